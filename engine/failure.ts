@@ -17,6 +17,7 @@ export const failureCodes = {
   'http-status': 'A service answered with a status that is not accepted.',
   network: 'A service could not be reached.',
   timeout: 'The work took longer than allowed.',
+  'unknown-outcome': 'A write was sent and no answer came, so it may or may not have been done.',
   'circuit-open': 'Calls to a failing service are held back for a while.',
   throttled: 'A rate or concurrency limit was reached.',
   overloaded: 'A bounded buffer is full.',
