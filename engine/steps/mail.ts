@@ -1,12 +1,10 @@
+import { openSmtp, type SendMail } from '../client/smtp.ts';
 import type { ValueMap } from '../data/value.ts';
 import { isEmail } from '../expression/functions/text.ts';
-import { describeError, Failure } from '../failure.ts';
+import { Failure } from '../failure.ts';
 import * as option from '../options/index.ts';
 import { type Exchange, idempotencyKey } from '../runtime/exchange.ts';
-import type { Services } from '../runtime/services.ts';
 import { defineStep } from './step.ts';
-
-const TIMEOUT = 30_000;
 
 type Mail = { from: string; to: string; subject: string; text: string; html: string | null };
 
@@ -34,27 +32,6 @@ function addressIn(mailbox: string): string {
   return (/<([^<>]*)>\s*$/.exec(mailbox)?.[1] ?? mailbox).trim();
 }
 
-/** The server's own words are left out: they often repeat the recipient. */
-function failureOf(error: unknown): Failure {
-  const { responseCode: status, code } = error as { responseCode?: number; code?: string };
-  if (!status) {
-    const message = `The mail server cannot be reached: ${describeError(error)}.`;
-    return new Failure('network', message, { kind: 'transient' });
-  }
-  // A refused login is the operator's to mend, and the message is none the worse.
-  const kind = status >= 500 && code !== 'EAUTH' ? 'permanent' : 'transient';
-  const what = code === 'EAUTH' ? 'the login' : 'the message';
-  return new Failure('mail', `The mail server refused ${what} with ${status}.`, { kind, status });
-}
-
-async function connect(url: string, { onStop }: Services) {
-  const { createTransport } = await import('nodemailer');
-  const timeouts = { connectionTimeout: TIMEOUT, greetingTimeout: TIMEOUT, socketTimeout: TIMEOUT };
-  const transport = createTransport({ url, pool: true, ...timeouts });
-  onStop(() => transport.close());
-  return transport;
-}
-
 export default defineStep({
   name: 'mail',
   kind: 'adapter',
@@ -67,9 +44,17 @@ export default defineStep({
     text: option.textTemplate('The body.'),
     html: option.computed('The body as HTML, from a `render` step.').optional(),
   }),
-  details:
-    'A 4xx reply, a refused login and a lost connection are transient. The `Message-ID` is the ' +
-    'same on every attempt, so mail programs can show a repeat only once.',
+  details: `The \`Message-ID\` is the same on every attempt, so mail programs can show a repeat \
+only once. The waits are at least those of RFC 5321: 5 minutes for the greeting, and 10 for any \
+later reply. Five mails are sent at once, not counting those that have taken over two seconds, on \
+at most 50 connections.
+
+| What happens | The failure |
+|---|---|
+| A 5xx reply to the sender, the recipient or the text | \`mail\`, permanent |
+| A 4xx reply; a refused greeting, \`EHLO\`, \`STARTTLS\` or login; 530, 534, 535 or 538 | \`mail\`, transient |
+| Silence or a lost connection before the final dot | \`network\`, transient |
+| Silence, a lost connection or the end of a stop's drain after the final dot | \`unknown-outcome\`, permanent: the mail may have been sent |`,
   example: `
 - mail:
     server: \${SMTP_URL:smtp://localhost}
@@ -78,12 +63,12 @@ export default defineStep({
     subject: Order \${{ payload.id }}
     text: It is on its way.`,
   build(read, context) {
-    let transport: ReturnType<typeof connect> | undefined;
+    let opened: Promise<SendMail> | undefined;
 
     function compose(exchange: Exchange): Mail {
       const written = read.to(exchange);
       const to = addressIn(written);
-      if (!isEmail(to) || /@.*</.test(written)) {
+      if (!isEmail(to) || /@[^@\n]*</.test(written)) {
         throw new Failure('unsafe', '`to` is not one mail address.');
       }
       const whole = read.text(exchange);
@@ -103,18 +88,15 @@ export default defineStep({
       async each(exchange) {
         const mail = compose(exchange);
         if (context.standIn) return void (await context.standIn('mail', mail as ValueMap));
-        transport ??= connect(read.server, context);
+        opened ??= openSmtp(read.server, context);
+        const send = await opened;
         const domain = addressIn(mail.from).split('@')[1];
-        await (await transport)
-          .sendMail({
-            ...mail,
-            html: mail.html ?? undefined,
-            messageId: `<${idempotencyKey(exchange, context.origin)}@${domain}>`,
-            headers: { 'auto-submitted': 'auto-generated' },
-          })
-          .catch((error) => {
-            throw failureOf(error);
-          });
+        await send({
+          ...mail,
+          html: mail.html ?? undefined,
+          messageId: `<${idempotencyKey(exchange, context.origin)}@${domain}>`,
+          headers: { 'auto-submitted': 'auto-generated' },
+        });
       },
     };
   },

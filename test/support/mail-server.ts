@@ -4,8 +4,15 @@ import { SMTPServer } from 'smtp-server';
 import { onTestFinished } from 'vitest';
 import { eventually } from './services.ts';
 
-/** A real SMTP server on loopback. `refuse(address)` may give a status with which to refuse. */
-export async function startMailServer({ refuse = () => 0, cleanUp = onTestFinished } = {}) {
+export const refusal = (responseCode, text = 'No') =>
+  Object.assign(new Error(text), { responseCode });
+
+/**
+ * A real SMTP server on loopback. `refuse(address)` may give a status with which to refuse.
+ * `afterDot(mail)` may wait, and give a status or `'drop'`. Further options are smtp-server's.
+ */
+export async function startMailServer(options = {}) {
+  const { refuse = () => 0, afterDot = () => 0, cleanUp = onTestFinished, ...further } = options;
   const mails = [];
   const server = new SMTPServer({
     disabledCommands: ['STARTTLS', 'AUTH'],
@@ -13,13 +20,16 @@ export async function startMailServer({ refuse = () => 0, cleanUp = onTestFinish
     closeTimeout: 100,
     onRcptTo({ address }, _session, done) {
       const responseCode = refuse(address);
-      done(responseCode ? Object.assign(new Error(`No ${address} here`), { responseCode }) : null);
+      done(responseCode ? refusal(responseCode, `No ${address} here`) : null);
     },
-    async onData(stream, { envelope }, done) {
+    async onData(stream, { envelope, id }, done) {
       const mail = await simpleParser(stream);
       mails.push({ ...mail, recipients: envelope.rcptTo.map(({ address }) => address) });
-      done();
+      const outcome = await afterDot(mail);
+      if (outcome === 'drop') [...server.connections].find((each) => each.id === id).close();
+      else done(outcome ? refusal(outcome) : null);
     },
+    ...further,
   });
   server.on('error', () => {});
   await once(server.listen(0, '127.0.0.1'), 'listening');
