@@ -11,6 +11,8 @@ import { Failure } from '../failure.ts';
 import { type Answer, headerOf } from './call.ts';
 
 export const ACCEPT_ENCODING = 'gzip, deflate, br';
+/** Each may unpack to the whole size limit. */
+const MAX_CODINGS = 5;
 
 export function tooLarge(limit: number): Failure {
   return new Failure('too-large', `The answer is over \`maxResponseSize\`, ${formatSize(limit)}.`);
@@ -26,10 +28,11 @@ function decompressorOf(coding: string, bytes: Buffer) {
 
 async function decompress(sent: Buffer, codings: string, limit: number): Promise<Buffer> {
   let bytes = sent;
-  for (const coding of codings
-    .toLowerCase()
-    .match(/[^\s,]+/g)
-    ?.reverse() ?? []) {
+  const layers = codings.toLowerCase().match(/[^\s,]+/g) ?? [];
+  if (layers.length > MAX_CODINGS) {
+    throw new Failure('unsupported', `The answer is compressed over ${MAX_CODINGS} times.`);
+  }
+  for (const coding of layers.toReversed()) {
     if (coding === 'identity') continue;
     bytes = await decompressorOf(coding, bytes)(bytes, { maxOutputLength: limit }).catch(
       (error: NodeJS.ErrnoException) => {

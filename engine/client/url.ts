@@ -1,4 +1,5 @@
 import { describeType, isList, type Value, type ValueMap } from '../data/value.ts';
+import { limited, spend } from '../data/work.ts';
 import type { Expression, Scope } from '../expression/expression.ts';
 import { toText } from '../expression/template.ts';
 import { Failure } from '../failure.ts';
@@ -97,7 +98,7 @@ function parse(text: string, base?: URL): URL {
 /** The base as a folder: its path ends in one slash, and it has no query. */
 function folderOf(base: URL): URL {
   const folder = new URL(base);
-  folder.pathname = `${base.pathname.replace(/\/+$/, '')}/`;
+  folder.pathname = `${base.pathname.replace(/(?<!\/)\/+$/, '')}/`;
   folder.search = '';
   folder.hash = '';
   return folder;
@@ -141,12 +142,16 @@ export function assemble({ baseUrl, url, allow }: Address, scope: Scope): URL {
   return addQuery(parse(fill(start, { ...url, parts }, allow, scope)), base.search.slice(1));
 }
 
+function pairsOf(query: ValueMap): string[] {
+  return Object.entries(query).flatMap(([name, value]) => {
+    const items = (isList(value) ? value : [value]).filter((item) => item !== null);
+    const key = encode(name);
+    spend(key.length * items.length);
+    return items.map((item) => `${key}=${encode(toText(item))}`);
+  });
+}
+
 /** Null is left out, and a list repeats the name. */
 export function withQuery(url: URL, query: ValueMap): URL {
-  const pairs = Object.entries(query).flatMap(([name, value]) =>
-    (isList(value) ? value : [value])
-      .filter((item) => item !== null)
-      .map((item) => `${encode(name)}=${encode(toText(item))}`),
-  );
-  return addQuery(url, pairs.join('&'));
+  return addQuery(url, limited(pairsOf, query).join('&'));
 }

@@ -25,14 +25,16 @@ const NEVER_A_NAME = /^[^\s@]+@\S+$/;
 
 /** Two names are the same if they differ only in case, accents, spaces and punctuation. */
 export function foldName(name: string): string {
+  // Accents go first, since normalising a long run of them takes quadratic time.
   return name
+    .replace(/\p{M}+/gu, '')
     .normalize('NFKD')
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]+/gu, '');
 }
 
 export function looksLikeData(cell: string): boolean {
-  return /@|:\/\/|\d{3}|^[^\p{L}]*\d[^\p{L}]*$/u.test(cell);
+  return /@|:\/\/|\d{3}|^[^\p{L}\d]*\d[^\p{L}]*$/u.test(cell);
 }
 
 /** The cells that bear the earliest of the column's names that any does. */

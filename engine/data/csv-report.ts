@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Failure, toFailure } from '../failure.ts';
-import type { CsvReader, Row } from './csv.ts';
+import { type CsvReader, PIECE_LENGTH, type Row } from './csv.ts';
 import type { Refusal } from './csv-scan.ts';
 import type { ValueMap } from './value.ts';
 
@@ -8,8 +8,6 @@ export const MAX_REFUSALS_LISTED = 1000;
 /** Enough to keep batches full while earlier ones commit. */
 const MAX_ROWS_AT_ONCE = 2000;
 const MAX_CHARACTERS_AT_ONCE = 8_000_000;
-/** How much is read before other messages get a turn. */
-const PIECE_LENGTH = 65_536;
 
 export interface RowWork {
   run(row: Row): void | Promise<void>;

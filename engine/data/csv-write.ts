@@ -9,6 +9,20 @@ import { describeType, isList, isMap, member, type Value } from './value.ts';
 const FORMULA = /(^|[;\t\r\n])(?=(?:[^\S\t\r\n]|")*[=+\-@＝＋－＠])|^(?=[\t\r])/g;
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$/;
 
+/** Rows that each have keys of their own make a table of nearly nothing but empty cells. */
+const MAX_CELLS = 5_000_000;
+
+export function checkCellsToWrite(rows: readonly Value[], width: number): void {
+  const cells = rows.length * width;
+  if (cells <= MAX_CELLS) return;
+  const filled = rows.reduce<number>(
+    (sum, row) => sum + (isMap(row) ? Object.keys(row).length : 0),
+    0,
+  );
+  if (cells - filled <= MAX_CELLS) return;
+  throw new Failure('too-large', `The CSV would have over ${MAX_CELLS} cells that no row fills.`);
+}
+
 function writeCell(value: Value | undefined): string {
   if (value === null || value === undefined) return '';
   if (typeof value !== 'string' && typeof value !== 'object') return String(value);
@@ -32,5 +46,6 @@ export function stringifyCsv(rows: readonly Value[]): string {
     throw new Failure('mapping', `Rows of CSV are all maps or all lists, but one is ${found}.`);
   }
   const keys = [...new Set(rows.flatMap(Object.keys))];
+  checkCellsToWrite(rows, keys.length);
   return [keys, ...rows.map((row) => keys.map((key) => member(row, key)))].map(writeRow).join('');
 }

@@ -1,7 +1,15 @@
+import { Failure } from '../failure.ts';
 import { type Columns, type Field, fieldsOf, foldName, isHeader } from './csv-columns.ts';
 import { findLayout, HEAD_LENGTH, type Layout } from './csv-layout.ts';
 import { type CsvRecord, CsvScanner, type Refusal, unreadable } from './csv-scan.ts';
 import { setMember, type Value, type ValueMap } from './value.ts';
+
+/** How much is read at one time. */
+export const PIECE_LENGTH = 65_536;
+/** For the rows that are held at once. Longer text may have a cell for each of its characters. */
+export const MAX_CELLS = 1_000_000;
+/** Every row repeats the header's names, so long ones count as several cells. */
+const NAME_LENGTH = 64;
 
 export interface Row {
   readonly line: number;
@@ -67,14 +75,42 @@ function fromLine(text: string, line: number): string {
   return text.slice(lineEnd.lastIndex);
 }
 
+/** A short row gets every column of the header, so a small file can stand for a huge table. */
+function cellCounter(header: CsvRecord, keepsRows: boolean) {
+  const names = header.cells.slice(0, header.cells.findLastIndex(Boolean) + 1);
+  const width = Math.max(names.length, names.join('').length / NAME_LENGTH);
+  let [cells, characters] = [0, 0];
+  return (records: readonly (CsvRecord | Refusal)[]): void => {
+    if (!keepsRows) [cells, characters] = [0, 0];
+    for (const record of records) {
+      if (!('cells' in record)) continue;
+      cells += width;
+      characters += record.size + 1;
+    }
+    if (cells <= Math.max(MAX_CELLS, characters)) return;
+    throw new Failure(
+      'too-large',
+      `The header on line ${header.line} is far wider than its rows, which would make over ` +
+        `${MAX_CELLS} cells. Remove the columns that are not used.`,
+    );
+  };
+}
+
 /** Takes text from the header's line on, so that nothing in a title can disturb the rows. */
-function readerFrom({ header, delimiter }: Layout, columns?: Columns): CsvReader {
+function readerFrom(
+  { header, delimiter }: Layout,
+  columns: Columns | undefined,
+  keepsRows: boolean,
+): CsvReader {
   const scanner = new CsvScanner(delimiter, header.line);
   scanner.width = header.cells.length;
   const map = columns ? mapWanted(header, columns, scanner) : mapAll(header);
+  const count = columns ? undefined : cellCounter(header, keepsRows);
   return (piece, last) => {
     const rows: (Row | Refusal)[] = [];
-    for (const record of scanner.push(piece, last)) {
+    const records = scanner.push(piece, last);
+    count?.(records);
+    for (const record of records) {
       if (record.line === header.line) continue;
       const row = 'cells' in record ? map(record) : record;
       if (row) rows.push(row);
@@ -87,7 +123,7 @@ function readerFrom({ header, delimiter }: Layout, columns?: Columns): CsvReader
  * Reads CSV as people save it, in bounded memory. Rows have the keys of `columns`, or else the
  * names in the header. It throws only for what makes the whole file unusable.
  */
-export function createCsvReader(columns?: Columns): CsvReader {
+export function createCsvReader(columns?: Columns, { keepsRows = false } = {}): CsvReader {
   let head = '';
   let read: CsvReader | undefined;
   return (piece, last) => {
@@ -96,15 +132,21 @@ export function createCsvReader(columns?: Columns): CsvReader {
     if (head.length <= HEAD_LENGTH && !last) return [];
     const layout = findLayout(head.slice(0, HEAD_LENGTH), head.length <= HEAD_LENGTH, columns);
     if (!layout) return [];
-    read = readerFrom(layout, columns);
+    read = readerFrom(layout, columns, keepsRows);
     return read(fromLine(head, layout.header.line), last);
   };
 }
 
 /** All rows, or a failure at the first that cannot be read. */
 export function parseCsv(text: string, columns?: Columns): ValueMap[] {
-  return createCsvReader(columns)(text, true).map((row) => {
-    if ('value' in row) return row.value;
-    throw unreadable(row);
-  });
+  const read = createCsvReader(columns, { keepsRows: true });
+  const values: ValueMap[] = [];
+  for (let at = 0; at < text.length || at === 0; at += PIECE_LENGTH) {
+    const end = at + PIECE_LENGTH;
+    for (const row of read(text.slice(at, end), end >= text.length)) {
+      if (!('value' in row)) throw unreadable(row);
+      values.push(row.value);
+    }
+  }
+  return values;
 }

@@ -1,9 +1,12 @@
 import { Failure } from '../failure.ts';
 import { decodeText } from './text.ts';
 import { isList, isMap, setMember, type Value, type ValueMap } from './value.ts';
+import { limited, spend } from './work.ts';
 
 const DEFAULT_MAX_DEPTH = 128;
-const MAX_FIELDS = 10_000;
+export const MAX_FIELDS = 10_000;
+/** Each can make a map or a list, which takes a hundred times the room of its two characters. */
+export const MAX_BRACKETS = 100_000;
 
 export interface FormOptions {
   /** The charset of the percent-encoded bytes. UTF-8 unless given. */
@@ -26,6 +29,7 @@ export function parseForm(text: string, options: FormOptions = {}): ValueMap {
   const { charset, maxDepth = DEFAULT_MAX_DEPTH } = options;
   const root = emptyField();
   let count = 0;
+  let brackets = 0;
   // A form that was saved as a file has gained a mark or a line end; a real one is encoded.
   for (const [pair] of text.trim().matchAll(/[^&]+/g)) {
     if (++count > MAX_FIELDS) {
@@ -33,6 +37,10 @@ export function parseForm(text: string, options: FormOptions = {}): ValueMap {
     }
     const equals = pair.includes('=') ? pair.indexOf('=') : pair.length;
     const names = splitName(decode(pair.slice(0, equals), charset), maxDepth);
+    brackets += names.length - 1;
+    if (brackets > MAX_BRACKETS) {
+      throw new Failure('too-large', `The form has over ${MAX_BRACKETS} pairs of brackets.`);
+    }
     names.reduce(childOf, root).values.push(decode(pair.slice(equals + 1), charset));
   }
   return toMap(root);
@@ -45,10 +53,14 @@ export function stringifyForm(map: ValueMap): string {
     if (isList(value) || isMap(value)) {
       for (const [key, item] of Object.entries(value)) add(`${name}[${key}]`, item);
     } else {
+      // Every field repeats the names above it.
+      spend(2 * name.length);
       fields.append(name, String(value ?? ''));
     }
   }
-  for (const [name, value] of Object.entries(map)) add(name, value);
+  limited((all) => {
+    for (const [name, value] of Object.entries(all)) add(name, value);
+  }, map);
   return fields.toString();
 }
 

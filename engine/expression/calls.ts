@@ -1,5 +1,7 @@
 import { nearest } from '../data/nearest.ts';
 import { parseTime } from '../data/time.ts';
+import { isRepeated, keysOf, spend, spendSearching } from '../data/work.ts';
+import { counting } from './call-cost.ts';
 import type { Compiler } from './compile.ts';
 import { type FunctionDeclaration, type Host, SyntaxProblem } from './expression.ts';
 import { type Call, macroNames } from './macros.ts';
@@ -13,6 +15,7 @@ import {
   Undefined,
 } from './operand.ts';
 import { standard, standardFunctions } from './standard.ts';
+import { wallClock } from './time-zone.ts';
 
 interface Overload {
   readonly signature: string;
@@ -91,6 +94,26 @@ function dispatchAmong(name: string, overloads: readonly Overload[]): Overload['
   };
 }
 
+const SEARCHES = ['contains', 'indexOf', 'lastIndexOf', 'split'];
+/** The library takes more than linear time to read a number or a duration. */
+const MAX_NUMERAL = 100;
+const STEPS_PER_ZONE = 100;
+
+function short(name: string, operand: Operand): Operand {
+  if (typeof operand !== 'string' || operand.length <= MAX_NUMERAL) return operand;
+  throw new Undefined(`\`${name}\` cannot take text of over ${MAX_NUMERAL} characters`);
+}
+
+/** For `getHours(zone)` and the like, where the library would set up the zone on every call. */
+function inZone(name: string, run: Overload['run']): Overload['run'] {
+  const inUtc = standard(name, `a.${name}()`);
+  return (time, zone) => {
+    spend(STEPS_PER_ZONE);
+    const shifted = time instanceof Date && typeof zone === 'string' && wallClock(time, zone);
+    return shifted ? inUtc(shifted) : run(time, zone);
+  };
+}
+
 /** The library's own, but for where its idea of a type is not that of a message. */
 function standardCall(name: string, isMethod: boolean, count: number): Overload['run'] {
   const letters = ['a', 'b', 'c', 'd'].slice(0, count);
@@ -99,7 +122,7 @@ function standardCall(name: string, isMethod: boolean, count: number): Overload[
   if (name === 'size') {
     return (operand) => {
       if (Array.isArray(operand)) return BigInt(operand.length);
-      return isPlainMap(operand) ? BigInt(Object.keys(operand).length) : run(operand);
+      return isPlainMap(operand) ? BigInt(keysOf(operand).length) : run(operand);
     };
   }
   if (name === 'type') {
@@ -108,6 +131,22 @@ function standardCall(name: string, isMethod: boolean, count: number): Overload[
   if (name === 'dyn') return (operand) => operand;
   if (name === 'string' && !isMethod) return (a) => (a instanceof Date ? toValue(a) : run(a));
   if (name === 'timestamp') return (a) => parameterTypes.timestamp?.(a) ?? run(asInteger(a));
+  if (['duration', 'int', 'uint'].includes(name)) return (a) => run(short(name, a));
+  if (name.startsWith('get') && count === 2) return inZone(name, run);
+  if (name === 'join') {
+    return (list, ...rest) => {
+      const [separator] = rest;
+      if (Array.isArray(list) && typeof separator === 'string')
+        spend(list.length * separator.length);
+      return run(list, ...rest);
+    };
+  }
+  if (SEARCHES.includes(name)) {
+    return (text, sought, ...rest) => {
+      if (typeof text === 'string' && typeof sought === 'string') spendSearching(text, sought);
+      return run(text, sought, ...rest.map(asInteger));
+    };
+  }
   return isMethod ? (receiver, ...rest) => run(receiver, ...rest.map(asInteger)) : run;
 }
 
@@ -148,7 +187,8 @@ export function compileCall(node: Call, { strict, names: { functions } }: Compil
     ? standardCall(name, isMethod, args.length)
     : dispatch(name, overloads ?? []);
   const operands = args.map(strict);
+  const counted = counting(name, run);
   const [only] = operands;
-  if (only && operands.length === 1) return (scope) => run(only(scope));
-  return (scope) => run(...operands.map((operand) => operand(scope)));
+  if (only && operands.length === 1) return (scope) => (isRepeated() ? counted : run)(only(scope));
+  return (scope) => (isRepeated() ? counted : run)(...operands.map((operand) => operand(scope)));
 }

@@ -1,9 +1,10 @@
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { nearest } from '../data/nearest.ts';
 import { setMember, type Value, type ValueMap } from '../data/value.ts';
+import { spend } from '../data/work.ts';
 import { compileCall, type Functions } from './calls.ts';
 import { SyntaxProblem } from './expression.ts';
-import { compileMacro } from './macros.ts';
+import { compileMacro, STEPS_PER_ERROR } from './macros.ts';
 import {
   type Evaluate,
   isNumeric,
@@ -112,7 +113,9 @@ export function createCompiler(names: Names): Compiler {
       try {
         if (truth(first(scope)) === decisive) return decisive;
       } catch (error) {
-        if (error instanceof Undefined && second(scope) === decisive) return decisive;
+        if (!(error instanceof Undefined)) throw error;
+        spend(STEPS_PER_ERROR);
+        if (second(scope) === decisive) return decisive;
         throw error;
       }
       return truth(second(scope));

@@ -1,4 +1,5 @@
 import type { ValueMap } from '../data/value.ts';
+import { limited, TooMuchWork } from '../data/work.ts';
 import { describeError, Failure, SetupError } from '../failure.ts';
 import { bindFunctions } from './calls.ts';
 import { parseExpression } from './check.ts';
@@ -8,6 +9,7 @@ import {
   type FunctionDeclaration,
   type Host,
   type Language,
+  type Scope,
   SyntaxProblem,
 } from './expression.ts';
 import { builtInFunctions } from './functions/index.ts';
@@ -49,7 +51,7 @@ export function createLanguage(options: LanguageOptions): Language {
     const evaluate = createCompiler(names).strict(tree);
     const expression: Expression<T> = (scope) => {
       try {
-        return finish(evaluate(scope));
+        return finish(limited(evaluate, scope, dataOf));
       } catch (error) {
         throw explained(error, source);
       }
@@ -78,10 +80,14 @@ export function createLanguage(options: LanguageOptions): Language {
   };
 }
 
+/** What the size of a message is judged by. */
+const dataOf = ({ payload, headers }: Scope) => [payload, headers];
+
 function explained(error: unknown, source: string): Failure {
-  if (error instanceof Failure) return error;
+  if (error instanceof Failure && !(error instanceof TooMuchWork)) return error;
   const flat = source.replace(/\s+/g, ' ');
   const quoted = flat.length > QUOTED_LENGTH ? `${flat.slice(0, QUOTED_LENGTH)}…` : flat;
+  if (error instanceof TooMuchWork) return new TooMuchWork(`\`${quoted}\``);
   const known = error instanceof Undefined || error instanceof SetupError;
   const cause = (known ? error.message : describeError(error)).replace(/\.$/, '');
   const repeats = cause.startsWith(`\`${flat}\``);

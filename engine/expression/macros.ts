@@ -1,5 +1,6 @@
 import type { ASTNode } from '@marcbachmann/cel-js';
 import type { Value } from '../data/value.ts';
+import { keysOf, limited, spend, spendKeeping, TooMuchWork } from '../data/work.ts';
 import type { Compiler } from './compile.ts';
 import { type Scope, SyntaxProblem } from './expression.ts';
 import {
@@ -11,7 +12,7 @@ import {
   truth,
   Undefined,
 } from './operand.ts';
-import { compilePattern, type Matcher } from './pattern.ts';
+import { compileDataPattern, compilePattern, type Matcher } from './pattern.ts';
 
 export type Call = Extract<ASTNode, { op: 'call' | 'rcall' }>;
 
@@ -21,9 +22,21 @@ export const macroNames = {
   methods: ['all', 'exists', 'exists_one', 'map', 'filter', 'orValue', 'hasValue'],
 };
 
+const STEPS_PER_ITEM = 5;
+/** What it costs to throw an error and pass over it. */
+export const STEPS_PER_ERROR = 1000;
+
+/** The nodes of a tree: the most that one evaluation of it visits, outside its own loops. */
+function nodesOf(part: unknown): ASTNode[] {
+  if (Array.isArray(part)) return part.flatMap(nodesOf);
+  if (typeof part !== 'object' || part === null || !('op' in part)) return [];
+  const node = part as ASTNode;
+  return node.op === 'value' ? [node] : [node, ...nodesOf(node.args)];
+}
+
 function itemsOf(operand: Operand): readonly Value[] {
   if (Array.isArray(operand)) return operand;
-  if (isPlainMap(operand)) return Object.keys(operand);
+  if (isPlainMap(operand)) return keysOf(operand);
   throw new Undefined(`a list is needed, not ${describeOperand(operand)}`);
 }
 
@@ -42,21 +55,27 @@ function comprehension(
   const { cell, inner } = bind(variable, compiler);
   const over = (node: ASTNode) => {
     const evaluate = inner.strict(node);
+    const steps = STEPS_PER_ITEM + nodesOf(node).length / 3;
     return (item: Value, scope: Scope) => {
+      spend(steps);
       cell.value = item;
       return evaluate(scope);
     };
   };
   const [test, last] = [over(first), over(second ?? first)];
-  return (scope) => {
-    const items = itemsOf(range(scope));
+  const loop = ([items, scope]: readonly [readonly Value[], Scope]): Operand => {
     const holds = (item: Value) => truth(test(item, scope));
     if (name === 'all') return !someIs(false, items, holds);
     if (name === 'exists') return someIs(true, items, holds);
     if (name === 'exists_one') return items.filter(holds).length === 1;
     if (name === 'filter') return items.filter(holds);
-    return (second ? items.filter(holds) : items).map((item) => toValue(last(item, scope)));
+    return (second ? items.filter(holds) : items).map((item) => {
+      const result = toValue(last(item, scope));
+      spendKeeping(result);
+      return result;
+    });
   };
+  return (scope) => limited(loop, [itemsOf(range(scope)), scope] as const);
 }
 
 /** An item that decides the matter outweighs an error on another. */
@@ -70,6 +89,8 @@ function someIs(
     try {
       if (holds(item) === wanted) return true;
     } catch (error) {
+      if (error instanceof TooMuchWork) throw error;
+      spend(STEPS_PER_ERROR);
       problem ??= error;
     }
   }
@@ -80,8 +101,13 @@ function someIs(
 function matches(subject: Evaluate, written: ASTNode, compiler: Compiler): Evaluate {
   const source = compiler.strict(written);
   let last: { source: string; test: Matcher | undefined } | undefined;
+  const { variables, locals } = compiler.names;
+  const fromData = nodesOf(written).some(
+    ({ op, args }) => op === 'id' && (variables.includes(args) || locals.has(args)),
+  );
+  const compile = fromData ? compileDataPattern : compilePattern;
   function patternFor(text: string) {
-    if (last?.source !== text) last = { source: text, test: compilePattern(text) };
+    if (last?.source !== text) last = { source: text, test: compile(text) };
     return last.test;
   }
   if (written.op === 'value' && !patternFor(String(written.args))) {
@@ -111,7 +137,10 @@ function functionMacro(name: string, args: ASTNode[], compiler: Compiler): Evalu
   if (name === 'hasText') {
     return (scope) => {
       const text = value(scope);
-      return typeof text === 'string' && text.trim() !== '';
+      if (typeof text !== 'string') return false;
+      const { length } = text.trim();
+      spend((text.length - length) / 8);
+      return length > 0;
     };
   }
   return args.map(compiler.lenient).reduceRight<Evaluate>(

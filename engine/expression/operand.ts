@@ -11,7 +11,15 @@ export type Operand = unknown;
 export type Evaluate = (scope: Scope) => Operand;
 
 /** Why an expression has no value for this message. Its text never quotes one. */
-export class Undefined extends Error {}
+export class Undefined extends Error {
+  constructor(message: string) {
+    // A macro may pass over one for every item, and nothing shows its stack.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
+    super(message);
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
 
 /** By prototype, since a map may have a key named `constructor`. */
 export function isPlainMap(operand: Operand): operand is ValueMap {

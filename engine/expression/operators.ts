@@ -1,13 +1,18 @@
 import type { BinaryOperator } from '@marcbachmann/cel-js';
 import { parseTime } from '../data/time.ts';
+import { isRepeated, keysOf, spend } from '../data/work.ts';
 import { isNumeric, isPlainMap, lookUp, type Operand, Undefined } from './operand.ts';
 import { standard } from './standard.ts';
 
 type Binary = (left: Operand, right: Operand) => Operand;
 
+const STEPS_PER_TIME = 10;
+
 /** Messages hold times as text, so text that meets a time is read as one. */
 function asTime(operand: Operand): Operand {
-  const time = typeof operand === 'string' && parseTime(operand, 'time');
+  if (typeof operand !== 'string') return operand;
+  spend(STEPS_PER_TIME + operand.length / 8);
+  const time = parseTime(operand, 'time');
   return time ? new Date(time) : operand;
 }
 
@@ -19,7 +24,13 @@ function delegated(operator: BinaryOperator): Binary {
 
 const standardEqual = delegated('==');
 
+function stepsToCompare(a: Operand, b: Operand): number {
+  if (typeof a !== 'string' || typeof b !== 'string') return 1;
+  return 1 + (Math.min(a.length, b.length) >> 6);
+}
+
 export function equal(a: Operand, b: Operand): boolean {
+  spend(stepsToCompare(a, b));
   if (a === b) return true;
   if (isNumeric(a) && isNumeric(b)) return a <= b && a >= b;
   if (Array.isArray(a) || Array.isArray(b)) {
@@ -28,8 +39,8 @@ export function equal(a: Operand, b: Operand): boolean {
   }
   if (isPlainMap(a) || isPlainMap(b)) {
     if (!isPlainMap(a) || !isPlainMap(b)) return false;
-    const keys = Object.keys(a);
-    if (keys.length !== Object.keys(b).length) return false;
+    const keys = keysOf(a);
+    if (keys.length !== keysOf(b).length) return false;
     return keys.every((key) => equal(a[key], lookUp(b, key)));
   }
   if (a instanceof Date || b instanceof Date) {
@@ -41,10 +52,11 @@ export function equal(a: Operand, b: Operand): boolean {
 
 function ordering(operator: BinaryOperator, test: (a: number, b: number) => boolean): Binary {
   const other = delegated(operator);
-  return (a, b) =>
-    (isNumeric(a) && isNumeric(b)) || (typeof a === 'string' && typeof b === 'string')
-      ? test(a as number, b as number)
-      : other(a, b);
+  return (a, b) => {
+    if (typeof a === 'string' && typeof b === 'string') spend(stepsToCompare(a, b));
+    else if (!isNumeric(a) || !isNumeric(b)) return other(a, b);
+    return test(a as number, b as number);
+  };
 }
 
 /** Whole numbers stay exact at any size, whether they came from JSON or were written out. */
@@ -58,7 +70,8 @@ function arithmetic(operator: BinaryOperator, compute: (a: number, b: number) =>
     if (divides && Number(b) === 0) throw new Undefined('it divides by zero');
     if (typeof a === 'bigint' && typeof b === 'bigint') return exact(a, b);
     const result = compute(Number(a), Number(b));
-    const small = [a, b, result].every((n) => Math.abs(Number(n)) <= Number.MAX_SAFE_INTEGER);
+    const largest = Math.max(Math.abs(Number(a)), Math.abs(Number(b)), Math.abs(result));
+    const small = largest <= Number.MAX_SAFE_INTEGER;
     return small || operator === '/' || !whole(a) || !whole(b)
       ? result
       : exact(BigInt(a), BigInt(b));
@@ -76,8 +89,13 @@ export const binaryOperators: Readonly<Record<BinaryOperator, Binary>> = {
   '>': ordering('>', (a, b) => a > b),
   '>=': ordering('>=', (a, b) => a >= b),
   '+'(a, b) {
-    if (typeof a === 'string' && typeof b === 'string') return a + b;
-    return Array.isArray(a) && Array.isArray(b) ? [...a, ...b] : add(a, b);
+    if (typeof a === 'string' && typeof b === 'string') {
+      if (isRepeated()) spend((a.length + b.length) / 8);
+      return a + b;
+    }
+    if (!Array.isArray(a) || !Array.isArray(b)) return add(a, b);
+    spend(2 * (a.length + b.length));
+    return a.concat(b);
   },
   '-': arithmetic('-', (a, b) => a - b),
   '*': arithmetic('*', (a, b) => a * b),

@@ -1,11 +1,18 @@
 /** Comparison as RFC 9535 defines it. `undefined` stands for a path that matched nothing. */
+
 import { isMap } from '../data/value.ts';
+import { keysOf, spend } from '../data/work.ts';
 
 function isNumber(value: unknown): value is number | bigint {
   return typeof value === 'number' || typeof value === 'bigint';
 }
 
 function equal(left: unknown, right: unknown): boolean {
+  spend(
+    typeof left === 'string' && typeof right === 'string'
+      ? 1 + Math.min(left.length, right.length) / 64
+      : 1,
+  );
   if (left === right) return true;
   // Unlike ===, these compare a bigint with a number by value.
   if (isNumber(left) && isNumber(right)) return left <= right && left >= right;
@@ -13,9 +20,9 @@ function equal(left: unknown, right: unknown): boolean {
     return left.length === right.length && left.every((item, index) => equal(item, right[index]));
   }
   if (!isMap(left) || !isMap(right)) return false;
-  const keys = Object.keys(left);
+  const keys = keysOf(left);
   return (
-    keys.length === Object.keys(right).length &&
+    keys.length === keysOf(right).length &&
     keys.every((key) => Object.hasOwn(right, key) && equal(left[key], right[key]))
   );
 }
@@ -26,6 +33,7 @@ function less(left: unknown, right: unknown): boolean {
   // Text is ordered by code point, where < would order it by UTF-16 unit.
   let index = 0;
   while (index < left.length && left[index] === right[index]) index++;
+  spend(index);
   return (left.codePointAt(index) ?? -1) < (right.codePointAt(index) ?? -1);
 }
 

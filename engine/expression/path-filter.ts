@@ -1,8 +1,9 @@
 import { jsonpath } from 'json-p3';
 import { isMap } from '../data/value.ts';
+import { keysOf, spend } from '../data/work.ts';
 import { SyntaxProblem } from './expression.ts';
 import { COMPARISONS } from './path-compare.ts';
-import { compilePathPattern } from './path-pattern.ts';
+import { compileDataPathPattern, compilePathPattern } from './path-pattern.ts';
 import { compileQuery, compileSingular, type FromNode } from './path-query.ts';
 import type { Matcher } from './pattern.ts';
 
@@ -37,9 +38,12 @@ function compileNodes(term: Term): FromNode<unknown[]> {
 }
 
 function lengthOf(value: unknown): number | undefined {
-  if (typeof value === 'string') return [...value].length;
+  if (typeof value === 'string') {
+    spend(value.length);
+    return [...value].length;
+  }
   if (Array.isArray(value)) return value.length;
-  return isMap(value) ? Object.keys(value).length : undefined;
+  return isMap(value) ? keysOf(value).length : undefined;
 }
 
 function compileCall(call: Call): FromNode<unknown> {
@@ -92,7 +96,7 @@ function compileMatcher(pattern: Term, whole: boolean): FromNode<Matcher | undef
   return (node, root) => {
     const source = read(node, root);
     if (typeof source !== 'string') return undefined;
-    if (last?.source !== source) last = { source, matcher: compilePathPattern(source, whole) };
+    if (last?.source !== source) last = { source, matcher: compileDataPathPattern(source, whole) };
     return last.matcher;
   };
 }
@@ -102,7 +106,9 @@ function compileMatch(call: Call): FromNode<boolean> {
   const matcher = compileMatcher(argument(call, 1), call.name === 'match');
   return (node, root) => {
     const text = subject(node, root);
-    return typeof text === 'string' && (matcher(node, root)?.(text) ?? false);
+    if (typeof text !== 'string') return false;
+    spend(text.length);
+    return matcher(node, root)?.(text) ?? false;
   };
 }
 

@@ -1,5 +1,6 @@
 /** The regular expressions of `match` and `search` (RFC 9485), run on RE2, which never backtracks. */
-import { compilePattern, type Matcher } from './pattern.ts';
+import { spend } from '../data/work.ts';
+import { checkDataPattern, compileDataPattern, compilePattern, type Matcher } from './pattern.ts';
 
 const ESCAPE = String.raw`\\[pP]\{[A-Z][a-z]?\}|\\[-()*+.?[\\\]^{|}nrt]`;
 const CLASS = String.raw`\[\^?(?:${ESCAPE}|[^[\\\]])+\]`;
@@ -23,4 +24,12 @@ function respell(pattern: string): string | undefined {
 export function compilePathPattern(pattern: string, whole: boolean): Matcher | undefined {
   const respelled = respell(pattern);
   return respelled === undefined ? undefined : compilePattern(respelled, whole);
+}
+
+/** The same, for a pattern that is part of the document. */
+export function compileDataPathPattern(pattern: string, whole: boolean): Matcher | undefined {
+  checkDataPattern(pattern);
+  spend(pattern.length);
+  const respelled = respell(pattern);
+  return respelled === undefined ? undefined : compileDataPattern(respelled, whole);
 }

@@ -1,10 +1,12 @@
 import { type JSONPathQuery, jsonpath } from 'json-p3';
 import { isMap } from '../data/value.ts';
+import { keysOf, spend } from '../data/work.ts';
 import { SyntaxProblem } from './expression.ts';
-import { descendants, filtering, slicing } from './path-walks.ts';
 
 const { FilterSelector, IndexSelector, NameSelector, SliceSelector, WildcardSelector } =
   jsonpath.selectors;
+
+const STEPS_PER_MATCH = 8;
 
 /** `root` is what `$` means inside a filter. */
 export type FromNode<T> = (node: unknown, root: unknown) => T;
@@ -41,19 +43,43 @@ export function compileSingular(path: JSONPathQuery): (node: unknown) => unknown
 
 function collecting(select: FromNode<readonly unknown[]>): Collect {
   return (node, root, found) => {
-    for (const match of select(node, root)) found.push(match);
+    const matches = select(node, root);
+    spend(STEPS_PER_MATCH * matches.length);
+    for (const match of matches) found.push(match);
   };
 }
 
 function children(node: unknown): readonly unknown[] {
   if (Array.isArray(node)) return node;
-  return isMap(node) ? Object.values(node) : [];
+  return isMap(node) ? keysOf(node).map((key) => node[key]) : [];
+}
+
+function slicing({ start, stop, step = 1 }: jsonpath.selectors.SliceSelector) {
+  const backwards = step < 0;
+  // In a reversed list, the item at `index` is at `-index - 1`.
+  const [from, to] = [start, stop].map((index) =>
+    backwards && index !== undefined ? -index - 1 : index,
+  );
+  return (node: unknown): unknown[] => {
+    if (step === 0 || !Array.isArray(node)) return [];
+    spend(node.length);
+    return (backwards ? node.toReversed() : node)
+      .slice(from, to)
+      .filter((_, at) => at % step === 0);
+  };
 }
 
 function compileSelector(selector: jsonpath.JSONPathSelector, filter: CompileFilter): Collect {
   if (selector instanceof WildcardSelector) return collecting(children);
   if (selector instanceof SliceSelector) return collecting(slicing(selector));
-  if (selector instanceof FilterSelector) return collecting(filtering(filter(selector.expression)));
+  if (selector instanceof FilterSelector) {
+    const test = filter(selector.expression);
+    return collecting((node, root) => {
+      const candidates = children(node);
+      spend(STEPS_PER_MATCH * candidates.length);
+      return candidates.filter((each) => test(each, root));
+    });
+  }
   const key = keyOf(selector);
   return (node, _root, found) => {
     const match = child(node, key);
@@ -67,9 +93,12 @@ function compileSegment(segment: jsonpath.JSONPathSegment, filter: CompileFilter
     for (const selector of selectors) selector(node, root, found);
   };
   if (segment.token.kind !== jsonpath.TokenKind.DDOT) return collect;
-  const descend = descendants();
-  return (node, root, found) => {
-    for (const descendant of descend(node)) collect(descendant, root, found);
+  return function descend(node, root, found) {
+    if (typeof node !== 'object' || node === null) return;
+    collect(node, root, found);
+    const below = children(node);
+    spend(STEPS_PER_MATCH + below.length);
+    for (const each of below) descend(each, root, found);
   };
 }
 

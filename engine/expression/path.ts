@@ -1,3 +1,4 @@
+import { limited } from '../data/work.ts';
 import { compileFilter } from './path-filter.ts';
 import { compileQuery, compileSingular } from './path-query.ts';
 import { fromSyntax } from './path-syntax.ts';
@@ -8,7 +9,8 @@ import { fromSyntax } from './path-syntax.ts';
  */
 export function compilePath(path: string): (document: unknown) => unknown[] {
   const query = fromSyntax(path, (syntax) => compileQuery(syntax, compileFilter));
-  return (document) => query(document, document);
+  const select = (document: unknown) => query(document, document);
+  return (document) => limited(select, document);
 }
 
 /** Like `compilePath`, for the first match alone. It is `undefined` when nothing matches. */
@@ -16,6 +18,7 @@ export function compileFirst(path: string): (document: unknown) => unknown {
   return fromSyntax(path, (syntax) => {
     if (syntax.singularQuery()) return compileSingular(syntax);
     const query = compileQuery(syntax, compileFilter);
-    return (document) => query(document, document)[0];
+    const first = (document: unknown) => query(document, document)[0];
+    return (document) => limited(first, document);
   });
 }

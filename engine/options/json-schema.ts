@@ -5,9 +5,11 @@ import type { Diagnostic } from '../config/diagnostic.ts';
 import { type Node, plain } from '../config/node.ts';
 import { explainErrors } from '../config/shape.ts';
 import { isList, isMap, type Value } from '../data/value.ts';
+import { limited } from '../data/work.ts';
 import { describeError } from '../failure.ts';
 import { Option } from './option.ts';
 import { expectKind } from './reader.ts';
+import { createSchemaCompiler, withoutAsync } from './schema-compiler.ts';
 
 export interface JsonSchema {
   readonly written: Value;
@@ -17,19 +19,17 @@ export interface JsonSchema {
   problem(value: Value): string | undefined;
 }
 
+const MAX_ERRORS_SHOWN = 50;
+
 const compilers = new Map<boolean, Ajv>();
 /** ajv never lets go of what it has compiled, so a reload must not compile it all again. */
 const validators = new Map<string, ValidateFunction>();
 
 /** Compiles a schema that a user wrote. Throws if it is invalid or has an unknown keyword. */
 export function compileSchema(schema: Value, { allErrors = false } = {}): ValidateFunction {
-  let ajv = compilers.get(allErrors);
-  if (!ajv) {
-    const lenient = { addUsedSchema: false, strictTypes: false, strictTuples: false };
-    ajv = withFormats(createAjv({ allErrors, ...lenient }));
-    compilers.set(allErrors, ajv);
-  }
-  const plainSchema = withoutBigints(schema) as object;
+  const ajv = compilers.get(allErrors) ?? createSchemaCompiler(allErrors);
+  compilers.set(allErrors, ajv);
+  const plainSchema = withoutAsync(withoutBigints(schema)) as object;
   const key = JSON.stringify([allErrors, plainSchema]);
   const validate = validators.get(key) ?? ajv.compile(plainSchema);
   validators.set(key, validate);
@@ -72,6 +72,7 @@ function metaSchema(): ValidateFunction {
   const properties = {
     ...draft.properties,
     $defs: draft.properties.definitions,
+    $async: {},
     nullable: { type: 'boolean' },
     format: { enum: Object.keys(ajv.formats) },
   };
@@ -102,8 +103,9 @@ export function jsonSchema(description: string): Option<JsonSchema> {
         return reader.refuse(explainBadSchema(node, error));
       }
       function problem(value: Value): string | undefined {
-        if (validate(hasBigint(value) ? withoutBigints(value) : value)) return undefined;
-        return validate.errors?.map(describe).join(', or ');
+        const data = hasBigint(value) ? withoutBigints(value) : value;
+        if (limited(validate, data)) return undefined;
+        return validate.errors?.slice(0, MAX_ERRORS_SHOWN).map(describe).join(', or ');
       }
       return { written, validate, problem };
     },

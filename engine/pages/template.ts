@@ -5,10 +5,12 @@ import { displayName, findInLayers } from '../config/files.ts';
 import type { SourceFile } from '../config/node.ts';
 import { readSource } from '../config/source.ts';
 import type { ValueMap } from '../data/value.ts';
+import { TooMuchWork } from '../data/work.ts';
 import { Failure } from '../failure.ts';
 import * as option from '../options/index.ts';
 import type { Option } from '../options/option.ts';
 import { type Reader, Refused } from '../options/reader.ts';
+import { countFilters, countingOperators, limitedRenderer } from './limits.ts';
 
 const MARKUP = /^\.(?:html?|svg|xml)$/i;
 const REFERENCE = /(?<=\{%-?\s*(?:layout|render|include)\s+["'])[^"']+/g;
@@ -19,9 +21,12 @@ export interface PageTemplate {
   render(variables: ValueMap): string;
 }
 
+const loadLibrary = (): typeof import('liquidjs') => createRequire(import.meta.url)('liquidjs');
+
 function createLiquid(extension: string, templates: Record<string, string>): Liquid {
-  const liquid: typeof import('liquidjs') = createRequire(import.meta.url)('liquidjs');
-  return new liquid.Liquid({
+  const library = loadLibrary();
+  const liquid = new library.Liquid({
+    operators: countingOperators(library),
     templates,
     cache: true,
     relativeReference: false,
@@ -31,6 +36,8 @@ function createLiquid(extension: string, templates: Record<string, string>): Liq
     locale: 'en-GB',
     outputEscape: MARKUP.test(extension) ? 'escape' : undefined,
   });
+  countFilters(liquid);
+  return liquid;
 }
 
 function parse(liquid: Liquid, file: SourceFile, reader: Reader): Template[] {
@@ -77,13 +84,15 @@ function load(path: string, reader: Reader): PageTemplate {
     return file;
   }
 
-  const parsed = parse(liquid, read(path, ''), reader);
+  const render = limitedRenderer(loadLibrary(), liquid, parse(liquid, read(path, ''), reader));
   return {
     extension,
     render(variables) {
       try {
-        return liquid.renderSync(parsed, {}, { globals: variables });
+        return render(variables);
       } catch (error) {
+        const { originalError = error } = error as { originalError?: unknown };
+        if (originalError instanceof TooMuchWork) throw new TooMuchWork('The template');
         // The library's text may quote the data.
         const { token } = error as { token?: { getText(): string } };
         const place = token?.getText().slice(0, 100) ?? 'its start';

@@ -1,6 +1,7 @@
 import { quoted } from '../config/advice.ts';
 import { canonicalJson } from '../data/json.ts';
 import { setMember, type Value, type ValueMap } from '../data/value.ts';
+import { limited, spendKeeping, TooMuchWork } from '../data/work.ts';
 import type { Expression, Scope } from '../expression/expression.ts';
 import { Failure, toFailure } from '../failure.ts';
 import {
@@ -95,6 +96,8 @@ function fill(draft: Draft, from: number, scope: EventScope, drafts: Draft[]): v
     put(draft, name, found);
   }
   if (draft.shape.needs.every((name) => draft.record[name] !== null) || draft.problem) {
+    // Each record may repeat a long value from the body, or from the event that it is split from.
+    spendKeeping(draft.record);
     drafts.push(draft);
   }
 }
@@ -145,11 +148,11 @@ export function compileExtraction(
     return problem && `${problem}.`;
   }
 
-  return ({ id, timestamp, payload, headers, request, error, attempt }) => {
+  function readBody(message: Scope): Extraction {
+    const { id, timestamp, payload, headers, request, error, attempt } = message;
     const events = findEvents(payload);
     if (!events || events.length > MAX_EVENTS) {
-      const problem = events ? `The body has over ${MAX_EVENTS} events.` : eventless;
-      return { records: [], ignored: 0, failed: 1, problems: [problem] };
+      return refused(events ? `The body has over ${MAX_EVENTS} events.` : eventless);
     }
     const result: Extraction = { records: [], ignored: 0, failed: 0, problems: [] };
     events.forEach((event, index) => {
@@ -158,6 +161,7 @@ export function compileExtraction(
       try {
         problem = readEvent(scope, result);
       } catch (thrown) {
+        if (thrown instanceof TooMuchWork) throw thrown;
         problem = `cannot be mapped. ${toFailure(thrown).message}`;
       }
       if (!problem || ++result.failed > MAX_PROBLEMS) return;
@@ -165,7 +169,21 @@ export function compileExtraction(
       result.problems.push(`${subject} ${problem}`);
     });
     return result;
+  }
+
+  return (message) => {
+    try {
+      return limited(readBody, message, payloadOf);
+    } catch (thrown) {
+      return refused(`The body cannot be mapped. ${toFailure(thrown).message}`);
+    }
   };
+}
+
+const payloadOf = ({ payload }: Scope) => payload;
+
+function refused(problem: string): Extraction {
+  return { records: [], ignored: 0, failed: 1, problems: [problem] };
 }
 
 /** The failure of a message that had problems, however many. */

@@ -2,6 +2,7 @@ import { quoted } from '../config/advice.ts';
 import { child, type Node, plain } from '../config/node.ts';
 import { parseTime } from '../data/time.ts';
 import { describeType, isList, member, type Value, type ValueMap } from '../data/value.ts';
+import { spend } from '../data/work.ts';
 import type { Scope } from '../expression/expression.ts';
 import { compileFirst } from '../expression/path.ts';
 import * as option from '../options/index.ts';
@@ -199,6 +200,8 @@ function compileSource(name: string, source: Source, usualType: FieldType | unde
     if (when && !when(scope)) return null;
     for (const look of looks) {
       const value = look(scope);
+      // Every event may look at the same long value of the body.
+      if (typeof value === 'string' || isList(value)) spend(value.length / 4);
       if (!isPresent(value)) continue;
       if (!split || !isList(value)) return read(value);
       const values = value.filter(isPresent).map(read);

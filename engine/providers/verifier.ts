@@ -57,9 +57,10 @@ export function checkScheme(scheme: Scheme, { node, refuse }: Place): Scheme {
 
 function itemsOf(text: string, prefix: string): string[] {
   // A separator that is part of the prefix, as in `v1,`, does not separate.
-  const separator = prefix.includes(',') ? /\s+/ : prefix.includes(' ') ? /\s*,\s*/ : /[\s,;]+/;
+  const separator = prefix.includes(',') ? /\s+/ : prefix.includes(' ') ? ',' : /[\s,;]+/;
   return text
     .split(separator)
+    .map((item) => item.trim())
     .filter((item) => item.length > prefix.length && item.startsWith(prefix))
     .map((item) => item.slice(prefix.length));
 }

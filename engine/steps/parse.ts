@@ -1,11 +1,11 @@
 import { child } from '../config/node.ts';
-import { createCsvReader, parseCsv, type Row } from '../data/csv.ts';
+import { createCsvReader, MAX_CELLS, parseCsv, type Row } from '../data/csv.ts';
 import { foldName } from '../data/csv-columns.ts';
 import { HEAD_LENGTH, HEAD_ROWS } from '../data/csv-layout.ts';
 import { MAX_REFUSALS_LISTED, reportOnRows } from '../data/csv-report.ts';
 import { MAX_ROW_LENGTH } from '../data/csv-scan.ts';
 import { uploadedText } from '../data/csv-upload.ts';
-import { parseForm } from '../data/form.ts';
+import { MAX_BRACKETS, MAX_FIELDS, parseForm } from '../data/form.ts';
 import { parseJson } from '../data/json.ts';
 import { describeType, member, type Value } from '../data/value.ts';
 import { Failure, toFailure } from '../failure.ts';
@@ -148,14 +148,16 @@ export default defineStep({
   kind: 'shape',
   options,
   details: `Text that cannot be read fails permanently, and an HTTP caller is told why. \
-JSON integers keep every digit. In a form, \`a[b]\` makes a map and \`a[]\` a list.
+JSON integers keep every digit. In a form, \`a[b]\` makes a map and \`a[]\` a list. A form may \
+have ${MAX_FIELDS} fields and ${MAX_BRACKETS} pairs of brackets.
 
 CSV gives a list of maps of trimmed text. Cells are divided by commas, semicolons, tabs, \`|\` or \
 what a first line \`sep=\` names. Titles above the header, empty rows and repeats of the header are \
 skipped, and a missing cell is empty. \`columns\` finds the header by its names, whatever their \
 case, accents, spaces and punctuation, within the first ${HEAD_ROWS} rows and ${HEAD_LENGTH} \
 characters. Without it, the header is the first row that fills more than its first cell. A row may \
-have ${MAX_ROW_LENGTH} characters.
+have ${MAX_ROW_LENGTH} characters. Without \`columns\`, rows far shorter than the header may be \
+filled up to ${MAX_CELLS} cells: see [limits](../limits.md).
 
 With \`eachRow\`, the rows are not kept, and many run at once in no fixed order. Unless \`value\` is \
 given, the body of an \`http\` source with \`stream: true\` is read as it arrives: by its \

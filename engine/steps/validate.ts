@@ -1,3 +1,4 @@
+import { MAX_STEPS } from '../data/work.ts';
 import { Failure } from '../failure.ts';
 import * as option from '../options/index.ts';
 import { defineStep } from './step.ts';
@@ -9,7 +10,9 @@ export default defineStep({
     schema: option.jsonSchema('The schema, in draft 7, with the usual formats.'),
     value: option.computed('What to check.').default('${{ payload }}'),
   }),
-  details: 'The failure is permanent, and an HTTP caller gets 400 with the reason.',
+  details: `The failure is permanent, and an HTTP caller gets 400 with the reason. Patterns are \
+JavaScript's, with the \`u\` flag. A check that needs over ${MAX_STEPS} [steps](../limits.md), as \
+back-references and recursive alternatives can, fails as \`too-large\`.`,
   example: `
 - validate:
     schema:

@@ -73,18 +73,18 @@ describe('paths', () => {
     expect(select('$.texts[?search(@, $.pattern)]', { ...document, pattern: '(' })).toEqual([]);
   });
 
-  test('the libraries for walks and patterns are loaded only for a path that needs them', () => {
+  test('the library for patterns is loaded only for a path that needs it', () => {
     const script = `
       import { createRequire } from 'node:module';
       import { compilePath } from './dist/expression/path.js';
       const { cache } = createRequire(import.meta.url);
       for (const path of ['$.a[*][-1]', '$..a', '$[?match(@, "a")]']) {
         compilePath(path);
-        const names = ['jsonpath-plus', 're2js'];
+        const names = ['re2js'];
         console.log(names.filter((name) => Object.keys(cache).some((file) => file.includes(name))));
       }`;
     const printed = execFileSync(process.execPath, ['--input-type=module', '-e', script]);
-    expect(String(printed)).toBe("[]\n[ 'jsonpath-plus' ]\n[ 'jsonpath-plus', 're2js' ]\n");
+    expect(String(printed)).toBe("[]\n[]\n[ 're2js' ]\n");
   });
 });
 

@@ -1,4 +1,4 @@
-import { stringifyCsv } from '../../data/csv-write.ts';
+import { checkCellsToWrite, stringifyCsv } from '../../data/csv-write.ts';
 import { canonicalJson, parseJson, stringifyJson } from '../../data/json.ts';
 import { member, type Value, type ValueMap } from '../../data/value.ts';
 import type { FunctionDeclaration } from '../expression.ts';
@@ -23,6 +23,17 @@ function sum(items: readonly Value[]): Value {
   return toValue(items.reduce<unknown>((total, item) => binaryOperators['+'](total, item), 0));
 }
 
+function toCsv(rows: readonly Value[], columns: readonly Value[]): string {
+  checkCellsToWrite(rows, columns.length);
+  const keys = columns.map(String);
+  return stringifyCsv([columns, ...rows.map((row) => keys.map((key) => member(row, key) ?? null))]);
+}
+
+function without(map: ValueMap, keys: readonly Value[]): ValueMap {
+  const unwanted = new Set(keys);
+  return Object.fromEntries(Object.entries(map).filter(([key]) => !unwanted.has(key)));
+}
+
 export const dataFunctions: readonly FunctionDeclaration[] = [
   {
     signature: 'toJson(dyn): string',
@@ -40,11 +51,7 @@ export const dataFunctions: readonly FunctionDeclaration[] = [
     signature: 'toCsv(list, list): string',
     description: 'These columns of a list of maps, as CSV in which no cell runs as a formula.',
     example: String.raw`toCsv([{'a': '=1', 'b': 2}], ['a']) == "a\r\n'=1\r\n"`,
-    build: () => (rows: readonly Value[], columns: readonly Value[]) =>
-      stringifyCsv([
-        columns,
-        ...rows.map((row) => columns.map((key) => member(row, `${key}`) ?? null)),
-      ]),
+    build: () => toCsv,
   },
   {
     signature: 'merge(map, map): map',
@@ -56,8 +63,7 @@ export const dataFunctions: readonly FunctionDeclaration[] = [
     signature: 'without(map, list): map',
     description: 'The map, less some keys.',
     example: "without({'a': 1, 'b': 2}, ['b']) == {'a': 1}",
-    build: () => (map: ValueMap, keys: readonly Value[]) =>
-      Object.fromEntries(Object.entries(map).filter(([key]) => !keys.includes(key))),
+    build: () => without,
   },
   {
     signature: 'keys(map): list',

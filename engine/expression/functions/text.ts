@@ -1,8 +1,10 @@
 import type { Value } from '../../data/value.ts';
+import { spend, spendSearching } from '../../data/work.ts';
 import type { FunctionDeclaration } from '../expression.ts';
 import { Undefined } from '../operand.ts';
 
 const MAX_ADDRESS_LENGTH = 254;
+const MAX_MARKS = 254;
 /** Wide enough for every address in real use, and too narrow for a list or a display name. */
 const ADDRESS = /^[^\s\p{C}@<>(),;:"\\[\]]+@(?:[\p{L}\p{M}\p{N}_-]+\.)+[\p{L}\p{M}\p{N}-]+$/u;
 
@@ -12,7 +14,7 @@ export function isEmail(value: Value): boolean {
 }
 
 function fromHex(text: string): Buffer {
-  if (/^(?:[0-9a-f]{2})*$/i.test(text)) return Buffer.from(text, 'hex');
+  if (text.length % 2 === 0 && /^[0-9a-f]*$/i.test(text)) return Buffer.from(text, 'hex');
   throw new Undefined('the text is not hexadecimal');
 }
 
@@ -27,6 +29,23 @@ function urlEncode(text: string): string {
     /[!'()*]/g,
     (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
   );
+}
+
+function replace(text: string, old: string, replacement: string): string {
+  spendSearching(text, old);
+  return text.replaceAll(old, () => {
+    spend(1 + replacement.length);
+    return replacement;
+  });
+}
+
+function normalizeEmail(text: string): string {
+  // Unicode sorts the marks on each letter, in quadratic time.
+  const marks = text.length > MAX_MARKS ? (text.match(/\p{M}+/gu) ?? []) : [];
+  if (marks.some(({ length }) => length > MAX_MARKS)) {
+    throw new Undefined(`the text has over ${MAX_MARKS} accents on one letter`);
+  }
+  return text.trim().normalize('NFC').toLowerCase();
 }
 
 export const textFunctions: readonly FunctionDeclaration[] = [
@@ -46,8 +65,7 @@ export const textFunctions: readonly FunctionDeclaration[] = [
     signature: 'replace(string, string, string): string',
     description: 'With every occurrence of the second text replaced by the third.',
     example: "replace('a-b-c', '-', '+') == 'a+b+c'",
-    build: () => (text: string, old: string, replacement: string) =>
-      text.replaceAll(old, () => replacement),
+    build: () => replace,
   },
   {
     signature: 'isEmail(dyn): bool',
@@ -59,7 +77,7 @@ export const textFunctions: readonly FunctionDeclaration[] = [
     signature: 'normalizeEmail(string): string',
     description: 'Trimmed, in Unicode form NFC and in lower case.',
     example: "normalizeEmail(' A@Example.com ') == 'a@example.com'",
-    build: () => (text: string) => text.trim().normalize('NFC').toLowerCase(),
+    build: () => normalizeEmail,
   },
   {
     signature: 'urlEncode(string): string',
