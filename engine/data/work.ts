@@ -62,6 +62,11 @@ export function spend(steps: number): void {
   if (meter.left < 0) extend();
 }
 
+/** For each round of a loop that has a limit of its own, and is expected to do this much. */
+export function allow(steps: number): void {
+  meter.left += steps;
+}
+
 function extend(): void {
   const length = lengthOf(meter.dataOf?.(meter.input as never));
   meter.dataOf = undefined;

@@ -24,7 +24,7 @@ export const macroNames = {
 
 const STEPS_PER_ITEM = 5;
 /** What it costs to throw an error and pass over it. */
-export const STEPS_PER_ERROR = 1000;
+export const STEPS_PER_ERROR = 200;
 
 /** The nodes of a tree: the most that one evaluation of it visits, outside its own loops. */
 function nodesOf(part: unknown): ASTNode[] {

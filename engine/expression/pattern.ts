@@ -4,8 +4,9 @@ import { Failure } from '../failure.ts';
 
 export type Matcher = (text: string) => boolean;
 
-export const MAX_DATA_PATTERN = 10_000;
+const MAX_DATA_PATTERN = 10_000;
 
+const SMALL_PATTERN = 64;
 const STEPS = {
   match: 3,
   compile: 2000,
@@ -70,8 +71,10 @@ export function compileDataPattern(source: string, whole = false): Matcher | und
   spend(STEPS.unicodeClass * count(/\\p/gi) + STEPS.foldedRange * folded);
   const test = compilePattern(source, whole);
   if (!test) return undefined;
+  // A small pattern mostly settles into a table, with one move for each character.
+  const perCharacter = size * Math.min(STEPS.match, size / SMALL_PATTERN);
   return (text) => {
-    spend(STEPS.match * size * text.length);
+    spend(perCharacter * text.length);
     return test(text);
   };
 }

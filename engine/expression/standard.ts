@@ -1,5 +1,8 @@
 import { Environment, EvaluationError } from '@marcbachmann/cel-js';
+import { spend } from '../data/work.ts';
 import { describeOperand, type Operand, Undefined } from './operand.ts';
+
+const STEPS_PER_LIBRARY_ERROR = 1000;
 
 const environment = new Environment({ unlistedVariablesAreDyn: true });
 
@@ -22,6 +25,7 @@ export function standard(name: string, source: string): (...operands: Operand[])
       run ??= environment.parse(source);
       return run({ a, b, c, d });
     } catch (error) {
+      spend(STEPS_PER_LIBRARY_ERROR);
       const code = error instanceof EvaluationError ? error.code : 'unusable_value';
       const types = operands.map(describeOperand).join(' and ');
       const cause = /overload|unsupported/.test(code) ? '' : ` (${code.replaceAll('_', ' ')})`;

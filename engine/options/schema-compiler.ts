@@ -11,6 +11,7 @@ const require = createRequire(import.meta.url);
 
 const STEPS_PER_RECURSION = 100;
 const STEPS_PER_ERROR = 8;
+const SHORT_URL = 256;
 /** Keywords that hold data, and those whose keys are names. */
 const DATA = ['const', 'enum', 'default', 'examples'];
 const NAMED = ['properties', 'patternProperties', 'dependencies', 'definitions', '$defs'];
@@ -60,8 +61,10 @@ export function createSchemaCompiler(allErrors: boolean): Ajv {
   const lenient = { addUsedSchema: false, strictTypes: false, strictTuples: false };
   const ajv = withFormats(createAjv({ allErrors, ...lenient, code: { optimize: false, regExp } }));
 
-  const { source, flags } = ajv.formats.url as RegExp;
-  ajv.addFormat('url', boundedRegExp(source, flags).test);
+  // Of all the formats, only this one's expression is quadratic.
+  const url = ajv.formats.url as RegExp;
+  const longUrl = boundedRegExp(url.source, url.flags);
+  ajv.addFormat('url', (text: string) => (text.length > SHORT_URL ? longUrl : url).test(text));
 
   /** In place, so that keywords are still checked in the same order. */
   function rewrite(keyword: string, code: (context: KeywordCxt, usual: () => void) => void): void {

@@ -1,7 +1,7 @@
 import { quoted } from '../config/advice.ts';
 import { canonicalJson } from '../data/json.ts';
 import { setMember, type Value, type ValueMap } from '../data/value.ts';
-import { limited, spendKeeping, TooMuchWork } from '../data/work.ts';
+import { allow, limited, spendKeeping, TooMuchWork } from '../data/work.ts';
 import type { Expression, Scope } from '../expression/expression.ts';
 import { Failure, toFailure } from '../failure.ts';
 import {
@@ -18,6 +18,7 @@ import type { RecordSchema } from './record-schema.ts';
 
 /** More than real events can fill a request with, and few enough to map without a long pause. */
 const MAX_EVENTS = 100_000;
+const STEPS_PER_EVENT = 500;
 const MAX_PROBLEMS = 20;
 
 export interface Extracted {
@@ -158,6 +159,7 @@ export function compileExtraction(
     events.forEach((event, index) => {
       const scope = { id, timestamp, payload, headers, request, error, attempt, event, record: {} };
       let problem: string | undefined;
+      allow(STEPS_PER_EVENT);
       try {
         problem = readEvent(scope, result);
       } catch (thrown) {

@@ -48,10 +48,17 @@ describe('an expression', () => {
     for (const _ of range(2)) expect(await resultOf(join, people)).toEqual(range(1000));
   });
 
+  test('passes over a missing key in each item of a long list', async () => {
+    const search = await computing('payload.exists(item, item.a == 1)');
+    expect(await resultOf(search, [...range(100_000, () => ({})), { a: 1 }])).toBe(true);
+  });
+
   test('takes an ordinary pattern from data', async () => {
     const matching = await computing('payload.texts.filter(t, t.matches(payload.pattern))');
     const payload = { texts: ['ab-12', 'ab-1'], pattern: '(?i)^[A-Z]{2}-\\d{2,4}$' };
     expect(await resultOf(matching, payload)).toEqual(['ab-12']);
+    const texts = [`${'word '.repeat(400_000)}order 12`];
+    expect(await resultOf(matching, { texts, pattern: '(order|invoice) [0-9]+' })).toHaveLength(1);
   });
 
   test.each([
