@@ -1,5 +1,6 @@
 import { summarizeProject } from '../config/explain.ts';
 import type { Database } from '../database/database.ts';
+import { describeError } from '../failure.ts';
 import type { Engine } from '../runtime/engine.ts';
 import { printLine } from './output.ts';
 
@@ -21,7 +22,7 @@ export async function printBanner(
   adminUrl: string,
   only: readonly string[] | undefined,
 ): Promise<void> {
-  const { graph, database, adminToken } = services;
+  const { graph, database, adminToken, log } = services;
   const { settings } = graph.project;
   for (const line of summarizeProject(graph.project)) printLine(line);
   if (graph.project.components.some(({ active }) => !active)) {
@@ -31,7 +32,10 @@ export async function printBanner(
   printLine(`Routes: ${url}`);
   printLine(`Console: ${adminUrl}`);
   if (settings.adminToken) return;
-  const first = await isFirstRun(database).catch(() => false);
+  const first = await isFirstRun(database).catch((error) => {
+    log.warn({ error: describeError(error) }, 'Cannot tell whether this is the first run');
+    return false;
+  });
   const hint = '`engine token` prints it';
   printLine(first ? `Admin token: ${adminToken} (${hint} again)` : `Admin token: ${hint}`);
 }

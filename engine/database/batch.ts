@@ -2,34 +2,44 @@ import { batched } from '../data/batcher.ts';
 import { toFailure } from '../failure.ts';
 import type { Database, Executor, Transaction } from './database.ts';
 
+/**
+ * How the items of a batch that met the deadline run again, beside the batches that follow. Halving
+ * would wait out the deadline at every cut.
+ */
+export const SINGLY = { size: 1, concurrency: 2 };
+
 /** One result for each item, in the items' order. */
 export type BatchStatement<Item, Result> = (executor: Executor, items: Item[]) => Promise<Result[]>;
 
 /**
  * Joins the calls of many messages into batches. Those of one transaction run in it, and share its
- * fate. The others share a commit, and an item that the database refuses fails alone.
- * `transact` can be false if `execute` only reads, or is all-or-nothing by itself.
+ * fate. The others share a commit, and an item that the database refuses fails alone. `reads` spares
+ * SQLite its write lock. On PostgreSQL even a `select` may write, so it changes nothing there.
  */
 export function joined<Item, Result>(
   database: Database,
   execute: BatchStatement<Item, Result>,
-  { transact = true } = {},
+  { reads = false } = {},
 ): (item: Item, transaction?: Transaction) => Promise<Result> {
-  async function attempt(items: Item[]): Promise<(Result | Error)[]> {
+  async function attempt(items: Item[]): Promise<(Result | Error | Promise<Result>)[]> {
     try {
-      if (!transact) return await execute(database, items);
+      if (reads && database.dialect === 'sqlite') return await execute(database, items);
       return await database.transaction((transaction) => execute(transaction, items));
     } catch (error) {
       const failure = toFailure(error);
       if (items.length === 1 || failure.kind === 'deferred') return items.map(() => failure);
+      if (failure.code === 'timeout') return items.map(singly);
       const half = items.length >> 1;
       return [...(await attempt(items.slice(0, half))), ...(await attempt(items.slice(half)))];
     }
   }
 
-  const alone = batched(attempt);
+  const together = batched(attempt);
+  const apart = batched(attempt, SINGLY);
+  const singly = async (item: Item): Promise<Result> => apart(item);
   const inside = joinedByTransaction(execute);
-  return (item, transaction) => (transaction ? inside(transaction, item) : alone(item));
+  return (item, transaction) =>
+    transaction ? inside(transaction, item) : (together(item) as Promise<Result>);
 }
 
 /** Joins the calls that are made in one transaction. They share its fate. */

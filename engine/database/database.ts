@@ -18,17 +18,18 @@ export interface Executor {
   readonly dialect: Dialect;
   /**
    * A statement that fails rejects with a `Failure` whose text quotes no value: `deferred` when the
-   * database is down or cannot write, `transient` for a deadlock, `permanent` otherwise.
+   * database is down, busy or cannot write, `transient` for a deadlock, a deadline or a lost
+   * connection, `permanent` otherwise. It then did nothing, unless the code is `unknown-outcome`.
    */
   readonly queries: Queries;
   /** Runs one compiled statement for each set of parameters, in order. It fails as `queries` do. */
   run(statement: string, parameterSets: readonly (readonly unknown[])[]): Promise<Result[]>;
+  /** Runs any number of statements, with no parameters and no deadline. */
+  script(statements: string): Promise<void>;
 }
 
 /** Once a statement has failed, so do all later ones, and the commit. */
 export interface Transaction extends Executor {
-  /** Runs any number of statements, with no parameters and no deadline. */
-  script(statements: string): Promise<void>;
   /** Runs once the commit has succeeded, and never after a rollback. It must not throw. */
   afterCommit(action: () => void): void;
 }
@@ -39,7 +40,9 @@ export interface Database extends Executor {
    * inside `work` use only the transaction, and wait for nothing slow.
    */
   transaction<T>(work: (transaction: Transaction) => Promise<T>): Promise<T>;
-  /** False from a statement that found the database down or unwritable until a probe succeeds. */
+  /** The same database, on connections that flows cannot use up. It is for brief work alone. */
+  readonly reserved: Database;
+  /** False from when a new connection could not write, until one can. */
   readonly available: boolean;
   /** Returns the function that ends the subscription. */
   onAvailability(listener: (available: boolean) => void): () => void;
@@ -50,6 +53,6 @@ export interface Database extends Executor {
 export interface TableSet {
   readonly name: string;
   readonly migrations: readonly ((transaction: Transaction) => Promise<void>)[];
-  /** Tables whose rows are removed once their indexed `expires_at`, in milliseconds, has passed. */
+  /** Tables whose rows are removed once their `expires_at`, in milliseconds, has passed. */
   readonly expiring?: readonly string[];
 }

@@ -14,6 +14,9 @@ const BOOKKEEPING = `
   create table if not exists engine_migrations (
     name text primary key, checksum text not null, applied_at text not null);
   create table if not exists engine_facts (name text primary key, value text not null)`;
+const FIND_BOOKKEEPING = `
+  select from pg_tables where schemaname = current_schema() and tablename = 'engine_migrations'`;
+const NO_PRIVILEGE = '(42501)';
 
 type Tables = { engine_migrations: { name: string; checksum: string; applied_at: string } };
 
@@ -59,8 +62,7 @@ export function migrate(database: Database, folders: readonly string[]): Promise
   const wanted = new Map(all.map((migration) => [migration.name, migration]));
 
   return database.transaction(async (transaction) => {
-    if (transaction.dialect === 'postgres') await transaction.script(LOCK);
-    await transaction.script(BOOKKEEPING);
+    await prepareBookkeeping(transaction).catch(refuse('The engine cannot create its tables.'));
     const queries = transaction.queries.withTables<Tables>();
     const pending = new Map(wanted);
     for (const row of await queries.selectFrom('engine_migrations').selectAll().execute()) {
@@ -68,17 +70,33 @@ export function migrate(database: Database, folders: readonly string[]): Promise
       pending.delete(row.name);
     }
     for (const { name, checksum, apply } of pending.values()) {
-      await apply(transaction).catch((error) => {
-        if (error instanceof Failure && error.kind === 'deferred') throw error;
-        throw new SetupError(
-          `The migration ${name} failed; none was applied. ${describeError(error)}`,
-        );
-      });
+      await apply(transaction).catch(refuse(`The migration ${name} failed; none was applied.`));
       const row = { name, checksum, applied_at: new Date().toISOString() };
       await queries.insertInto('engine_migrations').values(row).execute();
     }
     return [...pending.keys()];
   });
+}
+
+/** PostgreSQL wants the right to create a table even where it exists, so that is looked at first. */
+async function prepareBookkeeping({ dialect, script, run }: Transaction): Promise<void> {
+  if (dialect === 'postgres') {
+    await script(LOCK);
+    const [found] = await run(FIND_BOOKKEEPING, [[]]);
+    if (found?.count) return;
+  }
+  await script(BOOKKEEPING);
+}
+
+function refuse(lead: string): (error: unknown) => never {
+  return (error) => {
+    if (error instanceof Failure && error.kind === 'deferred') throw error;
+    const cause = describeError(error);
+    const remedy = cause.includes(NO_PRIVILEGE)
+      ? ' Run `engine migrate` first, under a role that may change the schema.'
+      : '';
+    throw new SetupError(`${lead} ${cause}${remedy}`);
+  };
 }
 
 function checkApplied({ name, checksum }: Tables['engine_migrations'], known?: Migration): void {

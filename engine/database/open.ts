@@ -1,86 +1,96 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import { Failure } from '../failure.ts';
 import type { Logger } from '../logger.ts';
+import { Availability } from './availability.ts';
 import type { Database, Executor, Queries, Transaction } from './database.ts';
-import type { Connection, Driver } from './driver.ts';
+import { type Connection, type Driver, type Purpose, Unanswered } from './driver.ts';
 import { createQueries } from './queries.ts';
 
-const PROBE_INTERVAL = 500;
-/** A write, since a database that is full or read-only still answers. */
-const PROBE = `
-  insert into engine_facts (name, value) values ('probed', current_timestamp)
-  on conflict (name) do update set value = excluded.value`;
-
-/** `location` is a PostgreSQL URL, or else the path of a SQLite file, or `:memory:`. */
-export async function openDatabase(location: string, log: Logger): Promise<Database> {
+/**
+ * `location` is a PostgreSQL URL, or else the path of a SQLite file, or `:memory:`. In `folder`
+ * the engine notes which servers have had a certificate that could be verified.
+ */
+export async function openDatabase(
+  location: string,
+  log: Logger,
+  folder?: string,
+): Promise<Database> {
   const driver = /^postgres(?:ql)?:/i.test(location)
-    ? (await import('./postgres.ts')).openPostgres(location)
-    : await (await import('./sqlite.ts')).openSqlite(location);
-  return databaseOn(driver, log);
+    ? (await import('./postgres/driver.ts')).openPostgres(location, log, folder)
+    : await (await import('./sqlite/driver.ts')).openSqlite(location, log);
+  const availability = new Availability(driver, log);
+  const reserved: Database = databaseOn(driver, availability, 'reserved', () => reserved);
+  return databaseOn(driver, availability, 'work', () => reserved);
 }
 
-function databaseOn(driver: Driver, log: Logger): Database {
+function databaseOn(
+  driver: Driver,
+  availability: Availability,
+  purpose: Purpose,
+  reserved: () => Database,
+): Database {
   const { dialect } = driver;
-  const listeners = new Set<(available: boolean) => void>();
-  let available = true;
-  let closed = false;
-
-  async function answers(): Promise<boolean> {
-    let connection: Connection | undefined;
-    try {
-      connection = await driver.connect();
-      await connection.run(PROBE, [[]]);
-      return true;
-    } catch (error) {
-      return driver.translate(error).kind === 'permanent';
-    } finally {
-      await connection?.release();
-    }
-  }
-
-  async function sitOut(outage: Failure): Promise<void> {
-    available = false;
-    log.error({ error: outage.message }, 'The database is down or cannot write');
-    for (const listener of listeners) listener(false);
-    do await delay(PROBE_INTERVAL, undefined, { ref: false });
-    while (!closed && !(await answers()));
-    if (closed) return;
-    available = true;
-    log.info({}, 'The database is back');
-    for (const listener of listeners) listener(true);
-  }
 
   async function blame(error: unknown): Promise<never> {
-    let failure = driver.translate(error);
-    // Silence is a slow statement's own fault only if the database answers others.
-    if (failure.code === 'timeout' && !(await answers())) {
-      failure = new Failure('database', failure.message, { kind: 'deferred' });
-    }
-    if (failure.kind === 'deferred' && available && !closed) void sitOut(failure);
-    throw failure;
+    throw await availability.judge(error);
   }
 
-  const run: Executor['run'] = async (statement, parameterSets) => {
-    const connection = await driver.connect().catch(blame);
-    return connection
-      .run(statement, parameterSets)
+  /** A connection may have died while it was idle. Nothing was done on it, so another is tried. */
+  async function connect(begin: boolean, tries = 2): Promise<Connection> {
+    let connection: Connection | undefined;
+    try {
+      connection = await driver.connect(purpose);
+      if (begin) await connection.begin();
+      return connection;
+    } catch (error) {
+      await connection?.release();
+      const failure = await availability.judge(error, { blameless: true });
+      if (connection && availability.available && tries > 1) return connect(begin, tries - 1);
+      throw failure;
+    }
+  }
+
+  async function outsideTransaction<T>(
+    act: (connection: Connection) => Promise<T>,
+    fail = blame,
+  ): Promise<T> {
+    const connection = await connect(false);
+    return act(connection)
       .finally(() => connection.release())
-      .catch(blame);
-  };
+      .catch(fail);
+  }
+
+  // On PostgreSQL only a transaction carries the deadline, and keeps a lost statement from committing.
+  const run: Executor['run'] = (statement, sets) =>
+    dialect === 'postgres'
+      ? transact((transaction) => transaction.run(statement, sets))
+      : outsideTransaction((connection) => connection.run(statement, sets));
+
+  /** What commits by itself cannot be asked about, so it is not tried again. */
+  async function blameScript(error: unknown): Promise<never> {
+    const failure = await availability.judge(error);
+    if (driver.diagnose(error).fault !== 'doubt') throw failure;
+    throw new Failure('unknown-outcome', `${failure.message} Its work may have been done.`);
+  }
 
   async function transact<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
-    const connection = await driver.connect().catch(blame);
+    const connection = await connect(true);
     const afterCommit: (() => void)[] = [];
     let spoilt: Promise<never> | undefined;
     let ended = false;
     let queries: Queries | undefined;
     let last: Promise<unknown> = Promise.resolve();
 
+    /** The connection goes back first, since judging an error can need SQLite's only one. */
+    async function spoil(error: unknown): Promise<never> {
+      await connection.release();
+      return blame(error);
+    }
+
     // In turn, because SQLite may roll back on an error, and would then commit what came next.
     function guarded<R>(act: () => Promise<R>): Promise<R> {
       const result = last.then(() => {
         if (ended) throw new Failure('internal', 'The transaction has ended.');
-        return spoilt ?? act().catch((error) => (spoilt ??= blame(error)));
+        return spoilt ?? act().catch((error) => (spoilt ??= spoil(error)));
       });
       last = result.catch(() => {});
       return result;
@@ -98,14 +108,20 @@ function databaseOn(driver: Driver, log: Logger): Database {
     };
 
     let result: T;
+    let unanswered: Unanswered | undefined;
     try {
-      await guarded(() => connection.begin());
       result = await work(transaction);
-      await transaction.run('commit', [[]]);
+      await guarded(() =>
+        connection.commit().catch((error) => {
+          if (!(error instanceof Unanswered)) throw error;
+          unanswered = error;
+        }),
+      );
     } finally {
       ended = true;
       await connection.release();
     }
+    if (unanswered) await availability.inquire(unanswered);
     for (const action of afterCommit) action();
     return result;
   }
@@ -113,18 +129,22 @@ function databaseOn(driver: Driver, log: Logger): Database {
   return {
     dialect,
     run,
+    script: (text) => outsideTransaction((connection) => connection.script(text), blameScript),
     queries: createQueries(dialect, run),
     transaction: transact,
+    get reserved() {
+      return reserved();
+    },
     get available() {
-      return available;
+      return availability.available;
     },
     onAvailability(listener) {
-      listeners.add(listener);
-      return () => listeners.delete(listener);
+      availability.listeners.add(listener);
+      return () => availability.listeners.delete(listener);
     },
     async close() {
-      if (closed) return;
-      closed = true;
+      if (availability.closed) return;
+      availability.closed = true;
       await driver.close();
     },
   };

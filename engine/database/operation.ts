@@ -158,15 +158,10 @@ export function compileOperation(
     part === 'values' ? inserts || kind === 'update' : !inserts,
   );
 
-  return async function execute(executor, items): Promise<Result[]> {
+  return async (executor, items) => {
     const presumed = Number(inserts && key.length === 0);
     const entries = items.map((operands) => ({ operands, rows: [] as Row[], count: presumed }));
-    const groups = rounds(entries, rowOf);
-    // One statement is its own transaction, which saves two round trips.
-    if (groups.length > 1 && executor === database) {
-      return database.transaction((transaction) => execute(transaction, items));
-    }
-    for (const round of groups) {
+    for (const round of rounds(entries, rowOf)) {
       const parameters = parts.map((part) =>
         recordsOf(
           operation[part],

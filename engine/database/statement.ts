@@ -5,13 +5,17 @@ import type { Dialect } from './database.ts';
 const TOKEN =
   /'[^']*'|"[^"]*"|--.*|\/\*[\s\S]*?\*\/|(\$\w*\$)[\s\S]*?\1|::|:(?<name>[A-Za-z_]\w*)|(?<end>;)|(?<word>\w+)/g;
 const WRITING = /^(?:insert|update|delete|merge|replace|create|drop|alter|truncate|call)$/i;
+const UPKEEP = /^(?:vacuum|reindex|cluster)$/i;
 const CONTROL = /^(?:begin|start|commit|end|rollback|savepoint|release)$/i;
 
 /** One SQL statement with `:name` parameters. */
 export interface Statement {
   /** Each use of a parameter, in order. */
   readonly parameters: readonly { readonly name: string; readonly index: number }[];
+  /** Whether it says that it writes. On PostgreSQL any statement may, through a function. */
   readonly writes: boolean;
+  /** Whether PostgreSQL would refuse it inside a transaction. */
+  readonly standsAlone: boolean;
   textFor(dialect: Dialect): string;
 }
 
@@ -30,9 +34,12 @@ export function parseStatement(text: string): Statement {
     if (name) parameters.push({ name, index });
     if (end) ended = true;
   }
+  const [verb = ''] = words;
   return {
     parameters,
     writes: words.some((word) => WRITING.test(word)),
+    standsAlone:
+      UPKEEP.test(verb) || (/^do$/i.test(verb) && /\b(?:commit|rollback)\s*;/i.test(text)),
     textFor: (dialect) =>
       parameters.reduceRight((result, { name, index }, position) => {
         const marker = dialect === 'sqlite' ? '?' : `$${position + 1}`;

@@ -30,7 +30,8 @@ export async function openStorage(
   }
   let database: Database | undefined;
   try {
-    database = await openDatabase(settings.databaseUrl ?? embeddedFile(settings), log);
+    const location = settings.databaseUrl ?? embeddedFile(settings);
+    database = await openDatabase(location, log, settings.dataDirectory);
     const secret = settings.secret ?? secretFrom(join(settings.dataDirectory, 'secret'));
     registerSecret(secret);
     const keyring = createKeyring(secret);

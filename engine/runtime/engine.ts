@@ -5,7 +5,7 @@ import { formatDiagnostics } from '../config/format.ts';
 import { within } from '../data/within.ts';
 import { migrate } from '../database/migrate.ts';
 import { openStorage } from '../database/storage.ts';
-import { SetupError } from '../failure.ts';
+import { describeError, SetupError } from '../failure.ts';
 import type { Graph } from '../graph/graph.ts';
 import { createServer, type Server } from '../http/server.ts';
 import { type Logger, silentLogger } from '../logger.ts';
@@ -114,8 +114,9 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
     } catch (error) {
       await route(current);
       if (runtime) retire(runtime);
-      // If the broker is why this failed, it has kept the old declarations.
-      await transport.declare(queuesOf(current.graph)).catch(() => {});
+      await transport.declare(queuesOf(current.graph)).catch((problem) => {
+        log.warn({ error: describeError(problem) }, 'Cannot declare the running queues again');
+      });
       throw error;
     }
     retire(current);

@@ -1,6 +1,6 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import { sql } from 'kysely';
 import { batched } from '../data/batcher.ts';
+import { inTime } from '../data/within.ts';
 import { jsonReply, problemReply } from '../http/reply.ts';
 import type { Reply, Route } from '../http/route.ts';
 import type { Resources } from './services.ts';
@@ -11,17 +11,15 @@ const PROBE_DEADLINE = 2000;
 export function healthRoutes({ database, transport }: Resources, more: () => string[]): Route[] {
   // An idle engine would not notice an outage, so ask. Callers share a probe.
   const probe = batched<void>(async () => {
-    await sql`select 1`.execute(database.queries);
+    await sql`select 1`.execute(database.reserved.queries);
   });
 
   async function ready(): Promise<Reply> {
-    const answered = await Promise.race([
-      probe().then(
-        () => true,
-        () => false,
-      ),
-      delay(PROBE_DEADLINE, false, { ref: false }),
-    ]);
+    const asking = probe().then(
+      () => true,
+      () => false,
+    );
+    const answered = await inTime(PROBE_DEADLINE, asking, () => false);
     const problems = more();
     if (!answered || !database.available) problems.push('The database is not available.');
     if (transport.problem) problems.push(transport.problem);

@@ -128,6 +128,7 @@ function runSchedule(nextAfter: Timetable, context: SourceContext): Source {
 
   return {
     async start() {
+      // Without an answer the first turn comes at once, and reports what is wrong.
       running = keepTime(await readDue().catch(() => 0));
     },
     async stop() {

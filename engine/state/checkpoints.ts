@@ -88,7 +88,7 @@ export function openCheckpoints(services: Services) {
       for (const row of rows) found.get(row.delivery)?.push(row);
       return keys.map((key) => found.get(key) ?? []);
     },
-    { transact: false },
+    { reads: true },
   );
 
   function ledgerOf(delivery: Delivery): Ledger {

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { joined } from '../database/batch.ts';
 import type { Executor, Transaction } from '../database/database.ts';
 import type { StepTables } from '../database/tables/steps.ts';
+import { describeError } from '../failure.ts';
 import type { Services } from '../runtime/services.ts';
 
 /** How long the work of a process that has died stays blocked. */
@@ -18,6 +19,7 @@ export interface Claims {
   hold(key: string): Promise<Standing>;
   /** Marks a free key as done, if the transaction commits. */
   mark(key: string, until: number, transaction: Transaction): Promise<Standing>;
+  /** Never rejects. */
   finish(key: string, until: number): Promise<void>;
   /** Undoes `hold`, or `mark` within its transaction. */
   release(key: string, transaction?: Transaction): Promise<void>;
@@ -68,9 +70,10 @@ export async function takeClaims(
   return claims.map(({ key }, index) => (free[index] ? 'free' : done.has(key) ? 'done' : 'busy'));
 }
 
-export function openClaims({ database, now, onStop }: Services): Claims {
+export function openClaims({ database, now, onStop, log }: Services): Claims {
   const holder = randomUUID();
   const held = new Set<string>();
+  const unstored = new Map<string, number>();
 
   const take = joined(database, (executor, claims: Claim[]) => takeClaims(executor, claims, now()));
   const finish = joined<Claim, void>(database, async (executor, claims) => {
@@ -87,7 +90,7 @@ export function openClaims({ database, now, onStop }: Services): Claims {
       return [];
     });
   const [unhold, unmark] = [remover(holder), remover(null)];
-  const renew = joined<string, void>(database, async (executor, keys) => {
+  const renew = joined<string, void>(database.reserved, async (executor, keys) => {
     await tables(executor)
       .updateTable('engine_claims')
       .set({ expires_at: now() + LEASE })
@@ -96,14 +99,36 @@ export function openClaims({ database, now, onStop }: Services): Claims {
       .execute();
     return [];
   });
+
+  /** An outage is logged once, by whoever noticed it. */
+  const report = (text: string) => (error: unknown) =>
+    log[database.available ? 'warn' : 'debug']({ error: describeError(error) }, text);
+
+  /** The work is done, so failing the message would have it done again. The key is stored later. */
+  async function store(key: string, until: number): Promise<void> {
+    unstored.set(key, until);
+    await finish({ key, holder: null, expires_at: until }).then(
+      () => unstored.delete(key),
+      report('Work is done, and its key cannot be stored yet'),
+    );
+  }
+
+  const storeAll = () => Promise.all([...unstored].map(([key, until]) => store(key, until)));
+
   // Not a chore of the graph: those end when a stop or a reload begins, and held work goes on.
   const renewal = setInterval(() => {
-    if (database.available) void Promise.allSettled([...held].map((key) => renew(key)));
+    if (!database.available) return;
+    void storeAll();
+    Promise.all([...held].map((key) => renew(key))).catch(report('Claims cannot be renewed'));
   }, RENEWAL).unref();
-  onStop(() => clearInterval(renewal));
+  onStop(async () => {
+    clearInterval(renewal);
+    if (database.available) await storeAll();
+  });
 
   return {
     async hold(key) {
+      if (unstored.has(key)) return 'done';
       const standing = await take({ key, holder, expires_at: now() + LEASE });
       if (standing === 'free') held.add(key);
       return standing;
@@ -111,12 +136,13 @@ export function openClaims({ database, now, onStop }: Services): Claims {
     mark: (key, until, transaction) => take({ key, holder: null, expires_at: until }, transaction),
     finish(key, until) {
       held.delete(key);
-      return finish({ key, holder: null, expires_at: until });
+      return store(key, until);
     },
     async release(key, transaction) {
       held.delete(key);
-      // If this fails the lease runs out, or the transaction is spoilt and takes the mark with it.
-      await (transaction ? unmark(key, transaction) : unhold(key)).catch(() => {});
+      // A transaction in which this fails is spoilt, says so, and takes the mark with it.
+      if (transaction) await unmark(key, transaction).catch(() => {});
+      else await unhold(key).catch(report('A claim stays until its lease runs out'));
     },
   };
 }

@@ -121,7 +121,7 @@ export default defineStep({
     const run = joined(
       database,
       async (executor, items: Operands[]) => (await statement)(executor, items),
-      { transact: writes && database.dialect === 'sqlite' },
+      { reads: !writes },
     );
     const values = [...(read.values?.values() ?? [])];
     const where = [...(read.where?.values() ?? [])];

@@ -54,7 +54,8 @@ export default defineStep({
   options,
   details:
     'Messages that are ready together share a commit. A list or a map is bound as JSON text. ' +
-    'On PostgreSQL a statement may take 30 seconds.',
+    'PostgreSQL ends a statement after 30 seconds. `vacuum`, `reindex`, `cluster` and a `do` ' +
+    'that commits run there by themselves, with no deadline.',
   example: `
 - sql:
     query: select count(*) as orders from orders where changed_at > :since
@@ -65,10 +66,15 @@ export default defineStep({
   build({ statement, parameters, one, into }, { database }) {
     const text = statement.textFor(database.dialect);
     const run = joined(database, (executor, sets: unknown[][]) => executor.run(text, sets), {
-      transact: statement.writes,
+      reads: !statement.writes,
     });
+    const standsAlone = statement.standsAlone && database.dialect === 'postgres';
     return {
       async each(exchange) {
+        if (standsAlone && !exchange.transaction) {
+          await database.script(text);
+          return into?.(exchange, rowsOrFirst([], one));
+        }
         const values = parameters.map((parameter) => toParameter(parameter(exchange)));
         const { rows } = await run(values, exchange.transaction);
         into?.(exchange, rowsOrFirst(rows, one));

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { batched } from '../data/batcher.ts';
 import { canonicalJson } from '../data/json.ts';
-import { rounds } from '../database/batch.ts';
+import { rounds, SINGLY } from '../database/batch.ts';
 import type { Database, Transaction } from '../database/database.ts';
 import { Failure, toFailure } from '../failure.ts';
 import * as option from '../options/index.ts';
@@ -16,6 +16,8 @@ interface Entry {
   readonly lock: bigint | undefined;
   /** That of its latest run. */
   result: Gathered;
+  /** Its batch met the database's deadline, so it is yet to run by itself. */
+  overdue?: boolean;
 }
 
 /** Who has each lock, in a transaction that several messages share. */
@@ -79,6 +81,10 @@ async function commit(entries: readonly Entry[], body: Handler, database: Databa
     for (const entry of entries) entry.result = outage;
     return;
   }
+  if (entries.some(({ result }) => result.failure?.code === 'timeout')) {
+    for (const entry of entries) entry.overdue = true;
+    return;
+  }
   const passed = entries.filter(({ result }) => !result.failure);
   const failed = entries.filter(({ result }) => result.failure);
   const half = Math.ceil(failed.length / 2);
@@ -119,6 +125,7 @@ export default defineStep({
       // A second batch keeps PostgreSQL busy while the first waits for its commit.
       { concurrency: database.dialect === 'postgres' ? 2 : 1 },
     );
+    const submitAlone = batched<Entry>((entries) => commit(entries, body, database), SINGLY);
     const lockOf = (exchange: Exchange) =>
       lock &&
       createHash('sha256')
@@ -134,6 +141,7 @@ export default defineStep({
           return body(exchange, next);
         }
         await submit(entry);
+        if (entry.overdue) await submitAlone(entry);
         for (const output of entry.result.outputs) output.transaction = undefined;
         return proceed(entry.result, next);
       },

@@ -1,5 +1,6 @@
 import type { Position } from '../config/node.ts';
 import type { Value, ValueMap } from '../data/value.ts';
+import { inTime } from '../data/within.ts';
 import type { Scope } from '../expression/expression.ts';
 import { describeError } from '../failure.ts';
 import type { Graph } from '../graph/graph.ts';
@@ -12,7 +13,7 @@ import { Outside, type StandIn } from './stand-ins.ts';
 import { insertRow } from './tables.ts';
 
 const DEFAULT_CLOCK = Date.parse('2026-01-01T00:00:00Z');
-/** In real time. Nothing in a test waits, so only a project's own code can hang. */
+/** For each step, in real time. Nothing in a test waits, so only a project's own code can hang. */
 const DEADLINE = 60_000;
 
 export interface Journey {
@@ -99,6 +100,12 @@ export async function runJourney(
 ): Promise<Outcome> {
   let sandbox: Sandbox | undefined;
   let { at } = journey;
+  let hanging = false;
+
+  function giveUp(): never {
+    hanging = true;
+    throw new Error('It was still running after a minute.');
+  }
 
   async function walk(): Promise<Difference[]> {
     sandbox = await openSandbox(graph, journey.clock ?? DEFAULT_CLOCK);
@@ -108,22 +115,17 @@ export async function runJourney(
     const saved = {};
     for (const step of journey.steps) {
       ({ at } = step);
-      const differences = await runStep(step, sandbox, outside, saved);
+      const differences = await inTime(DEADLINE, runStep(step, sandbox, outside, saved), giveUp);
       if (differences.length > 0) return differences;
     }
     return [];
   }
 
-  let timer: NodeJS.Timeout | undefined;
-  const overdue = new Promise<never>((_, reject) => {
-    timer = setTimeout(reject, DEADLINE, new Error('It was still running after a minute.'));
-  });
-  const differences = await Promise.race([walk(), overdue]).catch((error) => [
+  const differences = await walk().catch((error) => [
     { at, subject: 'step', expected: 'to run to its end', actual: describeError(error) },
   ]);
   const failures = differences.length > 0 ? (sandbox?.observed.failures ?? []) : [];
-  await Promise.race([sandbox?.close(), overdue.catch(() => {})]);
-  clearTimeout(timer);
+  if (sandbox) await inTime(hanging ? 0 : DEADLINE, sandbox.close(), () => {});
   const told = (note: string) => differences.some(({ actual }) => actual === note);
   return {
     differences,

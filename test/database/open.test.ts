@@ -92,13 +92,6 @@ describe.runIf(backends.postgres.available)('PostgreSQL', () => {
     expect(changes).toEqual([]);
   });
 
-  test('a lost connection is an outage, which ends by itself', async () => {
-    const { database, changes } = await open(backends.postgres);
-    const killing = run(database, 'select pg_terminate_backend(pg_backend_pid())');
-    await expect(killing).rejects.toMatchObject({ kind: 'deferred' });
-    await eventually(() => expect(changes).toEqual([false, true]));
-  });
-
   test('an error quotes no value', async () => {
     const { database } = await open(backends.postgres);
     const { message } = await run(database, 'select $1::integer', 'confidential').catch((e) => e);

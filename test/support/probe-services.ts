@@ -48,6 +48,10 @@ const probes = {
     what: 'the suites that start and kill a PostgreSQL of their own: no initdb on PATH',
     find: () => findProgram(['initdb'], postgresFolders),
   },
+  pgbouncer: {
+    what: 'the suite that runs behind a pooler: no pgbouncer on PATH',
+    find: () => findProgram(['pgbouncer'], ['/usr/sbin']),
+  },
   rabbitmqServer: {
     what: 'the suites that start and kill a RabbitMQ of their own: no rabbitmq-server on PATH',
     find: () => findProgram(['rabbitmq-server'], ['/usr/sbin']),

@@ -1,12 +1,13 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import Sqlite, { type Statement } from 'better-sqlite3';
-import { parseJson } from '../data/json.ts';
-import { narrowed, setMember } from '../data/value.ts';
-import { within } from '../data/within.ts';
-import { describeError, Failure } from '../failure.ts';
-import type { Result, Row } from './database.ts';
-import type { Connection, Driver } from './driver.ts';
-import { checkpointsOf } from './sqlite-checkpoints.ts';
+import { parseJson } from '../../data/json.ts';
+import { narrowed, setMember } from '../../data/value.ts';
+import { within } from '../../data/within.ts';
+import { describeError } from '../../failure.ts';
+import type { Logger } from '../../logger.ts';
+import type { Result, Row } from '../database.ts';
+import type { Connection, Driver } from '../driver.ts';
+import { checkpointsOf } from './checkpoints.ts';
 
 const MAX_PREPARED = 400;
 /** How long another process may keep the file locked, in milliseconds. */
@@ -56,9 +57,12 @@ function executorOf(statement: Statement): Execute {
     });
   }
   statement.safeIntegers().raw();
-  const columns = statement.columns().map(({ name, type }) => ({ name, read: readerOf(type) }));
   return (parameters) => {
-    const rows = (statement.all(parameters.map(toParameter)) as unknown[][]).map((cells) => {
+    const found = statement.all(parameters.map(toParameter)) as unknown[][];
+    if (found.length === 0) return { rows: [], count: 0 };
+    // Asked each time: after another process's migration, SQLite prepares it anew without a word.
+    const columns = statement.columns().map(({ name, type }) => ({ name, read: readerOf(type) }));
+    const rows = found.map((cells) => {
       const row: Row = {};
       columns.forEach(({ name, read }, at) => void setMember(row, name, read(cells[at])));
       return row;
@@ -68,7 +72,7 @@ function executorOf(statement: Statement): Execute {
 }
 
 /** One connection, which its users hold in turn. */
-export async function openSqlite(path: string): Promise<Driver> {
+export async function openSqlite(path: string, log: Logger): Promise<Driver> {
   const file = new Sqlite(path, { timeout: 0 });
   await patiently(() =>
     file.exec(`
@@ -79,7 +83,7 @@ export async function openSqlite(path: string): Promise<Driver> {
       pragma journal_size_limit = ${64 * 1024 * 1024}`),
   );
 
-  const checkpoints = await patiently(() => checkpointsOf(file));
+  const checkpoints = await patiently(() => checkpointsOf(file, log));
 
   const prepared = new Map<string, Execute>();
   function prepare(text: string): Execute {
@@ -97,6 +101,7 @@ export async function openSqlite(path: string): Promise<Driver> {
     const { promise, resolve } = turn();
     lastTurn = promise;
     await previous;
+    let released = false;
     return {
       async run(text, parameterSets) {
         if (file.inTransaction) return parameterSets.map(prepare(text));
@@ -109,7 +114,10 @@ export async function openSqlite(path: string): Promise<Driver> {
         prepared.clear();
       },
       begin: () => patiently(() => void prepare('begin immediate')([])),
+      commit: async () => void prepare('commit')([]),
       async release() {
+        if (released) return;
+        released = true;
         try {
           if (file.inTransaction) file.exec('rollback');
         } catch {
@@ -124,12 +132,10 @@ export async function openSqlite(path: string): Promise<Driver> {
   return {
     dialect: 'sqlite',
     connect,
-    translate(error) {
-      const down = OUTAGE.test(codeOf(error)) || !file.open;
-      const kind = down ? 'deferred' : 'permanent';
-      const lead = down ? 'The database is not available' : 'The database refused a statement';
-      return new Failure('database', `${lead}: ${describeError(error)}.`, { kind });
-    },
+    diagnose: (error) => ({
+      cause: describeError(error).replace(/\.$/, ''),
+      fault: OUTAGE.test(codeOf(error)) || !file.open ? 'doubt' : 'statement',
+    }),
     async close() {
       await within(CLOSE_DEADLINE, lastTurn);
       await checkpoints.close();

@@ -1,6 +1,8 @@
 import { createRequire } from 'node:module';
 import { type MessagePort, Worker } from 'node:worker_threads';
 import type Sqlite from 'better-sqlite3';
+import { describeError } from '../../failure.ts';
+import type { Logger } from '../../logger.ts';
 
 /** Pages in the log at which the thread starts to copy them. */
 const COPY_AT = 6000;
@@ -42,11 +44,19 @@ function copyOnRequest(Library: typeof Sqlite, path: string, port: MessagePort):
   });
 }
 
-export function checkpointsOf(file: Sqlite.Database): Checkpoints {
+export function checkpointsOf(file: Sqlite.Database, logger: Logger): Checkpoints {
   file.pragma(`wal_autocheckpoint = ${FALL_BACK_AT}`);
   const look = file.prepare<[], Progress>('pragma wal_checkpoint(noop)');
   let thread: Worker | undefined;
   let state: 'idle' | 'copying' | 'copied' = 'idle';
+  let lastProblem: string | undefined;
+
+  /** What is not copied stays in the log, where it is as safe. */
+  function report(problem: unknown): void {
+    const error = describeError(problem);
+    if (error !== lastProblem && file.open) logger.warn({ error }, "SQLite's log cannot be copied");
+    lastProblem = error;
+  }
 
   function startThread(): Worker {
     const library = createRequire(import.meta.url).resolve('better-sqlite3');
@@ -58,8 +68,7 @@ export function checkpointsOf(file: Sqlite.Database): Checkpoints {
     started.on('message', () => {
       state = 'copied';
     });
-    // The cause will stop commits too, which report it. An exit follows.
-    started.on('error', () => {});
+    started.on('error', report);
     started.on('exit', () => {
       thread = undefined;
       state = 'copied';
@@ -86,8 +95,8 @@ export function checkpointsOf(file: Sqlite.Database): Checkpoints {
     tend() {
       try {
         tend();
-      } catch {
-        // What is not copied stays in the log, where it is as safe.
+      } catch (error) {
+        report(error);
       }
     },
     // Terminating a thread that is inside a native module can abort the process.

@@ -1,0 +1,102 @@
+import type { ConnectionOptions } from 'node:tls';
+import type pg from 'pg';
+import { parse } from 'pg-connection-string';
+
+const CONNECT_DEADLINE = 5000;
+
+/** One way to secure a connection. Only `verified` proves who the server is. */
+export interface Security {
+  readonly level: 'verified' | 'unverified' | 'plain';
+  readonly ssl: ConnectionOptions | false;
+}
+
+export interface Server {
+  /** Host and port: all of the URL that may be shown. */
+  readonly name: string;
+  readonly config: pg.ClientConfig;
+}
+
+export interface Address {
+  readonly servers: readonly Server[];
+  /** In the order in which they are tried. */
+  readonly ways: readonly Security[];
+  /** Whether a server that was once verified must be verified ever after. */
+  readonly holdsToVerified: boolean;
+}
+
+const PLAIN: Security = { level: 'plain', ssl: false };
+
+/** Reads a URL as libpq does, with its list of hosts and its `sslmode`. */
+export function parseAddress(url: string): Address {
+  const [, start = '', hosts = '', path = '', query = ''] =
+    /^([^/]*\/\/(?:[^/?]*@)?)([^/?]*)([^?]*)\??(.*)$/s.exec(url) ?? [];
+  const given = new URLSearchParams(query);
+  const taken = (name: string) => {
+    const value = given.get(name) ?? undefined;
+    given.delete(name);
+    return value;
+  };
+  const mode = taken('sslmode') ?? (given.has('ssl') ? undefined : process.env.PGSSLMODE);
+  const exact = taken('uselibpqcompat') === 'true';
+  const system = given.get('sslrootcert') === 'system' && taken('sslrootcert');
+  const seconds = Number(taken('connect_timeout'));
+  const rest = `${path}?${given.toString().replaceAll('+', '%20')}`;
+  const configs = hosts.split(',').map((host) => parse(`${start}${host}${rest}`));
+
+  const servers = configs.flatMap(({ host, port, ssl: _, ...config }) => {
+    const ports = (port ?? '').split(',');
+    return (host ?? '').split(',').map((name, index) => {
+      const own = ports[index] ?? ports[0];
+      return {
+        name: `${name}:${own || 5432}`,
+        config: {
+          ...(config as pg.ClientConfig),
+          host: name,
+          port: own ? Number(own) : undefined,
+          connectionTimeoutMillis: seconds > 0 ? seconds * 1000 : CONNECT_DEADLINE,
+        },
+      };
+    });
+  });
+
+  const ssl = configs[0]?.ssl;
+  const files = typeof ssl === 'object' ? (ssl as ConnectionOptions) : {};
+  const meant = system ? 'verify-full' : mode || impliedMode(ssl);
+  return { servers, ways: waysOf(meant, files), holdsToVerified: !exact && meant !== undefined };
+}
+
+/** What `ssl=…`, or the name of a certificate's file, says where there is no `sslmode`. */
+function impliedMode(ssl: unknown): string | undefined {
+  if (ssl === undefined) return undefined;
+  if (!ssl || ssl === 'false') return 'disable';
+  return ssl === 'no-verify' ? ssl : 'verify-full';
+}
+
+/** The strongest way comes first, so that no server is trusted blindly which could prove itself. */
+function waysOf(mode: string | undefined, files: ConnectionOptions): Security[] {
+  const verified: Security = { level: 'verified', ssl: files };
+  const encrypted: Security = { level: 'unverified', ssl: { ...files, rejectUnauthorized: false } };
+  const signed: Security = {
+    level: 'unverified',
+    ssl: { ...files, checkServerIdentity: () => undefined },
+  };
+  const unverified = files.ca ? signed : encrypted;
+  switch (mode) {
+    case undefined:
+      return [PLAIN, verified, unverified];
+    case 'disable':
+      return [PLAIN];
+    case 'no-verify':
+      return [encrypted];
+    case 'allow':
+    case 'prefer':
+      return [verified, unverified, PLAIN];
+    case 'require':
+      return [verified, unverified];
+    case 'verify-ca':
+      // Anyone can have a certificate that a public authority has signed.
+      return files.ca ? [verified, signed] : [verified];
+    default:
+      return [verified];
+  }
+}
