@@ -7,7 +7,9 @@ import { defineStep } from './step.ts';
 
 /** A failed statement has spoilt its transaction, and may have been another message's fault. */
 function catchable(failure: Failure, { transaction }: Exchange): boolean {
-  return failure.kind !== 'deferred' && !(transaction && failure.code === 'database');
+  return (
+    failure.kind !== 'deferred' && !(transaction && ['database', 'timeout'].includes(failure.code))
+  );
 }
 
 export default defineStep({
