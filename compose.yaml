@@ -29,7 +29,7 @@ services:
     security_opt: ["no-new-privileges:true"]
 
   postgres:
-    image: postgres:17
+    image: postgres:17.11
     environment:
       POSTGRES_USER: engine
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in .env}
@@ -42,7 +42,7 @@ services:
     restart: unless-stopped
 
   rabbitmq:
-    image: rabbitmq:4
+    image: rabbitmq:4.3.6
     # RabbitMQ files its data under the host name, and would not find it under another.
     hostname: rabbitmq
     environment:

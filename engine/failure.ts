@@ -26,6 +26,7 @@ export const failureCodes = {
   broker: 'The broker did not take a message, or is down.',
   undecodable: 'A stored message cannot be decoded or unsealed.',
   crashed: 'The process died too many times while it held this message.',
+  unread: 'The message waited too long in a queue that nothing reads.',
   stopping: 'The engine was stopped before the work was done.',
   internal: 'Code threw an error of no known kind.',
 } as const;

@@ -1,4 +1,5 @@
 import { within } from '../data/within.ts';
+import { describeError } from '../failure.ts';
 import { queuesOf } from '../runtime/runtime.ts';
 import type { Services } from '../runtime/services.ts';
 import type { QueueState } from '../transports/transport.ts';
@@ -25,30 +26,45 @@ export function createQueueReader(): (services: Services) => Promise<QueueStates
   let stored: string[] = [];
   let listing: Promise<void> | undefined;
 
-  function read({ transport }: Services, channel: string): Reading {
+  /** By channel. Scrapes come often, so a cause is logged when it is new. */
+  const problems = new Map<string | undefined, string>();
+
+  function report(log: Services['log'], error: unknown, channel?: string): void {
+    const reason = describeError(error);
+    if (problems.get(channel) !== reason)
+      log.warn({ channel, reason }, 'Cannot measure the queues');
+    problems.set(channel, reason);
+  }
+
+  function read({ transport, log }: Services, channel: string): Reading {
     const known = readings.get(channel);
     const started = performance.now();
     if (known && started < known.staleAt) return known;
     const finish = (state?: QueueState) => {
       const now = performance.now();
+      if (state) problems.delete(channel);
       reading.state = state;
       reading.staleAt = state ? now + Math.min(REST * (now - started), LONGEST_REST) : now;
     };
     const reading: Reading = {
       staleAt: Number.POSITIVE_INFINITY,
-      done: transport.state(channel).then(finish, () => finish()),
+      done: transport.state(channel).then(finish, (error) => {
+        report(log, error, channel);
+        finish();
+      }),
     };
     return reading;
   }
 
   /** Also a source's own retry queue, and channels that a reload has removed. */
-  function list({ transport }: Services): Promise<void> {
+  function list({ transport, log }: Services): Promise<void> {
     listing ??= transport
       .known()
       .then((queues) => {
         stored = queues.map(({ name }) => name);
+        problems.delete(undefined);
       })
-      .catch(() => {})
+      .catch((error) => report(log, error))
       .finally(() => {
         listing = undefined;
       });

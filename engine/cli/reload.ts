@@ -37,7 +37,10 @@ async function warnOfStranded(previous: Graph, { services }: Engine): Promise<vo
   const { graph, transport, log } = services;
   for (const { name: channel } of queuesOf(previous)) {
     if (graph.channels.get(channel)?.type === 'queue') continue;
-    const state = await transport.state(channel).catch(() => undefined);
+    const state = await transport.state(channel).catch((error) => {
+      const fields = { channel, error: describeError(error) };
+      log.warn(fields, 'A removed queue could not be read, and may still hold messages');
+    });
     if (!state || state.depth + state.deadLetters === 0) continue;
     const { depth, deadLetters } = state;
     log.warn(

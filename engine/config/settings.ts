@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { resolve } from 'node:path';
 import { parseDuration } from '../data/duration.ts';
+import { splitNodes } from './broker-nodes.ts';
 import type { Report } from './diagnostic.ts';
 import { type LoadedEnvironment, readVariable } from './environment.ts';
 import { isName } from './names.ts';
@@ -55,6 +56,12 @@ function serviceUrl(...schemes: string[]): Format<string> {
     },
   };
 }
+
+const nodeUrl = serviceUrl('amqp', 'amqps');
+const brokerUrl: Format<string> = {
+  expected: nodeUrl.expected,
+  parse: (text) => (splitNodes(text).every(nodeUrl.parse) ? text : undefined),
+};
 
 const anyText: Format<string> = { expected: 'text', parse: (text) => text };
 
@@ -128,8 +135,9 @@ export const settingDeclarations: { readonly [K in keyof Values]: SettingDeclara
     },
     amqpUrl: {
       variable: 'AMQP_URL',
-      description: 'RabbitMQ. Without it, queues are kept in the database.',
-      ...serviceUrl('amqp', 'amqps'),
+      description:
+        'RabbitMQ, with commas between the hosts of a cluster. Without it, queues are kept in the database.',
+      ...brokerUrl,
     },
     amqpPrefix: {
       variable: 'AMQP_PREFIX',

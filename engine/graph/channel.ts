@@ -17,12 +17,18 @@ function inProcess(type: 'direct' | 'fanout', description: string): Option<Chann
     .refine((_, { reader }) => ({ type, name: reader.component.name }));
 }
 
-const brokerNames = option.object('Names on RabbitMQ, each put after `AMQP_PREFIX`.', {
+const brokerNames = option.object('The channel on RabbitMQ. Names are put after `AMQP_PREFIX`.', {
   exchange: option.text('`<channel>.exchange` unless set.').optional(),
   queue: option.text('`<channel>.queue` unless set.').optional(),
   routingKey: option.text("The channel's name unless set.").optional(),
   deadLetterExchange: option.text('`<channel>.dead-letter.exchange` unless set.').optional(),
   deadLetterQueue: option.text('`<channel>.dead-letter.queue` unless set.').optional(),
+  copyDeadLetters: option
+    .boolean(
+      'Leaves a copy of each dead letter in that queue, for other programs to read. It is on if ' +
+        'the channel is `external` or sets one of the two names above, and otherwise off.',
+    )
+    .optional(),
 });
 
 /** What every queue has, also one that a source keeps for itself. */
@@ -45,6 +51,12 @@ export const queueFields = {
   keepDeadLetters: option
     .duration('How long dead letters are kept: 14 days if `sealed`, otherwise for ever.')
     .optional(),
+  keepUnread: option
+    .duration(
+      'How long a message waits while nothing reads the queue, before it becomes a dead letter: ' +
+        '14 days if `sealed`, otherwise for ever.',
+    )
+    .optional(),
   crashLimit: option
     .integer('A message is parked once the process has died this often over it.', { minimum: 2 })
     .default(5),
@@ -57,6 +69,7 @@ type WrittenQueue = ReadFields<typeof queueFields> & {
 
 export function planQueue(name: string, written: WrittenQueue): QueuePlan {
   const { sealed, retry, concurrency, crashLimit, external = false, amqp = {} } = written;
+  const namesLetters = (amqp.deadLetterExchange ?? amqp.deadLetterQueue) !== undefined;
   return {
     type: 'queue',
     name,
@@ -66,12 +79,14 @@ export function planQueue(name: string, written: WrittenQueue): QueuePlan {
     crashLimit,
     external,
     deadLetterLife: written.keepDeadLetters ?? (sealed ? SEALED_DEAD_LETTER_LIFE : undefined),
+    unreadLife: written.keepUnread,
     amqp: {
       exchange: amqp.exchange ?? `${name}.exchange`,
       queue: amqp.queue ?? `${name}.queue`,
       routingKey: amqp.routingKey ?? name,
       deadLetterExchange: amqp.deadLetterExchange ?? `${name}.dead-letter.exchange`,
       deadLetterQueue: amqp.deadLetterQueue ?? `${name}.dead-letter.queue`,
+      copyDeadLetters: amqp.copyDeadLetters ?? (external || namesLetters),
     },
   };
 }

@@ -36,7 +36,6 @@ export interface QueuePlan extends Queue {
   readonly type: 'queue';
   readonly retry: RetryPolicy;
   readonly concurrency: number;
-  /** Another system, or another project, reads it. */
   readonly external: boolean;
 }
 

@@ -4,7 +4,9 @@ import { text } from './scalars.ts';
 
 const { parse, expected } = settingDeclarations.amqpUrl;
 
-export const brokerUrl = text('The broker, if not that of `AMQP_URL`. TLS is set as in that.')
+export const brokerUrl = text(
+  'The broker, if not that of `AMQP_URL`. Nodes and TLS are set as in that.',
+)
   .refine((url, { reader, refuse }) => {
     if (parse(url.trim()) || !reader.component.active) return url;
     return refuse({

@@ -37,6 +37,11 @@ export function attempter<Carrier extends Marks>(
     const { id, attempts } = marks;
     const verdict = judge(failure, attempts, retry, context);
     const fields = { id, channel, ...causeOf(failure, flow), attempt: attempts + 1 };
+    const asked = failure.retryAfter ?? 0;
+    if (verdict.kind === 'retry' && asked > verdict.delay) {
+      const { delay } = verdict;
+      log.warn({ ...fields, asked, delay }, 'A Retry-After is too long, and was cut to the limit');
+    }
     if (verdict.kind === 'dead') {
       parked(marks, verdict.cause);
     } else if (verdict.kind === 'retry' && verdict.attempts > attempts) {

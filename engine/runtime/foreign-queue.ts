@@ -4,7 +4,7 @@ import { describeError } from '../failure.ts';
 import type { QueuePlan } from '../graph/graph.ts';
 import type { SourceContext } from '../sources/source.ts';
 import { type Decision, subscribe } from '../transports/amqp/subscription.ts';
-import { shortText } from '../transports/amqp/wire.ts';
+import { plainText } from '../transports/amqp/wire.ts';
 import { pack, unpack } from '../transports/codec.ts';
 import { crashGuardOf } from '../transports/crash-guard.ts';
 import { connectTo } from '../transports/foreign/broker.ts';
@@ -41,7 +41,7 @@ export async function readForeignQueue(
 
   async function take(delivered: Delivered, halted: () => boolean): Promise<Decision> {
     const message = receive(delivered, foreign, now());
-    const traceparent = shortText(delivered.properties.headers?.traceparent);
+    const traceparent = plainText(delivered.properties.headers?.traceparent);
     const first = { id: message.id, attempts: 0, traceparent, message };
     // It may be what killed its last holder. On a queue of ours such deaths are counted.
     const verdict = delivered.fields.redelivered
@@ -50,7 +50,15 @@ export async function readForeignQueue(
     if (verdict.kind === 'done') return 'ack';
     if (verdict.kind === 'release') return 'requeue';
     const parcel = pack(message, { sealed, keyring, traceparent });
-    return () => transport.place(name, parcel, verdict);
+    return () => transport.place(name, parcel, verdict).catch(report);
+  }
+
+  let problem: string | undefined;
+  function report(error: unknown): never {
+    const reason = describeError(error);
+    if (reason !== problem) log.warn({ flow, queue, reason }, 'A message cannot be kept yet');
+    problem = reason;
+    throw error;
   }
 
   function reject(error: unknown): Decision {
@@ -68,7 +76,8 @@ export async function readForeignQueue(
     subscribe(link, {
       queue,
       concurrency,
-      prepare: (channel) => channel.checkQueue(queue),
+      // Some versions of RabbitMQ demand the `configure` permission even for a passive declaration.
+      prepare: async () => {},
       handle: (delivered, halted) => take(delivered, halted).catch(reject),
       log,
     }),

@@ -1,6 +1,7 @@
 import { formatDuration } from '../data/duration.ts';
 import { prune } from '../database/prune.ts';
 import { describeError } from '../failure.ts';
+import { topologyOf } from '../graph/topology.ts';
 import type { Queue } from '../transports/transport.ts';
 import type { Services } from './services.ts';
 
@@ -9,6 +10,8 @@ const HOUR = 60 * MINUTE;
 const DAY = 24 * HOUR;
 /** Long enough for a warning on Friday to be read on Monday. */
 const NOTICE = 3 * DAY;
+const SEALED_UNREAD_LIFE = 14 * DAY;
+const AUDIT_INTERVAL = 2000;
 
 /** The chores that keep storage bounded. */
 export function keepHouse(services: Services): void {
@@ -21,38 +24,102 @@ export function keepHouse(services: Services): void {
   onStop(() => {
     stopped = true;
   });
-  function report(error: unknown): void {
-    if (!stopped) log.warn({ error: describeError(error) }, 'Dead letters could not be expired');
+  /** Neither a start nor a stop waits for such a chore, since the broker may have gone silent. */
+  function detached(complaint: string, work: () => Promise<void>): () => Promise<void> {
+    let busy = false;
+    let reported: string | undefined;
+    async function run(): Promise<void> {
+      busy = true;
+      try {
+        await work();
+        reported = undefined;
+      } catch (failure) {
+        const error = describeError(failure);
+        if (!stopped && error !== reported) log.warn({ error }, complaint);
+        reported = error;
+      }
+      busy = false;
+    }
+    return async () => void (busy || run());
   }
 
-  async function inspectAll(): Promise<void> {
-    for (const queue of await transport.known()) await inspect(queue, services).catch(report);
-  }
-  // Never awaited: on a broker it reads every letter, and neither a start nor a stop waits for that.
-  const begin = async () => void inspectAll().catch(report);
-  void begin();
-  every(HOUR, begin);
+  let starting = true;
+  const inspectAll = detached('The queues could not be inspected', async () => {
+    const first = starting;
+    starting = false;
+    for (const queue of await transport.known()) {
+      const chores = [expireLetters, warnOfWaiting];
+      // After a long stop a backlog looks unread, until its reader has had time to start.
+      if (!first || !hasReader(queue, services)) chores.unshift(parkUnread);
+      for (const chore of chores) {
+        await chore(queue, services).catch((error) => {
+          const fields = { channel: queue.name, error: describeError(error) };
+          if (!stopped) log.warn(fields, 'A queue could not be inspected');
+        });
+      }
+    }
+  });
+  void inspectAll();
+  every(HOUR, inspectAll);
+
+  const { audit, tidy } = transport;
+  if (tidy) every(MINUTE, detached('The broker could not be tidied', tidy));
+  if (!audit) return;
+  const auditAll = async () => reportMissing(await audit(), services);
+  every(AUDIT_INTERVAL, detached("The broker's queues could not be audited", auditAll));
 }
 
-async function inspect(queue: Queue, { transport, meters, log }: Services): Promise<void> {
-  const channel = queue.name;
-  if (queue.deadLetterLife !== undefined) {
-    const { expired, expiring } = await transport.deadLetters.expire(channel, NOTICE);
-    const labels = { channel };
-    meters.counter('dead_letters_expired', 'Dead letters removed for their age.', labels).value +=
-      expired;
-    meters.gauge('dead_letters_expiring', 'Dead letters that expire within 3 days.', labels).value =
-      expiring;
-    if (expired > 0) log.warn({ channel, count: expired }, 'Dead letters have expired');
-    if (expiring > 0) {
-      log.warn(
-        { channel, count: expiring, within: formatDuration(NOTICE) },
-        'Dead letters will expire unless they are replayed',
-      );
-    }
+function reportMissing(missing: ReadonlyMap<string, number>, { meters, log }: Services): void {
+  for (const [channel, count] of missing) {
+    const help = 'Messages that the broker confirmed, and then neither held nor delivered.';
+    meters.counter('channel_missing', help, { channel }).value += count;
+    if (count === 0) continue;
+    log.error(
+      { channel, count },
+      'Messages are missing from the broker. They are lost to a policy, a purge or a deletion, ' +
+        'unless another program took them or a process died before it had counted them',
+    );
   }
+}
 
-  // A message that was accepted is never dropped, so only the operator can end this wait.
+function hasReader({ name }: Queue, { graph }: Services): boolean {
+  const [flow = '', own] = name.split(':');
+  if (own) return graph.flows.has(flow);
+  return topologyOf(graph.flows.values(), graph.channels).readers(name).length > 0;
+}
+
+async function parkUnread(queue: Queue, { transport, meters, log }: Services): Promise<void> {
+  const { name: channel, sealed, unreadLife = sealed ? SEALED_UNREAD_LIFE : undefined } = queue;
+  if (unreadLife === undefined) return;
+  const count = await transport.parkUnread(channel, unreadLife);
+  if (count === 0) return;
+  meters.counter('channel_dead_letters', 'Messages given up.', { channel }).value += count;
+  const waited = formatDuration(unreadLife);
+  log.error({ channel, count, waited }, 'Messages that nothing reads went to dead letters');
+}
+
+async function expireLetters(queue: Queue, { transport, meters, log }: Services): Promise<void> {
+  if (queue.deadLetterLife === undefined) return;
+  const channel = queue.name;
+  const { expired, expiring } = await transport.deadLetters.expire(channel, NOTICE);
+  const labels = { channel };
+  meters.counter('dead_letters_expired', 'Dead letters removed for their age.', labels).value +=
+    expired;
+  meters.gauge('dead_letters_expiring', 'Dead letters that expire within 3 days.', labels).value =
+    expiring;
+  if (expired > 0) log.warn({ channel, count: expired }, 'Dead letters have expired');
+  if (expiring > 0) {
+    log.warn(
+      { channel, count: expiring, within: formatDuration(NOTICE) },
+      'Dead letters will expire unless they are replayed',
+    );
+  }
+}
+
+async function warnOfWaiting(
+  { name: channel }: Queue,
+  { transport, log }: Services,
+): Promise<void> {
   const { depth, oldestAge } = await transport.state(channel);
   if (oldestAge > DAY) {
     log.warn({ channel, count: depth }, 'Messages have waited for a reader for over a day');

@@ -4,8 +4,15 @@ import type { SourceContext } from '../sources/source.ts';
 import type { Cause, Verdict } from '../transports/transport.ts';
 
 const DEFAULT_DEFERRAL = 1000;
-/** However long another service asks us to wait, a message is tried again within a day. */
-const LONGEST_RETRY_AFTER = 24 * 3600 * 1000;
+/** The most that another service can make a message wait: well within the life of a checkpoint. */
+const LONGEST_RETRY_AFTER = 7 * 24 * 3600 * 1000;
+
+/** The wait that a failure gets of the one that it asks for. The flow's own is never cut. */
+function grantedWait({ code, retryAfter }: Failure): number {
+  const asked = retryAfter || 0;
+  const bounded = code === 'http-status' || asked > Number.MAX_SAFE_INTEGER;
+  return bounded ? Math.min(asked, LONGEST_RETRY_AFTER) : asked;
+}
 
 /** What becomes of a queued message that failed, having spent so many attempts before this one. */
 export function judge(
@@ -14,7 +21,7 @@ export function judge(
   retry: RetryPolicy,
   { database, flowName }: Pick<SourceContext, 'database' | 'flowName'>,
 ): Verdict {
-  const asked = Math.min(failure.retryAfter ?? 0, LONGEST_RETRY_AFTER);
+  const asked = grantedWait(failure);
   if (failure.kind === 'deferred') {
     // Handing it straight back cannot spin: the consumer is stopping, or paused for the outage.
     if (failure.code === 'stopping' || !database.available) return { kind: 'release' };

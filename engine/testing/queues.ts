@@ -112,6 +112,7 @@ export function createQueues(
       const oldestAge = Math.max(0, now() - (own[0]?.due ?? now()));
       return { depth: own.length, oldestAge, deadLetters: select({ channel }).length };
     },
+    parkUnread: async () => 0,
     deadLetters: {
       async *list(filter) {
         yield* select(filter);

@@ -1,3 +1,4 @@
+import { formatDuration } from '../data/duration.ts';
 import { scrub } from '../secrets/scrub.ts';
 import type { Cause, DeadLetter, DeadLetterFilter } from './transport.ts';
 
@@ -16,6 +17,10 @@ export function storableCause({ flow, step, source, code, error }: Cause): Cause
 /** The cause of a message that is given up outside any flow. */
 export function bareCause(code: Cause['code'], error: string): Cause {
   return { flow: null, step: null, source: null, code, error };
+}
+
+export function unreadCause(life: number): Cause {
+  return bareCause('unread', `Nothing read the message for ${formatDuration(life)}.`);
 }
 
 type Summary = Pick<DeadLetter, 'channel' | 'code' | 'error'> & {

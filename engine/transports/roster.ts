@@ -19,8 +19,8 @@ export interface Roster<Q extends Queue> {
   named(name: string): Q;
 }
 
-function define({ name, sealed, deadLetterLife, crashLimit, amqp }: Queue): string {
-  return JSON.stringify({ v: VERSION, name, sealed, deadLetterLife, crashLimit, amqp });
+function define({ name, sealed, deadLetterLife, unreadLife, crashLimit, amqp }: Queue): string {
+  return JSON.stringify({ v: VERSION, name, sealed, deadLetterLife, unreadLife, crashLimit, amqp });
 }
 
 /** `plan` adds what the transport needs to a queue that was read from the database. */

@@ -8,6 +8,10 @@ export interface Queue {
   readonly sealed: boolean;
   /** How long a dead letter is kept, in milliseconds; for ever if absent. */
   readonly deadLetterLife?: number;
+  /** How long a message may wait while nothing reads the queue, if the channel says. */
+  readonly unreadLife?: number;
+  /** Another system, or another project, reads it. */
+  readonly external?: boolean;
   /**
    * After so many deliveries (2 at least) that the process did not survive, a message is parked as
    * `crashed`. In the last of them it was the only message running.
@@ -20,6 +24,8 @@ export interface Queue {
     readonly routingKey: string;
     readonly deadLetterExchange: string;
     readonly deadLetterQueue: string;
+    /** Whether the dead-letter queue gets a copy of each letter, and is left to other readers. */
+    readonly copyDeadLetters?: boolean;
   };
 }
 
@@ -116,7 +122,7 @@ export interface DeadLetters {
   purge(filter: DeadLetterFilter, progress?: Progress): Promise<number>;
   /**
    * Applies the channel's `deadLetterLife`; nothing expires without this call. `notice` is in
-   * milliseconds. On a broker it reads every letter, so about once an hour is right.
+   * milliseconds.
    */
   expire(channel: string, notice: number): Promise<Expiry>;
 }
@@ -150,6 +156,18 @@ export interface Transport {
   /** Keeps consuming through every fault until it is stopped. */
   consume(queue: string, options: ConsumeOptions): Consumer;
   state(queue: string): Promise<QueueState>;
+  /**
+   * Makes dead letters of the messages that have waited for longer than `life`, unless something is
+   * reading the queue now. Returns their number.
+   */
+  parkUnread(queue: string, life: number): Promise<number>;
+  /**
+   * For a store that can drop messages on its own: how many of each queue have newly gone missing.
+   * To be called every few seconds.
+   */
+  audit?(): Promise<ReadonlyMap<string, number>>;
+  /** Removes from the store what is no longer used. To be called every minute. */
+  tidy?(): Promise<void>;
   readonly deadLetters: DeadLetters;
   /** Why a publish would fail now; absent when it would not. */
   readonly problem: string | undefined;

@@ -57,6 +57,21 @@ async function open({
 }
 
 describe.runIf(services.rabbit)('the amqp source', () => {
+  test.each(transports)(
+    'a NUL in a header keeps no failure from being stored, on $name',
+    async (backend) => {
+      const { send, deadLetters, expectAcknowledged } = await open({
+        backend,
+        answer: () => ({ status: 400 }),
+      });
+      await send('{}', { headers: { traceparent: '00-\0' } });
+      await eventually(async () =>
+        expect(await deadLetters()).toMatchObject([{ code: 'http-status' }]),
+      );
+      await expectAcknowledged();
+    },
+  );
+
   test("reads a plain client's body, headers and properties", async () => {
     const { send, received, calls, expectAcknowledged } = await open({
       options: 'propertiesHeader: amqp',

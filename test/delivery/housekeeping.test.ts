@@ -47,6 +47,24 @@ describe.each(transports)('housekeeping on $name', (backend) => {
     await eventually(async () => expect(await ages(engine)).toEqual([1]));
   });
 
+  test('sealed messages of a channel that has left become dead letters, but not those with a reader', async () => {
+    const first = await start(shop('sealed: true', record), { backend, only: ['accept'] });
+    await first.post('/orders', { n: 1 });
+    await first.engine.stop();
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 15 * DAY, shouldAdvanceTime: true });
+    onTestFinished(() => void vi.useRealTimers());
+
+    const { environment } = first;
+    const second = await start(first, { environment, only: ['accept'] });
+    await eventually(() => expect(second.engine.services.meters.gauges.size).toBeGreaterThan(0));
+    await second.engine.stop();
+    const idle = await start('flows: { idle: { from: { start: {} }, steps: [] } }', {
+      environment,
+    });
+    await logged(idle, { message: 'Messages that nothing reads went to dead letters', count: 1 });
+    expect(await idle.deadLetters()).toMatchObject([{ channel: 'orders', code: 'unread' }]);
+  });
+
   test('the letters of a channel that has left the project expire too', async () => {
     const first = await start(shop('sealed: true', record), { backend });
     await bury(first, 15, 1);

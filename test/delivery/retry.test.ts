@@ -64,6 +64,23 @@ describe.each(transports)('durable retry on $name', (backend) => {
     expect(limited.calls).toHaveLength(2);
   });
 
+  test("the flow's own wait is never cut, and that of a service is cut aloud", async () => {
+    const DAY = 86_400_000;
+    const greedy = await service(() => ({ status: 503, headers: { 'retry-after': '99999999' } }));
+    const steps = `
+      - when: payload.n == 1
+        fail: { reason: Later., transient: true, retryAfter: 40d }${call}`;
+    const engine = await open(shop('concurrency: 1', steps), greedy);
+    for (const n of [1, 2]) await engine.post('/orders', { n });
+    await eventually(async () => {
+      const rows = await engine.rows('select due_at from engine_queue_messages order by seq');
+      expect(rows.map(({ due_at }) => Math.round((due_at - Date.now()) / DAY))).toEqual([40, 7]);
+    });
+    expect(engine.logs.filter(({ asked }) => asked)).toMatchObject([
+      { level: 'warn', asked: 99_999_999_000, delay: 7 * DAY },
+    ]);
+  });
+
   test('the count of attempts survives restarts', async () => {
     let engine;
     let stopped;

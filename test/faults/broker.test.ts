@@ -1,11 +1,12 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { withChannel } from '../support/broker.ts';
 import { suiteCleanUp } from '../support/clean-up.ts';
-import { ownBroker } from '../support/own-servers.ts';
+import { MAX_MESSAGE_SIZE, ownBroker } from '../support/own-servers.ts';
 import { startProxy } from '../support/proxy.ts';
 import { latch } from '../support/service.ts';
 import { scratchDatabase, scratchFolder, services, uniqueName } from '../support/services.ts';
-import { DONE, openQueue } from '../support/transport.ts';
+import { DONE, openQueue, parcelOf } from '../support/transport.ts';
+import { underPolicies } from './policies.ts';
 import { scale, startTrial, TIMEOUT } from './trial.ts';
 
 const available = services.rabbitmqServer && services.postgres;
@@ -78,6 +79,22 @@ describe.runIf(available)('faults of RabbitMQ', { timeout: TIMEOUT }, () => {
     await trial.recovery();
     await trial.flow(scale(100, 3000));
     await trial.verify('queue deleted', (number) => number < sent);
+  });
+
+  underPolicies(() => broker);
+
+  test('a staged message that is too large for it becomes a dead letter, and others pass', async () => {
+    const settings = { AMQP_URL: broker.url, ENGINE_DATA_DIR: scratchFolder() };
+    const { database, transport, name, consume, settle, letters } = await openQueue(settings);
+    const parcels = ['x'.repeat(MAX_MESSAGE_SIZE), 'small'].map((payload) => parcelOf(payload));
+    await database.transaction((work) =>
+      Promise.all(parcels.map((parcel) => transport.stage(work, name, parcel))),
+    );
+    const { payloads, reach } = consume();
+    await reach(1);
+    await settle({ depth: 0, deadLetters: 1 });
+    expect(payloads()).toEqual(['small']);
+    expect((await letters()).map(({ code }) => code)).toEqual(['too-large']);
   });
 
   // Last, because the limit stays.

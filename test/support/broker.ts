@@ -30,6 +30,14 @@ export function peek(url, queue) {
   });
 }
 
+/** Publishes `[body, properties]` pairs as another program would. */
+export function sendRaw(url, queue, ...messages) {
+  return withChannel(url, (channel) => {
+    for (const [body, properties] of messages) channel.sendToQueue(queue, body, properties);
+    return channel.waitForConfirms();
+  });
+}
+
 /**
  * A name prefix of one's own on the broker. AMQP cannot list names, so `url` leads through a tap
  * that notes them, and whatever was named through it is deleted when the test ends.
@@ -46,7 +54,7 @@ export async function scratchBroker(cleanUp = onTestFinished) {
   async function names() {
     tap.postMessage('names');
     const [noted] = await once(tap, 'message');
-    return noted.filter((name) => !name.endsWith('.lock'));
+    return noted;
   }
 
   cleanUp(async () => {

@@ -11,6 +11,8 @@ import { eventually, query, scratchFolder, services, uniqueName } from './servic
 const run = promisify(execFile);
 const START_DEADLINE = 180_000;
 const NOBODY = 65_534;
+/** Of a test's own broker, which takes less than the engine would send. */
+export const MAX_MESSAGE_SIZE = 4 * 1024 * 1024;
 
 /** Below the range that the system hands out, so that nothing takes it while its server is down. */
 async function freePort() {
@@ -104,10 +106,44 @@ export async function ownPostgres(cleanUp) {
   };
 }
 
+/** What the nodes of one broker share. */
+async function foundCluster(cleanUp, size) {
+  const home = scratchFolder({}, cleanUp);
+  const mapping = { ERL_EPMD_ADDRESS: '127.0.0.1', ERL_EPMD_PORT: String(await freePort()) };
+  // Left to itself, Erlang would start this as a daemon that outlives the test.
+  const mapper = launch('epmd', [], { env: { PATH: process.env.PATH, ...mapping } });
+  cleanUp(() => mapper.kill());
+  const names = Array.from({ length: size }, () => `${uniqueName()}@localhost`);
+  return { home, mapping, names };
+}
+
 export async function ownBroker(cleanUp) {
+  const cluster = await foundCluster(cleanUp, 1);
+  return ownNode(cleanUp, cluster, cluster.names[0]);
+}
+
+/** Three nodes. `url` names them all. */
+export async function ownCluster(cleanUp) {
+  const cluster = await foundCluster(cleanUp, 3);
+  const nodes = [];
+  for (const name of cluster.names) nodes.push(await ownNode(cleanUp, cluster, name));
+  return {
+    url: `amqp://guest:guest@${nodes.map(({ url }) => new URL(url).host).join()}`,
+    /** The node that leads a quorum queue, and how many of its members are up. */
+    async leaderOf(queue) {
+      const listing = ['list_queues', 'name', 'leader', 'online', '--formatter', 'json'];
+      const { stdout } = await nodes[0].control(...listing);
+      const { leader, online } = JSON.parse(stdout).find(({ name }) => name === queue);
+      return { leader: nodes[cluster.names.indexOf(leader)], online: online.length };
+    },
+  };
+}
+
+async function ownNode(cleanUp, { home, mapping, names }, name) {
+  const peers = names.length > 1 ? names : [];
   const folder = scratchFolder({ plugins: '[].', 'env.conf': '' }, cleanUp);
   const { cert, key } = await makeCertificate(folder);
-  const [port, tlsPort, nodePort, mapperPort] = await Promise.all([1, 2, 3, 4].map(freePort));
+  const [port, tlsPort, nodePort] = await Promise.all([1, 2, 3].map(freePort));
   const settings = [
     `listeners.tcp.1 = 127.0.0.1:${port}`,
     `listeners.ssl.1 = 127.0.0.1:${tlsPort}`,
@@ -115,17 +151,19 @@ export async function ownBroker(cleanUp) {
     `ssl_options.certfile = ${cert}`,
     `ssl_options.keyfile = ${key}`,
     'distribution.listener.interface = 127.0.0.1',
+    `max_message_size = ${MAX_MESSAGE_SIZE}`,
+    'cluster_formation.discovery_retry_limit = 1',
+    ...peers.map((peer, n) => `cluster_formation.classic_config.nodes.${n + 1} = ${peer}`),
   ];
   writeFileSync(join(folder, 'rabbitmq.conf'), `${settings.join('\n')}\n`);
   const env = {
     PATH: process.env.PATH,
-    HOME: folder,
+    HOME: home,
     LANG: 'C.UTF-8',
-    ERL_EPMD_ADDRESS: '127.0.0.1',
-    ERL_EPMD_PORT: String(mapperPort),
+    ...mapping,
     ERL_FLAGS:
       '+S 1 +sbwt none +sbwtdcpu none +sbwtdio none -kernel inet_dist_use_interface {127,0,0,1}',
-    RABBITMQ_NODENAME: `${uniqueName()}@localhost`,
+    RABBITMQ_NODENAME: name,
     RABBITMQ_DIST_PORT: String(nodePort),
     RABBITMQ_CONF_ENV_FILE: join(folder, 'env.conf'),
     RABBITMQ_CONFIG_FILE: join(folder, 'rabbitmq.conf'),
@@ -141,9 +179,6 @@ export async function ownBroker(cleanUp) {
   const unwrapped = '/usr/lib/rabbitmq/bin';
   const programs = existsSync(unwrapped) ? unwrapped : dirname(services.rabbitmqServer);
 
-  // Left to itself, Erlang would start this as a daemon that outlives the test.
-  const mapper = launch('epmd', [], options);
-  cleanUp(() => mapper.kill());
   const url = `amqp://guest:guest@127.0.0.1:${port}`;
   let server;
   async function start() {
@@ -158,6 +193,7 @@ export async function ownBroker(cleanUp) {
     url,
     tlsUrl: `amqps://guest:guest@127.0.0.1:${tlsPort}?cacertfile=${encodeURIComponent(cert)}`,
     start,
+    control,
     kill: () => server.kill(),
     /** The share of memory above which it raises its alarm. */
     limitMemory: (share) => control('set_vm_memory_high_watermark', String(share)),

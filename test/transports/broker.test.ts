@@ -1,13 +1,16 @@
-import { describe, expect, test } from 'vitest';
-import { peek, withChannel } from '../support/broker.ts';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { toProperties } from '../../engine/transports/amqp/wire.ts';
+import { peek, sendRaw, withChannel } from '../support/broker.ts';
 import { backends } from '../support/engine.ts';
+import { startProxy } from '../support/proxy.ts';
+import { latch } from '../support/service.ts';
 import { eventually, services } from '../support/services.ts';
 import {
   DONE,
   dead,
   openQueue,
   parcelOf,
-  payloadOf,
   queueOf,
   range,
   sharedSettings,
@@ -26,6 +29,7 @@ describe.runIf(backends.production.available)('queues on RabbitMQ', () => {
       routingKey: 'key',
       deadLetterExchange: 'out',
       deadLetterQueue: 'lost',
+      copyDeadLetters: true,
     };
     const { transport, name } = await open(queueOf({ amqp }));
     const parcel = parcelOf({ n: 1 });
@@ -102,32 +106,112 @@ describe.runIf(backends.production.available)('queues on RabbitMQ', () => {
     expect(consumer.problem).toBeUndefined();
   });
 
-  test('a deleted delay queue or dead-letter queue loses no later message', async () => {
-    const { queue, publish, consume, settle, letters } = await open();
-    consume((_, { attempts }) => (attempts ? dead() : { kind: 'retry', delay: 100, attempts: 1 }));
-    await publish('before');
-    await settle({ deadLetters: 1 });
-    await plain(async (channel) => {
-      await channel.deleteQueue(named(`${queue.amqp.queue}.delay.100ms`));
-      await channel.deleteQueue(named(queue.amqp.deadLetterQueue));
-    });
-    expect(await letters()).toEqual([]);
-    await publish('after');
-    await settle({ deadLetters: 1 });
-    expect(payloadOf((await letters())[0].parcel)).toBe('after');
+  test('delay queues of an earlier release drain, and go once they have stayed empty', async () => {
+    const { database, transport, queue, name, consume, settle } = await open();
+    const target = named(queue.amqp.queue);
+    const [brief, long] = [100, 3_600_000].map((delay) => `${target}.delay.${delay}ms`);
+    for (const delay of [100, 3_600_000]) {
+      const settings = {
+        'x-queue-type': 'quorum',
+        'x-message-ttl': delay,
+        'x-dead-letter-exchange': '',
+        'x-dead-letter-routing-key': target,
+      };
+      await plain((c) => c.assertQueue(`${target}.delay.${delay}ms`, { arguments: settings }));
+      await database.queries
+        .insertInto('engine_delay_queues')
+        .values({ queue: target, delay })
+        .execute();
+    }
+    const waiting = (payload, more?) => {
+      const parcel = { ...parcelOf(payload), attempts: 3 };
+      return [parcel.body, toProperties(parcel, more)];
+    };
+    await sendRaw(settings.AMQP_URL, long, waiting('long'));
+    await sendRaw(
+      settings.AMQP_URL,
+      brief,
+      waiting('brief'),
+      waiting('rest', { 'engine-wait': 50 }),
+    );
+    const { seen, reach } = consume();
+    await reach(2);
+    expect(seen).toMatchObject(['brief', 'rest'].map((payload) => ({ payload, attempts: 3 })));
+    await settle({ depth: 1 });
+
+    await transport.tidy();
+    await plain((channel) => channel.checkQueue(brief));
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 6 * 60_000 });
+    onTestFinished(() => void vi.useRealTimers());
+    await transport.tidy();
+    await expect(plain((channel) => channel.checkQueue(brief))).rejects.toThrow('NOT_FOUND');
+    expect(await transport.state(name)).toMatchObject({ depth: 1 });
   });
 
-  test('a retry waits in a queue of its delay, with our own count and no expiry of its own', async () => {
-    const { queue, publish, consume, settle } = await open();
-    await publish(55_000, 60_000, 3_600_000);
-    const { consumer, reach } = consume((delay) => ({ kind: 'retry', delay, attempts: 7 }));
-    await reach(3);
+  test('a stop right after a burst of acknowledgements out of order loses none of them', async () => {
+    const { publish, consume, queue } = await open();
+    await publish(...range(300));
+    const [first, others] = [latch(), latch()];
+    const { consumer, reach } = consume((n) => (n ? others : first).opened.then(() => DONE), 300);
+    await reach(300);
+    consumer.pause();
+    await sleep(100);
+    others.open();
+    await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
+    first.open();
     await consumer.stop();
-    await settle({ depth: 3 });
-    const waiting = await peek(services.rabbit, named(`${queue.amqp.queue}.delay.60000ms`));
-    expect(waiting.map(({ properties }) => properties)).toMatchObject(
-      Array(2).fill({ expiration: undefined, headers: { 'engine-attempts': 7 } }),
-    );
+    await sleep(100);
+    expect(await peek(services.rabbit, named(queue.amqp.queue))).toHaveLength(0);
+  });
+
+  test('a row of the outbox is mended or becomes a dead letter, and holds up no other', async () => {
+    const onSqlite = { ...settings, DATABASE_URL: undefined };
+    const { database, transport, name, consume, settle, letters, logs } = await openQueue(onSqlite);
+    const flaws = {
+      nul: { traceparent: '00-\0' },
+      long: { traceparent: 'x'.repeat(100_000) },
+      time: { timestamp: 'never' },
+      id: { id: 'x'.repeat(300) },
+    };
+    await database.transaction(async (work) => {
+      for (const [payload, flaw] of Object.entries(flaws)) {
+        await transport.stage(work, name, { ...parcelOf(payload), ...flaw });
+      }
+    });
+    const { payloads, reach } = consume();
+    await reach(3);
+    await settle({ depth: 0, deadLetters: 1 });
+    expect(payloads()).toEqual(['nul', 'long', 'time']);
+    expect(await letters()).toMatchObject([{ code: 'invalid', parcel: flaws.id }]);
+    expect(logs).toMatchObject([{ message: 'A message went to dead letters' }]);
+  });
+
+  test('properties that PostgreSQL cannot hold keep no message from its retry or its letter', async () => {
+    const { queue, consume, settle } = await open();
+    const verdicts = [{ kind: 'retry', delay: 0, attempts: 1 }, dead()];
+    consume(() => verdicts.shift());
+    const headers = { traceparent: 'a\0b', 'engine-attempts': 2 ** 40 };
+    const odd = [parcelOf(1).body, { messageId: 'c\0d', headers }];
+    await sendRaw(settings.AMQP_URL, named(queue.amqp.queue), odd);
+    await sendRaw(settings.AMQP_URL, named(queue.amqp.deadLetterQueue), odd);
+    await settle({ depth: 0, deadLetters: 2 });
+  });
+
+  test.each([
+    ['hosts', (a, b) => a.href.replace(a.host, `${a.host},${b.host}`)],
+    ['whole URLs', (a, b) => `${a.href}, ${b.href}`],
+  ])('of several %s, the next takes over', async (_, join) => {
+    const proxies = await Promise.all([1, 2].map(() => startProxy(settings.AMQP_URL)));
+    const [first, second] = proxies.map(({ url }) => new URL(url));
+    const both = { ...settings, AMQP_URL: join(first, second) };
+    const { publish, consume } = await openQueue(both);
+    const { payloads } = consume();
+    proxies[0].cut();
+    await eventually(() => publish('after'));
+    await eventually(() => expect(payloads()).toContain('after'));
+    await openQueue(both);
+    proxies[1].cut();
+    await expect(openQueue(both)).rejects.toThrow(new RegExp(`${first.host}.*${second.host}`));
   });
 
   test("a retry or a replay is not seen again by another system's queue on the exchange", async () => {

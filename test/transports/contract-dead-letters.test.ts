@@ -1,5 +1,7 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { latch } from '../support/service.ts';
 import {
+  DONE,
   dead,
   openQueue,
   parcelOf,
@@ -126,6 +128,36 @@ describe.each(stores)('dead letters on $name', (backend) => {
     await buryDaysAgo(4000);
     expect(await deadLetters.expire(name, DAY)).toEqual({ expired: 0, expiring: 0 });
     expect(await letters()).toHaveLength(1);
+  });
+
+  function daysPass(days) {
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + days * DAY, shouldAdvanceTime: true });
+    onTestFinished(() => void vi.useRealTimers());
+  }
+
+  test('messages that nothing reads become letters once they are old, and looking harms none', async () => {
+    const { transport, name, publish, letters, settle } = await open();
+    await publish(...range(250));
+    // More often than the broker would deliver one message.
+    for (const _ of range(110)) expect(await transport.parkUnread(name, DAY)).toBe(0);
+    await settle({ depth: 250, deadLetters: 0 });
+    daysPass(2);
+    expect(await transport.parkUnread(name, DAY)).toBe(250);
+    const parked = await letters({ error: 'unread', failedAfter: new Date(Date.now() - DAY) });
+    expect(payloads(parked)).toEqual(range(250));
+    await settle({ depth: 0 });
+  });
+
+  test('the backlog of a queue that is being read is left alone, however old', async () => {
+    const { transport, name, publish, consume } = await open();
+    await publish(1, 2, 3);
+    const slow = latch();
+    const { reach } = consume(() => slow.opened.then(() => DONE), 1);
+    await reach(1);
+    daysPass(30);
+    expect(await transport.parkUnread(name, DAY)).toBe(0);
+    slow.open();
+    await reach(3);
   });
 
   test('a process knows the queues that only others have declared', async () => {

@@ -113,7 +113,7 @@ function outcome(replayed: string | null): Content {
 export function deadLetterPages() {
   let busy: Promise<unknown> | undefined;
 
-  /** On a broker each look reads the whole queue, so one runs at a time. Nothing if it is slow. */
+  /** A filter may read every letter, so one runs at a time. Nothing if it is slow. */
   async function alone<T>(work: () => Promise<T>): Promise<T | undefined> {
     if (busy) await within(PATIENCE, busy);
     if (busy) {

@@ -34,8 +34,24 @@ export type QueueTables = {
     code: FailureCode;
     error: string;
   };
-  /** The delay queues made on the broker, which AMQP has no way to list. */
+  /** The delay queues that earlier releases made on the broker, which AMQP has no way to list. */
   engine_delay_queues: { queue: string; delay: number };
+  /** One row for each channel's queue on the broker, by its name there. */
+  engine_broker_queues: {
+    queue: string;
+    /** Messages that the broker has confirmed. */
+    sent: Generated<number>;
+    /** Deliveries, and the corrections of audits. */
+    taken: Generated<number>;
+    /** How many audits have made a correction. */
+    audits: Generated<number>;
+    /** 1 once the letters in the dead-letter queue are all copies. */
+    copying: Generated<number>;
+    /** When the message at the head of the unread queue was sent; 0 if that is not known. */
+    head_time: Generated<number>;
+  };
+  /** A hash of each letter that was taken from the broker. */
+  engine_letter_receipts: { receipt: string; expires_at: number };
 };
 
 const types = {
@@ -97,4 +113,25 @@ async function createTables({ dialect, queries }: Transaction): Promise<void> {
   for (const statement of statements) await sql.raw(statement).execute(queries);
 }
 
-export default { name: 'queues', migrations: [createTables] } satisfies TableSet;
+async function createBrokerTables({ queries }: Transaction): Promise<void> {
+  const statements = [
+    `create table engine_broker_queues (
+      queue text primary key,
+      sent double precision not null default 0,
+      taken double precision not null default 0,
+      audits double precision not null default 0,
+      copying integer not null default 0,
+      head_time double precision not null default 0)`,
+    `create table engine_letter_receipts (
+      receipt text primary key,
+      expires_at double precision not null)`,
+    'create index engine_letter_receipts_expiry on engine_letter_receipts (expires_at)',
+  ];
+  for (const statement of statements) await sql.raw(statement).execute(queries);
+}
+
+export default {
+  name: 'queues',
+  migrations: [createTables, createBrokerTables],
+  expiring: ['engine_letter_receipts'],
+} satisfies TableSet;

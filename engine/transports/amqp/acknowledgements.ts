@@ -1,4 +1,12 @@
-import type { Channel, Message } from 'amqplib';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Channel, IllegalOperationError, type Message } from 'amqplib';
+
+/**
+ * While 32 commands to a quorum queue are under way, the broker's channel holds further ones back,
+ * and forgets them if it is closed. AMQP has no way to ask, so a burst is given time to pass.
+ */
+const BURST_FRAMES = 16;
+const BURST_TIME = 250;
 
 export type Outcome = 'ack' | 'requeue' | 'reject';
 
@@ -14,18 +22,26 @@ export interface Acknowledgements {
 export function gatherAcknowledgements(channel: Channel): Acknowledgements {
   const unsettled = new Set<number>();
   let settled: [Message, Outcome][] = [];
+  let burst = { frames: 0, at: Number.NEGATIVE_INFINITY };
+  let burstEnd = 0;
   let onDrained: (() => void) | undefined;
 
   function send(batch: [Message, Outcome][]): void {
     const [firstGap = Number.POSITIVE_INFINITY] = unsettled;
     let upTo: Message | undefined;
+    let frames = 1;
     for (const [message, outcome] of batch) {
       const tag = message.fields.deliveryTag;
+      if (outcome !== 'ack' || tag > firstGap) frames++;
       if (outcome !== 'ack') channel.nack(message, false, outcome === 'requeue');
       else if (tag > firstGap) channel.ack(message);
       else if (!upTo || tag > upTo.fields.deliveryTag) upTo = message;
     }
     if (upTo) channel.ack(upTo, true);
+    const now = performance.now();
+    if (now - burst.at > BURST_TIME) burst = { frames: 0, at: now };
+    burst.frames += frames;
+    if (burst.frames > BURST_FRAMES) burstEnd = now + BURST_TIME;
   }
 
   function flush(): void {
@@ -33,8 +49,9 @@ export function gatherAcknowledgements(channel: Channel): Acknowledgements {
     settled = [];
     try {
       send(batch);
-    } catch {
-      // The channel has closed, so the broker delivers these messages again.
+    } catch (error) {
+      // The channel has closed, which its subscription reports, and these messages come again.
+      if (!(error instanceof IllegalOperationError)) throw error;
     }
     if (unsettled.size === 0) onDrained?.();
   }
@@ -45,10 +62,12 @@ export function gatherAcknowledgements(channel: Channel): Acknowledgements {
       unsettled.delete(message.fields.deliveryTag);
       if (settled.push([message, outcome]) === 1) setImmediate(flush);
     },
-    drained: () =>
-      new Promise((resolve) => {
+    async drained() {
+      await new Promise<void>((resolve) => {
         if (unsettled.size === 0 && settled.length === 0) resolve();
         else onDrained = resolve;
-      }),
+      });
+      if (burstEnd > performance.now()) await sleep(burstEnd - performance.now());
+    },
   };
 }

@@ -1,22 +1,30 @@
 import { readFileSync } from 'node:fs';
 import { unescape as decode } from 'node:querystring';
 import { credentials, type SocketOptions } from 'amqplib';
+import { splitNodes } from '../../config/broker-nodes.ts';
 import { describeError, SetupError } from '../../failure.ts';
 import { registerSecret } from '../../secrets/scrub.ts';
 
 /** A silent connection is given up after two or three of these, in seconds. */
 const HEARTBEAT = 5;
 
-export interface BrokerAddress {
+export interface BrokerNode {
   readonly url: string;
   /** Host and port: all of the URL that may be shown. */
   readonly host: string;
   readonly socketOptions: SocketOptions;
 }
 
-/** Reads a broker's URL, with the TLS parameters of RabbitMQ's URI specification. */
+/** The nodes of one broker, in the order in which they are tried. */
+export type BrokerAddress = readonly BrokerNode[];
+
 export function parseAddress(text: string): BrokerAddress {
-  const url = URL.canParse(text.trim()) ? new URL(text.trim()) : undefined;
+  return splitNodes(text).map(parseNode);
+}
+
+/** Reads a node's URL, with the TLS parameters of RabbitMQ's URI specification. */
+function parseNode(text: string): BrokerNode {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
   if (!url?.hostname || !['amqp:', 'amqps:'].includes(url.protocol)) {
     throw new SetupError(
       "The broker's URL must look like amqp://user:password@host:5672/vhost (or amqps://), " +

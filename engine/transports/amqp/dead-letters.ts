@@ -1,131 +1,114 @@
-import { compileFilter } from '../letters.ts';
-import type { Roster } from '../roster.ts';
-import type { DeadLetter, DeadLetterFilter, DeadLetters, Progress, Queue } from '../transport.ts';
-import type { Publish } from './publisher.ts';
-import { type Receipt, remove, type Scan } from './scan.ts';
-import { openSpool, type Spool } from './spool.ts';
-import type { Topology } from './topology.ts';
-import { readLetter, toProperties, UNKNOWN_TIME } from './wire.ts';
+import type { Message } from 'amqplib';
+import { describeError } from '../../failure.ts';
+import type { Cause, Parcel } from '../transport.ts';
+import { type Collector, collect } from './collector.ts';
+import type { Parts } from './parts.ts';
+import { sweep } from './sweep.ts';
+import type { BrokerQueue } from './topology.ts';
+import { asCopy, isCopy, readLetter, toLetterProperties } from './wire.ts';
 
-const BATCH_SIZE = 500;
-const BATCH_BYTES = 8 * 1024 * 1024;
-
-export interface BrokerQueue extends Queue {
-  readonly topology: Topology;
+/** The broker's side of dead letters, whose home is the database. */
+export interface BrokerLetters {
+  /** Collects the letters of a declared queue from now on. */
+  follow(queue: BrokerQueue): void;
+  /** Resolves once the letters that the broker has now are in the database. */
+  catchUp(queue: BrokerQueue): Promise<void>;
+  /** Tells the readers of the dead-letter queue, if the channel has any. Never rejects. */
+  copy(queue: BrokerQueue, parcel: Parcel, cause: Cause): Promise<void>;
+  stop(): Promise<void>;
 }
 
-interface Sources {
-  readonly scan: Scan;
-  readonly length: (queue: string) => Promise<number>;
-  readonly queues: Roster<BrokerQueue>;
-  readonly publish: Publish;
-  /** The letters from before the installation had a broker, which are the oldest. */
-  readonly inDatabase: DeadLetters;
+interface Following {
+  readonly intake: string;
+  readonly collector: Promise<Collector>;
 }
 
-function* inBatches(spool: Spool<Receipt>): Generator<[DeadLetter, Receipt][]> {
-  let batch: [DeadLetter, Receipt][] = [];
-  let bytes = 0;
-  for (const entry of spool.read()) {
-    batch.push(entry);
-    bytes += entry[0].parcel.body.length;
-    if (batch.length < BATCH_SIZE && bytes < BATCH_BYTES) continue;
-    yield batch;
-    batch = [];
-    bytes = 0;
-  }
-  yield batch;
-}
+export function brokerLetters(parts: Parts): BrokerLetters {
+  const { link, publish, inspector, ledger, storeLetter, log } = parts;
+  const followed = new Map<string, Following>();
+  const collectors = new Set<Collector>();
+  const declared = new Set<string>();
+  let stopped = false;
 
-export function brokerDeadLetters(sources: Sources): DeadLetters {
-  const { scan, length, queues, publish, inDatabase } = sources;
-  const chosen = async ({ channel }: DeadLetterFilter) =>
-    (await queues.known()).filter(({ name }) => channel === undefined || channel === name);
-
-  function gather(
-    { name, topology }: BrokerQueue,
-    filter: DeadLetterFilter,
-    progress: Progress | undefined,
-    spool: Spool<Receipt>,
-    finish?: () => Promise<void>,
-  ): Promise<void> {
-    const matches = compileFilter(filter);
-    const visit: Parameters<Scan>[1] = (message, receipt) => {
-      const { order, ...letter } = readLetter(name, message);
-      const summary = { ...letter, id: letter.parcel.id, failedAt: Date.parse(letter.failedAt) };
-      if (matches(summary)) spool.add(letter, order, receipt);
-      progress?.examined?.(1);
-    };
-    return scan(topology.deadLetterQueue, visit, finish);
-  }
-
-  /** A letter leaves its queue only when `first` has succeeded for it. */
-  async function removeAll(
-    filter: DeadLetterFilter,
-    progress: Progress | undefined,
-    first?: (queue: BrokerQueue, letter: DeadLetter) => Promise<void>,
-  ): Promise<number> {
-    let count = 0;
-    for (const queue of await chosen(filter)) {
-      const spool = openSpool<Receipt>();
-      const removeOne = async ([letter, receipt]: [DeadLetter, Receipt]) => {
-        await first?.(queue, letter);
-        remove(receipt);
-        count++;
-        progress?.handled?.(letter);
-      };
-      await gather(queue, filter, progress, spool, async () => {
-        for (const batch of inBatches(spool)) {
-          const results = await Promise.allSettled(batch.map(removeOne));
-          for (const result of results) if (result.status === 'rejected') throw result.reason;
-          // Lets the acknowledgements and heartbeats out, when nothing else here waits for I/O.
-          await new Promise(setImmediate);
-        }
-      }).finally(spool.close);
+  /** Goes once through the first letters of a queue, any of which may be stored already. */
+  async function adopt(queue: BrokerQueue, from: string, count: number, putBack: boolean) {
+    if (count === 0) return;
+    const back = { exchange: '', routingKey: from };
+    let left = count;
+    async function keep(message: Message): Promise<void> {
+      const letter = readLetter(queue.name, message);
+      if (!isCopy(message)) await storeLetter({ letter, message, doubtful: true });
+      if (!putBack) return;
+      const properties = { ...message.properties, messageId: letter.parcel.id };
+      await publish(back, message.content, asCopy(properties, queue.deadLetterLife));
     }
-    return count;
+    await sweep(link, from, () => left-- > 0, keep);
   }
 
-  const sendBack = ({ topology }: BrokerQueue, { parcel }: DeadLetter) =>
-    publish(topology.again, parcel.body, toProperties({ ...parcel, attempts: 0 }));
+  /** When `copyDeadLetters` has changed, a letter may be in the queue, in its twin, or in both. */
+  async function switchOver(queue: BrokerQueue): Promise<void> {
+    const { topology, amqp } = queue;
+    const { deadLetterQueue, twin } = topology;
+    const copying = amqp.copyDeadLetters === true;
+    if ((await ledger.read(topology.queue)).copying === Number(copying)) return;
+    const waiting = await inspector.length(deadLetterQueue);
+    await adopt(queue, twin, await inspector.length(twin), false);
+    await adopt(queue, deadLetterQueue, waiting, copying);
+    if (!copying) await link.withChannel((channel) => channel.deleteQueue(twin));
+    await ledger.note(topology.queue, { copying: Number(copying) });
+  }
+
+  async function begin(queue: BrokerQueue, previous?: Following): Promise<Collector> {
+    // One that failed to begin has been reported, and has nothing to stop.
+    const [old] = await Promise.allSettled([previous?.collector]);
+    if (old.status === 'fulfilled') await old.value?.stop();
+    await switchOver(queue);
+    const { intake, prepare } = queue.topology;
+    const collector = collect(parts, queue, intake, declared.has(queue.name) ? prepare : undefined);
+    collectors.add(collector);
+    if (stopped) await collector.stop();
+    return collector;
+  }
+
+  function collectorOf(queue: BrokerQueue): Promise<Collector> {
+    const { name, topology } = queue;
+    const previous = followed.get(name);
+    if (previous?.intake === topology.intake) return previous.collector;
+    const collector = begin(queue, previous).catch((error) => {
+      followed.delete(name);
+      throw error;
+    });
+    followed.set(name, { intake: topology.intake, collector });
+    return collector;
+  }
 
   return {
-    async *list(filter, progress) {
-      yield* inDatabase.list(filter, progress);
-      for (const queue of await chosen(filter)) {
-        const spool = openSpool<Receipt>();
-        try {
-          await gather(queue, filter, progress, spool);
-          for (const [letter] of spool.read()) yield letter;
-        } finally {
-          spool.close();
-        }
-      }
+    follow(queue) {
+      declared.add(queue.name);
+      collectorOf(queue).catch((error) => {
+        const fields = { channel: queue.name, reason: describeError(error) };
+        if (!stopped) log.warn(fields, 'Dead letters wait on the broker');
+      });
     },
-    replay: async (filter, progress) =>
-      (await inDatabase.replay(filter, progress)) + (await removeAll(filter, progress, sendBack)),
-    purge: async (filter, progress) =>
-      (await inDatabase.purge(filter, progress)) + (await removeAll(filter, progress)),
-    async expire(channel, notice) {
-      const older = await inDatabase.expire(channel, notice);
-      const queue = queues.named(channel);
-      if (queue.deadLetterLife === undefined) return older;
-      if ((await length(queue.topology.deadLetterQueue)) === 0) return older;
-
-      const limit = Date.now() - queue.deadLetterLife;
-      const expired: Receipt[] = [];
-      let expiring = 0;
-      await scan(
-        queue.topology.deadLetterQueue,
-        (message, receipt) => {
-          const { failedAt } = readLetter(channel, message);
-          if (failedAt === UNKNOWN_TIME) return;
-          if (Date.parse(failedAt) < limit) expired.push(receipt);
-          else if (Date.parse(failedAt) < limit + notice) expiring++;
-        },
-        async () => expired.forEach(remove),
-      );
-      return { expired: older.expired + expired.length, expiring: older.expiring + expiring };
+    async catchUp(queue) {
+      // The queues of a channel that has left the project may be gone, and are not made again.
+      if (!declared.has(queue.name) && (await inspector.length(queue.topology.intake)) === 0) {
+        if (!followed.has(queue.name)) return;
+      }
+      await (await collectorOf(queue)).catchUp();
+    },
+    async copy({ name: channel, amqp, topology, deadLetterLife }, parcel, cause) {
+      if (!amqp.copyDeadLetters) return;
+      const properties = asCopy(toLetterProperties(parcel, cause), deadLetterLife);
+      // The letter is safe, and a dead-letter queue that is full must not hold up the channel.
+      await publish(topology.dead, parcel.body, properties).catch((error) => {
+        const fields = { id: parcel.id, channel, reason: describeError(error) };
+        log.error(fields, 'The broker may have no copy of a dead letter');
+      });
+    },
+    async stop() {
+      stopped = true;
+      await Promise.all([...collectors].map((collector) => collector.stop()));
     },
   };
 }

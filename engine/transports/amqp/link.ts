@@ -1,14 +1,19 @@
-import { EventEmitter } from 'node:events';
+import { EventEmitter, setMaxListeners } from 'node:events';
 import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Channel, type ChannelModel, type ConfirmChannel, connect } from 'amqplib';
 import { within } from '../../data/within.ts';
 import { describeError, SetupError } from '../../failure.ts';
 import type { Logger } from '../../logger.ts';
 import { deferred } from '../unconfirmed.ts';
-import type { BrokerAddress } from './address.ts';
+import type { BrokerAddress, BrokerNode } from './address.ts';
 
 const CONNECT_DEADLINE = 10_000;
+/** For a node that has others to stand in for it. */
+const NODE_DEADLINE = 4000;
 const CLOSE_DEADLINE = 2000;
+const FIRST_PAUSE = 100;
+const LONGEST_PAUSE = 2000;
 
 /** One connection to a broker, made again whenever it is lost. Nothing on it waits for that. */
 export interface Link {
@@ -69,55 +74,87 @@ export async function openLink(
   const events: Link['events'] = new EventEmitter();
   events.setMaxListeners(0);
   const closing = new AbortController();
-  const fields = { broker: address.host, connection: purpose };
+  setMaxListeners(0, closing.signal);
   let model: ChannelModel | undefined;
   let problem: string | undefined;
+  let closed = false;
+  /** The node that is in use, or is tried next. */
+  let turn = 0;
 
-  const socketOptions = {
-    ...address.socketOptions,
-    timeout: CONNECT_DEADLINE,
-    signal: closing.signal,
-    clientProperties: { connection_name: `engine ${process.pid}: ${purpose}` },
-  };
-  const recovering = await connect(address.url, {
-    ...socketOptions,
-    recovery: { maxDelay: 2000, initialMaxRetries: patient ? Infinity : 0, waitForConnect: false },
-  });
-  // A `disconnect` follows every error, and says the same.
-  recovering.on('error', () => {});
-  recovering.on('connect', (connected) => {
+  function adopt(connected: ChannelModel, { host }: BrokerNode): void {
+    const fields = { broker: host, connection: purpose };
     if (problem) log.info(fields, 'Connected to the broker again');
     model = connected;
     problem = undefined;
     const socket = socketOf(connected);
     coalesceWrites(socket);
-    // amqplib only half-closes, which leaves a stalled socket open for ever.
-    connected.on('close', () => socket.destroy());
-    events.emit('connect');
-  });
-  recovering.on('disconnect', (error) => {
-    const reason = describeError(error);
-    model = undefined;
-    problem = `The connection to the broker is lost: ${reason}`;
-    log.warn({ ...fields, reason }, 'Lost the connection to the broker');
-  });
-  recovering.on('blocked', (reason) => {
-    problem = `The broker takes no messages: ${reason}`;
-    log.warn({ ...fields, reason }, 'The broker takes no messages');
-    events.emit('blocked');
-  });
-  recovering.on('unblocked', () => {
-    problem = undefined;
-    log.info(fields, 'The broker takes messages again');
-  });
-  await new Promise((resolve) => {
-    recovering.once('connect', resolve).once('connect-failed', (error) => {
-      if (!model) problem ??= `Cannot connect to the broker at ${address.host}: ${explain(error)}`;
-      resolve(undefined);
+    connected.on('close', (error) => {
+      // amqplib only half-closes, which leaves a stalled socket open for ever.
+      socket.destroy();
+      if (closed) return;
+      const reason = describeError(error ?? 'The broker closed it.');
+      model = undefined;
+      problem = `The connection to the broker is lost: ${reason}`;
+      log.warn({ ...fields, reason }, 'Lost the connection to the broker');
+      turn++;
+      void keepTrying();
     });
-  });
-  if (problem && !patient) throw new SetupError(problem);
-  if (problem) log.warn(fields, problem);
+    connected.on('blocked', (reason) => {
+      problem = `The broker takes no messages: ${reason}`;
+      log.warn({ ...fields, reason }, 'The broker takes no messages');
+      events.emit('blocked');
+    });
+    connected.on('unblocked', () => {
+      if (closed) return;
+      problem = undefined;
+      log.info(fields, 'The broker takes messages again');
+    });
+    events.emit('connect');
+  }
+
+  /** Tries each node once, and says why if none would do. */
+  async function tryNodes(): Promise<string | undefined> {
+    const refusals: string[] = [];
+    for (; refusals.length < address.length && !closed; turn++) {
+      const node = address[turn % address.length] as BrokerNode;
+      const options = {
+        ...node.socketOptions,
+        timeout: address.length > 1 ? NODE_DEADLINE : CONNECT_DEADLINE,
+        signal: closing.signal,
+        clientProperties: { connection_name: `engine ${process.pid}: ${purpose}` },
+      };
+      try {
+        // A `close` follows every error, and says the same.
+        const connected = (await connect(node.url, options)).on('error', () => {});
+        if (!closed) adopt(connected, node);
+        return undefined;
+      } catch (error) {
+        refusals.push(`${node.host}: ${explain(error)}`);
+      }
+    }
+    return `Cannot connect to the broker at ${refusals.join('; nor at ')}`;
+  }
+
+  /** A cause is logged when it changes, as when the broker is back and refuses the password. */
+  async function keepTrying(reported?: string): Promise<void> {
+    let last = reported;
+    for (let pause = FIRST_PAUSE; !model; pause = Math.min(2 * pause, LONGEST_PAUSE)) {
+      const wait = pause * (1 - Math.random() / 5);
+      if (!(await sleep(wait, true, { signal: closing.signal }).catch(() => false))) return;
+      const refusal = await tryNodes();
+      if (closed) return;
+      if (refusal && refusal !== last) log.warn({ connection: purpose }, refusal);
+      last = refusal;
+    }
+  }
+
+  const refusal = await tryNodes();
+  if (refusal && !patient) throw new SetupError(refusal);
+  if (refusal) {
+    problem = refusal;
+    log.warn({ connection: purpose }, refusal);
+    void keepTrying(refusal);
+  }
 
   function connected(): ChannelModel {
     if (!model) throw deferred('broker', problem ?? 'There is no connection to the broker.');
@@ -130,7 +167,7 @@ export async function openLink(
       return problem;
     },
     get closed() {
-      return closing.signal.aborted;
+      return closed;
     },
     channel: async () => listened(await connected().createChannel()),
     confirmChannel: async () => listened(await connected().createConfirmChannel()),
@@ -146,19 +183,19 @@ export async function openLink(
       if (model) socketOf(model).destroy(new Error(reason));
     },
     async close() {
+      const last = model;
+      closed = true;
       model = undefined;
       problem = 'The connection to the broker is closed.';
-      await within(CLOSE_DEADLINE, recovering.close());
+      if (last) await within(CLOSE_DEADLINE, last.close());
       closing.abort();
     },
   };
   return link;
 }
 
-const replyCodes = { 'not-found': 404, locked: 405 };
-
-export function refusedAs(reason: keyof typeof replyCodes, error: unknown): boolean {
-  return (error as { code?: unknown }).code === replyCodes[reason];
+export function isNotFound(error: unknown): boolean {
+  return (error as { code?: unknown }).code === 404;
 }
 
 /** A channel that is closed already is as good as one that closes now. */

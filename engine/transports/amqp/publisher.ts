@@ -4,6 +4,7 @@ import { deferred, PUBLISH_DEADLINE, type Ticket, trackUnconfirmed } from '../un
 import type { Link } from './link.ts';
 
 const NO_QUEUE = 'The broker returned the message: no queue is bound for it.';
+const TOO_LARGE = /message size \d+ is larger than (?:configured )?max size (\d+)/;
 
 /** Makes sure of something on the broker. It is known by its identity, so make each one once. */
 export type Preparation = (channel: Channel) => Promise<unknown>;
@@ -12,7 +13,7 @@ export interface Route {
   readonly exchange: string;
   readonly routingKey: string;
   /** Runs before the first publish, and again after any sign that its work was undone. */
-  readonly prepare: Preparation;
+  readonly prepare?: Preparation;
 }
 
 /** Without `mandatory`, the broker would confirm a message that reached no queue. */
@@ -24,11 +25,13 @@ export type Publish = (route: Route, body: Buffer, properties: Properties) => Pr
 /** One confirm channel, and what has been learnt since it was opened. */
 interface Session {
   readonly channel: ConfirmChannel;
-  readonly prepared: Map<Preparation, Promise<void> | 'done'>;
+  readonly prepared: Map<Preparation | undefined, Promise<void> | 'done'>;
   /** For each message id that came back, how many messages had been sent by then. */
   readonly returned: Map<string, number>;
   sent: number;
   answered: number;
+  /** Why the broker closed the channel, which the messages on it are not told. */
+  error?: Error;
 }
 
 export function createPublisher(link: Link): Publish {
@@ -37,6 +40,11 @@ export function createPublisher(link: Link): Publish {
   });
   link.events.on('blocked', () => unconfirmed.failAll(deferred('broker', `${link.problem}`)));
   let current: Session | undefined;
+  /** The largest body that this broker takes, once it has refused a larger one. */
+  let sizeLimit = Number.POSITIVE_INFINITY;
+  link.events.on('connect', () => {
+    sizeLimit = Number.POSITIVE_INFINITY;
+  });
   let opening: Promise<Session> | undefined;
 
   async function open(): Promise<Session> {
@@ -44,13 +52,17 @@ export function createPublisher(link: Link): Publish {
       const channel = await link.confirmChannel();
       const session: Session = {
         channel,
-        prepared: new Map(),
+        prepared: new Map([[undefined, 'done']]),
         returned: new Map(),
         sent: 0,
         answered: 0,
       };
       channel.on('return', ({ properties }: Message) => {
         session.returned.set(properties.messageId, session.sent);
+      });
+      channel.on('error', (error: Error) => {
+        session.error = error;
+        sizeLimit = Number(TOO_LARGE.exec(error.message)?.[1] ?? sizeLimit);
       });
       channel.on('close', () => {
         current = undefined;
@@ -66,7 +78,7 @@ export function createPublisher(link: Link): Publish {
     if (!current) opening ??= open();
     const session = current ?? ((await opening) as Session);
     const { prepared } = session;
-    if (!prepared.has(prepare)) {
+    if (prepare && !prepared.has(prepare)) {
       const preparing = link.withChannel(prepare).then(
         () => void prepared.set(prepare, 'done'),
         (error) => {
@@ -80,6 +92,11 @@ export function createPublisher(link: Link): Publish {
     return session;
   }
 
+  function oversize(body: Buffer): Failure | undefined {
+    if (body.length <= sizeLimit) return undefined;
+    return new Failure('too-large', `The broker takes no message over ${sizeLimit} bytes.`);
+  }
+
   function send(session: Session, route: Route, body: Buffer, options: Properties, ticket: Ticket) {
     const { channel, returned } = session;
     const number = session.sent + 1;
@@ -88,10 +105,11 @@ export function createPublisher(link: Link): Publish {
       const cameBack = returned.size > 0 && number <= (returned.get(options.messageId) ?? 0);
       if (++session.answered === session.sent) returned.clear();
       if (cameBack) {
-        if (session.prepared.get(route.prepare) === 'done') session.prepared.delete(route.prepare);
+        const { prepare } = route;
+        if (prepare && session.prepared.get(prepare) === 'done') session.prepared.delete(prepare);
         ticket.settle(deferred('broker', NO_QUEUE));
       } else {
-        ticket.settle(error ? refusal(error) : undefined);
+        ticket.settle(error ? (oversize(body) ?? refusal(session.error ?? error)) : undefined);
       }
     }
 
@@ -111,6 +129,8 @@ export function createPublisher(link: Link): Publish {
 
   return (route, body, properties) => {
     if (link.problem) return Promise.reject(deferred('broker', link.problem));
+    // Sent again, it would close the channel again, and fail every message beside it.
+    if (body.length > sizeLimit) return Promise.reject(oversize(body));
     return unconfirmed.track(body.length, (ticket) => {
       if (current?.prepared.get(route.prepare) === 'done') {
         send(current, route, body, properties, ticket);
@@ -127,5 +147,6 @@ export function createPublisher(link: Link): Publish {
 
 function refusal(error: unknown): Failure {
   if (error instanceof Failure) return error;
-  return deferred('broker', `The broker did not take the message: ${describeError(error)}`);
+  const reason = describeError(error).replace('message nacked', 'it refused, as a full queue does');
+  return deferred('broker', `The broker did not take the message: ${reason}`);
 }

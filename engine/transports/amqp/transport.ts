@@ -1,26 +1,31 @@
-import type { Message } from 'amqplib';
 import { within } from '../../data/within.ts';
 import type { Database } from '../../database/database.ts';
 import { describeError, SetupError } from '../../failure.ts';
 import type { Logger } from '../../logger.ts';
-import { crashGuardOf, suspectOf } from '../crash-guard.ts';
 import { databaseDeadLetters } from '../database/dead-letters.ts';
+import { placer } from '../database/place.ts';
+import { returnsOf } from '../database/returns.ts';
 import { openStore } from '../database/store.ts';
+import { parkUnreadRows } from '../database/unread.ts';
 import { openRoster } from '../roster.ts';
-import type { ConsumeOptions, Consumer, Parcel, Queue, Transport, Verdict } from '../transport.ts';
+import type { Consumer, Parcel, Placement, Queue, Transport } from '../transport.ts';
 import { parseAddress } from './address.ts';
-import { type BrokerQueue, brokerDeadLetters } from './dead-letters.ts';
-import { rungFor } from './ladder.ts';
+import { brokerLetters } from './dead-letters.ts';
+import { findDelayQueues } from './delay-queues.ts';
+import { createInspector } from './inspector.ts';
+import { openLedger } from './ledger.ts';
+import { letterStore } from './letter-store.ts';
 import { openLink } from './link.ts';
-import { createPublisher } from './publisher.ts';
-import { relay } from './relay.ts';
-import { scanner } from './scan.ts';
+import type { Parts } from './parts.ts';
+import { createPublisher, type Properties, type Route } from './publisher.ts';
+import { readQueue } from './reader.ts';
+import { relay, relayed } from './relay.ts';
 import { createGauge } from './state.ts';
-import { subscribe } from './subscription.ts';
-import { planTopology, type Topology } from './topology.ts';
-import { count, readParcel, toLetterProperties, toProperties } from './wire.ts';
+import { type BrokerQueue, planTopology } from './topology.ts';
+import { parkUnreadMessages } from './unread.ts';
+import { toProperties } from './wire.ts';
 
-const RELAY_DEADLINE = 2000;
+const STOP_DEADLINE = 2000;
 
 interface AmqpOptions {
   readonly database: Database;
@@ -29,119 +34,155 @@ interface AmqpOptions {
   readonly log: Logger;
 }
 
+/** The broker holds the messages that are ready. Retries and dead letters are in the database. */
 export async function openAmqpTransport(options: AmqpOptions): Promise<Transport> {
   const { database, url, prefix, log } = options;
   const address = parseAddress(url);
   // A broker short of memory stops reading from publishers. Acknowledgements must still reach it.
   const publishing = await openLink(address, 'publishing', log);
-  const consuming = await openLink(address, 'consuming', log).catch(async (error) => {
+  const link = await openLink(address, 'consuming', log).catch(async (error) => {
     await publishing.close();
     throw error;
   });
   const publish = createPublisher(publishing);
-  const relays = new Map<string, Consumer>();
+  const inspector = createInspector(link);
+  const ledger = openLedger(database, log);
+  const storeLetter = letterStore(database);
+  const parts: Parts = { database, link, publish, inspector, ledger, storeLetter, log };
+  const letters = brokerLetters(parts);
+  const delays = findDelayQueues(database, link, inspector, log);
+  const gauge = createGauge(database, inspector, delays);
   const outbox = openStore(database, log);
-  const guard = crashGuardOf(database);
-  const gauge = createGauge(database, consuming);
-  const plan = (queue: Queue): BrokerQueue => ({
-    ...queue,
-    topology: planTopology(queue, prefix, gauge.noteDelayQueue),
-  });
+  const placeRow = placer(database);
+  const relays = new Map<string, Consumer[]>();
+  const plan = (queue: Queue): BrokerQueue => ({ ...queue, topology: planTopology(queue, prefix) });
   const queues = openRoster(database, plan);
-  const closing = new AbortController();
 
-  async function publishParcel(name: string, parcel: Parcel): Promise<void> {
-    await publish(queues.named(name).topology.main, parcel.body, toProperties(parcel));
+  async function send(name: string, route: Route, parcel: Parcel, properties: Properties) {
+    await publish(route, parcel.body, properties);
+    ledger.count(queues.named(name).topology.queue, 'sent');
+  }
+
+  async function enqueue(name: string, parcel: Parcel, way: 'main' | 'again' = 'main') {
+    await send(name, queues.named(name).topology[way], parcel, toProperties(parcel));
+  }
+
+  async function place(name: string, parcel: Parcel, placement: Placement): Promise<void> {
+    if (placement.kind === 'retry') {
+      await placeRow(returnsOf(name), parcel, placement);
+      if (placement.delay === 0) outbox.wake(returnsOf(name));
+      return;
+    }
+    const { attempts, cause } = placement;
+    await placeRow(name, parcel, placement);
+    await letters.copy(queues.named(name), { ...parcel, attempts }, cause);
+  }
+
+  function startRelays(channel: string): Consumer[] {
+    const start = (rows: string, way: 'main' | 'again') =>
+      relay(outbox, rows, {
+        channel,
+        log,
+        publish: (parcel) => enqueue(channel, parcel, way),
+        giveUp: (parcel, cause) =>
+          placeRow(channel, parcel, { kind: 'dead', cause, attempts: parcel.attempts }),
+      });
+    return [start(channel, 'main'), start(returnsOf(channel), 'again')];
   }
 
   async function declareOnBroker({ name, topology }: BrokerQueue): Promise<void> {
     try {
-      await consuming.withChannel(topology.main.prepare);
+      await link.withChannel(topology.prepare);
     } catch (error) {
       throw new SetupError(`Cannot declare the channel "${name}": ${describeError(error)}`);
     }
   }
 
-  consuming.events.on('connect', async () => {
+  /** Says whether a queue that has been sent to is gone, which an `expires` policy can cause. */
+  async function hasVanished({ name: channel, topology: { queue } }: BrokerQueue) {
+    const { sent } = await ledger.read(queue);
+    if (sent === 0 || (await inspector.look(queue))) return false;
+    log.warn({ channel, queue }, 'A queue is gone from the broker, and what it held is lost');
+    return true;
+  }
+
+  link.events.on('connect', async () => {
     for (const queue of queues.declared()) {
       await declareOnBroker(queue).catch((error) => log.warn({}, describeError(error)));
     }
   });
 
-  /** Puts the copy that outlives this delivery where the verdict says. */
-  function forward(topology: Topology, parcel: Parcel, verdict: Verdict): Promise<void> {
-    const copy = 'attempts' in verdict ? { ...parcel, attempts: verdict.attempts } : parcel;
-    if (verdict.kind === 'dead') {
-      return publish(topology.dead, copy.body, toLetterProperties(copy, verdict.cause));
-    }
-    if (verdict.kind === 'retry' && verdict.delay > 0) {
-      const { rung, rest } = rungFor(Math.ceil(verdict.delay));
-      const more = rest > 0 ? { 'engine-wait': rest } : undefined;
-      return publish(topology.delay(rung), copy.body, toProperties(copy, more));
-    }
-    // A release is a copy as well, since a requeued message would count against the delivery limit.
-    return publish(topology.again, copy.body, toProperties(copy));
-  }
-
-  function consume(name: string, { concurrency, handle, parked }: ConsumeOptions): Consumer {
-    const { topology } = queues.named(name);
-
-    function decide(message: Message, parcel: Parcel, halted: () => boolean) {
-      const wait = count(message.properties.headers?.['engine-wait']);
-      if (wait > 0) return { kind: 'retry', delay: wait, attempts: parcel.attempts } as const;
-      if (parcel.attempts === 0) gauge.noteTaken(name, parcel.timestamp);
-      const { redelivered } = message.fields;
-      const suspect = redelivered ? suspectOf(queues.named(name), parcel, parked) : undefined;
-      return guard(() => handle(parcel), halted, suspect);
-    }
-
-    return subscribe(consuming, {
-      queue: topology.queue,
-      concurrency,
-      prepare: topology.main.prepare,
-      renew: true,
-      log,
-      async handle(message, halted) {
-        const parcel = readParcel(message);
-        const verdict = await decide(message, parcel, halted);
-        if (verdict.kind === 'done') return 'ack';
-        return () => forward(topology, parcel, verdict);
-      },
-    });
-  }
-
   return {
     async declare(declared) {
       const planned = declared.map(plan);
+      for (const queue of planned) await hasVanished(queue);
       await Promise.all(planned.map(declareOnBroker));
       await queues.declare(planned);
-      for (const { name } of planned) {
-        if (relays.has(name)) continue;
-        const send = (parcel: Parcel) => publishParcel(name, parcel);
-        relays.set(name, relay(outbox, name, send));
+      for (const queue of planned) {
+        letters.follow(queue);
+        if (!relays.has(queue.name)) relays.set(queue.name, startRelays(queue.name));
       }
     },
     known: queues.known,
-    publish: publishParcel,
-    place: async (name, parcel, placement) =>
-      forward(queues.named(name).topology, parcel, placement),
+    publish: (name, parcel) => enqueue(name, parcel),
+    place,
     stage: outbox.stage,
-    consume,
+    consume: (name, consuming) =>
+      readQueue(
+        parts,
+        {
+          gauge,
+          queue: () => queues.named(name),
+          send: (route, parcel, properties) => send(name, route, parcel, properties),
+          place: (parcel, placement) => place(name, parcel, placement),
+        },
+        consuming,
+      ),
     state: async (name) => gauge.read(queues.named(name)),
-    deadLetters: brokerDeadLetters({
-      scan: scanner(address, closing.signal),
-      length: gauge.length,
-      queues,
-      publish,
-      inDatabase: databaseDeadLetters(database, queues.named, outbox.wake),
+    async parkUnread(name, life) {
+      const staged = await parkUnreadRows(database, name, life);
+      const returning = await parkUnreadRows(database, name, life, returnsOf(name));
+      return staged + returning + (await parkUnreadMessages(parts, queues.named(name), life));
+    },
+    async audit() {
+      const missing = new Map<string, number>();
+      if (link.problem || !database.available) return missing;
+      for (const queue of queues.declared()) {
+        const { name, external, topology } = queue;
+        if (await hasVanished(queue)) await declareOnBroker(queue);
+        letters.follow(queue);
+        if (external) continue;
+        const ready = async () =>
+          (await inspector.length(topology.queue)) + (await inspector.length(topology.intake));
+        missing.set(name, await ledger.audit(topology.queue, ready));
+      }
+      return missing;
+    },
+    async tidy() {
+      if (link.problem) return;
+      for (const { topology } of await queues.known()) await delays.retire(topology.queue);
+    },
+    deadLetters: databaseDeadLetters(database, {
+      named: queues.named,
+      returnTo: returnsOf,
+      wake: outbox.wake,
+      async gather(channel) {
+        for (const queue of await queues.known()) {
+          // While the broker is away, the letters in the database are still worth having.
+          if (!link.problem && (channel ?? queue.name) === queue.name) await letters.catchUp(queue);
+        }
+      },
+      afterReplay: () => relayed(database, [...relays.keys()].map(returnsOf)),
     }),
     get problem() {
       return publishing.problem;
     },
     async close() {
-      closing.abort();
-      await within(RELAY_DEADLINE, Promise.all([...relays.values()].map((one) => one.stop())));
-      await Promise.all([outbox.close(), publishing.close(), consuming.close()]);
+      if (link.closed) return;
+      const workers = [letters, ...[...relays.values()].flat()];
+      await within(STOP_DEADLINE, Promise.all(workers.map((worker) => worker.stop())));
+      const counted = within(STOP_DEADLINE, ledger.close());
+      await Promise.all([counted, outbox.close(), publishing.close(), link.close()]);
     },
   };
 }

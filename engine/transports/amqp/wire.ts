@@ -7,11 +7,15 @@ import type { Cause, DeadLetter, Parcel } from '../transport.ts';
 import type { Properties } from './publisher.ts';
 
 /** The time of what bears none. */
-export const UNKNOWN_TIME = new Date(0).toISOString();
+const UNKNOWN_TIME = new Date(0).toISOString();
 export const UNKNOWN_ID = '00000000-0000-7000-8000-000000000000';
 const LAST_SECOND = Date.UTC(9999, 11, 31) / 1000;
 
-/** Orders the letters that this process gives up within one millisecond. */
+const MAX_ATTEMPTS = 2 ** 30;
+/** The longest expiration that every version of RabbitMQ takes, in milliseconds. */
+const MAX_EXPIRATION = 2 ** 32 - 1;
+
+/** Tells apart the letters that this process gives up within one millisecond. */
 let lettersWritten = 0;
 
 /** An ordinary message has no headers, which amqplib and the broker are both slow to handle. */
@@ -20,7 +24,7 @@ export function toProperties(parcel: Parcel, more?: Record<string, unknown>): Pr
   let headers = more;
   if (timeOf(id) !== timestamp) headers = { ...headers, 'engine-timestamp': timestamp };
   if (attempts > 0) headers = { ...headers, 'engine-attempts': attempts };
-  if (traceparent) headers = { ...headers, traceparent };
+  if (plainText(traceparent)) headers = { ...headers, traceparent };
   const seconds = toSeconds(timestamp);
   return { persistent: true, mandatory: true, messageId: id, timestamp: seconds, headers };
 }
@@ -30,6 +34,7 @@ let lastSecond = { text: '?', seconds: 0 };
 function toSeconds(timestamp: string): number {
   if (!timestamp.startsWith(lastSecond.text)) {
     const seconds = Math.max(0, Math.floor(Date.parse(timestamp) / 1000));
+    if (Number.isNaN(seconds)) return 0;
     lastSecond = { text: timestamp.slice(0, 'YYYY-MM-DDTHH:mm:ss'.length), seconds };
   }
   return lastSecond.seconds;
@@ -41,10 +46,28 @@ export function toLetterProperties(parcel: Parcel, cause: Cause): Properties {
   return toProperties(parcel, { 'engine-failure': failure });
 }
 
+/** Marks a letter as one that the database has. It lasts no longer than that one would. */
+export function asCopy(given: Omit<Properties, 'mandatory'>, life?: number): Properties {
+  const headers = { ...given.headers, 'engine-copy': true };
+  const expiration = life === undefined ? undefined : Math.min(life, MAX_EXPIRATION);
+  // The broker refuses the `userId` of another user.
+  return { ...given, userId: undefined, persistent: true, mandatory: true, headers, expiration };
+}
+
+export function isCopy({ properties }: Message): boolean {
+  return properties.headers?.['engine-copy'] === true;
+}
+
 // Anyone can publish to a queue, so nothing below trusts a property to be there, or to be sound.
 
 export function shortText(value: unknown): string | undefined {
   return typeof value === 'string' && value && Buffer.byteLength(value) <= 255 ? value : undefined;
+}
+
+/** A short text that every store takes: PostgreSQL has no NUL. */
+export function plainText(value: unknown): string | undefined {
+  const text = shortText(value);
+  return text?.includes('\0') ? undefined : text;
 }
 
 export function count(value: unknown): number {
@@ -64,7 +87,7 @@ function fromSeconds(value: unknown): string | undefined {
 /** The message's own id, or one that its body always gives. */
 function readId({ properties, content }: Message): string {
   return (
-    shortText(properties.messageId) ??
+    plainText(properties.messageId) ??
     deriveId(UNKNOWN_ID, createHash('sha256').update(content).digest('hex'))
   );
 }
@@ -83,12 +106,12 @@ export function readParcel(message: Message): Parcel {
     id: readId(message),
     timestamp: readSentAt(message) ?? UNKNOWN_TIME,
     body: message.content,
-    attempts: count(headers['engine-attempts']),
-    traceparent: shortText(headers.traceparent),
+    attempts: Math.min(count(headers['engine-attempts']), MAX_ATTEMPTS),
+    traceparent: plainText(headers.traceparent),
   };
 }
 
-export function readLetter(channel: string, message: Message): DeadLetter & { order: number } {
+export function readLetter(channel: string, message: Message): DeadLetter {
   const parcel = readParcel(message);
   const { 'engine-failure': failure, 'x-death': deaths } = message.properties.headers ?? {};
   const failedAt = isoTime(failure?.failedAt);
@@ -102,7 +125,7 @@ export function readLetter(channel: string, message: Message): DeadLetter & { or
       code: known ? (failure.code as FailureCode) : 'internal',
       error: text(failure.error) ?? '',
     });
-    return { ...cause, channel, parcel, failedAt, order: count(failure.order) };
+    return { ...cause, channel, parcel, failedAt };
   }
 
   const death = Array.isArray(deaths) ? deaths[0] : undefined;
@@ -110,8 +133,7 @@ export function readLetter(channel: string, message: Message): DeadLetter & { or
     ...brokerCause(shortText(death?.reason)),
     channel,
     parcel,
-    failedAt: fromSeconds(death?.time?.value) ?? UNKNOWN_TIME,
-    order: 0,
+    failedAt: fromSeconds(death?.time?.value) ?? new Date().toISOString(),
   };
 }
 

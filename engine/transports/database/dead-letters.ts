@@ -52,11 +52,19 @@ async function* findPages(
   }
 }
 
-export function databaseDeadLetters(
-  database: Database,
-  named: (queue: string) => Queue,
-  wake: (queue: string) => void,
-): DeadLetters {
+/** What the dead letters need of their transport. */
+interface Surroundings {
+  named(channel: string): Queue;
+  /** The name under which a channel's replayed messages are stored. */
+  returnTo(channel: string): string;
+  wake(queue: string): void;
+  /** Brings in the letters that are elsewhere: those of one channel, or all. */
+  gather?(channel?: string): Promise<void>;
+  afterReplay?(): Promise<void>;
+}
+
+export function databaseDeadLetters(database: Database, surroundings: Surroundings): DeadLetters {
+  const { named, returnTo, wake, gather, afterReplay } = surroundings;
   const queries = tables(database);
 
   async function remove(
@@ -64,6 +72,7 @@ export function databaseDeadLetters(
     progress: Progress | undefined,
     andThen?: (transaction: Transaction, letters: DeadLetter[]) => Promise<void>,
   ): Promise<number> {
+    await gather?.(filter.channel);
     let count = 0;
     for await (const page of findPages(database, filter, progress)) {
       const letters = await database.transaction(async (transaction) => {
@@ -84,6 +93,7 @@ export function databaseDeadLetters(
 
   return {
     async *list(filter, progress) {
+      await gather?.(filter.channel);
       for await (const page of findPages(database, filter, progress)) {
         const rows = await queries
           .selectFrom('engine_dead_letters')
@@ -94,19 +104,23 @@ export function databaseDeadLetters(
         yield* rows.map(toLetter);
       }
     },
-    replay: (filter, progress) =>
-      remove(filter, progress, (transaction, letters) => {
-        const channels = new Set(letters.map(({ channel }) => channel));
-        for (const channel of channels) transaction.afterCommit(() => wake(channel));
-        return insertMessages(
-          transaction,
-          letters.map(({ channel, parcel }) => toColumns(channel, { ...parcel, attempts: 0 })),
+    async replay(filter, progress) {
+      const count = await remove(filter, progress, (transaction, letters) => {
+        const rows = letters.map(({ channel, parcel }) =>
+          toColumns(returnTo(channel), { ...parcel, attempts: 0 }),
         );
-      }),
+        const queues = new Set(rows.map(({ queue }) => queue));
+        for (const queue of queues) transaction.afterCommit(() => wake(queue));
+        return insertMessages(transaction, rows);
+      });
+      if (count > 0) await afterReplay?.();
+      return count;
+    },
     purge: (filter, progress) => remove(filter, progress),
     async expire(channel, notice) {
       const { deadLetterLife } = named(channel);
       if (deadLetterLife === undefined) return { expired: 0, expiring: 0 };
+      await gather?.(channel);
       const limit = Date.now() - deadLetterLife;
       const olderThan = (time: number) =>
         queries

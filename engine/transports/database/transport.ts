@@ -1,27 +1,29 @@
-import { batched } from '../../data/batcher.ts';
 import type { Database } from '../../database/database.ts';
 import type { Logger } from '../../logger.ts';
 import { crashGuardOf, suspectOf } from '../crash-guard.ts';
 import { openRoster } from '../roster.ts';
 import type { Transport } from '../transport.ts';
 import { databaseDeadLetters } from './dead-letters.ts';
-import { type Placed, placeMessages, readState } from './statements.ts';
+import { placer } from './place.ts';
+import { mergeReturns } from './returns.ts';
+import { readState } from './statements.ts';
 import { openStore } from './store.ts';
+import { parkUnreadRows } from './unread.ts';
 
 export function openDatabaseTransport(database: Database, log: Logger): Transport {
   const queues = openRoster(database, (queue) => queue);
   const store = openStore(database, log);
   const guard = crashGuardOf(database);
-  const place = batched((placed: Placed[]) =>
-    database.transaction((transaction) => placeMessages(transaction, placed)),
-  );
 
   return {
-    declare: queues.declare,
+    async declare(declared) {
+      await queues.declare(declared);
+      for (const { name } of declared) await mergeReturns(database, name);
+    },
     known: queues.known,
     publish: store.publish,
     stage: store.stage,
-    place: (queue, parcel, placement) => place({ queue, parcel, placement }),
+    place: placer(database),
     consume: (name, { concurrency, handle, parked }) =>
       store.take(name, concurrency, ({ parcel, abandoned }, halted) =>
         guard(
@@ -31,7 +33,12 @@ export function openDatabaseTransport(database: Database, log: Logger): Transpor
         ),
       ),
     state: (name) => readState(database, name),
-    deadLetters: databaseDeadLetters(database, queues.named, store.wake),
+    parkUnread: (name, life) => parkUnreadRows(database, name, life),
+    deadLetters: databaseDeadLetters(database, {
+      named: queues.named,
+      returnTo: (channel) => channel,
+      wake: store.wake,
+    }),
     get problem() {
       return store.problem;
     },

@@ -1,7 +1,7 @@
 import type { Logger } from '../../logger.ts';
 import { parseAddress } from '../amqp/address.ts';
 import { type Link, openLink } from '../amqp/link.ts';
-import { createPublisher, type Preparation, type Properties } from '../amqp/publisher.ts';
+import { createPublisher, type Properties } from '../amqp/publisher.ts';
 
 export type PublishTo = (routingKey: string, body: Buffer, properties: Properties) => Promise<void>;
 
@@ -10,10 +10,11 @@ export async function connectTo(url: string, purpose: string, log: Logger): Prom
   return openLink(parseAddress(url), purpose, log, { patient: true });
 }
 
-/** Publishes to one exchange, which is looked for and never declared. */
+/**
+ * Publishes to one exchange, on a channel of its own. Not even a passive declaration is made, for
+ * which some versions of RabbitMQ demand the `configure` permission.
+ */
 export function publisherTo(link: Link, exchange: string): PublishTo {
   const publish = createPublisher(link);
-  const prepare: Preparation = async (channel) => exchange && channel.checkExchange(exchange);
-  return (routingKey, body, properties) =>
-    publish({ exchange, routingKey, prepare }, body, properties);
+  return (routingKey, body, properties) => publish({ exchange, routingKey }, body, properties);
 }
