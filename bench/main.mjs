@@ -1,8 +1,8 @@
-// npm run bench [-- SCENARIO… --rounds N --count N --backlog N]. See docs/performance.md.
+// npm run bench [-- SCENARIO… --rounds N --count N --backlog N --bodies N]. See docs/performance.md.
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 
-const SCENARIOS = ['throughput', 'latency', 'backlog', 'import', 'processes', 'startup'];
+const SCENARIOS = ['throughput', 'latency', 'backlog', 'import', 'processes', 'startup', 'large'];
 
 const { positionals, values } = parseArgs({
   allowPositionals: true,
@@ -10,6 +10,7 @@ const { positionals, values } = parseArgs({
     rounds: { type: 'string', default: '5' },
     count: { type: 'string', default: '40000' },
     backlog: { type: 'string', default: '1000000' },
+    bodies: { type: 'string', default: '200' },
   },
 });
 const sizes = Object.fromEntries(

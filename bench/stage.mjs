@@ -14,10 +14,10 @@ const postgresUrl = process.env.TEST_DATABASE_URL ?? 'postgres://postgres@127.0.
 const amqpUrl = process.env.TEST_AMQP_URL ?? 'amqp://guest:guest@127.0.0.1:5672';
 const CHANNELS = ['forgetme-webhook', 'forgetme-erasure', 'forgetme-mail'];
 
-async function removeNames(prefix) {
+async function removeNames(prefix, channels) {
   const connection = await amqp.connect(amqpUrl);
   const channel = await connection.createChannel();
-  for (const name of CHANNELS.flatMap((each) => [each, `${each}.dead-letter`])) {
+  for (const name of channels.flatMap((each) => [each, `${each}.dead-letter`])) {
     await channel.deleteQueue(`${prefix}${name}.queue`);
     await channel.deleteExchange(`${prefix}${name}.exchange`);
   }
@@ -28,6 +28,12 @@ async function removeNames(prefix) {
 export function memoryOf({ pid }) {
   if (process.platform !== 'linux') return execFileSync('ps', ['-o', 'rss=', pid]) / 1024;
   return /VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024;
+}
+
+/** The most resident memory so far in MB, where the system tells. */
+export function peakMemoryOf({ pid }) {
+  if (process.platform !== 'linux') return Number.NaN;
+  return /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024;
 }
 
 /** Seconds of processor time so far, where the system tells. */
@@ -53,12 +59,12 @@ export async function onStage(work) {
   const stage = {
     folder,
     cleanUp: (action) => cleanUps.push(action),
-    async services() {
+    async services(channels = CHANNELS) {
       const server = await connected(postgresUrl);
       await server.query(`create database ${name}`);
       cleanUps.push(
         () => server.query(`drop database ${name} with (force)`),
-        () => removeNames(`${name}.`),
+        () => removeNames(`${name}.`, channels),
       );
       const url = Object.assign(new URL(postgresUrl), { pathname: name }).href;
       const client = await connected(url);
@@ -71,9 +77,9 @@ export async function onStage(work) {
       return { settings, query: async (text) => (await client.query(text)).rows };
     },
     /** Starts Node, and resolves with the match once its output has matched `ready`. */
-    start(args, settings, ready) {
+    start(args, settings, ready, cwd = repository) {
       const env = { PATH: process.env.PATH, ...settings };
-      const child = spawn(process.execPath, args, { cwd: repository, env });
+      const child = spawn(process.execPath, args, { cwd, env });
       const closed = once(child, 'close');
       const stop = () => child.kill() && closed;
       cleanUps.push(stop);
@@ -82,7 +88,7 @@ export async function onStage(work) {
         function read(text) {
           output = (output + text).slice(-20_000);
           const match = ready.exec(output);
-          if (match) resolve({ pid: child.pid, match, stop });
+          if (match) resolve({ pid: child.pid, match, stop, output: () => output });
         }
         child.stdout.on('data', read);
         child.stderr.on('data', read);

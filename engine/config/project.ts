@@ -30,6 +30,8 @@ export interface Settings {
   readonly logLevel: 'debug' | 'info' | 'warn' | 'error';
   /** How long a stop may take, in milliseconds. */
   readonly drainTimeout: number;
+  /** The bytes of large bodies that flows may work on at once. */
+  readonly bytesInFlight: number;
 }
 
 export type ComponentKind = 'flow' | 'channel' | 'provider' | 'config';

@@ -1,9 +1,9 @@
 import { isIP } from 'node:net';
 import { resolve } from 'node:path';
-import { parseDuration } from '../data/duration.ts';
-import { splitNodes } from './broker-nodes.ts';
+import { parseDuration, parseSize } from '../data/duration.ts';
 import type { Report } from './diagnostic.ts';
 import { type LoadedEnvironment, readVariable } from './environment.ts';
+import { splitHosts } from './hosts.ts';
 import { isName } from './names.ts';
 import type { Settings } from './project.ts';
 
@@ -51,17 +51,12 @@ function serviceUrl(...schemes: string[]): Format<string> {
   return {
     expected: `a URL that starts with ${starts}, with any / ? or # in its password percent-encoded`,
     parse(text) {
-      const url = parseUrl(text, schemes);
-      return url && !`${url.pathname}${url.hash}`.includes('@') ? text : undefined;
+      const urls = splitHosts(text).map((each) => parseUrl(each, schemes));
+      const sound = urls.every((url) => url && !`${url.pathname}${url.hash}`.includes('@'));
+      return sound ? text : undefined;
     },
   };
 }
-
-const nodeUrl = serviceUrl('amqp', 'amqps');
-const brokerUrl: Format<string> = {
-  expected: nodeUrl.expected,
-  parse: (text) => (splitNodes(text).every(nodeUrl.parse) ? text : undefined),
-};
 
 const anyText: Format<string> = { expected: 'text', parse: (text) => text };
 
@@ -130,14 +125,15 @@ export const settingDeclarations: { readonly [K in keyof Values]: SettingDeclara
     },
     databaseUrl: {
       variable: 'DATABASE_URL',
-      description: 'PostgreSQL. Without it, tables are kept in SQLite in the data folder.',
+      description:
+        'PostgreSQL, with commas between several hosts. Without it, tables are kept in SQLite in the data folder.',
       ...serviceUrl('postgres', 'postgresql'),
     },
     amqpUrl: {
       variable: 'AMQP_URL',
       description:
         'RabbitMQ, with commas between the hosts of a cluster. Without it, queues are kept in the database.',
-      ...brokerUrl,
+      ...serviceUrl('amqp', 'amqps'),
     },
     amqpPrefix: {
       variable: 'AMQP_PREFIX',
@@ -175,6 +171,14 @@ export const settingDeclarations: { readonly [K in keyof Values]: SettingDeclara
         const duration = parseDuration(text);
         return duration !== undefined && duration <= 86_400_000 ? duration : undefined;
       },
+    },
+    bytesInFlight: {
+      variable: 'ENGINE_BYTES_IN_FLIGHT',
+      default: '16MiB',
+      description:
+        'The most bytes of bodies over 16 KiB that flows work on at once. One route or queue gets half at most, and always one body. Parsed, a body takes several times its size.',
+      expected: 'a size with a unit, such as 16MiB, above zero',
+      parse: (text) => parseSize(text) || undefined,
     },
     logLevel: {
       variable: 'LOG_LEVEL',

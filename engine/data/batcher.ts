@@ -3,9 +3,11 @@ export type BatchWork<Item, Result> = (
   items: Item[],
 ) => Promise<readonly (Result | Error)[] | void>;
 
-export interface BatchLimits {
+export interface BatchLimits<Item = unknown> {
   /** The most items in one batch. */
   readonly size?: number;
+  /** The bytes of an item, where items can be large. A batch then keeps to `MAX_BATCH_BYTES`. */
+  readonly weigh?: (item: Item) => number;
   /** The most batches under way at once. Items that arrive meanwhile form the next one. */
   readonly concurrency?: number;
   /**
@@ -19,6 +21,35 @@ interface Waiting<Item, Result> {
   readonly item: Item;
   resolve(result: Result): void;
   reject(error: unknown): void;
+}
+
+/** A statement holds its values several times over, and SQLite runs it on the main thread. */
+export const MAX_BATCH_BYTES = 4 * 1024 * 1024;
+
+/** Removes from the list as many of its first items as make a batch, and one at least. */
+export function takeBatch<Item>(
+  items: Item[],
+  size: number,
+  weigh?: (item: Item) => number,
+): Item[] {
+  if (!weigh) return items.splice(0, size);
+  const most = Math.min(size, items.length);
+  let count = 0;
+  for (let bytes = 0; count < most; count++) {
+    bytes += weigh(items[count] as Item);
+    if (bytes > MAX_BATCH_BYTES && count > 0) break;
+  }
+  return items.splice(0, count);
+}
+
+/** Roughly the bytes that plain data takes when it is written out. */
+export function bytesOf(data: unknown): number {
+  if (typeof data === 'string' || data instanceof Uint8Array) return data.length + 2;
+  if (typeof data !== 'object' || data === null) return 8;
+  let bytes = 2;
+  if (Array.isArray(data)) for (const item of data) bytes += bytesOf(item);
+  else for (const key in data) bytes += key.length + bytesOf(data[key as keyof object]);
+  return bytes;
 }
 
 const settled = Promise.resolve();
@@ -51,9 +82,10 @@ export function endOfTurn(): Promise<void> {
  */
 export function batched<Item, Result = void>(
   work: BatchWork<Item, Result>,
-  { size = 500, concurrency = 1, gather = 'turn' }: BatchLimits = {},
+  { size = 500, concurrency = 1, gather = 'turn', weigh }: BatchLimits<Item> = {},
 ): (item: Item) => Promise<Result> {
   const waiting: Waiting<Item, Result>[] = [];
+  const weighEntry = weigh && (({ item }: Waiting<Item, Result>) => weigh(item));
   let running = 0;
   let scheduled = false;
 
@@ -65,7 +97,9 @@ export function batched<Item, Result = void>(
 
   function start(): void {
     scheduled = false;
-    while (running < concurrency && waiting.length > 0) void run(waiting.splice(0, size));
+    while (running < concurrency && waiting.length > 0) {
+      void run(takeBatch(waiting, size, weighEntry));
+    }
   }
 
   async function run(batch: Waiting<Item, Result>[]): Promise<void> {

@@ -1,4 +1,4 @@
-import { batched } from '../data/batcher.ts';
+import { batched, bytesOf } from '../data/batcher.ts';
 import { toFailure } from '../failure.ts';
 import type { Database, Executor, Transaction } from './database.ts';
 
@@ -34,7 +34,7 @@ export function joined<Item, Result>(
     }
   }
 
-  const together = batched(attempt);
+  const together = batched(attempt, { weigh: bytesOf });
   const apart = batched(attempt, SINGLY);
   const singly = async (item: Item): Promise<Result> => apart(item);
   const inside = joinedByTransaction(execute);
@@ -50,7 +50,10 @@ export function joinedByTransaction<Item, Result = void>(
   return (transaction, item) => {
     let submit = batchers.get(transaction);
     if (!submit) {
-      submit = batched((items: Item[]) => execute(transaction, items), { gather: 'tick' });
+      submit = batched((items: Item[]) => execute(transaction, items), {
+        gather: 'tick',
+        weigh: bytesOf,
+      });
       batchers.set(transaction, submit);
     }
     return submit(item);

@@ -3,6 +3,7 @@ import type { Transform } from 'node:stream';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import { formatDuration, formatSize } from '../data/duration.ts';
 import { Failure } from '../failure.ts';
+import type { Allowance } from './intake.ts';
 
 export interface BodyLimits {
   /** In bytes, before and after decompression. */
@@ -11,39 +12,8 @@ export interface BodyLimits {
   readonly bodyTimeout: number;
 }
 
-/** Bodies held by all requests under way. Past this, callers are asked to come back. */
-const MAX_HELD_BYTES = 64 * 1024 * 1024;
-/** Counted too, since one connection can carry any number of requests that have no body. */
-const MAX_REQUESTS = 10_000;
-
-const overloaded = () =>
-  new Failure('overloaded', 'Too many requests are under way.', { kind: 'deferred' });
-
-/** Bounds the memory that unanswered requests hold. */
-export class Budget {
-  #held = 0;
-  #requests = 0;
-
-  /** Every call is followed by `leave`, also one that throws. */
-  enter(): void {
-    if (++this.#requests > MAX_REQUESTS) throw overloaded();
-  }
-
-  leave(bytes: number): void {
-    this.#requests--;
-    this.#held -= bytes;
-  }
-
-  /** `own` is what this request holds already. One request alone is never refused. */
-  take(bytes: number, own: number): void {
-    if (this.#held + bytes > MAX_HELD_BYTES && this.#held > own) throw overloaded();
-    this.#held += bytes;
-  }
-
-  release(bytes: number): void {
-    this.#held -= bytes;
-  }
-}
+/** What a stream counts for while a flow works on a piece of it, with all the rows that it made. */
+const STREAM_WEIGHT = 1024 * 1024;
 
 const decompressors = new Map<string, () => Transform>([
   ['gzip', createUnzip],
@@ -97,18 +67,18 @@ function readFailure(error: unknown, compressed: boolean): Failure {
   return compressed ? badlyCompressed() : cutShort();
 }
 
-/** The whole body, decompressed. Its length stays taken from the budget until it is released. */
+/** The whole body, decompressed. It is counted in the allowance as it arrives. */
 export function receive(
   request: IncomingMessage,
   limits: BodyLimits,
-  budget: Budget,
+  allowance?: Allowance,
 ): Buffer | Promise<Buffer> {
   const decompressor = inspect(request, limits);
   if (request.destroyed) throw cutShort();
   // A small body has usually come with its headers, and needs no listeners and no timer.
   if (request.complete && !decompressor && request.readableLength > 0) {
     if (request.readableLength > limits.maxBodySize) throw tooLarge(limits);
-    budget.take(request.readableLength, 0);
+    allowance?.add(request.readableLength);
     return request.read();
   }
   return new Promise((resolve, reject) => {
@@ -117,12 +87,14 @@ export function receive(
     let size = 0;
     let settled = false;
     const timer = setTimeout(() => fail(tooSlow(limits)), limits.bodyTimeout);
+    allowance?.beginUpload(fail);
 
     function fail(failure: unknown): void {
       if (settled) return;
       settled = true;
       clearTimeout(timer);
-      budget.release(size);
+      allowance?.endUpload();
+      allowance?.release();
       chunks.length = 0;
       request.unpipe();
       decompressor?.destroy();
@@ -133,7 +105,7 @@ export function receive(
       if (settled) return;
       try {
         if (size + chunk.length > limits.maxBodySize) throw tooLarge(limits);
-        budget.take(chunk.length, size);
+        allowance?.add(chunk.length);
         size += chunk.length;
         chunks.push(chunk);
       } catch (failure) {
@@ -144,14 +116,21 @@ export function receive(
       if (settled) return;
       settled = true;
       clearTimeout(timer);
+      allowance?.endUpload();
       resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks));
+      // The listeners keep this list for as long as the request lives.
+      chunks.length = 0;
     });
     source.on('error', (error) => fail(readFailure(error, source !== request)));
   });
 }
 
-/** The body piece by piece, read no faster than it is asked for. */
-export function receiveStream(request: IncomingMessage, limits: BodyLimits): AsyncIterable<Buffer> {
+/** The body piece by piece, read no faster than it is asked for. A pause holds no memory. */
+export function receiveStream(
+  request: IncomingMessage,
+  limits: BodyLimits,
+  allowance: Allowance,
+): AsyncIterable<Buffer> {
   const decompressor = inspect(request, limits);
 
   async function* pieces(): AsyncGenerator<Buffer> {
@@ -171,12 +150,15 @@ export function receiveStream(request: IncomingMessage, limits: BodyLimits): Asy
         if (piece.done) return;
         size += piece.value.length;
         if (size > limits.maxBodySize) throw tooLarge(limits);
+        await allowance.work(STREAM_WEIGHT);
         yield piece.value;
+        allowance.release();
       }
     } finally {
       clearTimeout(timer);
       request.unpipe();
       decompressor?.destroy();
+      // It can only repeat an error of the stream, which has been thrown or no longer matters.
       void iterator.return?.().catch(() => {});
     }
   }

@@ -1,3 +1,6 @@
+import { Share } from '../data/budget.ts';
+import { inFlight } from '../data/in-flight.ts';
+import { giveWay, sliceIsOver } from '../data/time-slice.ts';
 import { type Failure, type Origin, toFailure } from '../failure.ts';
 import { type Done, type Exchange, type Handler, type Next, visit } from './exchange.ts';
 
@@ -30,24 +33,46 @@ async function spreadMany<Item>(
   run: (item: Item, index: number) => Done,
   concurrency: number,
 ): Promise<void> {
-  let taken = 0;
+  const running = new Share(inFlight.parts);
   let failed = 0;
   let worst: { failure: Failure; index: number } | undefined;
+  let wake = () => {};
+  const oneFinishes = () =>
+    new Promise<void>((resolve) => {
+      wake = resolve;
+    });
 
-  async function work(): Promise<void> {
-    while (taken < items.length) {
-      const index = taken++;
-      try {
-        await run(items[index] as Item, index);
-      } catch (error) {
-        const failure = toFailure(error);
-        failed++;
-        if (!worst || outranks(failure, worst.failure)) worst = { failure, index };
-      }
+  function note(error: unknown, index: number): void {
+    const failure = toFailure(error);
+    failed++;
+    if (!worst || outranks(failure, worst.failure)) worst = { failure, index };
+  }
+
+  function finish(): void {
+    running.release(1);
+    wake();
+  }
+
+  function start(index: number): void {
+    try {
+      const pending = run(items[index] as Item, index);
+      if (!pending) return;
+      running.take(1);
+      Promise.resolve(pending).then(finish, (error) => {
+        note(error, index);
+        finish();
+      });
+    } catch (error) {
+      note(error, index);
     }
   }
 
-  await Promise.all(Array.from({ length: Math.min(concurrency, items.length) }, work));
+  for (let index = 0; index < items.length; index++) {
+    while (running.held >= concurrency || !running.admits(1)) await oneFinishes();
+    if (index > 0 && sliceIsOver()) await giveWay();
+    start(index);
+  }
+  while (running.held > 0) await oneFinishes();
   if (!worst) return;
   const { failure, index } = worst;
   const tally = `(Part ${index + 1} of ${items.length}; ${failed} failed.)`;

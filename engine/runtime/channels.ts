@@ -1,3 +1,6 @@
+import { Share } from '../data/budget.ts';
+import { inFlight } from '../data/in-flight.ts';
+import type { Transaction } from '../database/database.ts';
 import type { ChannelPlan, FlowPlan } from '../graph/graph.ts';
 import { pack } from '../transports/codec.ts';
 import { spread } from './branches.ts';
@@ -25,12 +28,48 @@ export function buildSender(
   }
 
   const { sealed } = channel;
-  return (exchange) => {
+  const published = new Share(inFlight.sending);
+  // A transaction has its own share: on SQLite, what is published waits for it to end.
+  const staged = new WeakMap<Transaction, Share>();
+
+  function shareOf({ transaction }: Exchange): Share {
+    if (!transaction) return published;
+    const share = staged.get(transaction) ?? new Share(inFlight.sending);
+    staged.set(transaction, share);
+    return share;
+  }
+
+  /** Its size is known only once it is packed, so it has been admitted for a single byte. */
+  function send(exchange: Exchange, share: Share): Promise<void> {
     const { transaction, traceparent, payload, delivery } = exchange;
-    const json = payload === delivery.message.payload ? delivery.json : undefined;
-    const parcel = pack(exchange, { sealed, keyring, traceparent, json });
-    if (!transaction) return transport.publish(name, parcel).then(count);
-    transaction.afterCommit(count);
-    return transport.stage(transaction, name, parcel);
+    let bytes = 1;
+    function fail(error: unknown): Promise<never> {
+      share.release(bytes);
+      return Promise.reject(error);
+    }
+    try {
+      const json = payload === delivery.message.payload ? delivery.json : undefined;
+      const parcel = pack(exchange, { sealed, keyring, traceparent, json });
+      share.take(parcel.body.length);
+      bytes += parcel.body.length;
+      const stored = transaction
+        ? transport.stage(transaction, name, parcel)
+        : transport.publish(name, parcel);
+      return stored.then(() => {
+        share.release(bytes);
+        if (transaction) transaction.afterCommit(count);
+        else count();
+      }, fail);
+    } catch (error) {
+      // Later, or a line of waiters that all fail would be started one within another.
+      return Promise.reject(error).catch(fail);
+    }
+  }
+
+  // Each part of a split may carry the whole message, so one is packed only when there is room.
+  return (exchange) => {
+    const share = shareOf(exchange);
+    if (share.tryTake(1)) return send(exchange, share);
+    return new Promise((resolve) => void share.wait(1, () => resolve(send(exchange, share))));
   };
 }

@@ -3,7 +3,9 @@ import type { Message } from '../data/message.ts';
 import { describeError } from '../failure.ts';
 import type { QueuePlan } from '../graph/graph.ts';
 import type { SourceContext } from '../sources/source.ts';
-import { type Decision, subscribe } from '../transports/amqp/subscription.ts';
+import type { Decision } from '../transports/amqp/acknowledgements.ts';
+import { createRecall } from '../transports/amqp/recall.ts';
+import { subscribe } from '../transports/amqp/subscription.ts';
 import { plainText } from '../transports/amqp/wire.ts';
 import { pack, unpack } from '../transports/codec.ts';
 import { crashGuardOf } from '../transports/crash-guard.ts';
@@ -31,7 +33,7 @@ export async function readForeignQueue(
   const { url, queue, retries } = foreign;
   const { name, sealed, concurrency } = retries;
   const { flowName: flow, transport, database, keyring, log, now, onStop } = context;
-  const guard = crashGuardOf(database);
+  const guard = crashGuardOf(database, log);
   const attempt = attempter(retries, context, ({ message }: FirstAttempt) =>
     readable(message, foreign),
   );
@@ -50,15 +52,7 @@ export async function readForeignQueue(
     if (verdict.kind === 'done') return 'ack';
     if (verdict.kind === 'release') return 'requeue';
     const parcel = pack(message, { sealed, keyring, traceparent });
-    return () => transport.place(name, parcel, verdict).catch(report);
-  }
-
-  let problem: string | undefined;
-  function report(error: unknown): never {
-    const reason = describeError(error);
-    if (reason !== problem) log.warn({ flow, queue, reason }, 'A message cannot be kept yet');
-    problem = reason;
-    throw error;
+    return () => transport.place(name, parcel, verdict);
   }
 
   function reject(error: unknown): Decision {
@@ -78,6 +72,7 @@ export async function readForeignQueue(
       concurrency,
       // Some versions of RabbitMQ demand the `configure` permission even for a passive declaration.
       prepare: async () => {},
+      recall: createRecall(concurrency),
       handle: (delivered, halted) => take(delivered, halted).catch(reject),
       log,
     }),

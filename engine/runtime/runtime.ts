@@ -1,3 +1,4 @@
+import { inFlight } from '../data/in-flight.ts';
 import { describeError } from '../failure.ts';
 import type { Graph, QueuePlan } from '../graph/graph.ts';
 import { topologyOf } from '../graph/topology.ts';
@@ -42,6 +43,7 @@ export function buildRuntime(
 ): Runtime {
   const { log, meters, keyring, now, publicUrl } = resources;
   graph.bind({ keyring: () => keyring, now, publicUrl });
+  inFlight.working.limit = graph.project.settings.bytesInFlight;
   const topology = topologyOf(graph.flows.values(), graph.channels);
   const activity = new Activity();
   const chores: { milliseconds: number; work: () => Promise<void> }[] = [];

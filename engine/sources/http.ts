@@ -6,7 +6,8 @@ import { type Failure, toFailure } from '../failure.ts';
 import { type Body, bodyFormats, bodyType, parseBody } from '../http/body.ts';
 import type { Admission } from '../http/guards/guard.ts';
 import { builtInGuards } from '../http/guards/index.ts';
-import { Budget, hasBody, receive, receiveStream } from '../http/receive.ts';
+import { Allowance, Intake } from '../http/intake.ts';
+import { hasBody, receive, receiveStream } from '../http/receive.ts';
 import { failureReply } from '../http/reply.ts';
 import type { Reply, Request } from '../http/route.ts';
 import * as option from '../options/index.ts';
@@ -68,7 +69,7 @@ const options = option
 function buildHandler(read: Read<typeof options>, context: SourceContext) {
   const { flowName: flow, deliver, log, now, meters } = context;
   const guard = read.auth?.(context);
-  const budget = context.shared(createBudget);
+  const intake = new Intake();
   const counters = new Map<number, { value: number }>();
 
   function counted(reply: Reply): Reply {
@@ -90,10 +91,10 @@ function buildHandler(read: Read<typeof options>, context: SourceContext) {
 
   return async (request: Request): Promise<Reply> => {
     let admission = OPEN;
-    let held = 0;
+    const allowance = new Allowance(intake);
     let id: string | undefined;
     try {
-      budget.enter();
+      allowance.enter();
       await endOfTurn();
       if (guard) admission = await guard(request);
       if (admission.reply) return counted(admission.reply);
@@ -101,9 +102,10 @@ function buildHandler(read: Read<typeof options>, context: SourceContext) {
       let body = NO_BODY;
       if (!read.stream && (admission.accept || hasBody(request.raw) || declaresJson(request))) {
         const type = bodyType(request.headers['content-type'], admission.accept ?? read.accept);
-        const bytes = await receive(request.raw, read, budget);
-        held = bytes.length;
+        const bytes = await receive(request.raw, read, allowance);
         admission.verifyBytes?.(bytes);
+        const turn = allowance.turn();
+        if (turn) await turn;
         body = await parseBody(bytes, type, read.maxDepth);
       }
       admission.verifyPayload?.(body.payload);
@@ -114,7 +116,7 @@ function buildHandler(read: Read<typeof options>, context: SourceContext) {
         json: body.json,
         request: describeRequest(request, admission),
         traceparent: request.headers.traceparent as string | undefined,
-        stream: read.stream ? receiveStream(request.raw, read) : undefined,
+        stream: read.stream ? receiveStream(request.raw, read, allowance) : undefined,
       });
       return counted(reply ?? NO_CONTENT);
     } catch (error) {
@@ -122,12 +124,10 @@ function buildHandler(read: Read<typeof options>, context: SourceContext) {
       logFailure(failure, id);
       return counted(failureReply(failure, admission.retryStatus));
     } finally {
-      budget.leave(held);
+      allowance.leave();
     }
   };
 }
-
-const createBudget = () => new Budget();
 
 /** An empty body is not well-formed JSON. Clients that label every GET so are forgiven. */
 function declaresJson({ method, headers }: Request): boolean {
@@ -165,8 +165,8 @@ export default defineSource({
     'None of them is stored or queued unless a step copies it into the message. ' +
     'The reply is sent when the whole flow has finished: that of `respond`, or else 204. ' +
     'A transient failure gives 503 with `Retry-After`, as does a request that would make more ' +
-    'than 10,000 unanswered ones, or 64 MiB of their bodies. Errors are RFC 9457 problem ' +
-    'documents.\n\nA body may be compressed with gzip, deflate or br. It is read as UTF-8 unless ' +
+    'than 10,000 unanswered ones, or whose body finds no room in memory. Errors are RFC 9457 ' +
+    'problem documents.\n\nA body may be compressed with gzip, deflate or br. It is read as UTF-8 unless ' +
     'it has a byte-order mark, is UTF-16 or declares a charset. Any `+json` type is JSON. ' +
     'The headers must arrive within 10 s and take at most 16 KiB. `request.ip` is taken from ' +
     '`X-Forwarded-For` only as far as `TRUSTED_PROXIES` allows.',

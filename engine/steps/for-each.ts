@@ -29,14 +29,14 @@ export default defineStep({
     return {
       async each(exchange) {
         const items = each(exchange);
-        const results = items.map((): Value[] => []);
+        const results = into && items.map((): Value[] => []);
         function run(item: Value, index: number) {
           const piece = part(exchange, origin, index, item);
           as(piece, item);
-          return body(piece, ({ payload }) => void (into && results[index]?.push(payload)));
+          return body(piece, ({ payload }) => void results?.[index]?.push(payload));
         }
         await spread(items, run, concurrency);
-        into?.(exchange, results.flat());
+        if (results) into(exchange, results.flat());
       },
     };
   },

@@ -1,3 +1,4 @@
+import { giveWay, sliceIsOver } from '../data/time-slice.ts';
 import { Failure, toFailure } from '../failure.ts';
 import * as option from '../options/index.ts';
 import type { Exchange, Next } from '../runtime/exchange.ts';
@@ -39,7 +40,7 @@ export default defineStep({
         throw new Failure('too-large', text, { origin });
       }
       // Starts each round on a fresh stack.
-      await undefined;
+      await (sliceIsOver() ? giveWay() : undefined);
       exchange.trail = `${trail}/${origin.step}[${count}]`;
       await body(exchange, (output): Promise<void> | void => {
         output.trail = trail;

@@ -1,6 +1,8 @@
 import { batched } from '../data/batcher.ts';
 import { within } from '../data/within.ts';
 import type { Database } from '../database/database.ts';
+import { describeError } from '../failure.ts';
+import type { Logger } from '../logger.ts';
 import { tables } from './database/statements.ts';
 import { createGate } from './gate.ts';
 import { bareCause } from './letters.ts';
@@ -43,8 +45,8 @@ const RELEASE: Verdict = { kind: 'release' };
 const guards = new WeakMap<Database, CrashGuard>();
 
 /** Every consumer of an engine shares one guard, or a suspect could never be run alone. */
-export function crashGuardOf(database: Database): CrashGuard {
-  const guard = guards.get(database) ?? createCrashGuard(database);
+export function crashGuardOf(database: Database, log: Logger): CrashGuard {
+  const guard = guards.get(database) ?? createCrashGuard(database, log);
   guards.set(database, guard);
   return guard;
 }
@@ -56,8 +58,8 @@ export function crashGuardOf(database: Database): CrashGuard {
  * So a note is committed just before a suspect starts, and removed when its handler returns. Only
  * a death in between leaves it standing. The nearer the limit, the less company a suspect has.
  */
-function createCrashGuard(database: Database): CrashGuard {
-  const queries = tables(database);
+function createCrashGuard(database: Database, log: Logger): CrashGuard {
+  const queries = tables(database.reserved);
   const gate = createGate();
   let lastStart: Promise<void> = Promise.resolve();
 
@@ -98,8 +100,11 @@ function createCrashGuard(database: Database): CrashGuard {
     return verdict;
   }
 
-  // While the database is down a crash goes uncounted, which errs on the side of the message.
-  const uncounted = () => {};
+  /** This errs on the side of the message. An outage is logged where it is found. */
+  function uncounted(error: unknown): undefined {
+    const level = database.available ? 'warn' : 'debug';
+    log[level]({ reason: describeError(error) }, 'A crash could not be counted');
+  }
 
   async function examine(
     handle: () => Promise<Verdict>,
@@ -107,7 +112,7 @@ function createCrashGuard(database: Database): CrashGuard {
     suspect: Suspect,
   ): Promise<Verdict> {
     const { key, attempts } = suspect;
-    const crashes = await readNote(key).catch(() => 1);
+    const crashes = (await readNote(key).catch(uncounted)) ?? 1;
     const deliveriesLeft = Math.max(suspect.crashLimit, 2) - crashes;
     if (deliveriesLeft <= 0) {
       await removeNote(key).catch(uncounted);

@@ -166,16 +166,20 @@ describe.runIf(services.rabbit)('the amqp source', () => {
     await expectAcknowledged();
   });
 
-  test('loses nothing with the connection', async () => {
+  test.each([
+    ['does not repeat a message with an id', { messageId: 'm' }, [1, 2]],
+    ['repeats one that it cannot recognise', {}, [1, 1, 2]],
+  ])('loses nothing with the connection, and %s', async (_, properties, expected) => {
     const work = latch();
     const { send, received, proxy, expectAcknowledged } = await open({ answer: () => work.opened });
-    await send('1', { messageId: 'm', timestamp: 1 });
+    await send('1', properties);
     await received(1);
     proxy.cut();
     work.open();
     proxy.restore();
-    const [first, second] = await received(2);
-    expect(second).toEqual(first);
+    await send('2');
+    const seen = await received(expected.length);
+    expect(seen.map(({ payload }) => payload).sort()).toEqual(expected);
     await expectAcknowledged();
   });
 

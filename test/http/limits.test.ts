@@ -144,17 +144,20 @@ test('a body that is cut short never reaches the flow', async () => {
   expect(engine.printed).toEqual([]);
 });
 
-test('bodies past 64 MiB in all get 503, until those before them are answered', async () => {
+test('bodies that find no room get 503, until those before them are answered', async () => {
   const engine = await holding();
   const body = `"${'a'.repeat(15 * MiB)}"`;
-  const first = Array.from({ length: 4 }, () => engine.post('/held', body));
-  await eventually(() => expect(engine.state.held).toBe(4));
-  const refused = await engine.post('/held', body);
-  expect(refused).toMatchObject({ status: 503, headers: { 'retry-after': '5' } });
+  const first = engine.post('/held', body);
+  await eventually(() => expect(engine.state.held).toBe(1));
+  // Two of these may wait.
+  const more = Array.from({ length: 3 }, () => engine.post('/held', body));
+  expect(await Promise.race(more)).toMatchObject({ status: 503, headers: { 'retry-after': '5' } });
   expect((await engine.get('/healthz')).status).toBe(200);
+  expect(engine.state.held).toBe(1);
 
   engine.release();
-  expect((await Promise.all(first)).map(({ status }) => status)).toEqual([204, 204, 204, 204]);
+  const statuses = (await Promise.all([first, ...more])).map(({ status }) => status);
+  expect(statuses.sort()).toEqual([204, 204, 204, 503]);
   expect((await engine.post('/held', body)).status).toBe(204);
 });
 

@@ -144,7 +144,7 @@ describe.runIf(backends.production.available)('dead letters and RabbitMQ', () =>
     await reach(2);
     proxy.cut();
     work.open();
-    const waiting = expect.objectContaining({ message: 'Dead letters wait on the broker' });
+    const waiting = expect.objectContaining({ queue: expect.stringContaining('dead-letter') });
     await eventually(() => expect(logs).toContainEqual(waiting));
     proxy.restore();
     await eventually(async () => {

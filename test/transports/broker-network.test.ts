@@ -35,6 +35,49 @@ describe.runIf(backends.production.available).concurrent('a broker behind a bad 
     expect(payloads()).not.toContain('down');
   });
 
+  test('what was done, or still runs, when the connection is lost does not run again', async (context) => {
+    const { proxy, transport, name, publish, consume, settle } = await open(context);
+    const [quick, slow] = [latch(), latch()];
+    const { payloads, reach } = consume((payload) =>
+      payload === 'quick' ? quick.opened : payload === 'slow' ? slow.opened : DONE,
+    );
+    await publish('quick', 'slow');
+    await reach(2);
+    proxy.stall();
+    quick.open(DONE);
+    await new Promise(setImmediate);
+    proxy.cut();
+    await eventually(() => expect(transport.problem).toBeDefined());
+    proxy.restore();
+    await eventually(() => transport.publish(name, parcelOf('after')));
+    await reach(3);
+    slow.open(DONE);
+    await settle({ depth: 0 });
+    await publish('last');
+    await reach(4);
+    expect(payloads()).toEqual(['quick', 'slow', 'after', 'last']);
+  });
+
+  test('a message that was sent twice runs twice, also across a lost connection', async (context) => {
+    const { proxy, transport, name, consume } = await open(context);
+    const parcel = parcelOf('twice');
+    const { reach } = consume();
+    await transport.publish(name, parcel);
+    await reach(1);
+    // The second is delivered into a connection that no longer passes anything on.
+    const { service } = proxy.connections()[1];
+    const lost = new Promise((resolve) => {
+      service
+        .removeAllListeners('data')
+        .on('data', (chunk) => chunk.includes('twice') && resolve());
+    });
+    await transport.publish(name, parcel);
+    await lost;
+    proxy.cut();
+    proxy.restore();
+    await reach(2);
+  });
+
   test('a publish settles although the broker has gone silent', async (context) => {
     const { proxy, transport, publish, consume } = await open(context);
     const { payloads } = consume();
@@ -93,11 +136,10 @@ describe.runIf(backends.production.available).concurrent('a broker behind a bad 
   test('lost connections are not taken for crashes of the message in hand', async (context) => {
     const { proxy, publish, consume, settle } = await open(context, queueOf({ crashLimit: 2 }));
     const { seen, reach } = consume(() => {
-      if (seen.length <= 4) {
-        proxy.cut();
-        proxy.restore();
-      }
-      return DONE;
+      if (seen.length > 4) return DONE;
+      proxy.cut();
+      proxy.restore();
+      return { kind: 'release' };
     });
     await publish('innocent').catch(() => {});
     await reach(5);

@@ -1,6 +1,6 @@
 import { markup } from '../../diagram/markup.ts';
 import { Failure, toFailure } from '../../failure.ts';
-import { Budget, receive } from '../../http/receive.ts';
+import { receive } from '../../http/receive.ts';
 import type { Reply, Request, Route } from '../../http/route.ts';
 import type { Engine } from '../../runtime/engine.ts';
 import type { Services } from '../../runtime/services.ts';
@@ -45,7 +45,7 @@ function failurePage(error: unknown): Page {
 /** The query of a GET, or the form of a POST that came from the console's own pages. */
 async function readFields(request: Request, visitor: Visitor): Promise<URLSearchParams> {
   if (request.method !== 'POST') return new URLSearchParams(/\?.*/.exec(request.url)?.[0]);
-  const form = new URLSearchParams(String(await receive(request.raw, FORM_LIMITS, new Budget())));
+  const form = new URLSearchParams(String(await receive(request.raw, FORM_LIMITS)));
   if (!isForged(request, visitor, form)) return form;
   const message = 'The form is out of date, or came from another site. Load its page again.';
   throw new Failure('forbidden', message, { respondWith: 403 });

@@ -10,6 +10,9 @@ const BURST_TIME = 250;
 
 export type Outcome = 'ack' | 'requeue' | 'reject';
 
+/** An outcome, or the write that must succeed before the message is acknowledged. */
+export type Decision = Outcome | (() => Promise<void>);
+
 export interface Acknowledgements {
   /** Every delivery on the channel must be announced, in the order of arrival. */
   expect(message: Message): void;

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { unescape as decode } from 'node:querystring';
 import { credentials, type SocketOptions } from 'amqplib';
-import { splitNodes } from '../../config/broker-nodes.ts';
+import { splitHosts } from '../../config/hosts.ts';
 import { describeError, SetupError } from '../../failure.ts';
 import { registerSecret } from '../../secrets/scrub.ts';
 
@@ -19,7 +19,7 @@ export interface BrokerNode {
 export type BrokerAddress = readonly BrokerNode[];
 
 export function parseAddress(text: string): BrokerAddress {
-  return splitNodes(text).map(parseNode);
+  return splitHosts(text).map(parseNode);
 }
 
 /** Reads a node's URL, with the TLS parameters of RabbitMQ's URI specification. */

@@ -42,9 +42,7 @@ export function collect(
         if (!isCopy(message)) await storeLetter({ letter, message, doubtful });
       } catch (error) {
         doubtful = true;
-        const reason = describeError(error);
-        if (reason !== problem) log.warn({ channel, reason }, 'Dead letters wait on the broker');
-        problem = reason;
+        problem = describeError(error);
         throw error;
       }
       problem = undefined;

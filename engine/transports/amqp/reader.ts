@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import type { Channel, Message } from 'amqplib';
 import { batched } from '../../data/batcher.ts';
-import { describeError } from '../../failure.ts';
 import { crashGuardOf, suspectOf } from '../crash-guard.ts';
 import type { ConsumeOptions, Consumer, Parcel, Placement, Verdict } from '../transport.ts';
 import type { Parts } from './parts.ts';
 import type { Properties, Route } from './publisher.ts';
+import { createRecall } from './recall.ts';
 import type { Gauge } from './state.ts';
 import { subscribe } from './subscription.ts';
 import type { BrokerQueue } from './topology.ts';
@@ -35,8 +35,8 @@ export function readQueue(
   { concurrency, handle, parked }: ConsumeOptions,
 ): Consumer {
   const { name, topology } = queue();
-  const guard = crashGuardOf(database);
-  let problem: string | undefined;
+  const guard = crashGuardOf(database, log);
+  const recall = createRecall(concurrency);
   /** On a connection that is dead but not known to be, the original would come again as well. */
   const checkConnection = batched<void>(async () => void (await inspector.look(topology.queue)));
 
@@ -65,18 +65,13 @@ export function readQueue(
     return send(again, copy, toProperties(copy, { 'engine-wait': Math.ceil(verdict.delay) }));
   }
 
-  function report(error: unknown): never {
-    const reason = describeError(error);
-    if (reason !== problem) log.warn({ channel: name, reason }, 'A message cannot be put back yet');
-    problem = reason;
-    throw error;
-  }
-
   function open(limit: number, judge: Judge): Consumer {
     return subscribe(link, {
       queue: topology.queue,
       concurrency: limit,
       renew: true,
+      keepsRejected: true,
+      recall,
       log,
       prepare(channel: Channel) {
         channel.on('delivery', () => ledger.count(topology.queue, 'taken'));
@@ -86,10 +81,7 @@ export function readQueue(
         const parcel = readParcel(message);
         const verdict = await judge(message, parcel, halted);
         if (verdict.kind === 'done') return 'ack';
-        return async () => {
-          await forward(parcel, verdict).catch(report);
-          problem = undefined;
-        };
+        return () => forward(parcel, verdict);
       },
     });
   }

@@ -1,22 +1,26 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Channel, Message } from 'amqplib';
-import { describeError } from '../../failure.ts';
+import { Share } from '../../data/budget.ts';
+import { inFlight, weightOf } from '../../data/in-flight.ts';
+import { describeError, toFailure } from '../../failure.ts';
 import type { Logger } from '../../logger.ts';
 import type { Consumer } from '../transport.ts';
-import { gatherAcknowledgements, type Outcome } from './acknowledgements.ts';
+import { type Decision, gatherAcknowledgements, type Outcome } from './acknowledgements.ts';
 import { closeChannel, type Link } from './link.ts';
+import { createOverflow, type Restore } from './overflow.ts';
 import type { Preparation } from './publisher.ts';
+import type { Recall } from './recall.ts';
 import { createSlots } from './slots.ts';
 
 const RESUBSCRIBE_DELAY = 500;
 const REWRITE_DELAY = 500;
+/** After a write that the database refused, which it takes an operator to mend. */
+const REFUSAL_DELAY = 5000;
 /** How long a subscription may be quiet, after a message and after none, before it is renewed. */
 const QUIET_AFTER_WORK = 5000;
 const QUIET_WHEN_IDLE = 60_000;
 const MAX_PREFETCH = 65_535;
-
-/** An outcome, or the write that must succeed before the message is acknowledged. */
-export type Decision = Outcome | (() => Promise<void>);
 
 export interface SubscriptionOptions {
   readonly queue: string;
@@ -33,16 +37,22 @@ export interface SubscriptionOptions {
    * again, RabbitMQ 3.10 can leave its consumer without messages and without a word.
    */
   readonly renew?: boolean;
+  /** Whether the queue is known to move what is rejected to a dead-letter queue. */
+  readonly keepsRejected?: boolean;
+  readonly recall?: Recall;
   readonly log: Logger;
 }
 
 /** Consumes a queue through every fault, with a new channel for each subscription. */
 export function subscribe(link: Link, options: SubscriptionOptions): Consumer {
-  const { queue, concurrency, prepare, handle, renew, log } = options;
+  const { queue, concurrency, prepare, handle, renew, keepsRejected, recall, log } = options;
   /** Channels that still have messages to settle. */
   const sessions = new Set<Promise<void>>();
   /** Messages of an earlier channel may still run, so the prefetch alone does not keep the limit. */
   const slots = createSlots(concurrency);
+  const working = new Share(inFlight.working);
+  const setAside = createOverflow(queue, log);
+  let lastWriteProblem: string | undefined;
   let active: AbortController | undefined;
   let stopped = false;
   let lastProblem: string | undefined;
@@ -56,6 +66,7 @@ export function subscribe(link: Link, options: SubscriptionOptions): Consumer {
   async function consume(channel: Channel, signal: AbortSignal): Promise<'quiet' | 'ended'> {
     const acknowledgements = gatherAcknowledgements(channel);
     const ending = new AbortController();
+    setMaxListeners(0, ending.signal);
     const ended = new Promise((resolve) => ending.signal.addEventListener('abort', resolve));
     const end = () => ending.abort();
     const halted = () => ending.signal.aborted;
@@ -82,13 +93,50 @@ export function subscribe(link: Link, options: SubscriptionOptions): Consumer {
       while (!closed) {
         try {
           await write();
+          lastWriteProblem = undefined;
           return 'ack';
-        } catch {
+        } catch (error) {
+          const { kind, code, message: reason } = toFailure(error);
+          const refused = kind === 'permanent';
+          // Another system's queue may drop it, so only a fault of the message itself rejects it.
+          if (refused && (keepsRejected || code === 'invalid' || code === 'too-large')) {
+            log.error({ queue, error: reason }, 'Rejected a message that cannot be kept');
+            return 'reject';
+          }
+          if (reason !== lastWriteProblem) {
+            log[refused ? 'error' : 'warn']({ queue, reason }, 'A message cannot be stored yet');
+          }
+          lastWriteProblem = reason;
           if (halted()) break;
-          await sleep(REWRITE_DELAY);
+          // The sleep fails only when the subscription ends, and the write then gets a last try.
+          const delay = refused ? REFUSAL_DELAY : REWRITE_DELAY;
+          await sleep(delay, undefined, { signal: ending.signal }).catch(() => {});
         }
       }
       return 'requeue';
+    }
+
+    function restored(restore: Restore): boolean {
+      try {
+        restore();
+        return true;
+      } catch (error) {
+        log.warn({ queue, reason: describeError(error) }, 'Handed back a body that was on disk');
+        return false;
+      }
+    }
+
+    /** Its weight has been taken. */
+    function run(message: Message, weight: number, restore?: Restore): void {
+      slots.take(async () => {
+        const whole = !restore || restored(restore);
+        const work = () => handle(message, halted);
+        const decision = closed || !whole ? 'requeue' : await (recall?.(message, work) ?? work());
+        const outcome = typeof decision === 'function' ? await carryOut(decision) : decision;
+        acknowledgements.settle(message, outcome);
+        slots.free();
+        if (weight > 0) working.release(weight);
+      });
     }
 
     function onMessage(message: Message | null): void {
@@ -99,12 +147,13 @@ export function subscribe(link: Link, options: SubscriptionOptions): Consumer {
       }
       taken++;
       acknowledgements.expect(message);
-      slots.take(async () => {
-        const decision = closed ? 'requeue' : await handle(message, halted);
-        const outcome = typeof decision === 'function' ? await carryOut(decision) : decision;
-        acknowledgements.settle(message, outcome);
-        slots.free();
-      });
+      const weight = weightOf(message.content);
+      if (working.tryTake(weight)) {
+        run(message, weight);
+        return;
+      }
+      const restore = setAside(message);
+      working.wait(weight, () => run(message, weight, restore));
     }
 
     channel.on('error', (error) => {

@@ -2,7 +2,11 @@ import type { Message } from 'amqplib';
 import { gatherAcknowledgements } from './acknowledgements.ts';
 import type { Link } from './link.ts';
 
-const PAGE_SIZE = 200;
+/**
+ * Each message that was fetched is settled by a command of its own. The broker holds back those
+ * beyond 32, and forgets them if the channel is closed.
+ */
+const PAGE_SIZE = 24;
 const PAGE_BYTES = 8 * 1024 * 1024;
 
 /**

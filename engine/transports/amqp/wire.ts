@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import type { Message } from 'amqplib';
 import { deriveId, timeOf } from '../../data/message.ts';
 import { type FailureCode, failureCodes } from '../../failure.ts';
@@ -18,6 +18,15 @@ const MAX_EXPIRATION = 2 ** 32 - 1;
 /** Tells apart the letters that this process gives up within one millisecond. */
 let lettersWritten = 0;
 
+const PROCESS_MARK = randomBytes(4).toString('hex');
+const OPENING_BRACE = 0x7b;
+let marksGiven = 0;
+
+/** A flow may send one message twice, and both must run. Sealed, the two differ already. */
+function markFor({ body }: Parcel): string | undefined {
+  return body[0] === OPENING_BRACE ? `engine-${PROCESS_MARK}-${++marksGiven}` : undefined;
+}
+
 /** An ordinary message has no headers, which amqplib and the broker are both slow to handle. */
 export function toProperties(parcel: Parcel, more?: Record<string, unknown>): Properties {
   const { id, timestamp, attempts, traceparent } = parcel;
@@ -26,7 +35,8 @@ export function toProperties(parcel: Parcel, more?: Record<string, unknown>): Pr
   if (attempts > 0) headers = { ...headers, 'engine-attempts': attempts };
   if (plainText(traceparent)) headers = { ...headers, traceparent };
   const seconds = toSeconds(timestamp);
-  return { persistent: true, mandatory: true, messageId: id, timestamp: seconds, headers };
+  const appId = markFor(parcel);
+  return { persistent: true, mandatory: true, messageId: id, appId, timestamp: seconds, headers };
 }
 
 let lastSecond = { text: '?', seconds: 0 };

@@ -1,11 +1,15 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import type { Database } from '../../database/database.ts';
+import { takeBatch } from '../../data/batcher.ts';
+import type { Share } from '../../data/budget.ts';
+import { weightOf } from '../../data/in-flight.ts';
+import type { Database, Executor } from '../../database/database.ts';
 import type { ParcelColumns } from '../../database/tables/queues.ts';
-import { describeError } from '../../failure.ts';
+import { type Failure, toFailure } from '../../failure.ts';
 import type { Logger } from '../../logger.ts';
 import { restAfter } from '../pace.ts';
 import { deferred, type Ticket } from '../unconfirmed.ts';
 import { BEAT_INTERVAL, beat } from './owners.ts';
+import { fallbackFor, isRefusal, writeApart } from './refusals.ts';
 import {
   claimMessages,
   type Held,
@@ -16,12 +20,15 @@ import {
 
 const MAX_BATCH = 1000;
 const PAUSE_AFTER_FAILURE = 250;
+const PAUSE_AFTER_REFUSAL = 5000;
 
 /** A consumer, as the pump sees it. */
 export interface Taker {
   readonly queue: string;
   readonly concurrency: number;
   readonly held: Set<number>;
+  /** The bytes that it is working on. The pump takes them, and `deliver` releases them. */
+  readonly share: Share;
   /** False while it is paused or stopping. */
   active: boolean;
   /** Whether its queue may have a message ready. */
@@ -40,7 +47,13 @@ interface Insert {
   readonly ticket: Ticket;
 }
 
-type Decided = Settlement & { readonly taker: Taker };
+type Decided = Settlement & { readonly taker: Taker; readonly reported?: boolean };
+
+const rowsOf = (inserts: readonly Insert[]) =>
+  inserts.filter(({ ticket }) => !ticket.answered).map(({ row }) => row);
+
+const weightOfAll = (messages: readonly Held[]) =>
+  messages.reduce((bytes, { parcel }) => bytes + weightOf(parcel.body), 0);
 
 /**
  * Carries everything that this process has to write, for every queue, in one commit at a time:
@@ -132,8 +145,8 @@ export class Pump {
   }
 
   async #commit(): Promise<void> {
-    const inserts = this.#inserts.splice(0, MAX_BATCH);
-    const rows = inserts.filter(({ ticket }) => !ticket.answered).map(({ row }) => row);
+    const inserts = takeBatch(this.#inserts, MAX_BATCH, ({ row }) => row.body.length);
+    const rows = rowsOf(inserts);
     const verdicts = this.#verdicts.splice(0, MAX_BATCH);
     for (const queue of new Set(rows.map((row) => row.queue))) this.wake(queue);
     for (const { held, verdict } of verdicts) {
@@ -150,17 +163,28 @@ export class Pump {
       this.#beatWanted || (claims.size > 0 && startedAt - this.#lastBeat > BEAT_INTERVAL);
     this.#beatWanted = false;
 
-    let claimed: Map<Taker, Held[]>;
+    const claimed = new Map<Taker, Held[]>();
     try {
-      claimed = await this.#write(rows, verdicts, claims, beating);
+      await this.#database.transaction(async (transaction) => {
+        if (beating) await this.#beat(transaction);
+        await insertMessages(transaction, rows);
+        await settleMessages(transaction, this.#owner, verdicts);
+        for (const [taker, limit] of claims) {
+          claimed.set(taker, await this.#claim(transaction, taker, limit));
+        }
+      });
     } catch (error) {
-      const reason = describeError(error);
-      if (!this.#failing) this.#log.warn({ reason }, 'The queues cannot be written');
-      this.#failing = true;
-      const failure = deferred('database', reason);
-      for (const { ticket } of inserts) ticket.settle(failure);
-      this.#verdicts.unshift(...verdicts);
-      return;
+      for (const [{ share }, messages] of claimed) share.release(weightOfAll(messages));
+      const failure = toFailure(error);
+      if (!isRefusal(failure) || inserts.length + verdicts.length === 0) {
+        for (const insert of inserts) this.#afterInsert(insert, failure);
+        for (const decided of verdicts) this.#afterVerdict(decided, failure);
+        return this.#fail(failure);
+      }
+      // The beat and the claims follow in the next commit.
+      this.#beatWanted ||= beating;
+      for (const taker of claims.keys()) taker.expecting = true;
+      return this.#commitApart(inserts, verdicts);
     }
 
     this.#failing = false;
@@ -168,11 +192,80 @@ export class Pump {
     for (const { ticket } of inserts) ticket.settle();
     for (const { taker, held } of verdicts) taker.held.delete(held.seq);
     for (const [taker, messages] of claimed) {
-      if (messages.length === claims.get(taker)) taker.expecting = true;
+      // A claim with a large body in it may have been cut short by its bytes.
+      const more = messages.length === claims.get(taker) || weightOfAll(messages) > 0;
+      if (more) taker.expecting = true;
       else this.#rest(taker, restAfter(messages.length));
-      // A process that was taken for dead can claim a message that it is still running.
-      for (const held of messages) if (!taker.held.has(held.seq)) taker.deliver(held);
+      for (const held of messages) {
+        // A process that was taken for dead can claim a message that it is still running.
+        if (taker.held.has(held.seq)) taker.share.release(weightOf(held.parcel.body));
+        else taker.deliver(held);
+      }
     }
+  }
+
+  #beat(transaction: Executor): Promise<void> {
+    const held = [...this.takers].flatMap((taker) => [...taker.held]);
+    return beat(transaction, this.#owner, held);
+  }
+
+  /** Takes the bytes at once, so that the next claim of this commit finds less room. */
+  async #claim(transaction: Executor, { queue, share }: Taker, messages: number): Promise<Held[]> {
+    const room = { messages, bytes: share.room, oneAtLeast: share.held === 0 };
+    const claimed = await claimMessages(transaction, this.#owner, queue, room);
+    share.take(weightOfAll(claimed));
+    return claimed;
+  }
+
+  /** Finds the rows that the database refuses, and writes all the others. */
+  async #commitApart(inserts: Insert[], verdicts: Decided[]): Promise<void> {
+    const database = this.#database;
+    await writeApart(
+      inserts,
+      (some) => database.transaction((work) => insertMessages(work, rowsOf(some))),
+      (insert, failure) => this.#afterInsert(insert, failure),
+    );
+    await writeApart(
+      verdicts,
+      (some) => database.transaction((work) => settleMessages(work, this.#owner, some)),
+      (decided, failure) => this.#afterVerdict(decided, failure),
+    );
+  }
+
+  #afterInsert({ ticket }: Insert, failure?: Failure): void {
+    if (!failure) ticket.settle();
+    // A missing grant is refused as a bad row is, so the sender tries again, but not for ever.
+    else if (isRefusal(failure)) ticket.settle(failure.with({ kind: 'transient' }));
+    else ticket.settle(deferred('database', failure.message));
+  }
+
+  #afterVerdict(decided: Decided, failure?: Failure): void {
+    if (!failure) decided.taker.held.delete(decided.held.seq);
+    else if (isRefusal(failure)) this.#afterRefusal(decided, failure);
+    else this.#verdicts.push(decided);
+  }
+
+  #afterRefusal(decided: Decided, { message: reason }: Failure): void {
+    const { held, verdict, reported } = decided;
+    const fallback = fallbackFor(verdict);
+    if (!reported) {
+      const fields = { id: held.parcel.id, channel: held.queue, reason };
+      const outcome = { verdict: verdict.kind, instead: fallback?.kind };
+      this.#log.error({ ...fields, ...outcome }, 'The database refused to settle a message');
+    }
+    if (fallback) {
+      this.#verdicts.push({ ...decided, verdict: fallback });
+      return;
+    }
+    // It stays in hand until the table is mended, since handing it back would repeat its work.
+    void setTimeout(PAUSE_AFTER_REFUSAL, undefined, { ref: false }).then(() =>
+      this.settle({ ...decided, reported: true }),
+    );
+  }
+
+  #fail({ message: reason }: Failure): void {
+    if (!this.#failing) this.#log.warn({ reason }, 'The queues cannot be written');
+    this.#failing = true;
   }
 
   #rest(taker: Taker, milliseconds: number): void {
@@ -181,23 +274,6 @@ export class Pump {
     void setTimeout(milliseconds).then(() => {
       taker.resting = false;
       this.#start();
-    });
-  }
-
-  #write(rows: ParcelColumns[], verdicts: Decided[], claims: Map<Taker, number>, beating: boolean) {
-    const owner = this.#owner;
-    return this.#database.transaction(async (transaction) => {
-      if (beating) {
-        const held = [...this.takers].flatMap((taker) => [...taker.held]);
-        await beat(transaction, owner, held);
-      }
-      await insertMessages(transaction, rows);
-      await settleMessages(transaction, owner, verdicts);
-      const claimed = new Map<Taker, Held[]>();
-      for (const [taker, limit] of claims) {
-        claimed.set(taker, await claimMessages(transaction, owner, taker.queue, limit));
-      }
-      return claimed;
     });
   }
 }

@@ -1,8 +1,14 @@
 import { type RawBuilder, sql } from 'kysely';
+import { takeBatch } from '../../data/batcher.ts';
+import { SMALL_BODY } from '../../data/in-flight.ts';
 import type { Executor } from '../../database/database.ts';
 import type { ParcelColumns, QueueTables } from '../../database/tables/queues.ts';
 import { storableCause } from '../letters.ts';
 import type { Parcel, Placement, QueueState, Verdict } from '../transport.ts';
+
+/** PostgreSQL takes 65,535 parameters in a statement. */
+const MAX_ROWS = 1000;
+const MAX_INTEGER = 2 ** 31 - 1;
 
 /** A message that this process has claimed. */
 export interface Held {
@@ -36,9 +42,27 @@ export function among({ dialect }: Executor, seqs: readonly number[]): RawBuilde
     : sql`seq = any(${`{${seqs.join()}}`}::bigint[])`;
 }
 
-export function toColumns(queue: string, parcel: Parcel): ParcelColumns {
-  const { id, timestamp, attempts, traceparent = null, body } = parcel;
-  return { queue, id, timestamp, attempts, traceparent, body };
+/** Anyone can publish to a broker, and PostgreSQL takes no NUL in a text. */
+export function toColumns(
+  queue: string,
+  parcel: Parcel,
+  attempts = parcel.attempts,
+): ParcelColumns {
+  const { id, timestamp, traceparent, body } = parcel;
+  return {
+    queue,
+    id: id.includes('\0') ? id.replaceAll('\0', '\ufffd') : id,
+    timestamp,
+    attempts: Math.min(attempts, MAX_INTEGER),
+    traceparent: traceparent === undefined || traceparent.includes('\0') ? null : traceparent,
+    body,
+  };
+}
+
+/** The rows, in as many lists as it takes statements to write them. */
+function* inBatches<Row extends { body: Buffer }>(rows: readonly Row[]): Generator<Row[]> {
+  const left = [...rows];
+  while (left.length > 0) yield takeBatch(left, MAX_ROWS, ({ body }) => body.length);
 }
 
 export function toParcel({ id, timestamp, attempts, traceparent, body }: ParcelColumns): Parcel {
@@ -48,7 +72,9 @@ export function toParcel({ id, timestamp, attempts, traceparent, body }: ParcelC
 export async function insertMessages(executor: Executor, rows: ParcelColumns[]): Promise<void> {
   if (rows.length === 0) return;
   if (executor.dialect === 'postgres') {
-    await tables(executor).insertInto('engine_queue_messages').values(rows).execute();
+    for (const batch of inBatches(rows)) {
+      await tables(executor).insertInto('engine_queue_messages').values(batch).execute();
+    }
     return;
   }
   // SQLite would prepare a statement anew for each number of rows.
@@ -59,21 +85,40 @@ export async function insertMessages(executor: Executor, rows: ParcelColumns[]):
   );
 }
 
-/** Reads only the head of an index that holds no claimed row, whatever the backlog. */
+export interface Room {
+  readonly messages: number;
+  /** For the bodies that are not small. */
+  readonly bytes: number;
+  /** Whether the first such body is taken whatever its size. */
+  readonly oneAtLeast: boolean;
+}
+
+/**
+ * Takes messages in their order until one does not fit. Reads only the head of an index that holds
+ * no claimed row, whatever the backlog. Neither database reads a body to tell its length.
+ */
 export async function claimMessages(
   executor: Executor,
   owner: string,
   queue: string,
-  limit: number,
+  room: Room,
 ): Promise<Held[]> {
+  const sqlite = executor.dialect === 'sqlite';
   const due = sql`
-    select seq from engine_queue_messages
+    select seq, due_at,
+      case when length(body) > ${sql.lit(SMALL_BODY)} then length(body) else 0 end as weight
+    from engine_queue_messages
     where queue = ${queue} and owner is null and due_at <= ${now(executor)}
-    order by due_at, seq limit ${limit}`;
-  const chosen =
-    executor.dialect === 'sqlite'
-      ? sql<boolean>`seq in (${due})`
-      : sql<boolean>`seq = any(array(${due} for update skip locked))`;
+    order by due_at, seq limit ${room.messages} ${sql.raw(sqlite ? '' : 'for update skip locked')}`;
+  const fitting = sql`
+    select seq from (
+      select seq, weight, sum(weight) over (order by due_at, seq rows unbounded preceding) as total
+      from (${due}) as due
+    ) as weighed
+    where total <= ${room.bytes} ${sql.raw(room.oneAtLeast ? 'or total = weight' : '')}`;
+  const chosen = sqlite
+    ? sql<boolean>`seq in (${fitting})`
+    : sql<boolean>`seq = any(array(${fitting}))`;
   const rows = await tables(executor)
     .updateTable('engine_queue_messages')
     .set({ owner })
@@ -159,16 +204,18 @@ export async function placeMessages(executor: Executor, placed: readonly Placed[
   const letters = [];
   const waiting = [];
   for (const { queue, parcel, placement } of placed) {
-    const row = { ...toColumns(queue, parcel), attempts: placement.attempts };
+    const row = toColumns(queue, parcel, placement.attempts);
     if (placement.kind === 'dead') {
       letters.push({ ...row, ...storableCause(placement.cause), failed_at: Date.now() });
     } else {
       waiting.push({ ...row, due_at: sql<number>`${now(executor)} + ${padded(placement.delay)}` });
     }
   }
-  if (letters.length > 0) await queries.insertInto('engine_dead_letters').values(letters).execute();
-  if (waiting.length > 0) {
-    await queries.insertInto('engine_queue_messages').values(waiting).execute();
+  for (const batch of inBatches(letters)) {
+    await queries.insertInto('engine_dead_letters').values(batch).execute();
+  }
+  for (const batch of inBatches(waiting)) {
+    await queries.insertInto('engine_queue_messages').values(batch).execute();
   }
 }
 

@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Share } from '../../data/budget.ts';
+import { inFlight, weightOf } from '../../data/in-flight.ts';
 import { within } from '../../data/within.ts';
 import { joinedByTransaction } from '../../database/batch.ts';
 import type { Database } from '../../database/database.ts';
@@ -26,9 +28,11 @@ export interface Store extends Pick<Transport, 'publish' | 'stage' | 'problem' |
 
 export function openStore(database: Database, log: Logger): Store {
   const owner = randomUUID();
-  const pump = new Pump(database, owner, log);
+  // However slow the flows' statements are, the heartbeat must get through.
+  const { reserved } = database;
+  const pump = new Pump(reserved, owner, log);
   const unconfirmed = trackUnconfirmed('database', PUBLISH_DEADLINE);
-  const lookAtOwners = watchOwners(database, owner);
+  const lookAtOwners = watchOwners(reserved, owner);
   const closing = new AbortController();
   let watching = false;
 
@@ -45,8 +49,19 @@ export function openStore(database: Database, log: Logger): Store {
 
   async function repeat(interval: number, task: () => Promise<void>): Promise<void> {
     const { signal } = closing;
+    let lastReason: string | undefined;
+    // The sleep fails only when the store is closed.
     while (await sleep(interval, true, { signal }).catch(() => false)) {
-      await task().catch((error) => log.debug({ reason: describeError(error) }, 'A poll failed'));
+      try {
+        await task();
+        lastReason = undefined;
+      } catch (error) {
+        const reason = describeError(error);
+        // An outage is logged where it is found.
+        const news = database.available && !signal.aborted && reason !== lastReason;
+        log[news ? 'warn' : 'debug']({ reason }, 'The queues cannot be read');
+        lastReason = reason;
+      }
     }
   }
 
@@ -54,7 +69,7 @@ export function openStore(database: Database, log: Logger): Store {
     if (!database.available) return;
     const idle = [...pump.takers].filter((taker) => taker.active && !taker.expecting);
     const names = idle.map((taker) => taker.queue);
-    for (const queue of await findReady(database, names)) pump.wake(queue);
+    for (const queue of await findReady(reserved, names)) pump.wake(queue);
   }
 
   async function keepWatch(): Promise<void> {
@@ -74,6 +89,7 @@ export function openStore(database: Database, log: Logger): Store {
       queue,
       concurrency,
       held: new Set(),
+      share: new Share(inFlight.working),
       active: true,
       expecting: true,
       resting: false,
@@ -81,6 +97,11 @@ export function openStore(database: Database, log: Logger): Store {
       async deliver(held) {
         taker.held.add(held.seq);
         const verdict: Verdict = halted() ? { kind: 'release' } : await handle(held, halted);
+        const weight = weightOf(held.parcel.body);
+        if (weight > 0) {
+          taker.share.release(weight);
+          taker.expecting = true;
+        }
         pump.settle({ taker, held, verdict });
       },
       afterCommit() {
@@ -136,9 +157,11 @@ export function openStore(database: Database, log: Logger): Store {
       for (const taker of pump.takers) taker.active = false;
       const leave = async () => {
         await pump.close();
-        if (watching) await database.transaction((transaction) => dismiss(transaction, owner));
+        if (watching) await reserved.transaction((transaction) => dismiss(transaction, owner));
       };
-      await within(CLOSE_DEADLINE, leave());
+      const report = (error: unknown) =>
+        log.warn({ reason: describeError(error) }, 'Messages in hand could not be handed back');
+      await within(CLOSE_DEADLINE, leave().catch(report));
       unconfirmed.failAll(deferred('database', 'The queues are closed.'));
       for (const taker of pump.takers) {
         taker.held.clear();

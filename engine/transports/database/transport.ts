@@ -13,7 +13,7 @@ import { parkUnreadRows } from './unread.ts';
 export function openDatabaseTransport(database: Database, log: Logger): Transport {
   const queues = openRoster(database, (queue) => queue);
   const store = openStore(database, log);
-  const guard = crashGuardOf(database);
+  const guard = crashGuardOf(database, log);
 
   return {
     async declare(declared) {
