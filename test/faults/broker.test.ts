@@ -4,7 +4,13 @@ import { suiteCleanUp } from '../support/clean-up.ts';
 import { MAX_MESSAGE_SIZE, ownBroker } from '../support/own-servers.ts';
 import { startProxy } from '../support/proxy.ts';
 import { latch } from '../support/service.ts';
-import { scratchDatabase, scratchFolder, services, uniqueName } from '../support/services.ts';
+import {
+  eventually,
+  scratchDatabase,
+  scratchFolder,
+  services,
+  uniqueName,
+} from '../support/services.ts';
 import { DONE, openQueue, parcelOf } from '../support/transport.ts';
 import { underPolicies } from './policies.ts';
 import { scale, startTrial, TIMEOUT } from './trial.ts';
@@ -101,15 +107,16 @@ describe.runIf(available)('faults of RabbitMQ', { timeout: TIMEOUT }, () => {
   test('it closes the channel of a consumer that held a message for too long', async () => {
     await broker.limitHolding(1000);
     const settings = { AMQP_URL: broker.url, ENGINE_DATA_DIR: scratchFolder() };
-    const { publish, consume, logs } = await openQueue(settings);
+    const { publish, consume, settle, logs } = await openQueue(settings);
     const stuck = latch();
     const { seen, payloads, reach } = consume(() => (seen.length === 1 ? stuck.opened : DONE));
     await publish('slow');
-    await reach(2);
+    const timedOut = { reason: expect.stringContaining('timed out') };
+    await eventually(() => expect(logs[0]).toMatchObject(timedOut));
     await publish('next');
-    await reach(3);
+    await reach(2);
     stuck.open(DONE);
-    expect(payloads()).toEqual(['slow', 'slow', 'next']);
-    expect(logs).toMatchObject([{ reason: expect.stringContaining('timed out') }]);
+    await settle({ depth: 0 });
+    expect(payloads()).toEqual(['slow', 'next']);
   });
 });

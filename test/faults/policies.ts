@@ -3,9 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { record, shop } from '../delivery/project.ts';
 import { withChannel } from '../support/broker.ts';
-import { start } from '../support/engine.ts';
+import { backends, start } from '../support/engine.ts';
 import { latch } from '../support/service.ts';
-import { eventually, scratchDatabase, scratchFolder, uniqueName } from '../support/services.ts';
+import { eventually, scratchFolder, uniqueName } from '../support/services.ts';
 import { DONE, dead, openQueue, payloadOf, range, sorted } from '../support/transport.ts';
 
 const exists = (url, queue) =>
@@ -96,7 +96,7 @@ export function underPolicies(ownBroker) {
 
   test('a queue that expires while no engine runs is reported', async ({ onTestFinished }) => {
     const settings = await under({ expires: 2000 }, onTestFinished);
-    const environment = { ...settings, DATABASE_URL: await scratchDatabase() };
+    const environment = { ...settings, ...(await backends.postgres.settings(onTestFinished)) };
     const first = await start(shop('', record), { environment, only: ['accept'] });
     for (const n of [1, 2]) expect((await first.post('/orders', { n })).status).toBe(202);
     await first.engine.stop();

@@ -29,6 +29,22 @@ export const countEvents = (environment) =>
     return new Map(rows.map(({ person, events }) => [person, events]));
   });
 
+/** How often each number stands in a table of the second job. */
+export const countNumbers = (environment, table) =>
+  withDatabase(environment, async (database) => {
+    const [{ rows }] = await database.run(`select n, count(*) as copies from ${table} group by n`, [
+      [],
+    ]);
+    return new Map(rows.map(({ n, copies }) => [n, copies]));
+  });
+
+/** How many messages wait in the database, or are held from it. */
+export const countQueued = (environment) =>
+  withDatabase(environment, async (database) => {
+    const [{ rows }] = await database.run('select count(*) as n from engine_queue_messages', [[]]);
+    return rows[0].n;
+  });
+
 export const listLetters = (environment) =>
   withDatabase(environment, async (database) => {
     const { AMQP_URL: amqpUrl, AMQP_PREFIX: amqpPrefix } = environment;
@@ -42,10 +58,10 @@ export const listLetters = (environment) =>
     }
   });
 
-/** Keeps every event from being written, until the function that it returns is called. */
+/** Keeps every event and number from being written, until the function that it returns is called. */
 export async function blockRecording(url) {
   const client = new pg.Client(url).on('error', () => {});
   await client.connect();
-  await client.query('begin; lock table events in share mode');
+  await client.query('begin; lock table events, plain_numbers, deduped_numbers in share mode');
   return () => client.end();
 }

@@ -4,7 +4,15 @@ import { serve } from '../support/command.ts';
 import { SECRET } from '../support/engine.ts';
 import { eventually, scratchFolder } from '../support/services.ts';
 import { keyring, range } from '../support/transport.ts';
-import { addWebhook, blockRecording, countEvents, listLetters } from './stores.ts';
+import { secondJob } from './second-job.ts';
+import {
+  addWebhook,
+  blockRecording,
+  countEvents,
+  countNumbers,
+  countQueued,
+  listLetters,
+} from './stores.ts';
 
 export const long = process.env.FAULTS === 'long';
 
@@ -27,7 +35,7 @@ function webhook(number, poisoned) {
 }
 
 /**
- * Runs the shipped project in real processes, and posts numbered webhooks to them from now until
+ * Runs forget-me and the second job in real processes, and posts numbered messages to both until
  * `verify`. A webhook for which `poison` is true has no address.
  */
 export async function startTrial(settings, { engines: count = 1, poison = (_) => false } = {}) {
@@ -38,23 +46,39 @@ export async function startTrial(settings, { engines: count = 1, poison = (_) =>
     MAILERLITE_BASE_URL: 'http://127.0.0.1:9',
     ...settings,
   };
-  const engines = await Promise.all(range(count).map(() => serve({ environment })));
+  const cwd = scratchFolder(secondJob);
+  const everyEngine = [];
+  async function launch() {
+    const engine = await serve({ cwd, environment });
+    everyEngine.push(engine);
+    return engine;
+  }
+  const engines = await Promise.all(range(count).map(launch));
   const path = await addWebhook(environment);
 
   const accepted = [];
+  const numbers = [];
   const tally = { sent: 0, refused: 0, unanswered: 0 };
   const wrong = [];
   let sending = true;
+  async function post(number, route, body) {
+    const reply = await engines[number % count].post(route, body).catch(() => {});
+    if (!reply) return 'unanswered';
+    if (reply.status === 202) return 'accepted';
+    if (reply.status !== 503 || !reply.headers['retry-after']) wrong.push(reply.text);
+    return 'refused';
+  }
   async function keepSending() {
     while (sending) {
       const number = tally.sent++;
-      const body = webhook(number, poison(number));
-      const reply = await engines[number % count].post(path, body).catch(() => {});
-      if (!reply) tally.unanswered++;
-      else if (reply.status === 202) accepted.push(number);
-      else if (reply.status === 503 && reply.headers['retry-after']) tally.refused++;
-      else wrong.push(reply.text);
-      await sleep(reply?.status === 202 ? REST : 5 * REST);
+      const [first, second] = await Promise.all([
+        post(number, path, webhook(number, poison(number))),
+        post(number, '/numbers', { n: number }),
+      ]);
+      if (first === 'accepted') accepted.push(number);
+      else tally[first]++;
+      if (second === 'accepted') numbers.push(number);
+      await sleep(first === 'accepted' ? REST : 5 * REST);
     }
   }
   const senders = Promise.all(range(SENDERS).map(keepSending));
@@ -70,6 +94,21 @@ export async function startTrial(settings, { engines: count = 1, poison = (_) =>
   }
   const readiness = (status) =>
     eventually(async () => expect((await engines[0].get('/readyz')).status).toBe(status), PATIENCE);
+
+  /** Waits until each number with a 202 is in the table, and counts the rows that are one too many. */
+  async function doubled(table) {
+    const copies = await eventually(async () => {
+      await sleep(200);
+      const queued = await countQueued(environment);
+      const found = await countNumbers(environment, table);
+      expect({ queued, lost: numbers.filter((n) => !found.has(n)) }).toEqual({
+        queued: 0,
+        lost: [],
+      });
+      return found;
+    }, PATIENCE);
+    return [...copies.values()].reduce((sum, each) => sum + each - 1, 0);
+  }
 
   const trial = {
     engines,
@@ -97,7 +136,7 @@ export async function startTrial(settings, { engines: count = 1, poison = (_) =>
       await trial.flow();
     },
     async restart(index = 0) {
-      engines[index] = await serve({ environment });
+      engines[index] = await launch();
     },
     /** Waits until each webhook with a 202 is recorded once. Counts the `excused` that are not. */
     async recorded(excused = (_) => false) {
@@ -125,8 +164,13 @@ export async function startTrial(settings, { engines: count = 1, poison = (_) =>
         expect(found).toHaveLength(poisoned);
         return found;
       });
+      const [plain, deduped] = await Promise.all(['plain_numbers', 'deduped_numbers'].map(doubled));
       const figures = { accepted: accepted.length, ...tally, poisoned, lost };
-      if (long) console.log(`${name}: ${JSON.stringify(figures)}`);
+      const second = { accepted: numbers.length, doubled: plain, doubledWithDedupe: deduped };
+      if (long) console.log(`${name}: ${JSON.stringify({ ...figures, second })}`);
+      expect(deduped).toBe(0);
+      const crashed = everyEngine.some(({ child }) => child.signalCode === 'SIGKILL');
+      if (!crashed) expect(plain).toBe(0);
       return letters;
     },
   };
