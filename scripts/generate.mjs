@@ -1,10 +1,10 @@
 // Writes schemas/ and docs/reference/ from the declarations under engine/.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { loadProject } from '../dist/config/load.js';
-import { referencePages } from '../dist/reference/pages.js';
-import { editorSchemas } from '../dist/reference/schemas.js';
-import { builtInSteps } from '../dist/steps/index.js';
+import { builtInSteps } from '../dist/components/steps/index.js';
+import { loadProject } from '../dist/language/project/load.js';
+import { referencePages } from '../dist/tools/reference/pages.js';
+import { editorSchemas } from '../dist/tools/reference/schemas.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const files = [...editorSchemas(loadProject('.'), builtInSteps), ...referencePages()];

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { describeError, SetupError } from '../failure.ts';
-import { maskSecrets } from '../secrets/scrub.ts';
-import { program } from './program.ts';
+import { describeError, SetupError } from '../core/failure.ts';
+import { maskSecrets } from '../core/scrub.ts';
+import { program } from '../tools/cli/program.ts';
 
 // A reader such as `head` may leave early. That is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

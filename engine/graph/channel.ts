@@ -1,7 +1,7 @@
-import { activationFields } from '../options/activation.ts';
-import type { ReadFields } from '../options/collections.ts';
-import * as option from '../options/index.ts';
-import type { Option } from '../options/option.ts';
+import { activationFields } from '../language/options/activation.ts';
+import type { ReadFields } from '../language/options/collections.ts';
+import * as option from '../language/options/index.ts';
+import type { Option } from '../language/options/option.ts';
 import type { ChannelPlan, QueuePlan } from './graph.ts';
 
 const SEALED_DEAD_LETTER_LIFE = 14 * 24 * 3600 * 1000;

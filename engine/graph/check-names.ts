@@ -1,6 +1,6 @@
-import { didYouMean, suggest } from '../config/advice.ts';
-import type { Position } from '../config/node.ts';
-import type { Component } from '../config/project.ts';
+import type { Component } from '../language/project/project.ts';
+import { didYouMean, suggest } from '../language/yaml/advice.ts';
+import type { Position } from '../language/yaml/node.ts';
 import type { Checking } from './checks.ts';
 import type { FlowPlan, PlacedLink } from './graph.ts';
 

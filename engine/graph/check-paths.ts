@@ -1,4 +1,4 @@
-import { orderByDependency } from '../config/circles.ts';
+import { orderByDependency } from '../core/circles.ts';
 import type { Checking } from './checks.ts';
 import type { FlowPlan, PlacedLink } from './graph.ts';
 import { reach, topologyOf } from './topology.ts';

@@ -1,5 +1,5 @@
-import type { Report } from '../config/diagnostic.ts';
-import type { Project } from '../config/project.ts';
+import type { Project } from '../language/project/project.ts';
+import type { Report } from '../language/yaml/diagnostic.ts';
 import { checkReaders, checkReferences } from './check-names.ts';
 import { checkCycles, checkPlacement, checkReachability } from './check-paths.ts';
 import { checkRoutes } from './check-routes.ts';

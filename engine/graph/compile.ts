@@ -1,17 +1,17 @@
-import type { Diagnostic } from '../config/diagnostic.ts';
-import { sortDiagnostics } from '../config/format.ts';
-import type { Component, ComponentKind, Project } from '../config/project.ts';
-import type { ValueMap } from '../data/value.ts';
-import type { Language } from '../expression/expression.ts';
-import { createLanguage } from '../expression/language.ts';
-import { attempt } from '../options/reader.ts';
-import { type ProviderPlan, readProviders } from '../providers/provider.ts';
+import type { ValueMap } from '../core/value.ts';
+import type { Language } from '../language/expression/expression.ts';
+import { createLanguage } from '../language/expression/language.ts';
+import { attempt } from '../language/options/reader.ts';
+import type { Component, ComponentKind, Project } from '../language/project/project.ts';
+import type { Diagnostic } from '../language/yaml/diagnostic.ts';
+import { sortDiagnostics } from '../language/yaml/format.ts';
 import { channelOptions } from './channel.ts';
 import { checkGraph } from './checks.ts';
 import { loadExtensions } from './extensions.ts';
 import { readFlow } from './flow.ts';
 import type { ChannelPlan, Graph } from './graph.ts';
 import { lateHost } from './late-host.ts';
+import { type ProviderPlan, readProviders } from './provider.ts';
 import { startReading } from './reading.ts';
 
 /** What may be missing only because a module or a file, already reported, cannot be used. */

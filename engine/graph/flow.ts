@@ -1,9 +1,9 @@
-import { child } from '../config/node.ts';
-import { activationFields } from '../options/activation.ts';
-import * as option from '../options/index.ts';
-import { attempt } from '../options/reader.ts';
-import { builtInSources } from '../sources/index.ts';
-import type { SourcePlan } from '../sources/source.ts';
+import { builtInSources } from '../components/sources/index.ts';
+import type { SourcePlan } from '../kit/source.ts';
+import { activationFields } from '../language/options/activation.ts';
+import * as option from '../language/options/index.ts';
+import { attempt } from '../language/options/reader.ts';
+import { child } from '../language/yaml/node.ts';
 import type { FlowPlan } from './graph.ts';
 import type { Reading } from './reading.ts';
 

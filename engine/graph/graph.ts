@@ -1,13 +1,13 @@
-import type { Diagnostic } from '../config/diagnostic.ts';
-import type { Position } from '../config/node.ts';
-import type { Project } from '../config/project.ts';
-import type { Host } from '../expression/expression.ts';
-import type { Link } from '../options/reader.ts';
-import type { RetryPolicy } from '../options/retry.ts';
-import type { ProviderPlan } from '../providers/provider.ts';
-import type { SourcePlan } from '../sources/source.ts';
-import type { StepPlan } from '../steps/step.ts';
-import type { Queue } from '../transports/transport.ts';
+import type { SourcePlan } from '../kit/source.ts';
+import type { StepPlan } from '../kit/step.ts';
+import type { Host } from '../language/expression/expression.ts';
+import type { Link } from '../language/options/reader.ts';
+import type { RetryPolicy } from '../language/options/retry.ts';
+import type { Project } from '../language/project/project.ts';
+import type { Diagnostic } from '../language/yaml/diagnostic.ts';
+import type { Position } from '../language/yaml/node.ts';
+import type { Queue } from '../platform/queues/contract/transport.ts';
+import type { ProviderPlan } from './provider.ts';
 
 export type PlacedLink = Link & {
   readonly at: Position;

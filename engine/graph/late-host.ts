@@ -1,4 +1,4 @@
-import type { Host } from '../expression/expression.ts';
+import type { Host } from '../language/expression/expression.ts';
 
 /** Expressions are compiled before there is a database, and so before there are keys. */
 export function lateHost(): { host: Host; bind(host: Host): void } {

@@ -1,10 +1,10 @@
-import { didYouMean } from '../config/advice.ts';
-import { child, isEmpty, type MapNode, type Node, textOf } from '../config/node.ts';
-import { without } from '../options/collections.ts';
-import * as option from '../options/index.ts';
-import { settleKeys } from '../options/keys.ts';
-import { attempt, expectKind, type Reader, Refused, readAll } from '../options/reader.ts';
-import type { StepDeclaration, StepPlan } from '../steps/step.ts';
+import type { StepDeclaration, StepPlan } from '../kit/step.ts';
+import { without } from '../language/options/collections.ts';
+import * as option from '../language/options/index.ts';
+import { settleKeys } from '../language/options/keys.ts';
+import { attempt, expectKind, type Reader, Refused, readAll } from '../language/options/reader.ts';
+import { didYouMean } from '../language/yaml/advice.ts';
+import { child, isEmpty, type MapNode, type Node, textOf } from '../language/yaml/node.ts';
 
 /** The keys that can stand beside any step. */
 export const stepKeys = option.object('Keys that can stand beside any step.', {

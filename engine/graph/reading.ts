@@ -1,8 +1,8 @@
-import type { Report } from '../config/diagnostic.ts';
-import type { Component, Project } from '../config/project.ts';
-import type { Language } from '../expression/expression.ts';
-import { type Reader, Refused } from '../options/reader.ts';
-import type { StepDeclaration } from '../steps/step.ts';
+import type { StepDeclaration } from '../kit/step.ts';
+import type { Language } from '../language/expression/expression.ts';
+import { type Reader, Refused } from '../language/options/reader.ts';
+import type { Component, Project } from '../language/project/project.ts';
+import type { Report } from '../language/yaml/diagnostic.ts';
 import type { PlacedLink } from './graph.ts';
 import { stepReader } from './read-steps.ts';
 

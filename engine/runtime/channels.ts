@@ -1,11 +1,11 @@
-import { Share } from '../data/budget.ts';
-import { inFlight } from '../data/in-flight.ts';
-import type { Transaction } from '../database/database.ts';
+import { Share } from '../core/budget.ts';
+import { inFlight } from '../core/in-flight.ts';
 import type { ChannelPlan, FlowPlan } from '../graph/graph.ts';
-import { pack } from '../transports/codec.ts';
-import { spread } from './branches.ts';
-import { type Done, type Exchange, end, fork } from './exchange.ts';
-import type { Services } from './services.ts';
+import { spread } from '../kit/branches.ts';
+import { type Done, type Exchange, end, fork } from '../kit/exchange.ts';
+import type { Services } from '../kit/services.ts';
+import type { Transaction } from '../platform/database/contract/database.ts';
+import { pack } from '../platform/queues/contract/codec.ts';
 
 export type Sender = (exchange: Exchange) => Done;
 

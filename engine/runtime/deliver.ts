@@ -1,8 +1,8 @@
-import type { Message } from '../data/message.ts';
-import { toFailure } from '../failure.ts';
-import type { Arrival, SourceContext } from '../sources/source.ts';
-import { type Delivery, type Exchange, end, type Handler } from './exchange.ts';
-import type { Resources } from './services.ts';
+import { toFailure } from '../core/failure.ts';
+import type { Message } from '../core/message.ts';
+import { type Delivery, type Exchange, end, type Handler } from '../kit/exchange.ts';
+import type { Resources } from '../kit/services.ts';
+import type { Arrival, SourceContext } from '../kit/source.ts';
 
 const TRACEPARENT = /^(?!ff)[0-9a-f]{2}(-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{16}-[0-9a-f]{2})/;
 

@@ -1,21 +1,21 @@
 import { setMaxListeners } from 'node:events';
-import { didYouMean } from '../config/advice.ts';
-import { isError } from '../config/diagnostic.ts';
-import { formatDiagnostics } from '../config/format.ts';
-import { within } from '../data/within.ts';
-import { migrate } from '../database/migrate.ts';
-import { openStorage } from '../database/storage.ts';
-import { describeError, SetupError } from '../failure.ts';
+import { describeError, SetupError } from '../core/failure.ts';
+import { type Logger, silentLogger } from '../core/logger.ts';
+import { Meters } from '../core/meters.ts';
+import { within } from '../core/within.ts';
 import type { Graph } from '../graph/graph.ts';
-import { createServer, type Server } from '../http/server.ts';
-import { type Logger, silentLogger } from '../logger.ts';
-import { adminTokenOf } from '../secrets/admin-token.ts';
-import { openTransport } from '../transports/open.ts';
+import type { Resources, Services, Tracer } from '../kit/services.ts';
+import { didYouMean } from '../language/yaml/advice.ts';
+import { isError } from '../language/yaml/diagnostic.ts';
+import { formatDiagnostics } from '../language/yaml/format.ts';
+import { migrate } from '../platform/database/migrate.ts';
+import { openStorage } from '../platform/database/storage.ts';
+import { createServer, type Server } from '../platform/http-server/server.ts';
+import { adminTokenOf } from '../platform/keys/admin-token.ts';
+import { openTransport } from '../platform/queues/open.ts';
 import { healthRoutes } from './health.ts';
 import { keepHouse } from './housekeeping.ts';
-import { Meters } from './meters.ts';
 import { buildRuntime, queuesOf, type Runtime } from './runtime.ts';
-import type { Resources, Services, Tracer } from './services.ts';
 
 /** What is left of the drain deadline for aborted work to hand its messages back. */
 const LAST_SHARE = 0.1;

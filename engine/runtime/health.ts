@@ -1,9 +1,9 @@
 import { sql } from 'kysely';
-import { batched } from '../data/batcher.ts';
-import { inTime } from '../data/within.ts';
-import { jsonReply, problemReply } from '../http/reply.ts';
-import type { Reply, Route } from '../http/route.ts';
-import type { Resources } from './services.ts';
+import { batched } from '../core/batcher.ts';
+import { inTime } from '../core/within.ts';
+import type { Resources } from '../kit/services.ts';
+import { jsonReply, problemReply } from '../platform/http-server/reply.ts';
+import type { Reply, Route } from '../platform/http-server/route.ts';
 
 const PROBE_DEADLINE = 2000;
 

@@ -1,9 +1,9 @@
-import { formatDuration } from '../data/duration.ts';
-import { prune } from '../database/prune.ts';
-import { describeError } from '../failure.ts';
+import { formatDuration } from '../core/duration.ts';
+import { describeError } from '../core/failure.ts';
 import { topologyOf } from '../graph/topology.ts';
-import type { Queue } from '../transports/transport.ts';
-import type { Services } from './services.ts';
+import type { Services } from '../kit/services.ts';
+import { prune } from '../platform/database/prune.ts';
+import type { Queue } from '../platform/queues/contract/transport.ts';
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;

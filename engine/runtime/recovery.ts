@@ -1,9 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { describeError, Failure, type Origin } from '../failure.ts';
-import type { Behaviour, StepPlan } from '../steps/step.ts';
-import { gather, proceed } from './branches.ts';
-import { type Exchange, errorValue, fork, type Handler } from './exchange.ts';
-import type { Services } from './services.ts';
+import { describeError, Failure, type Origin } from '../core/failure.ts';
+import { gather, proceed } from '../kit/branches.ts';
+import { type Exchange, errorValue, fork, type Handler } from '../kit/exchange.ts';
+import type { Services } from '../kit/services.ts';
+import type { Behaviour, StepPlan } from '../kit/step.ts';
 
 /** A longer wait would hold a consumer slot, so it is left to the channel's durable retry. */
 const LONGEST_WAIT = 30_000;

@@ -1,15 +1,15 @@
-import { inFlight } from '../data/in-flight.ts';
-import { describeError } from '../failure.ts';
+import { describeError } from '../core/failure.ts';
+import { inFlight } from '../core/in-flight.ts';
 import type { Graph, QueuePlan } from '../graph/graph.ts';
 import { topologyOf } from '../graph/topology.ts';
-import type { Route } from '../http/route.ts';
-import type { Source } from '../sources/source.ts';
+import type { Done, Handler } from '../kit/exchange.ts';
+import type { Resources, Services } from '../kit/services.ts';
+import type { Source } from '../kit/source.ts';
+import type { Route } from '../platform/http-server/route.ts';
 import { Activity } from './activity.ts';
 import { buildSender } from './channels.ts';
 import { buildDeliver } from './deliver.ts';
-import type { Done, Handler } from './exchange.ts';
 import { buildSequence, metered } from './sequence.ts';
-import type { Resources, Services } from './services.ts';
 
 /** One graph, built. A reload builds another beside it, on the same resources. */
 export interface Runtime {

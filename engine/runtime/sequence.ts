@@ -1,10 +1,10 @@
-import { lineAndColumn } from '../config/format.ts';
-import { type Failure, type Origin, toFailure } from '../failure.ts';
-import type { Behaviour, StepPlan } from '../steps/step.ts';
-import type { Done, Exchange, Handler, Next } from './exchange.ts';
-import type { Meter } from './meters.ts';
+import { type Failure, type Origin, toFailure } from '../core/failure.ts';
+import type { Meter } from '../core/meters.ts';
+import type { Done, Exchange, Handler, Next } from '../kit/exchange.ts';
+import type { Services, Tracer } from '../kit/services.ts';
+import type { Behaviour, StepPlan } from '../kit/step.ts';
+import { lineAndColumn } from '../language/yaml/format.ts';
 import { withRecovery } from './recovery.ts';
-import type { Services, Tracer } from './services.ts';
 
 interface Stage {
   readonly origin: Origin;

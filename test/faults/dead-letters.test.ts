@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { record, shop } from '../delivery/project.ts';
+import { record, shop } from '../runtime/project.ts';
 import { command } from '../support/command.ts';
 import { backends, start } from '../support/engine.ts';
 import { dead, parcelOf, range, stores } from '../support/transport.ts';

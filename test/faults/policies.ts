@@ -1,7 +1,7 @@
 // Part of the broker's suite, whose server it shares.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { record, shop } from '../delivery/project.ts';
+import { record, shop } from '../runtime/project.ts';
 import { withChannel } from '../support/broker.ts';
 import { backends, start } from '../support/engine.ts';
 import { latch } from '../support/service.ts';

@@ -1,10 +1,10 @@
 // What a trial reads and writes behind the back of the engines, each time on a new connection.
 import { join } from 'node:path';
 import pg from 'pg';
-import { openDatabase } from '../../engine/database/open.ts';
-import { silentLogger } from '../../engine/logger.ts';
-import { addEndpoint } from '../../engine/providers/endpoints.ts';
-import { openTransport } from '../../engine/transports/open.ts';
+import { silentLogger } from '../../engine/core/logger.ts';
+import { openDatabase } from '../../engine/platform/database/open.ts';
+import { openTransport } from '../../engine/platform/queues/open.ts';
+import { addEndpoint } from '../../engine/platform/state/endpoints.ts';
 
 async function withDatabase({ DATABASE_URL, ENGINE_DATA_DIR }, work) {
   const location = DATABASE_URL ?? join(ENGINE_DATA_DIR, 'engine.db');

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { addEndpoint } from '../../engine/providers/endpoints.ts';
+import { addEndpoint } from '../../engine/platform/state/endpoints.ts';
 import { repository } from '../support/command.ts';
 import { start } from '../support/engine.ts';
 import { startMailServer } from '../support/mail-server.ts';

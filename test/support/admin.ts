@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { openAdmin } from '../../engine/admin/server.ts';
+import { openAdmin } from '../../engine/tools/admin/server.ts';
 import { clientOf, start } from './engine.ts';
 
 /** As `start`, with the admin server beside the engine. `admin` is a client for it. */

@@ -1,8 +1,8 @@
 import { onTestFinished } from 'vitest';
-import { toJson } from '../../engine/config/format.ts';
-import { loadProject } from '../../engine/config/load.ts';
-import { createMessage } from '../../engine/data/message.ts';
+import { createMessage } from '../../engine/core/message.ts';
 import { compileProject } from '../../engine/graph/compile.ts';
+import { loadProject } from '../../engine/language/project/load.ts';
+import { toJson } from '../../engine/language/yaml/format.ts';
 import { startExchange } from '../../engine/runtime/deliver.ts';
 import { startEngine } from '../../engine/runtime/engine.ts';
 import { scratchBroker } from './broker.ts';

@@ -1,5 +1,5 @@
-import { toJsonReport } from '../../engine/testing/report.ts';
-import { runTests } from '../../engine/testing/suite.ts';
+import { toJsonReport } from '../../engine/tools/testing/report.ts';
+import { runTests } from '../../engine/tools/testing/suite.ts';
 import { folderOf } from './engine.ts';
 
 /** What `engine test --json` says of each test of a project, without starting a process. */

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, vi } from 'vitest';
-import { createMessage } from '../../engine/data/message.ts';
-import { migrate } from '../../engine/database/migrate.ts';
-import { openDatabase } from '../../engine/database/open.ts';
-import { createKeyring } from '../../engine/secrets/keyring.ts';
-import { pack, unpack } from '../../engine/transports/codec.ts';
-import { openTransport } from '../../engine/transports/open.ts';
+import { createMessage } from '../../engine/core/message.ts';
+import { migrate } from '../../engine/platform/database/migrate.ts';
+import { openDatabase } from '../../engine/platform/database/open.ts';
+import { createKeyring } from '../../engine/platform/keys/keyring.ts';
+import { pack, unpack } from '../../engine/platform/queues/contract/codec.ts';
+import { openTransport } from '../../engine/platform/queues/open.ts';
 import { suiteCleanUp } from './clean-up.ts';
 import { backends, SECRET } from './engine.ts';
 import { eventually, scratchFolder } from './services.ts';

@@ -1,0 +1,124 @@
+import { member, type Value, type ValueMap } from '../../core/value.ts';
+import { checkCellsToWrite, stringifyCsv } from '../../formats/csv/write.ts';
+import { canonicalJson, parseJson, stringifyJson } from '../../formats/json/json.ts';
+import type { FunctionDeclaration } from '../../language/expression/expression.ts';
+import { isNumeric, toValue, Undefined } from '../../language/expression/operand.ts';
+import { binaryOperators } from '../../language/expression/operators.ts';
+
+const less = binaryOperators['<'];
+
+function sorted(items: readonly Value[]): Value[] {
+  return items.toSorted((a, b) => (less(a, b) ? -1 : Number(less(b, a))));
+}
+
+function extreme(beats: typeof less) {
+  return (items: readonly Value[]) => {
+    if (items.length === 0) throw new Undefined('the list is empty');
+    return items.reduce((best, item) => (beats(item, best) ? item : best));
+  };
+}
+
+function sum(items: readonly Value[]): Value {
+  if (!items.every(isNumeric)) throw new Undefined('`sum` needs a list of numbers');
+  return toValue(items.reduce<unknown>((total, item) => binaryOperators['+'](total, item), 0));
+}
+
+function toCsv(rows: readonly Value[], columns: readonly Value[]): string {
+  checkCellsToWrite(rows, columns.length);
+  const keys = columns.map(String);
+  return stringifyCsv([columns, ...rows.map((row) => keys.map((key) => member(row, key) ?? null))]);
+}
+
+function without(map: ValueMap, keys: readonly Value[]): ValueMap {
+  const unwanted = new Set(keys);
+  return Object.fromEntries(Object.entries(map).filter(([key]) => !unwanted.has(key)));
+}
+
+export const dataFunctions: readonly FunctionDeclaration[] = [
+  {
+    signature: 'toJson(dyn): string',
+    description: 'As JSON text.',
+    example: "toJson([1, 'a']) == '[1,\"a\"]'",
+    build: () => (value: Value) => stringifyJson(value),
+  },
+  {
+    signature: 'fromJson(string): dyn',
+    description: 'The value that JSON text stands for.',
+    example: "fromJson('[1]') == [1]",
+    build: () => (text: string) => parseJson(text),
+  },
+  {
+    signature: 'toCsv(list, list): string',
+    description: 'These columns of a list of maps, as CSV in which no cell runs as a formula.',
+    example: String.raw`toCsv([{'a': '=1', 'b': 2}], ['a']) == "a\r\n'=1\r\n"`,
+    build: () => toCsv,
+  },
+  {
+    signature: 'merge(map, map): map',
+    description: 'The keys of both maps. The second wins.',
+    example: "merge({'a': 1, 'b': 1}, {'b': 2}) == {'a': 1, 'b': 2}",
+    build: () => (first: ValueMap, second: ValueMap) => ({ ...first, ...second }),
+  },
+  {
+    signature: 'without(map, list): map',
+    description: 'The map, less some keys.',
+    example: "without({'a': 1, 'b': 2}, ['b']) == {'a': 1}",
+    build: () => without,
+  },
+  {
+    signature: 'keys(map): list',
+    description: 'The keys of a map.',
+    example: "keys({'a': 1}) == ['a']",
+    build: () => Object.keys,
+  },
+  {
+    signature: 'values(map): list',
+    description: 'The values of a map.',
+    example: "values({'a': 1}) == [1]",
+    build: () => Object.values,
+  },
+  {
+    signature: 'distinct(list): list',
+    description: 'Without repeats, in the order of first appearance.',
+    example: 'distinct([2, 1, 2]) == [2, 1]',
+    build: () => (items: readonly Value[]) => [
+      ...new Map(items.map((item) => [canonicalJson(item), item])).values(),
+    ],
+  },
+  {
+    signature: 'flatten(list): list',
+    description: 'With each inner list replaced by its items.',
+    example: 'flatten([[1], [2, 3]]) == [1, 2, 3]',
+    build: () => (items: readonly unknown[]) => items.flat(),
+  },
+  {
+    signature: 'sort(list): list',
+    description: 'Numbers or texts in rising order.',
+    example: 'sort([10, 9]) == [9, 10]',
+    build: () => sorted,
+  },
+  {
+    signature: 'min(list): dyn',
+    description: 'The least of some numbers or texts.',
+    example: 'min([3, 1]) == 1',
+    build: () => extreme(less),
+  },
+  {
+    signature: 'max(list): dyn',
+    description: 'The greatest of some numbers or texts.',
+    example: 'max([3, 1]) == 3',
+    build: () => extreme(binaryOperators['>']),
+  },
+  {
+    signature: 'sum(list): dyn',
+    description: 'The sum of some numbers.',
+    example: 'sum([1, 2.5]) == 3.5',
+    build: () => sum,
+  },
+  {
+    signature: 'round(double, int): double',
+    description: 'Rounded to so many decimal places.',
+    example: 'round(0.1 + 0.2, 2) == 0.3',
+    build: () => (number: number, places: number) => Number(number.toFixed(places)),
+  },
+];

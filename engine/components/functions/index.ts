@@ -1,0 +1,12 @@
+import type { FunctionDeclaration } from '../../language/expression/expression.ts';
+import { dataFunctions } from './data.ts';
+import { secretFunctions } from './secrets.ts';
+import { textFunctions } from './text.ts';
+import { timeFunctions } from './time.ts';
+
+export const builtInFunctions: readonly FunctionDeclaration[] = [
+  ...textFunctions,
+  ...dataFunctions,
+  ...timeFunctions,
+  ...secretFunctions,
+];

@@ -1,0 +1,112 @@
+import type { Value } from '../../core/value.ts';
+import { spend, spendSearching } from '../../core/work.ts';
+import type { FunctionDeclaration } from '../../language/expression/expression.ts';
+import { Undefined } from '../../language/expression/operand.ts';
+
+const MAX_ADDRESS_LENGTH = 254;
+const MAX_MARKS = 254;
+/** Wide enough for every address in real use, and too narrow for a list or a display name. */
+const ADDRESS = /^[^\s\p{C}@<>(),;:"\\[\]]+@(?:[\p{L}\p{M}\p{N}_-]+\.)+[\p{L}\p{M}\p{N}-]+$/u;
+
+export function isEmail(value: Value): boolean {
+  const text = typeof value === 'string' ? value.trim() : '';
+  return text.length <= MAX_ADDRESS_LENGTH && ADDRESS.test(text);
+}
+
+function fromHex(text: string): Buffer {
+  if (text.length % 2 === 0 && /^[0-9a-f]*$/i.test(text)) return Buffer.from(text, 'hex');
+  throw new Undefined('the text is not hexadecimal');
+}
+
+function fromBase64(text: string): Buffer {
+  if (/^[\w+/-]*={0,2}$/.test(text)) return Buffer.from(text, 'base64');
+  throw new Undefined('the text is not Base64');
+}
+
+/** Leaves only the characters that mean nothing anywhere in a URL. */
+function urlEncode(text: string): string {
+  return encodeURIComponent(text.toWellFormed()).replace(
+    /[!'()*]/g,
+    (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
+function replace(text: string, old: string, replacement: string): string {
+  spendSearching(text, old);
+  return text.replaceAll(old, () => {
+    spend(1 + replacement.length);
+    return replacement;
+  });
+}
+
+function normalizeEmail(text: string): string {
+  // Unicode sorts the marks on each letter, in quadratic time.
+  const marks = text.length > MAX_MARKS ? (text.match(/\p{M}+/gu) ?? []) : [];
+  if (marks.some(({ length }) => length > MAX_MARKS)) {
+    throw new Undefined(`the text has over ${MAX_MARKS} accents on one letter`);
+  }
+  return text.trim().normalize('NFC').toLowerCase();
+}
+
+export const textFunctions: readonly FunctionDeclaration[] = [
+  {
+    signature: 'lower(string): string',
+    description: 'In lower case, in any script.',
+    example: "lower('ÉIRE') == 'éire'",
+    build: () => (text: string) => text.toLowerCase(),
+  },
+  {
+    signature: 'upper(string): string',
+    description: 'In upper case, in any script.',
+    example: "upper('éire') == 'ÉIRE'",
+    build: () => (text: string) => text.toUpperCase(),
+  },
+  {
+    signature: 'replace(string, string, string): string',
+    description: 'With every occurrence of the second text replaced by the third.',
+    example: "replace('a-b-c', '-', '+') == 'a+b+c'",
+    build: () => replace,
+  },
+  {
+    signature: 'isEmail(dyn): bool',
+    description: 'Whether it is one mail address, with nothing but spaces around it.',
+    example: "isEmail('a@example.com') && !isEmail('a@example.com, b@example.com')",
+    build: () => isEmail,
+  },
+  {
+    signature: 'normalizeEmail(string): string',
+    description: 'Trimmed, in Unicode form NFC and in lower case.',
+    example: "normalizeEmail(' A@Example.com ') == 'a@example.com'",
+    build: () => normalizeEmail,
+  },
+  {
+    signature: 'urlEncode(string): string',
+    description: 'Percent-encoded. The `url` of an `http` step does this by itself.',
+    example: "urlEncode('a b&c') == 'a%20b%26c'",
+    build: () => urlEncode,
+  },
+  {
+    signature: 'toBase64(bytes): string',
+    description: 'Text or bytes in Base64.',
+    example: "toBase64('hi') == 'aGk='",
+    build: () => (bytes: Buffer) => bytes.toString('base64'),
+  },
+  {
+    signature: 'fromBase64(string): bytes',
+    description: 'The bytes that Base64 stands for, in either alphabet.',
+    example: "string(fromBase64('aGk=')) == 'hi'",
+    build: () => (text: string) => new Uint8Array(fromBase64(text)),
+  },
+  {
+    signature: 'fromHex(string): bytes',
+    description: 'The bytes that hexadecimal text stands for.',
+    example: "string(fromHex('6869')) == 'hi'",
+    build: () => (text: string) => new Uint8Array(fromHex(text)),
+  },
+  {
+    signature: 'publicUrl(): string',
+    description: '`PUBLIC_URL`, or else where the engine listens, with no slash at the end.',
+    example: "publicUrl().startsWith('http')",
+    build: (host) => () => host.publicUrl(),
+  },
+];

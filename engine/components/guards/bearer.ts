@@ -1,0 +1,27 @@
+import { defineGuard } from '../../kit/guard.ts';
+import * as option from '../../language/options/index.ts';
+import { problemReply } from '../../platform/http-server/reply.ts';
+import type { Request } from '../../platform/http-server/route.ts';
+import { sameSecret } from '../../platform/keys/keyring.ts';
+
+export const bearerRefusal = problemReply(401, 'Send `Authorization: Bearer` and a valid token.', {
+  'www-authenticate': 'Bearer',
+});
+
+/** A blank token matches nothing. */
+export function bearsToken({ headers }: Request, token: string): boolean {
+  const given = /^Bearer +(\S.*)$/i.exec(headers.authorization ?? '')?.[1];
+  return given !== undefined && sameSecret(given, token.trim());
+}
+
+export default defineGuard({
+  name: 'bearer',
+  options: option.object('Admits requests that carry `Authorization: Bearer` and the token.', {
+    token: option.secret('The token. If it is blank, every request is refused.'),
+  }),
+  example: 'auth: { type: bearer, token: "${API_TOKEN}" }',
+  build:
+    ({ token }) =>
+    (request) =>
+      bearsToken(request, token) ? {} : { reply: bearerRefusal },
+});

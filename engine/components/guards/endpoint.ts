@@ -1,0 +1,121 @@
+import { Failure } from '../../core/failure.ts';
+import type { Value } from '../../core/value.ts';
+import { defaultParams } from '../../graph/endpoint-route.ts';
+import { type Admission, defineGuard } from '../../kit/guard.ts';
+import type { SourceContext } from '../../kit/source.ts';
+import * as option from '../../language/options/index.ts';
+import { didYouMean } from '../../language/yaml/advice.ts';
+import { where } from '../../language/yaml/format.ts';
+import { child, plain } from '../../language/yaml/node.ts';
+import { problemReply } from '../../platform/http-server/reply.ts';
+import type { Reply, Request } from '../../platform/http-server/route.ts';
+import { createEndpointCache } from '../../platform/state/endpoint-cache.ts';
+import type { Webhook } from '../providers/webhook.ts';
+
+const NOT_FOUND: Admission = { reply: problemReply(404, 'There is nothing here.') };
+const WARNING_INTERVAL = 60_000;
+
+function parameter(description: string, fallback: string) {
+  return option
+    .verbatim(description)
+    .refine(({ value: name }, { reader, refuse }) => {
+      const node = child(child(child(reader.component.node, 'from'), 'http'), 'path');
+      const path = node ? String(plain(node)) : '';
+      const names = path.match(/(?<=\/:)\w+/g) ?? [];
+      if (!node || path.includes('${') || names.some((each) => each === name)) return name;
+      return refuse({
+        code: 'invalid-value',
+        message: `The path has no \`:${name}\`, so every request would get 404.`,
+        remedy: names.length < 2 ? 'End it in `/:id/:key`.' : didYouMean(name, names, 'parameters'),
+      });
+    })
+    .default(fallback);
+}
+
+function handshake({ query }: Request, challenge: string | undefined): Reply {
+  const echo = challenge && (query as Record<string, unknown>)[challenge];
+  const headers = {
+    'content-type': 'text/plain; charset=utf-8',
+    'x-content-type-options': 'nosniff',
+  };
+  return { status: 200, headers, body: typeof echo === 'string' ? echo : '' };
+}
+
+/** Gives nothing if the provider's requests are not checked, and warns if they could be. */
+function signatureCheck(provider: string, { signatures }: Webhook, context: SourceContext) {
+  const { log, meters, now, publicUrl } = context;
+  const checks = signatures.flatMap(({ verify }) => verify ?? []);
+  const [first] = signatures;
+  if (first && checks.length === 0) {
+    log.warn(
+      { code: 'unsigned-webhook', provider, source: where(first.at) },
+      `Webhooks from ${provider} are taken unsigned. Set ${first.variable ?? 'its secret'} to have them checked.`,
+    );
+  }
+  if (checks.length === 0) return undefined;
+
+  const refusals = meters.counter('provider_bad_signatures', 'Webhooks given 401.', { provider });
+  let quietUntil = 0;
+  return ({ method, url, headers }: Request, body: Buffer): void => {
+    const request = { method, url: publicUrl() + url, headers, body, now: now() };
+    const reasons = checks.map((verify) => verify(request));
+    const [reason] = reasons;
+    if (reason === undefined || reasons.includes(undefined)) return;
+    refusals.value++;
+    // The caller has the endpoint's key, so this is more often a wrong secret than a forgery.
+    if (request.now >= quietUntil) {
+      quietUntil = request.now + WARNING_INTERVAL;
+      log.warn({ provider, error: reason }, 'A webhook was refused');
+    }
+    throw new Failure('unauthorized', reason, { respondWith: 401 });
+  };
+}
+
+function admitter(provider: string, webhook: Webhook, context: SourceContext) {
+  const { accept, retryStatus, challenge } = webhook;
+  const check = signatureCheck(provider, webhook, context);
+  const signed = check !== undefined;
+  return (request: Request): Admission => {
+    if (request.method === 'GET' || request.method === 'HEAD') {
+      return { reply: handshake(request, challenge) };
+    }
+    const headers: Record<string, Value> = {};
+    for (const name of webhook.headers) {
+      const value = request.headers[name];
+      if (value !== undefined) headers[name] = value;
+    }
+    headers.provider = provider;
+    headers.signed = signed;
+    return { headers, accept, retryStatus, verifyBytes: check && ((body) => check(request, body)) };
+  };
+}
+
+export default defineGuard({
+  name: 'endpoint',
+  options: option.object("Admits a provider's webhooks at an endpoint from `engine endpoints`.", {
+    idParam: parameter("The path parameter with the endpoint's id.", defaultParams.idParam),
+    keyParam: parameter('The path parameter with its key.', defaultParams.keyParam),
+  }),
+  details:
+    'An unknown id, a wrong key and an inactive provider get the same 404, and a bad signature ' +
+    'gets 401. `GET` and `HEAD` are handshakes: they get 200, and the flow does not run. The ' +
+    'message has `headers.provider`, `headers.signed` and the headers that its mappings read.',
+  example: 'auth: { type: endpoint, idParam: id, keyParam: key }',
+  build({ idParam, keyParam }, context) {
+    const endpoints = context.shared(createEndpointCache);
+    const admitters = new Map<string | undefined, (request: Request) => Admission>();
+    for (const { name, active, webhook } of context.graph.providers.values()) {
+      if (active && webhook) admitters.set(name, admitter(name, webhook, context));
+    }
+    const admit = (provider: string | undefined, request: Request) =>
+      admitters.get(provider)?.(request) ?? NOT_FOUND;
+
+    return (request) => {
+      const params = request.params as Record<string, string | undefined>;
+      const provider = endpoints.providerOf(params[idParam] ?? '', params[keyParam] ?? '');
+      return provider instanceof Promise
+        ? provider.then((found) => admit(found, request))
+        : admit(provider, request);
+    };
+  },
+});

@@ -1,0 +1,7 @@
+import type { GuardDeclaration } from '../../kit/guard.ts';
+import admin from './admin.ts';
+import bearer from './bearer.ts';
+import endpoint from './endpoint.ts';
+import session from './session.ts';
+
+export const builtInGuards: readonly GuardDeclaration[] = [admin, bearer, endpoint, session];

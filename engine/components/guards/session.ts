@@ -1,0 +1,75 @@
+import { Failure } from '../../core/failure.ts';
+import { member } from '../../core/value.ts';
+import { defineGuard, type Guard } from '../../kit/guard.ts';
+import type { Resources } from '../../kit/services.ts';
+import * as option from '../../language/options/index.ts';
+import { problemReply } from '../../platform/http-server/reply.ts';
+import type { Reply, Request } from '../../platform/http-server/route.ts';
+import { sameSecret } from '../../platform/keys/keyring.ts';
+import { sessionName, sessionStore } from './sessions.ts';
+
+const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];
+const crossSite = problemReply(403, 'This form was sent from another site.');
+
+export const signInPath = option
+  .text('A caller with no session is sent to this path. Without it, they get 401.')
+  .optional();
+
+/** Browsers say where a request comes from. Other clients carry no one else's cookies. */
+function isCrossSite({ headers }: Request, publicUrl: string): boolean {
+  const site = headers['sec-fetch-site'];
+  if (site) return site !== 'same-origin' && site !== 'none';
+  const { origin, host } = headers;
+  if (origin === undefined || origin === new URL(publicUrl).origin) return false;
+  return origin.replace(/^https?:\/\//, '') !== host;
+}
+
+export function refusalFor(signIn: string | undefined, otherwise: Reply): Reply {
+  return signIn ? { status: 303, headers: { location: signIn } } : otherwise;
+}
+
+/** Without a `refusal`, callers who have no session are admitted too. */
+export function sessionGuard(name: string, resources: Resources, refusal?: Reply): Guard {
+  const store = sessionStore(name, resources);
+  return async (request) => {
+    const changes = !SAFE_METHODS.includes(request.method);
+    if (changes && isCrossSite(request, resources.publicUrl())) return { reply: crossSite };
+    const session = await store.find(request.headers.cookie);
+    if (!session) return { reply: refusal };
+    if (!changes || !refusal) return { session };
+    return {
+      session,
+      verifyPayload(payload) {
+        const given = member(payload, 'csrf') ?? request.headers['x-csrf-token'];
+        if (typeof given === 'string' && sameSecret(given, session.csrf)) return;
+        const message = 'The form is out of date. Load its page again.';
+        throw new Failure('forbidden', message, { respondWith: 403 });
+      },
+    };
+  };
+}
+
+export default defineGuard({
+  name: 'session',
+  options: option
+    .object('Admits browsers that have passed a `signIn` step.', {
+      name: sessionName,
+      signIn: signInPath,
+      optional: option
+        .boolean('Admits everyone, as a sign-in form must. `request.session` may then be null.')
+        .default(false),
+    })
+    .refine((read, place) => {
+      if (read.optional) option.exclude('optional', ['signIn'], place);
+      return read;
+    }),
+  details:
+    '`request.session.data` is what `signIn` stored. A request that changes anything is refused ' +
+    'if the browser says that it comes from another site. Unless `optional`, it must also carry ' +
+    '`request.session.csrf`, as the field `csrf` or the header `X-CSRF-Token`.',
+  example: 'auth: { type: session, name: shop, signIn: /sign-in }',
+  build({ name, signIn, optional }, context) {
+    const refusal = refusalFor(signIn, problemReply(401, 'Sign in first.'));
+    return sessionGuard(name, context, optional ? undefined : refusal);
+  },
+});

@@ -1,0 +1,197 @@
+import { Failure, toFailure } from '../../core/failure.ts';
+import { setMember, type Value, type ValueMap } from '../../core/value.ts';
+import { allow, limited, spendKeeping, TooMuchWork } from '../../core/work.ts';
+import { canonicalJson } from '../../formats/json/json.ts';
+import type { Expression, Scope } from '../../language/expression/expression.ts';
+import { quoted } from '../../language/yaml/advice.ts';
+import {
+  compileField,
+  describeSources,
+  type EventScope,
+  type Finder,
+  type Found,
+  Several,
+  Unreadable,
+} from './field.ts';
+import { eventFinder, type Fields, type Mapping } from './mapping.ts';
+import type { RecordSchema } from './record-schema.ts';
+
+/** More than real events can fill a request with, and few enough to map without a long pause. */
+const MAX_EVENTS = 100_000;
+const STEPS_PER_EVENT = 500;
+const MAX_PROBLEMS = 20;
+
+export interface Extracted {
+  readonly record: ValueMap;
+  /** What `identify` gave for the record's event. */
+  readonly eventId: string | undefined;
+}
+
+/** What a body yields. Its records are good whatever became of the others. */
+export interface Extraction {
+  readonly records: Extracted[];
+  /** How many events gave nothing but ignored records. */
+  ignored: number;
+  failed: number;
+  /** One sentence for each of the first events that failed. They quote no data. */
+  readonly problems: string[];
+}
+
+interface Rules {
+  readonly schema?: RecordSchema;
+  identify?(scope: EventScope): string;
+}
+
+/** One kind of record that an event can give. */
+interface Shape {
+  readonly fields: Fields;
+  readonly finders: readonly (readonly [string, Finder])[];
+  readonly when?: Expression<boolean>;
+  /** Without these there is no such record, and that is no fault. */
+  readonly needs: readonly string[];
+}
+
+interface Draft {
+  readonly shape: Shape;
+  readonly record: Record<string, Value>;
+  problem: string | undefined;
+}
+
+function shapesOf({ fields, also = [] }: Mapping, schema: RecordSchema | undefined): Shape[] {
+  const compile = (all: Fields) => ({
+    fields: all,
+    finders: [...all].map(
+      ([name, sources]) => [name, compileField(name, sources, schema?.usualType(name))] as const,
+    ),
+  });
+  return [
+    { ...compile(fields), needs: [] },
+    ...also.map(({ when, fields: own }) => ({
+      ...compile(new Map([...fields, ...own])),
+      when,
+      needs: [...own.keys()],
+    })),
+  ];
+}
+
+function put(draft: Draft, name: string, found: Found): Draft {
+  const unreadable = found instanceof Unreadable;
+  if (unreadable) draft.problem ??= found.reason;
+  setMember(draft.record, name, unreadable ? null : found);
+  return draft;
+}
+
+/** Completes a record, from the field at `from` on. A `split` field makes several of it. */
+function fill(draft: Draft, from: number, scope: EventScope, drafts: Draft[]): void {
+  const { finders } = draft.shape;
+  scope.record = draft.record;
+  for (let index = from; index < finders.length; index++) {
+    const [name, find] = finders[index] as Shape['finders'][number];
+    const found = find(scope);
+    if (found instanceof Several) {
+      for (const value of found.values) {
+        fill(put({ ...draft, record: { ...draft.record } }, name, value), index + 1, scope, drafts);
+      }
+      return;
+    }
+    put(draft, name, found);
+  }
+  if (draft.shape.needs.every((name) => draft.record[name] !== null) || draft.problem) {
+    // Each record may repeat a long value from the body, or from the event that it is split from.
+    spendKeeping(draft.record);
+    drafts.push(draft);
+  }
+}
+
+function draftsOf(shapes: readonly Shape[], scope: EventScope): Draft[] {
+  const drafts: Draft[] = [];
+  for (const shape of shapes) {
+    scope.record = drafts[0]?.record ?? scope.record;
+    if (shape.when && !shape.when(scope)) continue;
+    fill({ shape, record: {}, problem: undefined }, 0, scope, drafts);
+  }
+  if (drafts.length < 2) return drafts;
+  return [...new Map(drafts.map((draft) => [canonicalJson(draft.record), draft])).values()];
+}
+
+/** Compiles a mapping into the function that reads a message's payload. It never throws. */
+export function compileExtraction(
+  mapping: Mapping,
+  { schema, identify }: Rules,
+): (message: Scope) => Extraction {
+  const findEvents = eventFinder(mapping.each);
+  const shapes = shapesOf(mapping, schema);
+  const { ignore = [] } = mapping;
+  const eventless = `The body has no events at ${quoted(mapping.each.map((path) => path.source))}.`;
+
+  function faultOf({ record, shape, problem }: Draft): string | undefined {
+    const fault = problem ?? schema?.check(record);
+    if (typeof fault !== 'object') return fault;
+    return `has no \`${fault.missing}\`: ${describeSources(shape.fields.get(fault.missing) ?? [])}`;
+  }
+
+  /** Gives what is wrong with the event, if anything is. */
+  function readEvent(scope: EventScope, result: Extraction): string | undefined {
+    let eventId: string | undefined;
+    let problem: string | undefined;
+    let heeded = false;
+    for (const draft of draftsOf(shapes, scope)) {
+      scope.record = draft.record;
+      if (ignore.some((holds) => holds(scope))) continue;
+      heeded = true;
+      const fault = faultOf(draft);
+      problem ??= fault;
+      if (fault) continue;
+      eventId ??= identify?.(scope);
+      result.records.push({ record: draft.record, eventId });
+    }
+    if (!heeded) result.ignored++;
+    return problem && `${problem}.`;
+  }
+
+  function readBody(message: Scope): Extraction {
+    const { id, timestamp, payload, headers, request, error, attempt } = message;
+    const events = findEvents(payload);
+    if (!events || events.length > MAX_EVENTS) {
+      return refused(events ? `The body has over ${MAX_EVENTS} events.` : eventless);
+    }
+    const result: Extraction = { records: [], ignored: 0, failed: 0, problems: [] };
+    events.forEach((event, index) => {
+      const scope = { id, timestamp, payload, headers, request, error, attempt, event, record: {} };
+      let problem: string | undefined;
+      allow(STEPS_PER_EVENT);
+      try {
+        problem = readEvent(scope, result);
+      } catch (thrown) {
+        if (thrown instanceof TooMuchWork) throw thrown;
+        problem = `cannot be mapped. ${toFailure(thrown).message}`;
+      }
+      if (!problem || ++result.failed > MAX_PROBLEMS) return;
+      const subject = events.length === 1 ? 'The event' : `Event ${index + 1} of ${events.length}`;
+      result.problems.push(`${subject} ${problem}`);
+    });
+    return result;
+  }
+
+  return (message) => {
+    try {
+      return limited(readBody, message, payloadOf);
+    } catch (thrown) {
+      return refused(`The body cannot be mapped. ${toFailure(thrown).message}`);
+    }
+  };
+}
+
+const payloadOf = ({ payload }: Scope) => payload;
+
+function refused(problem: string): Extraction {
+  return { records: [], ignored: 0, failed: 1, problems: [problem] };
+}
+
+/** The failure of a message that had problems, however many. */
+export function failureOf({ problems, failed }: Extraction): Failure | undefined {
+  const [first] = problems;
+  if (first === undefined) return undefined;
+  const tally = failed > 1 ? ` (${failed} events failed.)` : '';
+  return new Failure('mapping', first + tally, { respondWith: 400 });
+}

@@ -1,0 +1,22 @@
+import type { Origin } from '../../core/failure.ts';
+import { proceed, spread } from '../../kit/branches.ts';
+import { type Done, type Exchange, type Next, part } from '../../kit/exchange.ts';
+import { type Extracted, type Extraction, failureOf } from './extraction.ts';
+
+/** Sends each record on as a message of its own, and then fails if any event had. */
+export function recordSender(
+  origin: Origin,
+  put: (exchange: Exchange, extracted: Extracted) => void,
+): (extraction: Extraction, exchange: Exchange, next: Next) => Done {
+  return (extraction, exchange, next) => {
+    const { records } = extraction;
+    const outputs = records.map((extracted, index) => {
+      // Deriving an id costs a hash, and an only record has no sibling to be told from.
+      const output = records.length === 1 ? exchange : part(exchange, origin, index);
+      put(output, extracted);
+      return output;
+    });
+    const failure = failureOf(extraction)?.with({ origin });
+    return failure ? proceed({ outputs, failure }, next) : spread(outputs, next);
+  };
+}

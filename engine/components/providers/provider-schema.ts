@@ -1,0 +1,66 @@
+import type { ErrorObject } from 'ajv';
+import { isMap, member } from '../../core/value.ts';
+import * as option from '../../language/options/index.ts';
+import { compileSchema, type JsonSchema } from '../../language/options/json-schema.ts';
+import type { Diagnostic } from '../../language/yaml/diagnostic.ts';
+import { type MapNode, plain } from '../../language/yaml/node.ts';
+import { explainErrors } from '../../language/yaml/shape.ts';
+import { RecordSchema } from './record-schema.ts';
+
+/** What a project asks of each provider's file. */
+export interface DefinitionSchema {
+  /** The top-level keys that it declares. */
+  readonly keys: readonly string[];
+  check(provider: MapNode): Diagnostic[];
+}
+
+const isChoice = ({ keyword }: ErrorObject) => keyword === 'anyOf' || keyword === 'oneOf';
+
+/** ajv lists the errors of every alternative, which would read as if each had to be mended. */
+function explain(errors: readonly ErrorObject[], provider: MapNode): Diagnostic[] {
+  const within = (choice: ErrorObject) =>
+    errors.filter(({ schemaPath }) => schemaPath.startsWith(`${choice.schemaPath}/`));
+  const choices = errors.filter(isChoice);
+  const inner = new Set(choices.flatMap(within));
+  const simple = errors.filter((e) => e.keyword !== 'if' && !isChoice(e) && !inner.has(e));
+
+  const summaries = choices.flatMap((choice) => {
+    const [whole] = inner.has(choice) ? [] : explainErrors([choice], provider);
+    if (!whole) return [];
+    const ways = within(choice).map(({ instancePath, message }) =>
+      `${instancePath.slice(1).replaceAll('/', '.')} ${message}`.trim(),
+    );
+    const listed = ways.length > 0 ? `One of these must hold: ${ways.join('; ')}.` : whole.message;
+    // At the top, the schema's description can say in words what its alternatives are.
+    const message = (choice.instancePath === '' && choice.parentSchema?.description) || listed;
+    const remedy = "Meet one of the alternatives in the project's `providerSchema`.";
+    return { ...whole, message, remedy };
+  });
+  return [...explainErrors(simple, provider), ...summaries];
+}
+
+function definitionSchema({ written }: JsonSchema): DefinitionSchema {
+  const validate = compileSchema(written, { allErrors: true });
+  const properties = member(written, 'properties');
+  return {
+    keys: isMap(properties) ? Object.keys(properties) : [],
+    check(provider) {
+      if (validate(plain(provider))) return [];
+      return explain(validate.errors ?? [], provider).map((diagnostic) => ({
+        ...diagnostic,
+        code: 'provider-schema',
+      }));
+    },
+  };
+}
+
+export const providerSchemaOptions = option.object('What the project needs of its providers.', {
+  definition: option
+    .jsonSchema("What each provider's file must meet. Its `properties` become keys of that file.")
+    .refine(definitionSchema)
+    .optional(),
+  record: option
+    .jsonSchema("What the `fields` of a provider's webhook must give.")
+    .refine((schema) => new RecordSchema(schema))
+    .optional(),
+});

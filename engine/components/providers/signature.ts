@@ -1,0 +1,146 @@
+import { createHmac, createPublicKey, createVerify, timingSafeEqual } from 'node:crypto';
+import * as option from '../../language/options/index.ts';
+import type { Option, Place } from '../../language/options/option.ts';
+import { sameSecret } from '../../platform/keys/keyring.ts';
+import {
+  compileSignedText,
+  headerOf,
+  type SignedRequest,
+  signedTextOption,
+} from './signed-text.ts';
+import { type KeySetting, keySetting, signingKeys, variableOf } from './signing-keys.ts';
+import { checkScheme, type Match, schemeFields, type Verify, verifier } from './verifier.ts';
+
+export interface Signature extends KeySetting {
+  /** Absent while no key is set. */
+  readonly verify: Verify | undefined;
+}
+
+function signature(keys: readonly unknown[], place: Place, verify: Verify): Signature {
+  return { ...keySetting(place), verify: keys.length > 0 ? verify : undefined };
+}
+
+const hash = option.choice('The hash.', ['sha1', 'sha256', 'sha384', 'sha512']).default('sha256');
+
+function hmacMatch(algorithm: string, keys: readonly Buffer[]): Match {
+  return (signed, candidates) =>
+    keys.some((key) => {
+      const mac = createHmac(algorithm, key);
+      for (const piece of signed) mac.update(piece);
+      const right = mac.digest();
+      return candidates.some(
+        (each) => each.length === right.length && timingSafeEqual(each, right),
+      );
+    });
+}
+
+function unusableKey(wanted: string, place: Place): never {
+  const message = `${variableOf(place) ?? 'This'} is not ${wanted}, so every webhook would be refused.`;
+  return place.refuse({
+    code: 'bad-setting',
+    message,
+    remedy: 'Copy it again from the sender, whole.',
+  });
+}
+
+const hmac = option
+  .object('An HMAC of the body, or of a text that holds it.', {
+    secret: signingKeys(option.secret('The shared secret, as text.'), (text) => Buffer.from(text)),
+    ...schemeFields,
+    signed: signedTextOption,
+    hash,
+    encoding: option.choice('How the signature is written.', ['hex', 'base64']).default('hex'),
+  })
+  .refine((read, place) => {
+    const match = hmacMatch(read.hash, read.secret);
+    return signature(read.secret, place, verifier(checkScheme(read, place), match));
+  });
+
+function toPublicKey(text: string, place: Place) {
+  const der = Buffer.from(text.replace(/-----[A-Z ]+-----|\\n/g, ''), 'base64');
+  try {
+    const key = createPublicKey({ key: der, format: 'der', type: 'spki' });
+    if (key.asymmetricKeyType === 'ec') return key;
+  } catch {
+    // Reported below: the library's own text names only its internals.
+  }
+  return unusableKey('an elliptic-curve public key in Base64 or PEM', place);
+}
+
+const ecdsa = option
+  .object('An ECDSA signature in DER.', {
+    publicKey: signingKeys(option.text("The sender's key: SPKI, in Base64 or PEM."), toPublicKey),
+    ...schemeFields,
+    signed: signedTextOption,
+    hash,
+    encoding: option.choice('How the signature is written.', ['hex', 'base64']).default('base64'),
+  })
+  .refine((read, place) => {
+    const match: Match = (signed, candidates) =>
+      read.publicKey.some((key) =>
+        candidates.some((candidate) => {
+          const check = createVerify(read.hash);
+          for (const piece of signed) check.update(piece);
+          return check.verify(key, candidate);
+        }),
+      );
+    return signature(read.publicKey, place, verifier(checkScheme(read, place), match));
+  });
+
+function toStandardKey(text: string, place: Place): Buffer {
+  const encoded = text.replace(/^whsec_/, '');
+  if (/^[\w+/-]{2,}={0,2}$/.test(encoded)) return Buffer.from(encoded, 'base64');
+  return unusableKey('`whsec_` followed by Base64', place);
+}
+
+const standardWebhooks = option
+  .object('The Standard Webhooks scheme, with a shared secret.', {
+    secret: signingKeys(option.secret('The secret, which starts with `whsec_`.'), toStandardKey),
+    headerPrefix: option
+      .oneOrMore(option.text('What stands before `-id`, `-timestamp` and `-signature`.'))
+      .default('webhook'),
+    tolerance: option.duration('How far its time may be from ours.').default('5m'),
+  })
+  .refine(({ secret, headerPrefix, tolerance }, place) => {
+    const ways = headerPrefix.map((written) => {
+      const start = written.toLowerCase();
+      const scheme = {
+        header: `${start}-signature`,
+        prefix: 'v1,',
+        encoding: 'base64',
+        signed: compileSignedText(`{header:${start}-id}.{timestamp}.{body}`),
+        timestamp: { header: `${start}-timestamp`, prefix: '', unit: 'seconds', tolerance },
+      } as const;
+      return { header: scheme.header, verify: verifier(scheme, hmacMatch('sha256', secret)) };
+    });
+    return signature(secret, place, (request) => {
+      const way = ways.find(({ header }) => headerOf(request, header)) ?? ways[0];
+      return (way as (typeof ways)[number]).verify(request);
+    });
+  });
+
+function credentials(scheme: string, about: string, encode: (text: string) => string) {
+  const pattern = new RegExp(`^${scheme} +(\\S.*)$`, 'i');
+  return option
+    .object(`\`Authorization: ${scheme}\`. It proves the sender, and does not cover the body.`, {
+      secret: signingKeys(option.secret(about), encode),
+    })
+    .refine(({ secret }, place) =>
+      signature(secret, place, (request: SignedRequest) => {
+        const given = pattern.exec(headerOf(request, 'authorization'))?.[1];
+        if (given !== undefined && secret.some((each) => sameSecret(given, each))) return undefined;
+        return 'The credentials are missing or wrong.';
+      }),
+    );
+}
+
+export const signatureOptions: Option<Signature> = option.variant(
+  'How a request proves its sender. It is checked whenever a key is set.',
+  {
+    hmac,
+    ecdsa,
+    standardWebhooks,
+    basic: credentials('Basic', '`user:password`.', (text) => Buffer.from(text).toString('base64')),
+    bearer: credentials('Bearer', 'The token.', (text) => text),
+  },
+);

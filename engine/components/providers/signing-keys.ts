@@ -1,0 +1,31 @@
+import * as option from '../../language/options/index.ts';
+import type { Option, Place } from '../../language/options/option.ts';
+import { child, type Position, plain } from '../../language/yaml/node.ts';
+
+/** One key, or several while one replaces another. Blank ones are left out. */
+export function signingKeys<Key>(
+  written: Option<string>,
+  toKey: (text: string, place: Place) => Key,
+): Option<Key[]> {
+  const key = written.refine((text, place) => (text.trim() ? [toKey(text.trim(), place)] : []));
+  return option.oneOrMore(key).refine((keys) => keys.flat());
+}
+
+/** Where a signature gets its key, for telling the operator what to set. */
+export interface KeySetting {
+  readonly at: Position;
+  readonly variable: string | undefined;
+}
+
+/** The first environment variable that a value reads, by itself or through `config`. */
+export function variableOf({ node, reader }: Place): string | undefined {
+  const text = String(plain(node));
+  const key = /config\.(\w+)/.exec(text)?.[1];
+  const entry = key && child(child(child(reader.component.node, 'config'), key), 'value');
+  return /\$\{(\w+)/.exec(entry ? String(plain(entry)) : text)?.[1];
+}
+
+export function keySetting(place: Place): KeySetting {
+  const node = child(place.node, 'secret') ?? child(place.node, 'publicKey') ?? place.node;
+  return { at: node.at, variable: variableOf({ ...place, node }) };
+}

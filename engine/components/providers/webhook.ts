@@ -1,0 +1,100 @@
+import { member, withMember } from '../../core/value.ts';
+import { type BodyFormat, bodyFormats } from '../../formats/body.ts';
+import type { Behaviour, StepContext } from '../../kit/step.ts';
+import type { Scope } from '../../language/expression/expression.ts';
+import * as option from '../../language/options/index.ts';
+import { Option, type Place, type Read } from '../../language/options/option.ts';
+import { attempt } from '../../language/options/reader.ts';
+import { digestOf } from './digest.ts';
+import { compileExtraction, type Extraction } from './extraction.ts';
+import { compileField, type EventScope, fieldOptions } from './field.ts';
+import { checkMapping, fieldSetsOf, mappingFields } from './mapping.ts';
+import { recordSender } from './pass-on.ts';
+import type { RecordSchema } from './record-schema.ts';
+import { type Signature, signatureOptions } from './signature.ts';
+
+const signatures = option.oneOrMore(signatureOptions);
+
+export const webhookOptions = option
+  .object('How the provider calls us, and what its calls mean.', {
+    accept: option
+      .oneOrMore(option.choice('The formats of body that it sends.', bodyFormats))
+      .default('json'),
+    // An inactive provider's secret may be unset, and its mappings must still be usable.
+    signature: new Option({
+      ...signatures.parts,
+      read: (node, reader) => attempt(() => signatures.read(node, reader)),
+    }).optional(),
+    retryStatus: option
+      .integer('The status that makes it try again later.', { minimum: 400, maximum: 599 })
+      .default(503),
+    challenge: option.text('A query parameter that a `GET` handshake wants echoed.').optional(),
+    ...mappingFields,
+    eventId: fieldOptions
+      .labelled(fieldOptions.parts.label, {
+        description: 'What tells one event from another. Without it, a digest of the event does.',
+      })
+      .optional(),
+  })
+  .refine(checkMapping);
+
+export interface Webhook {
+  readonly accept: readonly BodyFormat[];
+  /** Any one of them admits a request. */
+  readonly signatures: readonly Signature[];
+  readonly retryStatus: number;
+  readonly challenge: string | undefined;
+  /** The HTTP headers that the mappings read, in lower case. */
+  readonly headers: readonly string[];
+  extract(message: Scope): Extraction;
+}
+
+export function compileWebhook(
+  read: Read<typeof webhookOptions>,
+  schema: RecordSchema | undefined,
+  { node, reader }: Pick<Place, 'node' | 'reader'>,
+): Webhook {
+  schema?.checkMapping(read, node, reader.report);
+  const sources = fieldSetsOf(read).flatMap((fields) => [...fields.values()].flat());
+  const named = [...sources, ...(read.eventId ?? [])].flatMap(({ header }) => header ?? []);
+  const headers = [...new Set(named.map((name) => name.toLowerCase()))];
+  const declared = read.eventId && compileField('eventId', read.eventId, 'text');
+
+  function identify(scope: EventScope): string {
+    const id = declared?.(scope);
+    if (typeof id === 'string' || typeof id === 'number') return String(id);
+    // One body can mean different things under different headers.
+    const told = headers.map((name) => member(scope.headers, name) ?? null);
+    const event = told.length === 0 ? scope.event : [scope.event, ...told];
+    return digestOf(event);
+  }
+
+  const { accept, signature = [], retryStatus, challenge } = read;
+  const extract = compileExtraction(read, { schema, identify });
+  return { accept, signatures: signature, retryStatus, challenge, headers, extract };
+}
+
+/** The one step of the sub-flow `provider/webhook`. */
+export function webhookStep(
+  provider: string,
+  { extract }: Webhook,
+  { meters, origin }: StepContext,
+): Behaviour {
+  const counter = (name: string, help: string) => meters.counter(name, help, { provider });
+  const records = counter('provider_records', 'Records that webhooks gave.');
+  const ignored = counter('provider_ignored_events', 'Events that a provider says to ignore.');
+  const failed = counter('provider_failed_events', 'Events that could not be mapped.');
+  const send = recordSender(origin, (exchange, { record, eventId = null }) => {
+    exchange.payload = record;
+    exchange.headers = withMember(exchange.headers, 'eventId', eventId);
+  });
+  return {
+    route(exchange, next) {
+      const extraction = extract(exchange);
+      records.value += extraction.records.length;
+      ignored.value += extraction.ignored;
+      failed.value += extraction.failed;
+      return send(extraction, exchange, next);
+    },
+  };
+}

@@ -1,0 +1,23 @@
+import { defineSource } from '../../kit/source.ts';
+import * as option from '../../language/options/index.ts';
+import { unpack } from '../../platform/queues/contract/codec.ts';
+import type { Parcel } from '../../platform/queues/contract/transport.ts';
+import { attempter, consuming } from './queue/attempts.ts';
+
+export default defineSource({
+  name: 'channel',
+  options: option.channelToRead('Reads the channel of this name.'),
+  details:
+    'A message from a queue is acknowledged once the flow has finished with it, or once it is ' +
+    'safe among the retries or the dead letters. Consumers pause while the database is down.',
+  example: 'channel: orders',
+  build(name, context) {
+    const { graph, transport, database, keyring } = context;
+    const channel = graph.channels.get(name);
+    // The sender runs the readers of any other channel itself.
+    if (channel?.type !== 'queue') return {};
+    const { concurrency } = channel;
+    const attempts = attempter(channel, context, (parcel: Parcel) => unpack(parcel, keyring));
+    return consuming(database, () => [transport.consume(name, { concurrency, ...attempts })]);
+  },
+});

@@ -1,0 +1,27 @@
+import { toFailure } from '../../core/failure.ts';
+import { createMessage } from '../../core/message.ts';
+import { defineSource } from '../../kit/source.ts';
+import * as option from '../../language/options/index.ts';
+import { causeOf } from './queue/verdict.ts';
+
+export default defineSource({
+  name: 'start',
+  options: option.object('Runs the flow once in each process, at start-up and after a reload.', {}),
+  details: 'The payload is `null`. A failure is logged, and the engine runs on.',
+  example: 'start: {}',
+  build(_, { deliver, now, log, flowName }) {
+    let running: Promise<unknown> | undefined;
+    return {
+      start() {
+        const message = createMessage(null, {}, now());
+        running = deliver(message).catch((error) => {
+          const cause = causeOf(toFailure(error), flowName);
+          log.error({ id: message.id, ...cause }, 'A start-up flow failed');
+        });
+      },
+      async stop() {
+        await running;
+      },
+    };
+  },
+});

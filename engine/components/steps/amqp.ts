@@ -1,0 +1,123 @@
+import { Failure, toFailure } from '../../core/failure.ts';
+import { describeType, type Value, type ValueMap } from '../../core/value.ts';
+import { stringifyJson } from '../../formats/json/json.ts';
+import type { Services } from '../../kit/services.ts';
+import { defineStep } from '../../kit/step.ts';
+import { brokerName, brokerUrl, chooseBroker } from '../../language/options/broker.ts';
+import * as option from '../../language/options/index.ts';
+import type { Link } from '../../platform/queues/amqp/link.ts';
+import { toProperties } from '../../platform/queues/amqp/wire.ts';
+import { checkBodySize } from '../../platform/queues/contract/codec.ts';
+import type { PublishTo } from '../../platform/queues/foreign/broker.ts';
+import { toTable } from '../../platform/queues/foreign/fields.ts';
+
+const contentTypes = { json: 'application/json', text: 'text/plain; charset=utf-8' };
+
+const options = option
+  .object('Publishes to a queue or an exchange that another system owns, then goes on.', {
+    url: brokerUrl,
+    queue: option.textTemplate('The queue, reached through the default exchange.').optional(),
+    exchange: brokerName('The exchange, in place of `queue`.').optional(),
+    routingKey: option.textTemplate('The routing key for `exchange`.').optional(),
+    payload: option.value("The body, if not the message's payload.").optional(),
+    format: option.choice('How the body is written.', ['json', 'text']).default('json'),
+    headers: option.valueMap("The headers, if not the message's own.").optional(),
+    properties: option
+      .object('AMQP properties.', {
+        messageId: option.textTemplate("The message's `id` unless set.").optional(),
+        correlationId: option.textTemplate('The id of the request being answered.').optional(),
+        replyTo: option.textTemplate('The queue for an answer.').optional(),
+        type: option.textTemplate('The kind of message.').optional(),
+        contentType: option.textTemplate('That of the `format` unless set.').optional(),
+      })
+      .default({}),
+  })
+  .refine((read, place) => {
+    option.exactlyOne(['queue', 'exchange'], place);
+    option.exclude('queue', ['routingKey'], place);
+    return { ...read, url: chooseBroker(read.url, place) };
+  });
+
+/** One connection to each broker, made when a step first needs it. */
+function brokers({ log, onStop }: Services) {
+  const links = new Map<string, Promise<Link>>();
+  onStop(async () => {
+    await Promise.allSettled([...links.values()].map(async (link) => (await link).close()));
+  });
+  return async (url: string, exchange: string): Promise<PublishTo> => {
+    const { connectTo, publisherTo } = await import('../../platform/queues/foreign/broker.ts');
+    const link = links.get(url) ?? connectTo(url, 'amqp steps', log);
+    links.set(url, link);
+    return publisherTo(await link, exchange);
+  };
+}
+
+function encode(payload: Value, format: keyof typeof contentTypes): Buffer {
+  if (format === 'json') return Buffer.from(stringifyJson(payload));
+  if (typeof payload === 'string') return Buffer.from(payload);
+  throw new Failure('mapping', `\`format: text\` needs text, and got ${describeType(payload)}.`);
+}
+
+/** RabbitMQ also routes by these two headers, so only the YAML may set them. */
+function withoutRouting({ CC: _, BCC: __, ...headers }: ValueMap): ValueMap {
+  return headers;
+}
+
+export default defineStep({
+  name: 'amqp',
+  kind: 'adapter',
+  needs: ['no-transaction'],
+  options,
+  details:
+    'It finishes when the broker has confirmed the persistent message. Nothing is declared, and ' +
+    '`AMQP_PREFIX` is not put before names. A broker that is down, a missing exchange and a ' +
+    'message that no queue takes are transient failures. A retry can publish twice, with the ' +
+    "same `messageId`. For the engine's own channels use `send`.",
+  example: `
+- amqp:
+    url: \${SHOP_AMQP_URL}
+    exchange: shipping
+    routingKey: orders.\${{ payload.region }}`,
+  build(read, { shared, standIn }) {
+    const { url, queue, exchange: target = '', format } = read;
+    const connect = shared(brokers);
+    const given = Object.entries(read.properties).flatMap(([name, render]) =>
+      render ? [[name, render] as const] : [],
+    );
+    let publisher: Promise<PublishTo> | undefined;
+
+    return {
+      async each(exchange) {
+        const { id, timestamp, traceparent } = exchange;
+        const routingKey = (queue ?? read.routingKey)?.(exchange) ?? '';
+        const payload = read.payload ? read.payload(exchange) : exchange.payload;
+        const headers = read.headers?.(exchange) ?? withoutRouting(exchange.headers);
+        const properties = Object.fromEntries(given.map(([name, get]) => [name, get(exchange)]));
+        const body = encode(payload, format);
+        checkBodySize(body);
+        if (standIn) {
+          const place: ValueMap = queue ? { queue: routingKey } : { exchange: target, routingKey };
+          return void (await standIn('amqp', { ...place, payload, headers, properties }));
+        }
+
+        const own = toProperties(
+          { id, timestamp, traceparent, body, attempts: 0 },
+          toTable(headers),
+        );
+        try {
+          publisher ??= connect(url, target);
+          const publish = await publisher;
+          await publish(routingKey, body, {
+            ...own,
+            contentType: contentTypes[format],
+            ...properties,
+          });
+        } catch (error) {
+          // Another system's outage spends attempts, or a message could wait for it without end.
+          const failure = toFailure(error);
+          throw failure.code === 'broker' ? failure.with({ kind: 'transient' }) : failure;
+        }
+      },
+    };
+  },
+});

@@ -1,0 +1,55 @@
+import { type Exchange, occasionOf } from '../../kit/exchange.ts';
+import { defineStep } from '../../kit/step.ts';
+import * as option from '../../language/options/index.ts';
+import { openCheckpoints } from '../../platform/state/checkpoints.ts';
+
+const UNNAMED = /^checkpoint(?:#\d+)?$/;
+
+export default defineStep({
+  name: 'checkpoint',
+  kind: 'guard',
+  options: option.object('Saves the message, so that a later attempt resumes from here.', {
+    keep: option.duration('How long it is kept if the flow never succeeds.').default('14d'),
+  }),
+  details: `When a queued message comes again, after a failure, a restart or a replay, it skips the \
+earlier steps of this list and goes on with the payload and headers that it had here. Each part of \
+a \`split\`, item of a \`forEach\` and round of a \`repeat\` has checkpoints of its own. They are \
+sealed in the database, and removed about two minutes after the flow succeeds.
+
+**A call can repeat in one window**: from the moment the service acts on it until the next \
+checkpoint commits. A crash, a lost answer or a database outage in that window makes the next \
+attempt call again, with the same \`idempotencyKey\`. After the last checkpoint, the window lasts \
+until the message is acknowledged. At the end of a \`transaction\` there is no window, since the \
+checkpoint commits with the work.
+
+A checkpoint inside another step skips nothing outside that step, and it is found by its place and \
+its item, whatever the payload is by then. So put one after an earlier call whose answer could \
+change, too. A second message with the same id, payload and headers counts as the first coming again.
+
+If steps before a checkpoint are added, removed or renamed while a message waits, the message \
+runs them again, unless the checkpoint has a \`name\`. An HTTP request never comes again, so for it \
+a checkpoint serves only the \`retry\` of an enclosing step.`,
+  example: `
+- http:
+    method: POST
+    url: https://payments.example/charges/\${{ payload.id }}
+    into: headers.charge
+- checkpoint: {}
+- send: { to: orders }`,
+  build({ keep }, { origin, earlier, shared }) {
+    const checkpoints = shared(openCheckpoints);
+    // Its number shifts when the flow is edited, and another's state would skip steps never run.
+    const position = UNNAMED.test(origin.step) ? earlier.join() : '';
+    const placeOf = (exchange: Exchange) => `${position}/${occasionOf(exchange, origin)}`;
+    return {
+      each: (exchange) => checkpoints.save(exchange, placeOf(exchange), keep),
+      async restore(exchange) {
+        const saved = await checkpoints.find(exchange, placeOf(exchange));
+        if (!saved) return false;
+        exchange.payload = saved.payload;
+        exchange.headers = saved.headers;
+        return true;
+      },
+    };
+  },
+});

@@ -1,0 +1,139 @@
+import { defineStep } from '../../kit/step.ts';
+import type { Expression } from '../../language/expression/expression.ts';
+import * as option from '../../language/options/index.ts';
+import type { Place } from '../../language/options/option.ts';
+import { didYouMean } from '../../language/yaml/advice.ts';
+import { child } from '../../language/yaml/node.ts';
+import { joined } from '../../platform/database/batch.ts';
+import type { Result } from '../../platform/database/contract/database.ts';
+import type { Operands, Operation } from '../../platform/database/operation.ts';
+import { rowsOrFirst } from '../../platform/database/values.ts';
+
+/** What each kind needs, and then what else it takes. */
+const keysOf = {
+  insert: [['values'], ['key']],
+  upsert: [['values', 'key'], ['newer']],
+  update: [['values', 'where'], []],
+  delete: [['where'], []],
+  select: [['into'], ['where', 'columns', 'orderBy', 'limit', 'one']],
+} as const;
+const kinds = Object.keys(keysOf) as Operation['kind'][];
+const particular = new Set<string>(Object.values(keysOf).flat(2));
+
+const names = (description: string) => option.oneOrMore(option.text(description)).optional();
+const table = (description: string) => option.text(description).optional();
+const columnValues = (description: string) =>
+  option
+    .map(description, option.value('A list or a map is written as JSON.'))
+    .refine((columns, { refuse }) => {
+      if (columns.size > 0) return columns;
+      return refuse({
+        code: 'invalid-value',
+        message: 'The map is empty.',
+        remedy: 'Name a column.',
+      });
+    })
+    .optional();
+
+function checkKeys(place: Place): Operation['kind'] {
+  const kind = option.exactlyOne(kinds, place);
+  const [needed, allowed]: readonly (readonly string[])[] = keysOf[kind];
+  const taken = ['into', ...(needed ?? []), ...(allowed ?? [])];
+  option.exclude(
+    kind,
+    [...particular].filter((key) => !taken.includes(key)),
+    place,
+  );
+  const missing = needed?.find((key) => !child(place.node, key));
+  if (!missing) return kind;
+  const message = `\`${kind}\` needs \`${missing}\`.`;
+  return place.refuse({ code: 'missing-key', message, remedy: `Add \`${missing}\`.` });
+}
+
+const options = option
+  .object('Reads or writes rows of one table, in the same way on SQLite and PostgreSQL.', {
+    insert: table('Adds a row to this table.'),
+    upsert: table('Adds a row to this table, or updates the one with the same `key`.'),
+    update: table('Changes the rows of this table that match `where`.'),
+    delete: table('Removes the rows of this table that match `where`.'),
+    select: table('Reads the rows of this table that match `where`.'),
+    values: columnValues('The columns to write.'),
+    where: columnValues('The columns that must equal these values. Null equals nothing.'),
+    key: names('Columns with a unique index. An `insert` leaves an existing row alone.'),
+    newer: names('An `upsert` updates only if the new row sorts later by these columns.'),
+    columns: names('The columns to read, if not all.'),
+    orderBy: names('Columns to sort by, each followed by ` desc` if need be.'),
+    limit: option.integer('The most rows to read.', { minimum: 1, maximum: 100_000 }).default(1000),
+    one: option.boolean('Gives the first row, or null, in place of a list.').default(false),
+    into: option.target('Takes the rows read, or `{count}` for the rows written.').optional(),
+  })
+  .refine((read, place) => {
+    const kind = checkKeys(place);
+    const values = [...(read.values?.keys() ?? [])];
+    for (const list of ['key', 'newer'] as const) {
+      const stray = read[list]?.find((column) => !values.includes(column));
+      if (!stray) continue;
+      place.refuse({
+        at: child(place.node, list)?.at,
+        code: 'invalid-value',
+        message: `\`${stray}\` is not among the \`values\`.`,
+        remedy: didYouMean(stray, values, 'columns'),
+      });
+    }
+    const operation: Operation = {
+      kind,
+      table: read[kind] as string,
+      values,
+      where: [...(read.where?.keys() ?? [])],
+      key: read.key ?? [],
+      newer: read.newer ?? [],
+      columns: read.columns ?? [],
+      orderBy: (read.orderBy ?? []).map((written) => ({
+        column: written.replace(/ +(?:asc|desc)$/i, ''),
+        descending: / desc$/i.test(written),
+      })),
+      limit: read.one ? 1 : read.limit,
+    };
+    return { ...read, operation };
+  });
+
+export default defineStep({
+  name: 'db',
+  kind: 'adapter',
+  options,
+  details:
+    'Messages that are ready together share a statement and a commit, and one that the database ' +
+    'refuses fails alone. Create tables in `migrations/`. For anything more, use `sql`.',
+  example: `
+- db:
+    upsert: orders
+    key: id
+    newer: changed_at
+    values:
+      id: \${{ payload.id }}
+      changed_at: \${{ timestamp }}`,
+  build({ operation, one, into, ...read }, { database }) {
+    const writes = operation.kind !== 'select';
+    // Imported here, since the query builder is slow to load and `validate` builds nothing.
+    const statement = import('../../platform/database/operation.ts').then(({ compileOperation }) =>
+      compileOperation(operation, database, into !== undefined),
+    );
+    const run = joined(
+      database,
+      async (executor, items: Operands[]) => (await statement)(executor, items),
+      { reads: !writes },
+    );
+    const values = [...(read.values?.values() ?? [])];
+    const where = [...(read.where?.values() ?? [])];
+    const answer = ({ rows, count }: Result) => (writes ? { count } : rowsOrFirst(rows, one));
+    return {
+      each(exchange) {
+        const evaluate = (value: Expression) => value(exchange);
+        const operands = { values: values.map(evaluate), where: where.map(evaluate) };
+        return run(operands, exchange.transaction).then((result) =>
+          into?.(exchange, answer(result)),
+        );
+      },
+    };
+  },
+});

@@ -1,0 +1,43 @@
+import type { Value } from '../../core/value.ts';
+import { spread } from '../../kit/branches.ts';
+import { part } from '../../kit/exchange.ts';
+import { defineStep } from '../../kit/step.ts';
+import * as option from '../../language/options/index.ts';
+
+export default defineStep({
+  name: 'forEach',
+  kind: 'route',
+  options: option.object('Runs steps for each item of a list, then goes on with the message.', {
+    each: option.items('The list.'),
+    as: option.target('Where the steps find the item.').default('payload'),
+    steps: option.steps('Run on a copy of the message for each item.'),
+    concurrency: option
+      .integer('How many items at once.', { minimum: 1, maximum: 1000 })
+      .default(1),
+    into: option.target('Takes the list of resulting payloads, in order.').optional(),
+  }),
+  details: 'An item that fails stops no other. The message fails once all have finished.',
+  example: `
+- forEach:
+    each: \${{ payload.lines }}
+    steps:
+      - transform:
+          payload: \${{ payload.price * payload.quantity }}
+    into: payload.amounts`,
+  build({ each, as, steps, concurrency, into }, { origin, sequence }) {
+    const body = sequence(steps);
+    return {
+      async each(exchange) {
+        const items = each(exchange);
+        const results = into && items.map((): Value[] => []);
+        function run(item: Value, index: number) {
+          const piece = part(exchange, origin, index, item);
+          as(piece, item);
+          return body(piece, ({ payload }) => void results?.[index]?.push(payload));
+        }
+        await spread(items, run, concurrency);
+        if (results) into(exchange, results.flat());
+      },
+    };
+  },
+});

@@ -1,0 +1,35 @@
+import { Failure } from '../../../core/failure.ts';
+import { registerSecret } from '../../../core/scrub.ts';
+import type { Expression } from '../../../language/expression/expression.ts';
+import { headerTemplate, textTemplate } from '../../../language/expression/template.ts';
+import * as option from '../../../language/options/index.ts';
+import { warnOfLiteralSecret } from '../../../language/options/scalars.ts';
+
+function credential(description: string) {
+  return option.template(description).refine((parts, { node, reader }) => {
+    warnOfLiteralSecret(node, reader);
+    if (parts.every((part) => typeof part === 'string')) registerSecret(parts.join(''));
+    return parts;
+  });
+}
+
+export function basic(username: string, password: string): string {
+  if (username.includes(':')) throw new Failure('unsafe', 'A user name cannot hold a colon.');
+  return `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
+}
+
+/** Gives the value of the `Authorization` header. */
+export const auth = option.variant<Expression<string>>('Sets the `Authorization` header.', {
+  basic: option
+    .object('A user name and a password.', {
+      username: option.textTemplate('The user name.'),
+      password: credential('The password.').default(''),
+    })
+    .refine(({ username, password }) => {
+      const render = textTemplate(password);
+      return (scope) => basic(username(scope), render(scope));
+    }),
+  bearer: option
+    .object('A token.', { token: credential('The token.') })
+    .refine(({ token }) => headerTemplate(['Bearer ', ...token])),
+});

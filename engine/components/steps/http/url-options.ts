@@ -1,0 +1,69 @@
+import { Failure } from '../../../core/failure.ts';
+import type { Expression, Scope } from '../../../language/expression/expression.ts';
+import * as option from '../../../language/options/index.ts';
+import type { Option, Place } from '../../../language/options/option.ts';
+import { child, plain } from '../../../language/yaml/node.ts';
+import { type Address, assemble, NO_MESSAGE, type UrlPart, type UrlTemplate } from './url.ts';
+
+/** Tries the expression. Constants are known by now, so what it reads first it always reads. */
+function classify(evaluate: Expression): UrlPart {
+  let fromMessage = false;
+  const watched = new Proxy({} as Scope, {
+    get() {
+      fromMessage = true;
+      return null;
+    },
+  });
+  try {
+    evaluate(watched);
+  } catch {
+    // Only what it read matters here.
+  }
+  return { fromMessage, evaluate };
+}
+
+export function urlTemplate(description: string, variables: string[]): Option<UrlTemplate> {
+  return option.template(description, variables).refine((parts, { node }) => ({
+    written: String(plain(node)),
+    parts: parts.map((part) => (typeof part === 'string' ? part : classify(part))),
+  }));
+}
+
+/** Refuses before the flow runs what would be refused for every message. */
+export function checkAddress(address: Address, { node, reader, refuse }: Place): void {
+  const { baseUrl, url, allow } = address;
+  const at = (key: string) => (child(node, key) ?? node).at;
+  const [first] = url.parts;
+  const isWhole = typeof first === 'object' && first.fromMessage;
+  if (isWhole && !(allow.includes('wholeUrl') && (baseUrl || allow.includes('anyHost')))) {
+    refuse({
+      at: at('url'),
+      code: 'invalid-value',
+      message: 'The message would choose the whole URL, and so who gets the call.',
+      remedy: baseUrl
+        ? 'Start with `/`, or add `allow: wholeUrl` to take any URL under `baseUrl`.'
+        : 'Add `baseUrl` and `allow: wholeUrl`, or for any host `allow: [wholeUrl, anyHost]`.',
+    });
+  }
+  const { active } = reader.component;
+  const parts = [...(baseUrl?.parts ?? []), ...url.parts];
+  // The settings of an inactive component may well be blank.
+  const usesConfig = parts.some((part) => typeof part === 'object' && !part.fromMessage);
+  if (isWhole || (!active && usesConfig)) return;
+
+  const sample = ({ parts, written }: UrlTemplate): UrlTemplate => ({
+    written,
+    parts: parts.map((part) =>
+      typeof part === 'object' && part.fromMessage ? { ...part, evaluate: () => '1' } : part,
+    ),
+  });
+  try {
+    assemble({ baseUrl: baseUrl && sample(baseUrl), url: sample(url), allow }, NO_MESSAGE);
+  } catch (error) {
+    // Such as `publicUrl()`, which has no value until the engine runs.
+    if (!(error instanceof Failure) || error.code === 'expression') return;
+    if (!active && error.code !== 'unsafe') return;
+    const [message = '', remedy] = error.message.split(/(?<=\.) (?=[A-Z])/);
+    refuse({ at: at(baseUrl ? 'baseUrl' : 'url'), code: 'invalid-value', message, remedy });
+  }
+}

@@ -1,0 +1,157 @@
+import { Failure } from '../../../core/failure.ts';
+import { describeType, isList, type Value, type ValueMap } from '../../../core/value.ts';
+import { limited, spend } from '../../../core/work.ts';
+import type { Expression, Scope } from '../../../language/expression/expression.ts';
+import { toText } from '../../../language/expression/template.ts';
+
+export const liberties = ['wholeUrl', 'anyHost', 'anyPath'] as const;
+type Liberty = (typeof liberties)[number];
+
+/** An expression in a URL. One that reads only `config` and the like is the author's own word. */
+export interface UrlPart {
+  readonly evaluate: Expression;
+  readonly fromMessage: boolean;
+}
+
+export interface UrlTemplate {
+  /** As it stands in the YAML, with nothing filled in, and so fit for an error text. */
+  readonly written: string;
+  readonly parts: readonly (string | UrlPart)[];
+}
+
+export interface Address {
+  readonly baseUrl: UrlTemplate | undefined;
+  readonly url: UrlTemplate;
+  readonly allow: readonly Liberty[];
+}
+
+const ABSOLUTE = /^\s*https?:\/\//i;
+const HAS_PATH = /^\s*https?:\/\/[^/]+\//i;
+const DOT_SEGMENT = /^[^?#]*\/(?:\.|%2e){1,2}(?:[/?#]|$)/i;
+const HOST_LABELS = /^[\w.-]+(?::\d+)?$/;
+
+/** The scope of an expression that is trusted for not reading the message, so that it cannot. */
+export const NO_MESSAGE = new Proxy({} as Scope, {
+  get() {
+    throw new Failure('unsafe', 'The message cannot choose this part of a URL.');
+  },
+});
+
+/** Leaves only the unreserved characters of RFC 3986, which mean nothing anywhere in a URL. */
+function encode(text: string): string {
+  return encodeURIComponent(text.toWellFormed()).replace(
+    /[!'()*]/g,
+    (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
+function notCallable(): Failure {
+  const remedy = 'Start `url`, or else `baseUrl`, with `https://` or `http://` and a host.';
+  return new Failure('malformed', `This is not a URL that can be called. ${remedy}`);
+}
+
+function inHost(value: Value, allow: readonly Liberty[]): string {
+  if (!allow.includes('anyHost')) {
+    const remedy = 'Put a `/` before the expression, or add `allow: anyHost`.';
+    throw new Failure('unsafe', `The message would choose the host. ${remedy}`);
+  }
+  if (HOST_LABELS.test(toText(value))) return toText(value);
+  throw new Failure('unsafe', 'The value for the host is not a host name.');
+}
+
+function inPath(value: Value, allow: readonly Liberty[]): string {
+  if (allow.includes('anyPath')) return toText(value).split('/').map(encode).join('/');
+  if (value !== '' && typeof value !== 'object') return encode(toText(value));
+  // `DELETE /orders/` may well delete them all.
+  const found = value === '' ? 'empty' : describeType(value);
+  throw new Failure('unsafe', `A value in the path is ${found}, so it would name something else.`);
+}
+
+/** Appends a template to `start`, escaping each value for the place that the text has reached. */
+function fill(start: string, { parts }: UrlTemplate, allow: readonly Liberty[], scope: Scope) {
+  let text = start;
+  for (const part of parts) {
+    if (typeof part === 'string') {
+      text += part;
+      continue;
+    }
+    if (/[?#]/.test(text)) text += encode(toText(part.evaluate(scope)));
+    else if (HAS_PATH.test(text)) text += inPath(part.evaluate(scope), allow);
+    else if (!part.fromMessage) text += toText(part.evaluate(NO_MESSAGE));
+    else if (text === '' && allow.includes('anyHost')) text += toText(part.evaluate(scope));
+    else if (text === '' || ABSOLUTE.test(text)) text += inHost(part.evaluate(scope), allow);
+    else throw notCallable();
+  }
+  if (DOT_SEGMENT.test(text) && !allow.includes('anyPath')) {
+    const remedy = 'If that is meant, add `allow: anyPath`.';
+    throw new Failure('unsafe', `A segment \`.\` or \`..\` would climb the path. ${remedy}`);
+  }
+  return text;
+}
+
+function parse(text: string, base?: URL): URL {
+  const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined;
+  if (url && /^https?:$/.test(url.protocol)) return url;
+  throw notCallable();
+}
+
+/** The base as a folder: its path ends in one slash, and it has no query. */
+function folderOf(base: URL): URL {
+  const folder = new URL(base);
+  folder.pathname = `${base.pathname.replace(/(?<!\/)\/+$/, '')}/`;
+  folder.search = '';
+  folder.hash = '';
+  return folder;
+}
+
+/** A link that a service gave, such as that of the next page. It is encoded already. */
+function followLink(link: string, folder: URL | undefined, allow: readonly Liberty[]): URL {
+  if (link.trim() === '') throw new Failure('unsafe', 'The value for the URL is empty.');
+  const url = parse(link, folder);
+  if (!folder || allow.includes('anyHost')) return url;
+  const isBelow = allow.includes('anyPath') || `${url.pathname}/`.startsWith(folder.pathname);
+  if (url.origin === folder.origin && isBelow) return url;
+  throw new Failure('unsafe', 'The URL that the message gave is not under `baseUrl`.');
+}
+
+function addQuery(url: URL, query: string): URL {
+  if (query) url.search = url.search ? `${url.search}&${query}` : query;
+  return url;
+}
+
+export function assemble({ baseUrl, url, allow }: Address, scope: Scope): URL {
+  const base = baseUrl && parse(fill('', baseUrl, allow, scope));
+  const folder = base && folderOf(base);
+  const [first = '', ...rest] = url.parts;
+  if (typeof first === 'object' && first.fromMessage) {
+    const tail = rest.map((part) =>
+      typeof part === 'string' ? part : encode(toText(part.evaluate(scope))),
+    );
+    return followLink(toText(first.evaluate(scope)) + tail.join(''), folder, allow);
+  }
+  if (!base || !folder) return parse(fill('', url, allow, scope));
+
+  const lead = typeof first === 'string' ? first : toText(first.evaluate(NO_MESSAGE));
+  if (ABSOLUTE.test(lead)) {
+    const remedy = 'Remove `baseUrl`, or write only a path in `url`.';
+    throw new Failure('malformed', `Both \`url\` and \`baseUrl\` name a host. ${remedy}`);
+  }
+  const isBase = url.parts.length === 0 || lead.startsWith('?');
+  const start = isBase ? base.href.replace(/[?#].*/, '') : folder.href;
+  const parts = [lead.replace(/^\//, ''), ...rest];
+  return addQuery(parse(fill(start, { ...url, parts }, allow, scope)), base.search.slice(1));
+}
+
+function pairsOf(query: ValueMap): string[] {
+  return Object.entries(query).flatMap(([name, value]) => {
+    const items = (isList(value) ? value : [value]).filter((item) => item !== null);
+    const key = encode(name);
+    spend(key.length * items.length);
+    return items.map((item) => `${key}=${encode(toText(item))}`);
+  });
+}
+
+/** Null is left out, and a list repeats the name. */
+export function withQuery(url: URL, query: ValueMap): URL {
+  return addQuery(url, limited(pairsOf, query).join('&'));
+}

@@ -1,0 +1,68 @@
+import type { StepDeclaration } from '../../kit/step.ts';
+import aggregate from './aggregate.ts';
+import amqp from './amqp.ts';
+import call from './call.ts';
+import checkpoint from './checkpoint.ts';
+import db from './db.ts';
+import dedupe from './dedupe.ts';
+import endpoint from './endpoint.ts';
+import enrich from './enrich.ts';
+import extract from './extract.ts';
+import fail from './fail.ts';
+import filter from './filter.ts';
+import forEach from './for-each.ts';
+import http from './http.ts';
+import log from './log.ts';
+import mail from './mail.ts';
+import page from './page.ts';
+import parse from './parse.ts';
+import print from './print.ts';
+import render from './render.ts';
+import repeat from './repeat.ts';
+import respond from './respond.ts';
+import route from './route.ts';
+import send from './send.ts';
+import signIn from './sign-in.ts';
+import signOut from './sign-out.ts';
+import split from './split.ts';
+import sql from './sql.ts';
+import throttle from './throttle.ts';
+import transaction from './transaction.ts';
+import transform from './transform.ts';
+import attempt from './try.ts';
+import validate from './validate.ts';
+
+export const builtInSteps: readonly StepDeclaration[] = [
+  aggregate,
+  amqp,
+  call,
+  checkpoint,
+  db,
+  dedupe,
+  endpoint,
+  enrich,
+  extract,
+  fail,
+  filter,
+  forEach,
+  http,
+  log,
+  mail,
+  page,
+  parse,
+  print,
+  render,
+  repeat,
+  respond,
+  route,
+  send,
+  signIn,
+  signOut,
+  split,
+  sql,
+  throttle,
+  transaction,
+  transform,
+  attempt,
+  validate,
+];

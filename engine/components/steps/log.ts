@@ -1,0 +1,18 @@
+import { scrub } from '../../core/scrub.ts';
+import { defineStep } from '../../kit/step.ts';
+import * as option from '../../language/options/index.ts';
+
+export default defineStep({
+  name: 'log',
+  kind: 'adapter',
+  options: option.object("Writes a log line with the message's id.", {
+    message: option.textTemplate('The text. Mail addresses and known secrets in it are masked.'),
+    level: option.choice('The level.', ['debug', 'info', 'warn', 'error']).default('info'),
+  }),
+  example: `
+- log:
+    message: Order \${{ payload.id }} is on its way`,
+  build: ({ message, level }, { log, origin: { flow, step } }) => ({
+    each: (exchange) => log[level]({ id: exchange.id, flow, step }, scrub(message(exchange))),
+  }),
+});

@@ -1,0 +1,181 @@
+import { Failure, toFailure } from '../../core/failure.ts';
+import { describeType, member, type Value } from '../../core/value.ts';
+import { foldName } from '../../formats/csv/columns.ts';
+import { HEAD_LENGTH, HEAD_ROWS } from '../../formats/csv/layout.ts';
+import { createCsvReader, MAX_CELLS, parseCsv, type Row } from '../../formats/csv/read.ts';
+import { MAX_REFUSALS_LISTED, reportOnRows } from '../../formats/csv/report.ts';
+import { MAX_ROW_LENGTH } from '../../formats/csv/scan.ts';
+import { uploadedText } from '../../formats/csv/upload.ts';
+import { MAX_BRACKETS, MAX_FIELDS, parseForm } from '../../formats/form.ts';
+import { parseJson } from '../../formats/json/json.ts';
+import { type Exchange, end, part } from '../../kit/exchange.ts';
+import { type Behaviour, defineStep, type StepContext } from '../../kit/step.ts';
+import * as option from '../../language/options/index.ts';
+import type { Read } from '../../language/options/option.ts';
+import { child } from '../../language/yaml/node.ts';
+import { stopping } from '../../runtime/recovery.ts';
+
+const columnName = option
+  .text('What the header may call it. Earlier names win over later ones.')
+  .refine((name, { refuse }) => {
+    if (foldName(name) !== '') return name;
+    return refuse({
+      code: 'invalid-value',
+      message: 'Only letters and digits count in the name of a column, and this has none.',
+      remedy: 'Write the name as it stands in the header.',
+    });
+  });
+
+const columns = option
+  .map(
+    'For CSV: the wanted columns, by the key that each gets in a row. Without it, all are taken.',
+    option.object('A wanted column.', {
+      names: option.oneOrMore(columnName),
+      optional: option
+        .boolean('Whether the file may lack it. It is then null, as it is where a cell is empty.')
+        .default(false),
+    }),
+  )
+  .refine((read, { refuse }) => {
+    if (read.size > 0) return read;
+    const remedy = 'Name a column, or leave `columns` out to take them all.';
+    return refuse({ code: 'invalid-value', message: 'No column is wanted.', remedy });
+  });
+
+const options = option
+  .object('Reads text as JSON, a form or CSV.', {
+    format: option.choice('What the text is.', ['json', 'form', 'csv']),
+    value: option.computed('The text. It is the payload unless given.').optional(),
+    into: option.target('Takes the result.').default('payload'),
+    columns: columns.optional(),
+    eachRow: option
+      .steps('For CSV: run for each row, which is their payload. The result is then a report.')
+      .optional(),
+  })
+  .refine((read, { node, refuse }) => {
+    const misplaced = ['columns', 'eachRow'].find((key) => child(node, key));
+    if (read.format === 'csv' || !misplaced) return read;
+    return refuse({
+      at: node.kind === 'map' ? node.entries.get(misplaced)?.keyAt : undefined,
+      code: 'conflicting-keys',
+      message: `\`${misplaced}\` is only for CSV.`,
+      remedy: `Write \`format: csv\`, or remove \`${misplaced}\`.`,
+    });
+  });
+
+type Options = Read<typeof options>;
+
+const streamsRead = new WeakSet<object>();
+
+function textOf({ value }: Options, exchange: Exchange): string {
+  const text = value ? value(exchange) : exchange.payload;
+  if (typeof text === 'string') return text;
+  const hint = !value && exchange.delivery.stream ? ' A streamed body needs `eachRow`.' : '';
+  throw new Failure('mapping', `Only text can be parsed, but found ${describeType(text)}.${hint}`);
+}
+
+function piecesOf(read: Options, exchange: Exchange): AsyncIterable<string> | string[] {
+  const { stream } = exchange.delivery;
+  if (!stream || read.value) return [textOf(read, exchange)];
+  if (streamsRead.has(stream)) {
+    // What is left of it would pass for a whole file.
+    const cause = 'A streamed body can be read only once, so the caller has to send it again.';
+    throw new Failure('failed', cause, { kind: 'transient' });
+  }
+  streamsRead.add(stream);
+  const type = member(member(exchange.request, 'headers'), 'content-type');
+  return uploadedText(stream, typeof type === 'string' ? type : undefined);
+}
+
+const STATUSES = new Map([
+  ['malformed', 400],
+  ['invalid', 400],
+  ['too-large', 413],
+  ['unsupported', 415],
+]);
+
+/** What is wrong with the text is told to an HTTP caller. What went wrong in a row's step is not. */
+function forCaller(error: unknown): Failure {
+  const failure = toFailure(error);
+  if (failure.origin || failure.respondWith) return failure;
+  return failure.with({ respondWith: STATUSES.get(failure.code) });
+}
+
+function parseWhole(read: Options): Behaviour {
+  const parsers: Record<Options['format'], (text: string) => Value> = {
+    json: parseJson,
+    form: parseForm,
+    csv: (text) => parseCsv(text, read.columns),
+  };
+  const parse = parsers[read.format];
+  return {
+    each(exchange) {
+      try {
+        read.into(exchange, parse(textOf(read, exchange)));
+      } catch (error) {
+        throw forCaller(error);
+      }
+    },
+  };
+}
+
+function parseByRow(read: Options, { origin, sequence, signal }: StepContext): Behaviour {
+  const steps = sequence(read.eachRow ?? []);
+  return {
+    async each(exchange) {
+      function run({ line, value }: Row) {
+        if (signal.aborted) throw stopping();
+        const piece = part(exchange, origin, line);
+        piece.payload = value;
+        return steps(piece, end);
+      }
+      // A failed statement has spoilt a transaction that the rows share.
+      const refuses = ({ kind, code }: Failure) =>
+        kind === 'permanent' && !(exchange.transaction && code === 'database');
+      try {
+        const pieces = piecesOf(read, exchange);
+        const reader = createCsvReader(read.columns);
+        read.into(exchange, await reportOnRows(pieces, reader, { run, refuses }));
+      } catch (error) {
+        throw forCaller(error);
+      }
+    },
+  };
+}
+
+export default defineStep({
+  name: 'parse',
+  kind: 'shape',
+  options,
+  details: `Text that cannot be read fails permanently, and an HTTP caller is told why. \
+JSON integers keep every digit. In a form, \`a[b]\` makes a map and \`a[]\` a list. A form may \
+have ${MAX_FIELDS} fields and ${MAX_BRACKETS} pairs of brackets.
+
+CSV gives a list of maps of trimmed text. Cells are divided by commas, semicolons, tabs, \`|\` or \
+what a first line \`sep=\` names. Titles above the header, empty rows and repeats of the header are \
+skipped, and a missing cell is empty. \`columns\` finds the header by its names, whatever their \
+case, accents, spaces and punctuation, within the first ${HEAD_ROWS} rows and ${HEAD_LENGTH} \
+characters. Without it, the header is the first row that fills more than its first cell. A row may \
+have ${MAX_ROW_LENGTH} characters. Without \`columns\`, rows far shorter than the header may be \
+filled up to ${MAX_CELLS} cells: see [limits](../limits.md).
+
+With \`eachRow\`, the rows are not kept, and many run at once in no fixed order. Unless \`value\` is \
+given, the body of an \`http\` source with \`stream: true\` is read as it arrives: by its \
+byte-order mark or declared charset, or else as UTF-8, UTF-16 or Windows-1252, so any other \
+charset has to be declared. The report is \
+\`{rows, taken, refused, refusals: [{line, reason}]}\`, and lists the first ${MAX_REFUSALS_LISTED} \
+refusals. A row is refused, and stops no other, if it is too long, has a stray quote or fails \
+permanently. Any other failure fails the message and leaves earlier rows done, so make the steps \
+safe to repeat.`,
+  example: `
+- parse:
+    format: csv
+    columns:
+      sku: { names: [sku, article number] }
+      note: { names: [note, comment], optional: true }
+    eachRow:
+      - when: payload.sku == ''
+        fail: { reason: The article number is missing. }
+      - send: { to: orders }`,
+  build: (read, context) => (read.eachRow ? parseByRow(read, context) : parseWhole(read)),
+});

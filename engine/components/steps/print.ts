@@ -1,0 +1,20 @@
+import { defineStep } from '../../kit/step.ts';
+import * as option from '../../language/options/index.ts';
+
+/** They could move the cursor or retitle the window. */
+const CONTROL_CHARACTERS = /[^\P{Cc}\n\t]/gu;
+
+export default defineStep({
+  name: 'print',
+  kind: 'adapter',
+  needs: ['no-transaction'],
+  options: option.object('Writes text to standard output, for the person who ran the engine.', {
+    text: option.textTemplate('The text. Unlike in a log line, nothing in it is masked.'),
+  }),
+  example: `
+- print:
+    text: Send orders to \${{ publicUrl() }}/orders`,
+  build: ({ text }, { print }) => ({
+    each: (exchange) => print(text(exchange).replace(CONTROL_CHARACTERS, ' ')),
+  }),
+});

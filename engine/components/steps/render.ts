@@ -1,0 +1,18 @@
+import { defineStep } from '../../kit/step.ts';
+import * as option from '../../language/options/index.ts';
+import { templateDetails, withRenderer } from '../../language/pages/render.ts';
+import { templateFields } from '../../language/pages/template.ts';
+
+export default defineStep({
+  name: 'render',
+  kind: 'shape',
+  options: option
+    .object('Fills in a template file.', {
+      ...templateFields,
+      into: option.target('Takes the text.').default('payload'),
+    })
+    .refine(withRenderer),
+  details: templateDetails,
+  example: '- render: { template: pages/invoice.txt, into: payload.text }',
+  build: ({ render, into }) => ({ each: (exchange) => into(exchange, render(exchange)) }),
+});

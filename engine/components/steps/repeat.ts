@@ -1,0 +1,53 @@
+import { Failure, toFailure } from '../../core/failure.ts';
+import { giveWay, sliceIsOver } from '../../core/time-slice.ts';
+import type { Exchange, Next } from '../../kit/exchange.ts';
+import { defineStep } from '../../kit/step.ts';
+import * as option from '../../language/options/index.ts';
+
+export default defineStep({
+  name: 'repeat',
+  kind: 'route',
+  options: option.object('Runs steps again and again, as for the pages of a list.', {
+    steps: option.steps('Each round gets the message that the round before left.'),
+    until: option.condition('Tested after each round.'),
+    maxRounds: option
+      .integer('The message fails if it needs more.', { minimum: 1, maximum: 10_000 })
+      .default(100),
+  }),
+  example: `
+- enrich: { headers: { page: 0 } }
+- repeat:
+    steps:
+      - enrich:
+          headers:
+            page: \${{ headers.page + 1 }}
+    until: headers.page == 3`,
+  build({ steps, until, maxRounds }, { origin, sequence }) {
+    const body = sequence(steps);
+
+    // It runs within the last of the inner steps, which would otherwise be blamed.
+    function isDone(output: Exchange): boolean {
+      try {
+        return until(output);
+      } catch (error) {
+        throw toFailure(error).with({ origin });
+      }
+    }
+
+    async function round(count: number, exchange: Exchange, trail: string, next: Next) {
+      if (count > maxRounds) {
+        const text = `\`until\` was still false after ${maxRounds} rounds.`;
+        throw new Failure('too-large', text, { origin });
+      }
+      // Starts each round on a fresh stack.
+      await (sliceIsOver() ? giveWay() : undefined);
+      exchange.trail = `${trail}/${origin.step}[${count}]`;
+      await body(exchange, (output): Promise<void> | void => {
+        output.trail = trail;
+        return isDone(output) ? next(output) : round(count + 1, output, trail, next);
+      });
+    }
+
+    return { route: (exchange, next) => round(1, exchange, exchange.trail, next) };
+  },
+});

@@ -1,0 +1,96 @@
+import { Failure } from '../../core/failure.ts';
+import { descend, spread } from '../../kit/branches.ts';
+import { type Exchange, end, fork, type Handler } from '../../kit/exchange.ts';
+import { defineStep, type StepContext } from '../../kit/step.ts';
+import * as option from '../../language/options/index.ts';
+import type { Read } from '../../language/options/option.ts';
+
+const branch = option.object('A branch.', {
+  when: option.condition('Whether a message takes this branch.'),
+  steps: option.steps('The steps of the branch.'),
+});
+
+const options = option
+  .object('Chooses steps for each message: by a value, by the first match or by every match.', {
+    by: option.computed('The value that chooses among `cases`, or names a provider.').optional(),
+    cases: option.map('The steps for each value of `by`.', option.steps('Steps.')).optional(),
+    operation: option
+      .operation('Runs this operation of the active provider that `by` names.')
+      .optional(),
+    first: option.list('Takes the first branch whose condition holds.', branch).optional(),
+    every: option
+      .list('Gives a copy to each branch whose condition holds. The original goes on.', branch)
+      .optional(),
+    default: option
+      .steps('For a message that matches nothing. Without it, such a message fails.')
+      .optional(),
+  })
+  .refine((read, place) => {
+    const mode = option.exactlyOne(['by', 'first', 'every'], place);
+    if (mode === 'by') option.exactlyOne(['cases', 'operation'], place);
+    else option.exclude(mode, ['cases', 'operation'], place);
+    return read;
+  });
+
+type Options = Read<typeof options>;
+type Chooser = (exchange: Exchange) => Handler | undefined;
+
+function byValue({ by, cases, operation }: Options, context: StepContext): Chooser {
+  const handlers = new Map<string, Handler>();
+  for (const [value, steps] of cases ?? []) handlers.set(value, context.sequence(steps));
+  for (const provider of operation === undefined ? [] : context.graph.providers.keys()) {
+    const name = `${provider}/${operation}`;
+    if (!context.graph.flows.has(name)) continue;
+    const flow = context.flow(name);
+    handlers.set(provider, (exchange, next) => descend(flow, context.origin, exchange, next));
+  }
+  return (exchange) => {
+    const value = by?.(exchange);
+    return value !== null && typeof value === 'object' ? undefined : handlers.get(String(value));
+  };
+}
+
+function byCondition({ first, every }: Options, { sequence }: StepContext): Chooser {
+  const branches = (first ?? every ?? []).map(({ when, steps }) => ({
+    when,
+    run: sequence(steps),
+  }));
+  if (first) return (exchange) => branches.find(({ when }) => when(exchange))?.run;
+  return (exchange) => {
+    const taken = branches.filter(({ when }) => when(exchange));
+    if (taken.length === 0) return undefined;
+    return async (original, next) => {
+      await spread(taken, ({ run }) => run(fork(original), end));
+      await next(original);
+    };
+  };
+}
+
+export default defineStep({
+  name: 'route',
+  kind: 'route',
+  options,
+  details: 'After its branch the message goes on. `default: []` lets the unmatched pass.',
+  example: `
+- route:
+    by: \${{ headers.region }}
+    cases:
+      IE:
+        - enrich: { headers: { carrier: post } }
+    default:
+      - enrich: { headers: { carrier: courier } }`,
+  build(read, context) {
+    const choose = read.by ? byValue(read, context) : byCondition(read, context);
+    const fallback = read.default && context.sequence(read.default);
+    const unmatched = read.operation
+      ? `The message names no active provider with the operation \`${read.operation}\`.`
+      : 'No branch matches the message, and the router has no `default`.';
+    return {
+      route(exchange, next) {
+        const handler = choose(exchange) ?? fallback;
+        if (!handler) throw new Failure('no-route', unmatched);
+        return handler(exchange, next);
+      },
+    };
+  },
+});

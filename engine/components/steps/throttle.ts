@@ -1,0 +1,173 @@
+import { formatDuration } from '../../core/duration.ts';
+import { Failure } from '../../core/failure.ts';
+import { canonicalJson } from '../../formats/json/json.ts';
+import { gather, proceed } from '../../kit/branches.ts';
+import { type Delivery, type Done, type Exchange, end } from '../../kit/exchange.ts';
+import type { Services } from '../../kit/services.ts';
+import { type Behaviour, defineStep, type StepContext } from '../../kit/step.ts';
+import * as option from '../../language/options/index.ts';
+import type { Place, Read } from '../../language/options/option.ts';
+import type { Project } from '../../language/project/project.ts';
+import { Compartment } from '../../platform/state/compartment.ts';
+import { openRates } from '../../platform/state/rates.ts';
+import { type Rate, type Ruling, rule, type Window } from '../../platform/state/window.ts';
+import { pause } from '../../runtime/recovery.ts';
+
+/** The longest wait of a queued message that would otherwise have to repeat its earlier calls. */
+const MIDWAY_WAIT = 2 * 60_000;
+const SWEEP_INTERVAL = 10_000;
+
+const bucketTerms = new WeakMap<Project, Map<string, string>>();
+
+function checkBucket(bucket: string, terms: string, { reader, refuse }: Place): void {
+  if (!reader.component.active) return;
+  const known = bucketTerms.get(reader.project) ?? new Map<string, string>();
+  bucketTerms.set(reader.project, known);
+  const first = known.get(bucket) ?? terms;
+  known.set(bucket, first);
+  if (first === terms) return;
+  refuse({
+    code: 'invalid-value',
+    message: `The bucket \`${bucket}\` allows ${first} elsewhere, and ${terms} here.`,
+    remedy: 'Give its steps the same limit, or name another bucket.',
+  });
+}
+
+const options = option
+  .object('Limits how often messages pass, or how many are inside some steps at once.', {
+    limit: option.integer('How many may pass in any span of `per`.', { minimum: 1 }).optional(),
+    per: option.duration('The span.').optional(),
+    concurrency: option
+      .integer('How many may be inside `steps` at once, in each process.', { minimum: 1 })
+      .optional(),
+    steps: option.steps('The steps that `concurrency` guards.').optional(),
+    key: option.computed('Each value has a limit of its own. Only its hash is stored.').optional(),
+    bucket: option.text('Steps that name the same bucket share one limit.').optional(),
+    maxWait: option.duration('The longest wait in this process. `0s` never waits.').default('1s'),
+    otherwise: option
+      .steps('Run for a message over the limit, which then ends and does not fail.')
+      .optional(),
+  })
+  .refine((read, place) => {
+    const { limit, per = 0, concurrency, bucket } = read;
+    const isRate = option.exactlyOne(['limit', 'concurrency'], place) === 'limit';
+    option.exclude('limit', ['steps'], place);
+    option.exclude('concurrency', ['per'], place);
+    if (isRate ? per === 0 : !read.steps) {
+      place.refuse({
+        code: 'missing-key',
+        message: isRate ? '`limit` needs a `per` above zero.' : '`concurrency` needs `steps`.',
+        remedy: isRate ? 'Add one, such as `per: 1m`.' : 'Add the steps that it guards.',
+      });
+    }
+    const terms = isRate ? `${limit} in ${formatDuration(per)}` : `${concurrency} at once`;
+    if (bucket !== undefined) checkBucket(bucket, terms, place);
+    return { ...read, terms, rate: limit === undefined ? undefined : { limit, per } };
+  });
+
+type Options = Read<typeof options>;
+
+function keyOf({ bucket, key }: Options, { origin }: StepContext, exchange: Exchange): string {
+  return canonicalJson([bucket ?? [origin.flow, origin.step], key?.(exchange) ?? null]);
+}
+
+/** What becomes of a message that is over the limit. */
+function turnAway({ terms, otherwise }: Options, { sequence }: StepContext) {
+  const instead = otherwise && sequence(otherwise);
+  return (exchange: Exchange, retryAfter: number, hopeless = false): Done => {
+    if (instead) return instead(exchange, end);
+    const hint = ' This one message used all of it: `split` it and `send` the parts to a queue.';
+    const text = `The limit of ${terms} has been reached.${hopeless ? hint : ''}`;
+    // One that may never fit spends an attempt, or it would repeat its calls for ever.
+    throw new Failure('throttled', text, { kind: hopeless ? 'transient' : 'deferred', retryAfter });
+  };
+}
+
+/** How often each delivery has passed each window. */
+const passesOf = new WeakMap<Delivery, Map<string, number>>();
+
+function limitRate(rate: Rate, read: Options, context: StepContext): Behaviour {
+  const { keyring, standIn, signal } = context;
+  const apply = context.shared(openRates);
+  const refuse = turnAway(read, context);
+  return {
+    async route(exchange, next) {
+      const { delivery, timestamp } = exchange;
+      const returns = delivery.durable && !read.otherwise;
+      const key = keyring.hash(`throttle/${keyOf(read, context, exchange)}`);
+      const counts = passesOf.get(delivery) ?? new Map<string, number>();
+      passesOf.set(delivery, counts);
+      const passed = () => counts.get(key) ?? 0;
+
+      function decide(window: Window, now: number): Ruling {
+        const midway = returns && passed() > 0 && read.maxWait > 0;
+        const maxWait = Math.max(read.maxWait, midway ? MIDWAY_WAIT : 0);
+        const queuedAt = returns ? (midway ? 0 : Date.parse(timestamp)) : undefined;
+        const ruling = rule(window, rate, { maxWait, queuedAt }, now);
+        if (ruling.passes) counts.set(key, passed() + 1);
+        return ruling;
+      }
+
+      const { passes, wait } = await apply({ key, rate, decide });
+      if (!passes) return refuse(exchange, wait, returns && passed() >= rate.limit);
+      if (wait > 0 && !standIn) await pause(wait, signal);
+      return next(exchange);
+    },
+  };
+}
+
+function openCompartments({ every }: Services): Map<string, Compartment> {
+  const compartments = new Map<string, Compartment>();
+  every(SWEEP_INTERVAL, async () => {
+    for (const [key, { idle }] of compartments) if (idle) compartments.delete(key);
+  });
+  return compartments;
+}
+
+function limitConcurrency(read: Options, context: StepContext): Behaviour {
+  const { concurrency = 1, steps = [], maxWait } = read;
+  const body = context.sequence(steps);
+  const compartments = context.shared(openCompartments);
+  const refuse = turnAway(read, context);
+  return {
+    async route(exchange, next) {
+      const key = keyOf(read, context, exchange);
+      const compartment = compartments.get(key) ?? new Compartment(concurrency, context.now);
+      compartments.set(key, compartment);
+      const { timestamp, delivery } = exchange;
+      const slot = await compartment.enter(timestamp, maxWait);
+      const returns = delivery.durable && !read.otherwise;
+      if (!slot) return refuse(exchange, returns ? compartment.putBack(timestamp) : 1000);
+      const result = await gather(body, exchange);
+      compartment.leave(slot);
+      return proceed(result, next);
+    },
+  };
+}
+
+export default defineStep({
+  name: 'throttle',
+  kind: 'guard',
+  needs: ['no-transaction'],
+  options,
+  details: `A message that would wait longer than \`maxWait\` fails as \`throttled\`. A queue then \
+brings it back later with no attempt spent, at the pace that the limit allows and ahead of newer \
+messages. An HTTP caller gets 429 with \`Retry-After\`.
+
+A rate is shared by all processes through the database, and allows a burst of \`limit\`. A queued \
+message that has already passed the same limit once, as in a loop, waits up to two minutes rather \
+than start again.
+
+\`concurrency\` is a bulkhead: with a \`key\` for each service, a slow one cannot fill the slots of \
+a queue's consumer. Up to \`concurrency\` messages that were put back before wait until their turn.`,
+  example: `
+- throttle: { limit: 120, per: 1m }
+- throttle:
+    key: \${{ headers.carrier }}
+    concurrency: 4
+    steps:
+      - http:
+          url: https://carrier.example/shipments/\${{ payload.id }}`,
+  build: (read, context) =>
+    read.rate ? limitRate(read.rate, read, context) : limitConcurrency(read, context),
+});

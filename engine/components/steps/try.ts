@@ -1,0 +1,60 @@
+import type { Failure } from '../../core/failure.ts';
+import { gather, proceed } from '../../kit/branches.ts';
+import { type Exchange, errorValue, fork } from '../../kit/exchange.ts';
+import { defineStep } from '../../kit/step.ts';
+import * as option from '../../language/options/index.ts';
+import { unjudged } from '../../runtime/recovery.ts';
+
+/** A failed statement has spoilt its transaction, and may have been another message's fault. */
+function catchable(failure: Failure, { transaction }: Exchange): boolean {
+  return (
+    failure.kind !== 'deferred' && !(transaction && ['database', 'timeout'].includes(failure.code))
+  );
+}
+
+export default defineStep({
+  name: 'try',
+  kind: 'guard',
+  options: option.object('Runs other steps if some steps fail, and then goes on.', {
+    steps: option.steps('The steps that may fail.'),
+    catchWhen: option.condition('Which failures to catch, judging by `error`.').default(true),
+    catch: option.steps('Run on the message as it was before `steps`, with `error` set.'),
+  }),
+  details:
+    '`error` has `code`, `message`, `status`, `flow`, `step`, `transient` and `final`. ' +
+    '`catchWhen: error.final` lets the channel retry first, and catches only what would otherwise ' +
+    "be dead-lettered. An outage of the engine's own database or broker is never caught, nor is a " +
+    'failed statement of an enclosing transaction.',
+  example: `
+- try:
+    steps:
+      - parse: { format: json }
+    catch:
+      - transform:
+          payload:
+            problem: \${{ error.message }}`,
+  build({ steps, catchWhen, catch: recovery }, { sequence }) {
+    const risky = sequence(steps);
+    const recover = sequence(recovery);
+    return {
+      async route(exchange, next) {
+        const { reply } = exchange.delivery;
+        const tried = await gather(risky, fork(exchange));
+        if (!tried.failure || !catchable(tried.failure, exchange)) return proceed(tried, next);
+        const failed = fork(exchange);
+        failed.error = errorValue(tried.failure, exchange);
+        try {
+          if (!catchWhen(failed)) return proceed(tried, next);
+        } catch (error) {
+          return proceed({ ...tried, failure: unjudged(tried.failure, error) }, next);
+        }
+
+        // A `respond` among the steps spoke of work that has now failed.
+        exchange.delivery.reply = reply;
+        const { outputs, failure } = await gather(recover, failed);
+        for (const output of outputs) output.error = exchange.error;
+        return proceed({ outputs: [...tried.outputs, ...outputs], failure }, next);
+      },
+    };
+  },
+});

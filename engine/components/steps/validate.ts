@@ -1,0 +1,29 @@
+import { Failure } from '../../core/failure.ts';
+import { MAX_STEPS } from '../../core/work.ts';
+import { defineStep } from '../../kit/step.ts';
+import * as option from '../../language/options/index.ts';
+
+export default defineStep({
+  name: 'validate',
+  kind: 'shape',
+  options: option.object('Fails a message that does not meet a JSON Schema.', {
+    schema: option.jsonSchema('The schema, in draft 7, with the usual formats.'),
+    value: option.computed('What to check.').default('${{ payload }}'),
+  }),
+  details: `The failure is permanent, and an HTTP caller gets 400 with the reason. Patterns are \
+JavaScript's, with the \`u\` flag. A check that needs over ${MAX_STEPS} [steps](../limits.md), as \
+back-references and recursive alternatives can, fails as \`too-large\`.`,
+  example: `
+- validate:
+    schema:
+      type: object
+      required: [id]
+      properties:
+        id: { type: integer }`,
+  build: ({ schema, value }) => ({
+    each(exchange) {
+      const problem = schema.problem(value(exchange));
+      if (problem) throw new Failure('invalid', `Not valid: ${problem}.`, { respondWith: 400 });
+    },
+  }),
+});

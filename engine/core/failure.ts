@@ -1,0 +1,112 @@
+import { scrub } from './scrub.ts';
+
+/** Every way in which a message can fail. Codes are stable: YAML tests them as `error.code`. */
+export const failureCodes = {
+  expression: 'An expression could not be evaluated for this message.',
+  mapping: 'A mapping found no usable value.',
+  invalid: 'The data does not meet its schema.',
+  malformed: 'The data is not what its format says.',
+  'too-large': 'The data is over a stated limit.',
+  unsupported: 'The media type, charset or encoding is not accepted.',
+  unauthorized: 'Credentials or a signature are missing or wrong.',
+  forbidden: 'The request is not allowed.',
+  'not-found': 'There is nothing at this address.',
+  'no-route': 'A router had no branch for this message.',
+  unsafe: 'A value would change the meaning of the place where it lands.',
+  failed: 'A `fail` step was reached.',
+  'http-status': 'A service answered with a status that is not accepted.',
+  network: 'A service could not be reached.',
+  timeout: 'The work took longer than allowed.',
+  'unknown-outcome': 'A write was sent and no answer came, so it may or may not have been done.',
+  'circuit-open': 'Calls to a failing service are held back for a while.',
+  throttled: 'A rate or concurrency limit was reached.',
+  overloaded: 'A bounded buffer is full.',
+  mail: 'The mail server refused a message.',
+  database: 'The database refused a statement, or is down.',
+  broker: 'The broker did not take a message, or is down.',
+  undecodable: 'A stored message cannot be decoded or unsealed.',
+  crashed: 'The process died too many times while it held this message.',
+  unread: 'The message waited too long in a queue that nothing reads.',
+  stopping: 'The engine was stopped before the work was done.',
+  internal: 'Code threw an error of no known kind.',
+} as const;
+
+export type FailureCode = keyof typeof failureCodes;
+
+/**
+ * What happens next to a queued message.
+ * - `permanent`: it goes straight to dead letters.
+ * - `transient`: it spends an attempt and is retried.
+ * - `deferred`: it is not the message's fault (a rate limit of ours, our own database or broker
+ *   down), so it waits and spends no attempt. `try` does not catch it.
+ */
+export type FailureKind = 'permanent' | 'transient' | 'deferred';
+
+/** The step at which a message failed. */
+export interface Origin {
+  readonly flow: string;
+  readonly step: string;
+  /** `file:line` */
+  readonly source: string;
+}
+
+export interface FailureDetails {
+  /** `permanent` unless given. */
+  readonly kind?: FailureKind;
+  /** The least wait before the next attempt, in milliseconds. */
+  readonly retryAfter?: number;
+  /** The status with which another service answered. */
+  readonly status?: number;
+  /** The status for our own HTTP caller, who is then also shown the message. */
+  readonly respondWith?: number;
+  readonly origin?: Origin;
+}
+
+/**
+ * Why one message failed. The text reaches logs and dead letters, so it names the cause and never
+ * quotes message data; it is scrubbed as a second line of defence.
+ */
+export class Failure extends Error implements FailureDetails {
+  readonly code: FailureCode;
+  readonly kind: FailureKind;
+  readonly retryAfter?: number;
+  readonly status?: number;
+  readonly respondWith?: number;
+  readonly origin?: Origin;
+
+  constructor(code: FailureCode, message: string, details: FailureDetails = {}) {
+    // Nothing shows a failure's stack, and capturing one costs more than most steps do.
+    const { stackTraceLimit } = Error;
+    const text = scrub(message);
+    Error.stackTraceLimit = 0;
+    super(text);
+    Error.stackTraceLimit = stackTraceLimit;
+    this.name = 'Failure';
+    this.code = code;
+    this.kind = details.kind ?? 'permanent';
+    this.retryAfter = details.retryAfter;
+    this.status = details.status;
+    this.respondWith = details.respondWith;
+    this.origin = details.origin;
+  }
+
+  /** A changed copy: one failure may be shared by every message of a batch. */
+  with(changes: FailureDetails, message = this.message): Failure {
+    return new Failure(this.code, message, { ...this, ...changes });
+  }
+}
+
+export function toFailure(error: unknown): Failure {
+  return error instanceof Failure ? error : new Failure('internal', describeError(error));
+}
+
+/** One scrubbed line about anything thrown. */
+export function describeError(error: unknown): string {
+  if (error instanceof AggregateError && !error.message) return describeError(error.errors[0]);
+  return scrub(error instanceof Error ? error.message || error.name : String(error));
+}
+
+/** A problem that the operator must mend. A command prints its text alone and exits with 1. */
+export class SetupError extends Error {
+  override readonly name = 'SetupError';
+}

@@ -1,8 +1,0 @@
-import type { TableSet } from '../database.ts';
-import commits from './commits.ts';
-import endpoints from './endpoints.ts';
-import queues from './queues.ts';
-import sessions from './sessions.ts';
-import steps from './steps.ts';
-
-export const tableSets: readonly TableSet[] = [commits, endpoints, queues, sessions, steps];

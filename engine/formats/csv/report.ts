@@ -1,0 +1,106 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type Failure, toFailure } from '../../core/failure.ts';
+import type { ValueMap } from '../../core/value.ts';
+import { type CsvReader, PIECE_LENGTH, type Row } from './read.ts';
+import type { Refusal } from './scan.ts';
+
+export const MAX_REFUSALS_LISTED = 1000;
+/** Enough to keep batches full while earlier ones commit. */
+const MAX_ROWS_AT_ONCE = 2000;
+const MAX_CHARACTERS_AT_ONCE = 8_000_000;
+
+export interface RowWork {
+  run(row: Row): void | Promise<void>;
+  /** Whether a failure is that row's alone. Any other ends the reading. */
+  refuses(failure: Failure): boolean;
+}
+
+/** Rows finish in any order, and the report lists the earliest refusals. */
+class Report {
+  taken = 0;
+  refused = 0;
+  #refusals: Refusal[] = [];
+
+  refuse(refusal: Refusal): void {
+    this.refused++;
+    if (this.#refusals.push(refusal) >= 2 * MAX_REFUSALS_LISTED) this.#trim();
+  }
+
+  #trim(): void {
+    this.#refusals = this.#refusals.sort((a, b) => a.line - b.line).slice(0, MAX_REFUSALS_LISTED);
+  }
+
+  toValue(): ValueMap {
+    this.#trim();
+    const { taken, refused } = this;
+    const refusals = this.#refusals.map(({ line, reason }) => ({ line, reason }));
+    return { rows: taken + refused, taken, refused, refusals };
+  }
+}
+
+async function* rowsOf(texts: AsyncIterable<string> | Iterable<string>, read: CsvReader) {
+  for await (const text of texts) {
+    for (let at = 0; at < text.length; at += PIECE_LENGTH) {
+      yield read(text.slice(at, at + PIECE_LENGTH), false);
+      await nextTurn();
+    }
+  }
+  yield read('', true);
+}
+
+/**
+ * Works on many rows at once, reads no faster than they finish, and reports what became of them.
+ * Whether it succeeds or fails, no row is still under way when it settles.
+ */
+export async function reportOnRows(
+  texts: AsyncIterable<string> | Iterable<string>,
+  read: CsvReader,
+  work: RowWork,
+): Promise<ValueMap> {
+  const report = new Report();
+  let running = 0;
+  let characters = 0;
+  let fatal: Failure | undefined;
+  let wake = () => {};
+  const oneFinishes = () =>
+    new Promise<void>((resolve) => {
+      wake = resolve;
+    });
+
+  async function start(row: Row): Promise<void> {
+    running++;
+    characters += row.size;
+    try {
+      await work.run(row);
+      report.taken++;
+    } catch (error) {
+      const failure = toFailure(error);
+      if (work.refuses(failure)) report.refuse({ line: row.line, reason: failure.message });
+      else fatal ??= failure;
+    }
+    running--;
+    characters -= row.size;
+    wake();
+  }
+
+  try {
+    for await (const rows of rowsOf(texts, read)) {
+      for (const row of rows) {
+        while (running >= MAX_ROWS_AT_ONCE || characters >= MAX_CHARACTERS_AT_ONCE) {
+          await oneFinishes();
+        }
+        if (fatal) break;
+        if ('value' in row) void start(row);
+        else report.refuse(row);
+      }
+      if (fatal) break;
+    }
+  } catch (error) {
+    fatal ??= toFailure(error);
+  }
+  while (running > 0) await oneFinishes();
+
+  if (!fatal) return report.toValue();
+  if (report.taken === 0) throw fatal;
+  throw fatal.with({}, `${fatal.message} Rows taken before that: ${report.taken}.`);
+}

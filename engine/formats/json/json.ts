@@ -1,0 +1,104 @@
+import { isList, setMember, type Value } from '../../core/value.ts';
+import { nestsDeeper, scanJson } from './scan.ts';
+
+const DEFAULT_MAX_DEPTH = 128;
+/** `JSON.parse` would spend much time and memory on a longer text that is nothing but nesting. */
+const LONGEST_UNCHECKED = 65_536;
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: JSON escapes exactly these
+const NEEDS_ESCAPE = /["\\\u0000-\u001f\ud800-\udfff]/;
+
+export interface JsonLimits {
+  readonly maxDepth?: number;
+}
+
+/** Throws `malformed`, with a line and column and never an excerpt. */
+export function parseJson(text: string, limits?: JsonLimits): Value {
+  const maxDepth = limits?.maxDepth ?? DEFAULT_MAX_DEPTH;
+  const json = text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+  const tooDeep = json.length > LONGEST_UNCHECKED && nestsDeeper(json, maxDepth);
+  const rounded = tooDeep ? undefined : parseNatively(json);
+  if (rounded !== undefined && suitsNativeJson(rounded, maxDepth)) return rounded;
+
+  let quoted = '';
+  let copied = 0;
+  for (const { start, end } of scanJson(json, maxDepth)) {
+    quoted += `${json.slice(copied, start)}"${json.slice(start, end)}"`;
+    copied = end;
+  }
+  return restoreIntegers(rounded, JSON.parse(quoted + json.slice(copied))) as Value;
+}
+
+/** What `parseJson` reads back as the same value. `indent` is a number of spaces. */
+export function stringifyJson(value: Value, indent = 0): string {
+  if (typeof value === 'string' && !NEEDS_ESCAPE.test(value)) return `"${value}"`;
+  return suitsNativeJson(value, Number.POSITIVE_INFINITY)
+    ? JSON.stringify(value, undefined, indent)
+    : write(value, Object.keys, ' '.repeat(indent), indent > 0 ? '\n' : '');
+}
+
+/** The same text for equal values, whatever the order of their keys. */
+export function canonicalJson(value: Value): string {
+  if (typeof value === 'string') return stringifyJson(value);
+  if (isList(value)) return `[${value.map(canonicalJson).join()}]`;
+  return write(value, (map) => Object.keys(map).sort(), '', '');
+}
+
+function parseNatively(json: string): Value | undefined {
+  try {
+    return JSON.parse(json);
+  } catch {
+    // Its message quotes the data and often gives no position, so the scanner reports instead.
+    return undefined;
+  }
+}
+
+/** Looking at the value costs less than scanning the text, and ignores digits inside strings. */
+function suitsNativeJson(value: Value | undefined, levelsLeft: number): boolean {
+  if (typeof value === 'number') return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+  if (typeof value !== 'object' || value === null) return typeof value !== 'bigint';
+  if (levelsLeft <= 0) return false;
+  if (isList(value)) {
+    for (const item of value) if (!suitsNativeJson(item, levelsLeft - 1)) return false;
+  } else {
+    for (const key in value) if (!suitsNativeJson(value[key], levelsLeft - 1)) return false;
+  }
+  return true;
+}
+
+/** Two readings of one text differ only where a big integer was put in quotes for the second. */
+function restoreIntegers(rounded: unknown, quoted: unknown): unknown {
+  if (typeof rounded === 'number' && typeof quoted === 'string') return BigInt(quoted);
+  if (typeof quoted !== 'object' || quoted === null) return quoted;
+  const members = quoted as Record<string, unknown>;
+  for (const key of Object.keys(members)) {
+    const twin = (rounded as Record<string, unknown>)[key];
+    setMember(members, key, restoreIntegers(twin, members[key]));
+  }
+  return members;
+}
+
+function write(
+  value: Value,
+  keysOf: (map: object) => string[],
+  indent: string,
+  margin: string,
+): string {
+  if (typeof value === 'bigint') return String(value);
+  if (typeof value === 'number' && Number.isInteger(value) && !Number.isSafeInteger(value)) {
+    // As plain digits, it would be read back as an exact integer, which it is not.
+    return value.toExponential();
+  }
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+
+  const inner = margin + indent;
+  const nested = (item: Value = null) => write(item, keysOf, indent, inner);
+  const colon = indent ? ': ' : ':';
+  const parts = isList(value)
+    ? value.map(nested)
+    : keysOf(value)
+        .filter((key) => value[key] !== undefined)
+        .map((key) => JSON.stringify(key) + colon + nested(value[key]));
+  const body = parts.length > 0 ? inner + parts.join(`,${inner}`) + margin : '';
+  return isList(value) ? `[${body}]` : `{${body}}`;
+}

@@ -1,0 +1,127 @@
+import { Failure } from '../../core/failure.ts';
+
+/** Turning digits into a `bigint` takes more than linear time. */
+const MAX_DIGITS = 1000;
+
+const space = /[ \t\r\n]*/y;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: JSON forbids exactly these in a string
+const plainCharacters = /[^"\\\u0000-\u001f]*/y;
+const escapeSequence = /\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/y;
+const keyword = /true|false|null/y;
+const numeral = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
+
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+/**
+ * The slow, exact reading of a JSON text, for what `JSON.parse` cannot tell: it returns where the
+ * integers beyond 2^53 are, or throws with the place of the first fault. It does not recurse.
+ */
+export function scanJson(text: string, maxDepth: number): Span[] {
+  const bigIntegers: Span[] = [];
+  const closers: string[] = [];
+  let at = 0;
+
+  function take(pattern: RegExp): boolean {
+    pattern.lastIndex = at;
+    if (!pattern.test(text)) return false;
+    at = pattern.lastIndex;
+    return true;
+  }
+
+  function takeMark(mark: string): boolean {
+    take(space);
+    if (text[at] !== mark) return false;
+    at++;
+    return true;
+  }
+
+  function expected(what: string): Failure {
+    return fault(text, at, at < text.length ? `expected ${what}` : 'it ends too soon');
+  }
+
+  function restOfString(): void {
+    do take(plainCharacters);
+    while (take(escapeSequence));
+    if (text[at] === '\\') throw fault(text, at, 'a backslash starts no known escape');
+    if (text[at] !== '"') throw expected('a closing quote, or an escape for a control character');
+    at++;
+  }
+
+  function key(): void {
+    if (!takeMark('"')) throw expected('a key in double quotes');
+    restOfString();
+    if (!takeMark(':')) throw expected('a colon');
+  }
+
+  function number(): void {
+    const start = at;
+    if (!take(numeral)) throw expected('a value');
+    const written = text.slice(start, at);
+    if (/[.eE]/.test(written)) {
+      if (!Number.isFinite(Number(written))) throw fault(text, start, 'a number is too large');
+    } else if (written.replace('-', '').length > MAX_DIGITS) {
+      throw fault(text, start, `a number has over ${MAX_DIGITS} digits`);
+    } else if (!Number.isSafeInteger(Number(written))) {
+      bigIntegers.push({ start, end: at });
+    }
+  }
+
+  /** Reads a whole value, or else the opening of one that has members, and then gives false. */
+  function value(): boolean {
+    const closer = takeMark('{') ? '}' : takeMark('[') ? ']' : undefined;
+    if (closer === undefined) {
+      if (takeMark('"')) restOfString();
+      else if (!take(keyword)) number();
+      return true;
+    }
+    if (closers.length >= maxDepth) {
+      throw fault(text, at - 1, `it is nested over ${maxDepth} levels deep`);
+    }
+    if (takeMark(closer)) return true;
+    closers.push(closer);
+    return false;
+  }
+
+  do {
+    if (closers.at(-1) === '}') key();
+    if (!value()) continue;
+    for (let closer = closers.at(-1); closer && !takeMark(','); closer = closers.at(-1)) {
+      if (!takeMark(closer)) throw expected(`a comma or ${closer}`);
+      closers.pop();
+    }
+  } while (closers.length > 0);
+
+  take(space);
+  if (at < text.length) throw expected('nothing after the value');
+  return bigIntegers;
+}
+
+/** A quick count of the brackets outside strings. It checks nothing else. */
+export function nestsDeeper(text: string, maxDepth: number): boolean {
+  let depth = 0;
+  let inString = false;
+  for (let at = 0; at < text.length && depth <= maxDepth; at++) {
+    const mark = text[at];
+    if (mark === '"') inString = !inString;
+    else if (inString) at += mark === '\\' ? 1 : 0;
+    else if (mark === '[' || mark === '{') depth++;
+    else if (mark === ']' || mark === '}') depth--;
+  }
+  return depth > maxDepth;
+}
+
+function fault(text: string, index: number, reason: string): Failure {
+  let line = 1;
+  let lineStart = 0;
+  for (let at = 0; at < index; at++) {
+    const endsLine = text[at] === '\n' || (text[at] === '\r' && text[at + 1] !== '\n');
+    if (!endsLine) continue;
+    line++;
+    lineStart = at + 1;
+  }
+  const place = `line ${line}, column ${index - lineStart + 1}`;
+  return new Failure('malformed', `The JSON cannot be read at ${place}: ${reason}.`);
+}

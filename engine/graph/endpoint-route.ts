@@ -1,0 +1,35 @@
+import { member } from '../core/value.ts';
+import { didYouMean } from '../language/yaml/advice.ts';
+import { child, plain } from '../language/yaml/node.ts';
+import type { Credentials } from '../platform/state/endpoints.ts';
+import type { Graph } from './graph.ts';
+
+export const defaultParams = { idParam: 'id', keyParam: 'key' };
+
+export const NO_ENDPOINT_ROUTE =
+  'No active flow receives webhooks. Give the `http` source of one `auth: { type: endpoint }`.';
+
+/** Builds an endpoint's path from the route of the flow that uses the guard, if one does. */
+export function endpointPaths(
+  graph: Graph,
+): ((endpoint: Pick<Credentials, 'id' | 'key'>) => string) | undefined {
+  for (const { kind, name, active, node } of graph.project.components) {
+    const written = kind === 'flow' && active && child(child(child(node, 'from'), 'http'), 'auth');
+    const auth = written ? plain(written) : null;
+    if (member(auth, 'type') !== 'endpoint') continue;
+    const route = graph.flows.get(name)?.links.find((link) => link.kind === 'serves');
+    if (route?.kind !== 'serves') continue;
+    const idParam = `:${member(auth, 'idParam') ?? defaultParams.idParam}`;
+    const keyParam = `:${member(auth, 'keyParam') ?? defaultParams.keyParam}`;
+    return ({ id, key }) =>
+      route.path.replace(/:\w+/g, (param) => ({ [idParam]: id, [keyParam]: key })[param] ?? param);
+  }
+  return undefined;
+}
+
+/** Why a name is not that of a provider with a webhook, active or not. Nothing if it is. */
+export function whyNoWebhook({ providers }: Graph, name: string): string | undefined {
+  const provider = providers.get(name);
+  if (provider) return provider.webhook ? undefined : `\`${name}\` has no \`webhook\` section.`;
+  return `There is no provider \`${name}\`. ${didYouMean(name, providers.keys(), 'providers')}`;
+}

@@ -1,0 +1,164 @@
+import { providerSchemaOptions } from '../components/providers/provider-schema.ts';
+import {
+  compileWebhook,
+  type Webhook,
+  webhookOptions,
+  webhookStep,
+} from '../components/providers/webhook.ts';
+import type { Value, ValueMap } from '../core/value.ts';
+import type { StepPlan } from '../kit/step.ts';
+import { fillPlaceholders } from '../language/environment/placeholders.ts';
+import { activationFields, decided } from '../language/options/activation.ts';
+import { without } from '../language/options/collections.ts';
+import * as option from '../language/options/index.ts';
+import { settleKeys } from '../language/options/keys.ts';
+import { nodeOf, type Read } from '../language/options/option.ts';
+import { attempt, type Reader } from '../language/options/reader.ts';
+import type { Component, Project } from '../language/project/project.ts';
+import { providerProperties } from '../language/project/schemas.ts';
+import { child, type MapNode, type Node, type Position } from '../language/yaml/node.ts';
+import type { FlowPlan } from './graph.ts';
+import type { Reading } from './reading.ts';
+
+export interface ProviderPlan {
+  readonly name: string;
+  readonly active: boolean;
+  /** What flows see as `providers[name]`: never its `config`. */
+  readonly facts: ValueMap;
+  readonly webhook: Webhook | undefined;
+  /** One for the webhook and one for each operation, named `provider/operation`. */
+  readonly flows: readonly FlowPlan[];
+}
+
+const WEBHOOK = 'webhook';
+const ABOUT = 'An outside service: its webhooks, and what can be asked of it.';
+
+const providerFields = {
+  name: decided('name', providerProperties.name),
+  displayName: option.text('The name that people know it by.').optional(),
+  description: option.text('What the service does.').optional(),
+  url: option.text('Its home page.').optional(),
+  config: decided('map', providerProperties.config),
+  ...activationFields,
+  webhook: webhookOptions.optional(),
+  operations: option
+    .map('Sub-flows that a `route` reaches by name.', option.steps('The steps.'))
+    .optional(),
+};
+
+/** What stands under `provider:`. A project's `providerSchema` can add keys to it. */
+export const providerOptions = option.object(ABOUT, providerFields);
+
+type Schemas = Partial<Read<typeof providerSchemaOptions>>;
+type StartReading = (component: Component) => Reading;
+
+/** Gives nothing if the schema is at fault, so that no provider is blamed for it. */
+function readSchemas({ providerSchema }: Project, start: StartReading): Schemas | undefined {
+  if (!providerSchema) return {};
+  const { at } = providerSchema;
+  const { reader } = start({
+    kind: 'config',
+    name: 'providerSchema',
+    at,
+    node: nodeOf({}, at) as MapNode,
+    active: true,
+    bodiless: false,
+    reason: '',
+    config: {},
+  });
+  return attempt(() => providerSchemaOptions.read(providerSchema, reader));
+}
+
+/** Checks all but the sub-flows, and gives the definition with any misspelt key put right. */
+function readDefinition(written: MapNode, schemas: Schemas | undefined, reader: Reader): MapNode {
+  const known = schemas ? (schemas.definition?.keys ?? []) : [...written.entries.keys()];
+  const added = Object.fromEntries(known.map((key) => [key, decided('value', {})]));
+  const { map: node, unplaced } = settleKeys(
+    written,
+    { ...added, ...providerFields },
+    reader.report,
+  );
+  const operations = option.map('Sub-flows.', decided('steps', {})).optional();
+  const fields = { ...added, ...providerFields, webhook: decided('map', {}), operations };
+  attempt(() => option.object(ABOUT, fields).read(node, reader));
+  // A key that could not be placed may be the one that seems to be missing.
+  const found = unplaced > 0 ? [] : (schemas?.definition?.check(node) ?? []);
+  for (const diagnostic of found) reader.report(diagnostic);
+  return node;
+}
+
+function factOf(node: Node, reader: Reader): Value {
+  if (node.kind === 'list') return node.items.map((item) => factOf(item, reader));
+  if (node.kind === 'map') {
+    const entries = [...node.entries].map(([key, { value }]) => [key, factOf(value, reader)]);
+    return Object.fromEntries(entries);
+  }
+  if (typeof node.value !== 'string') return node.value;
+  return fillPlaceholders(node, reader.project.environment, reader.report, reader.component) ?? '';
+}
+
+function readProvider(
+  component: Component,
+  schemas: Schemas | undefined,
+  start: StartReading,
+): ProviderPlan {
+  const { name, active } = component;
+  const flows: FlowPlan[] = [];
+  function addFlow(operation: string, at: Position, read: (reader: Reader) => StepPlan[]): void {
+    const { reader, links } = start(component);
+    const steps = attempt(() => read(reader));
+    flows.push({
+      name: `${name}/${operation}`,
+      at,
+      active,
+      operation: { provider: name, name: operation },
+      steps: steps ?? [],
+      links,
+      sound: steps !== undefined,
+    });
+  }
+
+  const { reader } = start(component);
+  const node = readDefinition(component.node, schemas, reader);
+
+  let webhook: Webhook | undefined;
+  const section = node.entries.get(WEBHOOK);
+  if (section) {
+    const { keyAt: at, value } = section;
+    addFlow(WEBHOOK, at, (reader) => {
+      const read = webhookOptions.read(value, reader);
+      const made = compileWebhook(read, schemas?.record, { node: value, reader });
+      webhook = made;
+      return [{ id: 'extract', kind: 'shape', at, build: (on) => webhookStep(name, made, on) }];
+    });
+  }
+
+  const written = child(node, 'operations');
+  const operations = written?.kind === 'map' ? [...written.entries] : [];
+  for (const [operation, { keyAt, value }] of operations) {
+    if (operation === WEBHOOK && section) {
+      const message = 'The `webhook` section is the operation of this name already.';
+      reader.report({ at: keyAt, code: 'duplicate-name', message, remedy: 'Rename it.' });
+    } else {
+      addFlow(operation, keyAt, (reader) => reader.steps(value));
+    }
+  }
+
+  const stated = without(node, ['when', 'override', 'config', WEBHOOK, 'operations']);
+  const facts = {
+    ...(factOf(stated, reader) as ValueMap),
+    active,
+    operations: operations.map(([key]) => key),
+  };
+  return { name, active, facts, webhook, flows };
+}
+
+/** `start` is called once for each sub-flow, since step ids and links belong to a flow. */
+export function readProviders(
+  project: Project,
+  components: readonly Component[],
+  start: StartReading,
+): ProviderPlan[] {
+  const schemas = readSchemas(project, start);
+  return components.map((component) => readProvider(component, schemas, start));
+}

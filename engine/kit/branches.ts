@@ -1,0 +1,117 @@
+import { Share } from '../core/budget.ts';
+import { type Failure, type Origin, toFailure } from '../core/failure.ts';
+import { inFlight } from '../core/in-flight.ts';
+import { giveWay, sliceIsOver } from '../core/time-slice.ts';
+import { type Done, type Exchange, type Handler, type Next, visit } from './exchange.ts';
+
+/** Parts under way at once: enough to fill batches, and bounded however long the list is. */
+const MAX_AT_ONCE = 1000;
+
+const urgency = { permanent: 0, deferred: 1, transient: 2 };
+
+/** Of two alike, the longer wait counts: the next attempt must not come too early for either. */
+function outranks(failure: Failure, other: Failure): boolean {
+  const lead = urgency[failure.kind] - urgency[other.kind];
+  return lead === 0 ? (failure.retryAfter ?? 0) > (other.retryAfter ?? 0) : lead > 0;
+}
+
+/**
+ * Runs every item on its own: one that fails stops no other. Then it fails if any did, and with a
+ * failure that is retried if there is one, so that no part loses its retry to a hopeless sibling.
+ */
+export function spread<Item>(
+  items: readonly Item[],
+  run: (item: Item, index: number) => Done,
+  concurrency = MAX_AT_ONCE,
+): Done {
+  if (items.length === 1) return run(items[0] as Item, 0);
+  return items.length === 0 ? undefined : spreadMany(items, run, concurrency);
+}
+
+async function spreadMany<Item>(
+  items: readonly Item[],
+  run: (item: Item, index: number) => Done,
+  concurrency: number,
+): Promise<void> {
+  const running = new Share(inFlight.parts);
+  let failed = 0;
+  let worst: { failure: Failure; index: number } | undefined;
+  let wake = () => {};
+  const oneFinishes = () =>
+    new Promise<void>((resolve) => {
+      wake = resolve;
+    });
+
+  function note(error: unknown, index: number): void {
+    const failure = toFailure(error);
+    failed++;
+    if (!worst || outranks(failure, worst.failure)) worst = { failure, index };
+  }
+
+  function finish(): void {
+    running.release(1);
+    wake();
+  }
+
+  function start(index: number): void {
+    try {
+      const pending = run(items[index] as Item, index);
+      if (!pending) return;
+      running.take(1);
+      Promise.resolve(pending).then(finish, (error) => {
+        note(error, index);
+        finish();
+      });
+    } catch (error) {
+      note(error, index);
+    }
+  }
+
+  for (let index = 0; index < items.length; index++) {
+    while (running.held >= concurrency || !running.admits(1)) await oneFinishes();
+    if (index > 0 && sliceIsOver()) await giveWay();
+    start(index);
+  }
+  while (running.held > 0) await oneFinishes();
+  if (!worst) return;
+  const { failure, index } = worst;
+  const tally = `(Part ${index + 1} of ${items.length}; ${failed} failed.)`;
+  throw failure.with({}, `${failure.message} ${tally}`);
+}
+
+/** What came out of some steps. After a split there can be both outputs and a failure. */
+export interface Gathered {
+  readonly outputs: readonly Exchange[];
+  readonly failure?: Failure;
+}
+
+/** Runs steps apart from the rest of the flow, so that only their own failure is seen. */
+export async function gather(handler: Handler, exchange: Exchange): Promise<Gathered> {
+  const outputs: Exchange[] = [];
+  try {
+    await handler(exchange, (output) => void outputs.push(output));
+    return { outputs };
+  } catch (error) {
+    return { outputs, failure: toFailure(error) };
+  }
+}
+
+/** Passes on what was gathered, and then fails if it had. */
+export async function proceed({ outputs, failure }: Gathered, next: Next): Promise<void> {
+  try {
+    await spread(outputs, next);
+  } catch (error) {
+    if (!failure || outranks(toFailure(error), failure)) throw error;
+  }
+  if (failure) throw failure;
+}
+
+/** Runs another flow as part of this step, noting in the trail how it was reached. */
+export function descend(flow: Handler, origin: Origin, exchange: Exchange, next: Next): Done {
+  const { trail } = exchange;
+  exchange.trail = visit(exchange, origin);
+  return flow(exchange, (output) => {
+    output.trail = trail;
+    return next(output);
+  });
+}

@@ -1,0 +1,125 @@
+import { createHash } from 'node:crypto';
+import type { Failure, Origin } from '../core/failure.ts';
+import { deriveId, type Message } from '../core/message.ts';
+import type { Value, ValueMap } from '../core/value.ts';
+import { canonicalJson } from '../formats/json/json.ts';
+import type { Scope } from '../language/expression/expression.ts';
+import type { Transaction } from '../platform/database/contract/database.ts';
+import type { Reply } from '../platform/http-server/route.ts';
+
+/** One arrival of a message from a source. Every part and copy of the message shares it. */
+export interface Delivery {
+  /** The message as it arrived. */
+  readonly message: Message;
+  /** The text of its payload, if that came as JSON. */
+  readonly json?: string;
+  readonly flow: string;
+  /** Whether a transient failure would bring the message back. */
+  readonly willRetry: boolean;
+  /** Whether the message can come again: after a failure, a crash or a replay. */
+  readonly durable: boolean;
+  /** The request's body, where the source leaves it to be read as a stream. */
+  readonly stream?: AsyncIterable<Uint8Array>;
+  /** Sent to the HTTP caller once the whole flow has succeeded. */
+  reply?: Reply;
+  /** Called once the whole flow has succeeded. They must not throw. */
+  onSuccess?: (() => void)[];
+}
+
+/**
+ * A message on its way through a flow, and the scope of its expressions. It belongs to one chain
+ * of steps, which replaces `payload` and `headers` and never changes what is inside them.
+ */
+export interface Exchange extends Scope, Message {
+  payload: Value;
+  headers: ValueMap;
+  request: ValueMap | null;
+  error: ValueMap | null;
+  /** The calls and loops that led here, which tell two visits to one step apart. */
+  trail: string;
+  /** The items of the splits and loops that it is a part of, outermost first. */
+  items?: readonly Value[];
+  transaction: Transaction | undefined;
+  traceparent: string | undefined;
+  readonly delivery: Delivery;
+}
+
+/** Work that may have finished already. Most steps need no promise, and make none. */
+export type Done = void | Promise<void>;
+
+/** The rest of the flow. It settles when that has finished, and fails if that does. */
+export type Next = (exchange: Exchange) => Done;
+
+export type Handler = (exchange: Exchange, next: Next) => Done;
+
+export const end: Next = () => {};
+
+/** A copy that can go its own way. Spelled out so that every exchange has one shape in V8. */
+export function fork(exchange: Exchange, id = exchange.id): Exchange {
+  return {
+    id,
+    timestamp: exchange.timestamp,
+    payload: exchange.payload,
+    headers: exchange.headers,
+    request: exchange.request,
+    error: exchange.error,
+    attempt: exchange.attempt,
+    trail: exchange.trail,
+    transaction: exchange.transaction,
+    traceparent: exchange.traceparent,
+    delivery: exchange.delivery,
+    items: exchange.items,
+  };
+}
+
+/**
+ * One part of a message, with an id that is the same on every attempt. Give the `item` if the list
+ * could differ by then, so that another item in its place is not taken for it.
+ */
+export function part(exchange: Exchange, origin: Origin, index: number, item?: Value): Exchange {
+  const piece = fork(exchange, deriveId(exchange.id, `${visit(exchange, origin)}/${index}`));
+  if (item !== undefined) piece.items = [...(exchange.items ?? []), item];
+  return piece;
+}
+
+/** Names this visit of a message to a step, in the same way on every attempt. */
+export function visit(exchange: Exchange, origin: Origin): string {
+  return `${exchange.trail}/${origin.flow}:${origin.step}`;
+}
+
+const arrivals = new WeakMap<Delivery, string>();
+
+/** Names the message as it arrived. Its id is not enough: every copy that `send` makes has it. */
+export function arrivalOf(delivery: Delivery): string {
+  const known = arrivals.get(delivery);
+  if (known) return known;
+  const { id, payload, headers } = delivery.message;
+  const text = canonicalJson([delivery.flow, id, delivery.durable ? [payload, headers] : null]);
+  const digest = createHash('sha256').update(text).digest('base64url');
+  arrivals.set(delivery, digest);
+  return digest;
+}
+
+/** Tells apart all that happens at a step within one delivery. It holds data: store only a hash. */
+export function occasionOf(exchange: Exchange, origin: Origin): string {
+  return canonicalJson([exchange.id, visit(exchange, origin), exchange.items ?? []]);
+}
+
+/** The same for every attempt and replay of one call, and different for every other call. */
+export function idempotencyKey(exchange: Exchange, origin: Origin): string {
+  return deriveId(exchange.id, `${arrivalOf(exchange.delivery)}/${occasionOf(exchange, origin)}`);
+}
+
+/** A failure as expressions see it, under `error`. */
+export function errorValue(failure: Failure, exchange: Exchange): ValueMap {
+  const transient = failure.kind !== 'permanent';
+  return {
+    code: failure.code,
+    message: failure.message,
+    status: failure.status ?? null,
+    flow: failure.origin?.flow ?? null,
+    step: failure.origin?.step ?? null,
+    transient,
+    final: !transient || !exchange.delivery.willRetry,
+  };
+}

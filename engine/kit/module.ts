@@ -1,0 +1,17 @@
+import { Failure } from '../core/failure.ts';
+import type { FunctionDeclaration } from '../language/expression/expression.ts';
+import * as option from '../language/options/index.ts';
+import { defineStep, type StepDeclaration } from './step.ts';
+
+/** Declares a function that expressions can call. */
+export function defineFunction(declaration: FunctionDeclaration): FunctionDeclaration {
+  return declaration;
+}
+
+/** Handed to a project's module, which therefore needs no copy of the engine to import. */
+export const kit = { defineStep, defineFunction, option, Failure };
+
+type Declarations = readonly (StepDeclaration | FunctionDeclaration)[];
+
+/** The default export of a project's module. */
+export type Module = Declarations | ((given: typeof kit) => Declarations | Promise<Declarations>);

@@ -1,0 +1,70 @@
+import type { Origin } from '../core/failure.ts';
+import type { Expression } from '../language/expression/expression.ts';
+import type { Option } from '../language/options/option.ts';
+import type { Need } from '../language/options/reader.ts';
+import type { RetryPolicy } from '../language/options/retry.ts';
+import type { Position } from '../language/yaml/node.ts';
+import type { Done, Exchange, Handler } from './exchange.ts';
+import type { Services } from './services.ts';
+
+/**
+ * What a step does. It is written for one message: every message runs in a chain of its own, so
+ * one that fails or waits holds back no other. A step that gains from batches joins the calls of
+ * many chains with `batched`. To fail a message, throw a `Failure`.
+ */
+export type Behaviour =
+  | {
+      /** Acts on the message, which then goes on. Return no promise unless there is a wait. */
+      each(exchange: Exchange): Done;
+      /**
+       * Asked before the earlier steps of the list run. True means that the message has passed
+       * this step before and has been put back as it was then, so those steps are skipped.
+       */
+      restore?(exchange: Exchange): Promise<boolean>;
+    }
+  | {
+      /** Decides what goes on: it calls `next` never, once, or once for each part. */
+      readonly route: Handler;
+    };
+
+export interface StepContext extends Services {
+  readonly origin: Origin;
+  /** The ids of the steps before this one in its list. */
+  readonly earlier: readonly string[];
+  /** Builds steps that stand inside this one. */
+  sequence(plans: readonly StepPlan[]): Handler;
+}
+
+/** What the reference says of a step, a source or a guard. */
+export interface Documented {
+  readonly name: string;
+  /** Markdown, following the one-line description of the options. */
+  readonly details?: string;
+  /** YAML as it would stand in a flow. It is validated. */
+  readonly example: string;
+}
+
+export interface StepDeclaration<Options = unknown> extends Documented {
+  readonly kind: 'shape' | 'route' | 'guard' | 'adapter';
+  readonly options: Option<Options>;
+  readonly needs?: readonly Need[];
+  build(options: Options, context: StepContext): Behaviour;
+}
+
+/** Declares a step. Built-in steps and a project's own are declared alike. */
+export function defineStep<Options>(declaration: StepDeclaration<Options>): StepDeclaration {
+  return declaration;
+}
+
+/** One step as written in a flow: checked, compiled and ready to be built. */
+export interface StepPlan {
+  /** Unique in its flow: its `name`, or else `http`, `http#2` and so on. */
+  readonly id: string;
+  readonly kind: StepDeclaration['kind'];
+  readonly at: Position;
+  readonly when?: Expression<boolean>;
+  readonly retry?: RetryPolicy;
+  readonly transientWhen?: Expression<boolean>;
+  readonly permanentWhen?: Expression<boolean>;
+  build(context: StepContext): Behaviour;
+}

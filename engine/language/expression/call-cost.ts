@@ -1,0 +1,25 @@
+import { spend, spendReading } from '../../core/work.ts';
+import type { Operand } from './operand.ts';
+
+type Run = (...operands: Operand[]) => Operand;
+
+const SHALLOW = ['size', 'type', 'dyn'];
+const HASHING = ['md5', 'sha256', 'hmacSha256', 'keyedHash', 'seal', 'unseal', 'jwt'];
+const ORDERING = ['sort', 'distinct'];
+const STEPS = { call: 3, hash: 25, ordering: 20 };
+
+/** In a loop, a function is taken to read all that it is given and all that it gives. */
+export function counting(name: string, run: Run): Run {
+  const steps = HASHING.includes(name) ? STEPS.hash : STEPS.call;
+  const isShallow = SHALLOW.includes(name);
+  const stepsPerItem = ORDERING.includes(name) ? STEPS.ordering : 0;
+  return (...operands) => {
+    const [first] = operands;
+    spend(steps + (Array.isArray(first) ? stepsPerItem * first.length : 0));
+    if (isShallow && typeof first === 'object') return run(first);
+    for (const operand of operands) spendReading(operand);
+    const result = run(...operands);
+    spendReading(result);
+    return result;
+  };
+}

@@ -1,0 +1,77 @@
+import type { Value, ValueMap } from '../../core/value.ts';
+import type { Keyring } from '../../platform/keys/keyring.ts';
+
+/** The variables of every expression that is evaluated for a message. */
+export interface Scope {
+  readonly id: string;
+  readonly timestamp: string;
+  readonly payload: Value;
+  readonly headers: ValueMap;
+  /** The HTTP request being answered, if there is one. It never crosses a queue. */
+  readonly request: ValueMap | null;
+  /** The failure being handled, if there is one. */
+  readonly error: ValueMap | null;
+  /** 1 on the first delivery. */
+  readonly attempt: number;
+}
+
+/** Throws an `expression` failure, whose text quotes the source and never a value. */
+export type Expression<T = Value> = (scope: Scope) => T;
+
+/** What functions need of the running engine. Nothing is asked of it while compiling. */
+export interface Host {
+  keyring(): Keyring;
+  /** Without a trailing slash. */
+  publicUrl(): string;
+  /** Milliseconds since 1970. */
+  now(): number;
+}
+
+/** A function that expressions can call. Built-in ones and a project's own are declared alike. */
+export interface FunctionDeclaration {
+  /** In CEL's notation, such as `md5(string): string`. */
+  readonly signature: string;
+  readonly description: string;
+  /** An expression that calls it. */
+  readonly example: string;
+  /** Takes its arguments as the signature says. Synchronous. */
+  readonly build: (host: Host) => (...values: never[]) => unknown;
+}
+
+export interface Language {
+  /** The names that are the same for every message. */
+  readonly constants: ValueMap;
+  /** `variables` are further names that the caller promises to put into the scope. */
+  expression(source: string, variables?: readonly string[]): Expression;
+  /** Refuses at once what can never be a boolean, and fails on what turns out not to be. */
+  condition(source: string, variables?: readonly string[]): Expression<boolean>;
+}
+
+/** A mistake in the text of an expression, a template or a path, found while compiling it. */
+export class SyntaxProblem extends Error {
+  override readonly name = 'SyntaxProblem';
+  /** Where in that text. */
+  readonly index: number;
+  /** What to write instead. */
+  readonly remedy?: string;
+
+  constructor(message: string, index: number, remedy?: string) {
+    super(message);
+    this.index = index;
+    this.remedy = remedy;
+  }
+}
+
+/** A piece of a YAML string. `index` is where `name` or `source` starts in it. */
+export type Segment =
+  | { readonly kind: 'text'; readonly text: string }
+  | {
+      readonly kind: 'placeholder';
+      readonly name: string;
+      readonly fallback: string | undefined;
+      readonly index: number;
+    }
+  | { readonly kind: 'expression'; readonly source: string; readonly index: number };
+
+/** The author's text, with placeholders filled in, between the expressions for each message. */
+export type Template = readonly (string | Expression)[];

@@ -1,0 +1,95 @@
+import { builtInFunctions } from '../../components/functions/index.ts';
+import { describeError, Failure, SetupError } from '../../core/failure.ts';
+import type { ValueMap } from '../../core/value.ts';
+import { limited, TooMuchWork } from '../../core/work.ts';
+import { bindFunctions } from './calls.ts';
+import { parseExpression } from './check.ts';
+import { createCompiler } from './compile.ts';
+import {
+  type Expression,
+  type FunctionDeclaration,
+  type Host,
+  type Language,
+  type Scope,
+  SyntaxProblem,
+} from './expression.ts';
+import { type Operand, toValue, truth, Undefined } from './operand.ts';
+
+const MESSAGE_VARIABLES = ['payload', 'headers', 'id', 'timestamp', 'attempt', 'request', 'error'];
+const NONE: readonly FunctionDeclaration[] = [];
+/** Most expressions are like this, and have no types that could clash. */
+const PLAIN_ACCESS = /^[\w.]+$/;
+const QUOTED_LENGTH = 120;
+
+export interface LanguageOptions {
+  readonly host: Host;
+  /** Names that are the same for every message. The keys of `config` are checked at once. */
+  readonly constants?: ValueMap;
+  /** Beside the built-in ones. */
+  readonly functions?: readonly FunctionDeclaration[];
+  /** In place of those of a message. */
+  readonly variables?: readonly string[];
+}
+
+/** One list for each set of further functions, so that languages can share a parser. */
+const declared = new WeakMap<object, readonly FunctionDeclaration[]>();
+
+export function createLanguage(options: LanguageOptions): Language {
+  const {
+    host,
+    constants = {},
+    functions: further = NONE,
+    variables = MESSAGE_VARIABLES,
+  } = options;
+  const declarations = declared.get(further) ?? [...builtInFunctions, ...further];
+  declared.set(further, declarations);
+  const functions = bindFunctions(declarations, host);
+
+  function compile<T>(source: string, more: readonly string[], finish: (operand: Operand) => T) {
+    const { tree, check } = parseExpression(source, declarations);
+    const names = { variables: [...variables, ...more], constants, functions, locals: new Map() };
+    const evaluate = createCompiler(names).strict(tree);
+    const expression: Expression<T> = (scope) => {
+      try {
+        return finish(limited(evaluate, scope, dataOf));
+      } catch (error) {
+        throw explained(error, source);
+      }
+    };
+    return { expression, check };
+  }
+
+  return {
+    constants,
+    expression(source, more = []) {
+      const { expression, check } = compile(source, more, toValue);
+      if (!PLAIN_ACCESS.test(source)) check();
+      return expression;
+    },
+    condition(source, more = []) {
+      const { expression, check } = compile(source, more, truth);
+      const type = check();
+      if (type === 'bool' || type === 'dyn' || type.startsWith('optional')) return expression;
+      const remedy = 'Compare it with something, or test it with `hasText(…)`.';
+      throw new SyntaxProblem(
+        `A condition must be true or false, but this is a ${type}.`,
+        0,
+        remedy,
+      );
+    },
+  };
+}
+
+/** What the size of a message is judged by. */
+const dataOf = ({ payload, headers }: Scope) => [payload, headers];
+
+function explained(error: unknown, source: string): Failure {
+  if (error instanceof Failure && !(error instanceof TooMuchWork)) return error;
+  const flat = source.replace(/\s+/g, ' ');
+  const quoted = flat.length > QUOTED_LENGTH ? `${flat.slice(0, QUOTED_LENGTH)}…` : flat;
+  if (error instanceof TooMuchWork) return new TooMuchWork(`\`${quoted}\``);
+  const known = error instanceof Undefined || error instanceof SetupError;
+  const cause = (known ? error.message : describeError(error)).replace(/\.$/, '');
+  const repeats = cause.startsWith(`\`${flat}\``);
+  return new Failure('expression', repeats ? `${cause}.` : `In \`${quoted}\`, ${cause}.`);
+}

@@ -1,0 +1,80 @@
+import { createRequire } from 'node:module';
+import { Failure } from '../../core/failure.ts';
+import { isRepeated, spend } from '../../core/work.ts';
+
+export type Matcher = (text: string) => boolean;
+
+const MAX_DATA_PATTERN = 10_000;
+
+const SMALL_PATTERN = 64;
+const STEPS = {
+  match: 3,
+  compile: 2000,
+  instruction: 500,
+  unicodeClass: 50_000,
+  foldedRange: 2_000_000,
+};
+const TOKEN = /\\[pPx]\{\w*\}|\\.|\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\\\]])*\]?|\{(\d+),?(\d*)\}|./gs;
+
+let library: typeof import('re2js') | undefined;
+
+/**
+ * A regular expression that takes linear time whatever the text, or `undefined` if it is not valid.
+ * It may match anywhere in the text, unless `whole` is set.
+ */
+export function compilePattern(source: string, whole = false): Matcher | undefined {
+  library ??= createRequire(import.meta.url)('re2js') as typeof import('re2js');
+  try {
+    const compiled = library.RE2JS.compile(source);
+    return (text) => {
+      if (isRepeated()) spend(text.length);
+      return whole ? compiled.testExact(text) : compiled.test(text);
+    };
+  } catch (error) {
+    if (error instanceof library.RE2JSException) return undefined;
+    throw error;
+  }
+}
+
+/** About how many parts it has, once every count such as `{20}` is written out. */
+function sizeOf(source: string): number {
+  const opened: number[] = [];
+  let size = 0;
+  let last = 0;
+  for (const [token, least, most] of source.matchAll(TOKEN)) {
+    if (token === '(') opened.push(size);
+    if (least === undefined) {
+      size++;
+      last = token === ')' ? size - (opened.pop() ?? 0) : 1;
+    } else {
+      // RE2 refuses a larger count.
+      size += last * Math.max(0, Math.min(Number(most || least), 1000) - 1);
+    }
+  }
+  return size;
+}
+
+export function checkDataPattern({ length }: string): void {
+  if (length <= MAX_DATA_PATTERN) return;
+  const cause = `A pattern that comes from data has over ${MAX_DATA_PATTERN} characters.`;
+  throw new Failure('too-large', cause, { respondWith: 413 });
+}
+
+/** RE2's time is the product of pattern and text, and here the sender chooses both. */
+export function compileDataPattern(source: string, whole = false): Matcher | undefined {
+  checkDataPattern(source);
+  const size = sizeOf(source);
+  const count = (sign: RegExp) => source.match(sign)?.length ?? 0;
+  // To ignore case, RE2 visits every character of a range.
+  const folded = /\(\?[a-zU]*i/.test(source) ? count(/-(?:\\x\{|[^\0-\u07ff])/g) : 0;
+  spend(STEPS.compile + STEPS.instruction * (size + source.length));
+  spend(STEPS.unicodeClass * count(/\\p/gi) + STEPS.foldedRange * folded);
+  const test = compilePattern(source, whole);
+  if (!test) return undefined;
+  // A small pattern mostly settles into a table, with one move for each character.
+  const perCharacter = size * Math.min(STEPS.match, size / SMALL_PATTERN);
+  return (text) => {
+    spend(perCharacter * text.length);
+    return test(text);
+  };
+}

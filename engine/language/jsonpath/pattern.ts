@@ -1,0 +1,40 @@
+/** The regular expressions of `match` and `search` (RFC 9485), run on RE2, which never backtracks. */
+import { spend } from '../../core/work.ts';
+import {
+  checkDataPattern,
+  compileDataPattern,
+  compilePattern,
+  type Matcher,
+} from '../expression/pattern.ts';
+
+const ESCAPE = String.raw`\\[pP]\{[A-Z][a-z]?\}|\\[-()*+.?[\\\]^{|}nrt]`;
+const CLASS = String.raw`\[\^?(?:${ESCAPE}|[^[\\\]])+\]`;
+const ATOM = String.raw`${ESCAPE}|${CLASS}|[^(*+?[\\\]{|}]`;
+const QUANTIFIER = String.raw`[*+?]|\{\d+(?:,\d*)?\}`;
+const PIECE = new RegExp(`[(|]|(${ATOM})(${QUANTIFIER})?`, 'uy');
+
+/** The pattern in RE2's syntax, or `undefined` where it uses what the standard does not have. */
+function respell(pattern: string): string | undefined {
+  let respelled = '';
+  PIECE.lastIndex = 0;
+  while (PIECE.lastIndex < pattern.length) {
+    const piece = PIECE.exec(pattern);
+    if (!piece) return undefined;
+    respelled += piece[1] === '.' ? `[^\\n\\r]${piece[2] ?? ''}` : piece[0];
+  }
+  return respelled;
+}
+
+/** `whole` asks for the whole text to match. Gives `undefined` for a pattern that is not valid. */
+export function compilePathPattern(pattern: string, whole: boolean): Matcher | undefined {
+  const respelled = respell(pattern);
+  return respelled === undefined ? undefined : compilePattern(respelled, whole);
+}
+
+/** The same, for a pattern that is part of the document. */
+export function compileDataPathPattern(pattern: string, whole: boolean): Matcher | undefined {
+  checkDataPattern(pattern);
+  spend(pattern.length);
+  const respelled = respell(pattern);
+  return respelled === undefined ? undefined : compileDataPattern(respelled, whole);
+}

@@ -1,0 +1,201 @@
+import { quoted } from '../yaml/advice.ts';
+import { child, isEmpty, type MapNode, type Node, textOf } from '../yaml/node.ts';
+import { missingKey, wrongType } from '../yaml/shape.ts';
+import { settleKeys } from './keys.ts';
+import { type Fields, Option, type Place, type Read } from './option.ts';
+import { expectKind, type Reader, Refused, readAll } from './reader.ts';
+import { choice } from './scalars.ts';
+
+export type ReadFields<F extends Fields> = { readonly [Key in keyof F]: Read<F[Key]> };
+
+/** A key with nothing after it, such as `- respond:`, has no options. */
+function mapOf(node: Node, fields: Fields, required: readonly string[], reader: Reader): MapNode {
+  if (node.kind === 'map') return node;
+  if (isEmpty(node)) return { kind: 'map', at: node.at, entries: new Map() };
+  if (node.kind === 'list' && node.items[0]?.kind === 'map') {
+    return reader.refuse(wrongType(node, ['object'], 'Write its keys with no dash before them.'));
+  }
+  const written = node.kind === 'scalar' ? textOf(node) : '';
+  if (Object.hasOwn(fields, /^(\w+):\S/.exec(written)?.[1] ?? '')) {
+    return reader.refuse(wrongType(node, ['object'], 'Put a space after the colon.'));
+  }
+  const named = Object.keys(fields).filter((key) => fields[key]?.parts.label === key);
+  const shown = required.length > 0 ? required : [...named, ...Object.keys(fields)].slice(0, 1);
+  // Anything but a name could be a secret, and is not repeated.
+  const isName =
+    shown.length === 1 && /channel|flow/.test(fields[shown[0] ?? '']?.parts.label ?? '');
+  const form = shown.map((key) => `${key}: ${(isName && written) || '…'}`).join(', ');
+  return reader.refuse(wrongType(node, ['object'], `Write it as \`{ ${form} }\`.`));
+}
+
+/** A map with known keys. Any other key is an error. */
+export function object<F extends Fields>(description: string, fields: F): Option<ReadFields<F>> {
+  const entries = Object.entries(fields);
+  const required = entries.filter(([, field]) => !field.parts.absent).map(([key]) => key);
+  const properties = Object.fromEntries(entries.map(([key, { parts }]) => [key, parts.schema]));
+
+  return new Option({
+    label: 'map',
+    schema: {
+      description,
+      type: required.length > 0 ? 'object' : ['object', 'null'],
+      properties,
+      ...(required.length > 0 && { required }),
+      additionalProperties: false,
+    },
+    fields,
+    read(node, reader) {
+      const written = mapOf(node, fields, required, reader);
+      const { map, sound, unplaced } = settleKeys(written, fields, reader.report);
+      const missing = required.filter((key) => !map.entries.has(key));
+      // An unknown key is most likely the missing one under another name, and its remedy lists ours.
+      for (const key of missing.length > unplaced ? missing : []) {
+        reader.report(missingKey(key, map, properties[key]?.description));
+      }
+      const values = readAll(entries, ([key, field]) => {
+        const value = child(map, key);
+        if (value) return [key, field.read(value, reader)];
+        if (!field.parts.absent) throw new Refused();
+        return [key, field.parts.absent(map, reader)];
+      });
+      if (!sound) throw new Refused();
+      return Object.fromEntries(values) as ReadFields<F>;
+    },
+  });
+}
+
+/** Keys are taken as written, so one that looks like a template would be passed on unfilled. */
+export function openEntries(node: Node, reader: Reader): MapNode['entries'] {
+  const { entries } = expectKind('map', node, reader);
+  for (const [key, { keyAt }] of entries) {
+    if (!key.includes('${')) continue;
+    reader.report({
+      at: keyAt,
+      code: 'bad-placeholder',
+      message: 'Nothing is filled in in a key, so this one would stay as it is written.',
+      remedy: 'Write the key out. An expression can give a whole map: `${{ {payload.key: 1} }}`.',
+    });
+  }
+  return entries;
+}
+
+/** A map whose keys are the author's, in the order written. */
+export function map<T>(description: string, item: Option<T>): Option<ReadonlyMap<string, T>> {
+  return new Option({
+    label: `map of ${item.parts.label}`,
+    schema: { description, type: 'object', additionalProperties: item.parts.schema },
+    fields: item.parts.fields,
+    read: (node, reader) =>
+      new Map(
+        readAll(
+          openEntries(node, reader),
+          ([key, { value }]) => [key, item.read(value, reader)] as const,
+        ),
+      ),
+  });
+}
+
+export function list<T>(description: string, item: Option<T>): Option<readonly T[]> {
+  return new Option({
+    label: `list of ${item.parts.label}`,
+    schema: { description, type: 'array', items: item.parts.schema },
+    fields: item.parts.fields,
+    read: (node, reader) =>
+      readAll(expectKind('list', node, reader).items, (each) => item.read(each, reader)),
+  });
+}
+
+/** One item, or a list of at least one. */
+export function oneOrMore<T>(item: Option<T>): Option<readonly T[]> {
+  const { label, schema, fields } = item.parts;
+  const several = { type: 'array', items: schema, minItems: 1 };
+  return new Option({
+    label: `${label}, or a list`,
+    schema: { description: schema.description, anyOf: [schema, several] },
+    fields,
+    read(node, reader) {
+      const items = node.kind === 'list' ? node.items : [node];
+      if (items.length > 0) return readAll(items, (each) => item.read(each, reader));
+      const remedy = 'Give at least one item.';
+      return reader.refuse({
+        at: node.at,
+        code: 'invalid-value',
+        message: 'The list is empty.',
+        remedy,
+      });
+    },
+  });
+}
+
+const TYPE_SLIP = /^(?:kind|typ|tpye|tyep|types?)$/i;
+
+/** A map whose `type` says which of several `object` options it is. */
+export function variant<T>(
+  description: string,
+  variants: Readonly<Record<string, Option<T>>>,
+): Option<T> {
+  const type = choice('Which kind this is.', Object.keys(variants));
+  const tagged = Object.entries(variants).map(([name, { parts }]) => ({
+    ...parts.schema,
+    properties: { type: { const: name }, ...(parts.schema.properties as object) },
+    required: ['type', ...((parts.schema.required as string[] | undefined) ?? [])],
+  }));
+  return new Option({
+    label: 'map, by `type`',
+    schema: { description, anyOf: tagged },
+    variants,
+    read(node, reader) {
+      const named = node.kind === 'scalar' && Object.hasOwn(variants, textOf(node));
+      if (named) reader.refuse(wrongType(node, ['object'], `Write \`{ type: ${node.value} }\`.`));
+      const written = expectKind('map', node, reader);
+      const tag = child(written, 'type');
+      if (!tag) {
+        const [slip, entry] = [...written.entries].find(([key]) => TYPE_SLIP.test(key)) ?? [];
+        return reader.refuse({
+          at: entry?.keyAt ?? node.at,
+          code: slip ? 'unknown-key' : 'missing-key',
+          message: slip ? `\`${slip}\` means nothing here.` : '`type` is missing.',
+          remedy: `${slip ? 'Write' : 'Add'} \`type\`, as one of ${type.parts.label}.`,
+        });
+      }
+      const chosen = variants[type.read(tag, reader)] as Option<T>;
+      const takes = ({ parts }: Option<T>, key: string) => Object.hasOwn(parts.fields ?? {}, key);
+      const foreign = [...written.entries].flatMap(([key, { keyAt: at }]) => {
+        const owner = Object.entries(variants).find(([, each]) => takes(each, key))?.[0];
+        if (!owner || takes(chosen, key)) return [];
+        const message = `\`${key}\` has no effect with this \`type\`.`;
+        const remedy = `Remove it, or write \`type: ${owner}\`.`;
+        reader.report({ at, code: 'unknown-key', message, remedy });
+        return key;
+      });
+      const read = chosen.read(without(written, ['type', ...foreign]), reader);
+      if (foreign.length > 0) throw new Refused();
+      return read;
+    },
+  });
+}
+
+export function without(node: MapNode, keys: readonly string[]): MapNode {
+  return { ...node, entries: new Map([...node.entries].filter(([key]) => !keys.includes(key))) };
+}
+
+/** For a `refine` on an `object`: refuses it unless just one of `keys` is written, and names it. */
+export function exactlyOne<const Key extends string>(keys: readonly Key[], place: Place): Key {
+  const [first, second] = keys.filter((key) => child(place.node, key));
+  if (first === undefined) {
+    const message = `One of ${quoted(keys)} is needed.`;
+    return place.refuse({ code: 'missing-key', message, remedy: 'Add one of them.' });
+  }
+  if (second !== undefined) exclude(first, [second], place);
+  return first;
+}
+
+/** For a `refine` on an `object`: refuses any of `others` that is written beside `key`. */
+export function exclude(key: string, others: readonly string[], { node, refuse }: Place): void {
+  if (node.kind !== 'map' || !node.entries.has(key)) return;
+  for (const other of others) {
+    const at = node.entries.get(other)?.keyAt;
+    const message = `\`${other}\` cannot be used with \`${key}\`.`;
+    if (at) refuse({ at, code: 'conflicting-keys', message, remedy: 'Remove one of the two.' });
+  }
+}

@@ -1,0 +1,184 @@
+import { setMember, type Value, type ValueMap } from '../../core/value.ts';
+import type { Expression, Template } from '../expression/expression.ts';
+import { SyntaxProblem } from '../expression/expression.ts';
+import { textTemplate as renderText, valueTemplate } from '../expression/template.ts';
+import { compilePath } from '../jsonpath/compile.ts';
+import { conditionFunctions } from '../project/condition-functions.ts';
+import { refuseTemplates } from '../project/condition-syntax.ts';
+import { isEmpty, isText, type Node, plain, type ScalarNode, textOf } from '../yaml/node.ts';
+import { wrongType } from '../yaml/shape.ts';
+import { openEntries } from './collections.ts';
+import { Option } from './option.ts';
+import { compiled, type Reader, Refused, readAll } from './reader.ts';
+import { segmentsOf, verbatim } from './scalars.ts';
+
+/** Further variables, which the component promises to put into the scope. */
+type Variables = readonly string[];
+
+const ONE_BRACE_SHORT = /(?<!\$)\{\{\s*(payload|headers|config|request|error|id|timestamp|env)\b/;
+const BARE_EXPRESSION = /^(?:payload|headers|\$)(?:\.[A-Za-z_]\w*|\[\d+\])+$/;
+
+function plainText(written: string) {
+  const cel = written.startsWith('$') ? `payload${written.slice(1)}` : written;
+  return {
+    code: 'bad-expression',
+    message: 'This is plain text, the same for every message.',
+    remedy: `Write \`\${{ ${cel} }}\`.`,
+  } as const;
+}
+
+/** Where no message comes with a request, reading one would fail every message. */
+function noteRequest(written: { source: string; index: number }, node: ScalarNode, reader: Reader) {
+  const code = written.source.replace(/"[^"]*"|'[^']*'/g, ({ length }) => ' '.repeat(length));
+  const found = code.search(/(?<![\w.]|(?:has|hasText|coalesce)\()request\.\w/);
+  if (found < 0) return;
+  reader.link(
+    { kind: 'needs', step: 'request', need: 'request' },
+    node.locate(written.index + found),
+  );
+}
+
+function readTemplate(node: ScalarNode, reader: Reader, variables?: Variables): Template {
+  if (typeof node.value !== 'string') return [textOf(node)];
+  const slip = ONE_BRACE_SHORT.exec(node.value);
+  if (slip) {
+    reader.refuse({
+      at: node.locate(slip.index),
+      code: 'bad-expression',
+      message: '`{{ }}` is plain text, so it would be passed on as it stands.',
+      remedy: 'Write `${{ }}`.',
+    });
+  }
+  // Quotes say that the text is meant.
+  if (BARE_EXPRESSION.test(node.value) && !/['"]/.test(node.at.file.text.charAt(node.at.offset))) {
+    reader.report({ ...plainText(node.value), at: node.at, severity: 'warning' });
+  }
+  const { segments, unset } = segmentsOf(node, reader);
+  const template = readAll(segments, (segment) =>
+    segment.kind === 'text'
+      ? segment.text
+      : compiled({ node, reader, start: segment.index }, 'bad-expression', () => {
+          noteRequest(segment, node, reader);
+          return reader.language.expression(segment.source, variables);
+        }),
+  );
+  if (unset) throw new Refused();
+  return template;
+}
+
+/** Text with expressions in it, for a component that escapes them in a way of its own. */
+export function template(description: string, variables?: Variables): Option<Template> {
+  return new Option({
+    label: 'template',
+    schema: { description, type: ['string', 'number', 'boolean'] },
+    read(node, reader) {
+      if (node.kind === 'scalar' && !isEmpty(node)) return readTemplate(node, reader, variables);
+      return reader.refuse(wrongType(node, ['string']));
+    },
+  });
+}
+
+/** Text with expressions in it, giving text. */
+export function textTemplate(
+  description: string,
+  variables?: Variables,
+): Option<Expression<string>> {
+  return template(description, variables).refine((parts) => renderText(parts));
+}
+
+function readValue(node: Node, reader: Reader, variables?: Variables): Expression {
+  if (node.kind === 'list') {
+    const items = readAll(node.items, (item) => readValue(item, reader, variables));
+    return (scope) => items.map((item) => item(scope));
+  }
+  if (node.kind === 'map') return readMap(node, reader, variables);
+  const constant = node.value;
+  if (typeof constant !== 'string') return () => constant;
+  return valueTemplate(readTemplate(node, reader, variables));
+}
+
+function readMap(node: Node, reader: Reader, variables?: Variables): Expression<ValueMap> {
+  const members = readAll(openEntries(node, reader), ([key, entry]) => ({
+    key,
+    evaluate: readValue(entry.value, reader, variables),
+  }));
+  return (scope) => {
+    const result: Record<string, Value> = {};
+    for (const { key, evaluate } of members) setMember(result, key, evaluate(scope));
+    return result;
+  };
+}
+
+/** Any YAML, with expressions at any depth. One that stands alone keeps its type. */
+export function value(description: string, variables?: Variables): Option<Expression> {
+  const read = (node: Node, reader: Reader) => readValue(node, reader, variables);
+  return new Option({ label: 'value', schema: { description }, read });
+}
+
+/** A `value` that is written as a map. */
+export function valueMap(description: string, variables?: Variables): Option<Expression<ValueMap>> {
+  const read = (node: Node, reader: Reader) => readMap(node, reader, variables);
+  return new Option({ label: 'map of value', schema: { description, type: 'object' }, read });
+}
+
+/** A `value` that would be pointless as a constant, so that `payload.items` alone is a slip. */
+export function computed(description: string, variables?: Variables): Option<Expression> {
+  const { parts } = value(description, variables);
+  return new Option({
+    ...parts,
+    read: (node, reader) =>
+      isText(node) && !node.value.includes('${') && !node.value.includes('{{')
+        ? reader.refuse({ ...plainText(node.value), at: node.at })
+        : parts.read(node, reader),
+  });
+}
+
+/** Bare CEL that gives true or false. */
+export function condition(description: string, variables?: Variables): Option<Expression<boolean>> {
+  return new Option({
+    label: 'condition',
+    schema: { description, type: ['string', 'boolean'] },
+    read(written, reader) {
+      const constant = plain(written);
+      if (typeof constant === 'boolean') return () => constant;
+      const node = verbatim(description).read(written, reader);
+      return compiled({ node, reader }, 'bad-expression', () => {
+        refuseTemplates(node.value, () => 'Declare it under `config`, and write `config.name`.');
+        noteRequest({ source: node.value, index: 0 }, node, reader);
+        try {
+          return reader.language.condition(node.value, variables);
+        } catch (error) {
+          throw explainStartUpCall(error, node.value);
+        }
+      });
+    },
+  });
+}
+
+/** `profile('prod')` and its like are known only where conditions are decided at start-up. */
+function explainStartUpCall(error: unknown, source: string): unknown {
+  if (!(error instanceof SyntaxProblem)) return error;
+  const call = /^\w+\(/.exec(source.slice(error.index))?.[0];
+  if (!call || !conditionFunctions.some(({ signature }) => signature.startsWith(call)))
+    return error;
+  return new SyntaxProblem(
+    `\`${call}…)\` is decided at start-up, and this condition for each message.`,
+    error.index,
+    "Move it to the flow's `when`, or to that of a `config` entry which the step then tests.",
+  );
+}
+
+export interface Path {
+  readonly source: string;
+  select(document: Value): Value[];
+}
+
+/** RFC 9535 JSONPath. */
+export function path(description: string): Option<Path> {
+  return verbatim(description)
+    .refine((node, { reader }) => {
+      const select = compiled({ node, reader }, 'bad-path', () => compilePath(node.value));
+      return { source: node.value, select: select as Path['select'] };
+    })
+    .labelled('JSONPath');
+}

@@ -1,0 +1,49 @@
+import { validateHeaderName } from 'node:http';
+import type { Expression } from '../expression/expression.ts';
+import { headerTemplate } from '../expression/template.ts';
+import { child } from '../yaml/node.ts';
+import { map } from './collections.ts';
+import { template } from './expressions.ts';
+import type { Option } from './option.ts';
+import { warnOfLiteralSecret } from './scalars.ts';
+
+/** The HTTP client and server frame the message themselves. */
+const FRAMING = ['content-length', 'transfer-encoding', 'connection', 'upgrade', 'keep-alive'];
+
+const CREDENTIAL = /(?:^|-)(?:authorization|api-?key|token|secret)$/i;
+
+function isSettable(name: string): boolean {
+  try {
+    validateHeaderName(name);
+    return !FRAMING.includes(name.toLowerCase());
+  } catch {
+    return false;
+  }
+}
+
+/** HTTP headers, their names in lower case. A value that would break its line fails the message. */
+export function httpHeaders(
+  description: string,
+  variables?: readonly string[],
+): Option<Expression<Record<string, string>>> {
+  return map(description, template('The value.', variables)).refine(
+    (written, { node, reader, refuse }) => {
+      const headers = [...written].map(([name, parts]) => {
+        const value = child(node, name);
+        if (value && CREDENTIAL.test(name)) warnOfLiteralSecret(value, reader);
+        if (isSettable(name)) return [name.toLowerCase(), headerTemplate(parts)] as const;
+        return refuse({
+          at: node.kind === 'map' ? node.entries.get(name)?.keyAt : undefined,
+          code: 'invalid-value',
+          message: `\`${name}\` is not a header that a flow can set.`,
+          remedy: 'Use letters, digits and dashes, and leave the framing headers to the engine.',
+        });
+      });
+      return (scope) => {
+        const values: Record<string, string> = {};
+        for (const [name, render] of headers) values[name] = render(scope);
+        return values;
+      };
+    },
+  );
+}

@@ -1,0 +1,82 @@
+import type { StepPlan } from '../../kit/step.ts';
+import { type Language, SyntaxProblem } from '../expression/expression.ts';
+import type { Component, Project } from '../project/project.ts';
+import type { Diagnostic, Report } from '../yaml/diagnostic.ts';
+import type { Node, Position, ScalarNode } from '../yaml/node.ts';
+import { wrongType } from '../yaml/shape.ts';
+
+/** Something that a flow needs or claims, checked once the whole graph is known. */
+export type Link =
+  | { readonly kind: 'sends' | 'reads'; readonly channel: string; readonly queueOnly?: boolean }
+  | { readonly kind: 'calls'; readonly flow: string }
+  /** A router that can reach this operation of any provider. */
+  | { readonly kind: 'routes'; readonly operation: string }
+  | { readonly kind: 'serves'; readonly method: string; readonly path: string }
+  /** A step that cannot work in every place. */
+  | { readonly kind: 'needs'; readonly step: string; readonly need: Need };
+
+/**
+ * - `no-transaction`: a rollback cannot undo it, or it waits.
+ * - `request`: it works on the HTTP request being answered.
+ */
+export type Need = 'no-transaction' | 'request';
+
+/** What an option can ask while it is being read. */
+export interface Reader {
+  readonly project: Project;
+  /** The flow, channel or provider being read. Inactive ones are read too, and never built. */
+  readonly component: Component;
+  readonly language: Language;
+  readonly report: Report;
+  /** Reports an error and gives up on the option being read. */
+  refuse(diagnostic: Diagnostic): never;
+  link(link: Link, at: Position): void;
+  steps(node: Node, inside?: 'transaction'): StepPlan[];
+}
+
+/** Unwinds from an option that cannot be used. The reason has been reported, if there is one. */
+export class Refused extends Error {}
+
+/** Gives `undefined` for a refused option, so that its neighbours are still checked. */
+export function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof Refused) return undefined;
+    throw error;
+  }
+}
+
+/** Reads every item, so that each one's problems are reported, and only then gives up. */
+export function readAll<Item, T>(items: Iterable<Item>, read: (item: Item) => T): T[] {
+  const results = [...items].map((item) => attempt(() => ({ value: read(item) })));
+  return results.map((result) => {
+    if (!result) throw new Refused();
+    return result.value;
+  });
+}
+
+/** Refuses a node that is not of the kind wanted. */
+export function expectKind<Kind extends 'list' | 'map'>(
+  kind: Kind,
+  node: Node,
+  reader: Reader,
+): Extract<Node, { kind: Kind }> {
+  if (node.kind === kind) return node as Extract<Node, { kind: Kind }>;
+  return reader.refuse(wrongType(node, [kind === 'list' ? 'array' : 'object']));
+}
+
+/** Runs a compiler on text that starts at `start` in a scalar, and places what it objects to. */
+export function compiled<T>(
+  { node, reader, start = 0 }: { node: ScalarNode; reader: Reader; start?: number },
+  code: Diagnostic['code'],
+  compile: () => T,
+): T {
+  try {
+    return compile();
+  } catch (error) {
+    if (!(error instanceof SyntaxProblem)) throw error;
+    const { message, remedy } = error;
+    return reader.refuse({ at: node.locate(start + error.index), code, message, remedy });
+  }
+}

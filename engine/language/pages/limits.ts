@@ -1,0 +1,59 @@
+/** Counts what Liquid does as work. Its own limits go by the clock, and leave out its operators. */
+import type { Context, Liquid, Operators, Template } from 'liquidjs';
+import type { ValueMap } from '../../core/value.ts';
+import { limited, spend, spendReading } from '../../core/work.ts';
+
+type Library = typeof import('liquidjs');
+type Limiters = NonNullable<ConstructorParameters<typeof Context>[3]>;
+
+const STEPS = { tag: 15, item: 20 };
+/** A range such as `(1..n)` is built whole, so a small number in the data can ask for gigabytes. */
+const LARGEST_PIECE = 5_000_000;
+const CONSTANT_FILTERS = ['size', 'first', 'last', 'default', 'slice', 'raw'];
+
+const limiters = {
+  renderLimit: { check: () => spend(STEPS.tag) },
+  memoryLimit: {
+    use(size: number) {
+      if (size > 0) spend(size > LARGEST_PIECE ? STEPS.item * size : size);
+    },
+  },
+} as unknown as Limiters;
+
+export function countingOperators({ defaultOperators }: Library): Operators {
+  const counting = ['==', '!=', 'contains'].map((name) => {
+    const operate = defaultOperators[name] as (...operands: unknown[]) => boolean;
+    const counted = (left: unknown, right: unknown, context: unknown) => {
+      if (name === 'contains' || (Array.isArray(left) && Array.isArray(right))) spendReading(left);
+      return operate(left, right, context);
+    };
+    return [name, counted];
+  });
+  return { ...defaultOperators, ...Object.fromEntries(counting) };
+}
+
+export function countFilters(liquid: Liquid): void {
+  for (const [name, filter] of Object.entries(liquid.filters)) {
+    if (typeof filter !== 'function' || CONSTANT_FILTERS.includes(name)) continue;
+    const joinsText = name === 'append' || name === 'prepend';
+    liquid.registerFilter(name, function (value, ...rest) {
+      if (Array.isArray(value)) spend(STEPS.item * value.length);
+      // Liquid counts all the text so far on each round of a loop, though V8 copies none of it.
+      if (joinsText && typeof value === 'string' && typeof rest[0] === 'string') {
+        return name === 'append' ? value + rest[0] : rest[0] + value;
+      }
+      return filter.call(this, value, ...rest);
+    });
+  }
+}
+
+export function limitedRenderer(library: Library, liquid: Liquid, parsed: Template[]) {
+  function render(globals: ValueMap): string {
+    const options = { sync: true, globals };
+    const context = new library.Context({}, liquid.options, options, { ...limiters, liquid });
+    const text: string = liquid.renderSync(parsed, context);
+    spend(text.length);
+    return text;
+  }
+  return (variables: ValueMap) => limited(render, variables);
+}

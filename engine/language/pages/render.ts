@@ -1,0 +1,23 @@
+import type { ValueMap } from '../../core/value.ts';
+import type { Expression } from '../expression/expression.ts';
+import type { Place } from '../options/option.ts';
+import type { PageTemplate } from './template.ts';
+
+export const templateDetails =
+  'A template sees `payload`, `headers`, `request`, `config`, `providers` and the keys of `data`. ' +
+  'It can use `layout` and `render` on files beside it. Times are shown in UTC.';
+
+/** For a `refine` on options that have `templateFields`: adds the function that renders. */
+export function withRenderer<T extends { template: PageTemplate; data: Expression<ValueMap> }>(
+  read: T,
+  { reader }: Place,
+): T & { render: Expression<string> } {
+  const { constants } = reader.language;
+  return {
+    ...read,
+    render(scope) {
+      const { payload, headers, request } = scope;
+      return read.template.render({ ...constants, payload, headers, request, ...read.data(scope) });
+    },
+  };
+}

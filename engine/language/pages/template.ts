@@ -1,0 +1,113 @@
+import { createRequire } from 'node:module';
+import { extname } from 'node:path';
+import type { Liquid, Template } from 'liquidjs';
+import { Failure } from '../../core/failure.ts';
+import type { ValueMap } from '../../core/value.ts';
+import { TooMuchWork } from '../../core/work.ts';
+import * as option from '../options/index.ts';
+import type { Option } from '../options/option.ts';
+import { type Reader, Refused } from '../options/reader.ts';
+import { displayName, findInLayers } from '../project/files.ts';
+import type { SourceFile } from '../yaml/node.ts';
+import { readSource } from '../yaml/source.ts';
+import { countFilters, countingOperators, limitedRenderer } from './limits.ts';
+
+const MARKUP = /^\.(?:html?|svg|xml)$/i;
+const REFERENCE = /(?<=\{%-?\s*(?:layout|render|include)\s+["'])[^"']+/g;
+
+export interface PageTemplate {
+  /** In lower case, with its dot. */
+  readonly extension: string;
+  render(variables: ValueMap): string;
+}
+
+const loadLibrary = (): typeof import('liquidjs') => createRequire(import.meta.url)('liquidjs');
+
+function createLiquid(extension: string, templates: Record<string, string>): Liquid {
+  const library = loadLibrary();
+  const liquid = new library.Liquid({
+    operators: countingOperators(library),
+    templates,
+    cache: true,
+    relativeReference: false,
+    strictFilters: true,
+    ownPropertyOnly: true,
+    timezoneOffset: 0,
+    locale: 'en-GB',
+    outputEscape: MARKUP.test(extension) ? 'escape' : undefined,
+  });
+  countFilters(liquid);
+  return liquid;
+}
+
+function parse(liquid: Liquid, file: SourceFile, reader: Reader): Template[] {
+  try {
+    return liquid.parse(file.text);
+  } catch (error) {
+    const { message, token } = error as Error & { token?: { begin: number } };
+    return reader.refuse({
+      at: { file, offset: token?.begin ?? 0 },
+      code: 'bad-template',
+      message: `The template cannot be read: ${message.replace(/, (?:file|line):[\s\S]*/, '')}.`,
+      remedy: 'Check its tags and filters: it is Liquid.',
+    });
+  }
+}
+
+/** By project. A layout that every page names is parsed to check it once. */
+const checkedParts = new WeakMap<object, Set<string>>();
+
+/** Reads a template and all that it names, so that nothing is looked for once the engine runs. */
+function load(path: string, reader: Reader): PageTemplate {
+  const extension = extname(path).toLowerCase();
+  const templates: Record<string, string> = Object.create(null);
+  const liquid = createLiquid(extension, templates);
+  const checked = checkedParts.get(reader.project) ?? new Set();
+  checkedParts.set(reader.project, checked);
+
+  function read(from: string, name: string): SourceFile {
+    const source = readSource(from, displayName(reader.project.directory, from), reader.report);
+    if (!source) throw new Refused();
+    const file = { ...source, text: source.text.replace(/\r\n?/g, '\n') };
+    templates[name] = file.text;
+    for (const { 0: named, index: offset } of file.text.matchAll(REFERENCE)) {
+      if (named in templates) continue;
+      const message = `There is no template \`${named}\`.`;
+      const remedy = 'Name it with its extension, relative to the template that the step names.';
+      const found =
+        findInLayers(named, path, reader.project.roots) ??
+        reader.refuse({ at: { file, offset }, code: 'unknown-file', message, remedy });
+      const part = read(found, named);
+      if (!checked.has(part.path)) parse(liquid, part, reader);
+      checked.add(part.path);
+    }
+    return file;
+  }
+
+  const render = limitedRenderer(loadLibrary(), liquid, parse(liquid, read(path, ''), reader));
+  return {
+    extension,
+    render(variables) {
+      try {
+        return render(variables);
+      } catch (error) {
+        const { originalError = error } = error as { originalError?: unknown };
+        if (originalError instanceof TooMuchWork) throw new TooMuchWork('The template');
+        // The library's text may quote the data.
+        const { token } = error as { token?: { getText(): string } };
+        const place = token?.getText().slice(0, 100) ?? 'its start';
+        throw new Failure('expression', `The template could not be rendered at ${place}.`);
+      }
+    },
+  };
+}
+
+const template: Option<PageTemplate> = option
+  .file('A Liquid template. In `.html`, `.svg` and `.xml` files every value is escaped.')
+  .refine((path, { reader }) => load(path, reader));
+
+/** What the steps that render have in common. */
+export const templateFields = {
+  template,
+  data: option.valueMap('Further variables for the template.').default({}),
+};

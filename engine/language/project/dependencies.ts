@@ -1,0 +1,119 @@
+import { distance } from 'fastest-levenshtein';
+import { orderByDependency } from '../../core/circles.ts';
+import { nearest } from '../../core/nearest.ts';
+import { quoted, suggest } from '../yaml/advice.ts';
+import type { Report } from '../yaml/diagnostic.ts';
+import type { Position } from '../yaml/node.ts';
+import type { Condition } from './condition.ts';
+import type { Definition } from './documents.ts';
+
+/** One condition, and the `kind:name` that it helps to decide. */
+export interface Question {
+  readonly subject: string;
+  readonly condition: Condition;
+  /** Absent for a named condition. */
+  readonly definition?: Definition;
+}
+
+export interface Subjects {
+  /** Every `kind:name` that is defined, named conditions included. */
+  readonly all: readonly string[];
+  /** The flows that decide `servesHttp()`. */
+  readonly withRoutes: readonly string[];
+  /** False if a name may be missing only because its file is unusable. */
+  readonly complete: boolean;
+}
+
+interface Dependency {
+  readonly from: string;
+  readonly to: string;
+  readonly at: Position;
+}
+
+function namesOf(kind: string, subjects: readonly string[]): string[] {
+  return subjects.flatMap((subject) =>
+    subject.startsWith(`${kind}:`) ? subject.slice(kind.length + 1) : [],
+  );
+}
+
+function dependenciesOf({ subject, condition, definition }: Question, subjects: Subjects) {
+  return condition.mentions.flatMap(({ kind, name, start }): Dependency[] => {
+    let targets: readonly string[] = [];
+    if (kind === 'active') targets = [name];
+    if (kind === 'servesHttp') targets = subjects.withRoutes;
+    if (kind === 'condition') targets = [`condition:${name}`];
+    if (kind === 'config' && definition?.kind !== 'provider') targets = [`config:${name}`];
+    return targets.map((to) => ({ from: subject, to, at: condition.node.locate(start) }));
+  });
+}
+
+/** An application may ask after a component that only some projects define, so be sure. */
+function oneTypoAway(reference: string, subjects: readonly string[]): string | undefined {
+  const [kind = '', name = ''] = reference.split(':');
+  const similar = nearest(name, namesOf(kind, subjects));
+  const isSwap = similar && [...similar].sort().join() === [...name].sort().join();
+  if (similar && (isSwap || distance(name.toLowerCase(), similar.toLowerCase()) <= 1)) {
+    return `${kind}:${similar}`;
+  }
+  return subjects.find((each) => /^(?:flow|channel|provider):(.*)/.exec(each)?.[1] === name);
+}
+
+/** False if the condition names something that must exist and does not. */
+export function checkMentions(question: Question, subjects: Subjects, report: Report): boolean {
+  const { condition, definition } = question;
+  let isSound = true;
+  for (const { kind, name, start } of condition.mentions) {
+    const at = () => condition.node.locate(start);
+    if (kind === 'active' && !subjects.all.includes(name)) {
+      const others = subjects.all.filter((each) => each !== question.subject);
+      const similar = oneTypoAway(name, others);
+      if (!similar) continue;
+      const message = `Nothing defines \`${name}\`, so it is never active.`;
+      const remedy = `Did you mean \`${similar}\`?`;
+      report({ at: at(), code: 'bad-expression', severity: 'warning', message, remedy });
+    } else if (kind === 'config' || kind === 'condition') {
+      const isOwn = kind === 'config' && definition?.kind === 'provider';
+      const known = isOwn ? [...definition.entries.keys()] : namesOf(kind, subjects.all);
+      if (known.includes(name)) continue;
+      isSound = false;
+      if (!isOwn && !subjects.complete) continue;
+      const section = kind === 'config' ? '`config`' : '`conditions`';
+      const owner = isOwn ? "this provider's" : "the project's";
+      const choice = known.length > 0 ? `, or use one of ${quoted(known)}` : '';
+      report({
+        at: at(),
+        code: 'bad-expression',
+        message: `\`${name}\` is not declared under ${owner} ${section}.`,
+        remedy: suggest(name, known, `Declare it${choice}.`),
+      });
+    }
+  }
+  return isSound;
+}
+
+/** The order in which to decide, and the subjects that cannot be decided at all. */
+export function planDecisions(
+  questions: readonly Question[],
+  subjects: Subjects,
+  report: Report,
+): { order: readonly string[]; circular: ReadonlySet<string> } {
+  const graph = new Map<string, Dependency[]>(subjects.all.map((subject) => [subject, []]));
+  for (const question of questions) {
+    graph.get(question.subject)?.push(...dependenciesOf(question, subjects));
+  }
+  const { order, circles } = orderByDependency(graph);
+  for (const [first, ...rest] of circles) {
+    if (!first) continue;
+    const path = [first.from, first.to, ...rest.map(({ to }) => to)].join(' -> ');
+    report({
+      at: first.at,
+      code: 'circular-condition',
+      message: `Conditions depend on each other in a circle: ${path}.`,
+      remedy:
+        rest.length === 0
+          ? 'Remove this test. To replace a definition of the same name, use `override: true`.'
+          : 'Let one of them decide by a setting or a profile instead.',
+    });
+  }
+  return { order, circular: new Set(circles.flat().map(({ from }) => from)) };
+}

@@ -1,0 +1,118 @@
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join, relative, resolve, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { nearest } from '../../core/nearest.ts';
+import type { Report } from '../yaml/diagnostic.ts';
+import type { SourceFile } from '../yaml/node.ts';
+import { describeFileError, wholeFile } from '../yaml/source.ts';
+
+/** Where the engine is installed, with the applications that it ships. */
+export const packageRoot = resolve(fileURLToPath(new URL('../../..', import.meta.url)));
+
+const yamlFile = /\.ya?ml$/i;
+const testFile = /\.test\.ya?ml$/i;
+
+export interface Listing {
+  /** Absolute, in the order of their names. */
+  readonly files: string[];
+  readonly migrationFolders: string[];
+}
+
+export interface Walk {
+  /** The folder that names are shown relative to. */
+  readonly project: string;
+  /** Real paths already taken: a link can lead to the same place twice, or in a circle. */
+  readonly seen: Set<string>;
+  readonly report: Report;
+}
+
+export function displayName(project: string, path: string): string {
+  return relative(project, path).split(sep).join('/') || '.';
+}
+
+export function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * The file that `name` means when it is written in the file at `from`. A project's own file at the
+ * same place wins over that of the project it extends.
+ */
+export function findInLayers(
+  name: string,
+  from: string,
+  roots: readonly string[],
+): string | undefined {
+  const path = resolve(dirname(from), name);
+  const home = roots.find((root) => from.startsWith(join(root, 'flows', sep)));
+  const places = home ? roots.map((root) => join(root, relative(home, path))) : [path];
+  return places.find((place) => existsSync(place) && !isFolder(place));
+}
+
+/** A remedy for a file that is not at `name`, counted from the YAML file that names it. */
+export function suggestFile(name: string, from: SourceFile): string {
+  const here = dirname(from.path);
+  for (let up = 1; up < from.name.split('/').length; up++) {
+    const path = resolve(here, '../'.repeat(up), name);
+    if (existsSync(path))
+      return `It is named from this YAML file: write \`${displayName(here, path)}\`.`;
+  }
+  const folder = dirname(resolve(here, name));
+  const near = nearest(basename(name), isFolder(folder) ? readdirSync(folder) : []);
+  if (!near) return 'Name it relative to this YAML file.';
+  return `Did you mean \`${name.slice(0, -basename(name).length)}${near}\`?`;
+}
+
+function isNew(path: string, { seen }: Walk): boolean {
+  let real = path;
+  try {
+    real = realpathSync(path);
+  } catch {
+    // A broken link is listed all the same, and reported when it is read.
+  }
+  if (seen.has(real)) return false;
+  seen.add(real);
+  return true;
+}
+
+function namesIn(folder: string, { project, report }: Walk): string[] {
+  try {
+    // Dot-files include the `..data` folders behind the links of a Kubernetes config map.
+    return readdirSync(folder)
+      .filter((name) => !name.startsWith('.'))
+      .sort();
+  } catch (error) {
+    report({
+      at: wholeFile(folder, displayName(project, folder)),
+      code: 'unreadable-file',
+      message: `The folder cannot be read: ${describeFileError(error)}.`,
+      remedy: 'Give the user who runs the engine permission to read it.',
+    });
+    return [];
+  }
+}
+
+/** The YAML files in a folder, which need not exist. */
+export function listFiles(root: string, walk: Walk): Listing {
+  const listing: Listing = { files: [], migrationFolders: [] };
+  const visit = (folder: string) => {
+    if (!isNew(folder, walk)) return;
+    for (const name of namesIn(folder, walk)) {
+      const path = join(folder, name);
+      if (!isFolder(path)) {
+        const isWanted = yamlFile.test(name) && !testFile.test(name);
+        if (isWanted && isNew(path, walk)) listing.files.push(path);
+      } else if (name === 'migrations') {
+        if (isNew(path, walk)) listing.migrationFolders.push(path);
+      } else if (name !== 'pages' && name !== 'node_modules') {
+        visit(path);
+      }
+    }
+  };
+  if (isFolder(root)) visit(root);
+  return listing;
+}

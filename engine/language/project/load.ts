@@ -1,0 +1,123 @@
+import { readdirSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { nearest } from '../../core/nearest.ts';
+import {
+  type LoadedEnvironment,
+  loadEnvironment,
+  readVariable,
+} from '../environment/environment.ts';
+import { type Diagnostic, isError, type Report } from '../yaml/diagnostic.ts';
+import { sortDiagnostics } from '../yaml/format.ts';
+import { wholeFile } from '../yaml/source.ts';
+import { activate } from './activation.ts';
+import type { Condition } from './condition.ts';
+import type { Statement } from './documents.ts';
+import { isFolder } from './files.ts';
+import { type Layer, readLayers, withoutRepeats } from './layers.ts';
+import { checkName } from './names.ts';
+import type { LoadOptions, Project } from './project.ts';
+import { readSettings, splitList } from './settings.ts';
+
+/** What a project says stands in for what the project beneath it says. */
+function uppermost<T extends Statement>(byLayer: readonly T[][], report: Report): T[] {
+  return withoutRepeats(
+    byLayer.flatMap((statements) => withoutRepeats(statements, report)),
+    () => {},
+  );
+}
+
+function checkNotEmpty(directory: string, layers: readonly Layer[], report: Report): void {
+  if (layers.some(({ definitions }) => definitions.some(({ kind }) => kind === 'flow'))) return;
+  const names = isFolder(directory) ? readdirSync(directory) : [];
+  const stray = names.find((name) => /^(?!\.|.*compose).*\.ya?ml$/.test(name));
+  report({
+    at: wholeFile(resolve(directory, 'flows'), 'flows'),
+    code: 'empty-project',
+    message: isFolder(directory)
+      ? `No flow is defined in flows/**/*.yaml under ${directory}.`
+      : `There is no folder ${directory}.`,
+    remedy: stray
+      ? `If ${stray} holds flows, move it into flows/. Or name the project's folder with --project.`
+      : "Name the project's folder with --project, or start a project with `engine init`.",
+  });
+}
+
+/** Settings that are valid, and probably do not do what the operator meant. */
+function warnOfSurprises(
+  conditions: readonly Condition[],
+  profiles: readonly string[],
+  source: LoadedEnvironment,
+  report: Report,
+): void {
+  const mentions = conditions.flatMap((condition) => condition.mentions);
+  const named = (kind: string) => mentions.flatMap((each) => (each.kind === kind ? each.name : []));
+  const warn = (variable: string, message: string, remedy: string) =>
+    report({
+      at: source.locate(variable),
+      code: 'bad-setting',
+      severity: 'warning',
+      message,
+      remedy,
+    });
+  const tested = named('profile');
+  for (const profile of profiles) {
+    const similar = tested.includes(profile) ? undefined : nearest(profile, tested);
+    if (!similar || profiles.includes(similar)) continue;
+    const message = `The profile \`${profile}\` is on, but no condition tests it.`;
+    warn('ENGINE_PROFILES', message, `Did you mean \`${similar}\`?`);
+  }
+  for (const name of named('enabled')) {
+    if (!/^\s*(?:0|no|off)\s*$/i.test(readVariable(source.environment, name).value ?? '')) continue;
+    const message = `${name} counts as switched on, as does any value but \`false\`.`;
+    warn(name, message, `To switch it off, write ${name}=false.`);
+  }
+}
+
+/** Never throws for a mistake in the project: every one that can be found is in `diagnostics`. */
+export function loadProject(folder: string, options: LoadOptions = {}): Project {
+  const directory = resolve(folder);
+  const diagnostics: Diagnostic[] = [];
+  const report: Report = (diagnostic) => diagnostics.push(diagnostic);
+
+  const layers = readLayers(directory, report);
+  if (!diagnostics.some(isError)) checkNotEmpty(directory, layers, report);
+  const said = <T extends Statement>(pick: (layer: Layer) => T[]) =>
+    uppermost(layers.map(pick), report);
+
+  const source = loadEnvironment(directory, options, report);
+  const { profiles: fromEnvironment, ...settings } = readSettings(directory, source, report);
+  const given = options.profiles?.flatMap(splitList);
+  for (const name of given ?? []) checkName('profile', name, wholeFile('', '--profile'), report);
+  const chosen = [...new Set(given ?? fromEnvironment)];
+  const fallback = said((layer) => layer.defaultProfile).map(({ node }) => node.value);
+  const profiles = chosen.length > 0 ? chosen : fallback;
+
+  const beneathFirst = layers.toReversed();
+  const complete = layers.every((layer) => layer.complete);
+  const inputs = {
+    directory,
+    source,
+    profiles,
+    only: options.only,
+    definitions: beneathFirst.flatMap((layer) => layer.definitions),
+    conditions: said((layer) => layer.conditions),
+    complete,
+  };
+  const { components, conditions, allDecided } = activate(inputs, report);
+  warnOfSurprises(conditions, chosen, source, report);
+  const providerSchema = said((layer) => layer.providerSchema)[0]?.node;
+
+  return {
+    directory,
+    environment: source.environment,
+    settings,
+    profiles,
+    components,
+    providerSchema,
+    modules: beneathFirst.flatMap((layer) => layer.modules),
+    migrationFolders: beneathFirst.flatMap((layer) => layer.migrationFolders),
+    roots: [...new Set(layers.map((layer) => layer.root))],
+    complete: complete && allDecided,
+    diagnostics: sortDiagnostics(diagnostics),
+  };
+}

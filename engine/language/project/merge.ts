@@ -1,0 +1,95 @@
+import { suggest } from '../yaml/advice.ts';
+import type { Report } from '../yaml/diagnostic.ts';
+import { where } from '../yaml/format.ts';
+import { child } from '../yaml/node.ts';
+import type { Definition } from './documents.ts';
+
+export interface Verdict {
+  readonly holds: boolean;
+  readonly reason: string;
+}
+
+function describeKind({ kind }: Definition): string {
+  return kind === 'config' ? 'config entry' : kind;
+}
+
+function canOverride(upper: Definition, lower: Definition): boolean {
+  if (!upper.override) return false;
+  return upper.layer < lower.layer || (upper.layer === lower.layer && !lower.override);
+}
+
+function switchesOff(definition: Definition, { holds }: Verdict): boolean {
+  const when = child(definition.node, 'when');
+  const isPlainlyOff = when?.kind === 'scalar' && when.value === false;
+  return definition.override && !holds && (definition.bodiless || isPlainlyOff);
+}
+
+/** An override of nothing is a misspelt or outdated name, and would leave its target running. */
+export function checkOverrides(
+  rivals: readonly Definition[],
+  all: readonly Definition[],
+  report: Report,
+): void {
+  for (const definition of rivals) {
+    if (!definition.override || rivals.some((other) => canOverride(definition, other))) continue;
+    const { kind, name, at } = definition;
+    const names = all.filter((other) => other.kind === kind && other.name !== name);
+    report({
+      at,
+      code: 'invalid-value',
+      message: `There is no ${describeKind(definition)} named \`${name}\` to override.`,
+      remedy: suggest(
+        name,
+        names.map((other) => other.name),
+        'Remove `override: true`, or name the project that defines it in `extends`.',
+      ),
+    });
+  }
+}
+
+function reportClash(kept: Definition, other: Definition, report: Report): void {
+  // The mistake is shown in the upper layer, whose files are the user's own.
+  const [here, there] = kept.layer < other.layer ? [kept, other] : [other, kept];
+  const verb = here.override ? 'overridden' : 'defined';
+  report({
+    at: here.at,
+    code: 'duplicate-name',
+    message: `The ${describeKind(here)} \`${here.name}\` is also ${verb} at ${where(there.at)}, and both apply.`,
+    remedy: here.override
+      ? 'Remove one, or give them conditions that exclude each other.'
+      : 'Rename one, give them conditions that exclude each other, or add `override: true` to the one that should win.',
+  });
+}
+
+/** Given what each definition's own condition says, leaves at most one of a name active. */
+export function settleRivals(
+  own: ReadonlyMap<Definition, Verdict>,
+  report: Report,
+): Map<Definition, Verdict> {
+  const contenders = [...own].filter(
+    ([definition, verdict]) =>
+      switchesOff(definition, verdict) || (verdict.holds && !definition.bodiless),
+  );
+  const unbeaten = contenders.filter(
+    ([lower]) => !contenders.some(([upper]) => canOverride(upper, lower)),
+  );
+  const settled = new Map<Definition, Verdict>();
+  for (const [definition, verdict] of own) {
+    const [upper, upperVerdict] = unbeaten.find(([each]) => canOverride(each, definition)) ?? [];
+    const [first = definition, firstVerdict = verdict] = unbeaten[0] ?? [];
+    const isUnbeaten = unbeaten.some(([each]) => each === definition);
+    let reason: string | undefined;
+    if (upper && upperVerdict) {
+      reason = upperVerdict.holds
+        ? `overridden at ${where(upper.at)}`
+        : `switched off at ${where(upper.at)}: ${upperVerdict.reason}`;
+    } else if (isUnbeaten && first !== definition && (verdict.holds || firstVerdict.holds)) {
+      reportClash(first, definition, report);
+      reason = `also defined at ${where(first.at)}`;
+    } else if (definition.bodiless && verdict.holds) {
+      reason = `switches nothing off: ${verdict.reason}`;
+    }
+    settled.set(definition, reason ? { holds: false, reason } : verdict);
+  }
+  return settled;
+}

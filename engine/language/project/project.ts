@@ -1,0 +1,86 @@
+import type { Diagnostic } from '../yaml/diagnostic.ts';
+import type { MapNode, Node, Position, ScalarNode } from '../yaml/node.ts';
+
+/** The folder against which a relative `NAME_FILE` is resolved. */
+export const baseDirectory = Symbol('baseDirectory');
+
+/** Read it with `readVariable`, which knows of `NAME_FILE` and of secrets. */
+export interface Environment {
+  readonly [name: string]: string | undefined;
+  readonly [baseDirectory]?: string;
+}
+
+/** The engine's own settings, checked and with defaults filled in. Paths are absolute. */
+export interface Settings {
+  readonly host: string;
+  /** 0 picks a free port. */
+  readonly port: number;
+  readonly adminHost: string;
+  readonly adminPort: number;
+  readonly adminToken: string | undefined;
+  /** Without a trailing slash. Absent unless set: the runtime then builds it from host and port. */
+  readonly publicUrl: string | undefined;
+  /** Addresses and ranges whose `X-Forwarded-For` is believed. */
+  readonly trustedProxies: readonly string[];
+  readonly databaseUrl: string | undefined;
+  readonly amqpUrl: string | undefined;
+  readonly amqpPrefix: string;
+  readonly dataDirectory: string;
+  readonly secret: string | undefined;
+  readonly logLevel: 'debug' | 'info' | 'warn' | 'error';
+  /** How long a stop may take, in milliseconds. */
+  readonly drainTimeout: number;
+  /** The bytes of large bodies that flows may work on at once. */
+  readonly bytesInFlight: number;
+}
+
+export type ComponentKind = 'flow' | 'channel' | 'provider' | 'config';
+
+/** One definition. A name may have several, of which at most one is active. */
+export interface Component {
+  readonly kind: ComponentKind;
+  readonly name: string;
+  /** Where the name was written. */
+  readonly at: Position;
+  /** As written, `when` and `override` included. */
+  readonly node: MapNode;
+  readonly active: boolean;
+  /** An override that holds only `when`. It can switch another off, and is never active itself. */
+  readonly bodiless: boolean;
+  /** The clause that decided it, or what overrides it. Shows no secret value. */
+  readonly reason: string;
+  /** What its expressions see as `config`: a provider's own, or else the project's. */
+  readonly config: Readonly<Record<string, string>>;
+}
+
+/** A project's files, merged, with every condition decided. */
+export interface Project {
+  readonly directory: string;
+  /** The process's variables over those of `.env`. */
+  readonly environment: Environment;
+  readonly settings: Settings;
+  readonly profiles: readonly string[];
+  readonly components: readonly Component[];
+  /** What the project needs of its providers. */
+  readonly providerSchema: Node | undefined;
+  /** Modules that add steps and functions, each relative to the file that names it. */
+  readonly modules: readonly ScalarNode[];
+  /** Absolute paths of the `migrations` folders, those of an extended project first. */
+  readonly migrationFolders: readonly string[];
+  /** Absolute paths of the project's folder, then of those it extends. */
+  readonly roots: readonly string[];
+  /** False if a file or a condition is unusable, so that a name which seems missing may not be. */
+  readonly complete: boolean;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface LoadOptions {
+  /** `process.env` unless given. */
+  readonly environment?: Environment;
+  /** False leaves `.env` unread, as tests want. */
+  readonly dotenv?: boolean;
+  /** In place of `ENGINE_PROFILES`. */
+  readonly profiles?: readonly string[];
+  /** The flows whose sources this process starts, which decides whether it serves HTTP. */
+  readonly only?: readonly string[];
+}

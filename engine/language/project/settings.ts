@@ -1,0 +1,231 @@
+import { isIP } from 'node:net';
+import { resolve } from 'node:path';
+import { parseDuration, parseSize } from '../../core/duration.ts';
+import { splitHosts } from '../../core/hosts.ts';
+import { type LoadedEnvironment, readVariable } from '../environment/environment.ts';
+import type { Report } from '../yaml/diagnostic.ts';
+import { isName } from './names.ts';
+import type { Settings } from './project.ts';
+
+const MIN_SECRET_LENGTH = 32;
+const logLevels = ['debug', 'info', 'warn', 'error'] as const;
+
+interface Format<T> {
+  /** Follows "must be". */
+  readonly expected: string;
+  /** Nothing for a text that is unusable. */
+  parse(text: string): T | undefined;
+}
+
+export interface SettingDeclaration<T = unknown> extends Format<T> {
+  readonly variable: string;
+  /** As it would be written in the environment. */
+  readonly default?: string;
+  readonly description: string;
+}
+
+type Values = Settings & { readonly profiles: readonly string[] };
+
+export function splitList(text: string): string[] {
+  return text.split(/[\s,]+/).filter(Boolean);
+}
+
+function listOf(isItem: (item: string) => boolean): Format<string[]>['parse'] {
+  return (text) => (splitList(text).every(isItem) ? splitList(text) : undefined);
+}
+
+function isAddressOrRange(text: string): boolean {
+  const [, address = '', bits = '0'] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
+  return isIP(address) !== 0 && Number(bits) <= (isIP(address) === 4 ? 32 : 128);
+}
+
+function parseUrl(text: string, schemes: readonly string[]): URL | undefined {
+  const hasScheme = schemes.some((scheme) => text.toLowerCase().startsWith(`${scheme}://`));
+  // A URL that reaches a Unix socket has a user and no host, which `URL` refuses.
+  const withHost = text.replace('@/', '@localhost/');
+  return hasScheme && URL.canParse(withHost) ? new URL(withHost) : undefined;
+}
+
+function serviceUrl(...schemes: string[]): Format<string> {
+  const starts = schemes.map((scheme) => `${scheme}://`).join(' or ');
+  return {
+    expected: `a URL that starts with ${starts}, with any / ? or # in its password percent-encoded`,
+    parse(text) {
+      const urls = splitHosts(text).map((each) => parseUrl(each, schemes));
+      const sound = urls.every((url) => url && !`${url.pathname}${url.hash}`.includes('@'));
+      return sound ? text : undefined;
+    },
+  };
+}
+
+const anyText: Format<string> = { expected: 'text', parse: (text) => text };
+
+const host: Format<string> = {
+  expected: 'a host name or an IP address, with no scheme or port',
+  parse(text) {
+    const bare = text.replace(/^\[(.*)\]$/, '$1');
+    return isIP(bare) || /^[\w.-]+$/.test(bare) ? bare : undefined;
+  },
+};
+
+const port: Format<number> = {
+  expected: 'a whole number from 0 to 65535',
+  parse: (text) => (/^\d+$/.test(text) && Number(text) <= 65535 ? Number(text) : undefined),
+};
+
+/** Every variable that the engine itself reads. */
+export const settingDeclarations: { readonly [K in keyof Values]: SettingDeclaration<Values[K]> } =
+  {
+    host: {
+      variable: 'HOST',
+      default: '127.0.0.1',
+      description: "The address that serves flows' routes, `/healthz` and `/readyz`.",
+      ...host,
+    },
+    port: {
+      variable: 'PORT',
+      default: '8080',
+      description: "The port for flows' routes. 0 picks a free one.",
+      ...port,
+    },
+    adminHost: {
+      variable: 'ADMIN_HOST',
+      default: '127.0.0.1',
+      description: 'The address that serves the console and `/metrics`.',
+      ...host,
+    },
+    adminPort: {
+      variable: 'ADMIN_PORT',
+      default: '8081',
+      description: 'The port for the console and `/metrics`. 0 picks a free one.',
+      ...port,
+    },
+    adminToken: {
+      variable: 'ADMIN_TOKEN',
+      description:
+        'The token that opens the console. Derived from the secret unless set; `engine token` prints it.',
+      ...anyText,
+    },
+    publicUrl: {
+      variable: 'PUBLIC_URL',
+      description: 'The start of links and signed URLs. Built from `HOST` and `PORT` unless set.',
+      expected: 'a URL that starts with http:// or https://, with no user, query or fragment',
+      parse(text) {
+        const url = parseUrl(text, ['http', 'https']);
+        if (!url || url.username || url.password || /[?#]/.test(text)) return undefined;
+        return url.href.replace(/\/+$/, '');
+      },
+    },
+    trustedProxies: {
+      variable: 'TRUSTED_PROXIES',
+      default: '',
+      description: 'Comma-separated addresses and ranges whose `X-Forwarded-For` is believed.',
+      expected: 'IP addresses or ranges such as 10.0.0.0/8, separated by commas',
+      parse: listOf(isAddressOrRange),
+    },
+    databaseUrl: {
+      variable: 'DATABASE_URL',
+      description:
+        'PostgreSQL, with commas between several hosts. Without it, tables are kept in SQLite in the data folder.',
+      ...serviceUrl('postgres', 'postgresql'),
+    },
+    amqpUrl: {
+      variable: 'AMQP_URL',
+      description:
+        'RabbitMQ, with commas between the hosts of a cluster. Without it, queues are kept in the database.',
+      ...serviceUrl('amqp', 'amqps'),
+    },
+    amqpPrefix: {
+      variable: 'AMQP_PREFIX',
+      default: '',
+      description: 'Put before every name on the broker, so that installations can share one.',
+      expected: 'up to 100 letters, digits and . _ : - characters, not starting with `amq.`',
+      parse: (text) => (/^(?!amq\.)[\w.:-]{0,100}$/.test(text) ? text : undefined),
+    },
+    dataDirectory: {
+      variable: 'ENGINE_DATA_DIR',
+      default: '.data',
+      description: 'The folder for SQLite and generated secrets, relative to the project.',
+      ...anyText,
+    },
+    secret: {
+      variable: 'ENGINE_SECRET',
+      description:
+        'The root of the hashing and sealing keys. Required with `DATABASE_URL` or `AMQP_URL`, and otherwise generated into the data folder.',
+      expected: `at least ${MIN_SECRET_LENGTH} characters, such as \`openssl rand -hex 32\` prints`,
+      parse: (text) => (text.length >= MIN_SECRET_LENGTH ? text : undefined),
+    },
+    profiles: {
+      variable: 'ENGINE_PROFILES',
+      default: '',
+      description: "Comma-separated profiles. Without any, the project's `defaultProfile` is on.",
+      expected: 'names of profiles, separated by commas',
+      parse: listOf(isName),
+    },
+    drainTimeout: {
+      variable: 'ENGINE_DRAIN_TIMEOUT',
+      default: '25s',
+      description: 'How long a stopping engine may take to finish the work in hand.',
+      expected: 'a duration with a unit, such as 25s, of at most 1d',
+      parse(text) {
+        const duration = parseDuration(text);
+        return duration !== undefined && duration <= 86_400_000 ? duration : undefined;
+      },
+    },
+    bytesInFlight: {
+      variable: 'ENGINE_BYTES_IN_FLIGHT',
+      default: '16MiB',
+      description:
+        'The most bytes of bodies over 16 KiB that flows work on at once. One route or queue gets half at most, and always one body. Parsed, a body takes several times its size.',
+      expected: 'a size with a unit, such as 16MiB, above zero',
+      parse: (text) => parseSize(text) || undefined,
+    },
+    logLevel: {
+      variable: 'LOG_LEVEL',
+      default: 'info',
+      description: 'The least severe level that is logged.',
+      expected: `one of ${logLevels.join(', ')}`,
+      parse: (text) => logLevels.find((level) => level === text.toLowerCase()),
+    },
+  };
+
+function readSetting(
+  declaration: SettingDeclaration,
+  { environment, locate }: LoadedEnvironment,
+  report: Report,
+): unknown {
+  const { variable, expected, parse } = declaration;
+  const { value = '', problem } = readVariable(environment, variable);
+  if (problem) report({ at: locate(variable), code: 'bad-setting', ...problem });
+  if (value.trim() !== '') {
+    const parsed = parse(value.trim());
+    if (parsed !== undefined) return parsed;
+    report({
+      at: locate(variable),
+      code: 'bad-setting',
+      message: `${variable} must be ${expected}.`,
+      remedy: declaration.default
+        ? `Correct it, or unset it to get ${declaration.default}.`
+        : 'Correct it.',
+    });
+  }
+  return declaration.default === undefined ? undefined : parse(declaration.default);
+}
+
+/** A value that is unusable is reported, and its default taken. */
+export function readSettings(directory: string, source: LoadedEnvironment, report: Report): Values {
+  const entries = Object.entries(settingDeclarations).map(([key, declaration]) => [
+    key,
+    readSetting(declaration, source, report),
+  ]);
+  const values: Values = Object.fromEntries(entries);
+  if (values.port !== 0 && values.port === values.adminPort && values.host === values.adminHost) {
+    report({
+      at: source.locate('PORT'),
+      code: 'bad-setting',
+      message: `PORT and ADMIN_PORT are both ${values.port}.`,
+      remedy: 'Give one of them another port.',
+    });
+  }
+  return { ...values, dataDirectory: resolve(directory, values.dataDirectory) };
+}

@@ -1,0 +1,151 @@
+import { Failure } from '../../core/failure.ts';
+import type { Logger } from '../../core/logger.ts';
+import { Availability } from './availability.ts';
+import type { Database, Executor, Queries, Transaction } from './contract/database.ts';
+import { type Connection, type Driver, type Purpose, Unanswered } from './contract/driver.ts';
+import { createQueries } from './queries.ts';
+
+/**
+ * `location` is a PostgreSQL URL, or else the path of a SQLite file, or `:memory:`. In `folder`
+ * the engine notes which servers have had a certificate that could be verified.
+ */
+export async function openDatabase(
+  location: string,
+  log: Logger,
+  folder?: string,
+): Promise<Database> {
+  const driver = /^postgres(?:ql)?:/i.test(location)
+    ? (await import('./postgres/driver.ts')).openPostgres(location, log, folder)
+    : await (await import('./sqlite/driver.ts')).openSqlite(location, log);
+  const availability = new Availability(driver, log);
+  const reserved: Database = databaseOn(driver, availability, 'reserved', () => reserved);
+  return databaseOn(driver, availability, 'work', () => reserved);
+}
+
+function databaseOn(
+  driver: Driver,
+  availability: Availability,
+  purpose: Purpose,
+  reserved: () => Database,
+): Database {
+  const { dialect } = driver;
+
+  async function blame(error: unknown): Promise<never> {
+    throw await availability.judge(error);
+  }
+
+  /** A connection may have died while it was idle. Nothing was done on it, so another is tried. */
+  async function connect(begin: boolean, tries = 2): Promise<Connection> {
+    let connection: Connection | undefined;
+    try {
+      connection = await driver.connect(purpose);
+      if (begin) await connection.begin();
+      return connection;
+    } catch (error) {
+      await connection?.release();
+      const failure = await availability.judge(error, { blameless: true });
+      if (connection && availability.available && tries > 1) return connect(begin, tries - 1);
+      throw failure;
+    }
+  }
+
+  async function outsideTransaction<T>(
+    act: (connection: Connection) => Promise<T>,
+    fail = blame,
+  ): Promise<T> {
+    const connection = await connect(false);
+    return act(connection)
+      .finally(() => connection.release())
+      .catch(fail);
+  }
+
+  // On PostgreSQL only a transaction carries the deadline, and keeps a lost statement from committing.
+  const run: Executor['run'] = (statement, sets) =>
+    dialect === 'postgres'
+      ? transact((transaction) => transaction.run(statement, sets))
+      : outsideTransaction((connection) => connection.run(statement, sets));
+
+  /** What commits by itself cannot be asked about, so it is not tried again. */
+  async function blameScript(error: unknown): Promise<never> {
+    const failure = await availability.judge(error);
+    if (driver.diagnose(error).fault !== 'doubt') throw failure;
+    throw new Failure('unknown-outcome', `${failure.message} Its work may have been done.`);
+  }
+
+  async function transact<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
+    const connection = await connect(true);
+    const afterCommit: (() => void)[] = [];
+    let spoilt: Promise<never> | undefined;
+    let ended = false;
+    let queries: Queries | undefined;
+    let last: Promise<unknown> = Promise.resolve();
+
+    /** The connection goes back first, since judging an error can need SQLite's only one. */
+    async function spoil(error: unknown): Promise<never> {
+      await connection.release();
+      return blame(error);
+    }
+
+    // In turn, because SQLite may roll back on an error, and would then commit what came next.
+    function guarded<R>(act: () => Promise<R>): Promise<R> {
+      const result = last.then(() => {
+        if (ended) throw new Failure('internal', 'The transaction has ended.');
+        return spoilt ?? act().catch((error) => (spoilt ??= spoil(error)));
+      });
+      last = result.catch(() => {});
+      return result;
+    }
+
+    const transaction: Transaction = {
+      dialect,
+      run: (statement, parameterSets) => guarded(() => connection.run(statement, parameterSets)),
+      script: (statements) => guarded(() => connection.script(statements)),
+      afterCommit: (action) => void afterCommit.push(action),
+      get queries() {
+        queries ??= createQueries(dialect, transaction.run);
+        return queries;
+      },
+    };
+
+    let result: T;
+    let unanswered: Unanswered | undefined;
+    try {
+      result = await work(transaction);
+      await guarded(() =>
+        connection.commit().catch((error) => {
+          if (!(error instanceof Unanswered)) throw error;
+          unanswered = error;
+        }),
+      );
+    } finally {
+      ended = true;
+      await connection.release();
+    }
+    if (unanswered) await availability.inquire(unanswered);
+    for (const action of afterCommit) action();
+    return result;
+  }
+
+  return {
+    dialect,
+    run,
+    script: (text) => outsideTransaction((connection) => connection.script(text), blameScript),
+    queries: createQueries(dialect, run),
+    transaction: transact,
+    get reserved() {
+      return reserved();
+    },
+    get available() {
+      return availability.available;
+    },
+    onAvailability(listener) {
+      availability.listeners.add(listener);
+      return () => availability.listeners.delete(listener);
+    },
+    async close() {
+      if (availability.closed) return;
+      availability.closed = true;
+      await driver.close();
+    },
+  };
+}

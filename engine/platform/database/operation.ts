@@ -1,0 +1,182 @@
+import { type RawBuilder, sql } from 'kysely';
+import type { Value } from '../../core/value.ts';
+import { stringifyJson } from '../../formats/json/json.ts';
+import { type BatchStatement, rounds } from './batch.ts';
+import type { Database, Result, Row } from './contract/database.ts';
+import { toParameter } from './values.ts';
+
+/** What a `db` step does, apart from the values of each message. */
+export interface Operation {
+  readonly kind: 'insert' | 'upsert' | 'update' | 'select' | 'delete';
+  readonly table: string;
+  /** The columns written. */
+  readonly values: readonly string[];
+  /** The columns compared. */
+  readonly where: readonly string[];
+  /** The unique columns on which an insert gives way, or an upsert updates. */
+  readonly key: readonly string[];
+  /** An upsert updates only a row that sorts before the new one by these. */
+  readonly newer: readonly string[];
+  /** The columns read: all if empty. */
+  readonly columns: readonly string[];
+  readonly orderBy: readonly { readonly column: string; readonly descending: boolean }[];
+  readonly limit: number;
+}
+
+/** One message's values, in the order of the operation's columns. */
+export interface Operands {
+  readonly values: readonly Value[];
+  readonly where: readonly Value[];
+}
+
+type Sql = RawBuilder<unknown>;
+/** Stands for one message's value of a column. */
+type Source = (column: string) => Sql;
+
+const list = (columns: readonly string[], each: Source = sql.id) =>
+  sql.join(columns.map((column) => each(column)));
+const of = (alias: string) => (column: string) => sql.id(alias, column);
+
+function onConflict({ kind, key, values, newer }: Operation): Sql {
+  if (key.length === 0) return sql``;
+  const changed = values.filter((column) => !key.includes(column));
+  if (kind === 'insert' || changed.length === 0) return sql`on conflict (${list(key)}) do nothing`;
+  const later = sql`where (${list(newer, of('excluded'))}) > (${list(newer, of('target'))})`;
+  return sql`on conflict (${list(key)}) do update
+    set ${assignments(changed, of('excluded'))} ${newer.length > 0 ? later : sql``}`;
+}
+
+function assignments(columns: readonly string[], source: Source): Sql {
+  return list(columns, (column) => sql`${sql.id(column)} = ${source(column)}`);
+}
+
+function matching(columns: readonly string[], source: Source): Sql {
+  const tests = columns.map((column) => sql`${sql.id('target', column)} = ${source(column)}`);
+  return sql.join([sql`true`, ...tests], sql` and `);
+}
+
+function selection(operation: Operation, source: Source): Sql {
+  const { table, columns, where, orderBy, limit } = operation;
+  const order = orderBy.map(({ column, descending }) => {
+    return sql`${sql.id('target', column)} ${sql.raw(descending ? 'desc' : 'asc')} nulls last`;
+  });
+  return sql`
+    select ${columns.length > 0 ? list(columns, of('target')) : sql`target.*`}
+    from ${sql.table(table)} as target where ${matching(where, source)}
+    ${order.length > 0 ? sql`order by ${sql.join(order)}` : sql``} limit ${sql.lit(limit)}`;
+}
+
+/** SQLite runs in this process, where a prepared statement for each message is the fastest way. */
+function forOne(operation: Operation): Sql {
+  const { kind, values, where } = operation;
+  const table = sql`${sql.table(operation.table)} as target`;
+  const parameter = () => sql`?`;
+  const matches = matching(where, parameter);
+  if (kind === 'select') return selection(operation, parameter);
+  if (kind === 'delete') return sql`delete from ${table} where ${matches}`;
+  if (kind === 'update') {
+    return sql`update ${table} set ${assignments(values, parameter)} where ${matches}`;
+  }
+  return sql`
+    insert into ${table} (${list(values)}) values (${list(values, parameter)})
+    ${onConflict(operation)}`;
+}
+
+/**
+ * PostgreSQL gets the whole batch as one JSON parameter, and converts it to the columns' own
+ * types. Each row of the result says by `engine_item` which message it belongs to.
+ */
+function forMany(operation: Operation, counted: boolean): Sql {
+  const { kind, values, where, key } = operation;
+  const table = sql`${sql.table(operation.table)} as target`;
+  const type = sql`(select engine_row from ${sql.table(operation.table)} as engine_row where false)`;
+  const records = (json: string) => sql`json_populate_recordset(${type}, ${sql.raw(json)})`;
+  const numbered = (json: string) =>
+    sql`(select *, cast(row_number() over () as integer) as engine_item from ${records(json)})`;
+  const matches = matching(where, of('wanted'));
+  if (kind === 'select') {
+    return sql`
+      select wanted.engine_item, found.* from ${numbered('$1')} as wanted,
+      lateral (${selection(operation, of('wanted'))}) as found`;
+  }
+  if (kind === 'delete') {
+    return sql`
+      delete from ${table} using ${numbered('$1')} as wanted where ${matches}
+      returning wanted.engine_item`;
+  }
+  if (kind === 'update') {
+    return sql`
+      update ${table} set ${assignments(values, of('given'))}
+      from ${numbered('$1')} as given join ${numbered('$2')} as wanted using (engine_item)
+      where ${matches} returning wanted.engine_item`;
+  }
+  // Rows are locked in one order everywhere, so that two batches cannot wait for each other.
+  const insert = (source: Sql) => sql`
+    insert into ${table} (${list(values)}) select ${list(values)} from ${source}
+    ${key.length > 0 ? sql`order by ${list(key)}` : sql``} ${onConflict(operation)}`;
+  if (!counted || key.length === 0) return insert(records('$1'));
+  return sql`
+    with given as ${numbered('$1')}, written as (${insert(sql`given`)} returning ${list(key)})
+    select engine_item from given where (${list(key)}) in (select * from written)`;
+}
+
+/** JSON text with a map for each row. Written out by hand, since building the maps costs more. */
+function recordsOf(columns: readonly string[], rows: readonly (readonly Value[])[]): string {
+  const keys = columns.map((column, index) => `${index > 0 ? ',' : ''}${JSON.stringify(column)}:`);
+  const records = rows.map((row) => {
+    let record = '{';
+    for (let at = 0; at < keys.length; at++) record += keys[at] + stringifyJson(row[at] ?? null);
+    return `${record}}`;
+  });
+  return `[${records.join()}]`;
+}
+
+/** Unless `counted`, the count of an insert or an upsert is not to be relied on. */
+export function compileOperation(
+  operation: Operation,
+  database: Database,
+  counted: boolean,
+): BatchStatement<Operands, Result> {
+  const { dialect, queries } = database;
+  if (dialect === 'sqlite') {
+    const { sql: text } = forOne(operation).compile(queries);
+    const parameters = ({ values, where }: Operands) => [...values, ...where].map(toParameter);
+    return (executor, items) => executor.run(text, items.map(parameters));
+  }
+
+  const { kind, key } = operation;
+  const { sql: text } = forMany(operation, counted).compile(queries);
+  const inserts = kind === 'insert' || kind === 'upsert';
+  const keyAt = key.map((column) => operation.values.indexOf(column));
+  // One statement cannot change a row twice.
+  function rowOf({ operands }: { operands: Operands }): unknown {
+    if (kind === 'select' || (inserts && key.length === 0)) return operands;
+    // Keys that merely look alike cost a further statement, and nothing else.
+    return (inserts ? keyAt.map((at) => operands.values[at]) : operands.where).join();
+  }
+  const parts = (['values', 'where'] as const).filter((part) =>
+    part === 'values' ? inserts || kind === 'update' : !inserts,
+  );
+
+  return async (executor, items) => {
+    const presumed = Number(inserts && key.length === 0);
+    const entries = items.map((operands) => ({ operands, rows: [] as Row[], count: presumed }));
+    for (const round of rounds(entries, rowOf)) {
+      const parameters = parts.map((part) =>
+        recordsOf(
+          operation[part],
+          round.map(({ operands }) => operands[part]),
+        ),
+      );
+      const [result] = await executor.run(text, [parameters]);
+      for (const row of result?.rows ?? []) {
+        const entry = round[Number(row.engine_item) - 1] as (typeof round)[number];
+        entry.count++;
+        if (kind !== 'select') continue;
+        const { engine_item: _, ...found } = row;
+        entry.rows.push(found);
+      }
+    }
+    return entries;
+  };
+}

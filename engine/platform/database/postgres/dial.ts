@@ -1,0 +1,123 @@
+import pg from 'pg';
+import { describeError } from '../../../core/failure.ts';
+import type { Logger } from '../../../core/logger.ts';
+import { within } from '../../../core/within.ts';
+import type { Address, Security, Server } from './address.ts';
+import { codeOf } from './errors.ts';
+import { types } from './types.ts';
+import { rememberVerified, VERIFIED_FILE } from './verified.ts';
+
+const KEEP_ALIVE = 10_000;
+const SURVEY_DEADLINE = 5000;
+const SURVEY = `
+  select current_setting('transaction_read_only') = 'off' as writable,
+    extract(epoch from current_setting('statement_timeout')::interval)::float8 * 1000 as timeout`;
+/** No rule of the server's admits this kind of connection. */
+const NOT_ADMITTED = '28000';
+
+export interface Line {
+  readonly client: pg.Client;
+  readonly writable: boolean;
+  /** The `statement_timeout` of the role, the database or the URL, in milliseconds; 0 for none. */
+  readonly timeout: number;
+}
+
+/** Drops a connection, whatever state it is in. */
+export function hangUp({ client }: Pick<Line, 'client'>): Promise<void> {
+  return within(1000, client.end()).then(() => void client.connection.stream.destroy());
+}
+
+async function call({ config }: Server, { ssl }: Security): Promise<Line> {
+  const client = new pg.Client({
+    fallback_application_name: 'forgetme-engine',
+    ...config,
+    // The library hides the key in the object that it is given.
+    ssl: ssl && { ...ssl },
+    types,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: KEEP_ALIVE,
+  });
+  // The statement that needs a lost connection is told of it.
+  client.on('error', () => {});
+  try {
+    await client.connect();
+    const survey = { text: SURVEY, query_timeout: SURVEY_DEADLINE };
+    const { rows } = await client.query<Omit<Line, 'client'>>(survey);
+    return { client, ...(rows[0] as Omit<Line, 'client'>) };
+  } catch (error) {
+    void hangUp({ client });
+    throw error;
+  }
+}
+
+/** Whether another way to secure the connection could fare better. */
+function isAboutSecurity(error: unknown): boolean {
+  const code = codeOf(error);
+  if (code !== undefined) return code === NOT_ADMITTED || /SSL required/.test(describeError(error));
+  const { code: name = '', message } = error as NodeJS.ErrnoException;
+  return /SSL|TLS|CERT|UNABLE_TO_VERIFY/.test(name) || /not support SSL/.test(message);
+}
+
+/** Makes connections: to the first server that can write, in the first way that it accepts. */
+export function dialler(address: Address, log: Logger, folder?: string): () => Promise<Line> {
+  const verified = rememberVerified(address.holdsToVerified ? folder : undefined, log);
+  const warned = new Set<Server>();
+  let { servers } = address;
+
+  function note(server: Server, { level }: Security): void {
+    if (!address.holdsToVerified || address.ways.length === 1) return;
+    if (level === 'verified') verified.add(server.name);
+    if (level === 'verified' || warned.has(server)) return;
+    warned.add(server);
+    log.warn(
+      { server: server.name, encrypted: level !== 'plain' },
+      'The database did not prove who it is, which sslmode allows',
+    );
+  }
+
+  async function reach(server: Server): Promise<Line> {
+    // libpq uses no TLS on a Unix socket.
+    if (server.config.host?.startsWith('/')) return call(server, { level: 'plain', ssl: false });
+    const errors: unknown[] = [];
+    for (const way of address.ways) {
+      if (way.level !== 'verified' && verified.has(server.name)) {
+        throw new Error(
+          `${describeError(errors[0])}. ${server.name} has had a certificate that could be ` +
+            `verified. If it no longer should, remove it from \`${VERIFIED_FILE}\` in the data folder`,
+        );
+      }
+      try {
+        const line = await call(server, way);
+        note(server, way);
+        return line;
+      } catch (error) {
+        if (!isAboutSecurity(error)) throw error;
+        errors.push(error);
+      }
+    }
+    throw errors.find((error) => codeOf(error) !== undefined) ?? errors[0];
+  }
+
+  return async () => {
+    const errors = new Map<Server, unknown>();
+    let readOnly: Line | undefined;
+    for (const server of servers) {
+      try {
+        const line = await reach(server);
+        if (readOnly) void hangUp(readOnly);
+        readOnly = line;
+        if (!line.writable) continue;
+        servers = [server, ...servers.filter((other) => other !== server)];
+        return line;
+      } catch (error) {
+        errors.set(server, error);
+      }
+    }
+    if (readOnly) return readOnly;
+    const refusal = [...errors.values()].find((error) => codeOf(error) !== undefined);
+    if (refusal || errors.size === 1) throw refusal ?? [...errors.values()][0];
+    throw new Error(
+      [...errors].map(([{ name }, error]) => `${name}: ${describeError(error)}`).join('; '),
+    );
+  };
+}

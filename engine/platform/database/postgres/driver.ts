@@ -1,0 +1,117 @@
+import { randomUUID } from 'node:crypto';
+import type pg from 'pg';
+import type { Logger } from '../../../core/logger.ts';
+import { type Connection, type Driver, type Purpose, Unanswered } from '../contract/driver.ts';
+import { parseAddress } from './address.ts';
+import { dialler, type Line } from './dial.ts';
+import { diagnose } from './errors.ts';
+import { Pool } from './pool.ts';
+import { FIND_RECEIPTS, type Receipt, wasCommitted, writeReceipt } from './receipts.ts';
+
+/** After so long the server ends a statement, in milliseconds. */
+const DEADLINES = { work: 30_000, reserved: 30_000, probe: 2000 };
+/** How much longer its answer may take, before the connection is taken for lost. */
+const GRACE = 5000;
+
+/**
+ * Every setting ends with its transaction, since behind a pooler the next may be another session's.
+ * The idle timeout frees the locks of a process that has lost its network. With JIT, the server
+ * would compile each look-up for a second on a table that has outgrown its statistics.
+ */
+const beginning = (deadline: number) => `
+  begin;
+  set local statement_timeout = ${deadline};
+  set local idle_in_transaction_session_timeout = '60s';
+  set local jit = off;
+  show transaction_read_only`;
+
+export function openPostgres(url: string, log: Logger, folder?: string): Driver {
+  const pool = new Pool(dialler(parseAddress(url), log, folder));
+  const lastReceipts = new WeakMap<Line, Receipt>();
+  let hasReceipts = false;
+
+  function nextReceipt(line: Line): Receipt {
+    const { connection = randomUUID(), number = 0 } = lastReceipts.get(line) ?? {};
+    const receipt = { connection, number: number + 1 };
+    lastReceipts.set(line, receipt);
+    return receipt;
+  }
+
+  async function connect(purpose: Purpose): Promise<Connection> {
+    const line = await pool.take(purpose);
+    const deadline = Math.min(DEADLINES[purpose], line.timeout || Number.POSITIVE_INFINITY);
+    let open = false;
+    let writable = false;
+    let broken = false;
+    let released: Promise<void> | undefined;
+    let last: Promise<unknown> = Promise.resolve();
+
+    function send(text: string, values?: readonly unknown[], patience?: number) {
+      return new Promise<pg.QueryResult>((resolve, reject) => {
+        if (broken) throw new Error('the connection was lost');
+        const fail = (error: unknown) => {
+          broken ||= diagnose(error).fault === 'doubt';
+          reject(error);
+        };
+        const silence = () => fail(new Error('it did not answer in time'));
+        const timer = patience ? setTimeout(silence, patience) : undefined;
+        line.client
+          .query(text, values as unknown[])
+          .then(resolve, fail)
+          .finally(() => clearTimeout(timer));
+      });
+    }
+
+    /** One at a time, so that a statement's deadline does not run while it waits for others. */
+    function query(...statement: Parameters<typeof send>) {
+      const result = last.then(() => send(...statement));
+      last = result.catch(() => {});
+      return result;
+    }
+
+    async function leave(): Promise<void> {
+      // A connection that cannot roll back is dropped, which does the same.
+      if (open) await query('rollback', undefined, GRACE).catch(() => (broken = true));
+      pool.give(line, purpose, broken);
+    }
+
+    return {
+      async run(text, parameterSets) {
+        const results = [];
+        for (const values of parameterSets) {
+          if (released) throw new Error('the transaction has ended');
+          const { rows, rowCount } = await query(text, values, deadline + GRACE);
+          results.push({ rows: rows ?? [], count: rowCount ?? 0 });
+        }
+        return results;
+      },
+      async script(statements) {
+        if (open) await query('set local statement_timeout to default');
+        await query(statements);
+        if (open) await query(`set local statement_timeout = ${deadline}`);
+      },
+      async begin() {
+        open = true;
+        // Behind a pooler, this is where the wait for a server's connection falls.
+        const results = await query(beginning(deadline), undefined, GRACE + deadline);
+        writable = [results].flat().at(-1)?.rows[0].transaction_read_only === 'off';
+        hasReceipts ||= (await query(FIND_RECEIPTS, undefined, GRACE)).rows[0].found;
+      },
+      async commit() {
+        const receipt = hasReceipts && writable && purpose !== 'probe' && nextReceipt(line);
+        // The deadline does not hold for a commit, so deferred triggers run before it.
+        const statements = `set constraints all immediate; ${receipt ? writeReceipt(receipt) : ''}; commit`;
+        try {
+          await query(statements, undefined, deadline + GRACE);
+          open = false;
+        } catch (error) {
+          if (!broken || !writable) throw error;
+          throw new Unanswered(error, receipt ? (by) => wasCommitted(receipt, by) : undefined);
+        }
+      },
+      release: () => (released ??= leave()),
+    };
+  }
+
+  return { dialect: 'postgres', connect, diagnose, close: () => pool.close() };
+}

@@ -1,0 +1,38 @@
+import pg from 'pg';
+import { describeError, Failure } from '../../../core/failure.ts';
+import type { Diagnosis } from '../contract/driver.ts';
+
+/** Connection, login, resources, shutdown, I/O, read-only, a dropped database, an idle timeout. */
+const OUTAGE = /^(?:08|28|53|57P|58|25006|3D000|25P03)/;
+/** Deadlock, serialisation, a lock not granted. */
+const CONTENTION = /^(?:40|55P03)/;
+const CANCELLED = '57014';
+/** The texts of these classes name constraints, tables and columns, and no value. */
+const NAMES_ONLY = /^(?:08|23|28|3D|42)/;
+
+/** No connection came free in time. */
+export class Busy extends Error {}
+
+export const codeOf = (error: unknown) =>
+  error instanceof pg.DatabaseError ? (error.code ?? '') : undefined;
+
+function faultOf(error: unknown): Diagnosis['fault'] {
+  if (error instanceof Busy) return 'busy';
+  // A parameter that cannot be written, or a result that cannot be read.
+  if ([TypeError, RangeError, Failure].some((type) => error instanceof type)) return 'statement';
+  if (!(error instanceof pg.DatabaseError)) return 'doubt';
+  const { code = '', routine } = error;
+  // Poolers report their troubles as protocol violations. The server's own name a routine.
+  if (code === '08P01') return routine === undefined ? 'doubt' : 'statement';
+  if (code === CANCELLED) return 'timeout';
+  if (OUTAGE.test(code)) return 'doubt';
+  return CONTENTION.test(code) ? 'contention' : 'statement';
+}
+
+export function diagnose(error: unknown): Diagnosis {
+  const code = codeOf(error);
+  const said = describeError(error).replace(/\.$/, '');
+  const text =
+    code === undefined || NAMES_ONLY.test(code) ? said : said.replace(/"[\s\S]*"/, '"…"');
+  return { cause: code ? `${text} (${code})` : text, fault: faultOf(error) };
+}

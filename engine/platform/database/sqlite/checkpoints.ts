@@ -1,0 +1,110 @@
+import { createRequire } from 'node:module';
+import { type MessagePort, Worker } from 'node:worker_threads';
+import type Sqlite from 'better-sqlite3';
+import { describeError } from '../../../core/failure.ts';
+import type { Logger } from '../../../core/logger.ts';
+
+/** Pages in the log at which the thread starts to copy them. */
+const COPY_AT = 6000;
+/** Pages at which a commit copies them itself, as when the thread has failed. */
+const FALL_BACK_AT = 15_000;
+
+type Request = 'copy' | 'close';
+
+interface Progress {
+  readonly log: number;
+  readonly checkpointed: number;
+}
+
+/** Copies SQLite's write-ahead log into the database on another thread, while commits go on. */
+export interface Checkpoints {
+  /** Call it after any use of the connection, outside a transaction. It is cheap, and never throws. */
+  tend(): void;
+  close(): Promise<void>;
+}
+
+/** The thread's whole program. It is sent as text, so it can use nothing from around it. */
+function copyOnRequest(Library: typeof Sqlite, path: string, port: MessagePort): void {
+  const file = new Library(path, { fileMustExist: true });
+  file.pragma('synchronous = full');
+  const copy = file.prepare<[], Progress>('pragma wal_checkpoint(passive)');
+  const look = file.prepare<[], Progress>('pragma wal_checkpoint(noop)');
+  port.on('message', (request: Request) => {
+    if (request === 'close') {
+      file.close();
+      return port.close();
+    }
+    // Only a pass that no commit overtakes flushes the database, which is the slow part.
+    for (let pass = 0; pass < 8; pass++) {
+      copy.get();
+      const { log, checkpointed } = look.get() as Progress;
+      if (checkpointed >= log) break;
+    }
+    port.postMessage(null);
+  });
+}
+
+export function checkpointsOf(file: Sqlite.Database, logger: Logger): Checkpoints {
+  file.pragma(`wal_autocheckpoint = ${FALL_BACK_AT}`);
+  const look = file.prepare<[], Progress>('pragma wal_checkpoint(noop)');
+  let thread: Worker | undefined;
+  let state: 'idle' | 'copying' | 'copied' = 'idle';
+  let lastProblem: string | undefined;
+
+  /** What is not copied stays in the log, where it is as safe. */
+  function report(problem: unknown): void {
+    const error = describeError(problem);
+    if (error !== lastProblem && file.open) logger.warn({ error }, "SQLite's log cannot be copied");
+    lastProblem = error;
+  }
+
+  function startThread(): Worker {
+    const library = createRequire(import.meta.url).resolve('better-sqlite3');
+    const program = `
+      const { workerData: { library, path }, parentPort } = require('node:worker_threads');
+      (${copyOnRequest})(require(library), path, parentPort);`;
+    const workerData = { library, path: file.name };
+    const started = new Worker(program, { eval: true, execArgv: [], workerData });
+    started.on('message', () => {
+      state = 'copied';
+    });
+    started.on('error', report);
+    started.on('exit', () => {
+      thread = undefined;
+      state = 'copied';
+    });
+    started.unref();
+    return started;
+  }
+
+  function tend(): void {
+    if (state === 'copied') {
+      state = 'idle';
+      // The log starts again only if it is copied to its end, with no commit in between.
+      file.pragma('wal_checkpoint(passive)');
+    } else if (state === 'idle') {
+      const { log, checkpointed } = look.get() as Progress;
+      if (log < COPY_AT || checkpointed === log) return;
+      state = 'copying';
+      thread ??= startThread();
+      thread.postMessage('copy' satisfies Request);
+    }
+  }
+
+  return {
+    tend() {
+      try {
+        tend();
+      } catch (error) {
+        report(error);
+      }
+    },
+    // Terminating a thread that is inside a native module can abort the process.
+    close: () =>
+      new Promise((resolve) => {
+        if (!thread) return resolve();
+        thread.once('exit', () => resolve()).ref();
+        thread.postMessage('close' satisfies Request);
+      }),
+  };
+}

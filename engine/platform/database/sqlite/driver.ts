@@ -1,0 +1,153 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import Sqlite, { type Statement } from 'better-sqlite3';
+import { describeError } from '../../../core/failure.ts';
+import type { Logger } from '../../../core/logger.ts';
+import { narrowed, setMember } from '../../../core/value.ts';
+import { within } from '../../../core/within.ts';
+import { parseJson } from '../../../formats/json/json.ts';
+import type { Result, Row } from '../contract/database.ts';
+import type { Connection, Driver } from '../contract/driver.ts';
+import { checkpointsOf } from './checkpoints.ts';
+
+const MAX_PREPARED = 400;
+/** How long another process may keep the file locked, in milliseconds. */
+const LOCK_DEADLINE = 10_000;
+const CLOSE_DEADLINE = 1000;
+const OUTAGE = /^SQLITE_(?:BUSY|LOCKED|FULL|IOERR|READONLY|CANTOPEN|NOMEM|CORRUPT|NOTADB|PROTOCOL)/;
+
+type Execute = (parameters: readonly unknown[]) => Result;
+
+const codeOf = (error: unknown) => (error instanceof Sqlite.SqliteError ? error.code : '');
+
+/** SQLite's own busy handler would sleep with the whole event loop. */
+async function patiently<T>(work: () => T): Promise<T> {
+  const deadline = performance.now() + LOCK_DEADLINE;
+  for (;;) {
+    try {
+      return work();
+    } catch (error) {
+      if (!codeOf(error).startsWith('SQLITE_BUSY') || performance.now() > deadline) throw error;
+      await delay(1 + 4 * Math.random());
+    }
+  }
+}
+
+/** A whole number is bound as an integer, or a text column would hold it as `1.0`. */
+function toParameter(value: unknown): unknown {
+  return typeof value === 'boolean' || Number.isSafeInteger(value)
+    ? BigInt(value as number)
+    : value;
+}
+
+/** Reads by the declared type, so that a column gives what it would on PostgreSQL. */
+function readerOf(type: string | null): (value: unknown) => unknown {
+  if (/^bool/i.test(type ?? '')) return (value) => (value === null ? null : value !== 0n);
+  const isJson = /^jsonb?$/i.test(type ?? '');
+  return (value) => {
+    if (typeof value === 'bigint') return narrowed(value);
+    return isJson && typeof value === 'string' && /^[[{]/.test(value) ? parseJson(value) : value;
+  };
+}
+
+function executorOf(statement: Statement): Execute {
+  if (!statement.reader) {
+    return (parameters) => ({
+      rows: [],
+      count: statement.run(parameters.map(toParameter)).changes,
+    });
+  }
+  statement.safeIntegers().raw();
+  return (parameters) => {
+    const found = statement.all(parameters.map(toParameter)) as unknown[][];
+    if (found.length === 0) return { rows: [], count: 0 };
+    // Asked each time: after another process's migration, SQLite prepares it anew without a word.
+    const columns = statement.columns().map(({ name, type }) => ({ name, read: readerOf(type) }));
+    const rows = found.map((cells) => {
+      const row: Row = {};
+      columns.forEach(({ name, read }, at) => void setMember(row, name, read(cells[at])));
+      return row;
+    });
+    return { rows, count: rows.length };
+  };
+}
+
+/** One connection, which its users hold in turn. */
+export async function openSqlite(path: string, log: Logger): Promise<Driver> {
+  const file = new Sqlite(path, { timeout: 0 });
+  await patiently(() =>
+    file.exec(`
+      pragma journal_mode = wal;
+      pragma synchronous = full;
+      pragma foreign_keys = on;
+      pragma secure_delete = fast;
+      pragma journal_size_limit = ${64 * 1024 * 1024}`),
+  );
+
+  const checkpoints = await patiently(() => checkpointsOf(file, log));
+
+  const prepared = new Map<string, Execute>();
+  function prepare(text: string): Execute {
+    const known = prepared.get(text);
+    if (known) return known;
+    const execute = executorOf(file.prepare(text));
+    if (prepared.size >= MAX_PREPARED) prepared.clear();
+    prepared.set(text, execute);
+    return execute;
+  }
+
+  let lastTurn = Promise.resolve();
+  async function connect(): Promise<Connection> {
+    const previous = lastTurn;
+    const { promise, resolve } = turn();
+    lastTurn = promise;
+    await previous;
+    let released = false;
+    return {
+      async run(text, parameterSets) {
+        if (file.inTransaction) return parameterSets.map(prepare(text));
+        const results = [];
+        for (const each of parameterSets) results.push(await patiently(() => prepare(text)(each)));
+        return results;
+      },
+      async script(statements) {
+        file.exec(statements);
+        prepared.clear();
+      },
+      begin: () => patiently(() => void prepare('begin immediate')([])),
+      commit: async () => void prepare('commit')([]),
+      async release() {
+        if (released) return;
+        released = true;
+        try {
+          if (file.inTransaction) file.exec('rollback');
+        } catch {
+          // The next `begin` fails too, and reports it.
+        }
+        checkpoints.tend();
+        resolve();
+      },
+    };
+  }
+
+  return {
+    dialect: 'sqlite',
+    connect,
+    diagnose: (error) => ({
+      cause: describeError(error).replace(/\.$/, ''),
+      fault: OUTAGE.test(codeOf(error)) || !file.open ? 'doubt' : 'statement',
+    }),
+    async close() {
+      await within(CLOSE_DEADLINE, lastTurn);
+      await checkpoints.close();
+      file.close();
+    },
+  };
+}
+
+function turn() {
+  let resolve = () => {};
+  const promise = new Promise<void>((settle) => {
+    resolve = settle;
+  });
+  return { promise, resolve };
+}

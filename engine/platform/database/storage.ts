@@ -1,0 +1,74 @@
+import { closeSync, mkdirSync, openSync } from 'node:fs';
+import { join } from 'node:path';
+import { describeError, SetupError } from '../../core/failure.ts';
+import { type Logger, silentLogger } from '../../core/logger.ts';
+import { registerSecret } from '../../core/scrub.ts';
+import type { Project, Settings } from '../../language/project/project.ts';
+import { createKeyring, type Keyring } from '../keys/keyring.ts';
+import { secretFrom } from '../keys/secret-file.ts';
+import type { Database } from './contract/database.ts';
+import { migrate } from './migrate.ts';
+import { openDatabase } from './open.ts';
+
+export interface Storage {
+  readonly database: Database;
+  readonly keyring: Keyring;
+  /** The migrations that were applied just now. */
+  readonly migrated: readonly string[];
+}
+
+/** The project's database, migrated, and the keys that belong with it. */
+export async function openStorage(
+  { settings, migrationFolders }: Project,
+  log: Logger = silentLogger,
+): Promise<Storage> {
+  if (!settings.secret && (settings.databaseUrl || settings.amqpUrl)) {
+    throw new SetupError(
+      'ENGINE_SECRET is needed once DATABASE_URL or AMQP_URL is set, so that every process has ' +
+        'the same keys. Set it to 32 or more random characters, and keep a copy.',
+    );
+  }
+  let database: Database | undefined;
+  try {
+    const location = settings.databaseUrl ?? embeddedFile(settings);
+    database = await openDatabase(location, log, settings.dataDirectory);
+    const secret = settings.secret ?? secretFrom(join(settings.dataDirectory, 'secret'));
+    registerSecret(secret);
+    const keyring = createKeyring(secret);
+    const migrated = await migrate(database, migrationFolders);
+    await checkFingerprint(database, keyring);
+    return { database, keyring, migrated };
+  } catch (error) {
+    await database?.close();
+    if (error instanceof SetupError) throw error;
+    const place = settings.databaseUrl ? 'at DATABASE_URL' : `in ${settings.dataDirectory}`;
+    throw new SetupError(`The database ${place} cannot be opened. ${describeError(error)}`);
+  }
+}
+
+function embeddedFile({ dataDirectory }: Settings): string {
+  mkdirSync(dataDirectory, { recursive: true, mode: 0o700 });
+  const path = join(dataDirectory, 'engine.db');
+  try {
+    // Never opens a file that exists: closing it would drop this process's locks on it.
+    closeSync(openSync(path, 'wx', 0o600));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+  }
+  return path;
+}
+
+async function checkFingerprint({ queries }: Database, { fingerprint }: Keyring): Promise<void> {
+  const { value } = await queries
+    .withTables<{ engine_facts: { name: string; value: string } }>()
+    .insertInto('engine_facts')
+    .values({ name: 'secret-fingerprint', value: fingerprint })
+    .onConflict((conflict) => conflict.column('name').doUpdateSet({ name: 'secret-fingerprint' }))
+    .returning('value')
+    .executeTakeFirstOrThrow();
+  if (value === fingerprint) return;
+  throw new SetupError(
+    'The secret is not the one that this database was made with, so its hashes and sealed data ' +
+      'would be unreadable. Restore ENGINE_SECRET, or the file `secret` in the data folder.',
+  );
+}

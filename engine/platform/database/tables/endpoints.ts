@@ -1,0 +1,27 @@
+import type { TableSet, Transaction } from '../contract/database.ts';
+
+/** Times are ISO 8601 in UTC. */
+export type EndpointTables = {
+  engine_endpoints: {
+    id: string;
+    provider: string;
+    key_hash: string;
+    created_at: string;
+    rotated_at: string | null;
+    /** The row stays, so that an id which is derived from the secret is never issued again. */
+    revoked_at: string | null;
+  };
+};
+
+function createTable({ script }: Transaction): Promise<void> {
+  return script(`
+    create table engine_endpoints (
+      id text primary key,
+      provider text not null,
+      key_hash text not null,
+      created_at text not null,
+      rotated_at text,
+      revoked_at text)`);
+}
+
+export default { name: 'endpoints', migrations: [createTable] } satisfies TableSet;

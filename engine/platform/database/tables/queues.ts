@@ -1,0 +1,137 @@
+import { type Generated, sql } from 'kysely';
+import type { FailureCode } from '../../../core/failure.ts';
+import type { TableSet, Transaction } from '../contract/database.ts';
+
+export interface ParcelColumns {
+  queue: string;
+  id: string;
+  timestamp: string;
+  attempts: number;
+  traceparent: string | null;
+  body: Buffer;
+}
+
+/** Times are milliseconds since 1970. */
+export type QueueTables = {
+  engine_queue_messages: ParcelColumns & {
+    seq: Generated<number>;
+    due_at: Generated<number>;
+    /** The process that holds the message. */
+    owner: Generated<string | null>;
+    /** 1 once a process has gone away while it held the message. */
+    abandoned: Generated<number>;
+  };
+  /** `definition` is JSON, with its version under `v`. */
+  engine_queues: { name: string; definition: string };
+  engine_queue_owners: { id: string; beat: number };
+  engine_queue_suspects: { key: string; crashes: number; noted_at: number };
+  engine_dead_letters: ParcelColumns & {
+    seq: Generated<number>;
+    failed_at: number;
+    flow: string | null;
+    step: string | null;
+    source: string | null;
+    code: FailureCode;
+    error: string;
+  };
+  /** The delay queues that earlier releases made on the broker, which AMQP has no way to list. */
+  engine_delay_queues: { queue: string; delay: number };
+  /** One row for each channel's queue on the broker, by its name there. */
+  engine_broker_queues: {
+    queue: string;
+    /** Messages that the broker has confirmed. */
+    sent: Generated<number>;
+    /** Deliveries, and the corrections of audits. */
+    taken: Generated<number>;
+    /** How many audits have made a correction. */
+    audits: Generated<number>;
+    /** 1 once the letters in the dead-letter queue are all copies. */
+    copying: Generated<number>;
+    /** When the message at the head of the unread queue was sent; 0 if that is not known. */
+    head_time: Generated<number>;
+  };
+  /** A hash of each letter that was taken from the broker. */
+  engine_letter_receipts: { receipt: string; expires_at: number };
+};
+
+const types = {
+  sqlite: {
+    // Without `autoincrement` a number is used again, and a late settlement could hit a new row.
+    sequence: 'integer primary key autoincrement',
+    bytes: 'blob',
+    now: "round(unixepoch('subsec') * 1000)",
+  },
+  postgres: {
+    sequence: 'bigint generated always as identity primary key',
+    bytes: 'bytea',
+    now: 'floor(extract(epoch from statement_timestamp()) * 1000)',
+  },
+};
+
+async function createTables({ dialect, queries }: Transaction): Promise<void> {
+  const { sequence, bytes, now } = types[dialect];
+  // The body comes last, so that SQLite reads the other columns without walking through it.
+  const parcel = `
+    queue text not null,
+    id text not null,
+    "timestamp" text not null,
+    attempts integer not null,
+    traceparent text,
+    body ${bytes} not null`;
+  const statements = [
+    `create table engine_queue_messages (
+      seq ${sequence},
+      due_at double precision not null default (${now}),
+      owner text,
+      abandoned integer not null default 0,
+      ${parcel})`,
+    `create index engine_queue_messages_waiting
+      on engine_queue_messages (queue, due_at, seq) where owner is null`,
+    `create index engine_queue_messages_held
+      on engine_queue_messages (owner) where owner is not null`,
+    'create table engine_queues (name text primary key, definition text not null)',
+    'create table engine_queue_owners (id text primary key, beat integer not null)',
+    `create table engine_queue_suspects (
+      key text primary key,
+      crashes integer not null,
+      noted_at double precision not null)`,
+    `create table engine_dead_letters (
+      seq ${sequence},
+      failed_at double precision not null,
+      flow text,
+      step text,
+      source text,
+      code text not null,
+      error text not null,
+      ${parcel})`,
+    'create index engine_dead_letters_age on engine_dead_letters (queue, failed_at)',
+    `create table engine_delay_queues (
+      queue text not null,
+      delay integer not null,
+      primary key (queue, delay))`,
+  ];
+  for (const statement of statements) await sql.raw(statement).execute(queries);
+}
+
+async function createBrokerTables({ queries }: Transaction): Promise<void> {
+  const statements = [
+    `create table engine_broker_queues (
+      queue text primary key,
+      sent double precision not null default 0,
+      taken double precision not null default 0,
+      audits double precision not null default 0,
+      copying integer not null default 0,
+      head_time double precision not null default 0)`,
+    `create table engine_letter_receipts (
+      receipt text primary key,
+      expires_at double precision not null)`,
+    'create index engine_letter_receipts_expiry on engine_letter_receipts (expires_at)',
+  ];
+  for (const statement of statements) await sql.raw(statement).execute(queries);
+}
+
+export default {
+  name: 'queues',
+  migrations: [createTables, createBrokerTables],
+  expiring: ['engine_letter_receipts'],
+} satisfies TableSet;

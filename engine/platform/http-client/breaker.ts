@@ -1,0 +1,67 @@
+import { Failure, toFailure } from '../../core/failure.ts';
+import { within } from '../../core/within.ts';
+import * as option from '../../language/options/index.ts';
+import type { Read } from '../../language/options/option.ts';
+
+/** How long other calls wait for the outcome of a trial, which saves each of them an attempt. */
+const TRIAL_WAIT = 1000;
+/** Messages may choose hosts, so the failing ones cannot all be remembered. */
+const MAX_CIRCUITS = 1000;
+
+export const circuitBreaker = option.object('Holds calls back from a host that keeps failing.', {
+  failures: option
+    .integer('It opens after so many network failures, timeouts or 5xx in a row. 0 is never.', {
+      minimum: 0,
+    })
+    .default(20),
+  pause: option.duration('How long it stays open before one call is tried.').default('5s'),
+});
+
+interface Circuit {
+  failures: number;
+  openUntil: number;
+  trial?: Promise<unknown>;
+}
+
+/** Each origin has a circuit of its own, from its first failure until its next answer. */
+export function createBreaker({ failures, pause }: Read<typeof circuitBreaker>, now: () => number) {
+  const circuits = new Map<string, Circuit>();
+
+  function noteFailure(origin: string): void {
+    const circuit = circuits.get(origin) ?? { failures: 0, openUntil: 0 };
+    if (circuits.size >= MAX_CIRCUITS) circuits.clear();
+    circuits.set(origin, circuit);
+    if (++circuit.failures >= failures) circuit.openUntil = now() + pause;
+  }
+
+  async function watch(origin: string, call: () => Promise<void>): Promise<void> {
+    try {
+      await call();
+      circuits.delete(origin);
+    } catch (error) {
+      const { kind, status } = toFailure(error);
+      if (kind === 'transient' && status !== 429) noteFailure(origin);
+      else circuits.delete(origin);
+      throw error;
+    }
+  }
+
+  return async (origin: string, call: () => Promise<void>): Promise<void> => {
+    if (failures === 0) return call();
+    const trial = circuits.get(origin)?.trial;
+    if (trial) await within(TRIAL_WAIT, trial);
+    const circuit = circuits.get(origin);
+    if (!circuit || circuit.failures < failures) return watch(origin, call);
+    if (circuit.trial || now() < circuit.openUntil) {
+      throw new Failure('circuit-open', `It is held back after ${failures} failures in a row.`, {
+        kind: 'transient',
+        retryAfter: circuit.trial ? pause : circuit.openUntil - now(),
+      });
+    }
+    const outcome = watch(origin, call).finally(() => {
+      circuit.trial = undefined;
+    });
+    circuit.trial = outcome.catch(() => {});
+    return outcome;
+  };
+}

@@ -1,0 +1,27 @@
+import type { Value } from '../../core/value.ts';
+
+/** Header names are in lower case. */
+export interface Call {
+  readonly method: string;
+  readonly url: URL;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly body: string | null;
+}
+
+export interface Answer {
+  readonly status: number;
+  /** A repeated header is joined with commas, but for `set-cookie`, which is a list. */
+  readonly headers: Readonly<Record<string, Value>>;
+  /** The body as sent. Fails as `too-large` once it passes the limit. */
+  read(limit: number): Promise<Buffer>;
+  /** In place of `read`. */
+  discard(): Promise<void>;
+}
+
+/** One request and its answer, with no redirect followed. */
+export type Wire = (call: Call, signal: AbortSignal) => Promise<Answer>;
+
+export function headerOf({ headers }: Answer, name: string): string | undefined {
+  const value = headers[name];
+  return typeof value === 'string' ? value : undefined;
+}

@@ -1,0 +1,77 @@
+import type { Agent } from 'undici';
+import { Failure } from '../../core/failure.ts';
+import { isList, isMap, member, setMember, type Value } from '../../core/value.ts';
+import { stringifyJson } from '../../formats/json/json.ts';
+import type { Services } from '../../kit/services.ts';
+import { tooLarge } from './body.ts';
+import type { Answer, Wire } from './call.ts';
+
+/** The network, or what stands in for it under `engine test`. Steps share it, and its pools. */
+export function openWire(services: Services): Wire {
+  return services.standIn ? standInWire(services.standIn) : networkWire(services);
+}
+
+function tidy(received: Readonly<Record<string, Value | undefined>>): Answer['headers'] {
+  const headers: Record<string, Value> = {};
+  for (const [written, value] of Object.entries(received)) {
+    const name = written.toLowerCase();
+    const lines = (isList(value) ? value : [value]).map(String);
+    setMember(headers, name, name === 'set-cookie' ? lines : lines.join(', '));
+  }
+  return headers;
+}
+
+function networkWire({ onStop }: Services): Wire {
+  let pools: Promise<Agent> | undefined;
+  onStop(async () => (await pools)?.destroy());
+
+  return async ({ method, url, headers, body }, signal) => {
+    // A step's `timeout` covers the whole call, so undici's own are off.
+    pools ??= import('undici').then(
+      ({ Agent }) => new Agent({ headersTimeout: 0, bodyTimeout: 0 }),
+    );
+    const path = url.pathname + url.search;
+    const request = { origin: url.origin, path, method, headers, body, signal };
+    const response = await (await pools).request(request);
+    return {
+      status: response.statusCode,
+      headers: tidy(response.headers),
+      async read(limit) {
+        const chunks: Buffer[] = [];
+        let size = 0;
+        for await (const chunk of response.body as AsyncIterable<Buffer>) {
+          size += chunk.length;
+          if (size > limit) throw tooLarge(limit);
+          chunks.push(chunk);
+        }
+        return Buffer.concat(chunks);
+      },
+      // The status has said all that is wanted, so a body that breaks off changes nothing.
+      discard: () => response.body.dump().catch(() => {}),
+    };
+  };
+}
+
+function standInWire(standIn: NonNullable<Services['standIn']>): Wire {
+  return async (call) => {
+    const answer = await standIn('http', { ...call, url: call.url.href });
+    const status = member(answer, 'status');
+    if (typeof status !== 'number') throw new Failure('internal', 'The stand-in gave no status.');
+    const headers = member(answer, 'headers');
+    const body = member(answer, 'body') ?? '';
+    const isText = typeof body === 'string';
+    const bytes = Buffer.from(isText ? body : stringifyJson(body));
+    return {
+      status,
+      headers: tidy({
+        ...(!isText && { 'content-type': 'application/json' }),
+        ...(isMap(headers) && headers),
+      }),
+      async read(limit) {
+        if (bytes.length > limit) throw tooLarge(limit);
+        return bytes;
+      },
+      async discard() {},
+    };
+  };
+}

@@ -1,0 +1,167 @@
+import type { IncomingMessage } from 'node:http';
+import type { Transform } from 'node:stream';
+import { createBrotliDecompress, createUnzip } from 'node:zlib';
+import { formatDuration, formatSize } from '../../core/duration.ts';
+import { Failure } from '../../core/failure.ts';
+import type { Allowance } from './intake.ts';
+
+export interface BodyLimits {
+  /** In bytes, before and after decompression. */
+  readonly maxBodySize: number;
+  /** In milliseconds: for the whole body, or for each piece of one that is streamed. */
+  readonly bodyTimeout: number;
+}
+
+/** What a stream counts for while a flow works on a piece of it, with all the rows that it made. */
+const STREAM_WEIGHT = 1024 * 1024;
+
+const decompressors = new Map<string, () => Transform>([
+  ['gzip', createUnzip],
+  ['x-gzip', createUnzip],
+  ['deflate', createUnzip],
+  ['br', createBrotliDecompress],
+]);
+
+const refusal = (code: Failure['code'], respondWith: number, message: string) =>
+  new Failure(code, message, { respondWith });
+
+const tooLarge = ({ maxBodySize }: BodyLimits) =>
+  refusal('too-large', 413, `The body is larger than ${formatSize(maxBodySize)}.`);
+
+const tooSlow = ({ bodyTimeout }: BodyLimits) =>
+  refusal('timeout', 408, `The body did not arrive within ${formatDuration(bodyTimeout)}.`);
+
+const cutShort = () => refusal('malformed', 400, 'The body was cut short.');
+
+const badlyCompressed = () =>
+  refusal('malformed', 400, 'The body is not compressed as its Content-Encoding says.');
+
+export function hasBody({ headers }: IncomingMessage): boolean {
+  return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
+}
+
+/** Refuses what the headers alone rule out, and gives the decompressor that they ask for. */
+function inspect({ headers }: IncomingMessage, limits: BodyLimits): Transform | undefined {
+  if (Number(headers['content-length']) > limits.maxBodySize) throw tooLarge(limits);
+  const encoding = headers['content-encoding']?.trim().toLowerCase();
+  if (!encoding || encoding === 'identity') return undefined;
+  const create = decompressors.get(encoding);
+  if (!create) throw refusal('unsupported', 415, 'Use gzip, deflate, br or no Content-Encoding.');
+  return create();
+}
+
+/** Compressed bytes count too: they can go on for ever and unpack to nothing. */
+function unpack(request: IncomingMessage, decompressor: Transform, limits: BodyLimits): Transform {
+  let size = 0;
+  request.on('data', (chunk: Buffer) => {
+    size += chunk.length;
+    if (size > limits.maxBodySize && !decompressor.destroyed)
+      decompressor.destroy(tooLarge(limits));
+  });
+  request.on('error', () => decompressor.destroy(cutShort()));
+  return request.pipe(decompressor);
+}
+
+function readFailure(error: unknown, compressed: boolean): Failure {
+  if (error instanceof Failure) return error;
+  return compressed ? badlyCompressed() : cutShort();
+}
+
+/** The whole body, decompressed. It is counted in the allowance as it arrives. */
+export function receive(
+  request: IncomingMessage,
+  limits: BodyLimits,
+  allowance?: Allowance,
+): Buffer | Promise<Buffer> {
+  const decompressor = inspect(request, limits);
+  if (request.destroyed) throw cutShort();
+  // A small body has usually come with its headers, and needs no listeners and no timer.
+  if (request.complete && !decompressor && request.readableLength > 0) {
+    if (request.readableLength > limits.maxBodySize) throw tooLarge(limits);
+    allowance?.add(request.readableLength);
+    return request.read();
+  }
+  return new Promise((resolve, reject) => {
+    const source = decompressor ? unpack(request, decompressor, limits) : request;
+    const chunks: Buffer[] = [];
+    let size = 0;
+    let settled = false;
+    const timer = setTimeout(() => fail(tooSlow(limits)), limits.bodyTimeout);
+    allowance?.beginUpload(fail);
+
+    function fail(failure: unknown): void {
+      if (settled) return;
+      settled = true;
+      clearTimeout(timer);
+      allowance?.endUpload();
+      allowance?.release();
+      chunks.length = 0;
+      request.unpipe();
+      decompressor?.destroy();
+      reject(failure);
+    }
+
+    source.on('data', (chunk: Buffer) => {
+      if (settled) return;
+      try {
+        if (size + chunk.length > limits.maxBodySize) throw tooLarge(limits);
+        allowance?.add(chunk.length);
+        size += chunk.length;
+        chunks.push(chunk);
+      } catch (failure) {
+        fail(failure);
+      }
+    });
+    source.on('end', () => {
+      if (settled) return;
+      settled = true;
+      clearTimeout(timer);
+      allowance?.endUpload();
+      resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks));
+      // The listeners keep this list for as long as the request lives.
+      chunks.length = 0;
+    });
+    source.on('error', (error) => fail(readFailure(error, source !== request)));
+  });
+}
+
+/** The body piece by piece, read no faster than it is asked for. A pause holds no memory. */
+export function receiveStream(
+  request: IncomingMessage,
+  limits: BodyLimits,
+  allowance: Allowance,
+): AsyncIterable<Buffer> {
+  const decompressor = inspect(request, limits);
+
+  async function* pieces(): AsyncGenerator<Buffer> {
+    if (request.destroyed) throw cutShort();
+    const source = decompressor ? unpack(request, decompressor, limits) : request;
+    // The socket must outlive an abandoned read, to carry the answer.
+    const iterator = source.iterator({ destroyOnReturn: false });
+    let size = 0;
+    let timer: NodeJS.Timeout | undefined;
+    try {
+      for (;;) {
+        const piece = await new Promise<IteratorResult<Buffer>>((resolve, reject) => {
+          timer = setTimeout(() => reject(tooSlow(limits)), limits.bodyTimeout);
+          iterator.next().then(resolve, (error) => reject(readFailure(error, source !== request)));
+        });
+        clearTimeout(timer);
+        if (piece.done) return;
+        size += piece.value.length;
+        if (size > limits.maxBodySize) throw tooLarge(limits);
+        await allowance.work(STREAM_WEIGHT);
+        yield piece.value;
+        allowance.release();
+      }
+    } finally {
+      clearTimeout(timer);
+      request.unpipe();
+      decompressor?.destroy();
+      // It can only repeat an error of the stream, which has been thrown or no longer matters.
+      void iterator.return?.().catch(() => {});
+    }
+  }
+
+  return pieces();
+}

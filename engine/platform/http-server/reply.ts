@@ -1,0 +1,35 @@
+import { STATUS_CODES } from 'node:http';
+import type { Failure } from '../../core/failure.ts';
+import type { Value } from '../../core/value.ts';
+import { stringifyJson } from '../../formats/json/json.ts';
+import type { Reply } from './route.ts';
+
+const DEFAULT_RETRY_AFTER = 5000;
+
+export function jsonReply(status: number, body: Value): Reply {
+  const headers = { 'content-type': 'application/json; charset=utf-8' };
+  return { status, headers, body: stringifyJson(body) };
+}
+
+/** An RFC 9457 problem document. */
+export function problemReply(status: number, detail: string, headers?: Reply['headers']): Reply {
+  return {
+    status,
+    headers: { 'content-type': 'application/problem+json', ...headers },
+    body: JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, detail }),
+  };
+}
+
+/** The caller learns the cause only where the failure is meant for them. */
+export function failureReply(failure: Failure, retryStatus = 503): Reply {
+  const { kind, respondWith, retryAfter = DEFAULT_RETRY_AFTER } = failure;
+  if (kind === 'permanent') {
+    return respondWith
+      ? problemReply(respondWith, failure.message)
+      : problemReply(500, 'The request could not be handled. The log has the cause.');
+  }
+  const headers = { 'retry-after': String(Math.max(1, Math.ceil(retryAfter / 1000))) };
+  if (respondWith) return problemReply(respondWith, failure.message, headers);
+  const status = failure.code === 'throttled' ? 429 : retryStatus;
+  return problemReply(status, 'The request was not accepted. Send it again later.', headers);
+}

@@ -1,0 +1,43 @@
+import type { Database } from '../../database/contract/database.ts';
+import type { QueueState } from '../contract/transport.ts';
+import { returnsOf } from '../database/returns.ts';
+import { readState } from '../database/statements.ts';
+import type { DelayQueues } from './delay-queues.ts';
+import type { Inspector } from './inspector.ts';
+import type { BrokerQueue } from './topology.ts';
+
+/** Measures a channel, whose messages are partly on the broker and partly in the database. */
+export interface Gauge {
+  /** Records the time of a message that has just left the head of a channel's queue. */
+  noteTaken(channel: string, timestamp: string): void;
+  read(queue: BrokerQueue): Promise<QueueState>;
+}
+
+export function createGauge(database: Database, { length }: Inspector, delays: DelayQueues): Gauge {
+  const lastTaken = new Map<string, string>();
+  const lastEmpty = new Map<string, number>();
+  const startedAt = Date.now();
+
+  /** The head cannot be looked at. It came after the last message taken, and the last empty look. */
+  function estimateAge(channel: string, ready: number): number {
+    if (ready === 0) lastEmpty.set(channel, Date.now());
+    const taken = Date.parse(lastTaken.get(channel) ?? '') || 0;
+    const since = Math.max(taken, lastEmpty.get(channel) ?? (taken || startedAt));
+    return ready === 0 ? 0 : Math.max(0, Date.now() - since);
+  }
+
+  return {
+    noteTaken: (channel, timestamp) => void lastTaken.set(channel, timestamp),
+    async read({ name, topology }) {
+      const outbox = await readState(database, name);
+      const returns = await readState(database, returnsOf(name));
+      const delayed = await delays.length(topology.queue);
+      const ready = await length(topology.queue);
+      return {
+        depth: outbox.depth + returns.depth + delayed + ready,
+        oldestAge: Math.max(outbox.oldestAge, returns.oldestAge, estimateAge(name, ready)),
+        deadLetters: outbox.deadLetters + (await length(topology.intake)),
+      };
+    },
+  };
+}

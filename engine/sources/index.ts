@@ -1,8 +1,0 @@
-import amqp from './amqp.ts';
-import channel from './channel.ts';
-import http from './http.ts';
-import schedule from './schedule.ts';
-import type { SourceDeclaration } from './source.ts';
-import start from './start.ts';
-
-export const builtInSources: readonly SourceDeclaration[] = [amqp, channel, http, schedule, start];

@@ -1,0 +1,41 @@
+import { maskSecrets } from '../../../core/scrub.ts';
+import { type Explanation, explainProject } from '../../../language/project/explain.ts';
+import { markup } from '../../diagram/markup.ts';
+import type { Page, Visit } from './frame.ts';
+import { type Column, nodeLink, table, withCode } from './parts.ts';
+
+const headings = { provider: 'Providers', flow: 'Flows', channel: 'Channels', config: 'Config' };
+
+const columns: Column<Explanation>[] = [
+  {
+    head: 'Name',
+    cell: ({ kind, name, active }) =>
+      active && kind !== 'config'
+        ? nodeLink(`${kind}:${name}`, name)
+        : markup`<span class="name">${name}</span>`,
+  },
+  {
+    head: 'State',
+    cell: ({ active }) =>
+      markup`<span class="badge ${active && 'on'}">${active ? 'on' : 'off'}</span>`,
+  },
+  { head: 'Why', cell: ({ reason }) => withCode(maskSecrets(reason)) },
+  {
+    head: 'Defined at',
+    cell: ({ file, line }) => markup`<span class="faint">${file}:${line}</span>`,
+  },
+];
+
+export function componentsPage({ services }: Visit): Page {
+  const { project } = services.graph;
+  const components = explainProject(project);
+  const sections = Object.entries(headings).map(([kind, heading]) => {
+    const rows = components.filter((component) => component.kind === kind);
+    const on = rows.filter(({ active }) => active).length;
+    const title = markup`<h2>${heading} <small>${on} of ${rows.length} on</small></h2>`;
+    return rows.length > 0 && [title, table(heading, rows, columns)];
+  });
+  const body = markup`<p class="hint">Conditions are decided at start-up and at each reload.
+    Profiles: ${project.profiles.join(', ') || 'none'}.</p>${sections}`;
+  return { title: 'Components', body };
+}

@@ -1,0 +1,185 @@
+import { describeError, Failure } from '../../../core/failure.ts';
+import { scrub } from '../../../core/scrub.ts';
+import { within } from '../../../core/within.ts';
+import type { Reply } from '../../../platform/http-server/route.ts';
+import type { DeadLetter, DeadLetterFilter } from '../../../platform/queues/contract/transport.ts';
+import { type Content, markup } from '../../diagram/markup.ts';
+import { csrfField, type Page, redirect, type Visit } from './frame.ts';
+import { address, count, empty, instant, table, withCode } from './parts.ts';
+
+const PAGE_SIZE = 25;
+/** A page is found by reading those before it, so further letters are reached by filtering. */
+const LAST_PAGE = 40;
+const PATIENCE = 20_000;
+const PATH = 'dead-letters';
+
+/** A letter without its body, which never gets further than `readPage`. */
+type Row = Omit<DeadLetter, 'parcel'> & { readonly id: string; readonly attempts: number };
+
+interface View {
+  readonly channel: string | undefined;
+  readonly error: string | undefined;
+}
+
+const viewOf = (fields: URLSearchParams): View => ({
+  channel: fields.get('channel') || undefined,
+  error: fields.get('error')?.trim() || undefined,
+});
+
+const refusal = (message: string) => new Failure('invalid', message, { respondWith: 400 });
+
+/** One more than a page, if there are that many. */
+async function readPage(letters: AsyncIterable<DeadLetter>, page: number): Promise<Row[]> {
+  const rows: Row[] = [];
+  let skip = (page - 1) * PAGE_SIZE;
+  for await (const { parcel, ...letter } of letters) {
+    if (skip-- > 0) continue;
+    if (rows.push({ ...letter, id: parcel.id, attempts: parcel.attempts }) > PAGE_SIZE) break;
+  }
+  return rows;
+}
+
+function replayForm({ visitor }: Visit, fields: object, button: Content): Content {
+  const hidden = Object.entries(fields).map(
+    ([name, value]) => value && markup`<input type="hidden" name="${name}" value="${value}">`,
+  );
+  return markup`<form method="post" action="${PATH}">${csrfField(visitor)}${hidden}${button}</form>`;
+}
+
+function letterTable(rows: readonly Row[], view: View, visit: Visit): Content {
+  return table('Dead letters', rows, [
+    {
+      head: 'Message',
+      cell: ({ id, failedAt }) => markup`<span class="name id">${id}</span>
+      <span class="faint below">${instant(failedAt)}</span>`,
+    },
+    { head: 'Channel', cell: ({ channel }) => markup`<span class="name">${channel}</span>` },
+    {
+      head: 'Failed at',
+      cell: ({ flow, step, source }) => markup`${[flow, step].filter(Boolean).join(' › ') || '–'}
+      <span class="faint below">${source}</span>`,
+    },
+    {
+      head: 'Error',
+      cell: ({ code, error }) =>
+        markup`<span class="badge bad">${code}</span> ${withCode(scrub(error))}`,
+    },
+    { head: 'Attempts', numeric: true, cell: ({ attempts }) => attempts },
+    {
+      head: 'Action',
+      numeric: true,
+      cell({ id, channel }) {
+        const button = markup`<button class="quiet" aria-label="Replay ${id}">Replay</button>`;
+        return replayForm(visit, { ...view, id, of: channel }, button);
+      },
+    },
+  ]);
+}
+
+async function filterForm({ queues }: Visit, { channel, error }: View): Promise<Content> {
+  const options = [...(await queues())].map(([name, state]) => {
+    const label = state ? `${name} (${count(state.deadLetters)})` : name;
+    return markup`<option value="${name}"${name === channel && markup` selected`}>${label}</option>`;
+  });
+  return markup`<form class="filter" action="${PATH}">
+    <label>Channel <select name="channel"><option value="">All</option>${options}</select></label>
+    <label>Error text or code <input name="error" value="${error}" maxlength="200"></label>
+    <button class="quiet">Filter</button>
+  </form>`;
+}
+
+function pager(view: View, page: number, more: boolean): Content {
+  const link = (to: number, text: string) =>
+    markup`<a href="${address(PATH, { ...view, page: to })}">${text}</a>`;
+  const onward =
+    page < LAST_PAGE
+      ? link(page + 1, 'Next')
+      : markup`<span>There are more. Narrow the filter, or use <code>engine dlq list</code>.</span>`;
+  return markup`<nav class="pager" aria-label="Pages">${page > 1 && link(page - 1, 'Previous')}
+    <span>Page ${page}</span>${more && onward}</nav>`;
+}
+
+function outcome(replayed: string | null): Content {
+  if (!replayed || !/^(\d{1,12}|later)$/.test(replayed)) return undefined;
+  const known: Record<string, string> = {
+    later: 'The replay is taking a while, and goes on. The log will say when it has ended.',
+    0: 'Nothing was replayed: those letters are no longer here.',
+    1: 'Replayed 1 message.',
+  };
+  const text = known[replayed] ?? `Replayed ${count(Number(replayed))} messages.`;
+  return markup`<p class="notice" role="status">${text}</p>`;
+}
+
+export function deadLetterPages() {
+  let busy: Promise<unknown> | undefined;
+
+  /** A filter may read every letter, so one runs at a time. Nothing if it is slow. */
+  async function alone<T>(work: () => Promise<T>): Promise<T | undefined> {
+    if (busy) await within(PATIENCE, busy);
+    if (busy) {
+      const message = 'An earlier look at the dead letters is still under way. Try again shortly.';
+      throw new Failure('overloaded', message, { kind: 'deferred' });
+    }
+    let ended = false;
+    const result = work().finally(() => {
+      ended = true;
+      busy = undefined;
+    });
+    busy = result;
+    await within(PATIENCE, result);
+    return ended ? result : undefined;
+  }
+
+  async function list(visit: Visit): Promise<Page> {
+    const { fields, services } = visit;
+    const view = viewOf(fields);
+    const page = Number(fields.get('page') ?? 1);
+    if (!Number.isInteger(page) || page < 1 || page > LAST_PAGE) {
+      throw refusal(`The page must be a number from 1 to ${LAST_PAGE}.`);
+    }
+    const before = new Date().toISOString();
+    const rows = await alone(() => readPage(services.transport.deadLetters.list(view), page));
+    if (!rows) {
+      const message =
+        'The dead letters could not be read in time. `engine dlq list` waits for them.';
+      throw new Failure('timeout', message, { kind: 'transient' });
+    }
+
+    const filtered = view.channel ?? view.error;
+    const all = replayForm(visit, { ...view, before }, markup`<button>Yes, replay them</button>`);
+    const listing = markup`${letterTable(rows.slice(0, PAGE_SIZE), view, visit)}
+      <div class="toolbar">${pager(view, page, rows.length > PAGE_SIZE)}
+        <details><summary>Replay all${filtered && ' that match'}</summary>
+          <p>The letters of every page go back to their channels, with no attempts spent.</p>${all}
+        </details>
+      </div>`;
+    const none = filtered || page > 1 ? 'No dead letter matches.' : 'There are no dead letters.';
+    const body = markup`<p class="hint">Messages that were given up, oldest first. Bodies are never shown here.</p>
+      ${outcome(fields.get('replayed'))}${await filterForm(visit, view)}
+      ${rows.length > 0 ? listing : empty(none)}`;
+    return { title: 'Dead letters', body };
+  }
+
+  /** One letter by its id, or all that match and were there when the page was drawn. */
+  async function replay({ fields, services: { transport, log } }: Visit): Promise<Reply> {
+    const view = viewOf(fields);
+    const id = fields.get('id');
+    const failedBefore = new Date(fields.get('before') ?? Number.NaN);
+    if (!id && Number.isNaN(failedBefore.getTime()))
+      throw refusal('Give `id`, or a time in `before`.');
+    const filter: DeadLetterFilter = id
+      ? { ids: [id], channel: fields.get('of') ?? undefined }
+      : { ...view, failedBefore };
+    const replayed = await alone(async () => {
+      const total = await transport.deadLetters.replay(filter).catch((error) => {
+        log.error({ error: describeError(error) }, 'A replay from the console failed');
+        throw error;
+      });
+      log.info({ id, channel: filter.channel, count: total }, 'Replayed from the console');
+      return total;
+    });
+    return redirect(address(PATH, { ...view, replayed: replayed ?? 'later' }));
+  }
+
+  return { list, replay };
+}

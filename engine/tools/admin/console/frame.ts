@@ -1,0 +1,92 @@
+import type { Services } from '../../../kit/services.ts';
+import type { Reply } from '../../../platform/http-server/route.ts';
+import { type Content, type Markup, markup } from '../../diagram/markup.ts';
+import type { QueueStates } from '../readings/queues.ts';
+import type { Visitor } from './access.ts';
+
+/** What a page is made from. */
+export interface Visit {
+  readonly services: Services;
+  readonly visitor: Visitor;
+  /** The query, or the form that was posted. */
+  readonly fields: URLSearchParams;
+  queues(): Promise<QueueStates>;
+}
+
+export interface Page {
+  readonly title: string;
+  readonly body: Markup;
+  readonly status?: number;
+}
+
+const sections = {
+  '/': 'Graph',
+  '/components': 'Components',
+  '/dead-letters': 'Dead letters',
+  '/endpoints': 'Endpoints',
+};
+
+const protections = {
+  'content-security-policy':
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +
+    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+  'x-content-type-options': 'nosniff',
+  'referrer-policy': 'same-origin',
+  'cross-origin-opener-policy': 'same-origin',
+  'cache-control': 'no-store',
+};
+
+export function csrfField({ csrf }: Visitor): Content {
+  return csrf && markup`<input type="hidden" name="csrf" value="${csrf}">`;
+}
+
+function navigation(place: Visitor & { path: string }): Markup {
+  const links = Object.entries(sections).map(([path, label]) => {
+    const current = path === place.path && markup` aria-current="page"`;
+    return markup`<a href=".${path}"${current}>${label}</a>`;
+  });
+  const signOut = markup`<form method="post" action="sign-out">${csrfField(place)}
+    <button class="quiet">Sign out</button></form>`;
+  return markup`<nav aria-label="Console">${links}</nav>${place.csrf && signOut}`;
+}
+
+/** Every address is relative, so that a proxy can serve the console under a path of its own. */
+export function pageReply(
+  { title, body, status = 200 }: Page,
+  place?: Visitor & { path: string },
+  headers?: Reply['headers'],
+): Reply {
+  const document = markup`<!doctype html>
+<html lang="en">
+<head>
+  <meta charset="utf-8">
+  <meta name="viewport" content="width=device-width, initial-scale=1">
+  <title>${title} · Engine console</title>
+  <link rel="icon" href="icon.svg">
+  <link rel="stylesheet" href="console.css">
+  <script type="module" src="console.js"></script>
+</head>
+<body>
+  <header><span class="brand"><img src="icon.svg" alt="">Engine</span>${place && navigation(place)}</header>
+  <main class="${place ? 'wide' : 'narrow'}"><h1>${title}</h1>${body}</main>
+</body>
+</html>`;
+  const type = { 'content-type': 'text/html; charset=utf-8' };
+  return { status, headers: { ...type, ...protections, ...headers }, body: document.text };
+}
+
+export function redirect(location: string, headers?: Reply['headers']): Reply {
+  return { status: 303, headers: { location, ...protections, ...headers } };
+}
+
+export function signInPage(problem: string | undefined): Page {
+  const body = markup`<form class="card stack" method="post" action="sign-in">
+    ${problem && markup`<p class="notice bad" role="alert">${problem}</p>`}
+    <label>Admin token
+      <input name="token" type="password" autocomplete="current-password" required autofocus>
+    </label>
+    <button>Sign in</button>
+  </form>
+  <p class="hint"><code>engine token</code> prints it, when run in the project's folder.</p>`;
+  return { title: 'Sign in', body };
+}

@@ -1,0 +1,136 @@
+import { Failure } from '../../../core/failure.ts';
+import { Meter } from '../../../core/meters.ts';
+import type { Services } from '../../../kit/services.ts';
+import { where } from '../../../language/yaml/format.ts';
+import { type DiagramNode, diagramOf, nodeIdOf } from '../../diagram/diagram.ts';
+import { around, withoutSubFlows } from '../../diagram/focus.ts';
+import { type Content, markup } from '../../diagram/markup.ts';
+import type { QueueStates } from '../readings/queues.ts';
+import type { Page, Visit } from './frame.ts';
+import { address, type Column, count, nodeLink, span, table, withCode } from './parts.ts';
+import { drawLive } from './picture.ts';
+
+/** How many edges the picture of one node reaches. */
+const DEPTH = 2;
+
+type Metered = readonly [label: Content, meter: Meter];
+
+const flagged = (number: number) =>
+  number > 0 ? markup`<strong class="bad">${count(number)}</strong>` : '0';
+
+function meterTable(name: string, head: string, rows: readonly Metered[]): Content {
+  const mean = (meter: Meter) => (meter.count > 0 ? span(meter.milliseconds / meter.count) : '–');
+  return table(name, rows, [
+    { head, cell: ([label]) => label },
+    { head: 'Run', numeric: true, cell: ([, meter]) => count(meter.count) },
+    { head: 'Failed', numeric: true, cell: ([, meter]) => flagged(meter.failures) },
+    { head: 'Mean time', numeric: true, cell: ([, meter]) => mean(meter) },
+  ]);
+}
+
+function queueTable(names: readonly string[], queues: QueueStates, { graph }: Services): Content {
+  const figure = (
+    head: string,
+    show: (state: NonNullable<ReturnType<QueueStates['get']>>, name: string) => Content,
+  ): Column<string> => ({
+    head,
+    numeric: true,
+    cell(name) {
+      const state = queues.get(name);
+      return state ? show(state, name) : 'unknown';
+    },
+  });
+  const label = (name: string) =>
+    graph.channels.has(name)
+      ? nodeLink(`channel:${name}`, name)
+      : markup`<span class="name">${name}</span>`;
+  const columns = [
+    { head: 'Queue', cell: label },
+    figure('Waiting', ({ depth }) => count(depth)),
+    figure('Oldest', ({ oldestAge }) => (oldestAge > 0 ? span(oldestAge) : '–')),
+    figure('Dead letters', ({ deadLetters }, channel) => {
+      const href = address('dead-letters', { channel });
+      return deadLetters > 0
+        ? markup`<a class="bad" href="${href}">${count(deadLetters)}</a>`
+        : '0';
+    }),
+  ];
+  return names.length > 0 && [markup`<h2>Queues</h2>`, table('Queues', names, columns)];
+}
+
+function everything(services: Services, queues: QueueStates): Content {
+  const { graph, meters } = services;
+  const flows = [...graph.flows.values()].sort((a, b) => a.name.localeCompare(b.name, 'en'));
+  const rows = flows.map(
+    (flow): Metered => [
+      nodeLink(nodeIdOf(flow), flow.name),
+      meters.flows.get(flow.name) ?? new Meter(),
+    ],
+  );
+  const queued = queueTable([...queues.keys()], queues, services);
+  return [queued, markup`<h2>Flows</h2>`, meterTable('Flows', 'Flow', rows)];
+}
+
+function detailsOf(node: DiagramNode, services: Services, queues: QueueStates): Content {
+  const { graph, meters } = services;
+  if (node.type === 'queue') return queueTable([node.name], queues, services);
+  const own = [...graph.flows.values()].filter((flow) => nodeIdOf(flow) === node.id);
+  return own.map(({ name, at, description }) => {
+    const steps = [...(meters.steps.get(name) ?? [])].map(
+      ([step, meter]): Metered => [markup`<span class="name">${step}</span>`, meter],
+    );
+    return markup`<h2>Steps of ${name} <small>${where(at)}</small></h2>
+      ${description && markup`<p class="hint">${withCode(description)}</p>`}
+      ${meterTable(`Steps of ${name}`, 'Step', steps)}`;
+  });
+}
+
+function problemsOf({ database, transport, meters }: Services): Content {
+  const refused = [...meters.gauges.values()].find(({ name }) => name === 'reload_refused');
+  const problems = [
+    !database.available && 'The database is not available.',
+    transport.problem,
+    refused?.value === 1 &&
+      'The last reload was refused, and this older graph runs. The log says why.',
+  ];
+  return problems.map((problem) => problem && markup`<p class="notice bad">${problem}</p>`);
+}
+
+const legend = markup`<ul class="legend" aria-label="Legend">
+  <li class="entry">flow with a source</li><li class="flow">inner flow</li>
+  <li class="channel">channel</li><li class="provider">provider</li><li class="call">call</li>
+</ul>`;
+
+/** The whole graph, or with `around` one node and its neighbours. */
+export async function overviewPage({ services, fields, queues: read }: Visit): Promise<Page> {
+  const whole = diagramOf(services.graph);
+  const id = fields.get('around') ?? undefined;
+  const node = whole.nodes.find((each) => each.id === id);
+  if (id !== undefined && !node) {
+    const message = 'No active flow, channel or provider has this name.';
+    throw new Failure('not-found', message, { respondWith: 404 });
+  }
+  const queues = await read();
+  const unfolded = fields.get('sub-flows') === 'shown';
+  const overview = unfolded ? whole : withoutSubFlows(whole);
+  const shown = node ? around(whole, [node.id], DEPTH) : overview;
+  const picture = await drawLive(shown, id, services, queues);
+  const other = unfolded
+    ? markup`<a href="./">fold the sub-flows</a>`
+    : markup`<a href="./?sub-flows=shown">show the sub-flows</a>`;
+  const scope = node
+    ? markup`This ${node.kind} and its neighbours. <a href="./">Show the whole graph.</a>`
+    : markup`Choose a node to see its steps, or ${other}.`;
+
+  const body = markup`<p class="hint">${scope} Counts are this process's since it started; queues are shared.</p>
+    <p id="link" role="status"></p>
+    <div id="live">
+      <div>${problemsOf(services)}</div>
+      <section class="card" aria-label="Graph">
+        <div class="toolbar">${legend}<label class="switch"><input type="checkbox" id="zoom"> Full size</label></div>
+        <div class="picture">${picture}</div>
+      </section>
+      ${node ? detailsOf(node, services, queues) : everything(services, queues)}
+    </div>`;
+  return { title: node?.name ?? 'Graph', body };
+}

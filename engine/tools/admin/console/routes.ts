@@ -1,0 +1,100 @@
+import { Failure, toFailure } from '../../../core/failure.ts';
+import type { Services } from '../../../kit/services.ts';
+import { receive } from '../../../platform/http-server/receive.ts';
+import type { Reply, Request, Route } from '../../../platform/http-server/route.ts';
+import type { Engine } from '../../../runtime/engine.ts';
+import { markup } from '../../diagram/markup.ts';
+import type { QueueStates } from '../readings/queues.ts';
+import { Access, isForged, MISS_WINDOW, type Refusal, type Visitor } from './access.ts';
+import { assetRoutes } from './assets.ts';
+import { componentsPage } from './components.ts';
+import { deadLetterPages } from './dead-letters.ts';
+import { endpointsPage } from './endpoints.ts';
+import { type Page, pageReply, redirect, signInPage, type Visit } from './frame.ts';
+import { overviewPage } from './overview.ts';
+
+const FORM_LIMITS = { maxBodySize: 16 * 1024, bodyTimeout: 10_000 };
+
+interface Subject {
+  readonly engine: Engine;
+  readQueues(services: Services): Promise<QueueStates>;
+}
+
+type Action = (visit: Visit, request: Request) => Promise<Page | Reply> | Page | Reply;
+
+function refuse(refusal: Refusal, tried: boolean): Reply {
+  if (refusal === 'too-many') {
+    const page = signInPage('Too many wrong tokens. Wait a minute and try again.');
+    return pageReply({ ...page, status: 429 }, undefined, {
+      'retry-after': `${MISS_WINDOW / 1000}`,
+    });
+  }
+  const page = signInPage(tried ? 'That is not the admin token.' : undefined);
+  return pageReply({ ...page, status: 401 }, undefined, { 'www-authenticate': 'Bearer' });
+}
+
+function failurePage(error: unknown): Page {
+  const { message, respondWith, kind } = toFailure(error);
+  return {
+    title: 'That did not work',
+    status: respondWith ?? (kind === 'permanent' ? 500 : 503),
+    body: markup`<p class="notice bad" role="alert">${message}</p>`,
+  };
+}
+
+/** The query of a GET, or the form of a POST that came from the console's own pages. */
+async function readFields(request: Request, visitor: Visitor): Promise<URLSearchParams> {
+  if (request.method !== 'POST') return new URLSearchParams(/\?.*/.exec(request.url)?.[0]);
+  const form = new URLSearchParams(String(await receive(request.raw, FORM_LIMITS)));
+  if (!isForged(request, visitor, form)) return form;
+  const message = 'The form is out of date, or came from another site. Load its page again.';
+  throw new Failure('forbidden', message, { respondWith: 403 });
+}
+
+export function consoleRoutes({ engine, readQueues }: Subject, url: string): Route[] {
+  const { adminToken, now, log } = engine.services;
+  const access = new Access(adminToken, url, now);
+  const deadLetters = deadLetterPages();
+
+  function guarded(method: 'GET' | 'POST', path: string, action: Action): Route {
+    async function handle(request: Request): Promise<Reply> {
+      const visitor = access.identify(request);
+      if (typeof visitor === 'string') return refuse(visitor, false);
+      const { services } = engine;
+      try {
+        const fields = await readFields(request, visitor);
+        const queues = () => readQueues(services);
+        const result = await action({ services, fields, visitor, queues }, request);
+        return 'title' in result ? pageReply(result, { ...visitor, path }) : result;
+      } catch (error) {
+        return pageReply(failurePage(error), { ...visitor, path });
+      }
+    }
+    return { methods: [method], path, handle };
+  }
+
+  async function signIn(request: Request): Promise<Reply> {
+    const result = access.signIn(request, (await readFields(request, {})).get('token') ?? '');
+    if (typeof result !== 'string') return redirect('./', { 'set-cookie': result.cookie });
+    if (result === 'unknown') log.warn({}, 'A sign-in to the console was refused');
+    return refuse(result, true);
+  }
+
+  return [
+    ...assetRoutes,
+    { methods: ['GET'], path: '/sign-in', handle: async () => redirect('./') },
+    {
+      methods: ['POST'],
+      path: '/sign-in',
+      handle: (request) => signIn(request).catch((error) => pageReply(failurePage(error))),
+    },
+    guarded('POST', '/sign-out', (_, request) =>
+      redirect('./', { 'set-cookie': access.signOut(request) }),
+    ),
+    guarded('GET', '/', overviewPage),
+    guarded('GET', '/components', componentsPage),
+    guarded('GET', '/dead-letters', deadLetters.list),
+    guarded('POST', '/dead-letters', deadLetters.replay),
+    guarded('GET', '/endpoints', endpointsPage),
+  ];
+}

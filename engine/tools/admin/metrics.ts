@@ -1,0 +1,109 @@
+import { AggregatorRegistry, collectDefaultMetrics, Registry } from 'prom-client';
+import { type Labels, latencyBounds, type Meter } from '../../core/meters.ts';
+import { version } from '../../core/version.ts';
+import type { Services } from '../../kit/services.ts';
+import type { Reply } from '../../platform/http-server/route.ts';
+import type { QueueStates } from './readings/queues.ts';
+
+type Kind = 'counter' | 'gauge' | 'histogram';
+
+/** As prom-client writes a metric in JSON: the one form in which it takes counted buckets. */
+interface Family {
+  readonly name: string;
+  readonly help: string;
+  readonly type: Kind;
+  readonly aggregator: 'first';
+  readonly values: { metricName: string; labels: Labels; value: number }[];
+}
+
+const bounds = [...latencyBounds.map((bound) => String(bound / 1000)), '+Inf'];
+
+// One for the process, since its observers cannot be stopped.
+const processFigures = new Registry();
+collectDefaultMetrics({ register: processFigures });
+// These are gauges named as counters, and only add up others that stay.
+for (const what of ['handles', 'requests', 'resources']) {
+  processFigures.removeSingleMetric(`nodejs_active_${what}_total`);
+}
+
+class Scrape {
+  readonly families = new Map<string, Family>();
+
+  #family(type: Kind, short: string, help: string) {
+    const name = `engine_${short}`;
+    const family = this.families.get(name) ?? { name, help, type, aggregator: 'first', values: [] };
+    this.families.set(name, family);
+    return (labels: Labels, value: number, suffix = '') =>
+      void family.values.push({ metricName: name + suffix, labels, value });
+  }
+
+  counter(name: string, help: string, labels: Labels, value: number): void {
+    this.#family('counter', `${name}_total`, help)(labels, value);
+  }
+
+  gauge(name: string, help: string, labels: Labels, value: number): void {
+    this.#family('gauge', name, help)(labels, value);
+  }
+
+  meter(name: string, what: string, labels: Labels, meter: Meter): void {
+    this.counter(`${name}_messages`, `Messages that ${what} ran.`, labels, meter.count);
+    this.counter(`${name}_failures`, `Messages that failed in ${what}.`, labels, meter.failures);
+    // Most steps of a large project never run in a given process, and a histogram is 15 series.
+    if (meter.count === 0) return;
+    const add = this.#family('histogram', `${name}_duration_seconds`, `Time spent in ${what}.`);
+    let cumulative = 0;
+    for (const [index, le] of bounds.entries()) {
+      cumulative += meter.buckets[index] ?? 0;
+      add({ ...labels, le }, cumulative, '_bucket');
+    }
+    add(labels, meter.milliseconds / 1000, '_sum');
+    add(labels, meter.count, '_count');
+  }
+}
+
+function addMeters(scrape: Scrape, { meters, graph }: Services): void {
+  for (const [flow, meter] of meters.flows) {
+    const { provider, name: operation = '' } = graph.flows.get(flow)?.operation ?? {};
+    if (provider)
+      scrape.meter('provider', "a provider's operation", { provider, operation }, meter);
+    else scrape.meter('flow', 'a flow', { flow }, meter);
+  }
+  for (const [flow, steps] of meters.steps) {
+    for (const [step, meter] of steps) scrape.meter('step', 'a step', { flow, step }, meter);
+  }
+  for (const { name, help, labels, value } of meters.counters.values()) {
+    scrape.counter(name, help, labels, value);
+  }
+  for (const { name, help, labels, value } of meters.gauges.values()) {
+    scrape.gauge(name, help, labels, value);
+  }
+}
+
+function addQueues(scrape: Scrape, queues: QueueStates): void {
+  for (const [channel, state] of queues) {
+    const add = (name: string, help: string, value: number) =>
+      scrape.gauge(`queue_${name}`, help, { channel }, value);
+    add('readable', 'Whether the queue could be measured for this scrape.', state ? 1 : 0);
+    if (!state) continue;
+    add('depth', 'Messages that are ready or wait for a retry.', state.depth);
+    add('oldest_age_seconds', 'The age of the oldest ready message.', state.oldestAge / 1000);
+    add('dead_letters', 'Dead letters that are kept now.', state.deadLetters);
+  }
+}
+
+/** Everything is read here, from the plain numbers that the runtime keeps. */
+export async function metricsReply(services: Services, queues: QueueStates): Promise<Reply> {
+  const { database, transport } = services;
+  const scrape = new Scrape();
+  scrape.gauge('info', 'The version of the engine.', { version }, 1);
+  scrape.gauge('database_up', 'Whether the database works.', {}, Number(database.available));
+  scrape.gauge('transport_up', 'Whether queues take messages.', {}, Number(!transport.problem));
+  addMeters(scrape, services);
+  addQueues(scrape, queues);
+  const registry = AggregatorRegistry.aggregate([[...scrape.families.values()]]);
+  return {
+    status: 200,
+    headers: { 'content-type': Registry.PROMETHEUS_CONTENT_TYPE },
+    body: `${await registry.metrics()}\n${await processFigures.metrics()}`,
+  };
+}

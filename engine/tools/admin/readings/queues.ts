@@ -1,0 +1,82 @@
+import { describeError } from '../../../core/failure.ts';
+import { within } from '../../../core/within.ts';
+import type { Services } from '../../../kit/services.ts';
+import type { QueueState } from '../../../platform/queues/contract/transport.ts';
+import { queuesOf } from '../../../runtime/runtime.ts';
+
+/** For the names, and again for the figures: well inside Prometheus's 10 s for a scrape. */
+const DEADLINE = 1500;
+/** A reading serves for this many times as long as it took, so a long queue is counted seldom. */
+const REST = 10;
+const LONGEST_REST = 10_000;
+
+/** By channel. A queue that could not be read in time has no state. */
+export type QueueStates = ReadonlyMap<string, QueueState | undefined>;
+
+interface Reading {
+  state?: QueueState;
+  /** Infinite while it is under way: a store that hangs is not asked a second time. */
+  staleAt: number;
+  readonly done: Promise<void>;
+}
+
+/** Answers within a deadline, whatever has become of the broker or the database. */
+export function createQueueReader(): (services: Services) => Promise<QueueStates> {
+  let readings = new Map<string, Reading>();
+  let stored: string[] = [];
+  let listing: Promise<void> | undefined;
+
+  /** By channel. Scrapes come often, so a cause is logged when it is new. */
+  const problems = new Map<string | undefined, string>();
+
+  function report(log: Services['log'], error: unknown, channel?: string): void {
+    const reason = describeError(error);
+    if (problems.get(channel) !== reason)
+      log.warn({ channel, reason }, 'Cannot measure the queues');
+    problems.set(channel, reason);
+  }
+
+  function read({ transport, log }: Services, channel: string): Reading {
+    const known = readings.get(channel);
+    const started = performance.now();
+    if (known && started < known.staleAt) return known;
+    const finish = (state?: QueueState) => {
+      const now = performance.now();
+      if (state) problems.delete(channel);
+      reading.state = state;
+      reading.staleAt = state ? now + Math.min(REST * (now - started), LONGEST_REST) : now;
+    };
+    const reading: Reading = {
+      staleAt: Number.POSITIVE_INFINITY,
+      done: transport.state(channel).then(finish, (error) => {
+        report(log, error, channel);
+        finish();
+      }),
+    };
+    return reading;
+  }
+
+  /** Also a source's own retry queue, and channels that a reload has removed. */
+  function list({ transport, log }: Services): Promise<void> {
+    listing ??= transport
+      .known()
+      .then((queues) => {
+        stored = queues.map(({ name }) => name);
+        problems.delete(undefined);
+      })
+      .catch((error) => report(log, error))
+      .finally(() => {
+        listing = undefined;
+      });
+    return listing;
+  }
+
+  return async (services) => {
+    await within(DEADLINE, list(services));
+    const names = new Set([...queuesOf(services.graph).map(({ name }) => name), ...stored]);
+    const asked = [...names].map((name) => [name, read(services, name)] as const);
+    readings = new Map(asked);
+    await within(DEADLINE, Promise.all(asked.map(([, { done }]) => done)));
+    return new Map(asked.map(([name, { state }]) => [name, state]));
+  };
+}

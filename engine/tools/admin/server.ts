@@ -1,0 +1,50 @@
+import type { Logger } from '../../core/logger.ts';
+import type { Settings } from '../../language/project/project.ts';
+import { problemReply } from '../../platform/http-server/reply.ts';
+import type { Route } from '../../platform/http-server/route.ts';
+import { createServer } from '../../platform/http-server/server.ts';
+import { type Engine, listen } from '../../runtime/engine.ts';
+import { consoleRoutes } from './console/routes.ts';
+import { metricsReply } from './metrics.ts';
+import { createQueueReader } from './readings/queues.ts';
+
+/** The server on the admin port: `/metrics` and the console. */
+export interface Admin {
+  readonly url: string;
+  /** Until this is called, every request gets 503. */
+  show(engine: Engine): Promise<void>;
+  close(): Promise<void>;
+}
+
+const starting: Route = {
+  methods: ['GET', 'POST'],
+  path: '/*',
+  handle: async () => problemReply(503, 'The engine is starting.', { 'retry-after': '1' }),
+};
+
+export async function openAdmin(settings: Settings, log: Logger): Promise<Admin> {
+  const server = createServer(
+    { ...settings, host: settings.adminHost, port: settings.adminPort },
+    log,
+  );
+  await server.serve([starting]);
+  await listen(server, 'ADMIN_PORT');
+
+  return {
+    url: server.url,
+    show(engine) {
+      const readQueues = createQueueReader();
+      const metrics: Route = {
+        methods: ['GET', 'HEAD'],
+        path: '/metrics',
+        handle: async () => metricsReply(engine.services, await readQueues(engine.services)),
+      };
+      return server.serve([metrics, ...consoleRoutes({ engine, readQueues }, server.url)]);
+    },
+    async close() {
+      const closed = server.close();
+      server.closeAllConnections();
+      await closed;
+    },
+  };
+}

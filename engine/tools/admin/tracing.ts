@@ -1,0 +1,37 @@
+import type { Logger } from '../../core/logger.ts';
+import type { Tracer } from '../../kit/services.ts';
+import type { Environment } from '../../language/project/project.ts';
+
+export interface Tracing extends Tracer {
+  /** Sends the spans that are waiting. Bounded in time. */
+  close(): Promise<void>;
+}
+
+/** A tracer if the standard `OTEL_*` variables ask for one. Only then is the SDK loaded. */
+export async function startTracing(
+  environment: Environment,
+  log: Logger,
+): Promise<Tracing | undefined> {
+  const read = (name: string) => environment[`OTEL_${name}`]?.trim().toLowerCase() || undefined;
+  const otlp = (name: string) =>
+    read(`EXPORTER_OTLP_TRACES_${name}`) ?? read(`EXPORTER_OTLP_${name}`);
+  const exporter = read('TRACES_EXPORTER') ?? (otlp('ENDPOINT') ? 'otlp' : 'none');
+  if (read('SDK_DISABLED') === 'true' || exporter === 'none') return undefined;
+
+  const protocol = otlp('PROTOCOL');
+  if (!exporter.split(/\s*,\s*/).includes('otlp') || protocol === 'grpc') {
+    log.warn({ exporter, protocol }, 'No spans are sent: only OTLP over HTTP is supported');
+    return undefined;
+  }
+  // The SDK would send to its default address in place of one that it cannot read.
+  if (!/^https?:\/\/./.test(otlp('ENDPOINT') ?? 'http://default')) {
+    log.warn({}, 'No spans are sent: the OTLP endpoint must start with http:// or https://');
+    return undefined;
+  }
+  // The SDK reads the process's variables, and so would miss those of `.env`.
+  for (const [name, value] of Object.entries(environment)) {
+    if (name.startsWith('OTEL_')) process.env[name] = value;
+  }
+  const { createTracer } = await import('./spans.ts');
+  return createTracer(log);
+}

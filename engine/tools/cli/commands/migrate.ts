@@ -1,0 +1,19 @@
+import type { Command } from 'commander';
+import { printJson, printLine } from '../terminal/output.ts';
+import { validGraphFor } from '../terminal/project.ts';
+
+export default function migrate(program: Command): void {
+  program
+    .command('migrate')
+    .description("apply the engine's and the project's migrations, as `run` does at start-up")
+    .option('--json', 'print JSON')
+    .action(async ({ json }: { json?: boolean }, command: Command) => {
+      const { project } = await validGraphFor(command);
+      const { openStorage } = await import('../../../platform/database/storage.ts');
+      const { database, migrated } = await openStorage(project);
+      await database.close();
+      if (json) return printJson({ applied: migrated });
+      for (const name of migrated) printLine(`Applied ${name}`);
+      printLine('The database is up to date.');
+    });
+}

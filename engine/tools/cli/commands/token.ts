@@ -1,0 +1,28 @@
+import type { Command } from 'commander';
+import type { Project } from '../../../language/project/project.ts';
+import { printJson, printLine } from '../terminal/output.ts';
+import { validGraphFor } from '../terminal/project.ts';
+
+/** Connects to nothing when the secret is set: an outage is when the console is wanted most. */
+async function keyringOf(project: Project) {
+  const { createKeyring } = await import('../../../platform/keys/keyring.ts');
+  if (project.settings.secret) return createKeyring(project.settings.secret);
+  const { openStorage } = await import('../../../platform/database/storage.ts');
+  const { database, keyring } = await openStorage(project);
+  await database.close();
+  return keyring;
+}
+
+export default function token(program: Command): void {
+  program
+    .command('token')
+    .description('print the admin token, which opens the console')
+    .option('--json', 'print JSON')
+    .action(async ({ json }: { json?: boolean }, command: Command) => {
+      const { project } = await validGraphFor(command);
+      const { adminTokenOf } = await import('../../../platform/keys/admin-token.ts');
+      const token = adminTokenOf(project.settings, await keyringOf(project));
+      if (json) printJson({ token });
+      else printLine(token);
+    });
+}

@@ -1,0 +1,50 @@
+import type { Command } from 'commander';
+import { scrub } from '../../../core/scrub.ts';
+import type { DeadLetter } from '../../../platform/queues/contract/transport.ts';
+import { counted, printLine, printTable } from '../terminal/output.ts';
+import { showProgress } from './progress.ts';
+import { type Flags, withDeadLetters } from './session.ts';
+
+const ERROR_WIDTH = 100;
+
+export function summarise(letter: DeadLetter) {
+  const { parcel, channel, flow, step, source, code, error, failedAt } = letter;
+  const { id, attempts } = parcel;
+  return { id, channel, flow, step, source, code, error, attempts, failedAt };
+}
+
+function toRow({ parcel, channel, flow, step, error, failedAt }: DeadLetter): string[] {
+  const line = error.replace(/\s+/g, ' ');
+  return [
+    // Another program can give a message any id.
+    scrub(parcel.id),
+    failedAt,
+    channel,
+    [flow, step].filter(Boolean).join('/') || '-',
+    String(parcel.attempts),
+    line.length > ERROR_WIDTH ? `${line.slice(0, ERROR_WIDTH - 1).toWellFormed()}…` : line,
+  ];
+}
+
+export async function list(ids: string[], flags: Flags, command: Command): Promise<void> {
+  const entries: string[] = [];
+  const rows: string[][] = [];
+  // Printed only once all is read, so that a failure half way never looks like a shorter list.
+  await withDeadLetters(ids, flags, command, async ({ deadLetters, filter }) => {
+    const progress = showProgress();
+    try {
+      for await (const letter of deadLetters.list(filter, progress)) {
+        const length = flags.json
+          ? entries.push(JSON.stringify(summarise(letter)))
+          : rows.push(toRow(letter));
+        if (length === flags.limit) break;
+      }
+    } finally {
+      progress.end();
+    }
+  });
+
+  if (flags.json) return printLine(entries.length > 0 ? `[\n  ${entries.join(',\n  ')}\n]` : '[]');
+  if (rows.length > 0) printTable(['ID', 'FAILED', 'CHANNEL', 'AT', 'ATTEMPTS', 'ERROR'], rows);
+  printLine(`${counted(rows.length, 'dead letter')}.`);
+}

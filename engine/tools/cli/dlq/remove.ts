@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { describeError, SetupError } from '../../../core/failure.ts';
+import type { DeadLetter } from '../../../platform/queues/contract/transport.ts';
+import { counted, printJson, printLine } from '../terminal/output.ts';
+import { showProgress } from './progress.ts';
+import { type Flags, withDeadLetters } from './session.ts';
+
+const verbs = { replay: 'replayed', purge: 'purged' };
+
+export async function remove(
+  action: keyof typeof verbs,
+  ids: string[],
+  flags: Flags,
+  command: Command,
+): Promise<void> {
+  const verb = verbs[action];
+  const missing = new Set(ids);
+  let count = 0;
+  const outcome = () => `${counted(count, 'dead letter')} ${verb}.`;
+
+  await withDeadLetters(ids, flags, command, async ({ deadLetters, filter }) => {
+    const progress = showProgress(verb);
+    function handled(letter: DeadLetter): void {
+      count++;
+      missing.delete(letter.parcel.id);
+      progress.handled(letter);
+    }
+    try {
+      await deadLetters[action](filter, { examined: progress.examined, handled });
+    } catch (error) {
+      throw new SetupError(`${describeError(error)}\n${outcome()} Run it again for the rest.`);
+    } finally {
+      progress.end();
+    }
+  });
+
+  if (flags.json) printJson({ [verb]: count });
+  else printLine(outcome());
+  if (missing.size > 0) throw new SetupError(`No dead letter matches ${[...missing].join(', ')}.`);
+}

@@ -1,0 +1,71 @@
+import type { Command } from 'commander';
+import { SetupError } from '../../../core/failure.ts';
+import { silentLogger } from '../../../core/logger.ts';
+import { didYouMean } from '../../../language/yaml/advice.ts';
+import { openStorage } from '../../../platform/database/storage.ts';
+import type { Keyring } from '../../../platform/keys/keyring.ts';
+import type {
+  DeadLetterFilter,
+  DeadLetters,
+  Queue,
+} from '../../../platform/queues/contract/transport.ts';
+import { openTransport } from '../../../platform/queues/open.ts';
+import { queuesOf } from '../../../runtime/runtime.ts';
+import { validGraphFor } from '../terminal/project.ts';
+
+export interface Flags {
+  readonly channel?: string;
+  readonly error?: string;
+  /** In milliseconds. */
+  readonly olderThan?: number;
+  readonly newerThan?: number;
+  readonly limit?: number;
+  readonly all?: boolean;
+  readonly reveal?: boolean;
+  readonly json?: boolean;
+}
+
+export interface Session {
+  readonly deadLetters: DeadLetters;
+  readonly filter: DeadLetterFilter;
+  readonly queues: readonly Queue[];
+  readonly keyring: Keyring;
+}
+
+/** Connects to the project's queues for the length of `work`, and consumes none of them. */
+export async function withDeadLetters<T>(
+  ids: readonly string[],
+  { channel, error, olderThan, newerThan }: Flags,
+  command: Command,
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
+  const ago = (age?: number) => (age === undefined ? undefined : new Date(Date.now() - age));
+  const filter = {
+    ids: ids.length > 0 ? ids : undefined,
+    channel,
+    error,
+    failedBefore: ago(olderThan),
+    failedAfter: ago(newerThan),
+  };
+  const graph = await validGraphFor(command);
+  const { project } = graph;
+  // Looking at dead letters must not change the project's tables under an engine that is running.
+  const { database, keyring } = await openStorage({ ...project, migrationFolders: [] });
+  try {
+    const transport = await openTransport({ ...project.settings, database, log: silentLogger });
+    try {
+      await transport.declare(queuesOf(graph));
+      const queues = await transport.known();
+      const names = queues.map(({ name }) => name);
+      if (channel !== undefined && !names.includes(channel)) {
+        const hint = didYouMean(channel, names, 'queue channels');
+        throw new SetupError(`There is no queue channel \`${channel}\`. ${hint}`);
+      }
+      return await work({ deadLetters: transport.deadLetters, filter, queues, keyring });
+    } finally {
+      await transport.close();
+    }
+  } finally {
+    await database.close();
+  }
+}

@@ -1,0 +1,63 @@
+import type { Command } from 'commander';
+import { describeError, SetupError } from '../../../core/failure.ts';
+import type { ValueMap } from '../../../core/value.ts';
+import { stringifyJson } from '../../../formats/json/json.ts';
+import { isSealed, unpack } from '../../../platform/queues/contract/codec.ts';
+import type { DeadLetter } from '../../../platform/queues/contract/transport.ts';
+import { printJson, printLine } from '../terminal/output.ts';
+import { summarise } from './list.ts';
+import { showProgress } from './progress.ts';
+import { type Flags, type Session, withDeadLetters } from './session.ts';
+
+function describe(letter: DeadLetter, reveal: boolean, { queues, keyring }: Session): ValueMap {
+  const { parcel, channel, failedAt } = letter;
+  const queue = queues.find(({ name }) => name === channel);
+  const life = queue?.deadLetterLife;
+  const sealed = isSealed(parcel) || queue?.sealed === true;
+  const facts = {
+    ...summarise(letter),
+    timestamp: parcel.timestamp,
+    expiresAt: life === undefined ? null : new Date(Date.parse(failedAt) + life).toISOString(),
+    sealed,
+  };
+  if (sealed && !reveal) return facts;
+  try {
+    const { headers, payload } = unpack(parcel, keyring);
+    return { ...facts, headers, payload };
+  } catch (error) {
+    return { ...facts, undecodable: describeError(error), base64: parcel.body.toString('base64') };
+  }
+}
+
+function print(letter: ValueMap): void {
+  for (const [name, value] of Object.entries(letter)) {
+    const plain = typeof value === 'string' && !/\p{Cc}/u.test(value);
+    printLine(`${`${name}:`.padEnd(12)} ${plain ? value : stringifyJson(value, 2)}`);
+  }
+}
+
+export async function show(id: string, flags: Flags, command: Command): Promise<void> {
+  const letters: ValueMap[] = [];
+  await withDeadLetters([id], flags, command, async (session) => {
+    const progress = showProgress();
+    try {
+      for await (const letter of session.deadLetters.list(session.filter, progress)) {
+        letters.push(describe(letter, flags.reveal === true, session));
+      }
+    } finally {
+      progress.end();
+    }
+  });
+
+  // The copies of a message share its id, and more than one of them can fail.
+  const [first, ...others] = letters;
+  if (!first) throw new SetupError(`There is no dead letter with the id ${id}.`);
+  if (flags.json) return printJson({ ...first, others });
+  for (const letter of letters) {
+    if (letter !== first) printLine('');
+    print(letter);
+  }
+  if (!flags.reveal && letters.some(({ sealed }) => sealed)) {
+    process.stderr.write('The message is sealed. Add --reveal to see its headers and payload.\n');
+  }
+}

@@ -1,0 +1,87 @@
+import { isDeepStrictEqual } from 'node:util';
+import { describeError } from '../../../core/failure.ts';
+import type { Logger } from '../../../core/logger.ts';
+import type { Graph } from '../../../graph/graph.ts';
+import type { Settings } from '../../../language/project/project.ts';
+import { settingDeclarations } from '../../../language/project/settings.ts';
+import { isError } from '../../../language/yaml/diagnostic.ts';
+import { formatDiagnostics, sortDiagnostics, toJson } from '../../../language/yaml/format.ts';
+import type { Engine } from '../../../runtime/engine.ts';
+import { queuesOf } from '../../../runtime/runtime.ts';
+import { counted } from '../terminal/output.ts';
+import { wantsColour } from '../terminal/project.ts';
+
+/** On a terminal with their excerpts, and otherwise as one log line each. */
+export function logDiagnostics({ diagnostics }: Graph, log: Logger): void {
+  if (diagnostics.length === 0) return;
+  if (process.stderr.isTTY) {
+    const report = formatDiagnostics(diagnostics, { colour: wantsColour(process.stderr) });
+    process.stderr.write(`${report.trimEnd()}\n\n`);
+    return;
+  }
+  for (const diagnostic of sortDiagnostics(diagnostics)) {
+    const { file, line, column, code, message } = toJson(diagnostic);
+    const level = isError(diagnostic) ? 'error' : 'warn';
+    log[level]({ code, source: `${file}:${line}:${column}` }, message);
+  }
+}
+
+function warnOfSettings(inForce: Settings, written: Settings, log: Logger): void {
+  const changed = (Object.keys(inForce) as (keyof Settings)[])
+    .filter((key) => !isDeepStrictEqual(inForce[key], written[key]))
+    .map((key) => settingDeclarations[key].variable);
+  if (changed.length > 0) log.warn({ settings: changed.join() }, 'These settings need a restart');
+}
+
+async function warnOfStranded(previous: Graph, { services }: Engine): Promise<void> {
+  const { graph, transport, log } = services;
+  for (const { name: channel } of queuesOf(previous)) {
+    if (graph.channels.get(channel)?.type === 'queue') continue;
+    const state = await transport.state(channel).catch((error) => {
+      const fields = { channel, error: describeError(error) };
+      log.warn(fields, 'A removed queue could not be read, and may still hold messages');
+    });
+    if (!state || state.depth + state.deadLetters === 0) continue;
+    const { depth, deadLetters } = state;
+    log.warn(
+      { channel, depth, deadLetters },
+      'A removed queue keeps its messages until it is back',
+    );
+  }
+}
+
+/** Gives the function that asks for a reload. Requests made during one lead to one more. */
+export function createReloader(engine: Engine, compile: () => Promise<Graph>): () => void {
+  const { log, meters } = engine.services;
+  const { settings } = engine.services.graph.project;
+  const reloads = meters.counter('reloads', 'Graphs swapped in.', {});
+  const refused = meters.gauge('reload_refused', 'Whether the last reload was refused.', {});
+
+  async function swap(): Promise<void> {
+    const previous = engine.services.graph;
+    const graph = await compile();
+    logDiagnostics(graph, log);
+    const errors = graph.diagnostics.filter(isError).length;
+    if (errors > 0) throw new Error(`The project has ${counted(errors, 'error')}.`);
+    await engine.reload(graph);
+    reloads.value++;
+    refused.value = 0;
+    warnOfSettings(settings, graph.project.settings, log);
+    log.info({ flows: graph.flows.size, channels: graph.channels.size }, 'Reloaded');
+    await warnOfStranded(previous, engine);
+  }
+
+  let last = Promise.resolve();
+  let waiting = false;
+  return () => {
+    if (waiting) return;
+    waiting = true;
+    last = last.then(async () => {
+      waiting = false;
+      await swap().catch((error) => {
+        refused.value = 1;
+        log.error({ error: describeError(error) }, 'Not reloaded; the old graph runs on');
+      });
+    });
+  };
+}

@@ -1,0 +1,56 @@
+import { readdirSync, statSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import type { Project } from '../../../language/project/project.ts';
+
+const INTERVAL = 200;
+/** Dot-files, editors' backups and swap files, packages, and tests, which never run here. */
+const IGNORED = /^[.#]|~$|\.(?:sw.|tmp|bak)$|^node_modules$|\.test\.ya?ml$/i;
+
+function placesOf({ directory, roots, modules }: Project): string[] {
+  return [
+    join(directory, '.env'),
+    ...roots.flatMap((root) => [join(root, 'flows'), join(root, 'providers')]),
+    ...modules.map(({ at, value }) => resolve(dirname(at.file.path), String(value))),
+  ];
+}
+
+/** A text that differs whenever a file of the project has been changed, added or removed. */
+function fingerprint(project: Project, asOf = Number.POSITIVE_INFINITY): string {
+  const lines: string[] = [];
+  const folders = new Set<string>();
+  function visit(path: string): void {
+    try {
+      const stats = statSync(path);
+      const identity = `${stats.dev}:${stats.ino}`;
+      if (!stats.isDirectory()) {
+        if (stats.ctimeMs < asOf) lines.push(`${path} ${identity} ${stats.size} ${stats.ctimeMs}`);
+      } else if (!folders.has(identity) && path !== project.settings.dataDirectory) {
+        folders.add(identity);
+        for (const name of readdirSync(path)) if (!IGNORED.test(name)) visit(join(path, name));
+      }
+    } catch {
+      // What is missing or unreadable is left out, and so its return is a change.
+    }
+  }
+  for (const place of placesOf(project)) visit(place);
+  return lines.join('\n');
+}
+
+/**
+ * Calls `changed` once a change has settled, so that a save of several files is one reload. It
+ * polls: change events are lost on mounted volumes, and when a file or a link is replaced.
+ */
+export function watchProject(current: () => Project, changed: () => void): () => void {
+  // A file saved since the process began may have been read before that, and counts as changed.
+  let loaded = fingerprint(current(), performance.timeOrigin);
+  let previous = loaded;
+  const timer = setInterval(() => {
+    const seen = fingerprint(current());
+    if (seen === previous && seen !== loaded) {
+      loaded = seen;
+      changed();
+    }
+    previous = seen;
+  }, INTERVAL);
+  return () => clearInterval(timer);
+}

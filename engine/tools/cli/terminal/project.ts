@@ -1,0 +1,29 @@
+import type { Command } from 'commander';
+import { SetupError } from '../../../core/failure.ts';
+import type { Graph } from '../../../graph/graph.ts';
+import type { LoadOptions } from '../../../language/project/project.ts';
+import { isError } from '../../../language/yaml/diagnostic.ts';
+
+/** The project that the command line names, checked and compiled, with or without errors. */
+export async function compileFor(command: Command, options: LoadOptions = {}): Promise<Graph> {
+  const { project, profile } = command.optsWithGlobals<{ project: string; profile?: string[] }>();
+  const [{ loadProject }, { compileProject }] = await Promise.all([
+    import('../../../language/project/load.ts'),
+    import('../../../graph/compile.ts'),
+  ]);
+  return compileProject(loadProject(project, { profiles: profile, ...options }));
+}
+
+/** The same, for a command that cannot work with a project that has errors. */
+export async function validGraphFor(command: Command, options: LoadOptions = {}): Promise<Graph> {
+  const graph = await compileFor(command, options);
+  const errors = graph.diagnostics.filter(isError);
+  if (errors.length === 0) return graph;
+  const { formatDiagnostics } = await import('../../../language/yaml/format.ts');
+  const report = formatDiagnostics(errors, { colour: wantsColour(process.stderr) });
+  throw new SetupError(`${report.trimEnd()}\n\nThe project does not validate.`);
+}
+
+export function wantsColour(stream: NodeJS.WriteStream): boolean {
+  return stream.isTTY === true && stream.hasColors();
+}

@@ -1,0 +1,80 @@
+import type { Documented } from '../../kit/step.ts';
+import type { Option } from '../../language/options/option.ts';
+
+export const code = (text: unknown) => `\`${text}\``;
+
+/** Outside code, `<channel>` would be read as a tag. A bar ends a cell even inside code. */
+function cell(text: string): string {
+  const parts = text.replace(/\s*\n\s*/g, ' ').split('`');
+  const escaped = parts.map((part, index) => (index % 2 ? part : part.replaceAll('<', '&lt;')));
+  return escaped.join('`').replaceAll('|', '\\|');
+}
+
+export function table(head: readonly string[], rows: readonly (readonly string[])[]): string {
+  const line = (cells: readonly string[]) => `| ${cells.map(cell).join(' | ')} |`;
+  return [line(head), `|${'---|'.repeat(head.length)}`, ...rows.map(line)].join('\n');
+}
+
+export function page(title: string, ...blocks: readonly (string | undefined)[]): string {
+  const notice = '<!-- Written by `npm run generate` from the declarations under engine/. -->';
+  return `${[notice, `# ${title}`, ...blocks.filter(Boolean)].join('\n\n')}\n`;
+}
+
+function defaultOf({ parts: { absent, schema } }: Option<unknown>): string {
+  if (!absent) return 'required';
+  const written = JSON.stringify(schema.default);
+  if (written === undefined || written === '{}') return '';
+  return code(typeof schema.default === 'string' && schema.default ? schema.default : written);
+}
+
+/** `[]` stands for each item of a list, and `*` for each key of a map. */
+function innerPrefix(key: string, label: string): string {
+  const levels = /^(?:(?:list|map) of )*/.exec(label)?.[0] ?? '';
+  return `${key}${levels.replaceAll('list of ', '[]').replaceAll('map of ', '.*')}.`;
+}
+
+/** Options that have been listed under a key already, so that they are listed once. */
+type Listed = Map<unknown, string>;
+
+function rowsOf({ parts }: Option<unknown>, prefix: string, listed: Listed): string[][] {
+  return Object.entries(parts.fields ?? {}).flatMap(([name, field]) => {
+    const { label, schema, fields } = field.parts;
+    const key = prefix + name;
+    const earlier = fields && listed.get(fields);
+    if (fields && !earlier) listed.set(fields, key);
+    const about = `${schema.description ?? ''}${earlier ? ` Its keys are those of ${code(earlier)}.` : ''}`;
+    const inner = earlier ? [] : rowsOf(field, innerPrefix(key, label), listed);
+    return [[code(key), label, defaultOf(field), about], ...inner];
+  });
+}
+
+/** Every key of an option at any depth, or nothing if it has no keys. */
+export function optionTable(
+  option: Option<unknown>,
+  listed: Listed = new Map(),
+): string | undefined {
+  const rows = rowsOf(option, '', listed);
+  return rows.length > 0 ? table(['Key', 'Type', 'Default', 'Meaning'], rows) : undefined;
+}
+
+/** A heading, a description and a table. */
+export function optionSection(heading: string, option: Option<unknown>, listed?: Listed): string[] {
+  const description = String(option.parts.schema.description ?? '');
+  return [heading, description, optionTable(option, listed) ?? ''];
+}
+
+/** `place` says where the example stands, if it is not a list of steps. */
+export function declarationSection(
+  { name, details, example, options }: Documented & { readonly options: Option<unknown> },
+  place = '',
+): string[] {
+  return [
+    `### ${code(name)}`,
+    [options.parts.schema.description, details].filter(Boolean).join(' '),
+    `\`\`\`yaml${place && ` in=${place}`}\n${example.trim()}\n\`\`\``,
+    optionTable(options) ?? '',
+  ];
+}
+
+export const linksTo = (all: readonly Documented[]) =>
+  all.map(({ name }) => `[${code(name)}](#${name.toLowerCase()})`).join(', ');

@@ -1,0 +1,103 @@
+import { providerSchemaOptions } from '../../components/providers/provider-schema.ts';
+import { isMap } from '../../core/value.ts';
+import { channelOptions } from '../../graph/channel.ts';
+import { flowOptions } from '../../graph/flow.ts';
+import { providerOptions } from '../../graph/provider.ts';
+import { stepKeys } from '../../graph/read-steps.ts';
+import type { StepDeclaration } from '../../kit/step.ts';
+import type { Project } from '../../language/project/project.ts';
+import {
+  activationProperties,
+  nameSchema,
+  projectProperties,
+} from '../../language/project/schemas.ts';
+import { child, plain } from '../../language/yaml/node.ts';
+import type { Schema } from '../../language/yaml/shape.ts';
+import { testFile } from '../testing/format.ts';
+import { hoistRepeats } from './hoist.ts';
+
+const propertiesOf = (schema: Schema) => schema.properties as Record<string, Schema>;
+
+function stepSchema(steps: Iterable<StepDeclaration>): Schema {
+  const types = [...steps].map(({ name, details, options: { parts } }) => {
+    const description = [parts.schema.description, details].filter(Boolean).join('\n\n');
+    return [name, { ...parts.schema, description }];
+  });
+  return {
+    type: 'object',
+    description: 'One step: its type as a key, and perhaps `name`, `when` or `retry` beside it.',
+    properties: { ...Object.fromEntries(types), ...propertiesOf(stepKeys.parts.schema) },
+    minProperties: 1,
+    additionalProperties: false,
+  };
+}
+
+/** An override that only switches another definition off has none of the usual keys. */
+function orSwitch(schema: Schema, ...identity: string[]): Schema {
+  const required = [...identity, ...Object.keys(activationProperties)];
+  return {
+    description: schema.description,
+    if: { type: 'object', required, maxProperties: required.length },
+    else: schema,
+  };
+}
+
+function section(description: string, item: Schema): Schema {
+  const additionalProperties = orSwitch(item);
+  return { description, type: ['object', 'null'], propertyNames: nameSchema, additionalProperties };
+}
+
+/** The keys that the project's `providerSchema` adds to a provider's file. */
+function addedKeys({ providerSchema }: Project): Schema {
+  const written = child(child(providerSchema, 'definition'), 'properties');
+  const properties = written && plain(written);
+  if (!isMap(properties)) return {};
+  // A reference would point into the project's schema, which is not part of this one.
+  const standalone = (schema: unknown) => (JSON.stringify(schema).includes('"$ref"') ? {} : schema);
+  return Object.fromEntries(Object.entries(properties).map(([k, v]) => [k, standalone(v)]));
+}
+
+function fileSchema(title: string, properties: Schema, rest: Schema): string {
+  const schema = {
+    $schema: 'http://json-schema.org/draft-07/schema#',
+    $comment: 'Written by `engine schemas`.',
+    title,
+    type: 'object',
+    properties,
+    additionalProperties: false,
+    ...rest,
+  };
+  return `${JSON.stringify(hoistRepeats(schema), null, 2)}\n`;
+}
+
+/** The JSON Schemas that give an editor completion and hover text, by path in the project. */
+export function editorSchemas(
+  project: Project,
+  steps: Iterable<StepDeclaration>,
+): Map<string, string> {
+  const shared = {
+    patternProperties: { '^x-': { description: 'Holds anchors. The engine does not read it.' } },
+    definitions: { step: stepSchema(steps) },
+  };
+  const flows = {
+    flows: section('Flows, by name.', flowOptions.parts.schema),
+    channels: section('Channels, by name.', channelOptions.parts.schema),
+    ...projectProperties,
+    providerSchema: providerSchemaOptions.parts.schema,
+  };
+  const own = providerOptions.parts.schema;
+  const properties = { ...addedKeys(project), ...propertiesOf(own) };
+  const provider = orSwitch({ ...own, properties, required: ['name'] }, 'name');
+  const tests = testFile.parts.schema;
+  return new Map([
+    ['schemas/flows.json', fileSchema('Flow file', flows, shared)],
+    ['schemas/provider.json', fileSchema('Provider file', { provider }, shared)],
+    ['schemas/test.json', fileSchema('Test file', propertiesOf(tests), tests)],
+  ]);
+}
+
+/** The schema for the YAML file at a path in the project. */
+export function schemaFor(path: string): string {
+  if (/\.test\.ya?ml$/i.test(path)) return 'schemas/test.json';
+  return path.startsWith('providers/') ? 'schemas/provider.json' : 'schemas/flows.json';
+}

@@ -1,0 +1,13 @@
+import { readFileSync } from 'node:fs';
+
+export interface Template {
+  /** Folders of the package, each with the place in the new project that takes its files. */
+  readonly copy: Readonly<Record<string, string>>;
+  /** What to do next: commands, each with what it is for. */
+  readonly next: Readonly<Record<string, string>>;
+}
+
+/** By name. The first is the default. */
+export const templates: Readonly<Record<string, Template>> = JSON.parse(
+  readFileSync(new URL('../../../templates/index.json', import.meta.url), 'utf8'),
+);

@@ -1,0 +1,132 @@
+import { tickMessage } from '../../components/sources/schedule.ts';
+import { toFailure } from '../../core/failure.ts';
+import { createMessage } from '../../core/message.ts';
+import { stringifyForm } from '../../formats/form.ts';
+import { type Done, type Exchange, end } from '../../kit/exchange.ts';
+import type { Scope } from '../../language/expression/expression.ts';
+import type { ReadFields } from '../../language/options/collections.ts';
+import * as option from '../../language/options/index.ts';
+import { startExchange } from '../../runtime/deliver.ts';
+import { contentFields, contentOf } from './body.ts';
+import { nameOf, type TestReader } from './names.ts';
+import { failureValue } from './observed.ts';
+import type { Sandbox } from './sandbox.ts';
+import { webhook } from './webhook.ts';
+
+/** Makes one thing happen. A message that fails is noted among the failures, and is no error. */
+export type Input = (sandbox: Sandbox, scope: Scope) => Promise<void>;
+
+const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
+
+const request = option
+  .object('An HTTP request, through the real route and guard. Cookies are kept.', {
+    method: option.choice('`POST` if there is a body, and otherwise `GET`.', METHODS).optional(),
+    path: option.textTemplate('The path, or a link that starts with the public URL.'),
+    query: option.valueMap('Parameters to add to the path.').optional(),
+    ...contentFields,
+  })
+  .refine((read, place): Input => {
+    const content = contentOf(read, place, 'application/json');
+    return async (sandbox, scope) => {
+      const made = content(scope);
+      const path = read.path(scope);
+      const query = read.query
+        ? (path.includes('?') ? '&' : '?') + stringifyForm(read.query(scope))
+        : '';
+      const method = read.method ?? (made.bytes ? 'POST' : 'GET');
+      sandbox.observed.reply = await sandbox.request(method, path + query, made);
+    };
+  });
+
+const messageFields = {
+  payload: option.value('The payload.').default(null),
+  headers: option.valueMap('The headers.').default({}),
+};
+
+async function inject(
+  name: string,
+  { payload, headers }: ReadFields<typeof messageFields>,
+  { services, observed }: Sandbox,
+  scope: Scope,
+  run: (exchange: Exchange) => Done,
+): Promise<void> {
+  const message = createMessage(payload(scope), headers(scope), services.now());
+  try {
+    await run(startExchange(name, message));
+  } catch (error) {
+    observed.failures.push(failureValue(toFailure(error)));
+  }
+}
+
+const send = option
+  .object('A message on a channel.', { to: nameOf('channel', 'The channel.'), ...messageFields })
+  .refine(
+    (read): Input =>
+      (sandbox, scope) =>
+        inject(read.to, read, sandbox, scope, sandbox.services.channel(read.to)),
+  );
+
+const call = option
+  .object("A message for the steps of a flow, or of a provider's operation.", {
+    flow: nameOf('flow', 'The flow, or `provider/operation`.'),
+    ...messageFields,
+  })
+  .refine(
+    (read): Input =>
+      (sandbox, scope) => {
+        sandbox.watched = read.flow;
+        const run = sandbox.services.flow(read.flow);
+        return inject(read.flow, read, sandbox, scope, (exchange) => run(exchange, end));
+      },
+  );
+
+const tick = nameOf('flow', 'Fires the `schedule` or `start` source of this flow once.').refine(
+  (flow, { reader, refuse }): Input => {
+    const { graph } = reader as TestReader;
+    const from = graph?.flows.get(flow)?.from;
+    if (graph && from !== 'schedule' && from !== 'start') {
+      refuse({
+        code: 'invalid-value',
+        message: `\`${flow}\` has no \`schedule\` or \`start\` source.`,
+        remedy: `Write \`call: { flow: ${flow} }\` to run its steps.`,
+      });
+    }
+    return async ({ entrances, services }) => {
+      const now = services.now();
+      const message = from === 'start' ? createMessage(null, {}, now) : tickMessage(now, flow);
+      // The entrance has noted any failure.
+      await entrances
+        .get(flow)?.(message)
+        .catch(() => {});
+    };
+  },
+);
+
+const advance = option
+  .duration('Moves the clock on. Retries and timeouts that fall due on the way happen.')
+  .refine(
+    (milliseconds): Input =>
+      (sandbox) =>
+        sandbox.advance(milliseconds),
+  );
+
+const replay = nameOf(
+  'channel',
+  'Sends the dead letters of this channel back to it.',
+  'queue',
+).refine(
+  (channel): Input =>
+    async ({ queues }) => {
+      await queues.deadLetters.replay({ channel });
+    },
+);
+
+export const inputFields = {
+  request: request.optional(),
+  webhook: webhook.optional(),
+  send: send.optional(),
+  call: call.optional(),
+  tick: tick.optional(),
+  advance: advance.optional(),
+  replay: replay.optional(),
+};

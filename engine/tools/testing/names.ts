@@ -1,0 +1,82 @@
+import type { Graph } from '../../graph/graph.ts';
+import * as option from '../../language/options/index.ts';
+import type { Option } from '../../language/options/option.ts';
+import { type Reader, readAll } from '../../language/options/reader.ts';
+import type { ComponentKind } from '../../language/project/project.ts';
+import { didYouMean } from '../../language/yaml/advice.ts';
+import type { Node, Position } from '../../language/yaml/node.ts';
+
+/** Test files are read against the graph that their settings give. */
+export interface TestReader extends Reader {
+  /** Absent where a file is checked on its own, or the project has errors. Any name is then taken. */
+  readonly graph?: Graph;
+}
+
+type Kind = Exclude<ComponentKind, 'config'>;
+
+const codes = {
+  flow: 'unknown-flow',
+  channel: 'unknown-channel',
+  provider: 'invalid-value',
+} as const;
+
+/** Every name of a kind, with why it is off if it is. */
+export function componentsOf(graph: Graph, kind: Kind): Map<string, Standing> {
+  const all = new Map<string, Standing>();
+  for (const component of graph.project.components) {
+    if (component.kind === kind && !all.get(component.name)?.active) {
+      all.set(component.name, component);
+    }
+  }
+  if (kind !== 'flow') return all;
+  for (const [provider, standing] of componentsOf(graph, 'provider')) {
+    for (const { name } of graph.providers.get(provider)?.flows ?? []) all.set(name, standing);
+  }
+  return all;
+}
+
+interface Standing {
+  readonly active: boolean;
+  readonly reason: string;
+}
+
+type Need = 'defined' | 'active' | 'queue';
+
+function check(kind: Kind, need: Need, name: string, at: Position, reader: TestReader): void {
+  if (!reader.graph) return;
+  const all = componentsOf(reader.graph, kind);
+  const found = all.get(name);
+  const code = codes[kind];
+  if (!found) {
+    const remedy = didYouMean(name, all.keys(), `${kind}s`);
+    reader.refuse({ at, code, message: `There is no ${kind} \`${name}\`.`, remedy });
+  } else if (need !== 'defined' && !found.active) {
+    const message = `The ${kind} \`${name}\` is not active in this test: ${found.reason}`;
+    const remedy = 'Give the test the `settings` or `profiles` that switch it on.';
+    reader.refuse({ at, code, message, remedy });
+  } else if (need === 'queue' && reader.graph.channels.get(name)?.type !== 'queue') {
+    const message = `\`${name}\` is not a queue, so it never holds a message.`;
+    reader.refuse({ at, code: 'invalid-value', message, remedy: 'Name a queue channel.' });
+  }
+}
+
+export function nameOf(kind: Kind, description: string, need: Need = 'active'): Option<string> {
+  return option
+    .text(description)
+    .refine((name, { node, reader }) => {
+      check(kind, need, name, node.at, reader);
+      return name;
+    })
+    .labelled(kind);
+}
+
+export function keysOf(node: Node): [string, Position][] {
+  return node.kind === 'map' ? [...node.entries].map(([key, { keyAt }]) => [key, keyAt]) : [];
+}
+
+export function byChannel<T>(description: string, item: Option<T>, need: Need = 'active') {
+  return option.map(description, item).refine((read, { node, reader }) => {
+    readAll(keysOf(node), ([name, at]) => check('channel', need, name, at, reader));
+    return read;
+  });
+}

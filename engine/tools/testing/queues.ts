@@ -1,0 +1,137 @@
+import { compileFilter, storableCause } from '../../platform/queues/contract/letters.ts';
+import type {
+  Cause,
+  ConsumeOptions,
+  DeadLetter,
+  DeadLetterFilter,
+  Parcel,
+  Placement,
+  Queue,
+  Transport,
+} from '../../platform/queues/contract/transport.ts';
+
+interface Entry {
+  readonly channel: string;
+  readonly parcel: Parcel;
+  readonly due: number;
+}
+
+/** Queues that deliver only when told to, one message at a time, by the test's own clock. */
+export interface TestQueues extends Transport {
+  /** In the order of delivery. */
+  waiting(): readonly Entry[];
+  /** When the next message that has a reader is due. */
+  nextDue(): number | undefined;
+  /** Resolves to false if no message is due. */
+  deliverNext(): Promise<boolean>;
+  /** Why messages were given up since this was last asked. */
+  takeNewLetters(): Cause[];
+}
+
+export function createQueues(
+  now: () => number,
+  onPublish: (channel: string, parcel: Parcel) => void,
+): TestQueues {
+  const declared = new Map<string, Queue>();
+  const readers = new Map<string, ConsumeOptions['handle']>();
+  const entries: Entry[] = [];
+  const news: Cause[] = [];
+  let letters: DeadLetter[] = [];
+
+  function put(channel: string, parcel: Parcel, delay = 0): void {
+    const due = now() + delay;
+    entries.splice(entries.findLastIndex((entry) => entry.due <= due) + 1, 0, {
+      channel,
+      parcel,
+      due,
+    });
+  }
+
+  function publish(channel: string, parcel: Parcel): void {
+    put(channel, parcel);
+    onPublish(channel, parcel);
+  }
+
+  function place(channel: string, parcel: Parcel, placement: Placement): void {
+    const spent = { ...parcel, attempts: placement.attempts };
+    if (placement.kind === 'retry') {
+      put(channel, spent, placement.delay);
+      return;
+    }
+    const failedAt = new Date(now()).toISOString();
+    news.push(placement.cause);
+    letters.push({ ...storableCause(placement.cause), channel, parcel: spent, failedAt });
+  }
+
+  function select(filter: DeadLetterFilter): DeadLetter[] {
+    const wanted = compileFilter(filter);
+    return letters.filter((letter) =>
+      wanted({ ...letter, id: letter.parcel.id, failedAt: Date.parse(letter.failedAt) }),
+    );
+  }
+
+  function take(filter: DeadLetterFilter, each?: (letter: DeadLetter) => void): number {
+    const taken = new Set(select(filter));
+    letters = letters.filter((letter) => !taken.has(letter));
+    for (const letter of taken) each?.(letter);
+    return taken.size;
+  }
+
+  const next = () => entries.find(({ channel }) => readers.has(channel));
+
+  return {
+    waiting: () => entries,
+    takeNewLetters: () => news.splice(0),
+    nextDue: () => next()?.due,
+    async deliverNext() {
+      const entry = next();
+      if (!entry || entry.due > now()) return false;
+      entries.splice(entries.indexOf(entry), 1);
+      const { channel, parcel } = entry;
+      const verdict = await readers.get(channel)?.(parcel);
+      if (verdict?.kind === 'release') put(channel, parcel);
+      else if (verdict && verdict.kind !== 'done') place(channel, parcel, verdict);
+      return true;
+    },
+    async declare(queues) {
+      for (const queue of queues) declared.set(queue.name, queue);
+    },
+    known: async () => [...declared.values()],
+    place: async (...given) => place(...given),
+    publish: async (channel, parcel) => publish(channel, parcel),
+    stage: async (transaction, channel, parcel) =>
+      transaction.afterCommit(() => publish(channel, parcel)),
+    consume(channel, { handle }) {
+      const resume = () => void readers.set(channel, handle);
+      const pause = () => void readers.delete(channel);
+      resume();
+      return { pause, resume, stop: async () => pause() };
+    },
+    async state(channel) {
+      const own = entries.filter((entry) => entry.channel === channel);
+      const oldestAge = Math.max(0, now() - (own[0]?.due ?? now()));
+      return { depth: own.length, oldestAge, deadLetters: select({ channel }).length };
+    },
+    parkUnread: async () => 0,
+    deadLetters: {
+      async *list(filter) {
+        yield* select(filter);
+      },
+      replay: async (filter, progress) =>
+        take(filter, (letter) => {
+          put(letter.channel, { ...letter.parcel, attempts: 0 });
+          progress?.handled?.(letter);
+        }),
+      purge: async (filter, progress) => take(filter, progress?.handled),
+      async expire(channel, notice) {
+        const life = declared.get(channel)?.deadLetterLife;
+        if (life === undefined) return { expired: 0, expiring: 0 };
+        const pastLife = (time: number) => ({ channel, failedBefore: new Date(time - life) });
+        const expired = take(pastLife(now()));
+        return { expired, expiring: select(pastLife(now() + notice)).length };
+      },
+    },
+    problem: undefined,
+    close: async () => readers.clear(),
+  };
+}

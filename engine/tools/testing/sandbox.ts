@@ -1,0 +1,184 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { SetupError, toFailure } from '../../core/failure.ts';
+import { type Logger, silentLogger } from '../../core/logger.ts';
+import { Meters } from '../../core/meters.ts';
+import type { Value, ValueMap } from '../../core/value.ts';
+import type { ChannelPlan, FlowPlan, Graph } from '../../graph/graph.ts';
+import type { Resources, Services } from '../../kit/services.ts';
+import type { SourceContext } from '../../kit/source.ts';
+import { migrate } from '../../platform/database/migrate.ts';
+import { openDatabase } from '../../platform/database/open.ts';
+import { createKeyring } from '../../platform/keys/keyring.ts';
+import { unpack } from '../../platform/queues/contract/codec.ts';
+import { healthRoutes } from '../../runtime/health.ts';
+import { keepHouse } from '../../runtime/housekeeping.ts';
+import { buildRuntime, queuesOf } from '../../runtime/runtime.ts';
+import { type Client, createClient } from './client.ts';
+import { failureValue, messageValue, nothingObserved, type Observed } from './observed.ts';
+import { createQueues, type TestQueues } from './queues.ts';
+
+const SECRET = 'the secret of every test that sets none of its own';
+const PUBLIC_URL = 'https://engine.test';
+const ADMIN_TOKEN = 'test-admin-token';
+/** Far more than a test needs, and reached in seconds by flows that feed each other. */
+const MAX_DELIVERIES = 10_000;
+/** Any other source would reach outside, or keep time of its own. */
+const LIVE_SOURCES = ['http', 'channel'];
+
+/** What each step of a test sets anew. */
+interface Turn {
+  observed: Observed;
+  answerCall(adapter: string, call: ValueMap): Promise<Value>;
+  /** The flow whose results are noted as `output`. */
+  watched?: string;
+}
+
+/** A whole engine for one test, with no file, socket or timer. */
+export interface Sandbox extends Turn {
+  readonly services: Services;
+  readonly queues: TestQueues;
+  readonly request: Client;
+  /** How the source of each flow delivers to it. */
+  readonly entrances: ReadonlyMap<string, SourceContext['deliver']>;
+  /** Delivers queued messages until none is due. */
+  drain(): Promise<void>;
+  advance(milliseconds: number): Promise<void>;
+  close(): Promise<void>;
+}
+
+export async function openSandbox(graph: Graph, start: number): Promise<Sandbox> {
+  const { settings, migrationFolders } = graph.project;
+  const database = await openDatabase(':memory:', silentLogger);
+  await migrate(database, migrationFolders).catch(async (error) => {
+    await database.close();
+    throw error;
+  });
+
+  let time = start;
+  let deliveries = 0;
+  const now = () => time;
+  const keyring = createKeyring(settings.secret ?? SECRET);
+  const chores: (() => Promise<void>)[] = [];
+  const entrances = new Map<string, SourceContext['deliver']>();
+  const ended = new AbortController();
+  const turn: Turn = { observed: nothingObserved(), answerCall: async () => null };
+
+  function noteMessage(channel: string, message: ValueMap): void {
+    const { messages } = turn.observed;
+    messages[channel] = [...(messages[channel] ?? []), message];
+  }
+  const noteLog =
+    (level: string): Logger['info'] =>
+    (fields, message) => {
+      const given = Object.entries(fields).filter(([, value]) => value !== undefined);
+      turn.observed.logs.push({ ...(Object.fromEntries(given) as ValueMap), level, message });
+    };
+
+  const queues = createQueues(now, (channel, parcel) =>
+    noteMessage(channel, messageValue(unpack(parcel, keyring))),
+  );
+  const resources: Resources = {
+    database,
+    transport: queues,
+    keyring,
+    log: {
+      debug: noteLog('debug'),
+      info: noteLog('info'),
+      warn: noteLog('warn'),
+      error: noteLog('error'),
+    },
+    meters: new Meters(),
+    signal: ended.signal,
+    now,
+    publicUrl: () => settings.publicUrl ?? PUBLIC_URL,
+    adminToken: settings.adminToken ?? ADMIN_TOKEN,
+    print(text) {
+      turn.observed.printed += turn.observed.printed ? `\n${text}` : text;
+    },
+    standIn: (adapter, call) => turn.answerCall(adapter, call),
+  };
+
+  const instrument = (services: Services): Services => ({
+    ...services,
+    every: (_, work) => void chores.push(work),
+    channel(name) {
+      const send = services.channel(name);
+      if (graph.channels.get(name)?.type === 'queue') return send;
+      return (exchange) => {
+        noteMessage(name, messageValue(exchange));
+        return send(exchange);
+      };
+    },
+    flow(name) {
+      const run = services.flow(name);
+      return (exchange, next) =>
+        run(exchange, (output) => {
+          if (name === turn.watched) turn.observed.output.push(messageValue(output));
+          return next(output);
+        });
+    },
+  });
+
+  function confined(flow: FlowPlan): FlowPlan {
+    const { source } = flow;
+    if (!source) return flow;
+    function build(context: SourceContext) {
+      const deliver: SourceContext['deliver'] = (message, arrival) =>
+        context.deliver(message, arrival).catch((error) => {
+          turn.observed.failures.push(failureValue(toFailure(error)));
+          throw error;
+        });
+      entrances.set(flow.name, deliver);
+      return source && LIVE_SOURCES.includes(source.type)
+        ? source.build({ ...context, deliver })
+        : {};
+    }
+    return { ...flow, source: { ...source, build } };
+  }
+
+  const tamed: Graph = {
+    ...graph,
+    flows: new Map([...graph.flows].map(([name, flow]) => [name, confined(flow)])),
+    channels: new Map([...graph.channels].map(([name, plan]) => [name, withoutJitter(plan)])),
+  };
+  await queues.declare(queuesOf(graph));
+  const runtime = buildRuntime(tamed, resources, undefined, instrument);
+  keepHouse(runtime.services);
+  const routes = [...healthRoutes(resources, runtime.problems), ...runtime.routes];
+
+  const sandbox: Sandbox = Object.assign(turn, {
+    services: runtime.services,
+    queues,
+    request: createClient(routes, runtime.services),
+    entrances,
+    async drain() {
+      while (!ended.signal.aborted && (await queues.deliverNext())) {
+        if (++deliveries < MAX_DELIVERIES) continue;
+        throw new SetupError(`The queues were still busy after ${MAX_DELIVERIES} deliveries.`);
+      }
+    },
+    async advance(milliseconds: number) {
+      const end = time + milliseconds;
+      do {
+        time = Math.min(queues.nextDue() ?? end, end);
+        for (const work of chores) await work();
+        // A chore may leave work running that it does not wait for.
+        await nextTurn();
+        await sandbox.drain();
+      } while (time < end && !ended.signal.aborted);
+    },
+    async close() {
+      ended.abort();
+      await runtime.stop();
+      await database.close();
+    },
+  });
+  await runtime.start();
+  return sandbox;
+}
+
+function withoutJitter(channel: ChannelPlan): ChannelPlan {
+  if (channel.type !== 'queue') return channel;
+  const { retry } = channel;
+  return { ...channel, retry: { ...retry, delayAfter: (count) => retry.delayAfter(count, 0) } };
+}

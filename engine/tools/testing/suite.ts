@@ -1,0 +1,174 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { compileProject } from '../../graph/compile.ts';
+import { loadExtensions } from '../../graph/extensions.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { startReading } from '../../graph/reading.ts';
+import type { Host, Language } from '../../language/expression/expression.ts';
+import { createLanguage } from '../../language/expression/language.ts';
+import { nodeOf } from '../../language/options/option.ts';
+import { attempt } from '../../language/options/reader.ts';
+import { displayName, isFolder } from '../../language/project/files.ts';
+import { loadProject } from '../../language/project/load.ts';
+import type { Project } from '../../language/project/project.ts';
+import { type Diagnostic, isError, type Report } from '../../language/yaml/diagnostic.ts';
+import { child, type Node, type Position, plain } from '../../language/yaml/node.ts';
+import { parseYaml } from '../../language/yaml/parse.ts';
+import { readSource, wholeFile } from '../../language/yaml/source.ts';
+import { projectFields, testFile } from './format.ts';
+import { type Journey, runJourney } from './journey.ts';
+import type { TestReader } from './names.ts';
+import type { Difference } from './pattern.ts';
+
+const TEST_FILE = /\.test\.ya?ml$/i;
+
+export interface TestResult {
+  readonly name: string;
+  readonly at: Position;
+  /** `invalid`: the test, or the project under its settings, has a mistake, and it did not run. */
+  readonly status: 'passed' | 'failed' | 'invalid';
+  readonly milliseconds: number;
+  readonly differences: readonly Difference[];
+  /** The failures of the step that differed, which often say why it did. */
+  readonly notes: readonly string[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+interface TestFilter {
+  /** Parts of paths, of which a file must have one. */
+  readonly files?: readonly string[];
+  /** Part of a test's name. Letter case does not matter. */
+  readonly name?: string;
+  /** For the tests that name none. */
+  readonly profiles?: readonly string[];
+}
+
+function findTestFiles(folder: string): string[] {
+  if (!isFolder(folder)) return [];
+  return readdirSync(folder, { withFileTypes: true })
+    .filter(({ name }) => !name.startsWith('.') && name !== 'node_modules')
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (entry.isDirectory()) return findTestFiles(path);
+      return TEST_FILE.test(entry.name) ? path : [];
+    });
+}
+
+/** The file once for each of its tests, holding that test alone: each has settings of its own. */
+function apart(document: Node): { document: Node; test: Node }[] {
+  const entry = document.kind === 'map' ? document.entries.get('tests') : undefined;
+  const tests = entry?.value.kind === 'list' ? entry.value.items : [];
+  if (document.kind !== 'map' || !entry || tests.length === 0) {
+    return [{ document, test: entry?.value ?? document }];
+  }
+  return tests.map((test) => {
+    const entries = new Map(document.entries).set('tests', { ...entry, value: test });
+    return { document: { ...document, entries }, test };
+  });
+}
+
+function readerFor(project: Project, language: Language, at: Position, report: Report) {
+  const node = { kind: 'map', at, entries: new Map() } as const;
+  const standing = { active: true, bodiless: false, reason: '', config: {} };
+  const component = { kind: 'flow', name: 'test', at, node, ...standing } as const;
+  return startReading(component, language, { project, steps: new Map(), report }).reader;
+}
+
+/** Runs a project's tests one after another, in the order of their files. */
+export async function* runTests(
+  directory: string,
+  filter: TestFilter = {},
+): AsyncGenerator<TestResult> {
+  let running: Host | undefined;
+  const host: Host = {
+    keyring: () => (running as Host).keyring(),
+    publicUrl: () => (running as Host).publicUrl(),
+    now: () => (running as Host).now(),
+  };
+  const load = (environment = {}, profiles = filter.profiles) =>
+    loadProject(directory, { environment, profiles, dotenv: false });
+  const bare = load();
+  const { functions } = await loadExtensions(bare, () => {});
+  const language = createLanguage({ host, functions, variables: [] });
+  const graphs = new Map<string, Graph>();
+
+  async function graphFor(document: Node, test: Node): Promise<Graph> {
+    // Mistakes in these keys are reported with all the others, when the whole test is read.
+    const reader = readerFor(bare, language, test.at, () => {});
+    const [settings, profiles] = [projectFields.settings, projectFields.profiles];
+    const variables = [document, test].flatMap((node) => [
+      ...(attempt(() => settings.read(child(node, 'settings') ?? nodeOf({}, node.at), reader)) ??
+        []),
+    ]);
+    const environment = Object.fromEntries(
+      [...new Map(variables)].filter(([, value]) => value !== undefined).sort(),
+    );
+    const named = child(test, 'profiles') ?? child(document, 'profiles');
+    const active = named && attempt(() => profiles.read(named, reader));
+    const key = JSON.stringify([environment, active]);
+    const graph = graphs.get(key) ?? (await compileProject(load(environment, active)));
+    graphs.set(key, graph);
+    return graph;
+  }
+
+  async function run(document: Node, test: Node, name: string): Promise<TestResult> {
+    const graph = await graphFor(document, test);
+    const diagnostics = graph.diagnostics.filter(isError).map(forTests);
+    const sound = diagnostics.length === 0;
+    const report: Report = (diagnostic) => void diagnostics.push(diagnostic);
+    // A slip in `settings` can be what broke the project, so the test is read all the same.
+    const reader: TestReader = {
+      ...readerFor(graph.project, language, test.at, report),
+      graph: sound ? graph : undefined,
+    };
+    const file = attempt(() => testFile.read(document, reader));
+    const read = file?.tests[0];
+    if (!read || diagnostics.some(isError)) return invalid(name, test.at, diagnostics);
+
+    const started = performance.now();
+    const journey: Journey = {
+      at: test.at,
+      clock: read.clock ?? file.clock,
+      standIns: file.standIns,
+      steps: [...(file.setup ?? []), ...read.steps],
+    };
+    const outcome = await runJourney(graph, journey, (services) => {
+      running = { ...services, keyring: () => services.keyring };
+    });
+    const status = outcome.differences.length > 0 ? 'failed' : 'passed';
+    const milliseconds = performance.now() - started;
+    return { name, at: test.at, status, milliseconds, diagnostics: [], ...outcome };
+  }
+
+  const paths = ['flows', 'providers'].flatMap((part) => findTestFiles(join(bare.directory, part)));
+  for (const path of paths) {
+    const shown = displayName(bare.directory, path);
+    if (filter.files?.length && !filter.files.some((part) => shown.includes(part))) continue;
+    const problems: Diagnostic[] = [];
+    const source = readSource(path, shown, (problem) => problems.push(problem));
+    const documents = source ? parseYaml(source, (problem) => problems.push(problem)) : [];
+    const at = wholeFile(path, shown);
+    if (problems.some(isError)) {
+      yield invalid(shown, at, problems);
+      continue;
+    }
+    if (documents.length === 0) documents.push(nodeOf({}, at));
+    for (const { document, test } of documents.flatMap(apart)) {
+      const written = child(test, 'name');
+      const name = written ? String(plain(written)) : shown;
+      if (filter.name && !name.toLowerCase().includes(filter.name.toLowerCase())) continue;
+      yield await run(document, test, name);
+    }
+  }
+}
+
+/** The usual remedy speaks of the environment, which a test never sees. */
+function forTests(diagnostic: Diagnostic): Diagnostic {
+  if (diagnostic.code !== 'unset-variable') return diagnostic;
+  return { ...diagnostic, remedy: 'Set it under `settings` in each test file that needs it.' };
+}
+
+function invalid(name: string, at: Position, diagnostics: readonly Diagnostic[]): TestResult {
+  return { name, at, status: 'invalid', milliseconds: 0, differences: [], notes: [], diagnostics };
+}

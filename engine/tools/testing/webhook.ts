@@ -1,0 +1,39 @@
+import { endpointPaths, NO_ENDPOINT_ROUTE, whyNoWebhook } from '../../graph/endpoint-route.ts';
+import * as option from '../../language/options/index.ts';
+import { standingEndpoint } from '../../platform/state/endpoints.ts';
+import { contentFields, contentOf } from './body.ts';
+import type { Input } from './inputs.ts';
+import { nameOf, type TestReader } from './names.ts';
+
+const provider = nameOf('provider', 'The provider that sends it.', 'defined').refine(
+  (name, { reader, refuse }) => {
+    const { graph } = reader as TestReader;
+    const message =
+      graph && (whyNoWebhook(graph, name) ?? (!endpointPaths(graph) && NO_ENDPOINT_ROUTE));
+    return message ? refuse({ code: 'invalid-value', message }) : name;
+  },
+);
+
+export const webhook = option
+  .object("A provider's webhook, through the project's real route and the signature check.", {
+    provider,
+    ...contentFields,
+    headers: option
+      .map(
+        "Headers. To sign, their expressions see the body's text as `body`, and the `url`.",
+        option.textTemplate('', ['body', 'url']),
+      )
+      .optional(),
+  })
+  .refine((read, place): Input => {
+    option.exactlyOne(['body', 'form', 'file'], place);
+    const content = contentOf(read, place, 'application/json');
+    return async (sandbox, scope) => {
+      const { graph, database, keyring, now, publicUrl } = sandbox.services;
+      const endpoint = await standingEndpoint(database, keyring, read.provider, now());
+      const url = publicUrl() + endpointPaths(graph)?.(endpoint);
+      sandbox.watched = `${read.provider}/webhook`;
+      const made = content(Object.assign({ url }, scope));
+      sandbox.observed.reply = await sandbox.request('POST', url, made);
+    };
+  });

@@ -1,0 +1,138 @@
+import { describe, expect, test } from 'vitest';
+import { settingsOf, shipped } from '../../components/providers/project.ts';
+import { start } from '../../support/engine.ts';
+import { service } from '../../support/service.ts';
+import { answer, apis, stripeWithoutSearch } from './apis.ts';
+
+const ADA = 'ada@example.com';
+const QUEUES = ['mailerlite', 'mailerlite-classic', 'shopify', 'sendgrid'];
+const STRANGER = { drip: 'unconfirmed', sendgrid: 'queued' };
+const TROUBLES = [
+  [
+    { status: 429, headers: { 'retry-after': '7' } },
+    { kind: 'transient', retryAfter: 7000 },
+  ],
+  [{ status: 503 }, { kind: 'transient' }],
+  [{ status: 401 }, { kind: 'permanent' }],
+];
+
+const peopleWith = (...addresses) => addresses.map((email, index) => ({ id: `p${index}`, email }));
+
+/** `interfere` may answer a call in the API's place. */
+async function standIn(provider, people, { api = apis[provider], base = '/base', interfere } = {}) {
+  const server = await service((call) => interfere?.(call) ?? answer(api, people, call));
+  // Rate limits are not the subject here, so the clock runs fast enough to stay under them.
+  let clock = Date.now();
+  const now = provider === 'ghost' ? Date.now : () => (clock += 1000);
+  const environment = settingsOf(provider, server.url + base);
+  const app = await start(shipped(provider), { environment, now });
+  const { erasure } = app.engine.services.graph.providers.get(provider).facts;
+
+  /** The outcome, read as forget-me reads it. */
+  async function forget(email = ADA, onRecord = false) {
+    const outputs = await app.run(`${provider}/forget`, { email }, { onRecord });
+    expect(outputs).toHaveLength(1);
+    const [{ payload, headers }] = outputs;
+    const outcome = payload.outcome ?? (headers.httpStatus === 404 ? 'absent' : 'erased');
+    return outcome === 'erased' && erasure.delay ? 'queued' : outcome;
+  }
+  return { ...server, forget };
+}
+
+describe.each(Object.keys(apis))('%s', (provider) => {
+  const done = QUEUES.includes(provider) ? 'queued' : 'erased';
+
+  test('erases the person, whatever is in their address, and nobody else', async () => {
+    const addresses = [ADA, "o'neil+news@example.com", 'zoë&a=b#c/d?%41@bücher.example'];
+    const bystanders = [`n${ADA}`, `${ADA}.au`, "o'neil@example.com"];
+    const people = peopleWith(...bystanders, 'Ada@Example.com', ...addresses.slice(1));
+    const { forget } = await standIn(provider, people);
+    for (const email of addresses) expect(await forget(email)).toBe(done);
+    expect(people.map(({ email }) => email)).toEqual(bystanders);
+  });
+
+  test('says what it knows of someone who is not found', async () => {
+    const { forget } = await standIn(provider, peopleWith('other@example.com'));
+    expect(await forget()).toBe(STRANGER[provider] ?? 'absent');
+  });
+
+  test('never takes an unknown endpoint for an absent person', async () => {
+    const { forget } = await standIn(provider, peopleWith(ADA), { base: '/wrong' });
+    const result = await forget().catch((failure) => failure.kind);
+    expect(result).toBe(provider === 'drip' ? 'unconfirmed' : 'permanent');
+  });
+
+  test('fails if any call is throttled, failing or refused, and finishes later', async () => {
+    const people = peopleWith(ADA);
+    let trouble;
+    const interfere = () => (trouble && trouble.after-- === 0 ? trouble.reply : undefined);
+    const { forget, calls } = await standIn(provider, people, { interfere });
+    await forget();
+
+    for (const after of [...calls.keys()]) {
+      for (const [reply, failure] of TROUBLES) {
+        people.push(...peopleWith(ADA));
+        trouble = { after, reply };
+        const error = await forget().catch((thrown) => thrown);
+        expect(error).toMatchObject({ status: reply.status, ...failure });
+        expect(error.message).not.toMatch(/ada|address|the-api-key/);
+        expect(await forget()).toBe(done);
+        expect(people).toEqual([]);
+      }
+    }
+  });
+});
+
+test.each([
+  ['mailchimp', 3],
+  ['intercom', 120],
+  ['stripe', 120],
+])('%s erases all %i matches', async (provider, count) => {
+  const people = peopleWith(...Array(count).fill(ADA), 'other@example.com');
+  expect(await (await standIn(provider, people)).forget()).toBe('erased');
+  expect(people).toMatchObject([{ email: 'other@example.com' }]);
+});
+
+describe('stripe finds every spelling', () => {
+  const others = Array.from({ length: 230 }, (_, index) => `other${index}@example.com`);
+  const everyone = () => peopleWith('ADA@example.com', ...others, 'Ada@Example.com', ADA);
+
+  test('by search, without reading every customer', async () => {
+    const people = everyone();
+    const { forget, paths } = await standIn('stripe', people);
+    expect(await forget()).toBe('erased');
+    expect(people.map(({ email }) => email)).toEqual(others);
+    expect(paths().filter((path) => path.includes('?') && !path.includes('email'))).toEqual([]);
+  });
+
+  test('by reading every customer, where there is no search', async () => {
+    const people = everyone();
+    const { forget } = await standIn('stripe', people, { api: stripeWithoutSearch });
+    expect(await forget()).toBe('erased');
+    expect(people.map(({ email }) => email)).toEqual(others);
+  });
+
+  test('and a customer who is too new for the search', async () => {
+    const people = peopleWith(ADA);
+    const nothing = { body: { object: 'search_result', data: [], has_more: false } };
+    const interfere = ({ url }) => (url.includes('search') ? nothing : undefined);
+    expect(await (await standIn('stripe', people, { interfere })).forget()).toBe('erased');
+    expect(people).toEqual([]);
+  });
+});
+
+test.each(['stripe', 'intercom', 'resend'])('%s fails on a 200 without `deleted`', async (name) => {
+  const interfere = ({ method }) =>
+    method === 'DELETE' ? { body: { deleted: false } } : undefined;
+  const { forget } = await standIn(name, peopleWith(ADA), { interfere });
+  await expect(forget()).rejects.toThrow('did not confirm');
+});
+
+test.each([
+  ['brevo', { 'x-sib-ratelimit-reset': '40' }, 40_000],
+  ['sendgrid', { 'x-ratelimit-reset': '12' }, 12_000],
+  ['drip', {}, 3_600_000],
+])('%s waits as long as its own kind of 429 asks', async (provider, headers, retryAfter) => {
+  const { forget } = await standIn(provider, [], { interfere: () => ({ status: 429, headers }) });
+  await expect(forget()).rejects.toMatchObject({ kind: 'transient', retryAfter });
+});

@@ -1,0 +1,54 @@
+import { expect, test } from 'vitest';
+import { createLanguage } from '../../../engine/language/expression/language.ts';
+import { plain } from '../../../engine/language/yaml/node.ts';
+import { shipped, variable } from '../../components/providers/project.ts';
+import { compile } from '../../support/engine.ts';
+
+// Nothing is started here: the projects are only compiled, and their base URLs worked out.
+
+async function definitionOf(provider, environment) {
+  const { project, diagnostics } = await compile(shipped(provider), environment);
+  expect(diagnostics).toEqual([]);
+  return project.components.find(({ kind }) => kind === 'provider');
+}
+
+function baseUrlsIn(value) {
+  if (typeof value !== 'object' || value === null) return [];
+  return value.http ? [value.http.baseUrl] : Object.values(value).flatMap(baseUrlsIn);
+}
+
+test.each([
+  ['mailerlite', {}, 'https://connect.mailerlite.com/api'],
+  ['mailerlite-classic', {}, 'https://api.mailerlite.com/api/v2'],
+  ['drip', { DRIP_ACCOUNT_ID: '42' }, 'https://api.getdrip.com/v2/42'],
+  ['mailchimp', {}, 'https://us21.api.mailchimp.com/3.0'],
+  ['stripe', {}, 'https://api.stripe.com/v1'],
+  ['shopify', { SHOPIFY_SHOP: 'x.myshopify.com' }, 'https://x.myshopify.com/admin/api/2026-10'],
+  ['brevo', {}, 'https://api.brevo.com/v3'],
+  ['sendgrid', {}, 'https://api.sendgrid.com'],
+  ['hubspot', {}, 'https://api.hubapi.com'],
+  ['intercom', {}, 'https://api.intercom.io'],
+  ['ghost', { GHOST_ADMIN_DOMAIN: 'blog.example' }, 'https://blog.example/ghost/api/admin'],
+  ['resend', {}, 'https://api.resend.com'],
+])('%s turns on with its key and %j', async (provider, more, baseUrl) => {
+  const key = { [variable(provider, 'API_KEY')]: 'abcdef-us21' };
+  expect((await definitionOf(provider, more)).active).toBe(false);
+  expect((await definitionOf(provider, key)).active).toBe(Object.keys(more).length === 0);
+
+  const { active, config, node } = await definitionOf(provider, { ...key, ...more });
+  const language = createLanguage({ host: {}, constants: { config } });
+  const bases = baseUrlsIn(plain(node).operations).map((text) =>
+    language.expression(text.slice(3, -2))({}),
+  );
+  expect({ active, bases: [...new Set(bases)] }).toEqual({ active: true, bases: [baseUrl] });
+});
+
+test.each(['teachable', 'kit'])('%s has no API, and turns on with a switch', async (provider) => {
+  const isActive = async (value) =>
+    (await definitionOf(provider, { [variable(provider, 'ENABLED')]: value })).active;
+  expect([await isActive(''), await isActive('false'), await isActive('true')]).toEqual([
+    false,
+    false,
+    true,
+  ]);
+});

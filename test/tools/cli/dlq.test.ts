@@ -1,0 +1,91 @@
+import { describe, expect, test } from 'vitest';
+import { record, recorded, shop } from '../../runtime/project.ts';
+import { command } from '../../support/command.ts';
+import { start, transports } from '../../support/engine.ts';
+import { eventually } from '../../support/services.ts';
+import { dead, parcelOf, placeDaysAgo } from '../../support/transport.ts';
+
+async function open(channel, options = {}) {
+  const engine = await start(shop(channel, record), options);
+  const { folder: cwd, environment } = engine;
+  const dlq = (...args) => command(['dlq', ...args], { cwd, environment });
+  return { ...engine, dlq, transport: engine.engine.services.transport };
+}
+
+describe.each(transports)('engine dlq on $name', (backend) => {
+  test('finds, shows and replays a sealed letter beside a running engine', async () => {
+    const engine = await open('sealed: true', { backend });
+    const { dlq } = engine;
+    await engine.rows('alter table orders rename to mislaid');
+    await engine.post('/orders', '{"n":1,"note":"confidential","big":123456789012345678}');
+    await eventually(async () => expect(await engine.deadLetters()).toHaveLength(1));
+
+    const listed = await dlq('list', '--json');
+    expect(listed.json).toEqual([
+      {
+        id: expect.stringMatching(/^[0-9a-f-]{36}$/),
+        channel: 'orders',
+        flow: 'work',
+        step: 'db',
+        source: 'flows/shop/main.yaml:13',
+        code: 'database',
+        error: expect.stringContaining('orders'),
+        attempts: 1,
+        failedAt: expect.stringMatching(/^\d{4}-.*Z$/),
+      },
+    ]);
+    const [{ id }] = listed.json;
+    const hidden = await dlq('show', id);
+    expect(hidden.stdout).toContain(id);
+    expect(hidden.stdout).not.toContain('confidential');
+    expect(hidden.stderr).toContain('--reveal');
+    const revealed = await dlq('show', id, '--reveal', '--json');
+    expect(revealed.json).toMatchObject({ id, sealed: true, payload: { note: 'confidential' } });
+    expect(revealed.stdout).toContain('123456789012345678');
+
+    await engine.rows('alter table mislaid rename to orders');
+    expect(await dlq('replay', id)).toMatchObject({ code: 0, stdout: '1 dead letter replayed.\n' });
+    await eventually(async () => expect(await recorded(engine)).toEqual([{ n: 1, attempt: 1 }]));
+    expect(await engine.rows('select id from orders')).toEqual([{ id }]);
+    expect(await engine.deadLetters()).toEqual([]);
+  });
+});
+
+describe('engine dlq', () => {
+  test('chooses by channel, error and age', async () => {
+    const { dlq, transport, deadLetters } = await open('');
+    await placeDaysAgo(transport, 'orders', 9);
+    await transport.place('orders', parcelOf(1), dead({ error: 'Too\nlate.' }));
+    await transport.place('orders', parcelOf(2), dead());
+    const { stdout } = await dlq(
+      'list',
+      '--channel',
+      'orders',
+      '--newer-than',
+      '1d',
+      '--limit',
+      '1',
+    );
+    expect(stdout).toMatch(
+      /^ID +FAILED .*\n\S+ +\S+ +orders +f\/s +1 +Too late\.\n1 dead letter\.\n$/,
+    );
+    expect((await dlq('purge', '--older-than', '7d', '--json')).json).toEqual({ purged: 1 });
+    expect((await dlq('purge', '--error', 'LATE', '--json')).json).toEqual({ purged: 1 });
+    const [{ parcel }] = await deadLetters();
+    expect((await dlq('show', parcel.id, '--json')).json).toMatchObject({ payload: 2, others: [] });
+  });
+
+  test.each([
+    [['replay'], 2, '--all'],
+    [['purge', '--error', ''], 2, 'must not be empty'],
+    [['purge', '--older-than', '7'], 2, 'like 30m'],
+    [['purge', '--channel', 'order'], 1, 'Did you mean `orders`?'],
+    [['replay', 'unknown'], 1, 'No dead letter matches unknown'],
+    [['show', 'unknown'], 1, 'no dead letter with the id unknown'],
+  ])('refuses %j and changes nothing', async (args, code, text) => {
+    const { dlq, transport, deadLetters } = await open('');
+    await transport.place('orders', parcelOf(1), dead());
+    expect(await dlq(...args)).toMatchObject({ code, stderr: expect.stringContaining(text) });
+    expect(await deadLetters()).toHaveLength(1);
+  });
+});
