@@ -1,5 +1,3 @@
-import type { Graph } from '../graph/graph.ts';
-
 /** The upper bounds of the latency buckets, in milliseconds. */
 export const latencyBounds: readonly number[] = [
   0.1, 1, 5, 10, 25, 50, 100, 250, 500, 1000, 5000, 30_000,
@@ -35,6 +33,8 @@ export interface Series {
   value: number;
 }
 
+type Measured = Readonly<Record<'flows' | 'channels', ReadonlyMap<string, unknown>>>;
+
 /** Every meter of a process. They outlive a reload, and are read only when someone asks. */
 export class Meters {
   readonly flows = new Map<string, Meter>();
@@ -63,7 +63,7 @@ export class Meters {
   }
 
   /** Drops the flows and channels that only a retired graph had, so that no stale level is shown. */
-  forget(retired: Graph, running: readonly Graph[]): void {
+  forget(retired: Measured, running: readonly Measured[]): void {
     const gone = (kind: 'flows' | 'channels', name: string | undefined) =>
       name !== undefined &&
       retired[kind].has(name) &&

@@ -1,5 +1,5 @@
+import type { Keyring } from '../core/keyring.ts';
 import type { Value } from '../core/value.ts';
-import type { Keyring } from '../platform/keys/keyring.ts';
 import { parseJson, stringifyJson } from './json/json.ts';
 
 /** A value, sealed, as text that is safe in a URL, a cookie or a column. */

@@ -1,3 +1,4 @@
+import { builtInFunctions } from '../components/functions/index.ts';
 import type { ValueMap } from '../core/value.ts';
 import type { Language } from '../language/expression/expression.ts';
 import { createLanguage } from '../language/expression/language.ts';
@@ -23,7 +24,8 @@ const FROM_ANOTHER_FILE =
 export async function compileProject(project: Project): Promise<Graph> {
   const diagnostics: Diagnostic[] = [...project.diagnostics];
   const extensions = await loadExtensions(project, (diagnostic) => diagnostics.push(diagnostic));
-  const { steps, functions } = extensions;
+  const { steps } = extensions;
+  const functions = [...builtInFunctions, ...extensions.functions];
   function report(diagnostic: Diagnostic): void {
     if (!extensions.complete && FROM_A_MODULE.test(diagnostic.message)) return;
     if (!project.complete && FROM_ANOTHER_FILE.test(diagnostic.message)) return;

@@ -1,13 +1,9 @@
+import { defaultParams } from '../components/providers/endpoint-route.ts';
 import { member } from '../core/value.ts';
 import { didYouMean } from '../language/yaml/advice.ts';
 import { child, plain } from '../language/yaml/node.ts';
 import type { Credentials } from '../platform/state/endpoints.ts';
 import type { Graph } from './graph.ts';
-
-export const defaultParams = { idParam: 'id', keyParam: 'key' };
-
-export const NO_ENDPOINT_ROUTE =
-  'No active flow receives webhooks. Give the `http` source of one `auth: { type: endpoint }`.';
 
 /** Builds an endpoint's path from the route of the flow that uses the guard, if one does. */
 export function endpointPaths(

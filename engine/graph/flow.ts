@@ -1,7 +1,7 @@
 import { builtInSources } from '../components/sources/index.ts';
+import * as option from '../kit/options.ts';
 import type { SourcePlan } from '../kit/source.ts';
 import { activationFields } from '../language/options/activation.ts';
-import * as option from '../language/options/index.ts';
 import { attempt } from '../language/options/reader.ts';
 import { child } from '../language/yaml/node.ts';
 import type { FlowPlan } from './graph.ts';

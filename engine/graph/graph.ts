@@ -1,12 +1,11 @@
+import type { QueuePlan } from '../kit/queue.ts';
 import type { SourcePlan } from '../kit/source.ts';
 import type { StepPlan } from '../kit/step.ts';
 import type { Host } from '../language/expression/expression.ts';
 import type { Link } from '../language/options/reader.ts';
-import type { RetryPolicy } from '../language/options/retry.ts';
 import type { Project } from '../language/project/project.ts';
 import type { Diagnostic } from '../language/yaml/diagnostic.ts';
 import type { Position } from '../language/yaml/node.ts';
-import type { Queue } from '../platform/queues/contract/transport.ts';
 import type { ProviderPlan } from './provider.ts';
 
 export type PlacedLink = Link & {
@@ -30,13 +29,6 @@ export interface FlowPlan {
   readonly links: readonly PlacedLink[];
   /** False if part of it could not be read, so that some of its links may be unknown. */
   readonly sound: boolean;
-}
-
-export interface QueuePlan extends Queue {
-  readonly type: 'queue';
-  readonly retry: RetryPolicy;
-  readonly concurrency: number;
-  readonly external: boolean;
 }
 
 export type ChannelPlan = QueuePlan | { readonly type: 'direct' | 'fanout'; readonly name: string };

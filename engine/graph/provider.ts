@@ -1,16 +1,12 @@
 import { providerSchemaOptions } from '../components/providers/provider-schema.ts';
-import {
-  compileWebhook,
-  type Webhook,
-  webhookOptions,
-  webhookStep,
-} from '../components/providers/webhook.ts';
+import { compileWebhook, webhookOptions, webhookStep } from '../components/providers/webhook.ts';
 import type { Value, ValueMap } from '../core/value.ts';
+import * as option from '../kit/options.ts';
+import type { Provider, Webhook } from '../kit/provider.ts';
 import type { StepPlan } from '../kit/step.ts';
 import { fillPlaceholders } from '../language/environment/placeholders.ts';
 import { activationFields, decided } from '../language/options/activation.ts';
 import { without } from '../language/options/collections.ts';
-import * as option from '../language/options/index.ts';
 import { settleKeys } from '../language/options/keys.ts';
 import { nodeOf, type Read } from '../language/options/option.ts';
 import { attempt, type Reader } from '../language/options/reader.ts';
@@ -20,12 +16,9 @@ import { child, type MapNode, type Node, type Position } from '../language/yaml/
 import type { FlowPlan } from './graph.ts';
 import type { Reading } from './reading.ts';
 
-export interface ProviderPlan {
-  readonly name: string;
-  readonly active: boolean;
+export interface ProviderPlan extends Provider {
   /** What flows see as `providers[name]`: never its `config`. */
   readonly facts: ValueMap;
-  readonly webhook: Webhook | undefined;
   /** One for the webhook and one for each operation, named `provider/operation`. */
   readonly flows: readonly FlowPlan[];
 }
@@ -104,7 +97,11 @@ function readProvider(
 ): ProviderPlan {
   const { name, active } = component;
   const flows: FlowPlan[] = [];
-  function addFlow(operation: string, at: Position, read: (reader: Reader) => StepPlan[]): void {
+  function addFlow(
+    operation: string,
+    at: Position,
+    read: (reader: Reader<StepPlan>) => StepPlan[],
+  ): void {
     const { reader, links } = start(component);
     const steps = attempt(() => read(reader));
     flows.push({
@@ -150,7 +147,8 @@ function readProvider(
     active,
     operations: operations.map(([key]) => key),
   };
-  return { name, active, facts, webhook, flows };
+  const offered = flows.flatMap((flow) => flow.operation?.name ?? []);
+  return { name, active, facts, webhook, flows, operations: offered };
 }
 
 /** `start` is called once for each sub-flow, since step ids and links belong to a flow. */

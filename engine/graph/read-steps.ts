@@ -1,6 +1,6 @@
+import * as option from '../kit/options.ts';
 import type { StepDeclaration, StepPlan } from '../kit/step.ts';
 import { without } from '../language/options/collections.ts';
-import * as option from '../language/options/index.ts';
 import { settleKeys } from '../language/options/keys.ts';
 import { attempt, expectKind, type Reader, Refused, readAll } from '../language/options/reader.ts';
 import { didYouMean } from '../language/yaml/advice.ts';

@@ -1,4 +1,4 @@
-import type { StepDeclaration } from '../kit/step.ts';
+import type { StepDeclaration, StepPlan } from '../kit/step.ts';
 import type { Language } from '../language/expression/expression.ts';
 import { type Reader, Refused } from '../language/options/reader.ts';
 import type { Component, Project } from '../language/project/project.ts';
@@ -14,7 +14,7 @@ export interface Surroundings {
 
 /** The reading of one flow: `links` fills as its options are read. */
 export interface Reading {
-  readonly reader: Reader;
+  readonly reader: Reader<StepPlan>;
   readonly links: readonly PlacedLink[];
 }
 
@@ -26,8 +26,8 @@ export function startReading(
   const links: PlacedLink[] = [];
   const readSteps = stepReader(steps);
 
-  function readerFor(inTransaction: boolean): Reader {
-    const reader: Reader = {
+  function readerFor(inTransaction: boolean): Reader<StepPlan> {
+    const reader: Reader<StepPlan> = {
       project,
       component,
       language,

@@ -1,5 +1,5 @@
 import { Share } from '../core/budget.ts';
-import { type Failure, type Origin, toFailure } from '../core/failure.ts';
+import { describeError, type Failure, type Origin, toFailure } from '../core/failure.ts';
 import { inFlight } from '../core/in-flight.ts';
 import { giveWay, sliceIsOver } from '../core/time-slice.ts';
 import { type Done, type Exchange, type Handler, type Next, visit } from './exchange.ts';
@@ -114,4 +114,12 @@ export function descend(flow: Handler, origin: Origin, exchange: Exchange, next:
     output.trail = trail;
     return next(output);
   });
+}
+
+/**
+ * Keeps a failure that a condition could not judge. `error.status > 499` meets null when the network
+ * is down, and its own permanent failure would cost the message its retries.
+ */
+export function unjudged(failure: Failure, error: unknown): Failure {
+  return failure.with({}, `${failure.message} A condition on it failed: ${describeError(error)}`);
 }

@@ -1,6 +1,6 @@
 import { Failure } from '../core/failure.ts';
 import type { FunctionDeclaration } from '../language/expression/expression.ts';
-import * as option from '../language/options/index.ts';
+import * as option from './options.ts';
 import { defineStep, type StepDeclaration } from './step.ts';
 
 /** Declares a function that expressions can call. */

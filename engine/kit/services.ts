@@ -1,12 +1,10 @@
 import type { Failure } from '../core/failure.ts';
-import type { Logger } from '../core/logger.ts';
 import type { Meters } from '../core/meters.ts';
 import type { Value, ValueMap } from '../core/value.ts';
-import type { Graph } from '../graph/graph.ts';
-import type { Database } from '../platform/database/contract/database.ts';
-import type { Keyring } from '../platform/keys/keyring.ts';
-import type { Transport } from '../platform/queues/contract/transport.ts';
+import type { Facilities } from '../platform/state/facilities.ts';
 import type { Done, Exchange, Handler } from './exchange.ts';
+import type { Provider } from './provider.ts';
+import type { QueuePlan } from './queue.ts';
 
 export interface Span {
   readonly traceparent: string;
@@ -18,17 +16,11 @@ export interface Tracer {
 }
 
 /** What a process holds for its whole life, whichever graph it runs. */
-export interface Resources {
-  readonly database: Database;
-  readonly transport: Transport;
-  readonly keyring: Keyring;
-  readonly log: Logger;
+export interface Resources extends Omit<Facilities, 'every' | 'onStop'> {
   readonly meters: Meters;
   readonly tracer?: Tracer;
   /** Aborts when a stop has run out of time. A wait that it ends fails as `stopping`. */
   readonly signal: AbortSignal;
-  /** Milliseconds since 1970. */
-  now(): number;
   /** Without a trailing slash. */
   publicUrl(): string;
   /** Admin pages and the console are behind this. */
@@ -43,16 +35,17 @@ export interface Resources {
 }
 
 /** What steps and sources are built with. */
-export interface Services extends Resources {
-  readonly graph: Graph;
+export interface Services extends Resources, Facilities {
+  /** The active queue channels. */
+  readonly queues: ReadonlyMap<string, QueuePlan>;
+  /** By name: the active definition, or else an inactive one. */
+  readonly providers: ReadonlyMap<string, Provider>;
+  /** Gives the path of a webhook endpoint. Absent if no active flow receives webhooks. */
+  readonly endpointPath: ((endpoint: { id: string; key: string }) => string) | undefined;
   /** The steps of a flow, or of a provider's operation, which is named `provider/operation`. */
   flow(name: string): Handler;
   /** Resolves when the channel has the message: a queue durably, any other by handling it. */
   channel(name: string): (exchange: Exchange) => Done;
-  /** Repeats background work while this graph runs, never overlapping. A failure is logged. */
-  every(milliseconds: number, work: () => Promise<void>): void;
-  /** Runs when this graph has drained, on a stop or a reload. */
-  onStop(release: () => Done): void;
   /** One value for each `create` in this graph, such as a connection pool that steps share. */
   shared<T>(create: (services: Services) => T): T;
 }

@@ -2,7 +2,7 @@ import type { Message } from '../core/message.ts';
 import type { ValueMap } from '../core/value.ts';
 import type { Option } from '../language/options/option.ts';
 import type { Route } from '../platform/http-server/route.ts';
-import type { Delivery } from './exchange.ts';
+import type { Delivery, Exchange } from './exchange.ts';
 import type { Services } from './services.ts';
 import type { Documented } from './step.ts';
 
@@ -43,4 +43,42 @@ export interface SourcePlan {
   /** The declaration's name. */
   readonly type: string;
   build(context: SourceContext): Source;
+}
+
+const TRACEPARENT = /^(?!ff)[0-9a-f]{2}(-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{16}-[0-9a-f]{2})/;
+
+/** Only a later version may have more fields. They are dropped, as W3C Trace Context asks. */
+function readTraceparent(text: string): string | undefined {
+  const [known, fields] = TRACEPARENT.exec(text) ?? [];
+  if (!known) return undefined;
+  const extended = !text.startsWith('00') && text[known.length] === '-';
+  return extended || text === known ? `00${fields}` : undefined;
+}
+
+export function startExchange(flow: string, message: Message, arrival: Arrival = {}): Exchange {
+  const delivery: Delivery = {
+    message,
+    json: arrival.json,
+    flow,
+    willRetry: arrival.willRetry ?? false,
+    durable: arrival.durable ?? false,
+    stream: arrival.stream,
+    reply: undefined,
+    onSuccess: undefined,
+  };
+  const { traceparent } = arrival;
+  return {
+    id: message.id,
+    timestamp: message.timestamp,
+    payload: message.payload,
+    headers: message.headers,
+    request: arrival.request ?? null,
+    error: null,
+    attempt: arrival.attempt ?? 1,
+    trail: '',
+    transaction: undefined,
+    traceparent: traceparent ? readTraceparent(traceparent) : undefined,
+    delivery,
+    items: undefined,
+  };
 }

@@ -1,46 +1,8 @@
 import { toFailure } from '../core/failure.ts';
-import type { Message } from '../core/message.ts';
-import { type Delivery, type Exchange, end, type Handler } from '../kit/exchange.ts';
+import { end, type Handler } from '../kit/exchange.ts';
 import type { Resources } from '../kit/services.ts';
-import type { Arrival, SourceContext } from '../kit/source.ts';
-
-const TRACEPARENT = /^(?!ff)[0-9a-f]{2}(-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{16}-[0-9a-f]{2})/;
-
-/** Only a later version may have more fields. They are dropped, as W3C Trace Context asks. */
-function readTraceparent(text: string): string | undefined {
-  const [known, fields] = TRACEPARENT.exec(text) ?? [];
-  if (!known) return undefined;
-  const extended = !text.startsWith('00') && text[known.length] === '-';
-  return extended || text === known ? `00${fields}` : undefined;
-}
-
-export function startExchange(flow: string, message: Message, arrival: Arrival = {}): Exchange {
-  const delivery: Delivery = {
-    message,
-    json: arrival.json,
-    flow,
-    willRetry: arrival.willRetry ?? false,
-    durable: arrival.durable ?? false,
-    stream: arrival.stream,
-    reply: undefined,
-    onSuccess: undefined,
-  };
-  const { traceparent } = arrival;
-  return {
-    id: message.id,
-    timestamp: message.timestamp,
-    payload: message.payload,
-    headers: message.headers,
-    request: arrival.request ?? null,
-    error: null,
-    attempt: arrival.attempt ?? 1,
-    trail: '',
-    transaction: undefined,
-    traceparent: traceparent ? readTraceparent(traceparent) : undefined,
-    delivery,
-    items: undefined,
-  };
-}
+import type { SourceContext } from '../kit/source.ts';
+import { startExchange } from '../kit/source.ts';
 
 /** Takes a message from a flow's source through all of its steps. */
 export function buildDeliver(

@@ -4,7 +4,7 @@ import { type Logger, silentLogger } from '../core/logger.ts';
 import { Meters } from '../core/meters.ts';
 import { within } from '../core/within.ts';
 import type { Graph } from '../graph/graph.ts';
-import type { Resources, Services, Tracer } from '../kit/services.ts';
+import type { Resources, Tracer } from '../kit/services.ts';
 import { didYouMean } from '../language/yaml/advice.ts';
 import { isError } from '../language/yaml/diagnostic.ts';
 import { formatDiagnostics } from '../language/yaml/format.ts';
@@ -15,6 +15,7 @@ import { adminTokenOf } from '../platform/keys/admin-token.ts';
 import { openTransport } from '../platform/queues/open.ts';
 import { healthRoutes } from './health.ts';
 import { keepHouse } from './housekeeping.ts';
+import type { EngineServices } from './runtime.ts';
 import { buildRuntime, queuesOf, type Runtime } from './runtime.ts';
 
 /** What is left of the drain deadline for aborted work to hand its messages back. */
@@ -37,7 +38,7 @@ export interface Engine {
   /** Where it listens. */
   readonly url: string;
   /** Those of the graph that runs now. */
-  readonly services: Services;
+  readonly services: EngineServices;
   /** The migrations that this start applied. */
   readonly migrated: readonly string[];
   /** Swaps the graph and drops nothing. If it rejects, the old graph runs on. Settings stay. */

@@ -1,9 +1,9 @@
 import { formatDuration } from '../core/duration.ts';
 import { describeError } from '../core/failure.ts';
 import { topologyOf } from '../graph/topology.ts';
-import type { Services } from '../kit/services.ts';
 import { prune } from '../platform/database/prune.ts';
 import type { Queue } from '../platform/queues/contract/transport.ts';
+import type { EngineServices } from './runtime.ts';
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
@@ -14,7 +14,7 @@ const SEALED_UNREAD_LIFE = 14 * DAY;
 const AUDIT_INTERVAL = 2000;
 
 /** The chores that keep storage bounded. */
-export function keepHouse(services: Services): void {
+export function keepHouse(services: EngineServices): void {
   const { every, onStop, database, transport, log, now } = services;
   every(MINUTE, async () => {
     await prune(database, now());
@@ -69,7 +69,10 @@ export function keepHouse(services: Services): void {
   every(AUDIT_INTERVAL, detached("The broker's queues could not be audited", auditAll));
 }
 
-function reportMissing(missing: ReadonlyMap<string, number>, { meters, log }: Services): void {
+function reportMissing(
+  missing: ReadonlyMap<string, number>,
+  { meters, log }: EngineServices,
+): void {
   for (const [channel, count] of missing) {
     const help = 'Messages that the broker confirmed, and then neither held nor delivered.';
     meters.counter('channel_missing', help, { channel }).value += count;
@@ -82,13 +85,13 @@ function reportMissing(missing: ReadonlyMap<string, number>, { meters, log }: Se
   }
 }
 
-function hasReader({ name }: Queue, { graph }: Services): boolean {
+function hasReader({ name }: Queue, { graph }: EngineServices): boolean {
   const [flow = '', own] = name.split(':');
   if (own) return graph.flows.has(flow);
   return topologyOf(graph.flows.values(), graph.channels).readers(name).length > 0;
 }
 
-async function parkUnread(queue: Queue, { transport, meters, log }: Services): Promise<void> {
+async function parkUnread(queue: Queue, { transport, meters, log }: EngineServices): Promise<void> {
   const { name: channel, sealed, unreadLife = sealed ? SEALED_UNREAD_LIFE : undefined } = queue;
   if (unreadLife === undefined) return;
   const count = await transport.parkUnread(channel, unreadLife);
@@ -98,7 +101,10 @@ async function parkUnread(queue: Queue, { transport, meters, log }: Services): P
   log.error({ channel, count, waited }, 'Messages that nothing reads went to dead letters');
 }
 
-async function expireLetters(queue: Queue, { transport, meters, log }: Services): Promise<void> {
+async function expireLetters(
+  queue: Queue,
+  { transport, meters, log }: EngineServices,
+): Promise<void> {
   if (queue.deadLetterLife === undefined) return;
   const channel = queue.name;
   const { expired, expiring } = await transport.deadLetters.expire(channel, NOTICE);
@@ -118,7 +124,7 @@ async function expireLetters(queue: Queue, { transport, meters, log }: Services)
 
 async function warnOfWaiting(
   { name: channel }: Queue,
-  { transport, log }: Services,
+  { transport, log }: EngineServices,
 ): Promise<void> {
   const { depth, oldestAge } = await transport.state(channel);
   if (oldestAge > DAY) {

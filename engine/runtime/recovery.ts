@@ -1,31 +1,12 @@
-import { setTimeout as delay } from 'node:timers/promises';
-import { describeError, Failure, type Origin } from '../core/failure.ts';
-import { gather, proceed } from '../kit/branches.ts';
+import type { Failure, Origin } from '../core/failure.ts';
+import { pause } from '../core/stopping.ts';
+import { gather, proceed, unjudged } from '../kit/branches.ts';
 import { type Exchange, errorValue, fork, type Handler } from '../kit/exchange.ts';
 import type { Services } from '../kit/services.ts';
 import type { Behaviour, StepPlan } from '../kit/step.ts';
 
 /** A longer wait would hold a consumer slot, so it is left to the channel's durable retry. */
 const LONGEST_WAIT = 30_000;
-
-/** Waits, unless the engine runs out of time to stop. */
-export async function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
-  await delay(milliseconds, undefined, { signal }).catch(() => {
-    throw stopping();
-  });
-}
-
-export function stopping(): Failure {
-  return new Failure('stopping', 'The engine is stopping.', { kind: 'deferred' });
-}
-
-/**
- * Keeps a failure that a condition could not judge. `error.status > 499` meets null when the network
- * is down, and its own permanent failure would cost the message its retries.
- */
-export function unjudged(failure: Failure, error: unknown): Failure {
-  return failure.with({}, `${failure.message} A condition on it failed: ${describeError(error)}`);
-}
 
 /** Adds what a step's `retry`, `transientWhen` and `permanentWhen` ask for. */
 export function withRecovery(

@@ -1,8 +1,10 @@
 import { describeError } from '../core/failure.ts';
 import { inFlight } from '../core/in-flight.ts';
-import type { Graph, QueuePlan } from '../graph/graph.ts';
+import { endpointPaths } from '../graph/endpoint-route.ts';
+import type { Graph } from '../graph/graph.ts';
 import { topologyOf } from '../graph/topology.ts';
 import type { Done, Handler } from '../kit/exchange.ts';
+import type { QueuePlan } from '../kit/queue.ts';
 import type { Resources, Services } from '../kit/services.ts';
 import type { Source } from '../kit/source.ts';
 import type { Route } from '../platform/http-server/route.ts';
@@ -11,10 +13,15 @@ import { buildSender } from './channels.ts';
 import { buildDeliver } from './deliver.ts';
 import { buildSequence, metered } from './sequence.ts';
 
+/** What the engine's own tools see, which is more than a component is given. */
+export interface EngineServices extends Services {
+  readonly graph: Graph;
+}
+
 /** One graph, built. A reload builds another beside it, on the same resources. */
 export interface Runtime {
   readonly graph: Graph;
-  readonly services: Services;
+  readonly services: EngineServices;
   readonly routes: readonly Route[];
   /** Starts the sources and the background work. */
   start(): Promise<void>;
@@ -39,7 +46,7 @@ export function buildRuntime(
   graph: Graph,
   resources: Resources,
   only?: readonly string[],
-  instrument = (services: Services) => services,
+  instrument = (services: EngineServices) => services,
 ): Runtime {
   const { log, meters, keyring, now, publicUrl } = resources;
   graph.bind({ keyring: () => keyring, now, publicUrl });
@@ -54,9 +61,12 @@ export function buildRuntime(
     (name: string): Handler => buildSequence(named(graph.flows, name).steps, name, services),
   );
   const shared = remembering((create: (services: Services) => unknown) => create(services));
-  const services: Services = instrument({
+  const services: EngineServices = instrument({
     ...resources,
     graph,
+    queues: new Map(queuesOf(graph).map((queue) => [queue.name, queue])),
+    providers: graph.providers,
+    endpointPath: endpointPaths(graph),
     flow: remembering((name) => metered(stepsOf(name), meters.flow(name))),
     channel: remembering((name) =>
       buildSender(named(graph.channels, name), topology.readers(name), services),

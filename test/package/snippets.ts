@@ -1,7 +1,8 @@
+import { builtInFunctions } from '../../engine/components/functions/index.ts';
+import { loadProject } from '../../engine/graph/load.ts';
 import { startReading } from '../../engine/graph/reading.ts';
 import { createLanguage } from '../../engine/language/expression/language.ts';
 import { attempt } from '../../engine/language/options/reader.ts';
-import { loadProject } from '../../engine/language/project/load.ts';
 import { toJson } from '../../engine/language/yaml/format.ts';
 import { plain } from '../../engine/language/yaml/node.ts';
 import { parseYaml } from '../../engine/language/yaml/parse.ts';
@@ -79,7 +80,7 @@ function locate(text, place) {
 
 async function readTests(name, text, report) {
   const { project } = await compile('flows: {}');
-  const language = createLanguage({ host: {}, variables: [] });
+  const language = createLanguage({ functions: builtInFunctions, host: {}, variables: [] });
   const component = { kind: 'flow', name: 'test', active: true, config: {} };
   const { reader } = startReading(component, language, { project, steps: new Map(), report });
   const file = { name, path: `${project.directory}/${name}`, text };

@@ -1,9 +1,9 @@
 import { onTestFinished } from 'vitest';
 import { createMessage } from '../../engine/core/message.ts';
 import { compileProject } from '../../engine/graph/compile.ts';
-import { loadProject } from '../../engine/language/project/load.ts';
+import { loadProject } from '../../engine/graph/load.ts';
+import { startExchange } from '../../engine/kit/source.ts';
 import { toJson } from '../../engine/language/yaml/format.ts';
-import { startExchange } from '../../engine/runtime/deliver.ts';
 import { startEngine } from '../../engine/runtime/engine.ts';
 import { scratchBroker } from './broker.ts';
 import { scratchDatabase, scratchFolder, services } from './services.ts';

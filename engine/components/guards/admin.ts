@@ -1,5 +1,5 @@
 import { defineGuard } from '../../kit/guard.ts';
-import * as option from '../../language/options/index.ts';
+import * as option from '../../kit/options.ts';
 import { bearerRefusal, bearsToken } from './bearer.ts';
 import { refusalFor, sessionGuard, signInPath } from './session.ts';
 import { ADMIN_SESSION } from './sessions.ts';

@@ -1,5 +1,5 @@
 import { defineGuard } from '../../kit/guard.ts';
-import * as option from '../../language/options/index.ts';
+import * as option from '../../kit/options.ts';
 import { problemReply } from '../../platform/http-server/reply.ts';
 import type { Request } from '../../platform/http-server/route.ts';
 import { sameSecret } from '../../platform/keys/keyring.ts';

@@ -1,16 +1,16 @@
 import { Failure } from '../../core/failure.ts';
 import type { Value } from '../../core/value.ts';
-import { defaultParams } from '../../graph/endpoint-route.ts';
 import { type Admission, defineGuard } from '../../kit/guard.ts';
+import * as option from '../../kit/options.ts';
+import type { Webhook } from '../../kit/provider.ts';
 import type { SourceContext } from '../../kit/source.ts';
-import * as option from '../../language/options/index.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import { where } from '../../language/yaml/format.ts';
 import { child, plain } from '../../language/yaml/node.ts';
 import { problemReply } from '../../platform/http-server/reply.ts';
 import type { Reply, Request } from '../../platform/http-server/route.ts';
 import { createEndpointCache } from '../../platform/state/endpoint-cache.ts';
-import type { Webhook } from '../providers/webhook.ts';
+import { defaultParams } from '../providers/endpoint-route.ts';
 
 const NOT_FOUND: Admission = { reply: problemReply(404, 'There is nothing here.') };
 const WARNING_INTERVAL = 60_000;
@@ -104,7 +104,7 @@ export default defineGuard({
   build({ idParam, keyParam }, context) {
     const endpoints = context.shared(createEndpointCache);
     const admitters = new Map<string | undefined, (request: Request) => Admission>();
-    for (const { name, active, webhook } of context.graph.providers.values()) {
+    for (const { name, active, webhook } of context.providers.values()) {
       if (active && webhook) admitters.set(name, admitter(name, webhook, context));
     }
     const admit = (provider: string | undefined, request: Request) =>

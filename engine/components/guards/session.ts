@@ -1,8 +1,8 @@
 import { Failure } from '../../core/failure.ts';
 import { member } from '../../core/value.ts';
 import { defineGuard, type Guard } from '../../kit/guard.ts';
+import * as option from '../../kit/options.ts';
 import type { Resources } from '../../kit/services.ts';
-import * as option from '../../language/options/index.ts';
 import { problemReply } from '../../platform/http-server/reply.ts';
 import type { Reply, Request } from '../../platform/http-server/route.ts';
 import { sameSecret } from '../../platform/keys/keyring.ts';

@@ -2,8 +2,8 @@ import { parseCookie, stringifySetCookie } from 'cookie';
 import type { Value } from '../../core/value.ts';
 import { sealText, unsealText } from '../../formats/sealed-text.ts';
 import type { Exchange } from '../../kit/exchange.ts';
+import * as option from '../../kit/options.ts';
 import type { Resources } from '../../kit/services.ts';
-import * as option from '../../language/options/index.ts';
 import type { SessionTables } from '../../platform/database/tables/sessions.ts';
 
 /** The session that the admin token opens. */

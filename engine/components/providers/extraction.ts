@@ -1,7 +1,8 @@
 import { Failure, toFailure } from '../../core/failure.ts';
-import { setMember, type Value, type ValueMap } from '../../core/value.ts';
+import { setMember, type Value } from '../../core/value.ts';
 import { allow, limited, spendKeeping, TooMuchWork } from '../../core/work.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
+import type { Extraction } from '../../kit/provider.ts';
 import type { Expression, Scope } from '../../language/expression/expression.ts';
 import { quoted } from '../../language/yaml/advice.ts';
 import {
@@ -20,22 +21,6 @@ import type { RecordSchema } from './record-schema.ts';
 const MAX_EVENTS = 100_000;
 const STEPS_PER_EVENT = 500;
 const MAX_PROBLEMS = 20;
-
-export interface Extracted {
-  readonly record: ValueMap;
-  /** What `identify` gave for the record's event. */
-  readonly eventId: string | undefined;
-}
-
-/** What a body yields. Its records are good whatever became of the others. */
-export interface Extraction {
-  readonly records: Extracted[];
-  /** How many events gave nothing but ignored records. */
-  ignored: number;
-  failed: number;
-  /** One sentence for each of the first events that failed. They quote no data. */
-  readonly problems: string[];
-}
 
 interface Rules {
   readonly schema?: RecordSchema;

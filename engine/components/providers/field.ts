@@ -1,9 +1,9 @@
 import { parseTime } from '../../core/time.ts';
 import { describeType, isList, member, type Value, type ValueMap } from '../../core/value.ts';
 import { spend } from '../../core/work.ts';
+import * as option from '../../kit/options.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import { compileFirst } from '../../language/jsonpath/compile.ts';
-import * as option from '../../language/options/index.ts';
 import { Option, type Read } from '../../language/options/option.ts';
 import { quoted } from '../../language/yaml/advice.ts';
 import { child, type Node, plain } from '../../language/yaml/node.ts';

@@ -1,8 +1,8 @@
 import { isList, type Value } from '../../core/value.ts';
+import * as option from '../../kit/options.ts';
 import { compileFirst } from '../../language/jsonpath/compile.ts';
 import type { ReadFields } from '../../language/options/collections.ts';
 import type { Path } from '../../language/options/expressions.ts';
-import * as option from '../../language/options/index.ts';
 import type { Place } from '../../language/options/option.ts';
 import { Refused } from '../../language/options/reader.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';

@@ -1,7 +1,8 @@
 import type { Origin } from '../../core/failure.ts';
 import { proceed, spread } from '../../kit/branches.ts';
 import { type Done, type Exchange, type Next, part } from '../../kit/exchange.ts';
-import { type Extracted, type Extraction, failureOf } from './extraction.ts';
+import type { Extracted, Extraction } from '../../kit/provider.ts';
+import { failureOf } from './extraction.ts';
 
 /** Sends each record on as a message of its own, and then fails if any event had. */
 export function recordSender(

@@ -1,6 +1,6 @@
 import type { ErrorObject } from 'ajv';
 import { isMap, member } from '../../core/value.ts';
-import * as option from '../../language/options/index.ts';
+import * as option from '../../kit/options.ts';
 import { compileSchema, type JsonSchema } from '../../language/options/json-schema.ts';
 import type { Diagnostic } from '../../language/yaml/diagnostic.ts';
 import { type MapNode, plain } from '../../language/yaml/node.ts';

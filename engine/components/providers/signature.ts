@@ -1,20 +1,11 @@
 import { createHmac, createPublicKey, createVerify, timingSafeEqual } from 'node:crypto';
-import * as option from '../../language/options/index.ts';
+import * as option from '../../kit/options.ts';
+import type { Signature, SignedRequest, Verify } from '../../kit/provider.ts';
 import type { Option, Place } from '../../language/options/option.ts';
 import { sameSecret } from '../../platform/keys/keyring.ts';
-import {
-  compileSignedText,
-  headerOf,
-  type SignedRequest,
-  signedTextOption,
-} from './signed-text.ts';
-import { type KeySetting, keySetting, signingKeys, variableOf } from './signing-keys.ts';
-import { checkScheme, type Match, schemeFields, type Verify, verifier } from './verifier.ts';
-
-export interface Signature extends KeySetting {
-  /** Absent while no key is set. */
-  readonly verify: Verify | undefined;
-}
+import { compileSignedText, headerOf, signedTextOption } from './signed-text.ts';
+import { keySetting, signingKeys, variableOf } from './signing-keys.ts';
+import { checkScheme, type Match, schemeFields, verifier } from './verifier.ts';
 
 function signature(keys: readonly unknown[], place: Place, verify: Verify): Signature {
   return { ...keySetting(place), verify: keys.length > 0 ? verify : undefined };

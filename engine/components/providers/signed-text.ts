@@ -1,17 +1,6 @@
-import type { IncomingHttpHeaders } from 'node:http';
-import * as option from '../../language/options/index.ts';
+import * as option from '../../kit/options.ts';
+import type { SignedRequest } from '../../kit/provider.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
-
-/** A request as a signature sees it. */
-export interface SignedRequest {
-  readonly method: string;
-  /** In full, as the caller wrote it. */
-  readonly url: string;
-  readonly headers: IncomingHttpHeaders;
-  readonly body: Buffer;
-  /** Milliseconds since 1970. */
-  readonly now: number;
-}
 
 export function headerOf({ headers }: SignedRequest, name: string): string {
   return String(headers[name] ?? '');

@@ -1,6 +1,7 @@
-import * as option from '../../language/options/index.ts';
+import * as option from '../../kit/options.ts';
+import type { KeySetting } from '../../kit/provider.ts';
 import type { Option, Place } from '../../language/options/option.ts';
-import { child, type Position, plain } from '../../language/yaml/node.ts';
+import { child, plain } from '../../language/yaml/node.ts';
 
 /** One key, or several while one replaces another. Blank ones are left out. */
 export function signingKeys<Key>(
@@ -9,12 +10,6 @@ export function signingKeys<Key>(
 ): Option<Key[]> {
   const key = written.refine((text, place) => (text.trim() ? [toKey(text.trim(), place)] : []));
   return option.oneOrMore(key).refine((keys) => keys.flat());
-}
-
-/** Where a signature gets its key, for telling the operator what to set. */
-export interface KeySetting {
-  readonly at: Position;
-  readonly variable: string | undefined;
 }
 
 /** The first environment variable that a value reads, by itself or through `config`. */

@@ -1,15 +1,13 @@
 import { formatDuration } from '../../core/duration.ts';
+import * as option from '../../kit/options.ts';
+import type { Verify } from '../../kit/provider.ts';
 import type { ReadFields } from '../../language/options/collections.ts';
-import * as option from '../../language/options/index.ts';
 import type { Place } from '../../language/options/option.ts';
 import { child } from '../../language/yaml/node.ts';
-import { headerOf, type SignedRequest, type SignedText } from './signed-text.ts';
+import { headerOf, type SignedText } from './signed-text.ts';
 
 /** More than any rotation needs. Each one can cost a pass over the body. */
 const MAX_CANDIDATES = 8;
-
-/** Gives the reason for refusing a request, or nothing if it is genuine. */
-export type Verify = (request: SignedRequest) => string | undefined;
 
 /** Whether any candidate is a signature of these pieces, joined. */
 export type Match = (signed: readonly (string | Buffer)[], candidates: Buffer[]) => boolean;

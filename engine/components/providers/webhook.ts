@@ -1,17 +1,17 @@
 import { member, withMember } from '../../core/value.ts';
-import { type BodyFormat, bodyFormats } from '../../formats/body.ts';
+import { bodyFormats } from '../../formats/body.ts';
+import * as option from '../../kit/options.ts';
+import type { Webhook } from '../../kit/provider.ts';
 import type { Behaviour, StepContext } from '../../kit/step.ts';
-import type { Scope } from '../../language/expression/expression.ts';
-import * as option from '../../language/options/index.ts';
 import { Option, type Place, type Read } from '../../language/options/option.ts';
 import { attempt } from '../../language/options/reader.ts';
 import { digestOf } from './digest.ts';
-import { compileExtraction, type Extraction } from './extraction.ts';
+import { compileExtraction } from './extraction.ts';
 import { compileField, type EventScope, fieldOptions } from './field.ts';
 import { checkMapping, fieldSetsOf, mappingFields } from './mapping.ts';
 import { recordSender } from './pass-on.ts';
 import type { RecordSchema } from './record-schema.ts';
-import { type Signature, signatureOptions } from './signature.ts';
+import { signatureOptions } from './signature.ts';
 
 const signatures = option.oneOrMore(signatureOptions);
 
@@ -37,17 +37,6 @@ export const webhookOptions = option
       .optional(),
   })
   .refine(checkMapping);
-
-export interface Webhook {
-  readonly accept: readonly BodyFormat[];
-  /** Any one of them admits a request. */
-  readonly signatures: readonly Signature[];
-  readonly retryStatus: number;
-  readonly challenge: string | undefined;
-  /** The HTTP headers that the mappings read, in lower case. */
-  readonly headers: readonly string[];
-  extract(message: Scope): Extraction;
-}
 
 export function compileWebhook(
   read: Read<typeof webhookOptions>,

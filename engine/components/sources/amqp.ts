@@ -1,9 +1,9 @@
 import { bodyFormats, parseBody } from '../../formats/body.ts';
-import { planQueue, queueFields } from '../../graph/channel.ts';
+import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
 import { brokerName, brokerUrl, chooseBroker } from '../../language/options/broker.ts';
-import * as option from '../../language/options/index.ts';
 import { consuming } from './queue/attempts.ts';
+import { planQueue, queueFields } from './queue/options.ts';
 
 const MAX_DEPTH = 128;
 

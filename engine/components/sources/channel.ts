@@ -1,5 +1,5 @@
+import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
-import * as option from '../../language/options/index.ts';
 import { unpack } from '../../platform/queues/contract/codec.ts';
 import type { Parcel } from '../../platform/queues/contract/transport.ts';
 import { attempter, consuming } from './queue/attempts.ts';
@@ -12,10 +12,10 @@ export default defineSource({
     'safe among the retries or the dead letters. Consumers pause while the database is down.',
   example: 'channel: orders',
   build(name, context) {
-    const { graph, transport, database, keyring } = context;
-    const channel = graph.channels.get(name);
+    const { queues, transport, database, keyring } = context;
+    const channel = queues.get(name);
     // The sender runs the readers of any other channel itself.
-    if (channel?.type !== 'queue') return {};
+    if (!channel) return {};
     const { concurrency } = channel;
     const attempts = attempter(channel, context, (parcel: Parcel) => unpack(parcel, keyring));
     return consuming(database, () => [transport.consume(name, { concurrency, ...attempts })]);

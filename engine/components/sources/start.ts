@@ -1,7 +1,7 @@
 import { toFailure } from '../../core/failure.ts';
 import { createMessage } from '../../core/message.ts';
+import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
-import * as option from '../../language/options/index.ts';
 import { causeOf } from './queue/verdict.ts';
 
 export default defineSource({

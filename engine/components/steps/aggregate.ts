@@ -2,8 +2,10 @@ import { Failure } from '../../core/failure.ts';
 import type { Value } from '../../core/value.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
 import { arrivalOf, occasionOf } from '../../kit/exchange.ts';
+import * as option from '../../kit/options.ts';
+import type { Services } from '../../kit/services.ts';
+import { startExchange } from '../../kit/source.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 import { openGroups } from '../../platform/state/groups.ts';
 
 const NOT_A_COUNT = '`count` must be a whole number above zero.';
@@ -24,6 +26,14 @@ const count = option
     return refuse({ code: 'invalid-value', message: NOT_A_COUNT, remedy });
   })
   .labelled('whole number, or expression');
+
+function groupsOf(services: Services) {
+  return openGroups(services, [...services.queues.keys()], (channel, message, transaction) => {
+    const exchange = startExchange(channel, message);
+    exchange.transaction = transaction;
+    return services.channel(channel)(exchange);
+  });
+}
 
 export default defineStep({
   name: 'aggregate',
@@ -54,7 +64,7 @@ or a replay, is added only once.`,
     timeout: 10m
     to: orders`,
   build({ key: keyOf, value, count, timeout, to, keep }, { origin, keyring, shared }) {
-    const add = shared(openGroups);
+    const add = shared(groupsOf);
     return {
       each(exchange) {
         const key = keyOf?.(exchange) ?? null;

@@ -1,10 +1,10 @@
 import { Failure, toFailure } from '../../core/failure.ts';
 import { describeType, type Value, type ValueMap } from '../../core/value.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
+import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
 import { defineStep } from '../../kit/step.ts';
 import { brokerName, brokerUrl, chooseBroker } from '../../language/options/broker.ts';
-import * as option from '../../language/options/index.ts';
 import type { Link } from '../../platform/queues/amqp/link.ts';
 import { toProperties } from '../../platform/queues/amqp/wire.ts';
 import { checkBodySize } from '../../platform/queues/contract/codec.ts';

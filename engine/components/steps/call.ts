@@ -1,7 +1,7 @@
 import { descend } from '../../kit/branches.ts';
 import { fork } from '../../kit/exchange.ts';
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 
 export default defineStep({
   name: 'call',

@@ -1,6 +1,6 @@
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 import type { Expression } from '../../language/expression/expression.ts';
-import * as option from '../../language/options/index.ts';
 import type { Place } from '../../language/options/option.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import { child } from '../../language/yaml/node.ts';

@@ -1,9 +1,9 @@
 import { Failure } from '../../core/failure.ts';
-import { endpointPaths, NO_ENDPOINT_ROUTE } from '../../graph/endpoint-route.ts';
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 import { createEndpointCache } from '../../platform/state/endpoint-cache.ts';
 import { standingEndpoint } from '../../platform/state/endpoints.ts';
+import { NO_ENDPOINT_ROUTE } from '../providers/endpoint-route.ts';
 
 export default defineStep({
   name: 'endpoint',
@@ -17,19 +17,18 @@ export default defineStep({
     'The key is derived from `ENGINE_SECRET`, so it is the same at every start. Once the endpoint ' +
     'has been revoked or rotated, the step gives a new one.',
   example: '- endpoint: { provider: acme, into: headers.endpoint }',
-  build({ provider, into }, { graph, database, keyring, now, shared }) {
-    const pathOf = endpointPaths(graph);
+  build({ provider, into }, { providers, endpointPath, database, keyring, now, shared }) {
     const cache = shared(createEndpointCache);
     return {
       async each(exchange) {
         const name = provider(exchange);
-        if (!pathOf) throw new Failure('no-route', NO_ENDPOINT_ROUTE);
-        if (!graph.providers.get(name)?.webhook) {
+        if (!endpointPath) throw new Failure('no-route', NO_ENDPOINT_ROUTE);
+        if (!providers.get(name)?.webhook) {
           throw new Failure('no-route', '`provider` names no provider with a `webhook` section.');
         }
         const { id, key } = await standingEndpoint(database, keyring, name, now());
         cache.forgetRefusals();
-        into(exchange, { id, key, path: pathOf({ id, key }) });
+        into(exchange, { id, key, path: endpointPath({ id, key }) });
       },
     };
   },

@@ -1,7 +1,7 @@
 import { Failure } from '../../core/failure.ts';
 import { describeType, isMap } from '../../core/value.ts';
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 
 export default defineStep({
   name: 'enrich',

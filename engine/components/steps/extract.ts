@@ -1,5 +1,5 @@
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 import { compileExtraction } from '../providers/extraction.ts';
 import { checkMapping, mappingFields } from '../providers/mapping.ts';
 import { recordSender } from '../providers/pass-on.ts';

@@ -1,8 +1,8 @@
 import { Failure } from '../../core/failure.ts';
 import type { ValueMap } from '../../core/value.ts';
 import { type Exchange, idempotencyKey } from '../../kit/exchange.ts';
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 import { openSmtp, type SendMail } from '../../platform/mail/smtp.ts';
 import { isEmail } from '../functions/text.ts';
 

@@ -1,5 +1,5 @@
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 import { templateDetails, withRenderer } from '../../language/pages/render.ts';
 import { templateFields } from '../../language/pages/template.ts';
 

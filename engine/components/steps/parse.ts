@@ -1,4 +1,5 @@
 import { Failure, toFailure } from '../../core/failure.ts';
+import { stopping } from '../../core/stopping.ts';
 import { describeType, member, type Value } from '../../core/value.ts';
 import { foldName } from '../../formats/csv/columns.ts';
 import { HEAD_LENGTH, HEAD_ROWS } from '../../formats/csv/layout.ts';
@@ -9,11 +10,10 @@ import { uploadedText } from '../../formats/csv/upload.ts';
 import { MAX_BRACKETS, MAX_FIELDS, parseForm } from '../../formats/form.ts';
 import { parseJson } from '../../formats/json/json.ts';
 import { type Exchange, end, part } from '../../kit/exchange.ts';
+import * as option from '../../kit/options.ts';
 import { type Behaviour, defineStep, type StepContext } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 import type { Read } from '../../language/options/option.ts';
 import { child } from '../../language/yaml/node.ts';
-import { stopping } from '../../runtime/recovery.ts';
 
 const columnName = option
   .text('What the header may call it. Earlier names win over later ones.')

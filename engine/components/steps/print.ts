@@ -1,5 +1,5 @@
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 
 /** They could move the cursor or retitle the window. */
 const CONTROL_CHARACTERS = /[^\P{Cc}\n\t]/gu;

@@ -1,8 +1,8 @@
 import { Failure, toFailure } from '../../core/failure.ts';
 import { giveWay, sliceIsOver } from '../../core/time-slice.ts';
 import type { Exchange, Next } from '../../kit/exchange.ts';
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 
 export default defineStep({
   name: 'repeat',

@@ -1,6 +1,6 @@
 import { stringifyJson } from '../../formats/json/json.ts';
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 
 export default defineStep({
   name: 'respond',

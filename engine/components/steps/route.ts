@@ -1,8 +1,8 @@
 import { Failure } from '../../core/failure.ts';
 import { descend, spread } from '../../kit/branches.ts';
 import { type Exchange, end, fork, type Handler } from '../../kit/exchange.ts';
+import * as option from '../../kit/options.ts';
 import { defineStep, type StepContext } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 import type { Read } from '../../language/options/option.ts';
 
 const branch = option.object('A branch.', {
@@ -38,10 +38,9 @@ type Chooser = (exchange: Exchange) => Handler | undefined;
 function byValue({ by, cases, operation }: Options, context: StepContext): Chooser {
   const handlers = new Map<string, Handler>();
   for (const [value, steps] of cases ?? []) handlers.set(value, context.sequence(steps));
-  for (const provider of operation === undefined ? [] : context.graph.providers.keys()) {
-    const name = `${provider}/${operation}`;
-    if (!context.graph.flows.has(name)) continue;
-    const flow = context.flow(name);
+  for (const { name: provider, active, operations } of context.providers.values()) {
+    if (!active || operation === undefined || !operations.includes(operation)) continue;
+    const flow = context.flow(`${provider}/${operation}`);
     handlers.set(provider, (exchange, next) => descend(flow, context.origin, exchange, next));
   }
   return (exchange) => {

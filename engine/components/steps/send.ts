@@ -1,6 +1,6 @@
 import { fork, visit } from '../../kit/exchange.ts';
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 
 export default defineStep({
   name: 'send',
@@ -14,9 +14,9 @@ export default defineStep({
     'It finishes when a queue holds the message durably, or when the readers of another channel ' +
     'are done. Inside a `transaction`, a queue gets the message if and only if that commits.',
   example: '- send: { to: orders }',
-  build({ to, payload, headers }, { channel, origin, graph }) {
+  build({ to, payload, headers }, { channel, origin, queues }) {
     const send = channel(to);
-    if (!payload && !headers && graph.channels.get(to)?.type === 'queue') return { each: send };
+    if (!payload && !headers && queues.has(to)) return { each: send };
     return {
       each(exchange) {
         const copy = fork(exchange);

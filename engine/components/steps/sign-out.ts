@@ -1,6 +1,6 @@
 import { member } from '../../core/value.ts';
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 import { sessionName, sessionStore } from '../guards/sessions.ts';
 
 export default defineStep({

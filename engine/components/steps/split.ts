@@ -1,7 +1,7 @@
 import { spread } from '../../kit/branches.ts';
 import { part } from '../../kit/exchange.ts';
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 
 export default defineStep({
   name: 'split',

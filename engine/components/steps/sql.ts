@@ -1,6 +1,6 @@
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 import type { Expression } from '../../language/expression/expression.ts';
-import * as option from '../../language/options/index.ts';
 import { compiled } from '../../language/options/reader.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import { joined } from '../../platform/database/batch.ts';

@@ -1,17 +1,17 @@
 import { formatDuration } from '../../core/duration.ts';
 import { Failure } from '../../core/failure.ts';
+import { pause } from '../../core/stopping.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
 import { gather, proceed } from '../../kit/branches.ts';
 import { type Delivery, type Done, type Exchange, end } from '../../kit/exchange.ts';
+import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
 import { type Behaviour, defineStep, type StepContext } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 import type { Place, Read } from '../../language/options/option.ts';
 import type { Project } from '../../language/project/project.ts';
 import { Compartment } from '../../platform/state/compartment.ts';
 import { openRates } from '../../platform/state/rates.ts';
 import { type Rate, type Ruling, rule, type Window } from '../../platform/state/window.ts';
-import { pause } from '../../runtime/recovery.ts';
 
 /** The longest wait of a queued message that would otherwise have to repeat its earlier calls. */
 const MIDWAY_WAIT = 2 * 60_000;

@@ -4,8 +4,8 @@ import { Failure, toFailure } from '../../core/failure.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
 import { type Gathered, gather, proceed } from '../../kit/branches.ts';
 import { type Exchange, fork, type Handler } from '../../kit/exchange.ts';
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
 import { rounds, SINGLY } from '../../platform/database/batch.ts';
 import type { Database, Transaction } from '../../platform/database/contract/database.ts';
 

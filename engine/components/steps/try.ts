@@ -1,9 +1,8 @@
 import type { Failure } from '../../core/failure.ts';
-import { gather, proceed } from '../../kit/branches.ts';
+import { gather, proceed, unjudged } from '../../kit/branches.ts';
 import { type Exchange, errorValue, fork } from '../../kit/exchange.ts';
+import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import * as option from '../../language/options/index.ts';
-import { unjudged } from '../../runtime/recovery.ts';
 
 /** A failed statement has spoilt its transaction, and may have been another message's fault. */
 function catchable(failure: Failure, { transaction }: Exchange): boolean {

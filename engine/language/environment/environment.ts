@@ -2,7 +2,6 @@ import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { unescape as percentDecode } from 'node:querystring';
 import { registerSecret } from '../../core/scrub.ts';
-import { baseDirectory, type Environment, type LoadOptions } from '../project/project.ts';
 import type { Report } from '../yaml/diagnostic.ts';
 import type { Position } from '../yaml/node.ts';
 import { describeFileError, readSource, readText, wholeFile } from '../yaml/source.ts';
@@ -25,7 +24,7 @@ export interface LoadedEnvironment {
 
 export function loadEnvironment(
   directory: string,
-  options: LoadOptions,
+  options: { readonly environment?: Environment; readonly dotenv?: boolean },
   report: Report,
 ): LoadedEnvironment {
   const real = options.environment ?? process.env;
@@ -98,4 +97,13 @@ export function readVariable(environment: Environment, name: string): Variable {
     registerUrlPassword(variable.value);
   }
   return variable;
+}
+
+/** The folder against which a relative `NAME_FILE` is resolved. */
+export const baseDirectory = Symbol('baseDirectory');
+
+/** Read it with `readVariable`, which knows of `NAME_FILE` and of secrets. */
+export interface Environment {
+  readonly [name: string]: string | undefined;
+  readonly [baseDirectory]?: string;
 }

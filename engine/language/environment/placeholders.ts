@@ -1,9 +1,9 @@
 import { nearest } from '../../core/nearest.ts';
 import { type Segment, SyntaxProblem } from '../expression/expression.ts';
 import { parseTemplate } from '../expression/template.ts';
-import type { Environment } from '../project/project.ts';
 import type { Report } from '../yaml/diagnostic.ts';
 import { type ScalarNode, textOf } from '../yaml/node.ts';
+import type { Environment } from './environment.ts';
 import { readVariable } from './environment.ts';
 
 type Placeholder = Extract<Segment, { kind: 'placeholder' }>;

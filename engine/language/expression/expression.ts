@@ -1,5 +1,5 @@
+import type { Keyring } from '../../core/keyring.ts';
 import type { Value, ValueMap } from '../../core/value.ts';
-import type { Keyring } from '../../platform/keys/keyring.ts';
 
 /** The variables of every expression that is evaluated for a message. */
 export interface Scope {

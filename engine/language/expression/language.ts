@@ -1,4 +1,3 @@
-import { builtInFunctions } from '../../components/functions/index.ts';
 import { describeError, Failure, SetupError } from '../../core/failure.ts';
 import type { ValueMap } from '../../core/value.ts';
 import { limited, TooMuchWork } from '../../core/work.ts';
@@ -16,7 +15,6 @@ import {
 import { type Operand, toValue, truth, Undefined } from './operand.ts';
 
 const MESSAGE_VARIABLES = ['payload', 'headers', 'id', 'timestamp', 'attempt', 'request', 'error'];
-const NONE: readonly FunctionDeclaration[] = [];
 /** Most expressions are like this, and have no types that could clash. */
 const PLAIN_ACCESS = /^[\w.]+$/;
 const QUOTED_LENGTH = 120;
@@ -25,24 +23,14 @@ export interface LanguageOptions {
   readonly host: Host;
   /** Names that are the same for every message. The keys of `config` are checked at once. */
   readonly constants?: ValueMap;
-  /** Beside the built-in ones. */
-  readonly functions?: readonly FunctionDeclaration[];
+  /** Languages that are given the same list share a parser. */
+  readonly functions: readonly FunctionDeclaration[];
   /** In place of those of a message. */
   readonly variables?: readonly string[];
 }
 
-/** One list for each set of further functions, so that languages can share a parser. */
-const declared = new WeakMap<object, readonly FunctionDeclaration[]>();
-
 export function createLanguage(options: LanguageOptions): Language {
-  const {
-    host,
-    constants = {},
-    functions: further = NONE,
-    variables = MESSAGE_VARIABLES,
-  } = options;
-  const declarations = declared.get(further) ?? [...builtInFunctions, ...further];
-  declared.set(further, declarations);
+  const { host, constants = {}, functions: declarations, variables = MESSAGE_VARIABLES } = options;
   const functions = bindFunctions(declarations, host);
 
   function compile<T>(source: string, more: readonly string[], finish: (operand: Operand) => T) {

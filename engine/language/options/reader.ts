@@ -1,4 +1,3 @@
-import type { StepPlan } from '../../kit/step.ts';
 import { type Language, SyntaxProblem } from '../expression/expression.ts';
 import type { Component, Project } from '../project/project.ts';
 import type { Diagnostic, Report } from '../yaml/diagnostic.ts';
@@ -21,8 +20,8 @@ export type Link =
  */
 export type Need = 'no-transaction' | 'request';
 
-/** What an option can ask while it is being read. */
-export interface Reader {
+/** What an option can ask while it is being read. What a `Step` is, the kit says. */
+export interface Reader<Step = unknown> {
   readonly project: Project;
   /** The flow, channel or provider being read. Inactive ones are read too, and never built. */
   readonly component: Component;
@@ -31,7 +30,7 @@ export interface Reader {
   /** Reports an error and gives up on the option being read. */
   refuse(diagnostic: Diagnostic): never;
   link(link: Link, at: Position): void;
-  steps(node: Node, inside?: 'transaction'): StepPlan[];
+  steps(node: Node, inside?: 'transaction'): Step[];
 }
 
 /** Unwinds from an option that cannot be used. The reason has been reported, if there is one. */

@@ -1,16 +1,7 @@
-import type { StepPlan } from '../../kit/step.ts';
 import { findInLayers, suggestFile } from '../project/files.ts';
-import { Option } from './option.ts';
+import type { Option } from './option.ts';
 import type { Link } from './reader.ts';
 import { text } from './scalars.ts';
-
-export function steps(description: string, inside?: 'transaction'): Option<readonly StepPlan[]> {
-  return new Option({
-    label: 'steps',
-    schema: { description, type: 'array', items: { $ref: '#/definitions/step' } },
-    read: (node, reader) => reader.steps(node, inside),
-  });
-}
 
 function reference(label: string, link: (name: string) => Link) {
   return (description: string): Option<string> =>

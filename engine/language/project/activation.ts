@@ -1,4 +1,5 @@
 import { type LoadedEnvironment, readVariable } from '../environment/environment.ts';
+import type { FunctionDeclaration } from '../expression/expression.ts';
 import type { Report } from '../yaml/diagnostic.ts';
 import { child } from '../yaml/node.ts';
 import { type Condition, type ConfigView, createConditionCompiler } from './condition.ts';
@@ -15,6 +16,7 @@ const undecidable: Verdict = { holds: false, reason: 'its condition has a mistak
 export interface Inputs {
   readonly directory: string;
   readonly source: LoadedEnvironment;
+  readonly functions: readonly FunctionDeclaration[];
   readonly profiles: readonly string[];
   readonly only: readonly string[] | undefined;
   readonly definitions: readonly Definition[];
@@ -159,6 +161,7 @@ export function activate(inputs: Inputs, report: Report): Activation {
   };
   const compile = createConditionCompiler(
     (note) => createSituation(inputs, decisions, note, report),
+    inputs.functions,
     report,
   );
 

@@ -2,6 +2,7 @@ import type { ASTNode } from '@marcbachmann/cel-js';
 import { Failure, SetupError } from '../../core/failure.ts';
 import { maskSecrets } from '../../core/scrub.ts';
 import type { ValueMap } from '../../core/value.ts';
+import type { FunctionDeclaration } from '../expression/expression.ts';
 import { type Host, type Scope, SyntaxProblem } from '../expression/expression.ts';
 import { createLanguage } from '../expression/language.ts';
 import type { Report } from '../yaml/diagnostic.ts';
@@ -85,14 +86,16 @@ function explainName(error: unknown, source: string): unknown {
 
 export function createConditionCompiler(
   facts: (note: Situation['note']) => Situation,
+  builtIn: readonly FunctionDeclaration[],
   report: Report,
 ): ConditionCompiler {
   const notes = new Set<string>();
   const situation = facts((detail) => notes.add(detail));
-  const functions = conditionFunctions.map((each) => ({
+  const own = conditionFunctions.map((each) => ({
     ...each,
     build: () => each.build(situation),
   }));
+  const functions = [...builtIn, ...own];
   const language = createLanguage({ host, functions, variables: ['env', 'config'] });
 
   function decide(

@@ -1,11 +1,11 @@
 import { registerSecret } from '../../core/scrub.ts';
+import type { Environment } from '../environment/environment.ts';
 import { readVariable } from '../environment/environment.ts';
 import { checkSecret, checkUrlSecrets } from '../environment/literal-secrets.ts';
 import { fillPlaceholders, parseSegments } from '../environment/placeholders.ts';
 import type { Report } from '../yaml/diagnostic.ts';
 import { child, isText, type MapNode, type Node, type ScalarNode } from '../yaml/node.ts';
 import { missingKey, readFlag, unknownKey, wrongType } from '../yaml/shape.ts';
-import type { Environment } from './project.ts';
 
 export interface ConfigEntry {
   /** Absent if the entry is at fault, or only switches another off. */

@@ -6,6 +6,7 @@ import {
   loadEnvironment,
   readVariable,
 } from '../environment/environment.ts';
+import type { FunctionDeclaration } from '../expression/expression.ts';
 import { type Diagnostic, isError, type Report } from '../yaml/diagnostic.ts';
 import { sortDiagnostics } from '../yaml/format.ts';
 import { wholeFile } from '../yaml/source.ts';
@@ -73,8 +74,12 @@ function warnOfSurprises(
   }
 }
 
-/** Never throws for a mistake in the project: every one that can be found is in `diagnostics`. */
-export function loadProject(folder: string, options: LoadOptions = {}): Project {
+/** `functions` are those that start-up conditions can call, beside their own. */
+export function readProject(
+  folder: string,
+  options: LoadOptions,
+  functions: readonly FunctionDeclaration[],
+): Project {
   const directory = resolve(folder);
   const diagnostics: Diagnostic[] = [];
   const report: Report = (diagnostic) => diagnostics.push(diagnostic);
@@ -97,6 +102,7 @@ export function loadProject(folder: string, options: LoadOptions = {}): Project 
   const inputs = {
     directory,
     source,
+    functions,
     profiles,
     only: options.only,
     definitions: beneathFirst.flatMap((layer) => layer.definitions),

@@ -1,38 +1,7 @@
+import type { Settings } from '../../core/settings.ts';
+import type { Environment } from '../environment/environment.ts';
 import type { Diagnostic } from '../yaml/diagnostic.ts';
 import type { MapNode, Node, Position, ScalarNode } from '../yaml/node.ts';
-
-/** The folder against which a relative `NAME_FILE` is resolved. */
-export const baseDirectory = Symbol('baseDirectory');
-
-/** Read it with `readVariable`, which knows of `NAME_FILE` and of secrets. */
-export interface Environment {
-  readonly [name: string]: string | undefined;
-  readonly [baseDirectory]?: string;
-}
-
-/** The engine's own settings, checked and with defaults filled in. Paths are absolute. */
-export interface Settings {
-  readonly host: string;
-  /** 0 picks a free port. */
-  readonly port: number;
-  readonly adminHost: string;
-  readonly adminPort: number;
-  readonly adminToken: string | undefined;
-  /** Without a trailing slash. Absent unless set: the runtime then builds it from host and port. */
-  readonly publicUrl: string | undefined;
-  /** Addresses and ranges whose `X-Forwarded-For` is believed. */
-  readonly trustedProxies: readonly string[];
-  readonly databaseUrl: string | undefined;
-  readonly amqpUrl: string | undefined;
-  readonly amqpPrefix: string;
-  readonly dataDirectory: string;
-  readonly secret: string | undefined;
-  readonly logLevel: 'debug' | 'info' | 'warn' | 'error';
-  /** How long a stop may take, in milliseconds. */
-  readonly drainTimeout: number;
-  /** The bytes of large bodies that flows may work on at once. */
-  readonly bytesInFlight: number;
-}
 
 export type ComponentKind = 'flow' | 'channel' | 'provider' | 'config';
 

@@ -2,10 +2,10 @@ import { isIP } from 'node:net';
 import { resolve } from 'node:path';
 import { parseDuration, parseSize } from '../../core/duration.ts';
 import { splitHosts } from '../../core/hosts.ts';
+import type { Settings } from '../../core/settings.ts';
 import { type LoadedEnvironment, readVariable } from '../environment/environment.ts';
 import type { Report } from '../yaml/diagnostic.ts';
 import { isName } from './names.ts';
-import type { Settings } from './project.ts';
 
 const MIN_SECRET_LENGTH = 32;
 const logLevels = ['debug', 'info', 'warn', 'error'] as const;

@@ -1,10 +1,11 @@
 import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeError, SetupError } from '../../core/failure.ts';
+import type { Keyring } from '../../core/keyring.ts';
 import { type Logger, silentLogger } from '../../core/logger.ts';
 import { registerSecret } from '../../core/scrub.ts';
-import type { Project, Settings } from '../../language/project/project.ts';
-import { createKeyring, type Keyring } from '../keys/keyring.ts';
+import type { Settings } from '../../core/settings.ts';
+import { createKeyring } from '../keys/keyring.ts';
 import { secretFrom } from '../keys/secret-file.ts';
 import type { Database } from './contract/database.ts';
 import { migrate } from './migrate.ts';
@@ -19,7 +20,7 @@ export interface Storage {
 
 /** The project's database, migrated, and the keys that belong with it. */
 export async function openStorage(
-  { settings, migrationFolders }: Project,
+  { settings, migrationFolders }: { settings: Settings; migrationFolders: readonly string[] },
   log: Logger = silentLogger,
 ): Promise<Storage> {
   if (!settings.secret && (settings.databaseUrl || settings.amqpUrl)) {

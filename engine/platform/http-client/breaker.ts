@@ -1,21 +1,16 @@
 import { Failure, toFailure } from '../../core/failure.ts';
 import { within } from '../../core/within.ts';
-import * as option from '../../language/options/index.ts';
-import type { Read } from '../../language/options/option.ts';
 
 /** How long other calls wait for the outcome of a trial, which saves each of them an attempt. */
 const TRIAL_WAIT = 1000;
 /** Messages may choose hosts, so the failing ones cannot all be remembered. */
 const MAX_CIRCUITS = 1000;
 
-export const circuitBreaker = option.object('Holds calls back from a host that keeps failing.', {
-  failures: option
-    .integer('It opens after so many network failures, timeouts or 5xx in a row. 0 is never.', {
-      minimum: 0,
-    })
-    .default(20),
-  pause: option.duration('How long it stays open before one call is tried.').default('5s'),
-});
+interface BreakerLimits {
+  /** It opens after so many in a row, and never for 0. */
+  readonly failures: number;
+  readonly pause: number;
+}
 
 interface Circuit {
   failures: number;
@@ -24,7 +19,7 @@ interface Circuit {
 }
 
 /** Each origin has a circuit of its own, from its first failure until its next answer. */
-export function createBreaker({ failures, pause }: Read<typeof circuitBreaker>, now: () => number) {
+export function createBreaker({ failures, pause }: BreakerLimits, now: () => number) {
   const circuits = new Map<string, Circuit>();
 
   function noteFailure(origin: string): void {

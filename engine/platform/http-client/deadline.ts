@@ -1,6 +1,6 @@
 import { formatDuration } from '../../core/duration.ts';
 import { Failure } from '../../core/failure.ts';
-import { stopping } from '../../runtime/recovery.ts';
+import { stopping } from '../../core/stopping.ts';
 
 /** The request itself is at fault, so no further attempt could do better. */
 const UNSENDABLE = ['UND_ERR_INVALID_ARG', 'UND_ERR_NOT_SUPPORTED'];

@@ -1,14 +1,21 @@
 import type { Agent } from 'undici';
 import { Failure } from '../../core/failure.ts';
+import type { ValueMap } from '../../core/value.ts';
 import { isList, isMap, member, setMember, type Value } from '../../core/value.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
-import type { Services } from '../../kit/services.ts';
 import { tooLarge } from './body.ts';
 import type { Answer, Wire } from './call.ts';
 
+type StandIn = (adapter: string, call: ValueMap) => Promise<Value>;
+
+interface Surroundings {
+  readonly standIn?: StandIn;
+  onStop(release: () => Promise<void>): void;
+}
+
 /** The network, or what stands in for it under `engine test`. Steps share it, and its pools. */
-export function openWire(services: Services): Wire {
-  return services.standIn ? standInWire(services.standIn) : networkWire(services);
+export function openWire({ standIn, onStop }: Surroundings): Wire {
+  return standIn ? standInWire(standIn) : networkWire(onStop);
 }
 
 function tidy(received: Readonly<Record<string, Value | undefined>>): Answer['headers'] {
@@ -21,7 +28,7 @@ function tidy(received: Readonly<Record<string, Value | undefined>>): Answer['he
   return headers;
 }
 
-function networkWire({ onStop }: Services): Wire {
+function networkWire(onStop: Surroundings['onStop']): Wire {
   let pools: Promise<Agent> | undefined;
   onStop(async () => (await pools)?.destroy());
 
@@ -52,7 +59,7 @@ function networkWire({ onStop }: Services): Wire {
   };
 }
 
-function standInWire(standIn: NonNullable<Services['standIn']>): Wire {
+function standInWire(standIn: StandIn): Wire {
   return async (call) => {
     const answer = await standIn('http', { ...call, url: call.url.href });
     const status = member(answer, 'status');

@@ -10,7 +10,7 @@ import type { Duplex } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
 import { describeError, SetupError } from '../../core/failure.ts';
 import type { Logger } from '../../core/logger.ts';
-import type { Settings } from '../../language/project/project.ts';
+import type { Settings } from '../../core/settings.ts';
 import { buildApp } from './app.ts';
 import { problemReply } from './reply.ts';
 import type { Route } from './route.ts';

@@ -1,6 +1,6 @@
+import type { Keyring } from '../../core/keyring.ts';
 import { registerSecret } from '../../core/scrub.ts';
-import type { Settings } from '../../language/project/project.ts';
-import type { Keyring } from './keyring.ts';
+import type { Settings } from '../../core/settings.ts';
 
 /** Derived unless it is set, so that every process has the same one and none is stored. */
 export function adminTokenOf(settings: Settings, keyring: Keyring): string {

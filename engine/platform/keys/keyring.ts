@@ -9,6 +9,7 @@ import {
   timingSafeEqual,
 } from 'node:crypto';
 import { Failure } from '../../core/failure.ts';
+import type { Keyring } from '../../core/keyring.ts';
 import { hmacUnder } from './hmac.ts';
 
 /** Sealed format 1: version (1 byte), salt (16), nonce (12), ciphertext, tag (16). */
@@ -19,19 +20,6 @@ const TAG_LENGTH = 16;
 /** Hash format 1: this prefix, then HMAC-SHA256 in base64url. */
 const HASH_PREFIX = '1.';
 const MAX_CACHED_KEYS = 1024;
-
-export interface Keyring {
-  /** The same text always gives the same hash, and only to a holder of the secret. */
-  hash(text: string): string;
-  /** AES-256-GCM. */
-  seal(plain: Uint8Array): Buffer;
-  /** Throws `undecodable` if the bytes were altered or sealed under another secret. */
-  unseal(sealed: Uint8Array): Buffer;
-  /** A 32-byte key for one further purpose, unrelated to every other key. */
-  derive(purpose: string): Buffer;
-  /** Tells secrets apart and reveals none. */
-  readonly fingerprint: string;
-}
 
 /**
  * Each keyring seals under a key of its own, derived from a random salt, with a counter as the

@@ -1,7 +1,6 @@
 import type { SendMailOptions } from 'nodemailer';
 import { describeError, Failure } from '../../core/failure.ts';
-import type { Services } from '../../kit/services.ts';
-import { stopping } from '../../runtime/recovery.ts';
+import { stopping } from '../../core/stopping.ts';
 
 const MINUTE = 60_000;
 /** RFC 5321, 4.5.3.2. nodemailer has one wait for all replies, so that is the longest of them. */
@@ -16,6 +15,11 @@ const MAX_CONNECTIONS = 50;
 const SLOW = 2000;
 /** Closing down, and the demands for a login or for TLS, whichever command they answer. */
 const ABOUT_THE_CONNECTION = [421, 530, 534, 535, 538];
+
+interface Lifetime {
+  readonly signal: AbortSignal;
+  onStop(release: () => void): void;
+}
 
 export type SendMail = (mail: SendMailOptions) => Promise<void>;
 
@@ -67,7 +71,7 @@ function createTurns(count: number): () => Promise<() => void> {
  * A pool of connections to one server. nodemailer moves a mail to another connection by itself only
  * while none of its text has been sent.
  */
-export async function openSmtp(url: string, { onStop, signal }: Services): Promise<SendMail> {
+export async function openSmtp(url: string, { onStop, signal }: Lifetime): Promise<SendMail> {
   const { createTransport } = await import('nodemailer');
   const maxConnections = MAX_CONNECTIONS;
   const transport = createTransport({ url, pool: true, maxConnections, ...TIMEOUTS });

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { describeError } from '../../core/failure.ts';
-import type { Services } from '../../kit/services.ts';
 import { joined } from '../database/batch.ts';
 import type { Executor, Transaction } from '../database/contract/database.ts';
 import type { StepTables } from '../database/tables/steps.ts';
+import type { Facilities } from './facilities.ts';
 
 /** How long the work of a process that has died stays blocked. */
 const LEASE = 15_000;
@@ -70,7 +70,7 @@ export async function takeClaims(
   return claims.map(({ key }, index) => (free[index] ? 'free' : done.has(key) ? 'done' : 'busy'));
 }
 
-export function openClaims({ database, now, onStop, log }: Services): Claims {
+export function openClaims({ database, now, onStop, log }: Facilities): Claims {
   const holder = randomUUID();
   const held = new Set<string>();
   const unstored = new Map<string, number>();

@@ -1,8 +1,8 @@
 import { timingSafeEqual } from 'node:crypto';
 import { batched } from '../../core/batcher.ts';
 import { Failure } from '../../core/failure.ts';
-import type { Services } from '../../kit/services.ts';
 import { hashKey, isEndpointId, liveEndpoints } from './endpoints.ts';
+import type { Facilities } from './facilities.ts';
 
 /** Twice within the five seconds in which a revocation takes hold. */
 const REFRESH_INTERVAL = 2000;
@@ -23,7 +23,7 @@ export interface EndpointCache {
 }
 
 /** Holds every endpoint, so that those which exist are served on while the database is down. */
-export function createEndpointCache({ database, every }: Services): EndpointCache {
+export function createEndpointCache({ database, every }: Facilities): EndpointCache {
   let known = new Map<string, Entry>();
   /** By id and key, so that a new key for an old id is looked up at once. */
   const refused = new Set<string>();

@@ -1,7 +1,7 @@
 import { hash, randomUUID } from 'node:crypto';
+import type { Keyring } from '../../core/keyring.ts';
 import type { Executor } from '../database/contract/database.ts';
 import type { EndpointTables } from '../database/tables/endpoints.ts';
-import type { Keyring } from '../keys/keyring.ts';
 
 /** What a caller needs. The key is known only at the moment when it is made. */
 export interface Credentials {

@@ -1,13 +1,13 @@
 import { Failure } from '../../core/failure.ts';
+import type { Message } from '../../core/message.ts';
 import { createMessage } from '../../core/message.ts';
 import { member, type Value } from '../../core/value.ts';
-import type { Services } from '../../kit/services.ts';
-import { startExchange } from '../../runtime/deliver.ts';
 import { joined } from '../database/batch.ts';
 import type { Executor, Transaction } from '../database/contract/database.ts';
 import type { StepTables } from '../database/tables/steps.ts';
 import { pack, unpack } from '../queues/contract/codec.ts';
 import { inLockOrder, takeClaims } from './claims.ts';
+import type { Facilities } from './facilities.ts';
 
 const SWEEP_INTERVAL = 250;
 const SWEEP_SIZE = 100;
@@ -35,9 +35,16 @@ type Sealed = Contribution & { readonly body: Buffer };
 
 const tables = ({ queries }: Executor) => queries.withTables<StepTables>();
 
-/** The open groups of every `aggregate`. Each changes only while its row is locked. */
-export function openGroups(services: Services) {
-  const { database, keyring, graph, now } = services;
+/**
+ * The open groups of every `aggregate`. Each changes only while its row is locked. Those that are
+ * complete are given to `send`, if their channel is among the `queues`.
+ */
+export function openGroups(
+  facilities: Facilities,
+  queues: readonly string[],
+  send: (channel: string, message: Message, transaction: Transaction) => void | Promise<void>,
+) {
+  const { database, keyring, now } = facilities;
 
   function seal({ content }: Contribution): Buffer {
     const { body } = pack(createMessage(content, {}, now()), { sealed: true, keyring });
@@ -70,9 +77,7 @@ export function openGroups(services: Services) {
       items: contents.map((content) => member(content, 'value') ?? null),
       completedBy: reason,
     };
-    const result = startExchange(channel, { id, timestamp, payload, headers: {} });
-    result.transaction = transaction;
-    await services.channel(channel)(result);
+    await send(channel, { id, timestamp, payload, headers: {} }, transaction);
   }
 
   /** Gives what is left open, and those of its items that are not stored yet. */
@@ -148,8 +153,7 @@ export function openGroups(services: Services) {
   });
 
   // By channel and not by step, so that renaming a step strands no group.
-  const queues = [...graph.channels.values()].flatMap((c) => (c.type === 'queue' ? c.name : []));
-  services.every(SWEEP_INTERVAL, async () => {
+  facilities.every(SWEEP_INTERVAL, async () => {
     for (let more = true; more; ) {
       const due = await tables(database)
         .selectFrom('engine_groups')

@@ -1,7 +1,7 @@
-import type { Services } from '../../kit/services.ts';
 import { joined } from '../database/batch.ts';
 import type { StepTables } from '../database/tables/steps.ts';
 import { inLockOrder } from './claims.ts';
+import type { Facilities } from './facilities.ts';
 import { emptyWindow, expiryOf, type Rate, type Ruling, type Window } from './window.ts';
 
 interface Application {
@@ -12,7 +12,7 @@ interface Application {
 }
 
 /** The windows of every rate, which processes share through the database. */
-export function openRates({ database, now }: Services) {
+export function openRates({ database, now }: Facilities) {
   return joined<Application, Ruling>(database, async ({ queries }, applications) => {
     const upsert = (rows: StepTables['engine_rates'][]) =>
       queries.withTables<StepTables>().insertInto('engine_rates').values(rows);

@@ -1,8 +1,8 @@
 import { AggregatorRegistry, collectDefaultMetrics, Registry } from 'prom-client';
 import { type Labels, latencyBounds, type Meter } from '../../core/meters.ts';
 import { version } from '../../core/version.ts';
-import type { Services } from '../../kit/services.ts';
 import type { Reply } from '../../platform/http-server/route.ts';
+import type { EngineServices } from '../../runtime/runtime.ts';
 import type { QueueStates } from './readings/queues.ts';
 
 type Kind = 'counter' | 'gauge' | 'histogram';
@@ -61,7 +61,7 @@ class Scrape {
   }
 }
 
-function addMeters(scrape: Scrape, { meters, graph }: Services): void {
+function addMeters(scrape: Scrape, { meters, graph }: EngineServices): void {
   for (const [flow, meter] of meters.flows) {
     const { provider, name: operation = '' } = graph.flows.get(flow)?.operation ?? {};
     if (provider)
@@ -92,7 +92,7 @@ function addQueues(scrape: Scrape, queues: QueueStates): void {
 }
 
 /** Everything is read here, from the plain numbers that the runtime keeps. */
-export async function metricsReply(services: Services, queues: QueueStates): Promise<Reply> {
+export async function metricsReply(services: EngineServices, queues: QueueStates): Promise<Reply> {
   const { database, transport } = services;
   const scrape = new Scrape();
   scrape.gauge('info', 'The version of the engine.', { version }, 1);

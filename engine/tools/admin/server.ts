@@ -1,5 +1,5 @@
 import type { Logger } from '../../core/logger.ts';
-import type { Settings } from '../../language/project/project.ts';
+import type { Settings } from '../../core/settings.ts';
 import { problemReply } from '../../platform/http-server/reply.ts';
 import type { Route } from '../../platform/http-server/route.ts';
 import { createServer } from '../../platform/http-server/server.ts';

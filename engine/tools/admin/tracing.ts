@@ -1,6 +1,6 @@
 import type { Logger } from '../../core/logger.ts';
 import type { Tracer } from '../../kit/services.ts';
-import type { Environment } from '../../language/project/project.ts';
+import type { Environment } from '../../language/environment/environment.ts';
 
 export interface Tracing extends Tracer {
   /** Sends the spans that are waiting. Bounded in time. */

@@ -1,3 +1,4 @@
+import type { Command } from 'commander';
 import { builtInFunctions } from '../../components/functions/index.ts';
 import { builtInGuards } from '../../components/guards/index.ts';
 import { providerSchemaOptions } from '../../components/providers/provider-schema.ts';
@@ -15,7 +16,6 @@ import { conditionFunctions } from '../../language/project/condition-functions.t
 import { configEntryProperties, projectProperties } from '../../language/project/schemas.ts';
 import { settingDeclarations } from '../../language/project/settings.ts';
 import { diagnosticCodes } from '../../language/yaml/diagnostic.ts';
-import { program } from '../cli/program.ts';
 import { testFile } from '../testing/format.ts';
 import { commandsPage } from './commands.ts';
 import { macros } from './macros.ts';
@@ -158,7 +158,7 @@ function codesPage(): string {
 }
 
 /** The reference, by path in the repository. */
-export function referencePages(): Map<string, string> {
+export function referencePages(program: Command): Map<string, string> {
   const pages = {
     flows: flowsPage(),
     steps: stepsPage(),

@@ -3,9 +3,9 @@ import { extname } from 'node:path';
 import { stringifyForm } from '../../formats/form.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
 import { decodeText } from '../../formats/text/text.ts';
+import * as option from '../../kit/options.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import type { ReadFields } from '../../language/options/collections.ts';
-import * as option from '../../language/options/index.ts';
 import type { Place } from '../../language/options/option.ts';
 
 const JSON_TYPE = 'application/json';

@@ -1,6 +1,6 @@
 import type { ValueMap } from '../../core/value.ts';
+import * as option from '../../kit/options.ts';
 import type { Scope } from '../../language/expression/expression.ts';
-import * as option from '../../language/options/index.ts';
 import type { Option } from '../../language/options/option.ts';
 import { unpack } from '../../platform/queues/contract/codec.ts';
 import * as expected from './expected.ts';

@@ -1,7 +1,7 @@
 import { nearest } from '../../core/nearest.ts';
 import { isList, isMap, type Value } from '../../core/value.ts';
+import * as option from '../../kit/options.ts';
 import { toText } from '../../language/expression/template.ts';
-import * as option from '../../language/options/index.ts';
 import { Option } from '../../language/options/option.ts';
 import { type Reader, readAll } from '../../language/options/reader.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';

@@ -1,8 +1,8 @@
 import { parseTime } from '../../core/time.ts';
 import { isMap, type Value } from '../../core/value.ts';
+import * as option from '../../kit/options.ts';
 import type { Language } from '../../language/expression/expression.ts';
 import { type ReadFields, without } from '../../language/options/collections.ts';
-import * as option from '../../language/options/index.ts';
 import { Option, type Place, type Read } from '../../language/options/option.ts';
 import { expectKind, type Reader, readAll } from '../../language/options/reader.ts';
 import { child, type Node, plain, textOf } from '../../language/yaml/node.ts';

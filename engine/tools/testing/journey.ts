@@ -2,9 +2,9 @@ import { describeError } from '../../core/failure.ts';
 import type { Value, ValueMap } from '../../core/value.ts';
 import { inTime } from '../../core/within.ts';
 import type { Graph } from '../../graph/graph.ts';
-import type { Services } from '../../kit/services.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import type { Position } from '../../language/yaml/node.ts';
+import type { EngineServices } from '../../runtime/runtime.ts';
 import type { Step } from './format.ts';
 import { nothingObserved } from './observed.ts';
 import { type Difference, show } from './pattern.ts';
@@ -96,7 +96,7 @@ async function runStep(
 export async function runJourney(
   graph: Graph,
   journey: Journey,
-  onStart: (services: Services) => void,
+  onStart: (services: EngineServices) => void,
 ): Promise<Outcome> {
   let sandbox: Sandbox | undefined;
   let { at } = journey;

@@ -1,5 +1,5 @@
 import type { Graph } from '../../graph/graph.ts';
-import * as option from '../../language/options/index.ts';
+import * as option from '../../kit/options.ts';
 import type { Option } from '../../language/options/option.ts';
 import { type Reader, readAll } from '../../language/options/reader.ts';
 import type { ComponentKind } from '../../language/project/project.ts';

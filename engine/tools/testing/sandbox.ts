@@ -4,7 +4,7 @@ import { type Logger, silentLogger } from '../../core/logger.ts';
 import { Meters } from '../../core/meters.ts';
 import type { Value, ValueMap } from '../../core/value.ts';
 import type { ChannelPlan, FlowPlan, Graph } from '../../graph/graph.ts';
-import type { Resources, Services } from '../../kit/services.ts';
+import type { Resources } from '../../kit/services.ts';
 import type { SourceContext } from '../../kit/source.ts';
 import { migrate } from '../../platform/database/migrate.ts';
 import { openDatabase } from '../../platform/database/open.ts';
@@ -12,6 +12,7 @@ import { createKeyring } from '../../platform/keys/keyring.ts';
 import { unpack } from '../../platform/queues/contract/codec.ts';
 import { healthRoutes } from '../../runtime/health.ts';
 import { keepHouse } from '../../runtime/housekeeping.ts';
+import type { EngineServices } from '../../runtime/runtime.ts';
 import { buildRuntime, queuesOf } from '../../runtime/runtime.ts';
 import { type Client, createClient } from './client.ts';
 import { failureValue, messageValue, nothingObserved, type Observed } from './observed.ts';
@@ -35,7 +36,7 @@ interface Turn {
 
 /** A whole engine for one test, with no file, socket or timer. */
 export interface Sandbox extends Turn {
-  readonly services: Services;
+  readonly services: EngineServices;
   readonly queues: TestQueues;
   readonly request: Client;
   /** How the source of each flow delivers to it. */
@@ -98,7 +99,7 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
     standIn: (adapter, call) => turn.answerCall(adapter, call),
   };
 
-  const instrument = (services: Services): Services => ({
+  const instrument = (services: EngineServices): EngineServices => ({
     ...services,
     every: (_, work) => void chores.push(work),
     channel(name) {

@@ -1,8 +1,8 @@
 import { Failure } from '../../core/failure.ts';
 import { isMap, type Value, type ValueMap } from '../../core/value.ts';
+import * as option from '../../kit/options.ts';
 import type { Expression, Scope } from '../../language/expression/expression.ts';
 import type { ReadFields } from '../../language/options/collections.ts';
-import * as option from '../../language/options/index.ts';
 import type { Place, Read } from '../../language/options/option.ts';
 import { child } from '../../language/yaml/node.ts';
 import { contentFields, contentOf, textOf } from './body.ts';

@@ -1,15 +1,16 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { builtInFunctions } from '../../components/functions/index.ts';
 import { compileProject } from '../../graph/compile.ts';
 import { loadExtensions } from '../../graph/extensions.ts';
 import type { Graph } from '../../graph/graph.ts';
+import { loadProject } from '../../graph/load.ts';
 import { startReading } from '../../graph/reading.ts';
 import type { Host, Language } from '../../language/expression/expression.ts';
 import { createLanguage } from '../../language/expression/language.ts';
 import { nodeOf } from '../../language/options/option.ts';
 import { attempt } from '../../language/options/reader.ts';
 import { displayName, isFolder } from '../../language/project/files.ts';
-import { loadProject } from '../../language/project/load.ts';
 import type { Project } from '../../language/project/project.ts';
 import { type Diagnostic, isError, type Report } from '../../language/yaml/diagnostic.ts';
 import { child, type Node, type Position, plain } from '../../language/yaml/node.ts';
@@ -90,7 +91,11 @@ export async function* runTests(
     loadProject(directory, { environment, profiles, dotenv: false });
   const bare = load();
   const { functions } = await loadExtensions(bare, () => {});
-  const language = createLanguage({ host, functions, variables: [] });
+  const language = createLanguage({
+    host,
+    functions: [...builtInFunctions, ...functions],
+    variables: [],
+  });
   const graphs = new Map<string, Graph>();
 
   async function graphFor(document: Node, test: Node): Promise<Graph> {

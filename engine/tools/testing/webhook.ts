@@ -1,5 +1,6 @@
-import { endpointPaths, NO_ENDPOINT_ROUTE, whyNoWebhook } from '../../graph/endpoint-route.ts';
-import * as option from '../../language/options/index.ts';
+import { NO_ENDPOINT_ROUTE } from '../../components/providers/endpoint-route.ts';
+import { endpointPaths, whyNoWebhook } from '../../graph/endpoint-route.ts';
+import * as option from '../../kit/options.ts';
 import { standingEndpoint } from '../../platform/state/endpoints.ts';
 import { contentFields, contentOf } from './body.ts';
 import type { Input } from './inputs.ts';

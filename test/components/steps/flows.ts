@@ -1,5 +1,5 @@
 import { createMessage } from '../../../engine/core/message.ts';
-import { startExchange } from '../../../engine/runtime/deliver.ts';
+import { startExchange } from '../../../engine/kit/source.ts';
 import { diagnose, start } from '../../support/engine.ts';
 import { eventually } from '../../support/services.ts';
 

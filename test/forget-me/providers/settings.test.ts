@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { builtInFunctions } from '../../../engine/components/functions/index.ts';
 import { createLanguage } from '../../../engine/language/expression/language.ts';
 import { plain } from '../../../engine/language/yaml/node.ts';
 import { shipped, variable } from '../../components/providers/project.ts';
@@ -36,7 +37,7 @@ test.each([
   expect((await definitionOf(provider, key)).active).toBe(Object.keys(more).length === 0);
 
   const { active, config, node } = await definitionOf(provider, { ...key, ...more });
-  const language = createLanguage({ host: {}, constants: { config } });
+  const language = createLanguage({ functions: builtInFunctions, host: {}, constants: { config } });
   const bases = baseUrlsIn(plain(node).operations).map((text) =>
     language.expression(text.slice(3, -2))({}),
   );

@@ -7,7 +7,11 @@ import { createKeyring } from '../../../engine/platform/keys/keyring.ts';
 
 const keyring = createKeyring('k'.repeat(32));
 const host = { keyring: () => keyring, publicUrl: () => 'http://here', now: () => 1e12 };
-const language = createLanguage({ host, constants: { config: { apiKey: 'k' } } });
+const language = createLanguage({
+  functions: builtInFunctions,
+  host,
+  constants: { config: { apiKey: 'k' } },
+});
 const evaluate = (source, payload = null) => language.expression(source)({ payload, headers: {} });
 
 test.each([

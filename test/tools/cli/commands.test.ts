@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { loadProject } from '../../../engine/graph/load.ts';
 import { summarizeProject } from '../../../engine/language/project/explain.ts';
-import { loadProject } from '../../../engine/language/project/load.ts';
 import { command } from '../../support/command.ts';
 import { diagnose, folderOf, start } from '../../support/engine.ts';
 import { scratchFolder } from '../../support/services.ts';

@@ -1,6 +1,6 @@
 import { type Failure, toFailure } from '../../../core/failure.ts';
 import type { Message } from '../../../core/message.ts';
-import type { QueuePlan } from '../../../graph/graph.ts';
+import type { QueuePlan } from '../../../kit/queue.ts';
 import type { Source, SourceContext } from '../../../kit/source.ts';
 import type { Database } from '../../../platform/database/contract/database.ts';
 import type {

@@ -1,7 +1,7 @@
 import type { Message as Delivered } from 'amqplib';
 import { describeError } from '../../../core/failure.ts';
 import type { Message } from '../../../core/message.ts';
-import type { QueuePlan } from '../../../graph/graph.ts';
+import type { QueuePlan } from '../../../kit/queue.ts';
 import type { SourceContext } from '../../../kit/source.ts';
 import type { Decision } from '../../../platform/queues/amqp/acknowledgements.ts';
 import { createRecall } from '../../../platform/queues/amqp/recall.ts';

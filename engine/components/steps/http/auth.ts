@@ -1,8 +1,8 @@
 import { Failure } from '../../../core/failure.ts';
 import { registerSecret } from '../../../core/scrub.ts';
+import * as option from '../../../kit/options.ts';
 import type { Expression } from '../../../language/expression/expression.ts';
 import { headerTemplate, textTemplate } from '../../../language/expression/template.ts';
-import * as option from '../../../language/options/index.ts';
 import { warnOfLiteralSecret } from '../../../language/options/scalars.ts';
 
 function credential(description: string) {

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { Failure } from '../../../core/failure.ts';
-import * as option from '../../../language/options/index.ts';
+import * as option from '../../../kit/options.ts';
 import type { Read } from '../../../language/options/option.ts';
 import { type Answer, headerOf } from '../../../platform/http-client/call.ts';
 

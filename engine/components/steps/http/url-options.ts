@@ -1,6 +1,6 @@
 import { Failure } from '../../../core/failure.ts';
+import * as option from '../../../kit/options.ts';
 import type { Expression, Scope } from '../../../language/expression/expression.ts';
-import * as option from '../../../language/options/index.ts';
 import type { Option, Place } from '../../../language/options/option.ts';
 import { child, plain } from '../../../language/yaml/node.ts';
 import { type Address, assemble, NO_MESSAGE, type UrlPart, type UrlTemplate } from './url.ts';

@@ -1,6 +1,6 @@
 import { type Generated, sql } from 'kysely';
 import type { FailureCode } from '../../../core/failure.ts';
-import type { TableSet, Transaction } from '../contract/database.ts';
+import type { Executor, TableSet, Transaction } from '../contract/database.ts';
 
 export interface ParcelColumns {
   queue: string;
@@ -135,3 +135,5 @@ export default {
   migrations: [createTables, createBrokerTables],
   expiring: ['engine_letter_receipts'],
 } satisfies TableSet;
+
+export const tables = (executor: Executor) => executor.queries.withTables<QueueTables>();

@@ -1,6 +1,6 @@
 import type { Logger } from '../../../core/logger.ts';
 import type { Database } from '../../database/contract/database.ts';
-import { tables } from '../database/statements.ts';
+import { tables } from '../../database/tables/queues.ts';
 import type { Inspector } from './inspector.ts';
 import type { Link } from './link.ts';
 

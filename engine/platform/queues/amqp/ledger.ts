@@ -3,7 +3,7 @@ import { describeError } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
 import type { Database } from '../../database/contract/database.ts';
 import type { QueueTables } from '../../database/tables/queues.ts';
-import { tables } from '../database/statements.ts';
+import { tables } from '../../database/tables/queues.ts';
 
 /** How soon the other processes learn of this one's counts, in milliseconds. */
 const WRITE_INTERVAL = 500;

@@ -2,8 +2,9 @@ import { createHash } from 'node:crypto';
 import type { Message } from 'amqplib';
 import { joined } from '../../database/batch.ts';
 import type { Database, Executor } from '../../database/contract/database.ts';
+import { tables } from '../../database/tables/queues.ts';
 import type { DeadLetter } from '../contract/transport.ts';
-import { tables, toColumns } from '../database/statements.ts';
+import { toColumns } from '../database/statements.ts';
 
 /** The broker may keep the original of a stored letter for as long as no engine runs. */
 const RECEIPT_LIFE = 365 * 24 * 3600_000;

@@ -2,9 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describeError, Failure } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
 import type { Database } from '../../database/contract/database.ts';
+import { tables } from '../../database/tables/queues.ts';
 import { bareCause } from '../contract/letters.ts';
 import type { Cause, Consumer, Parcel } from '../contract/transport.ts';
-import { tables } from '../database/statements.ts';
 import type { Store } from '../database/store.ts';
 
 const CONCURRENCY = 1000;

@@ -1,8 +1,8 @@
 import { Failure } from '../../../core/failure.ts';
+import type { Keyring } from '../../../core/keyring.ts';
 import type { Message } from '../../../core/message.ts';
 import { isMap, type Value } from '../../../core/value.ts';
 import { parseJson, stringifyJson } from '../../../formats/json/json.ts';
-import type { Keyring } from '../../keys/keyring.ts';
 import type { Parcel } from './transport.ts';
 
 /**

@@ -2,6 +2,7 @@ import type { Selectable } from 'kysely';
 import { sql } from 'kysely';
 import type { Database, Executor, Transaction } from '../../database/contract/database.ts';
 import type { QueueTables } from '../../database/tables/queues.ts';
+import { tables } from '../../database/tables/queues.ts';
 import { compileFilter } from '../contract/letters.ts';
 import type {
   DeadLetter,
@@ -10,7 +11,7 @@ import type {
   Progress,
   Queue,
 } from '../contract/transport.ts';
-import { among, insertMessages, tables, toColumns, toParcel } from './statements.ts';
+import { among, insertMessages, toColumns, toParcel } from './statements.ts';
 
 /** One commit is short, so that a running engine's own commits get their turn. */
 const PAGE_SIZE = 500;

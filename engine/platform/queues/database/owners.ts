@@ -1,5 +1,6 @@
 import type { Database, Executor } from '../../database/contract/database.ts';
-import { among, tables } from './statements.ts';
+import { tables } from '../../database/tables/queues.ts';
+import { among } from './statements.ts';
 
 /** How often a process that holds messages shows that it lives, in milliseconds. */
 export const BEAT_INTERVAL = 1000;

@@ -1,5 +1,5 @@
 import type { Database } from '../../database/contract/database.ts';
-import { tables } from './statements.ts';
+import { tables } from '../../database/tables/queues.ts';
 
 /**
  * Names the outbox's rows that go back to a channel's queue on a broker: retries and replays. They

@@ -2,7 +2,8 @@ import { type RawBuilder, sql } from 'kysely';
 import { takeBatch } from '../../../core/batcher.ts';
 import { SMALL_BODY } from '../../../core/in-flight.ts';
 import type { Executor } from '../../database/contract/database.ts';
-import type { ParcelColumns, QueueTables } from '../../database/tables/queues.ts';
+import type { ParcelColumns } from '../../database/tables/queues.ts';
+import { tables } from '../../database/tables/queues.ts';
 import { storableCause } from '../contract/letters.ts';
 import type { Parcel, Placement, QueueState, Verdict } from '../contract/transport.ts';
 
@@ -22,8 +23,6 @@ export interface Settlement {
   readonly held: Held;
   readonly verdict: Verdict;
 }
-
-export const tables = (executor: Executor) => executor.queries.withTables<QueueTables>();
 
 /** The database's clock, which is the same for every process. */
 function now({ dialect }: Executor): RawBuilder<number> {

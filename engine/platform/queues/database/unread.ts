@@ -1,7 +1,8 @@
 import { sql } from 'kysely';
 import type { Database, Transaction } from '../../database/contract/database.ts';
+import { tables } from '../../database/tables/queues.ts';
 import { unreadCause } from '../contract/letters.ts';
-import { among, tables } from './statements.ts';
+import { among } from './statements.ts';
 
 const PAGE_SIZE = 200;
 

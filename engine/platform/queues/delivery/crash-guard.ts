@@ -3,9 +3,9 @@ import { describeError } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
 import { within } from '../../../core/within.ts';
 import type { Database } from '../../database/contract/database.ts';
+import { tables } from '../../database/tables/queues.ts';
 import { bareCause } from '../contract/letters.ts';
 import type { Cause, ConsumeOptions, Parcel, Queue, Verdict } from '../contract/transport.ts';
-import { tables } from '../database/statements.ts';
 import { createGate } from './gate.ts';
 
 /** With so few deliveries left, suspects start one after another. */

@@ -1,7 +1,7 @@
 import { Failure } from '../../../core/failure.ts';
 import type { Database } from '../../database/contract/database.ts';
+import { tables } from '../../database/tables/queues.ts';
 import type { Queue } from '../contract/transport.ts';
-import { tables } from '../database/statements.ts';
 
 const VERSION = 1;
 

@@ -1,12 +1,12 @@
-import type { Services } from '../../../kit/services.ts';
 import type { Reply } from '../../../platform/http-server/route.ts';
+import type { EngineServices } from '../../../runtime/runtime.ts';
 import { type Content, type Markup, markup } from '../../diagram/markup.ts';
 import type { QueueStates } from '../readings/queues.ts';
 import type { Visitor } from './access.ts';
 
 /** What a page is made from. */
 export interface Visit {
-  readonly services: Services;
+  readonly services: EngineServices;
   readonly visitor: Visitor;
   /** The query, or the form that was posted. */
   readonly fields: URLSearchParams;

@@ -1,7 +1,7 @@
 import { Failure } from '../../../core/failure.ts';
 import { Meter } from '../../../core/meters.ts';
-import type { Services } from '../../../kit/services.ts';
 import { where } from '../../../language/yaml/format.ts';
+import type { EngineServices } from '../../../runtime/runtime.ts';
 import { type DiagramNode, diagramOf, nodeIdOf } from '../../diagram/diagram.ts';
 import { around, withoutSubFlows } from '../../diagram/focus.ts';
 import { type Content, markup } from '../../diagram/markup.ts';
@@ -28,7 +28,11 @@ function meterTable(name: string, head: string, rows: readonly Metered[]): Conte
   ]);
 }
 
-function queueTable(names: readonly string[], queues: QueueStates, { graph }: Services): Content {
+function queueTable(
+  names: readonly string[],
+  queues: QueueStates,
+  { graph }: EngineServices,
+): Content {
   const figure = (
     head: string,
     show: (state: NonNullable<ReturnType<QueueStates['get']>>, name: string) => Content,
@@ -58,7 +62,7 @@ function queueTable(names: readonly string[], queues: QueueStates, { graph }: Se
   return names.length > 0 && [markup`<h2>Queues</h2>`, table('Queues', names, columns)];
 }
 
-function everything(services: Services, queues: QueueStates): Content {
+function everything(services: EngineServices, queues: QueueStates): Content {
   const { graph, meters } = services;
   const flows = [...graph.flows.values()].sort((a, b) => a.name.localeCompare(b.name, 'en'));
   const rows = flows.map(
@@ -71,7 +75,7 @@ function everything(services: Services, queues: QueueStates): Content {
   return [queued, markup`<h2>Flows</h2>`, meterTable('Flows', 'Flow', rows)];
 }
 
-function detailsOf(node: DiagramNode, services: Services, queues: QueueStates): Content {
+function detailsOf(node: DiagramNode, services: EngineServices, queues: QueueStates): Content {
   const { graph, meters } = services;
   if (node.type === 'queue') return queueTable([node.name], queues, services);
   const own = [...graph.flows.values()].filter((flow) => nodeIdOf(flow) === node.id);
@@ -85,7 +89,7 @@ function detailsOf(node: DiagramNode, services: Services, queues: QueueStates): 
   });
 }
 
-function problemsOf({ database, transport, meters }: Services): Content {
+function problemsOf({ database, transport, meters }: EngineServices): Content {
   const refused = [...meters.gauges.values()].find(({ name }) => name === 'reload_refused');
   const problems = [
     !database.available && 'The database is not available.',

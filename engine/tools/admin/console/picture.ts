@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Services } from '../../../kit/services.ts';
+import type { EngineServices } from '../../../runtime/runtime.ts';
 import { type Diagram, type DiagramNode, nodeIdOf } from '../../diagram/diagram.ts';
 import type { Layout } from '../../diagram/layout.ts';
 import { type Markup, markup } from '../../diagram/markup.ts';
@@ -13,7 +13,7 @@ const MAX_LAYOUTS = 8;
 /** A page asks again every few seconds, and a layout takes the time of many messages. */
 const layouts = new Map<string, Layout>();
 
-function statusOf(node: DiagramNode, { graph, meters }: Services, queues: QueueStates) {
+function statusOf(node: DiagramNode, { graph, meters }: EngineServices, queues: QueueStates) {
   if (node.type === 'queue') {
     const state = queues.get(node.name);
     if (!state) return { text: 'cannot be read', bad: true };
@@ -37,7 +37,7 @@ function statusOf(node: DiagramNode, { graph, meters }: Services, queues: QueueS
 export async function drawLive(
   diagram: Diagram,
   chosen: string | undefined,
-  services: Services,
+  services: EngineServices,
   queues: QueueStates,
 ): Promise<Markup> {
   const { arrange, toSvg } = await import('../../diagram/svg.ts');

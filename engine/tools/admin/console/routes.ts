@@ -1,8 +1,8 @@
 import { Failure, toFailure } from '../../../core/failure.ts';
-import type { Services } from '../../../kit/services.ts';
 import { receive } from '../../../platform/http-server/receive.ts';
 import type { Reply, Request, Route } from '../../../platform/http-server/route.ts';
 import type { Engine } from '../../../runtime/engine.ts';
+import type { EngineServices } from '../../../runtime/runtime.ts';
 import { markup } from '../../diagram/markup.ts';
 import type { QueueStates } from '../readings/queues.ts';
 import { Access, isForged, MISS_WINDOW, type Refusal, type Visitor } from './access.ts';
@@ -17,7 +17,7 @@ const FORM_LIMITS = { maxBodySize: 16 * 1024, bodyTimeout: 10_000 };
 
 interface Subject {
   readonly engine: Engine;
-  readQueues(services: Services): Promise<QueueStates>;
+  readQueues(services: EngineServices): Promise<QueueStates>;
 }
 
 type Action = (visit: Visit, request: Request) => Promise<Page | Reply> | Page | Reply;

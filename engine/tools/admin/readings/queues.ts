@@ -1,7 +1,7 @@
 import { describeError } from '../../../core/failure.ts';
 import { within } from '../../../core/within.ts';
-import type { Services } from '../../../kit/services.ts';
 import type { QueueState } from '../../../platform/queues/contract/transport.ts';
+import type { EngineServices } from '../../../runtime/runtime.ts';
 import { queuesOf } from '../../../runtime/runtime.ts';
 
 /** For the names, and again for the figures: well inside Prometheus's 10 s for a scrape. */
@@ -21,7 +21,7 @@ interface Reading {
 }
 
 /** Answers within a deadline, whatever has become of the broker or the database. */
-export function createQueueReader(): (services: Services) => Promise<QueueStates> {
+export function createQueueReader(): (services: EngineServices) => Promise<QueueStates> {
   let readings = new Map<string, Reading>();
   let stored: string[] = [];
   let listing: Promise<void> | undefined;
@@ -29,14 +29,14 @@ export function createQueueReader(): (services: Services) => Promise<QueueStates
   /** By channel. Scrapes come often, so a cause is logged when it is new. */
   const problems = new Map<string | undefined, string>();
 
-  function report(log: Services['log'], error: unknown, channel?: string): void {
+  function report(log: EngineServices['log'], error: unknown, channel?: string): void {
     const reason = describeError(error);
     if (problems.get(channel) !== reason)
       log.warn({ channel, reason }, 'Cannot measure the queues');
     problems.set(channel, reason);
   }
 
-  function read({ transport, log }: Services, channel: string): Reading {
+  function read({ transport, log }: EngineServices, channel: string): Reading {
     const known = readings.get(channel);
     const started = performance.now();
     if (known && started < known.staleAt) return known;
@@ -57,7 +57,7 @@ export function createQueueReader(): (services: Services) => Promise<QueueStates
   }
 
   /** Also a source's own retry queue, and channels that a reload has removed. */
-  function list({ transport, log }: Services): Promise<void> {
+  function list({ transport, log }: EngineServices): Promise<void> {
     listing ??= transport
       .known()
       .then((queues) => {

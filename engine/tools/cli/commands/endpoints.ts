@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { NO_ENDPOINT_ROUTE } from '../../../components/providers/endpoint-route.ts';
 import { SetupError } from '../../../core/failure.ts';
 import type { Graph } from '../../../graph/graph.ts';
 import type { Database } from '../../../platform/database/contract/database.ts';
@@ -18,7 +19,7 @@ async function withStore<T>(graph: Graph, work: (store: Store, database: Databas
 
 /** Made before a key is, so that none is issued which could not be shown. */
 async function announcer(graph: Graph, { json }: Flags) {
-  const { endpointPaths, NO_ENDPOINT_ROUTE } = await import('../../../graph/endpoint-route.ts');
+  const { endpointPaths } = await import('../../../graph/endpoint-route.ts');
   const pathOf = endpointPaths(graph);
   if (!pathOf) throw new SetupError(NO_ENDPOINT_ROUTE);
   return ({ id, key, provider }: Credentials) => {

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { SetupError } from '../../../core/failure.ts';
+import type { Keyring } from '../../../core/keyring.ts';
 import { silentLogger } from '../../../core/logger.ts';
 import { didYouMean } from '../../../language/yaml/advice.ts';
 import { openStorage } from '../../../platform/database/storage.ts';
-import type { Keyring } from '../../../platform/keys/keyring.ts';
 import type {
   DeadLetterFilter,
   DeadLetters,

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { describeError } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
+import type { Settings } from '../../../core/settings.ts';
 import type { Graph } from '../../../graph/graph.ts';
-import type { Settings } from '../../../language/project/project.ts';
 import { settingDeclarations } from '../../../language/project/settings.ts';
 import { isError } from '../../../language/yaml/diagnostic.ts';
 import { formatDiagnostics, sortDiagnostics, toJson } from '../../../language/yaml/format.ts';

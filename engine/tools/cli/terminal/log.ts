@@ -2,7 +2,7 @@ import { styleText } from 'node:util';
 import pino from 'pino';
 import type { Logger } from '../../../core/logger.ts';
 import { scrub } from '../../../core/scrub.ts';
-import type { Settings } from '../../../language/project/project.ts';
+import type { Settings } from '../../../core/settings.ts';
 import { wantsColour } from './project.ts';
 
 type Level = Settings['logLevel'];

@@ -8,7 +8,7 @@ import { isError } from '../../../language/yaml/diagnostic.ts';
 export async function compileFor(command: Command, options: LoadOptions = {}): Promise<Graph> {
   const { project, profile } = command.optsWithGlobals<{ project: string; profile?: string[] }>();
   const [{ loadProject }, { compileProject }] = await Promise.all([
-    import('../../../language/project/load.ts'),
+    import('../../../graph/load.ts'),
     import('../../../graph/compile.ts'),
   ]);
   return compileProject(loadProject(project, { profiles: profile, ...options }));

@@ -1,0 +1,50 @@
+/** Each wing imports only from those before it. */
+const wings = [
+  'core',
+  'formats',
+  'language',
+  'platform',
+  'kit',
+  'components',
+  'graph',
+  'runtime',
+  'tools',
+];
+
+const forbid = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
+
+module.exports = {
+  forbidden: [
+    ...wings.map((wing, index) =>
+      forbid(
+        `${wing}-looks-down`,
+        'A wing imports only from itself and those before it.',
+        { path: `^engine/${wing}/` },
+        { path: '^engine/', pathNot: `^engine/(${wings.slice(0, index + 1).join('|')})/` },
+      ),
+    ),
+    forbid(
+      'platform-knows-no-yaml',
+      'The outside world is reached with plain values.',
+      { path: '^engine/platform/' },
+      { path: '^engine/language/' },
+    ),
+    forbid(
+      'no-other-wing',
+      'New code belongs in one of the wings.',
+      { path: '^engine/', pathNot: `^engine/(${wings.join('|')})/|^engine/(index|cli/main)\\.ts$` },
+      {},
+    ),
+    forbid('no-circle-of-files', 'Lift what both need into a third.', {}, { circular: true }),
+    {
+      ...forbid(
+        'no-circle-of-folders',
+        'Lift what both need into a third.',
+        {},
+        { circular: true },
+      ),
+      scope: 'folder',
+    },
+  ],
+  options: { parser: 'swc', includeOnly: '^engine/', tsPreCompilationDeps: true },
+};

@@ -1,0 +1,23 @@
+/** The engine's own settings, checked and with defaults filled in. Paths are absolute. */
+export interface Settings {
+  readonly host: string;
+  /** 0 picks a free port. */
+  readonly port: number;
+  readonly adminHost: string;
+  readonly adminPort: number;
+  readonly adminToken: string | undefined;
+  /** Without a trailing slash. Absent unless set: the runtime then builds it from host and port. */
+  readonly publicUrl: string | undefined;
+  /** Addresses and ranges whose `X-Forwarded-For` is believed. */
+  readonly trustedProxies: readonly string[];
+  readonly databaseUrl: string | undefined;
+  readonly amqpUrl: string | undefined;
+  readonly amqpPrefix: string;
+  readonly dataDirectory: string;
+  readonly secret: string | undefined;
+  readonly logLevel: 'debug' | 'info' | 'warn' | 'error';
+  /** How long a stop may take, in milliseconds. */
+  readonly drainTimeout: number;
+  /** The bytes of large bodies that flows may work on at once. */
+  readonly bytesInFlight: number;
+}

@@ -1,0 +1,13 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { Failure } from './failure.ts';
+
+/** Waits, unless the engine runs out of time to stop. */
+export async function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
+  await delay(milliseconds, undefined, { signal }).catch(() => {
+    throw stopping();
+  });
+}
+
+export function stopping(): Failure {
+  return new Failure('stopping', 'The engine is stopping.', { kind: 'deferred' });
+}

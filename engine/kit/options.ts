@@ -1,0 +1,13 @@
+import { Option } from '../language/options/option.ts';
+import type { Reader } from '../language/options/reader.ts';
+import type { StepPlan } from './step.ts';
+
+export * from '../language/options/index.ts';
+
+export function steps(description: string, inside?: 'transaction'): Option<readonly StepPlan[]> {
+  return new Option({
+    label: 'steps',
+    schema: { description, type: 'array', items: { $ref: '#/definitions/step' } },
+    read: (node, reader) => (reader as Reader<StepPlan>).steps(node, inside),
+  });
+}

@@ -1,0 +1,65 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { ValueMap } from '../core/value.ts';
+import type { BodyFormat } from '../formats/body.ts';
+import type { Scope } from '../language/expression/expression.ts';
+import type { Position } from '../language/yaml/node.ts';
+
+/** A request as a signature sees it. */
+export interface SignedRequest {
+  readonly method: string;
+  /** In full, as the caller wrote it. */
+  readonly url: string;
+  readonly headers: IncomingHttpHeaders;
+  readonly body: Buffer;
+  /** Milliseconds since 1970. */
+  readonly now: number;
+}
+
+/** Gives the reason for refusing a request, or nothing if it is genuine. */
+export type Verify = (request: SignedRequest) => string | undefined;
+
+/** Where a signature gets its key, for telling the operator what to set. */
+export interface KeySetting {
+  readonly at: Position;
+  readonly variable: string | undefined;
+}
+
+export interface Signature extends KeySetting {
+  /** Absent while no key is set. */
+  readonly verify: Verify | undefined;
+}
+
+export interface Extracted {
+  readonly record: ValueMap;
+  /** What `identify` gave for the record's event. */
+  readonly eventId: string | undefined;
+}
+
+/** What a body yields. Its records are good whatever became of the others. */
+export interface Extraction {
+  readonly records: Extracted[];
+  /** How many events gave nothing but ignored records. */
+  ignored: number;
+  failed: number;
+  /** One sentence for each of the first events that failed. They quote no data. */
+  readonly problems: string[];
+}
+
+export interface Webhook {
+  readonly accept: readonly BodyFormat[];
+  /** Any one of them admits a request. */
+  readonly signatures: readonly Signature[];
+  readonly retryStatus: number;
+  readonly challenge: string | undefined;
+  /** The HTTP headers that the mappings read, in lower case. */
+  readonly headers: readonly string[];
+  extract(message: Scope): Extraction;
+}
+
+export interface Provider {
+  readonly name: string;
+  readonly active: boolean;
+  readonly webhook: Webhook | undefined;
+  /** The names of its sub-flows, `webhook` among them. */
+  readonly operations: readonly string[];
+}

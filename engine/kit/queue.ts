@@ -1,0 +1,9 @@
+import type { RetryPolicy } from '../language/options/retry.ts';
+import type { Queue } from '../platform/queues/contract/transport.ts';
+
+export interface QueuePlan extends Queue {
+  readonly type: 'queue';
+  readonly retry: RetryPolicy;
+  readonly concurrency: number;
+  readonly external: boolean;
+}
