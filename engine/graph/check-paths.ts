@@ -53,6 +53,13 @@ export function checkPlacement({ flows, active, topology, report }: Checking): v
           'Move it out of the transaction, or `send` to a queue and do it there.',
         );
       }
+      if (link.need === 'whole-message' && link.onCopy) {
+        misplaced(
+          link,
+          `These steps run on a copy of the message, so \`${link.step}\` would not end the flow.`,
+          'End an item with `filter`, or move these steps into a sub-flow and `call` that.',
+        );
+      }
       if (link.need === 'request' && unasked.has(flow) && !answering.has(flow)) {
         misplaced(
           link,

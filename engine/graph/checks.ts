@@ -1,5 +1,6 @@
 import type { Project } from '../language/project/project.ts';
 import type { Report } from '../language/yaml/diagnostic.ts';
+import { checkCalls } from './check-calls.ts';
 import { checkReaders, checkReferences } from './check-names.ts';
 import { checkCycles, checkPlacement, checkReachability } from './check-paths.ts';
 import { checkRoutes } from './check-routes.ts';
@@ -27,6 +28,7 @@ export function checkGraph(subject: Subject): void {
   const checking = { ...subject, active, topology: topologyOf(active, subject.channels) };
   // What seems unused may be the very thing that a misspelt name was meant for.
   if (!checkReferences(checking)) checking.complete = false;
+  checkCalls(checking);
   checkReaders(checking);
   checkRoutes(checking);
   checkCycles(checking);

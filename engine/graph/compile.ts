@@ -1,4 +1,3 @@
-import { builtInFunctions } from '../components/functions/index.ts';
 import type { ValueMap } from '../core/value.ts';
 import type { Language } from '../language/expression/expression.ts';
 import { createLanguage } from '../language/expression/language.ts';
@@ -14,18 +13,17 @@ import type { ChannelPlan, Graph } from './graph.ts';
 import { lateHost } from './late-host.ts';
 import { type ProviderPlan, readProviders } from './provider.ts';
 import { startReading } from './reading.ts';
+import { vocabularies } from './vocabulary.ts';
 
 /** What may be missing only because a module or a file, already reported, cannot be used. */
 const FROM_A_MODULE = /^There is no (?:step|function) /;
 const FROM_ANOTHER_FILE =
-  /^(?:There is no (?:channel|flow) |No provider has |`config` has no key )/;
+  /^(?:There is no (?:channel|flow|function) |No provider has |`config` has no key )/;
 
 /** Checks and compiles every component, active or not. It connects to nothing. */
 export async function compileProject(project: Project): Promise<Graph> {
   const diagnostics: Diagnostic[] = [...project.diagnostics];
   const extensions = await loadExtensions(project, (diagnostic) => diagnostics.push(diagnostic));
-  const { steps } = extensions;
-  const functions = [...builtInFunctions, ...extensions.functions];
   function report(diagnostic: Diagnostic): void {
     if (!extensions.complete && FROM_A_MODULE.test(diagnostic.message)) return;
     if (!project.complete && FROM_ANOTHER_FILE.test(diagnostic.message)) return;
@@ -33,14 +31,17 @@ export async function compileProject(project: Project): Promise<Graph> {
   }
   const { host, bind } = lateHost();
 
-  // Components that see the same `config` share a language.
-  const languages = new Map<object, Language>();
+  const vocabularyOf = vocabularies(project, extensions, host, report);
+
+  // Components of one layer that see the same `config` share a language.
+  const languages = project.functions.map(() => new Map<object, Language>());
   function reading(component: Component, constants: ValueMap = {}) {
-    const { config } = component;
+    const { config, layer } = component;
+    const { steps, functions } = vocabularyOf(layer);
     const language =
-      languages.get(config) ??
+      languages[layer]?.get(config) ??
       createLanguage({ host, functions, constants: { config, ...constants } });
-    languages.set(config, language);
+    languages[layer]?.set(config, language);
     return startReading(component, language, { project, steps, report });
   }
   const defined = (kind: ComponentKind) =>

@@ -20,23 +20,29 @@ import { lateHost } from './late-host.ts';
 import { sharedKeys } from './read-steps.ts';
 
 const STEP_KINDS: readonly unknown[] = ['shape', 'route', 'guard', 'adapter'];
+/** Steps that came after modules could take their names. A project's own keeps its meaning. */
+const YIELDING = ['choose', 'if', 'let', 'return'];
 const FORM = 'Write `export default ({ defineStep, defineFunction, option }) => [ … ]`.';
 
 export interface Extensions {
   readonly steps: Map<string, StepDeclaration>;
   readonly functions: FunctionDeclaration[];
+  /** The layer of the project whose module declared each of them. */
+  readonly layers: Map<StepDeclaration | FunctionDeclaration, number>;
   /** False if a module is unusable, so that a step or function which seems unknown may not be. */
   complete: boolean;
 }
 
 type Problem = Pick<Diagnostic, 'message' | 'remedy'>;
 
-function addStep(step: StepDeclaration, { steps }: Extensions): Problem | undefined {
+function addStep(step: StepDeclaration, { steps, layers }: Extensions): Problem | undefined {
   const { name, kind, options } = step;
   if (!/^[a-z][A-Za-z\d]*$/.test(name)) {
     return { message: `\`${name}\` cannot name a step.`, remedy: 'Name it in camelCase.' };
   }
-  if (steps.has(name) || sharedKeys.includes(name)) {
+  const isTaken =
+    steps.has(name) && (layers.has(steps.get(name) as StepDeclaration) || !YIELDING.includes(name));
+  if (isTaken || sharedKeys.includes(name)) {
     return { message: `\`${name}\` has a meaning in a step already.`, remedy: 'Rename the step.' };
   }
   if (!STEP_KINDS.includes(kind)) {
@@ -120,7 +126,7 @@ function locate(node: ScalarNode, report: Report): string | undefined {
   return undefined;
 }
 
-async function load(path: string, into: Extensions): Promise<Problem[]> {
+async function load(path: string, layer: number, into: Extensions): Promise<Problem[]> {
   let declared: unknown;
   try {
     // Node keeps a module by its URL, and a reload must see the file as it is now.
@@ -135,17 +141,21 @@ async function load(path: string, into: Extensions): Promise<Problem[]> {
   }
   const all = [declared ?? []].flat();
   if (all.length === 0) return [{ message: 'The module declares nothing.', remedy: FORM }];
-  return all.flatMap((each) => add(each, into) ?? []);
+  return all.flatMap((each) => {
+    const problem = add(each, into);
+    if (!problem) into.layers.set(each as StepDeclaration, layer);
+    return problem ?? [];
+  });
 }
 
 /** The built-in steps, and what the project's modules add. This runs the modules. */
 export async function loadExtensions(project: Project, report: Report): Promise<Extensions> {
   const steps = new Map(builtInSteps.map((step) => [step.name, step]));
-  const extensions: Extensions = { steps, functions: [], complete: true };
+  const extensions: Extensions = { steps, functions: [], layers: new Map(), complete: true };
   const loaded = new Set<string>();
   for (const node of project.modules) {
     const path = locate(node, report);
-    const problems = path && !loaded.has(path) ? await load(path, extensions) : [];
+    const problems = path && !loaded.has(path) ? await load(path, node.layer, extensions) : [];
     for (const problem of problems) report({ at: node.at, code: 'bad-module', ...problem });
     if (path) loaded.add(path);
     if (!path || problems.length > 0) extensions.complete = false;

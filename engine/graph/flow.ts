@@ -2,6 +2,7 @@ import { builtInSources } from '../components/sources/index.ts';
 import * as option from '../kit/options.ts';
 import type { SourcePlan } from '../kit/source.ts';
 import { activationFields } from '../language/options/activation.ts';
+import { parameters } from '../language/options/assignments.ts';
 import { attempt } from '../language/options/reader.ts';
 import { child } from '../language/yaml/node.ts';
 import type { FlowPlan } from './graph.ts';
@@ -24,12 +25,18 @@ const from = option
   )
   .refine((written, place) => written[option.exactlyOne(Object.keys(written), place)]);
 
-export const flowOptions = option.object('A source, and the steps that its messages pass.', {
-  ...activationFields,
-  description: option.text('What the flow is for.').optional(),
-  from: from.optional(),
-  steps: option.steps('What happens to each message, in order.'),
-});
+export const flowOptions = option
+  .object('A source, and the steps that its messages pass.', {
+    ...activationFields,
+    description: option.text('What the flow is for.').optional(),
+    from: from.optional(),
+    params: parameters('Variables that a `call` must give, under `with`.').optional(),
+    steps: option.steps('What happens to each message, in order.'),
+  })
+  .refine((read, place) => {
+    option.exclude('from', ['params'], place);
+    return read;
+  });
 
 export function readFlow({ reader, links }: Reading): FlowPlan {
   const { name, at, active, node } = reader.component;
@@ -42,6 +49,7 @@ export function readFlow({ reader, links }: Reading): FlowPlan {
     description: read?.description,
     from: written && (written.kind === 'map' ? [...written.entries.keys()].join() : ''),
     source: read?.from,
+    params: read?.params,
     steps: read?.steps ?? [],
     links,
     sound: read !== undefined,

@@ -12,6 +12,8 @@ export type PlacedLink = Link & {
   readonly at: Position;
   /** Whether it stands inside a `transaction` of its own flow. */
   readonly inTransaction: boolean;
+  /** Whether it stands among steps that run on a copy of the message. */
+  readonly onCopy: boolean;
 };
 
 export interface FlowPlan {
@@ -25,6 +27,8 @@ export interface FlowPlan {
   /** The type of its source, as written. A flow without one is reached by `call` or `route`. */
   readonly from?: string;
   readonly source?: SourcePlan;
+  /** The variables that a caller must give. Absent if there are none, or they cannot be read. */
+  readonly params?: readonly string[];
   readonly steps: readonly StepPlan[];
   readonly links: readonly PlacedLink[];
   /** False if part of it could not be read, so that some of its links may be unknown. */

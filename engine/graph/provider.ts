@@ -54,6 +54,7 @@ function readSchemas({ providerSchema }: Project, start: StartReading): Schemas 
     name: 'providerSchema',
     at,
     node: nodeOf({}, at) as MapNode,
+    layer: 0,
     active: true,
     bodiless: false,
     reason: '',

@@ -28,14 +28,18 @@ export const sharedKeys = Object.keys(stepKeys.parts.fields ?? {});
 
 /** What other engines call our steps. */
 const foreignNames: Readonly<Record<string, readonly string[]>> = {
-  route: ['if', 'switch', 'choice', 'branch', 'case'],
+  route: ['switch', 'choice', 'branch', 'case'],
+  let: ['var', 'vars', 'const', 'variables', 'setVariable'],
   transform: ['map', 'mapping', 'bloblang', 'remap', 'setBody'],
   enrich: ['set', 'setHeader', 'change'],
   send: ['to', 'publish', 'emit', 'output', 'queue'],
   http: ['request', 'fetch', 'rest', 'get', 'post'],
-  respond: ['reply', 'response', 'return'],
+  respond: ['reply', 'response'],
   forEach: ['loop', 'for', 'each'],
 };
+
+const isOption = ({ options }: StepDeclaration, key: string) =>
+  Object.hasOwn(options.parts.fields ?? {}, key);
 
 /** Reads the lists of steps of one flow, giving each step an id that is unique in it. */
 export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
@@ -65,10 +69,11 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
     const declaration = declarationOf(item, reader);
     const { name: type, options: optionsOfType } = declaration;
     const others = otherSteps(item, declaration, reader);
-    const fields = { ...stepKeys.parts.fields, [type]: optionsOfType };
+    const own = declaration.inline ? optionsOfType.parts.fields : { [type]: optionsOfType };
+    const fields = { ...stepKeys.parts.fields, ...own };
     const { map: node, sound } = settleKeys(without(item, others), fields, reader.report);
 
-    const shared = attempt(() => stepKeys.read(without(node, [type]), reader));
+    const shared = attempt(() => stepKeys.read(without(node, Object.keys(own ?? {})), reader));
     if (shared?.name) claimName(shared.name, child(node, 'name'), reader);
     const id = identify(shared?.name ?? type);
     for (const need of declaration.needs ?? [])
@@ -76,7 +81,7 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
     if (shared?.retry)
       reader.link({ kind: 'needs', step: 'retry', need: 'no-transaction' }, node.at);
 
-    const body = child(node, type) as Node;
+    const body = declaration.inline ? without(node, sharedKeys) : (child(node, type) as Node);
     if (isEmpty(body) && !sound) throw new Refused();
     const options = optionsOfType.read(body, reader);
     if (!shared || !sound || others.length > 0) throw new Refused();
@@ -91,6 +96,7 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
 
   function stepMap(node: Node, reader: Reader): MapNode {
     if (node.kind === 'map') return node;
+    reader.variables.doubt();
     const word = (node.kind === 'scalar' && /^\w+/.exec(textOf(node))?.[0]) || '';
     return reader.refuse({
       at: node.at,
@@ -104,8 +110,13 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
 
   function declarationOf(node: MapNode, reader: Reader): StepDeclaration {
     const keys = [...node.entries].filter(([key]) => !sharedKeys.includes(key));
-    const declaration = keys.map(([key]) => declarations.get(key)).find(Boolean);
+    const found = keys.flatMap(([key]) => declarations.get(key) ?? []);
+    // An `if` without its branches, beside another step, is meant as that step's condition.
+    const isLone = (step: StepDeclaration) =>
+      step.inline && !keys.some(([key]) => key !== step.name && isOption(step, key));
+    const declaration = found.find((step) => !isLone(step)) ?? found[0];
     if (declaration) return declaration;
+    reader.variables.doubt();
     const [first] = keys;
     if (!first) {
       return reader.refuse({
@@ -116,6 +127,15 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
       });
     }
     const [key, { keyAt, value }] = first;
+    const owner = [...declarations.values()].find((step) => step.inline && isOption(step, key));
+    if (owner) {
+      return reader.refuse({
+        at: keyAt,
+        code: 'unknown-key',
+        message: `\`${key}\` belongs to \`${owner.name}\`, and this item has none.`,
+        remedy: `Write it in line with \`${owner.name}\`, with no \`-\` before it.`,
+      });
+    }
     const tagged = key === 'type' && value.kind === 'scalar' ? textOf(value) : undefined;
     const ours = Object.keys(foreignNames).find((name) => foreignNames[name]?.includes(key));
     let remedy = didYouMean(ours ?? key, declarations.keys(), 'steps');
@@ -126,21 +146,26 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
 
   /** Reports and names the further steps in an item that should hold one. */
   function otherSteps(node: MapNode, step: StepDeclaration, reader: Reader): string[] {
-    const isOption = (key: string) => Object.hasOwn(step.options.parts.fields ?? {}, key);
     const others = [...node.entries].filter(
-      ([key]) => key !== step.name && declarations.has(key) && !isOption(key),
+      ([key]) => key !== step.name && declarations.has(key) && !isOption(step, key),
     );
     for (const [key, { keyAt }] of others) {
       reader.report({
         at: keyAt,
         code: 'conflicting-keys',
         message: `\`${step.name}\` and \`${key}\` are two steps in one item.`,
-        remedy: `Put \`- \` before \`${key}\`.`,
+        remedy:
+          key === 'if'
+            ? `For a condition on \`${step.name}\`, write \`when\`.`
+            : `Put \`- \` before \`${key}\`.`,
       });
+      reader.variables.doubt();
     }
     return others.map(([key]) => key);
   }
 
   return (node: Node, reader: Reader): StepPlan[] =>
-    readAll(expectKind('list', node, reader).items, (item) => readStep(item, reader));
+    readAll(expectKind('list', node, reader).items, (item) =>
+      reader.variables.step(() => readStep(item, reader)),
+    );
 }

@@ -2,7 +2,14 @@ import { Share } from '../core/budget.ts';
 import { describeError, type Failure, type Origin, toFailure } from '../core/failure.ts';
 import { inFlight } from '../core/in-flight.ts';
 import { giveWay, sliceIsOver } from '../core/time-slice.ts';
-import { type Done, type Exchange, type Handler, type Next, visit } from './exchange.ts';
+import {
+  type Done,
+  type Exchange,
+  type Handler,
+  type Next,
+  NO_VARIABLES,
+  visit,
+} from './exchange.ts';
 
 /** Parts under way at once: enough to fill batches, and bounded however long the list is. */
 const MAX_AT_ONCE = 1000;
@@ -106,12 +113,21 @@ export async function proceed({ outputs, failure }: Gathered, next: Next): Promi
   if (failure) throw failure;
 }
 
-/** Runs another flow as part of this step, noting in the trail how it was reached. */
-export function descend(flow: Handler, origin: Origin, exchange: Exchange, next: Next): Done {
-  const { trail } = exchange;
+/** Runs another flow as part of this step, with variables of its own, and notes the way in the trail. */
+export function descend(
+  flow: Handler,
+  origin: Origin,
+  exchange: Exchange,
+  next: Next,
+  parameters = NO_VARIABLES,
+): Done {
+  const { trail, vars } = exchange;
+  exchange.vars = parameters;
   exchange.trail = visit(exchange, origin);
   return flow(exchange, (output) => {
     output.trail = trail;
+    output.vars = vars;
+    output.returned = false;
     return next(output);
   });
 }

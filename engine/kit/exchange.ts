@@ -28,11 +28,14 @@ export interface Delivery {
 
 /**
  * A message on its way through a flow, and the scope of its expressions. It belongs to one chain
- * of steps, which replaces `payload` and `headers` and never changes what is inside them.
+ * of steps, which replaces `payload`, `headers` and `vars` and never changes what is inside them.
  */
 export interface Exchange extends Scope, Message {
   payload: Value;
   headers: ValueMap;
+  vars: ValueMap;
+  /** A `return` has ended its flow, so it skips the steps that are left. */
+  returned: boolean;
   request: ValueMap | null;
   error: ValueMap | null;
   /** The calls and loops that led here, which tell two visits to one step apart. */
@@ -52,6 +55,8 @@ export type Next = (exchange: Exchange) => Done;
 
 export type Handler = (exchange: Exchange, next: Next) => Done;
 
+export const NO_VARIABLES: ValueMap = Object.freeze({});
+
 export const end: Next = () => {};
 
 /** A copy that can go its own way. Spelled out so that every exchange has one shape in V8. */
@@ -61,6 +66,8 @@ export function fork(exchange: Exchange, id = exchange.id): Exchange {
     timestamp: exchange.timestamp,
     payload: exchange.payload,
     headers: exchange.headers,
+    vars: exchange.vars,
+    returned: exchange.returned,
     request: exchange.request,
     error: exchange.error,
     attempt: exchange.attempt,

@@ -1,10 +1,10 @@
 import { Option } from '../language/options/option.ts';
-import type { Reader } from '../language/options/reader.ts';
+import type { Inside, Reader } from '../language/options/reader.ts';
 import type { StepPlan } from './step.ts';
 
 export * from '../language/options/index.ts';
 
-export function steps(description: string, inside?: 'transaction'): Option<readonly StepPlan[]> {
+export function steps(description: string, inside?: Inside): Option<readonly StepPlan[]> {
   return new Option({
     label: 'steps',
     schema: { description, type: 'array', items: { $ref: '#/definitions/step' } },

@@ -3,6 +3,7 @@ import type { ValueMap } from '../core/value.ts';
 import type { Option } from '../language/options/option.ts';
 import type { Route } from '../platform/http-server/route.ts';
 import type { Delivery, Exchange } from './exchange.ts';
+import { NO_VARIABLES } from './exchange.ts';
 import type { Services } from './services.ts';
 import type { Documented } from './step.ts';
 
@@ -72,6 +73,8 @@ export function startExchange(flow: string, message: Message, arrival: Arrival =
     timestamp: message.timestamp,
     payload: message.payload,
     headers: message.headers,
+    vars: NO_VARIABLES,
+    returned: false,
     request: arrival.request ?? null,
     error: null,
     attempt: arrival.attempt ?? 1,

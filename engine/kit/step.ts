@@ -47,6 +47,8 @@ export interface Documented {
 export interface StepDeclaration<Options = unknown> extends Documented {
   readonly kind: 'shape' | 'route' | 'guard' | 'adapter';
   readonly options: Option<Options>;
+  /** Its options stand beside its name, which is one of them, and not under it. */
+  readonly inline?: boolean;
   readonly needs?: readonly Need[];
   build(options: Options, context: StepContext): Behaviour;
 }

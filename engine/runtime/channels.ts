@@ -2,7 +2,7 @@ import { Share } from '../core/budget.ts';
 import { inFlight } from '../core/in-flight.ts';
 import type { ChannelPlan, FlowPlan } from '../graph/graph.ts';
 import { spread } from '../kit/branches.ts';
-import { type Done, type Exchange, end, fork } from '../kit/exchange.ts';
+import { type Done, type Exchange, end, fork, NO_VARIABLES } from '../kit/exchange.ts';
 import type { Services } from '../kit/services.ts';
 import type { Transaction } from '../platform/database/contract/database.ts';
 import { pack } from '../platform/queues/contract/codec.ts';
@@ -23,7 +23,11 @@ export function buildSender(
     const handlers = readers.map((reader) => services.flow(reader.name));
     return (exchange) => {
       count();
-      return spread(handlers, (handler) => handler(fork(exchange), end));
+      return spread(handlers, (handler) => {
+        const copy = fork(exchange);
+        copy.vars = NO_VARIABLES;
+        return handler(copy, end);
+      });
     };
   }
 

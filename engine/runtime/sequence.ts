@@ -26,7 +26,9 @@ export function buildSequence(
   const lastRestorable = stages.findLastIndex((stage) => stage.restore);
 
   function enter(index: number, exchange: Exchange, next: Next): Done {
-    return index > lastRestorable ? run(index, exchange, next) : resume(index, exchange, next);
+    return index > lastRestorable || exchange.returned
+      ? run(index, exchange, next)
+      : resume(index, exchange, next);
   }
 
   async function resume(index: number, exchange: Exchange, next: Next): Promise<void> {
@@ -41,7 +43,7 @@ export function buildSequence(
   }
 
   function run(from: number, exchange: Exchange, next: Next): Done {
-    for (let index = from; index < stages.length; index++) {
+    for (let index = from; index < stages.length && !exchange.returned; index++) {
       const stage = stages[index] as Stage;
       const started = performance.now();
       let pending: Done;

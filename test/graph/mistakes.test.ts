@@ -4,6 +4,7 @@ import { compile } from '../support/engine.ts';
 import expressions from './mistakes/expressions.ts';
 import graph from './mistakes/graph.ts';
 import structure from './mistakes/structure.ts';
+import variables from './mistakes/variables.ts';
 import yaml from './mistakes/yaml.ts';
 
 /** Each mistake is a project with this mark where the diagnostic must point. */
@@ -17,12 +18,18 @@ function takeMark(project) {
   return { files: { ...marked, [file]: text.replace(MARK, '') }, place };
 }
 
-describe.each(Object.entries({ yaml, structure, expressions, graph }))('%s', (_, mistakes) => {
-  test.each(mistakes)('%s gives one diagnostic, with a remedy', async (_, project, code, words) => {
-    const { files, place } = takeMark(project);
-    const { diagnostics } = await compile(files, {}, { dotenv: true });
-    expect(diagnostics.map(toJson)).toMatchObject([
-      { ...place, code, message: expect.stringContaining(words), remedy: expect.any(String) },
-    ]);
-  });
-});
+describe.each(Object.entries({ yaml, structure, expressions, variables, graph }))(
+  '%s',
+  (_, mistakes) => {
+    test.each(mistakes)(
+      '%s gives one diagnostic, with a remedy',
+      async (_, project, code, words) => {
+        const { files, place } = takeMark(project);
+        const { diagnostics } = await compile(files, {}, { dotenv: true });
+        expect(diagnostics.map(toJson)).toMatchObject([
+          { ...place, code, message: expect.stringContaining(words), remedy: expect.any(String) },
+        ]);
+      },
+    );
+  },
+);

@@ -135,14 +135,25 @@ export function compileExtraction(
   }
 
   function readBody(message: Scope): Extraction {
-    const { id, timestamp, payload, headers, request, error, attempt } = message;
+    const { id, timestamp, payload, headers, vars, request, error, attempt } = message;
     const events = findEvents(payload);
     if (!events || events.length > MAX_EVENTS) {
       return refused(events ? `The body has over ${MAX_EVENTS} events.` : eventless);
     }
     const result: Extraction = { records: [], ignored: 0, failed: 0, problems: [] };
     events.forEach((event, index) => {
-      const scope = { id, timestamp, payload, headers, request, error, attempt, event, record: {} };
+      const scope = {
+        id,
+        timestamp,
+        payload,
+        headers,
+        vars,
+        request,
+        error,
+        attempt,
+        event,
+        record: {},
+      };
       let problem: string | undefined;
       allow(STEPS_PER_EVENT);
       try {

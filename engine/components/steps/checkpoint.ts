@@ -12,7 +12,7 @@ export default defineStep({
     keep: option.duration('How long it is kept if the flow never succeeds.').default('14d'),
   }),
   details: `When a queued message comes again, after a failure, a restart or a replay, it skips the \
-earlier steps of this list and goes on with the payload and headers that it had here. Each part of \
+earlier steps of this list and goes on with the payload, headers and variables that it had here. Each part of \
 a \`split\`, item of a \`forEach\` and round of a \`repeat\` has checkpoints of its own. They are \
 sealed in the database, and removed about two minutes after the flow succeeds.
 
@@ -33,7 +33,7 @@ a checkpoint serves only the \`retry\` of an enclosing step.`,
 - http:
     method: POST
     url: https://payments.example/charges/\${{ payload.id }}
-    into: headers.charge
+    into: vars.charge
 - checkpoint: {}
 - send: { to: orders }`,
   build({ keep }, { origin, earlier, shared }) {
@@ -48,6 +48,7 @@ a checkpoint serves only the \`retry\` of an enclosing step.`,
         if (!saved) return false;
         exchange.payload = saved.payload;
         exchange.headers = saved.headers;
+        exchange.vars = saved.vars;
         return true;
       },
     };

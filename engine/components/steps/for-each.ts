@@ -10,13 +10,15 @@ export default defineStep({
   options: option.object('Runs steps for each item of a list, then goes on with the message.', {
     each: option.items('The list.'),
     as: option.target('Where the steps find the item.').default('payload'),
-    steps: option.steps('Run on a copy of the message for each item.'),
+    steps: option.steps('Run on a copy of the message for each item.', 'copy'),
     concurrency: option
       .integer('How many items at once.', { minimum: 1, maximum: 1000 })
       .default(1),
     into: option.target('Takes the list of resulting payloads, in order.').optional(),
   }),
-  details: 'An item that fails stops no other. The message fails once all have finished.',
+  details:
+    'An item that fails stops no other. The message fails once all have finished. An item sees ' +
+    'the variables from before, and those that it sets end with it.',
   example: `
 - forEach:
     each: \${{ payload.lines }}

@@ -3,6 +3,7 @@ import aggregate from './aggregate.ts';
 import amqp from './amqp.ts';
 import call from './call.ts';
 import checkpoint from './checkpoint.ts';
+import choose from './choose.ts';
 import db from './db.ts';
 import dedupe from './dedupe.ts';
 import endpoint from './endpoint.ts';
@@ -12,6 +13,8 @@ import fail from './fail.ts';
 import filter from './filter.ts';
 import forEach from './for-each.ts';
 import http from './http.ts';
+import branch from './if.ts';
+import assign from './let.ts';
 import log from './log.ts';
 import mail from './mail.ts';
 import page from './page.ts';
@@ -20,6 +23,7 @@ import print from './print.ts';
 import render from './render.ts';
 import repeat from './repeat.ts';
 import respond from './respond.ts';
+import finish from './return.ts';
 import route from './route.ts';
 import send from './send.ts';
 import signIn from './sign-in.ts';
@@ -37,6 +41,7 @@ export const builtInSteps: readonly StepDeclaration[] = [
   amqp,
   call,
   checkpoint,
+  choose,
   db,
   dedupe,
   endpoint,
@@ -46,6 +51,8 @@ export const builtInSteps: readonly StepDeclaration[] = [
   filter,
   forEach,
   http,
+  branch,
+  assign,
   log,
   mail,
   page,
@@ -54,6 +61,7 @@ export const builtInSteps: readonly StepDeclaration[] = [
   render,
   repeat,
   respond,
+  finish,
   route,
   send,
   signIn,

@@ -46,11 +46,14 @@ const options = option
   .object('Reads text as JSON, a form or CSV.', {
     format: option.choice('What the text is.', ['json', 'form', 'csv']),
     value: option.computed('The text. It is the payload unless given.').optional(),
-    into: option.target('Takes the result.').default('payload'),
     columns: columns.optional(),
     eachRow: option
-      .steps('For CSV: run for each row, which is their payload. The result is then a report.')
+      .steps(
+        'For CSV: run for each row, which is their payload. The result is then a report.',
+        'copy',
+      )
       .optional(),
+    into: option.target('Takes the result.').default('payload'),
   })
   .refine((read, { node, refuse }) => {
     const misplaced = ['columns', 'eachRow'].find((key) => child(node, key));

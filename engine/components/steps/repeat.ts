@@ -7,21 +7,20 @@ import { defineStep } from '../../kit/step.ts';
 export default defineStep({
   name: 'repeat',
   kind: 'route',
-  options: option.object('Runs steps again and again, as for the pages of a list.', {
-    steps: option.steps('Each round gets the message that the round before left.'),
+  options: option.object('Runs steps again and again.', {
+    steps: option.steps('Each round gets the message that the round before left.', 'loop'),
     until: option.condition('Tested after each round.'),
     maxRounds: option
       .integer('The message fails if it needs more.', { minimum: 1, maximum: 10_000 })
       .default(100),
   }),
   example: `
-- enrich: { headers: { page: 0 } }
+- let: { round: 0 }
 - repeat:
     steps:
-      - enrich:
-          headers:
-            page: \${{ headers.page + 1 }}
-    until: headers.page == 3`,
+      - let:
+          round: \${{ vars.round + 1 }}
+    until: vars.round == 3`,
   build({ steps, until, maxRounds }, { origin, sequence }) {
     const body = sequence(steps);
 
@@ -44,7 +43,9 @@ export default defineStep({
       exchange.trail = `${trail}/${origin.step}[${count}]`;
       await body(exchange, (output): Promise<void> | void => {
         output.trail = trail;
-        return isDone(output) ? next(output) : round(count + 1, output, trail, next);
+        return output.returned || isDone(output)
+          ? next(output)
+          : round(count + 1, output, trail, next);
       });
     }
 

@@ -5,10 +5,11 @@ import * as option from '../../kit/options.ts';
 import { defineStep, type StepContext } from '../../kit/step.ts';
 import type { Read } from '../../language/options/option.ts';
 
-const branch = option.object('A branch.', {
-  when: option.condition('Whether a message takes this branch.'),
-  steps: option.steps('The steps of the branch.'),
-});
+const branch = (inside: 'branch' | 'copy') =>
+  option.object('A branch.', {
+    when: option.condition('Whether a message takes this branch.'),
+    steps: option.steps('The steps of the branch.', inside),
+  });
 
 const options = option
   .object('Chooses steps for each message: by a value, by the first match or by every match.', {
@@ -17,9 +18,14 @@ const options = option
     operation: option
       .operation('Runs this operation of the active provider that `by` names.')
       .optional(),
-    first: option.list('Takes the first branch whose condition holds.', branch).optional(),
+    first: option
+      .list('Takes the first branch whose condition holds.', branch('branch'))
+      .optional(),
     every: option
-      .list('Gives a copy to each branch whose condition holds. The original goes on.', branch)
+      .list(
+        'Gives a copy to each branch whose condition holds. The original goes on.',
+        branch('copy'),
+      )
       .optional(),
     default: option
       .steps('For a message that matches nothing. Without it, such a message fails.')

@@ -46,6 +46,8 @@ const parameterTypes: Readonly<Record<string, Parameter>> = {
   },
 };
 
+const asItIs: Parameter = (operand) => operand ?? null;
+
 function bytesOf(operand: Operand): Buffer | undefined {
   return operand instanceof Uint8Array ? Buffer.from(operand) : undefined;
 }
@@ -63,9 +65,12 @@ export function parseSignature(signature: string) {
 
 export function bindFunctions(declarations: readonly FunctionDeclaration[], host: Host): Functions {
   const functions = new Map<string, Overload[]>();
-  for (const { signature, build } of declarations) {
+  for (const declaration of declarations) {
+    const { signature, build } = declaration;
     const { name, types } = parseSignature(signature);
-    const parameters = types.map((type) => parameterTypes[type] as Parameter);
+    const parameters = types.map((type) =>
+      'defined' in declaration ? asItIs : (parameterTypes[type] as Parameter),
+    );
     const overload = { signature, parameters, run: build(host) as Overload['run'] };
     functions.set(name, [...(functions.get(name) ?? []), overload]);
   }
@@ -173,7 +178,10 @@ function unknownCall(node: Call, functions: Functions): SyntaxProblem {
   return new SyntaxProblem(`There is no function \`${name}\`.`, at, remedy);
 }
 
-export function compileCall(node: Call, { strict, names: { functions } }: Compiler): Evaluate {
+export function compileCall(
+  node: Call,
+  { strict, names: { functions, listener } }: Compiler,
+): Evaluate {
   const [name] = node.args;
   const isMethod = node.op === 'rcall';
   const args = node.op === 'rcall' ? [node.args[1], ...node.args[2]] : node.args[1];
@@ -186,6 +194,7 @@ export function compileCall(node: Call, { strict, names: { functions } }: Compil
   const run = isStandard
     ? standardCall(name, isMethod, args.length)
     : dispatch(name, overloads ?? []);
+  if (!isMethod) listener?.('function', name, node.start);
   const operands = args.map(strict);
   const counted = counting(name, run);
   const [only] = operands;

@@ -3,6 +3,7 @@ import { nearest } from '../../core/nearest.ts';
 import { setMember, type Value, type ValueMap } from '../../core/value.ts';
 import { spend } from '../../core/work.ts';
 import { compileCall, type Functions } from './calls.ts';
+import type { Listener } from './expression.ts';
 import { SyntaxProblem } from './expression.ts';
 import { compileMacro, STEPS_PER_ERROR } from './macros.ts';
 import {
@@ -25,6 +26,7 @@ export interface Names {
   readonly functions: Functions;
   /** Those that macros have bound. Evaluation is synchronous, so one cell serves every run. */
   readonly locals: ReadonlyMap<string, { value: Operand }>;
+  readonly listener?: Listener;
 }
 
 export interface Compiler {
@@ -82,6 +84,7 @@ export function createCompiler(names: Names): Compiler {
 
   function checkKey(holder: ASTNode, key: string, at: number): void {
     if (holder.op !== 'id' || names.locals.has(holder.args)) return;
+    if (holder.args === 'vars') names.listener?.('variable', key, at);
     const constant = holder.args === 'config' && names.constants.config;
     const known = isPlainMap(constant) ? Object.keys(constant) : knownKeys.get(holder.args);
     if (!known || known.includes(key)) return;

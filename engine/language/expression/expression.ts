@@ -7,6 +7,8 @@ export interface Scope {
   readonly timestamp: string;
   readonly payload: Value;
   readonly headers: ValueMap;
+  /** The variables of this run of the flow. */
+  readonly vars: ValueMap;
   /** The HTTP request being answered, if there is one. It never crosses a queue. */
   readonly request: ValueMap | null;
   /** The failure being handled, if there is one. */
@@ -38,13 +40,31 @@ export interface FunctionDeclaration {
   readonly build: (host: Host) => (...values: never[]) => unknown;
 }
 
+/** A function that is written in CEL. It takes its arguments as they are, unconverted. */
+export interface DefinedFunction extends FunctionDeclaration {
+  readonly defined: true;
+}
+
+/** Hears of each `vars.name` and each call in an expression, with its place in the text. */
+export type Listener = (kind: 'variable' | 'function', name: string, index: number) => void;
+
 export interface Language {
   /** The names that are the same for every message. */
   readonly constants: ValueMap;
   /** `variables` are further names that the caller promises to put into the scope. */
-  expression(source: string, variables?: readonly string[]): Expression;
+  expression(source: string, variables?: readonly string[], listener?: Listener): Expression;
   /** Refuses at once what can never be a boolean, and fails on what turns out not to be. */
-  condition(source: string, variables?: readonly string[]): Expression<boolean>;
+  condition(
+    source: string,
+    variables?: readonly string[],
+    listener?: Listener,
+  ): Expression<boolean>;
+  /** The body of a function, which sees its parameters and no message. */
+  body(
+    source: string,
+    parameters: readonly string[],
+    listener: Listener,
+  ): (...values: never[]) => unknown;
 }
 
 /** A mistake in the text of an expression, a template or a path, found while compiling it. */

@@ -4,6 +4,7 @@ import { limited, TooMuchWork } from '../../core/work.ts';
 import { bindFunctions } from './calls.ts';
 import { parseExpression } from './check.ts';
 import { createCompiler } from './compile.ts';
+import type { Listener } from './expression.ts';
 import {
   type Expression,
   type FunctionDeclaration,
@@ -14,9 +15,19 @@ import {
 } from './expression.ts';
 import { type Operand, toValue, truth, Undefined } from './operand.ts';
 
-const MESSAGE_VARIABLES = ['payload', 'headers', 'id', 'timestamp', 'attempt', 'request', 'error'];
+const MESSAGE_VARIABLES = [
+  'payload',
+  'headers',
+  'vars',
+  'id',
+  'timestamp',
+  'attempt',
+  'request',
+  'error',
+];
 /** Most expressions are like this, and have no types that could clash. */
 const PLAIN_ACCESS = /^[\w.]+$/;
+const NO_SCOPE = {} as Scope;
 const QUOTED_LENGTH = 120;
 
 export interface LanguageOptions {
@@ -33,9 +44,20 @@ export function createLanguage(options: LanguageOptions): Language {
   const { host, constants = {}, functions: declarations, variables = MESSAGE_VARIABLES } = options;
   const functions = bindFunctions(declarations, host);
 
-  function compile<T>(source: string, more: readonly string[], finish: (operand: Operand) => T) {
+  function compile<T>(
+    source: string,
+    more: readonly string[],
+    listener: Listener | undefined,
+    finish: (operand: Operand) => T,
+  ) {
     const { tree, check } = parseExpression(source, declarations);
-    const names = { variables: [...variables, ...more], constants, functions, locals: new Map() };
+    const names = {
+      variables: [...variables, ...more],
+      constants,
+      functions,
+      locals: new Map(),
+      listener,
+    };
     const evaluate = createCompiler(names).strict(tree);
     const expression: Expression<T> = (scope) => {
       try {
@@ -49,13 +71,26 @@ export function createLanguage(options: LanguageOptions): Language {
 
   return {
     constants,
-    expression(source, more = []) {
-      const { expression, check } = compile(source, more, toValue);
+    body(source, parameters, listener) {
+      const { tree, check } = parseExpression(source, declarations);
+      // It cannot call itself, and evaluation is synchronous, so one cell serves every call.
+      const cells = parameters.map((): { value: Operand } => ({ value: null }));
+      const locals = new Map(cells.map((cell, index) => [parameters[index] as string, cell]));
+      const names = { variables: [], constants, functions, locals, listener };
+      const evaluate = createCompiler(names).strict(tree);
+      check();
+      return (...operands: Operand[]) => {
+        for (const [index, cell] of cells.entries()) cell.value = operands[index];
+        return evaluate(NO_SCOPE);
+      };
+    },
+    expression(source, more = [], listener) {
+      const { expression, check } = compile(source, more, listener, toValue);
       if (!PLAIN_ACCESS.test(source)) check();
       return expression;
     },
-    condition(source, more = []) {
-      const { expression, check } = compile(source, more, truth);
+    condition(source, more = [], listener) {
+      const { expression, check } = compile(source, more, listener, truth);
       const type = check();
       if (type === 'bool' || type === 'dyn' || type.startsWith('optional')) return expression;
       const remedy = 'Compare it with something, or test it with `hasText(…)`.';

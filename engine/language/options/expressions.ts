@@ -1,5 +1,5 @@
 import { setMember, type Value, type ValueMap } from '../../core/value.ts';
-import type { Expression, Template } from '../expression/expression.ts';
+import type { Expression, Listener, Template } from '../expression/expression.ts';
 import { SyntaxProblem } from '../expression/expression.ts';
 import { textTemplate as renderText, valueTemplate } from '../expression/template.ts';
 import { compilePath } from '../jsonpath/compile.ts';
@@ -15,8 +15,9 @@ import { segmentsOf, verbatim } from './scalars.ts';
 /** Further variables, which the component promises to put into the scope. */
 type Variables = readonly string[];
 
-const ONE_BRACE_SHORT = /(?<!\$)\{\{\s*(payload|headers|config|request|error|id|timestamp|env)\b/;
-const BARE_EXPRESSION = /^(?:payload|headers|\$)(?:\.[A-Za-z_]\w*|\[\d+\])+$/;
+const ONE_BRACE_SHORT =
+  /(?<!\$)\{\{\s*(?:vars\.(\w+)|payload|headers|config|request|error|id|timestamp|env)\b/g;
+const BARE_EXPRESSION = /^(?:payload|headers|vars|\$)(?:\.[A-Za-z_]\w*|\[\d+\])+$/;
 
 function plainText(written: string) {
   const cel = written.startsWith('$') ? `payload${written.slice(1)}` : written;
@@ -38,9 +39,18 @@ function noteRequest(written: { source: string; index: number }, node: ScalarNod
   );
 }
 
+function noteVariables(node: ScalarNode, start: number, reader: Reader): Listener {
+  return (kind, name, index) => {
+    if (kind === 'variable') reader.variables.use(name, node.locate(start + index));
+  };
+}
+
 function readTemplate(node: ScalarNode, reader: Reader, variables?: Variables): Template {
   if (typeof node.value !== 'string') return [textOf(node)];
-  const slip = ONE_BRACE_SHORT.exec(node.value);
+  // Other template languages have a `vars` too, so only a variable of this flow is taken for a slip.
+  const slip = [...node.value.matchAll(ONE_BRACE_SHORT)].find(
+    ([, name]) => !name || reader.variables.has(name),
+  );
   if (slip) {
     reader.refuse({
       at: node.locate(slip.index),
@@ -59,7 +69,11 @@ function readTemplate(node: ScalarNode, reader: Reader, variables?: Variables): 
       ? segment.text
       : compiled({ node, reader, start: segment.index }, 'bad-expression', () => {
           noteRequest(segment, node, reader);
-          return reader.language.expression(segment.source, variables);
+          return reader.language.expression(
+            segment.source,
+            variables,
+            noteVariables(node, segment.index, reader),
+          );
         }),
   );
   if (unset) throw new Refused();
@@ -146,7 +160,7 @@ export function condition(description: string, variables?: Variables): Option<Ex
         refuseTemplates(node.value, () => 'Declare it under `config`, and write `config.name`.');
         noteRequest({ source: node.value, index: 0 }, node, reader);
         try {
-          return reader.language.condition(node.value, variables);
+          return reader.language.condition(node.value, variables, noteVariables(node, 0, reader));
         } catch (error) {
           throw explainStartUpCall(error, node.value);
         }

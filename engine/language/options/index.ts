@@ -1,3 +1,4 @@
+export { assignments } from './assignments.ts';
 export { exactlyOne, exclude, list, map, object, oneOrMore, variant } from './collections.ts';
 export {
   computed,

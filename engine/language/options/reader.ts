@@ -3,11 +3,18 @@ import type { Component, Project } from '../project/project.ts';
 import type { Diagnostic, Report } from '../yaml/diagnostic.ts';
 import type { Node, Position, ScalarNode } from '../yaml/node.ts';
 import { wrongType } from '../yaml/shape.ts';
+import type { Nesting, Variables } from './variables.ts';
 
 /** Something that a flow needs or claims, checked once the whole graph is known. */
 export type Link =
   | { readonly kind: 'sends' | 'reads'; readonly channel: string; readonly queueOnly?: boolean }
   | { readonly kind: 'calls'; readonly flow: string }
+  /** What a call passes, beside its `calls`. */
+  | {
+      readonly kind: 'passes';
+      readonly flow: string;
+      readonly names: ReadonlyMap<string, Position>;
+    }
   /** A router that can reach this operation of any provider. */
   | { readonly kind: 'routes'; readonly operation: string }
   | { readonly kind: 'serves'; readonly method: string; readonly path: string }
@@ -17,8 +24,12 @@ export type Link =
 /**
  * - `no-transaction`: a rollback cannot undo it, or it waits.
  * - `request`: it works on the HTTP request being answered.
+ * - `whole-message`: it would have no effect on a copy, such as an item of `forEach`.
  */
-export type Need = 'no-transaction' | 'request';
+export type Need = 'no-transaction' | 'request' | 'whole-message';
+
+/** How a list of steps runs. A `transaction` is a branch. */
+export type Inside = Nesting | 'transaction';
 
 /** What an option can ask while it is being read. What a `Step` is, the kit says. */
 export interface Reader<Step = unknown> {
@@ -27,10 +38,11 @@ export interface Reader<Step = unknown> {
   readonly component: Component;
   readonly language: Language;
   readonly report: Report;
+  readonly variables: Variables;
   /** Reports an error and gives up on the option being read. */
   refuse(diagnostic: Diagnostic): never;
   link(link: Link, at: Position): void;
-  steps(node: Node, inside?: 'transaction'): Step[];
+  steps(node: Node, inside?: Inside): Step[];
 }
 
 /** Unwinds from an option that cannot be used. The reason has been reported, if there is one. */

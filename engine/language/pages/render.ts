@@ -4,7 +4,7 @@ import type { Place } from '../options/option.ts';
 import type { PageTemplate } from './template.ts';
 
 export const templateDetails =
-  'A template sees `payload`, `headers`, `request`, `config`, `providers` and the keys of `data`. ' +
+  'A template sees `payload`, `headers`, `vars`, `request`, `config`, `providers` and the keys of `data`. ' +
   'It can use `layout` and `render` on files beside it. Times are shown in UTC.';
 
 /** For a `refine` on options that have `templateFields`: adds the function that renders. */
@@ -16,8 +16,15 @@ export function withRenderer<T extends { template: PageTemplate; data: Expressio
   return {
     ...read,
     render(scope) {
-      const { payload, headers, request } = scope;
-      return read.template.render({ ...constants, payload, headers, request, ...read.data(scope) });
+      const { payload, headers, vars, request } = scope;
+      return read.template.render({
+        ...constants,
+        payload,
+        headers,
+        vars,
+        request,
+        ...read.data(scope),
+      });
     },
   };
 }

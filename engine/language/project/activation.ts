@@ -132,7 +132,7 @@ function toComponents(inputs: Inputs, { verdicts }: Decisions, report: Report): 
   }
   const config = Object.fromEntries(shared);
   return inputs.definitions.map((definition) => {
-    const { kind, name, at, node, bodiless } = definition;
+    const { kind, name, at, node, layer, bodiless } = definition;
     const { holds: active, reason } = verdicts.get(definition) ?? undecidable;
     return {
       kind,
@@ -140,6 +140,7 @@ function toComponents(inputs: Inputs, { verdicts }: Decisions, report: Report): 
       at,
       node,
       active,
+      layer,
       bodiless,
       reason,
       config: own.get(definition) ?? config,

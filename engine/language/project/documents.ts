@@ -46,6 +46,7 @@ export interface Contents {
   readonly layer: number;
   readonly definitions: Definition[];
   readonly conditions: Statement[];
+  readonly functions: Statement[];
   readonly defaultProfile: Statement<TextNode>[];
   readonly extends: Statement<TextNode>[];
   readonly providerSchema: Statement[];
@@ -54,7 +55,7 @@ export interface Contents {
 
 export function emptyContents(layer: number): Contents {
   const statements = { conditions: [], defaultProfile: [], extends: [], providerSchema: [] };
-  return { layer, definitions: [], modules: [], ...statements };
+  return { layer, definitions: [], functions: [], modules: [], ...statements };
 }
 
 function readProviderConfig(provider: MapNode, report: Report): Map<string, ConfigEntry> {
@@ -149,6 +150,9 @@ function readStatements(document: MapNode, contents: Contents, report: Report): 
   for (const [name, { keyAt: at, value: node }] of readSection(document, 'conditions', report)) {
     checkName('condition', name, at, report);
     contents.conditions.push({ name, at, node });
+  }
+  for (const [name, { keyAt: at, value: node }] of readSection(document, 'functions', report)) {
+    contents.functions.push({ name, at, node });
   }
   for (const [name, { keyAt: at, value: node }] of document.entries) {
     if (name === 'defaultProfile' || name === 'extends') {

@@ -120,7 +120,11 @@ export function readProject(
     profiles,
     components,
     providerSchema,
-    modules: beneathFirst.flatMap((layer) => layer.modules),
+    modules: beneathFirst.flatMap(({ modules, layer }) =>
+      modules.map((node) => ({ ...node, layer })),
+    ),
+    functions: layers.map((layer) => layer.functions),
+    config: components.find(({ kind }) => kind !== 'provider')?.config ?? {},
     migrationFolders: beneathFirst.flatMap((layer) => layer.migrationFolders),
     roots: [...new Set(layers.map((layer) => layer.root))],
     complete: complete && allDecided,

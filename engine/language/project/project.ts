@@ -13,6 +13,8 @@ export interface Component {
   readonly at: Position;
   /** As written, `when` and `override` included. */
   readonly node: MapNode;
+  /** 0 is the project itself, 1 what it extends, and so on. */
+  readonly layer: number;
   readonly active: boolean;
   /** An override that holds only `when`. It can switch another off, and is never active itself. */
   readonly bodiless: boolean;
@@ -33,7 +35,11 @@ export interface Project {
   /** What the project needs of its providers. */
   readonly providerSchema: Node | undefined;
   /** Modules that add steps and functions, each relative to the file that names it. */
-  readonly modules: readonly ScalarNode[];
+  readonly modules: readonly (ScalarNode & { readonly layer: number })[];
+  /** What stands under `functions`, for each layer. A `name` is the whole key. */
+  readonly functions: readonly (readonly { name: string; at: Position; node: Node }[])[];
+  /** What flows and functions see as `config`. */
+  readonly config: Component['config'];
   /** Absolute paths of the `migrations` folders, those of an extended project first. */
   readonly migrationFolders: readonly string[];
   /** Absolute paths of the project's folder, then of those it extends. */

@@ -1,5 +1,7 @@
 /** JSON Schemas of the keys that the loader interprets. The lists of allowed keys come from here. */
 
+export const FUNCTION_HEAD = /^([A-Za-z_]\w*)\(\s*((?:[A-Za-z_]\w*\s*(?:,\s*(?!\))|(?=\))))*)\)$/;
+
 export const nameSchema = {
   type: 'string',
   pattern: '^[A-Za-z0-9][A-Za-z0-9._-]*$',
@@ -71,6 +73,12 @@ export const projectProperties = {
     description: "Conditions that are written once, and used as `condition('name')`.",
     propertyNames: nameSchema,
     additionalProperties: { type: ['string', 'boolean'] },
+  },
+  functions: {
+    type: 'object',
+    description: 'Functions in bare CEL, written as `name(parameter, …): expression`.',
+    propertyNames: { pattern: FUNCTION_HEAD.source },
+    additionalProperties: { type: ['string', 'number', 'boolean'] },
   },
   defaultProfile: {
     ...nameSchema,

@@ -67,3 +67,7 @@ export function plain(node: Node): Value {
   for (const [key, entry] of node.entries) setMember(map, key, plain(entry.value));
   return map;
 }
+
+export function keysOf(node: Node | undefined): [string, Position][] {
+  return node?.kind === 'map' ? [...node.entries].map(([key, { keyAt }]) => [key, keyAt]) : [];
+}

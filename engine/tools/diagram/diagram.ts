@@ -9,7 +9,7 @@ export interface DiagramNode {
   readonly name: string;
   /** A flow's source or `sub-flow`, a channel's type, or else `provider`. */
   readonly type: string;
-  /** One line under the name: a route, a channel's type or a provider's operations. */
+  /** One line under the name: a route, parameters, a channel's type or a provider's operations. */
   readonly detail: string;
 }
 
@@ -29,13 +29,18 @@ function node(kind: NodeKind, name: string, type: string, detail: string): Diagr
   return { id: `${kind}:${name}`, kind, name, type, detail };
 }
 
-function flowNode({ name, from, links }: FlowPlan): DiagramNode {
+function flowNode({ name, from, params, links }: FlowPlan): DiagramNode {
   const routes = links.filter((link) => link.kind === 'serves');
   const methods = routes.map(({ method }) => method);
   const named = methods.filter((method) => method !== 'HEAD' || !methods.includes('GET'));
   const route = routes[0] && `${named.join(',')} ${routes[0].path}`;
   const source = from === undefined || from === 'channel' ? '' : `on ${from}`;
-  return node('flow', name, from ?? 'sub-flow', route ?? source);
+  return node(
+    'flow',
+    name,
+    from ?? 'sub-flow',
+    route ?? (params ? `with ${params.join(', ')}` : source),
+  );
 }
 
 function channelNode(channel: ChannelPlan): DiagramNode {

@@ -18,15 +18,23 @@ import { hoistRepeats } from './hoist.ts';
 
 const propertiesOf = (schema: Schema) => schema.properties as Record<string, Schema>;
 
-function stepSchema(steps: Iterable<StepDeclaration>): Schema {
-  const types = [...steps].map(({ name, details, options: { parts } }) => {
+function stepSchema(steps: readonly StepDeclaration[]): Schema {
+  const types = steps.flatMap(({ name, details, inline, options: { parts } }) => {
     const description = [parts.schema.description, details].filter(Boolean).join('\n\n');
-    return [name, { ...parts.schema, description }];
+    const keys = inline ? propertiesOf(parts.schema) : { [name]: parts.schema };
+    return Object.entries({ ...keys, [name]: { ...keys[name], description } });
   });
+  const needs = steps.flatMap(({ name, inline, options: { parts } }) =>
+    Object.keys((inline && parts.fields) || {}).map((key) => [
+      key,
+      key === name ? parts.schema.required : [name],
+    ]),
+  );
   return {
     type: 'object',
     description: 'One step: its type as a key, and perhaps `name`, `when` or `retry` beside it.',
     properties: { ...Object.fromEntries(types), ...propertiesOf(stepKeys.parts.schema) },
+    dependencies: Object.fromEntries(needs),
     minProperties: 1,
     additionalProperties: false,
   };
@@ -77,7 +85,7 @@ export function editorSchemas(
 ): Map<string, string> {
   const shared = {
     patternProperties: { '^x-': { description: 'Holds anchors. The engine does not read it.' } },
-    definitions: { step: stepSchema(steps) },
+    definitions: { step: stepSchema([...steps]) },
   };
   const flows = {
     flows: section('Flows, by name.', flowOptions.parts.schema),

@@ -5,10 +5,9 @@ import type { Language } from '../../language/expression/expression.ts';
 import { type ReadFields, without } from '../../language/options/collections.ts';
 import { Option, type Place, type Read } from '../../language/options/option.ts';
 import { expectKind, type Reader, readAll } from '../../language/options/reader.ts';
-import { child, type Node, plain, textOf } from '../../language/yaml/node.ts';
+import { child, keysOf, type Node, plain, textOf } from '../../language/yaml/node.ts';
 import { expectations } from './expectations.ts';
 import { inputFields } from './inputs.ts';
-import { keysOf } from './names.ts';
 import { observedNames } from './observed.ts';
 import { standIn } from './stand-ins.ts';
 

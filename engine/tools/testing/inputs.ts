@@ -2,11 +2,13 @@ import { tickMessage } from '../../components/sources/schedule.ts';
 import { toFailure } from '../../core/failure.ts';
 import { createMessage } from '../../core/message.ts';
 import { stringifyForm } from '../../formats/form.ts';
+import { checkArguments } from '../../graph/check-calls.ts';
 import { type Done, type Exchange, end } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { startExchange } from '../../kit/source.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import type { ReadFields } from '../../language/options/collections.ts';
+import { child, keysOf } from '../../language/yaml/node.ts';
 import { contentFields, contentOf } from './body.ts';
 import { nameOf, type TestReader } from './names.ts';
 import { failureValue } from './observed.ts';
@@ -69,16 +71,22 @@ const send = option
 const call = option
   .object("A message for the steps of a flow, or of a provider's operation.", {
     flow: nameOf('flow', 'The flow, or `provider/operation`.'),
+    with: option.valueMap('A value for each of its `params`.').default({}),
     ...messageFields,
   })
-  .refine(
-    (read): Input =>
-      (sandbox, scope) => {
-        sandbox.watched = read.flow;
-        const run = sandbox.services.flow(read.flow);
-        return inject(read.flow, read, sandbox, scope, (exchange) => run(exchange, end));
-      },
-  );
+  .refine((read, { node, reader }): Input => {
+    const called = (reader as TestReader).graph?.flows.get(read.flow);
+    if (called)
+      checkArguments(called, new Map(keysOf(child(node, 'with'))), node.at, reader.report);
+    return (sandbox, scope) => {
+      sandbox.watched = read.flow;
+      const run = sandbox.services.flow(read.flow);
+      return inject(read.flow, read, sandbox, scope, (exchange) => {
+        exchange.vars = read.with(scope);
+        return run(exchange, end);
+      });
+    };
+  });
 
 const tick = nameOf('flow', 'Fires the `schedule` or `start` source of this flow once.').refine(
   (flow, { reader, refuse }): Input => {

@@ -4,7 +4,8 @@ import type { Option } from '../../language/options/option.ts';
 import { type Reader, readAll } from '../../language/options/reader.ts';
 import type { ComponentKind } from '../../language/project/project.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
-import type { Node, Position } from '../../language/yaml/node.ts';
+import type { Position } from '../../language/yaml/node.ts';
+import { keysOf } from '../../language/yaml/node.ts';
 
 /** Test files are read against the graph that their settings give. */
 export interface TestReader extends Reader {
@@ -68,10 +69,6 @@ export function nameOf(kind: Kind, description: string, need: Need = 'active'): 
       return name;
     })
     .labelled(kind);
-}
-
-export function keysOf(node: Node): [string, Position][] {
-  return node.kind === 'map' ? [...node.entries].map(([key, { keyAt }]) => [key, keyAt]) : [];
 }
 
 export function byChannel<T>(description: string, item: Option<T>, need: Need = 'active') {

@@ -4,10 +4,9 @@ import * as option from '../../kit/options.ts';
 import type { Expression, Scope } from '../../language/expression/expression.ts';
 import type { ReadFields } from '../../language/options/collections.ts';
 import type { Place, Read } from '../../language/options/option.ts';
-import { child } from '../../language/yaml/node.ts';
+import { child, keysOf } from '../../language/yaml/node.ts';
 import { contentFields, contentOf, textOf } from './body.ts';
 import * as expected from './expected.ts';
-import { keysOf } from './names.ts';
 import { bodyValue, type Observed } from './observed.ts';
 import { type Difference, fewest, fits, type Pattern, show } from './pattern.ts';
 

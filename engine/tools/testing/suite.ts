@@ -1,11 +1,11 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { builtInFunctions } from '../../components/functions/index.ts';
 import { compileProject } from '../../graph/compile.ts';
 import { loadExtensions } from '../../graph/extensions.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { loadProject } from '../../graph/load.ts';
 import { startReading } from '../../graph/reading.ts';
+import { vocabularies } from '../../graph/vocabulary.ts';
 import type { Host, Language } from '../../language/expression/expression.ts';
 import { createLanguage } from '../../language/expression/language.ts';
 import { nodeOf } from '../../language/options/option.ts';
@@ -71,7 +71,7 @@ function apart(document: Node): { document: Node; test: Node }[] {
 
 function readerFor(project: Project, language: Language, at: Position, report: Report) {
   const node = { kind: 'map', at, entries: new Map() } as const;
-  const standing = { active: true, bodiless: false, reason: '', config: {} };
+  const standing = { layer: 0, active: true, bodiless: false, reason: '', config: {} };
   const component = { kind: 'flow', name: 'test', at, node, ...standing } as const;
   return startReading(component, language, { project, steps: new Map(), report }).reader;
 }
@@ -90,12 +90,13 @@ export async function* runTests(
   const load = (environment = {}, profiles = filter.profiles) =>
     loadProject(directory, { environment, profiles, dotenv: false });
   const bare = load();
-  const { functions } = await loadExtensions(bare, () => {});
-  const language = createLanguage({
-    host,
-    functions: [...builtInFunctions, ...functions],
-    variables: [],
-  });
+  const extensions = await loadExtensions(bare, () => {});
+  function languageFor(project: Project): Language {
+    const { functions } = vocabularies(project, extensions, host, () => {})(0);
+    return createLanguage({ host, functions, variables: [] });
+  }
+  const language = languageFor(bare);
+  const languages = new WeakMap<Graph, Language>();
   const graphs = new Map<string, Graph>();
 
   async function graphFor(document: Node, test: Node): Promise<Graph> {
@@ -114,6 +115,7 @@ export async function* runTests(
     const key = JSON.stringify([environment, active]);
     const graph = graphs.get(key) ?? (await compileProject(load(environment, active)));
     graphs.set(key, graph);
+    if (!languages.has(graph)) languages.set(graph, languageFor(graph.project));
     return graph;
   }
 
@@ -124,7 +126,7 @@ export async function* runTests(
     const report: Report = (diagnostic) => void diagnostics.push(diagnostic);
     // A slip in `settings` can be what broke the project, so the test is read all the same.
     const reader: TestReader = {
-      ...readerFor(graph.project, language, test.at, report),
+      ...readerFor(graph.project, languages.get(graph) ?? language, test.at, report),
       graph: sound ? graph : undefined,
     };
     const file = attempt(() => testFile.read(document, reader));

@@ -1,8 +1,32 @@
 import type { Message } from '../../../core/message.ts';
-import { arrivalOf, type Delivery, type Exchange } from '../../../kit/exchange.ts';
+import { isMap, member } from '../../../core/value.ts';
+import { arrivalOf, type Delivery, type Exchange, NO_VARIABLES } from '../../../kit/exchange.ts';
 import type { Services } from '../../../kit/services.ts';
 import { pack, unpack } from '../../../platform/queues/contract/codec.ts';
 import { openCheckpoints } from '../../../platform/state/checkpoints.ts';
+
+/** The header under which variables are saved, as `{v: 1, values, header}`. */
+const VARIABLES = 'engine-variables';
+
+type Saved = Pick<Exchange, 'payload' | 'headers' | 'vars'>;
+
+function toMessage({ id, timestamp, payload, headers, vars }: Exchange): Message {
+  // A header of that name which came with the message must not be taken for ours.
+  if (vars === NO_VARIABLES && !(VARIABLES in headers)) return { id, timestamp, payload, headers };
+  const saved = { v: 1, values: vars, header: member(headers, VARIABLES) ?? null };
+  return { id, timestamp, payload, headers: { ...headers, [VARIABLES]: saved } };
+}
+
+function fromMessage({ payload, headers: all }: Message): Saved {
+  const { [VARIABLES]: saved, ...headers } = all;
+  const [vars, header] = [member(saved, 'values'), member(saved, 'header') ?? null];
+  if (!isMap(vars)) return { payload, headers: all, vars: NO_VARIABLES };
+  return {
+    payload,
+    headers: header === null ? headers : { ...headers, [VARIABLES]: header },
+    vars,
+  };
+}
 
 /** The checkpoints of one delivery. */
 interface Ledger {
@@ -38,7 +62,7 @@ export function openLedgers(services: Services) {
   }
 
   return {
-    async find(exchange: Exchange, visit: string): Promise<Message | undefined> {
+    async find(exchange: Exchange, visit: string): Promise<Saved | undefined> {
       const ledger = ledgerOf(exchange.delivery);
       if (!ledger.loaded) {
         // A transaction holds SQLite's one connection, so it cannot wait for a load outside it.
@@ -47,7 +71,7 @@ export function openLedgers(services: Services) {
       }
       const body = ledger.bodies.size > 0 ? ledger.bodies.get(keyring.hash(visit)) : undefined;
       const { id, timestamp } = exchange;
-      return body && unpack({ id, timestamp, body, attempts: 0 }, keyring);
+      return body && fromMessage(unpack({ id, timestamp, body, attempts: 0 }, keyring));
     },
 
     async save(exchange: Exchange, place: string, keep: number): Promise<void> {
@@ -56,7 +80,7 @@ export function openLedgers(services: Services) {
       if (delivery.stream) return;
       const { key, bodies } = ledgerOf(delivery);
       const visit = keyring.hash(place);
-      const { body } = pack(exchange, { sealed: true, keyring });
+      const { body } = pack(toMessage(exchange), { sealed: true, keyring });
       if (delivery.durable) {
         await store({ delivery: key, visit, body, expires_at: now() + keep }, transaction);
       }

@@ -26,7 +26,7 @@ async function run(name: string, file: string, flags: { header?: Headers }, comm
   const used = Object.entries(given).filter(([header]) => webhook.headers.includes(header));
   const headers = { ...Object.fromEntries(used), provider: name, signed: false };
   const message = createMessage(payload, headers, Date.now());
-  const scope = { ...message, request: null, error: null, attempt: 1 };
+  const scope = { ...message, vars: {}, request: null, error: null, attempt: 1 };
   const { records, ignored, failed, problems } = webhook.extract(scope);
 
   printJson(records.map(({ record }) => record));

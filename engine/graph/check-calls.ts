@@ -1,0 +1,45 @@
+import { quoted, suggest } from '../language/yaml/advice.ts';
+import type { Report } from '../language/yaml/diagnostic.ts';
+import type { Position } from '../language/yaml/node.ts';
+import type { Checking } from './checks.ts';
+import type { FlowPlan } from './graph.ts';
+
+/** Reports how the names under a `with` differ from the flow's `params`. */
+export function checkArguments(
+  { name: flow, params = [] }: FlowPlan,
+  given: ReadonlyMap<string, Position>,
+  at: Position,
+  report: Report,
+): void {
+  const missing = params.filter((name) => !given.has(name));
+  const strays = [...given].filter(([name]) => !params.includes(name));
+  for (const [name, keyAt] of strays) {
+    const takes =
+      params.length > 0 ? `It takes ${quoted(params)}.` : 'List it under `params` there.';
+    const message = `\`${flow}\` has no parameter \`${name}\`, so it would never see this.`;
+    report({ at: keyAt, code: 'bad-call', message, remedy: suggest(name, missing, takes) });
+  }
+  // A stray name is most likely the missing one, misspelt.
+  if (missing.length <= strays.length) return;
+  report({
+    at,
+    code: 'bad-call',
+    message: `\`${flow}\` needs ${quoted(missing)}, which this call does not give.`,
+    remedy: `Write \`with: { ${params.map((name) => `${name}: …`).join(', ')} }\`.`,
+  });
+}
+
+/** An active call must fit the active definition, and an inactive one its only definition. */
+export function checkCalls({ flows, report }: Checking): void {
+  const definitions = new Map<string, FlowPlan[]>();
+  for (const flow of flows)
+    definitions.set(flow.name, [...(definitions.get(flow.name) ?? []), flow]);
+  for (const caller of flows) {
+    for (const link of caller.links) {
+      if (link.kind !== 'passes') continue;
+      const all = definitions.get(link.flow) ?? [];
+      const [called, other] = caller.active ? all.filter(({ active }) => active) : all;
+      if (called?.sound && !other) checkArguments(called, link.names, link.at, report);
+    }
+  }
+}

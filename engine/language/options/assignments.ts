@@ -1,0 +1,48 @@
+import type { Expression } from '../expression/expression.ts';
+import type { Position } from '../yaml/node.ts';
+import { list } from './collections.ts';
+import { value } from './expressions.ts';
+import { Option } from './option.ts';
+import { expectKind, type Reader, readAll } from './reader.ts';
+import { verbatim } from './scalars.ts';
+import { VARIABLE_NAME } from './variables.ts';
+
+function define(name: string, at: Position, reader: Reader): string {
+  const bare = name.replace(/^vars\./, '');
+  reader.variables.define(bare);
+  if (VARIABLE_NAME.test(name)) return name;
+  return reader.refuse({
+    at,
+    code: 'invalid-value',
+    message: 'An expression could not read a variable of this name.',
+    remedy: VARIABLE_NAME.test(bare)
+      ? `Write \`${bare}\` alone.`
+      : 'Use letters, digits and `_`, as in `netTotal`.',
+  });
+}
+
+/** Variables and their values, in the order written. */
+export function assignments(description: string): Option<(readonly [string, Expression])[]> {
+  const item = value('The value.');
+  return new Option({
+    label: 'map of value',
+    schema: { description, type: 'object', propertyNames: { pattern: VARIABLE_NAME.source } },
+    read: (node, reader) =>
+      readAll(expectKind('map', node, reader).entries, ([name, { keyAt, value: written }]) => {
+        try {
+          return [name, item.read(written, reader)] as const;
+        } finally {
+          // After its value, which cannot see it, and also if that is at fault.
+          define(name, keyAt, reader);
+        }
+      }),
+  });
+}
+
+/** The names of variables that are there from the start. */
+export function parameters(description: string): Option<readonly string[]> {
+  const name = verbatim('A name.').refine((node, { reader }) =>
+    define(node.value, node.at, reader),
+  );
+  return list(description, name.labelled('name', { pattern: VARIABLE_NAME.source }));
+}

@@ -1,0 +1,106 @@
+import { suggest } from '../yaml/advice.ts';
+import type { Report } from '../yaml/diagnostic.ts';
+import type { Position } from '../yaml/node.ts';
+
+export const VARIABLE_NAME = /^[A-Za-z_]\w*$/;
+
+/**
+ * How a list of steps runs within its step.
+ * - `branch`: on the message itself, so what it sets is seen after the step.
+ * - `copy`: on a copy, whose variables end with it.
+ * - `loop`: again and again, so it sees what its own later steps set.
+ */
+export type Nesting = 'branch' | 'copy' | 'loop';
+
+interface Use {
+  readonly name: string;
+  readonly at: Position;
+}
+
+/** Follows one flow as it is read, and reports a variable that nothing sets before its use. */
+export class Variables {
+  readonly #report: Report;
+  /** Those that may be set where the reading stands. */
+  #visible = new Set<string>();
+  /** Set by the step being read once it has run, or before steps of its own do. */
+  #pending: string[] = [];
+  /** Set in the branches of that step. */
+  #branched: string[] = [];
+  /** Uses inside a loop, of what may yet be set further down in it. */
+  #early: Use[] | undefined;
+  readonly #ended = new Set<string>();
+  #certain = true;
+
+  constructor(report: Report) {
+    this.#report = report;
+  }
+
+  /** Sets it for everything that is read from here on. */
+  define(name: string): void {
+    this.#visible.add(name);
+  }
+
+  /** Notes that the step being read puts a result there. */
+  target(name: string): void {
+    this.#pending.push(name);
+  }
+
+  /** A step could not be read, and may have set anything. */
+  doubt(): void {
+    this.#certain = false;
+  }
+
+  has(name: string): boolean {
+    return this.#visible.has(name);
+  }
+
+  use(name: string, at: Position): void {
+    if (this.#visible.has(name) || !this.#certain) return;
+    if (this.#early) {
+      this.#early.push({ name, at });
+      return;
+    }
+    const otherwise = this.#ended.has(name)
+      ? 'It is set for one item or branch alone. Hand it out with `into`, or set it earlier.'
+      : `Set it with \`let\` or \`into: vars.${name}\`, or list it under the flow's \`params\`.`;
+    this.#report({
+      at,
+      code: 'unknown-variable',
+      message: `Nothing sets \`vars.${name}\` before this, so reading it would fail.`,
+      remedy: this.#ended.has(name) ? otherwise : suggest(name, this.#visible, otherwise),
+    });
+  }
+
+  step<T>(read: () => T): T {
+    const outer = [this.#pending, this.#branched] as const;
+    this.#pending = [];
+    this.#branched = [];
+    try {
+      return read();
+    } finally {
+      for (const name of [...this.#pending, ...this.#branched]) this.#visible.add(name);
+      [this.#pending, this.#branched] = outer;
+    }
+  }
+
+  nested<T>(nesting: Nesting, read: () => T): T {
+    const [before, early] = [this.#visible, this.#early];
+    this.#visible = new Set([...before, ...this.#pending]);
+    if (nesting === 'copy') this.#pending = [];
+    if (nesting === 'loop') this.#early = [];
+    try {
+      return read();
+    } finally {
+      const added = [...this.#visible].filter((name) => !before.has(name));
+      for (const name of added) this.#ended.add(name);
+      if (nesting === 'branch') this.#branched.push(...added);
+      if (nesting === 'loop') {
+        const waiting = this.#early ?? [];
+        this.#early = early;
+        for (const { name, at } of waiting) this.use(name, at);
+      } else {
+        this.#visible = before;
+      }
+    }
+  }
+}

@@ -1,0 +1,122 @@
+import { orderByDependency } from '../../core/circles.ts';
+import {
+  type DefinedFunction,
+  type FunctionDeclaration,
+  type Host,
+  type Language,
+  SyntaxProblem,
+} from '../expression/expression.ts';
+import { createLanguage } from '../expression/language.ts';
+import { macroNames } from '../expression/macros.ts';
+import { standardFunctions } from '../expression/standard.ts';
+import type { Report } from '../yaml/diagnostic.ts';
+import { where } from '../yaml/format.ts';
+import { isEmpty, type Position, textOf } from '../yaml/node.ts';
+import { wrongType } from '../yaml/shape.ts';
+import { refuseTemplates } from './condition-syntax.ts';
+import type { Statement } from './documents.ts';
+import type { Project } from './project.ts';
+import { FUNCTION_HEAD } from './schemas.ts';
+
+interface Surroundings {
+  readonly host: Host;
+  readonly config: Project['config'];
+  /** The functions of the same project's modules. */
+  readonly taken: readonly string[];
+  readonly report: Report;
+}
+
+interface Definition extends Statement {
+  readonly parameters: readonly string[];
+  readonly calls: { readonly from: string; readonly to: string; readonly at: Position }[];
+  run?: ReturnType<Language['body']>;
+}
+
+const isCels = (name: string) =>
+  macroNames.functions.includes(name) ||
+  standardFunctions.some((each) => !each.isMethod && each.name === name);
+
+function readHeads(written: readonly Statement[], { taken, report }: Surroundings) {
+  const definitions = new Map<string, Definition>();
+  for (const { name: head, at, node } of written) {
+    const [, name, list = ''] = FUNCTION_HEAD.exec(head) ?? [];
+    const parameters: string[] = list.match(/\w+/g) ?? [];
+    const earlier = name && definitions.get(name);
+    if (!name || new Set(parameters).size < parameters.length) {
+      const message = 'This is not a name with parameters that differ.';
+      report({ at, code: 'invalid-value', message, remedy: 'Write it like `gross(net, rate)`.' });
+    } else if (earlier || taken.includes(name) || isCels(name)) {
+      const place = earlier ? `at ${where(earlier.at)}` : isCels(name) ? 'in CEL' : 'in a module';
+      const message = `There is a function \`${name}\` already, ${place}.`;
+      report({ at, code: 'duplicate-name', message, remedy: 'Rename this one.' });
+    } else {
+      definitions.set(name, { name, at, node, parameters, calls: [] });
+    }
+  }
+  return [...definitions.values()];
+}
+
+function declare(definition: Definition): DefinedFunction {
+  const { name, parameters } = definition;
+  return {
+    defined: true,
+    signature: `${name}(${parameters.map(() => 'dyn').join(', ')}): dyn`,
+    description: '',
+    example: '',
+    // Bodies are compiled once every name is known, so that their order means nothing.
+    build:
+      () =>
+      (...values) =>
+        definition.run?.(...values),
+  };
+}
+
+function compile(definition: Definition, language: Language, report: Report): void {
+  const { name: from, node, parameters, calls } = definition;
+  if (node.kind !== 'scalar' || isEmpty(node)) {
+    report(
+      wrongType(node, ['string'], 'Write one expression. If it starts with `{` or `[`, quote it.'),
+    );
+    return;
+  }
+  try {
+    refuseTemplates(textOf(node), () => 'Declare it under `config`, and write `config.name`.');
+    definition.run = language.body(textOf(node), parameters, (kind, to, index) => {
+      if (kind === 'function') calls.push({ from, to, at: node.locate(index) });
+    });
+  } catch (error) {
+    if (!(error instanceof SyntaxProblem)) throw error;
+    const { message, index } = error;
+    const remedy = /no variable `(?:payload|headers|vars|request|error)`/.test(message)
+      ? 'A function sees only its parameters and `config`. Pass it what it needs.'
+      : error.remedy;
+    report({ at: node.locate(index), code: 'bad-expression', message, remedy });
+  }
+}
+
+/** Compiles what one layer has under `functions`. `beside` adds all else that they can call. */
+export function defineFunctions(
+  written: readonly Statement[],
+  beside: (own: readonly FunctionDeclaration[]) => readonly FunctionDeclaration[],
+  surroundings: Surroundings,
+): DefinedFunction[] {
+  const { host, config, report } = surroundings;
+  const definitions = readHeads(written, surroundings);
+  if (definitions.length === 0) return [];
+  const declared = definitions.map(declare);
+  const language = createLanguage({ host, functions: beside(declared), constants: { config } });
+  for (const definition of definitions) compile(definition, language, report);
+
+  const { circles } = orderByDependency(
+    new Map(definitions.map((each) => [each.name, each.calls])),
+  );
+  for (const circle of circles) {
+    const { to, at } = circle.at(-1) as Definition['calls'][number];
+    const names = [...circle.map(({ from }) => from), to].join(' -> ');
+    const message = `A function cannot call itself: ${names}.`;
+    report({ at, code: 'cycle', message, remedy: 'Use `map` or `filter` on a list, or `repeat`.' });
+    // Checks try some expressions out, and must not run into the circle.
+    for (const definition of definitions) definition.run = undefined;
+  }
+  return declared;
+}
