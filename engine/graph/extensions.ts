@@ -21,7 +21,7 @@ import { sharedKeys } from './read-steps.ts';
 
 const STEP_KINDS: readonly unknown[] = ['shape', 'route', 'guard', 'adapter'];
 /** Steps that came after modules could take their names. A project's own keeps its meaning. */
-const YIELDING = ['choose', 'if', 'let', 'return'];
+const YIELDING = ['choose', 'collect', 'if', 'let', 'return'];
 const FORM = 'Write `export default ({ defineStep, defineFunction, option }) => [ … ]`.';
 
 export interface Extensions {

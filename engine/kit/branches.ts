@@ -17,7 +17,7 @@ const MAX_AT_ONCE = 1000;
 const urgency = { permanent: 0, deferred: 1, transient: 2 };
 
 /** Of two alike, the longer wait counts: the next attempt must not come too early for either. */
-function outranks(failure: Failure, other: Failure): boolean {
+export function outranks(failure: Failure, other: Failure): boolean {
   const lead = urgency[failure.kind] - urgency[other.kind];
   return lead === 0 ? (failure.retryAfter ?? 0) > (other.retryAfter ?? 0) : lead > 0;
 }

@@ -21,16 +21,24 @@ export type Behaviour =
        * this step before and has been put back as it was then, so those steps are skipped.
        */
       restore?(exchange: Exchange): Promise<boolean>;
+      /** It applies the step's `retry` to each of its calls, with `retrying`, and not to the whole. */
+      readonly retriesItself?: boolean;
     }
   | {
       /** Decides what goes on: it calls `next` never, once, or once for each part. */
       readonly route: Handler;
+      /** For a limit: waits until the step after it may make a further call for this message. */
+      admitAgain?(exchange: Exchange): Promise<void>;
     };
 
 export interface StepContext extends Services {
   readonly origin: Origin;
   /** The ids of the steps before this one in its list. */
   readonly earlier: readonly string[];
+  /** Waits for the limits that stand directly before this step, ahead of a further call. */
+  pace(exchange: Exchange): Promise<void>;
+  /** Runs one call as the step's `retry`, `transientWhen` and `permanentWhen` say. */
+  retrying<T>(exchange: Exchange, call: () => Promise<T>): Promise<T>;
   /** Builds steps that stand inside this one. */
   sequence(plans: readonly StepPlan[]): Handler;
 }

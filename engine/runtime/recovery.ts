@@ -1,30 +1,22 @@
 import type { Failure, Origin } from '../core/failure.ts';
+import { toFailure } from '../core/failure.ts';
 import { pause } from '../core/stopping.ts';
 import { gather, proceed, unjudged } from '../kit/branches.ts';
 import { type Exchange, errorValue, fork, type Handler } from '../kit/exchange.ts';
 import type { Services } from '../kit/services.ts';
-import type { Behaviour, StepPlan } from '../kit/step.ts';
+import type { Behaviour, StepContext, StepPlan } from '../kit/step.ts';
 
 /** A longer wait would hold a consumer slot, so it is left to the channel's durable retry. */
 const LONGEST_WAIT = 30_000;
 
-/** Adds what a step's `retry`, `transientWhen` and `permanentWhen` ask for. */
-export function withRecovery(
-  behaviour: Behaviour,
+/** What a step's `retry`, `transientWhen` and `permanentWhen` make of its failures. */
+function policyOf(
   { retry, transientWhen, permanentWhen }: StepPlan,
   origin: Origin,
   services: Services,
-): Behaviour {
-  if (!retry && !transientWhen && !permanentWhen) return behaviour;
+) {
   const { flow, step } = origin;
   const retries = services.meters.counter('step_retries', 'Retries in process.', { flow, step });
-  const handler: Handler =
-    'route' in behaviour
-      ? behaviour.route
-      : async (exchange, next) => {
-          await behaviour.each(exchange);
-          await next(exchange);
-        };
 
   function classify(failure: Failure, exchange: Exchange): Failure {
     if (failure.kind === 'deferred') return failure;
@@ -43,6 +35,53 @@ export function withRecovery(
     return Math.max(retry.delayAfter(attempt), failure.retryAfter ?? 0);
   }
 
+  function sitOut(wait: number): Promise<void> {
+    retries.value++;
+    return pause(services.standIn ? 0 : wait, services.signal);
+  }
+
+  return { classify, waitAfter, sitOut };
+}
+
+/** Applies the policy to one call of a step that makes many. */
+export function retrier(
+  plan: StepPlan,
+  origin: Origin,
+  services: Services,
+): StepContext['retrying'] {
+  if (!plan.retry) return (_, call) => call();
+  const { classify, waitAfter, sitOut } = policyOf(plan, origin, services);
+  return async (exchange, call) => {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await call();
+      } catch (error) {
+        const wait = waitAfter(classify(toFailure(error), exchange), attempt);
+        if (wait === undefined) throw error;
+        await sitOut(wait);
+      }
+    }
+  };
+}
+
+/** Applies the policy to the step as a whole. */
+export function withRecovery(
+  behaviour: Behaviour,
+  plan: StepPlan,
+  origin: Origin,
+  services: Services,
+): Behaviour {
+  const retry = 'each' in behaviour && behaviour.retriesItself ? undefined : plan.retry;
+  if (!retry && !plan.transientWhen && !plan.permanentWhen) return behaviour;
+  const { classify, waitAfter, sitOut } = policyOf({ ...plan, retry }, origin, services);
+  const handler: Handler =
+    'route' in behaviour
+      ? behaviour.route
+      : async (exchange, next) => {
+          await behaviour.each(exchange);
+          await next(exchange);
+        };
+
   return {
     async route(exchange, next) {
       for (let attempt = 1; ; attempt++) {
@@ -50,8 +89,7 @@ export function withRecovery(
         const failure = result.failure && classify(result.failure, exchange);
         const wait = failure && waitAfter(failure, attempt);
         if (wait === undefined) return proceed({ outputs: result.outputs, failure }, next);
-        retries.value++;
-        await pause(services.standIn ? 0 : wait, services.signal);
+        await sitOut(wait);
       }
     },
   };

@@ -4,7 +4,7 @@ import type { Done, Exchange, Handler, Next } from '../kit/exchange.ts';
 import type { Services, Tracer } from '../kit/services.ts';
 import type { Behaviour, StepPlan } from '../kit/step.ts';
 import { lineAndColumn } from '../language/yaml/format.ts';
-import { withRecovery } from './recovery.ts';
+import { retrier, withRecovery } from './recovery.ts';
 
 interface Stage {
   readonly origin: Origin;
@@ -13,16 +13,25 @@ interface Stage {
   readonly each: ((exchange: Exchange) => Done) | undefined;
   readonly route: Handler | undefined;
   readonly restore: ((exchange: Exchange) => Promise<boolean>) | undefined;
+  readonly admitAgain: Limit | undefined;
 }
+
+type Limit = (exchange: Exchange) => Done;
 
 /** Builds a list of steps into one handler. It stays synchronous until a step has to wait. */
 export function buildSequence(
   plans: readonly StepPlan[],
   flow: string,
   services: Services,
+  before: readonly Limit[] = [],
 ): Handler {
   const ids = plans.map(({ id }) => id);
-  const stages = plans.map((plan, index) => buildStage(plan, ids.slice(0, index), flow, services));
+  let limits = before;
+  const stages = plans.map((plan, index) => {
+    const stage = buildStage(plan, { earlier: ids.slice(0, index), limits }, flow, services);
+    limits = stage.admitAgain ? [...limits, stage.admitAgain] : [];
+    return stage;
+  });
   const lastRestorable = stages.findLastIndex((stage) => stage.restore);
 
   function enter(index: number, exchange: Exchange, next: Next): Done {
@@ -114,7 +123,12 @@ function blame(stage: Stage, error: unknown, started: number): Failure {
   return failure.origin ? failure : failure.with({ origin: stage.origin });
 }
 
-function buildStage(plan: StepPlan, earlier: string[], flow: string, services: Services): Stage {
+function buildStage(
+  plan: StepPlan,
+  { earlier, limits }: { earlier: string[]; limits: readonly Limit[] },
+  flow: string,
+  services: Services,
+): Stage {
   const source = `${plan.at.file.name}:${lineAndColumn(plan.at).line}`;
   const origin = { flow, step: plan.id, source };
   // Before those of the steps inside it, since meters are listed in the order of their making.
@@ -123,24 +137,33 @@ function buildStage(plan: StepPlan, earlier: string[], flow: string, services: S
     ...services,
     origin,
     earlier,
-    sequence: (inner) => buildSequence(inner, flow, services),
+    sequence: (inner) => buildSequence(inner, flow, services, limits),
+    retrying: retrier(plan, origin, services),
+    async pace(exchange) {
+      for (const limit of limits) await limit(exchange);
+    },
   });
   const { tracer } = services;
   const observed = tracer && plan.kind === 'adapter' ? withSpan(built, origin, tracer) : built;
   const behaviour = withRecovery(observed, plan, origin, services);
+  const { when } = plan;
+  const admitAgain = 'route' in built ? built.admitAgain : undefined;
   return {
     origin,
     meter,
-    when: plan.when,
+    when,
     each: 'each' in behaviour ? behaviour.each : undefined,
     route: 'route' in behaviour ? metered(behaviour.route, meter, origin) : undefined,
     restore: 'restore' in built ? built.restore : undefined,
+    admitAgain:
+      admitAgain && ((exchange) => (when?.(exchange) === false ? undefined : admitAgain(exchange))),
   };
 }
 
 function withSpan(behaviour: Behaviour, origin: Origin, tracer: Tracer): Behaviour {
   if (!('each' in behaviour)) return behaviour;
   return {
+    ...behaviour,
     async each(exchange) {
       const parent = exchange.traceparent;
       const span = tracer.start(`${origin.flow} ${origin.step}`, 'step', exchange);

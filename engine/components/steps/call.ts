@@ -1,6 +1,6 @@
-import type { Value } from '../../core/value.ts';
 import { descend } from '../../kit/branches.ts';
-import { fork, type Handler } from '../../kit/exchange.ts';
+import type { Exchange } from '../../kit/exchange.ts';
+import { fork } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 import { child, keysOf } from '../../language/yaml/node.ts';
@@ -10,16 +10,12 @@ const options = option
     flow: option.flow('The sub-flow.'),
     with: option.valueMap('A value for each of its `params`.').optional(),
     payload: option.value("The payload that it gets, if not the message's own.").optional(),
+    headers: option.valueMap("The headers that it gets, if not the message's own.").optional(),
     into: option
       .target('Takes the payload that it returns; the rest of the message then stays as it was.')
       .optional(),
-    collect: option
-      .target('In place of `into`, takes a list of all that it returns: none, one or many.')
-      .optional(),
   })
-  .refine((read, place) => {
-    const { node, reader } = place;
-    option.exclude('into', ['collect'], place);
+  .refine((read, { node, reader }) => {
     const names = new Map(keysOf(child(node, 'with')));
     reader.link({ kind: 'passes', flow: read.flow, names }, (child(node, 'flow') ?? node).at);
     return read;
@@ -31,38 +27,28 @@ export default defineStep({
   options,
   details:
     'A message that the sub-flow filters out ends there, and one that it splits returns as ' +
-    'parts. With `collect` the message goes on once in any case, when all parts have finished. ' +
-    "The sub-flow sees none of the caller's variables, and changes none.",
+    "parts. The sub-flow sees none of the caller's variables, and changes none.",
   example: `
 - call:
     flow: price-order
     payload: \${{ payload.lines }}
     into: vars.price`,
-  build({ flow: name, with: given, payload, into, collect }, { flow, origin }) {
+  build({ flow: name, with: given, payload, headers, into }, { flow, origin }) {
     const called = flow(name);
-    const call: Handler = (exchange, next) => {
-      const argument = fork(exchange);
-      if (payload) argument.payload = payload(exchange);
-      return descend(called, origin, argument, next, given?.(exchange));
-    };
-    if (collect) {
-      return {
-        async each(exchange) {
-          const payloads: Value[] = [];
-          await call(exchange, (returned) => void payloads.push(returned.payload));
-          collect(exchange, payloads);
-        },
-      };
-    }
-    if (!into) return { route: call };
     return {
-      route: (exchange, next) =>
-        call(exchange, (returned) => {
+      route(exchange, next) {
+        const argument = fork(exchange);
+        if (payload) argument.payload = payload(exchange);
+        if (headers) argument.headers = headers(exchange);
+        function proceed(returned: Exchange) {
+          if (!into) return next(returned);
           const result = fork(exchange, returned.id);
           result.items = returned.items;
           into(result, returned.payload);
           return next(result);
-        }),
+        }
+        return descend(called, origin, argument, proceed, given?.(exchange));
+      },
     };
   },
 });

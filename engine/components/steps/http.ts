@@ -1,89 +1,7 @@
-import { unescape as percentDecode } from 'node:querystring';
-import { Failure, toFailure } from '../../core/failure.ts';
-import { describeType, isMap } from '../../core/value.ts';
-import { stringifyForm } from '../../formats/form.ts';
-import { stringifyJson } from '../../formats/json/json.ts';
-import { type Exchange, idempotencyKey } from '../../kit/exchange.ts';
-import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import type { Scope } from '../../language/expression/expression.ts';
-import type { Read } from '../../language/options/option.ts';
-import { ACCEPT_ENCODING, readBody } from '../../platform/http-client/body.ts';
-import { createBreaker } from '../../platform/http-client/breaker.ts';
-import type { Answer, Call } from '../../platform/http-client/call.ts';
-import { withDeadline } from '../../platform/http-client/deadline.ts';
-import { redirected } from '../../platform/http-client/redirects.ts';
-import { openWire } from '../../platform/http-client/wire.ts';
-import { auth, basic } from './http/auth.ts';
-import { circuitBreaker } from './http/breaker.ts';
-import { accept, refusal, retryAfter } from './http/status.ts';
-import { assemble, liberties, withQuery } from './http/url.ts';
-import { checkAddress, urlTemplate } from './http/url-options.ts';
-
-const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
-const VARIABLES = ['idempotencyKey'];
-
-const options = option
-  .object('Calls an HTTP service, and sets `headers.httpStatus`.', {
-    method: option.choice('GET unless set, or POST if there is a body.', METHODS).optional(),
-    baseUrl: urlTemplate('Put before `url`. It may have a path.', VARIABLES).optional(),
-    url: urlTemplate('The URL, or the part after `baseUrl`.', VARIABLES),
-    query: option
-      .valueMap('Added to the URL. Null is left out, and a list repeats the name.', VARIABLES)
-      .optional(),
-    headers: option.httpHeaders('Headers of the request.', VARIABLES).optional(),
-    auth: auth.optional(),
-    json: option.value('A body, sent as JSON.', VARIABLES).optional(),
-    form: option.value('A map, sent as a form. Nested keys get brackets.', VARIABLES).optional(),
-    body: option.textTemplate('A body, sent as text. Nothing is escaped.', VARIABLES).optional(),
-    accept: accept.default('2xx'),
-    into: option.target('Takes the answer as `{status, headers, body}`.').optional(),
-    timeout: option.duration('For the whole call, with its redirects and body.').default('30s'),
-    maxResponseSize: option.size('The most that `into` takes, once decompressed.').default('8MiB'),
-    maxRedirects: option.integer('How many to follow.', { minimum: 0, maximum: 20 }).default(5),
-    retryAfter: retryAfter.default({}),
-    circuitBreaker: circuitBreaker.default({}),
-    allow: option
-      .oneOrMore(option.choice('What a message may do to the URL.', liberties))
-      .optional(),
-  })
-  .refine(({ allow = [], ...read }, place) => {
-    option.exclude('json', ['form', 'body'], place);
-    option.exclude('form', ['body'], place);
-    checkAddress({ ...read, allow }, place);
-    const method = read.method ?? (read.json || read.form || read.body ? 'POST' : 'GET');
-    return { ...read, allow, method };
-  });
-
-type Options = Read<typeof options>;
-
-function bodyOf({ json, form, body }: Options, scope: Scope): [type: string, text: string] | [] {
-  if (json) return ['application/json', stringifyJson(json(scope))];
-  if (body) return ['text/plain; charset=utf-8', body(scope)];
-  if (!form) return [];
-  const fields = form(scope);
-  if (isMap(fields)) return ['application/x-www-form-urlencoded', stringifyForm(fields)];
-  throw new Failure('mapping', `A form is a map, but this is ${describeType(fields)}.`);
-}
-
-function prepare(read: Options, scope: Scope, traceparent: string | undefined): Call {
-  const url = withQuery(assemble(read, scope), read.query?.(scope) ?? {});
-  const [type, body = null] = bodyOf(read, scope);
-  const { username, password } = url;
-  const inUrl = (username || password) && basic(percentDecode(username), percentDecode(password));
-  const authorization = read.auth?.(scope) ?? inUrl;
-  Object.assign(url, { username: '', password: '', hash: '' });
-  const headers = {
-    'user-agent': 'forgetme-engine',
-    accept: 'application/json, */*;q=0.8',
-    'accept-encoding': ACCEPT_ENCODING,
-    ...(traceparent && { traceparent }),
-    ...(type && { 'content-type': type }),
-    ...(authorization && { authorization }),
-    ...read.headers?.(scope),
-  };
-  return { method: read.method, url, headers, body };
-}
+import { callerOf } from './http/caller.ts';
+import { paged } from './http/paged.ts';
+import { options } from './http/request.ts';
 
 export default defineStep({
   name: 'http',
@@ -111,7 +29,15 @@ a part of it empty, unless \`allow\` says so:
 
 A redirect to another origin is followed only as a GET or HEAD, without credentials or the flow's \
 own headers, and never from HTTPS to HTTP. A call that writes follows 307 and 308 unchanged and \
-303 as a GET; 301 and 302 fail it.`,
+303 as a GET; 301 and 302 fail it.
+
+With \`paginate\`, \`into\` takes the list of all items, or of the payloads that \`eachItem\` ends with. \
+As in \`forEach\`, an item that fails stops no other. Each page has its own \`idempotencyKey\` and its \
+own tries of the step's \`retry\`, and counts against the \`throttle\` steps directly before. A \
+queue's retry starts from the first page. A next page must be on the same host, and under \`baseUrl\`, \
+unless \`allow\` says otherwise. A cursor, link or page that repeats fails the message, and so does \
+a page with no list where \`items\` points. An accepted status that is not 2xx means that there is \
+no list, or that a count has passed its end.`,
   example: `
 - http:
     method: PUT
@@ -121,47 +47,18 @@ own headers, and never from HTTPS to HTTP. A call that writes follows 307 and 30
       idempotency-key: \${{ idempotencyKey }}
     json:
       weight: \${{ payload.weight }}
-    into: headers.shipment`,
-  build(read, { origin, shared, now, signal: stop }) {
-    const wire = shared(openWire);
-    const guarded = createBreaker(read.circuitBreaker, now);
-
-    async function follow(call: Call, signal: AbortSignal, left: number): Promise<Answer> {
-      const answer = await wire(call, signal);
-      const next = left > 0 && !read.accept(answer.status) && redirected(call, answer);
-      if (!next) return answer;
-      await answer.discard();
-      return follow(next, signal, left - 1);
-    }
-
-    async function perform(call: Call, exchange: Exchange, signal: AbortSignal): Promise<void> {
-      const answer = await follow(call, signal, read.maxRedirects);
-      const { status, headers } = answer;
-      exchange.headers = { ...exchange.headers, httpStatus: status };
-      const accepted = read.accept(status);
-      if (accepted && read.into) {
-        const body = await readBody(answer, read.maxResponseSize);
-        return read.into(exchange, { status, headers, body });
-      }
-      await answer.discard();
-      if (!accepted) throw refusal(answer, read.retryAfter, now());
-    }
-
+    into: vars.shipment
+- http:
+    url: https://carrier.example/v2/depots
+    paginate: { type: cursor, items: "$.data[*]", next: $.meta.next, param: after }
+    into: vars.depots`,
+  build(read, context) {
+    if (read.paginate) return paged(read.paginate, read, context);
+    const call = callerOf(read, context);
     return {
       async each(exchange) {
-        let host = '';
-        try {
-          const scope = { ...exchange, idempotencyKey: idempotencyKey(exchange, origin) };
-          const call = prepare(read, scope, exchange.traceparent);
-          if (!read.allow.includes('anyHost')) host = ` at ${call.url.host}`;
-          await guarded(call.url.origin, () =>
-            withDeadline(read.timeout, stop, (signal) => perform(call, exchange, signal)),
-          );
-        } catch (error) {
-          const failure = toFailure(error);
-          const call = `${read.method} ${read.url.written}${host}`;
-          throw failure.with({}, `${failure.message} The call was ${call}.`);
-        }
+        const { status, headers, body } = await call(exchange);
+        read.into?.(exchange, { status, headers, body });
       },
     };
   },

@@ -4,6 +4,7 @@ import amqp from './amqp.ts';
 import call from './call.ts';
 import checkpoint from './checkpoint.ts';
 import choose from './choose.ts';
+import collect from './collect.ts';
 import db from './db.ts';
 import dedupe from './dedupe.ts';
 import endpoint from './endpoint.ts';
@@ -42,6 +43,7 @@ export const builtInSteps: readonly StepDeclaration[] = [
   call,
   checkpoint,
   choose,
+  collect,
   db,
   dedupe,
   endpoint,

@@ -71,15 +71,19 @@ function keyOf({ bucket, key }: Options, { origin }: StepContext, exchange: Exch
   return canonicalJson([bucket ?? [origin.flow, origin.step], key?.(exchange) ?? null]);
 }
 
+function overLimit(terms: string, retryAfter: number, hopeless: boolean): Failure {
+  const hint = ' This one message used all of it: `split` it and `send` the parts to a queue.';
+  const text = `The limit of ${terms} has been reached.${hopeless ? hint : ''}`;
+  // One that may never fit spends an attempt, or it would repeat its calls for ever.
+  return new Failure('throttled', text, { kind: hopeless ? 'transient' : 'deferred', retryAfter });
+}
+
 /** What becomes of a message that is over the limit. */
 function turnAway({ terms, otherwise }: Options, { sequence }: StepContext) {
   const instead = otherwise && sequence(otherwise);
   return (exchange: Exchange, retryAfter: number, hopeless = false): Done => {
     if (instead) return instead(exchange, end);
-    const hint = ' This one message used all of it: `split` it and `send` the parts to a queue.';
-    const text = `The limit of ${terms} has been reached.${hopeless ? hint : ''}`;
-    // One that may never fit spends an attempt, or it would repeat its calls for ever.
-    throw new Failure('throttled', text, { kind: hopeless ? 'transient' : 'deferred', retryAfter });
+    throw overLimit(terms, retryAfter, hopeless);
   };
 }
 
@@ -90,28 +94,39 @@ function limitRate(rate: Rate, read: Options, context: StepContext): Behaviour {
   const { keyring, standIn, signal } = context;
   const apply = context.shared(openRates);
   const refuse = turnAway(read, context);
+
+  /** Waits for the message's turn. If that is too far off, it says how far. */
+  async function admit(exchange: Exchange, isFurtherCall: boolean) {
+    const { delivery, timestamp } = exchange;
+    const returns = delivery.durable && !read.otherwise;
+    const key = keyring.hash(`throttle/${keyOf(read, context, exchange)}`);
+    const counts = passesOf.get(delivery) ?? new Map<string, number>();
+    passesOf.set(delivery, counts);
+    const passed = () => counts.get(key) ?? 0;
+
+    function decide(window: Window, now: number): Ruling {
+      const midway = isFurtherCall || (returns && passed() > 0 && read.maxWait > 0);
+      const maxWait = Math.max(read.maxWait, midway ? MIDWAY_WAIT : 0);
+      const queuedAt = returns ? (midway ? 0 : Date.parse(timestamp)) : undefined;
+      const ruling = rule(window, rate, { maxWait, queuedAt }, now);
+      if (ruling.passes) counts.set(key, passed() + 1);
+      return ruling;
+    }
+
+    const { passes, wait } = await apply({ key, rate, decide });
+    if (!passes) return { wait, hopeless: returns && passed() >= rate.limit };
+    if (wait > 0 && !standIn) await pause(wait, signal);
+    return undefined;
+  }
+
   return {
     async route(exchange, next) {
-      const { delivery, timestamp } = exchange;
-      const returns = delivery.durable && !read.otherwise;
-      const key = keyring.hash(`throttle/${keyOf(read, context, exchange)}`);
-      const counts = passesOf.get(delivery) ?? new Map<string, number>();
-      passesOf.set(delivery, counts);
-      const passed = () => counts.get(key) ?? 0;
-
-      function decide(window: Window, now: number): Ruling {
-        const midway = returns && passed() > 0 && read.maxWait > 0;
-        const maxWait = Math.max(read.maxWait, midway ? MIDWAY_WAIT : 0);
-        const queuedAt = returns ? (midway ? 0 : Date.parse(timestamp)) : undefined;
-        const ruling = rule(window, rate, { maxWait, queuedAt }, now);
-        if (ruling.passes) counts.set(key, passed() + 1);
-        return ruling;
-      }
-
-      const { passes, wait } = await apply({ key, rate, decide });
-      if (!passes) return refuse(exchange, wait, returns && passed() >= rate.limit);
-      if (wait > 0 && !standIn) await pause(wait, signal);
-      return next(exchange);
+      const refusal = await admit(exchange, false);
+      return refusal ? refuse(exchange, refusal.wait, refusal.hopeless) : next(exchange);
+    },
+    async admitAgain(exchange) {
+      const refusal = await admit(exchange, true);
+      if (refusal) throw overLimit(read.terms, refusal.wait, refusal.hopeless);
     },
   };
 }
@@ -156,7 +171,7 @@ messages. An HTTP caller gets 429 with \`Retry-After\`.
 
 A rate is shared by all processes through the database, and allows a burst of \`limit\`. A queued \
 message that has already passed the same limit once, as in a loop, waits up to two minutes rather \
-than start again.
+than start again. So does each further page of an \`http\` step that stands directly after it.
 
 \`concurrency\` is a bulkhead: with a \`key\` for each service, a slow one cannot fill the slots of \
 a queue's consumer. Up to \`concurrency\` messages that were put back before wait until their turn.`,

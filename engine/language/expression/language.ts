@@ -104,7 +104,7 @@ export function createLanguage(options: LanguageOptions): Language {
 }
 
 /** What the size of a message is judged by. */
-const dataOf = ({ payload, headers }: Scope) => [payload, headers];
+const dataOf = ({ payload, headers, vars }: Scope) => [payload, headers, vars];
 
 function explained(error: unknown, source: string): Failure {
   if (error instanceof Failure && !(error instanceof TooMuchWork)) return error;

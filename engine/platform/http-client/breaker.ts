@@ -29,10 +29,11 @@ export function createBreaker({ failures, pause }: BreakerLimits, now: () => num
     if (++circuit.failures >= failures) circuit.openUntil = now() + pause;
   }
 
-  async function watch(origin: string, call: () => Promise<void>): Promise<void> {
+  async function watch<T>(origin: string, call: () => Promise<T>): Promise<T> {
     try {
-      await call();
+      const result = await call();
       circuits.delete(origin);
+      return result;
     } catch (error) {
       const { kind, status } = toFailure(error);
       if (kind === 'transient' && status !== 429) noteFailure(origin);
@@ -41,7 +42,7 @@ export function createBreaker({ failures, pause }: BreakerLimits, now: () => num
     }
   }
 
-  return async (origin: string, call: () => Promise<void>): Promise<void> => {
+  return async <T>(origin: string, call: () => Promise<T>): Promise<T> => {
     if (failures === 0) return call();
     const trial = circuits.get(origin)?.trial;
     if (trial) await within(TRIAL_WAIT, trial);

@@ -14,11 +14,11 @@ function networkFailure(error: unknown): Failure {
 }
 
 /** Runs a call until its time or the engine's runs out, and says whose fault any error is. */
-export async function withDeadline(
+export async function withDeadline<T>(
   timeout: number,
   stop: AbortSignal,
-  call: (signal: AbortSignal) => Promise<void>,
-): Promise<void> {
+  call: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
   if (stop.aborted) throw stopping();
   const controller = new AbortController();
   const { signal } = controller;
@@ -29,7 +29,7 @@ export async function withDeadline(
   }, timeout);
   stop.addEventListener('abort', onStop);
   try {
-    await new Promise<void>((resolve, reject) => {
+    return await new Promise<T>((resolve, reject) => {
       call(signal).then(resolve, reject);
       // While it is still connecting, undici does not act on the signal.
       signal.addEventListener('abort', () => setImmediate(reject, signal.reason));

@@ -36,7 +36,12 @@ function innerPrefix(key: string, label: string): string {
 /** Options that have been listed under a key already, so that they are listed once. */
 type Listed = Map<unknown, string>;
 
-function rowsOf({ parts }: Option<unknown>, prefix: string, listed: Listed): string[][] {
+function rowsOf(
+  { parts }: Option<unknown>,
+  prefix: string,
+  listed: Listed,
+  withVariants = false,
+): string[][] {
   return Object.entries(parts.fields ?? {}).flatMap(([name, field]) => {
     const { label, schema, fields } = field.parts;
     const key = prefix + name;
@@ -44,16 +49,47 @@ function rowsOf({ parts }: Option<unknown>, prefix: string, listed: Listed): str
     if (fields && !earlier) listed.set(fields, key);
     const about = `${schema.description ?? ''}${earlier ? ` Its keys are those of ${code(earlier)}.` : ''}`;
     const inner = earlier ? [] : rowsOf(field, innerPrefix(key, label), listed);
-    return [[code(key), label, defaultOf(field), about], ...inner];
+    const typed = withVariants ? variantRows(field, key, listed) : [];
+    return [[code(key), label, defaultOf(field), about], ...inner, ...typed];
   });
+}
+
+/** A row for each `type`, and then each key once, with the types that take it. */
+function variantRows(
+  { parts: { variants = {} } }: Option<unknown>,
+  key: string,
+  listed: Listed,
+): string[][] {
+  const types = Object.entries(variants);
+  const takers = new Map<string, string[]>();
+  for (const [type, variant] of types) {
+    for (const row of rowsOf(variant, `${key}.`, listed).map((cells) => JSON.stringify(cells))) {
+      takers.set(row, [...(takers.get(row) ?? []), code(type)]);
+    }
+  }
+  return [
+    ...types.map(([type, { parts }]) => [
+      code(`${key}.type`),
+      code(type),
+      '',
+      String(parts.schema.description),
+    ]),
+    ...[...takers].map(([row, some]) => {
+      const cells: string[] = JSON.parse(row);
+      return some.length === types.length
+        ? cells
+        : cells.with(3, `${cells[3]} For ${some.join(', ')}.`);
+    }),
+  ];
 }
 
 /** Every key of an option at any depth, or nothing if it has no keys. */
 export function optionTable(
   option: Option<unknown>,
   listed: Listed = new Map(),
+  withVariants = false,
 ): string | undefined {
-  const rows = rowsOf(option, '', listed);
+  const rows = rowsOf(option, '', listed, withVariants);
   return rows.length > 0 ? table(['Key', 'Type', 'Default', 'Meaning'], rows) : undefined;
 }
 
@@ -72,7 +108,8 @@ export function declarationSection(
     `### ${code(name)}`,
     [options.parts.schema.description, details].filter(Boolean).join(' '),
     `\`\`\`yaml${place && ` in=${place}`}\n${example.trim()}\n\`\`\``,
-    optionTable(options) ?? '',
+    // A source's variants are its guards, which have sections of their own.
+    optionTable(options, new Map(), !place) ?? '',
   ];
 }
 

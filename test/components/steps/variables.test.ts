@@ -146,9 +146,9 @@ describe('return', () => {
   });
 
   test('`collect` goes on once, with none, one or many results', async () => {
-    const rest = '  sub: { steps: [split: {}, filter: { when: payload > 0 }] }';
+    const rest = '  sub: { steps: [split: {}, filter: { when: payload > 0 }, return: {}] }';
     const { main } = await open(
-      withSteps(`- call: { flow: sub, collect: vars.got }\n${SHOW}`, rest),
+      withSteps(`- collect: { steps: [call: { flow: sub }], into: vars.got }\n${SHOW}`, rest),
     );
     for (const [given, got] of [
       [[0], []],

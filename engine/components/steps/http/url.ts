@@ -104,13 +104,16 @@ function folderOf(base: URL): URL {
   return folder;
 }
 
+function isBelow(url: URL, folder: URL, allow: readonly Liberty[]): boolean {
+  return allow.includes('anyPath') || `${url.pathname}/`.startsWith(folder.pathname);
+}
+
 /** A link that a service gave, such as that of the next page. It is encoded already. */
 function followLink(link: string, folder: URL | undefined, allow: readonly Liberty[]): URL {
   if (link.trim() === '') throw new Failure('unsafe', 'The value for the URL is empty.');
   const url = parse(link, folder);
   if (!folder || allow.includes('anyHost')) return url;
-  const isBelow = allow.includes('anyPath') || `${url.pathname}/`.startsWith(folder.pathname);
-  if (url.origin === folder.origin && isBelow) return url;
+  if (url.origin === folder.origin && isBelow(url, folder, allow)) return url;
   throw new Failure('unsafe', 'The URL that the message gave is not under `baseUrl`.');
 }
 
@@ -154,4 +157,30 @@ function pairsOf(query: ValueMap): string[] {
 /** Null is left out, and a list repeats the name. */
 export function withQuery(url: URL, query: ValueMap): URL {
   return addQuery(url, limited(pairsOf, query).join('&'));
+}
+
+/** Leaves the rest of the query as it was written. */
+export function replacingInQuery(url: URL, name: string, value: Value): URL {
+  const pairs = url.search.slice(1).split('&');
+  url.search = pairs.filter((pair) => pair && !new URLSearchParams(pair).has(name)).join('&');
+  return withQuery(url, { [name]: value });
+}
+
+/** The next page, which gets the call's credentials. `from` is where the last one was found. */
+export function nextPageUrl(link: string, from: URL, address: Address, scope: Scope): URL {
+  const { baseUrl, allow } = address;
+  const url = parse(link, from);
+  const first = assemble(address, scope);
+  if (first.protocol === 'https:' && url.protocol !== 'https:') {
+    throw new Failure('unsafe', 'The next page is not on HTTPS.');
+  }
+  if (allow.includes('anyHost')) return url;
+  const folder = baseUrl && folderOf(parse(fill('', baseUrl, allow, scope)));
+  if (url.origin === first.origin && (!folder || isBelow(url, folder, allow))) return url;
+  const [place, liberty] =
+    url.origin === first.origin ? ['outside `baseUrl`', 'anyPath'] : ['on another host', 'anyHost'];
+  throw new Failure(
+    'unsafe',
+    `The next page is ${place}. To follow it, add \`allow: ${liberty}\`.`,
+  );
 }

@@ -1,0 +1,79 @@
+import { toFailure } from '../../../core/failure.ts';
+import { deriveId } from '../../../core/message.ts';
+import type { Value } from '../../../core/value.ts';
+import { type Exchange, idempotencyKey } from '../../../kit/exchange.ts';
+import type { StepContext } from '../../../kit/step.ts';
+import { readBody } from '../../../platform/http-client/body.ts';
+import { createBreaker } from '../../../platform/http-client/breaker.ts';
+import type { Answer, Call } from '../../../platform/http-client/call.ts';
+import { withDeadline } from '../../../platform/http-client/deadline.ts';
+import { redirected } from '../../../platform/http-client/redirects.ts';
+import { openWire } from '../../../platform/http-client/wire.ts';
+import type { Pointer } from './paginate.ts';
+import { type Options, prepare } from './request.ts';
+import { refusal } from './status.ts';
+import { nextPageUrl } from './url.ts';
+
+export interface Response extends Pick<Answer, 'status' | 'headers'> {
+  /** Null if nothing takes it. */
+  readonly body: Value;
+  /** Where it came from, after any redirects. */
+  readonly url: URL;
+}
+
+interface Turn extends Pointer {
+  readonly number: number;
+  /** Where the page before came from. */
+  readonly from?: URL;
+}
+
+/** Makes one call of an `http` step: its only one, or that for one page. */
+export function callerOf(read: Options, { origin, shared, now, signal: stop }: StepContext) {
+  const wire = shared(openWire);
+  const guarded = createBreaker(read.circuitBreaker, now);
+  const wantsBody = Boolean(read.into ?? read.paginate);
+
+  async function follow(call: Call, signal: AbortSignal, left: number): Promise<[Answer, URL]> {
+    const answer = await wire(call, signal);
+    const next = left > 0 && !read.accept(answer.status) && redirected(call, answer);
+    if (!next) return [answer, call.url];
+    await answer.discard();
+    return follow(next, signal, left - 1);
+  }
+
+  async function perform(call: Call, exchange: Exchange, signal: AbortSignal): Promise<Response> {
+    const [answer, url] = await follow(call, signal, read.maxRedirects);
+    const { status, headers } = answer;
+    exchange.headers = { ...exchange.headers, httpStatus: status };
+    const accepted = read.accept(status);
+    if (accepted && wantsBody)
+      return { status, headers, url, body: await readBody(answer, read.maxResponseSize) };
+    await answer.discard();
+    if (!accepted) throw refusal(answer, read.retryAfter, now());
+    return { status, headers, url, body: null };
+  }
+
+  return async (exchange: Exchange, turn?: Turn): Promise<Response> => {
+    let host = '';
+    try {
+      const key = idempotencyKey(exchange, origin);
+      const scope = {
+        ...exchange,
+        idempotencyKey: turn ? deriveId(key, `page ${turn.number}`) : key,
+      };
+      const url =
+        turn?.link !== undefined && turn.from
+          ? nextPageUrl(turn.link, turn.from, read, scope)
+          : undefined;
+      const call = prepare(read, scope, exchange.traceparent, { url, parameter: turn?.parameter });
+      if (!read.allow.includes('anyHost')) host = ` at ${call.url.host}`;
+      return await guarded(call.url.origin, () =>
+        withDeadline(read.timeout, stop, (signal) => perform(call, exchange, signal)),
+      );
+    } catch (error) {
+      const failure = toFailure(error);
+      const call = `${read.method} ${read.url.written}${host}${turn ? `, for page ${turn.number}` : ''}`;
+      throw failure.with({}, `${failure.message} The call was ${call}.`);
+    }
+  };
+}

@@ -1,0 +1,86 @@
+import { formatSize } from '../../../core/duration.ts';
+import { Failure, toFailure } from '../../../core/failure.ts';
+import type { Value } from '../../../core/value.ts';
+import { stringifyJson } from '../../../formats/json/json.ts';
+import { outranks, spread } from '../../../kit/branches.ts';
+import { type Exchange, fork, part } from '../../../kit/exchange.ts';
+import type { Behaviour, StepContext } from '../../../kit/step.ts';
+import { callerOf } from './caller.ts';
+import { type FetchPage, pagesOf } from './pages.ts';
+import type { Paging } from './paginate.ts';
+import type { Options } from './request.ts';
+
+/** What the `http` step does when it has `paginate`. */
+export function paged(paging: Paging, read: Options, context: StepContext): Behaviour {
+  const { origin, pace, retrying } = context;
+  const { as, into, concurrency = 1 } = read;
+  const call = callerOf(read, context);
+  const steps = read.eachItem && context.sequence(read.eachItem);
+
+  function fetcher(exchange: Exchange): FetchPage {
+    let from: URL | undefined;
+    let calls = 0;
+    // Every page is asked for as the first was, whatever `httpStatus` has become.
+    const original = fork(exchange);
+    return async (pointer, number) => {
+      const { status, headers, body, url } = await retrying(exchange, async () => {
+        if (calls++ > 0) await pace(original);
+        return call(fork(original), { ...pointer, number, from });
+      });
+      exchange.headers = { ...exchange.headers, httpStatus: status };
+      from = url;
+      return status < 300 ? { body, links: String(headers.link ?? '') } : undefined;
+    };
+  }
+
+  async function runItems(items: readonly Value[], offset: number, exchange: Exchange) {
+    if (!steps) return items;
+    const results = items.map((): Value[] => []);
+    function run(item: Value, index: number) {
+      const piece = part(exchange, origin, offset + index, item);
+      if (as) as(piece, item);
+      else piece.payload = item;
+      return steps?.(piece, ({ payload }) => void (into && results[index]?.push(payload)));
+    }
+    await spread(items, run, concurrency);
+    return results.flat();
+  }
+
+  return {
+    retriesItself: true,
+    async each(exchange) {
+      const kept: (readonly Value[])[] = [];
+      let [offset, size] = [0, 0];
+      let worst: Failure | undefined;
+      const note = (error: unknown) => {
+        const failure = toFailure(error);
+        if (!worst || outranks(failure, worst)) worst = failure;
+        return [];
+      };
+      try {
+        for await (const items of pagesOf(paging, fetcher(exchange))) {
+          const results = await runItems(items, offset, exchange).catch(note);
+          offset += items.length;
+          // The message comes again in any case, and further pages would meet the same obstacle.
+          if (worst?.kind === 'deferred') break;
+          if (!into) continue;
+          size += stringifyJson(results).length;
+          if (size > paging.maxSize) throw tooLarge(paging.maxSize);
+          kept.push(results);
+        }
+      } catch (error) {
+        note(error);
+      }
+      if (worst) throw worst;
+      into?.(exchange, kept.flat());
+    },
+  };
+}
+
+function tooLarge(limit: number): Failure {
+  const remedy = 'Take them one by one with `eachItem`.';
+  return new Failure(
+    'too-large',
+    `The items are over \`maxSize\`, ${formatSize(limit)}. ${remedy}`,
+  );
+}

@@ -1,0 +1,146 @@
+import { unescape as percentDecode } from 'node:querystring';
+import { Failure } from '../../../core/failure.ts';
+import { describeType, isMap, member, type Value, withMember } from '../../../core/value.ts';
+import { stringifyForm } from '../../../formats/form.ts';
+import { stringifyJson } from '../../../formats/json/json.ts';
+import * as option from '../../../kit/options.ts';
+import type { Scope } from '../../../language/expression/expression.ts';
+import type { Place, Read } from '../../../language/options/option.ts';
+import { keysOf } from '../../../language/yaml/node.ts';
+import { ACCEPT_ENCODING } from '../../../platform/http-client/body.ts';
+import type { Call } from '../../../platform/http-client/call.ts';
+import { auth, basic } from './auth.ts';
+import { circuitBreaker } from './breaker.ts';
+import { type Paging, type Parameter, paginate } from './paginate.ts';
+import { accept, retryAfter } from './status.ts';
+import { assemble, liberties, replacingInQuery, withQuery } from './url.ts';
+import { checkAddress, urlTemplate } from './url-options.ts';
+
+const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
+
+const VARIABLES = ['idempotencyKey'];
+
+/** Refuses a key that would have no effect. */
+function checkPaging(paging: Paging | undefined, { node, refuse }: Place): void {
+  const needs = [
+    ['eachItem', ['paginate']],
+    ['as', ['eachItem']],
+    ['concurrency', ['eachItem']],
+    ['paginate', ['into', 'eachItem']],
+    ['paginate', paging?.in && paging.in !== 'query' ? [paging.in] : ['url']],
+  ] as const;
+  const written = new Map(keysOf(node));
+  for (const [key, wanted] of needs) {
+    if (!written.has(key) || wanted.some((other) => written.has(other))) continue;
+    const names = wanted.map((name) => `\`${name}\``).join(' or ');
+    const message = `\`${key}\` needs ${names} beside it.`;
+    refuse({ at: written.get(key), code: 'missing-key', message, remedy: `Add ${names}.` });
+  }
+}
+
+export const options = option
+  .object('Calls an HTTP service, and sets `headers.httpStatus`.', {
+    method: option.choice('GET unless set, or POST if there is a body.', METHODS).optional(),
+    baseUrl: urlTemplate('Put before `url`. It may have a path.', VARIABLES).optional(),
+    url: urlTemplate('The URL, or the part after `baseUrl`.', VARIABLES),
+    query: option
+      .valueMap('Added to the URL. Null is left out, and a list repeats the name.', VARIABLES)
+      .optional(),
+    headers: option.httpHeaders('Headers of the request.', VARIABLES).optional(),
+    auth: auth.optional(),
+    json: option.value('A body, sent as JSON.', VARIABLES).optional(),
+    form: option.value('A map, sent as a form. Nested keys get brackets.', VARIABLES).optional(),
+    body: option.textTemplate('A body, sent as text. Nothing is escaped.', VARIABLES).optional(),
+    accept: accept.default('2xx'),
+    paginate: paginate.optional(),
+    as: option.target('Where `eachItem` finds the item, if not in `payload`.').optional(),
+    eachItem: option
+      .steps('Run for each item, with one page in memory at a time.', 'copy')
+      .optional(),
+    concurrency: option
+      .integer('How many items at once, if not one.', { minimum: 1, maximum: 1000 })
+      .optional(),
+    into: option
+      .target('Takes the answer as `{status, headers, body}`, or with `paginate` the items.')
+      .optional(),
+    timeout: option
+      .duration('For the whole call or page, with its redirects and body.')
+      .default('30s'),
+    maxResponseSize: option
+      .size('The most that an answer holds, once decompressed.')
+      .default('8MiB'),
+    maxRedirects: option.integer('How many to follow.', { minimum: 0, maximum: 20 }).default(5),
+    retryAfter: retryAfter.default({}),
+    circuitBreaker: circuitBreaker.default({}),
+    allow: option
+      .oneOrMore(option.choice('What a message may do to the URL.', liberties))
+      .optional(),
+  })
+  .refine(({ allow = [], ...read }, place) => {
+    option.exclude('json', ['form', 'body'], place);
+    option.exclude('form', ['body'], place);
+    checkPaging(read.paginate, place);
+    checkAddress({ ...read, allow }, place);
+    const method = read.method ?? (read.json || read.form || read.body ? 'POST' : 'GET');
+    return { ...read, allow, method };
+  });
+
+export type Options = Read<typeof options>;
+
+function withNested(holder: Value, [key, ...rest]: readonly string[], value: Value): Value {
+  if (key === undefined) return value;
+  if (holder === null || isMap(holder))
+    return withMember(holder, key, withNested(member(holder, key) ?? null, rest, value));
+  throw new Failure('mapping', `The page's parameter would be inside ${describeType(holder)}.`);
+}
+
+function bodyOf(
+  { json, form, body }: Options,
+  scope: Scope,
+  parameter?: Parameter,
+): [type: string, text: string] | [] {
+  const paged = (value: Value) =>
+    parameter && parameter.in !== 'query'
+      ? withNested(value, json ? parameter.name.split('.') : [parameter.name], parameter.value)
+      : value;
+  if (json) return ['application/json', stringifyJson(paged(json(scope)))];
+  if (body) return ['text/plain; charset=utf-8', body(scope)];
+  if (!form) return [];
+  const fields = paged(form(scope));
+  if (isMap(fields)) return ['application/x-www-form-urlencoded', stringifyForm(fields)];
+  throw new Failure('mapping', `A form is a map, but this is ${describeType(fields)}.`);
+}
+
+/** What a page changes in the request. A `url` has been checked already. */
+export interface Variation {
+  readonly url?: URL;
+  readonly parameter?: Parameter;
+}
+
+export function prepare(
+  read: Options,
+  scope: Scope,
+  traceparent: string | undefined,
+  { url: given, parameter }: Variation = {},
+): Call {
+  const own = withQuery(assemble(read, scope), read.query?.(scope) ?? {});
+  const url =
+    parameter?.in === 'query'
+      ? replacingInQuery(own, parameter.name, parameter.value)
+      : (given ?? own);
+  const [type, body = null] = bodyOf(read, scope, parameter);
+  const { username, password } = own;
+  const inUrl = (username || password) && basic(percentDecode(username), percentDecode(password));
+  const authorization = read.auth?.(scope) ?? inUrl;
+  Object.assign(url, { username: '', password: '', hash: '' });
+  const headers = {
+    'user-agent': 'forgetme-engine',
+    accept: 'application/json, */*;q=0.8',
+    'accept-encoding': ACCEPT_ENCODING,
+    ...(traceparent && { traceparent }),
+    ...(type && { 'content-type': type }),
+    ...(authorization && { authorization }),
+    ...read.headers?.(scope),
+  };
+  return { method: read.method, url, headers, body };
+}
