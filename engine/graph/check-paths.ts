@@ -29,9 +29,11 @@ export function checkPlacement({ flows, active, topology, report }: Checking): v
   const transactional = reach(opening.flatMap(topology.inStack), topology.inStack);
   const reachedFrom = (test: (flow: FlowPlan) => boolean) =>
     reach(active.filter(test), topology.inStack);
-  const answering = reachedFrom((flow) => flow.from === 'http');
+  const serves = (flow: FlowPlan) => flow.links.some(({ kind }) => kind === 'serves');
+  const asked = (flow: FlowPlan) => flow.from === 'http' || serves(flow);
+  const answering = reachedFrom(asked);
   const unasked = reachedFrom(
-    (flow) => !['http', 'channel', undefined].includes(flow.from) || queued(flow),
+    (flow) => !(asked(flow) || flow.from === 'channel' || flow.from === undefined) || queued(flow),
   );
 
   function queued(flow: FlowPlan): boolean {

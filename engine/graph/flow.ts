@@ -1,8 +1,10 @@
 import { builtInSources } from '../components/sources/index.ts';
 import * as option from '../kit/options.ts';
 import type { SourcePlan } from '../kit/source.ts';
+import type { StepPlan } from '../kit/step.ts';
 import { activationFields } from '../language/options/activation.ts';
 import { parameters } from '../language/options/assignments.ts';
+import type { Option } from '../language/options/option.ts';
 import { attempt } from '../language/options/reader.ts';
 import { child } from '../language/yaml/node.ts';
 import type { FlowPlan } from './graph.ts';
@@ -25,23 +27,31 @@ const from = option
   )
   .refine((written, place) => written[option.exactlyOne(Object.keys(written), place)]);
 
-export const flowOptions = option
-  .object('A source, and the steps that its messages pass.', {
-    ...activationFields,
-    description: option.text('What the flow is for.').optional(),
-    from: from.optional(),
-    params: parameters('Variables that a `call` must give, under `with`.').optional(),
-    steps: option.steps('What happens to each message, in order.'),
-  })
-  .refine((read, place) => {
-    option.exclude('from', ['params'], place);
-    return read;
-  });
+const steps = option.steps('What happens to each message, in order. Only `static` needs none.');
+
+const flowWith = (stepsOption: Option<readonly StepPlan[]>) =>
+  option
+    .object('A source, and the steps that its messages pass.', {
+      ...activationFields,
+      description: option.text('What the flow is for.').optional(),
+      from: from.optional(),
+      params: parameters('Variables that a `call` must give, under `with`.').optional(),
+      steps: stepsOption,
+    })
+    .refine((read, place) => {
+      option.exclude('from', ['params'], place);
+      return read;
+    });
+
+/** As the editor schema and the reference have it. */
+export const flowOptions = flowWith(steps.default([]));
+const withSteps = flowWith(steps);
 
 export function readFlow({ reader, links }: Reading): FlowPlan {
   const { name, at, active, node } = reader.component;
-  const read = attempt(() => flowOptions.read(node, reader));
   const written = child(node, 'from');
+  const options = child(written, 'static') ? flowOptions : withSteps;
+  const read = attempt(() => options.read(node, reader));
   return {
     name,
     at,

@@ -1,7 +1,7 @@
 import type { Message } from '../core/message.ts';
 import type { ValueMap } from '../core/value.ts';
 import type { Option } from '../language/options/option.ts';
-import type { Route } from '../platform/http-server/route.ts';
+import type { Served } from '../platform/http-server/route.ts';
 import type { Delivery, Exchange } from './exchange.ts';
 import { NO_VARIABLES } from './exchange.ts';
 import type { Services } from './services.ts';
@@ -22,7 +22,7 @@ export interface SourceContext extends Services {
 }
 
 export interface Source {
-  readonly routes?: readonly Route[];
+  readonly routes?: readonly Served[];
   /** Called once the server listens and every flow is built. */
   start?(): void | Promise<void>;
   /** Takes nothing new, and resolves when what it has taken is settled. */

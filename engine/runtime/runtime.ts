@@ -7,7 +7,7 @@ import type { Done, Handler } from '../kit/exchange.ts';
 import type { QueuePlan } from '../kit/queue.ts';
 import type { Resources, Services } from '../kit/services.ts';
 import type { Source } from '../kit/source.ts';
-import type { Route } from '../platform/http-server/route.ts';
+import type { Served } from '../platform/http-server/route.ts';
 import { Activity } from './activity.ts';
 import { buildSender } from './channels.ts';
 import { buildDeliver } from './deliver.ts';
@@ -22,7 +22,7 @@ export interface EngineServices extends Services {
 export interface Runtime {
   readonly graph: Graph;
   readonly services: EngineServices;
-  readonly routes: readonly Route[];
+  readonly routes: readonly Served[];
   /** Starts the sources and the background work. */
   start(): Promise<void>;
   /**
@@ -111,6 +111,11 @@ export function buildRuntime(
     }, milliseconds);
   }
 
+  function tracked(served: Served): Served {
+    if ('draw' in served) return served;
+    return { ...served, handle: (request) => activity.track(() => served.handle(request)) };
+  }
+
   let stopped: Promise<void> | undefined;
   async function drain(lastRequest?: Promise<void>): Promise<void> {
     for (const timer of timers) clearInterval(timer);
@@ -123,12 +128,7 @@ export function buildRuntime(
   return {
     graph,
     services,
-    routes: sources
-      .flatMap((source) => source.routes ?? [])
-      .map((route) => ({
-        ...route,
-        handle: (request) => activity.track(() => route.handle(request)),
-      })),
+    routes: sources.flatMap((source) => source.routes ?? []).map(tracked),
     async start() {
       timers.push(...chores.map(repeat));
       for (const source of sources) await source.start?.();

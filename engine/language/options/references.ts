@@ -1,4 +1,5 @@
-import { findInLayers, suggestFile } from '../project/files.ts';
+import { join, sep } from 'node:path';
+import { findInLayers, isFolder, placesInLayers, suggestFile } from '../project/files.ts';
 import type { Option } from './option.ts';
 import type { Link } from './reader.ts';
 import { text } from './scalars.ts';
@@ -39,4 +40,27 @@ export function file(description: string): Option<string> {
       return refuse({ code: 'unknown-file', message: `There is no file \`${name}\`.`, remedy });
     })
     .labelled('file');
+}
+
+/** A folder, named likewise, giving its path in each layer that has it. */
+export function folder(description: string): Option<string[]> {
+  return text(description)
+    .refine((name, { node, reader, refuse }) => {
+      const { roots, settings } = reader.project;
+      const found = placesInLayers(name, node.at.file.path, roots).filter(isFolder);
+      if (found.length === 0) {
+        const remedy = suggestFile(name, node.at.file);
+        return refuse({ code: 'unknown-file', message: `There is no folder \`${name}\`.`, remedy });
+      }
+      const own = [node.at.file.path, settings.dataDirectory];
+      if (!found.some((path) => own.some((each) => `${each}${sep}`.startsWith(join(path, sep))))) {
+        return found;
+      }
+      return refuse({
+        code: 'invalid-value',
+        message: "This folder holds the project's own flows or data, which would be given away.",
+        remedy: 'Move the files into a folder of their own, such as `public`.',
+      });
+    })
+    .labelled('folder');
 }

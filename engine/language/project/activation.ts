@@ -53,7 +53,8 @@ function activeOne(subject: string, { rivals, verdicts }: Decisions): Definition
 
 function hasRoute({ kind, name, node }: Definition, only: Inputs['only']): boolean {
   const isStarted = !only?.length || only.includes(name);
-  return kind === 'flow' && isStarted && child(child(node, 'from'), 'http') !== undefined;
+  const serves = ['http', 'static'].some((source) => child(child(node, 'from'), source));
+  return kind === 'flow' && isStarted && serves;
 }
 
 function createSituation(

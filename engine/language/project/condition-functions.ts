@@ -168,7 +168,8 @@ export const conditionFunctions: readonly ConditionFunction[] = [
   },
   {
     signature: 'servesHttp(): bool',
-    description: 'Whether this process starts an active flow that has an `http` source.',
+    description:
+      'Whether this process starts an active flow that has an `http` or a `static` source.',
     example: '!servesHttp()',
     build:
       ({ httpFlow, note }) =>

@@ -39,18 +39,17 @@ export function isFolder(path: string): boolean {
 }
 
 /**
- * The file that `name` means when it is written in the file at `from`. A project's own file at the
- * same place wins over that of the project it extends.
+ * The places that `name` may mean when it is written in the file at `from`. A project's own comes
+ * before that of the project it extends.
  */
-export function findInLayers(
-  name: string,
-  from: string,
-  roots: readonly string[],
-): string | undefined {
+export function placesInLayers(name: string, from: string, roots: readonly string[]): string[] {
   const path = resolve(dirname(from), name);
   const home = roots.find((root) => from.startsWith(join(root, 'flows', sep)));
-  const places = home ? roots.map((root) => join(root, relative(home, path))) : [path];
-  return places.find((place) => existsSync(place) && !isFolder(place));
+  return home ? roots.map((root) => join(root, relative(home, path))) : [path];
+}
+
+export function findInLayers(...where: Parameters<typeof placesInLayers>): string | undefined {
+  return placesInLayers(...where).find((place) => existsSync(place) && !isFolder(place));
 }
 
 /** A remedy for a file that is not at `name`, counted from the YAML file that names it. */

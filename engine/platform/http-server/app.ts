@@ -1,18 +1,27 @@
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyReply } from 'fastify';
 import { describeError } from '../../core/failure.ts';
 import type { Logger } from '../../core/logger.ts';
-import { problemReply } from './reply.ts';
-import type { Reply, Route } from './route.ts';
+import { explainer } from './error-pages.ts';
+import { notFound, problemReply } from './reply.ts';
+import type { Reply, Served } from './route.ts';
 
 /** How long a client may go on sending a body that has been answered already. */
 const LINGER = 5000;
 
 /** Routing alone: each route reads its own body, once it has decided to. */
 export async function buildApp(
-  routes: readonly Route[],
+  served: readonly Served[],
   trustedProxies: readonly string[],
   log: Logger,
 ): Promise<FastifyInstance> {
+  const routes = served.filter((each) => 'handle' in each);
+  const explain = explainer(served.filter((each) => 'draw' in each));
+
+  function send(answer: Reply, reply: FastifyReply): void {
+    if (!answer.problem) write(answer, reply);
+    else void explain(answer, reply.request).then((explained) => write(explained, reply));
+  }
+
   // Fastify's own texts quote the URL, which may hold a key.
   function refuse(error: FastifyError, reply: FastifyReply): void {
     const status = error.statusCode ?? 500;
@@ -54,9 +63,7 @@ export async function buildApp(
   return app;
 }
 
-const notFound = problemReply(404, 'There is nothing here.');
-
-function send({ status, headers, body }: Reply, reply: FastifyReply): void {
+function write({ status, headers, body }: Reply, reply: FastifyReply): void {
   if (headers) reply.headers(headers as Record<string, string | string[]>);
   reply.code(status).send(body);
 

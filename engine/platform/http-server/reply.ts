@@ -13,12 +13,16 @@ export function jsonReply(status: number, body: Value): Reply {
 
 /** An RFC 9457 problem document. */
 export function problemReply(status: number, detail: string, headers?: Reply['headers']): Reply {
+  const problem = { title: STATUS_CODES[status] ?? 'Error', status, detail };
   return {
     status,
+    problem,
     headers: { 'content-type': 'application/problem+json', ...headers },
-    body: JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status], status, detail }),
+    body: JSON.stringify({ type: 'about:blank', ...problem }),
   };
 }
+
+export const notFound = problemReply(404, 'There is nothing here.');
 
 /** The caller learns the cause only where the failure is meant for them. */
 export function failureReply(failure: Failure, retryStatus = 503): Reply {

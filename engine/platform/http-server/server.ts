@@ -13,7 +13,7 @@ import type { Logger } from '../../core/logger.ts';
 import type { Settings } from '../../core/settings.ts';
 import { buildApp } from './app.ts';
 import { problemReply } from './reply.ts';
-import type { Route } from './route.ts';
+import type { Served } from './route.ts';
 
 const HEADERS_TIMEOUT = 10_000;
 /** Longer than load balancers keep a connection, so that they are the ones to close it. */
@@ -24,7 +24,7 @@ export interface Server {
   /** Known once it listens. */
   readonly url: string;
   /** New requests go to these routes; those under way finish on the old ones. */
-  serve(routes: readonly Route[]): Promise<void>;
+  serve(routes: readonly Served[]): Promise<void>;
   listen(): Promise<void>;
   /** Accepts no more connections, and resolves once those that it has are finished. */
   close(): Promise<void>;

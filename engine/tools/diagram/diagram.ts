@@ -31,7 +31,7 @@ function node(kind: NodeKind, name: string, type: string, detail: string): Diagr
 
 function flowNode({ name, from, params, links }: FlowPlan): DiagramNode {
   const routes = links.filter((link) => link.kind === 'serves');
-  const methods = routes.map(({ method }) => method);
+  const methods = [...new Set(routes.map(({ method }) => method))];
   const named = methods.filter((method) => method !== 'HEAD' || !methods.includes('GET'));
   const route = routes[0] && `${named.join(',')} ${routes[0].path}`;
   const source = from === undefined || from === 'channel' ? '' : `on ${from}`;

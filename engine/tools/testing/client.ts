@@ -1,7 +1,7 @@
 import { parse as parseCookie } from 'cookie';
 import type { InjectOptions } from 'fastify';
 import type { ValueMap } from '../../core/value.ts';
-import type { Route } from '../../platform/http-server/route.ts';
+import type { Served } from '../../platform/http-server/route.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
 import type { Content } from './body.ts';
 import { bodyValue } from './observed.ts';
@@ -9,7 +9,7 @@ import { bodyValue } from './observed.ts';
 export type Client = (method: string, path: string, content: Content) => Promise<ValueMap>;
 
 /** Sends requests through the real router, with no socket. Like a browser, it keeps cookies. */
-export function createClient(routes: readonly Route[], services: EngineServices): Client {
+export function createClient(routes: readonly Served[], services: EngineServices): Client {
   const { graph, log, now, publicUrl } = services;
   const cookies = new Map<string, { readonly pair: string; readonly expires: number }>();
   const build = async () =>
