@@ -35,6 +35,12 @@ module.exports = {
       { path: '^engine/', pathNot: `^engine/(${wings.join('|')})/|^engine/(index|cli/main)\\.ts$` },
       {},
     ),
+    forbid(
+      'no-way-up',
+      'A folder uses those inside it. What they share belongs in a folder beside them.',
+      { path: '^(engine/.+)/[^/]+/[^/]+$' },
+      { path: '^$1/[^/]+$' },
+    ),
     forbid('no-circle-of-files', 'Lift what both need into a third.', {}, { circular: true }),
     {
       ...forbid(

@@ -1,7 +1,7 @@
 import { quoted, suggest } from '../language/yaml/advice.ts';
 import type { Report } from '../language/yaml/diagnostic.ts';
 import type { Position } from '../language/yaml/node.ts';
-import type { Checking } from './checks.ts';
+import type { Checking } from './checking.ts';
 import type { FlowPlan } from './graph.ts';
 
 /** Reports how the names under a `with` differ from the flow's `params`. */

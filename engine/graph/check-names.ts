@@ -1,7 +1,7 @@
 import type { Component } from '../language/project/project.ts';
 import { didYouMean, suggest } from '../language/yaml/advice.ts';
 import type { Position } from '../language/yaml/node.ts';
-import type { Checking } from './checks.ts';
+import type { Checking } from './checking.ts';
 import type { FlowPlan, PlacedLink } from './graph.ts';
 
 /** Every channel, flow and operation that is named must exist, and be active if its user is. False if one does not. */

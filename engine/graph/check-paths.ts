@@ -1,5 +1,5 @@
 import { orderByDependency } from '../core/circles.ts';
-import type { Checking } from './checks.ts';
+import type { Checking } from './checking.ts';
 import type { FlowPlan, PlacedLink } from './graph.ts';
 import { reach, topologyOf } from './topology.ts';
 

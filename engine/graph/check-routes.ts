@@ -1,4 +1,4 @@
-import type { Checking } from './checks.ts';
+import type { Checking } from './checking.ts';
 
 const ENGINE_ROUTES = ['GET /healthz', 'HEAD /healthz', 'GET /readyz', 'HEAD /readyz'];
 

@@ -9,9 +9,9 @@ import { channelOptions } from './channel.ts';
 import { checkGraph } from './checks.ts';
 import { loadExtensions } from './extensions.ts';
 import { readFlow } from './flow.ts';
-import type { ChannelPlan, Graph } from './graph.ts';
+import type { ChannelPlan, Graph, ProviderPlan } from './graph.ts';
 import { lateHost } from './late-host.ts';
-import { type ProviderPlan, readProviders } from './provider.ts';
+import { readProviders } from './provider.ts';
 import { startReading } from './reading.ts';
 import { vocabularies } from './vocabulary.ts';
 

@@ -1,3 +1,5 @@
+import type { ValueMap } from '../core/value.ts';
+import type { Provider } from '../kit/provider.ts';
 import type { QueuePlan } from '../kit/queue.ts';
 import type { SourcePlan } from '../kit/source.ts';
 import type { StepPlan } from '../kit/step.ts';
@@ -6,7 +8,6 @@ import type { Link } from '../language/options/reader.ts';
 import type { Project } from '../language/project/project.ts';
 import type { Diagnostic } from '../language/yaml/diagnostic.ts';
 import type { Position } from '../language/yaml/node.ts';
-import type { ProviderPlan } from './provider.ts';
 
 export type PlacedLink = Link & {
   readonly at: Position;
@@ -50,4 +51,11 @@ export interface Graph {
   readonly diagnostics: readonly Diagnostic[];
   /** Gives the graph's expressions their keys and their clock. */
   bind(host: Host): void;
+}
+
+export interface ProviderPlan extends Provider {
+  /** What flows see as `providers[name]`: never its `config`. */
+  readonly facts: ValueMap;
+  /** One for the webhook and one for each operation, named `provider/operation`. */
+  readonly flows: readonly FlowPlan[];
 }

@@ -2,7 +2,7 @@ import { providerSchemaOptions } from '../components/providers/provider-schema.t
 import { compileWebhook, webhookOptions, webhookStep } from '../components/providers/webhook.ts';
 import type { Value, ValueMap } from '../core/value.ts';
 import * as option from '../kit/options.ts';
-import type { Provider, Webhook } from '../kit/provider.ts';
+import type { Webhook } from '../kit/provider.ts';
 import type { StepPlan } from '../kit/step.ts';
 import { fillPlaceholders } from '../language/environment/placeholders.ts';
 import { activationFields, decided } from '../language/options/activation.ts';
@@ -13,15 +13,8 @@ import { attempt, type Reader } from '../language/options/reader.ts';
 import type { Component, Project } from '../language/project/project.ts';
 import { providerProperties } from '../language/project/schemas.ts';
 import { child, type MapNode, type Node, type Position } from '../language/yaml/node.ts';
-import type { FlowPlan } from './graph.ts';
+import type { FlowPlan, ProviderPlan } from './graph.ts';
 import type { Reading } from './reading.ts';
-
-export interface ProviderPlan extends Provider {
-  /** What flows see as `providers[name]`: never its `config`. */
-  readonly facts: ValueMap;
-  /** One for the webhook and one for each operation, named `provider/operation`. */
-  readonly flows: readonly FlowPlan[];
-}
 
 const WEBHOOK = 'webhook';
 const ABOUT = 'An outside service: its webhooks, and what can be asked of it.';

@@ -2,7 +2,7 @@ import { nearest } from '../../core/nearest.ts';
 import { parseTime } from '../../core/time.ts';
 import { isRepeated, keysOf, spend, spendSearching } from '../../core/work.ts';
 import { counting } from './call-cost.ts';
-import type { Compiler } from './compile.ts';
+import type { Compiler, Functions, Overload, Parameter } from './compiler.ts';
 import { type FunctionDeclaration, type Host, SyntaxProblem } from './expression.ts';
 import { type Call, macroNames } from './macros.ts';
 import {
@@ -16,17 +16,6 @@ import {
 } from './operand.ts';
 import { standard, standardFunctions } from './standard.ts';
 import { wallClock } from './time-zone.ts';
-
-interface Overload {
-  readonly signature: string;
-  readonly parameters: readonly Parameter[];
-  readonly run: (...operands: Operand[]) => Operand;
-}
-
-export type Functions = ReadonlyMap<string, readonly Overload[]>;
-
-/** Gives the argument as the function takes it, or nothing if it is of another type. */
-type Parameter = (operand: Operand) => Operand;
 
 const isWhole = (operand: Operand) => typeof operand === 'bigint' || Number.isInteger(operand);
 

@@ -1,9 +1,9 @@
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { nearest } from '../../core/nearest.ts';
-import { setMember, type Value, type ValueMap } from '../../core/value.ts';
+import { setMember, type Value } from '../../core/value.ts';
 import { spend } from '../../core/work.ts';
-import { compileCall, type Functions } from './calls.ts';
-import type { Listener } from './expression.ts';
+import { compileCall } from './calls.ts';
+import type { Compiler, Names } from './compiler.ts';
 import { SyntaxProblem } from './expression.ts';
 import { compileMacro, STEPS_PER_ERROR } from './macros.ts';
 import {
@@ -18,24 +18,6 @@ import {
 } from './operand.ts';
 import { binaryOperators } from './operators.ts';
 import { standard } from './standard.ts';
-
-/** The names that an expression can use. */
-export interface Names {
-  readonly variables: readonly string[];
-  readonly constants: ValueMap;
-  readonly functions: Functions;
-  /** Those that macros have bound. Evaluation is synchronous, so one cell serves every run. */
-  readonly locals: ReadonlyMap<string, { value: Operand }>;
-  readonly listener?: Listener;
-}
-
-export interface Compiler {
-  readonly names: Names;
-  strict(node: ASTNode): Evaluate;
-  /** Gives `undefined` where a key is missing. */
-  lenient(node: ASTNode): Evaluate;
-  binding(name: string, cell: { value: Operand }): Compiler;
-}
 
 type Access = Extract<ASTNode, { op: '.' | '.?' | '[]' | '[?]' }>;
 

@@ -1,7 +1,7 @@
 import type { ASTNode } from '@marcbachmann/cel-js';
 import type { Value } from '../../core/value.ts';
 import { keysOf, limited, spend, spendKeeping, TooMuchWork } from '../../core/work.ts';
-import type { Compiler } from './compile.ts';
+import type { Compiler } from './compiler.ts';
 import { type Scope, SyntaxProblem } from './expression.ts';
 import {
   describeOperand,

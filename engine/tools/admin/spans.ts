@@ -16,7 +16,7 @@ import type { Logger } from '../../core/logger.ts';
 import { version } from '../../core/version.ts';
 import { within } from '../../core/within.ts';
 import type { Exchange } from '../../kit/exchange.ts';
-import type { Tracing } from './tracing.ts';
+import type { Tracer } from '../../kit/services.ts';
 
 const NAME = 'forgetme-engine';
 const CLOSE_DEADLINE = 3000;
@@ -87,4 +87,9 @@ export function createTracer(log: Logger): Tracing {
     },
     close: () => within(CLOSE_DEADLINE, provider.shutdown()),
   };
+}
+
+export interface Tracing extends Tracer {
+  /** Sends the spans that are waiting. Bounded in time. */
+  close(): Promise<void>;
 }

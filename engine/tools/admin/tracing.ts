@@ -1,11 +1,6 @@
 import type { Logger } from '../../core/logger.ts';
-import type { Tracer } from '../../kit/services.ts';
 import type { Environment } from '../../language/environment/environment.ts';
-
-export interface Tracing extends Tracer {
-  /** Sends the spans that are waiting. Bounded in time. */
-  close(): Promise<void>;
-}
+import type { Tracing } from './spans.ts';
 
 /** A tracer if the standard `OTEL_*` variables ask for one. Only then is the SDK loaded. */
 export async function startTracing(

@@ -12,11 +12,8 @@ import { child, keysOf } from '../../language/yaml/node.ts';
 import { contentFields, contentOf } from './body.ts';
 import { nameOf, type TestReader } from './names.ts';
 import { failureValue } from './observed.ts';
-import type { Sandbox } from './sandbox.ts';
+import type { Input, Sandbox } from './sandbox.ts';
 import { webhook } from './webhook.ts';
-
-/** Makes one thing happen. A message that fails is noted among the failures, and is no error. */
-export type Input = (sandbox: Sandbox, scope: Scope) => Promise<void>;
 
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
 

@@ -6,6 +6,7 @@ import type { Value, ValueMap } from '../../core/value.ts';
 import type { ChannelPlan, FlowPlan, Graph } from '../../graph/graph.ts';
 import type { Resources } from '../../kit/services.ts';
 import type { SourceContext } from '../../kit/source.ts';
+import type { Scope } from '../../language/expression/expression.ts';
 import { migrate } from '../../platform/database/migrate.ts';
 import { openDatabase } from '../../platform/database/open.ts';
 import { createKeyring } from '../../platform/keys/keyring.ts';
@@ -183,3 +184,6 @@ function withoutJitter(channel: ChannelPlan): ChannelPlan {
   const { retry } = channel;
   return { ...channel, retry: { ...retry, delayAfter: (count) => retry.delayAfter(count, 0) } };
 }
+
+/** Makes one thing happen. A message that fails is noted among the failures, and is no error. */
+export type Input = (sandbox: Sandbox, scope: Scope) => Promise<void>;

@@ -3,8 +3,8 @@ import { endpointPaths, whyNoWebhook } from '../../graph/endpoint-route.ts';
 import * as option from '../../kit/options.ts';
 import { standingEndpoint } from '../../platform/state/endpoints.ts';
 import { contentFields, contentOf } from './body.ts';
-import type { Input } from './inputs.ts';
 import { nameOf, type TestReader } from './names.ts';
+import type { Input } from './sandbox.ts';
 
 const provider = nameOf('provider', 'The provider that sends it.', 'defined').refine(
   (name, { reader, refuse }) => {
