@@ -60,16 +60,16 @@ provider:
       - http:
           <<: *api
           url: /smtp/log/${{ payload.email }}
-          into: payload.log
+          into: vars.log
       - http:
           <<: *api
           url: /contacts/${{ payload.email }}
-          into: payload.contact
+          into: vars.contact
       # An unknown person is `document_not_found`.
       - when: >
-          payload.contact.status == 404
-          && (hasText(payload.contact.body) || payload.contact.body.?code == 'not_found')
+          vars.contact.status == 404
+          && (hasText(vars.contact.body) || vars.contact.body.?code == 'not_found')
         fail: { reason: The API has no such endpoint. Check BREVO_BASE_URL. }
       # Deleting logs may succeed where there were none, so it counts only for someone on record.
-      - when: headers.onRecord && payload.log.status != 404
-        transform: { payload: { outcome: erased } }
+      - when: headers.onRecord && vars.log.status != 404
+        return: { value: { outcome: erased } }

@@ -51,6 +51,6 @@ provider:
           accept: [2xx, 404]
           retryAfter: { default: 1h }
       # An inactive person may give 404 too, so it proves nothing.
-      - transform:
-          payload:
+      - return:
+          value:
             outcome: "${{ headers.httpStatus == 404 ? 'unconfirmed' : 'erased' }}"

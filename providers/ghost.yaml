@@ -65,15 +65,15 @@ provider:
           url: /members/
           query:
             filter: email:'${{ replace(payload.email, "'", "\\'") }}'
-          into: payload.found
+          into: vars.found
       - forEach:
-          each: ${{ payload.found.body.members }}
+          each: ${{ vars.found.body.members }}
           steps:
             - http:
                 <<: *api
                 method: DELETE
                 url: /members/${{ payload.id }}/
                 accept: [2xx, 404]
-      - transform:
-          payload:
-            outcome: "${{ payload.found.body.members == [] ? 'absent' : 'erased' }}"
+      - return:
+          value:
+            outcome: "${{ vars.found.body.members == [] ? 'absent' : 'erased' }}"

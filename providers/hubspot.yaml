@@ -45,6 +45,6 @@ provider:
           json: { objectId: "${{ payload.email }}", idProperty: email }
           accept: [2xx, 404]
           retryAfter: { default: 10s }
-          into: payload.answer
-      - when: payload.answer.status == 404 && hasText(payload.answer.body)
+          into: vars.answer
+      - when: vars.answer.status == 404 && hasText(vars.answer.body)
         fail: { reason: The API has no such endpoint. Check HUBSPOT_BASE_URL. }

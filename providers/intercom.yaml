@@ -54,23 +54,24 @@ provider:
 
   operations:
     forget:
-      - repeat:
-          steps:
-            - *pace
-            - http:
-                <<: *api
-                url: /contacts/search
-                json:
-                  query: { field: email, operator: "=", value: "${{ payload.email }}" }
-                  pagination: { per_page: 50, starting_after: "${{ payload.?next }}" }
-                into: headers.page
-            - enrich:
-                payload:
-                  ids: ${{ coalesce(payload.ids, []) + headers.page.body.data.map(each, each.id) }}
-                  next: ${{ headers.page.body.?pages.next.starting_after }}
-          until: payload.next == null
+      - *pace
+      - http:
+          <<: *api
+          url: /contacts/search
+          json:
+            query: { field: email, operator: "=", value: "${{ payload.email }}" }
+            pagination: { per_page: 50 }
+          paginate:
+            type: cursor
+            items: $.data[*]
+            next: $.pages.next.starting_after
+            param: pagination.starting_after
+            in: json
+          into: vars.contacts
+      - let:
+          ids: ${{ vars.contacts.map(each, each.id) }}
       - forEach:
-          each: ${{ payload.ids }}
+          each: ${{ vars.ids }}
           steps:
             - *pace
             - http:
@@ -78,9 +79,9 @@ provider:
                 method: DELETE
                 url: /contacts/${{ payload }}
                 accept: [200, 404]
-                into: headers.answer
-            - when: headers.answer.status == 200 && headers.answer.body.?deleted != true
+                into: vars.answer
+            - when: vars.answer.status == 200 && vars.answer.body.?deleted != true
               fail: { reason: Intercom did not confirm that it deleted the contact. }
-      - transform:
-          payload:
-            outcome: "${{ payload.ids == [] ? 'absent' : 'erased' }}"
+      - return:
+          value:
+            outcome: "${{ vars.ids == [] ? 'absent' : 'erased' }}"

@@ -53,19 +53,19 @@ provider:
                 <<: *api
                 url: /search-members
                 query: { query: "${{ payload.email }}" }
-                into: payload.found
+                into: vars.found
               # Under heavy load it answers 403.
               transientWhen: error.status == 403
             - forEach:
-                each: ${{ payload.found.body.exact_matches.members.map(each, each.list_id) }}
-                as: payload.list
+                each: ${{ vars.found.body.exact_matches.members.map(each, each.list_id) }}
+                as: vars.list
                 steps:
                   - http:
                       <<: *api
                       method: POST
-                      url: /lists/${{ payload.list }}/members/${{ md5(payload.email) }}/actions/delete-permanent
+                      url: /lists/${{ vars.list }}/members/${{ md5(payload.email) }}/actions/delete-permanent
                       accept: [2xx, 404]
                     transientWhen: error.status == 403
-      - transform:
-          payload:
-            outcome: "${{ payload.found.body.exact_matches.members == [] ? 'absent' : 'erased' }}"
+      - return:
+          value:
+            outcome: "${{ vars.found.body.exact_matches.members == [] ? 'absent' : 'erased' }}"

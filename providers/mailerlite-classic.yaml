@@ -49,9 +49,9 @@ provider:
           headers:
             x-mailerlite-apikey: ${{ config.apiKey }}
           accept: [2xx, 404]
-          into: payload.answer
+          into: vars.answer
       # Error 2 means an unknown endpoint, not an unknown person.
       - when: >
-          payload.answer.status == 404
-          && (hasText(payload.answer.body) || payload.answer.body.?error.code == 2)
+          vars.answer.status == 404
+          && (hasText(vars.answer.body) || vars.answer.body.?error.code == 2)
         fail: { reason: The API has no such endpoint. Check MAILERLITE_CLASSIC_BASE_URL. }

@@ -59,13 +59,13 @@ provider:
           <<: *api
           url: /subscribers/${{ payload.email }}
           accept: [200, 404]
-          into: payload.found
-      - when: hasText(payload.found.body)
+          into: vars.found
+      - when: hasText(vars.found.body)
         fail: { reason: The answer is not from the API. Check MAILERLITE_BASE_URL. }
-      - when: payload.found.status == 200
+      - when: vars.found.status == 200
         http:
           <<: *api
           method: POST
-          url: /subscribers/${{ payload.found.body.data.id }}/forget
+          url: /subscribers/${{ vars.found.body.data.id }}/forget
         # They were there a moment ago, so look again.
         transientWhen: error.status == 404

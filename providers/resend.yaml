@@ -41,9 +41,9 @@ provider:
           url: /contacts/${{ payload.email }}
           auth: { type: bearer, token: "${{ config.apiKey }}" }
           accept: [200, 404]
-          into: payload.answer
-      - when: payload.answer.status == 200 && payload.answer.body.?deleted != true
+          into: vars.answer
+      - when: vars.answer.status == 200 && vars.answer.body.?deleted != true
         fail: { reason: Resend did not confirm that it deleted the contact. }
       # An unknown endpoint and an unknown person are both `not_found`. Only the message differs.
-      - when: hasText(payload.answer.body) || coalesce(payload.answer.body.message, '').contains('endpoint')
+      - when: hasText(vars.answer.body) || coalesce(vars.answer.body.message, '').contains('endpoint')
         fail: { reason: The API has no such endpoint. Check RESEND_BASE_URL. }

@@ -50,18 +50,18 @@ provider:
           url: /v3/marketing/contacts/search/emails
           json: { emails: ["${{ payload.email }}"] }
           accept: [200, 403, 404]
-          into: payload.found
-      - when: has(payload.found.body.result[payload.email].contact)
+          into: vars.found
+      - when: has(vars.found.body.result[payload.email].contact)
         http:
           <<: *api
           method: DELETE
           url: /v3/marketing/contacts
-          query: { ids: "${{ payload.found.body.result[payload.email].contact.id }}" }
+          query: { ids: "${{ vars.found.body.result[payload.email].contact.id }}" }
       - http:
           <<: *api
           url: /v3/recipients/erasejob
           json: { email_addresses: ["${{ payload.email }}"] }
           accept: [2xx, 403]
-      - transform:
-          payload:
-            outcome: "${{ 403 in [payload.found.status, headers.httpStatus] ? 'unconfirmed' : 'queued' }}"
+      - return:
+          value:
+            outcome: "${{ 403 in [vars.found.status, headers.httpStatus] ? 'unconfirmed' : 'queued' }}"

@@ -5,23 +5,18 @@ x-api: &api
   url: /graphql.json
   headers:
     x-shopify-access-token: ${{ config.apiKey }}
-  into: payload.answer
+  into: vars.answer
 
 # GraphQL reports its failures, throttling included, inside a 200.
 x-check: &check
-  when: has(payload.answer.body.errors)
-  route:
-    first:
-      - when: >
-          payload.answer.body.errors
-            .exists(each, each.?extensions.code in ['THROTTLED', 'INTERNAL_SERVER_ERROR'])
-        steps:
-          - fail: { reason: Shopify is busy., transient: true, retryAfter: 2s }
-    default:
-      - fail:
-          reason: >-
-            Shopify refused the call:
-            ${{ payload.answer.body.errors.map(each, each.?extensions.code) }}.
+  when: has(vars.answer.body.errors)
+  fail:
+    reason: "Shopify refused the call: ${{ vars.answer.body.errors.map(each, each.?extensions.code) }}."
+x-busy: &busy
+  when: >
+    coalesce(vars.answer.body.errors, [])
+      .exists(each, each.?extensions.code in ['THROTTLED', 'INTERNAL_SERVER_ERROR'])
+  fail: { reason: Shopify is busy., transient: true, retryAfter: 2s }
 
 provider:
   name: shopify
@@ -80,31 +75,27 @@ provider:
               }
             variables:
               identifier: { emailAddress: "${{ payload.email }}" }
+      - *busy
       - *check
-      - route:
-          first:
-            - when: payload.answer.body.data.customerByIdentifier == null
-              steps:
-                - transform: { payload: { outcome: absent } }
-          default:
-            - http:
-                <<: *api
-                json:
-                  query: >-
-                    mutation ($customerId: ID!) {
-                      customerRequestDataErasure(customerId: $customerId) {
-                        customerId userErrors { code }
-                      }
-                    }
-                  variables:
-                    customerId: ${{ payload.answer.body.data.customerByIdentifier.id }}
-            - *check
-            - transform:
-                payload: >-
-                  ${{ payload.answer.body.data.customerRequestDataErasure.userErrors
-                    .map(each, each.code) }}
-            - when: payload.exists(code, code != 'DOES_NOT_EXIST')
-              fail: { reason: "Shopify did not take the request: ${{ payload }}.", transient: true }
-            - transform:
-                payload:
-                  outcome: "${{ payload == [] ? 'queued' : 'absent' }}"
+      - when: vars.answer.body.data.customerByIdentifier == null
+        return: { value: { outcome: absent } }
+      - http:
+          <<: *api
+          json:
+            query: >-
+              mutation ($customerId: ID!) {
+                customerRequestDataErasure(customerId: $customerId) {
+                  customerId userErrors { code }
+                }
+              }
+            variables:
+              customerId: ${{ vars.answer.body.data.customerByIdentifier.id }}
+      - *busy
+      - *check
+      - let:
+          codes: ${{ vars.answer.body.data.customerRequestDataErasure.userErrors.map(each, each.code) }}
+      - when: vars.codes.exists(code, code != 'DOES_NOT_EXIST')
+        fail: { reason: "Shopify did not take the request: ${{ vars.codes }}.", transient: true }
+      - return:
+          value:
+            outcome: "${{ vars.codes == [] ? 'queued' : 'absent' }}"

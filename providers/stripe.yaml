@@ -62,40 +62,38 @@ provider:
           url: /customers/search
           query: { query: "email:${{ toJson(payload.email) }}", limit: 100 }
           accept: [200, 400, 404]
-          into: headers.search
-      - enrich:
-          payload:
-            spellings: ${{ coalesce(headers.search.body.data, []).map(each, each.email) }}
-            complete: ${{ headers.search.body.?object == 'search_result' && !headers.search.body.has_more }}
-      # Some accounts have no search. Listing with no filter then reads every customer.
+          into: vars.search
+      - let:
+          complete: ${{ vars.search.body.?object == 'search_result' && !vars.search.body.has_more }}
+          # Some accounts have no search. Listing with no filter then reads every customer.
+          spellings: "${{ vars.complete ? vars.search.body.data.map(each, each.email) : [null] }}"
       - forEach:
-          each: "${{ distinct([payload.email] + (payload.complete ? payload.spellings : [null])) }}"
-          as: payload.spelling
+          each: ${{ distinct([payload.email] + vars.spellings) }}
+          as: vars.spelling
           steps:
-            - repeat:
-                steps:
-                  - *pace
-                  - http:
-                      <<: *api
-                      url: /customers
-                      query:
-                        email: ${{ payload.spelling }}
-                        starting_after: ${{ payload.?last }}
-                        limit: 100
-                      into: headers.page
-                  - enrich:
-                      payload:
-                        last: ${{ headers.page.body.data[?size(headers.page.body.data) - 1].id }}
-                        ids: >-
-                          ${{ coalesce(payload.ids, []) + headers.page.body.data
-                            .filter(each, normalizeEmail(coalesce(each.email, '')) == payload.email)
-                            .map(each, each.id) }}
-                until: headers.page.body.?has_more != true
-                maxRounds: 10000
-            - transform: { payload: "${{ payload.ids }}" }
-          into: payload.found
+            - *pace
+            - http:
+                <<: *api
+                url: /customers
+                query: { email: "${{ vars.spelling }}", limit: 100 }
+                paginate:
+                  type: cursor
+                  items: $.data[*]
+                  more: $.has_more
+                  next: $.data[-1].id
+                  param: starting_after
+                  maxPages: 10000
+                as: vars.customer
+                eachItem:
+                  - filter:
+                      { when: "normalizeEmail(coalesce(vars.customer.email, '')) == payload.email" }
+                  - transform: { payload: "${{ vars.customer.id }}" }
+                into: payload
+          into: vars.found
+      - let:
+          ids: ${{ distinct(flatten(vars.found)) }}
       - forEach:
-          each: ${{ distinct(flatten(payload.found)) }}
+          each: ${{ vars.ids }}
           steps:
             - *pace
             - http:
@@ -103,11 +101,11 @@ provider:
                 method: DELETE
                 url: /customers/${{ payload }}
                 accept: [200, 404]
-                into: headers.answer
+                into: vars.answer
             - when: >
-                headers.answer.body.?deleted != true
-                && headers.answer.body.?error.code != 'resource_missing'
+                vars.answer.body.?deleted != true
+                && vars.answer.body.?error.code != 'resource_missing'
               fail: { reason: Stripe did not confirm that it deleted the customer. }
-      - transform:
-          payload:
-            outcome: "${{ flatten(payload.found) == [] ? 'absent' : 'erased' }}"
+      - return:
+          value:
+            outcome: "${{ vars.ids == [] ? 'absent' : 'erased' }}"

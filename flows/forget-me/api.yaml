@@ -61,7 +61,7 @@ flows:
               enrich:
                 payload:
                   delay: ${{ providers[?payload.provider].erasure.delay }}
-          into: payload.providers
+          into: vars.providers
       - respond:
           body:
             id: ${{ payload.id }}
@@ -69,4 +69,4 @@ flows:
             requestedAt: ${{ payload.requested_at }}
             dueAt: ${{ payload.due_at }}
             completedAt: ${{ payload.completed_at }}
-            providers: ${{ payload.providers }}
+            providers: ${{ vars.providers }}

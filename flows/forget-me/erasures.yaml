@@ -4,11 +4,10 @@ flows:
       Takes an email, an origin and whether the request is approved, and returns the id of the
       person's open erasure. Asking again adds only what has become necessary since.
     steps:
-      - enrich:
-          payload:
-            person: ${{ keyedHash(normalizeEmail(payload.email)) }}
+      - let:
+          person: ${{ keyedHash(normalizeEmail(payload.email)) }}
       - transaction:
-          lock: ${{ payload.person }}
+          lock: ${{ vars.person }}
           steps:
             - sql:
                 query: |
@@ -19,31 +18,34 @@ flows:
                   returning id
                 params:
                   id: ${{ id }}
-                  person: ${{ payload.person }}
+                  person: ${{ vars.person }}
                   address: ${{ seal(normalizeEmail(payload.email)) }}
                   origin: ${{ payload.origin }}
                   now: ${{ timestamp }}
                   due: ${{ addMonths(timestamp, 1) }}
                 one: true
-                into: payload.erasure
-            - call: { flow: plan-tasks, into: payload.tasks }
+                into: vars.erasure
+            - call:
+                flow: plan-tasks
+                payload: "${{ merge(payload, {'person': vars.person, 'erasure': vars.erasure}) }}"
+                into: vars.tasks
             - forEach:
-                each: ${{ payload.tasks }}
+                each: ${{ vars.tasks }}
                 steps:
                   - call: { flow: set-task }
-            - when: payload.tasks.exists(task, task.status == 'forget_manual')
+            - let:
+                manual: ${{ vars.tasks.filter(task, task.status == 'forget_manual') }}
+            - when: vars.manual != []
               call:
                 flow: tell-operator
                 payload:
-                  erasure: ${{ payload.erasure.id }}
-                  tasks: ${{ payload.tasks.filter(task, task.status == 'forget_manual') }}
-                into: headers.told
+                  erasure: ${{ vars.erasure.id }}
+                  tasks: ${{ vars.manual }}
             - call:
                 flow: close-erasure
-                payload: ${{ payload.erasure.id }}
-                into: headers.closed
-      - transform:
-          payload: ${{ payload.erasure }}
+                payload: ${{ vars.erasure.id }}
+      - return:
+          value: ${{ vars.erasure }}
 
   plan-tasks:
     description: Decides which providers an erasure must go to, and which of them need a person.
@@ -52,76 +54,69 @@ flows:
           select: holdings
           where:
             person: ${{ payload.person }}
-          into: payload.holdings
+          into: vars.holdings
       - db:
           select: tasks
           where:
             erasure: ${{ payload.erasure.id }}
-          into: payload.begun
+          into: vars.begun
       - forEach:
-          each: ${{ distinct(keys(providers) + payload.holdings.map(each, each.provider)) }}
-          as: payload.name
+          each: ${{ distinct(keys(providers) + vars.holdings.map(each, each.provider)) }}
+          as: vars.name
           steps:
-            - enrich:
-                payload:
-                  provider: ${{ providers[?payload.name] }}
-                  holding: ${{ payload.holdings.filter(each, each.provider == payload.name)[?0] }}
-                  task: ${{ payload.begun.filter(each, each.provider == payload.name)[?0] }}
-            - enrich:
-                payload:
-                  active: ${{ payload.?provider.active == true }}
-                  hasApi: ${{ 'forget' in coalesce(payload.provider.operations, []) }}
+            - let:
+                provider: ${{ providers[?vars.name] }}
+                active: ${{ vars.?provider.active == true }}
+                hasApi: ${{ 'forget' in coalesce(vars.provider.operations, []) }}
+                holding: ${{ vars.holdings.filter(each, each.provider == vars.name)[?0] }}
+                task: ${{ vars.begun.filter(each, each.provider == vars.name)[?0] }}
             # People may have joined before the webhooks were set up, so strangers are asked about.
             - filter:
                 when: >
-                  payload.holding != null || (payload.active && payload.hasApi
-                    && payload.?provider.erasure.askAboutStrangers != false)
+                  vars.holding != null || (vars.active && vars.hasApi
+                    && vars.?provider.erasure.askAboutStrangers != false)
             # A task starts over only if the person is back, or now asks in person.
             - filter:
                 when: >
-                  payload.task == null
-                    || (payload.holding != null && payload.holding.erasure == null)
-                    || (payload.approved && payload.task.detail == 'unapproved-request')
-            - enrich:
-                payload:
-                  obstacle: >-
-                    ${{ !payload.approved ? 'unapproved-request'
-                      : !payload.active ? 'inactive'
-                      : !payload.hasApi ? 'no-api'
-                      : payload.?provider.erasure.approval == true ? 'approval'
-                      : null }}
+                  vars.task == null
+                    || (vars.holding != null && vars.holding.erasure == null)
+                    || (payload.approved && vars.task.detail == 'unapproved-request')
+            - choose:
+                first:
+                  - { when: "!payload.approved", value: unapproved-request }
+                  - { when: "!vars.active", value: inactive }
+                  - { when: "!vars.hasApi", value: no-api }
+                  - { when: vars.?provider.erasure.approval == true, value: approval }
+                default: null
+                into: vars.obstacle
             - transform:
                 payload:
                   erasure: ${{ payload.erasure.id }}
                   person: ${{ payload.person }}
-                  provider: ${{ payload.name }}
-                  status: "${{ payload.obstacle == null ? 'forget_pending' : 'forget_manual' }}"
-                  detail: ${{ payload.obstacle }}
+                  provider: ${{ vars.name }}
+                  status: "${{ vars.obstacle == null ? 'forget_pending' : 'forget_manual' }}"
+                  detail: ${{ vars.obstacle }}
           into: payload
 
   close-erasure:
     description: Takes an id. If no task is left, mails the receipt and wipes the address.
     steps:
       - call: { flow: find-erasure }
-      - route:
-          first:
-            - when: >
-                payload.completed_at == null && payload.tasks.all(task, task.status == 'forgotten')
-              steps:
-                - db:
-                    update: erasures
-                    values:
-                      completed_at: ${{ now() }}
-                      open_for: null
-                      sealed_address: null
-                    where:
-                      id: ${{ payload.id }}
-                - render: { template: pages/mail/receipt.txt, into: payload.receipt }
-                - when: payload.sealed_address != null
-                  send:
-                    to: forgetme-mail
-                    headers: {}
-                    payload:
-                      to: ${{ unseal(payload.sealed_address) }}
-                      text: ${{ payload.receipt }}
-          default: []
+      - when: payload.completed_at != null || payload.tasks.exists(task, task.status != 'forgotten')
+        return: {}
+      - db:
+          update: erasures
+          values:
+            completed_at: ${{ now() }}
+            open_for: null
+            sealed_address: null
+          where:
+            id: ${{ payload.id }}
+      - render: { template: pages/mail/receipt.txt, into: vars.receipt }
+      - when: payload.sealed_address != null
+        send:
+          to: forgetme-mail
+          headers: {}
+          payload:
+            to: ${{ unseal(payload.sealed_address) }}
+            text: ${{ vars.receipt }}

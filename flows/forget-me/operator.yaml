@@ -4,17 +4,17 @@ x-find-erasure: &find-erasure
   call:
     flow: find-erasure
     payload: ${{ request.params.id }}
-    into: headers.erasure
+    into: vars.erasure
 
 x-must-exist: &must-exist
-  when: headers.erasure == null
+  when: vars.erasure == null
   fail: { status: 404, reason: There is no erasure with this id. }
 
 x-back: &back
   respond:
     status: 303
     headers:
-      location: /operator/erasures/${{ headers.erasure.id }}
+      location: /operator/erasures/${{ vars.erasure.id }}
 
 flows:
   operator-sign-in-form:
@@ -60,6 +60,8 @@ flows:
     from:
       http: { method: GET, path: /operator, auth: *operator }
     steps:
+      - let:
+          show: "${{ request.query.?show in ['overdue', 'failed', 'completed'] ? request.query.show : 'open' }}"
       - sql:
           query: |
             select id, status, requested_at, due_at, failed, waiting from (
@@ -71,14 +73,13 @@ flows:
             where (:show <> 'overdue' or due_at < :now) and (:show <> 'failed' or failed > 0)
             order by completed_at desc, due_at limit 200
           params:
-            show: &show >-
-              ${{ request.query.?show in ['overdue', 'failed', 'completed'] ? request.query.show : 'open' }}
+            show: ${{ vars.show }}
             now: ${{ timestamp }}
           into: payload
       - page:
           template: pages/operator-list.html
           data:
-            show: *show
+            show: ${{ vars.show }}
             now: ${{ timestamp }}
 
   operator-erasure:
@@ -90,10 +91,10 @@ flows:
       - page:
           template: pages/operator-erasure.html
           data:
-            erasure: ${{ headers.erasure }}
+            erasure: ${{ vars.erasure }}
             now: ${{ timestamp }}
             # Work by hand needs it. It is gone once the erasure is complete.
-            address: "${{ hasText(headers.erasure.sealed_address) ? unseal(headers.erasure.sealed_address) : null }}"
+            address: "${{ hasText(vars.erasure.sealed_address) ? unseal(vars.erasure.sealed_address) : null }}"
 
   operator-task:
     description: Approves or retries a task, or marks it done.
@@ -106,27 +107,25 @@ flows:
     steps:
       - *find-erasure
       - *must-exist
-      - forEach:
-          each: >-
-            ${{ headers.erasure.tasks.filter(task, task.provider == request.params.provider
-              && task.status in ['forget_manual', 'forget_failed']) }}
-          steps:
-            - route:
-                by: ${{ request.params.action }}
-                cases:
-                  approve: &run
-                    - enrich: { headers: { change: { status: forget_pending } } }
-                  retry: *run
-                  done:
-                    - enrich: { headers: { change: { status: forgotten, detail: by-hand } } }
-                default:
-                  - fail: { status: 404, reason: "The actions are approve, retry and done." }
-            - call:
-                flow: move-task
-                payload:
-                  task: ${{ payload }}
-                  change: ${{ headers.change }}
+      - let:
+          task: ${{ vars.erasure.tasks.filter(task, task.provider == request.params.provider)[?0] }}
+      - choose:
+          first:
+            - when: request.params.action in ['approve', 'retry']
+              value: { status: forget_pending }
+            - when: request.params.action == 'done'
+              value: { status: forgotten, detail: by-hand }
+          default: null
+          into: vars.change
+      - when: vars.change == null
+        fail: { status: 404, reason: "The actions are approve, retry and done." }
       - *back
+      - when: vars.?task.status in ['forget_manual', 'forget_failed']
+        call:
+          flow: move-task
+          payload:
+            task: ${{ vars.task }}
+            change: ${{ vars.change }}
 
   operator-approve-request:
     description: Approves a request that a provider passed on.
@@ -135,12 +134,12 @@ flows:
     steps:
       - *find-erasure
       - *must-exist
-      - when: headers.erasure.sealed_address != null
+      - when: vars.erasure.sealed_address != null
         call:
           flow: open-erasure
           payload:
-            email: ${{ unseal(headers.erasure.sealed_address) }}
-            origin: ${{ headers.erasure.origin }}
+            email: ${{ unseal(vars.erasure.sealed_address) }}
+            origin: ${{ vars.erasure.origin }}
             approved: true
       - *back
 
@@ -152,7 +151,7 @@ flows:
       - *find-erasure
       - *must-exist
       - transaction:
-          lock: ${{ headers.erasure.person }}
+          lock: ${{ vars.erasure.person }}
           steps:
             - sql:
                 query: |
@@ -162,13 +161,13 @@ flows:
                   )
                   returning id
                 params:
-                  id: ${{ headers.erasure.id }}
-                into: payload
-            - when: payload != []
+                  id: ${{ vars.erasure.id }}
+                into: vars.deleted
+            - when: vars.deleted != []
               db:
                 delete: events
                 where:
-                  person: ${{ headers.erasure.person }}
+                  person: ${{ vars.erasure.person }}
                   event: erasure.unapproved-request
       - respond: { status: 303, headers: { location: /operator } }
 

@@ -10,47 +10,52 @@ flows:
         path: /
         auth: { type: session, name: portal, optional: true }
     steps:
-      - route:
-          first:
-            - when: request.session == null
-              steps:
-                - page: { template: pages/sign-in.html }
-          default:
-            - call: { flow: find-my-data }
-            - page:
-                template: pages/home.html
-                headers:
-                  # Shows progress without a script, and stops after a minute. An open erasure
-                  # with nothing left to do has ended while the page was being read.
-                  refresh: >-
-                    ${{ payload.erasure != null && payload.erasure.status != 'completed' && (
-                      payload.erasure.tasks.all(task, task.status == 'forgotten')
-                      || payload.erasure.tasks.exists(task, task.status == 'forget_pending'
-                        && task.changed_at > now() - duration('1m'))) ? '3' : '' }}
+      - if: request.session == null
+        then:
+          - page: { template: pages/sign-in.html }
+          - return: {}
+      - call: { flow: find-my-data }
+      - let:
+          tasks: ${{ coalesce(payload.erasure.tasks, []) }}
+          running: >-
+            ${{ vars.tasks.exists(task,
+              task.status == 'forget_pending' && task.changed_at > now() - duration('1m')) }}
+          # It has ended while the page was being read.
+          ending: >-
+            ${{ payload.?erasure.status == 'pending' && vars.tasks.all(task, task.status == 'forgotten') }}
+      - page:
+          template: pages/home.html
+          headers:
+            # Shows progress without a script.
+            refresh: "${{ vars.running || vars.ending ? '3' : '' }}"
 
   find-my-data:
     description: The subscriptions of the person who is signed in, and their latest erasure.
     steps:
-      - transform:
-          payload:
-            person: ${{ keyedHash(request.session.data.email) }}
+      - let:
+          person: ${{ keyedHash(request.session.data.email) }}
       - db:
           select: erasures
           where:
-            person: ${{ payload.person }}
+            person: ${{ vars.person }}
           orderBy: requested_at desc
           one: true
-          into: payload.erasure
-      - when: payload.erasure != null
+          into: vars.erasure
+      - when: vars.erasure != null
         call:
           flow: find-erasure
-          payload: ${{ payload.erasure.id }}
-          into: payload.erasure
+          payload: ${{ vars.erasure.id }}
+          into: vars.erasure
       # Last, so that they are never behind the erasure that is shown above them.
       - call:
           flow: find-subscriptions
-          payload: ${{ payload.person }}
-          into: payload.subscriptions
+          payload: ${{ vars.person }}
+          into: vars.subscriptions
+      - return:
+          value:
+            person: ${{ vars.person }}
+            erasure: ${{ vars.erasure }}
+            subscriptions: ${{ vars.subscriptions }}
 
   portal-download:
     from:
@@ -65,7 +70,7 @@ flows:
                   displayName: ${{ providers[?payload.provider].displayName }}
                   description: ${{ providers[?payload.provider].description }}
                   dataScopes: ${{ providers[?payload.provider].dataScopes }}
-          into: payload.subscriptions
+          into: vars.subscriptions
       - respond:
           headers:
             content-disposition: attachment; filename="my-data.json"
@@ -73,7 +78,7 @@ flows:
           body:
             email: ${{ request.session.data.email }}
             downloadedAt: ${{ timestamp }}
-            subscriptions: ${{ payload.subscriptions }}
+            subscriptions: ${{ vars.subscriptions }}
 
   portal-confirm:
     from:

@@ -18,15 +18,13 @@ flows:
           per: 15m
           maxWait: 0s
           otherwise: *too-many
-      - route:
-          first:
-            - when: has(payload.email) && isEmail(payload.email)
-              steps:
-                - call:
-                    flow: mail-link
-                    payload: ${{ normalizeEmail(payload.email) }}
-          default:
-            - page: { template: pages/sign-in.html, status: 400, data: { mistyped: true } }
+      - if: has(payload.email) && isEmail(payload.email)
+        then:
+          - call:
+              flow: mail-link
+              payload: ${{ normalizeEmail(payload.email) }}
+        else:
+          - page: { template: pages/sign-in.html, status: 400, data: { mistyped: true } }
 
   portal-without-mail:
     when: active('flow:drop-mail')
@@ -44,23 +42,25 @@ flows:
           per: 15m
           maxWait: 0s
           otherwise: *too-many
-      - transform:
-          payload:
-            to: ${{ payload }}
-            token: ${{ seal(payload) }}
+      - let:
+          token: ${{ seal(payload) }}
       - render:
           template: pages/mail/link.txt
           data:
-            link: ${{ publicUrl() }}/sign-in/${{ payload.token }}
-          into: payload.text
+            link: ${{ publicUrl() }}/sign-in/${{ vars.token }}
+          into: vars.text
       - transaction:
           steps:
             - db:
                 insert: sign_in_links
                 values:
-                  token_hash: ${{ keyedHash(payload.token) }}
+                  token_hash: ${{ keyedHash(vars.token) }}
                   expires_at: ${{ now() + duration('15m') }}
-            - send: { to: forgetme-mail }
+            - send:
+                to: forgetme-mail
+                payload:
+                  to: ${{ payload }}
+                  text: ${{ vars.text }}
       - page: { template: pages/link-sent.html }
 
   portal-open-link:
@@ -81,18 +81,16 @@ flows:
           params:
             hash: ${{ keyedHash(request.params.token) }}
             now: ${{ now() }}
-          into: payload
-      - route:
-          first:
-            - when: payload != []
-              steps:
-                - signIn:
-                    session: portal
-                    data:
-                      email: ${{ unseal(request.params.token) }}
-                - respond: { status: 303, headers: { location: / } }
-          default:
-            - page: { template: pages/link-spent.html, status: 410 }
+          into: vars.spent
+      - if: vars.spent == []
+        then:
+          - page: { template: pages/link-spent.html, status: 410 }
+          - return: {}
+      - signIn:
+          session: portal
+          data:
+            email: ${{ unseal(request.params.token) }}
+      - respond: { status: 303, headers: { location: / } }
 
   portal-sign-out:
     from:

@@ -25,31 +25,35 @@ flows:
             erasure: ${{ payload.erasure }}
             provider: ${{ payload.provider }}
           one: true
-          into: headers.task
-      - filter: { when: headers.task != null }
+          into: vars.task
+      - filter: { when: vars.task != null }
       - try:
           steps:
             # A slow provider fills its own share of the consumer, and no more.
             - throttle:
-                key: ${{ headers.task.provider }}
+                key: ${{ vars.task.provider }}
                 concurrency: 8
                 steps:
-                  - call: { flow: forget-at-provider, into: payload }
+                  - call:
+                      flow: forget-at-provider
+                      headers:
+                        task: ${{ vars.task }}
+                      into: vars.change
           # Until then, the channel retries.
           catchWhen: error.final
           catch:
-            - transform:
-                payload:
+            - let:
+                change:
                   status: forget_failed
                   error: ${{ error.message }}
       - call:
           flow: move-task
           payload:
-            task: ${{ without(headers.task, ['sealed_address']) }}
-            change: ${{ payload }}
+            task: ${{ without(vars.task, ['sealed_address']) }}
+            change: ${{ vars.change }}
 
   forget-at-provider:
-    description: Returns the task's new status and detail.
+    description: Takes the task as `headers.task`, and returns its new status and detail.
     steps:
       - when: headers.task.sealed_address == null
         fail: { reason: The address has expired. Ask for the erasure again to restore it. }
@@ -59,30 +63,34 @@ flows:
           headers:
             provider: ${{ headers.task.provider }}
             onRecord: ${{ headers.task.records > 0 }}
-      # Gathers what the operation ends with, even if it splits the message or drops it.
-      - forEach:
-          each: ${{ [payload] }}
+      # An operation may split the message, or drop it.
+      - collect:
           steps:
             - route:
                 by: ${{ headers.provider }}
                 operation: forget
                 default:
                   - transform: { payload: { outcome: inactive } }
-            - transform:
-                payload: "${{ coalesce(payload.outcome, headers.?httpStatus == 404 ? 'absent' : 'erased') }}"
+            - choose:
+                first:
+                  - { when: payload.?outcome != null, value: "${{ payload.outcome }}" }
+                  - { when: headers.?httpStatus == 404, value: absent }
+                default: erased
+                into: payload
+          into: vars.outcomes
+      # The least certain outcome counts.
+      - choose:
+          first:
+            - when: "'inactive' in vars.outcomes"
+              value: { status: forget_manual, detail: inactive }
+            - when: vars.outcomes == [] || vars.outcomes.exists(each, !(each in ['erased', 'queued', 'absent']))
+              value: { status: forget_manual, detail: unconfirmed }
+            - when: vars.outcomes.all(each, each == 'absent')
+              value: { status: forgotten, detail: absent }
+            - when: "'queued' in vars.outcomes || has(providers[?headers.provider].erasure.delay)"
+              value: { status: forgotten, detail: queued }
+          default: { status: forgotten, detail: erased }
           into: payload
-      - transform:
-          # The least certain outcome counts.
-          payload: >-
-            ${{ 'inactive' in payload ? 'inactive'
-              : payload == [] || payload.exists(each, !(each in ['erased', 'queued', 'absent'])) ? 'unconfirmed'
-              : payload.all(each, each == 'absent') ? 'absent'
-              : 'queued' in payload || has(providers[?headers.provider].erasure.delay) ? 'queued'
-              : 'erased' }}
-      - transform:
-          payload:
-            status: "${{ payload in ['inactive', 'unconfirmed'] ? 'forget_manual' : 'forgotten' }}"
-            detail: ${{ payload }}
 
   move-task:
     description: Applies a `change` to a `task`, unless the task has moved on meanwhile.
@@ -97,21 +105,18 @@ flows:
                   provider: ${{ payload.task.provider }}
                   status: ${{ payload.task.status }}
                 one: true
-                into: payload.current
-            - filter: { when: payload.current != null }
-            - transform:
-                payload: ${{ merge(without(payload.current, ['detail', 'error']), payload.change) }}
-            - call: { flow: set-task }
-            - when: payload.status in ['forget_failed', 'forget_manual']
+                into: vars.current
+            - filter: { when: vars.current != null }
+            - let:
+                task: ${{ merge(without(vars.current, ['detail', 'error']), payload.change) }}
+            - call: { flow: set-task, payload: "${{ vars.task }}" }
+            - when: vars.task.status in ['forget_failed', 'forget_manual']
               call:
                 flow: tell-operator
                 payload:
-                  erasure: ${{ payload.erasure }}
-                  tasks: ${{ [payload] }}
-                into: headers.told
-            - call:
-                flow: close-erasure
-                payload: ${{ payload.erasure }}
+                  erasure: ${{ vars.task.erasure }}
+                  tasks: ${{ [vars.task] }}
+            - call: { flow: close-erasure, payload: "${{ vars.task.erasure }}" }
 
   set-task:
     description: Stores a task's status, adds it to the history, and queues the task if it can run.

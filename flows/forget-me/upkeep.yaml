@@ -43,21 +43,19 @@ flows:
     from:
       schedule: { every: 1h }
     steps:
-      - transform:
-          payload:
-            now: ${{ now() }}
-            addresses: ${{ addDays(now(), -int(config.addressDays)) }}
-            audit: ${{ addDays(now(), -int(config.auditDays)) }}
+      - let:
+          addresses: ${{ addDays(now(), -int(config.addressDays)) }}
+          audit: ${{ addDays(now(), -int(config.auditDays)) }}
       - transaction:
           steps:
             - sql:
                 query: delete from sign_in_links where expires_at < :now
-                params: { now: "${{ payload.now }}" }
+                params: { now: "${{ now() }}" }
             - sql:
                 query: |
                   update erasures set sealed_address = null
                   where sealed_address is not null and requested_at < :addresses
-                params: { addresses: "${{ payload.addresses }}" }
+                params: { addresses: "${{ vars.addresses }}" }
             - sql:
                 query: |
                   delete from events where (person, provider) in (
@@ -69,7 +67,7 @@ flows:
                         and coalesce(holdings.erasure, '') <> id
                     ) = 0
                   )
-                params: &audit { audit: "${{ payload.audit }}" }
+                params: &audit { audit: "${{ vars.audit }}" }
             - sql:
                 query: delete from erasures where completed_at < :audit
                 params: *audit

@@ -45,13 +45,11 @@ flows:
           operation: webhook
       - when: "!isEmail(payload.email)"
         fail: { reason: The event's address is not a mail address. }
-      - route:
-          first:
-            - when: payload.status == 'forget_requested'
-              steps:
-                - call: { flow: take-passed-on-request }
-          default:
-            - db: *record
+      - if: payload.status == 'forget_requested'
+        then:
+          - call: { flow: take-passed-on-request }
+        else:
+          - db: *record
 
   take-passed-on-request:
     description: A provider says that the person asked it to be forgotten.
@@ -63,8 +61,8 @@ flows:
           message: An erasure request from ${{ headers.provider }} was not signed, and opens nothing.
       - transaction:
           steps:
-            - db: { <<: *record, into: headers.added }
-            - when: headers.signed && headers.added.count == 1
+            - db: { <<: *record, into: vars.added }
+            - when: headers.signed && vars.added.count == 1
               call:
                 flow: open-erasure
                 payload:

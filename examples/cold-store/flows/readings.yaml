@@ -35,15 +35,10 @@ flows:
       - celsius:
           of: ${{ payload.temperature }}
           into: payload.celsius
-      - route:
-          first:
-            - when: payload.celsius > 8
-              steps:
-                - send: { to: alarms, headers: { problem: too warm } }
-            - when: payload.celsius < 2
-              steps:
-                - send: { to: alarms, headers: { problem: too cold } }
-          default: []
+      - when: payload.celsius > 8
+        send: { to: alarms, headers: { problem: too warm } }
+      - when: payload.celsius < 2
+        send: { to: alarms, headers: { problem: too cold } }
       - aggregate:
           key: ${{ payload.fridge }}
           value: ${{ payload.celsius }}

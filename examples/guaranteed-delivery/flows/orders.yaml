@@ -26,7 +26,7 @@ flows:
         http:
           baseUrl: &services "${{ hasText(config.services) ? config.services : publicUrl() }}"
           url: /customers/${{ payload.customer }}
-          into: headers.customer
+          into: vars.customer
       - checkpoint: {}
 
       - name: reserve-stock
@@ -37,7 +37,7 @@ flows:
             idempotency-key: ${{ idempotencyKey }}
           json:
             item: ${{ payload.item }}
-          into: headers.reservation
+          into: vars.reservation
       - checkpoint: {}
 
       - name: quote-shipping
@@ -47,8 +47,8 @@ flows:
           headers:
             idempotency-key: ${{ idempotencyKey }}
           json:
-            country: ${{ headers.customer.body.country }}
-          into: headers.quote
+            country: ${{ vars.customer.body.country }}
+          into: vars.quote
       - checkpoint: {}
 
       - send:
@@ -56,9 +56,9 @@ flows:
           headers: {}
           payload:
             item: ${{ payload.item }}
-            country: ${{ headers.customer.body.country }}
-            warehouse: ${{ headers.reservation.body.warehouse }}
-            shipping: ${{ headers.quote.body.price }}
+            country: ${{ vars.customer.body.country }}
+            warehouse: ${{ vars.reservation.body.warehouse }}
+            shipping: ${{ vars.quote.body.price }}
 
   show-order:
     from: { channel: priced-orders }

@@ -12,14 +12,14 @@ flows:
           baseUrl: ${CATALOGUE_URL:http://127.0.0.1:8080/catalogue}
           url: /books/${{ payload.isbn }}
           accept: [200, 404]
-          into: headers.book
+          into: vars.book
         retry: { attempts: 3 }
-      - when: headers.book.status == 404
+      - when: vars.book.status == 404
         fail: { reason: The catalogue has no such book., status: 404 }
       - transform:
           payload:
             isbn: ${{ payload.isbn }}
-            title: ${{ headers.book.body.title }}
+            title: ${{ vars.book.body.title }}
             reader: ${{ payload.reader }}
             dueAt: ${{ now() + duration('504h') }}
       - db:
@@ -30,8 +30,8 @@ flows:
             title: ${{ payload.title }}
             reader: ${{ payload.reader }}
             due_at: ${{ payload.dueAt }}
-          into: headers.added
-      - when: headers.added.count == 0
+          into: vars.added
+      - when: vars.added.count == 0
         fail: { reason: The book is out on loan., status: 409 }
       - respond:
           status: 201
