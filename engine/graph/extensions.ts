@@ -20,8 +20,8 @@ import { lateHost } from './late-host.ts';
 import { sharedKeys } from './read-steps.ts';
 
 const STEP_KINDS: readonly unknown[] = ['shape', 'route', 'guard', 'adapter'];
-/** Steps that came after modules could take their names. A project's own keeps its meaning. */
-const YIELDING = ['choose', 'collect', 'if', 'let', 'return'];
+/** What came after modules could take these names. A project's own keeps its meaning. */
+const YIELDING = ['choose', 'collect', 'if', 'let', 'return', 'emailSpellings', 'sameEmail'];
 const FORM = 'Write `export default ({ defineStep, defineFunction, option }) => [ … ]`.';
 
 export interface Extensions {
@@ -81,7 +81,7 @@ function addFunction(declared: FunctionDeclaration, into: Extensions): Problem |
   const taken = [
     ...macroNames.functions,
     ...standardFunctions.flatMap((each) => (each.isMethod ? [] : each.name)),
-    ...parsed(builtInFunctions).map((each) => each.name),
+    ...parsed(builtInFunctions).flatMap((each) => (YIELDING.includes(each.name) ? [] : each.name)),
     ...parsed(into.functions).flatMap((each) => (`${each.types}` === `${types}` ? each.name : [])),
   ];
   if (taken.includes(name)) {

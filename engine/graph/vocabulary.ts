@@ -34,11 +34,16 @@ export function vocabularies(
   report: Report,
 ): (layer: number) => Vocabulary {
   const all: Vocabulary[] = [];
-  const inCode = [...builtInFunctions, ...fromModules];
   let defined: readonly FunctionDeclaration[] = [];
   for (const [layer, written] of [...project.functions.entries()].reverse()) {
     const own = fromModules.filter((each) => layers.get(each) === layer).map(nameOf);
     defined = defined.filter((each) => !own.includes(nameOf(each)));
+    const isAbove = (each: FunctionDeclaration) => (layers.get(each) ?? layer) < layer;
+    const reachable = over(builtInFunctions, fromModules.filter(isAbove));
+    const inCode = over(
+      fromModules.filter((each) => !isAbove(each)),
+      reachable,
+    );
     const beneath = over(defined, inCode);
     const surroundings = { host, config: project.config, taken: own, report };
     const added = defineFunctions(written, (declared) => over(declared, beneath), surroundings);
