@@ -1,17 +1,6 @@
-import type { Value } from '../../core/value.ts';
 import { spend, spendSearching } from '../../core/work.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
 import { Undefined } from '../../language/expression/operand.ts';
-
-const MAX_ADDRESS_LENGTH = 254;
-const MAX_MARKS = 254;
-/** Wide enough for every address in real use, and too narrow for a list or a display name. */
-const ADDRESS = /^[^\s\p{C}@<>(),;:"\\[\]]+@(?:[\p{L}\p{M}\p{N}_-]+\.)+[\p{L}\p{M}\p{N}-]+$/u;
-
-export function isEmail(value: Value): boolean {
-  const text = typeof value === 'string' ? value.trim() : '';
-  return text.length <= MAX_ADDRESS_LENGTH && ADDRESS.test(text);
-}
 
 function fromHex(text: string): Buffer {
   if (text.length % 2 === 0 && /^[0-9a-f]*$/i.test(text)) return Buffer.from(text, 'hex');
@@ -39,15 +28,6 @@ function replace(text: string, old: string, replacement: string): string {
   });
 }
 
-function normalizeEmail(text: string): string {
-  // Unicode sorts the marks on each letter, in quadratic time.
-  const marks = text.length > MAX_MARKS ? (text.match(/\p{M}+/gu) ?? []) : [];
-  if (marks.some(({ length }) => length > MAX_MARKS)) {
-    throw new Undefined(`the text has over ${MAX_MARKS} accents on one letter`);
-  }
-  return text.trim().normalize('NFC').toLowerCase();
-}
-
 export const textFunctions: readonly FunctionDeclaration[] = [
   {
     signature: 'lower(string): string',
@@ -66,18 +46,6 @@ export const textFunctions: readonly FunctionDeclaration[] = [
     description: 'With every occurrence of the second text replaced by the third.',
     example: "replace('a-b-c', '-', '+') == 'a+b+c'",
     build: () => replace,
-  },
-  {
-    signature: 'isEmail(dyn): bool',
-    description: 'Whether it is one mail address, with nothing but spaces around it.',
-    example: "isEmail('a@example.com') && !isEmail('a@example.com, b@example.com')",
-    build: () => isEmail,
-  },
-  {
-    signature: 'normalizeEmail(string): string',
-    description: 'Trimmed, in Unicode form NFC and in lower case.',
-    example: "normalizeEmail(' A@Example.com ') == 'a@example.com'",
-    build: () => normalizeEmail,
   },
   {
     signature: 'urlEncode(string): string',

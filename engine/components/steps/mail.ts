@@ -4,7 +4,7 @@ import { type Exchange, idempotencyKey } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 import { openSmtp, type SendMail } from '../../platform/mail/smtp.ts';
-import { isEmail } from '../functions/text.ts';
+import { isEmail } from '../functions/email.ts';
 
 type Mail = { from: string; to: string; subject: string; text: string; html: string | null };
 

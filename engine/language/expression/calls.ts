@@ -98,6 +98,12 @@ function short(name: string, operand: Operand): Operand {
   throw new Undefined(`\`${name}\` cannot take text of over ${MAX_NUMERAL} characters`);
 }
 
+/** CEL has no unit above the hour, and options have `d`. */
+function withoutDays(operand: Operand): Operand {
+  if (typeof operand !== 'string') return operand;
+  return operand.replace(/(\d*\.?\d+)d/g, (_, days) => `${Math.round(days * 86_400_000)}ms`);
+}
+
 /** For `getHours(zone)` and the like, where the library would set up the zone on every call. */
 function inZone(name: string, run: Overload['run']): Overload['run'] {
   const inUtc = standard(name, `a.${name}()`);
@@ -125,7 +131,8 @@ function standardCall(name: string, isMethod: boolean, count: number): Overload[
   if (name === 'dyn') return (operand) => operand;
   if (name === 'string' && !isMethod) return (a) => (a instanceof Date ? toValue(a) : run(a));
   if (name === 'timestamp') return (a) => parameterTypes.timestamp?.(a) ?? run(asInteger(a));
-  if (['duration', 'int', 'uint'].includes(name)) return (a) => run(short(name, a));
+  if (name === 'duration') return (a) => run(withoutDays(short(name, a)));
+  if (['int', 'uint'].includes(name)) return (a) => run(short(name, a));
   if (name.startsWith('get') && count === 2) return inZone(name, run);
   if (name === 'join') {
     return (list, ...rest) => {

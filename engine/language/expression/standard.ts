@@ -9,6 +9,7 @@ const environment = new Environment({ unlistedVariablesAreDyn: true });
 /** The functions that CEL itself has. A method's count leaves out its receiver. */
 export const standardFunctions = environment.getDefinitions().functions.map((each) => ({
   name: each.name,
+  signature: each.signature.replace(/google\.protobuf\.(\w+)/g, (_, type) => type.toLowerCase()),
   isMethod: Boolean(each.receiverType),
   count: each.params.length,
 }));

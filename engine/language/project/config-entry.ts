@@ -1,22 +1,44 @@
+import { parseDuration } from '../../core/duration.ts';
 import { registerSecret } from '../../core/scrub.ts';
+import { parseTime } from '../../core/time.ts';
 import type { Environment } from '../environment/environment.ts';
 import { readVariable } from '../environment/environment.ts';
 import { checkSecret, checkUrlSecrets } from '../environment/literal-secrets.ts';
 import { fillPlaceholders, parseSegments } from '../environment/placeholders.ts';
 import type { Report } from '../yaml/diagnostic.ts';
-import { child, isText, type MapNode, type Node, type ScalarNode } from '../yaml/node.ts';
+import { child, isText, type MapNode, type Node, plain, type ScalarNode } from '../yaml/node.ts';
 import { missingKey, readFlag, unknownKey, wrongType } from '../yaml/shape.ts';
+
+interface ValueType {
+  readonly example: string;
+  fits(text: string): boolean;
+}
+
+const valueTypes = new Map<unknown, ValueType>([
+  ['duration', { example: '90s or 3d', fits: (text) => parseDuration(text) !== undefined }],
+  ['integer', { example: '30', fits: (text) => /^-?\d{1,15}$/.test(text) }],
+  ['time', { example: '2026-01-31T09:00:00Z', fits: (text) => Boolean(parseTime(text, 'time')) }],
+]);
 
 export interface ConfigEntry {
   /** Absent if the entry is at fault, or only switches another off. */
   readonly value: ScalarNode | undefined;
   readonly secret: boolean;
+  readonly type?: ValueType;
 }
 
 export function expectEntry(key: string, node: Node, report: Report): MapNode | undefined {
   if (node.kind === 'map') return node;
   const remedy = `Write \`${key}: { value: … }\`.`;
   report(wrongType(node, ['object'], remedy));
+  return undefined;
+}
+
+function readType(node: Node | undefined, report: Report): ValueType | undefined {
+  const type = node && valueTypes.get(plain(node));
+  if (!node || type) return type;
+  const remedy = `Write one of ${[...valueTypes.keys()].join(', ')}, or leave it out for any text.`;
+  report({ at: node.at, code: 'invalid-value', message: 'There is no such type.', remedy });
   return undefined;
 }
 
@@ -40,7 +62,7 @@ export function readConfigEntry(
     const variable = key.replace(/(?<=[a-z\d])(?=[A-Z])/g, '_').toUpperCase();
     if (secret) checkSecret(value, variable, report);
     else checkUrlSecrets(value, report);
-    return { value, secret };
+    return { value, secret, type: readType(child(node, 'type'), report) };
   }
   if (value) {
     const remedy = 'Put it in quotes. Write "" for an empty value.';
@@ -52,14 +74,23 @@ export function readConfigEntry(
 }
 
 export function configValue(
-  { value, secret }: ConfigEntry,
+  { value, secret, type }: ConfigEntry,
   environment: Environment,
   report: Report,
   active: boolean,
 ): string {
   const text = (value && fillPlaceholders(value, environment, report, { active })) ?? '';
   if (secret) registerSecret(text.trim());
-  return text;
+  if (!value || !type) return text;
+  if (active && text.trim() && !type.fits(text.trim())) {
+    report({
+      at: value.at,
+      code: 'invalid-value',
+      message: 'This setting is not of its `type`, so the expressions that read it would fail.',
+      remedy: `Give it a value such as ${type.example}.`,
+    });
+  }
+  return text.trim();
 }
 
 /** Names the variables for want of which an entry is blank. */

@@ -34,6 +34,10 @@ export const configEntryProperties = {
     type: ['string', 'number', 'boolean'],
     description: 'Text, which may hold `${NAME}` and `${NAME:default}`.',
   },
+  type: {
+    enum: ['duration', 'integer', 'time'],
+    description: 'What the text must spell, unless it is blank. Start-up fails otherwise.',
+  },
   secret: { type: 'boolean', description: 'Masks the value in logs, errors and reports.' },
   description: { type: 'string', description: 'What the value is for.' },
 } as const;

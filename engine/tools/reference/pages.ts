@@ -105,14 +105,13 @@ function flowsPage(): string {
 
 function functionsPage(): string {
   const isMacro = (name: string) => macros.some(({ signature }) => signature.includes(`${name}(`));
-  const standard = (isMethod: boolean) => {
-    const names = standardFunctions.filter((each) => each.isMethod === isMethod).map((f) => f.name);
-    return [...new Set(names)]
-      .filter((name) => !isMacro(name))
-      .sort()
-      .map(code)
-      .join(', ');
-  };
+  const signatures = new Map<string, string[]>();
+  for (const { name, signature } of standardFunctions) {
+    if (!isMacro(name)) signatures.set(name, [...(signatures.get(name) ?? []), code(signature)]);
+  }
+  const standard = [...signatures.keys()]
+    .sort()
+    .map((name) => [code(name), signatures.get(name)?.join(', ') ?? '']);
   return page(
     'Functions',
     'Every [expression](../language.md#expressions) can call these. Each example is true.',
@@ -121,8 +120,8 @@ function functionsPage(): string {
     "## The engine's functions",
     functionTable(builtInFunctions),
     "## CEL's own",
-    `Called as \`name(value)\`: ${standard(false)}.`,
-    `Called as \`value.name(…)\`: ${standard(true)}.`,
+    'A `duration` is written with `ms`, `s`, `m`, `h` or `d`. The text that a `get…` method takes is a time zone.',
+    table(['Function', 'Signatures'], standard),
   );
 }
 

@@ -1,0 +1,74 @@
+import { domainToASCII, domainToUnicode } from 'node:url';
+import type { Value } from '../../core/value.ts';
+import type { FunctionDeclaration } from '../../language/expression/expression.ts';
+import { Undefined } from '../../language/expression/operand.ts';
+
+const MAX_ADDRESS_LENGTH = 254;
+const MAX_MARKS = 254;
+
+/** Wide enough for every address in real use, and too narrow for a list or a display name. */
+const ADDRESS = /^[^\s\p{C}@<>(),;:"\\[\]]+@(?:[\p{L}\p{M}\p{N}_-]+\.)+[\p{L}\p{M}\p{N}-]+$/u;
+
+export function isEmail(value: Value): boolean {
+  const text = typeof value === 'string' ? value.trim() : '';
+  return text.length <= MAX_ADDRESS_LENGTH && ADDRESS.test(text);
+}
+
+function normalizeEmail(text: string): string {
+  // Unicode sorts the marks on each letter, in quadratic time.
+  const marks = text.length > MAX_MARKS ? (text.match(/\p{M}+/gu) ?? []) : [];
+  if (marks.some(({ length }) => length > MAX_MARKS)) {
+    throw new Undefined(`the text has over ${MAX_MARKS} accents on one letter`);
+  }
+  return text.trim().normalize('NFC').toLowerCase();
+}
+
+const INTERNATIONAL = /[^\0-\x7f]|xn--/;
+
+function emailSpellings(text: string): string[] {
+  const address = normalizeEmail(text);
+  const start = address.lastIndexOf('@') + 1;
+  const domain = address.slice(start);
+  // The conversion reads a URL's host, so it would also cut at `/` and rewrite numbers.
+  const ascii = INTERNATIONAL.test(domain) && isEmail(address) && domainToASCII(domain);
+  if (!ascii) return [address];
+  const domains = new Set([domain, ascii, domainToUnicode(ascii)]);
+  return [...domains].map((each) => address.slice(0, start) + each);
+}
+
+function sameEmail(a: Value, b: Value): boolean {
+  if (typeof a !== 'string' || typeof b !== 'string' || !a.trim()) return false;
+  const spellings = emailSpellings(a);
+  return emailSpellings(b).some((each) => spellings.includes(each));
+}
+
+export const emailFunctions: readonly FunctionDeclaration[] = [
+  {
+    signature: 'isEmail(dyn): bool',
+    description: 'Whether it is one mail address, with nothing but spaces around it.',
+    example: "isEmail('a@example.com') && !isEmail('a@example.com, b@example.com')",
+    build: () => isEmail,
+  },
+  {
+    signature: 'normalizeEmail(string): string',
+    description: 'Trimmed, in Unicode form NFC and in lower case.',
+    example: "normalizeEmail(' A@Example.com ') == 'a@example.com'",
+    build: () => normalizeEmail,
+  },
+  {
+    signature: 'emailSpellings(string): list',
+    description:
+      'The normalised address, and then the same with its domain in punycode or Unicode.',
+    example:
+      "emailSpellings('A@bücher.example') == ['a@bücher.example', 'a@xn--bcher-kva.example']",
+    build: () => emailSpellings,
+  },
+  {
+    signature: 'sameEmail(dyn, dyn): bool',
+    description:
+      'Whether both are spellings of one address. Accents count, and null equals nothing.',
+    example:
+      "sameEmail('A@bücher.example', 'a@xn--bcher-kva.example') && !sameEmail('é@a.example', 'e@a.example')",
+    build: () => sameEmail,
+  },
+];
