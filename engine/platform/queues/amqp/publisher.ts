@@ -6,9 +6,11 @@ import {
   type Ticket,
   trackUnconfirmed,
 } from '../delivery/unconfirmed.ts';
-import type { Link } from './link.ts';
+import { closeChannel, type Link } from './link.ts';
 
 const NO_QUEUE = 'The broker returned the message: no queue is bound for it.';
+/** A channel that has had a refusal is replaced once it is this old, in milliseconds. */
+const RENEW_AFTER = 1000;
 const TOO_LARGE = /message size \d+ is larger than (?:configured )?max size (\d+)/;
 
 /** Makes sure of something on the broker. It is known by its identity, so make each one once. */
@@ -30,6 +32,7 @@ export type Publish = (route: Route, body: Buffer, properties: Properties) => Pr
 /** One confirm channel, and what has been learnt since it was opened. */
 interface Session {
   readonly channel: ConfirmChannel;
+  readonly openedAt: number;
   readonly prepared: Map<Preparation | undefined, Promise<void> | 'done'>;
   /** For each message id that came back, how many messages had been sent by then. */
   readonly returned: Map<string, number>;
@@ -57,6 +60,7 @@ export function createPublisher(link: Link): Publish {
       const channel = await link.confirmChannel();
       const session: Session = {
         channel,
+        openedAt: performance.now(),
         prepared: new Map([[undefined, 'done']]),
         returned: new Map(),
         sent: 0,
@@ -70,7 +74,7 @@ export function createPublisher(link: Link): Publish {
         sizeLimit = Number(TOO_LARGE.exec(error.message)?.[1] ?? sizeLimit);
       });
       channel.on('close', () => {
-        current = undefined;
+        if (current === session) current = undefined;
       });
       current = session;
       return session;
@@ -108,7 +112,13 @@ export function createPublisher(link: Link): Publish {
     function onAnswer(error: unknown): void {
       // A return comes before its confirm and bears no number: every unconfirmed twin fails too.
       const cameBack = returned.size > 0 && number <= (returned.get(options.messageId) ?? 0);
-      if (++session.answered === session.sent) returned.clear();
+      // One that first reached a queue while that had no leader is refused by it for ever.
+      const stale = error && performance.now() - session.openedAt > RENEW_AFTER;
+      if (stale && current === session) current = undefined;
+      if (++session.answered === session.sent) {
+        returned.clear();
+        if (current !== session) setImmediate(closeChannel, channel);
+      }
       if (cameBack) {
         const { prepare } = route;
         if (prepare && session.prepared.get(prepare) === 'done') session.prepared.delete(prepare);

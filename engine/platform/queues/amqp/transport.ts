@@ -26,6 +26,7 @@ import { parkUnreadMessages } from './unread.ts';
 import { toProperties } from './wire.ts';
 
 const STOP_DEADLINE = 2000;
+const REMINDER = 10_000;
 
 interface AmqpOptions {
   readonly database: Database;
@@ -58,8 +59,23 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
   const plan = (queue: Queue): BrokerQueue => ({ ...queue, topology: planTopology(queue, prefix) });
   const queues = openRoster(database, plan);
 
+  const refusedAt = new Map<string, number>();
+
+  /** Senders only hear that they should try again. A lost connection is logged by the link. */
+  function reportRefusal(channel: string, reason: string): void {
+    const last = refusedAt.get(channel) ?? Number.NEGATIVE_INFINITY;
+    if (publishing.problem || performance.now() - last < REMINDER) return;
+    refusedAt.set(channel, performance.now());
+    log.warn({ channel, reason }, 'The broker does not take messages');
+  }
+
   async function send(name: string, route: Route, parcel: Parcel, properties: Properties) {
-    await publish(route, parcel.body, properties);
+    try {
+      await publish(route, parcel.body, properties);
+    } catch (error) {
+      reportRefusal(name, describeError(error));
+      throw error;
+    }
     ledger.count(queues.named(name).topology.queue, 'sent');
   }
 
