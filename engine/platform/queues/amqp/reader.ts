@@ -11,7 +11,7 @@ import type {
 import { crashGuardOf, suspectOf } from '../delivery/crash-guard.ts';
 import type { Parts } from './parts.ts';
 import type { Properties, Route } from './publisher.ts';
-import { createRecall } from './recall.ts';
+import { Recall } from './recall.ts';
 import type { Gauge } from './state.ts';
 import { subscribe } from './subscription.ts';
 import type { BrokerQueue } from './topology.ts';
@@ -42,7 +42,7 @@ export function readQueue(
 ): Consumer {
   const { name, topology } = queue();
   const guard = crashGuardOf(database, log);
-  const recall = createRecall(concurrency);
+  const recall = new Recall(concurrency);
   /** On a connection that is dead but not known to be, the original would come again as well. */
   const checkConnection = batched<void>(async () => void (await inspector.look(topology.queue)));
 

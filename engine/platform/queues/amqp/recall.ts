@@ -4,44 +4,55 @@ import type { Decision } from './acknowledgements.ts';
 
 const FEWEST = 1000;
 
-/** Does the work for a delivery, unless it is a redelivery of one that this process has done. */
-export type Recall = (message: Message, work: () => Promise<Decision>) => Promise<Decision>;
-
 /** The same for each delivery of one publication. Two that bear no id cannot be told apart. */
-function keyOf({ properties: { messageId, appId }, content }: Message): string | undefined {
-  return messageId && `${crc32(content)} ${messageId} ${appId}`;
+interface Marks {
+  readonly messageId: string;
+  readonly appId: string | undefined;
+  readonly checksum: number;
 }
+
+const marksOf = ({ properties: { messageId, appId }, content }: Message): Marks => ({
+  messageId,
+  appId,
+  checksum: crc32(content),
+});
+
+const same = (a: Marks, b: Marks) =>
+  a.checksum === b.checksum && a.messageId === b.messageId && a.appId === b.appId;
 
 /**
  * When a connection is lost, the broker delivers again what is still running, and what was done but
  * whose acknowledgement did not arrive. Those are the latest to finish, and no more than a prefetch.
+ * Nothing is indexed, since every message is noted and few are looked for.
  */
-export function createRecall(prefetch: number): Recall {
-  const running = new Map<string, Promise<Decision>>();
-  let [done, doneBefore] = [new Set<string>(), new Set<string>()];
+export class Recall {
+  readonly #running = new Map<Message, Promise<Decision>>();
+  readonly #done: Marks[] = [];
+  readonly #size: number;
+  #count = 0;
 
-  function finish(key: string, decision: Decision): Decision {
-    running.delete(key);
-    if (decision !== 'ack') return decision;
-    if (done.size >= Math.max(2 * prefetch, FEWEST)) [done, doneBefore] = [new Set(), done];
-    done.add(key);
-    return decision;
+  constructor(prefetch: number) {
+    this.#size = Math.max(2 * prefetch, FEWEST);
   }
 
-  function run(key: string, work: () => Promise<Decision>): Promise<Decision> {
-    const decided = work().then((decision) => finish(key, decision));
-    running.set(key, decided);
+  /** Does the work, unless this is a redelivery of something done. `finish` must follow. */
+  decide(message: Message, work: () => Promise<Decision>): Promise<Decision> {
+    const known = message.fields.redelivered && message.properties.messageId;
+    const decided = known ? this.#unlessDone(marksOf(message), work) : work();
+    this.#running.set(message, decided);
     return decided;
   }
 
-  async function runUnlessDone(key: string, work: () => Promise<Decision>): Promise<Decision> {
-    await running.get(key);
-    return done.has(key) || doneBefore.has(key) ? 'ack' : run(key, work);
+  finish(message: Message, decision: Decision): void {
+    this.#running.delete(message);
+    if (decision === 'ack') this.#done[this.#count++ % this.#size] = marksOf(message);
   }
 
-  return (message, work) => {
-    const key = keyOf(message);
-    if (!key) return work();
-    return message.fields.redelivered ? runUnlessDone(key, work) : run(key, work);
-  };
+  async #unlessDone(marks: Marks, work: () => Promise<Decision>): Promise<Decision> {
+    if (this.#done.some((each) => same(each, marks))) return 'ack';
+    const twin = [...this.#running].findLast(
+      ([each]) => each.properties.messageId === marks.messageId && same(marksOf(each), marks),
+    );
+    return (await twin?.[1]) === 'ack' ? 'ack' : work();
+  }
 }

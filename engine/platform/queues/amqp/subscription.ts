@@ -131,7 +131,9 @@ export function subscribe(link: Link, options: SubscriptionOptions): Consumer {
       slots.take(async () => {
         const whole = !restore || restored(restore);
         const work = () => handle(message, halted);
-        const decision = closed || !whole ? 'requeue' : await (recall?.(message, work) ?? work());
+        const decision =
+          closed || !whole ? 'requeue' : await (recall?.decide(message, work) ?? work());
+        recall?.finish(message, decision);
         const outcome = typeof decision === 'function' ? await carryOut(decision) : decision;
         acknowledgements.settle(message, outcome);
         slots.free();

@@ -1,4 +1,4 @@
-import { describeError, SetupError } from '../../../core/failure.ts';
+import { describeError, SetupError, toFailure } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
 import { within } from '../../../core/within.ts';
 import type { Database } from '../../database/contract/database.ts';
@@ -73,7 +73,7 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     try {
       await publish(route, parcel.body, properties);
     } catch (error) {
-      reportRefusal(name, describeError(error));
+      if (toFailure(error).kind === 'deferred') reportRefusal(name, describeError(error));
       throw error;
     }
     ledger.count(queues.named(name).topology.queue, 'sent');
