@@ -11,7 +11,7 @@ import { rowsOrFirst } from '../../platform/database/values.ts';
 
 /** What each kind needs, and then what else it takes. */
 const keysOf = {
-  insert: [['values'], ['key']],
+  insert: [['values'], ['key', 'unlessIn']],
   upsert: [['values', 'key'], ['newer']],
   update: [['values', 'where'], []],
   delete: [['where'], []],
@@ -61,6 +61,12 @@ const options = option
     where: columnValues('The columns that must equal these values. Null equals nothing.'),
     key: names('Columns with a unique index. An `insert` leaves an existing row alone.'),
     newer: names('An `upsert` updates only if the new row sorts later by these columns.'),
+    unlessIn: option
+      .map(
+        'By table, columns of the `values`. An `insert` with a `key` is skipped if that table has a row with the same values in them.',
+        option.oneOrMore(option.text('A column that both tables have.')),
+      )
+      .optional(),
     columns: names('The columns to read, if not all.'),
     orderBy: names('Columns to sort by, each followed by ` desc` if need be.'),
     limit: option.integer('The most rows to read.', { minimum: 1, maximum: 100_000 }).default(1000),
@@ -70,8 +76,14 @@ const options = option
   .refine((read, place) => {
     const kind = checkKeys(place);
     const values = [...(read.values?.keys() ?? [])];
-    for (const list of ['key', 'newer'] as const) {
-      const stray = read[list]?.find((column) => !values.includes(column));
+    const { key, newer, unlessIn = new Map<string, readonly string[]>() } = read;
+    if (read.unlessIn && !key) {
+      const remedy = 'Add `key`, by which each row is told whether it was written.';
+      place.refuse({ code: 'missing-key', message: '`unlessIn` needs `key`.', remedy });
+    }
+    const lists = { key, newer, unlessIn: [...unlessIn.values()].flat() };
+    for (const [list, columns] of Object.entries(lists)) {
+      const stray = columns?.find((column) => !values.includes(column));
       if (!stray) continue;
       place.refuse({
         at: child(place.node, list)?.at,
@@ -87,6 +99,7 @@ const options = option
       where: [...(read.where?.keys() ?? [])],
       key: read.key ?? [],
       newer: read.newer ?? [],
+      unlessIn,
       columns: read.columns ?? [],
       orderBy: (read.orderBy ?? []).map((written) => ({
         column: written.replace(/ +(?:asc|desc)$/i, ''),

@@ -17,6 +17,8 @@ export interface Operation {
   readonly key: readonly string[];
   /** An upsert updates only a row that sorts before the new one by these. */
   readonly newer: readonly string[];
+  /** An insert is skipped if one of these tables has a row with its values in these columns. */
+  readonly unlessIn: ReadonlyMap<string, readonly string[]>;
   /** The columns read: all if empty. */
   readonly columns: readonly string[];
   readonly orderBy: readonly { readonly column: string; readonly descending: boolean }[];
@@ -55,6 +57,15 @@ function matching(columns: readonly string[], source: Source): Sql {
   return sql.join([sql`true`, ...tests], sql` and `);
 }
 
+function unblocked({ unlessIn }: Operation): Sql {
+  const tests = [...unlessIn].map(
+    ([table, columns]) => sql`not exists (
+      select 1 from ${sql.table(table)} as other
+      where (${list(columns, of('other'))}) = (${list(columns, of('given'))}))`,
+  );
+  return tests.length > 0 ? sql`where ${sql.join(tests, sql` and `)}` : sql``;
+}
+
 function selection(operation: Operation, source: Source): Sql {
   const { table, columns, where, orderBy, limit } = operation;
   const order = orderBy.map(({ column, descending }) => {
@@ -77,9 +88,12 @@ function forOne(operation: Operation): Sql {
   if (kind === 'update') {
     return sql`update ${table} set ${assignments(values, parameter)} where ${matches}`;
   }
-  return sql`
-    insert into ${table} (${list(values)}) values (${list(values, parameter)})
-    ${onConflict(operation)}`;
+  const named = list(values, (column) => sql`? as ${sql.id(column)}`);
+  const row =
+    operation.unlessIn.size > 0
+      ? sql`select * from (select ${named}) as given ${unblocked(operation)}`
+      : sql`values (${list(values, parameter)})`;
+  return sql`insert into ${table} (${list(values)}) ${row} ${onConflict(operation)}`;
 }
 
 /**
@@ -112,7 +126,8 @@ function forMany(operation: Operation, counted: boolean): Sql {
   }
   // Rows are locked in one order everywhere, so that two batches cannot wait for each other.
   const insert = (source: Sql) => sql`
-    insert into ${table} (${list(values)}) select ${list(values)} from ${source}
+    insert into ${table} (${list(values)}) select ${list(values)} from ${source} as given
+    ${unblocked(operation)}
     ${key.length > 0 ? sql`order by ${list(key)}` : sql``} ${onConflict(operation)}`;
   if (!counted || key.length === 0) return insert(records('$1'));
   return sql`

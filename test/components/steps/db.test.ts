@@ -21,6 +21,22 @@ const payloads = (results) => results.map(([{ payload }]) => payload);
 describe.each(databases)('db and sql on $name', (backend) => {
   const open = (steps) => start(project(steps), { backend });
 
+  test('an insert gives way to a row of another table', async () => {
+    const { run, rows } = await start(
+      {
+        ...project({
+          save: `[{ db: { insert: line, key: id, ${row}, unlessIn: { barred: id }, into: payload } }]`,
+        }),
+        'flows/shop/migrations/002.sql':
+          "create table barred (id text); insert into barred values ('b')",
+      },
+      { backend },
+    );
+    const saved = await Promise.all([...'abca'].map((id) => run('save', { id, version: 1 })));
+    expect(payloads(saved).map(({ count }) => count)).toEqual([1, 0, 1, 0]);
+    expect(await rows('select id from line order by id')).toEqual([{ id: 'a' }, { id: 'c' }]);
+  });
+
   test('every kind of value comes back as it went in', async () => {
     const names = ['id', 'note', 'big', 'paid', 'extra', 'price'];
     const values = names.map((name) => `${name}: "\${{ payload.${name} }}"`);
