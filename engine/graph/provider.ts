@@ -39,7 +39,7 @@ type Schemas = Partial<Read<typeof providerSchemaOptions>>;
 type StartReading = (component: Component) => Reading;
 
 /** Gives nothing if the schema is at fault, so that no provider is blamed for it. */
-function readSchemas({ providerSchema }: Project, start: StartReading): Schemas | undefined {
+function readSchemas(providerSchema: Node | undefined, start: StartReading): Schemas | undefined {
   if (!providerSchema) return {};
   const { at } = providerSchema;
   const { reader } = start({
@@ -151,6 +151,16 @@ export function readProviders(
   components: readonly Component[],
   start: StartReading,
 ): ProviderPlan[] {
-  const schemas = readSchemas(project, start);
-  return components.map((component) => readProvider(component, schemas, start));
+  const written = new Set([project.providerSchema, ...project.layerSchemas]);
+  const read = new Map([...written].map((node) => [node, readSchemas(node, start)]));
+  const schemas = read.get(project.providerSchema);
+  return components.map((component) => {
+    // An upgrade may give an extended project's providers keys that only its own schema knows.
+    const own = read.get(project.layerSchemas[component.layer] ?? project.providerSchema);
+    return readProvider(
+      component,
+      schemas && own && { ...schemas, definition: own.definition },
+      start,
+    );
+  });
 }

@@ -120,6 +120,7 @@ export function readProject(
     profiles,
     components,
     providerSchema,
+    layerSchemas: layers.map((layer) => layer.providerSchema[0]?.node),
     modules: beneathFirst.flatMap(({ modules, layer }) =>
       modules.map((node) => ({ ...node, layer })),
     ),

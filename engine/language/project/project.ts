@@ -34,6 +34,8 @@ export interface Project {
   readonly components: readonly Component[];
   /** What the project needs of its providers. */
   readonly providerSchema: Node | undefined;
+  /** By layer: the provider schema that it states itself. */
+  readonly layerSchemas: readonly (Node | undefined)[];
   /** Modules that add steps and functions, each relative to the file that names it. */
   readonly modules: readonly (ScalarNode & { readonly layer: number })[];
   /** What stands under `functions`, for each layer. A `name` is the whole key. */

@@ -50,6 +50,11 @@ function orSwitch(schema: Schema, ...identity: string[]): Schema {
   };
 }
 
+const STEPS_UNLESS_STATIC: Schema = {
+  if: { properties: { from: { required: ['static'] } }, required: ['from'] },
+  else: { required: ['steps'] },
+};
+
 function section(description: string, item: Schema): Schema {
   const additionalProperties = orSwitch(item);
   return { description, type: ['object', 'null'], propertyNames: nameSchema, additionalProperties };
@@ -88,7 +93,7 @@ export function editorSchemas(
     definitions: { step: stepSchema([...steps]) },
   };
   const flows = {
-    flows: section('Flows, by name.', flowOptions.parts.schema),
+    flows: section('Flows, by name.', { ...flowOptions.parts.schema, ...STEPS_UNLESS_STATIC }),
     channels: section('Channels, by name.', channelOptions.parts.schema),
     ...projectProperties,
     providerSchema: providerSchemaOptions.parts.schema,
