@@ -12,7 +12,7 @@ import pg from 'pg';
 export const repository = fileURLToPath(new URL('..', import.meta.url));
 const postgresUrl = process.env.TEST_DATABASE_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres';
 const amqpUrl = process.env.TEST_AMQP_URL ?? 'amqp://guest:guest@127.0.0.1:5672';
-const CHANNELS = ['forgetme-webhook', 'forgetme-erasure', 'forgetme-mail'];
+const CHANNELS = ['forgetme-webhook', 'forgetme-erasure', 'forgetme-mail', 'forgetme-check'];
 
 async function removeNames(prefix, channels) {
   const connection = await amqp.connect(amqpUrl);

@@ -75,7 +75,7 @@ tests:
           reply: { status: 204 }
       output: [{ headers: { httpStatus: 204 } }]
 
-  - name: someone who only got mail has their logs erased
+  - name: logs are deleted also where there is no contact, which proves nothing
     call:
       flow: brevo/forget
       payload: { email: ada@example.com }
@@ -84,4 +84,17 @@ tests:
       calls:
         - reply: { status: 204 }
         - reply: { status: 404, body: { code: document_not_found } }
-      output: [{ payload: { outcome: erased } }]
+      output: [{ payload: { outcome: { $present: false } }, headers: { httpStatus: 404 } }]
+
+  - name: the address that was replaced is marked
+    call:
+      flow: brevo/webhook
+      payload:
+        {
+          event: contact_updated,
+          content: [{ email: old@example.com, updated_email: new@example.com }],
+        }
+    expect:
+      output:
+        - payload: { email: new@example.com, replaced: false }
+        - payload: { email: old@example.com, replaced: true }

@@ -41,13 +41,23 @@ provider:
           spam: unsubscribed
           contact_deleted: deleted
         default: updated
+      replaced: { value: false }
     # `contact_updated` lists its contacts under `content`, by the address that they had.
     also:
-      fields:
-        email: { path: "$.content[*].email", split: true }
+      - fields:
+          email:
+            {
+              path: "$.content[?!@.updated_email || @.updated_email == @.email].email",
+              split: true,
+            }
+      - fields:
+          email:
+            { path: "$.content[?@.updated_email && @.updated_email != @.email].email", split: true }
+          replaced: { value: true }
     ignore: record.email == null && has(event.content[0].email)
 
   erasure:
+    retains: Its list of blocked addresses is not cleared by this request.
     instructions: >-
       In Brevo, delete the contact under Contacts. Then search the transactional logs for the
       address, and delete those too.
@@ -57,10 +67,10 @@ provider:
       # The limits for the logs, and for contacts.
       - throttle: { limit: 100, per: 1h }
       - throttle: { limit: 10, per: 1s }
+      # This succeeds also where there are no logs, so only the contact decides the outcome.
       - http:
           <<: *api
           url: /smtp/log/${{ payload.email }}
-          into: vars.log
       - http:
           <<: *api
           url: /contacts/${{ payload.email }}
@@ -70,6 +80,3 @@ provider:
           vars.contact.status == 404
           && (hasText(vars.contact.body) || vars.contact.body.?code == 'not_found')
         fail: { reason: The API has no such endpoint. Check BREVO_BASE_URL. }
-      # Deleting logs may succeed where there were none, so it counts only for someone on record.
-      - when: headers.onRecord && vars.log.status != 404
-        return: { value: { outcome: erased } }

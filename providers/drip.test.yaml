@@ -60,3 +60,14 @@ tests:
       calls:
         - reply: { status: 404, body: { errors: [{ code: not_found_error }] } }
       output: [{ payload: { outcome: unconfirmed } }]
+
+  - name: the address that was replaced is marked
+    call:
+      flow: drip/webhook
+      payload:
+        event: subscriber.updated_email_address
+        data: { properties: { value: new@example.com, previous_value: old@example.com } }
+    expect:
+      output:
+        - payload: { email: new@example.com, replaced: false }
+        - payload: { email: old@example.com, replaced: true }

@@ -1,3 +1,14 @@
+x-api: &api
+  baseUrl: >-
+    ${{ hasText(config.baseUrl) ? config.baseUrl
+      : 'https://api.getdrip.com/v2/' + config.accountId }}
+  auth: { type: basic, username: "${{ config.apiKey }}" }
+  accept: [2xx, 404]
+  retryAfter: { default: 1h }
+
+x-pace: &pace
+  throttle: { bucket: drip, limit: 3600, per: 1h }
+
 provider:
   name: drip
   displayName: Drip
@@ -18,6 +29,7 @@ provider:
         - when: record.event == 'subscriber.updated_email_address'
           path: $.data.properties.value
         - path: $.data.subscriber.email
+      accountId: { path: $.data.subscriber.id }
       occurredAt: { path: $.occurred_at, type: time }
       status:
         field: event
@@ -28,10 +40,12 @@ provider:
           subscriber.complained: unsubscribed
           subscriber.deleted: deleted
         default: updated
+      replaced: { value: false }
     also:
       when: record.event == 'subscriber.updated_email_address'
       fields:
         email: { path: $.data.properties.previous_value }
+        replaced: { value: true }
 
   erasure:
     instructions: >-
@@ -40,17 +54,19 @@ provider:
 
   operations:
     forget:
-      - throttle: { limit: 3600, per: 1h }
-      - http:
-          method: DELETE
-          baseUrl: >-
-            ${{ hasText(config.baseUrl) ? config.baseUrl
-              : 'https://api.getdrip.com/v2/' + config.accountId }}
-          url: /subscribers/${{ payload.email }}
-          auth: { type: basic, username: "${{ config.apiKey }}" }
-          accept: [2xx, 404]
-          retryAfter: { default: 1h }
+      - forEach:
+          each: ${{ coalesce(payload.ids, []) + [payload.email] }}
+          steps:
+            - *pace
+            - http: { <<: *api, method: DELETE, url: "/subscribers/${{ payload }}" }
+            - transform: { payload: "${{ headers.httpStatus }}" }
+          into: vars.statuses
       # An inactive person may give 404 too, so it proves nothing.
       - return:
           value:
-            outcome: "${{ headers.httpStatus == 404 ? 'unconfirmed' : 'erased' }}"
+            outcome: "${{ vars.statuses.all(each, each == 404) ? 'unconfirmed' : 'erased' }}"
+
+    identify:
+      - *pace
+      - http: { <<: *api, url: "/subscribers/${{ payload.id }}", into: vars.found }
+      - return: { value: "${{ vars.found.body.?subscribers[?0] }}" }

@@ -77,6 +77,23 @@ tests:
         - path: /members/
           query: { filter: "email:'o\\'neil@example.com'" }
           headers: { authorization: { $matches: ^Ghost eyJ } }
-          reply: { body: { members: [{ id: m1 }] } }
+          reply:
+            {
+              body:
+                {
+                  members:
+                    [{ id: m1, email: O'Neil@example.com }, { id: m2, email: ó'neil@example.com }],
+                },
+            }
         - { method: DELETE, path: /members/m1/, reply: { status: 204 } }
       output: [{ payload: { outcome: erased } }]
+
+  - name: the address that was replaced is marked
+    call:
+      flow: ghost/webhook
+      payload:
+        member: { current: { email: new@example.com }, previous: { email: old@example.com } }
+    expect:
+      output:
+        - payload: { email: new@example.com, replaced: false }
+        - payload: { email: old@example.com, replaced: true }

@@ -11,6 +11,9 @@ x-api: &api
         fromHex(config.apiKey.split(':')[1]),
         {'kid': config.apiKey.split(':')[0]}) }}
 
+x-pace: &pace
+  throttle: { bucket: ghost, limit: 5, per: 1s }
+
 provider:
   name: ghost
   displayName: Ghost
@@ -40,40 +43,53 @@ provider:
         - { when: "coalesce(event.member.current, {}) == {}", value: member.deleted }
         - { when: "coalesce(event.member.previous, {}) == {}", value: member.added }
         - value: member.edited
+      accountId: { path: [$.member.current.id, $.member.previous.id] }
       occurredAt: { path: $.member.current.updated_at, type: time }
       status:
         - { field: event, map: { member.added: created, member.deleted: deleted } }
         - when: has(event.member.previous.newsletters) && event.member.current.?newsletters == []
           value: unsubscribed
         - value: updated
+      replaced: { value: false }
     also:
       when: record.event == 'member.edited'
       fields:
         email: { path: $.member.previous.email }
         status: { value: updated }
+        replaced: { value: true }
 
   erasure:
+    retains: Your comments may stay without your name, and payments stay with Stripe.
     instructions: >-
       In Ghost's admin, open the member under Members and delete them. Deleting a member leaves a
       paid subscription running in Stripe unless you choose to cancel it.
 
   operations:
     forget:
-      - throttle: { limit: 5, per: 1s }
+      - *pace
       - http:
           <<: *api
           url: /members/
           query:
             filter: email:'${{ replace(payload.email, "'", "\\'") }}'
           into: vars.found
+      # The search may ignore accents.
+      - let:
+          members: ${{ vars.found.body.members.filter(each, sameEmail(each.?email, payload.email)) }}
+          ids: ${{ distinct(vars.members.map(each, each.id) + coalesce(payload.ids, [])) }}
       - forEach:
-          each: ${{ vars.found.body.members }}
+          each: ${{ vars.ids }}
           steps:
             - http:
                 <<: *api
                 method: DELETE
-                url: /members/${{ payload.id }}/
+                url: /members/${{ payload }}/
                 accept: [2xx, 404]
       - return:
           value:
-            outcome: "${{ vars.found.body.members == [] ? 'absent' : 'erased' }}"
+            outcome: "${{ vars.ids == [] ? 'absent' : 'erased' }}"
+
+    identify:
+      - *pace
+      - http: { <<: *api, url: "/members/${{ payload.id }}/", accept: [200, 404], into: vars.found }
+      - return: { value: "${{ vars.found.body.?members[?0] }}" }

@@ -1,3 +1,17 @@
+x-api: &api
+  baseUrl: ${{ config.baseUrl }}
+  auth: { type: bearer, token: "${{ config.apiKey }}" }
+  accept: [2xx, 404]
+  retryAfter: { default: 10s }
+  into: vars.answer
+
+x-pace: &pace
+  throttle: { bucket: hubspot, limit: 100, per: 10s }
+
+x-check: &check
+  when: vars.answer.status == 404 && hasText(vars.answer.body)
+  fail: { reason: The API has no such endpoint. Check HUBSPOT_BASE_URL. }
+
 provider:
   name: hubspot
   displayName: HubSpot
@@ -25,10 +39,12 @@ provider:
     fields:
       email: { path: $.propertyValue, when: event.?propertyName == 'email' }
       event: { path: [$.subscriptionType, $.eventType] }
+      accountId: { path: $.objectId }
       occurredAt: { path: $.occurredAt, type: unixMilliseconds }
       status: { value: updated }
 
   erasure:
+    retains: It keeps your address on a blocklist, so that you are not added again.
     # HubSpot would put a stranger's address on a blocklist.
     askAboutStrangers: false
     instructions: >-
@@ -37,14 +53,37 @@ provider:
 
   operations:
     forget:
-      - throttle: { limit: 100, per: 10s }
+      - forEach:
+          each: ${{ coalesce(payload.ids, []) }}
+          steps:
+            - *pace
+            - http:
+                {
+                  <<: *api,
+                  url: &erase /crm/v3/objects/contacts/gdpr-delete,
+                  json: { objectId: "${{ string(payload) }}" },
+                }
+            - transform: { payload: "${{ headers.httpStatus }}" }
+          into: vars.byId
+      - *pace
       - http:
-          baseUrl: ${{ config.baseUrl }}
-          url: /crm/v3/objects/contacts/gdpr-delete
-          auth: { type: bearer, token: "${{ config.apiKey }}" }
-          json: { objectId: "${{ payload.email }}", idProperty: email }
-          accept: [2xx, 404]
-          retryAfter: { default: 10s }
-          into: vars.answer
-      - when: vars.answer.status == 404 && hasText(vars.answer.body)
-        fail: { reason: The API has no such endpoint. Check HUBSPOT_BASE_URL. }
+          { <<: *api, url: *erase, json: { objectId: "${{ payload.email }}", idProperty: email } }
+      - *check
+      - when: vars.byId.exists(status, status != 404)
+        return: { value: { outcome: erased } }
+
+    identify:
+      - *pace
+      - http: { <<: *api, url: "/crm/v3/objects/contacts/${{ payload.id }}" }
+      - return: { value: "${{ vars.answer.body.?properties }}" }
+
+    verify:
+      - *pace
+      - http:
+          {
+            <<: *api,
+            url: "/crm/v3/objects/contacts/${{ payload.email }}",
+            query: { idProperty: email },
+          }
+      - *check
+      - return: { value: { present: "${{ vars.answer.status != 404 }}" } }

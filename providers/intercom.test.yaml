@@ -54,10 +54,17 @@ tests:
       calls:
         - path: /contacts/search
           body: { query: { field: email, operator: "=", value: ada@example.com } }
-          reply: { body: { data: [{ id: a }], pages: { next: { starting_after: more } } } }
+          reply:
+            {
+              body:
+                {
+                  data: [{ id: a, email: ada@example.com }],
+                  pages: { next: { starting_after: more } },
+                },
+            }
         - path: /contacts/search
           body: { pagination: { starting_after: more } }
-          reply: { body: { data: [{ id: b }] } }
+          reply: { body: { data: [{ id: b, email: ada@example.com }] } }
         - { method: DELETE, path: /contacts/a, reply: { body: { deleted: true } } }
         - { method: DELETE, path: /contacts/b, reply: { status: 404 } }
       output: [{ payload: { outcome: erased } }]

@@ -35,6 +35,9 @@ provider:
     fields:
       email: { path: [$.data.item.email, $.data.item.contact.email] }
       event: { path: $.topic }
+      accountId:
+        - { when: "event.?data.item.type in ['contact', 'user', 'lead']", path: $.data.item.id }
+        - path: $.data.item.contact.id
       occurredAt: { path: $.created_at, type: unixSeconds }
       status:
         field: event
@@ -69,7 +72,9 @@ provider:
             in: json
           into: vars.contacts
       - let:
-          ids: ${{ vars.contacts.map(each, each.id) }}
+          found: ${{ vars.contacts.filter(each, sameEmail(each.?email, payload.email)) }}
+          # The search does not find an archived contact.
+          ids: ${{ distinct(vars.found.map(each, each.id) + coalesce(payload.ids, [])) }}
       - forEach:
           each: ${{ vars.ids }}
           steps:
@@ -85,3 +90,8 @@ provider:
       - return:
           value:
             outcome: "${{ vars.ids == [] ? 'absent' : 'erased' }}"
+
+    identify:
+      - *pace
+      - http: { <<: *api, url: "/contacts/${{ payload.id }}", accept: [200, 404], into: vars.found }
+      - return: { value: "${{ vars.found.status == 200 ? vars.found.body : null }}" }

@@ -20,6 +20,7 @@ provider:
     fields:
       email: { path: [$.data.subscriber.email_address, $.subscriber.email_address] }
       event: { path: $.type }
+      accountId: { path: [$.data.subscriber.id, $.subscriber.id] }
       occurredAt: { path: $.created, type: time }
       status:
         - field: event

@@ -88,3 +88,12 @@ tests:
       calls:
         - reply: { status: 403 }
       failures: [{ status: 403, transient: true }]
+
+  - name: the address that was replaced is marked
+    call:
+      flow: mailchimp/webhook
+      payload: { type: upemail, data: { new_email: new@example.com, old_email: old@example.com } }
+    expect:
+      output:
+        - payload: { email: new@example.com, replaced: false }
+        - payload: { email: old@example.com, replaced: true }

@@ -34,11 +34,14 @@ provider:
         - field: event
           map: { subscribe: created, unsubscribe: unsubscribed, cleaned: unsubscribed }
           default: updated
+      replaced: { value: false }
     also:
       fields:
         email: { path: $.data.old_email }
+        replaced: { value: true }
 
   erasure:
+    retains: It keeps enough to stop your address from being imported again.
     instructions: >-
       In Mailchimp, find the contact in every audience, among the archived too, and delete it
       permanently. Archiving is not enough.
@@ -56,16 +59,20 @@ provider:
                 into: vars.found
               # Under heavy load it answers 403.
               transientWhen: error.status == 403
+            # A member's id is the MD5 of their address.
+            - let:
+                hash: ${{ md5(payload.email) }}
+                members: ${{ vars.found.body.exact_matches.members.filter(each, coalesce(each.id, vars.hash) == vars.hash) }}
             - forEach:
-                each: ${{ vars.found.body.exact_matches.members.map(each, each.list_id) }}
+                each: ${{ vars.members.map(each, each.list_id) }}
                 as: vars.list
                 steps:
                   - http:
                       <<: *api
                       method: POST
-                      url: /lists/${{ vars.list }}/members/${{ md5(payload.email) }}/actions/delete-permanent
+                      url: /lists/${{ vars.list }}/members/${{ vars.hash }}/actions/delete-permanent
                       accept: [2xx, 404]
                     transientWhen: error.status == 403
       - return:
           value:
-            outcome: "${{ vars.found.body.exact_matches.members == [] ? 'absent' : 'erased' }}"
+            outcome: "${{ vars.members == [] ? 'absent' : 'erased' }}"

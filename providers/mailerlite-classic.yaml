@@ -1,3 +1,18 @@
+x-api: &api
+  baseUrl: ${{ config.baseUrl }}
+  headers:
+    x-mailerlite-apikey: ${{ config.apiKey }}
+  accept: [2xx, 404]
+  into: vars.answer
+
+x-pace: &pace
+  throttle: { bucket: mailerlite-classic, limit: 60, per: 1m }
+
+# Error 2 means an unknown endpoint, not an unknown person.
+x-check: &check
+  when: vars.answer.status == 404 && (hasText(vars.answer.body) || vars.answer.body.?error.code == 2)
+  fail: { reason: The API has no such endpoint. Check MAILERLITE_CLASSIC_BASE_URL. }
+
 provider:
   name: mailerlite-classic
   displayName: MailerLite Classic
@@ -23,6 +38,7 @@ provider:
     fields:
       email: { path: $.data.subscriber.email }
       event: { path: $.type }
+      accountId: { path: $.data.subscriber.id }
       occurredAt: { path: $.timestamp, type: unixSeconds }
       status:
         field: event
@@ -41,17 +57,26 @@ provider:
 
   operations:
     forget:
-      - throttle: { limit: 60, per: 1m }
-      - http:
-          method: POST
-          baseUrl: ${{ config.baseUrl }}
-          url: /subscribers/${{ payload.email }}/forget
-          headers:
-            x-mailerlite-apikey: ${{ config.apiKey }}
-          accept: [2xx, 404]
-          into: vars.answer
-      # Error 2 means an unknown endpoint, not an unknown person.
-      - when: >
-          vars.answer.status == 404
-          && (hasText(vars.answer.body) || vars.answer.body.?error.code == 2)
-        fail: { reason: The API has no such endpoint. Check MAILERLITE_CLASSIC_BASE_URL. }
+      - forEach:
+          each: ${{ coalesce(payload.ids, []) }}
+          steps:
+            - *pace
+            - http: { <<: *api, method: POST, url: "/subscribers/${{ payload }}/forget" }
+            - transform: { payload: "${{ headers.httpStatus }}" }
+          into: vars.byId
+      - *pace
+      - http: { <<: *api, method: POST, url: "/subscribers/${{ payload.email }}/forget" }
+      - *check
+      - when: vars.byId.exists(status, status != 404)
+        return: { value: { outcome: queued } }
+
+    identify:
+      - *pace
+      - http: { <<: *api, url: "/subscribers/${{ payload.id }}" }
+      - return: { value: "${{ vars.answer.body.?id == payload.id ? vars.answer.body : null }}" }
+
+    verify:
+      - *pace
+      - http: { <<: *api, url: "/subscribers/${{ payload.email }}" }
+      - *check
+      - return: { value: { present: "${{ vars.answer.status != 404 }}" } }

@@ -3,6 +3,23 @@ x-api: &api
   auth: { type: bearer, token: "${{ config.apiKey }}" }
   headers: { accept: application/json, content-type: application/json }
 
+# MailerLite allows 120 calls a minute, and an erasure makes two.
+x-pace: &pace
+  throttle: { bucket: mailerlite, limit: 60, per: 1m }
+
+x-look-up: &look-up
+  http: { <<: *api, url: "/subscribers/${{ payload.email }}", accept: [200, 404], into: vars.found }
+
+x-check: &check
+  when: hasText(vars.found.body)
+  fail: { reason: The answer is not from the API. Check MAILERLITE_BASE_URL. }
+
+x-compare: &compare
+  let:
+    present: >-
+      ${{ vars.found.status == 200
+        && (!has(vars.found.body.data.email) || sameEmail(vars.found.body.data.email, payload.email)) }}
+
 provider:
   name: mailerlite
   displayName: MailerLite
@@ -24,6 +41,9 @@ provider:
     ignore: record.event == 'campaign.sent'
     fields:
       email: { path: [$.subscriber.email, $.email, $.data.subscriber.email] }
+      accountId:
+        - { when: has(event.email), path: $.id }
+        - path: [$.subscriber.id, $.data.subscriber.id]
       event: { path: [$.event, $.type] }
       occurredAt:
         - { path: $.timestamp, type: unixSeconds }
@@ -53,19 +73,33 @@ provider:
 
   operations:
     forget:
-      # MailerLite allows 120 calls a minute, and this makes two.
-      - throttle: { limit: 60, per: 1m }
+      - *pace
+      - *look-up
+      - *check
+      - *compare
+      - let:
+          ids: "${{ (vars.present ? [vars.found.body.data.id] : []) + coalesce(payload.ids, []) }}"
+      - forEach:
+          each: ${{ distinct(vars.ids.map(each, string(each))) }}
+          steps:
+            - http: { <<: *api, method: POST, url: "/subscribers/${{ payload }}/forget" }
+              # They were there a moment ago, so look again.
+              transientWhen: error.status == 404
+      - return:
+          value:
+            outcome: "${{ vars.ids == [] ? 'absent' : 'queued' }}"
+
+    identify:
+      - *pace
       - http:
-          <<: *api
-          url: /subscribers/${{ payload.email }}
-          accept: [200, 404]
-          into: vars.found
-      - when: hasText(vars.found.body)
-        fail: { reason: The answer is not from the API. Check MAILERLITE_BASE_URL. }
-      - when: vars.found.status == 200
-        http:
-          <<: *api
-          method: POST
-          url: /subscribers/${{ vars.found.body.data.id }}/forget
-        # They were there a moment ago, so look again.
-        transientWhen: error.status == 404
+          { <<: *api, url: "/subscribers/${{ payload.id }}", accept: [200, 404], into: vars.found }
+      - when: string(coalesce(vars.found.body.data.id, '')) != string(payload.id)
+        return: { value: null }
+      - return: { value: "${{ vars.found.body.data }}" }
+
+    verify:
+      - *pace
+      - *look-up
+      - *check
+      - *compare
+      - return: { value: { present: "${{ vars.present }}" } }

@@ -1,3 +1,16 @@
+x-api: &api
+  baseUrl: ${{ config.baseUrl }}
+  auth: { type: bearer, token: "${{ config.apiKey }}" }
+  accept: [200, 404]
+  into: vars.answer
+
+x-pace: &pace
+  throttle: { bucket: resend, limit: 2, per: 1s }
+
+x-confirm: &confirm
+  when: vars.answer.status == 200 && vars.answer.body.?deleted != true
+  fail: { reason: Resend did not confirm that it deleted the contact. }
+
 provider:
   name: resend
   displayName: Resend
@@ -21,6 +34,7 @@ provider:
       email:
         - { when: record.event == 'email.received', path: $.data.from, type: address }
         - { path: [$.data.email, $.data.to], type: address, split: true }
+      accountId: { when: "coalesce(record.event, '').startsWith('contact.')", path: $.data.id }
       occurredAt: { path: $.created_at, type: time }
       status:
         - { field: event, map: { contact.deleted: deleted, email.complained: unsubscribed } }
@@ -28,22 +42,31 @@ provider:
         - { field: event, map: { contact.created: created }, default: updated }
 
   erasure:
+    retains: Mail that was sent to you, and any entry on its suppression list.
     instructions: >-
       In Resend, delete the contact. The API erases neither sent mail nor suppressions: ask
       Resend's support about those.
 
   operations:
     forget:
-      - throttle: { limit: 2, per: 1s }
-      - http:
-          method: DELETE
-          baseUrl: ${{ config.baseUrl }}
-          url: /contacts/${{ payload.email }}
-          auth: { type: bearer, token: "${{ config.apiKey }}" }
-          accept: [200, 404]
-          into: vars.answer
-      - when: vars.answer.status == 200 && vars.answer.body.?deleted != true
-        fail: { reason: Resend did not confirm that it deleted the contact. }
+      - forEach:
+          each: ${{ coalesce(payload.ids, []) }}
+          steps:
+            - *pace
+            - http: { <<: *api, method: DELETE, url: "/contacts/${{ payload }}" }
+            - *confirm
+            - transform: { payload: "${{ headers.httpStatus }}" }
+          into: vars.byId
+      - *pace
+      - http: { <<: *api, method: DELETE, url: "/contacts/${{ payload.email }}" }
+      - *confirm
       # An unknown endpoint and an unknown person are both `not_found`. Only the message differs.
       - when: hasText(vars.answer.body) || coalesce(vars.answer.body.message, '').contains('endpoint')
         fail: { reason: The API has no such endpoint. Check RESEND_BASE_URL. }
+      - when: 200 in vars.byId
+        return: { value: { outcome: erased } }
+
+    identify:
+      - *pace
+      - http: { <<: *api, url: "/contacts/${{ payload.id }}" }
+      - return: { value: "${{ vars.answer.status == 200 ? vars.answer.body : null }}" }

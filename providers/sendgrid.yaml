@@ -3,6 +3,22 @@ x-api: &api
   auth: { type: bearer, token: "${{ config.apiKey }}" }
   retryAfter: { header: x-ratelimit-reset }
 
+x-pace: &pace
+  throttle: { bucket: sendgrid, limit: 100, per: 1m }
+
+x-search: &search
+  http:
+    <<: *api
+    url: /v3/marketing/contacts/search/emails
+    json: { emails: ["${{ payload.email }}"] }
+    accept: [200, 403, 404]
+    into: vars.found
+
+x-compare: &compare
+  let:
+    contact: ${{ vars.found.body.?result[?payload.email].contact }}
+    present: ${{ vars.contact != null && sameEmail(coalesce(vars.contact.email, payload.email), payload.email) }}
+
 provider:
   name: sendgrid
   displayName: SendGrid
@@ -35,6 +51,7 @@ provider:
         default: updated
 
   erasure:
+    retains: Its suppression lists are not cleared by this request.
     delay: in the background, by no stated date
     instructions: >-
       In SendGrid, delete the address under Marketing, then Contacts, and ask SendGrid's support to
@@ -44,19 +61,15 @@ provider:
   operations:
     # An account may lack either API, and then gets 403. The other half is still done.
     forget:
-      - throttle: { limit: 100, per: 1m }
-      - http:
-          <<: *api
-          url: /v3/marketing/contacts/search/emails
-          json: { emails: ["${{ payload.email }}"] }
-          accept: [200, 403, 404]
-          into: vars.found
-      - when: has(vars.found.body.result[payload.email].contact)
+      - *pace
+      - *search
+      - *compare
+      - when: vars.present
         http:
           <<: *api
           method: DELETE
           url: /v3/marketing/contacts
-          query: { ids: "${{ vars.found.body.result[payload.email].contact.id }}" }
+          query: { ids: "${{ vars.contact.id }}" }
       - http:
           <<: *api
           url: /v3/recipients/erasejob
@@ -65,3 +78,12 @@ provider:
       - return:
           value:
             outcome: "${{ 403 in [vars.found.status, headers.httpStatus] ? 'unconfirmed' : 'queued' }}"
+
+    # Only the contact can be looked up, and not the mail data.
+    verify:
+      - *pace
+      - *search
+      - *compare
+      - when: vars.found.status == 403 || hasText(vars.found.body)
+        fail: { reason: The contact cannot be looked up. }
+      - return: { value: { present: "${{ vars.present }}" } }

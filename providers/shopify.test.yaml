@@ -153,3 +153,11 @@ tests:
                 errors: [{ extensions: { code: ACCESS_DENIED } }],
               }
       failures: [{ message: { $contains: ACCESS_DENIED }, transient: false }]
+
+  - name: a request to erase someone who gave only a phone number is kept
+    call:
+      flow: shopify/webhook
+      headers: { x-shopify-topic: customers/redact }
+      payload: { customer: { id: 7, email: null, phone: "555" } }
+    expect:
+      output: [{ payload: { email: null, accountId: 7, status: forget_requested } }]

@@ -12,11 +12,31 @@ x-check: &check
   when: has(vars.answer.body.errors)
   fail:
     reason: "Shopify refused the call: ${{ vars.answer.body.errors.map(each, each.?extensions.code) }}."
+
 x-busy: &busy
   when: >
     coalesce(vars.answer.body.errors, [])
       .exists(each, each.?extensions.code in ['THROTTLED', 'INTERNAL_SERVER_ERROR'])
   fail: { reason: Shopify is busy., transient: true, retryAfter: 2s }
+
+x-pace: &pace
+  throttle: { bucket: shopify, limit: 4, per: 1s }
+
+x-look-up: &look-up
+  http:
+    <<: *api
+    json:
+      query: >-
+        query ($identifier: CustomerIdentifierInput!) {
+          customerByIdentifier(identifier: $identifier) { id email }
+        }
+      variables:
+        identifier: { emailAddress: "${{ payload.email }}" }
+
+x-compare: &compare
+  let:
+    found: ${{ vars.answer.body.data.customerByIdentifier }}
+    present: ${{ vars.found != null && (!has(vars.found.email) || sameEmail(vars.found.email, payload.email)) }}
 
 provider:
   name: shopify
@@ -42,10 +62,15 @@ provider:
       - coalesce(record.event, '').split('/')[0] in ['shop', 'app']
       - record.email == null && record.event == 'customers/delete'
       # A customer may have given only a phone number.
-      - record.email == null && (has(event.email) || has(event.email_address) || has(event.customer.phone))
+      - >
+        record.email == null && record.status != 'forget_requested'
+        && (has(event.email) || has(event.email_address) || has(event.customer.phone))
     fields:
       email: { path: [$.email, $.email_address, $.customer.email] }
       event: { header: X-Shopify-Topic }
+      accountId:
+        - { when: "record.event in ['customers/create', 'customers/update']", path: $.id }
+        - { when: record.event == 'customers/redact', path: $.customer.id }
       occurredAt:
         - { path: [$.updated_at, $.email_marketing_consent.consent_updated_at], type: time }
         - { header: X-Shopify-Triggered-At, type: time }
@@ -60,42 +85,59 @@ provider:
           default: updated
 
   erasure:
+    verifyAfterDays: 181
+    retains: Your orders stay as records of sale, without your personal details.
     delay: within 10 days, or 180 days after the last order if that is later
     instructions: In Shopify's admin, open the customer and choose More actions, then Erase personal data.
 
   operations:
     forget:
-      - throttle: { limit: 4, per: 1s }
-      - http:
-          <<: *api
-          json:
-            query: >-
-              query ($identifier: CustomerIdentifierInput!) {
-                customerByIdentifier(identifier: $identifier) { id }
-              }
-            variables:
-              identifier: { emailAddress: "${{ payload.email }}" }
+      - *pace
+      - *look-up
       - *busy
       - *check
-      - when: vars.answer.body.data.customerByIdentifier == null
-        return: { value: { outcome: absent } }
-      - http:
-          <<: *api
-          json:
-            query: >-
-              mutation ($customerId: ID!) {
-                customerRequestDataErasure(customerId: $customerId) {
-                  customerId userErrors { code }
-                }
-              }
-            variables:
-              customerId: ${{ vars.answer.body.data.customerByIdentifier.id }}
-      - *busy
-      - *check
+      - *compare
       - let:
-          codes: ${{ vars.answer.body.data.customerRequestDataErasure.userErrors.map(each, each.code) }}
-      - when: vars.codes.exists(code, code != 'DOES_NOT_EXIST')
-        fail: { reason: "Shopify did not take the request: ${{ vars.codes }}.", transient: true }
+          known: ${{ coalesce(payload.ids, []).map(each, 'gid://shopify/Customer/' + string(each)) }}
+      - forEach:
+          each: "${{ distinct((vars.present ? [vars.found.id] : []) + vars.known) }}"
+          steps:
+            - http:
+                <<: *api
+                json:
+                  query: >-
+                    mutation ($customerId: ID!) {
+                      customerRequestDataErasure(customerId: $customerId) {
+                        customerId userErrors { code }
+                      }
+                    }
+                  variables: { customerId: "${{ payload }}" }
+            - *busy
+            - *check
+            - transform:
+                payload: ${{ vars.answer.body.data.customerRequestDataErasure.userErrors.map(each, each.code) }}
+            - when: payload.exists(code, code != 'DOES_NOT_EXIST')
+              fail: { reason: "Shopify did not take the request: ${{ payload }}.", transient: true }
+          into: vars.errors
       - return:
           value:
-            outcome: "${{ vars.codes == [] ? 'queued' : 'absent' }}"
+            outcome: "${{ [] in vars.errors ? 'queued' : 'absent' }}"
+
+    identify:
+      - *pace
+      - http:
+          <<: *api
+          json:
+            query: "query ($id: ID!) { customer(id: $id) { email } }"
+            variables: { id: "gid://shopify/Customer/${{ payload.id }}" }
+      - *busy
+      - *check
+      - return: { value: "${{ vars.answer.body.?data.customer }}" }
+
+    verify:
+      - *pace
+      - *look-up
+      - *busy
+      - *check
+      - *compare
+      - return: { value: { present: "${{ vars.present }}" } }

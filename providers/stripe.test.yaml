@@ -101,3 +101,15 @@ tests:
         - { path: /customers, query: { email: Ada@example.com }, reply: { body: { data: [*ada] } } }
         - { method: DELETE, path: /customers/cus_1, reply: { body: { deleted: true } } }
       output: [{ payload: { outcome: erased } }]
+
+  - name: the address that was replaced is marked
+    call:
+      flow: stripe/webhook
+      payload:
+        type: customer.updated
+        data:
+          { object: { email: new@example.com }, previous_attributes: { email: old@example.com } }
+    expect:
+      output:
+        - payload: { email: new@example.com, replaced: false }
+        - payload: { email: old@example.com, replaced: true }

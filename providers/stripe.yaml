@@ -38,16 +38,20 @@ provider:
           - $.data.object.billing_details.email
           - $.data.object.receipt_email
       event: { path: $.type }
+      accountId: { when: event.?data.object.object == 'customer', path: $.data.object.id }
       occurredAt: { path: $.created, type: unixSeconds }
       status:
         field: event
         map: { customer.created: created, customer.deleted: deleted }
         default: updated
+      replaced: { value: false }
     also:
       fields:
         email: { path: $.data.previous_attributes.email }
+        replaced: { value: true }
 
   erasure:
+    retains: Your payments and invoices, which can show your name and address.
     approval: true
     instructions: >-
       Deleting a Stripe customer cancels their subscriptions at once, so check that none should go
@@ -85,13 +89,12 @@ provider:
                   maxPages: 10000
                 as: vars.customer
                 eachItem:
-                  - filter:
-                      { when: "normalizeEmail(coalesce(vars.customer.email, '')) == payload.email" }
+                  - filter: { when: "sameEmail(vars.customer.?email, payload.email)" }
                   - transform: { payload: "${{ vars.customer.id }}" }
                 into: payload
           into: vars.found
       - let:
-          ids: ${{ distinct(flatten(vars.found)) }}
+          ids: ${{ distinct(flatten(vars.found) + coalesce(payload.ids, [])) }}
       - forEach:
           each: ${{ vars.ids }}
           steps:
@@ -109,3 +112,11 @@ provider:
       - return:
           value:
             outcome: "${{ vars.ids == [] ? 'absent' : 'erased' }}"
+
+    identify:
+      - *pace
+      - http:
+          { <<: *api, url: "/customers/${{ payload.id }}", accept: [200, 404], into: vars.found }
+      - when: vars.found.status == 404 || vars.found.body.?deleted == true
+        return: { value: null }
+      - return: { value: "${{ vars.found.body }}" }

@@ -12,6 +12,9 @@ provider:
     fields:
       email: { path: [$.object.email, $.object.user.email] }
       event: { path: $.type }
+      accountId:
+        - { when: has(event.object.email), path: $.object.id }
+        - path: $.object.user.id
       occurredAt: { path: $.created, type: time }
       status:
         field: event
@@ -22,6 +25,7 @@ provider:
         default: updated
 
   erasure:
+    retains: Records of your payments may stay.
     instructions: >-
       Teachable has no erasure API. In your school's admin area, search Users for the address, among
       both students and leads, and delete whoever is found.

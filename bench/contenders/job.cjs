@@ -58,7 +58,7 @@ exports.rowsOf = ({ content, properties }) => {
   const body = JSON.parse(text);
   const received = new Date(properties.timestamp).toISOString();
   return (body.events ?? [body]).map((event) => {
-    const { email, updated_at: time } = event.subscriber ?? event;
+    const { id, email, updated_at: time } = event.subscriber ?? event;
     const type = event.event ?? event.type;
     const found = STATUSES.indexOf(type.slice('subscriber.'.length));
     const precedence = found < 0 ? 1 : found;
@@ -70,6 +70,7 @@ exports.rowsOf = ({ content, properties }) => {
       new Date(Math.min(Date.parse(time), properties.timestamp)).toISOString(),
       precedence,
       received,
+      seal(Buffer.from(JSON.stringify(id))).toString('base64url'),
     ];
   });
 };
@@ -81,8 +82,10 @@ exports.record = (pool, rows) =>
     values: rows[0].map((_, column) => rows.map((row) => row[column])),
     text: `
       insert into events
-        (provider, person, fingerprint, status, event, occurred_at, precedence, received_at)
+        (provider, person, fingerprint, status, event, occurred_at, precedence, received_at, sealed_id)
       select 'mailerlite', * from unnest(
-        $1::text[], $2::text[], $3::text[], $4::text[], $5::text[], $6::int[], $7::text[])
+        $1::text[], $2::text[], $3::text[], $4::text[], $5::text[], $6::int[], $7::text[], $8::text[])
+        as given (person)
+      where not exists (select 1 from erasures where erasures.person = given.person)
       on conflict do nothing`,
   });

@@ -1,19 +1,22 @@
 // Starts the two programs that the engine is measured against, on the engine's own table.
 import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { repository } from '../stage.mjs';
 import { flows } from './node-red-flows.mjs';
 
-const TABLES = join(repository, 'flows/forget-me/migrations/001-events.postgres.sql');
+const MIGRATIONS = join(repository, 'flows/forget-me/migrations');
 const NODE_RED_HOME = join(tmpdir(), 'forgetme-engine-bench-node-red');
 const NODE_RED = join(NODE_RED_HOME, 'node_modules/node-red/red.js');
 
 async function startRival(stage, args, ready) {
   const { settings, query } = await stage.services();
-  await query(readFileSync(TABLES, 'utf8'));
+  for (const name of readdirSync(MIGRATIONS).sort()) {
+    if (name.includes('.sqlite.')) continue;
+    await query(readFileSync(join(MIGRATIONS, name), 'utf8'));
+  }
   const endpoint = { ENDPOINT_ID: randomUUID(), ENDPOINT_KEY: randomUUID() };
   const child = await stage.start(args, { ...settings, ...endpoint }, ready);
   const url = `${child.match[1]}/webhook/${endpoint.ENDPOINT_ID}/${endpoint.ENDPOINT_KEY}`;

@@ -6,6 +6,10 @@ x-needs-address: &needs-address
   when: "!has(payload.email) || !isEmail(payload.email)"
   fail: { status: 400, reason: The body needs "email" with one mail address. }
 
+x-must-exist: &must-exist
+  when: payload == null
+  fail: { status: 404, reason: There is no erasure with this id. }
+
 flows:
   api-lookup:
     when: condition('api')
@@ -13,9 +17,8 @@ flows:
       http: { method: POST, path: /api/lookups, auth: *auth }
     steps:
       - *needs-address
-      - call:
-          flow: find-subscriptions
-          payload: ${{ keyedHash(normalizeEmail(payload.email)) }}
+      - call: { flow: identify-person, with: { email: "${{ payload.email }}" } }
+      - call: { flow: find-subscriptions }
       - respond:
           body:
             subscriptions: ${{ payload.map(each, without(each, ['detail'])) }}
@@ -26,41 +29,91 @@ flows:
       http: { method: POST, path: /api/erasures, auth: *auth }
     steps:
       - *needs-address
+      - validate:
+          schema:
+            properties:
+              dryRun: { type: [boolean, "null"] }
+      - call:
+          flow: read-day-received
+          with: { day: "${{ payload.?receivedAt }}" }
+          into: vars.receivedAt
+      - let:
+          ignored: ${{ keys(without(payload, ['email', 'receivedAt', 'dryRun'])) }}
+          remarks: "${{ vars.ignored == [] ? {} : {'ignored': vars.ignored} }}"
+      - if: payload.?dryRun == true
+        then:
+          - call: { flow: preview-erasure, with: { email: "${{ payload.email }}" } }
+          - respond: { body: "${{ merge(payload, vars.remarks) }}" }
+          - return: {}
       - call:
           flow: open-erasure
           payload:
             email: ${{ payload.email }}
             origin: api
             approved: true
+            receivedAt: ${{ vars.receivedAt }}
       - respond:
           status: 202
           headers:
             location: /api/erasures/${{ payload.id }}
-          body:
-            id: ${{ payload.id }}
+          body: "${{ merge({'id': payload.id}, vars.remarks) }}"
 
-  api-erasure:
-    when: condition('api')
-    from:
-      http: { method: GET, path: /api/erasures/:id, auth: *auth }
+  preview-erasure:
+    description: The tasks that a request would start. No provider is called.
+    params: [email]
     steps:
+      - call: { flow: identify-person, with: { email: "${{ vars.email }}" }, into: vars.person }
+      - call: { flow: find-subscriptions, payload: "${{ vars.person }}", into: vars.held }
       - call:
-          flow: find-erasure
-          payload: ${{ request.params.id }}
-      - when: payload == null
-        fail: { status: 404, reason: There is no erasure with this id. }
+          flow: plan-tasks
+          payload:
+            email: ${{ vars.email }}
+            origin: api
+            approved: true
+            person: ${{ vars.person }}
+            erasure: { id: none }
       - forEach:
-          each: ${{ payload.tasks }}
+          each: ${{ payload }}
           steps:
             - transform:
                 payload:
                   provider: ${{ payload.provider }}
                   status: ${{ payload.status }}
                   detail: ${{ payload.detail }}
-            - when: payload.detail == 'queued'
+                  onRecord: ${{ vars.held.exists(each, each.provider == payload.provider) }}
+          into: vars.tasks
+      - return:
+          value:
+            providers: ${{ vars.tasks }}
+            notAsked: >-
+              ${{ keys(providers).filter(name,
+                providers[name].active && !vars.tasks.exists(task, task.provider == name)) }}
+
+  api-erasure:
+    when: condition('api')
+    from:
+      http: { method: GET, path: /api/erasures/:id, auth: *auth }
+    steps:
+      - call: { flow: describe-erasure, with: { erasure: "${{ request.params.id }}" } }
+      - *must-exist
+      - forEach:
+          each: ${{ payload.tasks }}
+          as: vars.task
+          steps:
+            - transform:
+                payload:
+                  provider: ${{ vars.task.provider }}
+                  status: ${{ vars.task.status }}
+                  detail: ${{ vars.task.detail }}
+            - when: vars.task.detail == 'queued'
               enrich:
                 payload:
-                  delay: ${{ providers[?payload.provider].erasure.delay }}
+                  delay: ${{ providers[?vars.task.provider].erasure.delay }}
+                  verifyAt: ${{ vars.task.look_at }}
+                  verifiedAt: ${{ vars.task.verified_at }}
+            - when: vars.task.status == 'retained'
+              enrich:
+                payload: { ground: "${{ vars.task.ground }}", reviewAt: "${{ vars.task.look_at }}" }
           into: vars.providers
       - respond:
           body:
@@ -69,4 +122,23 @@ flows:
             requestedAt: ${{ payload.requested_at }}
             dueAt: ${{ payload.due_at }}
             completedAt: ${{ payload.completed_at }}
+            cancellableUntil: ${{ payload.grace_until }}
             providers: ${{ vars.providers }}
+            notAsked: ${{ payload.notAsked }}
+            notices: "${{ payload.notices.map(each, {'kind': each.kind, 'sentAt': each.sent_at}) }}"
+
+  api-cancel-erasure:
+    when: condition('api')
+    from:
+      http: { method: POST, path: /api/erasures/:id/cancel, auth: *auth, stream: true }
+    steps:
+      - call: { flow: find-erasure, payload: "${{ request.params.id }}" }
+      - *must-exist
+      - call:
+          flow: decide-erasure
+          with: { erasure: "${{ payload }}", action: cancel, reason: Through the API. }
+          into: vars.done
+      - when: "!vars.done && payload.status != 'cancelled'"
+        fail: { status: 409, reason: "The grace period is over, so providers may have been asked." }
+      - respond:
+          body: { id: "${{ payload.id }}", status: cancelled }

@@ -4,7 +4,7 @@ settings:
   MAILERLITE_BASE_URL: https://mailerlite.test
 
 standIns:
-  - { url: { $contains: mailerlite.test }, reply: { status: 404 } }
+  - { url: { $contains: mailerlite.test }, reply: { body: { data: { id: "1" } } } }
 
 x-operator: &operator { method: POST, headers: { authorization: Bearer test-admin-token } }
 x-erase: &erase
@@ -44,13 +44,22 @@ tests:
         request: { <<: *operator, path: "/operator/erasures/${{ erasure }}/tasks/stripe/approve" }
         expect: *done
 
-  - name: a provider that minds is not asked about a stranger
+  - name: an erasure that asks nobody stays open, until the operator closes it
     settings: { MAILERLITE_API_KEY: null, HUBSPOT_API_KEY: key }
     steps:
       - <<: *erase
         expect:
           calls: []
-          rows: { tasks: [], erasures: [{ completed_at: { $not: null } }] }
+          rows: { tasks: [], erasures: [{ completed_at: null }] }
+          messages:
+            forgetme-mail:
+              { $contains: { payload: { text: { $contains: No service could be asked } } } }
+      - request: { <<: *operator, path: "/operator/erasures/${{ erasure }}/decide/close" }
+        expect:
+          rows: { erasures: [{ completed_at: { $not: null } }] }
+          messages:
+            forgetme-mail:
+              [{ payload: { text: { $contains: [We asked no service, "- HubSpot"] } } }]
 
   - name: an answer that proves nothing is not shown as forgotten
     settings:
@@ -85,12 +94,17 @@ tests:
       - <<: *erase
         expect: *done
 
-  - name: the operator can dismiss it
+  - name: the operator can dismiss it, which keeps its record and tells nobody
     steps:
       - *passed-on
       - request: { <<: *operator, path: "/operator/erasures/${{ erasure }}/dismiss" }
         expect:
-          rows: { erasures: [], tasks: [], events: [{ status: updated }] }
+          messages: { forgetme-mail: [] }
+          rows:
+            erasure_states: &dismissed [{ status: dismissed, sealed_address: null }]
+            erasure_log: [{ action: requested }, { action: dismiss }]
+            events: [{ status: updated }]
+            holdings: [{ status: updated }]
 
   - name: and it stays dismissed when its webhook comes again
     steps:
@@ -99,7 +113,7 @@ tests:
       - <<: *passed-on
         save: {}
         expect:
-          rows: { erasures: [] }
+          rows: { erasure_states: *dismissed }
 
   - name: an erasure that has begun cannot be dismissed
     standIns:
@@ -111,10 +125,51 @@ tests:
           rows:
             tasks: [{ status: forget_pending }]
 
-  - name: a request that is not signed opens nothing
-    call:
-      flow: take-passed-on-request
-      payload: { email: one@example.com, event: redact }
-      headers: { provider: mailerlite, eventId: a, signed: false }
-    expect:
-      rows: { erasures: [] }
+  - name: a request that is not signed waits too, with a warning
+    steps:
+      - <<: *passed-on
+        call:
+          flow: take-passed-on-request
+          payload: { email: one@example.com, event: redact }
+          headers: { provider: mailerlite, eventId: a, signed: false }
+      - request: { <<: *operator, method: GET, path: "/operator/erasures/${{ erasure }}" }
+        expect:
+          reply: { text: { $contains: was not signed } }
+
+  - name: a request with no address waits, with the provider's id for the person
+    settings: { SHOPIFY_API_KEY: key, SHOPIFY_SHOP: shop }
+    steps:
+      - webhook:
+          provider: shopify
+          headers: { x-shopify-topic: customers/redact }
+          body: { customer: { id: 8127, phone: "555" } }
+        expect:
+          calls: []
+          rows:
+            tasks: [{ provider: shopify, status: forget_manual, detail: no-address }]
+        save:
+          erasure: ${{ messages['forgetme-mail'][0].payload.text.split('erasures/')[1].trim() }}
+      - request: { <<: *operator, method: GET, path: "/operator/erasures/${{ erasure }}" }
+        expect:
+          reply: { text: { $contains: <code>8127</code> } }
+      - request: { <<: *operator, path: "/operator/erasures/${{ erasure }}/tasks/shopify/done" }
+        expect:
+          rows:
+            erasure_states: [{ status: completed }]
+            erasure_notices: [{ kind: receipt, sent_at: null }]
+
+  - name: a provider's announcement of our own erasure opens no second one, but a later request does
+    steps:
+      - *erase
+      - advance: 10d
+      - <<: *passed-on
+        save: {}
+        expect:
+          rows:
+            erasure_states: [{ status: completed }]
+            erasure_log: { $contains: { action: echoed } }
+      - advance: 60d
+      - <<: *passed-on
+        expect:
+          rows:
+            erasure_states: [{ status: completed }, { status: pending }]

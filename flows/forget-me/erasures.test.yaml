@@ -35,6 +35,7 @@ tests:
         expect:
           reply: { status: 202 }
           mail:
+            - { to: one@example.com, text: { $contains: by 28 February 2026 } }
             - to: one@example.com
               text:
                 {
@@ -64,7 +65,7 @@ tests:
         request: { path: /api/erasures, headers: *api, body: { email: two@example.com } }
         expect:
           calls: [{ path: /subscribers/two%40example.com, reply: { status: 404 } }]
-          mail: [{ text: { $contains: held no data } }]
+          mail: [{}, { text: { $contains: [found nothing under your address, We have removed] } }]
       - request: *progress
         expect:
           reply: { body: { status: completed, providers: [{ status: forgotten, detail: absent }] } }
@@ -148,7 +149,8 @@ tests:
             - { <<: *held, provider: long-gone, fingerprint: c }
         <<: *erase
         expect:
-          mail: [{ subject: An erasure needs your attention, text: { $not: { $contains: one@ } } }]
+          mail:
+            [{}, { subject: An erasure needs your attention, text: { $not: { $contains: one@ } } }]
       - request: *progress
         expect:
           reply:

@@ -1,51 +1,113 @@
 flows:
   open-erasure:
     description: >
-      Takes an email, an origin and whether the request is approved, and returns the id of the
-      person's open erasure. Asking again adds only what has become necessary since.
+      Takes an email, an origin, whether the request is approved, and perhaps when it was received.
+      Returns the id of the person's open erasure. Asking again adds what has become necessary since.
     steps:
       - let:
-          person: ${{ keyedHash(normalizeEmail(payload.email)) }}
+          request: ${{ payload }}
+          received: ${{ coalesce(payload.receivedAt, timestamp) }}
+          doubt: "${{ payload.?signed == false ? 'unsigned' : 'signed' }}"
+      - call: { flow: identify-person, with: { email: "${{ payload.email }}" }, into: vars.person }
       - transaction:
           lock: ${{ vars.person }}
           steps:
             - sql:
                 query: |
-                  insert into erasures
-                    (id, person, open_for, sealed_address, origin, requested_at, due_at)
-                  values (:id, :person, :person, :address, :origin, :now, :due)
-                  on conflict (open_for) do update set sealed_address = excluded.sealed_address
-                  returning id
+                  insert into erasures (id, person, open_for, sealed_address, addressed_at, origin,
+                    requested_at, due_at, unapproved)
+                  values (:id, :person, :person, :address, :now, :origin, :received, :due, :doubt)
+                  on conflict (open_for) do update set sealed_address = :address, addressed_at = :now
+                  returning *
                 params:
                   id: ${{ id }}
                   person: ${{ vars.person }}
-                  address: ${{ seal(normalizeEmail(payload.email)) }}
-                  origin: ${{ payload.origin }}
+                  address: ${{ seal(normalizeEmail(vars.request.email)) }}
                   now: ${{ timestamp }}
-                  due: ${{ addMonths(timestamp, 1) }}
+                  origin: ${{ vars.request.origin }}
+                  received: ${{ vars.received }}
+                  due: ${{ addMonths(vars.received, 1) }}
+                  doubt: ${{ vars.doubt }}
                 one: true
                 into: vars.erasure
+            # The first request sets the deadline, whichever is entered first.
+            - when: vars.received < vars.erasure.requested_at
+              db:
+                update: erasures
+                values:
+                  requested_at: ${{ vars.received }}
+                  due_at: "${{ addMonths(vars.received, vars.erasure.extended_at == null ? 1 : 3) }}"
+                where: { id: "${{ vars.erasure.id }}" }
+            - when: vars.request.?again != true
+              call:
+                flow: log-decision
+                with:
+                  erasure: ${{ vars.erasure.id }}
+                  entry: { action: requested, provider: "${{ vars.request.origin }}" }
+            - when: vars.request.approved && vars.erasure.unapproved != null
+              call: { flow: accept-erasure, with: { erasure: "${{ vars.erasure.id }}" } }
             - call:
                 flow: plan-tasks
-                payload: "${{ merge(payload, {'person': vars.person, 'erasure': vars.erasure}) }}"
+                payload:
+                  email: ${{ vars.request.email }}
+                  origin: ${{ vars.request.origin }}
+                  approved: ${{ vars.request.approved }}
+                  person: ${{ vars.person }}
+                  erasure: { id: "${{ vars.erasure.id }}" }
                 into: vars.tasks
             - forEach:
                 each: ${{ vars.tasks }}
                 steps:
                   - call: { flow: set-task }
-            - let:
-                manual: ${{ vars.tasks.filter(task, task.status == 'forget_manual') }}
-            - when: vars.manual != []
-              call:
-                flow: tell-operator
-                payload:
-                  erasure: ${{ vars.erasure.id }}
-                  tasks: ${{ vars.manual }}
             - call:
-                flow: close-erasure
-                payload: ${{ vars.erasure.id }}
+                flow: attend-to-erasure
+                with: { erasure: "${{ vars.erasure.id }}", tasks: "${{ vars.tasks }}" }
       - return:
-          value: ${{ vars.erasure }}
+          value: { id: "${{ vars.erasure.id }}" }
+
+  accept-erasure:
+    description: Starts the grace period, and tells the person that their request has come.
+    params: [erasure]
+    steps:
+      - let:
+          graceEnd: ${{ now() + duration(config.erasureGrace) }}
+      - db:
+          update: erasures
+          values:
+            unapproved: null
+            grace_until: "${{ duration(config.erasureGrace) > duration('0s') ? vars.graceEnd : null }}"
+          where: { id: "${{ vars.erasure }}" }
+      - call: { flow: find-erasure, payload: "${{ vars.erasure }}" }
+      - render: { template: pages/mail/received.txt, into: vars.text }
+      - call:
+          flow: tell-person
+          with: { erasure: "${{ payload }}", kind: acknowledgement, text: "${{ vars.text }}" }
+
+  open-nameless-erasure:
+    description: For a request that a provider passed on with no address. Only a person can find out whose.
+    params: [person, provider]
+    steps:
+      - db:
+          insert: erasures
+          key: open_for
+          values:
+            id: ${{ id }}
+            person: ${{ vars.person }}
+            open_for: ${{ vars.person }}
+            origin: ${{ vars.provider }}
+            requested_at: ${{ timestamp }}
+            due_at: ${{ addMonths(timestamp, 1) }}
+      - call:
+          flow: reopen-task
+          with:
+            task:
+              {
+                erasure: "${{ id }}",
+                person: "${{ vars.person }}",
+                provider: "${{ vars.provider }}",
+              }
+            because: no-address
+            address: null
 
   plan-tasks:
     description: Decides which providers an erasure must go to, and which of them need a person.
@@ -67,18 +129,18 @@ flows:
             - let:
                 provider: ${{ providers[?vars.name] }}
                 active: ${{ vars.?provider.active == true }}
-                hasApi: ${{ 'forget' in coalesce(vars.provider.operations, []) }}
+                hasApi: ${{ offers(vars.provider, 'forget') }}
                 holding: ${{ vars.holdings.filter(each, each.provider == vars.name)[?0] }}
                 task: ${{ vars.begun.filter(each, each.provider == vars.name)[?0] }}
             # People may have joined before the webhooks were set up, so strangers are asked about.
             - filter:
                 when: >
-                  vars.holding != null || (vars.active && vars.hasApi
-                    && vars.?provider.erasure.askAboutStrangers != false)
+                  vars.holding != null
+                    || (vars.hasApi && vars.?provider.erasure.askAboutStrangers != false)
             # A task starts over only if the person is back, or now asks in person.
             - filter:
                 when: >
-                  vars.task == null
+                  vars.task == null || vars.task.status == 'forget_cancelled'
                     || (vars.holding != null && vars.holding.erasure == null)
                     || (payload.approved && vars.task.detail == 'unapproved-request')
             - choose:
@@ -98,25 +160,68 @@ flows:
                   detail: ${{ vars.obstacle }}
           into: payload
 
+  attend-to-erasure:
+    description: Once the grace period is over, tells the operator what needs them, or closes it.
+    params: [erasure, tasks]
+    steps:
+      - call: { flow: find-erasure, payload: "${{ vars.erasure }}" }
+      - when: payload.grace_until != null
+        return: {}
+      - when: payload.tasks == [] || vars.tasks.exists(task, needsOperator(task))
+        call:
+          flow: tell-operator
+          payload:
+            erasure: ${{ vars.erasure }}
+            tasks: ${{ vars.tasks.filter(task, needsOperator(task)) }}
+      - call: { flow: close-erasure, payload: "${{ vars.erasure }}" }
+
   close-erasure:
-    description: Takes an id. If no task is left, mails the receipt and wipes the address.
+    description: Takes an id, and completes the erasure if it has tasks and all are settled.
     steps:
       - call: { flow: find-erasure }
-      - when: payload.completed_at != null || payload.tasks.exists(task, task.status != 'forgotten')
+      - when: "!isOpenCase(payload) || payload.tasks == [] || payload.tasks.exists(task, isUnfinished(task))"
         return: {}
+      # An event may have been recorded just as the tasks were planned.
+      - db:
+          select: holdings
+          where: { person: "${{ payload.person }}" }
+          into: vars.holdings
+      - let:
+          missed: >-
+            ${{ vars.holdings.filter(held, held.status != 'deleted'
+              && !payload.tasks.exists(task, task.provider == held.provider)) }}
+      - forEach:
+          each: ${{ vars.missed }}
+          as: vars.held
+          steps:
+            - call:
+                flow: reopen-task
+                with:
+                  task: "${{ merge(vars.held, {'erasure': payload.id}) }}"
+                  because: late-evidence
+                  address: null
+      - when: vars.missed == []
+        call: { flow: complete-erasure, with: { erasure: "${{ payload.id }}" } }
+
+  complete-erasure:
+    description: Mails the receipt and wipes the address.
+    params: [erasure]
+    steps:
+      - call: { flow: describe-erasure, with: { erasure: "${{ vars.erasure }}" } }
       - db:
           update: erasures
           values:
             completed_at: ${{ now() }}
+            not_asked: ${{ toJson(payload.notAsked) }}
             open_for: null
             sealed_address: null
-          where:
-            id: ${{ payload.id }}
-      - render: { template: pages/mail/receipt.txt, into: vars.receipt }
-      - when: payload.sealed_address != null
-        send:
-          to: forgetme-mail
-          headers: {}
-          payload:
-            to: ${{ unseal(payload.sealed_address) }}
-            text: ${{ vars.receipt }}
+            held_at: null
+          where: { id: "${{ vars.erasure }}" }
+      - call: { flow: wipe-account-ids, with: { person: "${{ payload.person }}" } }
+      - call:
+          flow: log-decision
+          with: { erasure: "${{ vars.erasure }}", entry: { action: completed } }
+      - render: { template: pages/mail/receipt.txt, into: vars.text }
+      - call:
+          flow: tell-person
+          with: { erasure: "${{ payload }}", kind: receipt, text: "${{ vars.text }}" }

@@ -22,18 +22,16 @@ flows:
           eachRow:
             - when: "!isEmail(payload.email)"
               fail: { reason: This is not a mail address. }
-            - db:
-                insert: events
-                key: [person, fingerprint]
-                values:
-                  person: ${{ keyedHash(normalizeEmail(payload.email)) }}
-                  fingerprint: import ${{ request.params.provider }}
-                  provider: ${{ request.params.provider }}
-                  status: created
-                  event: imported
-                  # An export does not say when, so any webhook counts as later.
-                  occurred_at: ""
-                  precedence: 0
-                  received_at: ${{ timestamp }}
+            - call:
+                flow: record-event
+                with:
+                  email: ${{ payload.email }}
+                  event:
+                    fingerprint: import ${{ request.params.provider }}
+                    provider: ${{ request.params.provider }}
+                    status: created
+                    name: imported
+                    # An export does not say when, so any webhook counts as later.
+                    occurredAt: ""
       - respond:
           body: ${{ payload }}

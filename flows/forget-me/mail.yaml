@@ -5,6 +5,13 @@ channels:
     sealed: true
     concurrency: 16
 
+x-sent: &sent
+  when: has(payload.notice)
+  db:
+    update: erasure_notices
+    values: { sent_at: "${{ now() }}", sealed_text: null }
+    where: { id: "${{ payload.notice }}" }
+
 flows:
   send-mail:
     when: hasText(config.smtpUrl)
@@ -15,6 +22,9 @@ flows:
           from: ${MAIL_FROM}
           to: ${{ payload.to }}
           text: ${{ payload.text }}
+      - when: has(payload.notice)
+        checkpoint: {}
+      - *sent
 
   print-mail:
     when: profile('demo') && !active('flow:send-mail')
@@ -22,6 +32,7 @@ flows:
     steps:
       - print:
           text: "\n--- A mail, not sent ---\n${{ payload.text }}"
+      - *sent
 
   drop-mail:
     when: "!active('flow:send-mail') && !active('flow:print-mail')"
@@ -30,6 +41,29 @@ flows:
       - log:
           level: warn
           message: A mail was not sent, since SMTP_URL is not set. See /operator for open erasures.
+
+  tell-person:
+    description: Mails a notice about an erasure. The operator sees it as unsent until the server has taken it.
+    params: [erasure, kind, text]
+    steps:
+      - let:
+          notice: ${{ uuid() }}
+      - db:
+          insert: erasure_notices
+          values:
+            id: ${{ vars.notice }}
+            erasure: ${{ vars.erasure.id }}
+            kind: ${{ vars.kind }}
+            sealed_text: ${{ seal(vars.text) }}
+            made_at: ${{ now() }}
+      - when: vars.erasure.sealed_address != null
+        send:
+          to: forgetme-mail
+          headers: {}
+          payload:
+            to: ${{ unseal(vars.erasure.sealed_address) }}
+            text: ${{ vars.text }}
+            notice: ${{ vars.notice }}
 
   tell-operator:
     description: Takes an erasure's id and those of its tasks that need attention.

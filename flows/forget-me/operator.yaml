@@ -1,21 +1,5 @@
 x-operator: &operator { type: admin, signIn: /operator/sign-in }
 
-x-find-erasure: &find-erasure
-  call:
-    flow: find-erasure
-    payload: ${{ request.params.id }}
-    into: vars.erasure
-
-x-must-exist: &must-exist
-  when: vars.erasure == null
-  fail: { status: 404, reason: There is no erasure with this id. }
-
-x-back: &back
-  respond:
-    status: 303
-    headers:
-      location: /operator/erasures/${{ vars.erasure.id }}
-
 flows:
   operator-sign-in-form:
     from:
@@ -61,115 +45,108 @@ flows:
       http: { method: GET, path: /operator, auth: *operator }
     steps:
       - let:
-          show: "${{ request.query.?show in ['overdue', 'failed', 'completed'] ? request.query.show : 'open' }}"
+          tabs: [open, waiting, overdue, failed, held, unsent, completed, all]
+          show: "${{ request.query.?show in vars.tabs ? request.query.show : 'open' }}"
+          # A person's hash, or a part of a reference.
+          find: "${{ hasText(request.query.find) ? urlEncode(request.query.find) : '' }}"
+          page: "${{ hasText(request.query.page) && request.query.page.matches('^[1-9][0-9]{0,5}$') ? int(request.query.page) : 1 }}"
       - sql:
           query: |
-            select id, status, requested_at, due_at, failed, waiting from (
+            select * from (
               select erasure_states.*,
+                (select count(*) from tasks where erasure = id) as tasks,
                 (select count(*) from tasks where erasure = id and status = 'forget_failed') as failed,
-                (select count(*) from tasks where erasure = id and status = 'forget_manual') as waiting
-              from erasure_states where (open_for is null) = (:show = 'completed')
+                (select count(*) from tasks where erasure = id and status = 'forget_manual') as waiting,
+                (select count(*) from erasure_notices
+                  where erasure = erasure_states.id and sent_at is null) as unsent
+              from erasure_states
+              where (:find = '' or person = :find or replace(id, lower(:find), '') <> id)
+                and (open_for is not null or :show in ('unsent', 'completed', 'all'))
             ) as listed
-            where (:show <> 'overdue' or due_at < :now) and (:show <> 'failed' or failed > 0)
-            order by completed_at desc, due_at limit 200
+            where case :show
+              when 'waiting' then waiting > 0 or tasks = 0
+              when 'overdue' then due_at < :now
+              when 'failed' then failed > 0
+              when 'held' then held_at is not null
+              when 'unsent' then unsent > 0
+              when 'completed' then completed_at is not null
+              else true end
+            order by open_for is null, coalesce(completed_at, ended_at) desc, due_at, id
+            limit 201 offset :skipped
           params:
             show: ${{ vars.show }}
+            find: ${{ vars.find }}
             now: ${{ timestamp }}
-          into: payload
+            skipped: ${{ (vars.page - 1) * 200 }}
+          into: vars.rows
+      - sql:
+          query: select count(*) as notices from erasure_notices where sent_at is null and made_at < :late
+          params: { late: "${{ now() - duration('5m') }}" }
+          one: true
+          into: vars.unsent
+      - transform:
+          payload: >-
+            ${{ vars.rows.filter(row, row.id != vars.rows[?200].id)
+              .map(row, merge(row, {'address': unsealed(row.sealed_address)})) }}
       - page:
           template: pages/operator-list.html
           data:
+            tabs: ${{ vars.tabs }}
             show: ${{ vars.show }}
+            find: ${{ vars.find }}
+            page: ${{ vars.page }}
+            more: ${{ size(vars.rows) > 200 }}
+            unsent: ${{ vars.unsent.notices }}
             now: ${{ timestamp }}
+
+  operator-search:
+    description: An address is posted, so that only its hash comes into a URL.
+    from:
+      http:
+        { method: POST, path: /operator/search, accept: form, maxBodySize: 4KiB, auth: *operator }
+    steps:
+      - let:
+          text: "${{ hasText(payload.text) ? payload.text.trim() : '' }}"
+          find: "${{ vars.text.matches('^[0-9a-fA-F-]*$') ? vars.text : 'nothing' }}"
+      - when: isEmail(vars.text)
+        call: { flow: identify-person, with: { email: "${{ vars.text }}" }, into: vars.find }
+      - respond:
+          status: 303
+          headers:
+            location: /operator?show=all&find=${{ vars.find }}
 
   operator-erasure:
     from:
       http: { method: GET, path: /operator/erasures/:id, auth: *operator }
     steps:
-      - *find-erasure
-      - *must-exist
+      - call:
+          {
+            flow: describe-erasure,
+            with: { erasure: "${{ request.params.id }}" },
+            into: vars.erasure,
+          }
+      - when: vars.erasure == null
+        fail: { status: 404, reason: There is no erasure with this id. }
+      - db:
+          select: erasure_log
+          where: { erasure: "${{ vars.erasure.id }}" }
+          orderBy: number
+          into: vars.log
+      # Work by hand needs the address and the ids. They are gone once the erasure is complete.
+      - forEach:
+          each: ${{ vars.erasure.tasks }}
+          steps:
+            - when: needsOperator(payload)
+              call: { flow: find-account-ids, with: { task: "${{ payload }}" }, into: payload.ids }
+          into: vars.erasure.tasks
       - page:
           template: pages/operator-erasure.html
           data:
             erasure: ${{ vars.erasure }}
+            address: ${{ unsealed(vars.erasure.sealed_address) }}
+            log: "${{ vars.log.map(entry, merge(entry, {'note': unsealed(entry.sealed_note)})) }}"
+            unsent: ${{ vars.erasure.notices.filter(each, each.sent_at == null).map(each, unseal(each.sealed_text)) }}
             now: ${{ timestamp }}
-            # Work by hand needs it. It is gone once the erasure is complete.
-            address: "${{ hasText(vars.erasure.sealed_address) ? unseal(vars.erasure.sealed_address) : null }}"
-
-  operator-task:
-    description: Approves or retries a task, or marks it done.
-    from:
-      http:
-        method: POST
-        path: /operator/erasures/:id/tasks/:provider/:action
-        accept: form
-        auth: *operator
-    steps:
-      - *find-erasure
-      - *must-exist
-      - let:
-          task: ${{ vars.erasure.tasks.filter(task, task.provider == request.params.provider)[?0] }}
-      - choose:
-          first:
-            - when: request.params.action in ['approve', 'retry']
-              value: { status: forget_pending }
-            - when: request.params.action == 'done'
-              value: { status: forgotten, detail: by-hand }
-          default: null
-          into: vars.change
-      - when: vars.change == null
-        fail: { status: 404, reason: "The actions are approve, retry and done." }
-      - *back
-      - when: vars.?task.status in ['forget_manual', 'forget_failed']
-        call:
-          flow: move-task
-          payload:
-            task: ${{ vars.task }}
-            change: ${{ vars.change }}
-
-  operator-approve-request:
-    description: Approves a request that a provider passed on.
-    from:
-      http: { method: POST, path: /operator/erasures/:id/approve, accept: form, auth: *operator }
-    steps:
-      - *find-erasure
-      - *must-exist
-      - when: vars.erasure.sealed_address != null
-        call:
-          flow: open-erasure
-          payload:
-            email: ${{ unseal(vars.erasure.sealed_address) }}
-            origin: ${{ vars.erasure.origin }}
-            approved: true
-      - *back
-
-  operator-dismiss-request:
-    description: Drops a request that a provider passed on, unless work on it has begun.
-    from:
-      http: { method: POST, path: /operator/erasures/:id/dismiss, accept: form, auth: *operator }
-    steps:
-      - *find-erasure
-      - *must-exist
-      - transaction:
-          lock: ${{ vars.erasure.person }}
-          steps:
-            - sql:
-                query: |
-                  delete from erasures where id = :id and open_for is not null and not exists (
-                    select 1 from tasks
-                    where erasure = :id and coalesce(detail, '') <> 'unapproved-request'
-                  )
-                  returning id
-                params:
-                  id: ${{ vars.erasure.id }}
-                into: vars.deleted
-            - when: vars.deleted != []
-              db:
-                delete: events
-                where:
-                  person: ${{ vars.erasure.person }}
-                  event: erasure.unapproved-request
-      - respond: { status: 303, headers: { location: /operator } }
 
   operator-audit:
     description: Every erasure and what each provider did, with no address.
@@ -179,7 +156,10 @@ flows:
       - sql:
           query: |
             select id as erasure, origin, erasure_states.status as erasure_status, requested_at,
-              due_at, completed_at, provider, tasks.status as task_status, detail, changed_at, error
+              due_at, completed_at, provider, tasks.status as task_status, detail, changed_at, error,
+              extended_at, ended_at, look_at, verified_at, not_asked,
+              (select count(*) from erasure_notices as notice
+                where notice.erasure = erasure_states.id and sent_at is null) as unsent_notices
             from erasure_states left join tasks on erasure = id
             order by requested_at, id, provider
           into: payload
@@ -190,4 +170,5 @@ flows:
             cache-control: no-store
           body: >-
             ${{ toCsv(payload, ['erasure', 'origin', 'erasure_status', 'requested_at', 'due_at',
-              'completed_at', 'provider', 'task_status', 'detail', 'changed_at', 'error']) }}
+              'completed_at', 'provider', 'task_status', 'detail', 'changed_at', 'error',
+              'extended_at', 'ended_at', 'look_at', 'verified_at', 'not_asked', 'unsent_notices']) }}

@@ -17,34 +17,36 @@ flows:
       - call: { flow: find-my-data }
       - let:
           tasks: ${{ coalesce(payload.erasure.tasks, []) }}
+          active: ${{ payload.?erasure.status == 'pending' && payload.erasure.grace_until == null }}
           running: >-
             ${{ vars.tasks.exists(task,
               task.status == 'forget_pending' && task.changed_at > now() - duration('1m')) }}
           # It has ended while the page was being read.
-          ending: >-
-            ${{ payload.?erasure.status == 'pending' && vars.tasks.all(task, task.status == 'forgotten') }}
+          ending: ${{ vars.tasks != [] && vars.tasks.all(task, isSettled(task)) }}
       - page:
           template: pages/home.html
           headers:
             # Shows progress without a script.
-            refresh: "${{ vars.running || vars.ending ? '3' : '' }}"
+            refresh: "${{ vars.active && (vars.running || vars.ending) ? '3' : '' }}"
 
   find-my-data:
     description: The subscriptions of the person who is signed in, and their latest erasure.
     steps:
-      - let:
-          person: ${{ keyedHash(request.session.data.email) }}
-      - db:
-          select: erasures
-          where:
-            person: ${{ vars.person }}
-          orderBy: requested_at desc
+      - call:
+          flow: identify-person
+          with: { email: "${{ request.session.data.email }}" }
+          into: vars.person
+      - sql:
+          query: |
+            select id from erasures where person = :person and coalesce(ended_as, '') <> 'dismissed'
+            order by open_for is null, coalesce(ended_at, completed_at) desc limit 1
+          params: { person: "${{ vars.person }}" }
           one: true
           into: vars.erasure
       - when: vars.erasure != null
         call:
-          flow: find-erasure
-          payload: ${{ vars.erasure.id }}
+          flow: describe-erasure
+          with: { erasure: "${{ vars.erasure.id }}" }
           into: vars.erasure
       # Last, so that they are never behind the erasure that is shown above them.
       - call:
@@ -98,6 +100,34 @@ flows:
             origin: portal
             approved: true
       - respond: { status: 303, headers: { location: / } }
+
+  portal-cancel-erasure:
+    from:
+      http: { method: POST, path: /forget/cancel, accept: form, auth: *signed-in }
+    steps:
+      - call: { flow: find-my-data }
+      - when: payload.erasure != null
+        call:
+          flow: decide-erasure
+          with: { erasure: "${{ payload.erasure }}", action: cancel, reason: By the person. }
+          into: vars.done
+      - when: vars.?done != true && payload.?erasure.status != 'cancelled'
+        fail: { status: 409, reason: It is too late to cancel your request. }
+      - respond: { status: 303, headers: { location: / } }
+
+  portal-data-notice:
+    from:
+      http:
+        method: [GET, HEAD]
+        path: /how-we-use-your-data
+        auth: { type: session, name: portal, optional: true }
+    steps:
+      - page: { template: pages/data-notice.html }
+
+  portal-error-page:
+    from: { errorPage: {} }
+    steps:
+      - page: { template: pages/problem.html }
 
   portal-style:
     from:

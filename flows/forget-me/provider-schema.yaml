@@ -30,6 +30,13 @@ providerSchema:
           delay:
             description: Ends "It will finish erasing", if the service only queues the work.
             type: string
+          verifyAfterDays:
+            description: When queued work is checked with `verify`, if not after 31 days.
+            type: integer
+            minimum: 1
+          retains:
+            description: What stays there after an erasure, as a sentence for the receipt.
+            type: string
     description: A provider needs a way to forget, `operations.forget` or `erasure.instructions`.
     anyOf:
       - required: [operations]
@@ -43,8 +50,22 @@ providerSchema:
     type: object
     required: [email, event, occurredAt, status]
     properties:
-      email: { type: string }
+      email: { type: [string, "null"] }
       event: { type: [string, "null"], maxLength: 200 }
       occurredAt: { type: [string, "null"], format: date-time }
       status:
         enum: [created, updated, unsubscribed, deleted, forget_requested]
+      accountId:
+        description: The provider's own id for the person.
+        type: [string, integer]
+        maxLength: 200
+      replaced:
+        description: True if another address has taken the place of this one.
+        type: boolean
+    # A request to be forgotten is kept even if it shows no address.
+    if:
+      properties:
+        status: { const: forget_requested }
+    else:
+      properties:
+        email: { type: string }

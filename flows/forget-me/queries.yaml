@@ -46,3 +46,36 @@ flows:
             erasure: ${{ payload.id }}
           orderBy: provider
           into: payload.tasks
+
+  describe-erasure:
+    description: The erasure of `find-erasure`, with whom it leaves out and what may be done with it.
+    params: [erasure]
+    steps:
+      - call: { flow: find-erasure, payload: "${{ vars.erasure }}" }
+      - when: payload == null
+        return: {}
+      - db:
+          select: erasure_notices
+          where: { erasure: "${{ payload.id }}" }
+          orderBy: made_at
+          into: payload.notices
+      - let:
+          open: ${{ isOpenCase(payload) }}
+          asked: ${{ payload.tasks.map(task, task.provider) }}
+          leftOut: ${{ keys(providers).filter(name, providers[name].active && !(name in vars.asked)) }}
+          unapproved: ${{ payload.tasks.filter(task, task.detail == 'unapproved-request') }}
+          nameless: ${{ payload.tasks.map(task, task.detail) == ['no-address'] }}
+      - enrich:
+          payload:
+            tasks: "${{ payload.tasks.map(task, merge(task, {'ground': unsealed(task.sealed_ground)})) }}"
+            notAsked: "${{ vars.open ? vars.leftOut : fromJson(coalesce(payload.not_asked, '[]')) }}"
+            may:
+              approve: ${{ payload.sealed_address != null && (vars.unapproved != [] || vars.asked == []) }}
+              dismiss: ${{ vars.open && (payload.unapproved != null || vars.nameless) }}
+              cancel: ${{ payload.grace_until != null }}
+              hold: ${{ vars.open && payload.held_at == null }}
+              resume: ${{ payload.held_at != null }}
+              extend: ${{ vars.open && payload.extended_at == null }}
+              refuse: ${{ vars.open }}
+              close: ${{ vars.open && vars.asked == [] && payload.unapproved == null && payload.grace_until == null }}
+              told: ${{ payload.notices.exists(notice, notice.sent_at == null) }}

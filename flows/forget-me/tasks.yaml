@@ -9,88 +9,54 @@ channels:
       factor: 3
       maxDelay: 1h
 
+functions:
+  predatesRestore(task): >
+    hasText(config.backupRestoredAt) && timestamp(task.changed_at) < timestamp(config.backupRestoredAt)
+
 flows:
   ask-provider:
-    description: Runs a provider's `forget` operation, and records what came of it.
+    description: Has a provider forget the person, and records what came of it.
     from: { channel: forgetme-erasure }
     steps:
       - sql:
           query: |
-            select erasure, provider, tasks.person, status, sealed_address,
+            select erasure, provider, tasks.person, status, detail, changed_at, erasures.sealed_address,
               (select count(*) from subscriptions
                 where person = tasks.person and provider = tasks.provider) as records
             from tasks join erasures on id = erasure
             where erasure = :erasure and provider = :provider and status = 'forget_pending'
+              and grace_until is null and held_at is null
           params:
             erasure: ${{ payload.erasure }}
             provider: ${{ payload.provider }}
           one: true
           into: vars.task
       - filter: { when: vars.task != null }
-      - try:
-          steps:
-            # A slow provider fills its own share of the consumer, and no more.
-            - throttle:
-                key: ${{ vars.task.provider }}
-                concurrency: 8
-                steps:
-                  - call:
-                      flow: forget-at-provider
-                      headers:
-                        task: ${{ vars.task }}
-                      into: vars.change
-          # Until then, the channel retries.
-          catchWhen: error.final
-          catch:
-            - let:
-                change:
-                  status: forget_failed
-                  error: ${{ error.message }}
+      # It may have been done since the backup was taken, and the person may have come back.
+      - if: predatesRestore(vars.task)
+        then:
+          - let: { change: { status: forget_manual, detail: restored } }
+        else:
+          - try:
+              steps:
+                # A slow provider fills its own share of the consumer, and no more.
+                - throttle:
+                    key: ${{ vars.task.provider }}
+                    concurrency: 8
+                    steps:
+                      - call:
+                          flow: forget-at-provider
+                          headers: { task: "${{ vars.task }}" }
+                          into: vars.change
+              # Until then, the channel retries.
+              catchWhen: error.final
+              catch:
+                - let: { change: { status: forget_failed, error: "${{ error.message }}" } }
       - call:
           flow: move-task
           payload:
             task: ${{ without(vars.task, ['sealed_address']) }}
             change: ${{ vars.change }}
-
-  forget-at-provider:
-    description: Takes the task as `headers.task`, and returns its new status and detail.
-    steps:
-      - when: headers.task.sealed_address == null
-        fail: { reason: The address has expired. Ask for the erasure again to restore it. }
-      - transform:
-          payload:
-            email: ${{ unseal(headers.task.sealed_address) }}
-          headers:
-            provider: ${{ headers.task.provider }}
-            onRecord: ${{ headers.task.records > 0 }}
-      # An operation may split the message, or drop it.
-      - collect:
-          steps:
-            - route:
-                by: ${{ headers.provider }}
-                operation: forget
-                default:
-                  - transform: { payload: { outcome: inactive } }
-            - choose:
-                first:
-                  - { when: payload.?outcome != null, value: "${{ payload.outcome }}" }
-                  - { when: headers.?httpStatus == 404, value: absent }
-                default: erased
-                into: payload
-          into: vars.outcomes
-      # The least certain outcome counts.
-      - choose:
-          first:
-            - when: "'inactive' in vars.outcomes"
-              value: { status: forget_manual, detail: inactive }
-            - when: vars.outcomes == [] || vars.outcomes.exists(each, !(each in ['erased', 'queued', 'absent']))
-              value: { status: forget_manual, detail: unconfirmed }
-            - when: vars.outcomes.all(each, each == 'absent')
-              value: { status: forgotten, detail: absent }
-            - when: "'queued' in vars.outcomes || has(providers[?headers.provider].erasure.delay)"
-              value: { status: forgotten, detail: queued }
-          default: { status: forgotten, detail: erased }
-          into: payload
 
   move-task:
     description: Applies a `change` to a `task`, unless the task has moved on meanwhile.
@@ -100,27 +66,44 @@ flows:
           steps:
             - db:
                 select: tasks
+                columns: [erasure, provider, person, status, changed_at, echoes_until]
                 where:
                   erasure: ${{ payload.task.erasure }}
                   provider: ${{ payload.task.provider }}
-                  status: ${{ payload.task.status }}
                 one: true
                 into: vars.current
-            - filter: { when: vars.current != null }
+            # What a provider has done is recorded even if the request was refused meanwhile.
+            - filter:
+                when: >
+                  vars.?current.status == payload.task.status || (payload.task.status == 'forget_pending'
+                    && vars.?current.status == 'forget_cancelled' && isSettled(payload.change))
             - let:
-                task: ${{ merge(without(vars.current, ['detail', 'error']), payload.change) }}
+                task: ${{ merge(vars.current, payload.change) }}
             - call: { flow: set-task, payload: "${{ vars.task }}" }
-            - when: vars.task.status in ['forget_failed', 'forget_manual']
-              call:
-                flow: tell-operator
-                payload:
-                  erasure: ${{ vars.task.erasure }}
-                  tasks: ${{ [vars.task] }}
-            - call: { flow: close-erasure, payload: "${{ vars.task.erasure }}" }
+            - call:
+                flow: attend-to-erasure
+                with: { erasure: "${{ vars.task.erasure }}", tasks: "${{ [vars.task] }}" }
 
   set-task:
     description: Stores a task's status, adds it to the history, and queues the task if it can run.
     steps:
+      - let:
+          provider: ${{ providers[?payload.provider] }}
+      # When it is looked at again, in checks.yaml.
+      - choose:
+          first:
+            - when: payload.status == 'retained'
+              value: ${{ payload.reviewAt }}
+            - when: payload.?detail == 'queued' && offers(vars.provider, 'verify')
+              value: ${{ addDays(now(), int(coalesce(vars.provider.erasure.verifyAfterDays, 31))) }}
+          default: null
+          into: vars.lookAt
+      - when: vars.lookAt != null
+        db:
+          select: erasures
+          where: { id: "${{ payload.erasure }}" }
+          one: true
+          into: vars.erasure
       - db:
           upsert: tasks
           key: [erasure, provider]
@@ -133,6 +116,10 @@ flows:
             error: ${{ payload.?error }}
             changed_at: ${{ now() }}
             echoes_until: ${{ addDays(now(), int(config.echoDays)) }}
+            look_at: ${{ vars.lookAt }}
+            verified_at: null
+            sealed_address: ${{ vars.?erasure.sealed_address }}
+            sealed_ground: "${{ hasText(payload.ground) ? seal(payload.ground) : null }}"
       - db:
           insert: events
           values:
@@ -142,7 +129,7 @@ flows:
             status: ${{ payload.status }}
             event: erasure.${{ coalesce(payload.detail, replace(payload.status, 'forget_', '')) }}
             occurred_at: ${{ now() }}
-            precedence: "${{ payload.status == 'forgotten' ? 5 : 4 }}"
+            precedence: "${{ isSettled(payload) || payload.status == 'forget_cancelled' ? 5 : 4 }}"
             received_at: ${{ now() }}
       - when: payload.status == 'forget_pending'
         send:

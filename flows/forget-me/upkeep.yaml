@@ -19,6 +19,20 @@ flows:
             site: ${{ publicUrl() }}
       - call: { flow: mail-operator }
 
+  remind-of-unsent:
+    description: Each morning, says if people have not been told what they must be.
+    from:
+      schedule: { cron: "${REMINDER_CRON:0 7 * * *}" }
+    steps:
+      - sql:
+          query: select count(*) as notices from erasure_notices where sent_at is null and made_at < :late
+          params: { late: "${{ now() - duration('1h') }}" }
+          one: true
+          into: payload
+      - filter: { when: payload.notices > 0 }
+      - render: { template: pages/mail/unsent.txt, data: { site: "${{ publicUrl() }}" } }
+      - call: { flow: mail-operator }
+
   revive-tasks:
     description: Queues a task again if its request has gone, as when a queue was deleted.
     from:
@@ -28,12 +42,15 @@ flows:
           steps:
             - sql:
                 query: |
-                  update tasks set changed_at = :now
-                  where status = 'forget_pending' and changed_at < :stale
+                  update tasks
+                  -- One from before a restore keeps its time, by which `ask-provider` knows it.
+                  set changed_at = case when changed_at < :restored then changed_at else :now end
+                  where status = 'forget_pending' and (changed_at < :stale or changed_at < :restored)
                   returning erasure, provider
                 params:
                   now: ${{ now() }}
                   stale: ${{ addDays(now(), -1) }}
+                  restored: "${{ hasText(config.backupRestoredAt) ? string(timestamp(config.backupRestoredAt)) : '' }}"
                 into: payload
             - split: {}
             - send: { to: forgetme-erasure }
@@ -54,13 +71,13 @@ flows:
             - sql:
                 query: |
                   update erasures set sealed_address = null
-                  where sealed_address is not null and requested_at < :addresses
+                  where sealed_address is not null and coalesce(addressed_at, requested_at) < :addresses
                 params: { addresses: "${{ vars.addresses }}" }
             - sql:
                 query: |
                   delete from events where (person, provider) in (
                     select tasks.person, provider from erasures join tasks on erasure = id
-                    where completed_at < :audit and (
+                    where completed_at < :audit and status <> 'retained' and (
                       -- Not if the person has come back since.
                       select count(*) from holdings
                       where person = tasks.person and provider = tasks.provider
@@ -69,5 +86,25 @@ flows:
                   )
                 params: &audit { audit: "${{ vars.audit }}" }
             - sql:
-                query: delete from erasures where completed_at < :audit
+                query: |
+                  delete from erasures where coalesce(completed_at, ended_at) < :audit
+                    and not exists (select 1 from tasks where erasure = id and status = 'retained' and look_at is not null)
                 params: *audit
+
+  prune-deleted-people:
+    description: Removes the history of those whom a provider deleted long ago, and who never asked.
+    from:
+      schedule: { every: 1h }
+    steps:
+      - sql:
+          query: |
+            delete from events where (person, provider) in (
+              select person, provider from events as gone
+              where status = 'deleted' and received_at < :before
+                and exists (select 1 from holdings
+                  where person = gone.person and provider = gone.provider and status = 'deleted')
+                and not exists (select 1 from events
+                  where person = gone.person and provider = gone.provider and received_at >= :before)
+              limit 10000
+            )
+          params: { before: "${{ addDays(now(), -int(config.deletedRetentionDays)) }}" }

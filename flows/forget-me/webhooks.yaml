@@ -5,21 +5,15 @@ channels:
     sealed: true
     concurrency: 1000
 
-# Adds an event to the person's history, unless it is there already.
-x-record: &record
-  insert: events
-  key: [person, fingerprint]
-  values:
-    person: ${{ keyedHash(normalizeEmail(payload.email)) }}
-    fingerprint: ${{ keyedHash([headers.provider, headers.eventId, payload.event]) }}
-    provider: ${{ headers.provider }}
-    status: ${{ payload.status }}
-    event: ${{ payload.event }}
-    # A time that is missing or in the future becomes the time of receipt.
-    occurred_at: ${{ min([coalesce(payload.occurredAt, timestamp), timestamp]) }}
-    precedence: >-
-      ${{ {'created': 0, 'updated': 1, 'unsubscribed': 2, 'deleted': 3}[payload.status] }}
-    received_at: ${{ timestamp }}
+x-event: &event
+  fingerprint: ${{ keyedHash([headers.provider, headers.eventId, payload.event]) }}
+  provider: ${{ headers.provider }}
+  status: ${{ payload.status }}
+  name: ${{ payload.event }}
+  # A time that is missing or in the future becomes the time of receipt.
+  occurredAt: ${{ min([coalesce(payload.occurredAt, timestamp), timestamp]) }}
+  accountId: ${{ payload.?accountId }}
+  replaced: ${{ payload.?replaced == true }}
 
 flows:
   receive-webhook:
@@ -39,33 +33,87 @@ flows:
     description: Records each event of a body under the hash of its address.
     from: { channel: forgetme-webhook }
     steps:
-      # From here on there is one message for each record: email, event, occurredAt and status.
+      # From here on there is one message for each record of provider-schema.yaml.
       - route:
           by: ${{ headers.provider }}
           operation: webhook
-      - when: "!isEmail(payload.email)"
-        fail: { reason: The event's address is not a mail address. }
       - if: payload.status == 'forget_requested'
         then:
           - call: { flow: take-passed-on-request }
         else:
-          - db: *record
+          - when: "!isEmail(payload.email)"
+            fail: { reason: The event's address is not a mail address. }
+          - call:
+              flow: record-event
+              with: { email: "${{ payload.email }}", event: *event }
 
   take-passed-on-request:
-    description: A provider says that the person asked it to be forgotten.
+    description: A provider says that the person asked it to be forgotten. The operator decides.
     steps:
-      - enrich: { payload: { status: updated } }
-      - when: "!headers.signed"
-        log:
-          level: warn
-          message: An erasure request from ${{ headers.provider }} was not signed, and opens nothing.
+      - let:
+          event: { <<: *event, status: updated }
+          email: "${{ isEmail(payload.?email) ? payload.email : null }}"
+          person: ${{ keyedHash([headers.provider, coalesce(payload.accountId, headers.eventId)]) }}
+      - when: vars.email != null
+        call: { flow: identify-person, with: { email: "${{ vars.email }}" }, into: vars.person }
       - transaction:
+          lock: ${{ vars.person }}
           steps:
-            - db: { <<: *record, into: vars.added }
-            - when: headers.signed && vars.added.count == 1
-              call:
-                flow: open-erasure
-                payload:
-                  email: ${{ payload.email }}
-                  origin: ${{ headers.provider }}
-                  approved: false
+            - call:
+                flow: find-echoed-erasure
+                with: { person: "${{ vars.person }}", provider: "${{ headers.provider }}" }
+                into: vars.echoed
+            - if: vars.echoed != null
+              then:
+                - call:
+                    flow: log-decision
+                    with:
+                      erasure: ${{ vars.echoed }}
+                      entry: { action: echoed, provider: "${{ headers.provider }}" }
+                - return: {}
+            - call:
+                flow: add-event
+                with: { person: "${{ vars.person }}", event: "${{ vars.event }}" }
+                into: vars.added
+            - when: "!vars.added"
+              return: {}
+            - if: vars.email == null
+              then:
+                - call:
+                    flow: open-nameless-erasure
+                    with: { person: "${{ vars.person }}", provider: "${{ headers.provider }}" }
+              else:
+                - call:
+                    flow: open-erasure
+                    payload:
+                      email: ${{ vars.email }}
+                      origin: ${{ headers.provider }}
+                      approved: false
+                      signed: ${{ headers.signed }}
+
+  find-echoed-erasure:
+    description: >
+      Some providers announce each erasure as a request, also one that we asked for. Returns the id
+      of that erasure, or null.
+    params: [person, provider]
+    steps:
+      - let:
+          delay: ${{ int(coalesce(providers[?vars.provider].erasure.verifyAfterDays, 0)) }}
+      - sql:
+          query: |
+            select erasure from tasks
+            where person = :person and provider = :provider and changed_at > :since
+              and status = 'forgotten' and detail in ('erased', 'queued', 'by-hand')
+              and not exists (
+                select 1 from holdings
+                where person = :person and provider = :provider and status <> 'forgotten'
+              )
+            order by changed_at desc limit 1
+          params:
+            person: ${{ vars.person }}
+            provider: ${{ vars.provider }}
+            since: ${{ addDays(timestamp, -vars.delay - int(config.echoDays)) }}
+          one: true
+          into: vars.task
+      - return:
+          value: ${{ vars.?task.erasure }}

@@ -23,7 +23,7 @@ export const TIMEOUT = scale(300_000, 1_800_000);
 const PATIENCE = 120_000;
 const SENDERS = scale(8, 16);
 /** Each sender rests so long between posts, in milliseconds. */
-const REST = 20;
+const REST = scale(80, 20);
 /** So many webhooks are accepted before and after each fault. */
 const STRETCH = scale(60, 500);
 

@@ -107,6 +107,7 @@ describe.each(transports)('with $name', (backend) => {
     const ids = await Promise.all(Array.from({ length: 8 }, () => app.erase(ADDRESS)));
     expect(new Set(ids).size).toBe(1);
     answer();
+    await app.smtp.take(ADDRESS, /received/);
     await app.smtp.take(ADDRESS, /complete/);
     expect([app.mailerlite.forgotten, app.smtp.mails]).toEqual([[ADDRESS], []]);
   });

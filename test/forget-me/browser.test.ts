@@ -65,7 +65,7 @@ test.runIf(services.chromium)(
     await page.getByText('Your erasure request is complete').waitFor();
     await page.getByText('It will finish erasing within 30 days').waitFor();
 
-    expect(app.mailerlite).toMatchObject({ calls: 4, forgotten: [ADDRESS] });
+    expect(app.mailerlite).toMatchObject({ calls: 5, forgotten: [ADDRESS] });
     await app.shows(ADDRESS, { mailerlite: 'forgotten' });
     await app.smtp.take(ADDRESS, /request is complete/);
     expect(problems).toEqual([]);
@@ -109,12 +109,23 @@ test.runIf(services.chromium)(
 
     app.mailerlite.before = () => 0;
     await press(page, 'Retry');
-    await page.getByRole('button', { name: 'Retry' }).waitFor({ state: 'detached' });
+    await inspect(page, 'operator-confirm');
+    await press(page, 'Yes, go ahead');
+    await page.getByRole('link', { name: 'Retry' }).waitFor({ state: 'detached' });
     await press(page, 'Mark done');
+    await press(page, 'Yes, go ahead');
     await app.shows(ADDRESS, { mailerlite: 'forgotten', teachable: 'forgotten' });
     await page.getByText('You marked it done').waitFor();
     await page.goto(app.url);
     await inspect(page, 'complete');
+
+    await app.webhook('mailerlite', mailerLiteEvent(ADDRESS, 'created', new Date().toISOString()));
+    await app.shows(ADDRESS, { mailerlite: 'created', teachable: 'forgotten' });
+    await page.reload();
+    await page.getByText('Your data is held again').waitFor();
+    await inspect(page, 'returned');
+    await page.getByRole('link', { name: 'How this site uses' }).click();
+    await inspect(page, 'data-notice');
     expect(problems).toEqual([]);
   },
   240_000,
@@ -143,7 +154,77 @@ test.runIf(services.chromium)(
     await inspect(page, 'link-spent');
     await ask(mute, ADDRESS, 'cannot send mail');
     await inspect(page, 'no-mail');
+    expect((await page.goto(`${app.url}/nowhere`)).status()).toBe(404);
+    await page.getByText('This page does not exist').waitFor();
+    await inspect(page, 'not-found');
     expect(problems).toEqual([]);
   },
   120_000,
+);
+
+test.runIf(services.chromium)(
+  'the operator takes a request by post through every state, and the person sees each',
+  async () => {
+    let late = 0;
+    const app = await startForgetMe({
+      environment: { ERASURE_GRACE: '10m' },
+      now: () => Date.now() + late,
+    });
+    await app.webhook('teachable', teachableEvent(ADDRESS));
+    await app.shows(ADDRESS, { teachable: 'created' });
+    const browser = await launchBrowser();
+    const [{ page, problems }, person] = [await openPage(browser), await openPage(browser)];
+    await signIn(app, person.page);
+    async function personSees(text, name) {
+      await person.page.reload();
+      await person.page.getByText(text).first().waitFor();
+      await inspect(person.page, name);
+    }
+    async function decide(button, fields = {}, name = undefined) {
+      await press(page, button);
+      for (const [label, text] of Object.entries(fields)) await page.getByLabel(label).fill(text);
+      if (name) await inspect(page, name);
+      await press(page, 'Yes, go ahead');
+    }
+    async function enter(look = async () => {}) {
+      await page.goto(`${app.url}/operator`);
+      await press(page, 'Enter a request');
+      await page.getByLabel('email address').fill(ADDRESS);
+      await look(page, 'operator-request');
+      await press(page, 'Continue');
+      await look(page, 'operator-request-confirm');
+      await press(page, 'Yes, go ahead');
+    }
+
+    await page.goto(`${app.url}/operator`);
+    await page.getByLabel('Admin token').fill(ADMIN_TOKEN);
+    await press(page, 'Sign in');
+    await enter(inspect);
+    await personSees('you can change your mind', 'grace');
+    await decide('Refuse', { Reason: 'We could not tell who wrote.' });
+    await personSees('We refused', 'refused');
+
+    await enter();
+    await decide('Put on hold', { Reason: 'Asking the accountant.' });
+    late = 11 * 60_000;
+    await app.run('end-grace-periods');
+    await personSees('is on hold', 'held');
+    await decide('Resume');
+    await decide(
+      'Retain',
+      { 'Legal ground': 'Tax law.', 'Day of the review': '2099-01-01' },
+      'operator-retain',
+    );
+    await app.shows(ADDRESS, { teachable: 'retained' });
+    await personSees('Tax law.', 'retained');
+    await inspect(page, 'operator-record');
+
+    await page.goto(`${app.url}/operator`);
+    await page.getByLabel('Address or reference').fill(ADDRESS);
+    await press(page, 'Search');
+    await page.getByText('Refused').waitFor();
+    await inspect(page, 'operator-search');
+    expect([...problems, ...person.problems]).toEqual([]);
+  },
+  240_000,
 );

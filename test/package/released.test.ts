@@ -9,6 +9,7 @@ import { compile } from '../support/engine.ts';
 import { scratchFolder } from '../support/services.ts';
 
 const PAGES = 'flows/forget-me/pages';
+const SCHEMA = 'flows/forget-me/provider-schema.yaml';
 const cleanUp = suiteCleanUp();
 let released;
 beforeAll(() => {
@@ -52,6 +53,7 @@ test('a project that was written for the released forget-me works on this one', 
   cpSync(join(import.meta.dirname, 'extending'), project, { recursive: true });
   cpSync(join(released, PAGES), join(project, PAGES), { recursive: true });
   cpSync(join(released, 'providers/mailerlite.yaml'), join(project, 'providers/mailerlite.yaml'));
+  cpSync(join(released, SCHEMA), join(project, SCHEMA));
   appendFileSync(join(project, 'providers/mailerlite.yaml'), '  override: true\n');
   expect(await passed(project)).toBe(1);
 });

@@ -4,11 +4,25 @@ import { createHash, createHmac } from 'node:crypto';
 // `{id, email}`, and the request. Whatever no route takes is answered as an unknown endpoint.
 
 const KEY = 'the-api-key';
+const GID = 'gid://shopify/Customer/';
 const bearer = ({ headers }) => headers.authorization === `Bearer ${KEY}`;
 const basic = (pair) => (call) => call.headers.authorization === `Basic ${btoa(pair)}`;
 const missing = (body) => ({ status: 404, body });
 const md5 = (text) => createHash('md5').update(text).digest('hex');
-const withAddress = (people, email) => people.filter((each) => each.email.toLowerCase() === email);
+const bare = (text) => text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
+/** Every search here ignores accents, as MySQL does, and misses whoever is archived. */
+const withAddress = (people, email) =>
+  people.filter((each) => !each.archived && bare(each.email) === bare(email));
+const named = (text) => (person) =>
+  person.id === text || (!person.archived && person.email.toLowerCase() === text.toLowerCase());
+
+/** A route that reads one person, by id or by address. */
+const reading =
+  (shape = (person) => person) =>
+  (people, { at: [name] }) => {
+    const person = people.find(named(name));
+    return person ? { body: shape(person) } : missing({});
+  };
 
 /** Removes the first person who fits, and answers `found`; or else answers `otherwise`. */
 function remove(people, fits, found, otherwise) {
@@ -38,7 +52,9 @@ export const stripeWithoutSearch = {
   admits: bearer,
   routes: {
     'GET /customers'(people, { query }) {
-      const listed = people.filter(({ email }) => !query.email || email === query.email);
+      const listed = people
+        .filter(({ archived }) => !archived)
+        .filter(({ email }) => !query.email || email === query.email);
       const { data, more } = page(listed, query.starting_after, Number(query.limit ?? 10));
       return { body: { object: 'list', data, has_more: more } };
     },
@@ -57,7 +73,7 @@ export const apis = {
     admits: (call) => bearer(call) && call.headers.accept === 'application/json',
     routes: {
       'GET /subscribers/*'(people, { at: [email] }) {
-        const [data] = withAddress(people, email);
+        const data = people.find(({ id }) => id === email) ?? withAddress(people, email)[0];
         return data ? { body: { data } } : missing({ message: 'Resource not found.' });
       },
       'POST /subscribers/*/forget': (people, { at: [id] }) =>
@@ -69,16 +85,18 @@ export const apis = {
     unknownEndpoint: { error: { code: 2, message: 'Endpoint not found' } },
     routes: {
       'POST /subscribers/*/forget': (people, { at: [email] }) =>
-        remove(people, is('email', email), { body: {} }, missing({ error: { message: 'None' } })),
+        remove(people, named(email), { body: {} }, missing({ error: { message: 'None' } })),
+      'GET /subscribers/*': reading(),
     },
   },
   drip: {
     admits: (call) => basic(`${KEY}:`)(call) && call.headers['user-agent'],
     routes: {
+      'GET /subscribers/*': reading((person) => ({ subscribers: [person] })),
       'DELETE /subscribers/*': (people, { at: [email] }) =>
         remove(
           people,
-          is('email', email),
+          named(email),
           { status: 204 },
           missing({ errors: [{ code: 'not_found_error' }] }),
         ),
@@ -108,10 +126,11 @@ export const apis = {
       'GET /customers/search'(people, { query }) {
         const email = /^email:"([^"\\]*)"$/.exec(query.query)[1];
         // A search also matches a longer text that has the same words in it.
-        const found = people.filter((each) => each.email.toLowerCase().includes(email));
+        const found = people.filter((each) => bare(each.email).includes(bare(email)));
         const { data, more } = page(found, undefined, Number(query.limit ?? 10));
         return { body: { object: 'search_result', data, has_more: more } };
       },
+      'GET /customers/*': reading(),
     },
   },
   shopify: {
@@ -120,11 +139,27 @@ export const apis = {
       'POST /graphql.json'(people, { json: { query, variables } }) {
         if (query.includes('customerByIdentifier(identifier: $identifier)')) {
           const [found] = withAddress(people, variables.identifier.emailAddress);
-          return { body: { data: { customerByIdentifier: found ? { id: found.id } : null } } };
+          return {
+            body: {
+              data: { customerByIdentifier: found ? { ...found, id: GID + found.id } : null },
+            },
+          };
+        }
+        if (query.includes('customer(id: $id)')) {
+          return {
+            body: {
+              data: { customer: people.find(({ id }) => GID + id === variables.id) ?? null },
+            },
+          };
         }
         if (!query.includes('customerRequestDataErasure(customerId: $customerId)')) return;
         const { customerId } = variables;
-        const userErrors = remove(people, is('id', customerId), [], [{ code: 'DOES_NOT_EXIST' }]);
+        const userErrors = remove(
+          people,
+          ({ id }) => GID + id === customerId,
+          [],
+          [{ code: 'DOES_NOT_EXIST' }],
+        );
         return { body: { data: { customerRequestDataErasure: { customerId, userErrors } } } };
       },
     },
@@ -161,7 +196,13 @@ export const apis = {
     admits: bearer,
     routes: {
       'POST /crm/v3/objects/contacts/gdpr-delete': (people, { json: { idProperty, objectId } }) =>
-        remove(people, is(idProperty ?? 'id', objectId), { status: 204 }, missing({})),
+        remove(
+          people,
+          idProperty ? named(objectId) : is('id', objectId),
+          { status: 204 },
+          missing({}),
+        ),
+      'GET /crm/v3/objects/contacts/*': reading((properties) => ({ properties })),
     },
   },
   intercom: {
@@ -176,6 +217,7 @@ export const apis = {
         );
         return { body: { data, pages: more ? { next: { starting_after: data.at(-1).id } } : {} } };
       },
+      'GET /contacts/*': reading(),
       'DELETE /contacts/*': (people, { at: [id] }) =>
         remove(people, is('id', id), { body: { deleted: true } }, missing({ type: 'error.list' })),
     },
@@ -188,6 +230,7 @@ export const apis = {
         if (!quoted) return { status: 400 };
         return { body: { members: withAddress(people, quoted.replace(/\\(['"])/g, '$1')) } };
       },
+      'GET /members/*/': reading((person) => ({ members: [person] })),
       'DELETE /members/*/': (people, { at: [id] }) =>
         remove(people, is('id', id), { status: 204 }, missing({})),
     },
@@ -196,10 +239,11 @@ export const apis = {
     admits: (call) => bearer(call) && call.headers['user-agent'],
     unknownEndpoint: { name: 'not_found', message: 'The requested endpoint does not exist.' },
     routes: {
+      'GET /contacts/*': reading(),
       'DELETE /contacts/*': (people, { at: [email] }) =>
         remove(
           people,
-          is('email', email),
+          named(email),
           { body: { deleted: true } },
           missing({ name: 'not_found', message: 'Contact not found' }),
         ),

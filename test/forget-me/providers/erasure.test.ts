@@ -1,5 +1,7 @@
+import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { settingsOf, shipped } from '../../components/providers/project.ts';
+import { fileOf, settingsOf, shipped } from '../../components/providers/project.ts';
+import { repository } from '../../support/command.ts';
 import { start } from '../../support/engine.ts';
 import { service } from '../../support/service.ts';
 import { answer, apis, stripeWithoutSearch } from './apis.ts';
@@ -29,15 +31,60 @@ async function standIn(provider, people, { api = apis[provider], base = '/base',
   const { erasure } = app.engine.services.graph.providers.get(provider).facts;
 
   /** The outcome, read as forget-me reads it. */
-  async function forget(email = ADA, onRecord = false) {
-    const outputs = await app.run(`${provider}/forget`, { email }, { onRecord });
+  async function forget(email = ADA, ids = undefined) {
+    const outputs = await app.run(
+      `${provider}/forget`,
+      { email, ...(ids && { ids }) },
+      { onRecord: false },
+    );
     expect(outputs).toHaveLength(1);
     const [{ payload, headers }] = outputs;
     const outcome = payload.outcome ?? (headers.httpStatus === 404 ? 'absent' : 'erased');
     return outcome === 'erased' && erasure.delay ? 'queued' : outcome;
   }
-  return { ...server, forget };
+  const ask = async (operation, payload) =>
+    (await app.run(`${provider}/${operation}`, payload)).map((output) => output.payload);
+  return { ...server, forget, ask };
 }
+
+const files = readdirSync(`${repository}providers`).filter((name) => !/demo|\.test\./.test(name));
+const offering = (operation) =>
+  files
+    .filter((name) => fileOf(`providers/${name}`).includes(`\n    ${operation}:`))
+    .map((name) => name.replace('.yaml', ''));
+
+test('every provider that erases has a stand-in here, and so passes these checks', () => {
+  expect(offering('forget').sort()).toEqual(Object.keys(apis).sort());
+});
+
+test.each(offering('identify'))(
+  '%s erases by id someone whom it cannot find by address',
+  async (provider) => {
+    const people = [...peopleWith('other@example.com'), { id: 'a7', email: ADA, archived: true }];
+    const { forget, ask } = await standIn(provider, people);
+    expect(await forget()).toBe(STRANGER[provider] ?? 'absent');
+    expect(await ask('identify', { id: 'a7' })).toMatchObject([{ email: ADA }]);
+    expect(await forget(ADA, ['a7'])).toBe(QUEUES.includes(provider) ? 'queued' : 'erased');
+    expect(people).toEqual(peopleWith('other@example.com'));
+    expect(await ask('identify', { id: 'a7' })).toEqual([null]);
+  },
+);
+
+test.each(offering('verify'))(
+  '%s says whether someone is still there, or fails',
+  async (provider) => {
+    const people = peopleWith(ADA, 'rené@example.com');
+    const { ask } = await standIn(provider, people);
+    expect(await ask('verify', { email: ADA })).toEqual([{ present: true }]);
+    expect(await ask('verify', { email: 'rene@example.com' })).toEqual([{ present: false }]);
+    const astray = await standIn(provider, people, { base: '/wrong' });
+    await expect(astray.ask('verify', { email: ADA })).rejects.toMatchObject({ kind: 'permanent' });
+  },
+);
+
+test('every provider that only queues the work can be checked later', () => {
+  expect(offering('verify')).toEqual(expect.arrayContaining(QUEUES));
+});
 
 describe.each(Object.keys(apis))('%s', (provider) => {
   const done = QUEUES.includes(provider) ? 'queued' : 'erased';
@@ -49,6 +96,17 @@ describe.each(Object.keys(apis))('%s', (provider) => {
     const { forget } = await standIn(provider, people);
     for (const email of addresses) expect(await forget(email)).toBe(done);
     expect(people.map(({ email }) => email)).toEqual(bystanders);
+  });
+
+  test.each([
+    ['müller@example.com', 'muller@example.com'],
+    ['muller@example.com', 'müller@example.com'],
+  ])('asked for %s, it spares %s, whom its search gives', async (asked, other) => {
+    const people = peopleWith(other);
+    expect(await (await standIn(provider, people)).forget(asked)).toBe(
+      STRANGER[provider] ?? 'absent',
+    );
+    expect(people).toEqual(peopleWith(other));
   });
 
   test('says what it knows of someone who is not found', async () => {

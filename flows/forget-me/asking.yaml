@@ -1,0 +1,124 @@
+flows:
+  forget-at-provider:
+    description: Takes the task as `headers.task`, and returns its new status and detail.
+    steps:
+      - let:
+          task: ${{ headers.task }}
+      - when: vars.task.sealed_address == null
+        fail: { reason: The address has expired. Ask for the erasure again to restore it. }
+      - let:
+          email: ${{ unseal(vars.task.sealed_address) }}
+      - call: { flow: find-standing, with: { task: "${{ vars.task }}" }, into: vars.standing }
+      - call: { flow: find-accounts, with: { task: "${{ vars.task }}" }, into: vars.accounts }
+
+      # An old address may be someone else's now, and they must not erase its former owner.
+      - when: >
+          vars.task.?detail != 'reviewed' && (vars.standing.replaced == 1
+            || vars.accounts.exists(account, !sameEmail(account.email, vars.email)))
+        return: { value: { status: forget_manual, detail: address-replaced } }
+
+      - forEach:
+          each: ${{ emailSpellings(vars.email) }}
+          as: vars.spelling
+          steps:
+            - try:
+                steps:
+                  - transform:
+                      payload:
+                        email: ${{ vars.spelling }}
+                        ids: "${{ vars.spelling == vars.email ? vars.accounts.map(each, each.id) : [] }}"
+                      headers:
+                        provider: ${{ vars.task.provider }}
+                        onRecord: ${{ vars.task.records > 0 }}
+                  - route:
+                      by: ${{ headers.provider }}
+                      operation: forget
+                      default:
+                        - transform: { payload: { outcome: inactive } }
+                  - choose:
+                      first:
+                        - { when: payload.?outcome != null, value: "${{ payload.outcome }}" }
+                        - { when: headers.?httpStatus == 404, value: absent }
+                      default: erased
+                      into: payload
+                # A provider may take only one spelling of a domain.
+                catchWhen: vars.spelling != vars.email && error.status in [400, 422]
+                catch:
+                  - transform: { payload: absent }
+          into: vars.outcomes
+
+      # The least certain outcome counts.
+      - choose:
+          first:
+            - when: "'inactive' in vars.outcomes"
+              value: { status: forget_manual, detail: inactive }
+            - when: vars.outcomes == [] || vars.outcomes.exists(each, !(each in ['erased', 'queued', 'absent']))
+              value: { status: forget_manual, detail: unconfirmed }
+            - when: vars.outcomes.all(each, each == 'absent') && vars.standing.expected > 0
+              value: { status: forget_manual, detail: not-found }
+            - when: vars.outcomes.all(each, each == 'absent')
+              value: { status: forgotten, detail: absent }
+            - when: "'queued' in vars.outcomes || has(providers[?vars.task.provider].erasure.delay)"
+              value: { status: forgotten, detail: queued }
+          default: { status: forgotten, detail: erased }
+          into: payload
+
+  find-standing:
+    description: Whether our records say that the provider has the person, and that their address was replaced.
+    params: [task]
+    steps:
+      - sql:
+          query: |
+            with own as (select * from events where person = :person and provider = :provider)
+            select
+              (select replaced from own where precedence < 4
+                order by occurred_at desc, precedence desc, replaced is null limit 1) as replaced,
+              (select count(*) from subscriptions
+                where person = :person and provider = :provider and status <> 'deleted'
+                  -- Not if they were erased there, and nothing has been heard since.
+                  and not exists (
+                    select 1 from own
+                    where status = 'forgotten' and event not in ('erasure.absent', 'erasure.returned')
+                      and received_at >= (select max(received_at) from own where precedence < 4)
+                  )
+              ) as expected
+          params: &task
+            person: ${{ vars.task.person }}
+            provider: ${{ vars.task.provider }}
+          one: true
+          into: payload
+
+  find-account-ids:
+    description: The ids by which the task's provider has named the person.
+    params: [task]
+    steps:
+      - sql:
+          query: |
+            select sealed_id from events
+            where person = :person and provider = :provider and sealed_id is not null
+          params: *task
+          into: vars.rows
+      - return:
+          value: ${{ distinct(vars.rows.map(row, unseal(row.sealed_id))) }}
+
+  find-accounts:
+    description: Those that the provider still has, each with the address that it has there now.
+    params: [task]
+    steps:
+      - call: { flow: find-account-ids, with: { task: "${{ vars.task }}" }, into: vars.ids }
+      - forEach:
+          each: ${{ vars.ids }}
+          as: vars.id
+          steps:
+            - transform:
+                payload: { id: "${{ vars.id }}" }
+                headers: { provider: "${{ vars.task.provider }}" }
+            - route:
+                by: ${{ headers.provider }}
+                operation: identify
+                default:
+                  - transform: { payload: null }
+            - filter: { when: payload != null }
+            - transform:
+                payload: { id: "${{ vars.id }}", email: "${{ payload.?email }}" }
+          into: payload
