@@ -7,7 +7,10 @@ export default defineConfig({
     // Generous on purpose: a time-out here means a hang, never slowness.
     testTimeout: 90_000,
     hookTimeout: 90_000,
-    maxWorkers: 3,
+    // Most suites wait for a server or a timer, and loading the engine for each file costs minutes.
+    maxWorkers: 6,
+    isolate: false,
+    execArgv: ['--min-semi-space-size=32'],
     reporters: ['default', './test/support/tally.ts'],
   },
 });

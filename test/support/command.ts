@@ -8,10 +8,13 @@ export const repository = fileURLToPath(new URL('../..', import.meta.url));
 
 const built = `${repository}dist/cli/main.js`;
 
+/** A process that lives for seconds spends a third of its time on optimising and collecting. */
+const BRIEF_RUN = ['--max-opt=1', '--min-semi-space-size=32'];
+
 /** The built command, seeing no variables but `PATH` and those given. */
 function launch(args, { cwd = repository, environment = {}, program = built }) {
   const env = { PATH: process.env.PATH, ...environment };
-  const child = spawn(process.execPath, [program, ...args], { cwd, env });
+  const child = spawn(process.execPath, [...BRIEF_RUN, program, ...args], { cwd, env });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {

@@ -76,7 +76,7 @@ describe('paths', () => {
   test('the library for patterns is loaded only for a path that needs it', () => {
     const script = `
       import { createRequire } from 'node:module';
-      import { compilePath } from './dist/expression/path.js';
+      import { compilePath } from './dist/language/jsonpath/compile.js';
       const { cache } = createRequire(import.meta.url);
       for (const path of ['$.a[*][-1]', '$..a', '$[?match(@, "a")]']) {
         compilePath(path);

@@ -16,7 +16,7 @@ test('the manual names every metric, and no metric that does not exist', async (
     .map((name) => name.replace(/(_bucket|_sum|_count)?(\{.*)?$/, ''));
   // Most counters appear only in a project that uses their step.
   const declared = readdirSync(join(repository, 'engine'), { recursive: true })
-    .filter((file) => file.endsWith('.ts') && !file.startsWith('admin'))
+    .filter((file) => file.endsWith('.ts') && !file.startsWith('tools/admin'))
     .flatMap((file) => [...read('engine', file).matchAll(/\b(counter|gauge)\(\s*'(\w+)'/g)])
     .map(([, kind, name]) => `engine_${name}${kind === 'counter' ? '_total' : ''}`);
 
