@@ -99,7 +99,10 @@ export default defineGuard({
   details:
     'An unknown id, a wrong key and an inactive provider get the same 404, and a bad signature ' +
     'gets 401. `GET` and `HEAD` are handshakes: they get 200, and the flow does not run. The ' +
-    'message has `headers.provider`, `headers.signed` and the headers that its mappings read.',
+    'message has `headers.provider`, `headers.signed` and the headers that its mappings read.\n\n' +
+    'The first bad signature in each minute is logged with its reason. Each process rereads the ' +
+    'endpoints every two seconds. While the database is down it serves on from up to 10,000 that ' +
+    'it has read, and answers any other address with 503, because that may be a new one.',
   example: 'auth: { type: endpoint, idParam: id, keyParam: key }',
   build({ idParam, keyParam }, context) {
     const endpoints = context.shared(createEndpointCache);

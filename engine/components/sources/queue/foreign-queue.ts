@@ -4,7 +4,7 @@ import type { Message } from '../../../core/message.ts';
 import type { QueuePlan } from '../../../kit/queue.ts';
 import type { SourceContext } from '../../../kit/source.ts';
 import type { Decision } from '../../../platform/queues/amqp/acknowledgements.ts';
-import { createRecall } from '../../../platform/queues/amqp/recall.ts';
+import { Recall } from '../../../platform/queues/amqp/recall.ts';
 import { subscribe } from '../../../platform/queues/amqp/subscription.ts';
 import { plainText } from '../../../platform/queues/amqp/wire.ts';
 import { pack, unpack } from '../../../platform/queues/contract/codec.ts';
@@ -72,7 +72,7 @@ export async function readForeignQueue(
       concurrency,
       // Some versions of RabbitMQ demand the `configure` permission even for a passive declaration.
       prepare: async () => {},
-      recall: createRecall(concurrency),
+      recall: new Recall(concurrency),
       handle: (delivered, halted) => take(delivered, halted).catch(reject),
       log,
     }),
