@@ -1,7 +1,13 @@
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+const built = fileURLToPath(new URL('dist', import.meta.url));
+
 export default defineConfig({
+  // The suites run the built engine, as users do. Node loads and runs it faster than Vite would.
+  resolve: { alias: [{ find: /^(?:\.\.\/)+engine\/(.+)\.ts$/, replacement: `${built}/$1.js` }] },
   test: {
+    server: { deps: { external: [/\/dist\//] } },
     include: ['test/**/*.test.ts'],
     globalSetup: ['test/support/probe-services.ts'],
     // Generous on purpose: a time-out here means a hang, never slowness.

@@ -17,6 +17,8 @@ function findProgram(names, folders = []) {
   }
 }
 
+/** The first does the same work for a third of the processor time. */
+const BROWSERS = ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'];
 const postgresFolders = [18, 17, 16, 15, 14].map((major) => `/usr/lib/postgresql/${major}/bin`);
 
 const probes = {
@@ -42,7 +44,7 @@ const probes = {
   chromium: {
     what: 'the browser suites: no Chromium on PATH (set TEST_CHROMIUM)',
     find: () =>
-      process.env.TEST_CHROMIUM ?? findProgram(['chromium', 'chromium-browser', 'google-chrome']),
+      process.env.TEST_CHROMIUM ?? findProgram(BROWSERS),
   },
   initdb: {
     what: 'the suites that start and kill a PostgreSQL of their own: no initdb on PATH',
