@@ -1,3 +1,4 @@
+import { isNumeric } from './numbers.ts';
 import type { Value } from './value.ts';
 
 export type TimeFormat = 'time' | 'unixSeconds' | 'unixMilliseconds';
@@ -21,10 +22,10 @@ export function parseTime(value: Value, format: TimeFormat): string | undefined 
     if (!plainUtc.test(value)) return formatTime(isoMilliseconds(value.trim()));
     return `${value.slice(0, 19)}.${value.slice(20, -1).slice(0, 3).padEnd(3, '0')}Z`;
   }
-  const digits =
-    typeof value === 'bigint' || (typeof value === 'string' && decimal.test(value.trim()));
-  const count = digits ? Number(value) : value;
-  if (typeof count !== 'number') return undefined;
+  if (!isNumeric(value) && !(typeof value === 'string' && decimal.test(value.trim()))) {
+    return undefined;
+  }
+  const count = Number(value);
   // Through microseconds, because 1.001 * 1000 falls just short of 1001.
   return formatTime(Math.floor(format === 'unixSeconds' ? Math.round(count * 1e6) / 1e3 : count));
 }
@@ -50,4 +51,9 @@ function isoMilliseconds(text: string): number {
   const fraction = Number((parts[7] ?? '').slice(0, 3).padEnd(3, '0'));
   // A leap second stays within its minute.
   return time.setUTCHours(hour, minute - offset, Math.min(second, 59), fraction);
+}
+
+/** The digits of an ISO 8601 time that are finer than a millisecond, less the zeros at their end. */
+export function finerDigits(text: string): string {
+  return /[.,]\d{3}(\d{0,5}[1-9])/.exec(text)?.[1] ?? '';
 }

@@ -1,5 +1,9 @@
-/** What a message can hold: JSON, with integers beyond 2^53 as `bigint` so that no digit is lost. */
-export type Value = null | boolean | number | bigint | string | readonly Value[] | ValueMap;
+import { Decimal, type Numeric, plainDigits } from './numbers.ts';
+
+/** What a message can hold: JSON with no digit lost, and bytes. */
+export type Value = Scalar | readonly Value[] | ValueMap;
+
+export type Scalar = null | boolean | Numeric | string | Uint8Array;
 
 /** Never changed in place: messages share structure, so a change makes a copy. */
 export interface ValueMap {
@@ -7,7 +11,46 @@ export interface ValueMap {
 }
 
 export function isMap(value: unknown): value is ValueMap {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+  return !isScalar(value) && !Array.isArray(value);
+}
+
+export function isScalar(value: unknown): value is Scalar {
+  if (typeof value !== 'object' || value === null) return true;
+  return value instanceof Uint8Array || value instanceof Decimal;
+}
+
+/** The same memory, with the methods of a `Buffer`. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** Where text is needed, null is nothing, a number has no exponent, and bytes are Base64. */
+export function scalarText(value: Scalar): string {
+  if (typeof value === 'string') return value;
+  if (value instanceof Uint8Array) return asBuffer(value).toString('base64');
+  return typeof value === 'boolean' ? String(value) : value === null ? '' : plainDigits(value);
+}
+
+/** With each scalar changed, in a fixed order. What has no change in it is not copied. */
+export function mapScalars(value: Value, change: (scalar: Scalar) => Value): Value {
+  if (isScalar(value)) return change(value);
+  let copy: Record<string, Value> | undefined;
+  const members = value as ValueMap;
+  for (const key of isList(value) ? value.keys() : Object.keys(value)) {
+    const changed = mapScalars(members[key] as Value, change);
+    if (changed === members[key]) continue;
+    copy ??= (isList(value) ? [...value] : { ...value }) as Record<string, Value>;
+    setMember(copy, key as string, changed);
+  }
+  return copy ?? value;
+}
+
+/** By code point, where `<` would go by UTF-16 unit. */
+export function compareText(a: string, b: string): number {
+  if (a === b) return 0;
+  let index = 0;
+  while (a.charCodeAt(index) === b.charCodeAt(index)) index++;
+  return (a.codePointAt(index) ?? -1) - (b.codePointAt(index) ?? -1);
 }
 
 export function isList(value: unknown): value is readonly Value[] {
@@ -55,5 +98,6 @@ export function describeType(value: Value | undefined): string {
   if (isList(value)) return 'a list';
   if (isMap(value)) return 'a map';
   if (typeof value === 'string') return 'text';
+  if (value instanceof Uint8Array) return 'bytes';
   return typeof value === 'boolean' ? 'a boolean' : 'a number';
 }

@@ -76,7 +76,7 @@ function extend(): void {
 
 /** Roughly, and at most, its length as JSON. */
 function lengthOf(value: unknown): number {
-  if (typeof value === 'string') return value.length + 2;
+  if (typeof value === 'string' || value instanceof Uint8Array) return value.length + 2;
   if (typeof value !== 'object' || value === null) return 2;
   const parts = Array.isArray(value) ? value : Object.entries(value).flat();
   return parts.reduce((length: number, part) => length + lengthOf(part), 2);

@@ -7,21 +7,24 @@ import { builtInSteps } from '../components/steps/index.ts';
 import { describeError } from '../core/failure.ts';
 import { kit } from '../kit/module.ts';
 import type { StepDeclaration } from '../kit/step.ts';
-import { parseSignature } from '../language/expression/calls.ts';
+import { isCels } from '../language/expression/calls.ts';
 import type { FunctionDeclaration } from '../language/expression/expression.ts';
-import { macroNames } from '../language/expression/macros.ts';
-import { standardFunctions } from '../language/expression/standard.ts';
+import { parseSignature } from '../language/expression/functions.ts';
 import { Option } from '../language/options/option.ts';
 import { isFolder, suggestFile } from '../language/project/files.ts';
 import type { Project } from '../language/project/project.ts';
 import type { Diagnostic, Report } from '../language/yaml/diagnostic.ts';
 import { type ScalarNode, textOf } from '../language/yaml/node.ts';
 import { lateHost } from './late-host.ts';
+import { withPlainNumbers } from './plain-numbers.ts';
 import { sharedKeys } from './read-steps.ts';
 
 const STEP_KINDS: readonly unknown[] = ['shape', 'route', 'guard', 'adapter'];
 /** What came after modules could take these names. A project's own keeps its meaning. */
-const YIELDING = ['choose', 'collect', 'if', 'let', 'return', 'emailSpellings', 'sameEmail'];
+const YIELDING = [
+  ...['choose', 'collect', 'if', 'let', 'return'],
+  ...['div', 'emailSpellings', 'emailsIn', 'fixed', 'formatTime', 'parseTime', 'sameEmail'],
+];
 const FORM = 'Write `export default ({ defineStep, defineFunction, option }) => [ … ]`.';
 
 export interface Extensions {
@@ -79,12 +82,10 @@ function addFunction(declared: FunctionDeclaration, into: Extensions): Problem |
   const parsed = (all: readonly FunctionDeclaration[]) =>
     all.map(({ signature }) => parseSignature(signature));
   const taken = [
-    ...macroNames.functions,
-    ...standardFunctions.flatMap((each) => (each.isMethod ? [] : each.name)),
     ...parsed(builtInFunctions).flatMap((each) => (YIELDING.includes(each.name) ? [] : each.name)),
     ...parsed(into.functions).flatMap((each) => (`${each.types}` === `${types}` ? each.name : [])),
   ];
-  if (taken.includes(name)) {
+  if (isCels(name) || taken.includes(name)) {
     return { message: `There is a function \`${name}\` already.`, remedy: 'Rename it.' };
   }
   if (!canBuild(declared)) {
@@ -141,7 +142,7 @@ async function load(path: string, layer: number, into: Extensions): Promise<Prob
   }
   const all = [declared ?? []].flat();
   if (all.length === 0) return [{ message: 'The module declares nothing.', remedy: FORM }];
-  return all.flatMap((each) => {
+  return all.map(withPlainNumbers).flatMap((each) => {
     const problem = add(each, into);
     if (!problem) into.layers.set(each as StepDeclaration, layer);
     return problem ?? [];

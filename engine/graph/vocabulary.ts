@@ -1,8 +1,8 @@
 import { builtInFunctions } from '../components/functions/index.ts';
 import { builtInSteps } from '../components/steps/index.ts';
 import type { StepDeclaration } from '../kit/step.ts';
-import { parseSignature } from '../language/expression/calls.ts';
 import type { FunctionDeclaration, Host } from '../language/expression/expression.ts';
+import { parseSignature } from '../language/expression/functions.ts';
 import { defineFunctions } from '../language/project/functions.ts';
 import type { Project } from '../language/project/project.ts';
 import type { Report } from '../language/yaml/diagnostic.ts';

@@ -1,27 +1,14 @@
 import { member, type Value, type ValueMap } from '../../core/value.ts';
 import { checkCellsToWrite, stringifyCsv } from '../../formats/csv/write.ts';
-import { canonicalJson, parseJson, stringifyJson } from '../../formats/json/json.ts';
+import { parseJson, stringifyJson } from '../../formats/json/json.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
-import { isNumeric, toValue, Undefined } from '../../language/expression/operand.ts';
-import { binaryOperators } from '../../language/expression/operators.ts';
-
-const less = binaryOperators['<'];
-
-function sorted(items: readonly Value[]): Value[] {
-  return items.toSorted((a, b) => (less(a, b) ? -1 : Number(less(b, a))));
-}
-
-function extreme(beats: typeof less) {
-  return (items: readonly Value[]) => {
-    if (items.length === 0) throw new Undefined('the list is empty');
-    return items.reduce((best, item) => (beats(item, best) ? item : best));
-  };
-}
-
-function sum(items: readonly Value[]): Value {
-  if (!items.every(isNumeric)) throw new Undefined('`sum` needs a list of numbers');
-  return toValue(items.reduce<unknown>((total, item) => binaryOperators['+'](total, item), 0));
-}
+import {
+  distinct,
+  extreme,
+  flatten,
+  sorted,
+  sum,
+} from '../../language/expression/standard/lists.ts';
 
 function toCsv(rows: readonly Value[], columns: readonly Value[]): string {
   checkCellsToWrite(rows, columns.length);
@@ -81,15 +68,13 @@ export const dataFunctions: readonly FunctionDeclaration[] = [
     signature: 'distinct(list): list',
     description: 'Without repeats, in the order of first appearance.',
     example: 'distinct([2, 1, 2]) == [2, 1]',
-    build: () => (items: readonly Value[]) => [
-      ...new Map(items.map((item) => [canonicalJson(item), item])).values(),
-    ],
+    build: () => distinct,
   },
   {
     signature: 'flatten(list): list',
     description: 'With each inner list replaced by its items.',
     example: 'flatten([[1], [2, 3]]) == [1, 2, 3]',
-    build: () => (items: readonly unknown[]) => items.flat(),
+    build: () => flatten,
   },
   {
     signature: 'sort(list): list',
@@ -101,24 +86,18 @@ export const dataFunctions: readonly FunctionDeclaration[] = [
     signature: 'min(list): dyn',
     description: 'The least of some numbers or texts.',
     example: 'min([3, 1]) == 1',
-    build: () => extreme(less),
+    build: () => extreme('min', -1),
   },
   {
     signature: 'max(list): dyn',
     description: 'The greatest of some numbers or texts.',
     example: 'max([3, 1]) == 3',
-    build: () => extreme(binaryOperators['>']),
+    build: () => extreme('max', 1),
   },
   {
     signature: 'sum(list): dyn',
     description: 'The sum of some numbers.',
     example: 'sum([1, 2.5]) == 3.5',
     build: () => sum,
-  },
-  {
-    signature: 'round(double, int): double',
-    description: 'Rounded to so many decimal places.',
-    example: 'round(0.1 + 0.2, 2) == 0.3',
-    build: () => (number: number, places: number) => Number(number.toFixed(places)),
   },
 ];

@@ -1,7 +1,7 @@
 import { domainToASCII, domainToUnicode } from 'node:url';
+import { Unfit } from '../../core/unfit.ts';
 import type { Value } from '../../core/value.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
-import { Undefined } from '../../language/expression/operand.ts';
 
 const MAX_ADDRESS_LENGTH = 254;
 const MAX_MARKS = 254;
@@ -18,7 +18,7 @@ function normalizeEmail(text: string): string {
   // Unicode sorts the marks on each letter, in quadratic time.
   const marks = text.length > MAX_MARKS ? (text.match(/\p{M}+/gu) ?? []) : [];
   if (marks.some(({ length }) => length > MAX_MARKS)) {
-    throw new Undefined(`the text has over ${MAX_MARKS} accents on one letter`);
+    throw new Unfit(`the text has over ${MAX_MARKS} accents on one letter`);
   }
   return text.trim().normalize('NFC').toLowerCase();
 }

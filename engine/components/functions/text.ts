@@ -1,15 +1,10 @@
-import { spend, spendSearching } from '../../core/work.ts';
+import { Unfit } from '../../core/unfit.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
-import { Undefined } from '../../language/expression/operand.ts';
+import { fromBase64, replace } from '../../language/expression/standard/strings.ts';
 
 function fromHex(text: string): Buffer {
   if (text.length % 2 === 0 && /^[0-9a-f]*$/i.test(text)) return Buffer.from(text, 'hex');
-  throw new Undefined('the text is not hexadecimal');
-}
-
-function fromBase64(text: string): Buffer {
-  if (/^[\w+/-]*={0,2}$/.test(text)) return Buffer.from(text, 'base64');
-  throw new Undefined('the text is not Base64');
+  throw new Unfit('the text is not hexadecimal');
 }
 
 /** Leaves only the characters that mean nothing anywhere in a URL. */
@@ -18,14 +13,6 @@ function urlEncode(text: string): string {
     /[!'()*]/g,
     (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`,
   );
-}
-
-function replace(text: string, old: string, replacement: string): string {
-  spendSearching(text, old);
-  return text.replaceAll(old, () => {
-    spend(1 + replacement.length);
-    return replacement;
-  });
 }
 
 export const textFunctions: readonly FunctionDeclaration[] = [
@@ -63,13 +50,13 @@ export const textFunctions: readonly FunctionDeclaration[] = [
     signature: 'fromBase64(string): bytes',
     description: 'The bytes that Base64 stands for, in either alphabet.',
     example: "string(fromBase64('aGk=')) == 'hi'",
-    build: () => (text: string) => new Uint8Array(fromBase64(text)),
+    build: () => fromBase64,
   },
   {
     signature: 'fromHex(string): bytes',
     description: 'The bytes that hexadecimal text stands for.',
     example: "string(fromHex('6869')) == 'hi'",
-    build: () => (text: string) => new Uint8Array(fromHex(text)),
+    build: () => fromHex,
   },
   {
     signature: 'publicUrl(): string',

@@ -1,4 +1,15 @@
+import type { compileTimePattern } from '../../formats/time/pattern.ts';
+import { type Showing, writeTime } from '../../formats/time/write.ts';
+import { UTC } from '../../formats/time/zone.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
+
+const IN_UTC: Showing = { zone: UTC, zoneName: 'UTC' };
+
+const parseTime = (text: string, read: ReturnType<typeof compileTimePattern>, { zone } = IN_UTC) =>
+  read(text, zone);
+
+const formatTime = (time: Date, pattern: string, showing = IN_UTC) =>
+  writeTime(time, pattern, showing);
 
 function addMonths(time: Date, months: number): Date {
   const result = new Date(time);
@@ -25,6 +36,31 @@ export const timeFunctions: readonly FunctionDeclaration[] = [
     description: 'So many calendar months later, in UTC; in a shorter month, on its last day.',
     example: "addMonths('2026-01-31T12:00:00Z', 1) == timestamp('2026-02-28T12:00:00Z')",
     build: () => addMonths,
+  },
+  {
+    signature: 'parseTime(string, timePattern): timestamp',
+    description:
+      'Reads a time by a [pattern](../values.md#patterns). With no offset, it is in UTC.',
+    example: "parseTime('03/04/2026', '%d/%m/%Y') == timestamp('2026-04-03')",
+    build: () => parseTime,
+  },
+  {
+    signature: 'parseTime(string, timePattern, zone): timestamp',
+    description: 'The same, in a zone.',
+    example: "parseTime('3.4.2026 9:00', '%d.%m.%Y %H:%M', 'Europe/Berlin').getHours() == 7",
+    build: () => parseTime,
+  },
+  {
+    signature: 'formatTime(timestamp, timeFormat): string',
+    description: 'Writes a time by a pattern, in UTC.',
+    example: "formatTime('2026-04-03T07:00:00Z', '%-d %B %Y') == '3 April 2026'",
+    build: () => formatTime,
+  },
+  {
+    signature: 'formatTime(timestamp, timeFormat, zone): string',
+    description: 'The same, in a zone.',
+    example: "formatTime('2026-04-03T07:00:00Z', '%R %:z', 'Europe/Berlin') == '09:00 +02:00'",
+    build: () => formatTime,
   },
   {
     signature: 'unixSeconds(timestamp): int',

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { isList, type Value } from '../../core/value.ts';
+import { isList, isScalar, scalarText, type Value } from '../../core/value.ts';
 
 /** Events mostly have the keys of the one before, so the last sorting at each depth is kept. */
 const sortings: { keys: string[]; sorted: { key: string; label: string }[] }[] = [];
@@ -18,7 +18,8 @@ function sortedKeys(map: object, depth: number) {
 /** Lengths stand in for quoting and escaping, which are most of the cost of canonical JSON. */
 function spell(value: Value | undefined, depth: number): string {
   if (typeof value === 'string') return `"${value.length}:${value}`;
-  if (typeof value !== 'object' || value === null) return `${value},`;
+  if (value instanceof Uint8Array) return spell(scalarText(value), depth);
+  if (isScalar(value) || value === undefined) return `${value?.valueOf() ?? value},`;
   let text = '';
   if (isList(value)) {
     for (const item of value) text += spell(item, depth);

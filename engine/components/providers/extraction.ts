@@ -1,7 +1,7 @@
 import { Failure, toFailure } from '../../core/failure.ts';
 import { setMember, type Value } from '../../core/value.ts';
 import { allow, limited, spendKeeping, TooMuchWork } from '../../core/work.ts';
-import { canonicalJson } from '../../formats/json/json.ts';
+import { identityOf } from '../../formats/json/json.ts';
 import type { Extraction } from '../../kit/provider.ts';
 import type { Expression, Scope } from '../../language/expression/expression.ts';
 import { quoted } from '../../language/yaml/advice.ts';
@@ -96,7 +96,7 @@ function draftsOf(shapes: readonly Shape[], scope: EventScope): Draft[] {
     fill({ shape, record: {}, problem: undefined }, 0, scope, drafts);
   }
   if (drafts.length < 2) return drafts;
-  return [...new Map(drafts.map((draft) => [canonicalJson(draft.record), draft])).values()];
+  return [...new Map(drafts.map((draft) => [identityOf(draft.record), draft])).values()];
 }
 
 /** Compiles a mapping into the function that reads a message's payload. It never throws. */

@@ -1,5 +1,15 @@
+import { isNumeric, readDecimal } from '../../core/numbers.ts';
 import { parseTime } from '../../core/time.ts';
-import { describeType, isList, member, type Value, type ValueMap } from '../../core/value.ts';
+import {
+  describeType,
+  isList,
+  isScalar,
+  member,
+  narrowed,
+  scalarText,
+  type Value,
+  type ValueMap,
+} from '../../core/value.ts';
 import { spend } from '../../core/work.ts';
 import * as option from '../../kit/options.ts';
 import type { Scope } from '../../language/expression/expression.ts';
@@ -16,13 +26,11 @@ export interface EventScope extends Scope {
 
 export const eventVariables = ['event', 'record'];
 
-const isScalar = (value: Value) => typeof value !== 'object';
-
 function toNumber(value: Value): Value | undefined {
-  if (typeof value === 'number' || typeof value === 'bigint') return value;
-  if (typeof value !== 'string' || !/^\s*-?\d{1,100}(\.\d+)?\s*$/.test(value)) return undefined;
-  const exact = value.includes('.') || Number.isSafeInteger(Number(value));
-  return exact ? Number(value) : BigInt(value);
+  if (isNumeric(value)) return value;
+  if (typeof value !== 'string' || !/^\s*-?\d{1,100}(\.\d{1,100})?\s*$/.test(value))
+    return undefined;
+  return value.includes('.') ? readDecimal(value.trim()) : narrowed(BigInt(value));
 }
 
 function toBoolean(value: Value): Value | undefined {
@@ -42,7 +50,7 @@ export const fieldTypes = {
   text: {
     wanted: 'text',
     sample: 'text',
-    convert: (value: Value) => (isScalar(value) ? String(value) : undefined),
+    convert: (value: Value) => (isScalar(value) ? scalarText(value) : undefined),
   },
   number: { wanted: 'a number', sample: 1, convert: toNumber },
   boolean: { wanted: 'true or false', sample: true, convert: toBoolean },

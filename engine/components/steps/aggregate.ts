@@ -1,6 +1,6 @@
 import { Failure } from '../../core/failure.ts';
 import type { Value } from '../../core/value.ts';
-import { canonicalJson } from '../../formats/json/json.ts';
+import { identityOf } from '../../formats/json/json.ts';
 import { arrivalOf, occasionOf } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
@@ -72,7 +72,7 @@ or a replay, is added only once.`,
         if (wanted === undefined) throw new Failure('mapping', NOT_A_COUNT);
         const occasion = `${arrivalOf(exchange.delivery)}/${occasionOf(exchange, origin)}`;
         const contribution = {
-          key: keyring.hash(canonicalJson(['aggregate', origin.flow, origin.step, key])),
+          key: keyring.hash(identityOf(['aggregate', origin.flow, origin.step, key])),
           receipt: keyring.hash(`aggregate/${occasion}`),
           content: { key, value: value(exchange) },
           count: wanted,

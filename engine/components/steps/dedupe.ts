@@ -1,6 +1,6 @@
 import { Failure } from '../../core/failure.ts';
 import { describeType } from '../../core/value.ts';
-import { canonicalJson } from '../../formats/json/json.ts';
+import { identityOf } from '../../formats/json/json.ts';
 import { type Gathered, gather, proceed } from '../../kit/branches.ts';
 import type { Exchange } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
@@ -54,7 +54,7 @@ back with no attempt spent, and an HTTP caller may get 429.`,
     function hashOf(exchange: Exchange): string {
       const value = keyOf(exchange);
       if (value !== null && value !== '') {
-        return keyring.hash(canonicalJson(['dedupe', flow, step, value]));
+        return keyring.hash(identityOf(['dedupe', flow, step, value]));
       }
       const found = value === '' ? 'empty' : describeType(value);
       throw new Failure('mapping', `The key is ${found}, so it cannot tell messages apart.`);

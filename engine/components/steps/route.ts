@@ -1,8 +1,10 @@
 import { Failure } from '../../core/failure.ts';
+import { isScalar } from '../../core/value.ts';
 import { descend, spread } from '../../kit/branches.ts';
 import { type Exchange, end, fork, type Handler } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep, type StepContext } from '../../kit/step.ts';
+import { toKey } from '../../language/expression/operands/operand.ts';
 import type { Read } from '../../language/options/option.ts';
 
 const branch = (inside: 'branch' | 'copy') =>
@@ -51,7 +53,7 @@ function byValue({ by, cases, operation }: Options, context: StepContext): Choos
   }
   return (exchange) => {
     const value = by?.(exchange);
-    return value !== null && typeof value === 'object' ? undefined : handlers.get(String(value));
+    return isScalar(value) ? handlers.get(toKey(value)) : undefined;
   };
 }
 

@@ -1,5 +1,13 @@
 import { Failure } from '../../core/failure.ts';
-import { describeType, isList, isMap, member, type Value } from '../../core/value.ts';
+import {
+  describeType,
+  isList,
+  isMap,
+  isScalar,
+  member,
+  scalarText,
+  type Value,
+} from '../../core/value.ts';
 import { stringifyJson } from '../json/json.ts';
 
 /**
@@ -7,6 +15,8 @@ import { stringifyJson } from '../json/json.ts';
  * quotes, and starts a new cell after a semicolon, a tab or a line end.
  */
 const FORMULA = /(^|[;\t\r\n])(?=(?:[^\S\t\r\n]|")*[=+\-@＝＋－＠])|^(?=[\t\r])/g;
+/** With a point or a comma. After a plus it is a phone number, which a spreadsheet would change. */
+const NUMBER = /^-?\d+(?:[.,]\d+)*(?:e[+-]?\d+)?$/i;
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$/;
 
 /** Rows that each have keys of their own make a table of nearly nothing but empty cells. */
@@ -25,8 +35,8 @@ export function checkCellsToWrite(rows: readonly Value[], width: number): void {
 
 function writeCell(value: Value | undefined): string {
   if (value === null || value === undefined) return '';
-  if (typeof value !== 'string' && typeof value !== 'object') return String(value);
-  const text = (typeof value === 'string' ? value : stringifyJson(value)).replace(FORMULA, "$1'");
+  const given = isScalar(value) ? scalarText(value) : stringifyJson(value);
+  const text = NUMBER.test(given) ? given : given.replace(FORMULA, "$1'");
   return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

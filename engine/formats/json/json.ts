@@ -1,7 +1,15 @@
-import { isList, setMember, type Value } from '../../core/value.ts';
-import { nestsDeeper, scanJson } from './scan.ts';
+import { Decimal, readDecimal } from '../../core/numbers.ts';
+import {
+  isList,
+  isScalar,
+  type Scalar,
+  scalarText,
+  setMember,
+  type Value,
+} from '../../core/value.ts';
+import { hasLongDecimal, nestsDeeper, scanJson } from './scan.ts';
 
-const DEFAULT_MAX_DEPTH = 128;
+export const DEFAULT_MAX_DEPTH = 128;
 /** `JSON.parse` would spend much time and memory on a longer text that is nothing but nesting. */
 const LONGEST_UNCHECKED = 65_536;
 
@@ -10,6 +18,8 @@ const NEEDS_ESCAPE = /["\\\u0000-\u001f\ud800-\udfff]/;
 
 export interface JsonLimits {
   readonly maxDepth?: number;
+  /** The number of the text's first line, if it is part of a longer one. */
+  readonly firstLine?: number;
 }
 
 /** Throws `malformed`, with a line and column and never an excerpt. */
@@ -18,30 +28,34 @@ export function parseJson(text: string, limits?: JsonLimits): Value {
   const json = text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
   const tooDeep = json.length > LONGEST_UNCHECKED && nestsDeeper(json, maxDepth);
   const rounded = tooDeep ? undefined : parseNatively(json);
-  if (rounded !== undefined && suitsNativeJson(rounded, maxDepth)) return rounded;
+  if (rounded !== undefined && suitsNativeJson(rounded, maxDepth) && !hasLongDecimal(json))
+    return rounded;
 
   let quoted = '';
   let copied = 0;
-  for (const { start, end } of scanJson(json, maxDepth)) {
+  for (const { start, end } of scanJson(json, maxDepth, limits?.firstLine)) {
     quoted += `${json.slice(copied, start)}"${json.slice(start, end)}"`;
     copied = end;
   }
-  return restoreIntegers(rounded, JSON.parse(quoted + json.slice(copied))) as Value;
+  return restoreDigits(rounded, JSON.parse(quoted + json.slice(copied))) as Value;
 }
 
-/** What `parseJson` reads back as the same value. `indent` is a number of spaces. */
+/** What `parseJson` reads back as the same value, but that bytes become Base64. `indent` is a number of spaces. */
 export function stringifyJson(value: Value, indent = 0): string {
   if (typeof value === 'string' && !NEEDS_ESCAPE.test(value)) return `"${value}"`;
   return suitsNativeJson(value, Number.POSITIVE_INFINITY)
     ? JSON.stringify(value, undefined, indent)
-    : write(value, Object.keys, ' '.repeat(indent), indent > 0 ? '\n' : '');
+    : write(value, AS_IT_IS, ' '.repeat(indent), indent > 0 ? '\n' : '');
 }
 
-/** The same text for equal values, whatever the order of their keys. */
+/** The same text for equal values, whatever the order of their keys, and another for any other. */
+export function identityOf(value: Value): string {
+  return typeof value === 'string' ? stringifyJson(value) : write(value, IDENTITY, '', '');
+}
+
+/** As `identityOf`, but a long decimal counts as its nearest double. Hashes of it are stored. */
 export function canonicalJson(value: Value): string {
-  if (typeof value === 'string') return stringifyJson(value);
-  if (isList(value)) return `[${value.map(canonicalJson).join()}]`;
-  return write(value, (map) => Object.keys(map).sort(), '', '');
+  return typeof value === 'string' ? stringifyJson(value) : write(value, CANONICAL, '', '');
 }
 
 function parseNatively(json: string): Value | undefined {
@@ -57,7 +71,7 @@ function parseNatively(json: string): Value | undefined {
 function suitsNativeJson(value: Value | undefined, levelsLeft: number): boolean {
   if (typeof value === 'number') return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
   if (typeof value !== 'object' || value === null) return typeof value !== 'bigint';
-  if (levelsLeft <= 0) return false;
+  if (levelsLeft <= 0 || isScalar(value)) return false;
   if (isList(value)) {
     for (const item of value) if (!suitsNativeJson(item, levelsLeft - 1)) return false;
   } else {
@@ -66,37 +80,53 @@ function suitsNativeJson(value: Value | undefined, levelsLeft: number): boolean 
   return true;
 }
 
-/** Two readings of one text differ only where a big integer was put in quotes for the second. */
-function restoreIntegers(rounded: unknown, quoted: unknown): unknown {
-  if (typeof rounded === 'number' && typeof quoted === 'string') return BigInt(quoted);
+/** Two readings of one text differ only where a long number was put in quotes for the second. */
+function restoreDigits(rounded: unknown, quoted: unknown): unknown {
+  if (typeof rounded === 'number' && typeof quoted === 'string') {
+    return /[.e]/i.test(quoted) ? readDecimal(quoted) : BigInt(quoted);
+  }
   if (typeof quoted !== 'object' || quoted === null) return quoted;
   const members = quoted as Record<string, unknown>;
   for (const key of Object.keys(members)) {
     const twin = (rounded as Record<string, unknown>)[key];
-    setMember(members, key, restoreIntegers(twin, members[key]));
+    setMember(members, key, restoreDigits(twin, members[key]));
   }
   return members;
 }
 
-function write(
-  value: Value,
-  keysOf: (map: object) => string[],
-  indent: string,
-  margin: string,
-): string {
+interface Style {
+  keysOf(map: object): string[];
+  decimal(number: Decimal): string;
+}
+
+const sortedKeys = (map: object) => Object.keys(map).sort();
+const AS_IT_IS: Style = { keysOf: Object.keys, decimal: String };
+const IDENTITY: Style = {
+  keysOf: sortedKeys,
+  decimal: ({ numeral }) => numeral.replace(/\.0+$|(?<=\.\d*[1-9])0+$/, ''),
+};
+const CANONICAL: Style = { keysOf: sortedKeys, decimal: (number) => writeScalar(Number(number)) };
+
+function writeScalar(value: Scalar): string {
   if (typeof value === 'bigint') return String(value);
   if (typeof value === 'number' && Number.isInteger(value) && !Number.isSafeInteger(value)) {
     // As plain digits, it would be read back as an exact integer, which it is not.
     return value.toExponential();
   }
-  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+  return value instanceof Uint8Array ? `"${scalarText(value)}"` : JSON.stringify(value);
+}
+
+function write(value: Value, style: Style, indent: string, margin: string): string {
+  if (value instanceof Decimal) return style.decimal(value);
+  if (isScalar(value)) return writeScalar(value);
 
   const inner = margin + indent;
-  const nested = (item: Value = null) => write(item, keysOf, indent, inner);
+  const nested = (item: Value = null) => write(item, style, indent, inner);
   const colon = indent ? ': ' : ':';
   const parts = isList(value)
     ? value.map(nested)
-    : keysOf(value)
+    : style
+        .keysOf(value)
         .filter((key) => value[key] !== undefined)
         .map((key) => JSON.stringify(key) + colon + nested(value[key]));
   const body = parts.length > 0 ? inner + parts.join(`,${inner}`) + margin : '';

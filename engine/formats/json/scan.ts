@@ -1,4 +1,5 @@
 import { Failure } from '../../core/failure.ts';
+import { Decimal, readDecimal } from '../../core/numbers.ts';
 
 /** Turning digits into a `bigint` takes more than linear time. */
 const MAX_DIGITS = 1000;
@@ -17,10 +18,10 @@ export interface Span {
 
 /**
  * The slow, exact reading of a JSON text, for what `JSON.parse` cannot tell: it returns where the
- * integers beyond 2^53 are, or throws with the place of the first fault. It does not recurse.
+ * numbers are that no double holds, or throws with the place of the first fault. It does not recurse.
  */
-export function scanJson(text: string, maxDepth: number): Span[] {
-  const bigIntegers: Span[] = [];
+export function scanJson(text: string, maxDepth: number, firstLine = 1): Span[] {
+  const longNumbers: Span[] = [];
   const closers: string[] = [];
   let at = 0;
 
@@ -38,14 +39,16 @@ export function scanJson(text: string, maxDepth: number): Span[] {
     return true;
   }
 
+  const fault = (index: number, reason: string) => faultAt(text, index, reason, firstLine);
+
   function expected(what: string): Failure {
-    return fault(text, at, at < text.length ? `expected ${what}` : 'it ends too soon');
+    return fault(at, at < text.length ? `expected ${what}` : 'it ends too soon');
   }
 
   function restOfString(): void {
     do take(plainCharacters);
     while (take(escapeSequence));
-    if (text[at] === '\\') throw fault(text, at, 'a backslash starts no known escape');
+    if (text[at] === '\\') throw fault(at, 'a backslash starts no known escape');
     if (text[at] !== '"') throw expected('a closing quote, or an escape for a control character');
     at++;
   }
@@ -60,12 +63,13 @@ export function scanJson(text: string, maxDepth: number): Span[] {
     const start = at;
     if (!take(numeral)) throw expected('a value');
     const written = text.slice(start, at);
-    if (/[.eE]/.test(written)) {
-      if (!Number.isFinite(Number(written))) throw fault(text, start, 'a number is too large');
-    } else if (written.replace('-', '').length > MAX_DIGITS) {
-      throw fault(text, start, `a number has over ${MAX_DIGITS} digits`);
-    } else if (!Number.isSafeInteger(Number(written))) {
-      bigIntegers.push({ start, end: at });
+    if (written.replace('-', '').length > MAX_DIGITS) {
+      throw fault(start, `a number has over ${MAX_DIGITS} digits`);
+    }
+    const isWhole = !/[.eE]/.test(written);
+    if (!isWhole && !Number.isFinite(Number(written))) throw fault(start, 'a number is too large');
+    if (isWhole ? !Number.isSafeInteger(Number(written)) : isLong(written)) {
+      longNumbers.push({ start, end: at });
     }
   }
 
@@ -78,7 +82,7 @@ export function scanJson(text: string, maxDepth: number): Span[] {
       return true;
     }
     if (closers.length >= maxDepth) {
-      throw fault(text, at - 1, `it is nested over ${maxDepth} levels deep`);
+      throw fault(at - 1, `it is nested over ${maxDepth} levels deep`);
     }
     if (takeMark(closer)) return true;
     closers.push(closer);
@@ -96,7 +100,26 @@ export function scanJson(text: string, maxDepth: number): Span[] {
 
   take(space);
   if (at < text.length) throw expected('nothing after the value');
-  return bigIntegers;
+  return longNumbers;
+}
+
+const isLong = (written: string) => readDecimal(written) instanceof Decimal;
+
+const longFraction = /[\d.]{17,}(?:[eE][+-]?\d+)?/y;
+const isDigit = (code: number) => code >= 0x30 && code <= 0x39;
+
+/** A quick look at each decimal point, which may be wrong about digits inside a string. */
+export function hasLongDecimal(text: string): boolean {
+  for (let point = text.indexOf('.'); point >= 0; point = text.indexOf('.', point + 1)) {
+    let start = point;
+    while (isDigit(text.charCodeAt(start - 1))) start--;
+    if (start === point || text[start - 1] === '"' || text[start - 1] === '.') continue;
+    longFraction.lastIndex = start;
+    const [found] = longFraction.exec(text) ?? [];
+    if (!found || !Number.isFinite(Number(found))) continue;
+    if (found.length > MAX_DIGITS || isLong(found)) return true;
+  }
+  return false;
 }
 
 /** A quick count of the brackets outside strings. It checks nothing else. */
@@ -113,8 +136,8 @@ export function nestsDeeper(text: string, maxDepth: number): boolean {
   return depth > maxDepth;
 }
 
-function fault(text: string, index: number, reason: string): Failure {
-  let line = 1;
+function faultAt(text: string, index: number, reason: string, firstLine: number): Failure {
+  let line = firstLine;
   let lineStart = 0;
   for (let at = 0; at < index; at++) {
     const endsLine = text[at] === '\n' || (text[at] === '\r' && text[at + 1] !== '\n');

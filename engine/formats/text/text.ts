@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { asBuffer } from '../../core/value.ts';
 import { createDecoder, type Decoder, notValid, utf8Or } from './decoders.ts';
 
 /** Enough for a byte-order mark, and to see the zero bytes of UTF-16 that has none. */
@@ -54,10 +55,6 @@ export async function* decodeStream(
     yield decoder.write(head);
   }
   yield decoder.end() ?? '';
-}
-
-function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 function hasUtf8Mark(bytes: Buffer): boolean {

@@ -1,16 +1,18 @@
 import { spend, spendReading } from '../../core/work.ts';
-import type { Operand } from './operand.ts';
+import type { Operand } from './operands/operand.ts';
 
 type Run = (...operands: Operand[]) => Operand;
 
 const SHALLOW = ['size', 'type', 'dyn'];
 const HASHING = ['md5', 'sha256', 'hmacSha256', 'keyedHash', 'seal', 'unseal', 'jwt'];
 const ORDERING = ['sort', 'distinct'];
-const STEPS = { call: 3, hash: 25, ordering: 20 };
+/** They may have to ask a time zone, or work on decimal digits. */
+const SLOW = /^(?:get[A-Z]|timestamp$|(?:parse|format)Time$|round$|fixed$|div$)/;
+const STEPS = { call: 3, hash: 25, ordering: 20, slow: 100 };
 
 /** In a loop, a function is taken to read all that it is given and all that it gives. */
 export function counting(name: string, run: Run): Run {
-  const steps = HASHING.includes(name) ? STEPS.hash : STEPS.call;
+  const steps = HASHING.includes(name) ? STEPS.hash : SLOW.test(name) ? STEPS.slow : STEPS.call;
   const isShallow = SHALLOW.includes(name);
   const stepsPerItem = ORDERING.includes(name) ? STEPS.ordering : 0;
   return (...operands) => {

@@ -1,23 +1,16 @@
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { nearest } from '../../core/nearest.ts';
-import { setMember, type Value } from '../../core/value.ts';
+import { Unfit } from '../../core/unfit.ts';
 import { spend } from '../../core/work.ts';
 import { compileCall } from './calls.ts';
-import type { Compiler, Names } from './compiler.ts';
+import { compileCollection } from './collections.ts';
+import type { Compiler, Evaluate, Names } from './compiler.ts';
 import { SyntaxProblem } from './expression.ts';
-import { compileMacro, STEPS_PER_ERROR } from './macros.ts';
-import {
-  type Evaluate,
-  isNumeric,
-  isPlainMap,
-  lookUp,
-  type Operand,
-  toValue,
-  truth,
-  Undefined,
-} from './operand.ts';
-import { binaryOperators } from './operators.ts';
-import { standard } from './standard.ts';
+import { STEPS_PER_ERROR } from './loops.ts';
+import { macros } from './macros.ts';
+import { isPlainMap, lookUp, type Operand, truth, types } from './operands/operand.ts';
+import { binaryOperators, negate } from './operands/operators.ts';
+import { type Call, callOf, literalOf, type Syntax } from './syntax.ts';
 
 type Access = Extract<ASTNode, { op: '.' | '.?' | '[]' | '[?]' }>;
 
@@ -25,35 +18,51 @@ const knownKeys = new Map([
   ['request', ['method', 'path', 'params', 'query', 'headers', 'ip', 'session']],
   ['error', ['code', 'message', 'status', 'flow', 'step', 'transient', 'final']],
 ]);
-const TYPE_NAMES = ['bool', 'bytes', 'double', 'int', 'list', 'map', 'null_type', 'string', 'uint'];
-const negate = standard('-', '-a');
+
+const { timestamp, duration, ...simpleTypes } = types;
+const typeNames = {
+  ...simpleTypes,
+  google: { protobuf: { Timestamp: timestamp, Duration: duration } },
+};
 
 const isAccess = (node: ASTNode): node is Access => ['.', '.?', '[]', '[?]'].includes(node.op);
-
-function isOptional(node: ASTNode): boolean {
-  return isAccess(node) && (node.op.includes('?') || isOptional(node.args[0]));
-}
 
 /**
  * Turns the library's syntax tree into closures. The library's own evaluator tells types by
  * `constructor`, which to us is a key like any other, and its errors quote data.
  */
-export function createCompiler(names: Names): Compiler {
+export function createCompiler(syntax: Syntax, names: Names): Compiler {
   const compiler: Compiler = {
+    syntax,
     names,
-    strict,
-    lenient: (node) => (isAccess(node) ? access(node, true) : strict(node)),
+    isOptional,
+    strict(node) {
+      const evaluate = compile(node);
+      return isOptional(node) ? (scope) => evaluate(scope) ?? null : evaluate;
+    },
+    lenient: (node) => (isAccess(node) ? access(node, true) : compile(node)),
+    typed: (node) =>
+      node.op === 'list' || node.op === 'map'
+        ? compileCollection(node, compiler, true)
+        : strict(node),
     binding: (name, cell) =>
-      createCompiler({ ...names, locals: new Map([...names.locals, [name, cell]]) }),
+      createCompiler(syntax, { ...names, locals: new Map([...names.locals, [name, cell]]) }),
   };
+  const { strict } = compiler;
+
+  function isOptional(node: ASTNode): boolean {
+    if (isAccess(node)) return node.op.includes('?') || isOptional(node.args[0]);
+    if (node.op === '?:') return isOptional(node.args[1]) || isOptional(node.args[2]);
+    if (node.op === 'id') return Boolean(names.locals.get(node.args)?.optional);
+    return Boolean(macros.get(callOf(node, names.locals)?.name ?? '')?.optional);
+  }
 
   function variable(name: string, at: number): Evaluate {
     const cell = names.locals.get(name);
     if (cell) return () => cell.value;
-    const constant = lookUp(names.constants, name);
-    if (constant !== undefined) return () => constant;
+    if (Object.hasOwn(names.constants, name)) return constantly(names.constants[name]);
     if (names.variables.includes(name)) return (scope) => scope[name as 'payload'];
-    if (TYPE_NAMES.includes(name)) return constantly(standard(name, name)());
+    if (Object.hasOwn(typeNames, name)) return constantly(lookUp(typeNames, name));
     const known = [...names.locals.keys(), ...names.variables, ...Object.keys(names.constants)];
     const near = nearest(name, known);
     const remedy = near
@@ -76,17 +85,27 @@ export function createCompiler(names: Names): Compiler {
     throw new SyntaxProblem(`\`${holder.args}\` has no key \`${key}\`.`, at, remedy);
   }
 
+  function keyOf({ args: [holder, written], end }: Access): Evaluate {
+    if (typeof written !== 'string') {
+      if (written.op === 'value')
+        checkKey(holder, String(literalOf(written, syntax)), written.start);
+      return strict(written);
+    }
+    const at = end - written.length;
+    const name = String(syntax.literals.get(at) ?? written);
+    checkKey(holder, name, at);
+    return constantly(name);
+  }
+
   function access(node: Access, forgiving: boolean): Evaluate {
-    const [inner, written] = node.args;
-    const holder = isAccess(inner) ? access(inner, forgiving) : strict(inner);
-    if (typeof written === 'string') checkKey(inner, written, node.end - written.length);
-    else if (written.op === 'value') checkKey(inner, String(written.args), written.start);
-    const key = typeof written === 'string' ? constantly(written) : strict(written);
+    const [inner] = node.args;
+    const holder = isAccess(inner) ? access(inner, forgiving) : compile(inner);
+    const key = keyOf(node);
     if (forgiving || isOptional(node)) return (scope) => lookUp(holder(scope), key(scope));
-    const missing = `\`${node.input.slice(node.start, node.end)}\` is missing`;
+    const missing = `\`${syntax.source.slice(node.start, node.end)}\` is missing`;
     return (scope) => {
       const found = lookUp(holder(scope), key(scope));
-      if (found === undefined) throw new Undefined(missing);
+      if (found === undefined) throw new Unfit(missing);
       return found;
     };
   }
@@ -98,7 +117,7 @@ export function createCompiler(names: Names): Compiler {
       try {
         if (truth(first(scope)) === decisive) return decisive;
       } catch (error) {
-        if (!(error instanceof Undefined)) throw error;
+        if (!(error instanceof Unfit)) throw error;
         spend(STEPS_PER_ERROR);
         if (second(scope) === decisive) return decisive;
         throw error;
@@ -107,35 +126,28 @@ export function createCompiler(names: Names): Compiler {
     };
   }
 
-  function strict(node: ASTNode): Evaluate {
-    if (isAccess(node)) {
-      const evaluate = access(node, false);
-      return isOptional(node) ? (scope) => evaluate(scope) ?? null : evaluate;
-    }
+  /** An optional with no value gives `undefined`. */
+  function compile(node: ASTNode): Evaluate {
+    if (isAccess(node)) return access(node, false);
     switch (node.op) {
       case 'value':
-        return constantly(node.args);
+        return constantly(literalOf(node, syntax));
       case 'id':
         return variable(node.args, node.start);
       case 'call':
-      case 'rcall':
-        return compileMacro(node, compiler) ?? compileCall(node, compiler);
-      case 'list': {
-        const items = node.args.map(strict);
-        return once(node.args, (scope) => items.map((item) => toValue(item(scope))));
+      case 'rcall': {
+        const call = callOf(node, names.locals) as Call;
+        return macros.get(call.name)?.compile(call.args, compiler) ?? compileCall(call, compiler);
       }
-      case 'map': {
-        const entries = node.args.map(([key, value]) => [strict(key), strict(value)] as const);
-        return once(node.args.flat(), (scope) => {
-          const map: Record<string, Value> = {};
-          for (const [key, value] of entries) {
-            setMember(map, String(toValue(key(scope))), toValue(value(scope)));
-          }
-          return map;
-        });
-      }
+      case 'list':
+      case 'map':
+        return compileCollection(node, compiler, false);
       case '?:': {
-        const [test, yes, no] = [strict(node.args[0]), strict(node.args[1]), strict(node.args[2])];
+        const [test, yes, no] = [
+          strict(node.args[0]),
+          compile(node.args[1]),
+          compile(node.args[2]),
+        ];
         return (scope) => (truth(test(scope)) ? yes(scope) : no(scope));
       }
       case '&&':
@@ -147,10 +159,7 @@ export function createCompiler(names: Names): Compiler {
       }
       case '-_': {
         const operand = strict(node.args);
-        return (scope) => {
-          const value = operand(scope);
-          return isNumeric(value) ? -value : negate(value);
-        };
+        return (scope) => negate(operand(scope));
       }
       default: {
         const operate = binaryOperators[node.op];
@@ -161,13 +170,6 @@ export function createCompiler(names: Names): Compiler {
   }
 
   return compiler;
-}
-
-/** A list or a map of nothing but literals is built only once. */
-function once(parts: readonly ASTNode[], build: Evaluate): Evaluate {
-  if (parts.some(({ op }) => op !== 'value')) return build;
-  let built: Operand;
-  return (scope) => (built ??= build(scope));
 }
 
 function constantly(operand: Operand): Evaluate {

@@ -1,9 +1,9 @@
 import { describeError, Failure, SetupError } from '../../core/failure.ts';
+import { Unfit } from '../../core/unfit.ts';
 import type { ValueMap } from '../../core/value.ts';
 import { limited, TooMuchWork } from '../../core/work.ts';
-import { bindFunctions } from './calls.ts';
-import { parseExpression } from './check.ts';
 import { createCompiler } from './compile.ts';
+import type { Cell, Names } from './compiler.ts';
 import type { Listener } from './expression.ts';
 import {
   type Expression,
@@ -13,7 +13,10 @@ import {
   type Scope,
   SyntaxProblem,
 } from './expression.ts';
-import { type Operand, toValue, truth, Undefined } from './operand.ts';
+import { bindFunctions } from './functions.ts';
+import { type Operand, toValue, truth } from './operands/operand.ts';
+import { parseExpression } from './syntax.ts';
+import { checkTypes } from './types.ts';
 
 const MESSAGE_VARIABLES = [
   'payload',
@@ -25,8 +28,6 @@ const MESSAGE_VARIABLES = [
   'request',
   'error',
 ];
-/** Most expressions are like this, and have no types that could clash. */
-const PLAIN_ACCESS = /^[\w.]+$/;
 const NO_SCOPE = {} as Scope;
 const QUOTED_LENGTH = 120;
 
@@ -34,7 +35,6 @@ export interface LanguageOptions {
   readonly host: Host;
   /** Names that are the same for every message. The keys of `config` are checked at once. */
   readonly constants?: ValueMap;
-  /** Languages that are given the same list share a parser. */
   readonly functions: readonly FunctionDeclaration[];
   /** In place of those of a message. */
   readonly variables?: readonly string[];
@@ -44,21 +44,21 @@ export function createLanguage(options: LanguageOptions): Language {
   const { host, constants = {}, functions: declarations, variables = MESSAGE_VARIABLES } = options;
   const functions = bindFunctions(declarations, host);
 
+  function read(source: string, own: Pick<Names, 'variables' | 'locals' | 'listener'>) {
+    const syntax = parseExpression(source);
+    const names = { ...own, constants, functions };
+    const evaluate = createCompiler(syntax, names).strict(syntax.tree);
+    return { evaluate, type: checkTypes(syntax, names) };
+  }
+
   function compile<T>(
     source: string,
     more: readonly string[],
     listener: Listener | undefined,
     finish: (operand: Operand) => T,
   ) {
-    const { tree, check } = parseExpression(source, declarations);
-    const names = {
-      variables: [...variables, ...more],
-      constants,
-      functions,
-      locals: new Map(),
-      listener,
-    };
-    const evaluate = createCompiler(names).strict(tree);
+    const names = { variables: [...variables, ...more], locals: new Map(), listener };
+    const { evaluate, type } = read(source, names);
     const expression: Expression<T> = (scope) => {
       try {
         return finish(limited(evaluate, scope, dataOf));
@@ -66,33 +66,26 @@ export function createLanguage(options: LanguageOptions): Language {
         throw explained(error, source);
       }
     };
-    return { expression, check };
+    return { expression, type };
   }
 
   return {
     constants,
     body(source, parameters, listener) {
-      const { tree, check } = parseExpression(source, declarations);
       // It cannot call itself, and evaluation is synchronous, so one cell serves every call.
-      const cells = parameters.map((): { value: Operand } => ({ value: null }));
+      const cells = parameters.map((): Cell => ({ value: null }));
       const locals = new Map(cells.map((cell, index) => [parameters[index] as string, cell]));
-      const names = { variables: [], constants, functions, locals, listener };
-      const evaluate = createCompiler(names).strict(tree);
-      check();
+      const { evaluate } = read(source, { variables: [], locals, listener });
       return (...operands: Operand[]) => {
         for (const [index, cell] of cells.entries()) cell.value = operands[index];
         return evaluate(NO_SCOPE);
       };
     },
-    expression(source, more = [], listener) {
-      const { expression, check } = compile(source, more, listener, toValue);
-      if (!PLAIN_ACCESS.test(source)) check();
-      return expression;
-    },
+    expression: (source, more = [], listener) =>
+      compile(source, more, listener, toValue).expression,
     condition(source, more = [], listener) {
-      const { expression, check } = compile(source, more, listener, truth);
-      const type = check();
-      if (type === 'bool' || type === 'dyn' || type.startsWith('optional')) return expression;
+      const { expression, type } = compile(source, more, listener, truth);
+      if (type === 'bool' || type === 'dyn') return expression;
       const remedy = 'Compare it with something, or test it with `hasText(…)`.';
       throw new SyntaxProblem(
         `A condition must be true or false, but this is a ${type}.`,
@@ -111,7 +104,7 @@ function explained(error: unknown, source: string): Failure {
   const flat = source.replace(/\s+/g, ' ');
   const quoted = flat.length > QUOTED_LENGTH ? `${flat.slice(0, QUOTED_LENGTH)}…` : flat;
   if (error instanceof TooMuchWork) return new TooMuchWork(`\`${quoted}\``);
-  const known = error instanceof Undefined || error instanceof SetupError;
+  const known = error instanceof Unfit || error instanceof SetupError;
   const cause = (known ? error.message : describeError(error)).replace(/\.$/, '');
   const repeats = cause.startsWith(`\`${flat}\``);
   return new Failure('expression', repeats ? `${cause}.` : `In \`${quoted}\`, ${cause}.`);

@@ -2,13 +2,17 @@ import { createRequire } from 'node:module';
 import { Failure } from '../../core/failure.ts';
 import { isRepeated, spend } from '../../core/work.ts';
 
-export type Matcher = (text: string) => boolean;
+export interface Matcher {
+  (text: string): boolean;
+  findAll(text: string, limit?: number): string[];
+}
 
 const MAX_DATA_PATTERN = 10_000;
 
 const SMALL_PATTERN = 64;
 const STEPS = {
   match: 3,
+  find: 50,
   compile: 2000,
   instruction: 500,
   unicodeClass: 50_000,
@@ -26,10 +30,22 @@ export function compilePattern(source: string, whole = false): Matcher | undefin
   library ??= createRequire(import.meta.url)('re2js') as typeof import('re2js');
   try {
     const compiled = library.RE2JS.compile(source);
-    return (text) => {
+    function test(text: string): boolean {
       if (isRepeated()) spend(text.length);
       return whole ? compiled.testExact(text) : compiled.test(text);
-    };
+    }
+    function findAll(text: string, limit = Number.POSITIVE_INFINITY): string[] {
+      const found: string[] = [];
+      const search = compiled.matcher(text);
+      spend(text.length);
+      while (found.length < limit && search.find()) {
+        // Each search may read all the rest, to learn that no longer match is there.
+        spend(STEPS.find + (text.length - search.end()) / 8);
+        found.push(search.group() ?? '');
+      }
+      return found;
+    }
+    return Object.assign(test, { findAll });
   } catch (error) {
     if (error instanceof library.RE2JSException) return undefined;
     throw error;
@@ -73,8 +89,11 @@ export function compileDataPattern(source: string, whole = false): Matcher | und
   if (!test) return undefined;
   // A small pattern mostly settles into a table, with one move for each character.
   const perCharacter = size * Math.min(STEPS.match, size / SMALL_PATTERN);
-  return (text) => {
-    spend(perCharacter * text.length);
-    return test(text);
-  };
+  const counted =
+    <T>(search: (text: string, limit?: number) => T) =>
+    (text: string, limit?: number) => {
+      spend(perCharacter * text.length);
+      return search(text, limit);
+    };
+  return Object.assign(counted(test), { findAll: counted(test.findAll) });
 }

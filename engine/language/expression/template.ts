@@ -1,5 +1,5 @@
 import { Failure } from '../../core/failure.ts';
-import type { Value } from '../../core/value.ts';
+import { isScalar, scalarText, type Value } from '../../core/value.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
 import { type Expression, type Segment, SyntaxProblem, type Template } from './expression.ts';
 
@@ -84,10 +84,9 @@ function readPlaceholder(text: string, open: number): { segment: Segment; end: n
   return { segment: { kind: 'placeholder', name, fallback, index }, end: close + 1 };
 }
 
-/** A value as it reads within text: null is nothing, and a list or a map is JSON. */
+/** A value as it reads within text: a list or a map is JSON. */
 export function toText(value: Value): string {
-  if (typeof value === 'string') return value;
-  return value === null ? '' : stringifyJson(value);
+  return isScalar(value) ? scalarText(value) : stringifyJson(value);
 }
 
 export function textTemplate(template: Template): Expression<string> {

@@ -1,11 +1,8 @@
 /** Comparison as RFC 9535 defines it. `undefined` stands for a path that matched nothing. */
 
-import { isMap } from '../../core/value.ts';
+import { compareNumbers, isNumeric } from '../../core/numbers.ts';
+import { compareText, isMap } from '../../core/value.ts';
 import { keysOf, spend } from '../../core/work.ts';
-
-function isNumber(value: unknown): value is number | bigint {
-  return typeof value === 'number' || typeof value === 'bigint';
-}
 
 function equal(left: unknown, right: unknown): boolean {
   spend(
@@ -14,8 +11,7 @@ function equal(left: unknown, right: unknown): boolean {
       : 1,
   );
   if (left === right) return true;
-  // Unlike ===, these compare a bigint with a number by value.
-  if (isNumber(left) && isNumber(right)) return left <= right && left >= right;
+  if (isNumeric(left) && isNumeric(right)) return compareNumbers(left, right) === 0;
   if (Array.isArray(left) && Array.isArray(right)) {
     return left.length === right.length && left.every((item, index) => equal(item, right[index]));
   }
@@ -28,13 +24,10 @@ function equal(left: unknown, right: unknown): boolean {
 }
 
 function less(left: unknown, right: unknown): boolean {
-  if (isNumber(left) && isNumber(right)) return left < right;
+  if (isNumeric(left) && isNumeric(right)) return compareNumbers(left, right) < 0;
   if (typeof left !== 'string' || typeof right !== 'string') return false;
-  // Text is ordered by code point, where < would order it by UTF-16 unit.
-  let index = 0;
-  while (index < left.length && left[index] === right[index]) index++;
-  spend(index);
-  return (left.codePointAt(index) ?? -1) < (right.codePointAt(index) ?? -1);
+  spend(Math.min(left.length, right.length) / 8);
+  return compareText(left, right) < 0;
 }
 
 export const COMPARISONS = new Map<string, (left: unknown, right: unknown) => boolean>([

@@ -1,3 +1,4 @@
+import { readDecimal } from '../../core/numbers.ts';
 import { setMember, type Value, type ValueMap } from '../../core/value.ts';
 import type { Expression, Listener, Template } from '../expression/expression.ts';
 import { SyntaxProblem } from '../expression/expression.ts';
@@ -106,7 +107,8 @@ function readValue(node: Node, reader: Reader, variables?: Variables): Expressio
     return (scope) => items.map((item) => item(scope));
   }
   if (node.kind === 'map') return readMap(node, reader, variables);
-  const constant = node.value;
+  const isFraction = typeof node.value === 'number' && node.written?.includes('.');
+  const constant = isFraction ? readDecimal(textOf(node)) : node.value;
   if (typeof constant !== 'string') return () => constant;
   return valueTemplate(readTemplate(node, reader, variables));
 }

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import type { Ajv, CodeKeywordDefinition, KeywordCxt } from 'ajv';
 import { isList, isMap, type Value } from '../../core/value.ts';
 import { spend, spendReading } from '../../core/work.ts';
-import { canonicalJson } from '../../formats/json/json.ts';
+import { identityOf } from '../../formats/json/json.ts';
 import { boundedRegExp } from '../regexp/index.ts';
 import { createAjv, withFormats } from '../yaml/ajv.ts';
 
@@ -33,7 +33,7 @@ export function withoutAsync(schema: Value, keysAreNames = false): Value {
 function findTwins(items: readonly Value[]): [number, number] | undefined {
   const places = new Map<string, number>();
   for (const [place, item] of items.entries()) {
-    const key = canonicalJson(item);
+    const key = identityOf(item);
     const earlier = places.get(key);
     if (earlier !== undefined) return [earlier, place];
     places.set(key, place);

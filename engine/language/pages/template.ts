@@ -10,6 +10,7 @@ import { type Reader, Refused } from '../options/reader.ts';
 import { displayName, findInLayers } from '../project/files.ts';
 import type { SourceFile } from '../yaml/node.ts';
 import { readSource } from '../yaml/source.ts';
+import { replaceDateFilters } from './dates.ts';
 import { countFilters, countingOperators, limitedRenderer } from './limits.ts';
 
 const MARKUP = /^\.(?:html?|svg|xml)$/i;
@@ -32,10 +33,9 @@ function createLiquid(extension: string, templates: Record<string, string>): Liq
     relativeReference: false,
     strictFilters: true,
     ownPropertyOnly: true,
-    timezoneOffset: 0,
-    locale: 'en-GB',
     outputEscape: MARKUP.test(extension) ? 'escape' : undefined,
   });
+  replaceDateFilters(liquid);
   countFilters(liquid);
   return liquid;
 }

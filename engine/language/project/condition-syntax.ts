@@ -1,5 +1,6 @@
-import { type ASTNode, parse } from '@marcbachmann/cel-js';
+import type { ASTNode } from '@marcbachmann/cel-js';
 import { SyntaxProblem } from '../expression/expression.ts';
+import { parseExpression } from '../expression/syntax.ts';
 import { adviseOnArgument } from './condition-functions.ts';
 
 const stringLiteral = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/g;
@@ -60,7 +61,7 @@ function selection(node: ASTNode | undefined, root: string): string | undefined 
 
 /** Call it on a source that is known to parse. */
 export function parseCondition(source: string): ParsedCondition {
-  const tree = parse(source).ast;
+  const { tree } = parseExpression(source);
   const mentions: Mention[] = [];
   const problems: SyntaxProblem[] = [];
   const mention = (kind: Mention['kind'], name: string, { start, end }: Span) =>

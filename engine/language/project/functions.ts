@@ -1,4 +1,5 @@
 import { orderByDependency } from '../../core/circles.ts';
+import { isCels } from '../expression/calls.ts';
 import {
   type DefinedFunction,
   type FunctionDeclaration,
@@ -7,8 +8,6 @@ import {
   SyntaxProblem,
 } from '../expression/expression.ts';
 import { createLanguage } from '../expression/language.ts';
-import { macroNames } from '../expression/macros.ts';
-import { standardFunctions } from '../expression/standard.ts';
 import type { Report } from '../yaml/diagnostic.ts';
 import { where } from '../yaml/format.ts';
 import { isEmpty, type Position, textOf } from '../yaml/node.ts';
@@ -31,10 +30,6 @@ interface Definition extends Statement {
   readonly calls: { readonly from: string; readonly to: string; readonly at: Position }[];
   run?: ReturnType<Language['body']>;
 }
-
-const isCels = (name: string) =>
-  macroNames.functions.includes(name) ||
-  standardFunctions.some((each) => !each.isMethod && each.name === name);
 
 function readHeads(written: readonly Statement[], { taken, report }: Surroundings) {
   const definitions = new Map<string, Definition>();

@@ -28,14 +28,71 @@ export const macros: readonly Omit<FunctionDeclaration, 'build'>[] = [
     example: "{'a': 1}.?a.hasValue()",
   },
   {
+    signature: 'a.?b.value(): dyn',
+    description: 'The value, which must be there.',
+    example: "{'a': 1}.?a.value() == 1",
+  },
+  {
+    signature: 'a.?b.or(optional): optional',
+    description:
+      'The first of the two that has a value. An optional with none is null in a message.',
+    example: "{'a': 1}.?b.or({'a': 1}.?a) == 1",
+  },
+  {
+    signature: 'a.?b.optMap(x, expression): optional',
+    description: 'What the expression gives for the value, if there is one.',
+    example: "{'a': 1}.?a.optMap(n, n + 1) == 2",
+  },
+  {
+    signature: 'a.?b.optFlatMap(x, optional): optional',
+    description: 'The same, for an expression that may have no value.',
+    example: "!{'a': {}}.?a.optFlatMap(m, m.?b).hasValue()",
+  },
+  {
+    signature: 'optional.of(value): optional',
+    description: 'Has the value. `?` before an item or a key leaves out one that has none.',
+    example: "[?optional.of(1), ?{}.?a] == [1] && {?'b': {}.?a} == {}",
+  },
+  {
+    signature: 'optional.ofNonZeroValue(value): optional',
+    description: 'Has none if the value is null, false, 0 or empty.',
+    example: "optional.ofNonZeroValue('').orValue('a') == 'a'",
+  },
+  {
+    signature: 'optional.none(): optional',
+    description: 'Has no value.',
+    example: '!optional.none().hasValue()',
+  },
+  {
+    signature: 'list.first(): optional',
+    description: 'The first item, if there is one.',
+    example: '[1, 2].first() == 1',
+  },
+  {
+    signature: 'list.last(): optional',
+    description: 'The last item, if there is one.',
+    example: '[].last().orValue(0) == 0',
+  },
+  {
     signature: 'text.matches(pattern): bool',
     description:
       'Whether a regular expression matches anywhere in the text. The syntax is RE2, which takes linear time and has no look-around or back-references.',
     example: "'IE-42'.matches('^[A-Z]{2}-[0-9]+$')",
   },
   {
+    signature: 'text.find(pattern): string',
+    description: 'The first match, or empty text.',
+    example: "'IE-42'.find('[0-9]+') == '42'",
+  },
+  {
+    signature: 'text.findAll(pattern): list',
+    description: 'Every match.',
+    example: "'1, 22'.findAll('[0-9]+') == ['1', '22']",
+  },
+  {
     signature: 'list.all(x, condition): bool',
-    description: 'Whether the condition holds for every item of a list, or every key of a map.',
+    description:
+      'Whether the condition holds for every item of a list, or every key of a map. This and the next three also take two names: the place and the item, or the key and the value.',
     example: '[1, 2].all(n, n > 0)',
   },
   {
@@ -49,6 +106,11 @@ export const macros: readonly Omit<FunctionDeclaration, 'build'>[] = [
     example: '![1, 2].exists_one(n, n > 0)',
   },
   {
+    signature: 'list.existsOne(x, condition): bool',
+    description: 'The same.',
+    example: '[5, 1].existsOne(i, n, n == i)',
+  },
+  {
     signature: 'list.filter(x, condition): list',
     description: 'Those for which it holds.',
     example: '[1, 2].filter(n, n > 1) == [2]',
@@ -57,6 +119,37 @@ export const macros: readonly Omit<FunctionDeclaration, 'build'>[] = [
     signature: 'list.map(x, expression): list',
     description: 'What the expression gives for each.',
     example: '[1, 2].map(n, n * 2) == [2, 4]',
+  },
+  {
+    signature: 'list.sortBy(x, expression): list',
+    description: 'In the rising order of what the expression gives.',
+    example: "['bb', 'a'].sortBy(s, size(s)) == ['a', 'bb']",
+  },
+  {
+    signature: 'list.transformList(i, x, expression): list',
+    description:
+      'As `map`, with two names. In `map` and these three, a condition may stand before the expression.',
+    example: '[5, 6].transformList(i, n, i > 0, n + i) == [7]',
+  },
+  {
+    signature: 'map.transformMap(k, v, expression): map',
+    description: 'The same keys, with new values.',
+    example: "{'a': 1}.transformMap(k, v, v + 1) == {'a': 2}",
+  },
+  {
+    signature: 'map.transformMapEntry(k, v, map): map',
+    description: 'The entries of all the maps that the expression gives. No key may repeat.',
+    example: "[{'id': 'a'}].transformMapEntry(i, v, {v.id: i}) == {'a': 0}",
+  },
+  {
+    signature: 'math.greatest(a, b, …): dyn',
+    description: 'The greatest of some numbers, or of a list of them.',
+    example: 'math.greatest(1, 2.5) == 2.5',
+  },
+  {
+    signature: 'math.least(a, b, …): dyn',
+    description: 'The least.',
+    example: 'math.least([1, 2.5]) == 1',
   },
   {
     signature: 'cel.bind(x, value, expression): dyn',

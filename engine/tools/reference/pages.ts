@@ -10,7 +10,7 @@ import { channelOptions } from '../../graph/channel.ts';
 import { flowOptions } from '../../graph/flow.ts';
 import { providerOptions } from '../../graph/provider.ts';
 import { stepKeys } from '../../graph/read-steps.ts';
-import { standardFunctions } from '../../language/expression/standard.ts';
+import { standardSections } from '../../language/expression/standard/index.ts';
 import { Option } from '../../language/options/option.ts';
 import { conditionFunctions } from '../../language/project/condition-functions.ts';
 import { configEntryProperties, projectProperties } from '../../language/project/schemas.ts';
@@ -104,14 +104,14 @@ function flowsPage(): string {
 }
 
 function functionsPage(): string {
-  const isMacro = (name: string) => macros.some(({ signature }) => signature.includes(`${name}(`));
-  const signatures = new Map<string, string[]>();
-  for (const { name, signature } of standardFunctions) {
-    if (!isMacro(name)) signatures.set(name, [...(signatures.get(name) ?? []), code(signature)]);
-  }
-  const standard = [...signatures.keys()]
-    .sort()
-    .map((name) => [code(name), signatures.get(name)?.join(', ') ?? '']);
+  const standard = Object.entries(standardSections).flatMap(([heading, functions]) => [
+    `### ${heading}`,
+    ...functions.map(({ overloads, description, example }) =>
+      [Object.keys(overloads).map(code).join(', '), description, `\`\`\`\n${example}\n\`\`\``].join(
+        '\n\n',
+      ),
+    ),
+  ]);
   return page(
     'Functions',
     'Every [expression](../language.md#expressions) can call these. Each example is true.',
@@ -120,8 +120,8 @@ function functionsPage(): string {
     "## The engine's functions",
     functionTable(builtInFunctions),
     "## CEL's own",
-    'A `duration` is written with `ms`, `s`, `m`, `h` or `d`. The text that a `get…` method takes is a time zone.',
-    table(['Function', 'Signatures'], standard),
+    'With its extensions for strings, lists, sets, mathematics and encoders. Where a `timestamp` or a `duration` is needed, text is read as one. A `number` is of any kind, and a `zone` is a name such as `Europe/Berlin` or an offset such as `+05:30`.',
+    ...standard,
   );
 }
 

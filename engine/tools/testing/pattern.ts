@@ -1,5 +1,5 @@
 import { isList, isMap, member, type Value } from '../../core/value.ts';
-import { canonicalJson, stringifyJson } from '../../formats/json/json.ts';
+import { identityOf, stringifyJson } from '../../formats/json/json.ts';
 import type { Expression, Scope } from '../../language/expression/expression.ts';
 import type { Position } from '../../language/yaml/node.ts';
 
@@ -50,8 +50,7 @@ export function equalTo(at: Position, expected: Expression): Pattern {
   return whole(
     at,
     expected,
-    (actual, scope) =>
-      actual !== undefined && canonicalJson(actual) === canonicalJson(expected(scope)),
+    (actual, scope) => actual !== undefined && identityOf(actual) === identityOf(expected(scope)),
   );
 }
 

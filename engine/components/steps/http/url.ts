@@ -1,5 +1,5 @@
 import { Failure } from '../../../core/failure.ts';
-import { describeType, isList, type Value, type ValueMap } from '../../../core/value.ts';
+import { describeType, isList, isScalar, type Value, type ValueMap } from '../../../core/value.ts';
 import { limited, spend } from '../../../core/work.ts';
 import type { Expression, Scope } from '../../../language/expression/expression.ts';
 import { toText } from '../../../language/expression/template.ts';
@@ -61,7 +61,7 @@ function inHost(value: Value, allow: readonly Liberty[]): string {
 
 function inPath(value: Value, allow: readonly Liberty[]): string {
   if (allow.includes('anyPath')) return toText(value).split('/').map(encode).join('/');
-  if (value !== '' && typeof value !== 'object') return encode(toText(value));
+  if (value !== '' && value !== null && isScalar(value)) return encode(toText(value));
   // `DELETE /orders/` may well delete them all.
   const found = value === '' ? 'empty' : describeType(value);
   throw new Failure('unsafe', `A value in the path is ${found}, so it would name something else.`);

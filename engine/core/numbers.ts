@@ -1,0 +1,101 @@
+/** Numbers as the decimal digits that people read, and not as the binary fractions behind them. */
+
+/** A number with more digits than a double holds. Arithmetic sees the nearest double. */
+export class Decimal extends Number {
+  readonly numeral: string;
+
+  constructor(numeral: string) {
+    super(numeral);
+    this.numeral = numeral;
+  }
+
+  override toString(): string {
+    return this.numeral;
+  }
+}
+
+/** A `bigint` is an integer beyond 2^53. */
+export type Numeric = number | bigint | Decimal;
+
+export function isNumeric(value: unknown): value is Numeric {
+  return typeof value === 'number' || typeof value === 'bigint' || value instanceof Decimal;
+}
+
+/** The number `units / 10 ** scale`. */
+interface Scaled {
+  readonly units: bigint;
+  readonly scale: number;
+}
+
+/** Every double keeps this many digits. */
+const SAFE_DIGITS = 15;
+const NUMERAL = /^([+-]?\d*)\.?(\d*)(?:e([+-]?\d+))?$/i;
+
+function scaledOf(number: Numeric | string): Scaled {
+  const [, whole = '', fraction = '', exponent = 0] = NUMERAL.exec(String(number)) ?? [];
+  return { units: BigInt(whole + fraction), scale: fraction.length - Number(exponent) };
+}
+
+const unitsAt = ({ units, scale }: Scaled, finer: number) => units * 10n ** BigInt(finer - scale);
+
+function aligned(a: Numeric | string, b: Numeric | string): [bigint, bigint] {
+  const [first, second] = [scaledOf(a), scaledOf(b)];
+  const scale = Math.max(first.scale, second.scale);
+  return [unitsAt(first, scale), unitsAt(second, scale)];
+}
+
+/** The number that a finite numeral stands for: a double, unless that would lose a digit. */
+export function readDecimal(numeral: string): number | Decimal {
+  const double = Number(numeral);
+  // A zero could have any exponent, which `aligned` would write out.
+  if (numeral.length <= SAFE_DIGITS || double === 0) return double;
+  const [written, kept] = aligned(numeral, double);
+  if (written === kept) return double;
+  return new Decimal(/^-?(?:0|[1-9]\d*)\.\d+$/.test(numeral) ? numeral : spell(scaledOf(numeral)));
+}
+
+function spell(number: Scaled): string {
+  if (number.scale <= 0) return String(unitsAt(number, 0));
+  const { units, scale } = number;
+  const digits = String(units < 0n ? -units : units).padStart(scale + 1, '0');
+  return `${units < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
+}
+
+/** With no exponent. */
+export function plainDigits(number: Numeric): string {
+  const text = String(number);
+  return text.includes('e') ? spell(scaledOf(text)) : text;
+}
+
+export function significantDigits(number: Numeric): number {
+  return String(scaledOf(number).units).replace(/^-|0+$/g, '').length;
+}
+
+/** With exactly so many decimal places. A half goes away from zero. */
+export function fixedDigits(number: Numeric, places: number): string {
+  const given = scaledOf(number);
+  if (given.scale <= places) return spell({ units: unitsAt(given, places), scale: places });
+  const step = 10n ** BigInt(given.scale - places);
+  const half = (given.units < 0n ? -step : step) / 2n;
+  return spell({ units: (given.units + half) / step, scale: places });
+}
+
+/** Below, at or above zero, as `a` is less than, equal to or greater than `b`; else not a number. */
+export function compareNumbers(a: Numeric, b: Numeric): number {
+  const isClose = (typeof a === 'object' || typeof b === 'object') && Number(a) === Number(b);
+  const [first, second] = isClose ? aligned(a, b) : [a, b];
+  if (first < second) return -1;
+  if (first > second) return 1;
+  return first >= second ? 0 : Number.NaN;
+}
+
+/** Cut towards zero. */
+export function wholeQuotient(dividend: Numeric, divisor: Numeric): bigint {
+  const [first, second] = aligned(dividend, divisor);
+  return first / second;
+}
+
+export function isMultiple(number: Numeric, divisor: Numeric): boolean {
+  const [first, second] = aligned(number, divisor);
+  return second !== 0n && first % second === 0n;
+}

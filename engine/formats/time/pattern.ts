@@ -1,0 +1,104 @@
+/** Reads a time by a `strftime` pattern. */
+import { Unfit } from '../../core/unfit.ts';
+import { type Fields, findName, MONTHS, timeFrom, WEEKDAYS } from './calendar.ts';
+import { takeOffset } from './read.ts';
+import { canWrite, DIRECTIVE, SHORTHANDS } from './write.ts';
+import type { Zone } from './zone.ts';
+
+/** Takes its part from the start of the text, and gives the rest, or nothing if it is not there. */
+type Take = (text: string, fields: Partial<Fields>) => string | undefined;
+
+const MAX_LENGTH = 200;
+
+function taking(form: RegExp, read: (found: string) => Partial<Fields> | undefined): Take {
+  return (text, fields) => {
+    const [found] = form.exec(text) ?? [];
+    const said = found && read(found);
+    if (!said) return undefined;
+    Object.assign(fields, said);
+    return text.slice(found.length);
+  };
+}
+
+const twoDigits = (key: keyof Fields) => taking(/^ ?\d\d?/, (found) => ({ [key]: Number(found) }));
+
+function named(key: keyof Fields, names: readonly string[], first: number): Take {
+  return taking(/^[a-z]+/i, (found) => {
+    const place = findName(names, found);
+    return place < 0 ? undefined : { [key]: place + first };
+  });
+}
+
+const offset: Take = (text, fields) => {
+  const { offset, rest } = takeOffset(text);
+  fields.offset = offset;
+  return offset === undefined ? undefined : rest;
+};
+
+/** By the letters that mean the same when a time is read. */
+const directives = Object.entries({
+  Y: taking(/^\d{4}/, (found) => ({ year: Number(found) })),
+  // As POSIX has it.
+  y: taking(/^\d\d/, (found) => ({ year: Number(found) + (found < '69' ? 2000 : 1900) })),
+  m: twoDigits('month'),
+  Bbh: named('month', MONTHS, 1),
+  de: twoDigits('day'),
+  q: taking(/^(?:st|nd|rd|th)/i, () => ({})),
+  Aa: named('weekday', WEEKDAYS, 0),
+  HkIl: twoDigits('hour'),
+  pP: taking(/^[ap]m/i, (found) => ({ afternoon: /p/i.test(found) })),
+  M: twoDigits('minute'),
+  S: twoDigits('second'),
+  LN: taking(/^\d{1,9}/, (fraction) => ({ fraction })),
+  zZ: offset,
+  '%': taking(/^%/, () => ({})),
+});
+
+function literal(written: string): Take[] {
+  return (written.match(/\s+|\S+/g) ?? []).map((part): Take => {
+    if (!part.trim()) return taking(/^\s+/, () => ({}));
+    return (text) => (text.startsWith(part) ? text.slice(part.length) : undefined);
+  });
+}
+
+function lettersOf(pattern: string): string[] {
+  const letters = [...pattern.matchAll(DIRECTIVE)].map(([, , , letter = '']) => letter);
+  if (letters.length > 0 && pattern.length <= MAX_LENGTH) return letters;
+  throw new Unfit(
+    `a pattern is written like \`%d.%m.%Y %H:%M\`, in at most ${MAX_LENGTH} characters`,
+  );
+}
+
+/** Throws `Unfit` for a pattern that would put anything but the time into the text. */
+export function checkWritingPattern(pattern: string): string {
+  if (lettersOf(pattern).every(canWrite)) return pattern;
+  throw new Unfit('the pattern has a `%` that starts no known directive');
+}
+
+/** Throws `Unfit` for a pattern that cannot settle a time, and the reader for text that does not fit. */
+export function compileTimePattern(written: string): (text: string, zone: Zone) => Date {
+  lettersOf(written);
+  const pattern = written.replace(DIRECTIVE, (all, _, __, letter) => SHORTHANDS.get(letter) ?? all);
+  const letters = lettersOf(pattern).join('');
+  if (![/[Yy]/, /[mBbh]/, /[de]/].every((needed) => needed.test(letters))) {
+    throw new Unfit('the pattern needs a year, a month and a day');
+  }
+  if (/[Il]/.test(letters) && !/p/i.test(letters))
+    throw new Unfit('`%I` needs `%p` in the pattern');
+
+  // Each directive is cut into its flags, its width and its letter.
+  const takes = pattern.split(DIRECTIVE).flatMap((part, index) => {
+    if (index % 4 === 0) return literal(part);
+    if (index % 4 !== 3) return [];
+    const [, take] = directives.find(([each]) => part && each.includes(part)) ?? [];
+    if (take) return [take];
+    throw new Unfit('the pattern has a directive by which no time can be read');
+  });
+  return (text, zone) => {
+    const fields = { year: 0, month: 0, day: 0 };
+    let rest: string | undefined = text.trim();
+    for (const take of takes) rest = rest === undefined ? rest : take(rest, fields);
+    if (rest !== '') throw new Unfit('the text does not follow the pattern');
+    return timeFrom(fields, zone);
+  };
+}

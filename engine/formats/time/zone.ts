@@ -1,0 +1,60 @@
+import { Unfit } from '../../core/unfit.ts';
+
+/** How far a zone's clocks are ahead of UTC at a time. Both are in milliseconds. */
+export type Zone = (time: number) => number;
+
+export const UTC: Zone = () => 0;
+
+const DAY = 86_400_000;
+const OFFSET = /^(?:UTC|GMT)?([+\-−]?)(\d\d?)(?::?([0-5]\d)(?::([0-5]\d))?)?$/i;
+
+/** By name in lower case. Making one takes fifty times as long as using it. */
+const named = new Map([
+  ['utc', UTC],
+  ['z', UTC],
+]);
+
+/** From text such as `+05:30`, `-0800` or `GMT+1`. */
+export function readOffset(text: string): number | undefined {
+  const [, sign, hours, minutes = 0, seconds = 0] = OFFSET.exec(text) ?? [];
+  if (!hours || Number(hours) > 23) return undefined;
+  const amount = ((Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000;
+  return sign && sign !== '+' ? -amount : amount;
+}
+
+function lookUp(timeZone: string): Zone {
+  try {
+    const clock = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
+    return (time) => readOffset(clock.format(time).replace(/^.*GMT/, '')) ?? 0;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new Unfit(
+      'the zone is neither a name such as `Europe/Berlin` nor an offset such as `+05:30`',
+    );
+  }
+}
+
+export function zoneOf(name: string): Zone {
+  const key = name.toLowerCase();
+  const known = named.get(key);
+  if (known) return known;
+  const offset = readOffset(key);
+  if (offset !== undefined) return () => offset;
+  const zone = lookUp(key);
+  named.set(key, zone);
+  return zone;
+}
+
+/** The date that reads in UTC as this time does in the zone. */
+export function wallClock(time: Date, zone: Zone): Date {
+  return new Date(+time + zone(+time));
+}
+
+/** The time at which the zone's clocks show what `wall` does in UTC. */
+export function whenClocksShow(wall: number, zone: Zone): number {
+  const offsets = new Set([zone(wall - DAY), zone(wall + DAY)]);
+  const [offset, other] = [...offsets].filter((each) => zone(wall - each) === each);
+  if (offset === undefined) throw new Unfit('the clocks of that zone skipped this time');
+  if (other === undefined) return wall - offset;
+  throw new Unfit('the clocks of that zone showed this time twice, so it needs an offset');
+}

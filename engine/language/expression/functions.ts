@@ -1,0 +1,70 @@
+/** Turns declarations into the overloads that calls choose from. */
+import type { Functions, Overload } from './compiler.ts';
+import type { FunctionDeclaration, Host } from './expression.ts';
+import { asItIs, type Parameter, parameterTypes, standardParameterTypes } from './parameters.ts';
+import { standardLibrary } from './standard/index.ts';
+
+const SIGNATURE = /^(?:(\w+)\.)?(\w+)\((.*)\): *(\w+)$/;
+
+function partsOf(signature: string) {
+  const [, prefix, name = '', list = '', result = ''] = SIGNATURE.exec(signature.trim()) ?? [];
+  return { prefix, name, types: list.split(',').flatMap((type) => type.trim() || []), result };
+}
+
+/** Throws if it is not of the form `name(type, …): type`, with known types. */
+export function parseSignature(signature: string) {
+  const { prefix, name, types, result } = partsOf(signature);
+  if (prefix || !name || ![...types, result].every((type) => Object.hasOwn(parameterTypes, type))) {
+    const known = Object.keys(parameterTypes).join(', ');
+    throw new Error(`A signature reads like \`name(string, int): bool\`, with the types ${known}.`);
+  }
+  return { name, types, result };
+}
+
+function grouped(overloads: readonly (readonly [string, Overload])[]): Functions {
+  const functions = new Map<string, Overload[]>();
+  for (const [name, overload] of overloads) {
+    functions.set(name, [...(functions.get(name) ?? []), overload]);
+  }
+  return functions;
+}
+
+/** Code may give text for a time, or any number for another, so only these results are relied on. */
+const RELIABLE = ['bool', 'string', 'list', 'map'];
+
+export function bindFunctions(declarations: readonly FunctionDeclaration[], host: Host): Functions {
+  return grouped(
+    declarations.map((declaration) => {
+      const { signature, build } = declaration;
+      const { name, types, result } = parseSignature(signature);
+      const parameters = types.map((type) =>
+        'defined' in declaration ? asItIs : (parameterTypes[type] as Parameter),
+      );
+      const run = build(host) as Overload['run'];
+      return [
+        name,
+        { signature, parameters, run, result: RELIABLE.includes(result) ? result : 'dyn' },
+      ];
+    }),
+  );
+}
+
+function bindStandard(signature: string, given: unknown): [string, Overload] {
+  const { prefix = '', name, types, result } = partsOf(signature);
+  const isMethod = Object.hasOwn(parameterTypes, prefix);
+  const parameters = (isMethod ? [prefix, ...types] : types).map(
+    (type) => standardParameterTypes[type] as Parameter,
+  );
+  const plain = given as Overload['run'];
+  const run: Overload['run'] =
+    result === 'int' ? (...operands) => BigInt(plain(...operands) as number) : plain;
+  const key = isMethod ? `.${name}` : prefix ? `${prefix}.${name}` : name;
+  return [key, { signature, parameters, run, result }];
+}
+
+/** CEL's own, by names such as `size`, `math.abs` and, for a method, `.size`. */
+export const standardFunctions = grouped(
+  standardLibrary.flatMap(({ overloads }) =>
+    Object.entries(overloads).map(([signature, run]) => bindStandard(signature, run)),
+  ),
+);

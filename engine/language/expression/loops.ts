@@ -1,0 +1,159 @@
+/** The macros that go through a list or a map. */
+import type { ASTNode } from '@marcbachmann/cel-js';
+import { Unfit } from '../../core/unfit.ts';
+import { setMember, type Value } from '../../core/value.ts';
+import { keysOf, limited, spend, spendKeeping, TooMuchWork } from '../../core/work.ts';
+import type { Cell, Compiler, Evaluate } from './compiler.ts';
+import { type Scope, SyntaxProblem } from './expression.ts';
+import { compare } from './operands/compare.ts';
+import {
+  describeOperand,
+  isPlainMap,
+  type Operand,
+  toKey,
+  toValue,
+  truth,
+} from './operands/operand.ts';
+import { nodesOf } from './syntax.ts';
+
+const STEPS_PER_ITEM = 5;
+const STEPS_PER_SORTED_ITEM = 20;
+/** What it costs to throw an error and pass over it. */
+export const STEPS_PER_ERROR = 200;
+
+/** An item of a list or a key of a map, and its place among the others. */
+type Round<T> = (item: Value, index: number) => T;
+
+interface Loop {
+  /** How many variables it can bind. */
+  readonly variables: readonly number[];
+  /** Whether a condition may stand before its last argument. */
+  readonly filters?: boolean;
+  run(
+    items: readonly Value[],
+    last: Round<Operand>,
+    wanted: Round<boolean>,
+    ofMap: boolean,
+  ): Operand;
+}
+
+/** An item that decides the matter outweighs an error on another. */
+function someIs(wanted: boolean, items: readonly Value[], test: Round<Operand>): boolean {
+  let problem: unknown;
+  for (const [index, item] of items.entries()) {
+    try {
+      if (truth(test(item, index)) === wanted) return true;
+    } catch (error) {
+      if (error instanceof TooMuchWork) throw error;
+      spend(STEPS_PER_ERROR);
+      problem ??= error;
+    }
+  }
+  if (problem) throw problem;
+  return false;
+}
+
+const holding = (items: readonly Value[], test: Round<Operand>) =>
+  items.filter((item, index) => truth(test(item, index)));
+
+function kept(operand: Operand): Value {
+  const value = toValue(operand);
+  spendKeeping(value);
+  return value;
+}
+
+const toList: Loop['run'] = (items, last, wanted) => {
+  const results: Value[] = [];
+  for (const [index, item] of items.entries()) {
+    if (wanted(item, index)) results.push(kept(last(item, index)));
+  }
+  return results;
+};
+
+function toMap(entriesOf: (key: string, result: Value) => [string, Value][]): Loop['run'] {
+  return (items, last, wanted, ofMap) => {
+    const map: Record<string, Value> = {};
+    for (const [index, item] of items.entries()) {
+      if (!wanted(item, index)) continue;
+      for (const [key, value] of entriesOf(toKey(ofMap ? item : index), kept(last(item, index)))) {
+        if (Object.hasOwn(map, key)) throw new Unfit('two items give the same key');
+        setMember(map, key, value);
+      }
+    }
+    return map;
+  };
+}
+
+function entriesIn(_: string, result: Value): [string, Value][] {
+  if (isPlainMap(result)) return Object.entries(result);
+  throw new Unfit(`a map is needed, not ${describeOperand(result)}`);
+}
+
+const sortBy: Loop['run'] = (items, keyOf) => {
+  spend(STEPS_PER_SORTED_ITEM * items.length);
+  return items
+    .map((item, index) => ({ item, key: keyOf(item, index) }))
+    .sort((a, b) => compare('sortBy', a.key, b.key))
+    .map(({ item }) => item);
+};
+
+const existsOne: Loop = {
+  variables: [1, 2],
+  run: (items, test) => holding(items, test).length === 1,
+};
+
+export const loops: Readonly<Record<string, Loop>> = {
+  '.all': { variables: [1, 2], run: (items, test) => !someIs(false, items, test) },
+  '.exists': { variables: [1, 2], run: (items, test) => someIs(true, items, test) },
+  '.exists_one': existsOne,
+  '.existsOne': existsOne,
+  '.filter': { variables: [1], run: holding },
+  '.map': { variables: [1], filters: true, run: toList },
+  '.sortBy': { variables: [1], run: sortBy },
+  '.transformList': { variables: [2], filters: true, run: toList },
+  '.transformMap': { variables: [2], filters: true, run: toMap((key, result) => [[key, result]]) },
+  '.transformMapEntry': { variables: [2], filters: true, run: toMap(entriesIn) },
+};
+
+export function bind(variable: ASTNode, cell: Cell, compiler: Compiler): Compiler {
+  if (variable.op === 'id') return compiler.binding(variable.args, cell);
+  throw new SyntaxProblem('A name must stand here.', variable.start, 'Write one, such as `item`.');
+}
+
+/** Gives nothing for another number of arguments than the loop takes. */
+export function compileLoop(loop: Loop, args: readonly ASTNode[], compiler: Compiler) {
+  const [receiver, ...rest] = args as [ASTNode, ...ASTNode[]];
+  const count = loop.variables.find(
+    (n) => rest.length === n + 1 || (loop.filters && rest.length === n + 2),
+  );
+  if (count === undefined) return undefined;
+  const range = compiler.strict(receiver);
+  const cells: [Cell, Cell] = [{ value: null }, { value: null }];
+  const inner = rest
+    .slice(0, count)
+    .reduce((outer, variable, index) => bind(variable, cells[index] as Cell, outer), compiler);
+
+  const [last, condition] = rest
+    .slice(count)
+    .map((node) => ({
+      evaluate: inner.strict(node),
+      steps: STEPS_PER_ITEM + nodesOf(node).length / 3,
+    }))
+    .reverse();
+
+  function run([holder, scope]: readonly [Operand, Scope]): Operand {
+    const map = isPlainMap(holder) ? holder : undefined;
+    const items = map ? keysOf(map) : holder;
+    if (!Array.isArray(items)) throw new Unfit(`a list is needed, not ${describeOperand(holder)}`);
+    function round(part: typeof last, item: Value, index: number): Operand {
+      if (!part) return true;
+      spend(part.steps);
+      cells[0].value = count === 1 || map ? item : BigInt(index);
+      cells[1].value = map ? map[item as string] : item;
+      return part.evaluate(scope);
+    }
+    const wanted: Round<boolean> = (item, index) => truth(round(condition, item, index));
+    return loop.run(items, (item, index) => round(last, item, index), wanted, Boolean(map));
+  }
+  return ((scope) => limited(run, [range(scope), scope] as const)) satisfies Evaluate;
+}

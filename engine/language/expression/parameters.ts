@@ -1,0 +1,86 @@
+/** The types that a signature can name, and how an argument becomes one. */
+import { asBuffer, narrowed } from '../../core/value.ts';
+import { checkWritingPattern, compileTimePattern } from '../../formats/time/pattern.ts';
+import { readTime } from '../../formats/time/read.ts';
+import { zoneOf } from '../../formats/time/zone.ts';
+import { Duration, readDuration } from './operands/durations.ts';
+import {
+  isPlainMap,
+  numberOf,
+  type Operand,
+  type TypeName,
+  textOf,
+  toValue,
+  typeOf,
+} from './operands/operand.ts';
+
+export interface Parameter {
+  /** The types that it may take: any, if this is unset. */
+  readonly types?: readonly TypeName[];
+  /** The argument as the function wants it, or nothing for another type. It may throw `Unfit`. */
+  take(operand: Operand): Operand;
+}
+
+const NUMBERS = ['int', 'uint', 'double'] as const;
+
+/** Text that has to be read first. */
+function written(read: (text: string) => unknown): Parameter {
+  return {
+    types: ['string'],
+    take: (operand) => (typeof operand === 'string' ? read(operand) : undefined),
+  };
+}
+
+function orWritten(type: TypeName, kind: new (...given: never[]) => object, text: Parameter) {
+  const take = (operand: Operand) => (operand instanceof kind ? operand : text.take(operand));
+  return { types: [type, 'string'] as const, take };
+}
+
+function wholeOf(operand: Operand): Operand {
+  const number = numberOf(operand);
+  if (typeof number === 'bigint') return narrowed(number);
+  return Number.isInteger(number) ? number : undefined;
+}
+
+const bytesOf = (operand: Operand) =>
+  operand instanceof Uint8Array ? asBuffer(operand) : undefined;
+
+export const asItIs: Parameter = { take: (operand) => operand ?? null };
+
+/** For the functions of the engine and of modules. */
+export const parameterTypes: Readonly<Record<string, Parameter>> = {
+  dyn: { take: toValue },
+  string: { types: ['string', 'bytes'], take: textOf },
+  bool: {
+    types: ['bool'],
+    take: (operand) => (typeof operand === 'boolean' ? operand : undefined),
+  },
+  int: { types: NUMBERS, take: wholeOf },
+  double: {
+    types: NUMBERS,
+    take: (operand) => (numberOf(operand) === undefined ? undefined : Number(operand)),
+  },
+  number: { types: NUMBERS, take: numberOf },
+  list: { types: ['list'], take: (operand) => (Array.isArray(operand) ? operand : undefined) },
+  map: { types: ['map'], take: (operand) => (isPlainMap(operand) ? operand : undefined) },
+  bytes: {
+    types: ['bytes', 'string'],
+    take: (operand) => (typeof operand === 'string' ? Buffer.from(operand) : bytesOf(operand)),
+  },
+  timestamp: orWritten('timestamp', Date, written(readTime)),
+  duration: orWritten('duration', Duration, written(readDuration)),
+  zone: written((name) => ({ zone: zoneOf(name), zoneName: name })),
+  timeFormat: written(checkWritingPattern),
+  timePattern: written(compileTimePattern),
+};
+
+/** CEL's own functions tell text from bytes, and see the types that a message cannot hold. */
+export const standardParameterTypes: typeof parameterTypes = {
+  ...parameterTypes,
+  dyn: asItIs,
+  uint: {
+    types: ['uint'],
+    take: (operand) => (typeOf(operand) === 'uint' ? numberOf(operand) : undefined),
+  },
+  bytes: { types: ['bytes'], take: bytesOf },
+};

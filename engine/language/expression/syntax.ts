@@ -1,0 +1,124 @@
+/** Parses CEL with the library, and makes up for the few spellings that it lacks or misreads. */
+import { type ASTNode, Environment, ParseError } from '@marcbachmann/cel-js';
+import { Decimal, readDecimal } from '../../core/numbers.ts';
+import { SyntaxProblem } from './expression.ts';
+
+export interface Syntax {
+  readonly source: string;
+  readonly tree: ASTNode;
+  /** By where they start, the literals and the quoted field names that the tree has blanks for. */
+  readonly literals: ReadonlyMap<number, unknown>;
+  /** Where a `?` makes an item of a list, or an entry of a map, optional. */
+  readonly marks: readonly number[];
+}
+
+/** A call in any of its forms. The name is such as `size`, `math.abs` or, for a method, `.size`. */
+export interface Call {
+  readonly name: string;
+  /** A method's first is its receiver. */
+  readonly args: readonly ASTNode[];
+  /** Where its name is written. */
+  readonly at: number;
+}
+
+/** What other languages have taught people to write, and what CEL has in its place. */
+const slips: readonly (readonly [RegExp, string])[] = [
+  [/[=!]==/, 'Write `==` or `!=`.'],
+  [/[^=!<>]=[^=]/, 'Write `==` to compare.'],
+  [/\s(?:and|or)\s|\bnot\s/i, 'Write `&&`, `||` and `!` for and, or and not.'],
+  [/\?\.|\?\?/, 'For a value that may be missing, write `coalesce(payload.a.b, fallback)`.'],
+  [/^\$/, 'JSONPath has no place here. Write `payload.name`.'],
+  [/[‘’“”]/, 'Use straight quotes.'],
+];
+
+const NAMESPACES = ['base64', 'cel', 'lists', 'math', 'optional', 'sets', 'strings'];
+const MAY_BE_MISREAD = /[br]['"]|`|[[{,]\s*\?|\.\d/i;
+const TOKEN =
+  /(?:b?r|rb)("{3}|'{3}|"|')[\s\S]*?\1|b?("{3}|'{3}|"|')(?:\\[\s\S]|[^\\])*?\2|\/\/.*|`[^`]+`|\d*\.\d+(?:e[+-]?\d+)?|\w+|\S/gi;
+const STRING = /^([br]{1,2})("{3}|'{3}|"|')([\s\S]*)\2$/i;
+const ENDS_OPERAND = /^(?!in$)[\s\S]*[\w)\]}'"`]$/;
+
+const parser = new Environment({ enableOptionalTypes: true });
+
+/** The library takes each character of a bytes literal for one byte, so it is given UTF-8. */
+function bytesOf(quote: string, content: string, isRaw: boolean): Uint8Array {
+  if (isRaw) return Buffer.from(content);
+  const latin1 = Buffer.from(content).toString('latin1');
+  return parser.parse(`b${quote}${latin1}${quote}`).ast.args as Uint8Array;
+}
+
+/** The text that is parsed has every other part in the same place as the source has. */
+function respell(source: string) {
+  const literals = new Map<number, unknown>();
+  const marks: number[] = [];
+  let [beforeLast, last] = ['', ''];
+
+  function standIn(token: string, at: number): string {
+    const blank = (value: unknown, text: string) => literals.set(at, value) && text;
+    const [, prefix = '', quote = '', content = ''] = STRING.exec(token) ?? [];
+    if (quote) {
+      const value = /b/i.test(prefix) ? bytesOf(quote, content, /r/i.test(prefix)) : content;
+      return blank(value, `'${' '.repeat(token.length - 2)}'`);
+    }
+    if (/^`./.test(token) && last === '.')
+      return blank(token.slice(1, -1), '_'.repeat(token.length));
+    if (/^\d*\.\d/.test(token) && !ENDS_OPERAND.test(last) && Number.isFinite(Number(token))) {
+      const value = readDecimal(token);
+      if (token[0] === '.' || value instanceof Decimal)
+        return blank(value, '0'.repeat(token.length));
+    }
+    const opensItem = /^[{,]$/.test(last) || (last === '[' && !ENDS_OPERAND.test(beforeLast));
+    return token === '?' && opensItem && marks.push(at) ? ' ' : token;
+  }
+
+  if (!MAY_BE_MISREAD.test(source)) return { text: source, literals, marks };
+  const text = source.replace(TOKEN, (token, _, __, at: number) => {
+    const replacement = standIn(token, at);
+    if (!token.startsWith('//')) [beforeLast, last] = [last, token];
+    return replacement;
+  });
+  return { text, literals, marks };
+}
+
+export function parseExpression(source: string): Syntax {
+  try {
+    const { text, literals, marks } = respell(source);
+    return { source, tree: parser.parse(text).ast, literals, marks };
+  } catch (error) {
+    if (!(error instanceof ParseError)) throw error;
+    const bare = source.replace(/"[^"]*"|'[^']*'/g, '""');
+    const remedy = slips.find(([pattern]) => pattern.test(bare))?.[1];
+    throw new SyntaxProblem(
+      `The expression cannot be read: ${error.summary}.`,
+      Math.min(error.range?.start ?? 0, source.length - 1),
+      remedy ?? 'Check its brackets, quotes and operators: it is CEL.',
+    );
+  }
+}
+
+export function literalOf(node: ASTNode, { literals }: Syntax): unknown {
+  return node.op === 'value' ? (literals.get(node.start) ?? node.args) : undefined;
+}
+
+/** `locals` are the names that macros have bound, which hide a namespace. */
+export function callOf(node: ASTNode, locals: ReadonlyMap<string, unknown>): Call | undefined {
+  if (node.op === 'call') return { name: node.args[0], args: node.args[1], at: node.start };
+  if (node.op !== 'rcall') return undefined;
+  const [name, receiver, args] = node.args;
+  if (receiver.op === 'id' && NAMESPACES.includes(receiver.args) && !locals.has(receiver.args)) {
+    return { name: `${receiver.args}.${name}`, args, at: node.start };
+  }
+  return {
+    name: `.${name}`,
+    args: [receiver, ...args],
+    at: node.input.indexOf(name, receiver.end),
+  };
+}
+
+/** The nodes of a tree: the most that one evaluation of it visits, outside its own loops. */
+export function nodesOf(part: unknown): ASTNode[] {
+  if (Array.isArray(part)) return part.flatMap(nodesOf);
+  if (typeof part !== 'object' || part === null || !('op' in part)) return [];
+  const node = part as ASTNode;
+  return node.op === 'value' ? [node] : [node, ...nodesOf(node.args)];
+}

@@ -1,0 +1,166 @@
+/** Finds operands that can never fit together. Whatever comes from a message may be anything. */
+import type { ASTNode, BinaryOperator } from '@marcbachmann/cel-js';
+import { overloadsFor } from './calls.ts';
+import type { Names } from './compiler.ts';
+import { SyntaxProblem } from './expression.ts';
+import { loops } from './loops.ts';
+import { macros } from './macros.ts';
+import { type TypeName, typeOf } from './operands/operand.ts';
+import { type Call, callOf, literalOf, type Syntax } from './syntax.ts';
+
+/** A name of a type, or `dyn`. */
+type Known = string;
+
+const TEXT_MAPS = ['config', 'env'];
+const TESTS = /^(?:has|hasText|\.?matches|\.hasValue|\.all|\.exists(?:_one|One)?)$/;
+const BINDING = /^(?:cel\.bind|\.opt(?:Flat)?Map)$/;
+
+const kindOf = (type: Known) => (/^(?:u?int|double)$/.test(type) ? 'number' : type);
+/** A message holds these as text. */
+const WRITTEN = ['bytes', 'timestamp', 'duration'];
+const ORDERED = ['number', 'string', 'bool', ...WRITTEN];
+
+function areAlike(a: Known, b: Known): boolean {
+  return a === b || ([a, b].includes('string') && WRITTEN.some((type) => type === a || type === b));
+}
+
+/** By the kinds of the operands. Text beside a time may be a time or a duration. */
+const results: Readonly<Record<string, Known>> = {
+  'string + string': 'string',
+  'string + bytes': 'string',
+  'bytes + string': 'string',
+  'bytes + bytes': 'bytes',
+  'list + list': 'list',
+  'timestamp + duration': 'timestamp',
+  'duration + timestamp': 'timestamp',
+  'duration + duration': 'duration',
+  'timestamp - duration': 'timestamp',
+  'timestamp - timestamp': 'duration',
+  'duration - duration': 'duration',
+};
+
+/** Gives nothing for operands that the operator never takes. */
+function resultOf(operator: BinaryOperator, a: Known, b: Known): Known | undefined {
+  const isOpen = a === 'dyn' || b === 'dyn';
+  if (operator === 'in') return ['dyn', 'list', 'map'].includes(b) ? 'bool' : undefined;
+  if (operator === '==' || operator === '!=') {
+    return isOpen || [a, b].includes('null_type') || areAlike(a, b) ? 'bool' : undefined;
+  }
+  if (/[<>]/.test(operator))
+    return isOpen || (areAlike(a, b) && ORDERED.includes(a)) ? 'bool' : undefined;
+  if (a === 'number' && b === 'number') return 'double';
+  const isTimed = /[+-]/.test(operator) && a !== b && areAlike(a, b);
+  return results[`${a} ${operator} ${b}`] ?? (isOpen || isTimed ? 'dyn' : undefined);
+}
+
+function mismatch(what: string, { start }: Pick<ASTNode, 'start'>): SyntaxProblem {
+  return new SyntaxProblem(
+    `The types can never fit: ${what}.`,
+    start,
+    'Convert one side with `int(…)`, `double(…)` or `string(…)`. Settings are always text.',
+  );
+}
+
+/** The type of the result, as far as it is known. Call it on an expression that compiles. */
+export function checkTypes(syntax: Syntax, { functions, locals: given }: Names): Known {
+  let locals: ReadonlyMap<string, unknown> = given;
+
+  function truth(node: ASTNode): Known {
+    const type = infer(node);
+    if (type === 'bool' || type === 'dyn') return 'bool';
+    throw mismatch(`true or false is needed, not ${type}`, node);
+  }
+
+  function ofMacro({ name, args }: Call): Known {
+    const outer = locals;
+    const binds = name in loops || BINDING.test(name);
+    const variables = binds ? args.slice(name === 'cel.bind' ? 0 : 1, -1) : [];
+    const bound = variables.flatMap(({ op, args }) => (op === 'id' ? [[args, null] as const] : []));
+    locals = new Map([...outer, ...bound]);
+    const [first = 'dyn'] = args.map(infer);
+    if (name in loops && /all|exists|filter/.test(name)) truth(args.at(-1) as ASTNode);
+    locals = outer;
+    if (name in loops && !['dyn', 'list', 'map'].includes(first)) {
+      throw mismatch(`${first}${name}(…)`, args[0] as ASTNode);
+    }
+    if (name === '.map' || name === '.filter') return 'list';
+    return TESTS.test(name) ? 'bool' : 'dyn';
+  }
+
+  function ofCall(call: Call, node: ASTNode): Known {
+    if (macros.has(call.name)) return ofMacro(call);
+    const found = call.args.map(infer);
+    const fitting = overloadsFor(call, functions).filter(({ parameters }) =>
+      found.every(
+        (type, at) => type === 'dyn' || (parameters[at]?.types?.includes(type as TypeName) ?? true),
+      ),
+    );
+    const [result, other] = new Set(fitting.map((overload) => overload.result));
+    if (result) return other ? 'dyn' : result.replace('number', 'double');
+    const receiver = call.name.startsWith('.') ? found.shift() : '';
+    throw mismatch(`'${receiver}${call.name}(${found.join(', ')})'`, node);
+  }
+
+  function ofBinary(operator: BinaryOperator, [left, right]: readonly [ASTNode, ASTNode]): Known {
+    const [a, b] = [infer(left), infer(right)];
+    const items = operator === 'in' && right.op === 'list' ? right.args.map(infer) : [];
+    if (items[0] && !items.some((item) => resultOf('==', kindOf(a), kindOf(item)))) {
+      throw mismatch(`${a} in list<${items[0]}>`, left);
+    }
+    const result = resultOf(operator, kindOf(a), kindOf(b));
+    if (result) return result;
+    throw mismatch(`${a} ${operator} ${b}`, left);
+  }
+
+  const inferred = new Map<ASTNode, Known>();
+  function infer(node: ASTNode): Known {
+    const type = inferred.get(node) ?? inferAnew(node);
+    inferred.set(node, type);
+    return type;
+  }
+
+  function inferAnew(node: ASTNode): Known {
+    switch (node.op) {
+      case 'value':
+        return typeOf(literalOf(node, syntax));
+      case 'id':
+        return 'dyn';
+      case '.':
+      case '.?':
+      case '[]':
+      case '[?]': {
+        const [holder, key] = node.args;
+        for (const part of [holder, key]) if (typeof part !== 'string') infer(part);
+        const isText =
+          holder.op === 'id' && TEXT_MAPS.includes(holder.args) && !locals.has(holder.args);
+        return isText && !node.op.includes('?') ? 'string' : 'dyn';
+      }
+      case 'call':
+      case 'rcall':
+        return ofCall(callOf(node, locals) as Call, node);
+      case 'list':
+      case 'map':
+        node.args.flat().forEach(infer);
+        return node.op;
+      case '?:': {
+        truth(node.args[0]);
+        const [yes, no] = [infer(node.args[1]), infer(node.args[2])];
+        return yes === no ? yes : 'dyn';
+      }
+      case '&&':
+      case '||':
+        return truth(node.args[0]) && truth(node.args[1]);
+      case '!_':
+        return truth(node.args);
+      case '-_': {
+        const type = infer(node.args);
+        if (['dyn', 'number', 'duration'].includes(kindOf(type))) return type;
+        throw mismatch(`-${type}`, node);
+      }
+      default:
+        return ofBinary(node.op, node.args);
+    }
+  }
+
+  return infer(syntax.tree);
+}
