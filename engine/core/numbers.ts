@@ -82,7 +82,10 @@ export function fixedDigits(number: Numeric, places: number): string {
 
 /** Below, at or above zero, as `a` is less than, equal to or greater than `b`; else not a number. */
 export function compareNumbers(a: Numeric, b: Numeric): number {
-  const isClose = (typeof a === 'object' || typeof b === 'object') && Number(a) === Number(b);
+  // Beside a double, a long decimal is one too: many programs write 19.99 as 19.989999999999998.
+  const areExact = typeof a !== 'number' && typeof b !== 'number';
+  const isClose =
+    areExact && (a instanceof Decimal || b instanceof Decimal) && Number(a) === Number(b);
   const [first, second] = isClose ? aligned(a, b) : [a, b];
   if (first < second) return -1;
   if (first > second) return 1;

@@ -1,31 +1,44 @@
+/** Reads and writes the body of a request, a reply or another system's message. */
 import { Failure, toFailure } from '../core/failure.ts';
-import type { Value } from '../core/value.ts';
-import { parseForm } from './form.ts';
-import { parseJson } from './json/json.ts';
+import { asBuffer, describeType, isList, isMap, scalarText, type Value } from '../core/value.ts';
+import { parseForm, stringifyForm } from './form.ts';
+import { parseJson, stringifyJson } from './json/json.ts';
+import { parseJsonLines, stringifyJsonLines } from './json/lines.ts';
+import { parseMultipart, stringifyMultipart } from './multipart.ts';
 import { formatOf, parseMediaType } from './text/media-type.ts';
 import { decodeText } from './text/text.ts';
+import { decodeXml, parseXml, type XmlOptions } from './xml/read.ts';
+import { stringifyXml } from './xml/write.ts';
 
-export const bodyFormats = ['json', 'form', 'text'] as const;
-export type BodyFormat = (typeof bodyFormats)[number];
-
-const mediaTypes = {
+export const mediaTypes = {
   json: 'application/json',
   form: 'application/x-www-form-urlencoded',
   text: 'text/plain',
+  xml: 'application/xml',
+  ndjson: 'application/x-ndjson',
+  multipart: 'multipart/form-data',
+  bytes: 'application/octet-stream',
 };
+
+export type BodyFormat = keyof typeof mediaTypes;
+export const bodyFormats = Object.keys(mediaTypes) as [BodyFormat, ...BodyFormat[]];
 
 export interface BodyType {
   readonly format: BodyFormat;
-  readonly charset: string | undefined;
+  readonly charset?: string;
+  readonly boundary?: string;
 }
+
+export type BodyOptions = XmlOptions;
 
 /** Decided from the header alone, so that a body of the wrong type is never read. */
 export function bodyType(contentType: string | undefined, accept: readonly BodyFormat[]): BodyType {
-  const media = contentType === undefined ? undefined : parseMediaType(contentType);
-  const found = media && formatOf(media.type);
-  const format =
-    accept.find((each) => each === found) ?? (found && accept.find((f) => f === 'text'));
-  if (format) return { format, charset: media?.charset };
+  const media = parseMediaType(contentType);
+  const named = media && formatOf(media.type);
+  const unnamed = contentType?.trim() ? [] : ['json', accept.length === 1 && accept[0]];
+  const fitting = [named, named && named !== 'multipart' && 'text', ...unnamed, 'bytes'];
+  const format = fitting.find((each): each is BodyFormat => accept.includes(each as BodyFormat));
+  if (format) return { format, charset: media?.charset, boundary: media?.boundary };
   const wanted = accept.map((each) => mediaTypes[each]).join(' or ');
   throw new Failure('unsupported', `The Content-Type must be ${wanted}.`, { respondWith: 415 });
 }
@@ -36,20 +49,79 @@ export interface Body {
   readonly json?: string;
 }
 
-export function parseBody(
-  bytes: Uint8Array,
-  { format, charset }: BodyType,
-  maxDepth: number,
+/** Text has been decoded already. An empty body is null. */
+export function readBody(
+  given: Uint8Array | string,
+  type: BodyType,
+  options: BodyOptions = {},
 ): Body {
+  const { format, charset, boundary } = type;
+  const { maxDepth } = options;
+  if (given.length === 0) return { payload: null };
+  if (format === 'bytes' || format === 'multipart') {
+    const bytes = typeof given === 'string' ? Buffer.from(given) : asBuffer(given);
+    return { payload: format === 'bytes' ? bytes : parseMultipart(bytes, { boundary, maxDepth }) };
+  }
+  const decode = format === 'xml' ? decodeXml : decodeText;
+  const text = typeof given === 'string' ? given : decode(given, charset);
+  if (format === 'text') return { payload: text };
+  if (format === 'form') return { payload: parseForm(text, { charset, maxDepth }) };
+  if (format === 'ndjson') return { payload: parseJsonLines(text, options) };
+  // A second byte-order mark is forgiven, but is no part of the JSON.
+  const content = text.trimStart();
+  if (content === '') return { payload: null };
+  return format === 'xml'
+    ? { payload: parseXml(text, options) }
+    : { payload: parseJson(text, options), json: content };
+}
+
+/** The same, for a body whose sender is to be told what is wrong with it. */
+export function parseBody(...given: Parameters<typeof readBody>): Body {
   try {
-    const text = decodeText(bytes, charset);
-    if (format === 'text') return { payload: text };
-    if (format === 'form') return { payload: parseForm(text, { charset, maxDepth }) };
-    // A second byte-order mark is forgiven, but is no part of the JSON.
-    return { payload: parseJson(text, { maxDepth }), json: text.trimStart() };
+    return readBody(...given);
   } catch (error) {
     const failure = toFailure(error);
     const status = { unsupported: 415, 'too-large': 413 }[failure.code as string] ?? 400;
     throw failure.with({ respondWith: status });
   }
+}
+
+export interface Written {
+  /** The `Content-Type`. */
+  readonly type: string;
+  readonly content: string | Buffer;
+}
+
+/** Text and bytes as they are, and anything else as JSON. */
+export function usualFormat(value: Value): BodyFormat {
+  return typeof value === 'string' ? 'text' : value instanceof Uint8Array ? 'bytes' : 'json';
+}
+
+export function writeBody(format: BodyFormat, value: Value): Written {
+  const type = mediaTypes[format];
+  const isText = typeof value === 'string' || value instanceof Uint8Array;
+  if (format === 'json') return { type, content: stringifyJson(value) };
+  if (format === 'xml') return { type: `${type}; charset=utf-8`, content: stringifyXml(value) };
+  if (format === 'text' && isText)
+    return { type: `${type}; charset=utf-8`, content: scalarText(value) };
+  if (format === 'bytes' && isText) {
+    return { type, content: typeof value === 'string' ? value : asBuffer(value) };
+  }
+  if (format === 'ndjson' && isList(value)) return { type, content: stringifyJsonLines(value) };
+  if (format === 'form' && isMap(value)) return { type, content: stringifyForm(value) };
+  if (format === 'multipart' && isMap(value)) {
+    const { boundary, bytes } = stringifyMultipart(value);
+    return { type: `${type}; boundary=${boundary}`, content: bytes };
+  }
+  const wanted = {
+    text: 'text',
+    bytes: 'bytes',
+    ndjson: 'a list',
+    form: 'a map',
+    multipart: 'a map',
+  };
+  throw new Failure(
+    'mapping',
+    `\`${format}\` needs ${wanted[format]}, and got ${describeType(value)}.`,
+  );
 }

@@ -13,8 +13,9 @@ export interface Admission {
   readonly headers?: ValueMap;
   /** Seen by expressions as `request.session`. */
   readonly session?: Value;
-  /** In place of the source's `accept`. A body is then required. */
+  /** In place of the source's. Even an empty body is then read, and verified. */
   readonly accept?: readonly BodyFormat[];
+  readonly xmlLists?: readonly string[];
   /** The status that makes this caller try again, in place of 503. */
   readonly retryStatus?: number;
   /** Judges the body's bytes before they are parsed. Throws a failure with `respondWith`. */

@@ -47,6 +47,7 @@ export interface Extraction {
 
 export interface Webhook {
   readonly accept: readonly BodyFormat[];
+  readonly xmlLists?: readonly string[];
   /** Any one of them admits a request. */
   readonly signatures: readonly Signature[];
   readonly retryStatus: number;

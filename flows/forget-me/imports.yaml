@@ -18,20 +18,89 @@ flows:
           format: csv
           columns:
             email:
-              names: [email, email address, subscriber email, customer email, mail, subscriber]
+              names:
+                [
+                  email,
+                  email address,
+                  subscriber email,
+                  customer email,
+                  mail,
+                  subscriber,
+                  e-mail-adresse,
+                  adresse e-mail,
+                  adresse mail,
+                  courriel,
+                  adresse électronique,
+                  correo electrónico,
+                  correo,
+                  dirección de correo electrónico,
+                  endereço de e-mail,
+                  correio eletrónico,
+                  indirizzo e-mail,
+                  posta elettronica,
+                  e-mailadres,
+                  adres e-mail,
+                  e-post,
+                  e-postadress,
+                  e-postadresse,
+                  sähköposti,
+                  sähköpostiosoite,
+                  e-mailová adresa,
+                  e-mail cím,
+                  adresă de e-mail,
+                  e-posta,
+                  e-pošta,
+                  ηλεκτρονικό ταχυδρομείο,
+                  электронная почта,
+                  електронна пошта,
+                  имейл,
+                ]
+              pattern: '[^\s@]@[^\s@]+\.[^\s@]'
+            further:
+              names:
+                [
+                  additional email addresses,
+                  additional emails,
+                  other email addresses,
+                  other emails,
+                  secondary email,
+                  secondary email address,
+                  alternate email,
+                  alternative email,
+                  email 2,
+                  email 3,
+                  email 2 address,
+                  email 3 address,
+                  weitere e-mail-adressen,
+                  autres adresses e-mail,
+                  adresses e-mail supplémentaires,
+                  correos adicionales,
+                ]
+              optional: true
+              all: true
           eachRow:
-            - when: "!isEmail(payload.email)"
+            - let:
+                main: ${{ emailsIn(payload.email) }}
+                further: ${{ payload.further.filter(cell, cell.contains('@')).map(cell, emailsIn(cell)) }}
+                addresses: ${{ vars.main + flatten(vars.further) }}
+            - when: size(vars.addresses) == 0 || !vars.main.all(each, isEmail(each))
               fail: { reason: This is not a mail address. }
-            - call:
-                flow: record-event
-                with:
-                  email: ${{ payload.email }}
-                  event:
-                    fingerprint: import ${{ request.params.provider }}
-                    provider: ${{ request.params.provider }}
-                    status: created
-                    name: imported
-                    # An export does not say when, so any webhook counts as later.
-                    occurredAt: ""
+            - forEach:
+                each: ${{ vars.addresses.filter(each, isEmail(each)) }}
+                as: vars.email
+                steps:
+                  - call:
+                      flow: record-event
+                      with:
+                        email: ${{ vars.email }}
+                        event:
+                          fingerprint: import ${{ request.params.provider }}
+                          provider: ${{ request.params.provider }}
+                          status: created
+                          name: imported
+                          # An export does not say when, so any webhook counts as later.
+                          occurredAt: ""
+            - when: "!vars.addresses.all(each, isEmail(each))"
+              fail: { reason: A further address is not a mail address. The others are recorded. }
       - respond:
           body: ${{ payload }}

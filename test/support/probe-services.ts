@@ -43,8 +43,7 @@ const probes = {
   },
   chromium: {
     what: 'the browser suites: no Chromium on PATH (set TEST_CHROMIUM)',
-    find: () =>
-      process.env.TEST_CHROMIUM ?? findProgram(BROWSERS),
+    find: () => process.env.TEST_CHROMIUM ?? findProgram(BROWSERS),
   },
   initdb: {
     what: 'the suites that start and kill a PostgreSQL of their own: no initdb on PATH',

@@ -42,12 +42,50 @@ function sameEmail(a: Value, b: Value): boolean {
   return emailSpellings(b).some((each) => spellings.includes(each));
 }
 
+const SEPARATOR = /[,;|\r\n]/;
+
+/** Without `mailto:`, quotes, and the apostrophe with which an export guards against formulas. */
+function bare(written: string): string {
+  const text = written.trim().replace(/^mailto:/i, '');
+  return /^(['"]).*\1$/s.test(text) ? text.slice(1, -1) : text.replace(/^'/, '');
+}
+
+function listed(text: string): string[] {
+  return text.split(SEPARATOR).flatMap((part) => {
+    const words = part.match(/\S+/g) ?? [];
+    return words.every((word) => word.includes('@')) ? words : [part];
+  });
+}
+
+/** What stands before `<` is a name, back to the last separator that follows an address. */
+function emailsIn(text: string): string[] {
+  return text
+    .split(/<([^<>]*)>/)
+    .flatMap((piece, index, { length }) => {
+      if (index % 2 === 1) return [piece];
+      if (index === length - 1) return listed(piece);
+      const earlier = piece
+        .replace(/"[^"]*"/g, '')
+        .split(SEPARATOR)
+        .slice(0, -1);
+      return earlier.filter((part) => part.includes('@')).flatMap(listed);
+    })
+    .map(bare);
+}
+
 export const emailFunctions: readonly FunctionDeclaration[] = [
   {
     signature: 'isEmail(dyn): bool',
     description: 'Whether it is one mail address, with nothing but spaces around it.',
     example: "isEmail('a@example.com') && !isEmail('a@example.com, b@example.com')",
     build: () => isEmail,
+  },
+  {
+    signature: 'emailsIn(string): list',
+    description: 'The entries of a list of addresses, less their names. Test each with `isEmail`.',
+    example:
+      "emailsIn('Lee, Ann <a@example.com>; b@example.com') == ['a@example.com', 'b@example.com']",
+    build: () => emailsIn,
   },
   {
     signature: 'normalizeEmail(string): string',

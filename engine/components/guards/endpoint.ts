@@ -72,7 +72,7 @@ function signatureCheck(provider: string, { signatures }: Webhook, context: Sour
 }
 
 function admitter(provider: string, webhook: Webhook, context: SourceContext) {
-  const { accept, retryStatus, challenge } = webhook;
+  const { accept, xmlLists, retryStatus, challenge } = webhook;
   const check = signatureCheck(provider, webhook, context);
   const signed = check !== undefined;
   return (request: Request): Admission => {
@@ -86,7 +86,13 @@ function admitter(provider: string, webhook: Webhook, context: SourceContext) {
     }
     headers.provider = provider;
     headers.signed = signed;
-    return { headers, accept, retryStatus, verifyBytes: check && ((body) => check(request, body)) };
+    return {
+      headers,
+      accept,
+      xmlLists,
+      retryStatus,
+      verifyBytes: check && ((body) => check(request, body)),
+    };
   };
 }
 

@@ -1,7 +1,7 @@
 import type { ErrorObject } from 'ajv';
 import { isMap, member } from '../../core/value.ts';
 import * as option from '../../kit/options.ts';
-import { compileSchema, type JsonSchema } from '../../language/options/json-schema.ts';
+import type { JsonSchema } from '../../language/options/json-schema.ts';
 import type { Diagnostic } from '../../language/yaml/diagnostic.ts';
 import { type MapNode, plain } from '../../language/yaml/node.ts';
 import { explainErrors } from '../../language/yaml/shape.ts';
@@ -39,8 +39,8 @@ function explain(errors: readonly ErrorObject[], provider: MapNode): Diagnostic[
   return [...explainErrors(simple, provider), ...summaries];
 }
 
-function definitionSchema({ written }: JsonSchema): DefinitionSchema {
-  const validate = compileSchema(written, { allErrors: true });
+function definitionSchema({ written, thorough }: JsonSchema): DefinitionSchema {
+  const validate = thorough();
   const properties = member(written, 'properties');
   return {
     keys: isMap(properties) ? Object.keys(properties) : [],

@@ -1,7 +1,7 @@
 import type { ValidateFunction } from 'ajv';
 import { nearest } from '../../core/nearest.ts';
 import { isList, isMap, member, type Value } from '../../core/value.ts';
-import { compileSchema, type JsonSchema } from '../../language/options/json-schema.ts';
+import type { JsonSchema } from '../../language/options/json-schema.ts';
 import { nodeOf } from '../../language/options/option.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import type { Report } from '../../language/yaml/diagnostic.ts';
@@ -69,7 +69,7 @@ export class RecordSchema {
   }
 
   #errorsOf(name: string, value: Value) {
-    this.#thorough ??= compileSchema(this.#schema.written, { allErrors: true });
+    this.#thorough ??= this.#schema.thorough();
     this.#thorough({ [name]: value });
     return (this.#thorough.errors ?? []).filter((error) => error.instancePath === `/${name}`);
   }

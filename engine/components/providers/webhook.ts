@@ -3,6 +3,7 @@ import { bodyFormats } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import type { Webhook } from '../../kit/provider.ts';
 import type { Behaviour, StepContext } from '../../kit/step.ts';
+import { xmlLists } from '../../language/options/bodies.ts';
 import { Option, type Place, type Read } from '../../language/options/option.ts';
 import { attempt } from '../../language/options/reader.ts';
 import { digestOf } from './digest.ts';
@@ -20,6 +21,7 @@ export const webhookOptions = option
     accept: option
       .oneOrMore(option.choice('The formats of body that it sends.', bodyFormats))
       .default('json'),
+    xmlLists,
     // An inactive provider's secret may be unset, and its mappings must still be usable.
     signature: new Option({
       ...signatures.parts,
@@ -60,7 +62,15 @@ export function compileWebhook(
 
   const { accept, signature = [], retryStatus, challenge } = read;
   const extract = compileExtraction(read, { schema, identify });
-  return { accept, signatures: signature, retryStatus, challenge, headers, extract };
+  return {
+    accept,
+    xmlLists: read.xmlLists,
+    signatures: signature,
+    retryStatus,
+    challenge,
+    headers,
+    extract,
+  };
 }
 
 /** The one step of the sub-flow `provider/webhook`. */

@@ -1,17 +1,34 @@
-import { Failure, toFailure } from '../../core/failure.ts';
-import { describeType, type Value, type ValueMap } from '../../core/value.ts';
-import { stringifyJson } from '../../formats/json/json.ts';
+import { parseDuration } from '../../core/duration.ts';
+import { describeError, Failure, toFailure } from '../../core/failure.ts';
+import type { Value, ValueMap } from '../../core/value.ts';
+import { bodyFormats, writeBody } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
 import { defineStep } from '../../kit/step.ts';
+import type { Expression } from '../../language/expression/expression.ts';
 import { brokerName, brokerUrl, chooseBroker } from '../../language/options/broker.ts';
+import { plain } from '../../language/yaml/node.ts';
 import type { Link } from '../../platform/queues/amqp/link.ts';
-import { toProperties } from '../../platform/queues/amqp/wire.ts';
+import { MAX_EXPIRATION, toProperties } from '../../platform/queues/amqp/wire.ts';
 import { checkBodySize } from '../../platform/queues/contract/codec.ts';
 import type { PublishTo } from '../../platform/queues/foreign/broker.ts';
 import { toTable } from '../../platform/queues/foreign/fields.ts';
 
-const contentTypes = { json: 'application/json', text: 'text/plain; charset=utf-8' };
+/** A value that is written out is converted at once, and any other for each message. */
+function checked(description: string, convert: (value: Value) => Value) {
+  return option
+    .value(description)
+    .refine((given, { node, refuse }): Expression => {
+      const written = plain(node);
+      try {
+        if (!String(written).includes('${')) convert(written);
+      } catch (error) {
+        refuse({ code: 'invalid-value', message: describeError(error), remedy: description });
+      }
+      return (scope) => convert(given(scope));
+    })
+    .optional();
+}
 
 const options = option
   .object('Publishes to a queue or an exchange that another system owns, then goes on.', {
@@ -20,7 +37,7 @@ const options = option
     exchange: brokerName('The exchange, in place of `queue`.').optional(),
     routingKey: option.textTemplate('The routing key for `exchange`.').optional(),
     payload: option.value("The body, if not the message's payload.").optional(),
-    format: option.choice('How the body is written.', ['json', 'text']).default('json'),
+    format: option.choice('How the body is written.', bodyFormats).default('json'),
     headers: option.valueMap("The headers, if not the message's own.").optional(),
     properties: option
       .object('AMQP properties.', {
@@ -29,6 +46,13 @@ const options = option
         replyTo: option.textTemplate('The queue for an answer.').optional(),
         type: option.textTemplate('The kind of message.').optional(),
         contentType: option.textTemplate('That of the `format` unless set.').optional(),
+        priority: checked('From 0 to 255, for a queue that has priorities.', (value) =>
+          wholeNumber('priority', value, 255),
+        ),
+        expiration: checked(
+          'How long it may wait in a queue: a duration, or milliseconds.',
+          expirationOf,
+        ),
       })
       .default({}),
   })
@@ -52,10 +76,17 @@ function brokers({ log, onStop }: Services) {
   };
 }
 
-function encode(payload: Value, format: keyof typeof contentTypes): Buffer {
-  if (format === 'json') return Buffer.from(stringifyJson(payload));
-  if (typeof payload === 'string') return Buffer.from(payload);
-  throw new Failure('mapping', `\`format: text\` needs text, and got ${describeType(payload)}.`);
+function wholeNumber(name: string, value: Value, most: number): number {
+  const number = typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value;
+  if (Number.isInteger(number) && Number(number) >= 0 && Number(number) <= most)
+    return Number(number);
+  throw new Failure('mapping', `\`${name}\` is a whole number from 0 to ${most}.`);
+}
+
+/** In milliseconds. */
+function expirationOf(value: Value): string {
+  const duration = typeof value === 'string' ? parseDuration(value) : undefined;
+  return String(wholeNumber('expiration', duration ?? value, MAX_EXPIRATION));
 }
 
 /** RabbitMQ also routes by these two headers, so only the YAML may set them. */
@@ -93,7 +124,8 @@ export default defineStep({
         const payload = read.payload ? read.payload(exchange) : exchange.payload;
         const headers = read.headers?.(exchange) ?? withoutRouting(exchange.headers);
         const properties = Object.fromEntries(given.map(([name, get]) => [name, get(exchange)]));
-        const body = encode(payload, format);
+        const { type: contentType, content } = writeBody(format, payload);
+        const body = Buffer.from(content);
         checkBodySize(body);
         if (standIn) {
           const place: ValueMap = queue ? { queue: routingKey } : { exchange: target, routingKey };
@@ -109,7 +141,7 @@ export default defineStep({
           const publish = await publisher;
           await publish(routingKey, body, {
             ...own,
-            contentType: contentTypes[format],
+            contentType,
             ...properties,
           });
         } catch (error) {

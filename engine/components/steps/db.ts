@@ -24,7 +24,10 @@ const names = (description: string) => option.oneOrMore(option.text(description)
 const table = (description: string) => option.text(description).optional();
 const columnValues = (description: string) =>
   option
-    .map(description, option.value('A list or a map is written as JSON.'))
+    .map(
+      description,
+      option.value('It is written [as the column keeps it](../values.md#databases).'),
+    )
     .refine((columns, { refuse }) => {
       if (columns.size > 0) return columns;
       return refuse({
@@ -60,7 +63,9 @@ const options = option
     values: columnValues('The columns to write.'),
     where: columnValues('The columns that must equal these values. Null equals nothing.'),
     key: names('Columns with a unique index. An `insert` leaves an existing row alone.'),
-    newer: names('An `upsert` updates only if the new row sorts later by these columns.'),
+    newer: names(
+      'An `upsert` updates only if the new row sorts later by these columns. Times with an offset sort as times, in a text column too.',
+    ),
     unlessIn: option
       .map(
         'By table, columns of the `values`. An `insert` with a `key` is skipped if that table has a row with the same values in them.',

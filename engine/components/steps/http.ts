@@ -8,8 +8,9 @@ export default defineStep({
   kind: 'adapter',
   needs: ['no-transaction'],
   options,
-  details: `The payload stays as it is. With \`into\`, a JSON or form body is parsed, any other is \
-text, and none is null. Header names are in lower case.
+  details: `The payload stays as it is. With \`into\`, a JSON or form body is parsed, and so is XML \
+in answer to \`xml\`. Any other is text, or bytes if it is not text, unless \`responseFormat\` says \
+how to [read it](../values.md#bodies). No body is null. Header names are in lower case.
 
 A network failure, a timeout, 408, 429, 5xx and an open circuit are transient, and \`Retry-After\` \
 is honoured. Any other status that is not accepted is permanent. Each step has its own circuit for \

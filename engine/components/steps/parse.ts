@@ -1,51 +1,31 @@
 import { Failure, toFailure } from '../../core/failure.ts';
 import { stopping } from '../../core/stopping.ts';
-import { describeType, member, type Value } from '../../core/value.ts';
-import { foldName } from '../../formats/csv/columns.ts';
+import { describeType, member } from '../../core/value.ts';
+import { bodyFormats, readBody } from '../../formats/body.ts';
 import { HEAD_LENGTH, HEAD_ROWS } from '../../formats/csv/layout.ts';
 import { createCsvReader, MAX_CELLS, parseCsv, type Row } from '../../formats/csv/read.ts';
 import { MAX_REFUSALS_LISTED, reportOnRows } from '../../formats/csv/report.ts';
 import { MAX_ROW_LENGTH } from '../../formats/csv/scan.ts';
 import { uploadedText } from '../../formats/csv/upload.ts';
-import { MAX_BRACKETS, MAX_FIELDS, parseForm } from '../../formats/form.ts';
-import { parseJson } from '../../formats/json/json.ts';
+import { MAX_BRACKETS, MAX_FIELDS } from '../../formats/fields.ts';
 import { type Exchange, end, part } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { type Behaviour, defineStep, type StepContext } from '../../kit/step.ts';
+import { xmlLists } from '../../language/options/bodies.ts';
 import type { Read } from '../../language/options/option.ts';
 import { child } from '../../language/yaml/node.ts';
-
-const columnName = option
-  .text('What the header may call it. Earlier names win over later ones.')
-  .refine((name, { refuse }) => {
-    if (foldName(name) !== '') return name;
-    return refuse({
-      code: 'invalid-value',
-      message: 'Only letters and digits count in the name of a column, and this has none.',
-      remedy: 'Write the name as it stands in the header.',
-    });
-  });
-
-const columns = option
-  .map(
-    'For CSV: the wanted columns, by the key that each gets in a row. Without it, all are taken.',
-    option.object('A wanted column.', {
-      names: option.oneOrMore(columnName),
-      optional: option
-        .boolean('Whether the file may lack it. It is then null, as it is where a cell is empty.')
-        .default(false),
-    }),
-  )
-  .refine((read, { refuse }) => {
-    if (read.size > 0) return read;
-    const remedy = 'Name a column, or leave `columns` out to take them all.';
-    return refuse({ code: 'invalid-value', message: 'No column is wanted.', remedy });
-  });
+import { columns } from './parse/columns.ts';
 
 const options = option
-  .object('Reads text as JSON, a form or CSV.', {
-    format: option.choice('What the text is.', ['json', 'form', 'csv']),
-    value: option.computed('The text. It is the payload unless given.').optional(),
+  .object('Reads text or bytes as JSON, XML, CSV or another format.', {
+    format: option.choice('What the text is.', [...bodyFormats, 'csv']),
+    value: option.computed('The text or bytes. It is the payload unless given.').optional(),
+    xmlLists,
+    header: option
+      .boolean(
+        'For CSV: whether it has one. Without one, keys are `column1` and so on, or `columns` in their order.',
+      )
+      .optional(),
     columns: columns.optional(),
     eachRow: option
       .steps(
@@ -56,7 +36,7 @@ const options = option
     into: option.target('Takes the result.').default('payload'),
   })
   .refine((read, { node, refuse }) => {
-    const misplaced = ['columns', 'eachRow'].find((key) => child(node, key));
+    const misplaced = ['columns', 'eachRow', 'header'].find((key) => child(node, key));
     if (read.format === 'csv' || !misplaced) return read;
     return refuse({
       at: node.kind === 'map' ? node.entries.get(misplaced)?.keyAt : undefined,
@@ -70,16 +50,29 @@ type Options = Read<typeof options>;
 
 const streamsRead = new WeakSet<object>();
 
-function textOf({ value }: Options, exchange: Exchange): string {
-  const text = value ? value(exchange) : exchange.payload;
-  if (typeof text === 'string') return text;
-  const hint = !value && exchange.delivery.stream ? ' A streamed body needs `eachRow`.' : '';
-  throw new Failure('mapping', `Only text can be parsed, but found ${describeType(text)}.${hint}`);
+/** An empty body has become null. */
+function contentOf({ value }: Options, exchange: Exchange): string | Uint8Array {
+  const content = value ? value(exchange) : exchange.payload;
+  if (typeof content === 'string' || content instanceof Uint8Array) return content;
+  const isStreamed = !value && exchange.delivery.stream;
+  if (content === null && !isStreamed) return '';
+  const hint = isStreamed ? ' A streamed body needs `eachRow`.' : '';
+  throw new Failure(
+    'mapping',
+    `Only text or bytes can be parsed, but found ${describeType(content)}.${hint}`,
+  );
+}
+
+async function* once(bytes: Uint8Array) {
+  yield bytes;
 }
 
 function piecesOf(read: Options, exchange: Exchange): AsyncIterable<string> | string[] {
   const { stream } = exchange.delivery;
-  if (!stream || read.value) return [textOf(read, exchange)];
+  if (!stream || read.value) {
+    const content = contentOf(read, exchange);
+    return typeof content === 'string' ? [content] : uploadedText(once(content), undefined);
+  }
   if (streamsRead.has(stream)) {
     // What is left of it would pass for a whole file.
     const cause = 'A streamed body can be read only once, so the caller has to send it again.';
@@ -105,18 +98,24 @@ function forCaller(error: unknown): Failure {
 }
 
 function parseWhole(read: Options): Behaviour {
-  const parsers: Record<Options['format'], (text: string) => Value> = {
-    json: parseJson,
-    form: parseForm,
-    csv: (text) => parseCsv(text, read.columns),
+  const { format, columns, header, into } = read;
+  async function parseBytesAsCsv(exchange: Exchange): Promise<void> {
+    let text = '';
+    for await (const piece of piecesOf(read, exchange)) text += piece;
+    into(exchange, parseCsv(text, columns, header));
+  }
+  const refuse = (error: unknown) => {
+    throw forCaller(error);
   };
-  const parse = parsers[read.format];
   return {
     each(exchange) {
       try {
-        read.into(exchange, parse(textOf(read, exchange)));
+        const content = contentOf(read, exchange);
+        if (format !== 'csv') return into(exchange, readBody(content, { format }, read).payload);
+        if (typeof content !== 'string') return parseBytesAsCsv(exchange).catch(refuse);
+        return into(exchange, parseCsv(content, columns, header));
       } catch (error) {
-        throw forCaller(error);
+        return refuse(error);
       }
     },
   };
@@ -137,7 +136,7 @@ function parseByRow(read: Options, { origin, sequence, signal }: StepContext): B
         kind === 'permanent' && !(exchange.transaction && code === 'database');
       try {
         const pieces = piecesOf(read, exchange);
-        const reader = createCsvReader(read.columns);
+        const reader = createCsvReader(read.columns, { header: read.header });
         read.into(exchange, await reportOnRows(pieces, reader, { run, refuses }));
       } catch (error) {
         throw forCaller(error);
@@ -151,14 +150,16 @@ export default defineStep({
   kind: 'shape',
   options,
   details: `Text that cannot be read fails permanently, and an HTTP caller is told why. \
-JSON integers keep every digit. In a form, \`a[b]\` makes a map and \`a[]\` a list. A form may \
+[Values](../values.md#bodies) has the shape of each format. In a form, \`a[b]\` makes a map and \`a[]\` a list. A form may \
 have ${MAX_FIELDS} fields and ${MAX_BRACKETS} pairs of brackets.
 
 CSV gives a list of maps of trimmed text. Cells are divided by commas, semicolons, tabs, \`|\` or \
 what a first line \`sep=\` names. Titles above the header, empty rows and repeats of the header are \
 skipped, and a missing cell is empty. \`columns\` finds the header by its names, whatever their \
 case, accents, spaces and punctuation, within the first ${HEAD_ROWS} rows and ${HEAD_LENGTH} \
-characters. Without it, the header is the first row that fills more than its first cell. A row may \
+characters. A column with a \`pattern\` is also found by its cells, with or without a header, and a \
+line above the table that matches is taken or refused, never skipped. Without \`columns\`, the \
+header is the first row that fills more than its first cell, and it must not look like data. A row may \
 have ${MAX_ROW_LENGTH} characters. Without \`columns\`, rows far shorter than the header may be \
 filled up to ${MAX_CELLS} cells: see [limits](../limits.md).
 
@@ -166,7 +167,7 @@ With \`eachRow\`, the rows are not kept, and many run at once in no fixed order.
 given, the body of an \`http\` source with \`stream: true\` is read as it arrives: by its \
 byte-order mark or declared charset, or else as UTF-8, UTF-16 or Windows-1252, so any other \
 charset has to be declared. The report is \
-\`{rows, taken, refused, refusals: [{line, reason}]}\`, and lists the first ${MAX_REFUSALS_LISTED} \
+\`{rows, taken, refused, skipped, refusals: [{line, reason}]}\`, and lists the first ${MAX_REFUSALS_LISTED} \
 refusals. A row is refused, and stops no other, if it is too long, has a stray quote or fails \
 permanently. Any other failure fails the message and leaves earlier rows done, so make the steps \
 safe to repeat.`,

@@ -1,4 +1,4 @@
-import { stringifyJson } from '../../formats/json/json.ts';
+import { bodyFormats, usualFormat, writeBody } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 
@@ -9,7 +9,12 @@ export default defineStep({
   options: option.object('Sets the reply to the HTTP request.', {
     status: option.integer('The status.', { minimum: 200, maximum: 599 }).default(200),
     headers: option.httpHeaders('Headers of the reply.').optional(),
-    body: option.value('Text is sent as it is, and anything else as JSON.').optional(),
+    body: option
+      .value('Text and bytes are sent as they are, and anything else as JSON.')
+      .optional(),
+    format: option
+      .choice('How the body is [written](../values.md#bodies), if not so.', bodyFormats)
+      .optional(),
   }),
   details:
     'The reply is sent when the whole flow has succeeded, so a 202 never promises what a later ' +
@@ -19,7 +24,7 @@ export default defineStep({
     status: 202
     body:
       id: \${{ id }}`,
-  build: ({ status, headers, body }) => ({
+  build: ({ status, headers, body, format }) => ({
     each(exchange) {
       const own = headers?.(exchange);
       if (!body) {
@@ -27,15 +32,16 @@ export default defineStep({
         return;
       }
       const value = body(exchange);
-      const isText = typeof value === 'string';
+      const written = format ?? usualFormat(value);
+      const { type, content } = writeBody(written, value);
       exchange.delivery.reply = {
         status,
         headers: {
-          'content-type': `${isText ? 'text/plain' : 'application/json'}; charset=utf-8`,
+          'content-type': written === 'json' ? `${type}; charset=utf-8` : type,
           'x-content-type-options': 'nosniff',
           ...own,
         },
-        body: isText ? value : stringifyJson(value),
+        body: content,
       };
     },
   }),

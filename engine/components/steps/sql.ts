@@ -53,7 +53,7 @@ export default defineStep({
   kind: 'adapter',
   options,
   details:
-    'Messages that are ready together share a commit. A list or a map is bound as JSON text. ' +
+    'Messages that are ready together share a commit. A list or a map is bound as JSON text, or a list as an array where PostgreSQL expects one. ' +
     'PostgreSQL ends a statement after 30 seconds. `vacuum`, `reindex`, `cluster` and a `do` ' +
     'that commits run there by themselves, with no deadline.',
   example: `

@@ -7,7 +7,7 @@ export default defineStep({
   name: 'validate',
   kind: 'shape',
   options: option.object('Fails a message that does not meet a JSON Schema.', {
-    schema: option.jsonSchema('The schema, in draft 7, with the usual formats.'),
+    schema: option.jsonSchema('The [schema](../values.md#schemas), or the file that holds it.'),
     value: option.computed('What to check.').default('${{ payload }}'),
   }),
   details: `The failure is permanent, and an HTTP caller gets 400 with the reason. Patterns are \

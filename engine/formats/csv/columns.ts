@@ -7,6 +7,10 @@ export interface Column {
   /** What the header may call it. Earlier names win over later ones. */
   readonly names: readonly string[];
   readonly optional: boolean;
+  /** Whether a cell is like those that it holds. */
+  readonly pattern?: (cell: string) => boolean;
+  /** It stands for every column that has one of the names. */
+  readonly all?: boolean;
 }
 
 export type Columns = ReadonlyMap<string, Column>;
@@ -16,12 +20,14 @@ export interface Field {
   readonly key: string;
   readonly index: number;
   readonly optional: boolean;
+  /** Set in place of the index, if the value is a list. */
+  readonly indexes?: readonly number[];
 }
 
 const MAX_NAMES_SHOWN = 20;
 const MAX_NAME_LENGTH = 40;
 /** No column is named like an account. */
-const NEVER_A_NAME = /^[^\s@]+@\S+$/;
+export const NEVER_A_NAME = /^[^\s@]+@\S+$|<[^\s<>@]+@[^\s<>]+>$/;
 
 /** Two names are the same if they differ only in case, accents, spaces and punctuation. */
 export function foldName(name: string): string {
@@ -64,23 +70,78 @@ function listed(names: readonly string[]): string {
   return names.slice(0, MAX_NAMES_SHOWN).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-/** Without `columns`, every column that has a name is wanted, and the rest are numbered. */
-export function fieldsOf({ cells, line }: CsvRecord, columns: Columns | undefined): Field[] {
-  if (!columns) return allFields(cells, line);
-  const folded = cells.map(foldName);
+/** The places, among these, whose cells fit the pattern: most of them if any do, or else some. */
+function holding(
+  { pattern }: Column,
+  places: readonly number[],
+  rows: readonly CsvRecord[],
+): number[] {
+  if (!pattern) return [];
+  const relevant = rows.filter(({ cells }) => cells.some(pattern));
+  const counts = places.map(
+    (index) => relevant.filter(({ cells }) => pattern(cells[index] ?? '')).length,
+  );
+  const most = places.filter((_, at) => (counts[at] ?? 0) * 2 > relevant.length);
+  return most.length > 0 ? most : places.filter((_, at) => counts[at]);
+}
+
+/** Names decide, unless they name no column, two, or one that is filled with something else. */
+function placesFor(
+  column: Column,
+  folded: readonly string[],
+  free: readonly number[],
+  rows: readonly CsvRecord[],
+) {
+  const named = placesOf(column, folded);
+  const [only = -1, rival] = named;
+  const cells = rows.flatMap((row) => row.cells[only] || []);
+  const isSettled =
+    only >= 0 && rival === undefined && (!cells[0] || cells.some(column.pattern ?? Boolean));
+  if (isSettled || (column.optional && only < 0)) return named;
+  const alsoNamed = allPlacesOf(column, folded);
+  const candidates = rival === undefined ? [alsoNamed, free] : [named];
+  return (
+    candidates.map((places) => holding(column, places, rows)).find((found) => found.length > 0) ??
+    named
+  );
+}
+
+function allPlacesOf({ names }: Column, folded: readonly string[]): number[] {
+  const wanted = names.map(foldName);
+  return folded.flatMap((cell, index) => (wanted.includes(cell) ? [index] : []));
+}
+
+/** `rows` are some of the file's, by whose contents a column with a pattern can be found. */
+export function fieldsOf(
+  header: CsvRecord | undefined,
+  columns: Columns,
+  rows: readonly CsvRecord[] = [],
+): Field[] {
+  const names = header?.cells ?? [];
+  const folded = names.map(foldName);
+  const width = rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);
   return [...columns].map(([key, column]) => {
-    const places = placesOf(column, folded);
-    if (places.length <= 1) return { key, index: places[0] ?? -1, optional: column.optional };
-    const rivals = places.map((index) => `${shown(cells[index] ?? '')} (column ${index + 1})`);
-    throw new Failure(
-      'invalid',
-      `The column for \`${key}\` is ambiguous: the header on line ${line} has ${listed(rivals)}. ` +
-        'Remove or rename all but one.',
+    const { optional } = column;
+    if (column.all) return { key, index: -1, optional, indexes: allPlacesOf(column, folded) };
+    const others = [...columns.values()].filter((each) => each !== column);
+    const taken = new Set(others.flatMap((each) => allPlacesOf(each, folded)));
+    const free = Array.from({ length: width }, (_, index) => index).filter(
+      (index) => !taken.has(index),
     );
+    const places = placesFor(column, folded, free, rows);
+    if (places.length <= 1) return { key, index: places[0] ?? -1, optional };
+    const isNamed = header && places.every((index) => allPlacesOf(column, folded).includes(index));
+    const rivals = places.map((index) => `${shown(names[index] ?? '')} (column ${index + 1})`);
+    const cause = isNamed
+      ? `the header on line ${header.line} has ${listed(rivals)}. Remove or rename all but one.`
+      : `columns ${listed(places.map((index) => `${index + 1}`))} all hold such values. ` +
+        `Name the right one ${shown(column.names[0] ?? key)} in a header.`;
+    throw new Failure('invalid', `The column for \`${key}\` is ambiguous: ${cause}`);
   });
 }
 
-function allFields(cells: readonly string[], line: number): Field[] {
+/** Every column that has a name, and the rest numbered. */
+export function allFields({ cells, line }: CsvRecord): Field[] {
   const seen = new Map<string, number>();
   return cells.slice(0, cells.findLastIndex(Boolean) + 1).map((cell, index) => {
     const key = cell || `column${index + 1}`;

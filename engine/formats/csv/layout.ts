@@ -1,7 +1,16 @@
 /** Finds the delimiter and the header from the start of a file. */
 import { Failure } from '../../core/failure.ts';
-import { type Columns, fieldsOf, isHeader, looksLikeData, missingColumns } from './columns.ts';
+import {
+  allFields,
+  type Columns,
+  type Field,
+  fieldsOf,
+  isHeader,
+  looksLikeData,
+  missingColumns,
+} from './columns.ts';
 import { type CsvRecord, CsvScanner, NO_DELIMITER, type Refusal, unreadable } from './scan.ts';
+import { isData } from './shapes.ts';
 
 /** The header is looked for in this many characters, and this many rows that are not empty. */
 export const HEAD_LENGTH = 65_536;
@@ -17,8 +26,22 @@ const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
   [/^.*\0/, 'binary data'],
 ];
 
+export interface Wanted {
+  readonly columns?: Columns;
+  /** Whether the file has a header, if that is known. */
+  readonly header?: boolean;
+}
+
 export interface Layout {
   readonly delimiter: string;
+  readonly header?: CsvRecord;
+  /** The line of the header, or else of the first row. */
+  readonly start: number;
+  readonly width: number;
+  readonly fields: readonly Field[];
+}
+
+interface Headed extends Reading {
   readonly header: CsvRecord;
 }
 
@@ -58,11 +81,11 @@ function likeliestTable(readings: readonly Reading[]): Reading {
 }
 
 /** A title can hold a column's name too. It is then followed by a better header, and by no row. */
-function isTitle(layout: Layout & Reading, next: Layout, columns: Columns): boolean {
+function isTitle(layout: Headed, next: Headed, columns: Columns): boolean {
   const { header, records, delimiter } = layout;
   const wider = next.header.cells.filter(Boolean).length > header.cells.filter(Boolean).length;
   if (!wider && (next.delimiter === delimiter || next.header.cells.length === 1)) return false;
-  const fields = fieldsOf(header, columns);
+  const fields = fieldsOf(header, columns, records);
   return !records.some(
     ({ line, cells }) =>
       line > header.line &&
@@ -74,7 +97,7 @@ function isTitle(layout: Layout & Reading, next: Layout, columns: Columns): bool
   );
 }
 
-function headerNaming(columns: Columns, readings: readonly Reading[]): Layout | undefined {
+function headerNaming(columns: Columns, readings: readonly Reading[]): Headed | undefined {
   const candidates = readings
     .flatMap((reading) =>
       reading.records
@@ -89,11 +112,57 @@ function headerNaming(columns: Columns, readings: readonly Reading[]): Layout | 
   });
 }
 
+function below(header: CsvRecord, delimiter: string, fields: readonly Field[]): Layout {
+  return { delimiter, header, start: header.line, width: header.cells.length, fields };
+}
+
+const widthOf = (records: readonly CsvRecord[]) =>
+  Math.max(...records.map(({ cells }) => cells.length));
+
+/** Columns with no pattern are taken in the order in which they are wanted. */
+function withoutHeader({ delimiter, records }: Reading, start: number, columns?: Columns): Layout {
+  const width = widthOf(records);
+  const fields = columns
+    ? fieldsOf(undefined, columns, records).map((field, at) =>
+        columns.get(field.key)?.pattern
+          ? field
+          : { key: field.key, optional: field.optional, index: at },
+      )
+    : [];
+  return { delimiter, start, width, fields };
+}
+
+/** For a file whose names are unknown, far down or missing. */
+function byContents({ delimiter, records }: Reading, columns: Columns): Layout | undefined {
+  const required = [...columns.values()].filter(({ optional }) => !optional);
+  const first = records.findIndex(({ cells }) =>
+    required.every(({ pattern }) => pattern && cells.some(pattern)),
+  );
+  const [row, above] = [records[first], records[first - 1]];
+  if (!row || required.length === 0) return undefined;
+  const fields = fieldsOf(above, columns, records.slice(first));
+  if (fields.some(({ index, optional }) => index < 0 && !optional)) return undefined;
+  // What stands above is skipped, unless it holds such a value too.
+  return { delimiter, start: row.line, width: widthOf(records), fields };
+}
+
 /** `whole` says that `head` is all of the file. Gives nothing for a file with nothing in it. */
-export function findLayout(head: string, whole: boolean, columns?: Columns): Layout | undefined {
+export function findLayout(head: string, whole: boolean, wanted: Wanted): Layout | undefined {
+  const { columns } = wanted;
   const readings = readingsOf(head, whole);
-  const named = columns && headerNaming(columns, readings);
-  if (named) return named;
+  const named = columns && wanted.header !== false && headerNaming(columns, readings);
+  if (named) {
+    const { header, delimiter, records } = named;
+    return below(
+      header,
+      delimiter,
+      fieldsOf(
+        header,
+        columns,
+        records.filter(({ line }) => line > header.line),
+      ),
+    );
+  }
 
   const format = OTHER_FORMATS.find(([sign]) => sign.test(head))?.[1];
   if (format) throw new Failure('unsupported', `This is ${format}, not CSV. Export it as CSV.`);
@@ -102,8 +171,13 @@ export function findLayout(head: string, whole: boolean, columns?: Columns): Lay
     if (columns) throw new Failure('malformed', 'The file is empty.');
     return undefined;
   }
-  const { delimiter, records, broken } = likeliestTable(readings);
-  const [header] = records;
+  const table = likeliestTable(readings);
+  const { delimiter, records, broken } = table;
+  const [header, ...rows] = records;
+  const found = header && columns && wanted.header !== false && byContents(table, columns);
+  if (found) return found;
+  if (header && wanted.header === false)
+    return withoutHeader(table, SEP_LINE.test(head) ? 2 : 1, columns);
   // That line may be the header, and the next one data.
   if (broken && (!header || broken.line < header.line)) throw unreadable(broken);
   if (!header) {
@@ -111,5 +185,10 @@ export function findLayout(head: string, whole: boolean, columns?: Columns): Lay
     throw new Failure('malformed', cause);
   }
   if (columns) throw missingColumns(records, columns);
-  return { delimiter, header };
+  if (wanted.header || !isData(header, rows)) return below(header, delimiter, allFields(header));
+  throw new Failure(
+    'invalid',
+    `Line ${header.line} looks like data, and not like the names of the columns. ` +
+      'Add a header, or tell `parse` with `header: false` or `header: true`.',
+  );
 }

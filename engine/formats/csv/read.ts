@@ -1,7 +1,8 @@
 import { Failure } from '../../core/failure.ts';
 import { setMember, type Value, type ValueMap } from '../../core/value.ts';
+import { readAbove } from './above.ts';
 import { type Columns, type Field, fieldsOf, foldName, isHeader } from './columns.ts';
-import { findLayout, HEAD_LENGTH, type Layout } from './layout.ts';
+import { findLayout, HEAD_LENGTH, type Layout, type Wanted } from './layout.ts';
 import { type CsvRecord, CsvScanner, type Refusal, unreadable } from './scan.ts';
 
 /** How much is read at one time. */
@@ -18,13 +19,18 @@ export interface Row {
   readonly size: number;
 }
 
-/** Takes the next piece of a file, cut anywhere, and gives the rows that are complete. */
-export type CsvReader = (piece: string, last: boolean) => (Row | Refusal)[];
+export interface CsvReader {
+  /** Takes the next piece of a file, cut anywhere, and gives the rows that are complete. */
+  (piece: string, last: boolean): (Row | Refusal)[];
+  /** How many lines so far were titles, headers or empty. */
+  skipped(): number;
+}
 
 function rowOf({ line, cells, size }: CsvRecord, fields: readonly Field[]): Row {
   const value: Record<string, Value> = {};
-  for (const { key, index, optional } of fields) {
-    setMember(value, key, (index >= 0 && cells[index]) || (optional ? null : ''));
+  for (const { key, index, indexes, optional } of fields) {
+    const cell = indexes?.flatMap((each) => cells[each] || []) ?? (index >= 0 && cells[index]);
+    setMember(value, key, cell || (optional ? null : ''));
   }
   return { line, value, size };
 }
@@ -32,8 +38,18 @@ function rowOf({ line, cells, size }: CsvRecord, fields: readonly Field[]): Row 
 /** Gives nothing for a repeat of the header. */
 type Mapper = (record: CsvRecord) => Row | Refusal | undefined;
 
-function mapAll(header: CsvRecord): Mapper {
-  const fields = fieldsOf(header, undefined);
+function mapNumbered({ width }: Layout): Mapper {
+  return ({ line, cells, size }) => {
+    const length = Math.max(width, cells.length);
+    const entries = Array.from({ length }, (_, index) => [
+      `column${index + 1}`,
+      cells[index] ?? '',
+    ]);
+    return { line, size, value: Object.fromEntries(entries) };
+  };
+}
+
+function mapAll(header: CsvRecord, { fields }: Layout): Mapper {
   return (record) => {
     const { line, cells } = record;
     if (cells.findLastIndex(Boolean) >= fields.length) {
@@ -45,40 +61,44 @@ function mapAll(header: CsvRecord): Mapper {
 }
 
 /** Where files have been joined, a later header may have its columns in another order. */
-function mapWanted(header: CsvRecord, columns: Columns, scanner: CsvScanner): Mapper {
+function mapWanted(layout: Layout, columns: Columns, scanner: CsvScanner): Mapper {
+  const { header } = layout;
+  const patterns = [...columns.values()].flatMap(({ pattern }) => pattern ?? []);
   const wanted = [...columns.values()].flatMap(({ names }) => names);
-  const known = new Set([...header.cells, ...wanted].map(foldName).filter(Boolean));
+  const known = new Set([...(header?.cells ?? []), ...wanted].map(foldName).filter(Boolean));
   const isName = (cell = '') => known.has(foldName(cell));
-  let fields = fieldsOf(header, columns);
+  let { fields } = layout;
 
   function repeatsHeader({ cells }: CsvRecord): boolean {
     // Two cells are looked at first, since folding them all would double the cost of a wide row.
     const probe = fields.find(({ index }) => index > 0)?.index;
     if (!isName(cells[0]) && (probe === undefined || !isName(cells[probe]))) return false;
+    if (patterns.some((pattern) => cells.some(pattern)) || !isHeader(cells, columns)) return false;
     const filled = cells.filter(Boolean);
-    return (
-      filled.filter((cell) => isName(cell)).length * 2 > filled.length && isHeader(cells, columns)
-    );
+    return !header || filled.filter((cell) => isName(cell)).length * 2 > filled.length;
   }
 
   return (record) => {
     if (!repeatsHeader(record)) return rowOf(record, fields);
-    fields = fieldsOf(record, columns);
+    const isSame = `${record.cells}` === `${header?.cells}`;
+    fields = isSame ? layout.fields : fieldsOf(record, columns);
     scanner.width = record.cells.length;
     return undefined;
   };
 }
 
-function fromLine(text: string, line: number): string {
+function startOfLine(text: string, line: number): number {
   const lineEnd = /\r\n?|\n/g;
   for (let passed = 1; passed < line; passed++) lineEnd.test(text);
-  return text.slice(lineEnd.lastIndex);
+  return lineEnd.lastIndex;
 }
 
 /** A short row gets every column of the header, so a small file can stand for a huge table. */
-function cellCounter(header: CsvRecord, keepsRows: boolean) {
-  const names = header.cells.slice(0, header.cells.findLastIndex(Boolean) + 1);
-  const width = Math.max(names.length, names.join('').length / NAME_LENGTH);
+function cellCounter(layout: Layout, keepsRows: boolean) {
+  const names = layout.fields.map(({ key }) => key);
+  const width = layout.header
+    ? Math.max(names.length, names.join('').length / NAME_LENGTH)
+    : layout.width;
   let [cells, characters] = [0, 0];
   return (records: readonly (CsvRecord | Refusal)[]): void => {
     if (!keepsRows) [cells, characters] = [0, 0];
@@ -90,56 +110,72 @@ function cellCounter(header: CsvRecord, keepsRows: boolean) {
     if (cells <= Math.max(MAX_CELLS, characters)) return;
     throw new Failure(
       'too-large',
-      `The header on line ${header.line} is far wider than its rows, which would make over ` +
+      `The header on line ${layout.start} is far wider than its rows, which would make over ` +
         `${MAX_CELLS} cells. Remove the columns that are not used.`,
     );
   };
 }
 
-/** Takes text from the header's line on, so that nothing in a title can disturb the rows. */
-function readerFrom(
-  { header, delimiter }: Layout,
-  columns: Columns | undefined,
-  keepsRows: boolean,
-): CsvReader {
-  const scanner = new CsvScanner(delimiter, header.line);
-  scanner.width = header.cells.length;
-  const map = columns ? mapWanted(header, columns, scanner) : mapAll(header);
-  const count = columns ? undefined : cellCounter(header, keepsRows);
-  return (piece, last) => {
+interface CsvOptions extends Wanted {
+  readonly keepsRows?: boolean;
+}
+
+function mapperFor(layout: Layout, { columns, header }: Wanted, scanner: CsvScanner): Mapper {
+  if (!columns) return layout.header ? mapAll(layout.header, layout) : mapNumbered(layout);
+  return header === false
+    ? (record) => rowOf(record, layout.fields)
+    : mapWanted(layout, columns, scanner);
+}
+
+/** The text above the table is read apart, so that nothing in a title can disturb the rows. */
+function readerFrom(layout: Layout, above: string, options: CsvOptions): CsvReader {
+  const { columns, keepsRows = false } = options;
+  const scanner = new CsvScanner(layout.delimiter, layout.start);
+  scanner.width = layout.width;
+  const map = mapperFor(layout, options, scanner);
+  const count = columns ? undefined : cellCounter(layout, keepsRows);
+  let { records: waiting, skipped } = readAbove(above, layout, columns);
+
+  function read(piece: string, last: boolean) {
     const rows: (Row | Refusal)[] = [];
-    const records = scanner.push(piece, last);
+    const records = waiting.concat(scanner.push(piece, last));
+    waiting = [];
     count?.(records);
     for (const record of records) {
-      if (record.line === header.line) continue;
-      const row = 'cells' in record ? map(record) : record;
+      const isHeader = record.line === layout.header?.line;
+      const row = isHeader ? undefined : 'cells' in record ? map(record) : record;
       if (row) rows.push(row);
+      else skipped++;
     }
     return rows;
-  };
+  }
+  return Object.assign(read, { skipped: () => skipped + scanner.blanks });
 }
 
 /**
  * Reads CSV as people save it, in bounded memory. Rows have the keys of `columns`, or else the
  * names in the header. It throws only for what makes the whole file unusable.
  */
-export function createCsvReader(columns?: Columns, { keepsRows = false } = {}): CsvReader {
+export function createCsvReader(columns?: Columns, options: CsvOptions = {}): CsvReader {
+  const wanted = { ...options, columns };
   let head = '';
-  let read: CsvReader | undefined;
-  return (piece, last) => {
-    if (read) return read(piece, last);
+  let reader: CsvReader | undefined;
+  function read(piece: string, last: boolean) {
+    if (reader) return reader(piece, last);
     head += piece;
     if (head.length <= HEAD_LENGTH && !last) return [];
-    const layout = findLayout(head.slice(0, HEAD_LENGTH), head.length <= HEAD_LENGTH, columns);
+    const layout = findLayout(head.slice(0, HEAD_LENGTH), head.length <= HEAD_LENGTH, wanted);
     if (!layout) return [];
-    read = readerFrom(layout, columns, keepsRows);
-    return read(fromLine(head, layout.header.line), last);
-  };
+    const start = startOfLine(head, layout.start);
+    reader = readerFrom(layout, head.slice(0, start), wanted);
+    return reader(head.slice(start), last);
+  }
+  return Object.assign(read, { skipped: () => reader?.skipped() ?? 0 });
 }
 
 /** All rows, or a failure at the first that cannot be read. */
-export function parseCsv(text: string, columns?: Columns): ValueMap[] {
-  const read = createCsvReader(columns, { keepsRows: true });
+export function parseCsv(text: string, columns?: Columns, header?: boolean): ValueMap[] {
+  const read = createCsvReader(columns, { header, keepsRows: true });
   const values: ValueMap[] = [];
   for (let at = 0; at < text.length || at === 0; at += PIECE_LENGTH) {
     const end = at + PIECE_LENGTH;

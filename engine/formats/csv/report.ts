@@ -30,11 +30,11 @@ class Report {
     this.#refusals = this.#refusals.sort((a, b) => a.line - b.line).slice(0, MAX_REFUSALS_LISTED);
   }
 
-  toValue(): ValueMap {
+  toValue(skipped: number): ValueMap {
     this.#trim();
     const { taken, refused } = this;
     const refusals = this.#refusals.map(({ line, reason }) => ({ line, reason }));
-    return { rows: taken + refused, taken, refused, refusals };
+    return { rows: taken + refused, taken, refused, skipped, refusals };
   }
 }
 
@@ -100,7 +100,7 @@ export async function reportOnRows(
   }
   while (running > 0) await oneFinishes();
 
-  if (!fatal) return report.toValue();
+  if (!fatal) return report.toValue(read.skipped());
   if (report.taken === 0) throw fatal;
   throw fatal.with({}, `${fatal.message} Rows taken before that: ${report.taken}.`);
 }

@@ -82,6 +82,8 @@ function readQuoted(
 export class CsvScanner {
   /** How many cells the header has, once that is known. */
   width = 0;
+  /** How many lines so far had nothing in any cell. */
+  blanks = 0;
   readonly #delimiter: string;
   #line: number;
   #pending = '';
@@ -101,7 +103,8 @@ export class CsvScanner {
     this.#append(piece);
     if (!last && this.#pending.length < this.#awaited) return [];
 
-    const text = last ? `${this.#pending}\n` : this.#pending;
+    const text =
+      last && /[^\n]/.test(this.#pending.slice(-1)) ? `${this.#pending}\n` : this.#pending;
     const complete = text.slice(0, text.lastIndexOf('\n') + 1);
     const records: (CsvRecord | Refusal)[] = [];
     let at = 0;
@@ -165,6 +168,7 @@ export class CsvScanner {
       throw new Failure('malformed', `The file has too many unclosed quotes, up to line ${line}.`);
     }
     if (cells.some((cell) => cell !== '')) records.push({ line, cells, size });
+    else this.blanks++;
     this.#line += lines?.length ?? 1;
     return end + 1;
   }

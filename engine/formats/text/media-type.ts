@@ -3,9 +3,10 @@ export interface MediaType {
   readonly type: string;
   /** In lower case. */
   readonly charset: string | undefined;
+  readonly boundary?: string;
 }
 
-export type Format = 'json' | 'form' | 'csv' | 'text';
+export type Format = 'json' | 'form' | 'csv' | 'text' | 'xml' | 'ndjson' | 'multipart';
 
 const essence = /^\s*([\w!#$%&'*+.^`|~-]+\/[\w!#$%&'*+.^`|~-]+)\s*(?:;|$)/;
 const parameter = /;\s*([^\s;=]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s;]*))/g;
@@ -14,6 +15,13 @@ const formats = new Map<string, Format>([
   ['application/json', 'json'],
   ['text/json', 'json'],
   ['application/x-www-form-urlencoded', 'form'],
+  ['application/xml', 'xml'],
+  ['text/xml', 'xml'],
+  ['application/x-ndjson', 'ndjson'],
+  ['application/ndjson', 'ndjson'],
+  ['application/jsonl', 'ndjson'],
+  ['application/x-jsonlines', 'ndjson'],
+  ['multipart/form-data', 'multipart'],
   ['text/csv', 'csv'],
   ['application/csv', 'csv'],
   ['text/tab-separated-values', 'csv'],
@@ -23,17 +31,22 @@ const formats = new Map<string, Format>([
 export function parseMediaType(header: string | undefined): MediaType | undefined {
   const type = essence.exec(header ?? '')?.[1]?.toLowerCase();
   if (header === undefined || type === undefined) return undefined;
-  if (header.includes(';')) {
-    for (const [, name, quoted, bare] of header.matchAll(parameter)) {
-      if (name?.toLowerCase() !== 'charset') continue;
-      return { type, charset: (quoted ?? bare)?.toLowerCase() || undefined };
-    }
-  }
-  return { type, charset: undefined };
+  if (!header.includes(';')) return { type, charset: undefined };
+  const given = new Map(
+    [...header.matchAll(parameter)]
+      .map(([, name = '', quoted, bare]) => [name.toLowerCase(), quoted ?? bare] as const)
+      .reverse(),
+  );
+  return {
+    type,
+    charset: given.get('charset')?.toLowerCase() || undefined,
+    boundary: given.get('boundary'),
+  };
 }
 
 export function formatOf(type: string): Format | undefined {
   const name = type.toLowerCase();
   if (name.endsWith('+json')) return 'json';
+  if (name.endsWith('+xml')) return 'xml';
   return formats.get(name) ?? (name.startsWith('text/') ? 'text' : undefined);
 }

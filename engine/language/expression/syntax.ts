@@ -1,6 +1,5 @@
 /** Parses CEL with the library, and makes up for the few spellings that it lacks or misreads. */
 import { type ASTNode, Environment, ParseError } from '@marcbachmann/cel-js';
-import { Decimal, readDecimal } from '../../core/numbers.ts';
 import { SyntaxProblem } from './expression.ts';
 
 export interface Syntax {
@@ -32,7 +31,7 @@ const slips: readonly (readonly [RegExp, string])[] = [
 ];
 
 const NAMESPACES = ['base64', 'cel', 'lists', 'math', 'optional', 'sets', 'strings'];
-const MAY_BE_MISREAD = /[br]['"]|`|[[{,]\s*\?|\.\d/i;
+const MAY_BE_MISREAD = /[br]['"]|`|[[{,]\s*\?|(?<!\d)\.\d/i;
 const TOKEN =
   /(?:b?r|rb)("{3}|'{3}|"|')[\s\S]*?\1|b?("{3}|'{3}|"|')(?:\\[\s\S]|[^\\])*?\2|\/\/.*|`[^`]+`|\d*\.\d+(?:e[+-]?\d+)?|\w+|\S/gi;
 const STRING = /^([br]{1,2})("{3}|'{3}|"|')([\s\S]*)\2$/i;
@@ -62,10 +61,8 @@ function respell(source: string) {
     }
     if (/^`./.test(token) && last === '.')
       return blank(token.slice(1, -1), '_'.repeat(token.length));
-    if (/^\d*\.\d/.test(token) && !ENDS_OPERAND.test(last) && Number.isFinite(Number(token))) {
-      const value = readDecimal(token);
-      if (token[0] === '.' || value instanceof Decimal)
-        return blank(value, '0'.repeat(token.length));
+    if (/^\.\d/.test(token) && !ENDS_OPERAND.test(last)) {
+      return blank(Number(token), '0'.repeat(token.length));
     }
     const opensItem = /^[{,]$/.test(last) || (last === '[' && !ENDS_OPERAND.test(beforeLast));
     return token === '?' && opensItem && marks.push(at) ? ' ' : token;

@@ -1,113 +1,147 @@
 import { createRequire } from 'node:module';
-import type { Ajv, ErrorObject, ValidateFunction } from 'ajv';
+import type { ErrorObject, ValidateFunction } from 'ajv';
 import { describeError } from '../../core/failure.ts';
-import { isList, isMap, type Value } from '../../core/value.ts';
+import type { Value } from '../../core/value.ts';
 import { limited } from '../../core/work.ts';
-import { createAjv, withFormats } from '../yaml/ajv.ts';
+import { displayName, findInLayers } from '../project/files.ts';
+import { createSchemaCompiler } from '../schema/compiler.ts';
+import { asPlainJson, type Gathered, gatherSchema, type Surroundings } from '../schema/gather.ts';
+import { createAjv } from '../yaml/ajv.ts';
 import type { Diagnostic } from '../yaml/diagnostic.ts';
-import { type Node, plain } from '../yaml/node.ts';
+import { isText, type Node, plain } from '../yaml/node.ts';
+import { parseYaml } from '../yaml/parse.ts';
 import { explainErrors } from '../yaml/shape.ts';
-import { Option } from './option.ts';
-import { expectKind } from './reader.ts';
-import { createSchemaCompiler, withoutAsync } from './schema-compiler.ts';
+import { readSource } from '../yaml/source.ts';
+import { nodeOf, Option } from './option.ts';
+import { expectKind, type Reader, Refused } from './reader.ts';
+import { file } from './references.ts';
 
 export interface JsonSchema {
   readonly written: Value;
   /** Stops at the first error, so that hostile data cannot make it gather millions. */
   readonly validate: ValidateFunction;
+  /** Finds every error, for the project's own files. */
+  thorough(): ValidateFunction;
   /** What is wrong with a value, in words that quote none of it; nothing if it is valid. */
   problem(value: Value): string | undefined;
 }
 
 const MAX_ERRORS_SHOWN = 50;
 
-const compilers = new Map<boolean, Ajv>();
-/** ajv never lets go of what it has compiled, so a reload must not compile it all again. */
+/** So that a reload compiles only what has changed. */
 const validators = new Map<string, ValidateFunction>();
 
-/** Compiles a schema that a user wrote. Throws if it is invalid or has an unknown keyword. */
-export function compileSchema(schema: Value, { allErrors = false } = {}): ValidateFunction {
-  const ajv = compilers.get(allErrors) ?? createSchemaCompiler(allErrors);
-  compilers.set(allErrors, ajv);
-  const plainSchema = withoutAsync(withoutBigints(schema)) as object;
-  const key = JSON.stringify([allErrors, plainSchema]);
-  const validate = validators.get(key) ?? ajv.compile(plainSchema);
+/** Each schema has a compiler of its own, since two may have the same `$id`. */
+function compileSchema(
+  { draft, address, documents }: Gathered,
+  allErrors: boolean,
+): ValidateFunction {
+  const key = JSON.stringify([draft, address, documents, allErrors]);
+  const known = validators.get(key);
+  if (known) return known;
+  const ajv = createSchemaCompiler(draft, allErrors);
+  for (const [name, document] of Object.entries(documents)) ajv.addSchema(document as object, name);
+  const validate = ajv.getSchema(address) as ValidateFunction;
   validators.set(key, validate);
   return validate;
 }
 
-/** ajv knows no `bigint`. The nearest double is an integer too, and close enough to compare. */
-function withoutBigints(value: Value): Value {
-  if (typeof value === 'bigint') return Number(value);
-  if (isList(value)) return value.map(withoutBigints);
-  if (!isMap(value)) return value;
-  return Object.fromEntries(
-    Object.entries(value).map(([key, item]) => [key, withoutBigints(item)]),
-  );
-}
-
-function hasBigint(value: Value): boolean {
-  if (typeof value !== 'object' || value === null) return typeof value === 'bigint';
-  return Object.values(value).some(hasBigint);
-}
-
 /** Names the place by the schema's own keys: a key of the data could be anything. */
-function describe(error: ErrorObject): string {
-  const named = new Set(error.schemaPath.split('/'));
+function describe(error: ErrorObject, names: ReadonlySet<string>): string {
   const place = error.instancePath
     .split('/')
     .slice(1)
-    .map((key) => (named.has(key) || /^\d{1,6}$/.test(key) ? key : '*'))
+    .map((key) => (names.has(key) || /^\d{1,6}$/.test(key) ? key : '*'))
     .join('.');
   const allowed = error.keyword === 'enum' ? `: ${error.params.allowedValues.join(', ')}` : '';
   return `${place ? `\`${place}\`` : 'the value'} ${error.message}${allowed}`;
 }
 
-/** Draft 7's own schema, made to refuse the keywords and formats that compiling does. */
-function metaSchema(): ValidateFunction {
+/** Finds the place in a schema that ajv has refused, by the keywords that all drafts share. */
+function explainBadSchema({ nodes, root }: Gathered, thrown: unknown): Diagnostic {
   const { $id, $schema, ...draft } = createRequire(import.meta.url)(
     'ajv/dist/refs/json-schema-draft-07.json',
   );
-  const ajv = withFormats(createAjv({ strict: false, validateFormats: false }));
-  const properties = {
-    ...draft.properties,
-    $defs: draft.properties.definitions,
-    $async: {},
-    nullable: { type: 'boolean' },
-    format: { enum: Object.keys(ajv.formats) },
+  const properties = { ...draft.properties, exclusiveMinimum: true, exclusiveMaximum: true };
+  const validate = createAjv({ strict: false, validateFormats: false }).compile({
+    ...draft,
+    properties,
+  });
+  const reference = (thrown as { missingRef?: string }).missingRef;
+  if (reference !== undefined) {
+    const references = nodes.flatMap((node) => node.entries.get('$ref')?.value ?? []);
+    const { at } =
+      references.find((node) => reference.endsWith(String(plain(node)).replace(/^[./]*/, ''))) ??
+      root;
+    const remedy = 'Refer to a part of this schema, or to a file beside it. Nothing is downloaded.';
+    return {
+      at,
+      code: 'bad-schema',
+      message: 'There is no schema where this `$ref` points.',
+      remedy,
+    };
+  }
+  // The innermost first, since an error inside `anyOf` is reported for the whole.
+  const faulty = nodes.findLast((node) => !validate(asPlainJson(plain(node))));
+  const [found] = faulty ? explainErrors((validate.errors ?? []).slice(0, 1), faulty) : [];
+  const cause = `${describeError(thrown)}.`;
+  return {
+    at: root.at,
+    code: 'bad-schema',
+    message: cause,
+    remedy: 'Write it in JSON Schema.',
+    ...found,
   };
-  return ajv.compile({ ...draft, properties, additionalProperties: false });
 }
 
-/** Finds the place in a schema for which `compileSchema` threw. */
-function explainBadSchema(node: Node, thrown: unknown): Diagnostic {
-  const validate = metaSchema();
-  const errors = validate(withoutBigints(plain(node))) ? [] : (validate.errors ?? []);
-  const [found] = explainErrors(errors.slice(0, 1), node);
-  const remedy = 'Write it in JSON Schema draft 7.';
-  const cause = found?.message ?? `${describeError(thrown)}.`;
-  const message = `This JSON Schema cannot be used. ${cause}`;
-  return { at: node.at, remedy, ...found, code: 'bad-schema', message };
+function surroundingsOf(reader: Reader): Surroundings {
+  const opened = new Map<string, Node | undefined>();
+  function read(path: string): Node {
+    const source = readSource(path, displayName(reader.project.directory, path), reader.report);
+    const [document] = source ? parseYaml(source, reader.report) : [];
+    if (document) return document;
+    if (!source || /\S/.test(source.text)) throw new Refused();
+    return nodeOf(null, { file: source, offset: 0 });
+  }
+  return {
+    open(name, written, needed) {
+      const path = needed
+        ? file('').read(nodeOf(name, written.at), reader)
+        : findInLayers(name, written.at.file.path, reader.project.roots);
+      if (path && !opened.has(path)) opened.set(path, read(path));
+      return path ? opened.get(path) : undefined;
+    },
+    report: reader.report,
+    refuse: ({ message, ...problem }) =>
+      reader.refuse({
+        ...problem,
+        code: 'bad-schema',
+        message: `This JSON Schema cannot be used. ${message}`,
+      }),
+  };
 }
 
 export function jsonSchema(description: string): Option<JsonSchema> {
   return new Option({
     label: 'JSON Schema',
-    schema: { description, type: 'object' },
+    schema: { description, type: ['object', 'string', 'boolean'] },
     read(node, reader) {
-      const written = plain(expectKind('map', node, reader));
+      if (!isText(node) && typeof plain(node) !== 'boolean') expectKind('map', node, reader);
+      const surroundings = surroundingsOf(reader);
+      const gathered = gatherSchema(node, surroundings);
       let validate: ValidateFunction;
       try {
-        validate = compileSchema(written);
+        validate = compileSchema(gathered, false);
       } catch (error) {
-        return reader.refuse(explainBadSchema(node, error));
+        return surroundings.refuse(explainBadSchema(gathered, error));
       }
       function problem(value: Value): string | undefined {
-        const data = hasBigint(value) ? withoutBigints(value) : value;
-        if (limited(validate, data)) return undefined;
-        return validate.errors?.slice(0, MAX_ERRORS_SHOWN).map(describe).join(', or ');
+        if (limited(validate, asPlainJson(value))) return undefined;
+        const errors = validate.errors?.slice(0, MAX_ERRORS_SHOWN);
+        return errors?.map((error) => describe(error, gathered.names)).join(', or ');
       }
-      return { written, validate, problem };
+      const thorough = () => compileSchema(gathered, true);
+      return { written: plain(gathered.root), validate, thorough, problem };
     },
   });
 }

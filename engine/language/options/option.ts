@@ -1,4 +1,5 @@
-import { isList, isMap, type Value } from '../../core/value.ts';
+import { Decimal } from '../../core/numbers.ts';
+import { isList, isMap, scalarText, type Value } from '../../core/value.ts';
 import type { Diagnostic } from '../yaml/diagnostic.ts';
 import type { MapNode, Node, Position } from '../yaml/node.ts';
 import type { Schema } from '../yaml/shape.ts';
@@ -82,6 +83,7 @@ export class Option<T> {
 
 export function nodeOf(value: Value, at: Position): Node {
   if (isList(value)) return { kind: 'list', at, items: value.map((item) => nodeOf(item, at)) };
+  if (value instanceof Decimal || value instanceof Uint8Array) return nodeOf(scalarText(value), at);
   if (!isMap(value)) return { kind: 'scalar', at, value, locate: () => at };
   const entries = Object.entries(value).map(
     ([key, item]) => [key, { keyAt: at, value: nodeOf(item, at) }] as const,

@@ -4,10 +4,10 @@ import type { Ajv, Options } from 'ajv';
 const require = createRequire(import.meta.url);
 
 /** Set up to compile quickly: checking a schema against its own would slow every start. */
-export function createAjv(options: Options): Ajv {
+export function createAjv(options: Options, draft: '7' | '2019' | '2020' = '7'): Ajv {
   // An import would have Node scan ajv's CommonJS for its exports before running it.
-  const library: typeof import('ajv') = require('ajv');
-  return new library.Ajv({
+  const Compiler: typeof Ajv = require(draft === '7' ? 'ajv' : `ajv/dist/${draft}.js`);
+  return new Compiler({
     verbose: true,
     ownProperties: true,
     validateSchema: false,

@@ -1,4 +1,4 @@
-import { type Scalar, setMember, type Value } from '../../core/value.ts';
+import { setMember, type Value } from '../../core/value.ts';
 
 export interface SourceFile {
   /** As shown to people: relative to the project, with forward slashes. */
@@ -19,7 +19,7 @@ export type Node = ScalarNode | ListNode | MapNode;
 export interface ScalarNode {
   readonly kind: 'scalar';
   readonly at: Position;
-  readonly value: Scalar;
+  readonly value: null | boolean | number | bigint | string;
   /** The text before it was given a type: `1.10` and `007` keep their zeros here. */
   readonly written?: string;
   /** Where one character of a string was written, allowing for quotes, escapes and folding. */

@@ -2,7 +2,8 @@ import { type RawBuilder, sql } from 'kysely';
 import type { Value } from '../../core/value.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
 import { type BatchStatement, rounds } from './batch.ts';
-import type { Database, Result, Row } from './contract/database.ts';
+import { adapterFor, type ColumnTypes, columnTypesOf, isTime, sortKey } from './columns.ts';
+import type { Database, Dialect, Result, Row } from './contract/database.ts';
 import { toParameter } from './values.ts';
 
 /** What a `db` step does, apart from the values of each message. */
@@ -31,6 +32,15 @@ export interface Operands {
   readonly where: readonly Value[];
 }
 
+/** An operation, and the table as it is now. */
+interface Typed extends Operation {
+  readonly dialect: Dialect;
+  readonly typeOf: ColumnTypes;
+}
+
+/** For how long the types of a table's columns are trusted, in milliseconds. */
+const TYPES_LIFE = 60_000;
+
 type Sql = RawBuilder<unknown>;
 /** Stands for one message's value of a column. */
 type Source = (column: string) => Sql;
@@ -39,11 +49,13 @@ const list = (columns: readonly string[], each: Source = sql.id) =>
   sql.join(columns.map((column) => each(column)));
 const of = (alias: string) => (column: string) => sql.id(alias, column);
 
-function onConflict({ kind, key, values, newer }: Operation): Sql {
+function onConflict({ kind, key, values, newer, dialect, typeOf }: Typed): Sql {
   if (key.length === 0) return sql``;
   const changed = values.filter((column) => !key.includes(column));
   if (kind === 'insert' || changed.length === 0) return sql`on conflict (${list(key)}) do nothing`;
-  const later = sql`where (${list(newer, of('excluded'))}) > (${list(newer, of('target'))})`;
+  const rank = (alias: string) =>
+    list(newer, (column) => sortKey(dialect, typeOf(column), sql.id(alias, column)));
+  const later = sql`where (${rank('excluded')}) > (${rank('target')})`;
   return sql`on conflict (${list(key)}) do update
     set ${assignments(changed, of('excluded'))} ${newer.length > 0 ? later : sql``}`;
 }
@@ -66,10 +78,12 @@ function unblocked({ unlessIn }: Operation): Sql {
   return tests.length > 0 ? sql`where ${sql.join(tests, sql` and `)}` : sql``;
 }
 
-function selection(operation: Operation, source: Source): Sql {
-  const { table, columns, where, orderBy, limit } = operation;
+function selection(operation: Typed, source: Source): Sql {
+  const { table, columns, where, orderBy, limit, dialect, typeOf } = operation;
   const order = orderBy.map(({ column, descending }) => {
-    return sql`${sql.id('target', column)} ${sql.raw(descending ? 'desc' : 'asc')} nulls last`;
+    const cell = sql.id('target', column);
+    const key = isTime(typeOf(column)) ? sortKey(dialect, typeOf(column), cell) : cell;
+    return sql`${key} ${sql.raw(descending ? 'desc' : 'asc')} nulls last`;
   });
   return sql`
     select ${columns.length > 0 ? list(columns, of('target')) : sql`target.*`}
@@ -78,7 +92,7 @@ function selection(operation: Operation, source: Source): Sql {
 }
 
 /** SQLite runs in this process, where a prepared statement for each message is the fastest way. */
-function forOne(operation: Operation): Sql {
+function forOne(operation: Typed): Sql {
   const { kind, values, where } = operation;
   const table = sql`${sql.table(operation.table)} as target`;
   const parameter = () => sql`?`;
@@ -100,7 +114,7 @@ function forOne(operation: Operation): Sql {
  * PostgreSQL gets the whole batch as one JSON parameter, and converts it to the columns' own
  * types. Each row of the result says by `engine_item` which message it belongs to.
  */
-function forMany(operation: Operation, counted: boolean): Sql {
+function forMany(operation: Typed, counted: boolean): Sql {
   const { kind, values, where, key } = operation;
   const table = sql`${sql.table(operation.table)} as target`;
   const type = sql`(select engine_row from ${sql.table(operation.table)} as engine_row where false)`;
@@ -146,9 +160,8 @@ function recordsOf(columns: readonly string[], rows: readonly (readonly Value[])
   return `[${records.join()}]`;
 }
 
-/** Unless `counted`, the count of an insert or an upsert is not to be relied on. */
-export function compileOperation(
-  operation: Operation,
+function compileTyped(
+  operation: Typed,
   database: Database,
   counted: boolean,
 ): BatchStatement<Operands, Result> {
@@ -193,5 +206,43 @@ export function compileOperation(
       }
     }
     return entries;
+  };
+}
+
+/** Unless `counted`, the count of an insert or an upsert is not to be relied on. */
+export function compileOperation(
+  operation: Operation,
+  database: Database,
+  counted: boolean,
+): BatchStatement<Operands, Result> {
+  const { dialect } = database;
+  let current: { until: number; execute: BatchStatement<Operands, Result> } | undefined;
+
+  function compile(typeOf: ColumnTypes): BatchStatement<Operands, Result> {
+    const execute = compileTyped({ ...operation, dialect, typeOf }, database, counted);
+    const adapting = (columns: readonly string[]) => {
+      const adapters = columns.map((column) => adapterFor(dialect, column, typeOf(column)));
+      return (given: readonly Value[]) => adapters.map((adapt, at) => adapt(given[at] ?? null));
+    };
+    const [values, where] = [adapting(operation.values), adapting(operation.where)];
+    return (executor, items) =>
+      execute(
+        executor,
+        items.map((item) => ({ values: values(item.values), where: where(item.where) })),
+      );
+  }
+
+  return async (executor, items) => {
+    try {
+      if (!current || current.until < performance.now()) {
+        const execute = compile(await columnTypesOf(executor, operation.table));
+        current = { until: performance.now() + TYPES_LIFE, execute };
+      }
+      return await current.execute(executor, items);
+    } catch (error) {
+      // The table may be missing, or about to be mended.
+      current = undefined;
+      throw error;
+    }
   };
 }

@@ -4,10 +4,10 @@ import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
 import { formatSize } from '../../core/duration.ts';
 import { Failure } from '../../core/failure.ts';
 import type { Value } from '../../core/value.ts';
-import { parseForm } from '../../formats/form.ts';
-import { parseJson } from '../../formats/json/json.ts';
-import { formatOf, parseMediaType } from '../../formats/text/media-type.ts';
+import { type BodyFormat, type BodyOptions, readBody } from '../../formats/body.ts';
+import { formatOf, type MediaType, parseMediaType } from '../../formats/text/media-type.ts';
 import { decodeText } from '../../formats/text/text.ts';
+import { decodeXml } from '../../formats/xml/read.ts';
 import { type Answer, headerOf } from './call.ts';
 
 export const ACCEPT_ENCODING = 'gzip, deflate, br';
@@ -44,23 +44,49 @@ async function decompress(sent: Buffer, codings: string, limit: number): Promise
   return bytes;
 }
 
-/** JSON and forms as data, anything else as text, and no body as null. */
-export async function readBody(answer: Answer, limit: number): Promise<Value> {
+export interface Reading extends BodyOptions {
+  readonly maxResponseSize: number;
+  readonly responseFormat?: BodyFormat;
+  /** Set if the request was XML. */
+  readonly xml?: unknown;
+}
+
+const NEVER_TEXT = /^(?:image|audio|video|font)\/|^application\/(?:pdf|zip|gzip)$/;
+const UTF16_MARK = /^(?:fffe|feff)/;
+
+function textOrBytes(bytes: Buffer, { type = '', charset }: Partial<MediaType>): Value {
+  const named = formatOf(type);
+  const isPlain = isUtf8(bytes) && !bytes.includes(0);
+  const isMarked = charset || UTF16_MARK.test(bytes.toString('hex', 0, 2));
+  const isText =
+    (named && named !== 'multipart') || (!NEVER_TEXT.test(type) && (isPlain || isMarked));
+  if (!isText) return bytes;
+  const isLegacy = type.startsWith('text/') && !charset && !isUtf8(bytes) && !bytes.includes(0);
+  const declares = named === 'xml' && bytes.subarray(0, 200).includes('encoding');
+  return declares
+    ? decodeXml(bytes, charset)
+    : decodeText(bytes, isLegacy ? 'windows-1252' : charset);
+}
+
+/** Unless told: JSON, forms and XML in answer to XML as data, and anything else as it is. */
+export async function readAnswer(answer: Answer, reading: Reading): Promise<Value> {
+  const limit = reading.maxResponseSize;
   const sent = await answer.read(limit);
   if (sent.length === 0) return null;
   const bytes = await decompress(sent, headerOf(answer, 'content-encoding') ?? '', limit);
   if (bytes.length === 0) return null;
-  const { type = '', charset } = parseMediaType(headerOf(answer, 'content-type')) ?? {};
-  const format = formatOf(type);
-  const isLegacy = type.startsWith('text/') && !charset && !isUtf8(bytes) && !bytes.includes(0);
-  const text = decodeText(bytes, isLegacy ? 'windows-1252' : charset);
-  if (format === 'form') return parseForm(text, { charset });
-  if (format !== 'json') return text;
+  const media = parseMediaType(headerOf(answer, 'content-type'));
+  const named = media && formatOf(media.type);
+  const isData = named === 'json' || named === 'form' || (named === 'xml' && reading.xml);
+  const format = reading.responseFormat ?? (isData ? named : undefined);
+  if (!format) return textOrBytes(bytes, media ?? {});
   try {
-    return parseJson(text);
+    const isText = format !== 'xml' && format !== 'bytes' && media?.type.startsWith('text/');
+    const given = isText ? (textOrBytes(bytes, media ?? {}) as string) : bytes;
+    return readBody(given, { ...media, format }, reading).payload;
   } catch (error) {
     // Error pages are often mislabelled, and the flow has accepted this one for its status.
-    if (answer.status >= 300) return text;
+    if (answer.status >= 300) return textOrBytes(bytes, media ?? {});
     throw error;
   }
 }

@@ -66,12 +66,12 @@ function standInWire(standIn: StandIn): Wire {
     if (typeof status !== 'number') throw new Failure('internal', 'The stand-in gave no status.');
     const headers = member(answer, 'headers');
     const body = member(answer, 'body') ?? '';
-    const isText = typeof body === 'string';
-    const bytes = Buffer.from(isText ? body : stringifyJson(body));
+    const isRaw = typeof body === 'string' || body instanceof Uint8Array;
+    const bytes = Buffer.from(isRaw ? body : stringifyJson(body));
     return {
       status,
       headers: tidy({
-        ...(!isText && { 'content-type': 'application/json' }),
+        ...(!isRaw && { 'content-type': 'application/json' }),
         ...(isMap(headers) && headers),
       }),
       async read(limit) {

@@ -1,20 +1,21 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { extname } from 'node:path';
-import { stringifyForm } from '../../formats/form.ts';
-import { stringifyJson } from '../../formats/json/json.ts';
-import { decodeText } from '../../formats/text/text.ts';
+import { mediaTypes, usualFormat, type Written, writeBody } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import type { ReadFields } from '../../language/options/collections.ts';
 import type { Place } from '../../language/options/option.ts';
 
-const JSON_TYPE = 'application/json';
-const FORM_TYPE = 'application/x-www-form-urlencoded';
 const typesByExtension = new Map([
-  ['.json', JSON_TYPE],
-  ['.form', FORM_TYPE],
+  ['.json', mediaTypes.json],
+  ['.form', mediaTypes.form],
+  ['.xml', mediaTypes.xml],
+  ['.ndjson', mediaTypes.ndjson],
   ['.csv', 'text/csv'],
 ]);
+
+export const BODY_KEYS = ['body', 'form', 'xml', 'multipart', 'file'] as const;
 
 /** What a request and a stand-in's reply have in common. */
 export const contentFields = {
@@ -24,10 +25,14 @@ export const contentFields = {
       option.textTemplate('', ['body']),
     )
     .optional(),
-  body: option.value('Text is sent as it is, and anything else as JSON.').optional(),
+  body: option.value('Text and bytes are sent as they are, and anything else as JSON.').optional(),
   form: option.valueMap('A body that is sent as a form.').optional(),
+  xml: option.valueMap('A body that is sent as XML.').optional(),
+  multipart: option.valueMap('A form with files, each `{filename, type, content}`.').optional(),
   file: option
-    .file('A body that is sent byte for byte. `.json`, `.form` and `.csv` set its type.')
+    .file(
+      'A body that is sent byte for byte. `.json`, `.form`, `.xml`, `.ndjson` and `.csv` set its type.',
+    )
     .optional(),
 };
 
@@ -39,25 +44,29 @@ export interface Content {
 
 /** `textType` is the `Content-Type` of a body that is written as text. */
 export function contentOf(
-  { headers, body, form, file }: ReadFields<typeof contentFields>,
+  read: ReadFields<typeof contentFields>,
   place: Place,
   textType: string,
 ): (scope: Scope) => Content {
-  option.exclude('body', ['form', 'file'], place);
-  option.exclude('form', ['file'], place);
+  const { headers, body, file } = read;
+  for (const [at, key] of BODY_KEYS.entries()) option.exclude(key, BODY_KEYS.slice(at + 1), place);
 
-  function encode(scope: Scope): [type: string, bytes: Buffer] | [] {
-    if (file) return [typesByExtension.get(extname(file)) ?? textType, readFileSync(file)];
-    if (form) return [FORM_TYPE, Buffer.from(stringifyForm(form(scope)))];
-    if (!body) return [];
+  function encode(scope: Scope): Partial<Written> {
+    if (file)
+      return { type: typesByExtension.get(extname(file)) ?? textType, content: readFileSync(file) };
+    for (const format of ['form', 'xml', 'multipart'] as const) {
+      if (read[format]) return writeBody(format, read[format](scope));
+    }
+    if (!body) return {};
     const value = body(scope);
     return typeof value === 'string'
-      ? [textType, Buffer.from(value)]
-      : [JSON_TYPE, Buffer.from(stringifyJson(value))];
+      ? { type: textType, content: value }
+      : writeBody(usualFormat(value), value);
   }
 
   return (scope) => {
-    const [type, bytes] = encode(scope);
+    const { type, content } = encode(scope);
+    const bytes = typeof content === 'string' ? Buffer.from(content) : content;
     const withBody = Object.assign({ body: bytes?.toString() ?? '' }, scope);
     const own = [...(headers ?? [])].map(([name, text]) => [name.toLowerCase(), text(withBody)]);
     return {
@@ -67,4 +76,6 @@ export function contentOf(
   };
 }
 
-export const textOf = ({ bytes }: Content) => (bytes ? decodeText(bytes) : '');
+export function textOrBytes({ bytes = Buffer.alloc(0) }: Content): string | Buffer {
+  return isUtf8(bytes) ? bytes.toString() : bytes;
+}

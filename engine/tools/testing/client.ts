@@ -45,7 +45,7 @@ export function createClient(routes: readonly Served[], services: EngineServices
     return {
       status: response.statusCode,
       headers: Object.fromEntries(received),
-      body: bodyValue(response.body, response.headers['content-type'] as string | undefined),
+      body: bodyValue(response.rawPayload, response.headers['content-type'] as string | undefined),
       text: response.body,
     };
   };

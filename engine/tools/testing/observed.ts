@@ -1,8 +1,8 @@
+import { isUtf8 } from 'node:buffer';
 import type { Failure } from '../../core/failure.ts';
 import type { Message } from '../../core/message.ts';
 import type { Value, ValueMap } from '../../core/value.ts';
-import { parseForm } from '../../formats/form.ts';
-import { parseJson } from '../../formats/json/json.ts';
+import { readBody } from '../../formats/body.ts';
 import { formatOf, parseMediaType } from '../../formats/text/media-type.ts';
 
 /** What happened during one step of a test. Its expressions see each of these by name. */
@@ -51,14 +51,16 @@ export function failureValue({ code, message, kind, status, origin }: Failure): 
 }
 
 /** JSON and forms as data, so that a test can name the parts that it cares about. */
-export function bodyValue(text: string, contentType: Value | undefined): Value {
+export function bodyValue(body: string | Buffer, contentType: Value | undefined): Value {
+  if (body.length === 0) return null;
   const media = parseMediaType(typeof contentType === 'string' ? contentType : undefined);
   const format = media && formatOf(media.type);
-  if (text === '') return null;
+  const asItIs = typeof body === 'string' || isUtf8(body) ? body.toString() : body;
+  // XML and NDJSON stay text, which `contains` can search.
+  if (format !== 'json' && format !== 'form' && format !== 'multipart') return asItIs;
   try {
-    if (format === 'json') return parseJson(text);
-    return format === 'form' ? parseForm(text) : text;
+    return readBody(body, { ...media, format }).payload;
   } catch {
-    return text;
+    return asItIs;
   }
 }

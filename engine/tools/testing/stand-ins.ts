@@ -5,7 +5,7 @@ import type { Expression, Scope } from '../../language/expression/expression.ts'
 import type { ReadFields } from '../../language/options/collections.ts';
 import type { Place, Read } from '../../language/options/option.ts';
 import { child, keysOf } from '../../language/yaml/node.ts';
-import { contentFields, contentOf, textOf } from './body.ts';
+import { contentFields, contentOf, textOrBytes } from './body.ts';
 import * as expected from './expected.ts';
 import { bodyValue, type Observed } from './observed.ts';
 import { type Difference, fewest, fits, type Pattern, show } from './pattern.ts';
@@ -29,7 +29,7 @@ const answer = option
     return (scope) => {
       if (read.fail) throw faults[read.fail]();
       const made = content(scope);
-      return { status: read.status, headers: made.headers, body: textOf(made) };
+      return { status: read.status, headers: made.headers, body: textOrBytes(made) };
     };
   });
 
@@ -108,7 +108,10 @@ function callValue(call: ValueMap): ValueMap {
     path: url?.pathname ?? null,
     query: Object.fromEntries(query),
     headers,
-    body: typeof body === 'string' ? bodyValue(body, headers['content-type']) : body,
+    body:
+      typeof body === 'string' || Buffer.isBuffer(body)
+        ? bodyValue(body, headers['content-type'])
+        : body,
   };
 }
 

@@ -2,7 +2,7 @@ import { NO_ENDPOINT_ROUTE } from '../../components/providers/endpoint-route.ts'
 import { endpointPaths, whyNoWebhook } from '../../graph/endpoint-route.ts';
 import * as option from '../../kit/options.ts';
 import { standingEndpoint } from '../../platform/state/endpoints.ts';
-import { contentFields, contentOf } from './body.ts';
+import { BODY_KEYS, contentFields, contentOf } from './body.ts';
 import { nameOf, type TestReader } from './names.ts';
 import type { Input } from './sandbox.ts';
 
@@ -27,7 +27,7 @@ export const webhook = option
       .optional(),
   })
   .refine((read, place): Input => {
-    option.exactlyOne(['body', 'form', 'file'], place);
+    option.exactlyOne(BODY_KEYS, place);
     const content = contentOf(read, place, 'application/json');
     return async (sandbox, scope) => {
       const { graph, database, keyring, now, publicUrl } = sandbox.services;

@@ -2,8 +2,13 @@ import { endOfTurn } from '../../../core/batcher.ts';
 import { type Failure, toFailure } from '../../../core/failure.ts';
 import { createMessage } from '../../../core/message.ts';
 import type { ValueMap } from '../../../core/value.ts';
-import type { BodyFormat } from '../../../formats/body.ts';
-import { type Body, bodyType, parseBody } from '../../../formats/body.ts';
+import {
+  type Body,
+  type BodyFormat,
+  type BodyOptions,
+  bodyType,
+  parseBody,
+} from '../../../formats/body.ts';
 import type { Admission } from '../../../kit/guard.ts';
 import type { SourceContext } from '../../../kit/source.ts';
 import type { Read } from '../../../language/options/option.ts';
@@ -18,11 +23,10 @@ const NO_CONTENT: Reply = { status: 204 };
 const NO_BODY: Body = { payload: null };
 const OPEN: Admission = {};
 
-interface Handling extends BodyLimits {
+interface Handling extends BodyLimits, BodyOptions {
   readonly auth?: Read<typeof auth>;
   readonly accept: readonly BodyFormat[];
   readonly stream: boolean;
-  readonly maxDepth: number;
 }
 
 /** Runs the flow for a request. `otherwise` answers it if the flow sets no reply. */
@@ -60,13 +64,14 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
       if (admission.reply) return counted(admission.reply);
 
       let body = NO_BODY;
-      if (!read.stream && (admission.accept || hasBody(request.raw) || declaresJson(request))) {
+      if (!read.stream && (admission.accept || hasBody(request.raw))) {
         const type = bodyType(request.headers['content-type'], admission.accept ?? read.accept);
         const bytes = await receive(request.raw, read, allowance);
         admission.verifyBytes?.(bytes);
         const turn = allowance.turn();
         if (turn) await turn;
-        body = await parseBody(bytes, type, read.maxDepth);
+        const { maxDepth, xmlLists } = read;
+        body = await parseBody(bytes, type, { maxDepth, xmlLists: admission.xmlLists ?? xmlLists });
       }
       admission.verifyPayload?.(body.payload);
 
@@ -87,11 +92,6 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
       allowance.leave();
     }
   };
-}
-
-/** An empty body is not well-formed JSON. Clients that label every GET so are forgiven. */
-function declaresJson({ method, headers }: Request): boolean {
-  return method.startsWith('P') && /json/i.test(headers['content-type'] ?? '');
 }
 
 /** Some proxies add the client's port, with which every connection would seem another client. */

@@ -3,7 +3,7 @@ import { deriveId } from '../../../core/message.ts';
 import type { Value } from '../../../core/value.ts';
 import { type Exchange, idempotencyKey } from '../../../kit/exchange.ts';
 import type { StepContext } from '../../../kit/step.ts';
-import { readBody } from '../../../platform/http-client/body.ts';
+import { readAnswer } from '../../../platform/http-client/body.ts';
 import { createBreaker } from '../../../platform/http-client/breaker.ts';
 import type { Answer, Call } from '../../../platform/http-client/call.ts';
 import { withDeadline } from '../../../platform/http-client/deadline.ts';
@@ -47,7 +47,7 @@ export function callerOf(read: Options, { origin, shared, now, signal: stop }: S
     exchange.headers = { ...exchange.headers, httpStatus: status };
     const accepted = read.accept(status);
     if (accepted && wantsBody)
-      return { status, headers, url, body: await readBody(answer, read.maxResponseSize) };
+      return { status, headers, url, body: await readAnswer(answer, read) };
     await answer.discard();
     if (!accepted) throw refusal(answer, read.retryAfter, now());
     return { status, headers, url, body: null };

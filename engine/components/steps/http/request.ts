@@ -1,10 +1,17 @@
 import { unescape as percentDecode } from 'node:querystring';
 import { Failure } from '../../../core/failure.ts';
 import { describeType, isMap, member, type Value, withMember } from '../../../core/value.ts';
-import { stringifyForm } from '../../../formats/form.ts';
-import { stringifyJson } from '../../../formats/json/json.ts';
+import {
+  bodyFormats,
+  mediaTypes,
+  usualFormat,
+  type Written,
+  writeBody,
+} from '../../../formats/body.ts';
 import * as option from '../../../kit/options.ts';
 import type { Scope } from '../../../language/expression/expression.ts';
+import { toText, valueTemplate } from '../../../language/expression/template.ts';
+import { xmlLists } from '../../../language/options/bodies.ts';
 import type { Place, Read } from '../../../language/options/option.ts';
 import { keysOf } from '../../../language/yaml/node.ts';
 import { ACCEPT_ENCODING } from '../../../platform/http-client/body.ts';
@@ -17,6 +24,8 @@ import { assemble, liberties, replacingInQuery, withQuery } from './url.ts';
 import { checkAddress, urlTemplate } from './url-options.ts';
 
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
+
+const BODIES = ['json', 'form', 'xml', 'ndjson', 'multipart', 'body'] as const;
 
 const VARIABLES = ['idempotencyKey'];
 
@@ -50,7 +59,19 @@ export const options = option
     auth: auth.optional(),
     json: option.value('A body, sent as JSON.', VARIABLES).optional(),
     form: option.value('A map, sent as a form. Nested keys get brackets.', VARIABLES).optional(),
-    body: option.textTemplate('A body, sent as text. Nothing is escaped.', VARIABLES).optional(),
+    xml: option.value('A map, sent as XML.', VARIABLES).optional(),
+    ndjson: option.value('A list, sent as one line of JSON for each item.', VARIABLES).optional(),
+    multipart: option
+      .value('A map, sent as a form. A file is `{filename, type, content}`.', VARIABLES)
+      .optional(),
+    body: option
+      .template('A body, sent as text or bytes. Nothing is escaped.', VARIABLES)
+      .refine(valueTemplate)
+      .optional(),
+    responseFormat: option
+      .choice('How the answer is read, whatever its type says.', bodyFormats)
+      .optional(),
+    xmlLists,
     accept: accept.default('2xx'),
     paginate: paginate.optional(),
     as: option.target('Where `eachItem` finds the item, if not in `payload`.').optional(),
@@ -77,12 +98,11 @@ export const options = option
       .optional(),
   })
   .refine(({ allow = [], ...read }, place) => {
-    option.exclude('json', ['form', 'body'], place);
-    option.exclude('form', ['body'], place);
+    for (const [at, key] of BODIES.entries()) option.exclude(key, BODIES.slice(at + 1), place);
     checkPaging(read.paginate, place);
     checkAddress({ ...read, allow }, place);
-    const method = read.method ?? (read.json || read.form || read.body ? 'POST' : 'GET');
-    return { ...read, allow, method };
+    const sends = BODIES.find((key) => read[key]);
+    return { ...read, allow, sends, method: read.method ?? (sends ? 'POST' : 'GET') };
   });
 
 export type Options = Read<typeof options>;
@@ -94,21 +114,17 @@ function withNested(holder: Value, [key, ...rest]: readonly string[], value: Val
   throw new Failure('mapping', `The page's parameter would be inside ${describeType(holder)}.`);
 }
 
-function bodyOf(
-  { json, form, body }: Options,
-  scope: Scope,
-  parameter?: Parameter,
-): [type: string, text: string] | [] {
-  const paged = (value: Value) =>
-    parameter && parameter.in !== 'query'
-      ? withNested(value, json ? parameter.name.split('.') : [parameter.name], parameter.value)
-      : value;
-  if (json) return ['application/json', stringifyJson(paged(json(scope)))];
-  if (body) return ['text/plain; charset=utf-8', body(scope)];
-  if (!form) return [];
-  const fields = paged(form(scope));
-  if (isMap(fields)) return ['application/x-www-form-urlencoded', stringifyForm(fields)];
-  throw new Failure('mapping', `A form is a map, but this is ${describeType(fields)}.`);
+function bodyOf(read: Options, scope: Scope, parameter?: Parameter): Partial<Written> {
+  const { sends } = read;
+  if (!sends) return {};
+  const value = read[sends]?.(scope) ?? null;
+  if (sends === 'body') {
+    const content = value instanceof Uint8Array ? value : toText(value);
+    return writeBody(usualFormat(content), content);
+  }
+  if (!parameter || parameter.in === 'query') return writeBody(sends, value);
+  const path = sends === 'json' ? parameter.name.split('.') : [parameter.name];
+  return writeBody(sends, withNested(value, path, parameter.value));
 }
 
 /** What a page changes in the request. A `url` has been checked already. */
@@ -128,14 +144,14 @@ export function prepare(
     parameter?.in === 'query'
       ? replacingInQuery(own, parameter.name, parameter.value)
       : (given ?? own);
-  const [type, body = null] = bodyOf(read, scope, parameter);
+  const { type, content: body = null } = bodyOf(read, scope, parameter);
   const { username, password } = own;
   const inUrl = (username || password) && basic(percentDecode(username), percentDecode(password));
   const authorization = read.auth?.(scope) ?? inUrl;
   Object.assign(url, { username: '', password: '', hash: '' });
   const headers = {
     'user-agent': 'forgetme-engine',
-    accept: 'application/json, */*;q=0.8',
+    accept: `${mediaTypes[read.responseFormat ?? (read.xml ? 'xml' : 'json')]}, */*;q=0.8`,
     'accept-encoding': ACCEPT_ENCODING,
     ...(traceparent && { traceparent }),
     ...(type && { 'content-type': type }),

@@ -1,4 +1,14 @@
+import type { Value } from '../../../core/value.ts';
 import type { Dialect, Result } from './database.ts';
+
+/** A parameter from a message, which a driver sends in the form that suits its database. */
+export class Bound {
+  readonly value: Value;
+
+  constructor(value: Value) {
+    this.value = value;
+  }
+}
 
 export interface Connection {
   run(statement: string, parameterSets: readonly (readonly unknown[])[]): Promise<Result[]>;

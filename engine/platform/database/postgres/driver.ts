@@ -5,6 +5,7 @@ import { type Connection, type Driver, type Purpose, Unanswered } from '../contr
 import { parseAddress } from './address.ts';
 import { dialler, type Line } from './dial.ts';
 import { diagnose } from './errors.ts';
+import { type Ask, bindParameters } from './parameters.ts';
 import { Pool } from './pool.ts';
 import { FIND_RECEIPTS, type Receipt, wasCommitted, writeReceipt } from './receipts.ts';
 
@@ -46,7 +47,7 @@ export function openPostgres(url: string, log: Logger, folder?: string): Driver 
     let released: Promise<void> | undefined;
     let last: Promise<unknown> = Promise.resolve();
 
-    function send(text: string, values?: readonly unknown[], patience?: number) {
+    function send(text: string | pg.Submittable, values?: readonly unknown[], patience?: number) {
       return new Promise<pg.QueryResult>((resolve, reject) => {
         if (broken) throw new Error('the connection was lost');
         const fail = (error: unknown) => {
@@ -55,10 +56,11 @@ export function openPostgres(url: string, log: Logger, folder?: string): Driver 
         };
         const silence = () => fail(new Error('it did not answer in time'));
         const timer = patience ? setTimeout(silence, patience) : undefined;
-        line.client
-          .query(text, values as unknown[])
-          .then(resolve, fail)
-          .finally(() => clearTimeout(timer));
+        line.client.query(text as string, values as unknown[], (error, result) => {
+          clearTimeout(timer);
+          if (error) fail(error);
+          else resolve(result);
+        });
       });
     }
 
@@ -69,6 +71,11 @@ export function openPostgres(url: string, log: Logger, folder?: string): Driver 
       return result;
     }
 
+    const ask: Ask = (statement, values) => {
+      if (released) throw new Error('the transaction has ended');
+      return query(statement, values, deadline + GRACE);
+    };
+
     async function leave(): Promise<void> {
       // A connection that cannot roll back is dropped, which does the same.
       if (open) await query('rollback', undefined, GRACE).catch(() => (broken = true));
@@ -78,9 +85,8 @@ export function openPostgres(url: string, log: Logger, folder?: string): Driver 
     return {
       async run(text, parameterSets) {
         const results = [];
-        for (const values of parameterSets) {
-          if (released) throw new Error('the transaction has ended');
-          const { rows, rowCount } = await query(text, values, deadline + GRACE);
+        for (const values of await bindParameters(text, parameterSets, ask)) {
+          const { rows, rowCount } = await ask(text, values);
           results.push({ rows: rows ?? [], count: rowCount ?? 0 });
         }
         return results;

@@ -9,6 +9,7 @@ const CONTENTION = /^(?:40|55P03)/;
 const CANCELLED = '57014';
 /** The texts of these classes name constraints, tables and columns, and no value. */
 const NAMES_ONLY = /^(?:08|23|28|3D|42)/;
+const HOLDS_NUL = /^22P05 unsupported Unicode escape|^22021 .*0x00$/;
 
 /** No connection came free in time. */
 export class Busy extends Error {}
@@ -31,6 +32,12 @@ function faultOf(error: unknown): Diagnosis['fault'] {
 
 export function diagnose(error: unknown): Diagnosis {
   const code = codeOf(error);
+  if (code && HOLDS_NUL.test(`${code} ${(error as Error).message}`)) {
+    return {
+      cause: `a text holds a NUL character, which PostgreSQL cannot store (${code})`,
+      fault: 'statement',
+    };
+  }
   const said = describeError(error).replace(/\.$/, '');
   const text =
     code === undefined || NAMES_ONLY.test(code) ? said : said.replace(/"[\s\S]*"/, '"…"');

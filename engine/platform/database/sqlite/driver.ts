@@ -2,12 +2,12 @@ import { setTimeout as delay } from 'node:timers/promises';
 import Sqlite, { type Statement } from 'better-sqlite3';
 import { describeError } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
-import { narrowed, setMember } from '../../../core/value.ts';
+import { setMember } from '../../../core/value.ts';
 import { within } from '../../../core/within.ts';
-import { parseJson } from '../../../formats/json/json.ts';
 import type { Result, Row } from '../contract/database.ts';
 import type { Connection, Driver } from '../contract/driver.ts';
 import { checkpointsOf } from './checkpoints.ts';
+import { readerOf, timeKey, toSqlite } from './types.ts';
 
 const MAX_PREPARED = 400;
 /** How long another process may keep the file locked, in milliseconds. */
@@ -32,33 +32,16 @@ async function patiently<T>(work: () => T): Promise<T> {
   }
 }
 
-/** A whole number is bound as an integer, or a text column would hold it as `1.0`. */
-function toParameter(value: unknown): unknown {
-  return typeof value === 'boolean' || Number.isSafeInteger(value)
-    ? BigInt(value as number)
-    : value;
-}
-
-/** Reads by the declared type, so that a column gives what it would on PostgreSQL. */
-function readerOf(type: string | null): (value: unknown) => unknown {
-  if (/^bool/i.test(type ?? '')) return (value) => (value === null ? null : value !== 0n);
-  const isJson = /^jsonb?$/i.test(type ?? '');
-  return (value) => {
-    if (typeof value === 'bigint') return narrowed(value);
-    return isJson && typeof value === 'string' && /^[[{]/.test(value) ? parseJson(value) : value;
-  };
-}
-
 function executorOf(statement: Statement): Execute {
   if (!statement.reader) {
     return (parameters) => ({
       rows: [],
-      count: statement.run(parameters.map(toParameter)).changes,
+      count: statement.run(parameters.map(toSqlite)).changes,
     });
   }
   statement.safeIntegers().raw();
   return (parameters) => {
-    const found = statement.all(parameters.map(toParameter)) as unknown[][];
+    const found = statement.all(parameters.map(toSqlite)) as unknown[][];
     if (found.length === 0) return { rows: [], count: 0 };
     // Asked each time: after another process's migration, SQLite prepares it anew without a word.
     const columns = statement.columns().map(({ name, type }) => ({ name, read: readerOf(type) }));
@@ -82,6 +65,8 @@ export async function openSqlite(path: string, log: Logger): Promise<Driver> {
       pragma secure_delete = fast;
       pragma journal_size_limit = ${64 * 1024 * 1024}`),
   );
+
+  file.function('engine_time_key', { deterministic: true, safeIntegers: true }, timeKey);
 
   const checkpoints = await patiently(() => checkpointsOf(file, log));
 

@@ -13,7 +13,7 @@ const LAST_SECOND = Date.UTC(9999, 11, 31) / 1000;
 
 const MAX_ATTEMPTS = 2 ** 30;
 /** The longest expiration that every version of RabbitMQ takes, in milliseconds. */
-const MAX_EXPIRATION = 2 ** 32 - 1;
+export const MAX_EXPIRATION = 2 ** 32 - 1;
 
 /** Tells apart the letters that this process gives up within one millisecond. */
 let lettersWritten = 0;

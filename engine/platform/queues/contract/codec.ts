@@ -1,15 +1,18 @@
 import { Failure } from '../../../core/failure.ts';
 import type { Keyring } from '../../../core/keyring.ts';
 import type { Message } from '../../../core/message.ts';
-import { isMap, type Value } from '../../../core/value.ts';
+import { isList, isMap, mapScalars, type Value } from '../../../core/value.ts';
 import { parseJson, stringifyJson } from '../../../formats/json/json.ts';
 import type { Parcel } from './transport.ts';
 
 /**
  * Body format 1 is the JSON text `{"v":1,"headers":…,"payload":…}`, or that text as the keyring
  * seals it. Sealed bytes begin with their version, a number below any character of JSON text.
+ *
+ * Format 2 is for a message that holds bytes. They are written as Base64, and `"bytes":[…]` gives
+ * their places among all the scalars of the headers and then the payload.
  */
-const VERSION = 1;
+const VERSION = 2;
 const TAB = 0x09;
 const MAX_DEPTH = 1000;
 
@@ -24,12 +27,31 @@ export interface PackOptions {
   readonly json?: string;
 }
 
+function placesOfBytes(value: Value): number[] {
+  const places: number[] = [];
+  let place = 0;
+  mapScalars(value, (scalar) => {
+    if (scalar instanceof Uint8Array) places.push(place);
+    place++;
+    return scalar;
+  });
+  return places;
+}
+
+function withBytes(value: Value, places: readonly Value[]): Value {
+  const wanted = new Set(places);
+  let place = 0;
+  return mapScalars(value, (scalar) =>
+    wanted.has(place++) ? Buffer.from(String(scalar), 'base64') : scalar,
+  );
+}
+
 export function pack(message: Message, options: PackOptions): Parcel {
   const { id, timestamp, headers, payload } = message;
   const { sealed, keyring, traceparent, json = stringifyJson(payload) } = options;
-  const plain = Buffer.from(
-    `{"v":${VERSION},"headers":${stringifyJson(headers)},"payload":${json}}`,
-  );
+  const places = placesOfBytes(options.json === undefined ? [headers, payload] : headers);
+  const format = places.length === 0 ? '"v":1' : `"v":2,"bytes":[${places}]`;
+  const plain = Buffer.from(`{${format},"headers":${stringifyJson(headers)},"payload":${json}}`);
   const body = sealed ? keyring.seal(plain) : plain;
   checkBodySize(body);
   return { id, timestamp, body, attempts: 0, traceparent };
@@ -47,11 +69,14 @@ export function isSealed({ body }: Parcel): boolean {
 
 export function unpack(parcel: Parcel, keyring: Keyring): Message {
   const envelope = parse(isSealed(parcel) ? keyring.unseal(parcel.body) : parcel.body);
-  const { v: version, headers, payload } = isMap(envelope) ? envelope : {};
+  const written = isMap(envelope) ? envelope : {};
+  const { v: version, bytes } = written;
   if (typeof version === 'number' && version > VERSION) {
     throw new Failure('undecodable', 'The message is in the format of a newer engine.');
   }
-  if (version !== VERSION || !isMap(headers) || payload === undefined) {
+  const parts = [written.headers, written.payload] as Value[];
+  const [headers, payload] = isList(bytes) ? (withBytes(parts, bytes) as Value[]) : parts;
+  if (version !== (bytes ? 2 : 1) || !isMap(headers) || payload === undefined) {
     throw new Failure('undecodable', 'The message was not written by the engine.');
   }
   return { id: parcel.id, timestamp: parcel.timestamp, headers, payload };

@@ -1,4 +1,5 @@
-import { isList, isMap, type Value, type ValueMap } from '../../../core/value.ts';
+import { Decimal } from '../../../core/numbers.ts';
+import { isList, isMap, scalarText, type Value, type ValueMap } from '../../../core/value.ts';
 
 const LAST_SECOND = Date.UTC(9999, 11, 31) / 1000;
 
@@ -29,6 +30,8 @@ export function fromTable(table: object): ValueMap {
 
 function toField(value: Value): unknown {
   if (typeof value === 'bigint') return { '!': 'int64', value };
+  if (value instanceof Decimal) return Number(value);
+  if (value instanceof Uint8Array) return scalarText(value);
   if (isList(value)) return value.map(toField);
   // Marked, so that a `!` key in the data is not taken for a mark.
   return isMap(value) ? { '!': 'table', value: toTable(value) } : value;

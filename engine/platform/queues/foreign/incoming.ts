@@ -8,15 +8,22 @@ import { readSentAt, shortText, UNKNOWN_ID } from '../amqp/wire.ts';
 import { fromTable } from './fields.ts';
 
 const UUID_V7 = /^[0-9a-f]{8}-[0-9a-f]{4}-7[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$/;
-/** Marks a message whose payload is still its body: `{v: 1, encoding, charset}`. */
+/** Marks a message whose payload is still its body: `{v: 1, encoding}` and its labels. */
 const UNREAD = 'engine-unread';
 
 /** Notes of the way, which differ between deliveries. A checkpoint knows a message by its headers. */
 const BOOKKEEPING =
   /^(?:x-(?:(?:delivery|acquired)-count$|death$|(?:first|last)-death-)|engine-(?:timestamp|unread)$)/;
 
+/** What its sender said of a body. */
+export interface Labels {
+  readonly charset?: string;
+  readonly boundary?: string;
+  readonly contentEncoding?: string;
+}
+
 export interface Reading {
-  parse(body: Buffer, charset: string | undefined): Value;
+  parse(body: Buffer, labels: Labels): Value;
   /** The header that takes the AMQP properties, if any does. */
   readonly propertiesHeader: string | undefined;
 }
@@ -44,14 +51,15 @@ export function receive(delivered: Delivered, reading: Reading, now: number): Me
   };
   if (reading.propertiesHeader) headers[reading.propertiesHeader] = describe(delivered);
 
-  const charset = parseMediaType(shortText(properties.contentType))?.charset;
+  const { charset, boundary } = parseMediaType(shortText(properties.contentType)) ?? {};
+  const labels = { charset, boundary, contentEncoding: shortText(properties.contentEncoding) };
   let payload: Value;
   try {
-    payload = reading.parse(content, charset);
+    payload = reading.parse(content, labels);
   } catch {
     const encoding = isUtf8(content) ? 'utf8' : 'base64';
     payload = content.toString(encoding);
-    headers[UNREAD] = { v: 1, encoding, charset: charset ?? null };
+    headers[UNREAD] = { v: 1, encoding, ...fromTable(labels) };
   }
   const { id, timestamp } = createMessage(payload, headers, now);
   return {
@@ -68,6 +76,10 @@ export function readable(message: Message, { parse }: Reading): Message {
   if (!isMap(mark)) return message;
   const { [UNREAD]: _, ...headers } = message.headers;
   const body = Buffer.from(String(message.payload), mark.encoding === 'utf8' ? 'utf8' : 'base64');
-  const charset = typeof mark.charset === 'string' ? mark.charset : undefined;
-  return { ...message, headers, payload: parse(body, charset) };
+  const [charset, boundary, contentEncoding] = [
+    mark.charset,
+    mark.boundary,
+    mark.contentEncoding,
+  ].map(shortText);
+  return { ...message, headers, payload: parse(body, { charset, boundary, contentEncoding }) };
 }

@@ -22,7 +22,7 @@ async function run(name: string, file: string, flags: { header?: Headers }, comm
   if (!webhook) throw new SetupError(whyNoWebhook(graph, name));
 
   const { header: given = {} } = flags;
-  const payload = await readSavedBody(file, webhook.accept, given['content-type']);
+  const payload = await readSavedBody(file, webhook, given['content-type']);
   const used = Object.entries(given).filter(([header]) => webhook.headers.includes(header));
   const headers = { ...Object.fromEntries(used), provider: name, signed: false };
   const message = createMessage(payload, headers, Date.now());

@@ -3,11 +3,10 @@ import { formatSize } from '../../../core/duration.ts';
 import { describeError, SetupError } from '../../../core/failure.ts';
 import type { Value } from '../../../core/value.ts';
 import { type BodyFormat, type BodyType, bodyType, parseBody } from '../../../formats/body.ts';
-import { decodeText } from '../../../formats/text/text.ts';
+import type { Webhook } from '../../../kit/provider.ts';
 import { describeFileError } from '../../../language/yaml/source.ts';
 
 const MAX_SIZE = 16 * 1024 * 1024;
-const MAX_DEPTH = 128;
 
 async function readBytes(file: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
@@ -24,27 +23,44 @@ async function readBytes(file: string): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-/** A file has no `Content-Type`, so its first character has to tell. */
+const STARTS: readonly (readonly [RegExp, readonly BodyFormat[]])[] = [
+  [/^[{[].*[}\]]\s*\n[{[]/, ['ndjson', 'json']],
+  [/^[{[]/, ['json', 'ndjson']],
+  [/^</, ['xml', 'text']],
+  [/^--/, ['multipart', 'text']],
+];
+
+/** A file has no `Content-Type`, so its start has to tell. */
 function guessType(bytes: Buffer, accept: readonly BodyFormat[]): BodyType {
-  const start = decodeText(bytes).trimStart().charAt(0);
+  // Only ASCII matters here, in whatever encoding.
+  const start = bytes
+    .toString('latin1')
+    .replace(/[^\t-~]/g, '')
+    .trimStart();
   if (!start) throw new Error('It is empty.');
-  const isJson = start === '{' || start === '[';
-  const format = accept.find((each) => (each === 'json') === isJson);
+  const [, likely = []] = STARTS.find(([sign]) => sign.test(start)) ?? [];
+  const isJson = likely.includes('json');
+  const fitting: BodyFormat[] = [
+    ...likely,
+    ...(isJson ? [] : (['form', 'text'] as const)),
+    'bytes',
+  ];
+  const format = fitting.find((each) => accept.includes(each));
   if (!format && isJson)
     throw new Error(`It is JSON, and the provider sends ${accept.join(' or ')}.`);
-  return { format: format ?? 'json', charset: undefined };
+  return { format: format ?? accept[0] ?? 'json' };
 }
 
 /** Reads a request's body from a file, or from standard input if that is named `-`. */
 export async function readSavedBody(
   file: string,
-  accept: readonly BodyFormat[],
+  { accept, xmlLists }: Webhook,
   contentType: string | undefined,
 ): Promise<Value> {
   try {
     const bytes = await readBytes(file);
     const type = contentType ? bodyType(contentType, accept) : guessType(bytes, accept);
-    return parseBody(bytes, type, MAX_DEPTH).payload;
+    return parseBody(bytes, type, { xmlLists }).payload;
   } catch (error) {
     throw new SetupError(`${file === '-' ? 'Standard input' : file}: ${describeError(error)}`);
   }

@@ -1,33 +1,19 @@
-/** ajv for the schemas that users write, changed wherever data could make it run away. */
+/** ajv for the schemas that users write, changed wherever data could make it run away or go wrong. */
 import { createRequire } from 'node:module';
 import type { Ajv, CodeKeywordDefinition, KeywordCxt } from 'ajv';
-import { isList, isMap, type Value } from '../../core/value.ts';
+import { isMultiple } from '../../core/numbers.ts';
+import type { Value } from '../../core/value.ts';
 import { spend, spendReading } from '../../core/work.ts';
 import { identityOf } from '../../formats/json/json.ts';
 import { boundedRegExp } from '../regexp/index.ts';
 import { createAjv, withFormats } from '../yaml/ajv.ts';
+import type { Draft } from './keywords.ts';
 
 const require = createRequire(import.meta.url);
 
 const STEPS_PER_RECURSION = 100;
 const STEPS_PER_ERROR = 8;
 const SHORT_URL = 256;
-/** Keywords that hold data, and those whose keys are names. */
-const DATA = ['const', 'enum', 'default', 'examples'];
-const NAMED = ['properties', 'patternProperties', 'dependencies', 'definitions', '$defs'];
-
-/** With `$async`, ajv answers with a promise, though no keyword here has anything to wait for. */
-export function withoutAsync(schema: Value, keysAreNames = false): Value {
-  if (isList(schema)) return schema.map((each) => withoutAsync(each));
-  if (!isMap(schema)) return schema;
-  return Object.fromEntries(
-    Object.entries(schema).flatMap(([key, value]) => {
-      if (keysAreNames) return [[key, withoutAsync(value)]];
-      if (key === '$async') return [];
-      return [[key, DATA.includes(key) ? value : withoutAsync(value, NAMED.includes(key))]];
-    }),
-  );
-}
 
 /** The places of the first two items that are equal. */
 function findTwins(items: readonly Value[]): [number, number] | undefined {
@@ -55,11 +41,13 @@ function isRecursive({ schema, it }: KeywordCxt): boolean {
   return target instanceof SchemaEnv && !target.validate;
 }
 
-export function createSchemaCompiler(allErrors: boolean): Ajv {
+export function createSchemaCompiler(draft: Draft, allErrors: boolean): Ajv {
   const { _, Name }: typeof import('ajv') = require('ajv');
   const regExp = Object.assign(boundedRegExp.bind(null), { code: 'boundedRegExp' });
-  const lenient = { addUsedSchema: false, strictTypes: false, strictTuples: false };
-  const ajv = withFormats(createAjv({ allErrors, ...lenient, code: { optimize: false, regExp } }));
+  const lenient = { strict: false, logger: false } as const;
+  const ajv = withFormats(
+    createAjv({ allErrors, ...lenient, code: { optimize: false, regExp } }, draft),
+  );
 
   // Of all the formats, only this one's expression is quadratic.
   const url = ajv.formats.url as RegExp;
@@ -81,13 +69,21 @@ export function createSchemaCompiler(allErrors: boolean): Ajv {
     context.fail(twins);
   });
 
-  rewrite('$ref', (context, usual) => {
-    const { gen, data } = context;
-    if (isRecursive(context)) {
-      gen.code(_`${gen.scopeValue('func', { ref: recurse })}(${data}, ${new Name('errors')})`);
-    }
-    usual();
+  // In binary, 19.99 is no multiple of 0.01.
+  rewrite('multipleOf', (context) => {
+    const { gen, data, schemaCode } = context;
+    context.fail(_`!${gen.scopeValue('func', { ref: isMultiple })}(${data}, ${schemaCode})`);
   });
+
+  const references = draft === '7' ? ['$ref'] : ['$ref', '$dynamicRef', '$recursiveRef'];
+  for (const keyword of references)
+    rewrite(keyword, (context, usual) => {
+      const { gen, data } = context;
+      if (keyword !== '$ref' || isRecursive(context)) {
+        gen.code(_`${gen.scopeValue('func', { ref: recurse })}(${data}, ${new Name('errors')})`);
+      }
+      usual();
+    });
 
   // ajv would keep an error for every item that is not the one looked for.
   rewrite('contains', (context, usual) => {

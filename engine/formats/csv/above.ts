@@ -1,0 +1,47 @@
+/** What stands above the header is mostly a title. In a file that was sorted whole, it is rows. */
+import { type Columns, looksLikeData } from './columns.ts';
+import type { Layout } from './layout.ts';
+import { type CsvRecord, CsvScanner, type Refusal } from './scan.ts';
+
+const NO_ROW = 'The line is above the table, and holds a value that may belong in it.';
+
+const linesOf = ({ cells }: CsvRecord) => cells.join('').split('\n').length;
+
+/** Gives the rows, the lines that might be, and how many others there are. */
+export function readAbove(text: string, layout: Layout, columns: Columns | undefined) {
+  const scanner = new CsvScanner(layout.delimiter);
+  const scanned = scanner.push(text, true);
+  const lines = text.split(/\r\n?|\n/);
+  const patterns = [...(columns?.values() ?? [])].flatMap(({ pattern }) => pattern ?? []);
+  const required = layout.fields.filter(({ optional }) => !optional);
+
+  function fits({ cells }: CsvRecord): boolean {
+    if (!columns || cells.length > layout.width || cells.some((cell) => cell.endsWith(':')))
+      return false;
+    const tests = required.map(({ key, index }) => columns.get(key)?.pattern?.(cells[index] ?? ''));
+    if (patterns.length > 0) return tests.includes(true) && !tests.includes(false);
+    const isFull = layout.width > 1 && required.every(({ index }) => cells[index]);
+    return (
+      isFull &&
+      cells.length === layout.width &&
+      required.some(
+        ({ index }) => looksLikeData(cells[index] ?? '') && !cells[index]?.includes(' '),
+      )
+    );
+  }
+
+  const kept: (CsvRecord | Refusal)[] = [];
+  // An empty line parts a title from its table.
+  let next = layout.start;
+  let adjoins = true;
+  for (const record of scanned.toReversed()) {
+    const { line } = record;
+    const isWhole = 'cells' in record;
+    adjoins &&= line + (isWhole ? linesOf(record) : 1) === next;
+    next = line;
+    const texts = isWhole ? record.cells : [lines[line - 1] ?? ''];
+    if (isWhole && adjoins && fits(record)) kept.push(record);
+    else if (patterns.some((pattern) => texts.some(pattern))) kept.push({ line, reason: NO_ROW });
+  }
+  return { records: kept.reverse(), skipped: scanner.blanks + scanned.length - kept.length };
+}

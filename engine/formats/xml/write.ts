@@ -1,0 +1,53 @@
+import { Failure } from '../../core/failure.ts';
+import { describeType, isList, isMap, isScalar, scalarText, type Value } from '../../core/value.ts';
+
+const NAME = /^[\p{L}\p{Nl}_][\p{L}\p{Nl}\p{M}\p{Nd}_.:·-]*$/u;
+const NOT_XML = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u;
+/** A reader turns these line ends and tabs into others, unless they are escaped too. */
+const IN_TEXT = /[&<>\r]/g;
+const IN_ATTRIBUTE = /[&<>"\t\n\r]/g;
+const ENTITIES: Partial<Record<string, string>> = { '&': 'amp', '<': 'lt', '>': 'gt', '"': 'quot' };
+
+function escaped(value: Value, marks: RegExp): string {
+  if (!isScalar(value)) {
+    throw new Failure(
+      'mapping',
+      `In XML, an attribute or \`#text\` cannot be ${describeType(value)}.`,
+    );
+  }
+  const text = scalarText(value);
+  if (NOT_XML.test(text)) throw new Failure('unsafe', 'XML cannot hold a control character.');
+  return text.replace(marks, (mark) => `&${ENTITIES[mark] ?? `#${mark.charCodeAt(0)}`};`);
+}
+
+function checked(name: string): string {
+  if (NAME.test(name)) return name;
+  throw new Failure(
+    'unsafe',
+    'A key is no XML name: it must start with a letter, and have no spaces or signs.',
+  );
+}
+
+function element(name: string, value: Value): string {
+  if (isList(value)) {
+    if (value.some(isList)) throw new Failure('mapping', 'XML has no list directly inside a list.');
+    return value.map((item) => element(name, item)).join('');
+  }
+  let attributes = '';
+  let content = '';
+  for (const [key, member] of Object.entries(isMap(value) ? value : { '#text': value })) {
+    if (key === '#text') content += escaped(member, IN_TEXT);
+    else if (!key.startsWith('@')) content += element(key, member);
+    else if (member !== null)
+      attributes += ` ${checked(key.slice(1))}="${escaped(member, IN_ATTRIBUTE)}"`;
+  }
+  return `<${checked(name)}${attributes}${content ? `>${content}</${name}>` : '/>'}`;
+}
+
+/** From the form that `parseXml` gives. Null is an empty element, and no attribute. */
+export function stringifyXml(document: Value): string {
+  const [root, other] = isMap(document) ? Object.entries(document) : [];
+  if (root && !other && !isList(root[1]))
+    return `<?xml version="1.0" encoding="UTF-8"?>${element(...root)}`;
+  throw new Failure('mapping', 'XML is a map with one key, which names its one root element.');
+}

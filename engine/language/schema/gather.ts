@@ -1,0 +1,204 @@
+/** Follows a schema through its files, reports slips, and puts it in the form that ajv takes. */
+import { createRequire } from 'node:module';
+import { unescape as percentDecode } from 'node:querystring';
+import { pathToFileURL } from 'node:url';
+import { nearest } from '../../core/nearest.ts';
+import { mapScalars, scalarText, type Value } from '../../core/value.ts';
+import type { Diagnostic } from '../yaml/diagnostic.ts';
+import { child, isText, type MapNode, type Node, plain, type TextNode } from '../yaml/node.ts';
+import { unknownKey } from '../yaml/shape.ts';
+import {
+  type Draft,
+  declaredDraft,
+  draftOf,
+  HOLDING,
+  isLater,
+  KEYWORDS,
+  NAMING,
+  UNCHECKED_FORMATS,
+} from './keywords.ts';
+
+type Schema = Record<string, unknown>;
+
+/** A part of a document, as it was written and as ajv gets it. */
+interface Part {
+  readonly node: Node;
+  readonly copy: unknown;
+}
+
+export interface Gathered {
+  readonly draft: Draft;
+  /** The schema that was asked for, and each one inside it or referred to. */
+  readonly nodes: readonly MapNode[];
+  readonly root: Node;
+  /** The address of the root, and the documents by theirs. */
+  readonly address: string;
+  readonly documents: Readonly<Record<string, unknown>>;
+  /** The keys that the schema names, which an error text may therefore show. */
+  readonly names: ReadonlySet<string>;
+}
+
+export interface Surroundings {
+  /** Gives the document in the file that the text names. If it is `needed`, it must be there. */
+  open(name: string, written: TextNode, needed: boolean): Node | undefined;
+  refuse(problem: Diagnostic): never;
+  report(problem: Diagnostic): void;
+}
+
+const INLINE = 'inline:/schema';
+const COMBINING = ['$ref', 'allOf', 'anyOf', 'oneOf'];
+
+/** ajv knows only JSON as JavaScript reads it. The nearest double is close enough to compare. */
+export function asPlainJson(value: Value): Value {
+  return mapScalars(value, (scalar) => {
+    if (scalar instanceof Uint8Array) return scalarText(scalar);
+    return typeof scalar === 'bigint' || scalar instanceof Number ? Number(scalar) : scalar;
+  });
+}
+
+function below({ node, copy }: Part, key: string): Part | undefined {
+  const inner = node.kind === 'list' ? node.items[Number(key)] : child(node, key);
+  return inner && { node: inner, copy: (copy as Schema | undefined)?.[key] };
+}
+
+function partsOf(part: Part): Part[] {
+  const { node } = part;
+  const keys =
+    node.kind === 'list' ? node.items.keys() : node.kind === 'map' ? node.entries.keys() : [];
+  return [...keys].flatMap((key) => below(part, String(key)) ?? []);
+}
+
+function pointedAt(document: Part, pointer: string): Part | undefined {
+  const keys = pointer.split('/').slice(1);
+  return keys
+    .map((key) => percentDecode(key).replaceAll('~1', '/').replaceAll('~0', '~'))
+    .reduce<Part | undefined>((part, key) => part && below(part, key), document);
+}
+
+/** What draft 4 and OpenAPI 3.0 say in ways of their own, and what ajv would refuse or wait for. */
+function modernise(schema: Schema): void {
+  for (const key of ['$async', '$schema', 'id']) delete schema[key];
+  for (const [flag, bound] of [
+    ['exclusiveMinimum', 'minimum'],
+    ['exclusiveMaximum', 'maximum'],
+  ] as const) {
+    if (schema[flag] === true && bound in schema) schema[flag] = schema[bound];
+    else if (schema[flag] === false) delete schema[flag];
+  }
+  if (Array.isArray(schema.enum) && schema.enum.length === 0) {
+    delete schema.enum;
+    schema.not = {};
+  }
+  if (typeof schema.nullable !== 'boolean' || 'type' in schema) return;
+  const combined = schema.nullable ? COMBINING.filter((key) => key in schema) : [];
+  const otherwise = Object.fromEntries(combined.map((key) => [key, schema[key]]));
+  for (const key of ['nullable', ...combined]) delete schema[key];
+  if (combined.length > 0) schema.anyOf = [otherwise, { type: 'null' }];
+}
+
+function checkFormat(node: Node | undefined, { refuse, report }: Surroundings): void {
+  const known: string[] = createRequire(import.meta.url)('ajv-formats/dist/formats.js').formatNames;
+  if (!isText(node) || known.includes(node.value)) return;
+  const near = !UNCHECKED_FORMATS.includes(node.value) && nearest(node.value, known);
+  const problem = {
+    at: node.at,
+    code: 'bad-schema',
+    message: 'This format is not known, so nothing is checked for it.',
+  } as const;
+  if (near) refuse({ ...problem, remedy: `Did you mean \`${near}\`?` });
+  report({ ...problem, severity: 'warning', remedy: 'Write a `pattern` in its place.' });
+}
+
+/** `written` is a schema, or the name of a file with perhaps a `#/pointer` into it. */
+export function gatherSchema(written: Node, surroundings: Surroundings): Gathered {
+  const { open, refuse } = surroundings;
+  const documents = new Map<string, Part>();
+  const visited = new Map<unknown, MapNode>();
+  const names = new Set<string>();
+  let declared: Draft | undefined;
+  let needed: Draft = '7';
+
+  function register(address: string, node: Node): Part {
+    const document = documents.get(address) ?? { node, copy: asPlainJson(plain(node)) };
+    documents.set(address, document);
+    const $schema = child(node, '$schema');
+    declared ??= $schema && declaredDraft(plain($schema));
+    return document;
+  }
+
+  /** Gives the full address of what is in another file. All else is left for ajv to find. */
+  function follow(reference: TextNode, from?: Part): { address?: string; part?: Part } {
+    const [name = '', pointer = ''] = reference.value.split('#');
+    const node = name && !/^\w{2,}:/.test(name) ? open(name, reference, !from) : undefined;
+    const address = node && pathToFileURL(node.at.file.path).href;
+    const document = node && address ? register(address, node) : name ? undefined : from;
+    const part = document && pointedAt(document, pointer);
+    if (document && part) visit(part, document);
+    return { address: address && `${address}#${pointer}`, part };
+  }
+
+  function checkKeywords(node: MapNode, document: Part): void {
+    const $schema = child(document.node, '$schema');
+    const isDraft4 = isText($schema) && $schema.value.includes('draft-04');
+    for (const [key, { keyAt: at }] of node.entries) {
+      if (key.startsWith('x-') || (key === 'id' && isDraft4)) continue;
+      if (!KEYWORDS.includes(key)) refuse(unknownKey(key, at, KEYWORDS));
+      if (isLater(draftOf(key), needed)) needed = draftOf(key);
+      if (declared && isLater(needed, declared)) {
+        const message = `\`${key}\` means nothing in the draft that \`$schema\` names.`;
+        refuse({
+          at,
+          code: 'bad-schema',
+          message,
+          remedy: 'Name draft 2020-12, or remove `$schema`.',
+        });
+      }
+    }
+    if (node.entries.has('format')) checkFormat(child(node, 'format'), surroundings);
+  }
+
+  function visit(part: Part, document: Part): void {
+    const { node, copy } = part;
+    if (node.kind === 'list') for (const item of partsOf(part)) visit(item, document);
+    if (node.kind !== 'map' || !copy || visited.has(copy)) return;
+    visited.set(copy, node);
+    checkKeywords(node, document);
+    for (const key of node.entries.keys()) {
+      const inner = below(part, key) as Part;
+      if (HOLDING.includes(key)) visit(inner, document);
+      if (NAMING.includes(key)) for (const each of partsOf(inner)) visit(each, document);
+      if (key === 'properties') for (const name of Object.keys(inner.copy ?? {})) names.add(name);
+    }
+    const reference = child(node, '$ref');
+    if (isText(reference))
+      (copy as Schema).$ref = follow(reference, document).address ?? reference.value;
+  }
+
+  function start(): { address?: string; part?: Part } {
+    if (isText(written)) return follow(written);
+    const part = register(INLINE, written);
+    visit(part, part);
+    return { address: INLINE, part };
+  }
+
+  const { address, part } = start();
+  if (!address || !part) {
+    const remedy =
+      'Name a file, and if need be a part of it, as in `api.json#/components/schemas/Order`.';
+    return refuse({
+      at: written.at,
+      code: 'bad-schema',
+      message: 'There is no schema at this place.',
+      remedy,
+    });
+  }
+  for (const copy of visited.keys()) modernise(copy as Schema);
+  return {
+    draft: declared ?? needed,
+    nodes: [...visited.values()],
+    root: part.node,
+    address,
+    documents: Object.fromEntries([...documents].map(([key, { copy }]) => [key, copy])),
+    names,
+  };
+}

@@ -1,0 +1,50 @@
+/** The keywords of JSON Schema's drafts, and those that OpenAPI adds. */
+export type Draft = '7' | '2019' | '2020';
+
+const words = (text: string) => text.trim().split(/\s+/);
+
+/** Their value is a schema, or a list of schemas. */
+export const HOLDING = words(`
+  items prefixItems additionalItems unevaluatedItems contains additionalProperties propertyNames
+  unevaluatedProperties allOf anyOf oneOf not if then else contentSchema`);
+
+/** Their value is a map of schemas, by names that the author chose. */
+export const NAMING = words(
+  'properties patternProperties dependencies dependentSchemas definitions $defs',
+);
+
+const SINCE_2019 = words(`
+  $anchor $recursiveRef $recursiveAnchor dependentRequired dependentSchemas minContains
+  maxContains unevaluatedItems unevaluatedProperties`);
+const SINCE_2020 = words('prefixItems $dynamicRef $dynamicAnchor');
+
+export const KEYWORDS = [
+  ...new Set([
+    ...words(`
+      type enum const required format pattern minLength maxLength minimum maximum exclusiveMinimum
+      exclusiveMaximum multipleOf minItems maxItems uniqueItems minProperties maxProperties
+      formatMinimum formatMaximum formatExclusiveMinimum formatExclusiveMaximum
+      $ref $id $schema $comment $vocabulary $async title description default examples deprecated
+      readOnly writeOnly contentMediaType contentEncoding
+      nullable example discriminator xml externalDocs components`),
+    ...HOLDING,
+    ...NAMING,
+    ...SINCE_2019,
+    ...SINCE_2020,
+  ]),
+];
+
+/** The first draft in which a keyword has an effect. */
+export function draftOf(keyword: string): Draft {
+  return SINCE_2020.includes(keyword) ? '2020' : SINCE_2019.includes(keyword) ? '2019' : '7';
+}
+
+export const isLater = (draft: Draft, than: Draft) => Number(draft) > Number(than);
+
+export function declaredDraft(schema: unknown): Draft | undefined {
+  const [, name] = /draft.(2020|2019|0[467])/.exec(String(schema)) ?? [];
+  return name?.startsWith('0') ? '7' : (name as Draft | undefined);
+}
+
+/** The standard has them, and nothing here checks them. */
+export const UNCHECKED_FORMATS = words('idn-email idn-hostname iri iri-reference');

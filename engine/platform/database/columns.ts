@@ -1,0 +1,91 @@
+/** What a column's declared type means for the values that a `db` step gives it. */
+import { sql } from 'kysely';
+import { Failure } from '../../core/failure.ts';
+import { isNumeric } from '../../core/numbers.ts';
+import { isMap, mapScalars, scalarText, type Value } from '../../core/value.ts';
+import { stringifyJson } from '../../formats/json/json.ts';
+import type { Dialect, Executor } from './contract/database.ts';
+import { byteaText, readTime, shapeText } from './postgres/types.ts';
+import { holdsJson, isTooLong } from './sqlite/types.ts';
+
+/** Gives a column's type in lower case, which is empty if it has none. */
+export type ColumnTypes = (column: string) => string;
+
+export const isText = (type: string) => /char|text|clob/.test(type) && !type.endsWith('[]');
+export const isTime = (type: string) => /^(?:timestamp|datetime)/.test(type);
+
+export async function columnTypesOf(
+  { dialect, queries }: Executor,
+  table: string,
+): Promise<ColumnTypes> {
+  const [name, schema = null] = table.split('.').reverse();
+  const listing =
+    dialect === 'sqlite'
+      ? sql`select lower(name) as name, lower(type) as type from pragma_table_info(${name}, ${schema})`
+      : sql`
+          select attname as name, format_type(coalesce(nullif(typbasetype, 0), atttypid), null) as type
+          from pg_attribute join pg_type on pg_type.oid = atttypid
+          where attrelid = to_regclass(${sql.table(table).compile(queries).sql})`;
+  const { rows } = await listing.$castTo<{ name: string; type: string }>().execute(queries);
+  const types = new Map(rows.map((row) => [row.name, row.type]));
+  return (column) => types.get(dialect === 'sqlite' ? column.toLowerCase() : column) ?? '';
+}
+
+type Adapt = (value: Value) => Value;
+
+const asItIs: Adapt = (value) => value;
+const asText: Adapt = (value) =>
+  isNumeric(value) || value instanceof Uint8Array ? scalarText(value) : value;
+
+function forPostgres(type: string): Adapt {
+  if (type.startsWith('bytea')) {
+    return (value) =>
+      mapScalars(value, (each) => (each instanceof Uint8Array ? byteaText(each) : each));
+  }
+  if (type.startsWith('timestamp without')) {
+    // PostgreSQL would drop an offset, and keep the hour.
+    return (value) =>
+      mapScalars(value, (each) => (typeof each === 'string' ? readTime(each) : each));
+  }
+  if (type === 'point' || type === 'circle')
+    return (value) => (isMap(value) ? shapeText(value) : value);
+  return asItIs;
+}
+
+function forSqlite(type: string, column: string): Adapt {
+  const rounds = type !== '' && !/blob|real|floa|doub/.test(type);
+  return (value) => {
+    if (rounds && isTooLong(value)) {
+      const cause = `SQLite would round the number for \`${column}\`. Declare the column as text.`;
+      throw new Failure('database', cause);
+    }
+    return holdsJson(type) && value !== null ? stringifyJson(value) : value;
+  };
+}
+
+/** Brings a message's value into the form in which the column keeps it. */
+export function adapterFor(dialect: Dialect, column: string, type: string): Adapt {
+  if (isText(type)) return asText;
+  return dialect === 'sqlite' ? forSqlite(type, column) : forPostgres(type);
+}
+
+/** On PostgreSQL this has to hold back whatever a cast would refuse. */
+const ZONED_TIME = [
+  String.raw`^(?!0000)\d{4}-(0[1-9]|1[0-2])-[0-3]\d[T ]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,9})?)?`,
+  String.raw` ?(Z|[+-](0\d|1[0-5])(:?[0-5]\d)?)$`,
+].join('');
+
+/** What a column sorts by, such that texts that are times with a zone sort as times. */
+export function sortKey(dialect: Dialect, type: string, cell: ReturnType<typeof sql>) {
+  if (dialect === 'sqlite') {
+    return isText(type) || isTime(type) || type === '' ? sql`engine_time_key(${cell})` : cell;
+  }
+  if (!isText(type)) return cell;
+  return sql`case
+    when ${cell} like '____-__-__T__:__:__.___Z' then left(${cell}, 23) || '000Z'
+    when ${cell} ~ ${sql.lit(ZONED_TIME)} then to_char(
+      (cast(overlay(${cell} placing '01' from 9) as timestamptz) at time zone 'UTC')
+        + (cast(substr(${cell}, 9, 2) as integer) - 1) * interval '1 day',
+      'YYYY-MM-DD"T"HH24:MI:SS.US"Z"')
+    else ${cell} end`;
+}
