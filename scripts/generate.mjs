@@ -3,12 +3,15 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { builtInSteps } from '../dist/components/steps/index.js';
 import { loadProject } from '../dist/graph/load.js';
-import { program } from '../dist/tools/cli/program.js';
+import { createProgram } from '../dist/tools/cli/program.js';
 import { referencePages } from '../dist/tools/reference/pages.js';
 import { editorSchemas } from '../dist/tools/reference/schemas.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
-const files = [...editorSchemas(loadProject('.'), builtInSteps), ...referencePages(program)];
+const files = [
+  ...editorSchemas(loadProject('.'), builtInSteps),
+  ...referencePages(createProgram()),
+];
 for (const folder of ['schemas', 'docs/reference']) {
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });

@@ -5,7 +5,8 @@ import { builtInFunctions } from '../../engine/components/functions/index.ts';
 import { builtInGuards } from '../../engine/components/guards/index.ts';
 import { builtInSources } from '../../engine/components/sources/index.ts';
 import { builtInSteps } from '../../engine/components/steps/index.ts';
-import { macroNames } from '../../engine/language/expression/macros.ts';
+import { macros as compiled } from '../../engine/language/expression/macros.ts';
+import { standardLibrary } from '../../engine/language/expression/standard/index.ts';
 import { conditionFunctions } from '../../engine/language/project/condition-functions.ts';
 import { macros } from '../../engine/tools/reference/macros.ts';
 import { repository } from '../support/command.ts';
@@ -28,7 +29,9 @@ describe("a declaration's example validates", () => {
   });
 
   test("and each function's example is true", async () => {
-    const examples = [...macros, ...builtInFunctions].map(({ example }) => example);
+    const examples = [...macros, ...builtInFunctions, ...standardLibrary].map(
+      ({ example }) => example,
+    );
     const payload = examples.map((example) => `\${{ ${example} }}`);
     const { run } = await start(
       JSON.stringify({ flows: { a: { steps: [{ transform: { payload } }] } } }, null, 1),
@@ -37,8 +40,8 @@ describe("a declaration's example validates", () => {
     expect(examples.filter((_, index) => results[index] !== true)).toEqual([]);
   });
 
-  test.each([...macroNames.functions, ...macroNames.methods])('the macro %s has one', (name) => {
-    expect(macros.map(({ signature }) => /(\w+)\(/.exec(signature)[1])).toContain(name);
+  test.each([...compiled.keys()])('the macro %s has one', (name) => {
+    expect(macros.map(({ signature }) => signature).join()).toContain(`${name}(`);
   });
 });
 

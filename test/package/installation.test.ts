@@ -50,6 +50,13 @@ const sources = {
     return join(copy, printed.trim().split('\n').at(-1));
   },
   async 'a git URL'(copy) {
+    // npm installs these to build the package, and the tools for testing take most of that time.
+    const manifest = readJson(copy, 'package.json');
+    const needed = Object.entries(manifest.devDependencies).filter(([name]) =>
+      /^typescript$|^@types\//.test(name),
+    );
+    manifest.devDependencies = Object.fromEntries(needed);
+    writeFileSync(join(copy, 'package.json'), JSON.stringify(manifest));
     const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.com'];
     for (const args of [['init'], ['add', '.'], [...identity, 'commit', '-qm', 'All']]) {
       await run(copy, 'git', args);

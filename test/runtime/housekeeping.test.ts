@@ -43,8 +43,11 @@ describe.each(transports)('housekeeping on $name', (backend) => {
     const hourly = timers.mock.calls.filter(([, interval]) => interval === HOUR);
     await eventually(() => expect(engine.engine.services.meters.gauges.size).toBeGreaterThan(0));
     await bury(engine, 3, 1);
-    for (const [chore] of hourly) chore();
-    await eventually(async () => expect(await ages(engine)).toEqual([1]));
+    // A chore is passed over while its run at start-up is still under way.
+    await eventually(async () => {
+      for (const [chore] of hourly) chore();
+      expect(await ages(engine)).toEqual([1]);
+    });
   });
 
   test('sealed messages of a channel that has left become dead letters, but not those with a reader', async () => {

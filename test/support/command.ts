@@ -1,7 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
+import { runCommand } from '../../engine/tools/cli/program.ts';
 import { clientOf } from './engine.ts';
 
 export const repository = fileURLToPath(new URL('../..', import.meta.url));
@@ -25,12 +26,38 @@ function launch(args, { cwd = repository, environment = {}, program = built }) {
   return { child, output, exited };
 }
 
-/** Runs `engine …` to its end. `json` is its output, parsed, if `--json` was among the arguments. */
-export async function command(args, options = {}) {
-  const { output, exited } = launch(args, options);
-  const code = await exited;
+function outcome(args, code, output) {
   const json = args.includes('--json') && output.stdout ? JSON.parse(output.stdout) : undefined;
   return { code, ...output, json };
+}
+
+/** Runs `engine …` to its end. `json` is its output, parsed, if `--json` was among the arguments. */
+export async function commandApart(args, options = {}) {
+  const { output, exited } = launch(args, options);
+  return outcome(args, await exited, output);
+}
+
+/** The same in this process, which saves a second. Only one may run at a time. */
+export async function command(args, { cwd = repository, environment = {} } = {}) {
+  const output = { stdout: '', stderr: '' };
+  const spies = Object.keys(output).map((name) =>
+    vi.spyOn(process[name], 'write').mockImplementation((text) => {
+      output[name] += text;
+      return true;
+    }),
+  );
+  const [folder, variables] = [process.cwd(), process.env];
+  process.chdir(cwd);
+  process.env = { PATH: variables.PATH, ...environment };
+  try {
+    await runCommand(args);
+    return outcome(args, process.exitCode ?? 0, output);
+  } finally {
+    process.exitCode = undefined;
+    process.env = variables;
+    process.chdir(folder);
+    for (const spy of spies) spy.mockRestore();
+  }
 }
 
 /** Starts `engine run`, and resolves when it is ready. It is killed when the test ends. */

@@ -1,4 +1,6 @@
-import { accessSync, constants } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import { accessSync, constants, readFileSync, statfsSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import amqp from 'amqplib';
 import pg from 'pg';
@@ -59,6 +61,28 @@ const probes = {
   },
 };
 
+/** In memory if there is room and programs may run from there: SQLite then waits for no disk. */
+function scratchPlace() {
+  try {
+    const { bavail, bsize } = statfsSync('/dev/shm');
+    const isRunnable = !/ \/dev\/shm .*noexec/.test(readFileSync('/proc/mounts', 'utf8'));
+    return isRunnable && bavail * bsize > 4 * 2 ** 30 ? '/dev/shm' : tmpdir();
+  } catch {
+    return tmpdir();
+  }
+}
+
+async function dropDatabases(runName) {
+  const client = new pg.Client(postgresUrl);
+  await client.connect();
+  const { rows } = await client.query(
+    'select datname from pg_database where starts_with(datname, $1)',
+    [runName],
+  );
+  for (const { datname } of rows) await client.query(`drop database ${datname} with (force)`);
+  await client.end();
+}
+
 /** Finds the services once, tells the suites, and says at the end what had to be skipped. */
 export default async function probeServices(project) {
   const services = {};
@@ -71,7 +95,11 @@ export default async function probeServices(project) {
     throw new Error(`Nothing may be skipped here. Cannot run ${skipped.join('; nor ')}`);
   }
   project.provide('services', services);
-  return () => {
+  const runName = `engine_test_${randomBytes(4).toString('hex')}`;
+  project.provide('runName', runName);
+  project.provide('scratch', scratchPlace());
+  return async () => {
+    if (services.postgres) await dropDatabases(runName);
     for (const what of skipped) console.log(`SKIPPED ${what}`);
   };
 }

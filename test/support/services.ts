@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import pg from 'pg';
 import { inject, onTestFinished } from 'vitest';
@@ -20,21 +19,40 @@ export async function query(url, text, values = []) {
   }
 }
 
-/** An empty PostgreSQL database, dropped when the test ends. Returns its URL. */
-export async function scratchDatabase(cleanUp = onTestFinished) {
-  const name = uniqueName();
-  await query(services.postgres, `create database ${name}`);
-  cleanUp(async () => {
-    await query(services.postgres, `drop database ${name} with (force)`);
-  });
+/** Emptying a database takes a fifth of the time of making one. The run drops them at its end. */
+const spareDatabases = [];
+
+function urlOfDatabase(name) {
   const url = new URL(services.postgres);
   url.pathname = name;
   return url.href;
 }
 
+async function emptyDatabase(name) {
+  const others =
+    'from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()';
+  await query(
+    urlOfDatabase(name),
+    `select pg_terminate_backend(pid) ${others}; drop schema public cascade; create schema public`,
+  );
+  spareDatabases.push(name);
+}
+
+/** An empty PostgreSQL database, as a URL. Ask for a `new` one to change its settings or rights. */
+export async function scratchDatabase(cleanUp = onTestFinished, kind = 'any') {
+  const spare = kind === 'any' && spareDatabases.pop();
+  const name = spare || `${inject('runName')}_${randomBytes(4).toString('hex')}`;
+  if (!spare) await query(services.postgres, `create database ${name}`);
+  cleanUp(async () => {
+    if (kind === 'any') await emptyDatabase(name);
+    else await query(services.postgres, `drop database ${name} with (force)`);
+  });
+  return urlOfDatabase(name);
+}
+
 /** A folder holding `files`, removed when the test ends. */
 export function scratchFolder(files = {}, cleanUp = onTestFinished) {
-  const folder = mkdtempSync(join(tmpdir(), 'engine-test-'));
+  const folder = mkdtempSync(join(inject('scratch'), 'engine-test-'));
   cleanUp(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });

@@ -75,7 +75,7 @@ export function createSchemaCompiler(draft: Draft, allErrors: boolean): Ajv {
     context.fail(_`!${gen.scopeValue('func', { ref: isMultiple })}(${data}, ${schemaCode})`);
   });
 
-  const references = draft === '7' ? ['$ref'] : ['$ref', '$dynamicRef', '$recursiveRef'];
+  const references = draft === '7' ? ['$ref'] : ['$ref', '$recursiveRef'];
   for (const keyword of references)
     rewrite(keyword, (context, usual) => {
       const { gen, data } = context;
@@ -84,6 +84,14 @@ export function createSchemaCompiler(draft: Draft, allErrors: boolean): Ajv {
       }
       usual();
     });
+
+  // Where every item has been evaluated, ajv would take its `true` for a count of one.
+  if (draft !== '7') {
+    rewrite('unevaluatedItems', ({ gen, it: { items } }, usual) => {
+      if (items instanceof Name) gen.assign(items, _`${items} === true ? Infinity : ${items} ?? 0`);
+      usual();
+    });
+  }
 
   // ajv would keep an error for every item that is not the one looked for.
   rewrite('contains', (context, usual) => {

@@ -17,8 +17,7 @@ import {
   NAMING,
   UNCHECKED_FORMATS,
 } from './keywords.ts';
-
-type Schema = Record<string, unknown>;
+import { rephrase, type Schema } from './rephrase.ts';
 
 /** A part of a document, as it was written and as ajv gets it. */
 interface Part {
@@ -46,7 +45,6 @@ export interface Surroundings {
 }
 
 const INLINE = 'inline:/schema';
-const COMBINING = ['$ref', 'allOf', 'anyOf', 'oneOf'];
 
 /** ajv knows only JSON as JavaScript reads it. The nearest double is close enough to compare. */
 export function asPlainJson(value: Value): Value {
@@ -75,27 +73,6 @@ function pointedAt(document: Part, pointer: string): Part | undefined {
     .reduce<Part | undefined>((part, key) => part && below(part, key), document);
 }
 
-/** What draft 4 and OpenAPI 3.0 say in ways of their own, and what ajv would refuse or wait for. */
-function modernise(schema: Schema): void {
-  for (const key of ['$async', '$schema', 'id']) delete schema[key];
-  for (const [flag, bound] of [
-    ['exclusiveMinimum', 'minimum'],
-    ['exclusiveMaximum', 'maximum'],
-  ] as const) {
-    if (schema[flag] === true && bound in schema) schema[flag] = schema[bound];
-    else if (schema[flag] === false) delete schema[flag];
-  }
-  if (Array.isArray(schema.enum) && schema.enum.length === 0) {
-    delete schema.enum;
-    schema.not = {};
-  }
-  if (typeof schema.nullable !== 'boolean' || 'type' in schema) return;
-  const combined = schema.nullable ? COMBINING.filter((key) => key in schema) : [];
-  const otherwise = Object.fromEntries(combined.map((key) => [key, schema[key]]));
-  for (const key of ['nullable', ...combined]) delete schema[key];
-  if (combined.length > 0) schema.anyOf = [otherwise, { type: 'null' }];
-}
-
 function checkFormat(node: Node | undefined, { refuse, report }: Surroundings): void {
   const known: string[] = createRequire(import.meta.url)('ajv-formats/dist/formats.js').formatNames;
   if (!isText(node) || known.includes(node.value)) return;
@@ -113,7 +90,7 @@ function checkFormat(node: Node | undefined, { refuse, report }: Surroundings): 
 export function gatherSchema(written: Node, surroundings: Surroundings): Gathered {
   const { open, refuse } = surroundings;
   const documents = new Map<string, Part>();
-  const visited = new Map<unknown, MapNode>();
+  const visited = new Map<Schema, MapNode>();
   const names = new Set<string>();
   let declared: Draft | undefined;
   let needed: Draft = '7';
@@ -160,8 +137,8 @@ export function gatherSchema(written: Node, surroundings: Surroundings): Gathere
   function visit(part: Part, document: Part): void {
     const { node, copy } = part;
     if (node.kind === 'list') for (const item of partsOf(part)) visit(item, document);
-    if (node.kind !== 'map' || !copy || visited.has(copy)) return;
-    visited.set(copy, node);
+    if (node.kind !== 'map' || !copy || visited.has(copy as Schema)) return;
+    visited.set(copy as Schema, node);
     checkKeywords(node, document);
     for (const key of node.entries.keys()) {
       const inner = below(part, key) as Part;
@@ -192,7 +169,7 @@ export function gatherSchema(written: Node, surroundings: Surroundings): Gathere
       remedy,
     });
   }
-  for (const copy of visited.keys()) modernise(copy as Schema);
+  rephrase(visited, refuse);
   return {
     draft: declared ?? needed,
     nodes: [...visited.values()],

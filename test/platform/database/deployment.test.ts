@@ -35,7 +35,7 @@ describe.runIf(services.postgres)('PostgreSQL in production', () => {
     const role = uniqueName();
     await query(services.postgres, `create role ${role} login`);
     onTestFinished(async () => void (await query(services.postgres, `drop role ${role}`)));
-    const url = await scratchDatabase();
+    const url = await scratchDatabase(undefined, 'new');
     const limited = Object.assign(new URL(url), { username: role }).href;
     await query(url, 'revoke create on schema public from public');
     await expect(run(limited)).rejects.toThrow('Run `engine migrate` first');
@@ -53,7 +53,7 @@ describe.runIf(services.postgres)('PostgreSQL in production', () => {
   });
 
   test('of several hosts it takes one that answers, and moves on when that one goes', async () => {
-    const url = await scratchDatabase();
+    const url = await scratchDatabase(undefined, 'new');
     const [first, second] = [await startProxy(url), await startProxy(url)];
     const hosts = ['127.0.0.1:9', ...[first, second].map((proxy) => new URL(proxy.url).host)];
     const engine = await run(
@@ -77,7 +77,7 @@ describe.runIf(services.postgres)('PostgreSQL in production', () => {
   test.runIf(services.pgbouncer)(
     'behind PgBouncer it needs no session, and changes none',
     async () => {
-      const url = await startPooler(await scratchDatabase(), 3);
+      const url = await startPooler(await scratchDatabase(undefined, 'new'), 3);
       const engines = await Promise.all([run(url), run(url)]);
       await expectDelivery(engines[0], 50);
       await expectDelivery(engines[1], 50, 50);

@@ -33,7 +33,7 @@ const onRow = (body) => `
   create trigger guard before insert on numbers for each row execute function guard()`;
 
 async function open(files, { proxied = false, parameters = '' } = {}) {
-  const url = await scratchDatabase();
+  const url = await scratchDatabase(undefined, 'new');
   const proxy = proxied ? await startProxy(url) : undefined;
   const settings = { DATABASE_URL: (proxy?.url ?? url) + parameters, ENGINE_SECRET: SECRET };
   const engine = await start(files, { environment: settings });

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadProject } from '../../../engine/graph/load.ts';
 import { summarizeProject } from '../../../engine/language/project/explain.ts';
-import { command } from '../../support/command.ts';
+import { command, commandApart } from '../../support/command.ts';
 import { diagnose, folderOf, start } from '../../support/engine.ts';
 import { scratchFolder } from '../../support/services.ts';
 
@@ -22,7 +22,7 @@ describe('engine validate', () => {
   const broken = 'flows:\n  a:\n    from: { start: {} }\n    steps:\n      - log: { mesage: a }';
 
   test('shows the place, the line and the remedy, and exits with 1', async () => {
-    expect(await command(['validate'], { cwd: folderOf(broken) })).toMatchObject({
+    expect(await commandApart(['validate'], { cwd: folderOf(broken) })).toMatchObject({
       code: 1,
       stdout: `flows/main.yaml:5:16: error [unknown-key] \`mesage\` means nothing here, so it would have no effect.
   5 |       - log: { mesage: a }
@@ -97,7 +97,7 @@ describe('engine init', () => {
     const { stdout } = await command(['init', 'my shop', '--template', 'blank'], { cwd });
     expect(stdout).toMatch(/cd "my shop"\n {2}engine validate/);
     const folder = join(cwd, 'my shop');
-    expect(await command(['test'], { cwd: folder })).toMatchObject({ code: 0 });
+    expect(await commandApart(['test'], { cwd: folder })).toMatchObject({ code: 0 });
     const { get } = await start({ folder });
     expect((await get('/hello/world')).body).toEqual({ message: 'Hello, world!' });
     expect(read(folder, '.gitignore').split('\n')).toEqual(

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { record, recorded, shop } from '../../runtime/project.ts';
-import { command } from '../../support/command.ts';
+import { command, commandApart } from '../../support/command.ts';
 import { start, transports } from '../../support/engine.ts';
 import { eventually } from '../../support/services.ts';
 import { dead, parcelOf, placeDaysAgo } from '../../support/transport.ts';
@@ -20,7 +20,8 @@ describe.each(transports)('engine dlq on $name', (backend) => {
     await engine.post('/orders', '{"n":1,"note":"confidential","big":123456789012345678}');
     await eventually(async () => expect(await engine.deadLetters()).toHaveLength(1));
 
-    const listed = await dlq('list', '--json');
+    const { folder: cwd, environment } = engine;
+    const listed = await commandApart(['dlq', 'list', '--json'], { cwd, environment });
     expect(listed.json).toEqual([
       {
         id: expect.stringMatching(/^[0-9a-f-]{36}$/),

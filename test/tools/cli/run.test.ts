@@ -2,7 +2,7 @@ import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { scrape } from '../../support/admin.ts';
-import { command, serve } from '../../support/command.ts';
+import { command, commandApart, serve } from '../../support/command.ts';
 import { clientOf, folderOf, SECRET, transports } from '../../support/engine.ts';
 import { latch, service } from '../../support/service.ts';
 import { eventually } from '../../support/services.ts';
@@ -54,7 +54,7 @@ test('`engine token` needs no database when the secret is set', async () => {
 test.each(['PORT', 'ADMIN_PORT'])('a clash on %s names the setting', async (variable) => {
   const { host } = await service();
   const environment = { PORT: '0', ADMIN_PORT: '0', [variable]: host.split(':')[1] };
-  const { code, stderr } = await command(['run'], { cwd: folderOf(numbers(0)), environment });
+  const { code, stderr } = await commandApart(['run'], { cwd: folderOf(numbers(0)), environment });
   expect(code).toBe(1);
   expect(stderr).toContain(`Cannot listen on ${host}: the port is in use. Set ${variable} to`);
 });
@@ -175,7 +175,7 @@ describe.each(transports)('on $name', (backend) => {
 test('--only refuses a name that is no flow with a source', async () => {
   const environment = { PORT: '0', ADMIN_PORT: '0' };
   const cwd = folderOf(numbers(0));
-  const { code, stderr } = await command(['run', '--only', 'recrod'], { cwd, environment });
+  const { code, stderr } = await commandApart(['run', '--only', 'recrod'], { cwd, environment });
   expect(code).toBe(1);
   expect(stderr).toContain('Did you mean `record`?');
 });

@@ -7,7 +7,7 @@ import { loadExtensions } from '../../../engine/graph/extensions.ts';
 import { loadProject } from '../../../engine/graph/load.ts';
 import { plain } from '../../../engine/language/yaml/node.ts';
 import { parseYaml } from '../../../engine/language/yaml/parse.ts';
-import { program } from '../../../engine/tools/cli/program.ts';
+import { createProgram } from '../../../engine/tools/cli/program.ts';
 import { referencePages } from '../../../engine/tools/reference/pages.ts';
 import { editorSchemas, schemaFor } from '../../../engine/tools/reference/schemas.ts';
 import { command, repository } from '../../support/command.ts';
@@ -19,7 +19,7 @@ const below = (folder) => readdirSync(folder, { recursive: true });
 test('schemas/ and docs/reference/ are what `npm run generate` writes', () => {
   const generated = [
     ...editorSchemas(loadProject(repository), builtInSteps),
-    ...referencePages(program),
+    ...referencePages(createProgram()),
   ];
   const stored = ['schemas', 'docs/reference'].flatMap((folder) =>
     below(join(repository, folder)).map((name) => `${folder}/${name}`),
