@@ -1,7 +1,18 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 const built = fileURLToPath(new URL('dist', import.meta.url));
+
+/** These wait for servers and installs, and would hold up the end of a run if they came last. */
+const LONG = /faults\/(?:broker|engine)|installation|end-to-end/;
+
+class LongFirst extends BaseSequencer {
+  override async sort(files) {
+    const rank = ({ moduleId }) => Number(!LONG.test(moduleId));
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
 
 export default defineConfig({
   // The suites run the built engine, as users do. Node loads and runs it faster than Vite would.
@@ -14,7 +25,8 @@ export default defineConfig({
     testTimeout: 90_000,
     hookTimeout: 90_000,
     // Most suites wait for a server or a timer, and loading the engine for each file costs minutes.
-    maxWorkers: 6,
+    maxWorkers: 4,
+    sequence: { sequencer: LongFirst },
     isolate: false,
     execArgv: ['--min-semi-space-size=32'],
     reporters: ['default', './test/support/tally.ts'],

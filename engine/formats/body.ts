@@ -23,6 +23,9 @@ export const mediaTypes = {
 export type BodyFormat = keyof typeof mediaTypes;
 export const bodyFormats = Object.keys(mediaTypes) as [BodyFormat, ...BodyFormat[]];
 
+/** Beside every `text/` type, `text` takes these. */
+const TEXT_TOO: readonly unknown[] = ['json', 'form', 'csv'];
+
 export interface BodyType {
   readonly format: BodyFormat;
   readonly charset?: string;
@@ -36,7 +39,8 @@ export function bodyType(contentType: string | undefined, accept: readonly BodyF
   const media = parseMediaType(contentType);
   const named = media && formatOf(media.type);
   const unnamed = contentType?.trim() ? [] : ['json', accept.length === 1 && accept[0]];
-  const fitting = [named, named && named !== 'multipart' && 'text', ...unnamed, 'bytes'];
+  const isText = media?.type.startsWith('text/') || TEXT_TOO.includes(named);
+  const fitting = [named, isText && 'text', ...unnamed, 'bytes'];
   const format = fitting.find((each): each is BodyFormat => accept.includes(each as BodyFormat));
   if (format) return { format, charset: media?.charset, boundary: media?.boundary };
   const wanted = accept.map((each) => mediaTypes[each]).join(' or ');

@@ -13,7 +13,7 @@ export interface Admission {
   readonly headers?: ValueMap;
   /** Seen by expressions as `request.session`. */
   readonly session?: Value;
-  /** In place of the source's. Even an empty body is then read, and verified. */
+  /** In place of the source's `accept`. A body is then required. */
   readonly accept?: readonly BodyFormat[];
   readonly xmlLists?: readonly string[];
   /** The status that makes this caller try again, in place of 503. */

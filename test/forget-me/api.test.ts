@@ -75,7 +75,13 @@ describe.each(databases)('on $name', (backend) => {
       Buffer.from(`\ufeff${rows.join('\n')}`, 'utf16le'),
     ]) {
       const refusals = [{ line: 6, reason: 'This is not a mail address.' }];
-      expect((await upload(bytes)).body).toEqual({ rows: 4, taken: 3, refused: 1, refusals });
+      expect((await upload(bytes)).body).toEqual({
+        rows: 4,
+        taken: 3,
+        refused: 1,
+        skipped: 3,
+        refusals,
+      });
     }
     expect(await app.lookUp('zoë@example.com')).toMatchObject([
       { status: 'created', history: [{ event: 'imported' }] },

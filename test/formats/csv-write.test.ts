@@ -19,7 +19,7 @@ test('lists are written as they are', () => {
   expect(() => stringifyCsv([{ a: 1 }, 'b'])).toThrow('one is text');
 });
 
-test.each(['=1+1', '+1', '-1', '@SUM(A1)', ' =1', '\tx', '\rx', '＝1'])(
+test.each(['=1+1', '+1', '-1+1', '@SUM(A1)', ' =1', '\tx', '\rx', '＝1'])(
   '%j is not a formula, in a cell or in the header',
   (text) => {
     expect(parse(stringifyCsv([{ [text]: text }]))).toEqual([[`'${text}`], [`'${text}`]]);

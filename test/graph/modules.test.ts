@@ -46,6 +46,22 @@ test("a project's step and function run like built-in ones", async () => {
   expect(await post('/price', { total: -1 })).toMatchObject({ status: 422 });
 });
 
+test('they see a long decimal as a number, and what they leave alone keeps its digits', async () => {
+  const looking = own.replace(
+    /each\(message\) \{[^}]*\}[\s\S]*?\n {6}\},/,
+    'each(message) { message.headers = { kind: typeof of(message) }; },',
+  );
+  const files = project(looking);
+  files['flows/main.yaml'] = files['flows/main.yaml'].replace(
+    'euros(payload.total)',
+    '[headers.kind, payload.total]',
+  );
+  const { post } = await start(files);
+  expect((await post('/price', '{"total":0.12345678901234567891}')).text).toBe(
+    '["number",0.12345678901234567891]',
+  );
+});
+
 test('and their options are checked like built-in ones', async () => {
   expect(await diagnose(project(own, '{ precent: 10 }'))).toMatchObject([
     { line: 6, column: 21, remedy: 'Did you mean `percent`?' },
@@ -74,7 +90,7 @@ test.each([
   ['gives something else', 'export default [{}]', 'neither a step nor a function'],
   ['takes the name of a step', own.replace("'discount'", "'send'"), 'Rename the step'],
   ['takes the name of a function', own.replace("'euros(", "'md5("), '`md5` already'],
-  ['has a bad signature', own.replace('(double)', '(number)'), 'with the types'],
+  ['has a bad signature', own.replace('(double)', '(float)'), 'with the types'],
   ['has no kind', own.replace("kind: 'shape',", ''), 'shape, route, guard, adapter'],
   ['has plain options', own.replace('option.object', 'Object'), 'option.object'],
   [

@@ -37,8 +37,9 @@ export async function commandApart(args, options = {}) {
   return outcome(args, await exited, output);
 }
 
-/** The same in this process, which saves a second. Only one may run at a time. */
+/** The same in this process, which saves a second. */
 export async function command(args, { cwd = repository, environment = {} } = {}) {
+  if (vi.isMockFunction(process.stdout.write)) throw new Error('Only one may run at a time.');
   const output = { stdout: '', stderr: '' };
   const spies = Object.keys(output).map((name) =>
     vi.spyOn(process[name], 'write').mockImplementation((text) => {

@@ -4,13 +4,15 @@ import { onTestFinished } from 'vitest';
 
 /**
  * An HTTP service on loopback that records its calls. `answer(call, response)` gives
- * `{status, headers, body}`, where a body that is not text or bytes is sent as JSON.
+ * `{status, headers, body}`, where a body that is not text or bytes is sent as JSON. `bodies`
+ * takes the bytes of each call.
  */
-export async function service(answer = () => ({})) {
+export async function service(answer = () => ({}), bodies = []) {
   const calls = [];
   const server = createServer(async (request, response) => {
     const { method, url, headers } = request;
-    const call = { method, url, headers, body: Buffer.concat(await request.toArray()).toString() };
+    bodies.push(Buffer.concat(await request.toArray()));
+    const call = { method, url, headers, body: bodies.at(-1).toString() };
     calls.push(call);
     const { status = 200, headers: own, body = '' } = (await answer(call, response)) ?? {};
     if (response.headersSent || response.destroyed) return;

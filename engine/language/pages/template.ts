@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import type { Liquid, Template } from 'liquidjs';
 import { Failure } from '../../core/failure.ts';
-import type { ValueMap } from '../../core/value.ts';
+import { scalarText, type ValueMap } from '../../core/value.ts';
 import { TooMuchWork } from '../../core/work.ts';
 import * as option from '../options/index.ts';
 import type { Option } from '../options/option.ts';
@@ -24,6 +24,16 @@ export interface PageTemplate {
 
 const loadLibrary = (): typeof import('liquidjs') => createRequire(import.meta.url)('liquidjs');
 
+/** Liquid would show a small number with an exponent, and bytes as if they were text. */
+function outputOf({ filters }: ReturnType<typeof loadLibrary>, isMarkup: boolean) {
+  const escapeHtml = filters.escape as (value: unknown) => string;
+  return function (this: unknown, value: unknown): string {
+    const shown =
+      typeof value === 'number' || value instanceof Uint8Array ? scalarText(value) : value;
+    return isMarkup ? escapeHtml.call(this, shown) : (shown as string);
+  };
+}
+
 function createLiquid(extension: string, templates: Record<string, string>): Liquid {
   const library = loadLibrary();
   const liquid = new library.Liquid({
@@ -33,7 +43,7 @@ function createLiquid(extension: string, templates: Record<string, string>): Liq
     relativeReference: false,
     strictFilters: true,
     ownPropertyOnly: true,
-    outputEscape: MARKUP.test(extension) ? 'escape' : undefined,
+    outputEscape: outputOf(library, MARKUP.test(extension)),
   });
   replaceDateFilters(liquid);
   countFilters(liquid);

@@ -140,7 +140,7 @@ describe('engine endpoints', () => {
     expect((await run('revoke', added.id)).code).toBe(0);
     await eventually(async () => expect(await statusOf(app, rotated.path)).toBe(404));
 
-    const [listed, again] = await Promise.all([run('list', '--json'), run('rotate', added.id)]);
+    const [listed, again] = [await run('list', '--json'), await run('rotate', added.id)];
     expect(listed.json).toEqual([
       {
         id: expect.any(String),

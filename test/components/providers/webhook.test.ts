@@ -89,7 +89,7 @@ test("the body must be in one of the provider's formats", async () => {
   const body = 'type=signup&subscriber%5Bemail%5D=a%2Bb%40example.com';
   expect((await app.post(app.path, body, form)).status).toBe(202);
   expect((await app.post(app.path, ada)).status).toBe(415);
-  expect((await app.post(app.path)).status).toBe(415);
+  expect((await app.post(app.path)).status).toBe(400);
   expect(app.records()).toMatchObject([{ email: 'a+b@example.com', status: 'created' }]);
 });
 

@@ -1,3 +1,4 @@
+import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { unpack } from '../../../engine/platform/queues/contract/codec.ts';
 import { peek, scratchBroker, withChannel } from '../../support/broker.ts';
@@ -57,6 +58,29 @@ async function open({
 }
 
 describe.runIf(services.rabbit)('the amqp source', () => {
+  test('unpacks and decodes as `contentEncoding` says, on a retry too', async () => {
+    let calls = 0;
+    const { send, received, deadLetters } = await open({
+      options: 'format: xml, retry: { delay: 10ms }',
+      answer: () => ({ status: ++calls === 1 ? 503 : 200 }),
+    });
+    await send(gzipSync(Buffer.from('<a>é</a>', 'latin1')), { contentEncoding: 'gzip:ISO-8859-1' });
+    await received(2);
+    await send('<a>é</a>', { contentEncoding: 'UTF-8' });
+    expect((await received(3)).map(({ payload }) => payload)).toEqual(Array(3).fill({ a: 'é' }));
+
+    await send(gzipSync(Buffer.alloc(17 * 2 ** 20)), { contentEncoding: 'gzip' });
+    await send('<a/>', { contentEncoding: 'gzip' });
+    await send('<a/>', { contentEncoding: 'zstd' });
+    await eventually(async () =>
+      expect((await deadLetters()).map(({ code }) => code).sort()).toEqual([
+        'malformed',
+        'too-large',
+        'unsupported',
+      ]),
+    );
+  });
+
   test.each(transports)(
     'a NUL in a header keeps no failure from being stored, on $name',
     async (backend) => {

@@ -42,6 +42,22 @@ describe.runIf(services.rabbit)('the amqp step', () => {
     });
   });
 
+  test('sends bytes, with a priority and an expiration', async () => {
+    const { publish, taken } = await open(
+      `${toQueue}, format: bytes, properties: { priority: "\${{ headers.rank }}", expiration: 10m }`,
+    );
+    await publish(Buffer.from([0, 255]), { rank: 9 });
+    expect(await taken()).toMatchObject([
+      { content: Buffer.from([0, 255]), properties: { priority: 9, expiration: '600000' } },
+    ]);
+    await expect(publish('a', { rank: 256 })).rejects.toThrow('from 0 to 255');
+    expect(
+      await diagnose(project('queue: q, properties: { expiration: soon }'), {
+        THEIR_URL: 'amqp://a',
+      }),
+    ).toContainEqual(expect.objectContaining({ code: 'invalid-value' }));
+  });
+
   test('routes by key, with the body and properties given', async () => {
     const { publish, taken } = await open(`exchange: "\${THEIRS}exchange",
           routingKey: "orders.\${{ payload.region }}", format: text, payload: "\${{ payload.note }}",

@@ -26,6 +26,9 @@ describe('an expression', () => {
     ['payload.all(a, payload.all(b, a + b >= 0))', range(12_000)],
     ['payload.all(a, a in payload) || true', range(50_000)],
     ['payload.all(a, payload.exists(b, b.missing))', range(2000)],
+    ['lists.range(payload)', 1e9],
+    ["payload.findAll('a*b|a')", long],
+    ['formatTime(now(), payload)', '%999999999Y'],
     ['payload.map(a, payload)', range(12_000)],
     ['payload.all(a, size(flatten(payload)) > 0)', [range(100_000, () => long), ...range(999)]],
     ['payload.list.map(a, payload.text)', { list: range(1000), text: long }],
@@ -62,8 +65,8 @@ describe('an expression', () => {
   });
 
   test.each([
-    ['duration(payload)', '1'.repeat(101), /over 100 characters/],
-    ['int(payload)', '1'.repeat(101), /over 100 characters/],
+    ['duration(payload)', `${'1'.repeat(101)}s`, /at most 100 characters/],
+    ['int(payload)', '1'.repeat(101), /up to 100 digits/],
     ['normalizeEmail(payload)', `a${'\u0301\u0316'.repeat(200)}`, /over 254 accents/],
     ['now().getHours(payload)', 'Nowhere/Land', /cannot take/],
   ])('%s names what it cannot take', async (source, payload, cause) => {

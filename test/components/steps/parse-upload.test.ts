@@ -53,6 +53,7 @@ describe.each(databases)('an uploaded CSV file, on $name', (backend) => {
         rows: 6,
         taken: 3,
         refused: 3,
+        skipped: 3,
         refusals: [
           { line: 5, reason: 'The article is missing.' },
           { line: 6, reason: expect.stringMatching(/constraint/i) },

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { diagnose, start } from '../../support/engine.ts';
+import { open, withSteps } from './flows.ts';
 
 const flowOf = (options) => `
 flows:
@@ -55,6 +56,7 @@ describe('parse', () => {
       rows: 3,
       taken: 2,
       refused: 1,
+      skipped: 1,
       refusals: [{ line: 4, reason: 'The row has more cells than the header on line 1.' }],
     });
     expect(new Set(printed).size).toBe(2);
@@ -71,3 +73,57 @@ describe('parse', () => {
     ]);
   });
 });
+
+test.each([
+  [
+    'header: false',
+    'name;7\nBo',
+    [
+      { column1: 'name', column2: '7' },
+      { column1: 'Bo', column2: '' },
+    ],
+  ],
+  [
+    'header: false',
+    'Ann\nBo,1\nCy,2\nDi,3',
+    [
+      ['Ann', ''],
+      ['Bo', '1'],
+      ['Cy', '2'],
+      ['Di', '3'],
+    ].map(([column1, column2]) => ({ column1, column2 })),
+  ],
+  [
+    'header: false, columns: { sku: {}, n: {} }',
+    'sku,n\nB,2',
+    [
+      { sku: 'sku', n: 'n' },
+      { sku: 'B', n: '2' },
+    ],
+  ],
+  ['header: true', 'a,1\nb,2', [{ a: 'b', 1: '2' }]],
+  ['', 'town,2025,2026\nCork,5,6', [{ town: 'Cork', 2025: '5', 2026: '6' }]],
+  [
+    'columns: { sku: {}, n: {} }',
+    'A-100,1\nsku,n\nZ-100,2',
+    [
+      { sku: 'A-100', n: '1' },
+      { sku: 'Z-100', n: '2' },
+    ],
+  ],
+  ['value: "${{ fromHex(payload) }}"', '610ae9', [{ a: 'é' }]],
+])('CSV with %j reads %j', async (keys, text, rows) => {
+  const { main } = await open(withSteps(`- parse: { format: csv, ${keys} }`));
+  expect((await main(text))[0].payload).toEqual(rows);
+});
+
+test.each(['Ann,a@example.com', 'Cork,19.99\nCobh,5', '2026-01-01,open\n2026-01-02,shut'])(
+  'the first row of %j is not taken for a header',
+  async (text) => {
+    const { failure } = await open(withSteps('- parse: { format: csv }'));
+    expect(await failure(text)).toMatchObject({
+      respondWith: 400,
+      message: expect.stringContaining('`header: false`'),
+    });
+  },
+);

@@ -45,3 +45,15 @@ test.each([
     expect.objectContaining({ file: 'flows/pages/a.html', code, line, column }),
   );
 });
+
+test.each(['txt', 'html'])(
+  'a .%s page shows numbers and times as the engine reads them',
+  async (kind) => {
+    const { run } = await start({
+      'flows/main.yaml': `flows: { show: { steps: [{ render: { template: pages/a.${kind} } }] } }`,
+      [`flows/pages/a.${kind}`]: "{{ payload[0] }} {{ payload[1] | date: '%F' }} {{ payload[2] }}",
+    });
+    const [{ payload }] = await run('show', [5e-8, '03/04/2026', Buffer.from('hi')]);
+    expect(payload).toBe('0.00000005 03/04/2026 aGk=');
+  },
+);

@@ -2,17 +2,7 @@ import { evaluate as reference } from '@marcbachmann/cel-js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { builtInFunctions } from '../../../engine/components/functions/index.ts';
-import { createLanguage } from '../../../engine/language/expression/language.ts';
-import { createKeyring } from '../../../engine/platform/keys/keyring.ts';
-
-const keyring = createKeyring('k'.repeat(32));
-const host = { keyring: () => keyring, publicUrl: () => 'http://here', now: () => 1e12 };
-const language = createLanguage({
-  functions: builtInFunctions,
-  host,
-  constants: { config: { apiKey: 'k' } },
-});
-const evaluate = (source, payload = null) => language.expression(source)({ payload, headers: {} });
+import { evaluate, language } from './evaluate.ts';
 
 test.each([
   ['payload.n + 1', { n: 2 }, 3],

@@ -183,3 +183,14 @@ test.each([
   expect(formatDiagnostics(diagnostics)).toContain('***');
   expect(formatDiagnostics(diagnostics)).not.toContain('tr0ub4dor');
 });
+
+test.each([
+  ['duration', '3d', '3 days'],
+  ['integer', '-30', '1.5'],
+  ['time', '2026-01-31T09:00:00Z', '2026-02-30'],
+])('a config entry of type %s takes %s, and reports %s', async (type, good, bad) => {
+  const project = `config: { limit: { value: "\${LIMIT}", type: ${type} } }
+flows: { a: { from: { start: {} }, steps: [] } }`;
+  expect(await diagnose(project, { LIMIT: good })).toEqual([]);
+  expect(await diagnose(project, { LIMIT: bad })).toMatchObject([{ severity: 'error', line: 1 }]);
+});

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { openStorage } from '../../../engine/platform/database/storage.ts';
-import { command } from '../../support/command.ts';
+import { command, commandApart } from '../../support/command.ts';
 import { compile, databases } from '../../support/engine.ts';
 import { scratchFolder } from '../../support/services.ts';
 
@@ -30,7 +30,7 @@ describe.each(databases)('migrations on $name', (backend) => {
     return {
       open,
       write,
-      migrate: () => command(['migrate', '--json'], { cwd: folder, environment }),
+      migrate: (run = command) => run(['migrate', '--json'], { cwd: folder, environment }),
     };
   }
 
@@ -55,7 +55,7 @@ describe.each(databases)('migrations on $name', (backend) => {
     const slow = `with recursive up (n) as (select 1 union all select n + 1 from up where n < 1000000)
       insert into notes select 'once' from up where n = 1000000;`;
     const { open, migrate } = await project({ '1-table.sql': table + slow });
-    const results = await Promise.all([migrate(), migrate(), migrate()]);
+    const results = await Promise.all([1, 2, 3].map(() => migrate(commandApart)));
     expect(results).toMatchObject(Array(3).fill({ code: 0, stderr: '' }));
     expect(results.filter(({ json }) => json.applied.length > 0)).toHaveLength(1);
     expect(await (await open()).notes()).toEqual(['once']);

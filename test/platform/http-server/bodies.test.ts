@@ -94,12 +94,21 @@ test('a request without a body has a null payload', async () => {
   expect(labelled.body).toEqual({ got: null });
 });
 
+test('JSON needs no type, and an empty body is null', async () => {
+  const usual = await engine.post('/json', '{"a":1}');
+  expect(await engine.post('/json', '{"a":1}', typed(''))).toMatchObject({
+    status: 200,
+    text: usual.text,
+  });
+  expect((await engine.post('/json', '')).text).toBe((await engine.post('/json', 'null')).text);
+});
+
 describe('a problem document names the cause', () => {
   const gzip = { 'content-encoding': 'gzip' };
   const deflate = { 'content-encoding': 'deflate' };
   test.each([
     ['malformed JSON', 400, /line 2/, '/json', '{\n"a": hush}'],
-    ['empty JSON', 400, /ends too soon/, '/json', ''],
+    ['half of JSON', 400, /ends too soon/, '/json', '{'],
     ['two documents', 400, /JSON/, '/json', '{}{}'],
     ['an undeclared code page', 400, /UTF-8/, '/json', iconv.encode(text, 'win1252')],
     ['deep JSON', 400, /128/, '/json', nested(129)],
@@ -122,7 +131,6 @@ describe('a problem document names the cause', () => {
     ['a form of many fields', 413, /fields/, '/any', 'a&'.repeat(10_001), typed(FORM)],
     ['a form where JSON is wanted', 415, /application\/json/, '/json', 'a=1', typed(FORM)],
     ['XML', 415, /json or .*urlencoded or text/, '/any', '<a/>', typed('application/xml')],
-    ['a blank type', 415, /Content-Type/, '/json', '{}', typed('')],
     ['a malformed type', 415, /Content-Type/, '/json', '{}', typed('json')],
     ['an unknown charset', 415, /charset/, '/json', '{}', typed('application/json; charset=x')],
     ['an unknown encoding', 415, /gzip/, '/json', '{}', { 'content-encoding': 'gzip, gzip' }],

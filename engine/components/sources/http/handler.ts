@@ -1,5 +1,5 @@
 import { endOfTurn } from '../../../core/batcher.ts';
-import { type Failure, toFailure } from '../../../core/failure.ts';
+import { Failure, toFailure } from '../../../core/failure.ts';
 import { createMessage } from '../../../core/message.ts';
 import type { ValueMap } from '../../../core/value.ts';
 import {
@@ -21,6 +21,7 @@ import type { auth } from './route.ts';
 
 const NO_CONTENT: Reply = { status: 204 };
 const NO_BODY: Body = { payload: null };
+const emptyBody = new Failure('malformed', 'The body is empty.', { respondWith: 400 });
 const OPEN: Admission = {};
 
 interface Handling extends BodyLimits, BodyOptions {
@@ -68,6 +69,7 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
         const type = bodyType(request.headers['content-type'], admission.accept ?? read.accept);
         const bytes = await receive(request.raw, read, allowance);
         admission.verifyBytes?.(bytes);
+        if (admission.accept && bytes.length === 0) throw emptyBody;
         const turn = allowance.turn();
         if (turn) await turn;
         const { maxDepth, xmlLists } = read;

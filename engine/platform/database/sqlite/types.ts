@@ -30,8 +30,9 @@ export function toSqlite(parameter: unknown): unknown {
 function readJson(text: string): Value {
   try {
     return parseJson(text);
-  } catch {
-    // Nothing keeps other text out of such a column.
+  } catch (error) {
+    if (/^[[{]/.test(text)) throw error;
+    // The first release wrote a JSON string without its quotes.
     return text;
   }
 }
