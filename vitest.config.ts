@@ -21,6 +21,7 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\//] } },
     include: ['test/**/*.test.ts'],
     globalSetup: ['test/support/probe-services.ts'],
+    setupFiles: ['test/support/fresh-file.ts'],
     // Generous on purpose: a time-out here means a hang, never slowness.
     testTimeout: 90_000,
     hookTimeout: 90_000,

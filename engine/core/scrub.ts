@@ -17,6 +17,11 @@ export function registerSecret(value: string): void {
   secrets.add(encodeURIComponent(value.toWellFormed()));
 }
 
+/** For a process that goes on to run another project. */
+export function forgetSecrets(): void {
+  secrets.clear();
+}
+
 /** Masks registered secrets and credentials in URLs, and changes nothing else. */
 export function maskSecrets(text: string): string {
   let masked = text;

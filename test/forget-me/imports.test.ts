@@ -35,7 +35,7 @@ test.each([
   ['further addresses', ['Email,Other emails,Email 2', 'a@,b@; c@,n/a', ',,d@'], 'abcd', 2, 0],
   ['a bad further address', ['Email,Other emails', 'a@,b@;c c@'], 'ab', 0, 1],
   ['no header', ['Ann;a@', 'Bo;b@'], 'ab', 2, 0],
-  ['nothing but addresses', ['a@', '', 'b@'], 'ab', 2, 0],
+  ['nothing but addresses', ['<a@>', '', 'b@'], 'ab', 2, 0],
   ['unknown names', ['Who,Reach,Email 2', 'Ann,a@,b@', 'Cy,c@,'], 'abc', 2, 0],
   ['a name that misleads', ['Subscriber,Contact', 'Ann,a@'], 'a', 1, 0],
   ['a name that stands twice', ['Email,E-mail', 'yes,a@'], 'a', 1, 0],

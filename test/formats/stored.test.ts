@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { expect, test } from 'vitest';
-import { mailerLiteEvent, startForgetMe } from '../forget-me/support.ts';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { apiOf, mailerLiteEvent, startForgetMe, startWorld } from '../forget-me/support.ts';
 import { command } from '../support/command.ts';
-import { SECRET } from '../support/engine.ts';
+import { SECRET, start } from '../support/engine.ts';
 import { eventually, scratchFolder } from '../support/services.ts';
+import { scans } from './scans.ts';
 
 const WRITTEN_AT = Date.parse('2026-12-20T09:01:51Z');
 const ENDPOINT =
@@ -13,7 +14,7 @@ const ENDPOINT =
 
 function restore(name) {
   const folder = scratchFolder();
-  const file = new Sqlite(join(folder, 'engine.db'));
+  const file = new Sqlite(join(folder, 'engine.db')).exec('pragma foreign_keys = off');
   file.exec(readFileSync(new URL(name, import.meta.url), 'utf8')).close();
   return { ENGINE_DATA_DIR: folder, ENGINE_SECRET: SECRET };
 }
@@ -41,4 +42,21 @@ test('format 1: hashes, endpoints, waiting messages and open erasures carry on',
   const operator = { authorization: `Bearer ${app.environment.ADMIN_TOKEN}` };
   await app.post(`/operator/erasures/${id}/tasks/mailerlite/retry`, undefined, operator);
   await eventually(() => expect(app.mailerlite.forgotten).toEqual(['leaving@example.com']));
+});
+
+test('format 2: bytes, saved variables and a request in its grace period carry on', async () => {
+  const { settings, mailerlite } = await startWorld();
+  const environment = { ...settings, ...restore('format-2.sql'), SHELF: 'second' };
+  const twoDaysOn = Date.parse('2026-12-24T10:07:36Z') + 2 * 86_400_000;
+  vi.useFakeTimers({ toFake: ['Date'], now: twoDaysOn, shouldAdvanceTime: true });
+  onTestFinished(() => void vi.useRealTimers());
+  const app = await start(scans, { environment });
+
+  await command(['dlq', 'replay', '--all'], { cwd: app.folder, environment });
+  await eventually(() => expect(app.printed).toEqual(['first 00ff10']));
+  await app.run('end-grace-periods');
+  await eventually(() => expect(mailerlite.forgotten).toContain('leaving@example.com'));
+  expect(await apiOf(app).lookUp('leaving@example.com')).toMatchObject([
+    { provider: 'mailerlite' },
+  ]);
 });

@@ -12,12 +12,15 @@ async function bury({ engine }, ...ages) {
 }
 
 const ages = async (engine) => (await engine.deadLetters()).map(({ parcel }) => payloadOf(parcel));
+const inspected = ({ engine }) =>
+  eventually(() => expect(engine.services.meters.gauges.size).toBeGreaterThan(0));
 const logged = (engine, fields) =>
   eventually(() => expect(engine.logs).toContainEqual(expect.objectContaining(fields)));
 
 describe.each(transports)('housekeeping on $name', (backend) => {
   test('sealed dead letters expire after 14 days, with a warning and a metric first', async () => {
     const first = await start(shop('sealed: true', record), { backend });
+    await inspected(first);
     await bury(first, 15, 12, 1);
     await first.engine.stop();
 
@@ -41,7 +44,7 @@ describe.each(transports)('housekeeping on $name', (backend) => {
     onTestFinished(() => timers.mockRestore());
     const engine = await start(shop('keepDeadLetters: 2d', record), { backend });
     const hourly = timers.mock.calls.filter(([, interval]) => interval === HOUR);
-    await eventually(() => expect(engine.engine.services.meters.gauges.size).toBeGreaterThan(0));
+    await inspected(engine);
     await bury(engine, 3, 1);
     // A chore is passed over while its run at start-up is still under way.
     await eventually(async () => {
@@ -59,7 +62,7 @@ describe.each(transports)('housekeeping on $name', (backend) => {
 
     const { environment } = first;
     const second = await start(first, { environment, only: ['accept'] });
-    await eventually(() => expect(second.engine.services.meters.gauges.size).toBeGreaterThan(0));
+    await inspected(second);
     await second.engine.stop();
     const idle = await start('flows: { idle: { from: { start: {} }, steps: [] } }', {
       environment,
@@ -70,6 +73,7 @@ describe.each(transports)('housekeeping on $name', (backend) => {
 
   test('the letters of a channel that has left the project expire too', async () => {
     const first = await start(shop('sealed: true', record), { backend });
+    await inspected(first);
     await bury(first, 15, 1);
     await first.engine.stop();
     const engine = await start('flows: { idle: { from: { start: {} }, steps: [] } }', {

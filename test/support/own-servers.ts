@@ -177,7 +177,8 @@ async function ownNode(cleanUp, { home, mapping, names }, name) {
   const options = { env, cwd: folder };
   // Debian puts wrappers on the PATH, which switch to the account and files of the system's broker.
   const unwrapped = '/usr/lib/rabbitmq/bin';
-  const programs = existsSync(unwrapped) ? unwrapped : dirname(services.rabbitmqServer);
+  const found = dirname(services.rabbitmqServer);
+  const programs = /^(?:\/usr)?\/sbin$/.test(found) && existsSync(unwrapped) ? unwrapped : found;
 
   const url = `amqp://guest:guest@127.0.0.1:${port}`;
   let server;

@@ -13,7 +13,7 @@ const formatTime = (time: Date, pattern: string, showing = IN_UTC) =>
 
 function addMonths(time: Date, months: number): Date {
   const result = new Date(time);
-  result.setUTCMonth(time.getUTCMonth() + months);
+  result.setUTCMonth(time.getUTCMonth() + Number(months));
   if (result.getUTCDate() !== time.getUTCDate()) result.setUTCDate(0);
   return result;
 }
@@ -29,7 +29,7 @@ export const timeFunctions: readonly FunctionDeclaration[] = [
     signature: 'addDays(timestamp, int): timestamp',
     description: 'So many days later, or earlier if the number is negative.',
     example: "addDays('2026-03-01T00:00:00Z', -1) == timestamp('2026-02-28T00:00:00Z')",
-    build: () => (time: Date, days: number) => new Date(time.getTime() + days * 86_400_000),
+    build: () => (time: Date, days: number) => new Date(time.getTime() + Number(days) * 86_400_000),
   },
   {
     signature: 'addMonths(timestamp, int): timestamp',

@@ -20,7 +20,7 @@ const DELIMITERS = [',', ';', '\t', '|'];
 /** Excel's way to name the delimiter, which it may have quoted or padded on saving. */
 const SEP_LINE = /^\s*"?sep=([^\r\n"])"?[,;\t ]*(?:[\r\n]|$)/i;
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
-  [/^\s*<[?!a-z]/i, 'HTML or XML'],
+  [/^\s*<(?:[?!]|[a-z][\w:-]*[\s/>])/i, 'HTML or XML'],
   [/^\s*(?:\{\s*["}]|\[\s*[{["\]])/, 'JSON'],
   [/^\{\\rtf/, 'rich text (RTF)'],
   [/^.*\0/, 'binary data'],

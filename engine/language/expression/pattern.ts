@@ -4,7 +4,8 @@ import { isRepeated, spend } from '../../core/work.ts';
 
 export interface Matcher {
   (text: string): boolean;
-  findAll(text: string, limit?: number): string[];
+  /** The first match, or empty text. */
+  find(text: string): string;
 }
 
 const MAX_DATA_PATTERN = 10_000;
@@ -34,18 +35,12 @@ export function compilePattern(source: string, whole = false): Matcher | undefin
       if (isRepeated()) spend(text.length);
       return whole ? compiled.testExact(text) : compiled.test(text);
     }
-    function findAll(text: string, limit = Number.POSITIVE_INFINITY): string[] {
-      const found: string[] = [];
+    function find(text: string): string {
       const search = compiled.matcher(text);
-      spend(text.length);
-      while (found.length < limit && search.find()) {
-        // Each search may read all the rest, to learn that no longer match is there.
-        spend(STEPS.find + (text.length - search.end()) / 8);
-        found.push(search.group() ?? '');
-      }
-      return found;
+      spend(STEPS.find + text.length);
+      return search.find() ? (search.group() ?? '') : '';
     }
-    return Object.assign(test, { findAll });
+    return Object.assign(test, { find });
   } catch (error) {
     if (error instanceof library.RE2JSException) return undefined;
     throw error;
@@ -90,10 +85,10 @@ export function compileDataPattern(source: string, whole = false): Matcher | und
   // A small pattern mostly settles into a table, with one move for each character.
   const perCharacter = size * Math.min(STEPS.match, size / SMALL_PATTERN);
   const counted =
-    <T>(search: (text: string, limit?: number) => T) =>
-    (text: string, limit?: number) => {
+    <T>(search: (text: string) => T) =>
+    (text: string) => {
       spend(perCharacter * text.length);
-      return search(text, limit);
+      return search(text);
     };
-  return Object.assign(counted(test), { findAll: counted(test.findAll) });
+  return Object.assign(counted(test), { find: counted(test.find) });
 }

@@ -18,6 +18,7 @@ const BINDING = /^(?:cel\.bind|\.opt(?:Flat)?Map)$/;
 const kindOf = (type: Known) => (/^(?:u?int|double)$/.test(type) ? 'number' : type);
 /** A message holds these as text. */
 const WRITTEN = ['bytes', 'timestamp', 'duration'];
+const HELD = ['null_type', 'bool', 'number', 'string', 'list', 'map'];
 const ORDERED = ['number', 'string', 'bool', ...WRITTEN];
 
 function areAlike(a: Known, b: Known): boolean {
@@ -41,16 +42,24 @@ const results: Readonly<Record<string, Known>> = {
 
 /** Gives nothing for operands that the operator never takes. */
 function resultOf(operator: BinaryOperator, a: Known, b: Known): Known | undefined {
-  const isOpen = a === 'dyn' || b === 'dyn';
-  if (operator === 'in') return ['dyn', 'list', 'map'].includes(b) ? 'bool' : undefined;
-  if (operator === '==' || operator === '!=') {
-    return isOpen || [a, b].includes('null_type') || areAlike(a, b) ? 'bool' : undefined;
+  if (a === 'dyn' || b === 'dyn') {
+    // A message holds no time or duration, so `payload.n - config.limit` can never work.
+    const candidates = (type: Known) =>
+      type !== 'dyn' ? [type] : [a, b].includes('string') ? HELD : [...HELD, ...WRITTEN];
+    const fits = candidates(a).some((left) =>
+      candidates(b).some((right) => resultOf(operator, left, right)),
+    );
+    if (!fits) return undefined;
+    return /[<>=n]/.test(operator) ? 'bool' : 'dyn';
   }
-  if (/[<>]/.test(operator))
-    return isOpen || (areAlike(a, b) && ORDERED.includes(a)) ? 'bool' : undefined;
+  if (operator === 'in') return ['list', 'map'].includes(b) ? 'bool' : undefined;
+  if (operator === '==' || operator === '!=') {
+    return [a, b].includes('null_type') || areAlike(a, b) ? 'bool' : undefined;
+  }
+  if (/[<>]/.test(operator)) return areAlike(a, b) && ORDERED.includes(a) ? 'bool' : undefined;
   if (a === 'number' && b === 'number') return 'double';
   const isTimed = /[+-]/.test(operator) && a !== b && areAlike(a, b);
-  return results[`${a} ${operator} ${b}`] ?? (isOpen || isTimed ? 'dyn' : undefined);
+  return results[`${a} ${operator} ${b}`] ?? (isTimed ? 'dyn' : undefined);
 }
 
 function mismatch(what: string, { start }: Pick<ASTNode, 'start'>): SyntaxProblem {

@@ -85,11 +85,6 @@ export const macros: readonly Omit<FunctionDeclaration, 'build'>[] = [
     example: "'IE-42'.find('[0-9]+') == '42'",
   },
   {
-    signature: 'text.findAll(pattern): list',
-    description: 'Every match.',
-    example: "'1, 22'.findAll('[0-9]+') == ['1', '22']",
-  },
-  {
     signature: 'list.all(x, condition): bool',
     description:
       'Whether the condition holds for every item of a list, or every key of a map. This and the next three also take two names: the place and the item, or the key and the value.',

@@ -27,7 +27,6 @@ describe('an expression', () => {
     ['payload.all(a, a in payload) || true', range(50_000)],
     ['payload.all(a, payload.exists(b, b.missing))', range(2000)],
     ['lists.range(payload)', 1e9],
-    ["payload.findAll('a*b|a')", long],
     ['formatTime(now(), payload)', '%999999999Y'],
     ['payload.map(a, payload)', range(12_000)],
     ['payload.all(a, size(flatten(payload)) > 0)', [range(100_000, () => long), ...range(999)]],

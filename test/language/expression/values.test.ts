@@ -55,6 +55,8 @@ test.each([
 
 test.each([
   'config.apiKey == 5',
+  'payload.n - config.apiKey',
+  'payload.n < [1]',
   'config.apiKey in [1, 2]',
   "size(payload) + 'a'",
   "payload.a.size().startsWith('a')",

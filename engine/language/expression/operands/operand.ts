@@ -43,6 +43,7 @@ export class Type {
 }
 
 const fullNames: Partial<Record<string, string>> = {
+  null_type: 'null',
   timestamp: 'google.protobuf.Timestamp',
   duration: 'google.protobuf.Duration',
 };
