@@ -1,10 +1,7 @@
-x-api: &api
+x-call: &call
+  connection: api
   method: DELETE
-  baseUrl: ${{ config.baseUrl }}
-  headers:
-    api-key: ${{ config.apiKey }}
   accept: [2xx, 404]
-  retryAfter: { header: x-sib-ratelimit-reset }
 
 provider:
   name: brevo
@@ -16,6 +13,16 @@ provider:
     apiKey: { value: "${BREVO_API_KEY:}", secret: true }
     baseUrl: { value: "${BREVO_BASE_URL:https://api.brevo.com/v3}" }
   when: hasText(config.apiKey)
+
+  connections:
+    api:
+      type: http
+      baseUrl: ${{ config.baseUrl }}
+      headers:
+        api-key: ${{ config.apiKey }}
+      retryAfter: { header: x-sib-ratelimit-reset }
+      rate: { limit: 10, per: 1s }
+      check: { url: /account }
 
   webhook:
     # Brevo does not sign. It sends the token, or the `user:password`, that you give it.
@@ -64,15 +71,14 @@ provider:
 
   operations:
     forget:
-      # The limits for the logs, and for contacts.
+      # The logs have a limit of their own.
       - throttle: { limit: 100, per: 1h }
-      - throttle: { limit: 10, per: 1s }
       # This succeeds also where there are no logs, so only the contact decides the outcome.
       - http:
-          <<: *api
+          <<: *call
           url: /smtp/log/${{ payload.email }}
       - http:
-          <<: *api
+          <<: *call
           url: /contacts/${{ payload.email }}
           into: vars.contact
       # An unknown person is `document_not_found`.

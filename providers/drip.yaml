@@ -1,13 +1,6 @@
-x-api: &api
-  baseUrl: >-
-    ${{ hasText(config.baseUrl) ? config.baseUrl
-      : 'https://api.getdrip.com/v2/' + config.accountId }}
-  auth: { type: basic, username: "${{ config.apiKey }}" }
+x-call: &call
+  connection: api
   accept: [2xx, 404]
-  retryAfter: { default: 1h }
-
-x-pace: &pace
-  throttle: { bucket: drip, limit: 3600, per: 1h }
 
 provider:
   name: drip
@@ -20,6 +13,17 @@ provider:
     accountId: { value: "${DRIP_ACCOUNT_ID:}" }
     baseUrl: { value: "${DRIP_BASE_URL:}" }
   when: hasText(config.apiKey) && (hasText(config.accountId) || hasText(config.baseUrl))
+
+  connections:
+    api:
+      type: http
+      baseUrl: >-
+        ${{ hasText(config.baseUrl) ? config.baseUrl
+          : 'https://api.getdrip.com/v2/' + config.accountId }}
+      auth: { type: basic, username: "${{ config.apiKey }}" }
+      retryAfter: { default: 1h }
+      rate: { limit: 3600, per: 1h }
+      check: { url: "/subscribers?per_page=1" }
 
   webhook:
     fields:
@@ -57,8 +61,7 @@ provider:
       - forEach:
           each: ${{ coalesce(payload.ids, []) + [payload.email] }}
           steps:
-            - *pace
-            - http: { <<: *api, method: DELETE, url: "/subscribers/${{ payload }}" }
+            - http: { <<: *call, method: DELETE, url: "/subscribers/${{ payload }}" }
             - transform: { payload: "${{ headers.httpStatus }}" }
           into: vars.statuses
       # An inactive person may give 404 too, so it proves nothing.
@@ -67,6 +70,5 @@ provider:
             outcome: "${{ vars.statuses.all(each, each == 404) ? 'unconfirmed' : 'erased' }}"
 
     identify:
-      - *pace
-      - http: { <<: *api, url: "/subscribers/${{ payload.id }}", into: vars.found }
+      - http: { <<: *call, url: "/subscribers/${{ payload.id }}", into: vars.found }
       - return: { value: "${{ vars.found.body.?subscribers[?0] }}" }

@@ -1,19 +1,3 @@
-x-api: &api
-  baseUrl: >-
-    ${{ hasText(config.baseUrl) ? config.baseUrl
-      : 'https://' + config.adminDomain + '/ghost/api/admin' }}
-  headers:
-    accept-version: v5.0
-    # An Admin API key is an id, a colon and a secret in hexadecimal.
-    authorization: >-
-      Ghost ${{ jwt(
-        {'aud': '/admin/', 'iat': unixSeconds(now()), 'exp': unixSeconds(now()) + 240},
-        fromHex(config.apiKey.split(':')[1]),
-        {'kid': config.apiKey.split(':')[0]}) }}
-
-x-pace: &pace
-  throttle: { bucket: ghost, limit: 5, per: 1s }
-
 provider:
   name: ghost
   displayName: Ghost
@@ -25,6 +9,23 @@ provider:
     adminDomain: { value: "${GHOST_ADMIN_DOMAIN:}" }
     baseUrl: { value: "${GHOST_BASE_URL:}" }
   when: hasText(config.apiKey) && (hasText(config.adminDomain) || hasText(config.baseUrl))
+
+  connections:
+    api:
+      type: http
+      baseUrl: >-
+        ${{ hasText(config.baseUrl) ? config.baseUrl
+          : 'https://' + config.adminDomain + '/ghost/api/admin' }}
+      headers:
+        accept-version: v5.0
+        # An Admin API key is an id, a colon and a secret in hexadecimal.
+        authorization: >-
+          Ghost ${{ jwt(
+            {'aud': '/admin/', 'iat': unixSeconds(now()), 'exp': unixSeconds(now()) + 240},
+            fromHex(config.apiKey.split(':')[1]),
+            {'kid': config.apiKey.split(':')[0]}) }}
+      rate: { limit: 5, per: 1s }
+      check: { url: "/members/?limit=1" }
 
   webhook:
     signature:
@@ -66,9 +67,8 @@ provider:
 
   operations:
     forget:
-      - *pace
       - http:
-          <<: *api
+          connection: api
           url: /members/
           query:
             filter: email:'${{ replace(payload.email, "'", "\\'") }}'
@@ -81,7 +81,7 @@ provider:
           each: ${{ vars.ids }}
           steps:
             - http:
-                <<: *api
+                connection: api
                 method: DELETE
                 url: /members/${{ payload }}/
                 accept: [2xx, 404]
@@ -90,6 +90,11 @@ provider:
             outcome: "${{ vars.ids == [] ? 'absent' : 'erased' }}"
 
     identify:
-      - *pace
-      - http: { <<: *api, url: "/members/${{ payload.id }}/", accept: [200, 404], into: vars.found }
+      - http:
+          {
+            connection: api,
+            url: "/members/${{ payload.id }}/",
+            accept: [200, 404],
+            into: vars.found,
+          }
       - return: { value: "${{ vars.found.body.?members[?0] }}" }

@@ -1,12 +1,7 @@
-x-api: &api
-  baseUrl: ${{ config.baseUrl }}
-  auth: { type: bearer, token: "${{ config.apiKey }}" }
+x-call: &call
+  connection: api
   accept: [2xx, 404]
-  retryAfter: { default: 10s }
   into: vars.answer
-
-x-pace: &pace
-  throttle: { bucket: hubspot, limit: 100, per: 10s }
 
 x-check: &check
   when: vars.answer.status == 404 && hasText(vars.answer.body)
@@ -22,6 +17,15 @@ provider:
     apiKey: { value: "${HUBSPOT_API_KEY:}", secret: true, description: An access token. }
     baseUrl: { value: "${HUBSPOT_BASE_URL:https://api.hubapi.com}" }
   when: hasText(config.apiKey)
+
+  connections:
+    api:
+      type: http
+      baseUrl: ${{ config.baseUrl }}
+      auth: { type: bearer, token: "${{ config.apiKey }}" }
+      retryAfter: { default: 10s }
+      rate: { limit: 100, per: 10s }
+      check: { url: "/crm/v3/objects/contacts?limit=1" }
 
   webhook:
     signature:
@@ -56,32 +60,28 @@ provider:
       - forEach:
           each: ${{ coalesce(payload.ids, []) }}
           steps:
-            - *pace
             - http:
                 {
-                  <<: *api,
+                  <<: *call,
                   url: &erase /crm/v3/objects/contacts/gdpr-delete,
                   json: { objectId: "${{ string(payload) }}" },
                 }
             - transform: { payload: "${{ headers.httpStatus }}" }
           into: vars.byId
-      - *pace
       - http:
-          { <<: *api, url: *erase, json: { objectId: "${{ payload.email }}", idProperty: email } }
+          { <<: *call, url: *erase, json: { objectId: "${{ payload.email }}", idProperty: email } }
       - *check
       - when: vars.byId.exists(status, status != 404)
         return: { value: { outcome: erased } }
 
     identify:
-      - *pace
-      - http: { <<: *api, url: "/crm/v3/objects/contacts/${{ payload.id }}" }
+      - http: { <<: *call, url: "/crm/v3/objects/contacts/${{ payload.id }}" }
       - return: { value: "${{ vars.answer.body.?properties }}" }
 
     verify:
-      - *pace
       - http:
           {
-            <<: *api,
+            <<: *call,
             url: "/crm/v3/objects/contacts/${{ payload.email }}",
             query: { idProperty: email },
           }

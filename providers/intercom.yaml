@@ -1,12 +1,3 @@
-x-api: &api
-  baseUrl: ${{ config.baseUrl }}
-  auth: { type: bearer, token: "${{ config.apiKey }}" }
-  headers: { intercom-version: "2.14" }
-  retryAfter: { header: x-ratelimit-reset, type: unixSeconds }
-
-x-pace: &pace
-  throttle: { bucket: intercom, limit: 150, per: 10s }
-
 provider:
   name: intercom
   displayName: Intercom
@@ -17,6 +8,16 @@ provider:
     apiKey: { value: "${INTERCOM_API_KEY:}", secret: true, description: An access token. }
     baseUrl: { value: "${INTERCOM_BASE_URL:https://api.intercom.io}" }
   when: hasText(config.apiKey)
+
+  connections:
+    api:
+      type: http
+      baseUrl: ${{ config.baseUrl }}
+      auth: { type: bearer, token: "${{ config.apiKey }}" }
+      headers: { intercom-version: "2.14" }
+      retryAfter: { header: x-ratelimit-reset, type: unixSeconds }
+      rate: { limit: 150, per: 10s }
+      check: { url: /me }
 
   webhook:
     signature:
@@ -57,9 +58,8 @@ provider:
 
   operations:
     forget:
-      - *pace
       - http:
-          <<: *api
+          connection: api
           url: /contacts/search
           json:
             query: { field: email, operator: "=", value: "${{ payload.email }}" }
@@ -78,9 +78,8 @@ provider:
       - forEach:
           each: ${{ vars.ids }}
           steps:
-            - *pace
             - http:
-                <<: *api
+                connection: api
                 method: DELETE
                 url: /contacts/${{ payload }}
                 accept: [200, 404]
@@ -92,6 +91,11 @@ provider:
             outcome: "${{ vars.ids == [] ? 'absent' : 'erased' }}"
 
     identify:
-      - *pace
-      - http: { <<: *api, url: "/contacts/${{ payload.id }}", accept: [200, 404], into: vars.found }
+      - http:
+          {
+            connection: api,
+            url: "/contacts/${{ payload.id }}",
+            accept: [200, 404],
+            into: vars.found,
+          }
       - return: { value: "${{ vars.found.status == 200 ? vars.found.body : null }}" }

@@ -1,9 +1,3 @@
-x-api: &api # An API key ends in the name of its data centre, as in `-us21`.
-  baseUrl: >-
-    ${{ hasText(config.baseUrl) ? config.baseUrl
-      : 'https://' + config.apiKey.split('-')[1] + '.api.mailchimp.com/3.0' }}
-  auth: { type: basic, username: user, password: "${{ config.apiKey }}" }
-
 provider:
   name: mailchimp
   displayName: Mailchimp
@@ -14,6 +8,16 @@ provider:
     apiKey: { value: "${MAILCHIMP_API_KEY:}", secret: true }
     baseUrl: { value: "${MAILCHIMP_BASE_URL:}" }
   when: hasText(config.apiKey)
+
+  connections:
+    api:
+      type: http
+      # An API key ends in the name of its data centre, as in `-us21`.
+      baseUrl: >-
+        ${{ hasText(config.baseUrl) ? config.baseUrl
+          : 'https://' + config.apiKey.split('-')[1] + '.api.mailchimp.com/3.0' }}
+      auth: { type: basic, username: user, password: "${{ config.apiKey }}" }
+      check: { url: /ping }
 
   webhook:
     accept: form
@@ -53,7 +57,7 @@ provider:
           concurrency: 4
           steps:
             - http:
-                <<: *api
+                connection: api
                 url: /search-members
                 query: { query: "${{ payload.email }}" }
                 into: vars.found
@@ -68,7 +72,7 @@ provider:
                 as: vars.list
                 steps:
                   - http:
-                      <<: *api
+                      connection: api
                       method: POST
                       url: /lists/${{ vars.list }}/members/${{ vars.hash }}/actions/delete-permanent
                       accept: [2xx, 404]

@@ -1,12 +1,7 @@
-x-api: &api
-  baseUrl: ${{ config.baseUrl }}
-  headers:
-    x-mailerlite-apikey: ${{ config.apiKey }}
+x-call: &call
+  connection: api
   accept: [2xx, 404]
   into: vars.answer
-
-x-pace: &pace
-  throttle: { bucket: mailerlite-classic, limit: 60, per: 1m }
 
 # Error 2 means an unknown endpoint, not an unknown person.
 x-check: &check
@@ -23,6 +18,15 @@ provider:
     apiKey: { value: "${MAILERLITE_CLASSIC_API_KEY:}", secret: true }
     baseUrl: { value: "${MAILERLITE_CLASSIC_BASE_URL:https://api.mailerlite.com/api/v2}" }
   when: hasText(config.apiKey)
+
+  connections:
+    api:
+      type: http
+      baseUrl: ${{ config.baseUrl }}
+      headers:
+        x-mailerlite-apikey: ${{ config.apiKey }}
+      rate: { limit: 60, per: 1m }
+      check: { url: /me }
 
   webhook:
     signature:
@@ -60,23 +64,19 @@ provider:
       - forEach:
           each: ${{ coalesce(payload.ids, []) }}
           steps:
-            - *pace
-            - http: { <<: *api, method: POST, url: "/subscribers/${{ payload }}/forget" }
+            - http: { <<: *call, method: POST, url: "/subscribers/${{ payload }}/forget" }
             - transform: { payload: "${{ headers.httpStatus }}" }
           into: vars.byId
-      - *pace
-      - http: { <<: *api, method: POST, url: "/subscribers/${{ payload.email }}/forget" }
+      - http: { <<: *call, method: POST, url: "/subscribers/${{ payload.email }}/forget" }
       - *check
       - when: vars.byId.exists(status, status != 404)
         return: { value: { outcome: queued } }
 
     identify:
-      - *pace
-      - http: { <<: *api, url: "/subscribers/${{ payload.id }}" }
+      - http: { <<: *call, url: "/subscribers/${{ payload.id }}" }
       - return: { value: "${{ vars.answer.body.?id == payload.id ? vars.answer.body : null }}" }
 
     verify:
-      - *pace
-      - http: { <<: *api, url: "/subscribers/${{ payload.email }}" }
+      - http: { <<: *call, url: "/subscribers/${{ payload.email }}" }
       - *check
       - return: { value: { present: "${{ vars.answer.status != 404 }}" } }

@@ -1,14 +1,11 @@
-x-api: &api
-  baseUrl: ${{ config.baseUrl }}
-  auth: { type: bearer, token: "${{ config.apiKey }}" }
-  headers: { accept: application/json, content-type: application/json }
-
-# MailerLite allows 120 calls a minute, and an erasure makes two.
-x-pace: &pace
-  throttle: { bucket: mailerlite, limit: 60, per: 1m }
-
 x-look-up: &look-up
-  http: { <<: *api, url: "/subscribers/${{ payload.email }}", accept: [200, 404], into: vars.found }
+  http:
+    {
+      connection: api,
+      url: "/subscribers/${{ payload.email }}",
+      accept: [200, 404],
+      into: vars.found,
+    }
 
 x-check: &check
   when: hasText(vars.found.body)
@@ -30,6 +27,15 @@ provider:
     apiKey: { value: "${MAILERLITE_API_KEY:}", secret: true }
     baseUrl: { value: "${MAILERLITE_BASE_URL:https://connect.mailerlite.com/api}" }
   when: hasText(config.apiKey)
+
+  connections:
+    api:
+      type: http
+      baseUrl: ${{ config.baseUrl }}
+      auth: { type: bearer, token: "${{ config.apiKey }}" }
+      headers: { accept: application/json, content-type: application/json }
+      rate: { limit: 120, per: 1m }
+      check: { url: "/subscribers?limit=0" }
 
   webhook:
     signature:
@@ -73,7 +79,6 @@ provider:
 
   operations:
     forget:
-      - *pace
       - *look-up
       - *check
       - *compare
@@ -82,7 +87,7 @@ provider:
       - forEach:
           each: ${{ distinct(vars.ids.map(each, string(each))) }}
           steps:
-            - http: { <<: *api, method: POST, url: "/subscribers/${{ payload }}/forget" }
+            - http: { connection: api, method: POST, url: "/subscribers/${{ payload }}/forget" }
               # They were there a moment ago, so look again.
               transientWhen: error.status == 404
       - return:
@@ -90,15 +95,18 @@ provider:
             outcome: "${{ vars.ids == [] ? 'absent' : 'queued' }}"
 
     identify:
-      - *pace
       - http:
-          { <<: *api, url: "/subscribers/${{ payload.id }}", accept: [200, 404], into: vars.found }
+          {
+            connection: api,
+            url: "/subscribers/${{ payload.id }}",
+            accept: [200, 404],
+            into: vars.found,
+          }
       - when: string(coalesce(vars.found.body.data.id, '')) != string(payload.id)
         return: { value: null }
       - return: { value: "${{ vars.found.body.data }}" }
 
     verify:
-      - *pace
       - *look-up
       - *check
       - *compare

@@ -1,11 +1,7 @@
-x-api: &api
-  baseUrl: ${{ config.baseUrl }}
-  auth: { type: bearer, token: "${{ config.apiKey }}" }
+x-call: &call
+  connection: api
   accept: [200, 404]
   into: vars.answer
-
-x-pace: &pace
-  throttle: { bucket: resend, limit: 2, per: 1s }
 
 x-confirm: &confirm
   when: vars.answer.status == 200 && vars.answer.body.?deleted != true
@@ -21,6 +17,14 @@ provider:
     apiKey: { value: "${RESEND_API_KEY:}", secret: true }
     baseUrl: { value: "${RESEND_BASE_URL:https://api.resend.com}" }
   when: hasText(config.apiKey)
+
+  connections:
+    api:
+      type: http
+      baseUrl: ${{ config.baseUrl }}
+      auth: { type: bearer, token: "${{ config.apiKey }}" }
+      rate: { limit: 2, per: 1s }
+      check: { url: "/contacts?limit=1" }
 
   webhook:
     signature:
@@ -52,13 +56,11 @@ provider:
       - forEach:
           each: ${{ coalesce(payload.ids, []) }}
           steps:
-            - *pace
-            - http: { <<: *api, method: DELETE, url: "/contacts/${{ payload }}" }
+            - http: { <<: *call, method: DELETE, url: "/contacts/${{ payload }}" }
             - *confirm
             - transform: { payload: "${{ headers.httpStatus }}" }
           into: vars.byId
-      - *pace
-      - http: { <<: *api, method: DELETE, url: "/contacts/${{ payload.email }}" }
+      - http: { <<: *call, method: DELETE, url: "/contacts/${{ payload.email }}" }
       - *confirm
       # An unknown endpoint and an unknown person are both `not_found`. Only the message differs.
       - when: hasText(vars.answer.body) || coalesce(vars.answer.body.message, '').contains('endpoint')
@@ -67,6 +69,5 @@ provider:
         return: { value: { outcome: erased } }
 
     identify:
-      - *pace
-      - http: { <<: *api, url: "/contacts/${{ payload.id }}" }
+      - http: { <<: *call, url: "/contacts/${{ payload.id }}" }
       - return: { value: "${{ vars.answer.status == 200 ? vars.answer.body : null }}" }

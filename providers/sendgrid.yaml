@@ -1,14 +1,6 @@
-x-api: &api
-  baseUrl: ${{ config.baseUrl }}
-  auth: { type: bearer, token: "${{ config.apiKey }}" }
-  retryAfter: { header: x-ratelimit-reset }
-
-x-pace: &pace
-  throttle: { bucket: sendgrid, limit: 100, per: 1m }
-
 x-search: &search
   http:
-    <<: *api
+    connection: api
     url: /v3/marketing/contacts/search/emails
     json: { emails: ["${{ payload.email }}"] }
     accept: [200, 403, 404]
@@ -29,6 +21,15 @@ provider:
     apiKey: { value: "${SENDGRID_API_KEY:}", secret: true }
     baseUrl: { value: "${SENDGRID_BASE_URL:https://api.sendgrid.com}" }
   when: hasText(config.apiKey)
+
+  connections:
+    api:
+      type: http
+      baseUrl: ${{ config.baseUrl }}
+      auth: { type: bearer, token: "${{ config.apiKey }}" }
+      retryAfter: { header: x-ratelimit-reset }
+      rate: { limit: 100, per: 1m }
+      check: { url: /v3/scopes }
 
   webhook:
     signature:
@@ -61,17 +62,16 @@ provider:
   operations:
     # An account may lack either API, and then gets 403. The other half is still done.
     forget:
-      - *pace
       - *search
       - *compare
       - when: vars.present
         http:
-          <<: *api
+          connection: api
           method: DELETE
           url: /v3/marketing/contacts
           query: { ids: "${{ vars.contact.id }}" }
       - http:
-          <<: *api
+          connection: api
           url: /v3/recipients/erasejob
           json: { email_addresses: ["${{ payload.email }}"] }
           accept: [2xx, 403]
@@ -81,7 +81,6 @@ provider:
 
     # Only the contact can be looked up, and not the mail data.
     verify:
-      - *pace
       - *search
       - *compare
       - when: vars.found.status == 403 || hasText(vars.found.body)

@@ -1,10 +1,6 @@
-x-api: &api
-  baseUrl: >-
-    ${{ hasText(config.baseUrl) ? config.baseUrl
-      : 'https://' + config.shop.split('.')[0] + '.myshopify.com/admin/api/2026-10' }}
+x-call: &call
+  connection: api
   url: /graphql.json
-  headers:
-    x-shopify-access-token: ${{ config.apiKey }}
   into: vars.answer
 
 # GraphQL reports its failures, throttling included, inside a 200.
@@ -19,12 +15,9 @@ x-busy: &busy
       .exists(each, each.?extensions.code in ['THROTTLED', 'INTERNAL_SERVER_ERROR'])
   fail: { reason: Shopify is busy., transient: true, retryAfter: 2s }
 
-x-pace: &pace
-  throttle: { bucket: shopify, limit: 4, per: 1s }
-
 x-look-up: &look-up
   http:
-    <<: *api
+    <<: *call
     json:
       query: >-
         query ($identifier: CustomerIdentifierInput!) {
@@ -49,6 +42,17 @@ provider:
     shop: { value: "${SHOPIFY_SHOP:}", description: The name before .myshopify.com. }
     baseUrl: { value: "${SHOPIFY_BASE_URL:}" }
   when: hasText(config.apiKey) && (hasText(config.shop) || hasText(config.baseUrl))
+
+  connections:
+    api:
+      type: http
+      baseUrl: >-
+        ${{ hasText(config.baseUrl) ? config.baseUrl
+          : 'https://' + config.shop.split('.')[0] + '.myshopify.com/admin/api/2026-10' }}
+      headers:
+        x-shopify-access-token: ${{ config.apiKey }}
+      rate: { limit: 4, per: 1s }
+      check: { url: /graphql.json, json: { query: "{ shop { id } }" } }
 
   webhook:
     signature:
@@ -92,7 +96,6 @@ provider:
 
   operations:
     forget:
-      - *pace
       - *look-up
       - *busy
       - *check
@@ -103,7 +106,7 @@ provider:
           each: "${{ distinct((vars.present ? [vars.found.id] : []) + vars.known) }}"
           steps:
             - http:
-                <<: *api
+                <<: *call
                 json:
                   query: >-
                     mutation ($customerId: ID!) {
@@ -124,9 +127,8 @@ provider:
             outcome: "${{ [] in vars.errors ? 'queued' : 'absent' }}"
 
     identify:
-      - *pace
       - http:
-          <<: *api
+          <<: *call
           json:
             query: "query ($id: ID!) { customer(id: $id) { email } }"
             variables: { id: "gid://shopify/Customer/${{ payload.id }}" }
@@ -135,7 +137,6 @@ provider:
       - return: { value: "${{ vars.answer.body.?data.customer }}" }
 
     verify:
-      - *pace
       - *look-up
       - *busy
       - *check

@@ -1,10 +1,3 @@
-x-api: &api
-  baseUrl: ${{ config.baseUrl }}
-  auth: { type: bearer, token: "${{ config.apiKey }}" }
-
-x-pace: &pace
-  throttle: { bucket: stripe, limit: 20, per: 1s }
-
 provider:
   name: stripe
   displayName: Stripe
@@ -15,6 +8,14 @@ provider:
     apiKey: { value: "${STRIPE_API_KEY:}", secret: true }
     baseUrl: { value: "${STRIPE_BASE_URL:https://api.stripe.com/v1}" }
   when: hasText(config.apiKey)
+
+  connections:
+    api:
+      type: http
+      baseUrl: ${{ config.baseUrl }}
+      auth: { type: bearer, token: "${{ config.apiKey }}" }
+      rate: { limit: 20, per: 1s }
+      check: { url: "/customers?limit=1" }
 
   webhook:
     signature:
@@ -60,9 +61,8 @@ provider:
   operations:
     forget:
       # The list's filter is case-sensitive, so first search for the spellings that Stripe has.
-      - *pace
       - http:
-          <<: *api
+          connection: api
           url: /customers/search
           query: { query: "email:${{ toJson(payload.email) }}", limit: 100 }
           accept: [200, 400, 404]
@@ -75,9 +75,8 @@ provider:
           each: ${{ distinct([payload.email] + vars.spellings) }}
           as: vars.spelling
           steps:
-            - *pace
             - http:
-                <<: *api
+                connection: api
                 url: /customers
                 query: { email: "${{ vars.spelling }}", limit: 100 }
                 paginate:
@@ -98,9 +97,8 @@ provider:
       - forEach:
           each: ${{ vars.ids }}
           steps:
-            - *pace
             - http:
-                <<: *api
+                connection: api
                 method: DELETE
                 url: /customers/${{ payload }}
                 accept: [200, 404]
@@ -114,9 +112,13 @@ provider:
             outcome: "${{ vars.ids == [] ? 'absent' : 'erased' }}"
 
     identify:
-      - *pace
       - http:
-          { <<: *api, url: "/customers/${{ payload.id }}", accept: [200, 404], into: vars.found }
+          {
+            connection: api,
+            url: "/customers/${{ payload.id }}",
+            accept: [200, 404],
+            into: vars.found,
+          }
       - when: vars.found.status == 404 || vars.found.body.?deleted == true
         return: { value: null }
       - return: { value: "${{ vars.found.body }}" }

@@ -24,6 +24,7 @@ export const failureCodes = {
   mail: 'The mail server refused a message.',
   database: 'The database refused a statement, or is down.',
   broker: 'The broker did not take a message, or is down.',
+  file: 'A file or a folder cannot be read or written.',
   undecodable: 'A stored message cannot be decoded or unsealed.',
   crashed: 'The process died too many times while it held this message.',
   unread: 'The message waited too long in a queue that nothing reads.',

@@ -33,7 +33,9 @@ export interface Series {
   value: number;
 }
 
-type Measured = Readonly<Record<'flows' | 'channels', ReadonlyMap<string, unknown>>>;
+type Measured = Readonly<
+  Record<'flows' | 'channels' | 'connections', ReadonlyMap<string, unknown>>
+>;
 
 /** Every meter of a process. They outlive a reload, and are read only when someone asks. */
 export class Meters {
@@ -64,7 +66,7 @@ export class Meters {
 
   /** Drops the flows and channels that only a retired graph had, so that no stale level is shown. */
   forget(retired: Measured, running: readonly Measured[]): void {
-    const gone = (kind: 'flows' | 'channels', name: string | undefined) =>
+    const gone = (kind: 'flows' | 'channels' | 'connections', name: string | undefined) =>
       name !== undefined &&
       retired[kind].has(name) &&
       !running.some((graph) => graph[kind].has(name));
@@ -73,7 +75,9 @@ export class Meters {
     }
     for (const known of [this.counters, this.gauges]) {
       for (const [key, { labels }] of known) {
-        if (gone('flows', labels.flow) || gone('channels', labels.channel)) known.delete(key);
+        const { flow, channel, connection } = labels;
+        if (gone('flows', flow) || gone('channels', channel) || gone('connections', connection))
+          known.delete(key);
       }
     }
   }

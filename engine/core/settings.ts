@@ -1,5 +1,14 @@
+/** How outgoing HTTP calls reach their hosts. */
+export interface Network {
+  readonly httpProxy: string | undefined;
+  readonly httpsProxy: string | undefined;
+  readonly noProxy: string | undefined;
+  /** In milliseconds. */
+  readonly connectTimeout: number;
+}
+
 /** The engine's own settings, checked and with defaults filled in. Paths are absolute. */
-export interface Settings {
+export interface Settings extends Network {
   readonly host: string;
   /** 0 picks a free port. */
   readonly port: number;

@@ -34,9 +34,19 @@ const queue = option
     ...shared,
     ...queueFields,
     external: option.boolean('Something outside this project reads it.').default(false),
+    orderedBy: option
+      .computed(
+        'Messages with the same value are handled one at a time, [in the order accepted](../delivery.md#order). Null joins no line.',
+      )
+      .optional(),
     amqp: brokerNames.default({}),
   })
-  .refine((written, { reader }) => planQueue(reader.component.name, written));
+  .refine((written, place): ChannelPlan => {
+    const { orderedBy, external } = written;
+    if (external) option.exclude('external', ['orderedBy'], place);
+    const plan = planQueue(place.reader.component.name, written);
+    return orderedBy ? { ...plan, orderedBy, ordered: true } : plan;
+  });
 
 export const channelOptions = option.variant<ChannelPlan>('Carries messages between flows.', {
   direct: inProcess('direct', "Runs its one reader in the sender's stack, and fails with it."),

@@ -23,9 +23,11 @@ export function checkCycles({ active, topology, report }: Checking): void {
   }
 }
 
+const isInTransaction = ({ transaction }: PlacedLink) => transaction !== undefined;
+
 /** Steps that would run where they cannot work, counting what their flow is called from. */
 export function checkPlacement({ flows, active, topology, report }: Checking): void {
-  const opening = active.flatMap((flow) => flow.links.filter((link) => link.inTransaction));
+  const opening = active.flatMap((flow) => flow.links.filter(isInTransaction));
   const transactional = reach(opening.flatMap(topology.inStack), topology.inStack);
   const reachedFrom = (test: (flow: FlowPlan) => boolean) =>
     reach(active.filter(test), topology.inStack);
@@ -48,7 +50,7 @@ export function checkPlacement({ flows, active, topology, report }: Checking): v
   for (const flow of flows) {
     for (const link of flow.links) {
       if (link.kind !== 'needs') continue;
-      if (link.need === 'no-transaction' && (link.inTransaction || transactional.has(flow))) {
+      if (link.need === 'no-transaction' && (isInTransaction(link) || transactional.has(flow))) {
         misplaced(
           link,
           `\`${link.step}\` would run inside a transaction, which cannot undo it, may repeat it, and holds other messages while it waits.`,

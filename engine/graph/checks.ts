@@ -2,6 +2,7 @@ import { checkCalls } from './check-calls.ts';
 import { checkReaders, checkReferences } from './check-names.ts';
 import { checkCycles, checkPlacement, checkReachability } from './check-paths.ts';
 import { checkRoutes } from './check-routes.ts';
+import { checkTransactions } from './check-transactions.ts';
 import type { Subject } from './checking.ts';
 import { topologyOf } from './topology.ts';
 
@@ -16,5 +17,6 @@ export function checkGraph(subject: Subject): void {
   checkRoutes(checking);
   checkCycles(checking);
   checkPlacement(checking);
+  checkTransactions(checking);
   checkReachability(checking);
 }

@@ -7,25 +7,28 @@ import type { Diagnostic } from '../language/yaml/diagnostic.ts';
 import { sortDiagnostics } from '../language/yaml/format.ts';
 import { channelOptions } from './channel.ts';
 import { checkGraph } from './checks.ts';
+import { connectionOptions, readConnection } from './connection.ts';
 import { loadExtensions } from './extensions.ts';
-import { readFlow } from './flow.ts';
-import type { ChannelPlan, Graph, ProviderPlan } from './graph.ts';
+import { flowReader } from './flow.ts';
+import type { ChannelPlan, ConnectionPlan, Graph, ProviderPlan } from './graph.ts';
 import { lateHost } from './late-host.ts';
 import { readProviders } from './provider.ts';
 import { startReading } from './reading.ts';
 import { vocabularies } from './vocabulary.ts';
 
 /** What may be missing only because a module or a file, already reported, cannot be used. */
-const FROM_A_MODULE = /^There is no (?:step|function) /;
+const FROM_A_MODULE =
+  /^There is no (?:step|function) |^This is not one of `http`, `database`|The keys are `amqp`, `channel`/;
 const FROM_ANOTHER_FILE =
-  /^(?:There is no (?:channel|flow|function) |No provider has |`config` has no key )/;
+  /^(?:There is no (?:channel|connection|flow|function) |No provider has |`config` has no key )/;
 
 /** Checks and compiles every component, active or not. It connects to nothing. */
 export async function compileProject(project: Project): Promise<Graph> {
   const diagnostics: Diagnostic[] = [...project.diagnostics];
   const extensions = await loadExtensions(project, (diagnostic) => diagnostics.push(diagnostic));
   function report(diagnostic: Diagnostic): void {
-    if (!extensions.complete && FROM_A_MODULE.test(diagnostic.message)) return;
+    if (!extensions.complete && FROM_A_MODULE.test(`${diagnostic.message} ${diagnostic.remedy}`))
+      return;
     if (!project.complete && FROM_ANOTHER_FILE.test(diagnostic.message)) return;
     diagnostics.push(diagnostic);
   }
@@ -35,19 +38,37 @@ export async function compileProject(project: Project): Promise<Graph> {
 
   // Components of one layer that see the same `config` share a language.
   const languages = project.functions.map(() => new Map<object, Language>());
-  function reading(component: Component, constants: ValueMap = {}) {
+  const connections = new Map<string, ConnectionPlan>();
+  function reading(
+    component: Component,
+    constants: ValueMap = {},
+    own: ReadonlyMap<string, ConnectionPlan> = new Map(),
+  ) {
     const { config, layer } = component;
     const { steps, functions } = vocabularyOf(layer);
     const language =
       languages[layer]?.get(config) ??
       createLanguage({ host, functions, constants: { config, ...constants } });
     languages[layer]?.set(config, language);
-    return startReading(component, language, { project, steps, report });
+    const visible = own.size > 0 ? new Map([...connections, ...own]) : connections;
+    return startReading(component, language, { project, steps, report, connections: visible });
   }
   const defined = (kind: ComponentKind) =>
     project.components.filter((component) => component.kind === kind && !component.bodiless);
 
-  const everyProvider = readProviders(project, defined('provider'), reading);
+  const types = [...extensions.connections.values()];
+  const ofProject = connectionOptions('project', types);
+  for (const component of defined('connection')) {
+    // A `config` of its own gives it a language of its own, made before the providers are known.
+    const { reader } = reading({ ...component, config: { ...component.config } });
+    const plan = readConnection(component.name, component.node, ofProject, reader);
+    if (plan.active || !connections.has(plan.name)) connections.set(plan.name, plan);
+  }
+
+  const everyProvider = readProviders(project, defined('provider'), {
+    start: (component, own) => reading(component, {}, own),
+    connection: connectionOptions('provider', types),
+  });
   const providers = new Map<string, ProviderPlan>();
   for (const provider of everyProvider) {
     if (provider.active || !providers.has(provider.name)) providers.set(provider.name, provider);
@@ -63,6 +84,7 @@ export async function compileProject(project: Project): Promise<Graph> {
     if (channel && component.active) channels.set(component.name, channel);
   }
 
+  const readFlow = flowReader(extensions.sources.values());
   const flows = [
     ...defined('flow').map((component) => readFlow(reading(component, constants))),
     ...everyProvider.flatMap((provider) => provider.flows),
@@ -70,7 +92,18 @@ export async function compileProject(project: Project): Promise<Graph> {
   const complete = project.complete && flows.every((f) => f.sound || !f.active);
   checkGraph({ project, flows, channels, complete, report });
 
-  const active = flows.filter((flow) => flow.active).map((flow) => [flow.name, flow] as const);
-  const sorted = sortDiagnostics(diagnostics);
-  return { project, flows: new Map(active), channels, providers, diagnostics: sorted, bind };
+  const everyConnection = [...connections.values(), ...everyProvider.flatMap((p) => p.connections)];
+  return {
+    project,
+    flows: activeByName(flows),
+    channels,
+    connections: activeByName(everyConnection),
+    providers,
+    diagnostics: sortDiagnostics(diagnostics),
+    bind,
+  };
+}
+
+function activeByName<Plan extends { name: string; active: boolean }>(plans: readonly Plan[]) {
+  return new Map(plans.filter(({ active }) => active).map((plan) => [plan.name, plan]));
 }

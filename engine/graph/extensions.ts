@@ -2,10 +2,15 @@ import { existsSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { builtInConnections } from '../components/connections/index.ts';
 import { builtInFunctions } from '../components/functions/index.ts';
+import { builtInSources } from '../components/sources/index.ts';
+import { listening } from '../components/sources/queue/listening.ts';
 import { builtInSteps } from '../components/steps/index.ts';
 import { describeError } from '../core/failure.ts';
+import type { ConnectionDeclaration } from '../kit/connection.ts';
 import { kit } from '../kit/module.ts';
+import type { ListenerDeclaration, SourceDeclaration } from '../kit/source.ts';
 import type { StepDeclaration } from '../kit/step.ts';
 import { isCels } from '../language/expression/calls.ts';
 import type { FunctionDeclaration } from '../language/expression/expression.ts';
@@ -23,6 +28,7 @@ const STEP_KINDS: readonly unknown[] = ['shape', 'route', 'guard', 'adapter'];
 /** What came after modules could take these names. A project's own keeps its meaning. */
 const YIELDING = [
   ...['choose', 'collect', 'if', 'let', 'return'],
+  ...['cache', 'file', 'mqtt', 'nats', 'parallel', 'state'],
   ...['div', 'emailSpellings', 'emailsIn', 'fixed', 'formatTime', 'parseTime', 'sameEmail'],
 ];
 const FORM = 'Write `export default ({ defineStep, defineFunction, option }) => [ … ]`.';
@@ -30,16 +36,19 @@ const FORM = 'Write `export default ({ defineStep, defineFunction, option }) => 
 export interface Extensions {
   readonly steps: Map<string, StepDeclaration>;
   readonly functions: FunctionDeclaration[];
+  readonly sources: Map<string, SourceDeclaration>;
+  readonly connections: Map<string, ConnectionDeclaration>;
   /** The layer of the project whose module declared each of them. */
   readonly layers: Map<StepDeclaration | FunctionDeclaration, number>;
   /** False if a module is unusable, so that a step or function which seems unknown may not be. */
   complete: boolean;
 }
 
+type Declared = Pick<StepDeclaration, 'name' | 'options'>;
 type Problem = Pick<Diagnostic, 'message' | 'remedy'>;
 
 function addStep(step: StepDeclaration, { steps, layers }: Extensions): Problem | undefined {
-  const { name, kind, options } = step;
+  const { name, kind } = step;
   if (!/^[a-z][A-Za-z\d]*$/.test(name)) {
     return { message: `\`${name}\` cannot name a step.`, remedy: 'Name it in camelCase.' };
   }
@@ -52,15 +61,41 @@ function addStep(step: StepDeclaration, { steps, layers }: Extensions): Problem 
     const remedy = `Give it one of ${STEP_KINDS.join(', ')}.`;
     return { message: `The step \`${name}\` has no usable \`kind\`.`, remedy };
   }
-  // Options and failures are told by their class, so those of a second copy would not work.
-  if (!(options instanceof Option)) {
+  const problem = checkOptions('step', step);
+  if (!problem) steps.set(name, step);
+  return problem;
+}
+
+/** Options and failures are told by their class, so those of a second copy would not work. */
+function checkOptions(kind: string, { name, options }: Declared): Problem | undefined {
+  if (options instanceof Option) return undefined;
+  return {
+    message: `The \`options\` of the ${kind} \`${name}\` were not made by the engine that runs it.`,
+    remedy: `Make them with \`option.object(…)\`, taking \`option\` from the argument. ${FORM}`,
+  };
+}
+
+/** What is wrong with a source or a type of connection, which has one of these `methods`. */
+function checkNamed(
+  kind: string,
+  declared: Declared,
+  methods: readonly string[],
+  taken: ReadonlyMap<string, unknown>,
+): Problem | undefined {
+  const { name } = declared;
+  if (!/^[a-z][A-Za-z\d]*$/.test(name ?? '')) {
+    return { message: `\`${name}\` cannot name a ${kind}.`, remedy: 'Name it in camelCase.' };
+  }
+  if (taken.has(name)) {
+    return { message: `There is a ${kind} \`${name}\` already.`, remedy: 'Rename it.' };
+  }
+  if (!methods.some((method) => typeof Object(declared)[method] === 'function')) {
     return {
-      message: `The \`options\` of the step \`${name}\` were not made by the engine that runs it.`,
-      remedy: `Make them with \`option.object(…)\`, taking \`option\` from the argument. ${FORM}`,
+      message: `The ${kind} \`${name}\` does nothing.`,
+      remedy: `Give it \`${methods[0]}\`.`,
     };
   }
-  steps.set(name, step);
-  return undefined;
+  return checkOptions(kind, declared);
 }
 
 function canBuild({ build }: FunctionDeclaration): boolean {
@@ -99,7 +134,18 @@ function addFunction(declared: FunctionDeclaration, into: Extensions): Problem |
 }
 
 function add(declared: unknown, into: Extensions): Problem | undefined {
-  const { name, signature, build } = Object(declared);
+  const { name, signature, build, declares } = Object(declared);
+  if (declares === 'source') {
+    const source = declared as SourceDeclaration | ListenerDeclaration;
+    const problem = checkNamed(declares, source, ['listen', 'build'], into.sources);
+    if (!problem) into.sources.set(name, 'listen' in source ? listening(source) : source);
+    return problem;
+  }
+  if (declares === 'connection') {
+    const problem = checkNamed(declares, declared as Declared, ['open'], into.connections);
+    if (!problem) into.connections.set(name, declared as ConnectionDeclaration);
+    return problem;
+  }
   if (typeof build === 'function' && typeof signature === 'string') {
     return addFunction(declared as FunctionDeclaration, into);
   }
@@ -149,10 +195,17 @@ async function load(path: string, layer: number, into: Extensions): Promise<Prob
   });
 }
 
-/** The built-in steps, and what the project's modules add. This runs the modules. */
+/** The built-in components, and what the project's modules add. This runs the modules. */
 export async function loadExtensions(project: Project, report: Report): Promise<Extensions> {
-  const steps = new Map(builtInSteps.map((step) => [step.name, step]));
-  const extensions: Extensions = { steps, functions: [], layers: new Map(), complete: true };
+  const byName = <T extends Declared>(all: readonly T[]) => new Map(all.map((e) => [e.name, e]));
+  const extensions: Extensions = {
+    steps: byName(builtInSteps),
+    sources: byName(builtInSources),
+    connections: byName(builtInConnections),
+    functions: [],
+    layers: new Map(),
+    complete: true,
+  };
   const loaded = new Set<string>();
   for (const node of project.modules) {
     const path = locate(node, report);

@@ -1,6 +1,6 @@
 import { builtInSources } from '../components/sources/index.ts';
 import * as option from '../kit/options.ts';
-import type { SourcePlan } from '../kit/source.ts';
+import type { SourceDeclaration, SourcePlan } from '../kit/source.ts';
 import type { StepPlan } from '../kit/step.ts';
 import { activationFields } from '../language/options/activation.ts';
 import { parameters } from '../language/options/assignments.ts';
@@ -10,31 +10,36 @@ import { child } from '../language/yaml/node.ts';
 import type { FlowPlan } from './graph.ts';
 import type { Reading } from './reading.ts';
 
-const sources = builtInSources.map((declaration) => {
-  const planned = declaration.options.refine(
-    (options): SourcePlan => ({
-      type: declaration.name,
-      build: (context) => declaration.build(options, context),
-    }),
-  );
-  return [declaration.name, planned.optional()] as const;
-});
-
-const from = option
-  .object(
-    'Where messages come from. A flow without a source is a sub-flow, reached by `call`.',
-    Object.fromEntries(sources),
-  )
-  .refine((written, place) => written[option.exactlyOne(Object.keys(written), place)]);
+function fromOptions(declarations: Iterable<SourceDeclaration>) {
+  const sources = [...declarations].map((declaration) => {
+    const planned = declaration.options.refine(
+      (options): SourcePlan => ({
+        type: declaration.name,
+        build: (context) => declaration.build(options, context),
+      }),
+    );
+    return [declaration.name, planned.optional()] as const;
+  });
+  return option
+    .object(
+      'Where messages come from. A flow without a source is a sub-flow, reached by `call`.',
+      Object.fromEntries(sources),
+    )
+    .refine((written, place) => written[option.exactlyOne(Object.keys(written), place)]);
+}
 
 const steps = option.steps('What happens to each message, in order. Only `static` needs none.');
 
-const flowWith = (stepsOption: Option<readonly StepPlan[]>) =>
-  option
+/** Unless told otherwise, as the editor schema and the reference have it. */
+export function flowOptions(
+  sources: Iterable<SourceDeclaration> = builtInSources,
+  stepsOption: Option<readonly StepPlan[]> = steps.default([]),
+) {
+  return option
     .object('A source, and the steps that its messages pass.', {
       ...activationFields,
       description: option.text('What the flow is for.').optional(),
-      from: from.optional(),
+      from: fromOptions(sources).optional(),
       params: parameters('Variables that a `call` must give, under `with`.').optional(),
       steps: stepsOption,
     })
@@ -42,26 +47,26 @@ const flowWith = (stepsOption: Option<readonly StepPlan[]>) =>
       option.exclude('from', ['params'], place);
       return read;
     });
+}
 
-/** As the editor schema and the reference have it. */
-export const flowOptions = flowWith(steps.default([]));
-const withSteps = flowWith(steps);
-
-export function readFlow({ reader, links }: Reading): FlowPlan {
-  const { name, at, active, node } = reader.component;
-  const written = child(node, 'from');
-  const options = child(written, 'static') ? flowOptions : withSteps;
-  const read = attempt(() => options.read(node, reader));
-  return {
-    name,
-    at,
-    active,
-    description: read?.description,
-    from: written && (written.kind === 'map' ? [...written.entries.keys()].join() : ''),
-    source: read?.from,
-    params: read?.params,
-    steps: read?.steps ?? [],
-    links,
-    sound: read !== undefined,
+export function flowReader([...sources]: Iterable<SourceDeclaration>) {
+  const [lenient, withSteps] = [flowOptions(sources), flowOptions(sources, steps)];
+  return ({ reader, links }: Reading): FlowPlan => {
+    const { name, at, active, node } = reader.component;
+    const written = child(node, 'from');
+    const options = child(written, 'static') ? lenient : withSteps;
+    const read = attempt(() => options.read(node, reader));
+    return {
+      name,
+      at,
+      active,
+      description: read?.description,
+      from: written && (written.kind === 'map' ? [...written.entries.keys()].join() : ''),
+      source: read?.from,
+      params: read?.params,
+      steps: read?.steps ?? [],
+      links,
+      sound: read !== undefined,
+    };
   };
 }

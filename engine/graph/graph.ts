@@ -1,18 +1,19 @@
 import type { ValueMap } from '../core/value.ts';
+import type { ConnectionContext, Opened } from '../kit/connection.ts';
 import type { Provider } from '../kit/provider.ts';
 import type { QueuePlan } from '../kit/queue.ts';
 import type { SourcePlan } from '../kit/source.ts';
 import type { StepPlan } from '../kit/step.ts';
 import type { Host } from '../language/expression/expression.ts';
-import type { Link } from '../language/options/reader.ts';
+import type { Link, NamedConnection } from '../language/options/reader.ts';
 import type { Project } from '../language/project/project.ts';
 import type { Diagnostic } from '../language/yaml/diagnostic.ts';
 import type { Position } from '../language/yaml/node.ts';
 
 export type PlacedLink = Link & {
   readonly at: Position;
-  /** Whether it stands inside a `transaction` of its own flow. */
-  readonly inTransaction: boolean;
+  /** The connection of the `transaction` that it stands in: empty for the engine's database. */
+  readonly transaction: string | undefined;
   /** Whether it stands among steps that run on a copy of the message. */
   readonly onCopy: boolean;
 };
@@ -38,6 +39,13 @@ export interface FlowPlan {
 
 export type ChannelPlan = QueuePlan | { readonly type: 'direct' | 'fanout'; readonly name: string };
 
+export interface ConnectionPlan extends NamedConnection {
+  readonly description?: string;
+  /** Whether even a check may have to store something. */
+  readonly stores: boolean;
+  open(context: ConnectionContext): Opened | Promise<Opened>;
+}
+
 /** A checked and compiled project. It can run only if no diagnostic is an error. */
 export interface Graph {
   readonly project: Project;
@@ -45,6 +53,8 @@ export interface Graph {
   readonly flows: ReadonlyMap<string, FlowPlan>;
   /** The active ones. */
   readonly channels: ReadonlyMap<string, ChannelPlan>;
+  /** The active ones, providers' own included. */
+  readonly connections: ReadonlyMap<string, ConnectionPlan>;
   /** By name: the active definition, or else an inactive one. */
   readonly providers: ReadonlyMap<string, ProviderPlan>;
   /** The project's and the graph's own. */
@@ -58,4 +68,5 @@ export interface ProviderPlan extends Provider {
   readonly facts: ValueMap;
   /** One for the webhook and one for each operation, named `provider/operation`. */
   readonly flows: readonly FlowPlan[];
+  readonly connections: readonly ConnectionPlan[];
 }

@@ -10,10 +10,13 @@ import { without } from '../language/options/collections.ts';
 import { settleKeys } from '../language/options/keys.ts';
 import { nodeOf, type Read } from '../language/options/option.ts';
 import { attempt, type Reader } from '../language/options/reader.ts';
+import { checkName } from '../language/project/names.ts';
 import type { Component, Project } from '../language/project/project.ts';
 import { providerProperties } from '../language/project/schemas.ts';
 import { child, type MapNode, type Node, type Position } from '../language/yaml/node.ts';
-import type { FlowPlan, ProviderPlan } from './graph.ts';
+import { readSection } from '../language/yaml/shape.ts';
+import { type connectionOptions, readConnection } from './connection.ts';
+import type { ConnectionPlan, FlowPlan, ProviderPlan } from './graph.ts';
 import type { Reading } from './reading.ts';
 
 const WEBHOOK = 'webhook';
@@ -26,6 +29,10 @@ const providerFields = {
   url: option.text('Its home page.').optional(),
   config: decided('map', providerProperties.config),
   ...activationFields,
+  connections: decided('map of connection', {
+    description: 'Connections of its own, by name. They can read its `config`.',
+    type: 'object',
+  }),
   webhook: webhookOptions.optional(),
   operations: option
     .map('Sub-flows that a `route` reaches by name.', option.steps('The steps.'))
@@ -36,7 +43,13 @@ const providerFields = {
 export const providerOptions = option.object(ABOUT, providerFields);
 
 type Schemas = Partial<Read<typeof providerSchemaOptions>>;
-type StartReading = (component: Component) => Reading;
+type StartReading = (component: Component, own?: ReadonlyMap<string, ConnectionPlan>) => Reading;
+
+interface Means {
+  /** Called once for each sub-flow, since step ids and links belong to a flow. */
+  readonly start: StartReading;
+  readonly connection: ReturnType<typeof connectionOptions>;
+}
 
 /** Gives nothing if the schema is at fault, so that no provider is blamed for it. */
 function readSchemas(providerSchema: Node | undefined, start: StartReading): Schemas | undefined {
@@ -84,19 +97,40 @@ function factOf(node: Node, reader: Reader): Value {
   return fillPlaceholders(node, reader.project.environment, reader.report, reader.component) ?? '';
 }
 
+function readConnections(node: MapNode, { connection }: Means, reader: Reader) {
+  const written = [...readSection(node, 'connections', reader.report)];
+  return new Map(
+    written.map(([name, { keyAt, value }]) => {
+      checkName('connection', name, keyAt, reader.report);
+      return [name, readConnection(`${reader.component.name}/${name}`, value, connection, reader)];
+    }),
+  );
+}
+
 function readProvider(
   component: Component,
   schemas: Schemas | undefined,
-  start: StartReading,
+  means: Means,
 ): ProviderPlan {
+  const { start } = means;
   const { name, active } = component;
+  const { reader } = start(component);
+  const node = readDefinition(component.node, schemas, reader);
+  // A project's schema may have given the key a meaning before the engine did.
+  const isFact = schemas?.definition?.keys.includes('connections');
+  const connections = readConnections(
+    isFact ? without(node, ['connections']) : node,
+    means,
+    reader,
+  );
+
   const flows: FlowPlan[] = [];
   function addFlow(
     operation: string,
     at: Position,
     read: (reader: Reader<StepPlan>) => StepPlan[],
   ): void {
-    const { reader, links } = start(component);
+    const { reader, links } = start(component, connections);
     const steps = attempt(() => read(reader));
     flows.push({
       name: `${name}/${operation}`,
@@ -108,9 +142,6 @@ function readProvider(
       sound: steps !== undefined,
     });
   }
-
-  const { reader } = start(component);
-  const node = readDefinition(component.node, schemas, reader);
 
   let webhook: Webhook | undefined;
   const section = node.entries.get(WEBHOOK);
@@ -135,24 +166,38 @@ function readProvider(
     }
   }
 
-  const stated = without(node, ['when', 'override', 'config', WEBHOOK, 'operations']);
+  const stated = without(node, [
+    'when',
+    'override',
+    'config',
+    WEBHOOK,
+    'operations',
+    isFact ? '' : 'connections',
+  ]);
   const facts = {
     ...(factOf(stated, reader) as ValueMap),
     active,
     operations: operations.map(([key]) => key),
   };
   const offered = flows.flatMap((flow) => flow.operation?.name ?? []);
-  return { name, active, facts, webhook, flows, operations: offered };
+  return {
+    name,
+    active,
+    facts,
+    webhook,
+    flows,
+    operations: offered,
+    connections: [...connections.values()],
+  };
 }
 
-/** `start` is called once for each sub-flow, since step ids and links belong to a flow. */
 export function readProviders(
   project: Project,
   components: readonly Component[],
-  start: StartReading,
+  means: Means,
 ): ProviderPlan[] {
   const written = new Set([project.providerSchema, ...project.layerSchemas]);
-  const read = new Map([...written].map((node) => [node, readSchemas(node, start)]));
+  const read = new Map([...written].map((node) => [node, readSchemas(node, means.start)]));
   const schemas = read.get(project.providerSchema);
   return components.map((component) => {
     // An upgrade may give an extended project's providers keys that only its own schema knows.
@@ -160,7 +205,7 @@ export function readProviders(
     return readProvider(
       component,
       schemas && own && { ...schemas, definition: own.definition },
-      start,
+      means,
     );
   });
 }

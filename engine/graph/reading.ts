@@ -1,6 +1,6 @@
 import type { StepDeclaration, StepPlan } from '../kit/step.ts';
 import type { Language } from '../language/expression/expression.ts';
-import { type Reader, Refused } from '../language/options/reader.ts';
+import { type NamedConnection, type Reader, Refused } from '../language/options/reader.ts';
 import { Variables } from '../language/options/variables.ts';
 import type { Component, Project } from '../language/project/project.ts';
 import type { Report } from '../language/yaml/diagnostic.ts';
@@ -11,6 +11,7 @@ export interface Surroundings {
   readonly project: Project;
   readonly steps: ReadonlyMap<string, StepDeclaration>;
   readonly report: Report;
+  readonly connections?: ReadonlyMap<string, NamedConnection>;
 }
 
 /** The reading of one flow: `links` fills as its options are read. */
@@ -19,35 +20,41 @@ export interface Reading {
   readonly links: readonly PlacedLink[];
 }
 
+/** The transaction that steps stand in, if any. */
+type Within = { readonly on: NamedConnection | undefined } | undefined;
+
 export function startReading(
   component: Component,
   language: Language,
-  { project, steps, report }: Surroundings,
+  { project, steps, report, connections = new Map() }: Surroundings,
 ): Reading {
   const links: PlacedLink[] = [];
   const readSteps = stepReader(steps);
   const variables = new Variables(report);
 
-  function readerFor(inTransaction: boolean, onCopy: boolean): Reader<StepPlan> {
+  function readerFor(within: Within, onCopy: boolean): Reader<StepPlan> {
+    const transaction = within && (within.on?.name ?? '');
     const reader: Reader<StepPlan> = {
       project,
       component,
       language,
       report,
       variables,
+      connections,
+      transactionOn: within?.on,
       refuse(diagnostic) {
         report(diagnostic);
         throw new Refused();
       },
-      link: (link, at) => void links.push({ ...link, at, inTransaction, onCopy }),
-      steps(node, inside = 'branch') {
+      link: (link, at) => void links.push({ ...link, at, transaction, onCopy }),
+      steps(node, inside = 'branch', on) {
         const opens = inside === 'transaction';
-        const inner = readerFor(inTransaction || opens, onCopy || inside === 'copy');
+        const inner = readerFor(opens ? { on } : within, onCopy || inside === 'copy');
         return variables.nested(opens ? 'branch' : inside, () => readSteps(node, inner));
       },
     };
     return reader;
   }
 
-  return { reader: readerFor(false, false), links };
+  return { reader: readerFor(undefined, false), links };
 }

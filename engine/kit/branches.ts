@@ -2,9 +2,11 @@ import { Share } from '../core/budget.ts';
 import { describeError, type Failure, type Origin, toFailure } from '../core/failure.ts';
 import { inFlight } from '../core/in-flight.ts';
 import { giveWay, sliceIsOver } from '../core/time-slice.ts';
+import type { Value } from '../core/value.ts';
 import {
   type Done,
   type Exchange,
+  fork,
   type Handler,
   type Next,
   NO_VARIABLES,
@@ -101,6 +103,13 @@ export async function gather(handler: Handler, exchange: Exchange): Promise<Gath
   } catch (error) {
     return { outputs, failure: toFailure(error) };
   }
+}
+
+/** The payload that steps make of a copy: null if they filter it out, and a list if they split it. */
+export async function resultOf(handler: Handler, exchange: Exchange): Promise<Value> {
+  const payloads: Value[] = [];
+  await handler(fork(exchange), ({ payload }) => void payloads.push(payload));
+  return payloads.length > 1 ? payloads : (payloads[0] ?? null);
 }
 
 /** Passes on what was gathered, and then fails if it had. */

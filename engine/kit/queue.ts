@@ -1,3 +1,4 @@
+import type { Expression } from '../language/expression/expression.ts';
 import type { RetryPolicy } from '../language/options/retry.ts';
 import type { Queue } from '../platform/queues/contract/transport.ts';
 
@@ -6,4 +7,5 @@ export interface QueuePlan extends Queue {
   readonly retry: RetryPolicy;
   readonly concurrency: number;
   readonly external: boolean;
+  readonly orderedBy?: Expression;
 }

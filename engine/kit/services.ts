@@ -1,6 +1,8 @@
 import type { Failure } from '../core/failure.ts';
 import type { Meters } from '../core/meters.ts';
+import type { Network } from '../core/settings.ts';
 import type { Value, ValueMap } from '../core/value.ts';
+import type { NamedConnection } from '../language/options/reader.ts';
 import type { Facilities } from '../platform/state/facilities.ts';
 import type { Done, Exchange, Handler } from './exchange.ts';
 import type { Provider } from './provider.ts';
@@ -19,6 +21,7 @@ export interface Tracer {
 export interface Resources extends Omit<Facilities, 'every' | 'onStop'> {
   readonly meters: Meters;
   readonly tracer?: Tracer;
+  readonly network: Network;
   /** Aborts when a stop has run out of time. A wait that it ends fails as `stopping`. */
   readonly signal: AbortSignal;
   /** Without a trailing slash. */
@@ -44,8 +47,13 @@ export interface Services extends Resources, Facilities {
   readonly endpointPath: ((endpoint: { id: string; key: string }) => string) | undefined;
   /** The steps of a flow, or of a provider's operation, which is named `provider/operation`. */
   flow(name: string): Handler;
-  /** Resolves when the channel has the message: a queue durably, any other by handling it. */
-  channel(name: string): (exchange: Exchange) => Done;
+  /**
+   * Resolves when the channel has the message: a queue durably, any other by handling it. Only a
+   * queue takes a `delay`, in milliseconds.
+   */
+  channel(name: string): (exchange: Exchange, delay?: number) => Done;
+  /** The client of a connection that `option.connection` has named. */
+  connection<Client>(named: Pick<NamedConnection, 'name'>): Client;
   /** One value for each `create` in this graph, such as a connection pool that steps share. */
   shared<T>(create: (services: Services) => T): T;
 }

@@ -1,5 +1,6 @@
+import type { Watched } from '../core/availability.ts';
 import type { Message } from '../core/message.ts';
-import type { ValueMap } from '../core/value.ts';
+import type { Value, ValueMap } from '../core/value.ts';
 import type { Option } from '../language/options/option.ts';
 import type { Served } from '../platform/http-server/route.ts';
 import type { Delivery, Exchange } from './exchange.ts';
@@ -17,6 +18,8 @@ export interface Arrival
 
 export interface SourceContext extends Services {
   readonly flowName: string;
+  /** The engine's database, and the connections that the flow's steps need. */
+  readonly needs: Watched;
   /** Runs the flow for one message. Rejects with a `Failure`, which the source answers for. */
   deliver(message: Message, arrival?: Arrival): Promise<Delivery>;
 }
@@ -36,8 +39,50 @@ export interface SourceDeclaration<Options = unknown> extends Documented {
   build(options: Options, context: SourceContext): Source;
 }
 
-export function defineSource<Options>(declaration: SourceDeclaration<Options>): SourceDeclaration {
-  return declaration;
+/** What a source hands over: a `payload`, or a `body` for the declaration's `read`. */
+export interface Incoming {
+  readonly payload?: Value;
+  readonly body?: Uint8Array;
+  readonly headers?: ValueMap;
+  /** What the other system calls it. The same text gives the same message `id` each time. */
+  readonly id?: string;
+  /** It was handed over before, and never acknowledged. */
+  readonly redelivered?: boolean;
+}
+
+export interface Intake extends SourceContext {
+  /**
+   * Resolves once the message is safe: handled, or stored among the retries or the dead letters.
+   * Acknowledge it then, and not before. It waits through an outage, and rejects only if the
+   * source is being stopped, or with a permanent failure for a message that is too large to store.
+   */
+  take(incoming: Incoming): Promise<void>;
+  /** Resolves when the flow has room for another message, or the source is being stopped. */
+  room(): Promise<void>;
+  /** The most messages that the flow works on at once. */
+  readonly concurrency: number;
+  /** Aborts when the source must stop: it then takes nothing new, settles the rest and returns. */
+  readonly stopping: AbortSignal;
+}
+
+/** A source that reads another system. It gains the retries and dead letters of a queue. */
+export interface ListenerDeclaration<Options = unknown> extends Documented {
+  /** Made with `option.object`. */
+  readonly options: Option<Options>;
+  /** Several processes may listen at once, and share the messages. Otherwise one at a time does. */
+  readonly shared?: boolean;
+  /** Runs until `stopping` aborts. If it ends sooner, it is called again after a pause. */
+  listen(options: Options, intake: Intake): Promise<void>;
+  /** Parses a `body`, which is otherwise JSON. One that it throws for is kept as a dead letter. */
+  read?(options: Options, body: Buffer): Value;
+}
+
+export function defineSource<Options>(declaration: SourceDeclaration<Options>): SourceDeclaration;
+export function defineSource<Options>(
+  declaration: ListenerDeclaration<Options>,
+): ListenerDeclaration;
+export function defineSource(declaration: object): object {
+  return { ...declaration, declares: 'source' };
 }
 
 export interface SourcePlan {

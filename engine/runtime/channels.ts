@@ -1,13 +1,16 @@
 import { Share } from '../core/budget.ts';
 import { inFlight } from '../core/in-flight.ts';
+import { isScalar, scalarText, type Value } from '../core/value.ts';
+import { canonicalJson } from '../formats/json/json.ts';
 import type { ChannelPlan, FlowPlan } from '../graph/graph.ts';
 import { spread } from '../kit/branches.ts';
 import { type Done, type Exchange, end, fork, NO_VARIABLES } from '../kit/exchange.ts';
 import type { Services } from '../kit/services.ts';
 import type { Transaction } from '../platform/database/contract/database.ts';
 import { pack } from '../platform/queues/contract/codec.ts';
+import type { Parcel } from '../platform/queues/contract/transport.ts';
 
-export type Sender = (exchange: Exchange) => Done;
+export type Sender = (exchange: Exchange, delay?: number) => Done;
 
 export function buildSender(
   channel: ChannelPlan,
@@ -31,7 +34,7 @@ export function buildSender(
     };
   }
 
-  const { sealed } = channel;
+  const { sealed, orderedBy } = channel;
   const published = new Share(inFlight.sending);
   // A transaction has its own share: on SQLite, what is published waits for it to end.
   const staged = new WeakMap<Transaction, Share>();
@@ -43,8 +46,22 @@ export function buildSender(
     return share;
   }
 
+  function inLine(parcel: Parcel, key: Value): Parcel {
+    if (key === null) return parcel;
+    // As text, since one sender's 7 is another's "7".
+    const text = isScalar(key) ? scalarText(key) : canonicalJson(key);
+    return { ...parcel, orderKey: keyring.hash(`order/${name}/${text}`) };
+  }
+
+  function store(parcel: Parcel, transaction?: Transaction, delay?: number): Promise<void> {
+    if (delay) return transport.postpone(name, parcel, delay, transaction);
+    return transaction
+      ? transport.stage(transaction, name, parcel)
+      : transport.publish(name, parcel);
+  }
+
   /** Its size is known only once it is packed, so it has been admitted for a single byte. */
-  function send(exchange: Exchange, share: Share): Promise<void> {
+  function send(exchange: Exchange, share: Share, delay?: number): Promise<void> {
     const { transaction, traceparent, payload, delivery } = exchange;
     let bytes = 1;
     function fail(error: unknown): Promise<never> {
@@ -53,13 +70,11 @@ export function buildSender(
     }
     try {
       const json = payload === delivery.message.payload ? delivery.json : undefined;
-      const parcel = pack(exchange, { sealed, keyring, traceparent, json });
+      let parcel = pack(exchange, { sealed, keyring, traceparent, json });
+      if (orderedBy) parcel = inLine(parcel, orderedBy(exchange));
       share.take(parcel.body.length);
       bytes += parcel.body.length;
-      const stored = transaction
-        ? transport.stage(transaction, name, parcel)
-        : transport.publish(name, parcel);
-      return stored.then(() => {
+      return store(parcel, transaction, delay).then(() => {
         share.release(bytes);
         if (transaction) transaction.afterCommit(count);
         else count();
@@ -71,9 +86,11 @@ export function buildSender(
   }
 
   // Each part of a split may carry the whole message, so one is packed only when there is room.
-  return (exchange) => {
+  return (exchange, delay) => {
     const share = shareOf(exchange);
-    if (share.tryTake(1)) return send(exchange, share);
-    return new Promise((resolve) => void share.wait(1, () => resolve(send(exchange, share))));
+    if (share.tryTake(1)) return send(exchange, share, delay);
+    return new Promise(
+      (resolve) => void share.wait(1, () => resolve(send(exchange, share, delay))),
+    );
   };
 }

@@ -69,6 +69,7 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
     adminToken: adminTokenOf(settings, keyring),
     meters: new Meters(),
     tracer: options.tracer,
+    network: settings,
     signal: deadline.signal,
     now: options.now ?? Date.now,
     publicUrl: () => settings.publicUrl ?? server.url,
@@ -87,7 +88,7 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
 
   async function build(next: Graph): Promise<Runtime> {
     await transport.declare(queuesOf(next));
-    const runtime = buildRuntime(next, resources, only);
+    const runtime = await buildRuntime(next, resources, only);
     keepHouse(runtime.services);
     running.add(runtime);
     return runtime;

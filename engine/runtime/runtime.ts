@@ -3,6 +3,7 @@ import { inFlight } from '../core/in-flight.ts';
 import { endpointPaths } from '../graph/endpoint-route.ts';
 import type { Graph } from '../graph/graph.ts';
 import { topologyOf } from '../graph/topology.ts';
+import type { Opened } from '../kit/connection.ts';
 import type { Done, Handler } from '../kit/exchange.ts';
 import type { QueuePlan } from '../kit/queue.ts';
 import type { Resources, Services } from '../kit/services.ts';
@@ -10,12 +11,15 @@ import type { Source } from '../kit/source.ts';
 import type { Served } from '../platform/http-server/route.ts';
 import { Activity } from './activity.ts';
 import { buildSender } from './channels.ts';
+import { connectionsInUse, needsOf, openConnection } from './connections.ts';
 import { buildDeliver } from './deliver.ts';
 import { buildSequence, metered } from './sequence.ts';
 
 /** What the engine's own tools see, which is more than a component is given. */
 export interface EngineServices extends Services {
   readonly graph: Graph;
+  /** Those that a flow uses. */
+  readonly opened: ReadonlyMap<string, Opened>;
 }
 
 /** One graph, built. A reload builds another beside it, on the same resources. */
@@ -42,12 +46,12 @@ export function queuesOf(graph: Graph): QueuePlan[] {
  * `only` names the flows whose sources run here. Every flow can still be called. `instrument` lets
  * `engine test` watch and replace the services that steps are built with.
  */
-export function buildRuntime(
+export async function buildRuntime(
   graph: Graph,
   resources: Resources,
   only?: readonly string[],
   instrument = (services: EngineServices) => services,
-): Runtime {
+): Promise<Runtime> {
   const { log, meters, keyring, now, publicUrl } = resources;
   graph.bind({ keyring: () => keyring, now, publicUrl });
   inFlight.working.limit = graph.project.settings.bytesInFlight;
@@ -56,6 +60,7 @@ export function buildRuntime(
   const chores: { milliseconds: number; work: () => Promise<void> }[] = [];
   const timers: NodeJS.Timeout[] = [];
   const releases: (() => Done)[] = [];
+  const opened = new Map<string, Opened>();
 
   const stepsOf = remembering(
     (name: string): Handler => buildSequence(named(graph.flows, name).steps, name, services),
@@ -64,6 +69,8 @@ export function buildRuntime(
   const services: EngineServices = instrument({
     ...resources,
     graph,
+    opened,
+    connection: <Client>({ name }: { name: string }) => named(opened, name).client as Client,
     queues: new Map(queuesOf(graph).map((queue) => [queue.name, queue])),
     providers: graph.providers,
     endpointPath: endpointPaths(graph),
@@ -78,11 +85,16 @@ export function buildRuntime(
 
   const sources: Source[] = [];
   try {
-    for (const { name, source } of graph.flows.values()) {
+    for (const plan of connectionsInUse(graph.flows.values(), graph.connections)) {
+      opened.set(plan.name, await openConnection(plan, services));
+    }
+    for (const flow of graph.flows.values()) {
+      const { name, source } = flow;
       const steps = stepsOf(name);
       if (!source || (only && !only.includes(name))) continue;
       const deliver = buildDeliver(name, steps, resources);
-      sources.push(source.build({ ...services, flowName: name, deliver }));
+      const needs = needsOf(flow, topology, opened, resources.database);
+      sources.push(source.build({ ...services, flowName: name, needs, deliver }));
     }
   } catch (error) {
     void runAll(releases);

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { toJson } from '../../engine/language/yaml/format.ts';
 import { compile } from '../support/engine.ts';
+import connections from './mistakes/connections.ts';
 import expressions from './mistakes/expressions.ts';
 import graph from './mistakes/graph.ts';
 import structure from './mistakes/structure.ts';
@@ -18,7 +19,7 @@ function takeMark(project) {
   return { files: { ...marked, [file]: text.replace(MARK, '') }, place };
 }
 
-describe.each(Object.entries({ yaml, structure, expressions, variables, graph }))(
+describe.each(Object.entries({ yaml, structure, expressions, variables, graph, connections }))(
   '%s',
   (_, mistakes) => {
     test.each(mistakes)(

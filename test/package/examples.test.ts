@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { builtInConnections } from '../../engine/components/connections/index.ts';
 import { builtInFunctions } from '../../engine/components/functions/index.ts';
 import { builtInGuards } from '../../engine/components/guards/index.ts';
 import { builtInSources } from '../../engine/components/sources/index.ts';
@@ -17,6 +18,7 @@ describe("a declaration's example validates", () => {
   test.each([
     ...builtInSteps.map((each) => ['step', each.name, each.example, undefined]),
     ...builtInSources.map((each) => ['source', each.name, each.example, 'from']),
+    ...builtInConnections.map((each) => ['connection', each.name, each.example, 'connections']),
     ...builtInGuards.map((each) => ['guard', each.name, each.example, 'from.http']),
   ])('%s %s', async (_, name, example, place) => {
     expect(example).toContain(name);

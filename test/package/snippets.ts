@@ -37,7 +37,7 @@ export function modulesIn(markdown) {
 
 /** What an example may lean on without showing it. */
 const ELSEWHERE =
-  /^(?:There is no (?:channel|flow|file|folder|config entry|provider|template) |No (?:provider has|flow is defined|active flow reads|message can reach)|\w+ is not set|`config` has no key|`\w+` is not declared under|Nothing defines)/;
+  /^(?:There is no (?:channel|connection|flow|file|folder|config entry|provider|template) |No (?:provider has|flow is defined|active flow reads|message can reach)|\w+ is not set|`config` has no key|`\w+` is not declared under|Nothing defines)/;
 
 /** A provider in an example may use the keys that the shipped project adds, and need not. */
 const { definition } = plain(loadProject(repository).providerSchema);
@@ -53,6 +53,7 @@ const places = {
   flow: ['flows/main.yaml', 'flows.example'],
   from: ['flows/main.yaml', 'flows.example.from'],
   channel: ['flows/main.yaml', 'channels.example', 'type: queue'],
+  connections: ['flows/main.yaml', 'connections'],
   provider: ['providers/example.yaml', 'provider', 'name: example'],
   test: ['flows/main.test.yaml', 'tests'],
 };

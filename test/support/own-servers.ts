@@ -15,7 +15,7 @@ const NOBODY = 65_534;
 export const MAX_MESSAGE_SIZE = 4 * 1024 * 1024;
 
 /** Below the range that the system hands out, so that nothing takes it while its server is down. */
-async function freePort() {
+export async function freePort() {
   for (;;) {
     const port = 10_000 + Math.floor(Math.random() * 15_000);
     const server = createServer().listen(port, '127.0.0.1');
@@ -34,7 +34,7 @@ export async function makeCertificate(folder) {
   return { cert, key };
 }
 
-function launch(program, args, options) {
+export function launch(program, args, options) {
   const child = spawn(program, args, { ...options, stdio: 'ignore' });
   const exited = once(child, 'exit');
   return {

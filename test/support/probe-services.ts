@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { accessSync, constants, readFileSync, statfsSync } from 'node:fs';
+import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import amqp from 'amqplib';
@@ -7,6 +9,27 @@ import pg from 'pg';
 
 const postgresUrl = process.env.TEST_DATABASE_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres';
 const rabbitUrl = process.env.TEST_AMQP_URL ?? 'amqp://guest:guest@127.0.0.1:5672';
+const otherUrls = {
+  mysql: process.env.TEST_MYSQL_URL ?? 'mysql://root@127.0.0.1:3306',
+  mqtt: process.env.TEST_MQTT_URL ?? 'mqtt://127.0.0.1:1883',
+  nats: process.env.TEST_NATS_URL ?? 'nats://127.0.0.1:4222',
+};
+
+const listening = (name, title) => ({
+  what: `the ${title} suites: no server answers (set TEST_${name.toUpperCase()}_URL)`,
+  async find() {
+    const { port, hostname } = new URL(otherUrls[name]);
+    const socket = connect(Number(port), hostname);
+    await once(socket, 'connect');
+    socket.destroy();
+    return otherUrls[name];
+  },
+});
+
+const program = (name, title) => ({
+  what: `the suites that start and kill a ${title} of their own: no ${name} on PATH`,
+  find: () => findProgram([name], ['/usr/sbin']),
+});
 
 function findProgram(names, folders = []) {
   for (const folder of [...(process.env.PATH ?? '').split(delimiter), ...folders]) {
@@ -55,10 +78,13 @@ const probes = {
     what: 'the suite that runs behind a pooler: no pgbouncer on PATH',
     find: () => findProgram(['pgbouncer'], ['/usr/sbin']),
   },
-  rabbitmqServer: {
-    what: 'the suites that start and kill a RabbitMQ of their own: no rabbitmq-server on PATH',
-    find: () => findProgram(['rabbitmq-server'], ['/usr/sbin']),
-  },
+  mysql: listening('mysql', 'MySQL'),
+  mqtt: listening('mqtt', 'MQTT'),
+  nats: listening('nats', 'NATS'),
+  rabbitmqServer: program('rabbitmq-server', 'RabbitMQ'),
+  mariadbServer: program('mariadbd', 'MariaDB'),
+  mosquitto: program('mosquitto', 'Mosquitto'),
+  natsServer: program('nats-server', 'NATS'),
 };
 
 /** In memory if there is room and programs may run from there: SQLite then waits for no disk. */

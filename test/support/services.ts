@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import pg from 'pg';
 import { inject, onTestFinished } from 'vitest';
 
-/** `postgres` and `rabbit` are URLs; `chromium`, `initdb` and `rabbitmqServer` are paths. */
+/** A URL for each server that answers, and a path for each program. */
 export const services = inject('services');
 
 export const uniqueName = () => `engine_test_${randomBytes(6).toString('hex')}`;

@@ -16,12 +16,18 @@ export function bearsToken({ headers }: Request, token: string): boolean {
 
 export default defineGuard({
   name: 'bearer',
-  options: option.object('Admits requests that carry `Authorization: Bearer` and the token.', {
-    token: option.secret('The token. If it is blank, every request is refused.'),
-  }),
+  options: option
+    .object('Admits requests that carry `Authorization: Bearer` and the token.', {
+      token: option.secret('The token. If it is blank, every request is refused.').optional(),
+      secret: option
+        .oneOrMore(option.secret("The same under a signature's name, or several of them."))
+        .optional(),
+    })
+    .refine(({ token = '', secret = [token] }, place) => {
+      option.exactlyOne(['token', 'secret'], place);
+      return secret;
+    }),
   example: 'auth: { type: bearer, token: "${API_TOKEN}" }',
-  build:
-    ({ token }) =>
-    (request) =>
-      bearsToken(request, token) ? {} : { reply: bearerRefusal },
+  build: (tokens) => (request) =>
+    tokens.some((token) => bearsToken(request, token)) ? {} : { reply: bearerRefusal },
 });

@@ -84,9 +84,16 @@ function toStandardKey(text: string, place: Place): Buffer {
   return unusableKey('`whsec_` followed by Base64', place);
 }
 
+export const standardSecrets = signingKeys(
+  option.secret(
+    'The secret, which starts with `whsec_`. A list holds several while one replaces another.',
+  ),
+  toStandardKey,
+);
+
 const standardWebhooks = option
   .object('The Standard Webhooks scheme, with a shared secret.', {
-    secret: signingKeys(option.secret('The secret, which starts with `whsec_`.'), toStandardKey),
+    secret: standardSecrets,
     headerPrefix: option
       .oneOrMore(option.text('What stands before `-id`, `-timestamp` and `-signature`.'))
       .default('webhook'),

@@ -1,4 +1,5 @@
 import { formatDuration } from '../../core/duration.ts';
+import { parseTime } from '../../core/time.ts';
 import * as option from '../../kit/options.ts';
 import type { Verify } from '../../kit/provider.ts';
 import type { ReadFields } from '../../language/options/collections.ts';
@@ -23,7 +24,9 @@ export const schemeFields = {
     .object('The time of signing, which `signed` names as `{timestamp}`.', {
       header: headerName("Its header, if not the signature's.").optional(),
       prefix: option.text('What stands before it, such as `t=`.').default(''),
-      unit: option.choice('What it counts.', ['seconds', 'milliseconds']).default('seconds'),
+      unit: option
+        .choice('What it counts, or `iso` for ISO 8601.', ['seconds', 'milliseconds', 'iso'])
+        .default('seconds'),
       tolerance: option.duration('How far it may be from our time: any, unless set.').optional(),
     })
     .optional(),
@@ -66,18 +69,23 @@ function itemsOf(text: string, prefix: string): string[] {
 /** Node's decoders pass over what they cannot read, and would take a signature with a tail. */
 const wellFormed = { hex: /^(?:[\da-f]{2})+$/i, base64: /^[\w+/-]+={0,2}$/ };
 
+function instantOf(text: string, unit: 'seconds' | 'milliseconds' | 'iso'): number {
+  if (unit === 'iso') return Date.parse(parseTime(text, 'time') ?? '');
+  return /^\d{1,16}$/.test(text) ? Number(text) * (unit === 'seconds' ? 1000 : 1) : Number.NaN;
+}
+
 export function verifier(scheme: Scheme, match: Match): Verify {
   const { header, prefix, encoding, signed, timestamp } = scheme;
-  const scale = timestamp?.unit === 'milliseconds' ? 1 : 1000;
   const tolerance = timestamp?.tolerance;
 
   return (request) => {
     const written = headerOf(request, header);
     if (!written) return `The header \`${header}\` is missing.`;
-    let time = '';
+    let [time, signedAt] = ['', Number.NaN];
     if (timestamp) {
       time = itemsOf(headerOf(request, timestamp.header ?? header), timestamp.prefix)[0] ?? '';
-      if (!/^\d{1,16}$/.test(time)) return 'The time of the signature is missing or malformed.';
+      signedAt = instantOf(time, timestamp.unit);
+      if (Number.isNaN(signedAt)) return 'The time of the signature is missing or malformed.';
     }
     const candidates = itemsOf(written, prefix)
       .filter((item) => wellFormed[encoding].test(item))
@@ -85,7 +93,7 @@ export function verifier(scheme: Scheme, match: Match): Verify {
       .map((item) => Buffer.from(item, encoding));
     const pieces = signed.pieces.map((piece) => piece(request, time));
     if (!match(pieces, candidates)) return 'The signature does not match.';
-    if (tolerance !== undefined && Math.abs(request.now - Number(time) * scale) > tolerance) {
+    if (tolerance !== undefined && Math.abs(request.now - signedAt) > tolerance) {
       return `The signature's time is more than ${formatDuration(tolerance)} from ours.`;
     }
     return undefined;

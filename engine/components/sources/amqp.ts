@@ -6,7 +6,7 @@ import { defineSource } from '../../kit/source.ts';
 import { xmlLists } from '../../language/options/bodies.ts';
 import { brokerName, brokerUrl, chooseBroker } from '../../language/options/broker.ts';
 import type { Read } from '../../language/options/option.ts';
-import type { Labels } from '../../platform/queues/foreign/incoming.ts';
+import type { Labels } from '../../platform/queues/foreign/bodies.ts';
 import { consuming } from './queue/attempts.ts';
 import { planQueue, queueFields } from './queue/options.ts';
 
@@ -69,7 +69,7 @@ amqp:
   build(read, context) {
     if (context.standIn) return {};
     const parse = (body: Buffer, labels: Labels) => parseLabelled(body, labels, read);
-    return consuming(context.database, async () => {
+    return consuming(context.needs, async () => {
       const { readForeignQueue } = await import('./queue/foreign-queue.ts');
       return readForeignQueue({ ...read, parse }, context);
     });

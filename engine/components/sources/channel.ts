@@ -9,15 +9,15 @@ export default defineSource({
   options: option.channelToRead('Reads the channel of this name.'),
   details:
     'A message from a queue is acknowledged once the flow has finished with it, or once it is ' +
-    'safe among the retries or the dead letters. Consumers pause while the database is down.',
+    'safe among the retries or the dead letters. Consumers pause while the database, or a connection that the flow needs, is down.',
   example: 'channel: orders',
   build(name, context) {
-    const { queues, transport, database, keyring } = context;
+    const { queues, transport, needs, keyring } = context;
     const channel = queues.get(name);
     // The sender runs the readers of any other channel itself.
     if (!channel) return {};
     const { concurrency } = channel;
     const attempts = attempter(channel, context, (parcel: Parcel) => unpack(parcel, keyring));
-    return consuming(database, () => [transport.consume(name, { concurrency, ...attempts })]);
+    return consuming(needs, () => [transport.consume(name, { concurrency, ...attempts })]);
   },
 });

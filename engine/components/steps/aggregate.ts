@@ -37,6 +37,7 @@ function groupsOf(services: Services) {
 
 export default defineStep({
   name: 'aggregate',
+  needs: ['own-database'],
   kind: 'route',
   options: option.object('Adds the message to a durable group, then goes on.', {
     key: option

@@ -1,34 +1,18 @@
 import { parseDuration } from '../../core/duration.ts';
-import { describeError, Failure, toFailure } from '../../core/failure.ts';
+import { Failure, toFailure } from '../../core/failure.ts';
 import type { Value, ValueMap } from '../../core/value.ts';
-import { bodyFormats, writeBody } from '../../formats/body.ts';
+import { writeBody } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
 import { defineStep } from '../../kit/step.ts';
-import type { Expression } from '../../language/expression/expression.ts';
+import { writingFields } from '../../language/options/bodies.ts';
 import { brokerName, brokerUrl, chooseBroker } from '../../language/options/broker.ts';
-import { plain } from '../../language/yaml/node.ts';
+import { converted } from '../../language/options/converted.ts';
 import type { Link } from '../../platform/queues/amqp/link.ts';
 import { MAX_EXPIRATION, toProperties } from '../../platform/queues/amqp/wire.ts';
 import { checkBodySize } from '../../platform/queues/contract/codec.ts';
 import type { PublishTo } from '../../platform/queues/foreign/broker.ts';
 import { toTable } from '../../platform/queues/foreign/fields.ts';
-
-/** A value that is written out is converted at once, and any other for each message. */
-function checked(description: string, convert: (value: Value) => Value) {
-  return option
-    .value(description)
-    .refine((given, { node, refuse }): Expression => {
-      const written = plain(node);
-      try {
-        if (!String(written).includes('${')) convert(written);
-      } catch (error) {
-        refuse({ code: 'invalid-value', message: describeError(error), remedy: description });
-      }
-      return (scope) => convert(given(scope));
-    })
-    .optional();
-}
 
 const options = option
   .object('Publishes to a queue or an exchange that another system owns, then goes on.', {
@@ -36,8 +20,7 @@ const options = option
     queue: option.textTemplate('The queue, reached through the default exchange.').optional(),
     exchange: brokerName('The exchange, in place of `queue`.').optional(),
     routingKey: option.textTemplate('The routing key for `exchange`.').optional(),
-    payload: option.value("The body, if not the message's payload.").optional(),
-    format: option.choice('How the body is written.', bodyFormats).default('json'),
+    ...writingFields,
     headers: option.valueMap("The headers, if not the message's own.").optional(),
     properties: option
       .object('AMQP properties.', {
@@ -46,13 +29,13 @@ const options = option
         replyTo: option.textTemplate('The queue for an answer.').optional(),
         type: option.textTemplate('The kind of message.').optional(),
         contentType: option.textTemplate('That of the `format` unless set.').optional(),
-        priority: checked('From 0 to 255, for a queue that has priorities.', (value) =>
+        priority: converted('From 0 to 255, for a queue that has priorities.', (value) =>
           wholeNumber('priority', value, 255),
-        ),
-        expiration: checked(
+        ).optional(),
+        expiration: converted(
           'How long it may wait in a queue: a duration, or milliseconds.',
           expirationOf,
-        ),
+        ).optional(),
       })
       .default({}),
   })

@@ -7,6 +7,7 @@ const UNNAMED = /^checkpoint(?:#\d+)?$/;
 
 export default defineStep({
   name: 'checkpoint',
+  needs: ['own-database'],
   kind: 'guard',
   options: option.object('Saves the message, so that a later attempt resumes from here.', {
     keep: option.duration('How long it is kept if the flow never succeeds.').default('14d'),

@@ -1,3 +1,4 @@
+import { toFailure } from '../../core/failure.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 import type { Expression } from '../../language/expression/expression.ts';
@@ -6,8 +7,9 @@ import { didYouMean } from '../../language/yaml/advice.ts';
 import { child } from '../../language/yaml/node.ts';
 import { joined } from '../../platform/database/batch.ts';
 import type { Result } from '../../platform/database/contract/database.ts';
-import type { Operands, Operation } from '../../platform/database/operation.ts';
+import type { Operands, Operation } from '../../platform/database/contract/operation.ts';
 import { rowsOrFirst } from '../../platform/database/values.ts';
+import { connection, databaseOf } from './sql/database.ts';
 
 /** What each kind needs, and then what else it takes. */
 const keysOf = {
@@ -54,7 +56,8 @@ function checkKeys(place: Place): Operation['kind'] {
 }
 
 const options = option
-  .object('Reads or writes rows of one table, in the same way on SQLite and PostgreSQL.', {
+  .object('Reads or writes rows of one table, in the same way on each kind of database.', {
+    connection,
     insert: table('Adds a row to this table.'),
     upsert: table('Adds a row to this table, or updates the one with the same `key`.'),
     update: table('Changes the rows of this table that match `where`.'),
@@ -64,7 +67,7 @@ const options = option
     where: columnValues('The columns that must equal these values. Null equals nothing.'),
     key: names('Columns with a unique index. An `insert` leaves an existing row alone.'),
     newer: names(
-      'An `upsert` updates only if the new row sorts later by these columns. Times with an offset sort as times, in a text column too.',
+      'An `upsert` updates only if the new row sorts later by these columns. Times with an offset sort as times, in a text column too, except on MySQL.',
     ),
     unlessIn: option
       .map(
@@ -130,7 +133,8 @@ export default defineStep({
     values:
       id: \${{ payload.id }}
       changed_at: \${{ timestamp }}`,
-  build({ operation, one, into, ...read }, { database }) {
+  build({ operation, one, into, ...read }, context) {
+    const database = databaseOf(read.connection, context);
     const writes = operation.kind !== 'select';
     // Imported here, since the query builder is slow to load and `validate` builds nothing.
     const statement = import('../../platform/database/operation.ts').then(({ compileOperation }) =>
@@ -144,12 +148,20 @@ export default defineStep({
     const values = [...(read.values?.values() ?? [])];
     const where = [...(read.where?.values() ?? [])];
     const answer = ({ rows, count }: Result) => (writes ? { count } : rowsOrFirst(rows, one));
+    // It comes to the same if it runs twice, so a commit that was not answered can be tried again.
+    const isRepeatable = operation.kind !== 'insert' || operation.key.length > 0;
+    function again(error: unknown): never {
+      const failure = toFailure(error);
+      const isLost = failure.code === 'unknown-outcome' && isRepeatable;
+      throw isLost && failure.kind === 'permanent' ? failure.with({ kind: 'transient' }) : failure;
+    }
     return {
       each(exchange) {
         const evaluate = (value: Expression) => value(exchange);
         const operands = { values: values.map(evaluate), where: where.map(evaluate) };
-        return run(operands, exchange.transaction).then((result) =>
-          into?.(exchange, answer(result)),
+        return run(operands, exchange.transaction).then(
+          (result) => into?.(exchange, answer(result)),
+          again,
         );
       },
     };

@@ -19,6 +19,7 @@ function busy(): Failure {
 
 export default defineStep({
   name: 'dedupe',
+  needs: ['own-database'],
   kind: 'guard',
   options: option.object('Runs steps once for each key. A duplicate skips them and goes on.', {
     key: option.computed('What makes two messages the same.').default('${{ id }}'),

@@ -1,6 +1,7 @@
 import type { StepDeclaration } from '../../kit/step.ts';
 import aggregate from './aggregate.ts';
 import amqp from './amqp.ts';
+import cache from './cache.ts';
 import call from './call.ts';
 import checkpoint from './checkpoint.ts';
 import choose from './choose.ts';
@@ -11,6 +12,7 @@ import endpoint from './endpoint.ts';
 import enrich from './enrich.ts';
 import extract from './extract.ts';
 import fail from './fail.ts';
+import file from './file.ts';
 import filter from './filter.ts';
 import forEach from './for-each.ts';
 import http from './http.ts';
@@ -18,7 +20,10 @@ import branch from './if.ts';
 import assign from './let.ts';
 import log from './log.ts';
 import mail from './mail.ts';
+import mqtt from './mqtt.ts';
+import nats from './nats.ts';
 import page from './page.ts';
+import parallel from './parallel.ts';
 import parse from './parse.ts';
 import print from './print.ts';
 import render from './render.ts';
@@ -31,6 +36,7 @@ import signIn from './sign-in.ts';
 import signOut from './sign-out.ts';
 import split from './split.ts';
 import sql from './sql.ts';
+import state from './state.ts';
 import throttle from './throttle.ts';
 import transaction from './transaction.ts';
 import transform from './transform.ts';
@@ -40,6 +46,7 @@ import validate from './validate.ts';
 export const builtInSteps: readonly StepDeclaration[] = [
   aggregate,
   amqp,
+  cache,
   call,
   checkpoint,
   choose,
@@ -50,6 +57,7 @@ export const builtInSteps: readonly StepDeclaration[] = [
   enrich,
   extract,
   fail,
+  file,
   filter,
   forEach,
   http,
@@ -57,7 +65,10 @@ export const builtInSteps: readonly StepDeclaration[] = [
   assign,
   log,
   mail,
+  mqtt,
+  nats,
   page,
+  parallel,
   parse,
   print,
   render,
@@ -70,6 +81,7 @@ export const builtInSteps: readonly StepDeclaration[] = [
   signOut,
   split,
   sql,
+  state,
   throttle,
   transaction,
   transform,

@@ -1,29 +1,64 @@
+import { parseDuration } from '../../core/duration.ts';
+import { Failure } from '../../core/failure.ts';
+import type { Value } from '../../core/value.ts';
+import { timeIn } from '../../formats/time/read.ts';
 import { fork, visit } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
+import { converted } from '../../language/options/converted.ts';
+import { child } from '../../language/yaml/node.ts';
+
+/** In milliseconds. An expression's duration arrives as text in seconds, and may be negative. */
+function toDelay(value: Value): number {
+  const text = typeof value === 'string' ? value : '';
+  const length = parseDuration(text.replace(/^-/, '').replace(/^0\.000\d+s$/, '0s'));
+  if (length !== undefined) return text.startsWith('-') ? 0 : length;
+  throw new Failure('mapping', '`delay` is not a duration, such as `90s` or `3d`.');
+}
+
+function toTime(value: Value): number {
+  const time = typeof value === 'string' ? timeIn(value) : undefined;
+  if (time) return time.getTime();
+  throw new Failure('mapping', '`at` is not a time, such as `2027-01-31T09:00:00Z`.');
+}
+
+const options = option
+  .object('Gives a copy of the message to a channel, then goes on.', {
+    to: option.channel('The channel.'),
+    payload: option.value("The copy's payload, if not the message's own.").optional(),
+    headers: option.valueMap("The copy's headers, if not the message's own.").optional(),
+    delay: converted('A duration for which the queue holds it back.', toDelay).optional(),
+    at: converted('The time until which the queue holds it back.', toTime).optional(),
+  })
+  .refine((read, place) => {
+    option.exclude('delay', ['at'], place);
+    const written = child(place.node, 'delay') ?? child(place.node, 'at');
+    if (written)
+      place.reader.link({ kind: 'sends', channel: read.to, queueOnly: true }, written.at);
+    return read;
+  });
 
 export default defineStep({
   name: 'send',
   kind: 'route',
-  options: option.object('Gives a copy of the message to a channel, then goes on.', {
-    to: option.channel('The channel.'),
-    payload: option.value("The copy's payload, if not the message's own.").optional(),
-    headers: option.valueMap("The copy's headers, if not the message's own.").optional(),
-  }),
+  options,
   details:
     'It finishes when a queue holds the message durably, or when the readers of another channel ' +
-    'are done. Inside a `transaction`, a queue gets the message if and only if that commits.',
-  example: '- send: { to: orders }',
-  build({ to, payload, headers }, { channel, origin, queues }) {
+    'are done. Inside a `transaction`, a queue gets the message if and only if that commits. ' +
+    'A message that is held back waits in the database, for as long as it takes, and its content is fixed when it is sent. A time that has passed means now.',
+  example: `
+- send: { to: orders }
+- send: { to: reminders, delay: 3d }`,
+  build({ to, payload, headers, delay, at }, { channel, origin, queues, now }) {
     const send = channel(to);
-    if (!payload && !headers && queues.has(to)) return { each: send };
+    if (!payload && !headers && !delay && !at && queues.has(to)) return { each: send };
     return {
       each(exchange) {
         const copy = fork(exchange);
         copy.trail = visit(exchange, origin);
         if (payload) copy.payload = payload(exchange);
         if (headers) copy.headers = headers(exchange);
-        return send(copy);
+        return send(copy, at ? Math.max(0, at(exchange) - now()) : delay?.(exchange));
       },
     };
   },

@@ -7,7 +7,7 @@ import { ADMIN_SESSION, MAX_COOKIE_LENGTH, sessionName, sessionStore } from '../
 export default defineStep({
   name: 'signIn',
   kind: 'guard',
-  needs: ['request'],
+  needs: ['request', 'own-database'],
   options: option
     .object('Starts a session, and adds its cookie to the reply.', {
       session: sessionName.optional(),

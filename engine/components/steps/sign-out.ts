@@ -6,7 +6,7 @@ import { sessionName, sessionStore } from '../guards/sessions.ts';
 export default defineStep({
   name: 'signOut',
   kind: 'guard',
-  needs: ['request'],
+  needs: ['request', 'own-database'],
   options: option.object("Ends the caller's session, in every process.", { session: sessionName }),
   example: '- signOut: { session: shop }',
   build({ session }, context) {

@@ -5,6 +5,7 @@ import { compiled } from '../../language/options/reader.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import { joined } from '../../platform/database/batch.ts';
 import { rowsOrFirst, toParameter } from '../../platform/database/values.ts';
+import { connection, databaseOf } from './sql/database.ts';
 import { parseStatement } from './sql/statement.ts';
 
 const query = option
@@ -27,6 +28,7 @@ const query = option
 
 const options = option
   .object('Runs one SQL statement, with its parameters bound.', {
+    connection,
     query,
     params: option.map('The value of each parameter.', option.value('A value.')).default({}),
     one: option.boolean('Gives the first row, or null, in place of a list.').default(false),
@@ -63,7 +65,8 @@ export default defineStep({
       since: \${{ now() - duration('24h') }}
     one: true
     into: payload.today`,
-  build({ statement, parameters, one, into }, { database }) {
+  build({ statement, parameters, one, into, ...read }, context) {
+    const database = databaseOf(read.connection, context);
     const text = statement.textFor(database.dialect);
     const run = joined(database, (executor, sets: unknown[][]) => executor.run(text, sets), {
       reads: !statement.writes,

@@ -1,20 +1,16 @@
 import { formatDuration } from '../../core/duration.ts';
-import { Failure } from '../../core/failure.ts';
-import { pause } from '../../core/stopping.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
 import { gather, proceed } from '../../kit/branches.ts';
-import { type Delivery, type Done, type Exchange, end } from '../../kit/exchange.ts';
+import { type Done, type Exchange, end } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
 import { type Behaviour, defineStep, type StepContext } from '../../kit/step.ts';
 import type { Place, Read } from '../../language/options/option.ts';
 import type { Project } from '../../language/project/project.ts';
 import { Compartment } from '../../platform/state/compartment.ts';
-import { openRates } from '../../platform/state/rates.ts';
-import { type Rate, type Ruling, rule, type Window } from '../../platform/state/window.ts';
+import type { Rate } from '../../platform/state/window.ts';
+import { overLimit, type Refusal, rateGate } from '../limits/rate.ts';
 
-/** The longest wait of a queued message that would otherwise have to repeat its earlier calls. */
-const MIDWAY_WAIT = 2 * 60_000;
 const SWEEP_INTERVAL = 10_000;
 
 const bucketTerms = new WeakMap<Project, Map<string, string>>();
@@ -71,62 +67,28 @@ function keyOf({ bucket, key }: Options, { origin }: StepContext, exchange: Exch
   return canonicalJson([bucket ?? [origin.flow, origin.step], key?.(exchange) ?? null]);
 }
 
-function overLimit(terms: string, retryAfter: number, hopeless: boolean): Failure {
-  const hint = ' This one message used all of it: `split` it and `send` the parts to a queue.';
-  const text = `The limit of ${terms} has been reached.${hopeless ? hint : ''}`;
-  // One that may never fit spends an attempt, or it would repeat its calls for ever.
-  return new Failure('throttled', text, { kind: hopeless ? 'transient' : 'deferred', retryAfter });
-}
-
 /** What becomes of a message that is over the limit. */
 function turnAway({ terms, otherwise }: Options, { sequence }: StepContext) {
   const instead = otherwise && sequence(otherwise);
-  return (exchange: Exchange, retryAfter: number, hopeless = false): Done => {
+  return (exchange: Exchange, refusal: Refusal): Done => {
     if (instead) return instead(exchange, end);
-    throw overLimit(terms, retryAfter, hopeless);
+    throw overLimit(terms, refusal);
   };
 }
 
-/** How often each delivery has passed each window. */
-const passesOf = new WeakMap<Delivery, Map<string, number>>();
-
 function limitRate(rate: Rate, read: Options, context: StepContext): Behaviour {
-  const { keyring, standIn, signal } = context;
-  const apply = context.shared(openRates);
+  const gate = rateGate(rate, read, context);
   const refuse = turnAway(read, context);
-
-  /** Waits for the message's turn. If that is too far off, it says how far. */
-  async function admit(exchange: Exchange, isFurtherCall: boolean) {
-    const { delivery, timestamp } = exchange;
-    const returns = delivery.durable && !read.otherwise;
-    const key = keyring.hash(`throttle/${keyOf(read, context, exchange)}`);
-    const counts = passesOf.get(delivery) ?? new Map<string, number>();
-    passesOf.set(delivery, counts);
-    const passed = () => counts.get(key) ?? 0;
-
-    function decide(window: Window, now: number): Ruling {
-      const midway = isFurtherCall || (returns && passed() > 0 && read.maxWait > 0);
-      const maxWait = Math.max(read.maxWait, midway ? MIDWAY_WAIT : 0);
-      const queuedAt = returns ? (midway ? 0 : Date.parse(timestamp)) : undefined;
-      const ruling = rule(window, rate, { maxWait, queuedAt }, now);
-      if (ruling.passes) counts.set(key, passed() + 1);
-      return ruling;
-    }
-
-    const { passes, wait } = await apply({ key, rate, decide });
-    if (!passes) return { wait, hopeless: returns && passed() >= rate.limit };
-    if (wait > 0 && !standIn) await pause(wait, signal);
-    return undefined;
-  }
-
+  const admit = (exchange: Exchange, isFurtherCall: boolean) =>
+    gate(keyOf(read, context, exchange), exchange, isFurtherCall);
   return {
     async route(exchange, next) {
       const refusal = await admit(exchange, false);
-      return refusal ? refuse(exchange, refusal.wait, refusal.hopeless) : next(exchange);
+      return refusal ? refuse(exchange, refusal) : next(exchange);
     },
     async admitAgain(exchange) {
       const refusal = await admit(exchange, true);
-      if (refusal) throw overLimit(read.terms, refusal.wait, refusal.hopeless);
+      if (refusal) throw overLimit(read.terms, refusal);
     },
   };
 }
@@ -152,7 +114,7 @@ function limitConcurrency(read: Options, context: StepContext): Behaviour {
       const { timestamp, delivery } = exchange;
       const slot = await compartment.enter(timestamp, maxWait);
       const returns = delivery.durable && !read.otherwise;
-      if (!slot) return refuse(exchange, returns ? compartment.putBack(timestamp) : 1000);
+      if (!slot) return refuse(exchange, { wait: returns ? compartment.putBack(timestamp) : 1000 });
       const result = await gather(body, exchange);
       compartment.leave(slot);
       return proceed(result, next);

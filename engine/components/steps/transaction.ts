@@ -6,8 +6,12 @@ import { type Gathered, gather, proceed } from '../../kit/branches.ts';
 import { type Exchange, fork, type Handler } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
+import { Option } from '../../language/options/option.ts';
+import { attempt } from '../../language/options/reader.ts';
+import { child } from '../../language/yaml/node.ts';
 import { rounds, SINGLY } from '../../platform/database/batch.ts';
 import type { Database, Transaction } from '../../platform/database/contract/database.ts';
+import { connection, databaseOf } from './sql/database.ts';
 
 const ROLL_BACK = new Error('A message of the batch failed.');
 
@@ -37,16 +41,23 @@ function noteHolder(transaction: Transaction, { lock, exchange }: Entry): void {
 /** Held until the transaction ends. SQLite has one writer at a time, so it needs none. */
 async function takeLocks(transaction: Transaction, entries: readonly Entry[]): Promise<void> {
   for (const entry of entries) noteHolder(transaction, entry);
-  if (transaction.dialect !== 'postgres') return;
   // In one order everywhere, so that two batches cannot wait for each other.
   const keys = entries.flatMap(({ lock }) => lock?.toString() ?? []).sort();
-  if (keys.length === 0) return;
-  const locking = 'select pg_advisory_xact_lock(key) from unnest($1::bigint[]) as key';
-  await transaction.run(locking, [[keys]]);
+  if (keys.length === 0 || transaction.dialect === 'sqlite') return;
+  if (transaction.dialect === 'postgres') {
+    const locking = 'select pg_advisory_xact_lock(key) from unnest($1::bigint[]) as key';
+    return void (await transaction.run(locking, [[keys]]));
+  }
+  for (const key of keys) {
+    const [result] = await transaction.run('select get_lock(?, 25) as held', [[`engine ${key}`]]);
+    if (Number(result?.rows[0]?.held) === 1) continue;
+    throw new Failure('timeout', 'The lock did not come free in time.', { kind: 'transient' });
+  }
 }
 
 const isOutage = (failure: Failure | undefined) =>
-  failure?.kind === 'deferred' && failure.code !== 'throttled';
+  failure?.code === 'unknown-outcome' ||
+  (failure?.kind === 'deferred' && failure.code !== 'throttled');
 
 /**
  * Runs the entries side by side in one transaction, where their statements join. If any fails,
@@ -93,19 +104,35 @@ async function commit(entries: readonly Entry[], body: Handler, database: Databa
   }
 }
 
+const fields = option.object('Commits the work of its steps together, or not at all.', {
+  connection,
+  lock: option
+    .computed('Messages with the same value take turns, across flows and processes.')
+    .optional(),
+  steps: option.steps('Any steps that neither wait nor call out.', 'transaction'),
+});
+
+/** The steps are read knowing which database they stand on. */
+const options = new Option({
+  ...fields.parts,
+  read(node, reader) {
+    const named = child(node, 'connection');
+    const on = named ? attempt(() => connection.read(named, reader)) : reader.transactionOn;
+    return fields.read(node, {
+      ...reader,
+      steps: (list, inside) => reader.steps(list, inside, on),
+    });
+  },
+});
+
 export default defineStep({
   name: 'transaction',
   kind: 'guard',
-  options: option.object('Commits the work of its steps together, or not at all.', {
-    lock: option
-      .computed('Messages with the same value take turns, across flows and processes.')
-      .optional(),
-    steps: option.steps('Any steps that neither wait nor call out.', 'transaction'),
-  }),
+  options,
   details:
     'Messages that are ready together share one commit, and one that fails still fails alone. ' +
     'Without `lock` they can interleave, as concurrent transactions do. ' +
-    'A transaction inside another joins it.',
+    'A transaction inside another joins it. All of its work is on one database: with a `connection`, it cannot hold `send` to a queue, `state`, `dedupe` or `checkpoint`.',
   example: `
 - transaction:
     steps:
@@ -114,16 +141,17 @@ export default defineStep({
           values:
             id: \${{ payload.id }}
       - send: { to: orders }`,
-  build({ lock, steps }, { database, sequence }) {
-    const body = sequence(steps);
+  build({ lock, steps, ...read }, context) {
+    const database = databaseOf(read.connection, context);
+    const body = context.sequence(steps);
     const submit = batched<Entry>(
       async (entries) => {
         // Entries with one lock must see each other's work, so each goes into a later round.
         const groups = lock ? rounds(entries, (entry) => entry.lock) : [entries];
         for (const group of groups) await commit(group, body, database);
       },
-      // A second batch keeps PostgreSQL busy while the first waits for its commit.
-      { concurrency: database.dialect === 'postgres' ? 2 : 1 },
+      // A second batch keeps a server busy while the first waits for its commit.
+      { concurrency: database.dialect === 'sqlite' ? 1 : 2 },
     );
     const submitAlone = batched<Entry>((entries) => commit(entries, body, database), SINGLY);
     const lockOf = (exchange: Exchange) =>

@@ -3,7 +3,7 @@ import { child, isEmpty, type MapNode, type Node, textOf } from '../yaml/node.ts
 import { missingKey, wrongType } from '../yaml/shape.ts';
 import { settleKeys } from './keys.ts';
 import { type Fields, Option, type Place, type Read } from './option.ts';
-import { expectKind, type Reader, Refused, readAll } from './reader.ts';
+import { attempt, expectKind, type Reader, Refused, readAll } from './reader.ts';
 import { choice } from './scalars.ts';
 
 export type ReadFields<F extends Fields> = { readonly [Key in keyof F]: Read<F[Key]> };
@@ -198,4 +198,25 @@ export function exclude(key: string, others: readonly string[], { node, refuse }
     const message = `\`${other}\` cannot be used with \`${key}\`.`;
     if (at) refuse({ at, code: 'conflicting-keys', message, remedy: 'Remove one of the two.' });
   }
+}
+
+/** An `object` option with further keys beside its own. It gives the two parts, each as read. */
+export function extended<T, F extends Fields>(own: Option<T>, more: F): Option<[T, ReadFields<F>]> {
+  const fields = { ...own.parts.fields, ...more, ...own.parts.fields };
+  const added = Object.keys(more).filter((key) => !own.parts.fields?.[key]);
+  const whole = object(String(own.parts.schema.description ?? ''), fields);
+  return new Option<[T, ReadFields<F>]>({
+    ...whole.parts,
+    absent: undefined,
+    read(node, reader) {
+      // Read as it is, so that the mistake is told as it would be without the further keys.
+      if (node.kind !== 'map' && !isEmpty(node)) own.read(node, reader);
+      const { map, sound } = settleKeys(mapOf(node, fields, [], reader), fields, reader.report);
+      const others = [...map.entries.keys()].filter((key) => !added.includes(key));
+      const rest = attempt(() => object('', more).read(without(map, others), reader));
+      const read = own.read(without(map, added), reader);
+      if (!sound || !rest) throw new Refused();
+      return [read, rest];
+    },
+  });
 }

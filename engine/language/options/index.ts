@@ -12,7 +12,16 @@ export {
 export { httpHeaders } from './headers.ts';
 export { items } from './items.ts';
 export { jsonSchema } from './json-schema.ts';
-export { channel, channelToRead, file, flow, folder, operation, queue } from './references.ts';
+export {
+  channel,
+  channelToRead,
+  connection,
+  file,
+  flow,
+  folder,
+  operation,
+  queue,
+} from './references.ts';
 export { retry } from './retry.ts';
 export {
   boolean,

@@ -9,6 +9,12 @@ import type { Nesting, Variables } from './variables.ts';
 export type Link =
   | { readonly kind: 'sends' | 'reads'; readonly channel: string; readonly queueOnly?: boolean }
   | { readonly kind: 'calls'; readonly flow: string }
+  | {
+      readonly kind: 'uses';
+      readonly connection: string;
+      readonly type: string;
+      readonly isSource: boolean;
+    }
   /** What a call passes, beside its `calls`. */
   | {
       readonly kind: 'passes';
@@ -23,13 +29,25 @@ export type Link =
 
 /**
  * - `no-transaction`: a rollback cannot undo it, or it waits.
+ * - `own-database`: it works on the engine's database, and joins a transaction only there.
  * - `request`: it works on the HTTP request being answered.
  * - `whole-message`: it would have no effect on a copy, such as an item of `forEach`.
  */
-export type Need = 'no-transaction' | 'request' | 'whole-message';
+export type Need = 'no-transaction' | 'own-database' | 'request' | 'whole-message';
 
 /** How a list of steps runs. A `transaction` is a branch. */
 export type Inside = Nesting | 'transaction';
+
+/** A connection, as the steps and sources that name it see it. */
+export interface NamedConnection<Options = unknown> {
+  /** A provider's own is named `provider/name`. */
+  readonly name: string;
+  readonly type: string;
+  readonly active: boolean;
+  readonly reason: string;
+  /** Absent if they could not be read, as when an inactive one's settings are unset. */
+  readonly options: Options | undefined;
+}
 
 /** What an option can ask while it is being read. What a `Step` is, the kit says. */
 export interface Reader<Step = unknown> {
@@ -39,10 +57,15 @@ export interface Reader<Step = unknown> {
   readonly language: Language;
   readonly report: Report;
   readonly variables: Variables;
+  /** By the names that can be written here. */
+  readonly connections: ReadonlyMap<string, NamedConnection>;
+  /** That of the `transaction` which this stands in, if it names one. */
+  readonly transactionOn: NamedConnection | undefined;
   /** Reports an error and gives up on the option being read. */
   refuse(diagnostic: Diagnostic): never;
   link(link: Link, at: Position): void;
-  steps(node: Node, inside?: Inside): Step[];
+  /** `on` is the connection of a `transaction`. */
+  steps(node: Node, inside?: Inside, on?: NamedConnection): Step[];
 }
 
 /** Unwinds from an option that cannot be used. The reason has been reported, if there is one. */

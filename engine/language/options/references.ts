@@ -1,7 +1,9 @@
 import { join, sep } from 'node:path';
 import { findInLayers, isFolder, placesInLayers, suggestFile } from '../project/files.ts';
+import { suggest } from '../yaml/advice.ts';
+import { child, keysOf } from '../yaml/node.ts';
 import type { Option } from './option.ts';
-import type { Link } from './reader.ts';
+import { type Link, type NamedConnection, Refused } from './reader.ts';
 import { text } from './scalars.ts';
 
 function reference(label: string, link: (name: string) => Link) {
@@ -29,6 +31,41 @@ export const channelToRead = reference('channel', (name) => ({ kind: 'reads', ch
 export const flow = reference('flow', (name) => ({ kind: 'calls', flow: name }));
 
 export const operation = reference('operation', (name) => ({ kind: 'routes', operation: name }));
+
+/** A connection of this `type`. `context.connection` opens what it gives. */
+export function connection<Options = unknown>(
+  type: string,
+  description: string,
+): Option<NamedConnection<Options>> {
+  return text(description)
+    .refine((name, { node, reader, refuse }) => {
+      const { connections, component, project } = reader;
+      const code = 'unknown-connection';
+      const found = connections.get(name);
+      if (!found) {
+        const remedy = suggest(name, connections.keys(), 'Define it under `connections`.');
+        return refuse({ code, message: `There is no connection \`${name}\`.`, remedy });
+      }
+      // Its own definition has been reported.
+      if (found.type === '') throw new Refused();
+      if (found.type !== type) {
+        const message = `\`${name}\` is of the type \`${found.type}\`, which cannot be used here.`;
+        refuse({ code, message, remedy: `Name a connection with \`type: ${type}\`.` });
+      }
+      if (component.active && !found.active && project.complete) {
+        refuse({
+          code,
+          message: `The connection \`${name}\` is not active (${found.reason}), but \`${component.name}\` is.`,
+          remedy: `Give \`${component.name}\` the condition \`active('connection:${name}')\`.`,
+        });
+      }
+      const from = child(component.node, 'from');
+      const isSource = keysOf(from).some(([key]) => child(child(from, key), 'connection') === node);
+      reader.link({ kind: 'uses', connection: found.name, type, isSource }, node.at);
+      return found as NamedConnection<Options>;
+    })
+    .labelled('connection');
+}
 
 /** A file, named relative to the YAML file, giving its absolute path. */
 export function file(description: string): Option<string> {

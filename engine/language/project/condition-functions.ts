@@ -96,7 +96,8 @@ export const conditionFunctions: readonly ConditionFunction[] = [
   },
   {
     signature: 'active(string): bool',
-    description: 'Whether a `flow:`, `channel:` or `provider:` of this name exists and is active.',
+    description:
+      'Whether a `flow:`, `channel:`, `connection:` or `provider:` of this name exists and is active.',
     example: "!active('flow:own-report')",
     build: (situation) => situation.isActive,
   },
@@ -187,7 +188,7 @@ function adviseOnChoice(value: string, choices: readonly string[]): string | und
 }
 
 function adviseOnReference(value: string): string | undefined {
-  const kinds = ['flow', 'channel', 'provider'];
+  const kinds = ['flow', 'channel', 'connection', 'provider'];
   const [kind = '', name = '', ...rest] = value.split(':');
   if (kinds.includes(kind) && isName(name) && rest.length === 0) return undefined;
   const shown = isName(value) ? value : 'NAME';

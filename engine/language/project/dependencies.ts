@@ -55,7 +55,9 @@ function oneTypoAway(reference: string, subjects: readonly string[]): string | u
   if (similar && (isSwap || distance(name.toLowerCase(), similar.toLowerCase()) <= 1)) {
     return `${kind}:${similar}`;
   }
-  return subjects.find((each) => /^(?:flow|channel|provider):(.*)/.exec(each)?.[1] === name);
+  return subjects.find(
+    (each) => /^(?:flow|channel|connection|provider):(.*)/.exec(each)?.[1] === name,
+  );
 }
 
 /** False if the condition names something that must exist and does not. */

@@ -16,7 +16,7 @@ import { checkConfigKey, checkName } from './names.ts';
 import type { ComponentKind } from './project.ts';
 import { activationProperties, configEntryProperties, projectProperties } from './schemas.ts';
 
-const flowsFileKeys = ['flows', 'channels', ...Object.keys(projectProperties)];
+const flowsFileKeys = ['flows', 'channels', 'connections', ...Object.keys(projectProperties)];
 const activationKeys = Object.keys(activationProperties);
 const entryKeys = Object.keys(configEntryProperties);
 
@@ -88,7 +88,11 @@ function define(
 }
 
 /** The key that shows a definition's body to stand where names should. */
-const bodyKeys = { flow: ['steps', 'list'], channel: ['type', 'scalar'] } as const;
+const bodyKeys = {
+  flow: ['steps', 'list'],
+  channel: ['type', 'scalar'],
+  connection: ['type', 'scalar'],
+} as const;
 
 /** False if a definition had to be left out. */
 function readComponents(document: MapNode, contents: Contents, report: Report): boolean {
@@ -97,7 +101,7 @@ function readComponents(document: MapNode, contents: Contents, report: Report): 
     isWhole = false;
     report(diagnostic);
   };
-  for (const kind of ['flow', 'channel'] as const) {
+  for (const kind of ['flow', 'channel', 'connection'] as const) {
     const section = readSection(document, `${kind}s`, skip);
     const [key, keyKind] = bodyKeys[kind];
     const stray = section.get(key);
@@ -109,7 +113,11 @@ function readComponents(document: MapNode, contents: Contents, report: Report): 
     }
     for (const [name, { keyAt: at, value: node }] of section) {
       checkName(kind, name, at, report);
-      const form = kind === 'flow' ? 'from: …, steps: […]' : `type: ${typeNamedBy(node)}`;
+      const form = {
+        flow: 'from: …, steps: […]',
+        channel: `type: ${typeNamedBy(node)}`,
+        connection: 'type: …',
+      }[kind];
       if (node.kind === 'map') define(kind, { name, at, node }, contents, report);
       else
         skip(
@@ -220,9 +228,25 @@ export function readFlowsDocument(document: Node, contents: Contents, report: Re
   return readComponents(document, contents, report) && isKnown;
 }
 
+/** A provider's `connections` may stand beside it, as they do beside flows. */
+function withConnections(provider: MapNode, document: MapNode, report: Report): MapNode {
+  const beside = document.entries.get('connections');
+  if (!beside) return provider;
+  if (provider.entries.has('connections')) {
+    const message = 'The provider has `connections` under it too.';
+    report({ at: beside.keyAt, code: 'duplicate-key', message, remedy: 'Join the two.' });
+  }
+  return { ...provider, entries: new Map(provider.entries).set('connections', beside) };
+}
+
 /** False if some of it could not be read. */
 export function readProviderDocument(document: Node, contents: Contents, report: Report): boolean {
-  const isKnown = checkTopLevel(document, ['provider'], adviseInProviderFile, report);
+  const isKnown = checkTopLevel(
+    document,
+    ['provider', 'connections'],
+    adviseInProviderFile,
+    report,
+  );
   const entry = document.kind === 'map' ? document.entries.get('provider') : undefined;
   if (!entry || (!isKnown && isEmpty(entry.value))) return isKnown;
   const { keyAt, value: node } = entry;
@@ -237,7 +261,8 @@ export function readProviderDocument(document: Node, contents: Contents, report:
   } else {
     const name = textOf(nameNode);
     checkName('provider', name, nameNode.at, report);
-    define('provider', { name, at: nameNode.at, node }, contents, report);
+    const whole = withConnections(node, document as MapNode, report);
+    define('provider', { name, at: nameNode.at, node: whole }, contents, report);
     return isKnown;
   }
   return false;

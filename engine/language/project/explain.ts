@@ -1,7 +1,7 @@
 import { lineAndColumn } from '../yaml/format.ts';
 import type { Component, ComponentKind, Project } from './project.ts';
 
-const KINDS: readonly ComponentKind[] = ['flow', 'channel', 'provider', 'config'];
+const KINDS: readonly ComponentKind[] = ['flow', 'channel', 'connection', 'provider', 'config'];
 
 /** Why one definition is on or off. It shows no value of a setting. */
 export interface Explanation {
@@ -13,7 +13,7 @@ export interface Explanation {
   readonly line: number;
 }
 
-/** Every flow, channel and provider, and each config entry that has a condition or a rival. */
+/** Every flow, channel, connection and provider, and each config entry that has a condition or a rival. */
 export function explainProject({ components }: Project): Explanation[] {
   const isPlainEntry = ({ kind, active, node }: Component) =>
     kind === 'config' && active && !node.entries.has('when') && !node.entries.has('override');
@@ -32,7 +32,12 @@ export function explainProject({ components }: Project): Explanation[] {
 
 /** A line for the profiles, and one for each kind: `Flows: 2 active; off: audit`. */
 export function summarizeProject({ components, profiles }: Project): string[] {
-  const kinds = { flow: 'Flows', channel: 'Channels', provider: 'Providers' };
+  const kinds = {
+    flow: 'Flows',
+    channel: 'Channels',
+    connection: 'Connections',
+    provider: 'Providers',
+  };
   const lines = Object.entries(kinds).flatMap(([kind, title]) => {
     const ofKind = components.filter((component) => component.kind === kind);
     if (ofKind.length === 0) return [];

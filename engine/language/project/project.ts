@@ -3,7 +3,7 @@ import type { Environment } from '../environment/environment.ts';
 import type { Diagnostic } from '../yaml/diagnostic.ts';
 import type { MapNode, Node, Position, ScalarNode } from '../yaml/node.ts';
 
-export type ComponentKind = 'flow' | 'channel' | 'provider' | 'config';
+export type ComponentKind = 'flow' | 'channel' | 'connection' | 'provider' | 'config';
 
 /** One definition. A name may have several, of which at most one is active. */
 export interface Component {

@@ -96,7 +96,8 @@ export const projectProperties = {
   modules: {
     type: 'array',
     items: { type: 'string' },
-    description: 'JavaScript modules that add steps and functions, relative to this file.',
+    description:
+      'JavaScript modules that add steps, functions, sources and connections, relative to this file.',
   },
   providerSchema: {
     type: 'object',

@@ -172,6 +172,29 @@ export const settingDeclarations: { readonly [K in keyof Values]: SettingDeclara
         return duration !== undefined && duration <= 86_400_000 ? duration : undefined;
       },
     },
+    httpProxy: {
+      variable: 'HTTP_PROXY',
+      description:
+        'The proxy for outgoing calls. This and the next two are read in lower case too.',
+      ...anyText,
+    },
+    httpsProxy: {
+      variable: 'HTTPS_PROXY',
+      description: 'The proxy for HTTPS calls, if not that of `HTTP_PROXY`.',
+      ...anyText,
+    },
+    noProxy: {
+      variable: 'NO_PROXY',
+      description: 'Comma-separated hosts that are called directly, with their subdomains, or `*`.',
+      ...anyText,
+    },
+    connectTimeout: {
+      variable: 'HTTP_CONNECT_TIMEOUT',
+      default: '10s',
+      description: 'How long an outgoing call may take to connect, unless its connection says.',
+      expected: 'a duration with a unit, such as 10s',
+      parse: parseDuration,
+    },
     bytesInFlight: {
       variable: 'ENGINE_BYTES_IN_FLIGHT',
       default: '16MiB',
@@ -216,7 +239,14 @@ function readSetting(
 export function readSettings(directory: string, source: LoadedEnvironment, report: Report): Values {
   const entries = Object.entries(settingDeclarations).map(([key, declaration]) => [
     key,
-    readSetting(declaration, source, report),
+    readSetting(declaration, source, report) ??
+      (key.endsWith('Proxy')
+        ? readSetting(
+            { ...declaration, variable: declaration.variable.toLowerCase() },
+            source,
+            report,
+          )
+        : undefined),
   ]);
   const values: Values = Object.fromEntries(entries);
   if (values.port !== 0 && values.port === values.adminPort && values.host === values.adminHost) {

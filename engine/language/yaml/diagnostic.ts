@@ -23,6 +23,9 @@ export const diagnosticCodes = {
   'duplicate-name': 'Two active components have one name.',
   'circular-condition': 'Conditions depend on each other in a circle.',
   'unknown-channel': 'A channel is used that is not declared, or not active.',
+  'unknown-connection':
+    'A connection is used that is not declared, not active, or of another type.',
+  'missing-driver': 'A connection needs an optional package that is not installed.',
   'unknown-flow': 'A flow is called that does not exist, or is not active.',
   'unknown-variable': 'A variable is read that nothing sets before.',
   'bad-call': "A call's `with` does not fit the `params` of its flow.",

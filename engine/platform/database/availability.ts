@@ -14,9 +14,6 @@ const probeStatement = () => `
   insert into engine_facts (name, value) values ('probed', '${randomUUID()}')
   on conflict (name) do update set value = excluded.value`;
 
-const outage = (cause: string) =>
-  new Failure('database', `The database is not available: ${cause}.`, { kind: 'deferred' });
-
 /** Tells an outage from the error of one statement, and sits it out. */
 export class Availability {
   available = true;
@@ -24,10 +21,19 @@ export class Availability {
   readonly listeners = new Set<(available: boolean) => void>();
   readonly #driver: Driver;
   readonly #log: Logger;
+  readonly #connection: string | undefined;
 
-  constructor(driver: Driver, log: Logger) {
+  /** `connection` names a database that is not the engine's own. */
+  constructor(driver: Driver, log: Logger, connection?: string) {
     this.#driver = driver;
     this.#log = log;
+    this.#connection = connection;
+  }
+
+  #outage(cause: string): Failure {
+    const name = this.#connection ? ` \`${this.#connection}\`` : '';
+    const text = `The database${name} is not available: ${cause}.`;
+    return new Failure('database', text, { kind: 'deferred' });
   }
 
   /**
@@ -35,6 +41,7 @@ export class Availability {
    * An error from before any statement of the caller's is `blameless`.
    */
   async judge(error: unknown, { blameless = false } = {}): Promise<Failure> {
+    if (error instanceof Failure && error.code === 'unknown-outcome') return error;
     const { cause, fault } = this.#driver.diagnose(error);
     const refusal = `The database refused a statement: ${cause}.`;
     switch (fault) {
@@ -49,7 +56,7 @@ export class Availability {
       case 'busy':
         return new Failure('overloaded', `The database is busy: ${cause}.`, { kind: 'deferred' });
       case 'doubt':
-        if ((await this.isDown(cause)) || blameless) return outage(cause);
+        if ((await this.isDown(cause)) || blameless) return this.#outage(cause);
         return new Failure('database', refusal, { kind: 'transient' });
     }
   }
@@ -63,11 +70,15 @@ export class Availability {
       const answer = await this.#afresh(committed).catch(() => undefined);
       if (answer === true) return;
       if (answer === false) throw failure;
+      if (answer === 'unknown') break;
       await delay(PROBE_INTERVAL);
     }
     const text = 'The database was lost during a commit, which may or may not have happened.';
     this.#log.warn({ error: failure.message }, text);
-    throw new Failure('unknown-outcome', text, { kind: 'deferred' });
+    // Another's tables may have no key that would stop a second write.
+    throw new Failure('unknown-outcome', text, {
+      kind: this.#connection ? 'permanent' : 'deferred',
+    });
   }
 
   /** Only a new connection that cannot write makes an outage. */
@@ -86,7 +97,8 @@ export class Availability {
 
   async #answers(): Promise<boolean> {
     try {
-      await this.#afresh((connection) => connection.run(probeStatement(), [[]]));
+      const probe = this.#connection ? 'select 1' : probeStatement();
+      await this.#afresh((connection) => connection.run(probe, [[]]));
       return true;
     } catch (error) {
       return !(error instanceof Unanswered) && this.#driver.diagnose(error).fault !== 'doubt';
@@ -106,12 +118,16 @@ export class Availability {
   }
 
   async #sitOut(cause: string): Promise<void> {
-    this.#log.error({ error: outage(cause).message }, 'The database is down or cannot write');
+    const fields = this.#connection ? { connection: this.#connection } : {};
+    this.#log.error(
+      { ...fields, error: this.#outage(cause).message },
+      'The database is down or cannot write',
+    );
     this.#announce(false);
     do await delay(PROBE_INTERVAL, undefined, { ref: false });
     while (!this.closed && !(await this.#answers()));
     if (this.closed) return;
-    this.#log.info({}, 'The database is back');
+    this.#log.info(fields, 'The database is back');
     this.#announce(true);
   }
 

@@ -27,7 +27,8 @@ export function joined<Item, Result>(
       return await database.transaction((transaction) => execute(transaction, items));
     } catch (error) {
       const failure = toFailure(error);
-      if (items.length === 1 || failure.kind === 'deferred') return items.map(() => failure);
+      const isShared = failure.kind === 'deferred' || failure.code === 'unknown-outcome';
+      if (items.length === 1 || isShared) return items.map(() => failure);
       if (failure.code === 'timeout') return items.map(singly);
       const half = items.length >> 1;
       return [...(await attempt(items.slice(0, half))), ...(await attempt(items.slice(half)))];

@@ -5,6 +5,7 @@ import { isNumeric } from '../../core/numbers.ts';
 import { isMap, mapScalars, scalarText, type Value } from '../../core/value.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
 import type { Dialect, Executor } from './contract/database.ts';
+import { forMysql } from './mysql/types.ts';
 import { byteaText, readTime, shapeText } from './postgres/types.ts';
 import { holdsJson, isTooLong } from './sqlite/types.ts';
 
@@ -15,9 +16,17 @@ export const isText = (type: string) => /char|text|clob/.test(type) && !type.end
 export const isTime = (type: string) => /^(?:timestamp|datetime)/.test(type);
 
 export async function columnTypesOf(
-  { dialect, queries }: Executor,
+  { dialect, queries, run }: Executor,
   table: string,
 ): Promise<ColumnTypes> {
+  if (dialect === 'mysql') {
+    // Only a result tells MariaDB's JSON from text.
+    const [described] = await run(
+      sql`select * from ${sql.table(table)} limit 0`.compile(queries).sql,
+      [[]],
+    );
+    return (column) => described?.types?.get(column.toLowerCase()) ?? '';
+  }
   const [name, schema = null] = table.split('.').reverse();
   const listing =
     dialect === 'sqlite'
@@ -66,6 +75,7 @@ function forSqlite(type: string, column: string): Adapt {
 /** Brings a message's value into the form in which the column keeps it. */
 export function adapterFor(dialect: Dialect, column: string, type: string): Adapt {
   if (isText(type)) return asText;
+  if (dialect === 'mysql') return forMysql(type, column);
   return dialect === 'sqlite' ? forSqlite(type, column) : forPostgres(type);
 }
 

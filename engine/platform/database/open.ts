@@ -17,7 +17,10 @@ export async function openDatabase(
   const driver = /^postgres(?:ql)?:/i.test(location)
     ? (await import('./postgres/driver.ts')).openPostgres(location, log, folder)
     : await (await import('./sqlite/driver.ts')).openSqlite(location, log);
-  const availability = new Availability(driver, log);
+  return databaseOf(driver, new Availability(driver, log));
+}
+
+export function databaseOf(driver: Driver, availability: Availability): Database {
   const reserved: Database = databaseOn(driver, availability, 'reserved', () => reserved);
   return databaseOn(driver, availability, 'work', () => reserved);
 }
@@ -59,9 +62,9 @@ function databaseOn(
       .catch(fail);
   }
 
-  // On PostgreSQL only a transaction carries the deadline, and keeps a lost statement from committing.
+  // On a server only a transaction carries the deadline, and keeps a lost statement from committing.
   const run: Executor['run'] = (statement, sets) =>
-    dialect === 'postgres'
+    dialect !== 'sqlite'
       ? transact((transaction) => transaction.run(statement, sets))
       : outsideTransaction((connection) => connection.run(statement, sets));
 

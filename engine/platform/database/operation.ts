@@ -3,34 +3,10 @@ import type { Value } from '../../core/value.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
 import { type BatchStatement, rounds } from './batch.ts';
 import { adapterFor, type ColumnTypes, columnTypesOf, isTime, sortKey } from './columns.ts';
-import type { Database, Dialect, Result, Row } from './contract/database.ts';
+import type { Database, Dialect, Executor, Result, Row } from './contract/database.ts';
+import type { Operands, Operation } from './contract/operation.ts';
+import { compileForMysql } from './operation-mysql.ts';
 import { toParameter } from './values.ts';
-
-/** What a `db` step does, apart from the values of each message. */
-export interface Operation {
-  readonly kind: 'insert' | 'upsert' | 'update' | 'select' | 'delete';
-  readonly table: string;
-  /** The columns written. */
-  readonly values: readonly string[];
-  /** The columns compared. */
-  readonly where: readonly string[];
-  /** The unique columns on which an insert gives way, or an upsert updates. */
-  readonly key: readonly string[];
-  /** An upsert updates only a row that sorts before the new one by these. */
-  readonly newer: readonly string[];
-  /** An insert is skipped if one of these tables has a row with its values in these columns. */
-  readonly unlessIn: ReadonlyMap<string, readonly string[]>;
-  /** The columns read: all if empty. */
-  readonly columns: readonly string[];
-  readonly orderBy: readonly { readonly column: string; readonly descending: boolean }[];
-  readonly limit: number;
-}
-
-/** One message's values, in the order of the operation's columns. */
-export interface Operands {
-  readonly values: readonly Value[];
-  readonly where: readonly Value[];
-}
 
 /** An operation, and the table as it is now. */
 interface Typed extends Operation {
@@ -218,8 +194,12 @@ export function compileOperation(
   const { dialect } = database;
   let current: { until: number; execute: BatchStatement<Operands, Result> } | undefined;
 
-  function compile(typeOf: ColumnTypes): BatchStatement<Operands, Result> {
-    const execute = compileTyped({ ...operation, dialect, typeOf }, database, counted);
+  async function compile(executor: Executor): Promise<BatchStatement<Operands, Result>> {
+    const typeOf = await columnTypesOf(executor, operation.table);
+    const execute =
+      dialect === 'mysql'
+        ? await compileForMysql(operation, executor, counted)
+        : compileTyped({ ...operation, dialect, typeOf }, database, counted);
     const adapting = (columns: readonly string[]) => {
       const adapters = columns.map((column) => adapterFor(dialect, column, typeOf(column)));
       return (given: readonly Value[]) => adapters.map((adapt, at) => adapt(given[at] ?? null));
@@ -235,7 +215,7 @@ export function compileOperation(
   return async (executor, items) => {
     try {
       if (!current || current.until < performance.now()) {
-        const execute = compile(await columnTypesOf(executor, operation.table));
+        const execute = await compile(executor);
         current = { until: performance.now() + TYPES_LIFE, execute };
       }
       return await current.execute(executor, items);

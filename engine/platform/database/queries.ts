@@ -3,6 +3,9 @@ import {
   type DatabaseConnection,
   DummyDriver,
   Kysely,
+  MysqlAdapter,
+  MysqlIntrospector,
+  MysqlQueryCompiler,
   PostgresAdapter,
   PostgresIntrospector,
   PostgresQueryCompiler,
@@ -15,6 +18,7 @@ import type { Dialect, Executor, Queries, Result } from './contract/database.ts'
 const parts = {
   sqlite: [SqliteAdapter, SqliteQueryCompiler, SqliteIntrospector],
   postgres: [PostgresAdapter, PostgresQueryCompiler, PostgresIntrospector],
+  mysql: [MysqlAdapter, MysqlQueryCompiler, MysqlIntrospector],
 } as const;
 
 /** Kysely builds the statements; connections, transactions and errors are ours. */

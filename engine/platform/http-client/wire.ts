@@ -1,5 +1,6 @@
-import type { Agent } from 'undici';
+import type { Dispatcher } from 'undici';
 import { Failure } from '../../core/failure.ts';
+import type { Network } from '../../core/settings.ts';
 import type { ValueMap } from '../../core/value.ts';
 import { isList, isMap, member, setMember, type Value } from '../../core/value.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
@@ -10,12 +11,45 @@ type StandIn = (adapter: string, call: ValueMap) => Promise<Value>;
 
 interface Surroundings {
   readonly standIn?: StandIn;
+  readonly network: Network;
   onStop(release: () => Promise<void>): void;
 }
 
 /** The network, or what stands in for it under `engine test`. Steps share it, and its pools. */
-export function openWire({ standIn, onStop }: Surroundings): Wire {
-  return standIn ? standInWire(standIn) : networkWire(onStop);
+export function openWire({ standIn, network, onStop }: Surroundings, tls: Tls = {}): Wire {
+  return standIn ? standInWire(standIn) : networkWire(network, tls, onStop);
+}
+
+/** In PEM. `ca` stands in for the system's authorities. */
+export interface Tls {
+  readonly ca?: string;
+  readonly cert?: string;
+  readonly key?: string;
+  readonly passphrase?: string;
+}
+
+/** As other programs do, a proxy with no scheme is taken for an HTTP one. */
+function proxyUrl(written = ''): string {
+  const url = !written || written.includes('://') ? written : `http://${written}`;
+  if (!url || URL.canParse(url)) return url;
+  throw new Failure('network', 'HTTP_PROXY or HTTPS_PROXY is not a URL.', { kind: 'transient' });
+}
+
+async function openPools(network: Network, tls: Tls): Promise<Dispatcher> {
+  const { Agent, EnvHttpProxyAgent } = await import('undici');
+  const { httpProxy, httpsProxy, noProxy = '', connectTimeout: timeout } = network;
+  // A step's `timeout` covers the whole call, so undici's own are off.
+  const options = { headersTimeout: 0, bodyTimeout: 0, connect: { ...tls, timeout } };
+  if (!httpProxy && !httpsProxy) return new Agent(options);
+  return new EnvHttpProxyAgent({
+    ...options,
+    httpProxy: proxyUrl(httpProxy),
+    httpsProxy: proxyUrl(httpsProxy),
+    noProxy,
+    proxyTls: { timeout },
+    // Many proxies allow a tunnel only to the port of HTTPS.
+    proxyTunnel: false,
+  });
 }
 
 function tidy(received: Readonly<Record<string, Value | undefined>>): Answer['headers'] {
@@ -28,15 +62,12 @@ function tidy(received: Readonly<Record<string, Value | undefined>>): Answer['he
   return headers;
 }
 
-function networkWire(onStop: Surroundings['onStop']): Wire {
-  let pools: Promise<Agent> | undefined;
+function networkWire(network: Network, tls: Tls, onStop: Surroundings['onStop']): Wire {
+  let pools: Promise<Dispatcher> | undefined;
   onStop(async () => (await pools)?.destroy());
 
   return async ({ method, url, headers, body }, signal) => {
-    // A step's `timeout` covers the whole call, so undici's own are off.
-    pools ??= import('undici').then(
-      ({ Agent }) => new Agent({ headersTimeout: 0, bodyTimeout: 0 }),
-    );
+    pools ??= openPools(network, tls);
     const path = url.pathname + url.search;
     const request = { origin: url.origin, path, method, headers, body, signal };
     const response = await (await pools).request(request);

@@ -1,6 +1,6 @@
 import type { ChannelPlan, FlowPlan, Graph, PlacedLink } from '../../graph/graph.ts';
 
-export type NodeKind = 'flow' | 'channel' | 'provider';
+export type NodeKind = 'flow' | 'channel' | 'provider' | 'connection';
 
 export interface DiagramNode {
   /** `kind:name` */
@@ -16,7 +16,7 @@ export interface DiagramNode {
 export interface DiagramEdge {
   readonly from: string;
   readonly to: string;
-  readonly kind: 'sends' | 'reads' | 'calls' | 'routes';
+  readonly kind: 'sends' | 'reads' | 'calls' | 'routes' | 'uses';
 }
 
 /** What is drawn of a graph. Edges point the way that messages go. */
@@ -55,7 +55,7 @@ export function nodeIdOf({ name, operation }: FlowPlan): string {
   return operation ? `provider:${operation.provider}` : `flow:${name}`;
 }
 
-/** The active flows, channels and providers. */
+/** The active components. A provider's own connections are folded into it. */
 export function diagramOf(graph: Graph): Diagram {
   const flows = [...graph.flows.values()];
   const providers = [...graph.providers.values()].filter(({ active }) => active);
@@ -66,6 +66,9 @@ export function diagramOf(graph: Graph): Diagram {
       const names = operations.map(({ operation }) => operation?.name);
       return node('provider', name, 'provider', names.join(', '));
     }),
+    ...[...graph.connections.values()].flatMap(({ name, type }) =>
+      name.includes('/') ? [] : node('connection', name, type, type),
+    ),
   ];
 
   function edgesOf(flow: FlowPlan, link: PlacedLink): DiagramEdge[] {
@@ -77,6 +80,11 @@ export function diagramOf(graph: Graph): Diagram {
         return [{ from: `channel:${link.channel}`, to: self, kind: 'reads' }];
       case 'calls':
         return [{ from: self, to: `flow:${link.flow}`, kind: 'calls' }];
+      case 'uses': {
+        const other = `connection:${link.connection}`;
+        if (link.isSource) return [{ from: other, to: self, kind: 'reads' }];
+        return [{ from: self, to: other, kind: 'uses' }];
+      }
       case 'routes':
         return flows
           .filter(({ operation }) => operation?.name === link.operation)
@@ -105,7 +113,7 @@ export function subset(diagram: Diagram, wanted: (id: string) => boolean): Diagr
 
 /** Whether the edge stays in the sender's stack and comes back. Such edges are drawn dashed. */
 export function returns({ kind }: DiagramEdge): boolean {
-  return kind === 'calls' || kind === 'routes';
+  return kind === 'calls' || kind === 'routes' || kind === 'uses';
 }
 
 /** Flows that messages enter by are told apart from those inside. */
@@ -120,5 +128,6 @@ export const palette = {
   flow: { fill: '#f4f6f8', stroke: '#76808c' },
   channel: { fill: '#dfecff', stroke: '#3b76d1' },
   provider: { fill: '#fdf0d5', stroke: '#b07c17' },
+  connection: { fill: '#f1e6fb', stroke: '#8a55bd' },
 };
 export const ink = { name: '#1b2129', detail: '#49535f', line: '#7d8794' };

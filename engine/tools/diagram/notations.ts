@@ -10,7 +10,12 @@ export function toMermaid({ nodes, edges }: Diagram, direction: Direction): stri
   const ids = new Map(nodes.map(({ id }, index) => [id, `n${index + 1}`]));
   const plain = (text: string) =>
     text.replace(/[^\p{L}\p{N} ,./:-]/gu, (found) => `#${found.codePointAt(0)};`);
-  const shapes = { flow: ['[', ']'], channel: ['([', '])'], provider: ['[[', ']]'] };
+  const shapes = {
+    flow: ['[', ']'],
+    channel: ['([', '])'],
+    provider: ['[[', ']]'],
+    connection: ['[(', ')]'],
+  };
   const lines = [
     ...nodes.map((node) => {
       const [open, close] = shapes[node.kind];

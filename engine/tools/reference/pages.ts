@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import { auth } from '../../components/connections/http/schemes.ts';
+import { builtInConnections } from '../../components/connections/index.ts';
 import { builtInFunctions } from '../../components/functions/index.ts';
 import { builtInGuards } from '../../components/guards/index.ts';
 import { providerSchemaOptions } from '../../components/providers/provider-schema.ts';
@@ -83,7 +85,8 @@ function sourcesPage(): string {
 }
 
 function flowsPage(): string {
-  const { from, ...fields } = flowOptions.parts.fields ?? {};
+  const { parts } = flowOptions();
+  const { from, ...fields } = parts.fields ?? {};
   const shallow = from && { ...fields, from: new Option({ ...from.parts, fields: undefined }) };
   return page(
     'Flow files',
@@ -91,11 +94,12 @@ function flowsPage(): string {
     described({
       flows: { description: '[Flows](#flows), by name.' },
       channels: { description: '[Channels](channels.md), by name.' },
+      connections: { description: '[Connections](connections.md), by name.' },
       ...projectProperties,
     }),
     '## Flows',
     'A flow has one of the [sources](sources.md), or none, and a list of [steps](steps.md).',
-    optionTable(new Option({ ...flowOptions.parts, fields: shallow })),
+    optionTable(new Option({ ...parts, fields: shallow })),
     '## Config entries',
     'An entry of the project also takes `when` and `override`, as a flow does.',
     described(configEntryProperties),
@@ -166,6 +170,14 @@ export function referencePages(program: Command): Map<string, string> {
       'Channels',
       `A channel carries messages between flows. It is declared under \`channels\`, with one of these types. ${TYPES}`,
       ...variantSections(channelOptions, '##'),
+    ),
+    connections: page(
+      'Connections',
+      `A connection names an outside system once. It is declared under \`connections\`, with a \`description\` if you like, and one of these types: ${linksTo(builtInConnections)}. A project's connection also takes \`when\` and \`override\`. ${TYPES}`,
+      '## Types',
+      ...builtInConnections.flatMap((each) => declarationSection(each, 'connections')),
+      '## Kinds of `auth`',
+      ...variantSections(auth, '###'),
     ),
     providers: page(
       'Provider files',

@@ -1,6 +1,8 @@
 import { providerSchemaOptions } from '../../components/providers/provider-schema.ts';
 import { isMap } from '../../core/value.ts';
 import { channelOptions } from '../../graph/channel.ts';
+import { connectionOptions } from '../../graph/connection.ts';
+import type { Extensions } from '../../graph/extensions.ts';
 import { flowOptions } from '../../graph/flow.ts';
 import { providerOptions } from '../../graph/provider.ts';
 import { stepKeys } from '../../graph/read-steps.ts';
@@ -87,24 +89,39 @@ function fileSchema(title: string, properties: Schema, rest: Schema): string {
 export function editorSchemas(
   project: Project,
   steps: Iterable<StepDeclaration>,
+  { sources, connections }: Partial<Extensions> = {},
 ): Map<string, string> {
   const shared = {
     patternProperties: { '^x-': { description: 'Holds anchors. The engine does not read it.' } },
     definitions: { step: stepSchema([...steps]) },
   };
   const flows = {
-    flows: section('Flows, by name.', { ...flowOptions.parts.schema, ...STEPS_UNLESS_STATIC }),
+    flows: section('Flows, by name.', {
+      ...flowOptions(sources?.values()).parts.schema,
+      ...STEPS_UNLESS_STATIC,
+    }),
     channels: section('Channels, by name.', channelOptions.parts.schema),
+    connections: section(
+      'Connections, by name.',
+      connectionOptions('project', connections?.values()).parts.schema,
+    ),
     ...projectProperties,
     providerSchema: providerSchemaOptions.parts.schema,
   };
+  const owned = section(
+    "The provider's own connections, by name.",
+    connectionOptions('provider', connections?.values()).parts.schema,
+  );
   const own = providerOptions.parts.schema;
-  const properties = { ...addedKeys(project), ...propertiesOf(own) };
+  const properties = { ...addedKeys(project), ...propertiesOf(own), connections: owned };
   const provider = orSwitch({ ...own, properties, required: ['name'] }, 'name');
   const tests = testFile.parts.schema;
   return new Map([
     ['schemas/flows.json', fileSchema('Flow file', flows, shared)],
-    ['schemas/provider.json', fileSchema('Provider file', { provider }, shared)],
+    [
+      'schemas/provider.json',
+      fileSchema('Provider file', { provider, connections: owned }, shared),
+    ],
     ['schemas/test.json', fileSchema('Test file', propertiesOf(tests), tests)],
   ]);
 }

@@ -147,7 +147,13 @@ const checks = {
         .map(({ parcel }) => messageValue(unpack(parcel, services.keyring))),
   ),
   mail: seen('mail', expected.list('The mail sent during this step.', mail)),
-  published: seen('published', expected.list('What `amqp` steps sent.', expected.value(''))),
+  published: seen(
+    'published',
+    expected.list(
+      "What `amqp`, `mqtt`, `nats` and `file` steps sent, and the calls on a module's connections.",
+      expected.value(''),
+    ),
+  ),
   printed: seen('printed', expected.value('What `print` steps wrote, as one text.')),
   logs: seen(
     'logs',
@@ -156,10 +162,10 @@ const checks = {
   rows: each(
     'rows',
     option.map(
-      'All the rows that each table now holds, in any order.',
+      "All the rows that each table now holds, in any order. Another database's is `connection/table`.",
       expected.list('', expected.value(''), 'any-order'),
     ),
-    ({ services }, table) => readRows(services.database, table),
+    ({ services }, table) => readRows(services, table),
   ),
   failures: seen('failures', expected.list('Every failure of this step, retried or not.', failure)),
   deadLetters: expected

@@ -75,7 +75,7 @@ async function runStep(
   Object.assign(sandbox, { observed, answerCall: calls.answerCall, watched: undefined });
 
   for (const [table, rows] of step.seed ?? []) {
-    for (const row of rows) await insertRow(sandbox.services.database, table, row(before));
+    for (const row of rows) await insertRow(sandbox.services, table, row(before));
   }
   await step.input?.(sandbox, before);
   // As time passes only queued messages fail, and they have their retries.

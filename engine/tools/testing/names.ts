@@ -13,7 +13,7 @@ export interface TestReader extends Reader {
   readonly graph?: Graph;
 }
 
-type Kind = Exclude<ComponentKind, 'config'>;
+type Kind = Exclude<ComponentKind, 'config' | 'connection'>;
 
 const codes = {
   flow: 'unknown-flow',

@@ -14,6 +14,8 @@ interface Entry {
   readonly channel: string;
   readonly parcel: Parcel;
   readonly due: number;
+  /** Its place in the order of acceptance, which it keeps through retries. */
+  readonly number: number;
 }
 
 /** Queues that deliver only when told to, one message at a time, by the test's own clock. */
@@ -36,26 +38,28 @@ export function createQueues(
   const readers = new Map<string, ConsumeOptions['handle']>();
   const entries: Entry[] = [];
   const news: Cause[] = [];
+  let accepted = 0;
   let letters: DeadLetter[] = [];
 
-  function put(channel: string, parcel: Parcel, delay = 0): void {
+  function put(channel: string, parcel: Parcel, delay = 0, number = accepted++): void {
     const due = now() + delay;
     entries.splice(entries.findLastIndex((entry) => entry.due <= due) + 1, 0, {
       channel,
       parcel,
       due,
+      number,
     });
   }
 
-  function publish(channel: string, parcel: Parcel): void {
-    put(channel, parcel);
+  function publish(channel: string, parcel: Parcel, delay?: number): void {
+    put(channel, parcel, delay);
     onPublish(channel, parcel);
   }
 
-  function place(channel: string, parcel: Parcel, placement: Placement): void {
+  function place(channel: string, parcel: Parcel, placement: Placement, number?: number): void {
     const spent = { ...parcel, attempts: placement.attempts };
     if (placement.kind === 'retry') {
-      put(channel, spent, placement.delay);
+      put(channel, spent, placement.delay, number);
       return;
     }
     const failedAt = new Date(now()).toISOString();
@@ -77,7 +81,10 @@ export function createQueues(
     return taken.size;
   }
 
-  const next = () => entries.find(({ channel }) => readers.has(channel));
+  const isBehind = ({ parcel: { orderKey }, number }: Entry) =>
+    orderKey &&
+    entries.some((other) => other.parcel.orderKey === orderKey && other.number < number);
+  const next = () => entries.find((entry) => readers.has(entry.channel) && !isBehind(entry));
 
   return {
     waiting: () => entries,
@@ -87,10 +94,10 @@ export function createQueues(
       const entry = next();
       if (!entry || entry.due > now()) return false;
       entries.splice(entries.indexOf(entry), 1);
-      const { channel, parcel } = entry;
+      const { channel, parcel, number } = entry;
       const verdict = await readers.get(channel)?.(parcel);
-      if (verdict?.kind === 'release') put(channel, parcel);
-      else if (verdict && verdict.kind !== 'done') place(channel, parcel, verdict);
+      if (verdict?.kind === 'release') put(channel, parcel, 0, number);
+      else if (verdict && verdict.kind !== 'done') place(channel, parcel, verdict, number);
       return true;
     },
     async declare(queues) {
@@ -101,6 +108,10 @@ export function createQueues(
     publish: async (channel, parcel) => publish(channel, parcel),
     stage: async (transaction, channel, parcel) =>
       transaction.afterCommit(() => publish(channel, parcel)),
+    async postpone(channel, parcel, delay, transaction) {
+      if (transaction) transaction.afterCommit(() => publish(channel, parcel, delay));
+      else publish(channel, parcel, delay);
+    },
     consume(channel, { handle }) {
       const resume = () => void readers.set(channel, handle);
       const pause = () => void readers.delete(channel);

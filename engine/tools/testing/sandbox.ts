@@ -90,6 +90,7 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
       error: noteLog('error'),
     },
     meters: new Meters(),
+    network: settings,
     signal: ended.signal,
     now,
     publicUrl: () => settings.publicUrl ?? PUBLIC_URL,
@@ -144,7 +145,7 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
     channels: new Map([...graph.channels].map(([name, plan]) => [name, withoutJitter(plan)])),
   };
   await queues.declare(queuesOf(graph));
-  const runtime = buildRuntime(tamed, resources, undefined, instrument);
+  const runtime = await buildRuntime(tamed, resources, undefined, instrument);
   keepHouse(runtime.services);
   const routes = [...healthRoutes(resources, runtime.problems), ...runtime.routes];
 

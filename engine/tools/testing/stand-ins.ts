@@ -1,5 +1,5 @@
 import { Failure } from '../../core/failure.ts';
-import { isMap, type Value, type ValueMap } from '../../core/value.ts';
+import { isMap, member, type Value, type ValueMap } from '../../core/value.ts';
 import * as option from '../../kit/options.ts';
 import type { Expression, Scope } from '../../language/expression/expression.ts';
 import type { ReadFields } from '../../language/options/collections.ts';
@@ -9,6 +9,9 @@ import { contentFields, contentOf, textOrBytes } from './body.ts';
 import * as expected from './expected.ts';
 import { bodyValue, type Observed } from './observed.ts';
 import { type Difference, fewest, fits, type Pattern, show } from './pattern.ts';
+
+/** `connection` is any method of a module's connection. */
+const PUBLISHERS = ['amqp', 'mqtt', 'nats', 'file', 'connection'];
 
 const faults = {
   network: () => new Failure('network', 'The stand-in cannot be reached.', { kind: 'transient' }),
@@ -67,7 +70,9 @@ function refuseHttpReplies({ node, refuse }: Place): void {
 
 export const standIn = option
   .object('Answers the calls that match it, however many there are.', {
-    adapter: option.choice('What it stands in for.', ['http', 'mail', 'amqp']).default('http'),
+    adapter: option
+      .choice('What it stands in for.', ['http', 'mail', ...PUBLISHERS])
+      .default('http'),
     ...callFields,
     reply: option.oneOrMore(answer).labelled('reply, or a list', {
       description: 'Several replies are given in turn, and the last one from then on.',
@@ -76,7 +81,7 @@ export const standIn = option
   .refine((read, place) => {
     if (read.adapter !== 'http') {
       option.exclude('adapter', Object.keys(callFields), place);
-      refuseHttpReplies(place);
+      if (read.adapter !== 'connection') refuseHttpReplies(place);
     }
     return { ...read, pattern: callPattern(read, place) };
   });
@@ -150,11 +155,12 @@ export class Outside {
     const strays: { call: ValueMap; subject: string }[] = [];
 
     const answerCall = async (adapter: string, described: ValueMap): Promise<Value> => {
-      if (adapter === 'mail' || adapter === 'amqp') {
+      if (adapter === 'mail' || PUBLISHERS.includes(adapter)) {
         const result = this.#answerOf(adapter, described, scope)?.(scope) ?? null;
         if (adapter === 'mail') observed.mail.push(mailValue(described));
         else observed.published.push(described);
-        return result;
+        if (adapter !== 'connection' || !isMap(result)) return result;
+        return bodyValue(result.body as string | Buffer, member(result.headers, 'content-type'));
       }
       const call = callValue(described);
       const subject = `calls[${observed.calls.push(call) - 1}]`;

@@ -4,24 +4,42 @@ import type { ValueMap } from '../../core/value.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import type { Database, Row } from '../../platform/database/contract/database.ts';
 import { toMap, toParameter } from '../../platform/database/values.ts';
+import type { EngineServices } from '../../runtime/runtime.ts';
 
-async function assertExists({ queries }: Database, table: string): Promise<void> {
+/** A connection's table is written as `connection/table`. */
+async function find(services: EngineServices, written: string): Promise<[Database, string]> {
+  const cut = written.lastIndexOf('/');
+  const [name, table] = [written.slice(0, Math.max(cut, 0)), written.slice(cut + 1)];
+  const used = [...services.opened.keys()].filter(
+    (each) => services.graph.connections.get(each)?.type === 'database',
+  );
+  if (name && !used.includes(name)) {
+    throw new SetupError(
+      `No flow uses a database \`${name}\`. ${didYouMean(name, used, 'connections')}`,
+    );
+  }
+  const database = name ? services.connection<Database>({ name }) : services.database;
+  const { queries } = database;
   const listing = sql<{ name: string }>`
     select name from sqlite_schema where type in ('table', 'view') order by name`;
   const names = (await listing.execute(queries)).rows.map(({ name }) => name);
-  if (names.includes(table)) return;
+  if (names.includes(table)) return [database, table];
   const own = names.filter((name) => !/^(engine|sqlite)_/.test(name));
   throw new SetupError(`There is no table \`${table}\`. ${didYouMean(table, own, 'tables')}`);
 }
 
-export async function readRows(database: Database, table: string): Promise<ValueMap[]> {
-  await assertExists(database, table);
+export async function readRows(services: EngineServices, written: string): Promise<ValueMap[]> {
+  const [database, table] = await find(services, written);
   const { rows } = await sql<Row>`select * from ${sql.table(table)}`.execute(database.queries);
   return rows.map(toMap);
 }
 
-export async function insertRow(database: Database, table: string, row: ValueMap): Promise<void> {
-  await assertExists(database, table);
+export async function insertRow(
+  services: EngineServices,
+  written: string,
+  row: ValueMap,
+): Promise<void> {
+  const [database, table] = await find(services, written);
   const cells = Object.entries(row).map(([column, value]) => [column, toParameter(value)]);
   await database.queries
     .withTables<Record<string, Row>>()

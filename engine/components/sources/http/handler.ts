@@ -21,6 +21,7 @@ import type { auth } from './route.ts';
 
 const NO_CONTENT: Reply = { status: 204 };
 const NO_BODY: Body = { payload: null };
+const NO_BYTES = Buffer.alloc(0);
 const emptyBody = new Failure('malformed', 'The body is empty.', { respondWith: 400 });
 const OPEN: Admission = {};
 
@@ -74,6 +75,8 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
         if (turn) await turn;
         const { maxDepth, xmlLists } = read;
         body = await parseBody(bytes, type, { maxDepth, xmlLists: admission.xmlLists ?? xmlLists });
+      } else if (!read.stream) {
+        admission.verifyBytes?.(NO_BYTES);
       }
       admission.verifyPayload?.(body.payload);
 

@@ -25,7 +25,7 @@ const guards = builtInGuards.map(
 );
 
 export const auth = option
-  .variant('Who may call. Decided before the body is read.', Object.fromEntries(guards))
+  .variant('Who may call. Decided before the body is parsed.', Object.fromEntries(guards))
   .optional();
 
 /** Tells the graph, which reports two flows that serve one route. */

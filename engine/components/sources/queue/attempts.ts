@@ -1,17 +1,21 @@
+import type { Watched } from '../../../core/availability.ts';
 import { type Failure, toFailure } from '../../../core/failure.ts';
 import type { Message } from '../../../core/message.ts';
 import type { QueuePlan } from '../../../kit/queue.ts';
 import type { Source, SourceContext } from '../../../kit/source.ts';
-import type { Database } from '../../../platform/database/contract/database.ts';
+import { pack, unpack } from '../../../platform/queues/contract/codec.ts';
 import type {
   Cause,
   Consumer,
   Parcel,
   Verdict,
 } from '../../../platform/queues/contract/transport.ts';
+import { crashGuardOf } from '../../../platform/queues/delivery/crash-guard.ts';
+import { type Parse, readable } from '../../../platform/queues/foreign/bodies.ts';
 import { causeOf, judge } from './verdict.ts';
 
 const DONE: Verdict = { kind: 'done' };
+const AT_ONCE: Verdict = { kind: 'retry', delay: 0, attempts: 0 };
 
 type Marks = Pick<Parcel, 'id' | 'attempts' | 'traceparent'>;
 
@@ -77,11 +81,37 @@ export function attempter<Carrier extends Marks>(
   return { handle, parked };
 }
 
-/** A source made of consumers, which pause while the database is down and so spend no attempts. */
-export function consuming(
-  database: Database,
-  open: () => Consumer[] | Promise<Consumer[]>,
-): Source {
+/** A message from another system, before it has been in any queue of ours. */
+export interface FirstAttempt extends Marks {
+  readonly message: Message;
+}
+
+/** Runs another system's messages, whose retries and dead letters are in a queue of the engine's. */
+export function foreignAttempts(retries: QueuePlan, context: SourceContext, parse: Parse) {
+  const { name, sealed, concurrency } = retries;
+  const { transport, database, keyring, log } = context;
+  const guard = crashGuardOf(database, log);
+  const attempt = attempter(retries, context, ({ message }: FirstAttempt) =>
+    readable(message, parse),
+  );
+  const retry = attempter(retries, context, (parcel: Parcel) =>
+    readable(unpack(parcel, keyring), parse),
+  );
+  return {
+    consume: () => transport.consume(name, { concurrency, ...retry }),
+    /** Says that it is `done` or must be handed back, or else gives what stores it. */
+    async first(first: FirstAttempt, redelivered: boolean, halted: () => boolean) {
+      // It may be what killed its last holder. On a queue of ours such deaths are counted.
+      const verdict = redelivered ? AT_ONCE : await guard(() => attempt.handle(first), halted);
+      if (verdict.kind === 'done' || verdict.kind === 'release') return verdict.kind;
+      const parcel = pack(first.message, { sealed, keyring, traceparent: first.traceparent });
+      return () => transport.place(name, parcel, verdict);
+    },
+  };
+}
+
+/** A source made of consumers, which pause while what the flow needs is down, and so spend no attempts. */
+export function consuming(needs: Watched, open: () => Consumer[] | Promise<Consumer[]>): Source {
   let consumers: Consumer[] = [];
   let unsubscribe: (() => void) | undefined;
   function follow(available: boolean): void {
@@ -91,8 +121,8 @@ export function consuming(
   return {
     async start() {
       consumers = await open();
-      unsubscribe = database.onAvailability(follow);
-      if (!database.available) follow(false);
+      unsubscribe = needs.onAvailability(follow);
+      if (!needs.available) follow(false);
     },
     async stop() {
       unsubscribe?.();

@@ -9,10 +9,11 @@ import type { Answer, Call } from '../../../platform/http-client/call.ts';
 import { withDeadline } from '../../../platform/http-client/deadline.ts';
 import { redirected } from '../../../platform/http-client/redirects.ts';
 import { openWire } from '../../../platform/http-client/wire.ts';
+import type { CallScope, HttpClient } from '../../http/client.ts';
+import { refusal } from '../../http/status.ts';
+import { nextPageUrl } from '../../http/url.ts';
 import type { Pointer } from './paginate.ts';
 import { type Options, prepare } from './request.ts';
-import { refusal } from './status.ts';
-import { nextPageUrl } from './url.ts';
 
 export interface Response extends Pick<Answer, 'status' | 'headers'> {
   /** Null if nothing takes it. */
@@ -28,21 +29,30 @@ interface Turn extends Pointer {
 }
 
 /** Makes one call of an `http` step: its only one, or that for one page. */
-export function callerOf(read: Options, { origin, shared, now, signal: stop }: StepContext) {
-  const wire = shared(openWire);
+export function callerOf(read: Options, context: StepContext) {
+  const { origin, now, signal: stop } = context;
+  const wire = context.shared(openWire);
+  const client = read.connection && context.connection<HttpClient>(read.connection);
   const guarded = createBreaker(read.circuitBreaker, now);
   const wantsBody = Boolean(read.into ?? read.paginate);
 
-  async function follow(call: Call, signal: AbortSignal, left: number): Promise<[Answer, URL]> {
-    const answer = await wire(call, signal);
-    const next = left > 0 && !read.accept(answer.status) && redirected(call, answer);
-    if (!next) return [answer, call.url];
-    await answer.discard();
-    return follow(next, signal, left - 1);
+  async function follow(
+    first: Call,
+    signal: AbortSignal,
+    scope: CallScope,
+  ): Promise<[Answer, URL]> {
+    let [call, send] = [first, client?.send ?? wire];
+    for (let left = read.maxRedirects; ; left--) {
+      const answer = await send(call, signal, scope);
+      const next = left > 0 && !read.accept(answer.status) && redirected(call, answer);
+      if (!next) return [answer, call.url];
+      await answer.discard();
+      if (next.url.origin !== call.url.origin) send = wire;
+      call = next;
+    }
   }
 
-  async function perform(call: Call, exchange: Exchange, signal: AbortSignal): Promise<Response> {
-    const [answer, url] = await follow(call, signal, read.maxRedirects);
+  async function conclude([answer, url]: [Answer, URL], exchange: Exchange): Promise<Response> {
     const { status, headers } = answer;
     exchange.headers = { ...exchange.headers, httpStatus: status };
     const accepted = read.accept(status);
@@ -67,8 +77,11 @@ export function callerOf(read: Options, { origin, shared, now, signal: stop }: S
           : undefined;
       const call = prepare(read, scope, exchange.traceparent, { url, parameter: turn?.parameter });
       if (!read.allow.includes('anyHost')) host = ` at ${call.url.host}`;
+      await client?.pace(exchange, (turn?.number ?? 1) > 1);
       return await guarded(call.url.origin, () =>
-        withDeadline(read.timeout, stop, (signal) => perform(call, exchange, signal)),
+        withDeadline(read.timeout, stop, async (signal) =>
+          conclude(await follow(call, signal, scope), exchange),
+        ),
       );
     } catch (error) {
       const failure = toFailure(error);

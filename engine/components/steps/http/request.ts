@@ -13,21 +13,18 @@ import type { Scope } from '../../../language/expression/expression.ts';
 import { toText, valueTemplate } from '../../../language/expression/template.ts';
 import { xmlLists } from '../../../language/options/bodies.ts';
 import type { Place, Read } from '../../../language/options/option.ts';
-import { keysOf } from '../../../language/yaml/node.ts';
+import { child, keysOf } from '../../../language/yaml/node.ts';
 import { ACCEPT_ENCODING } from '../../../platform/http-client/body.ts';
 import type { Call } from '../../../platform/http-client/call.ts';
-import { auth, basic } from './auth.ts';
+import { auth, basic } from '../../http/auth.ts';
+import { type Defaults, METHODS, VARIABLES } from '../../http/client.ts';
+import { accept, retryAfter } from '../../http/status.ts';
+import { assemble, liberties, replacingInQuery, withQuery } from '../../http/url.ts';
+import { checkAddress, urlTemplate } from '../../http/url-options.ts';
 import { circuitBreaker } from './breaker.ts';
 import { type Paging, type Parameter, paginate } from './paginate.ts';
-import { accept, retryAfter } from './status.ts';
-import { assemble, liberties, replacingInQuery, withQuery } from './url.ts';
-import { checkAddress, urlTemplate } from './url-options.ts';
-
-const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
 
 const BODIES = ['json', 'form', 'xml', 'ndjson', 'multipart', 'body'] as const;
-
-const VARIABLES = ['idempotencyKey'];
 
 /** Refuses a key that would have no effect. */
 function checkPaging(paging: Paging | undefined, { node, refuse }: Place): void {
@@ -49,6 +46,9 @@ function checkPaging(paging: Paging | undefined, { node, refuse }: Place): void 
 
 export const options = option
   .object('Calls an HTTP service, and sets `headers.httpStatus`.', {
+    connection: option
+      .connection<Defaults>('http', 'Gives the `baseUrl`, credentials, headers and rate limit.')
+      .optional(),
     method: option.choice('GET unless set, or POST if there is a body.', METHODS).optional(),
     baseUrl: urlTemplate('Put before `url`. It may have a path.', VARIABLES).optional(),
     url: urlTemplate('The URL, or the part after `baseUrl`.', VARIABLES),
@@ -98,11 +98,16 @@ export const options = option
       .optional(),
   })
   .refine(({ allow = [], ...read }, place) => {
+    const defaults = read.connection?.options;
     for (const [at, key] of BODIES.entries()) option.exclude(key, BODIES.slice(at + 1), place);
     checkPaging(read.paginate, place);
-    checkAddress({ ...read, allow }, place);
+    option.exclude('connection', ['auth', ...(defaults?.baseUrl ? ['baseUrl'] : [])], place);
+    const baseUrl = read.baseUrl ?? defaults?.baseUrl;
+    if (defaults || !read.connection) checkAddress({ ...read, baseUrl, allow }, place);
+    const waits = child(place.node, 'retryAfter') ? read : (defaults ?? read);
     const sends = BODIES.find((key) => read[key]);
-    return { ...read, allow, sends, method: read.method ?? (sends ? 'POST' : 'GET') };
+    const method = read.method ?? (sends ? 'POST' : 'GET');
+    return { ...read, baseUrl, retryAfter: waits.retryAfter, allow, sends, method };
   });
 
 export type Options = Read<typeof options>;
@@ -156,6 +161,7 @@ export function prepare(
     ...(traceparent && { traceparent }),
     ...(type && { 'content-type': type }),
     ...(authorization && { authorization }),
+    ...read.connection?.options?.headers?.(scope),
     ...read.headers?.(scope),
   };
   return { method: read.method, url, headers, body };

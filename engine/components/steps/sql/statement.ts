@@ -3,7 +3,7 @@ import type { Dialect } from '../../../platform/database/contract/database.ts';
 
 /** What may hold a colon or a semicolon without meaning it, and then those that do. */
 const TOKEN =
-  /'[^']*'|"[^"]*"|--.*|\/\*[\s\S]*?\*\/|(\$\w*\$)[\s\S]*?\1|::|:(?<name>[A-Za-z_]\w*)|(?<end>;)|(?<word>\w+)/g;
+  /'[^']*'|"[^"]*"|`[^`]*`|--.*|\/\*[\s\S]*?\*\/|(\$\w*\$)[\s\S]*?\1|::|:(?<name>[A-Za-z_]\w*)|(?<end>;)|(?<word>\w+)/g;
 const WRITING = /^(?:insert|update|delete|merge|replace|create|drop|alter|truncate|call)$/i;
 const UPKEEP = /^(?:vacuum|reindex|cluster)$/i;
 const CONTROL = /^(?:begin|start|commit|end|rollback|savepoint|release)$/i;
@@ -42,7 +42,7 @@ export function parseStatement(text: string): Statement {
       UPKEEP.test(verb) || (/^do$/i.test(verb) && /\b(?:commit|rollback)\s*;/i.test(text)),
     textFor: (dialect) =>
       parameters.reduceRight((result, { name, index }, position) => {
-        const marker = dialect === 'sqlite' ? '?' : `$${position + 1}`;
+        const marker = dialect === 'postgres' ? `$${position + 1}` : '?';
         return result.slice(0, index) + marker + result.slice(index + name.length + 1);
       }, text),
   };

@@ -1,6 +1,6 @@
 import type { Kysely } from 'kysely';
 
-export type Dialect = 'sqlite' | 'postgres';
+export type Dialect = 'sqlite' | 'postgres' | 'mysql';
 
 /** Knows no tables. A module names its own with `withTables<…>()`. */
 export type Queries = Kysely<Record<never, never>>;
@@ -11,6 +11,8 @@ export interface Result {
   readonly rows: Row[];
   /** How many rows were changed, or else returned. */
   readonly count: number;
+  /** From MySQL, with no rows: the type of each column, by its name in lower case. */
+  readonly types?: ReadonlyMap<string, string>;
 }
 
 /** Where statements run: the database itself, or one transaction. */

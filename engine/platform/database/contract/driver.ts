@@ -41,7 +41,7 @@ export interface Diagnosis {
 /** A commit was sent, and the connection was lost before its answer. */
 export class Unanswered extends Error {
   /** Asks whether it committed. Once this has said no, it never will. */
-  readonly committed: ((connection: Connection) => Promise<boolean>) | undefined;
+  readonly committed: ((connection: Connection) => Promise<boolean | 'unknown'>) | undefined;
 
   constructor(cause: unknown, committed: Unanswered['committed']) {
     super('The commit was not answered.', { cause });

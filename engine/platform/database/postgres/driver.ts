@@ -1,13 +1,12 @@
-import { randomUUID } from 'node:crypto';
 import type pg from 'pg';
 import type { Logger } from '../../../core/logger.ts';
 import { type Connection, type Driver, type Purpose, Unanswered } from '../contract/driver.ts';
 import { parseAddress } from './address.ts';
-import { dialler, type Line } from './dial.ts';
+import { dialler } from './dial.ts';
 import { diagnose } from './errors.ts';
 import { type Ask, bindParameters } from './parameters.ts';
 import { Pool } from './pool.ts';
-import { FIND_RECEIPTS, type Receipt, wasCommitted, writeReceipt } from './receipts.ts';
+import { byReceipts } from './receipts.ts';
 
 /** After so long the server ends a statement, in milliseconds. */
 const DEADLINES = { work: 30_000, reserved: 30_000, probe: 2000 };
@@ -26,17 +25,13 @@ const beginning = (deadline: number) => `
   set local jit = off;
   show transaction_read_only`;
 
-export function openPostgres(url: string, log: Logger, folder?: string): Driver {
+export function openPostgres(
+  url: string,
+  log: Logger,
+  folder?: string,
+  witness = byReceipts(),
+): Driver {
   const pool = new Pool(dialler(parseAddress(url), log, folder));
-  const lastReceipts = new WeakMap<Line, Receipt>();
-  let hasReceipts = false;
-
-  function nextReceipt(line: Line): Receipt {
-    const { connection = randomUUID(), number = 0 } = lastReceipts.get(line) ?? {};
-    const receipt = { connection, number: number + 1 };
-    lastReceipts.set(line, receipt);
-    return receipt;
-  }
 
   async function connect(purpose: Purpose): Promise<Connection> {
     const line = await pool.take(purpose);
@@ -101,18 +96,18 @@ export function openPostgres(url: string, log: Logger, folder?: string): Driver 
         // Behind a pooler, this is where the wait for a server's connection falls.
         const results = await query(beginning(deadline), undefined, GRACE + deadline);
         writable = [results].flat().at(-1)?.rows[0].transaction_read_only === 'off';
-        hasReceipts ||= (await query(FIND_RECEIPTS, undefined, GRACE)).rows[0].found;
       },
       async commit() {
-        const receipt = hasReceipts && writable && purpose !== 'probe' && nextReceipt(line);
+        const { statement = '', committed } =
+          writable && purpose !== 'probe' ? await witness(line, ask) : {};
         // The deadline does not hold for a commit, so deferred triggers run before it.
-        const statements = `set constraints all immediate; ${receipt ? writeReceipt(receipt) : ''}; commit`;
+        const statements = `set constraints all immediate; ${statement}; commit`;
         try {
           await query(statements, undefined, deadline + GRACE);
           open = false;
         } catch (error) {
           if (!broken || !writable) throw error;
-          throw new Unanswered(error, receipt ? (by) => wasCommitted(receipt, by) : undefined);
+          throw new Unanswered(error, committed);
         }
       },
       release: () => (released ??= leave()),

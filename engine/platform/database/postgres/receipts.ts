@@ -1,9 +1,22 @@
 // Each transaction that writes also notes its number, in its connection's row. If the answer to a
 // commit is lost, that row says what happened. The server's own transaction ids would not do,
 // since a crash or a failover can give one out again.
-import type { Connection } from '../contract/driver.ts';
+import { randomUUID } from 'node:crypto';
+import type { Connection, Unanswered } from '../contract/driver.ts';
+import type { Line } from './dial.ts';
+import type { Ask } from './parameters.ts';
 
-export interface Receipt {
+/** Prepares, just before a commit, for finding out later whether it happened. */
+export type Witness = (
+  line: Line,
+  ask: Ask,
+) => Promise<{
+  /** Runs as part of the commit. */
+  readonly statement?: string;
+  readonly committed?: Unanswered['committed'];
+}>;
+
+interface Receipt {
   /** A UUID. */
   readonly connection: string;
   readonly number: number;
@@ -12,9 +25,11 @@ export interface Receipt {
 const IN_A_DAY = 'extract(epoch from clock_timestamp()) * 1000 + 86400000';
 
 /** False until the first migration has run. */
-export const FIND_RECEIPTS = "select to_regclass('engine_commits') is not null as found";
+const FIND_RECEIPTS = `
+  select count(*) > 0 as found, bool_or(age(xmin) <= 0) as fresh
+  from pg_class where oid = to_regclass('engine_commits')`;
 
-export const writeReceipt = ({ connection, number }: Receipt) => `
+const writeReceipt = ({ connection, number }: Receipt) => `
   insert into engine_commits (connection, number, expires_at)
   select '${connection}', ${number}, ${IN_A_DAY} where txid_current_if_assigned() is not null
   on conflict (connection) do update set number = excluded.number, expires_at = excluded.expires_at`;
@@ -26,7 +41,24 @@ const CLOSE = `
   on conflict (connection) do update set closed_at = engine_commits.number
   returning number`;
 
-export async function wasCommitted(receipt: Receipt, asking: Connection): Promise<boolean> {
+async function wasCommitted(receipt: Receipt, asking: Connection): Promise<boolean> {
   const [result] = await asking.run(CLOSE, [[receipt.connection]]);
   return result?.rows[0]?.number === receipt.number;
+}
+
+export function byReceipts(): Witness {
+  const lastReceipts = new WeakMap<Line, Receipt>();
+  let hasTable = false;
+  return async (line, ask) => {
+    if (!hasTable) {
+      // The table may be this transaction's own work, which could still be rolled back.
+      const [{ found, fresh }] = (await ask(FIND_RECEIPTS)).rows;
+      if (!found) return {};
+      hasTable = !fresh;
+    }
+    const { connection = randomUUID(), number = 0 } = lastReceipts.get(line) ?? {};
+    const receipt = { connection, number: number + 1 };
+    lastReceipts.set(line, receipt);
+    return { statement: writeReceipt(receipt), committed: (by) => wasCommitted(receipt, by) };
+  };
 }

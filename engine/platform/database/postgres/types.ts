@@ -28,7 +28,7 @@ export function readTime(text: string): string {
 /** No message holds infinity or NaN as a number. */
 const readFloat: Reader = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
 
-function readNumeric(text: string): unknown {
+export function readNumeric(text: string): unknown {
   if (/^-?\d+$/.test(text)) return narrowed(BigInt(text));
   const number = Number(text);
   const fits =

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import Sqlite, { type Statement } from 'better-sqlite3';
 import { describeError } from '../../../core/failure.ts';
@@ -5,7 +6,7 @@ import type { Logger } from '../../../core/logger.ts';
 import { setMember } from '../../../core/value.ts';
 import { within } from '../../../core/within.ts';
 import type { Result, Row } from '../contract/database.ts';
-import type { Connection, Driver } from '../contract/driver.ts';
+import type { Connection, Diagnosis, Driver } from '../contract/driver.ts';
 import { checkpointsOf } from './checkpoints.ts';
 import { readerOf, timeKey, toSqlite } from './types.ts';
 
@@ -54,7 +55,6 @@ function executorOf(statement: Statement): Execute {
   };
 }
 
-/** One connection, which its users hold in turn. */
 export async function openSqlite(path: string, log: Logger): Promise<Driver> {
   const file = new Sqlite(path, { timeout: 0 });
   await patiently(() =>
@@ -66,9 +66,35 @@ export async function openSqlite(path: string, log: Logger): Promise<Driver> {
       pragma journal_size_limit = ${64 * 1024 * 1024}`),
   );
 
-  file.function('engine_time_key', { deterministic: true, safeIntegers: true }, timeKey);
+  return driverOf(file, await patiently(() => checkpointsOf(file, log)));
+}
 
-  const checkpoints = await patiently(() => checkpointsOf(file, log));
+/** Another program's file. It is never created, and keeps its own kind of journal. */
+export function visitSqlite(path: string): Driver {
+  let driver: Driver | undefined;
+  return {
+    dialect: 'sqlite',
+    async connect(purpose) {
+      if (!existsSync(path))
+        throw new Sqlite.SqliteError('there is no such file', 'SQLITE_CANTOPEN');
+      driver ??= driverOf(new Sqlite(path, { timeout: 0, fileMustExist: true }));
+      return driver.connect(purpose);
+    },
+    diagnose: (error) => diagnose(error, true),
+    close: async () => driver?.close(),
+  };
+}
+
+function diagnose(error: unknown, isOpen: boolean): Diagnosis {
+  return {
+    cause: describeError(error).replace(/\.$/, ''),
+    fault: OUTAGE.test(codeOf(error)) || !isOpen ? 'doubt' : 'statement',
+  };
+}
+
+/** One connection, which its users hold in turn. */
+function driverOf(file: Sqlite.Database, checkpoints?: ReturnType<typeof checkpointsOf>): Driver {
+  file.function('engine_time_key', { deterministic: true, safeIntegers: true }, timeKey);
 
   const prepared = new Map<string, Execute>();
   function prepare(text: string): Execute {
@@ -99,7 +125,8 @@ export async function openSqlite(path: string, log: Logger): Promise<Driver> {
         prepared.clear();
       },
       begin: () => patiently(() => void prepare('begin immediate')([])),
-      commit: async () => void prepare('commit')([]),
+      // Outside WAL mode, a commit waits for readers.
+      commit: () => patiently(() => void prepare('commit')([])),
       async release() {
         if (released) return;
         released = true;
@@ -108,7 +135,7 @@ export async function openSqlite(path: string, log: Logger): Promise<Driver> {
         } catch {
           // The next `begin` fails too, and reports it.
         }
-        checkpoints.tend();
+        checkpoints?.tend();
         resolve();
       },
     };
@@ -117,13 +144,10 @@ export async function openSqlite(path: string, log: Logger): Promise<Driver> {
   return {
     dialect: 'sqlite',
     connect,
-    diagnose: (error) => ({
-      cause: describeError(error).replace(/\.$/, ''),
-      fault: OUTAGE.test(codeOf(error)) || !file.open ? 'doubt' : 'statement',
-    }),
+    diagnose: (error) => diagnose(error, file.open),
     async close() {
       await within(CLOSE_DEADLINE, lastTurn);
-      await checkpoints.close();
+      await checkpoints?.close();
       file.close();
     },
   };

@@ -9,6 +9,7 @@ export interface ParcelColumns {
   attempts: number;
   traceparent: string | null;
   body: Buffer;
+  order_key?: string | null;
 }
 
 /** Times are milliseconds since 1970. */
@@ -69,7 +70,7 @@ const types = {
 };
 
 async function createTables({ dialect, queries }: Transaction): Promise<void> {
-  const { sequence, bytes, now } = types[dialect];
+  const { sequence, bytes, now } = dialect === 'sqlite' ? types.sqlite : types.postgres;
   // The body comes last, so that SQLite reads the other columns without walking through it.
   const parcel = `
     queue text not null,
@@ -130,9 +131,17 @@ async function createBrokerTables({ queries }: Transaction): Promise<void> {
   for (const statement of statements) await sql.raw(statement).execute(queries);
 }
 
+function addOrderKeys({ script }: Transaction): Promise<void> {
+  return script(`
+    alter table engine_queue_messages add column order_key text;
+    alter table engine_dead_letters add column order_key text;
+    create index engine_queue_messages_order
+      on engine_queue_messages (order_key, seq) where order_key is not null`);
+}
+
 export default {
   name: 'queues',
-  migrations: [createTables, createBrokerTables],
+  migrations: [createTables, createBrokerTables, addOrderKeys],
   expiring: ['engine_letter_receipts'],
 } satisfies TableSet;
 

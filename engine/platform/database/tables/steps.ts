@@ -6,6 +6,7 @@ export type StepTables = {
   /** Work that a process has under way, or that is done if there is no `holder`. */
   engine_claims: { key: string; holder: string | null; expires_at: number };
   engine_rates: { key: string; state: string; expires_at: number };
+  engine_state: { key: string; expires_at: number; body: Buffer };
   engine_schedules: { flow: string; done_until: number };
   engine_checkpoints: { delivery: string; visit: string; expires_at: number; body: Buffer };
   engine_groups: {
@@ -53,8 +54,17 @@ async function createTables({ dialect, queries }: Transaction): Promise<void> {
   for (const statement of statements) await sql.raw(statement).execute(queries);
 }
 
+function createState({ dialect, script }: Transaction): Promise<void> {
+  return script(`
+    create table engine_state (
+      key text primary key,
+      expires_at double precision not null,
+      body ${dialect === 'sqlite' ? 'blob' : 'bytea'} not null);
+    create index engine_state_expiry on engine_state (expires_at)`);
+}
+
 export default {
   name: 'steps',
-  migrations: [createTables],
-  expiring: ['engine_claims', 'engine_rates', 'engine_checkpoints'],
+  migrations: [createTables, createState],
+  expiring: ['engine_claims', 'engine_rates', 'engine_checkpoints', 'engine_state'],
 } satisfies TableSet;

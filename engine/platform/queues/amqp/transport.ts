@@ -3,11 +3,13 @@ import type { Logger } from '../../../core/logger.ts';
 import { within } from '../../../core/within.ts';
 import type { Database } from '../../database/contract/database.ts';
 import type { Consumer, Parcel, Placement, Queue, Transport } from '../contract/transport.ts';
+import { consumeRows, together } from '../database/consume.ts';
 import { databaseDeadLetters } from '../database/dead-letters.ts';
 import { placer } from '../database/place.ts';
 import { returnsOf } from '../database/returns.ts';
 import { openStore } from '../database/store.ts';
 import { parkUnreadRows } from '../database/unread.ts';
+import { crashGuardOf } from '../delivery/crash-guard.ts';
 import { openRoster } from '../delivery/roster.ts';
 import { parseAddress } from './address.ts';
 import { brokerLetters } from './dead-letters.ts';
@@ -54,8 +56,9 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
   const delays = findDelayQueues(database, link, inspector, log);
   const gauge = createGauge(database, inspector, delays);
   const outbox = openStore(database, log);
-  const placeRow = placer(database);
-  const relays = new Map<string, Consumer[]>();
+  const { place: placeRow, postpone } = placer(database);
+  /** For each channel, that of its new rows and that of its returns. */
+  const relays = new Map<string, [Consumer, Consumer]>();
   const plan = (queue: Queue): BrokerQueue => ({ ...queue, topology: planTopology(queue, prefix) });
   const queues = openRoster(database, plan);
 
@@ -94,7 +97,7 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     await letters.copy(queues.named(name), { ...parcel, attempts }, cause);
   }
 
-  function startRelays(channel: string): Consumer[] {
+  function startRelays(channel: string): [Consumer, Consumer] {
     const start = (rows: string, way: 'main' | 'again') =>
       relay(outbox, rows, {
         channel,
@@ -136,24 +139,33 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
       await queues.declare(planned);
       for (const queue of planned) {
         letters.follow(queue);
-        if (!relays.has(queue.name)) relays.set(queue.name, startRelays(queue.name));
+        const both = relays.get(queue.name) ?? startRelays(queue.name);
+        relays.set(queue.name, both);
+        // An ordered channel's rows are the queue itself.
+        both[0][queue.ordered ? 'pause' : 'resume']();
       }
     },
     known: queues.known,
-    publish: (name, parcel) => enqueue(name, parcel),
+    publish: (name, parcel) => (parcel.orderKey ? outbox.publish : enqueue)(name, parcel),
+    postpone,
     place,
     stage: outbox.stage,
-    consume: (name, consuming) =>
-      readQueue(
+    consume(name, consuming) {
+      const queue = () => queues.named(name);
+      const reader = readQueue(
         parts,
         {
           gauge,
-          queue: () => queues.named(name),
+          queue,
           send: (route, parcel, properties) => send(name, route, parcel, properties),
           place: (parcel, placement) => place(name, parcel, placement),
         },
         consuming,
-      ),
+      );
+      if (!queue().ordered) return reader;
+      // The broker still has what came with no key, or before the channel was ordered.
+      return together(reader, consumeRows(outbox, crashGuardOf(database, log), queue, consuming));
+    },
     state: async (name) => gauge.read(queues.named(name)),
     async parkUnread(name, life) {
       const staged = await parkUnreadRows(database, name, life);

@@ -12,6 +12,8 @@ export interface Queue {
   readonly unreadLife?: number;
   /** Another system, or another project, reads it. */
   readonly external?: boolean;
+  /** Its parcels may have an `orderKey`. It is then kept in the database, even beside a broker. */
+  readonly ordered?: boolean;
   /**
    * After so many deliveries (2 at least) that the process did not survive, a message is parked as
    * `crashed`. In the last of them it was the only message running.
@@ -39,6 +41,8 @@ export interface Parcel {
   readonly attempts: number;
   /** W3C trace context. */
   readonly traceparent?: string;
+  /** It is not delivered until every earlier parcel with this key is done or dead. */
+  readonly orderKey?: string;
 }
 
 /** Why a message was given up. */
@@ -128,7 +132,7 @@ export interface DeadLetters {
 }
 
 export interface QueueState {
-  /** Messages that are ready, or waiting for a retry. */
+  /** Messages that are ready, or waiting for a retry, their time or their turn. */
   readonly depth: number;
   /** Milliseconds since the oldest ready message arrived; 0 if there is none. */
   readonly oldestAge: number;
@@ -151,6 +155,8 @@ export interface Transport {
   publish(queue: string, parcel: Parcel): Promise<void>;
   /** Publishes if and only if the transaction commits. Concurrent calls share a statement. */
   stage(transaction: Transaction, queue: string, parcel: Parcel): Promise<void>;
+  /** Publishes or stages a parcel that is not delivered until `delay` milliseconds have passed. */
+  postpone(queue: string, parcel: Parcel, delay: number, transaction?: Transaction): Promise<void>;
   /** Makes durable, as a retry or a dead letter, a message that failed outside any queue. */
   place(queue: string, parcel: Parcel, placement: Placement): Promise<void>;
   /** Keeps consuming through every fault until it is stopped. */

@@ -114,7 +114,8 @@ export function databaseDeadLetters(database: Database, surroundings: Surroundin
     async replay(filter, progress) {
       const count = await remove(filter, progress, (transaction, letters) => {
         const rows = letters.map(({ channel, parcel }) =>
-          toColumns(returnTo(channel), { ...parcel, attempts: 0 }),
+          // One with a key joins the end of its line, which no broker holds.
+          toColumns(parcel.orderKey ? channel : returnTo(channel), { ...parcel, attempts: 0 }),
         );
         const queues = new Set(rows.map(({ queue }) => queue));
         for (const queue of queues) transaction.afterCommit(() => wake(queue));

@@ -3,11 +3,15 @@ import type { Database } from '../../database/contract/database.ts';
 import type { Transport } from '../contract/transport.ts';
 import { type Placed, placeMessages } from './statements.ts';
 
-/** Writes retries and dead letters. They share a commit, and one that is refused fails alone. */
-export function placer(database: Database): Transport['place'] {
-  const place = joined(database, async (executor, placed: Placed[]) => {
+/** Writes rows that are not ready. They share a commit, and one that is refused fails alone. */
+export function placer(database: Database): Pick<Transport, 'place' | 'postpone'> {
+  const write = joined(database, async (executor, placed: Placed[]) => {
     await placeMessages(executor, placed);
     return placed.map(() => undefined);
   });
-  return (queue, parcel, placement) => place({ queue, parcel, placement });
+  return {
+    place: (queue, parcel, placement) => write({ queue, parcel, placement }),
+    postpone: (queue, parcel, delay, transaction) =>
+      write({ queue, parcel, placement: { kind: 'retry', delay, attempts: 0 } }, transaction),
+  };
 }

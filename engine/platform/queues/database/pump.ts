@@ -150,7 +150,7 @@ export class Pump {
     const verdicts = this.#verdicts.splice(0, MAX_BATCH);
     for (const queue of new Set(rows.map((row) => row.queue))) this.wake(queue);
     for (const { held, verdict } of verdicts) {
-      if (verdict.kind === 'release') this.wake(held.queue);
+      if (verdict.kind === 'release' || held.parcel.orderKey) this.wake(held.queue);
     }
     const claims = this.#planClaims(verdicts);
     for (const taker of claims.keys()) {

@@ -6,6 +6,7 @@ import type { ParcelColumns } from '../../database/tables/queues.ts';
 import { tables } from '../../database/tables/queues.ts';
 import { storableCause } from '../contract/letters.ts';
 import type { Parcel, Placement, QueueState, Verdict } from '../contract/transport.ts';
+import { behind, lineUp, moveUp } from './order.ts';
 
 /** PostgreSQL takes 65,535 parameters in a statement. */
 const MAX_ROWS = 1000;
@@ -47,7 +48,7 @@ export function toColumns(
   parcel: Parcel,
   attempts = parcel.attempts,
 ): ParcelColumns {
-  const { id, timestamp, traceparent, body } = parcel;
+  const { id, timestamp, traceparent, body, orderKey } = parcel;
   return {
     queue,
     id: id.includes('\0') ? id.replaceAll('\0', '\ufffd') : id,
@@ -55,6 +56,7 @@ export function toColumns(
     attempts: Math.min(attempts, MAX_INTEGER),
     traceparent: traceparent === undefined || traceparent.includes('\0') ? null : traceparent,
     body,
+    order_key: orderKey,
   };
 }
 
@@ -64,12 +66,15 @@ function* inBatches<Row extends { body: Buffer }>(rows: readonly Row[]): Generat
   while (left.length > 0) yield takeBatch(left, MAX_ROWS, ({ body }) => body.length);
 }
 
-export function toParcel({ id, timestamp, attempts, traceparent, body }: ParcelColumns): Parcel {
-  return { id, timestamp, attempts, traceparent: traceparent ?? undefined, body };
+export function toParcel(row: ParcelColumns): Parcel {
+  const { id, timestamp, attempts, traceparent, body, order_key: orderKey } = row;
+  const parcel = { id, timestamp, attempts, traceparent: traceparent ?? undefined, body };
+  return orderKey ? { ...parcel, orderKey } : parcel;
 }
 
-export async function insertMessages(executor: Executor, rows: ParcelColumns[]): Promise<void> {
-  if (rows.length === 0) return;
+export async function insertMessages(executor: Executor, given: ParcelColumns[]): Promise<void> {
+  if (given.length === 0) return;
+  const rows = await lineUp(executor, given);
   if (executor.dialect === 'postgres') {
     for (const batch of inBatches(rows)) {
       await tables(executor).insertInto('engine_queue_messages').values(batch).execute();
@@ -78,9 +83,17 @@ export async function insertMessages(executor: Executor, rows: ParcelColumns[]):
   }
   // SQLite would prepare a statement anew for each number of rows.
   await executor.run(
-    `insert into engine_queue_messages (queue, id, "timestamp", attempts, traceparent, body)
-      values (?, ?, ?, ?, ?, ?)`,
-    rows.map((row) => [row.queue, row.id, row.timestamp, row.attempts, row.traceparent, row.body]),
+    `insert into engine_queue_messages (queue, id, "timestamp", attempts, traceparent, body, order_key)
+      values (?, ?, ?, ?, ?, ?, ?)`,
+    rows.map((row) => [
+      row.queue,
+      row.id,
+      row.timestamp,
+      row.attempts,
+      row.traceparent,
+      row.body,
+      row.order_key ?? null,
+    ]),
   );
 }
 
@@ -127,6 +140,11 @@ export async function claimMessages(
   return rows
     .sort((a, b) => a.due_at - b.due_at || a.seq - b.seq)
     .map((row) => ({ seq: row.seq, queue, parcel: toParcel(row), abandoned: row.abandoned === 1 }));
+}
+
+/** The key whose next message can go on, once this is written. */
+function freedKey({ held, verdict }: Settlement): string | [] {
+  return ((verdict.kind === 'done' || verdict.kind === 'dead') && held.parcel.orderKey) || [];
 }
 
 /** Safe to repeat, since a commit that seemed to fail may have succeeded. */
@@ -189,6 +207,7 @@ export async function settleMessages(
       .map(({ held, verdict }) => ({ ...held, placement: verdict }));
     await placeMessages(executor, letters);
   }
+  await moveUp(executor, settlements.flatMap(freedKey), now(executor));
 }
 
 export interface Placed {
@@ -213,7 +232,7 @@ export async function placeMessages(executor: Executor, placed: readonly Placed[
   for (const batch of inBatches(letters)) {
     await queries.insertInto('engine_dead_letters').values(batch).execute();
   }
-  for (const batch of inBatches(waiting)) {
+  for (const batch of inBatches(await lineUp(executor, waiting))) {
     await queries.insertInto('engine_queue_messages').values(batch).execute();
   }
 }
@@ -237,7 +256,9 @@ export async function readState(executor: Executor, queue: string): Promise<Queu
   const waiting = sql`from engine_queue_messages where queue = ${queue} and owner is null`;
   const { rows } = await sql<{ depth: number; age: number | null; dead: number }>`
     select
-      (select count(*) ${waiting}) as depth,
+      (select count(*) ${waiting}) + (
+        select count(*) from engine_queue_messages where queue = ${behind(queue)} and owner is null
+      ) as depth,
       ${now(executor)} - (select min(due_at) ${waiting}) as age,
       (select count(*) from engine_dead_letters where queue = ${queue}) as dead
   `.execute(executor.queries);

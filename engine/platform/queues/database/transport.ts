@@ -1,8 +1,9 @@
 import type { Logger } from '../../../core/logger.ts';
 import type { Database } from '../../database/contract/database.ts';
 import type { Transport } from '../contract/transport.ts';
-import { crashGuardOf, suspectOf } from '../delivery/crash-guard.ts';
+import { crashGuardOf } from '../delivery/crash-guard.ts';
 import { openRoster } from '../delivery/roster.ts';
+import { consumeRows } from './consume.ts';
 import { databaseDeadLetters } from './dead-letters.ts';
 import { placer } from './place.ts';
 import { mergeReturns } from './returns.ts';
@@ -23,15 +24,8 @@ export function openDatabaseTransport(database: Database, log: Logger): Transpor
     known: queues.known,
     publish: store.publish,
     stage: store.stage,
-    place: placer(database),
-    consume: (name, { concurrency, handle, parked }) =>
-      store.take(name, concurrency, ({ parcel, abandoned }, halted) =>
-        guard(
-          () => handle(parcel),
-          halted,
-          abandoned ? suspectOf(queues.named(name), parcel, parked) : undefined,
-        ),
-      ),
+    ...placer(database),
+    consume: (name, options) => consumeRows(store, guard, () => queues.named(name), options),
     state: (name) => readState(database, name),
     parkUnread: (name, life) => parkUnreadRows(database, name, life),
     deadLetters: databaseDeadLetters(database, {

@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import type { Database, Transaction } from '../../database/contract/database.ts';
 import { tables } from '../../database/tables/queues.ts';
 import { unreadCause } from '../contract/letters.ts';
+import { moveUp } from './order.ts';
 import { among } from './statements.ts';
 
 const PAGE_SIZE = 200;
@@ -21,7 +22,7 @@ export async function parkUnreadRows(
   async function parkPage(transaction: Transaction): Promise<number> {
     const rows = tables(transaction)
       .selectFrom('engine_queue_messages')
-      .select('seq')
+      .select(['seq', 'order_key'])
       .where('queue', '=', queue);
     if (await rows.where('owner', 'is not', null).limit(1).executeTakeFirst()) return 0;
     const page = await rows
@@ -39,18 +40,22 @@ export async function parkUnreadRows(
     );
     await sql`
       insert into engine_dead_letters
-        (queue, failed_at, code, error, id, "timestamp", attempts, traceparent, body)
-      select ${channel}, ${Date.now()}, ${code}, ${error}, id, "timestamp", attempts, traceparent, body
+        (queue, failed_at, code, error, id, "timestamp", attempts, traceparent, body, order_key)
+      select ${channel}, ${Date.now()}, ${code}, ${error}, id, "timestamp", attempts, traceparent, body,
+        order_key
       from engine_queue_messages where ${chosen} order by due_at, seq
     `.execute(transaction.queries);
     await tables(transaction).deleteFrom('engine_queue_messages').where(chosen).execute();
+    // Those behind have waited as long, so they keep their time.
+    const keys = page.flatMap((row) => row.order_key ?? []);
+    await moveUp(transaction, keys, sql`0`);
     return page.length;
   }
 
   for (let total = 0; ; ) {
     const parked = await database.transaction(parkPage);
     total += parked;
-    if (parked < PAGE_SIZE) return total;
+    if (parked === 0) return total;
     // SQLite's commits wait for no I/O, so without this nothing else would get a turn.
     await new Promise(setImmediate);
   }

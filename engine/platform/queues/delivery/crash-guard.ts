@@ -35,7 +35,7 @@ export function suspectOf(
 }
 
 /** Runs a delivery when its turn comes, or releases it if its consumer has `halted` by then. */
-type CrashGuard = (
+export type CrashGuard = (
   handle: () => Promise<Verdict>,
   halted: () => boolean,
   suspect?: Suspect,

@@ -4,7 +4,13 @@ import { markup } from '../../diagram/markup.ts';
 import type { Page, Visit } from './frame.ts';
 import { type Column, nodeLink, table, withCode } from './parts.ts';
 
-const headings = { provider: 'Providers', flow: 'Flows', channel: 'Channels', config: 'Config' };
+const headings = {
+  provider: 'Providers',
+  flow: 'Flows',
+  channel: 'Channels',
+  connection: 'Connections',
+  config: 'Config',
+};
 
 const columns: Column<Explanation>[] = [
   {

@@ -77,6 +77,8 @@ function everything(services: EngineServices, queues: QueueStates): Content {
 
 function detailsOf(node: DiagramNode, services: EngineServices, queues: QueueStates): Content {
   const { graph, meters } = services;
+  const about = node.kind === 'connection' && graph.connections.get(node.name)?.description;
+  if (about) return markup`<p class="hint">${withCode(about)}</p>`;
   if (node.type === 'queue') return queueTable([node.name], queues, services);
   const own = [...graph.flows.values()].filter((flow) => nodeIdOf(flow) === node.id);
   return own.map(({ name, at, description }) => {
@@ -90,10 +92,16 @@ function detailsOf(node: DiagramNode, services: EngineServices, queues: QueueSta
 }
 
 function problemsOf({ database, transport, meters }: EngineServices): Content {
+  const down = (gauge: string) =>
+    [...meters.gauges.values()].filter(({ name, value }) => name === gauge && value === 0);
   const refused = [...meters.gauges.values()].find(({ name }) => name === 'reload_refused');
   const problems = [
     !database.available && 'The database is not available.',
     transport.problem,
+    ...down('connection_up').map(({ labels }) => `The connection ${labels.connection} is down.`),
+    ...down('source_up').map(
+      ({ labels }) => `The source of ${labels.flow} cannot read. The log says why.`,
+    ),
     refused?.value === 1 &&
       'The last reload was refused, and this older graph runs. The log says why.',
   ];
@@ -102,7 +110,8 @@ function problemsOf({ database, transport, meters }: EngineServices): Content {
 
 const legend = markup`<ul class="legend" aria-label="Legend">
   <li class="entry">flow with a source</li><li class="flow">inner flow</li>
-  <li class="channel">channel</li><li class="provider">provider</li><li class="call">call</li>
+  <li class="channel">channel</li><li class="provider">provider</li>
+  <li class="connection">connection</li><li class="call">call</li>
 </ul>`;
 
 /** The whole graph, or with `around` one node and its neighbours. */

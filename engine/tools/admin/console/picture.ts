@@ -13,7 +13,15 @@ const MAX_LAYOUTS = 8;
 /** A page asks again every few seconds, and a layout takes the time of many messages. */
 const layouts = new Map<string, Layout>();
 
-function statusOf(node: DiagramNode, { graph, meters }: EngineServices, queues: QueueStates) {
+function statusOf(
+  node: DiagramNode,
+  { graph, meters, opened }: EngineServices,
+  queues: QueueStates,
+) {
+  if (node.kind === 'connection') {
+    const bad = opened.get(node.name)?.availability?.available === false;
+    return { text: bad ? 'down' : opened.has(node.name) ? 'in use' : 'unused', bad };
+  }
   if (node.type === 'queue') {
     const state = queues.get(node.name);
     if (!state) return { text: 'cannot be read', bad: true };

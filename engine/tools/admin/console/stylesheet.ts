@@ -1,6 +1,12 @@
 import { palette } from '../../diagram/diagram.ts';
 
-const darkFills = { entry: '#15301f', flow: '#232a33', channel: '#162a47', provider: '#382a0e' };
+const darkFills = {
+  entry: '#15301f',
+  flow: '#232a33',
+  channel: '#162a47',
+  provider: '#382a0e',
+  connection: '#2f2040',
+};
 
 const roles = Object.entries(palette).map(
   ([role, { fill, stroke }]) => `.${role} { --fill: ${fill}; --stroke: ${stroke}; }`,

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import check from './check.ts';
 import dlq from './dlq.ts';
 import endpoints from './endpoints.ts';
 import explain from './explain.ts';
@@ -14,6 +15,7 @@ import validate from './validate.ts';
 
 /** Each adds one command. It imports what it needs when it runs, so that the others start fast. */
 export const commands: readonly ((program: Command) => void)[] = [
+  check,
   dlq,
   endpoints,
   explain,

@@ -12,8 +12,8 @@ export default function schemas(program: Command): void {
       const { project } = await validGraphFor(command);
       const { loadExtensions } = await import('../../../graph/extensions.ts');
       const { editorSchemas } = await import('../../reference/schemas.ts');
-      const { steps } = await loadExtensions(project, () => {});
-      for (const [name, text] of editorSchemas(project, steps.values())) {
+      const extensions = await loadExtensions(project, () => {});
+      for (const [name, text] of editorSchemas(project, extensions.steps.values(), extensions)) {
         const path = join(project.directory, name);
         mkdirSync(dirname(path), { recursive: true });
         writeFileSync(path, text);

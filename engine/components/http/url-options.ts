@@ -1,8 +1,8 @@
-import { Failure } from '../../../core/failure.ts';
-import * as option from '../../../kit/options.ts';
-import type { Expression, Scope } from '../../../language/expression/expression.ts';
-import type { Option, Place } from '../../../language/options/option.ts';
-import { child, plain } from '../../../language/yaml/node.ts';
+import { Failure } from '../../core/failure.ts';
+import * as option from '../../kit/options.ts';
+import type { Expression, Scope } from '../../language/expression/expression.ts';
+import type { Option, Place } from '../../language/options/option.ts';
+import { child, plain } from '../../language/yaml/node.ts';
 import { type Address, assemble, NO_MESSAGE, type UrlPart, type UrlTemplate } from './url.ts';
 
 /** Tries the expression. Constants are known by now, so what it reads first it always reads. */
@@ -66,4 +66,14 @@ export function checkAddress(address: Address, { node, reader, refuse }: Place):
     const [message = '', remedy] = error.message.split(/(?<=\.) (?=[A-Z])/);
     refuse({ at: at(baseUrl ? 'baseUrl' : 'url'), code: 'invalid-value', message, remedy });
   }
+}
+
+/** For a URL that is the same for every message. */
+export function checkBase(url: UrlTemplate, place: Place): UrlTemplate {
+  if (url.parts.some((part) => typeof part === 'object' && part.fromMessage)) {
+    const message = 'A connection is the same for every message.';
+    place.refuse({ code: 'invalid-value', message, remedy: "Move this part to the step's `url`." });
+  }
+  checkAddress({ baseUrl: undefined, url, allow: [] }, place);
+  return url;
 }

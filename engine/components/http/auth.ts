@@ -1,9 +1,10 @@
-import { Failure } from '../../../core/failure.ts';
-import { registerSecret } from '../../../core/scrub.ts';
-import * as option from '../../../kit/options.ts';
-import type { Expression } from '../../../language/expression/expression.ts';
-import { headerTemplate, textTemplate } from '../../../language/expression/template.ts';
-import { warnOfLiteralSecret } from '../../../language/options/scalars.ts';
+import { Failure } from '../../core/failure.ts';
+import { registerSecret } from '../../core/scrub.ts';
+import * as option from '../../kit/options.ts';
+import type { Expression } from '../../language/expression/expression.ts';
+import { headerTemplate, textTemplate } from '../../language/expression/template.ts';
+import type { Option } from '../../language/options/option.ts';
+import { warnOfLiteralSecret } from '../../language/options/scalars.ts';
 
 function credential(description: string) {
   return option.template(description).refine((parts, { node, reader }) => {
@@ -18,18 +19,20 @@ export function basic(username: string, password: string): string {
   return `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
 }
 
-/** Gives the value of the `Authorization` header. */
-export const auth = option.variant<Expression<string>>('Sets the `Authorization` header.', {
+/** Each gives the value of the `Authorization` header. */
+export const plainSchemes = {
   basic: option
     .object('A user name and a password.', {
       username: option.textTemplate('The user name.'),
       password: credential('The password.').default(''),
     })
-    .refine(({ username, password }) => {
+    .refine(({ username, password }): Expression<string> => {
       const render = textTemplate(password);
       return (scope) => basic(username(scope), render(scope));
     }),
   bearer: option
     .object('A token.', { token: credential('The token.') })
     .refine(({ token }) => headerTemplate(['Bearer ', ...token])),
-});
+} satisfies Record<string, Option<Expression<string>>>;
+
+export const auth = option.variant('Sets the `Authorization` header.', plainSchemes);

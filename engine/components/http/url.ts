@@ -1,8 +1,8 @@
-import { Failure } from '../../../core/failure.ts';
-import { describeType, isList, isScalar, type Value, type ValueMap } from '../../../core/value.ts';
-import { limited, spend } from '../../../core/work.ts';
-import type { Expression, Scope } from '../../../language/expression/expression.ts';
-import { toText } from '../../../language/expression/template.ts';
+import { Failure } from '../../core/failure.ts';
+import { describeType, isList, isScalar, type Value, type ValueMap } from '../../core/value.ts';
+import { limited, spend } from '../../core/work.ts';
+import type { Expression, Scope } from '../../language/expression/expression.ts';
+import { toText } from '../../language/expression/template.ts';
 
 export const liberties = ['wholeUrl', 'anyHost', 'anyPath'] as const;
 type Liberty = (typeof liberties)[number];

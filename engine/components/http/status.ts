@@ -1,8 +1,8 @@
 import { STATUS_CODES } from 'node:http';
-import { Failure } from '../../../core/failure.ts';
-import * as option from '../../../kit/options.ts';
-import type { Read } from '../../../language/options/option.ts';
-import { type Answer, headerOf } from '../../../platform/http-client/call.ts';
+import { Failure } from '../../core/failure.ts';
+import * as option from '../../kit/options.ts';
+import type { Read } from '../../language/options/option.ts';
+import { type Answer, headerOf } from '../../platform/http-client/call.ts';
 
 const NUMBER = /^\d{1,16}(?:\.\d+)?$/;
 

@@ -1,0 +1,139 @@
+import { formatDuration } from '../../core/duration.ts';
+import { createMessage } from '../../core/message.ts';
+import { writeBody } from '../../formats/body.ts';
+import { type ConnectionContext, defineConnection, type Opened } from '../../kit/connection.ts';
+import * as option from '../../kit/options.ts';
+import { startExchange } from '../../kit/source.ts';
+import type { Read } from '../../language/options/option.ts';
+import { withDeadline } from '../../platform/http-client/deadline.ts';
+import { openWire } from '../../platform/http-client/wire.ts';
+import { type HttpClient, METHODS, type Send, VARIABLES } from '../http/client.ts';
+import { tls } from '../http/pem.ts';
+import { accept, refusal, retryAfter } from '../http/status.ts';
+import { assemble } from '../http/url.ts';
+import { checkAddress, checkBase, urlTemplate } from '../http/url-options.ts';
+import { overLimit, rateGate } from '../limits/rate.ts';
+import { auth } from './http/schemes.ts';
+
+const CHECK_TIMEOUT = 20_000;
+
+const options = option
+  .object('An HTTP service.', {
+    baseUrl: urlTemplate("Put before each step's `url`.", []).refine(checkBase).optional(),
+    headers: option
+      .httpHeaders('Sent with each call, unless the step sets them.', VARIABLES)
+      .optional(),
+    auth: auth.optional(),
+    tls,
+    rate: option
+      .object('A limit on its calls, shared by all steps and processes, as in `throttle`.', {
+        limit: option.integer('How many in any span of `per`.', { minimum: 1 }),
+        per: option
+          .duration('The span.')
+          .refine((per, { refuse }) =>
+            per > 0
+              ? per
+              : refuse({ code: 'invalid-value', message: 'The span must be above zero.' }),
+          ),
+        maxWait: option.duration('The longest wait in this process.').default('1s'),
+      })
+      .optional(),
+    retryAfter: retryAfter.default({}),
+    connectTimeout: option.duration('If not that of `HTTP_CONNECT_TIMEOUT`.').optional(),
+    check: option
+      .object('A request for `engine check`. It should need the credentials, and change nothing.', {
+        method: option.choice('GET unless set, or POST with `json`.', METHODS).optional(),
+        url: urlTemplate('The part after `baseUrl`.', []),
+        headers: option.httpHeaders('More headers.').optional(),
+        json: option.value('A body.').optional(),
+        accept: accept.default('2xx'),
+      })
+      .optional(),
+  })
+  .refine((read, place) => {
+    if (read.check) checkAddress({ baseUrl: read.baseUrl, url: read.check.url, allow: [] }, place);
+    return read;
+  });
+
+type Options = Read<typeof options>;
+
+/** With no `check`, any answer from `baseUrl` shows all that can be shown. */
+async function tryOut(read: Options, send: Send, { name, now, signal: stop }: ConnectionContext) {
+  const { check, baseUrl } = read;
+  const exchange = startExchange(name, createMessage(null, {}, now()));
+  const scope = { ...exchange, idempotencyKey: exchange.id };
+  const url = assemble(
+    { baseUrl, url: check?.url ?? { written: '', parts: [] }, allow: [] },
+    scope,
+  );
+  const body = check?.json && writeBody('json', check.json(scope));
+  const headers = {
+    'user-agent': 'forgetme-engine',
+    accept: 'application/json, */*;q=0.8',
+    ...(body && { 'content-type': body.type }),
+    ...read.headers?.(scope),
+    ...check?.headers?.(scope),
+  };
+  const method = check ? (check.method ?? (body ? 'POST' : 'GET')) : 'HEAD';
+  await withDeadline(CHECK_TIMEOUT, stop, async (signal) => {
+    const answer = await send({ method, url, headers, body: body?.content ?? null }, signal, scope);
+    await answer.discard();
+    if (check && !check.accept(answer.status)) throw refusal(answer, read.retryAfter, now());
+  });
+}
+
+function open(read: Options, context: ConnectionContext): Opened<HttpClient> {
+  const { rate, connectTimeout = context.network.connectTimeout } = read;
+  const wire = openWire({ ...context, network: { ...context.network, connectTimeout } }, read.tls);
+  const proving = read.auth?.open(wire, context);
+  const send = proving ?? wire;
+  const gate = rate && rateGate(rate, rate, context);
+  const hasRequest = read.check ?? read.baseUrl;
+
+  async function check(): Promise<string | undefined> {
+    await proving?.prepare?.();
+    if (hasRequest) await tryOut(read, send, context);
+    if (read.check) return undefined;
+    return proving?.prepare
+      ? 'It gave a token. There is no `check` request to try it with.'
+      : 'It answers. There is no `check` request to try credentials with.';
+  }
+
+  return {
+    client: {
+      send,
+      async pace(exchange, isFurtherCall) {
+        const refused = await gate?.(`connection/${context.name}`, exchange, isFurtherCall);
+        if (rate && refused)
+          throw overLimit(`${rate.limit} in ${formatDuration(rate.per)}`, refused);
+      },
+    },
+    check: hasRequest || proving?.prepare ? check : undefined,
+  };
+}
+
+export default defineConnection({
+  name: 'http',
+  options,
+  details: `For the \`http\` step. A service that is down costs its messages attempts, and opens the \
+step's circuit. After a redirect to another origin, nothing of the connection is sent.
+
+An OAuth 2 token is shared by all calls, and renewed shortly before it expires. A call that gets \
+401 is made once more with a new token. A failure to get one is transient. With \`refreshToken\`, \
+processes take turns and share the result, and setting a new value starts afresh. In \
+\`engine test\` no token is asked for, and calls carry \`test-token\`.`,
+  example: `
+crm:
+  type: http
+  baseUrl: https://crm.example/v2
+  auth:
+    type: oauth2
+    tokenUrl: https://crm.example/oauth/token
+    clientId: \${CRM_ID}
+    clientSecret: \${CRM_SECRET}
+  rate: { limit: 100, per: 10s }
+  check: { url: /me }`,
+  open,
+  standIn: open,
+  stores: (read) => read.auth?.stores ?? false,
+});

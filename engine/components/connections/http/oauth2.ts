@@ -1,0 +1,181 @@
+import { createPrivateKey, type KeyObject, randomUUID } from 'node:crypto';
+import type { ValueMap } from '../../../core/value.ts';
+import type { ConnectionContext } from '../../../kit/connection.ts';
+import * as option from '../../../kit/options.ts';
+import type { Read } from '../../../language/options/option.ts';
+import type { Wire } from '../../../platform/http-client/call.ts';
+import { requestToken } from '../../../platform/oauth/request.ts';
+import { rotating } from '../../../platform/oauth/rotation.ts';
+import { shareToken, type TokenSource } from '../../../platform/oauth/tokens.ts';
+import { basic } from '../../http/auth.ts';
+import { type Send, withHeaders } from '../../http/client.ts';
+import { pem } from '../../http/pem.ts';
+import { assemble, NO_MESSAGE } from '../../http/url.ts';
+import { checkBase, urlTemplate } from '../../http/url-options.ts';
+
+const JWT_GRANT = 'urn:ietf:params:oauth:grant-type:jwt-bearer';
+const JWT_CLIENT = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer';
+/** In seconds. Some servers refuse more than three minutes. */
+const ASSERTION_LIFE = 170;
+
+const privateKey = pem('An RSA key signs with RS256, and a P-256 key with ES256.').refine(
+  (text, { reader, refuse }) => {
+    if (!reader.component.active) return undefined;
+    try {
+      const key = createPrivateKey(text ?? '');
+      const isUsable =
+        key.asymmetricKeyType === 'rsa' || key.asymmetricKeyDetails?.namedCurve === 'prime256v1';
+      if (isUsable) return key;
+    } catch {
+      // Reported below: the library's own text names only its internals.
+    }
+    const message = 'This is not an RSA or a P-256 private key.';
+    return refuse({
+      code: 'bad-setting',
+      message,
+      remedy: 'Give the whole key, with no passphrase.',
+    });
+  },
+);
+
+export const oauth2 = option
+  .object(
+    'OAuth 2. The grant is that of `refreshToken` or `assertion`, or else client credentials.',
+    {
+      tokenUrl: urlTemplate('Where tokens come from.', []).refine(checkBase),
+      clientId: option.text("The client's id.").optional(),
+      clientSecret: option.secret("The client's secret.").optional(),
+      clientAuth: option
+        .choice(
+          'How the client proves itself: `jwt` uses `assertion` for that, and not as the grant.',
+          ['basic', 'body', 'jwt'],
+        )
+        .default('basic'),
+      refreshToken: option
+        .secret(
+          "The first refresh token. One that replaces it is kept sealed in the engine's database.",
+        )
+        .optional(),
+      assertion: option
+        .object('A signed JWT (RFC 7523).', {
+          privateKey,
+          keyId: option.text('The `kid`.').optional(),
+          claims: option
+            .valueMap('Unless set here, `iss` is the `clientId` and `aud` the `tokenUrl`.')
+            .default({}),
+        })
+        .optional(),
+      scope: option.oneOrMore(option.text('The scopes to ask for.')).optional(),
+      params: option
+        .map('More fields of the request, such as `audience`.', option.text('A value.'))
+        .default({}),
+      header: option
+        .text('A header that takes the bare token, in place of `Authorization`.')
+        .optional(),
+    },
+  )
+  .refine((read, place) => {
+    const { clientAuth, assertion, refreshToken, clientId, clientSecret } = read;
+    const isJwtGrant = assertion && clientAuth !== 'jwt';
+    if (isJwtGrant) option.exclude('assertion', ['refreshToken'], place);
+    const needed =
+      clientAuth === 'jwt'
+        ? { clientId, assertion }
+        : isJwtGrant
+          ? {}
+          : { clientId, ...(refreshToken === undefined && { clientSecret }) };
+    for (const [key, value] of Object.entries(needed)) {
+      const message = `This grant needs \`${key}\`.`;
+      if (value === undefined)
+        place.refuse({ code: 'missing-key', message, remedy: `Add \`${key}\`.` });
+    }
+    return { ...read, isJwtGrant };
+  });
+
+type Options = Read<typeof oauth2>;
+
+async function signed(read: Options, url: URL, now: number): Promise<string> {
+  const { assertion, clientId, clientAuth } = read;
+  const { SignJWT } = await import('jose');
+  const key = assertion?.privateKey as KeyObject;
+  const iat = Math.floor(now / 1000);
+  return new SignJWT({
+    iss: clientId,
+    sub: clientAuth === 'jwt' ? clientId : undefined,
+    aud: url.href,
+    ...{ iat, exp: iat + ASSERTION_LIFE, jti: randomUUID() },
+    ...assertion?.claims(NO_MESSAGE),
+  })
+    .setProtectedHeader({
+      alg: key.asymmetricKeyType === 'rsa' ? 'RS256' : 'ES256',
+      typ: 'JWT',
+      kid: assertion?.keyId,
+    })
+    .sign(key);
+}
+
+function tokenSource(read: Options, wire: Wire, context: ConnectionContext): TokenSource {
+  const { clientId, clientSecret, clientAuth, refreshToken, isJwtGrant } = read;
+  const { name, now } = context;
+  const url = () => assemble({ baseUrl: undefined, url: read.tokenUrl, allow: [] }, NO_MESSAGE);
+  const inHeader = clientAuth === 'basic' && clientId && clientSecret;
+  // RFC 6749 has both parts form-encoded first.
+  const authorization =
+    inHeader && basic(encodeURIComponent(clientId), encodeURIComponent(clientSecret));
+
+  async function ask(grant: ValueMap) {
+    const client =
+      clientAuth === 'jwt'
+        ? {
+            client_id: clientId,
+            client_assertion_type: JWT_CLIENT,
+            client_assertion: await signed(read, url(), now()),
+          }
+        : !inHeader &&
+          (clientSecret || !isJwtGrant) && { client_id: clientId, client_secret: clientSecret };
+    const given = {
+      ...grant,
+      ...client,
+      scope: read.scope?.join(' '),
+      ...Object.fromEntries(read.params),
+    };
+    const fields = Object.entries(given).filter((field): field is [string, string] =>
+      Boolean(field[1]),
+    );
+    return requestToken(
+      { url: url(), fields, authorization: authorization || undefined },
+      wire,
+      context,
+    );
+  }
+
+  if (refreshToken) {
+    const refresh = (token: string) => ask({ grant_type: 'refresh_token', refresh_token: token });
+    return rotating(name, refreshToken, refresh, context);
+  }
+  if (!isJwtGrant) return () => ask({ grant_type: 'client_credentials' });
+  return async () => ask({ grant_type: JWT_GRANT, assertion: await signed(read, url(), now()) });
+}
+
+/** Calls share one token. One that gets 401 is made once more, with a new token. */
+export function withTokens(read: Options, wire: Wire, context: ConnectionContext) {
+  const inTest: TokenSource = async () => ({
+    access: 'test-token',
+    until: Number.MAX_SAFE_INTEGER,
+  });
+  const tokens = shareToken(
+    context.standIn ? inTest : tokenSource(read, wire, context),
+    context.now,
+  );
+  const headersFor = (token: string): Record<string, string> =>
+    read.header ? { [read.header.toLowerCase()]: token } : { authorization: `Bearer ${token}` };
+
+  const send: Send = async (call, signal) => {
+    const token = await tokens();
+    const answer = await wire(withHeaders(call, headersFor(token)), signal);
+    if (answer.status !== 401) return answer;
+    await answer.discard();
+    return wire(withHeaders(call, headersFor(await tokens(token))), signal);
+  };
+  return Object.assign(send, { prepare: () => tokens() });
+}

@@ -1,0 +1,100 @@
+import { createHmac } from 'node:crypto';
+import type { ConnectionContext } from '../../../kit/connection.ts';
+import * as option from '../../../kit/options.ts';
+import type { Option } from '../../../language/options/option.ts';
+import type { Wire } from '../../../platform/http-client/call.ts';
+import { plainSchemes } from '../../http/auth.ts';
+import { type Send, withHeaders } from '../../http/client.ts';
+import { standardSecrets } from '../../providers/signature.ts';
+import { oauth2, withTokens } from './oauth2.ts';
+
+/** One way to prove who is calling. */
+export interface Scheme {
+  open(wire: Wire, context: ConnectionContext): Send & { prepare?(): Promise<unknown> };
+  /** Whether it keeps something in the engine's database. */
+  readonly stores?: boolean;
+}
+
+const plain = Object.entries(plainSchemes).map(([name, scheme]) => [
+  name,
+  scheme.refine(
+    (render): Scheme => ({
+      open: (wire) => (call, signal, scope) =>
+        wire({ ...call, headers: { authorization: render(scope), ...call.headers } }, signal),
+    }),
+  ),
+]);
+
+const awsV4 = option
+  .object('AWS Signature Version 4. Only these credentials are used, never those of the host.', {
+    region: option.text('Such as `eu-west-1`.'),
+    service: option.text('Such as `sqs`.'),
+    accessKeyId: option.text("The key's id."),
+    secretAccessKey: option.secret('The key.'),
+    sessionToken: option.secret('For temporary credentials.').optional(),
+  })
+  .refine(
+    ({ region, service, ...credentials }): Scheme => ({
+      open:
+        (wire, { now }) =>
+        async (call, signal) => {
+          const { default: aws4 } = await import('aws4');
+          const { method, url, body } = call;
+          const date = new Date(now()).toISOString().replace(/[:-]|\.\d+/g, '');
+          const request = {
+            ...{ region, service, method, host: url.host, path: url.pathname + url.search },
+            headers: { ...call.headers, 'x-amz-date': date },
+            body: body ?? undefined,
+          };
+          const signed = Object.entries(aws4.sign(request, credentials).headers ?? {});
+          const headers = signed.map(([name, value]) => [name.toLowerCase(), String(value)]);
+          return wire({ ...call, headers: Object.fromEntries(headers) }, signal);
+        },
+    }),
+  );
+
+const standardWebhooks = option
+  .object("Signs each call by Standard Webhooks. Its id is the call's `idempotencyKey`.", {
+    secret: standardSecrets,
+  })
+  .refine(({ secret: keys }, { reader, refuse }): Scheme => {
+    if (keys.length === 0 && reader.component.active) {
+      const message = 'The secret is blank, so calls would go unsigned.';
+      refuse({
+        code: 'bad-setting',
+        message,
+        remedy: 'Set it to `whsec_` and 32 random bytes in Base64.',
+      });
+    }
+    return {
+      open:
+        (wire, { now }) =>
+        (call, signal, { idempotencyKey: id }) => {
+          const time = String(Math.floor(now() / 1000));
+          const sign = (key: Buffer) =>
+            createHmac('sha256', key)
+              .update(`${id}.${time}.`)
+              .update(call.body ?? '')
+              .digest('base64');
+          const signature = keys.map((key) => `v1,${sign(key)}`).join(' ');
+          const headers = {
+            'webhook-id': id,
+            'webhook-timestamp': time,
+            'webhook-signature': signature,
+          };
+          return wire(withHeaders(call, headers), signal);
+        },
+    };
+  });
+
+export const auth: Option<Scheme> = option.variant('How each call proves who is calling.', {
+  ...Object.fromEntries(plain),
+  oauth2: oauth2.refine(
+    (read): Scheme => ({
+      stores: Boolean(read.refreshToken),
+      open: (wire, context) => withTokens(read, wire, context),
+    }),
+  ),
+  awsV4,
+  standardWebhooks,
+});

@@ -1,0 +1,42 @@
+import { loadPackage } from '../../core/packages.ts';
+import { defineConnection, type Opened } from '../../kit/connection.ts';
+import * as option from '../../kit/options.ts';
+import { Line } from '../../platform/brokers/line.ts';
+import {
+  dialMqtt,
+  type MqttReader,
+  type MqttSession,
+  publishMqtt,
+} from '../../platform/brokers/mqtt.ts';
+import { tls } from '../http/pem.ts';
+import { brokerAddress, locateDrivers } from './drivers.ts';
+
+export interface MqttClient {
+  publish(topic: string, body: Buffer, retain: boolean): Promise<void>;
+  /** A connection of the reader's own. */
+  dial(reader: MqttReader): Promise<MqttSession>;
+}
+
+export default defineConnection({
+  name: 'mqtt',
+  options: option
+    .object('An MQTT 3.1.1 broker.', {
+      url: brokerAddress('mqtt', 'mqtts', 'ws', 'wss'),
+      username: option.text('If it is not in the URL.').optional(),
+      password: option.secret('If it is not in the URL.').optional(),
+      tls,
+    })
+    .refine((read, place) => ({ ...read, driver: locateDrivers(['mqtt'], place)[0] })),
+  details: 'For the `mqtt` source and step. It needs `npm install mqtt`.',
+  example: 'sensors: { type: mqtt, url: "${MQTT_URL}" }',
+  open(read, context): Opened<MqttClient> {
+    const dial = (reader?: MqttReader) => dialMqtt(loadPackage(read.driver), read, reader);
+    const line = new Line(dial, context);
+    return {
+      client: { dial, publish: async (...given) => publishMqtt(await line.session(), ...given) },
+      availability: line,
+      check: async () => void (await line.session()),
+      close: () => line.close(),
+    };
+  },
+});

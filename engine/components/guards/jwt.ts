@@ -1,0 +1,101 @@
+import { describeError, Failure } from '../../core/failure.ts';
+import type { ValueMap } from '../../core/value.ts';
+import { defineGuard } from '../../kit/guard.ts';
+import * as option from '../../kit/options.ts';
+import type { Services } from '../../kit/services.ts';
+import { readAnswer } from '../../platform/http-client/body.ts';
+import { withDeadline } from '../../platform/http-client/deadline.ts';
+import { openWire } from '../../platform/http-client/wire.ts';
+import { problemReply } from '../../platform/http-server/reply.ts';
+import { assemble, NO_MESSAGE } from '../http/url.ts';
+import { checkBase, urlTemplate } from '../http/url-options.ts';
+import { bearerRefusal } from './bearer.ts';
+
+const TIMEOUT = 5000;
+const MAX_KEYS_SIZE = 1024 * 1024;
+
+class KeysAway extends Error {}
+
+/** The issuer's keys, fetched as every other call is made: through the proxy, or from a stand-in. */
+async function keysAt(url: URL, services: Services) {
+  const { createRemoteJWKSet, customFetch } = await import('jose');
+  const wire = services.shared(openWire);
+  const call = { method: 'GET', url, headers: { accept: 'application/json' }, body: null };
+  const load = () =>
+    withDeadline(TIMEOUT, services.signal, async (signal) => {
+      const answer = await wire(call, signal);
+      const keys = await readAnswer(answer, {
+        maxResponseSize: MAX_KEYS_SIZE,
+        responseFormat: 'json',
+      });
+      if (answer.status === 200 && Array.isArray(Object(keys).keys)) return Response.json(keys);
+      throw new Failure('http-status', `The answer was ${answer.status}, with no keys.`);
+    }).catch((error) => Promise.reject(new KeysAway(describeError(error))));
+  return createRemoteJWKSet(url, { [customFetch]: load });
+}
+
+export default defineGuard({
+  name: 'jwt',
+  options: option.object("Admits requests that carry a JWT, signed with one of an issuer's keys.", {
+    jwksUrl: urlTemplate('Where the issuer publishes its keys.', []).refine(checkBase),
+    issuer: option.text('What `iss` must be.'),
+    audience: option.oneOrMore(option.text('What `aud` must hold.')),
+    scope: option
+      .oneOrMore(option.text('Scopes that `scope` or `scp` must all hold, or it gets 403.'))
+      .optional(),
+    tolerance: option.duration("How far the issuer's clock may be from ours.").default('30s'),
+  }),
+  details:
+    'The token comes as `Authorization: Bearer`, and must have an `exp`. Only public-key ' +
+    'algorithms are taken. `request.session.data` holds its claims. The keys are fetched again ' +
+    'after ten minutes, or for an unknown key at most every 30 seconds. While they cannot be ' +
+    'fetched, callers get 503.',
+  example: `
+auth:
+  type: jwt
+  jwksUrl: https://login.example/.well-known/jwks.json
+  issuer: https://login.example/
+  audience: orders`,
+  build({ jwksUrl, issuer, audience, scope = [], tolerance }, context) {
+    let keys: ReturnType<typeof keysAt> | undefined;
+    const forbidden = problemReply(403, `The token needs the scope ${scope.join(' ')}.`);
+
+    async function claimsOf(token: string): Promise<ValueMap | undefined> {
+      const { jwtVerify } = await import('jose');
+      keys ??= keysAt(
+        assemble({ baseUrl: undefined, url: jwksUrl, allow: [] }, NO_MESSAGE),
+        context,
+      );
+      try {
+        const { payload } = await jwtVerify(token, await keys, {
+          issuer,
+          audience: [...audience],
+          requiredClaims: ['exp'],
+          clockTolerance: tolerance / 1000,
+          currentDate: new Date(context.now()),
+        });
+        return payload as ValueMap;
+      } catch (error) {
+        if (error instanceof KeysAway) {
+          const cause = `The issuer's keys cannot be fetched. ${error.message}`;
+          throw new Failure('network', cause, { kind: 'transient' });
+        }
+        context.log.debug(
+          { flow: context.flowName, error: describeError(error) },
+          'A token was refused',
+        );
+        return undefined;
+      }
+    }
+
+    return async ({ headers }) => {
+      const token = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
+      const claims = token && (await claimsOf(token));
+      if (!claims) return { reply: bearerRefusal };
+      const granted = [claims.scope, claims.scp].flat().join(' ').split(' ');
+      return scope.every((each) => granted.includes(each))
+        ? { session: { data: claims } }
+        : { reply: forbidden };
+    };
+  },
+});

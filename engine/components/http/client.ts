@@ -1,0 +1,35 @@
+import type { Exchange } from '../../kit/exchange.ts';
+import type { Expression } from '../../language/expression/expression.ts';
+import type { Read } from '../../language/options/option.ts';
+import type { Answer, Call } from '../../platform/http-client/call.ts';
+import type { retryAfter } from './status.ts';
+import type { UrlTemplate } from './url.ts';
+
+/** What expressions in a request can use, beside the message. */
+export const VARIABLES = ['idempotencyKey'];
+
+export const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
+
+/** What a connection writes once for all of its steps. */
+export interface Defaults {
+  readonly baseUrl: UrlTemplate | undefined;
+  readonly headers: Expression<Record<string, string>> | undefined;
+  readonly retryAfter: Read<typeof retryAfter>;
+}
+
+/** The scope of a request's expressions. */
+export type CallScope = Exchange & { readonly idempotencyKey: string };
+
+/** Sends a call with the credentials that it needs. */
+export type Send = (call: Call, signal: AbortSignal, scope: CallScope) => Promise<Answer>;
+
+export interface HttpClient {
+  readonly send: Send;
+  /** Waits for the connection's rate limit, or fails as `throttled`. */
+  pace(exchange: Exchange, isFurtherCall: boolean): Promise<void>;
+}
+
+export const withHeaders = (call: Call, headers: Call['headers']): Call => ({
+  ...call,
+  headers: { ...call.headers, ...headers },
+});

@@ -1,0 +1,117 @@
+import { Share } from '../../../core/budget.ts';
+import { toFailure } from '../../../core/failure.ts';
+import { inFlight, weightOf } from '../../../core/in-flight.ts';
+import { createMessage, deriveId } from '../../../core/message.ts';
+import { pause, stopping as stopped } from '../../../core/stopping.ts';
+import { asBuffer } from '../../../core/value.ts';
+import type { Incoming, Intake, SourceContext } from '../../../kit/source.ts';
+import { type Parse, parseOrKeep } from '../../../platform/queues/foreign/bodies.ts';
+import type { foreignAttempts } from './attempts.ts';
+
+const NO_TIME = '00000000-0000-7';
+const UUID_V7 = /^[0-9a-f]{8}-[0-9a-f]{4}-7[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$/;
+const STORE_PAUSE = 500;
+
+interface Means {
+  readonly attempts: ReturnType<typeof foreignAttempts>;
+  readonly parse: Parse;
+  readonly concurrency: number;
+}
+
+/** What one run of a listener hands its messages to. `idle` resolves when it holds none. */
+export function openIntake(context: SourceContext, means: Means, stopping: AbortSignal) {
+  const { flowName, needs, now } = context;
+  const { attempts, parse, concurrency } = means;
+  const bytes = new Share(inFlight.working);
+  const waiting: { readonly weight: number; start(): void }[] = [];
+  const watchers = new Set<() => void>();
+  const taken = new Set<Promise<void>>();
+  let running = 0;
+
+  const fits = (weight: number) =>
+    stopping.aborted || (needs.available && running < concurrency && bytes.admits(weight));
+
+  function admit(): void {
+    for (let [next] = waiting; next && fits(next.weight); [next] = waiting) {
+      waiting.shift();
+      running++;
+      bytes.take(next.weight);
+      next.start();
+    }
+    if (waiting.length > 0 || !fits(0)) return;
+    for (const wake of watchers) wake();
+    watchers.clear();
+  }
+  const unsubscribe = needs.onAvailability(admit);
+  stopping.addEventListener('abort', admit);
+
+  function toFirstAttempt({ payload = null, body, headers = {}, id: given }: Incoming) {
+    const content = body ? parseOrKeep(asBuffer(body), {}, headers, parse) : { payload, headers };
+    const fresh = createMessage(content.payload, content.headers, now());
+    const id =
+      given && !UUID_V7.test(given) ? deriveId(NO_TIME, `${flowName}/${given}`) : given || fresh.id;
+    const traceparent = typeof headers.traceparent === 'string' ? headers.traceparent : undefined;
+    return { id, attempts: 0, traceparent, message: { ...fresh, id } };
+  }
+
+  /** The work has been done or given up, so the outcome is kept through any outage. */
+  async function persist(store: () => Promise<void>): Promise<void> {
+    for (;;) {
+      try {
+        return await store();
+      } catch (error) {
+        if (toFailure(error).kind === 'permanent' || stopping.aborted) throw error;
+        await pause(STORE_PAUSE, stopping);
+      }
+    }
+  }
+
+  async function settle(incoming: Incoming): Promise<void> {
+    const weight = incoming.body ? weightOf(incoming.body) : 0;
+    for (;;) {
+      await new Promise<void>((start) => {
+        waiting.push({ weight, start });
+        admit();
+      });
+      try {
+        if (stopping.aborted) throw stopped();
+        const { redelivered = false } = incoming;
+        const outcome = await attempts.first(
+          toFirstAttempt(incoming),
+          redelivered,
+          () => stopping.aborted,
+        );
+        if (outcome === 'done') return;
+        if (outcome !== 'release') return await persist(outcome);
+      } finally {
+        running--;
+        bytes.release(weight);
+        admit();
+      }
+    }
+  }
+
+  const intake: Intake = {
+    ...context,
+    concurrency,
+    stopping,
+    take(incoming) {
+      const settling = settle(incoming);
+      const forget = () => taken.delete(settling);
+      taken.add(settling);
+      settling.then(forget, forget);
+      return settling;
+    },
+    room: () =>
+      new Promise((wake) => {
+        watchers.add(wake);
+        admit();
+      }),
+  };
+
+  async function idle(): Promise<void> {
+    await Promise.allSettled(taken);
+    unsubscribe();
+  }
+  return { intake, idle };
+}

@@ -1,0 +1,110 @@
+import { setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describeError } from '../../../core/failure.ts';
+import { readBody } from '../../../formats/body.ts';
+import type { QueuePlan } from '../../../kit/queue.ts';
+import type {
+  ListenerDeclaration,
+  Source,
+  SourceContext,
+  SourceDeclaration,
+} from '../../../kit/source.ts';
+import { extended } from '../../../language/options/collections.ts';
+import { alone } from '../../../platform/state/lease.ts';
+import { consuming, foreignAttempts } from './attempts.ts';
+import { openIntake } from './intake.ts';
+import { planQueue, queueFields } from './options.ts';
+
+const FIRST_PAUSE = 250;
+const LONGEST_PAUSE = 5000;
+/** A run that has lasted so long is taken to work. */
+const STEADY = 2000;
+
+interface Plan {
+  readonly options: unknown;
+  readonly retries: QueuePlan;
+}
+
+function listenerOf(declaration: ListenerDeclaration, plan: Plan, context: SourceContext): Source {
+  const { options, retries } = plan;
+  const { flowName: flow, transport, needs, meters, log } = context;
+  const parse = (body: Buffer) =>
+    declaration.read ? declaration.read(options, body) : readBody(body, { format: 'json' }).payload;
+  const attempts = foreignAttempts(retries, context, parse);
+  const retrying = consuming(needs, () => [attempts.consume()]);
+  const up = meters.gauge('source_up', '0 while the source cannot read.', { flow });
+  const stop = new AbortController();
+  let problem: string | undefined;
+  let running: Promise<void> | undefined;
+
+  async function listen(signal: AbortSignal): Promise<void> {
+    const ended = new AbortController();
+    const end = () => ended.abort();
+    setMaxListeners(0, ended.signal);
+    signal.addEventListener('abort', end);
+    const { intake, idle } = openIntake(
+      context,
+      { attempts, parse, concurrency: retries.concurrency },
+      ended.signal,
+    );
+    const steady = setTimeout(() => {
+      if (problem) log.info({ flow }, 'The source reads again');
+      [problem, up.value] = [undefined, 1];
+    }, STEADY);
+    try {
+      if (!signal.aborted) await declaration.listen(options, intake);
+    } finally {
+      clearTimeout(steady);
+      signal.removeEventListener('abort', end);
+      end();
+      await idle();
+    }
+  }
+
+  async function keepListening(): Promise<void> {
+    const { signal } = stop;
+    up.value = 1;
+    for (let pause = FIRST_PAUSE; !signal.aborted; pause = Math.min(2 * pause, LONGEST_PAUSE)) {
+      try {
+        await (declaration.shared
+          ? listen(signal)
+          : alone(context, `listen/${flow}`, signal, listen));
+      } catch (failure) {
+        const error = describeError(failure);
+        if (!problem) pause = FIRST_PAUSE;
+        if (!signal.aborted && error !== problem)
+          log.error({ flow, error }, 'The source cannot read');
+        [problem, up.value] = [error, Number(signal.aborted)];
+      }
+      // The sleep fails only when the source is stopped.
+      await sleep(pause, undefined, { signal }).catch(() => {});
+    }
+  }
+
+  return {
+    async start() {
+      await transport.declare([retries]);
+      await retrying.start?.();
+      running = keepListening();
+    },
+    async stop() {
+      stop.abort();
+      await Promise.all([running, retrying.stop?.()]);
+    },
+  };
+}
+
+/** Gives a listener the keys, the retries and the dead letters of a queue. */
+export function listening(declaration: ListenerDeclaration): SourceDeclaration<Plan> {
+  const { name, details, example } = declaration;
+  return {
+    name,
+    details,
+    example,
+    options: extended(declaration.options, queueFields).refine(([options, queue], { reader }) => ({
+      options,
+      retries: planQueue(`${reader.component.name}:retries`, queue),
+    })),
+    build: (plan, context) => listenerOf(declaration, plan, context),
+  };
+}

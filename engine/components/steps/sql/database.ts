@@ -1,0 +1,22 @@
+import * as option from '../../../kit/options.ts';
+import type { Services } from '../../../kit/services.ts';
+import { Option } from '../../../language/options/option.ts';
+import type { NamedConnection } from '../../../language/options/reader.ts';
+import type { Database } from '../../../platform/database/contract/database.ts';
+
+const named = option.connection(
+  'database',
+  "Another database than the engine's. Inside a `transaction`, it is that one's unless set.",
+);
+
+export const connection = new Option<NamedConnection | undefined>({
+  ...named.parts,
+  absent({ at }, reader) {
+    const { transactionOn } = reader;
+    if (!transactionOn) reader.link({ kind: 'needs', step: 'db', need: 'own-database' }, at);
+    return transactionOn;
+  },
+});
+
+export const databaseOf = (chosen: NamedConnection | undefined, services: Services): Database =>
+  chosen ? services.connection(chosen) : services.database;

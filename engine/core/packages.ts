@@ -1,0 +1,16 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+
+/** Where an optional package is installed: beside the project, or else beside the engine. */
+export function findPackage(name: string, project: string): string | undefined {
+  for (const base of [join(project, 'package.json'), import.meta.url]) {
+    try {
+      return createRequire(base).resolve(name);
+    } catch {
+      // The other place may have it.
+    }
+  }
+  return undefined;
+}
+
+export const loadPackage = <T>(path: string): T => createRequire(import.meta.url)(path);

@@ -1,0 +1,31 @@
+import type { Checking } from './checking.ts';
+import type { PlacedLink } from './graph.ts';
+import { reach } from './topology.ts';
+
+const named = (database: string) => (database ? `\`${database}\`` : "the engine's database");
+
+/** A transaction is on one database, and work on any other would not commit with it. */
+export function checkTransactions({ active, channels, topology, report }: Checking): void {
+  /** The database that a link works on: empty for the engine's own. */
+  function databaseOf(link: PlacedLink): string | undefined {
+    if (link.kind === 'uses') return link.type === 'database' ? link.connection : undefined;
+    if (link.kind === 'sends') return channels.get(link.channel)?.type === 'queue' ? '' : undefined;
+    return link.kind === 'needs' && link.need === 'own-database' ? '' : undefined;
+  }
+
+  const links = active.flatMap((flow) => flow.links);
+  for (const transaction of new Set(links.flatMap((link) => link.transaction ?? []))) {
+    const inside = links.filter((link) => link.transaction === transaction);
+    const called = reach(inside.flatMap(topology.inStack), topology.inStack);
+    for (const link of new Set([...inside, ...[...called].flatMap((flow) => flow.links)])) {
+      const database = databaseOf(link) ?? transaction;
+      if (database === transaction) continue;
+      report({
+        at: link.at,
+        code: 'misplaced-step',
+        message: `This works on ${named(database)}, inside a transaction on ${named(transaction)}. The two cannot commit together.`,
+        remedy: 'Move it after the transaction, and make the earlier write safe to repeat.',
+      });
+    }
+  }
+}

@@ -1,0 +1,100 @@
+import { randomBytes } from 'node:crypto';
+import type * as Mqtt from 'mqtt';
+import { describeError, Failure } from '../../core/failure.ts';
+import { inTime, within } from '../../core/within.ts';
+import type { Tls } from '../http-client/wire.ts';
+import type { Dialled } from './line.ts';
+
+const CONFIRM_DEADLINE = 30_000;
+const GOODBYE = 2000;
+const PUBACK = 0x40;
+
+export interface MqttAddress {
+  readonly url: string;
+  readonly username?: string;
+  readonly password?: string;
+  readonly tls: Tls;
+}
+
+export interface MqttSession extends Dialled {
+  readonly client: Mqtt.MqttClient;
+  /** Gives the reason. */
+  readonly ended: Promise<Error>;
+}
+
+export interface MqttReader {
+  readonly clientId: string;
+  /** The next packet is read when this resolves. Each one must be acknowledged by the reader. */
+  onPacket(packet: Mqtt.IPublishPacket, acknowledge: () => void): Promise<void>;
+}
+
+/** The library's sign for "send no acknowledgement". By itself it would work on one at a time. */
+const NOT_YET = new Error('It is acknowledged later.');
+
+/** With a `reader`, the broker keeps the session, and what comes for it, while it is away. */
+export function dialMqtt(
+  library: typeof Mqtt,
+  address: MqttAddress,
+  reader?: MqttReader,
+): Promise<MqttSession> {
+  const { url, tls, username, password } = address;
+  const client = library.connect(url, {
+    ...tls,
+    ...(username && { username, password }),
+    clientId: reader?.clientId ?? `engine${randomBytes(8).toString('hex')}`,
+    clean: !reader,
+    reconnectPeriod: 0,
+    connectTimeout: 10_000,
+    keepalive: 30,
+  });
+  client.setMaxListeners(0);
+  if (reader) {
+    client.handleMessage = (packet, next) => {
+      const { qos, messageId: id = 0 } = packet;
+      const acknowledge = () => {
+        if (qos > 0 && client.connected)
+          client.stream.write(Buffer.from([PUBACK, 2, id >> 8, id & 0xff]));
+      };
+      void reader.onPacket(packet, acknowledge).then(() => next(qos > 0 ? NOT_YET : undefined));
+    };
+  }
+  const ended = new Promise<Error>((resolve) => {
+    client.on('error', resolve);
+    client.once('close', () => resolve(new Error('the broker closed the connection')));
+  });
+  void ended.then(() => client.end(true));
+  async function hangUp(): Promise<void> {
+    await within(GOODBYE, client.endAsync());
+    client.stream.destroy();
+  }
+  return new Promise((resolve, reject) => {
+    client.once('connect', () => resolve({ client, ended, hangUp }));
+    void ended.then(reject);
+  });
+}
+
+/** Resolves when the broker has acknowledged it. */
+export async function publishMqtt(
+  { client, ended }: MqttSession,
+  topic: string,
+  body: Buffer,
+  retain: boolean,
+): Promise<void> {
+  let lost = () => {};
+  const confirmed = new Promise<void>((resolve, reject) => {
+    lost = () => void ended.then(reject);
+    client.once('close', lost);
+    client.publish(topic, body, { qos: 1, retain }, (error) => (error ? reject(error) : resolve()));
+  });
+  try {
+    await inTime(CONFIRM_DEADLINE, confirmed, () => {
+      client.stream.destroy();
+      throw new Error('it did not answer in time');
+    });
+  } catch (error) {
+    const cause = `The broker did not confirm the message, and may have it: ${describeError(error)}.`;
+    throw new Failure('broker', cause, { kind: 'transient' });
+  } finally {
+    client.off('close', lost);
+  }
+}

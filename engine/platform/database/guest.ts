@@ -1,0 +1,32 @@
+import type { Logger } from '../../core/logger.ts';
+import { loadPackage } from '../../core/packages.ts';
+import { Availability } from './availability.ts';
+import type { Database } from './contract/database.ts';
+import type { Driver } from './contract/driver.ts';
+import { databaseOf } from './open.ts';
+
+/** A database that belongs to others. The engine creates nothing there, and changes no setting. */
+export type Guest =
+  | { readonly dialect: 'sqlite'; readonly path: string }
+  | { readonly dialect: 'postgres'; readonly url: string; readonly folder: string }
+  | { readonly dialect: 'mysql'; readonly url: string; readonly driver: string };
+
+async function driverFor(guest: Guest, log: Logger): Promise<Driver> {
+  switch (guest.dialect) {
+    case 'sqlite':
+      return (await import('./sqlite/driver.ts')).visitSqlite(guest.path);
+    case 'mysql':
+      return (await import('./mysql/driver.ts')).openMysql(guest.url, loadPackage(guest.driver));
+    case 'postgres': {
+      const { byTransactionId } = await import('./postgres/transaction-ids.ts');
+      const { openPostgres } = await import('./postgres/driver.ts');
+      return openPostgres(guest.url, log, guest.folder, byTransactionId);
+    }
+  }
+}
+
+/** It connects when it is first used, so it opens while the server is down. */
+export async function openGuest(guest: Guest, connection: string, log: Logger): Promise<Database> {
+  const driver = await driverFor(guest, log);
+  return databaseOf(driver, new Availability(driver, log, connection));
+}

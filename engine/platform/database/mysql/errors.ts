@@ -1,0 +1,33 @@
+import { describeError, Failure } from '../../../core/failure.ts';
+import type { Diagnosis } from '../contract/driver.ts';
+
+/** Disk, memory, connections, login, a missing database, shutdown, a killed session, read-only. */
+const OUTAGE = [
+  1021, 1037, 1040, 1044, 1045, 1049, 1053, 1114, 1129, 1130, 1203, 1290, 1698, 1836, 1927, 4031,
+];
+/** A lock not granted, a deadlock. */
+const CONTENTION = [1205, 1213];
+const TIMEOUT = [1317, 1969, 3024];
+/** These texts name tables and columns, and no value. */
+const NAMES_ONLY = [1044, 1045, 1048, 1049, 1054, 1142, 1143, 1146, 1264, 1364, 1406, 1451, 1452];
+
+/** It did not answer in time. Its session is dropped, which rolls its work back. */
+export class Overdue extends Error {}
+
+export function diagnose(error: unknown): Diagnosis {
+  const { errno, sqlState, code } = Object(error);
+  const said = describeError(error).replace(/\.$/, '');
+  if (error instanceof Overdue) return { cause: said, fault: 'timeout' };
+  if ([TypeError, RangeError, Failure].some((type) => error instanceof type)) {
+    return { cause: said, fault: 'statement' };
+  }
+  if (sqlState === undefined) return { cause: said, fault: 'doubt' };
+  const place = / for (?:key|column) ['`][\w`.$]+['`](?: at row \d+)?$/.exec(said)?.[0] ?? '';
+  const text = NAMES_ONLY.includes(errno) ? said : said.replace(/['"][\s\S]*/, `'…'${place}`);
+  const faults = { doubt: OUTAGE, contention: CONTENTION, timeout: TIMEOUT };
+  const found = Object.entries(faults).find(([, numbers]) => numbers.includes(errno));
+  return {
+    cause: `${text} (${code ?? errno})`,
+    fault: (found?.[0] ?? 'statement') as Diagnosis['fault'],
+  };
+}

@@ -1,0 +1,32 @@
+import { describeError } from '../core/failure.ts';
+import { inTime } from '../core/within.ts';
+import type { ConnectionPlan } from '../graph/graph.ts';
+import type { Opened } from '../kit/connection.ts';
+
+const DEADLINE = 45_000;
+
+export interface Finding {
+  readonly connection: string;
+  readonly type: string;
+  readonly status: 'ok' | 'failed' | 'untried';
+  /** The cause of a failure, or what was left untried. */
+  readonly detail: string | null;
+}
+
+/** Never rejects. */
+export async function checkConnection(
+  { name: connection, type }: ConnectionPlan,
+  open: () => Promise<Opened> | Opened,
+): Promise<Finding> {
+  const late = (): never => {
+    throw new Error('It did not answer in time.');
+  };
+  try {
+    const opened = await open();
+    if (!opened.check) return { connection, type, status: 'untried', detail: 'It has no check.' };
+    const detail = await inTime(DEADLINE, Promise.resolve(opened.check()), late);
+    return { connection, type, status: 'ok', detail: typeof detail === 'string' ? detail : null };
+  } catch (error) {
+    return { connection, type, status: 'failed', detail: describeError(error) };
+  }
+}

@@ -1,0 +1,53 @@
+import { allOf, type Watched } from '../core/availability.ts';
+import { describeError, SetupError } from '../core/failure.ts';
+import type { ConnectionPlan, FlowPlan, PlacedLink } from '../graph/graph.ts';
+import { reach, type Topology } from '../graph/topology.ts';
+import type { Opened } from '../kit/connection.ts';
+import type { Services } from '../kit/services.ts';
+
+const usedBy = (flows: Iterable<FlowPlan>, sourcesToo: boolean) =>
+  new Set(
+    [...flows].flatMap(({ links }) =>
+      links.flatMap((l) => (l.kind === 'uses' && (sourcesToo || !l.isSource) ? l.connection : [])),
+    ),
+  );
+
+/** It is closed when the graph has drained. */
+export async function openConnection(plan: ConnectionPlan, services: Services): Promise<Opened> {
+  const { name } = plan;
+  try {
+    const opened = await plan.open({ ...services, name });
+    if (opened.close) services.onStop(() => opened.close?.());
+    if (opened.availability) {
+      const help = '0 while the connection is known to be down.';
+      const gauge = services.meters.gauge('connection_up', help, { connection: name });
+      gauge.value = 1;
+      opened.availability.onAvailability((available) => {
+        gauge.value = Number(available);
+      });
+    }
+    return opened;
+  } catch (error) {
+    throw new SetupError(`The connection \`${name}\` cannot be opened. ${describeError(error)}`);
+  }
+}
+
+/** Only those that a flow uses, so that no other's driver is loaded. */
+export function connectionsInUse(
+  flows: Iterable<FlowPlan>,
+  connections: ReadonlyMap<string, ConnectionPlan>,
+): ConnectionPlan[] {
+  return [...usedBy(flows, true)].flatMap((name) => connections.get(name) ?? []);
+}
+
+/** A router reaches many providers, and must go on for the others while one of them is down. */
+export function needsOf(
+  flow: FlowPlan,
+  topology: Topology,
+  opened: ReadonlyMap<string, Opened>,
+  database: Watched,
+): Watched {
+  const follow = (link: PlacedLink) => (link.kind === 'routes' ? [] : topology.inStack(link));
+  const names = [...usedBy(reach([flow], follow), false)];
+  return allOf([database, ...names.flatMap((name) => opened.get(name)?.availability ?? [])]);
+}

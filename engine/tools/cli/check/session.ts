@@ -1,0 +1,38 @@
+import { randomUUID } from 'node:crypto';
+import { silentLogger as log } from '../../../core/logger.ts';
+import { Meters } from '../../../core/meters.ts';
+import type { ConnectionPlan, Graph } from '../../../graph/graph.ts';
+import { openDatabase } from '../../../platform/database/open.ts';
+import { openStorage } from '../../../platform/database/storage.ts';
+import { createKeyring } from '../../../platform/keys/keyring.ts';
+import { openTransport } from '../../../platform/queues/open.ts';
+import { checkConnection, type Finding } from '../../../runtime/check.ts';
+import { openConnection } from '../../../runtime/connections.ts';
+import { buildRuntime } from '../../../runtime/runtime.ts';
+
+/** Starts no flow, and leaves the engine's own database alone unless a token may have to be kept. */
+export async function checkAll(graph: Graph, plans: readonly ConnectionPlan[]): Promise<Finding[]> {
+  const { settings } = graph.project;
+  const { database, keyring } = plans.some(({ stores }) => stores)
+    ? await openStorage(graph.project)
+    : { database: await openDatabase(':memory:', log), keyring: createKeyring(randomUUID()) };
+  const transport = await openTransport({ database, log });
+  const runtime = await buildRuntime(
+    { ...graph, flows: new Map() },
+    {
+      ...{ database, transport, keyring, log, network: settings, meters: new Meters() },
+      signal: new AbortController().signal,
+      now: Date.now,
+      publicUrl: () => settings.publicUrl ?? `http://${settings.host}:${settings.port}`,
+      adminToken: '',
+      print() {},
+    },
+  );
+  const findings = await Promise.all(
+    plans.map((plan) => checkConnection(plan, () => openConnection(plan, runtime.services))),
+  );
+  await runtime.stop();
+  await transport.close();
+  await database.close();
+  return findings;
+}
