@@ -2,7 +2,16 @@
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 
-const SCENARIOS = ['throughput', 'latency', 'backlog', 'import', 'processes', 'startup', 'large'];
+const SCENARIOS = [
+  'throughput',
+  'latency',
+  'backlog',
+  'import',
+  'processes',
+  'startup',
+  'large',
+  'history',
+];
 
 const { positionals, values } = parseArgs({
   allowPositionals: true,

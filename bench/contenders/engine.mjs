@@ -22,13 +22,14 @@ function embeddedStorage(stage) {
 }
 
 /** Migrates and makes an endpoint. `run` then starts one process, with all flows or `only` one. */
-export async function prepareEngine(stage, { embedded = false } = {}) {
+export async function prepareEngine(stage, { embedded = false, history = 'off' } = {}) {
   const { settings, query } = embedded ? embeddedStorage(stage) : await stage.services();
   const env = {
     ...settings,
     ENGINE_DATA_DIR: stage.folder,
     PORT: '0',
     ADMIN_PORT: '0',
+    ENGINE_HISTORY: history,
     API_TOKEN,
     MAILERLITE_API_KEY: 'never-used',
     MAILERLITE_BASE_URL: 'http://127.0.0.1:9',

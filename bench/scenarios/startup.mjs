@@ -28,7 +28,12 @@ function enlarge(folder, times) {
     for (const { path, text } of providers)
       write(path, text.replace(/^ {2}name: \S+/m, `$&-${copy}`));
     for (const { path, text } of flows) {
-      write(path, text.replace(anyName, `$&-${copy}`).replaceAll('path: /', `path: /${copy}/`));
+      // Functions and the error page are the whole project's, so the copies share them.
+      const own = text
+        .replace(/^functions:\n(?: .*\n)+/m, '')
+        .replace('{ errorPage: {} }', '{ start: {} }')
+        .replace(/^ {2}portal-error-page:$/m, '$&\n    when: false');
+      write(path, own.replace(anyName, `$&-${copy}`).replaceAll('path: /', `path: /${copy}/`));
     }
   }
 }

@@ -61,7 +61,11 @@ export interface FailureDetails {
   /** The status for our own HTTP caller, who is then also shown the message. */
   readonly respondWith?: number;
   readonly origin?: Origin;
+  /** What the other side said. It may hold data, so it is only ever kept sealed. */
+  readonly response?: Evidence;
 }
+
+export type Evidence = { readonly host: string; readonly status: number; readonly body: string };
 
 /**
  * Why one message failed. The text reaches logs and dead letters, so it names the cause and never
@@ -74,6 +78,8 @@ export class Failure extends Error implements FailureDetails {
   readonly status?: number;
   readonly respondWith?: number;
   readonly origin?: Origin;
+  /** Private, so that no log or printed error shows it. */
+  readonly #response?: Evidence;
 
   constructor(code: FailureCode, message: string, details: FailureDetails = {}) {
     // Nothing shows a failure's stack, and capturing one costs more than most steps do.
@@ -89,11 +95,16 @@ export class Failure extends Error implements FailureDetails {
     this.status = details.status;
     this.respondWith = details.respondWith;
     this.origin = details.origin;
+    this.#response = details.response;
+  }
+
+  get response(): Evidence | undefined {
+    return this.#response;
   }
 
   /** A changed copy: one failure may be shared by every message of a batch. */
   with(changes: FailureDetails, message = this.message): Failure {
-    return new Failure(this.code, message, { ...this, ...changes });
+    return new Failure(this.code, message, { ...this, response: this.#response, ...changes });
   }
 }
 

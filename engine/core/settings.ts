@@ -1,3 +1,5 @@
+import type { HistoryLevel } from './history.ts';
+
 /** How outgoing HTTP calls reach their hosts. */
 export interface Network {
   readonly httpProxy: string | undefined;
@@ -29,4 +31,9 @@ export interface Settings extends Network {
   readonly drainTimeout: number;
   /** The bytes of large bodies that flows may work on at once. */
   readonly bytesInFlight: number;
+  /** For flows that say nothing. Absent unless set. */
+  readonly history: HistoryLevel | undefined;
+  /** In milliseconds and bytes. */
+  readonly historyAge: number;
+  readonly historySize: number;
 }

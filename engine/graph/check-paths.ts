@@ -1,4 +1,5 @@
 import { orderByDependency } from '../core/circles.ts';
+import { suggest } from '../language/yaml/advice.ts';
 import type { Checking } from './checking.ts';
 import type { FlowPlan, PlacedLink } from './graph.ts';
 import { reach, topologyOf } from './topology.ts';
@@ -99,5 +100,33 @@ export function checkReachability({ flows, active, channels, complete, report }:
         ? 'Send to its channel, or remove it.'
         : 'Give it a `from`, `call` it, or remove it.',
     });
+  }
+}
+
+/** Warns of a path parameter that none of the routes which lead to a flow has. */
+export function checkParameters({ active, topology, report }: Checking): void {
+  const pathsTo = new Map<FlowPlan, string[]>();
+  for (const entry of active) {
+    const paths = entry.links.flatMap((link) => (link.kind === 'serves' ? link.path : []));
+    for (const flow of paths.length > 0 ? reach([entry], topology.inStack) : []) {
+      pathsTo.set(flow, [...(pathsTo.get(flow) ?? []), ...paths]);
+    }
+  }
+  for (const [flow, paths] of pathsTo) {
+    const names = paths.flatMap((path) => path.match(/(?<=\/:)\w+|\*$/g) ?? []);
+    for (const link of flow.links) {
+      if (link.kind !== 'parameter' || names.includes(link.name)) continue;
+      report({
+        at: link.at,
+        code: 'unknown-field',
+        severity: 'warning',
+        message: `No route that leads here has \`:${link.name}\` in its path.`,
+        remedy: suggest(
+          link.name,
+          names,
+          `Add \`/:${link.name}\` to the path, or read \`request.query\`.`,
+        ),
+      });
+    }
   }
 }

@@ -1,6 +1,6 @@
 import { checkCalls } from './check-calls.ts';
 import { checkReaders, checkReferences } from './check-names.ts';
-import { checkCycles, checkPlacement, checkReachability } from './check-paths.ts';
+import { checkCycles, checkParameters, checkPlacement, checkReachability } from './check-paths.ts';
 import { checkRoutes } from './check-routes.ts';
 import { checkTransactions } from './check-transactions.ts';
 import type { Subject } from './checking.ts';
@@ -17,6 +17,7 @@ export function checkGraph(subject: Subject): void {
   checkRoutes(checking);
   checkCycles(checking);
   checkPlacement(checking);
+  checkParameters(checking);
   checkTransactions(checking);
   checkReachability(checking);
 }

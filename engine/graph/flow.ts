@@ -1,4 +1,5 @@
 import { builtInSources } from '../components/sources/index.ts';
+import { historyLevels, lowerOf } from '../core/history.ts';
 import * as option from '../kit/options.ts';
 import type { SourceDeclaration, SourcePlan } from '../kit/source.ts';
 import type { StepPlan } from '../kit/step.ts';
@@ -28,6 +29,18 @@ function fromOptions(declarations: Iterable<SourceDeclaration>) {
     .refine((written, place) => written[option.exactlyOne(Object.keys(written), place)]);
 }
 
+const history = option
+  .choice(
+    'What is [recorded](../history.md) of its messages, if not what `ENGINE_HISTORY` says.',
+    historyLevels,
+  )
+  .refine((level, { reader: { project, component }, refuse }) => {
+    const most = project.maxHistory[component.layer];
+    if (lowerOf(level, most) === level) return level;
+    const message = `This project has \`maxHistory: ${most}\`.`;
+    return refuse({ code: 'conflicting-keys', message, remedy: 'Lower this, or raise that.' });
+  });
+
 const steps = option.steps('What happens to each message, in order. Only `static` needs none.');
 
 /** Unless told otherwise, as the editor schema and the reference have it. */
@@ -41,10 +54,27 @@ export function flowOptions(
       description: option.text('What the flow is for.').optional(),
       from: fromOptions(sources).optional(),
       params: parameters('Variables that a `call` must give, under `with`.').optional(),
+      history: history.optional(),
+      findBy: option
+        .map(
+          'Keys by which `engine messages` finds a recorded message. Only their hashes are kept.',
+          option.computed('A value of the message as it arrives.'),
+        )
+        .optional(),
       steps: stepsOption,
     })
     .refine((read, place) => {
       option.exclude('from', ['params'], place);
+      const at = child(place.node, 'findBy')?.at;
+      if (at && (!read.from || read.history === 'off')) {
+        const message = 'This flow records no arrivals, so nothing could be found by these.';
+        place.refuse({
+          at,
+          code: 'conflicting-keys',
+          message,
+          remedy: 'Move them to a recorded flow with a source.',
+        });
+      }
       return read;
     });
 }
@@ -64,6 +94,9 @@ export function flowReader([...sources]: Iterable<SourceDeclaration>) {
       from: written && (written.kind === 'map' ? [...written.entries.keys()].join() : ''),
       source: read?.from,
       params: read?.params,
+      history: read?.history,
+      maxHistory: reader.project.maxHistory[reader.component.layer],
+      findBy: read?.findBy,
       steps: read?.steps ?? [],
       links,
       sound: read !== undefined,

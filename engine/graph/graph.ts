@@ -1,10 +1,11 @@
+import type { HistoryLevel } from '../core/history.ts';
 import type { ValueMap } from '../core/value.ts';
 import type { ConnectionContext, Opened } from '../kit/connection.ts';
 import type { Provider } from '../kit/provider.ts';
 import type { QueuePlan } from '../kit/queue.ts';
 import type { SourcePlan } from '../kit/source.ts';
 import type { StepPlan } from '../kit/step.ts';
-import type { Host } from '../language/expression/expression.ts';
+import type { Expression, Host } from '../language/expression/expression.ts';
 import type { Link, NamedConnection } from '../language/options/reader.ts';
 import type { Project } from '../language/project/project.ts';
 import type { Diagnostic } from '../language/yaml/diagnostic.ts';
@@ -12,6 +13,8 @@ import type { Position } from '../language/yaml/node.ts';
 
 export type PlacedLink = Link & {
   readonly at: Position;
+  /** The step whose own option this is. */
+  readonly stepId?: string;
   /** The connection of the `transaction` that it stands in: empty for the engine's database. */
   readonly transaction: string | undefined;
   /** Whether it stands among steps that run on a copy of the message. */
@@ -31,6 +34,10 @@ export interface FlowPlan {
   readonly source?: SourcePlan;
   /** The variables that a caller must give. Absent if there are none, or they cannot be read. */
   readonly params?: readonly string[];
+  readonly history?: HistoryLevel;
+  /** What its project allows. */
+  readonly maxHistory?: HistoryLevel;
+  readonly findBy?: ReadonlyMap<string, Expression>;
   readonly steps: readonly StepPlan[];
   readonly links: readonly PlacedLink[];
   /** False if part of it could not be read, so that some of its links may be unknown. */

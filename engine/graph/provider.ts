@@ -137,6 +137,7 @@ function readProvider(
       at,
       active,
       operation: { provider: name, name: operation },
+      maxHistory: reader.project.maxHistory[component.layer],
       steps: steps ?? [],
       links,
       sound: steps !== undefined,

@@ -5,6 +5,7 @@ import { settleKeys } from '../language/options/keys.ts';
 import { attempt, expectKind, type Reader, Refused, readAll } from '../language/options/reader.ts';
 import { didYouMean } from '../language/yaml/advice.ts';
 import { child, isEmpty, type MapNode, type Node, textOf } from '../language/yaml/node.ts';
+import { readKnowing } from './shapes.ts';
 
 /** The keys that can stand beside any step. */
 export const stepKeys = option.object('Keys that can stand beside any step.', {
@@ -83,7 +84,12 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
 
     const body = declaration.inline ? without(node, sharedKeys) : (child(node, type) as Node);
     if (isEmpty(body) && !sound) throw new Refused();
-    const options = optionsOfType.read(body, reader);
+    const options = readKnowing(declaration, node, body, reader, (inner) =>
+      optionsOfType.read(body, {
+        ...inner,
+        link: (link, at) => inner.link({ ...link, stepId: id }, at),
+      }),
+    );
     if (!shared || !sound || others.length > 0) throw new Refused();
     return {
       ...shared,

@@ -30,6 +30,7 @@ export function startReading(
 ): Reading {
   const links: PlacedLink[] = [];
   const readSteps = stepReader(steps);
+  const known = { payload: undefined };
   const variables = new Variables(report);
 
   function readerFor(within: Within, onCopy: boolean): Reader<StepPlan> {
@@ -40,6 +41,7 @@ export function startReading(
       language,
       report,
       variables,
+      known,
       connections,
       transactionOn: within?.on,
       refuse(diagnostic) {

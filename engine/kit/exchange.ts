@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Failure, Origin } from '../core/failure.ts';
+import type { CallRecord } from '../core/history.ts';
 import { deriveId, type Message } from '../core/message.ts';
 import type { Value, ValueMap } from '../core/value.ts';
 import { canonicalJson } from '../formats/json/json.ts';
@@ -26,6 +27,16 @@ export interface Delivery {
   onSuccess?: (() => void)[];
 }
 
+/** What a step can add to its own entry in a message's history. */
+export interface Recording {
+  /** Names the branch taken, in the flow's own words and never the message's. */
+  branch(name: string): void;
+  /** `details` may hold data, and are kept only with payloads. */
+  call(call: CallRecord, details?: ValueMap): void;
+  /** The work of the steps inside this one has been rolled back. */
+  undo(): void;
+}
+
 /**
  * A message on its way through a flow, and the scope of its expressions. It belongs to one chain
  * of steps, which replaces `payload`, `headers` and `vars` and never changes what is inside them.
@@ -44,6 +55,8 @@ export interface Exchange extends Scope, Message {
   items?: readonly Value[];
   transaction: Transaction | undefined;
   traceparent: string | undefined;
+  /** Set while its way is being recorded. */
+  recording: Recording | undefined;
   readonly delivery: Delivery;
 }
 
@@ -74,6 +87,7 @@ export function fork(exchange: Exchange, id = exchange.id): Exchange {
     trail: exchange.trail,
     transaction: exchange.transaction,
     traceparent: exchange.traceparent,
+    recording: exchange.recording,
     delivery: exchange.delivery,
     items: exchange.items,
   };

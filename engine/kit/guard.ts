@@ -9,6 +9,8 @@ import type { Documented } from './step.ts';
 export interface Admission {
   /** Answers at once: a refusal, a handshake or a redirect. The flow does not run. */
   readonly reply?: Reply;
+  /** Why it is refused, for the log and for `engine test`. The caller is not told. */
+  readonly reason?: string;
   /** The message's first headers. */
   readonly headers?: ValueMap;
   /** Seen by expressions as `request.session`. */
@@ -23,6 +25,8 @@ export interface Admission {
   /** Judges the parsed body. Throws a failure with `respondWith`. */
   verifyPayload?(payload: Value): void;
 }
+
+export const REFUSED = 'A guard refused a request';
 
 export type Guard = (request: Request) => Admission | Promise<Admission>;
 

@@ -126,6 +126,7 @@ export function startExchange(flow: string, message: Message, arrival: Arrival =
     trail: '',
     transaction: undefined,
     traceparent: traceparent ? readTraceparent(traceparent) : undefined,
+    recording: undefined,
     delivery,
     items: undefined,
   };

@@ -3,12 +3,14 @@ import { end, type Handler } from '../kit/exchange.ts';
 import type { Resources } from '../kit/services.ts';
 import type { SourceContext } from '../kit/source.ts';
 import { startExchange } from '../kit/source.ts';
+import type { BeginRun } from './history/recorder.ts';
 
 /** Takes a message from a flow's source through all of its steps. */
 export function buildDeliver(
   flow: string,
   steps: Handler,
   { meters, tracer }: Resources,
+  beginRun?: BeginRun,
 ): SourceContext['deliver'] {
   const meter = meters.flow(flow);
   return async (message, arrival) => {
@@ -17,16 +19,19 @@ export function buildDeliver(
     const { delivery } = exchange;
     const span = tracer?.start(flow, 'flow', exchange);
     if (span) exchange.traceparent = span.traceparent;
+    const endRun = beginRun?.(exchange);
     try {
       await steps(exchange, end);
     } catch (error) {
       const failure = toFailure(error);
       meter.record(started, failure.kind !== 'deferred');
       span?.end(failure);
+      endRun?.(failure);
       throw failure;
     }
     meter.record(started);
     span?.end();
+    endRun?.();
     if (delivery.onSuccess) for (const action of delivery.onSuccess) action();
     return delivery;
   };

@@ -2,6 +2,7 @@ import { formatDuration } from '../core/duration.ts';
 import { describeError } from '../core/failure.ts';
 import { topologyOf } from '../graph/topology.ts';
 import { prune } from '../platform/database/prune.ts';
+import { pruneHistory } from '../platform/history/writer.ts';
 import type { Queue } from '../platform/queues/contract/transport.ts';
 import type { EngineServices } from './runtime.ts';
 
@@ -19,6 +20,8 @@ export function keepHouse(services: EngineServices): void {
   every(MINUTE, async () => {
     await prune(database, now());
   });
+  const { historyAge, historySize } = services.graph.project.settings;
+  every(MINUTE, () => pruneHistory(database, now() - historyAge, historySize));
 
   let stopped = false;
   onStop(() => {

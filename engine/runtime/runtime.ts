@@ -7,12 +7,13 @@ import type { Opened } from '../kit/connection.ts';
 import type { Done, Handler } from '../kit/exchange.ts';
 import type { QueuePlan } from '../kit/queue.ts';
 import type { Resources, Services } from '../kit/services.ts';
-import type { Source } from '../kit/source.ts';
+import type { Source, SourceContext } from '../kit/source.ts';
 import type { Served } from '../platform/http-server/route.ts';
 import { Activity } from './activity.ts';
 import { buildSender } from './channels.ts';
 import { connectionsInUse, needsOf, openConnection } from './connections.ts';
 import { buildDeliver } from './deliver.ts';
+import { keepsHistory, levelOf, recorderOf } from './history/recorder.ts';
 import { buildSequence, metered } from './sequence.ts';
 
 /** What the engine's own tools see, which is more than a component is given. */
@@ -20,6 +21,8 @@ export interface EngineServices extends Services {
   readonly graph: Graph;
   /** Those that a flow uses. */
   readonly opened: ReadonlyMap<string, Opened>;
+  /** Takes a message through a flow as its source would. Ask before the graph has drained. */
+  entrance(flow: string): SourceContext['deliver'];
 }
 
 /** One graph, built. A reload builds another beside it, on the same resources. */
@@ -62,14 +65,26 @@ export async function buildRuntime(
   const releases: (() => Done)[] = [];
   const opened = new Map<string, Opened>();
 
-  const stepsOf = remembering(
-    (name: string): Handler => buildSequence(named(graph.flows, name).steps, name, services),
-  );
+  const { history: fallback = 'off' } = graph.project.settings;
+  const isRecorded = keepsHistory(graph, fallback);
+  const stepsOf = remembering((name: string): Handler => {
+    const flow = named(graph.flows, name);
+    const history = isRecorded ? levelOf(flow, 'payloads') : undefined;
+    return buildSequence(flow.steps, { name, history }, services);
+  });
+  const entrance = (name: string) =>
+    buildDeliver(
+      name,
+      stepsOf(name),
+      resources,
+      recorderOf(named(graph.flows, name), fallback, services),
+    );
   const shared = remembering((create: (services: Services) => unknown) => create(services));
   const services: EngineServices = instrument({
     ...resources,
     graph,
     opened,
+    entrance,
     connection: <Client>({ name }: { name: string }) => named(opened, name).client as Client,
     queues: new Map(queuesOf(graph).map((queue) => [queue.name, queue])),
     providers: graph.providers,
@@ -90,9 +105,9 @@ export async function buildRuntime(
     }
     for (const flow of graph.flows.values()) {
       const { name, source } = flow;
-      const steps = stepsOf(name);
+      stepsOf(name);
       if (!source || (only && !only.includes(name))) continue;
-      const deliver = buildDeliver(name, steps, resources);
+      const deliver = entrance(name);
       const needs = needsOf(flow, topology, opened, resources.database);
       sources.push(source.build({ ...services, flowName: name, needs, deliver }));
     }

@@ -1,9 +1,11 @@
 import { type Failure, type Origin, toFailure } from '../core/failure.ts';
+import type { HistoryLevel } from '../core/history.ts';
 import type { Meter } from '../core/meters.ts';
 import type { Done, Exchange, Handler, Next } from '../kit/exchange.ts';
 import type { Services, Tracer } from '../kit/services.ts';
 import type { Behaviour, StepPlan } from '../kit/step.ts';
 import { lineAndColumn } from '../language/yaml/format.ts';
+import { recorded } from './history/steps.ts';
 import { retrier, withRecovery } from './recovery.ts';
 
 interface Stage {
@@ -16,12 +18,19 @@ interface Stage {
   readonly admitAgain: Limit | undefined;
 }
 
+/** The flow that steps belong to. */
+export interface Owner {
+  readonly name: string;
+  /** The most history that it allows. Absent if the graph keeps none. */
+  readonly history: HistoryLevel | undefined;
+}
+
 type Limit = (exchange: Exchange) => Done;
 
 /** Builds a list of steps into one handler. It stays synchronous until a step has to wait. */
 export function buildSequence(
   plans: readonly StepPlan[],
-  flow: string,
+  flow: Owner,
   services: Services,
   before: readonly Limit[] = [],
 ): Handler {
@@ -126,9 +135,10 @@ function blame(stage: Stage, error: unknown, started: number): Failure {
 function buildStage(
   plan: StepPlan,
   { earlier, limits }: { earlier: string[]; limits: readonly Limit[] },
-  flow: string,
+  owner: Owner,
   services: Services,
 ): Stage {
+  const flow = owner.name;
   const source = `${plan.at.file.name}:${lineAndColumn(plan.at).line}`;
   const origin = { flow, step: plan.id, source };
   // Before those of the steps inside it, since meters are listed in the order of their making.
@@ -137,7 +147,7 @@ function buildStage(
     ...services,
     origin,
     earlier,
-    sequence: (inner) => buildSequence(inner, flow, services, limits),
+    sequence: (inner) => buildSequence(inner, owner, services, limits),
     retrying: retrier(plan, origin, services),
     async pace(exchange) {
       for (const limit of limits) await limit(exchange);
@@ -145,13 +155,14 @@ function buildStage(
   });
   const { tracer } = services;
   const observed = tracer && plan.kind === 'adapter' ? withSpan(built, origin, tracer) : built;
-  const behaviour = withRecovery(observed, plan, origin, services);
+  const noted = owner.history && recorded(observed, plan, origin, owner.history);
+  const behaviour = withRecovery(noted?.behaviour ?? observed, plan, origin, services);
   const { when } = plan;
   const admitAgain = 'route' in built ? built.admitAgain : undefined;
   return {
     origin,
     meter,
-    when,
+    when: noted?.when ?? when,
     each: 'each' in behaviour ? behaviour.each : undefined,
     route: 'route' in behaviour ? metered(behaviour.route, meter, origin) : undefined,
     restore: 'restore' in built ? built.restore : undefined,

@@ -10,6 +10,9 @@
 #   cases.yaml      holding, extending, ending    upkeep.yaml      reminders and pruning
 #   demo.yaml       a start with no accounts
 
+# Messages hold addresses, so their history never holds their data.
+maxHistory: steps
+
 functions:
   isOpenCase(erasure): erasure.open_for != null
   isSettled(task): task.status in ['forgotten', 'retained']

@@ -52,8 +52,8 @@ const sources = {
   async 'a git URL'(copy) {
     // npm installs these to build the package, and the tools for testing take most of that time.
     const manifest = readJson(copy, 'package.json');
-    const needed = Object.entries(manifest.devDependencies).filter(([name]) =>
-      /^typescript$|^@types\//.test(name),
+    const needed = Object.entries(manifest.devDependencies).filter(
+      ([name]) => /^typescript$|^@types\//.test(name) || name in manifest.peerDependencies,
     );
     manifest.devDependencies = Object.fromEntries(needed);
     writeFileSync(join(copy, 'package.json'), JSON.stringify(manifest));

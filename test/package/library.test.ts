@@ -19,7 +19,7 @@ function dependent(files) {
 
 test('the surface is small, and changes only on purpose', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'Failure SetupError compilePath compileProject defineFunction defineStep explainProject ' +
+    'Failure SetupError compilePath compileProject defineConnection defineFunction defineSource defineStep explainProject ' +
       'formatDiagnostics isError loadProject option startEngine toJson',
   );
 });

@@ -62,7 +62,7 @@ export function scratchFolder(files = {}, cleanUp = onTestFinished) {
 }
 
 /** Repeats `check` until it stops throwing, and returns its result. */
-export async function eventually(check, timeout = 45_000) {
+export async function eventually(check, timeout = Number(process.env.TEST_PATIENCE ?? 45_000)) {
   const deadline = Date.now() + timeout;
   for (;;) {
     try {

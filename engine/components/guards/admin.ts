@@ -1,6 +1,6 @@
 import { defineGuard } from '../../kit/guard.ts';
 import * as option from '../../kit/options.ts';
-import { bearerRefusal, bearsToken } from './bearer.ts';
+import { bearerRefusal, bearsToken, whyNot } from './bearer.ts';
 import { refusalFor, sessionGuard, signInPath } from './session.ts';
 import { ADMIN_SESSION } from './sessions.ts';
 
@@ -17,7 +17,9 @@ export default defineGuard({
     const bySession = sessionGuard(ADMIN_SESSION, context, refusalFor(signIn, bearerRefusal));
     return (request) => {
       if (!/^Bearer /i.test(request.headers.authorization ?? '')) return bySession(request);
-      return bearsToken(request, context.adminToken) ? BEARER : { reply: bearerRefusal };
+      return bearsToken(request, context.adminToken)
+        ? BEARER
+        : { reply: bearerRefusal, reason: whyNot(request, [context.adminToken]) };
     };
   },
 });

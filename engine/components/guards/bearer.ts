@@ -14,6 +14,14 @@ export function bearsToken({ headers }: Request, token: string): boolean {
   return given !== undefined && sameSecret(given, token.trim());
 }
 
+export function whyNot({ headers }: Request, tokens: readonly string[]): string {
+  if (!tokens.some((token) => token.trim())) return 'Its token is blank, so it admits nobody.';
+  const isBearer = /^Bearer /i.test(headers.authorization ?? '');
+  return isBearer
+    ? 'The token is not the one that is set.'
+    : 'There is no `Authorization: Bearer`.';
+}
+
 export default defineGuard({
   name: 'bearer',
   options: option
@@ -29,5 +37,7 @@ export default defineGuard({
     }),
   example: 'auth: { type: bearer, token: "${API_TOKEN}" }',
   build: (tokens) => (request) =>
-    tokens.some((token) => bearsToken(request, token)) ? {} : { reply: bearerRefusal },
+    tokens.some((token) => bearsToken(request, token))
+      ? {}
+      : { reply: bearerRefusal, reason: whyNot(request, tokens) },
 });

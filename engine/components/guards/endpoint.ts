@@ -12,7 +12,7 @@ import type { Reply, Request } from '../../platform/http-server/route.ts';
 import { createEndpointCache } from '../../platform/state/endpoint-cache.ts';
 import { defaultParams } from '../providers/endpoint-route.ts';
 
-const NOT_FOUND: Admission = { reply: problemReply(404, 'There is nothing here.') };
+const NOT_FOUND = problemReply(404, 'There is nothing here.');
 const WARNING_INTERVAL = 60_000;
 
 function parameter(description: string, fallback: string) {
@@ -117,7 +117,12 @@ export default defineGuard({
       if (active && webhook) admitters.set(name, admitter(name, webhook, context));
     }
     const admit = (provider: string | undefined, request: Request) =>
-      admitters.get(provider)?.(request) ?? NOT_FOUND;
+      admitters.get(provider)?.(request) ?? {
+        reply: NOT_FOUND,
+        reason: provider
+          ? `The provider \`${provider}\` is not active.`
+          : 'No endpoint has this id and key.',
+      };
 
     return (request) => {
       const params = request.params as Record<string, string | undefined>;

@@ -60,7 +60,8 @@ auth:
     let keys: ReturnType<typeof keysAt> | undefined;
     const forbidden = problemReply(403, `The token needs the scope ${scope.join(' ')}.`);
 
-    async function claimsOf(token: string): Promise<ValueMap | undefined> {
+    /** Or else why the token is refused. */
+    async function claimsOf(token: string): Promise<ValueMap | string> {
       const { jwtVerify } = await import('jose');
       keys ??= keysAt(
         assemble({ baseUrl: undefined, url: jwksUrl, allow: [] }, NO_MESSAGE),
@@ -80,22 +81,18 @@ auth:
           const cause = `The issuer's keys cannot be fetched. ${error.message}`;
           throw new Failure('network', cause, { kind: 'transient' });
         }
-        context.log.debug(
-          { flow: context.flowName, error: describeError(error) },
-          'A token was refused',
-        );
-        return undefined;
+        return `The token is not valid: ${describeError(error)}.`;
       }
     }
 
     return async ({ headers }) => {
       const token = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
-      const claims = token && (await claimsOf(token));
-      if (!claims) return { reply: bearerRefusal };
+      const claims = token ? await claimsOf(token) : 'There is no `Authorization: Bearer`.';
+      if (typeof claims === 'string') return { reply: bearerRefusal, reason: claims };
       const granted = [claims.scope, claims.scp].flat().join(' ').split(' ');
       return scope.every((each) => granted.includes(each))
         ? { session: { data: claims } }
-        : { reply: forbidden };
+        : { reply: forbidden, reason: 'The token lacks a scope.' };
     };
   },
 });

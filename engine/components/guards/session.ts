@@ -33,9 +33,14 @@ export function sessionGuard(name: string, resources: Resources, refusal?: Reply
   const store = sessionStore(name, resources);
   return async (request) => {
     const changes = !SAFE_METHODS.includes(request.method);
-    if (changes && isCrossSite(request, resources.publicUrl())) return { reply: crossSite };
+    if (changes && isCrossSite(request, resources.publicUrl()))
+      return { reply: crossSite, reason: 'Its `Origin` or `Sec-Fetch-Site` names another site.' };
     const session = await store.find(request.headers.cookie);
-    if (!session) return { reply: refusal };
+    if (!session)
+      return {
+        reply: refusal,
+        reason: refusal && `It has no cookie of a live \`${name}\` session.`,
+      };
     if (!changes || !refusal) return { session };
     return {
       session,

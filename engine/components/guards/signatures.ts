@@ -45,7 +45,9 @@ const basic = defineGuard({
     const challenge = { 'www-authenticate': 'Basic realm="engine", charset="UTF-8"' };
     const reply = problemReply(401, 'The credentials are missing or wrong.', challenge);
     return ({ method, url, headers }) =>
-      verify && !verify({ method, url, headers, body: NO_BODY, now: 0 }) ? {} : { reply };
+      verify && !verify({ method, url, headers, body: NO_BODY, now: 0 })
+        ? {}
+        : { reply, reason: verify ? 'The credentials are missing or wrong.' : 'No secret is set.' };
   },
 });
 

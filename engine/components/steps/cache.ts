@@ -56,6 +56,7 @@ export default defineStep({
       try {
         const value = await found;
         hits.value++;
+        exchange.recording?.branch('hit');
         return value;
       } catch (error) {
         // The other message's own data may have been at fault, and this one gets no retry.

@@ -24,7 +24,9 @@ export default defineStep({
     into: vars.shipping`,
   build: ({ first, default: fallback, into }) => ({
     each(exchange) {
-      const value = first.find(({ when }) => when(exchange))?.value ?? fallback;
+      const row = first.findIndex(({ when }) => when(exchange));
+      const value = first[row]?.value ?? fallback;
+      exchange.recording?.branch(row < 0 ? 'default' : `row ${row + 1}`);
       if (!value) throw new Failure('no-route', 'No row applies, and there is no `default`.');
       into(exchange, value(exchange));
     },

@@ -115,6 +115,13 @@ const options = option
       })),
       limit: read.one ? 1 : read.limit,
     };
+    const { node, reader } = place;
+    const { table, where, columns, orderBy } = operation;
+    const asked = { kind: 'queries', connection: read.connection?.name ?? '', node } as const;
+    const named = [...values, ...where, ...columns, ...orderBy.map(({ column }) => column)];
+    reader.link({ ...asked, table, columns: named, key: operation.key }, node.at);
+    for (const [table, columns] of unlessIn)
+      reader.link({ ...asked, table, columns, key: [] }, node.at);
     return { ...read, operation };
   });
 

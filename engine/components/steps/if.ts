@@ -20,6 +20,12 @@ export default defineStep({
     - let: { shipping: 5 }`,
   build(read, { sequence }) {
     const [yes, no] = [sequence(read.then), sequence(read.else)];
-    return { route: (exchange, next) => (read.if(exchange) ? yes : no)(exchange, next) };
+    return {
+      route(exchange, next) {
+        const holds = read.if(exchange);
+        exchange.recording?.branch(holds ? 'then' : 'else');
+        return (holds ? yes : no)(exchange, next);
+      },
+    };
   },
 });

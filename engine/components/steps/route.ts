@@ -43,13 +43,24 @@ const options = option
 type Options = Read<typeof options>;
 type Chooser = (exchange: Exchange) => Handler | undefined;
 
+const named =
+  (branch: string, run: Handler): Handler =>
+  (exchange, next) => {
+    exchange.recording?.branch(branch);
+    return run(exchange, next);
+  };
+
 function byValue({ by, cases, operation }: Options, context: StepContext): Chooser {
   const handlers = new Map<string, Handler>();
-  for (const [value, steps] of cases ?? []) handlers.set(value, context.sequence(steps));
+  for (const [value, steps] of cases ?? [])
+    handlers.set(value, named(value, context.sequence(steps)));
   for (const { name: provider, active, operations } of context.providers.values()) {
     if (!active || operation === undefined || !operations.includes(operation)) continue;
     const flow = context.flow(`${provider}/${operation}`);
-    handlers.set(provider, (exchange, next) => descend(flow, context.origin, exchange, next));
+    handlers.set(
+      provider,
+      named(provider, (exchange, next) => descend(flow, context.origin, exchange, next)),
+    );
   }
   return (exchange) => {
     const value = by?.(exchange);
@@ -58,9 +69,9 @@ function byValue({ by, cases, operation }: Options, context: StepContext): Choos
 }
 
 function byCondition({ first, every }: Options, { sequence }: StepContext): Chooser {
-  const branches = (first ?? every ?? []).map(({ when, steps }) => ({
+  const branches = (first ?? every ?? []).map(({ when, steps }, index) => ({
     when,
-    run: sequence(steps),
+    run: named(`branch ${index + 1}`, sequence(steps)),
   }));
   if (first) return (exchange) => branches.find(({ when }) => when(exchange))?.run;
   return (exchange) => {
@@ -88,7 +99,7 @@ export default defineStep({
       - enrich: { headers: { carrier: courier } }`,
   build(read, context) {
     const choose = read.by ? byValue(read, context) : byCondition(read, context);
-    const fallback = read.default && context.sequence(read.default);
+    const fallback = read.default && named('default', context.sequence(read.default));
     const unmatched = read.operation
       ? `The message names no active provider with the operation \`${read.operation}\`.`
       : 'No branch matches the message, and the router has no `default`.';

@@ -36,7 +36,12 @@ const options = option
       .target('Takes the rows returned. A write needs `returning` to have any.')
       .optional(),
   })
-  .refine(({ query: { node, statement }, params, ...rest }, { refuse }) => {
+  .refine(({ query: { node, statement }, params, ...rest }, { reader, refuse }) => {
+    const [sqlite, postgres] = [statement.textFor('sqlite'), statement.textFor('postgres')];
+    reader.link(
+      { kind: 'queries', connection: rest.connection?.name ?? '', node, sqlite, postgres },
+      node.at,
+    );
     const parameters = statement.parameters.map(
       ({ name, index }): Expression =>
         params.get(name) ??

@@ -81,6 +81,7 @@ async function commit(entries: readonly Entry[], body: Handler, database: Databa
     });
   } catch (error) {
     for (const [delivery, reply] of replies) delivery.reply = reply;
+    for (const { exchange } of entries) exchange.recording?.undo();
     const shared = error === ROLL_BACK ? undefined : toFailure(error);
     for (const entry of entries)
       entry.result = { outputs: [], failure: shared ?? entry.result.failure };

@@ -48,6 +48,7 @@ export default defineStep({
           return proceed({ ...tried, failure: unjudged(tried.failure, error) }, next);
         }
 
+        exchange.recording?.branch('catch');
         // A `respond` among the steps spoke of work that has now failed.
         exchange.delivery.reply = reply;
         const { outputs, failure } = await gather(recover, failed);

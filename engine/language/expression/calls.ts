@@ -78,7 +78,7 @@ function checkLiterals({ name, args }: Call, overloads: readonly Overload[], com
     });
     if (isTaken || !refusal) continue;
     const message = `\`${bare(name)}\` cannot take this text: ${refusal.message}.`;
-    throw new SyntaxProblem(message, node.start, 'See the function reference.');
+    compiler.names.listener?.({ kind: 'doubt', message, index: node.start });
   }
 }
 
@@ -88,7 +88,7 @@ export function compileCall(call: Call, compiler: Compiler): Evaluate {
   const overloads = overloadsFor(call, functions);
   if (overloads.length === 0) throw unknownCall(call, functions);
   checkLiterals(call, overloads, compiler);
-  listener?.('function', name, at);
+  listener?.({ kind: 'function', name, index: at });
   const run = dispatch(bare(name), overloads);
   const counted = counting(bare(name), run);
   const operands = args.map(name === '.format' ? compiler.typed : compiler.strict);

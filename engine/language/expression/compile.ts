@@ -75,7 +75,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
 
   function checkKey(holder: ASTNode, key: string, at: number): void {
     if (holder.op !== 'id' || names.locals.has(holder.args)) return;
-    if (holder.args === 'vars') names.listener?.('variable', key, at);
+    if (holder.args === 'vars') names.listener?.({ kind: 'variable', name: key, index: at });
     const constant = holder.args === 'config' && names.constants.config;
     const known = isPlainMap(constant) ? Object.keys(constant) : knownKeys.get(holder.args);
     if (!known || known.includes(key)) return;
@@ -97,10 +97,27 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
     return constantly(name);
   }
 
+  function pathOf(node: ASTNode): string[] | undefined {
+    if (node.op === 'id') return names.locals.has(node.args) ? undefined : [node.args];
+    if (!isAccess(node)) return undefined;
+    const [holder, written] = node.args;
+    const key =
+      typeof written === 'string'
+        ? (syntax.literals.get(node.end - written.length) ?? written)
+        : literalOf(written, syntax);
+    const before = typeof key === 'string' && pathOf(holder);
+    return before ? [...before, key] : undefined;
+  }
+
   function access(node: Access, forgiving: boolean): Evaluate {
     const [inner] = node.args;
     const holder = isAccess(inner) ? access(inner, forgiving) : compile(inner);
     const key = keyOf(node);
+    const path = pathOf(node);
+    const written = node.args[1];
+    const index = typeof written === 'string' ? node.end - written.length : written.start;
+    if (path)
+      names.listener?.({ kind: 'member', path, index, optional: forgiving || isOptional(node) });
     if (forgiving || isOptional(node)) return (scope) => lookUp(holder(scope), key(scope));
     const missing = `\`${syntax.source.slice(node.start, node.end)}\` is missing`;
     return (scope) => {

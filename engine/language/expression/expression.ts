@@ -45,8 +45,16 @@ export interface DefinedFunction extends FunctionDeclaration {
   readonly defined: true;
 }
 
-/** Hears of each `vars.name` and each call in an expression, with its place in the text. */
-export type Listener = (kind: 'variable' | 'function', name: string, index: number) => void;
+/** Something in an expression, with its place in the text. */
+export type Mention = { readonly index: number } & (
+  | { readonly kind: 'variable' | 'function'; readonly name: string }
+  /** A chain of fixed keys from a variable, such as `payload.a.b`. It is heard of at each key. */
+  | { readonly kind: 'member'; readonly path: readonly string[]; readonly optional: boolean }
+  /** It compiles, and would fail for every message that reaches it. */
+  | { readonly kind: 'doubt'; readonly message: string }
+);
+
+export type Listener = (mention: Mention) => void;
 
 export interface Language {
   /** The names that are the same for every message. */

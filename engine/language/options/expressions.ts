@@ -6,9 +6,11 @@ import { textTemplate as renderText, valueTemplate } from '../expression/templat
 import { compilePath } from '../jsonpath/compile.ts';
 import { conditionFunctions } from '../project/condition-functions.ts';
 import { refuseTemplates } from '../project/condition-syntax.ts';
+import { doubted } from '../yaml/diagnostic.ts';
 import { isEmpty, isText, type Node, plain, type ScalarNode, textOf } from '../yaml/node.ts';
 import { wrongType } from '../yaml/shape.ts';
 import { openEntries } from './collections.ts';
+import { checkMember } from './members.ts';
 import { Option } from './option.ts';
 import { compiled, type Reader, Refused, readAll } from './reader.ts';
 import { segmentsOf, verbatim } from './scalars.ts';
@@ -40,9 +42,12 @@ function noteRequest(written: { source: string; index: number }, node: ScalarNod
   );
 }
 
-function noteVariables(node: ScalarNode, start: number, reader: Reader): Listener {
-  return (kind, name, index) => {
-    if (kind === 'variable') reader.variables.use(name, node.locate(start + index));
+function listenTo(node: ScalarNode, start: number, reader: Reader): Listener {
+  return (mention) => {
+    const at = () => node.locate(start + mention.index);
+    if (mention.kind === 'variable') reader.variables.use(mention.name, at());
+    if (mention.kind === 'member') checkMember(mention, at, reader);
+    if (mention.kind === 'doubt') reader.report(doubted(mention.message, at()));
   };
 }
 
@@ -73,7 +78,7 @@ function readTemplate(node: ScalarNode, reader: Reader, variables?: Variables): 
           return reader.language.expression(
             segment.source,
             variables,
-            noteVariables(node, segment.index, reader),
+            listenTo(node, segment.index, reader),
           );
         }),
   );
@@ -162,7 +167,7 @@ export function condition(description: string, variables?: Variables): Option<Ex
         refuseTemplates(node.value, () => 'Declare it under `config`, and write `config.name`.');
         noteRequest({ source: node.value, index: 0 }, node, reader);
         try {
-          return reader.language.condition(node.value, variables, noteVariables(node, 0, reader));
+          return reader.language.condition(node.value, variables, listenTo(node, 0, reader));
         } catch (error) {
           throw explainStartUpCall(error, node.value);
         }

@@ -24,6 +24,10 @@ export type Link =
   /** A router that can reach this operation of any provider. */
   | { readonly kind: 'routes'; readonly operation: string }
   | { readonly kind: 'serves'; readonly method: string; readonly path: string }
+  /** A read of `request.params`. */
+  | { readonly kind: 'parameter'; readonly name: string }
+  /** What a step asks of a database. `connection` is empty for the engine's own. */
+  | ({ readonly kind: 'queries'; readonly connection: string; readonly node: Node } & Query)
   /** A step that cannot work in every place. */
   | { readonly kind: 'needs'; readonly step: string; readonly need: Need };
 
@@ -34,6 +38,20 @@ export type Link =
  * - `whole-message`: it would have no effect on a copy, such as an item of `forEach`.
  */
 export type Need = 'no-transaction' | 'own-database' | 'request' | 'whole-message';
+
+export type Query =
+  | { readonly table: string; readonly columns: readonly string[]; readonly key: readonly string[] }
+  | { readonly sqlite: string; readonly postgres: string };
+
+/** What is known of a map. */
+export interface Shape {
+  /** Each with its own shape, if that is known. */
+  readonly fields: ReadonlyMap<string, Shape | undefined>;
+  /** Whether it can have no others. */
+  readonly closed: boolean;
+  /** The type of the step that fixed it. */
+  readonly by: string;
+}
 
 /** How a list of steps runs. A `transaction` is a branch. */
 export type Inside = Nesting | 'transaction';
@@ -57,13 +75,15 @@ export interface Reader<Step = unknown> {
   readonly language: Language;
   readonly report: Report;
   readonly variables: Variables;
+  /** What holds where the reading stands. */
+  readonly known: { payload: Shape | undefined };
   /** By the names that can be written here. */
   readonly connections: ReadonlyMap<string, NamedConnection>;
   /** That of the `transaction` which this stands in, if it names one. */
   readonly transactionOn: NamedConnection | undefined;
   /** Reports an error and gives up on the option being read. */
   refuse(diagnostic: Diagnostic): never;
-  link(link: Link, at: Position): void;
+  link(link: Link & { readonly stepId?: string }, at: Position): void;
   /** `on` is the connection of a `transaction`. */
   steps(node: Node, inside?: Inside, on?: NamedConnection): Step[];
 }

@@ -7,10 +7,11 @@ import {
   type MapNode,
   type Node,
   type Position,
+  plain,
   type TextNode,
   textOf,
 } from '../yaml/node.ts';
-import { readFlag, readSection, wrongType } from '../yaml/shape.ts';
+import { checkShape, readFlag, readSection, wrongType } from '../yaml/shape.ts';
 import { type ConfigEntry, expectEntry, readConfigEntry } from './config-entry.ts';
 import { checkConfigKey, checkName } from './names.ts';
 import type { ComponentKind } from './project.ts';
@@ -48,6 +49,7 @@ export interface Contents {
   readonly conditions: Statement[];
   readonly functions: Statement[];
   readonly defaultProfile: Statement<TextNode>[];
+  readonly maxHistory: Statement<TextNode>[];
   readonly extends: Statement<TextNode>[];
   readonly providerSchema: Statement[];
   readonly modules: TextNode[];
@@ -55,7 +57,7 @@ export interface Contents {
 
 export function emptyContents(layer: number): Contents {
   const statements = { conditions: [], defaultProfile: [], extends: [], providerSchema: [] };
-  return { layer, definitions: [], functions: [], modules: [], ...statements };
+  return { layer, definitions: [], functions: [], modules: [], maxHistory: [], ...statements };
 }
 
 function readProviderConfig(provider: MapNode, report: Report): Map<string, ConfigEntry> {
@@ -168,6 +170,10 @@ function readStatements(document: MapNode, contents: Contents, report: Report): 
       else report(wrongType(node, ['string'], `Write \`${name}: NAME\`.`));
       if (isText(node) && name === 'defaultProfile') {
         checkName('profile', node.value, node.at, report);
+      }
+    } else if (name === 'maxHistory') {
+      if (checkShape(projectProperties.maxHistory, plain(node), node, report) && isText(node)) {
+        contents[name].push({ name, at, node });
       }
     } else if (name === 'providerSchema') {
       if (node.kind === 'map') contents[name].push({ name, at, node });

@@ -8,7 +8,7 @@ import {
   SyntaxProblem,
 } from '../expression/expression.ts';
 import { createLanguage } from '../expression/language.ts';
-import type { Report } from '../yaml/diagnostic.ts';
+import { doubted, type Report } from '../yaml/diagnostic.ts';
 import { where } from '../yaml/format.ts';
 import { isEmpty, type Position, textOf } from '../yaml/node.ts';
 import { wrongType } from '../yaml/shape.ts';
@@ -76,8 +76,10 @@ function compile(definition: Definition, language: Language, report: Report): vo
   }
   try {
     refuseTemplates(textOf(node), () => 'Declare it under `config`, and write `config.name`.');
-    definition.run = language.body(textOf(node), parameters, (kind, to, index) => {
-      if (kind === 'function') calls.push({ from, to, at: node.locate(index) });
+    definition.run = language.body(textOf(node), parameters, (mention) => {
+      const at = () => node.locate(mention.index);
+      if (mention.kind === 'function') calls.push({ from, to: mention.name, at: at() });
+      if (mention.kind === 'doubt') report(doubted(mention.message, at()));
     });
   } catch (error) {
     if (!(error instanceof SyntaxProblem)) throw error;

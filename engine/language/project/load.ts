@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
+import type { HistoryLevel } from '../../core/history.ts';
 import { nearest } from '../../core/nearest.ts';
 import {
   type LoadedEnvironment,
@@ -116,11 +117,15 @@ export function readProject(
   return {
     directory,
     environment: source.environment,
-    settings,
+    settings: { ...settings, history: settings.history ?? options.history },
     profiles,
     components,
     providerSchema,
     layerSchemas: layers.map((layer) => layer.providerSchema[0]?.node),
+    maxHistory: layers.map(
+      (layer) =>
+        withoutRepeats(layer.maxHistory, report)[0]?.node.value as HistoryLevel | undefined,
+    ),
     modules: beneathFirst.flatMap(({ modules, layer }) =>
       modules.map((node) => ({ ...node, layer })),
     ),

@@ -1,3 +1,4 @@
+import type { HistoryLevel } from '../../core/history.ts';
 import type { Settings } from '../../core/settings.ts';
 import type { Environment } from '../environment/environment.ts';
 import type { Diagnostic } from '../yaml/diagnostic.ts';
@@ -36,6 +37,8 @@ export interface Project {
   readonly providerSchema: Node | undefined;
   /** By layer: the provider schema that it states itself. */
   readonly layerSchemas: readonly (Node | undefined)[];
+  /** By layer: the most history that its flows may keep. */
+  readonly maxHistory: readonly (HistoryLevel | undefined)[];
   /** Modules that add steps and functions, each relative to the file that names it. */
   readonly modules: readonly (ScalarNode & { readonly layer: number })[];
   /** What stands under `functions`, for each layer. A `name` is the whole key. */
@@ -56,6 +59,8 @@ export interface LoadOptions {
   readonly environment?: Environment;
   /** False leaves `.env` unread, as tests want. */
   readonly dotenv?: boolean;
+  /** Where `ENGINE_HISTORY` is not set. */
+  readonly history?: HistoryLevel;
   /** In place of `ENGINE_PROFILES`. */
   readonly profiles?: readonly string[];
   /** The flows whose sources this process starts, which decides whether it serves HTTP. */

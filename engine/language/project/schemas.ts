@@ -88,6 +88,11 @@ export const projectProperties = {
     ...nameSchema,
     description: 'The profile that is on when neither `--profile` nor `ENGINE_PROFILES` names one.',
   },
+  maxHistory: {
+    enum: ['off', 'steps', 'payloads'],
+    description:
+      "The most [history](../history.md) that is kept of this project's own flows, whatever the settings say. A project that extends it is not bound in its own.",
+  },
   extends: {
     type: 'string',
     description:

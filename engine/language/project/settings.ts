@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { resolve } from 'node:path';
 import { parseDuration, parseSize } from '../../core/duration.ts';
+import { historyLevels } from '../../core/history.ts';
 import { splitHosts } from '../../core/hosts.ts';
 import type { Settings } from '../../core/settings.ts';
 import { type LoadedEnvironment, readVariable } from '../environment/environment.ts';
@@ -171,6 +172,28 @@ export const settingDeclarations: { readonly [K in keyof Values]: SettingDeclara
         const duration = parseDuration(text);
         return duration !== undefined && duration <= 86_400_000 ? duration : undefined;
       },
+    },
+    history: {
+      variable: 'ENGINE_HISTORY',
+      description:
+        'What is recorded of a flow that has no `history`. Unless set, nothing, or under `run --watch` its `payloads`.',
+      expected: 'off, steps or payloads',
+      parse: (text) => historyLevels.find((level) => level === text.toLowerCase()),
+    },
+    historyAge: {
+      variable: 'ENGINE_HISTORY_AGE',
+      default: '7d',
+      description: 'How long history is kept.',
+      expected: 'a duration with a unit, such as 7d',
+      parse: parseDuration,
+    },
+    historySize: {
+      variable: 'ENGINE_HISTORY_SIZE',
+      default: '256MiB',
+      description:
+        'The most that history takes in the database, compressed. The oldest goes first.',
+      expected: 'a size with a unit, such as 256MiB',
+      parse: parseSize,
     },
     httpProxy: {
       variable: 'HTTP_PROXY',

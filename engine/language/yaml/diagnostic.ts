@@ -28,6 +28,8 @@ export const diagnosticCodes = {
   'missing-driver': 'A connection needs an optional package that is not installed.',
   'unknown-flow': 'A flow is called that does not exist, or is not active.',
   'unknown-variable': 'A variable is read that nothing sets before.',
+  'unknown-field': 'An expression reads a field, a header or a parameter that cannot be there.',
+  'bad-sql': 'A `db` or `sql` step does not fit the tables that the migrations make.',
   'bad-call': "A call's `with` does not fit the `params` of its flow.",
   'unknown-operation': 'No provider has the operation that a router asks for.',
   'unread-channel': 'No active flow reads a channel.',
@@ -57,4 +59,15 @@ export type Report = (diagnostic: Diagnostic) => void;
 
 export function isError(diagnostic: Diagnostic): boolean {
   return diagnostic.severity !== 'warning';
+}
+
+/** For what compiles, and would fail every message that reaches it. */
+export function doubted(message: string, at: Position): Diagnostic {
+  return {
+    at,
+    code: 'bad-expression',
+    severity: 'warning',
+    message,
+    remedy: 'See the function reference.',
+  };
 }

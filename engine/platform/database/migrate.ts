@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { describeError, Failure, SetupError } from '../../core/failure.ts';
 import { decodeText } from '../../formats/text/text.ts';
 import type { Database, Dialect, Transaction } from './contract/database.ts';
+import { migrationFiles } from './migration-files.ts';
 import { tableSets } from './tables/index.ts';
 
 const ENGINE = 'engine:';
-const FILE_NAME = /^([^.].*?)(?:\.(sqlite|postgres))?\.sql$/i;
 /** Any number will do, so long as every release takes the same. */
 const LOCK = 'select pg_advisory_xact_lock(7310305785198503009)';
 const BOOKKEEPING = `
@@ -26,19 +26,9 @@ interface Migration {
   apply(transaction: Transaction): Promise<void>;
 }
 
-/** `001-orders.sql` serves both databases; `001-orders.postgres.sql` stands in for it on one. */
 function readFolder(folder: string, dialect: Dialect): Migration[] {
-  const files = new Map<string, string | undefined>();
-  for (const file of readdirSync(folder)) {
-    const [, stem, only] = FILE_NAME.exec(file) ?? [];
-    if (!stem) continue;
-    const suits = only ? only.toLowerCase() === dialect : !files.get(stem);
-    files.set(stem, suits ? file : files.get(stem));
-  }
-  const stems = [...files.keys()].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
-  return stems.map((stem) => {
+  return [...migrationFiles(folder, dialect)].map(([stem, file]) => {
     const name = `${basename(dirname(folder))}/${stem}`;
-    const file = files.get(stem);
     if (!file) throw new SetupError(`The migration ${name} has no file for ${dialect}.`);
     const text = decodeText(readFileSync(join(folder, file))).replace(/\r\n?/g, '\n');
     const checksum = createHash('sha256').update(text.replace(/\s+/g, ' ').trim()).digest('hex');

@@ -1,6 +1,14 @@
 import { isUtf8 } from 'node:buffer';
 import { promisify } from 'node:util';
-import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
+import {
+  brotliDecompress,
+  brotliDecompressSync,
+  constants,
+  gunzip,
+  inflate,
+  inflateRaw,
+  unzipSync,
+} from 'node:zlib';
 import { formatSize } from '../../core/duration.ts';
 import { Failure } from '../../core/failure.ts';
 import type { Value } from '../../core/value.ts';
@@ -88,5 +96,27 @@ export async function readAnswer(answer: Answer, reading: Reading): Promise<Valu
     // Error pages are often mislabelled, and the flow has accepted this one for its status.
     if (answer.status >= 300) return textOrBytes(bytes, media ?? {});
     throw error;
+  }
+}
+
+const START_LENGTH = 2048;
+const UNFINISHED = { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: 4 * 1024 * 1024 };
+
+/** The start of the body as text, for a person to read. It never fails. */
+export async function startOf(answer: Answer): Promise<string> {
+  const sent = (await answer.peek(START_LENGTH)).subarray(0, START_LENGTH);
+  const coding = headerOf(answer, 'content-encoding')?.toLowerCase() ?? '';
+  try {
+    const plain = /gzip|deflate/.test(coding)
+      ? unzipSync(sent, UNFINISHED)
+      : coding === 'br'
+        ? brotliDecompressSync(sent, {
+            ...UNFINISHED,
+            finishFlush: constants.BROTLI_OPERATION_FLUSH,
+          })
+        : sent;
+    return plain.toString('utf8', 0, START_LENGTH);
+  } catch {
+    return '(It cannot be unpacked.)';
   }
 }

@@ -14,6 +14,8 @@ export interface Answer {
   readonly headers: Readonly<Record<string, Value>>;
   /** The body as sent. Fails as `too-large` once it passes the limit. */
   read(limit: number): Promise<Buffer>;
+  /** In place of `read`: about so much of its start, or what came before it broke off. */
+  peek(limit: number): Promise<Buffer>;
   /** In place of `read`. */
   discard(): Promise<void>;
 }

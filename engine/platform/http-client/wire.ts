@@ -3,9 +3,12 @@ import { Failure } from '../../core/failure.ts';
 import type { Network } from '../../core/settings.ts';
 import type { ValueMap } from '../../core/value.ts';
 import { isList, isMap, member, setMember, type Value } from '../../core/value.ts';
+import { within } from '../../core/within.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
 import { tooLarge } from './body.ts';
 import type { Answer, Wire } from './call.ts';
+
+const PEEK_TIME = 1000;
 
 type StandIn = (adapter: string, call: ValueMap) => Promise<Value>;
 
@@ -84,6 +87,19 @@ function networkWire(network: Network, tls: Tls, onStop: Surroundings['onStop'])
         }
         return Buffer.concat(chunks);
       },
+      async peek(limit) {
+        const chunks: Buffer[] = [];
+        async function gather(): Promise<void> {
+          let size = 0;
+          for await (const chunk of response.body as AsyncIterable<Buffer>) {
+            size += chunk.length;
+            if (chunks.push(chunk) && size >= limit) break;
+          }
+        }
+        await within(PEEK_TIME, gather());
+        if (!response.body.readableEnded) response.body.destroy();
+        return Buffer.concat(chunks);
+      },
       // The status has said all that is wanted, so a body that breaks off changes nothing.
       discard: () => response.body.dump().catch(() => {}),
     };
@@ -109,6 +125,7 @@ function standInWire(standIn: StandIn): Wire {
         if (bytes.length > limit) throw tooLarge(limit);
         return bytes;
       },
+      peek: async () => bytes,
       async discard() {},
     };
   };

@@ -2,14 +2,13 @@ import type { Value } from '../../core/value.ts';
 import { joined } from '../database/batch.ts';
 import type { Executor, Transaction } from '../database/contract/database.ts';
 import type { StepTables } from '../database/tables/steps.ts';
-import { pack, unpack } from '../queues/contract/codec.ts';
+import { sealValue, unsealValue } from '../queues/contract/codec.ts';
 import { inLockOrder } from './claims.ts';
 import type { Facilities } from './facilities.ts';
 
 type Row = StepTables['engine_state'];
 
 const FOR_EVER = Number.MAX_SAFE_INTEGER;
-const NO_MARKS = { id: '', timestamp: '' };
 
 /** Values by name, sealed. Null is what a name has until it is set. */
 export interface StoredValues {
@@ -53,10 +52,10 @@ export function openValues({ database, keyring, now }: Facilities): StoredValues
   return {
     async get(name, transaction) {
       const body = await read(keyOf(name), transaction);
-      return body ? unpack({ ...NO_MARKS, attempts: 0, body }, keyring).payload : null;
+      return body ? unsealValue(body, keyring) : null;
     },
     async set(name, payload, life, transaction) {
-      const { body } = pack({ ...NO_MARKS, headers: {}, payload }, { sealed: true, keyring });
+      const body = sealValue(payload, keyring);
       const until = life === undefined ? FOR_EVER : now() + life;
       await write(
         { key: keyOf(name), body, expires_at: payload === null ? 0 : until },

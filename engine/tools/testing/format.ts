@@ -67,7 +67,8 @@ function toStep(read: ReadFields<typeof stepFields>, place: Place) {
   const needs = { reply: ['request', 'webhook'], output: ['call', 'webhook'] };
   for (const [key, inputs] of Object.entries(needs)) {
     const at = expects(key)?.at;
-    if (!at || inputs.includes(kind ?? '')) continue;
+    const isAsked = key === 'reply' && child(child(node, 'call'), 'request');
+    if (!at || isAsked || inputs.includes(kind ?? '')) continue;
     const message = `Only a step with \`${inputs.join('` or `')}\` has any \`${key}\`.`;
     refuse({ at, code: 'conflicting-keys', message, remedy: 'Move it to such a step.' });
   }

@@ -11,7 +11,7 @@ import type { ReadFields } from '../../language/options/collections.ts';
 import { child, keysOf } from '../../language/yaml/node.ts';
 import { contentFields, contentOf } from './body.ts';
 import { nameOf, type TestReader } from './names.ts';
-import { failureValue } from './observed.ts';
+import { bodyValue, failureValue } from './observed.ts';
 import type { Input, Sandbox } from './sandbox.ts';
 import { webhook } from './webhook.ts';
 
@@ -69,6 +69,9 @@ const call = option
   .object("A message for the steps of a flow, or of a provider's operation.", {
     flow: nameOf('flow', 'The flow, or `provider/operation`.'),
     with: option.valueMap('A value for each of its `params`.').default({}),
+    request: option
+      .valueMap('What it sees as `request`, with no route or guard passed.')
+      .optional(),
     ...messageFields,
   })
   .refine((read, { node, reader }): Input => {
@@ -78,9 +81,19 @@ const call = option
     return (sandbox, scope) => {
       sandbox.watched = read.flow;
       const run = sandbox.services.flow(read.flow);
-      return inject(read.flow, read, sandbox, scope, (exchange) => {
+      return inject(read.flow, read, sandbox, scope, async (exchange) => {
         exchange.vars = read.with(scope);
-        return run(exchange, end);
+        exchange.request = read.request?.(scope) ?? null;
+        await run(exchange, end);
+        if (!read.request) return;
+        const { status, headers = {}, body = '' } = exchange.delivery.reply ?? { status: 204 };
+        const content = typeof body === 'string' || Buffer.isBuffer(body) ? body : '';
+        sandbox.observed.reply = {
+          status,
+          headers,
+          body: bodyValue(content, headers['content-type']),
+          text: String(content),
+        };
       });
     };
   });

@@ -72,7 +72,12 @@ async function runStep(
   outside.add(step.standIns);
   const at = step.expect?.at ?? step.at;
   const calls = outside.during({ at, scope: before, observed, calls: step.expect?.calls });
-  Object.assign(sandbox, { observed, answerCall: calls.answerCall, watched: undefined });
+  Object.assign(sandbox, {
+    observed,
+    refusals: [],
+    answerCall: calls.answerCall,
+    watched: undefined,
+  });
 
   for (const [table, rows] of step.seed ?? []) {
     for (const row of rows) await insertRow(sandbox.services, table, row(before));
@@ -125,10 +130,11 @@ export async function runJourney(
     { at, subject: 'step', expected: 'to run to its end', actual: describeError(error) },
   ]);
   const failures = differences.length > 0 ? (sandbox?.observed.failures ?? []) : [];
+  const refusals = differences.length > 0 ? (sandbox?.refusals ?? []) : [];
   if (sandbox) await inTime(hanging ? 0 : DEADLINE, sandbox.close(), () => {});
   const told = (note: string) => differences.some(({ actual }) => actual === note);
   return {
     differences,
-    notes: [...new Set(failures.map(describeFailure))].filter((n) => !told(n)),
+    notes: [...new Set([...refusals, ...failures.map(describeFailure)])].filter((n) => !told(n)),
   };
 }

@@ -4,6 +4,7 @@ import { type Logger, silentLogger } from '../../core/logger.ts';
 import { Meters } from '../../core/meters.ts';
 import type { Value, ValueMap } from '../../core/value.ts';
 import type { ChannelPlan, FlowPlan, Graph } from '../../graph/graph.ts';
+import { REFUSED } from '../../kit/guard.ts';
 import type { Resources } from '../../kit/services.ts';
 import type { SourceContext } from '../../kit/source.ts';
 import type { Scope } from '../../language/expression/expression.ts';
@@ -30,6 +31,8 @@ const LIVE_SOURCES = ['http', 'channel'];
 /** What each step of a test sets anew. */
 interface Turn {
   observed: Observed;
+  /** Why guards turned requests away. */
+  refusals: string[];
   answerCall(adapter: string, call: ValueMap): Promise<Value>;
   /** The flow whose results are noted as `output`. */
   watched?: string;
@@ -63,7 +66,7 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
   const chores: (() => Promise<void>)[] = [];
   const entrances = new Map<string, SourceContext['deliver']>();
   const ended = new AbortController();
-  const turn: Turn = { observed: nothingObserved(), answerCall: async () => null };
+  const turn: Turn = { observed: nothingObserved(), refusals: [], answerCall: async () => null };
 
   function noteMessage(channel: string, message: ValueMap): void {
     const { messages } = turn.observed;
@@ -72,6 +75,10 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
   const noteLog =
     (level: string): Logger['info'] =>
     (fields, message) => {
+      if (message === REFUSED)
+        return void turn.refusals.push(
+          `The guard of \`${Object(fields).flow}\` refused the request. ${Object(fields).reason}`,
+        );
       const given = Object.entries(fields).filter(([, value]) => value !== undefined);
       turn.observed.logs.push({ ...(Object.fromEntries(given) as ValueMap), level, message });
     };

@@ -13,11 +13,6 @@ async function definitionOf(provider, environment) {
   return project.components.find(({ kind }) => kind === 'provider');
 }
 
-function baseUrlsIn(value) {
-  if (typeof value !== 'object' || value === null) return [];
-  return value.http ? [value.http.baseUrl] : Object.values(value).flatMap(baseUrlsIn);
-}
-
 test.each([
   ['mailerlite', {}, 'https://connect.mailerlite.com/api'],
   ['mailerlite-classic', {}, 'https://api.mailerlite.com/api/v2'],
@@ -38,10 +33,8 @@ test.each([
 
   const { active, config, node } = await definitionOf(provider, { ...key, ...more });
   const language = createLanguage({ functions: builtInFunctions, host: {}, constants: { config } });
-  const bases = baseUrlsIn(plain(node).operations).map((text) =>
-    language.expression(text.slice(3, -2))({}),
-  );
-  expect({ active, bases: [...new Set(bases)] }).toEqual({ active: true, bases: [baseUrl] });
+  const base = language.expression(plain(node).connections.api.baseUrl.slice(3, -2))({});
+  expect({ active, base }).toEqual({ active: true, base: baseUrl });
 });
 
 test.each(['teachable', 'kit'])('%s has no API, and turns on with a switch', async (provider) => {

@@ -146,6 +146,8 @@ test.each([
   ["parseTime(payload, '%d %B')", 'a year'],
   ["parseTime(payload, '%F %I:%M')", '%p'],
   ["duration('1 hour')", '1h30m'],
-])('%s is refused before it runs', (source, cause) => {
-  expect(() => language.expression(source)).toThrow(cause);
+])('%s is reported before it runs', (source, cause) => {
+  const mentions = [];
+  language.expression(source, [], (mention) => mentions.push(mention));
+  expect(mentions.find(({ kind }) => kind === 'doubt').message).toContain(cause);
 });

@@ -9,7 +9,7 @@ import {
   bodyType,
   parseBody,
 } from '../../../formats/body.ts';
-import type { Admission } from '../../../kit/guard.ts';
+import { type Admission, REFUSED } from '../../../kit/guard.ts';
 import type { SourceContext } from '../../../kit/source.ts';
 import type { Read } from '../../../language/options/option.ts';
 import { Allowance, Intake } from '../../../platform/http-server/intake.ts';
@@ -38,14 +38,14 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
   const intake = new Intake();
   const counters = new Map<number, { value: number }>();
 
-  function counted(reply: Reply): Reply {
-    const { status } = reply;
+  function counted(reply: Reply, id: string): Reply {
+    const { status, headers } = reply;
     const counter =
       counters.get(status) ??
       meters.counter('http_responses', 'HTTP replies.', { flow, status: String(status) });
     counters.set(status, counter);
     counter.value++;
-    return reply;
+    return { ...reply, headers: { ...headers, 'x-message-id': id } };
   }
 
   function logFailure(failure: Failure, id: string | undefined): void {
@@ -59,11 +59,14 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
     let admission = OPEN;
     const allowance = new Allowance(intake);
     let id: string | undefined;
+    // A request that is turned away never becomes a message, but can be found in the log.
+    const anyId = () => (id ??= createMessage(null, {}, now()).id);
     try {
       allowance.enter();
       await endOfTurn();
       if (guard) admission = await guard(request);
-      if (admission.reply) return counted(admission.reply);
+      if (admission.reason) log.debug({ id: anyId(), flow, reason: admission.reason }, REFUSED);
+      if (admission.reply) return counted(admission.reply, anyId());
 
       let body = NO_BODY;
       if (!read.stream && (admission.accept || hasBody(request.raw))) {
@@ -88,11 +91,11 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
         traceparent: request.headers.traceparent as string | undefined,
         stream: read.stream ? receiveStream(request.raw, read, allowance) : undefined,
       });
-      return counted(reply ?? (otherwise ? await otherwise(request) : NO_CONTENT));
+      return counted(reply ?? (otherwise ? await otherwise(request) : NO_CONTENT), id);
     } catch (error) {
       const failure = toFailure(error);
-      logFailure(failure, id);
-      return counted(failureReply(failure, admission.retryStatus));
+      logFailure(failure, anyId());
+      return counted(failureReply(failure, admission.retryStatus), anyId());
     } finally {
       allowance.leave();
     }

@@ -1,6 +1,7 @@
 import type { Failure } from '../../../core/failure.ts';
 import type { SourceContext } from '../../../kit/source.ts';
 import type { RetryPolicy } from '../../../language/options/retry.ts';
+import { sealValue } from '../../../platform/queues/contract/codec.ts';
 import type { Cause, Verdict } from '../../../platform/queues/contract/transport.ts';
 
 const DEFAULT_DEFERRAL = 1000;
@@ -19,7 +20,7 @@ export function judge(
   failure: Failure,
   spent: number,
   retry: RetryPolicy,
-  { database, flowName }: Pick<SourceContext, 'database' | 'flowName'>,
+  { database, flowName, keyring }: SourceContext,
 ): Verdict {
   const asked = grantedWait(failure);
   if (failure.kind === 'deferred') {
@@ -31,7 +32,8 @@ export function judge(
   if (failure.kind === 'transient' && attempts < retry.attempts) {
     return { kind: 'retry', delay: Math.max(retry.delayAfter(attempts), asked), attempts };
   }
-  return { kind: 'dead', cause: causeOf(failure, flowName), attempts };
+  const response = failure.response && sealValue(failure.response, keyring);
+  return { kind: 'dead', cause: causeOf(failure, flowName), attempts, response };
 }
 
 export function causeOf({ code, message, origin }: Failure, flow: string): Cause {

@@ -3,7 +3,7 @@ import { deriveId } from '../../../core/message.ts';
 import type { Value } from '../../../core/value.ts';
 import { type Exchange, idempotencyKey } from '../../../kit/exchange.ts';
 import type { StepContext } from '../../../kit/step.ts';
-import { readAnswer } from '../../../platform/http-client/body.ts';
+import { readAnswer, startOf } from '../../../platform/http-client/body.ts';
 import { createBreaker } from '../../../platform/http-client/breaker.ts';
 import type { Answer, Call } from '../../../platform/http-client/call.ts';
 import { withDeadline } from '../../../platform/http-client/deadline.ts';
@@ -55,16 +55,28 @@ export function callerOf(read: Options, context: StepContext) {
   async function conclude([answer, url]: [Answer, URL], exchange: Exchange): Promise<Response> {
     const { status, headers } = answer;
     exchange.headers = { ...exchange.headers, httpStatus: status };
-    const accepted = read.accept(status);
-    if (accepted && wantsBody)
-      return { status, headers, url, body: await readAnswer(answer, read) };
+    if (!read.accept(status)) {
+      const response = { host: url.host, status, body: await startOf(answer) };
+      throw refusal(answer, read.retryAfter, now()).with({ response });
+    }
+    if (wantsBody) return { status, headers, url, body: await readAnswer(answer, read) };
     await answer.discard();
-    if (!accepted) throw refusal(answer, read.retryAfter, now());
     return { status, headers, url, body: null };
+  }
+
+  function note(
+    { recording }: Exchange,
+    { method, url }: Call,
+    answer?: Pick<Response, 'status' | 'body'>,
+  ): void {
+    const { status = null, body = null } = answer ?? {};
+    const host = read.allow.includes('anyHost') ? null : url.host;
+    recording?.call({ host, status }, { method, path: url.pathname, status, body });
   }
 
   return async (exchange: Exchange, turn?: Turn): Promise<Response> => {
     let host = '';
+    let made: Call | undefined;
     try {
       const key = idempotencyKey(exchange, origin);
       const scope = {
@@ -78,13 +90,17 @@ export function callerOf(read: Options, context: StepContext) {
       const call = prepare(read, scope, exchange.traceparent, { url, parameter: turn?.parameter });
       if (!read.allow.includes('anyHost')) host = ` at ${call.url.host}`;
       await client?.pace(exchange, (turn?.number ?? 1) > 1);
-      return await guarded(call.url.origin, () =>
+      made = call;
+      const response = await guarded(call.url.origin, () =>
         withDeadline(read.timeout, stop, async (signal) =>
           conclude(await follow(call, signal, scope), exchange),
         ),
       );
+      note(exchange, call, response);
+      return response;
     } catch (error) {
       const failure = toFailure(error);
+      if (made && failure.code !== 'circuit-open') note(exchange, made, failure.response);
       const call = `${read.method} ${read.url.written}${host}${turn ? `, for page ${turn.number}` : ''}`;
       throw failure.with({}, `${failure.message} The call was ${call}.`);
     }

@@ -1,8 +1,16 @@
 import type { TableSet } from '../contract/database.ts';
 import commits from './commits.ts';
 import endpoints from './endpoints.ts';
+import history from './history.ts';
 import queues from './queues.ts';
 import sessions from './sessions.ts';
 import steps from './steps.ts';
 
-export const tableSets: readonly TableSet[] = [commits, endpoints, queues, sessions, steps];
+export const tableSets: readonly TableSet[] = [
+  commits,
+  endpoints,
+  queues,
+  sessions,
+  steps,
+  history,
+];

@@ -34,6 +34,7 @@ export type QueueTables = {
     source: string | null;
     code: FailureCode;
     error: string;
+    response?: Buffer | null;
   };
   /** The delay queues that earlier releases made on the broker, which AMQP has no way to list. */
   engine_delay_queues: { queue: string; delay: number };
@@ -139,9 +140,14 @@ function addOrderKeys({ script }: Transaction): Promise<void> {
       on engine_queue_messages (order_key, seq) where order_key is not null`);
 }
 
+const addResponses = ({ dialect, script }: Transaction) =>
+  script(
+    `alter table engine_dead_letters add column response ${dialect === 'sqlite' ? 'blob' : 'bytea'}`,
+  );
+
 export default {
   name: 'queues',
-  migrations: [createTables, createBrokerTables, addOrderKeys],
+  migrations: [createTables, createBrokerTables, addOrderKeys, addResponses],
   expiring: ['engine_letter_receipts'],
 } satisfies TableSet;
 

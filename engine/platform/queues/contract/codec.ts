@@ -57,6 +57,15 @@ export function pack(message: Message, options: PackOptions): Parcel {
   return { id, timestamp, body, attempts: 0, traceparent };
 }
 
+const NO_MARKS = { id: '', timestamp: '', attempts: 0 };
+
+/** One value, sealed, with its bytes and long numbers whole. */
+export const sealValue = (payload: Value, keyring: Keyring): Buffer =>
+  pack({ ...NO_MARKS, headers: {}, payload }, { sealed: true, keyring }).body;
+
+export const unsealValue = (body: Buffer, keyring: Keyring): Value =>
+  unpack({ ...NO_MARKS, body }, keyring).payload;
+
 export function checkBodySize(body: Buffer): void {
   if (body.length > MAX_BODY_MIB * 1024 * 1024) {
     throw new Failure('too-large', `A queued message may take ${MAX_BODY_MIB} MiB at most.`);

@@ -60,7 +60,12 @@ export type Verdict =
   | { readonly kind: 'done' }
   /** Deliver again, no sooner than `delay` milliseconds from now, with this count of attempts. */
   | { readonly kind: 'retry'; readonly delay: number; readonly attempts: number }
-  | { readonly kind: 'dead'; readonly cause: Cause; readonly attempts: number }
+  | {
+      readonly kind: 'dead';
+      readonly cause: Cause;
+      readonly attempts: number;
+      readonly response?: Buffer;
+    }
   /** Hand it back as it was: no attempt is spent, and it does not count as a crash. */
   | { readonly kind: 'release' };
 
@@ -91,6 +96,8 @@ export interface DeadLetter extends Cause {
   readonly parcel: Parcel;
   /** ISO 8601, UTC. */
   readonly failedAt: string;
+  /** The start of the answer that failed it, sealed. */
+  readonly response?: Buffer;
 }
 
 /** Every condition given must hold. */

@@ -20,7 +20,8 @@ const PAGE_BYTES = 8 * 1024 * 1024;
 function toLetter(row: Selectable<QueueTables['engine_dead_letters']>): DeadLetter {
   const { queue: channel, flow, step, source, code, error } = row;
   const failedAt = new Date(row.failed_at).toISOString();
-  return { channel, flow, step, source, code, error, failedAt, parcel: toParcel(row) };
+  const letter = { channel, flow, step, source, code, error, failedAt, parcel: toParcel(row) };
+  return row.response ? { ...letter, response: row.response } : letter;
 }
 
 /** The numbers of the matching letters, oldest first, in pages of bounded count and size. */

@@ -224,7 +224,12 @@ export async function placeMessages(executor: Executor, placed: readonly Placed[
   for (const { queue, parcel, placement } of placed) {
     const row = toColumns(queue, parcel, placement.attempts);
     if (placement.kind === 'dead') {
-      letters.push({ ...row, ...storableCause(placement.cause), failed_at: Date.now() });
+      letters.push({
+        ...row,
+        ...storableCause(placement.cause),
+        response: placement.response,
+        failed_at: Date.now(),
+      });
     } else {
       waiting.push({ ...row, due_at: sql<number>`${now(executor)} + ${padded(placement.delay)}` });
     }

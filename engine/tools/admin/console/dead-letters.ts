@@ -32,7 +32,7 @@ const refusal = (message: string) => new Failure('invalid', message, { respondWi
 async function readPage(letters: AsyncIterable<DeadLetter>, page: number): Promise<Row[]> {
   const rows: Row[] = [];
   let skip = (page - 1) * PAGE_SIZE;
-  for await (const { parcel, ...letter } of letters) {
+  for await (const { parcel, response: _, ...letter } of letters) {
     if (skip-- > 0) continue;
     if (rows.push({ ...letter, id: parcel.id, attempts: parcel.attempts }) > PAGE_SIZE) break;
   }
@@ -50,7 +50,10 @@ function letterTable(rows: readonly Row[], view: View, visit: Visit): Content {
   return table('Dead letters', rows, [
     {
       head: 'Message',
-      cell: ({ id, failedAt }) => markup`<span class="name id">${id}</span>
+      cell: ({
+        id,
+        failedAt,
+      }) => markup`<a class="name id" href="${address('message', { id })}">${id}</a>
       <span class="faint below">${instant(failedAt)}</span>`,
     },
     { head: 'Channel', cell: ({ channel }) => markup`<span class="name">${channel}</span>` },

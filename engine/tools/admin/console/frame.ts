@@ -21,6 +21,7 @@ export interface Page {
 
 const sections = {
   '/': 'Graph',
+  '/messages': 'Messages',
   '/components': 'Components',
   '/dead-letters': 'Dead letters',
   '/endpoints': 'Endpoints',

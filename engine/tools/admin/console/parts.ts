@@ -46,6 +46,11 @@ export function withCode(text: string): Content {
     .map((part, index) => (index % 2 ? markup`<code>${part}</code>` : part));
 }
 
+export function outcomeBadge(outcome: string): Markup {
+  const tone = outcome === 'done' ? 'on' : ['failed', 'dead', 'retry'].includes(outcome) && 'bad';
+  return markup`<span class="badge ${tone}">${outcome}</span>`;
+}
+
 export function instant(iso: string): Markup {
   return markup`<time datetime="${iso}">${iso.slice(0, 19).replace('T', ' ')} UTC</time>`;
 }

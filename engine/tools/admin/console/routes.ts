@@ -11,7 +11,10 @@ import { componentsPage } from './components.ts';
 import { deadLetterPages } from './dead-letters.ts';
 import { endpointsPage } from './endpoints.ts';
 import { type Page, pageReply, redirect, signInPage, type Visit } from './frame.ts';
+import { messagePage } from './message.ts';
+import { messagesPage } from './messages.ts';
 import { overviewPage } from './overview.ts';
+import { withCode } from './parts.ts';
 
 const FORM_LIMITS = { maxBodySize: 16 * 1024, bodyTimeout: 10_000 };
 
@@ -38,7 +41,7 @@ function failurePage(error: unknown): Page {
   return {
     title: 'That did not work',
     status: respondWith ?? (kind === 'permanent' ? 500 : 503),
-    body: markup`<p class="notice bad" role="alert">${message}</p>`,
+    body: markup`<p class="notice bad" role="alert">${withCode(message)}</p>`,
   };
 }
 
@@ -93,6 +96,9 @@ export function consoleRoutes({ engine, readQueues }: Subject, url: string): Rou
     ),
     guarded('GET', '/', overviewPage),
     guarded('GET', '/components', componentsPage),
+    guarded('GET', '/messages', messagesPage),
+    guarded('GET', '/message', messagePage),
+    guarded('POST', '/message', messagePage),
     guarded('GET', '/dead-letters', deadLetters.list),
     guarded('POST', '/dead-letters', deadLetters.replay),
     guarded('GET', '/endpoints', endpointsPage),

@@ -123,13 +123,28 @@ td { border-top: 1px solid var(--rule); }
 .picture a:hover rect, .picture [aria-current] rect { stroke-width: 3; }
 .failing rect { stroke: var(--bad); stroke-width: 2.5; }
 .failing text:last-of-type { fill: var(--bad); font-weight: 700; }
+.taken rect { stroke-width: 2.5; }
+.aside rect { fill: var(--card); stroke-dasharray: 3 3; }
+
+.way { margin: 0; padding: 0; list-style: none; }
+.way li { padding: 7px 16px; }
+.way li + li { border-top: 1px solid var(--rule); }
+${[1, 2, 3, 4, 5, 6, 7, 8].map((depth) => `.way .depth-${depth} { padding-left: ${16 + 18 * depth}px; }`).join('\n')}
+.line { display: flex; flex-wrap: wrap; align-items: baseline; gap: 2px 10px; }
+.remarks { flex: 1 1 200px; }
+.change { display: grid; grid-template-columns: 1fr 1fr; gap: 2px 8px; margin-top: 6px; }
+.change code { grid-column: 1 / -1; justify-self: start; }
+.change div { padding: 4px 8px; border-radius: 6px; background: var(--bad-fill); }
+.change .after { background: var(--good-fill); }
+.change small { display: block; }
+pre { margin: 0; font-size: 13px; white-space: pre-wrap; }
 
 @media (min-width: 1100px) {
   td .name, time { white-space: nowrap; }
 }
 @media (max-width: 720px) {
   header { padding: 8px 16px 0; }
-  header nav { order: 1; width: 100%; justify-content: space-between; gap: 8px; font-size: 14px; }
+  header nav { order: 1; width: 100%; flex-wrap: wrap; justify-content: space-between; gap: 0 8px; font-size: 14px; }
   main { padding: 16px 16px 32px; }
   .filter label { flex: 1 1 100%; }
   .picture { max-height: 65vh; }

@@ -1,23 +1,6 @@
-import { type Command, InvalidArgumentError } from 'commander';
-import { parseDuration } from '../../../core/duration.ts';
+import type { Command } from 'commander';
 import type { Flags } from '../dlq/session.ts';
-
-function text(written: string): string {
-  // An unset shell variable must not turn a filter into one that matches everything.
-  if (written.trim() === '') throw new InvalidArgumentError('It must not be empty.');
-  return written;
-}
-
-function age(written: string): number {
-  const duration = parseDuration(written);
-  if (duration === undefined) throw new InvalidArgumentError('Write it like 30m, 12h or 7d.');
-  return Math.min(duration, Date.now());
-}
-
-function count(written: string): number {
-  if (!/^[1-9]\d*$/.test(written)) throw new InvalidArgumentError('It must be 1 or more.');
-  return Number(written);
-}
+import { age, count, text } from '../terminal/arguments.ts';
 
 function filtered(command: Command): Command {
   return command

@@ -32,10 +32,10 @@ async function announcer(graph: Graph, { json }: Flags) {
       );
     }
     const path = pathOf({ id, key });
-    if (json) return printJson({ id, key, path });
     const { publicUrl, host, port } = graph.project.settings;
     const name = ['0.0.0.0', '::'].includes(host) ? 'localhost' : host;
     const base = publicUrl ?? `http://${name.includes(':') ? `[${name}]` : name}:${port}`;
+    if (json) return printJson({ id, key, path, url: base + path });
     printLine(`Give ${provider} this address. It holds the key, and is not shown again.`);
     printLine(`\n  ${base}${path}\n\nThe endpoint's id is ${id}.`);
   };

@@ -2,10 +2,12 @@ import type { Command } from 'commander';
 import check from './check.ts';
 import dlq from './dlq.ts';
 import endpoints from './endpoints.ts';
+import evalCommand from './eval.ts';
 import explain from './explain.ts';
 import extract from './extract.ts';
 import graph from './graph.ts';
 import init from './init.ts';
+import messages from './messages.ts';
 import migrate from './migrate.ts';
 import run from './run.ts';
 import schemas from './schemas.ts';
@@ -18,10 +20,12 @@ export const commands: readonly ((program: Command) => void)[] = [
   check,
   dlq,
   endpoints,
+  evalCommand,
   explain,
   extract,
   graph,
   init,
+  messages,
   migrate,
   run,
   schemas,

@@ -28,8 +28,9 @@ export default function run(program: Command): void {
     .action(async ({ only: named, watch = false }: Flags, command: Command) => {
       const onHangUp = holdHangUps();
       const only = named?.flatMap((names) => names.split(','));
-      const graph = await validGraphFor(command, { only });
-      const compile = () => compileFor(command, { only });
+      const options = { only, history: watch ? 'payloads' : undefined } as const;
+      const graph = await validGraphFor(command, options);
+      const compile = () => compileFor(command, options);
       const { serve } = await import('../run/serve.ts');
       await serve(graph, { only, watch, compile, onHangUp });
     });

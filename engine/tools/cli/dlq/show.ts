@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { describeError, SetupError } from '../../../core/failure.ts';
 import type { ValueMap } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
-import { isSealed, unpack } from '../../../platform/queues/contract/codec.ts';
+import { isSealed, unpack, unsealValue } from '../../../platform/queues/contract/codec.ts';
 import type { DeadLetter } from '../../../platform/queues/contract/transport.ts';
 import { printJson, printLine } from '../terminal/output.ts';
 import { summarise } from './list.ts';
@@ -19,6 +19,7 @@ function describe(letter: DeadLetter, reveal: boolean, { queues, keyring }: Sess
     timestamp: parcel.timestamp,
     expiresAt: life === undefined ? null : new Date(Date.parse(failedAt) + life).toISOString(),
     sealed,
+    ...(letter.response && { response: reveal ? unsealValue(letter.response, keyring) : 'sealed' }),
   };
   if (sealed && !reveal) return facts;
   try {
@@ -59,5 +60,7 @@ export async function show(id: string, flags: Flags, command: Command): Promise<
   }
   if (!flags.reveal && letters.some(({ sealed }) => sealed)) {
     process.stderr.write('The message is sealed. Add --reveal to see its headers and payload.\n');
+  } else if (letters.some(({ response }) => response === 'sealed')) {
+    process.stderr.write('Add --reveal to see what the service answered.\n');
   }
 }

@@ -54,7 +54,7 @@ function guessType(bytes: Buffer, accept: readonly BodyFormat[]): BodyType {
 /** Reads a request's body from a file, or from standard input if that is named `-`. */
 export async function readSavedBody(
   file: string,
-  { accept, xmlLists }: Webhook,
+  { accept, xmlLists }: Pick<Webhook, 'accept' | 'xmlLists'>,
   contentType: string | undefined,
 ): Promise<Value> {
   try {

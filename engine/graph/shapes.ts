@@ -1,0 +1,125 @@
+// Follows what is known of the payload through a flow. In doubt it forgets, so that no warning is false.
+import { builtInSteps } from '../components/steps/index.ts';
+import { isMap, member, type Value } from '../core/value.ts';
+import type { StepDeclaration } from '../kit/step.ts';
+import type { Reader, Shape } from '../language/options/reader.ts';
+import { child, type MapNode, type Node, plain } from '../language/yaml/node.ts';
+
+/** The steps inside these begin with the payload as it is. */
+const OPEN = [
+  'if',
+  'route',
+  'try',
+  'transaction',
+  'throttle',
+  'dedupe',
+  'parallel',
+  'cache',
+  'collect',
+];
+/** These leave the payload alone, but for their `into` and the steps inside them. */
+const KEEPING = [
+  ...OPEN.filter((name) => name !== 'cache'),
+  ...[
+    'aggregate',
+    'amqp',
+    'checkpoint',
+    'choose',
+    'db',
+    'fail',
+    'file',
+    'filter',
+    'forEach',
+    'http',
+    'let',
+    'log',
+  ],
+  ...['mail', 'mqtt', 'nats', 'print', 'respond', 'return', 'send', 'sql', 'state', 'validate'],
+];
+/** With any of these, `properties` is not the whole story. */
+const COMBINING = [
+  'allOf',
+  'anyOf',
+  'oneOf',
+  '$ref',
+  'if',
+  'patternProperties',
+  'dependencies',
+  'dependentSchemas',
+];
+
+function ofWritten(node: Node | undefined): Shape | undefined {
+  if (node?.kind !== 'map') return undefined;
+  const fields = new Map([...node.entries].map(([key, { value }]) => [key, ofWritten(value)]));
+  return { fields, closed: true, by: 'transform' };
+}
+
+function ofSchema(schema: Value | undefined): Shape | undefined {
+  const [properties, required] = [
+    member(schema, 'properties') ?? {},
+    member(schema, 'required') ?? [],
+  ];
+  if (!isMap(schema) || !isMap(properties) || COMBINING.some((key) => key in schema))
+    return undefined;
+  const named = [required].flat().map((name) => [String(name), undefined] as const);
+  const fields = new Map([
+    ...named,
+    ...Object.entries(properties).map(([key, each]) => [key, ofSchema(each)] as const),
+  ]);
+  return { fields, closed: schema.additionalProperties === false, by: 'validate' };
+}
+
+function afterwards(
+  before: Shape | undefined,
+  type: string,
+  body: Node,
+  options: unknown,
+): Shape | undefined {
+  const into = child(body, 'into') && String(plain(child(body, 'into') as Node));
+  if (type === 'validate' && !child(body, 'value')) {
+    return before?.closed ? before : ofSchema(Object(options).schema.written);
+  }
+  if (type === 'transform' && child(body, 'payload')) return ofWritten(child(body, 'payload'));
+  const keeps =
+    (KEEPING.includes(type) && !child(body, 'operation')) ||
+    (['transform', 'enrich'].includes(type) && !child(body, 'payload')) ||
+    (['call', 'cache', 'parse', 'render'].includes(type) && into);
+  const [root, key] = into?.split('.') ?? [];
+  if (!keeps || !before || (root === 'payload' && !key)) return undefined;
+  return root === 'payload'
+    ? { ...before, fields: new Map(before.fields).set(key as string, undefined) }
+    : before;
+}
+
+/** Reads a step's options, and notes what it makes of the payload. */
+export function readKnowing<T>(
+  declaration: StepDeclaration,
+  item: MapNode,
+  body: Node,
+  reader: Reader,
+  read: (reader: Reader) => T,
+): T {
+  const { known } = reader;
+  const type = builtInSteps.includes(declaration) ? declaration.name : '';
+  const before = known.payload;
+  let changed = false;
+  const steps: Reader['steps'] = (node, inside, on) => {
+    known.payload = OPEN.includes(type) ? before : undefined;
+    try {
+      return reader.steps(node, inside, on);
+    } finally {
+      changed ||= inside !== 'copy' && known.payload !== before;
+      known.payload = before;
+    }
+  };
+  let after: Shape | undefined;
+  try {
+    // What `until` and its like see depends on the steps before them.
+    if (type === 'repeat' || !type) known.payload = undefined;
+    const options = read({ ...reader, steps });
+    after = changed ? undefined : afterwards(before, type, body, options);
+    return options;
+  } finally {
+    known.payload = after === before || !child(item, 'when') ? after : undefined;
+  }
+}

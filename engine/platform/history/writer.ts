@@ -1,0 +1,104 @@
+import { sql } from 'kysely';
+import { describeError } from '../../core/failure.ts';
+import type { RunRecord } from '../../core/history.ts';
+import type { Meters } from '../../core/meters.ts';
+import { giveWay, sliceIsOver } from '../../core/time-slice.ts';
+import type { Database } from '../database/contract/database.ts';
+import type { HistoryTables } from '../database/tables/history.ts';
+import type { Facilities } from '../state/facilities.ts';
+import { encodeRuns, timePartOf } from './format.ts';
+
+const INTERVAL = 250;
+/** What may wait to be written, in steps. A run with its data counts for many. */
+const MAX_WAITING = 200_000;
+const WEIGHT_OF_DATA = 200;
+const ROW = { steps: 10_000, data: 2 * 1024 * 1024 };
+
+export const historyTable = ({ queries }: Database) => queries.withTables<HistoryTables>();
+
+/** Takes a finished run, and never waits or throws. Its data is made later, off the message's way. */
+export type WriteRun = (run: RunRecord, makeData?: () => string) => void;
+
+export function openHistoryWriter({
+  database,
+  meters,
+  log,
+  every,
+  onStop,
+}: Facilities & { readonly meters: Meters }): WriteRun {
+  const recorded = meters.counter('history_runs', 'Runs that were recorded.', {});
+  const dropped = meters.counter('history_dropped', 'Runs that could not be recorded.', {});
+  let waiting: Parameters<WriteRun>[] = [];
+  let weight = 0;
+  let reported: string | undefined;
+
+  function drop(count: number, failure: unknown): void {
+    dropped.value += count;
+    const error = describeError(failure);
+    if (error !== reported && database.available)
+      log.warn({ error }, 'History could not be recorded');
+    reported = error;
+  }
+
+  async function store(runs: readonly RunRecord[]): Promise<void> {
+    const row = { last_at: 0, low: 'g', high: '', troubled: 0 };
+    for (const { id, at, outcome } of runs) {
+      const time = timePartOf(id);
+      if (time < row.low) row.low = time;
+      if (time > row.high) row.high = time;
+      if (outcome !== 'done') row.troubled++;
+      row.last_at = Math.max(row.last_at, at);
+    }
+    const keys = runs.flatMap((run) => run.keys ?? []).join(' ');
+    const body = await encodeRuns(runs);
+    await historyTable(database)
+      .insertInto('engine_history')
+      .values({ ...row, keys, body, bytes: body.length + keys.length })
+      .execute();
+    recorded.value += runs.length;
+    reported = undefined;
+  }
+
+  async function flush(): Promise<void> {
+    const taken = waiting;
+    [waiting, weight] = [[], 0];
+    let [runs, steps, bytes] = [[] as RunRecord[], 0, 0];
+    for (const [index, [run, makeData]] of taken.entries()) {
+      try {
+        const data = makeData?.();
+        runs.push(data ? { ...run, data } : run);
+        [steps, bytes] = [steps + run.steps.length + 1, bytes + (data?.length ?? 0)];
+      } catch (error) {
+        drop(1, error);
+      }
+      if (makeData && sliceIsOver()) await giveWay();
+      if (runs.length === 0 || (index < taken.length - 1 && steps < ROW.steps && bytes < ROW.data))
+        continue;
+      const count = runs.length;
+      await store(runs).catch((error) => drop(count, error));
+      [runs, steps, bytes] = [[], 0, 0];
+    }
+  }
+
+  every(INTERVAL, flush);
+  onStop(flush);
+  return (run, makeData) => {
+    weight += run.steps.length + (makeData ? WEIGHT_OF_DATA : 1);
+    if (weight > MAX_WAITING) dropped.value++;
+    else waiting.push([run, makeData]);
+  };
+}
+
+/** Removes what is too old, and then the oldest of what is too much. */
+export async function pruneHistory(
+  database: Database,
+  oldest: number,
+  size: number,
+): Promise<void> {
+  await sql`
+    delete from engine_history where seq in (
+      select seq from (
+        select seq, last_at, sum(bytes) over (order by seq desc) as total from engine_history
+      ) as weighed where last_at < ${oldest} or total > ${size})
+  `.execute(database.queries);
+}

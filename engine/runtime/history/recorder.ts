@@ -1,0 +1,96 @@
+import type { Failure } from '../../core/failure.ts';
+import { type HistoryLevel, lowerOf, type RunRecord } from '../../core/history.ts';
+import { isList } from '../../core/value.ts';
+import type { FlowPlan, Graph } from '../../graph/graph.ts';
+import type { Delivery, Exchange } from '../../kit/exchange.ts';
+import type { Services } from '../../kit/services.ts';
+import { keyHash, sealData } from '../../platform/history/format.ts';
+import { openHistoryWriter } from '../../platform/history/writer.ts';
+import { dataOf } from './changes.ts';
+import { Entry, type Notes } from './entry.ts';
+
+const MAX_KEYS = 100;
+
+/** Begins to record a run, and gives what ends it. Neither throws or waits. */
+export type BeginRun = (exchange: Exchange) => (failure?: Failure) => void;
+
+/** What a flow keeps of the messages that its own source brings. */
+export const levelOf = ({ history, maxHistory }: FlowPlan, fallback: HistoryLevel) =>
+  lowerOf(history ?? fallback, maxHistory);
+
+/** Whether any message can be recorded. If not, steps are built with no thought of it. */
+export const keepsHistory = ({ flows }: Graph, fallback: HistoryLevel) =>
+  [...flows.values()].some((flow) => flow.source && levelOf(flow, fallback) !== 'off');
+
+function outcomeOf(
+  failure: Failure | undefined,
+  { durable, willRetry }: Delivery,
+): RunRecord['outcome'] {
+  if (!failure) return 'done';
+  if (!durable) return 'failed';
+  if (failure.kind === 'deferred') return 'deferred';
+  return failure.kind === 'transient' && willRetry ? 'retry' : 'dead';
+}
+
+export function recorderOf(
+  plan: FlowPlan,
+  fallback: HistoryLevel,
+  services: Services,
+): BeginRun | undefined {
+  const level = levelOf(plan, fallback);
+  if (level === 'off') return undefined;
+  const { name: flow, findBy } = plan;
+  const { keyring, meters, now } = services;
+  const write = services.shared(openHistoryWriter);
+  const origin = { flow, step: '', source: '' };
+  const keyless = meters.counter(
+    'history_missing_keys',
+    'Keys of `findBy` that a message did not have.',
+    { flow },
+  );
+
+  function keysOf(exchange: Exchange): string[] | undefined {
+    return (
+      findBy &&
+      [...findBy].flatMap(([name, evaluate]) => {
+        try {
+          const value = evaluate(exchange);
+          return (isList(value) ? value.slice(0, MAX_KEYS) : [value]).flatMap((each) =>
+            each === null ? [] : keyHash(keyring, name, each),
+          );
+        } catch {
+          keyless.value++;
+          return [];
+        }
+      })
+    );
+  }
+
+  return (exchange) => {
+    const { id, attempt, delivery, request } = exchange;
+    const notes: Notes = { id, started: performance.now(), entries: [], calls: [], omitted: 0 };
+    const [at, keys] = [now(), keysOf(exchange)];
+    exchange.recording = new Entry(notes, level, origin, id);
+    return (failure) => {
+      const milliseconds = performance.now() - notes.started;
+      const steps = notes.entries.map(({ record }) => record);
+      const run = {
+        id,
+        flow,
+        attempt,
+        at,
+        milliseconds,
+        outcome: outcomeOf(failure, delivery),
+        steps,
+        omitted: notes.omitted,
+        keys,
+      };
+      write(
+        run,
+        level === 'payloads'
+          ? () => sealData(keyring, dataOf(notes, delivery, request))
+          : undefined,
+      );
+    };
+  };
+}

@@ -1,0 +1,126 @@
+import { Failure } from '../../../core/failure.ts';
+import type { Change } from '../../../core/history.ts';
+import type { Value } from '../../../core/value.ts';
+import { stringifyJson } from '../../../formats/json/json.ts';
+import type { FlowPlan, Graph } from '../../../graph/graph.ts';
+import { wayOf } from '../../../platform/history/search.ts';
+import type { Request } from '../../../platform/http-server/route.ts';
+import { type DiagramNode, diagramOf, nodeIdOf, subset } from '../../diagram/diagram.ts';
+import { type Content, markup } from '../../diagram/markup.ts';
+import { NOT_RECORDED, remarksOn, reveal, type ShownRun, timeOf } from '../../history/way.ts';
+import { csrfField, type Page, type Visit } from './frame.ts';
+import { address, instant, outcomeBadge, span, withCode } from './parts.ts';
+
+const MAX_RUNS = 50;
+const MAX_INDENT = 8;
+const STATUS_COLUMNS = 12;
+
+function targetsOf(flow: FlowPlan | undefined, step: string): string[] {
+  return (flow?.links ?? []).flatMap((link) => {
+    if (link.stepId !== step) return [];
+    return link.kind === 'sends'
+      ? `channel:${link.channel}`
+      : link.kind === 'uses'
+        ? `connection:${link.connection}`
+        : [];
+  });
+}
+
+/** The nodes that the message passed, among their neighbours. */
+async function drawWay(runs: readonly ShownRun[], graph: Graph): Promise<Content> {
+  const { arrange, toSvg } = await import('../../diagram/svg.ts');
+  const passed = new Map<string, string>();
+  for (const run of runs) {
+    for (const name of new Set([run.flow, ...run.steps.map(({ flow }) => flow)])) {
+      const flow = graph.flows.get(name);
+      const failed = run.steps.some((step) => step.flow === name && step.outcome === 'failed');
+      if (flow) passed.set(nodeIdOf(flow), failed ? run.outcome : 'done');
+      for (const link of flow?.links ?? [])
+        if (link.kind === 'reads') passed.set(`channel:${link.channel}`, 'passed');
+    }
+  }
+  for (const { flow, step, outcome } of runs.flatMap(({ steps }) => steps)) {
+    if (outcome === 'skipped') continue;
+    for (const id of targetsOf(graph.flows.get(flow), step)) passed.set(id, 'passed');
+  }
+  const whole = diagramOf(graph);
+  const next = new Set(whole.edges.flatMap(({ from, to }) => (passed.has(from) ? to : [])));
+  const layout = arrange(
+    subset(whole, (id) => passed.has(id) || next.has(id)),
+    'right',
+    STATUS_COLUMNS,
+  );
+  function classOf({ id }: DiagramNode): string {
+    const state = passed.get(id);
+    return state === undefined
+      ? 'aside'
+      : state === 'done' || state === 'passed'
+        ? 'taken'
+        : 'failing';
+  }
+  return toSvg(layout, {
+    status: ({ id }) => passed.get(id) ?? '–',
+    wrap: (node, drawn) =>
+      markup`<a href="${address('./', { around: node.id })}" class="${classOf(node)}">${drawn}</a>`,
+  });
+}
+
+const valueBox = (value: Value | undefined) =>
+  value === undefined
+    ? markup`<span class="faint">none</span>`
+    : markup`<pre>${stringifyJson(value, 2)}</pre>`;
+
+function changeList(changes: readonly Change[] = []): Content {
+  return changes.map(
+    ({ path, before, after }) => markup`<div class="change"><code>${path}</code>
+      <div class="before"><small>Before</small>${valueBox(before)}</div>
+      <div class="after"><small>After</small>${valueBox(after)}</div></div>`,
+  );
+}
+
+function runSection(run: ShownRun, id: string): Content {
+  const steps = run.steps.map(
+    (step, index) => markup`<li class="depth-${Math.min(step.depth, MAX_INDENT)}"><div class="line">
+      <span class="name">${step.flow !== run.flow && `${step.flow} › `}${step.step}</span>${outcomeBadge(step.outcome)}
+      <span class="remarks">${withCode(remarksOn(step).join(' · '))}</span>
+      <span class="faint">${span(step.milliseconds)} · ${step.source}</span></div>
+      ${changeList(run.shown?.changes[index])}</li>`,
+  );
+  const arrived =
+    run.shown?.message &&
+    markup`<li><details><summary>The message as it arrived</summary>${valueBox(run.shown.message)}</details></li>`;
+  const rest =
+    run.omitted > 0 && markup`<li class="faint">${run.omitted} more steps were not kept.</li>`;
+  const notes = [`attempt ${run.attempt}`, run.id !== id && `of …${run.id.slice(-6)}`]
+    .filter(Boolean)
+    .join(' ');
+  return markup`<h2>${run.flow} ${outcomeBadge(run.outcome)} <small>${notes} · ${instant(timeOf(run.at))} · ${span(run.milliseconds)}</small></h2>
+    <ol class="card way">${arrived}${steps}${rest}</ol>`;
+}
+
+/** Data is shown only in answer to a POST, and that is logged. */
+export async function messagePage(
+  { services, fields, visitor }: Visit,
+  { method }: Request,
+): Promise<Page> {
+  const { database, keyring, graph, log } = services;
+  const id = fields.get('id') ?? '';
+  const all = await wayOf(database, id.replace(/[^\w-]/g, ''));
+  if (all.length === 0) throw new Failure('not-found', NOT_RECORDED, { respondWith: 404 });
+  const isRevealed = method === 'POST';
+  if (isRevealed) log.info({ id }, "A message's data was shown in the console");
+  const listed = all.slice(0, MAX_RUNS);
+  const runs = isRevealed ? reveal(listed, keyring) : listed;
+  const offer =
+    !isRevealed &&
+    runs.some(({ data }) => data) &&
+    markup`<form method="post" action="message">${csrfField(visitor)}<input type="hidden" name="id" value="${id}">
+      <button class="quiet">Show what each step changed</button></form>`;
+  const body = markup`<section class="card" aria-label="Its way">
+      <div class="toolbar"><span class="name id">${id}</span>${offer}</div>
+      <div class="picture">${await drawWay(all, graph)}</div>
+    </section>
+    ${runs.map((run) => runSection(run, id))}
+    ${all.length > MAX_RUNS && markup`<p class="hint">${withCode(`There are ${all.length} runs in all. \`engine trace\` shows them.`)}</p>`}`;
+  return { title: 'Message', body };
+}

@@ -1,0 +1,70 @@
+import { writeFileSync } from 'node:fs';
+import type { Command } from 'commander';
+import { describeError, SetupError } from '../../../core/failure.ts';
+import { createMessage } from '../../../core/message.ts';
+import { compileProject } from '../../../graph/compile.ts';
+import { loadProject } from '../../../graph/load.ts';
+import { startExchange } from '../../../kit/source.ts';
+import { readVariable } from '../../../language/environment/environment.ts';
+import { describeFileError } from '../../../language/yaml/source.ts';
+import { startEngine } from '../../../runtime/engine.ts';
+import { harmless, testCaseOf } from '../../history/test-case.ts';
+import { printJson, printLine } from '../terminal/output.ts';
+import { readArrival } from './session.ts';
+
+/** It is a new message with a new id, so that `dedupe` and `checkpoint` do not take it for the old. */
+export async function replay(
+  id: string,
+  flags: { flow?: string; json?: boolean },
+  command: Command,
+): Promise<void> {
+  const { graph, run, message } = await readArrival(id, flags.flow, command);
+  const settings = {
+    ...graph.project.settings,
+    host: '127.0.0.1',
+    port: 0,
+    history: 'payloads',
+  } as const;
+  const project = { ...graph.project, settings, migrationFolders: [] };
+  const engine = await startEngine(
+    { ...graph, project },
+    { only: [], print: (text) => void process.stderr.write(`${text}\n`) },
+  );
+  const { services } = engine;
+  const fresh = createMessage(message.payload, message.headers, services.now());
+  const link = graph.flows.get(run.flow)?.links.find((each) => each.kind === 'reads');
+  const queue = link?.kind === 'reads' && services.queues.has(link.channel) && link.channel;
+  try {
+    if (queue) await services.channel(queue)(startExchange(run.flow, fresh));
+    else await services.entrance(run.flow)(fresh, { request: run.shown?.request ?? undefined });
+  } catch (error) {
+    throw new SetupError(`It failed, as ${fresh.id}: ${describeError(error)}`);
+  } finally {
+    await engine.stop();
+  }
+  if (flags.json) return printJson({ id: fresh.id, flow: run.flow, queued: Boolean(queue) });
+  printLine(`${queue ? `Queued it on ${queue}` : `Ran it through ${run.flow}`} as ${fresh.id}.`);
+}
+
+export async function save(
+  id: string,
+  file: string | undefined,
+  flags: { flow?: string },
+  command: Command,
+): Promise<void> {
+  const { graph, runs, run } = await readArrival(id, flags.flow, command);
+  const { directory, environment } = graph.project;
+  const bare = await compileProject(loadProject(directory, { environment: {}, dotenv: false }));
+  const needed = bare.diagnostics.flatMap(
+    ({ code, message }) => (code === 'unset-variable' && /^\w+/.exec(message)?.[0]) || [],
+  );
+  const settings = needed.map((name) => [name, harmless(readVariable(environment, name).value)]);
+  const text = testCaseOf(run, runs, Object.fromEntries(settings));
+  if (!file) return printLine(text.trimEnd());
+  try {
+    writeFileSync(file, text, { flag: 'wx' });
+  } catch (error) {
+    throw new SetupError(`${file} cannot be written: ${describeFileError(error)}.`);
+  }
+  printLine(`Wrote ${file}. Run it with \`engine test\`.`);
+}

@@ -1,0 +1,72 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Command } from 'commander';
+import { SetupError } from '../../../core/failure.ts';
+import type { RunRecord } from '../../../core/history.ts';
+import { stringifyJson } from '../../../formats/json/json.ts';
+import { didYouMean } from '../../../language/yaml/advice.ts';
+import { firstRuns } from '../../../platform/history/search.ts';
+import { hashOfKey, summaryOf } from '../../history/way.ts';
+import { printJson, printLine, printTable } from '../terminal/output.ts';
+import { withHistory } from './session.ts';
+
+const GLANCE = 300;
+/** A run is written when it ends, so one that began this long ago may be news. */
+const LOOK_BACK = 3_600_000;
+
+export interface Flags {
+  readonly flow?: string;
+  readonly outcome?: string;
+  readonly key?: string[];
+  readonly newerThan?: number;
+  readonly limit: number;
+  readonly follow?: boolean;
+  readonly json?: boolean;
+}
+
+function cellsOf(run: RunRecord): string[] {
+  const { id, at, flow, attempt, outcome, step, code } = summaryOf(run);
+  return [id, at, flow, attempt, outcome, code ? `${step}: ${code}` : ''].map(String);
+}
+
+export function list(flags: Flags, command: Command): Promise<void> {
+  const { flow, outcome, key = [], newerThan, limit, follow, json } = flags;
+  return withHistory(command, async ({ database, keyring }, graph) => {
+    const names = [...graph.flows.values()].flatMap(({ findBy }) => [...(findBy?.keys() ?? [])]);
+    for (const name of key.map((each) => each.split('=')[0]?.trim() ?? '')) {
+      if (!names.includes(name))
+        throw new SetupError(
+          `No flow has \`${name}\` under \`findBy\`. ${didYouMean(name, names, 'keys')}`,
+        );
+    }
+    if (flow && !graph.flows.has(flow))
+      throw new SetupError(
+        `There is no flow \`${flow}\`. ${didYouMean(flow, graph.flows.keys(), 'flows')}`,
+      );
+    const filter = {
+      flow,
+      outcome,
+      keys: key.map((each) => hashOfKey(each, keyring)),
+      since: newerThan && Date.now() - newerThan,
+    };
+    const read = new Set<number>();
+    const runs = await firstRuns(database, filter, limit, read);
+    if (!follow) {
+      if (json) return printJson(runs.map(summaryOf));
+      if (runs.length === 0) return printLine('No recorded message matches.');
+      return printTable(['ID', 'AT', 'FLOW', 'ATTEMPT', 'OUTCOME', 'FAILED AT'], runs.map(cellsOf));
+    }
+
+    const afterRow = runs.length < limit ? 0 : Math.min(...read);
+    for (let news = runs; ; await sleep(GLANCE)) {
+      for (const run of news.reverse())
+        printLine(json ? stringifyJson(summaryOf(run)) : cellsOf(run).join('  ').trimEnd());
+      const since = Math.max(filter.since ?? 0, Date.now() - LOOK_BACK);
+      news = await firstRuns(
+        database,
+        { ...filter, since, afterRow },
+        Number.POSITIVE_INFINITY,
+        read,
+      );
+    }
+  });
+}

@@ -1,0 +1,42 @@
+import type { Command } from 'commander';
+import { SetupError } from '../../../core/failure.ts';
+import type { Graph } from '../../../graph/graph.ts';
+import { openStorage, type Storage } from '../../../platform/database/storage.ts';
+import { wayOf } from '../../../platform/history/search.ts';
+import { NOT_RECORDED, reveal, type ShownRun } from '../../history/way.ts';
+import { validGraphFor } from '../terminal/project.ts';
+
+/** Looking must not change the project's tables under an engine that is running. */
+export async function withHistory<T>(
+  command: Command,
+  work: (storage: Storage, graph: Graph) => Promise<T>,
+): Promise<T> {
+  const graph = await validGraphFor(command);
+  const storage = await openStorage({ ...graph.project, migrationFolders: [] });
+  return work(storage, graph).finally(() => storage.database.close());
+}
+
+export function readWay(id: string, revealed: boolean, command: Command) {
+  return withHistory(command, async ({ database, keyring }, graph) => {
+    const runs: ShownRun[] = await wayOf(database, id);
+    if (runs.length === 0) throw new SetupError(NOT_RECORDED);
+    return { graph, runs: revealed ? reveal(runs, keyring) : runs };
+  });
+}
+
+/** The message as it arrived at its first flow, or at the one that is named. */
+export async function readArrival(id: string, flow: string | undefined, command: Command) {
+  const { graph, runs } = await readWay(id, true, command);
+  const run = runs.find((each) => each.id === id && (flow ?? each.flow) === each.flow);
+  if (!run)
+    throw new SetupError(
+      `It has no run of its own${flow ? ` in \`${flow}\`` : ''}. See \`engine trace\`.`,
+    );
+  const message = run.shown?.message;
+  if (!message)
+    throw new SetupError(
+      'Its payload was not kept. That takes `history: payloads`, and at most 256KiB.',
+    );
+  if (!graph.flows.has(run.flow)) throw new SetupError(`The flow \`${run.flow}\` is not active.`);
+  return { graph, runs, run, message };
+}

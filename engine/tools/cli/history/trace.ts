@@ -1,0 +1,63 @@
+import type { Command } from 'commander';
+import type { Value } from '../../../core/value.ts';
+import { stringifyJson } from '../../../formats/json/json.ts';
+import { remarksOn, type ShownRun, timeOf, wayValue } from '../../history/way.ts';
+import { printJson, printLine } from '../terminal/output.ts';
+import { readWay } from './session.ts';
+
+const shown = (value: Value | undefined) => (value === undefined ? '(none)' : stringifyJson(value));
+
+function printRun(run: ShownRun, id: string): void {
+  const { steps } = run;
+  const notes = [run.attempt > 1 && `attempt ${run.attempt}`, run.id !== id && run.id].filter(
+    Boolean,
+  );
+  printLine(
+    [run.flow, run.outcome, timeOf(run.at), `${run.milliseconds.toFixed(1)} ms`, ...notes].join(
+      '  ',
+    ),
+  );
+  if (run.shown?.message) printLine(`   arrived: ${shown(run.shown.message)}`);
+
+  const continues = (index: number, depth: number) =>
+    steps.slice(index + 1).find((step) => step.depth <= depth)?.depth === depth;
+  const rails = (index: number, depth: number) =>
+    Array.from({ length: depth }, (_, level) => (continues(index, level) ? '│  ' : '   ')).join('');
+  const labels = steps.map(
+    ({ depth, flow, step }, index) =>
+      `${rails(index, depth)}${continues(index, depth) ? '├─' : '└─'} ${flow === run.flow ? '' : `${flow} › `}${step}`,
+  );
+  const [width, sources] = [labels, steps.map(({ source }) => source)].map((texts) =>
+    Math.max(...texts.map(({ length }) => length)),
+  );
+  for (const [index, step] of steps.entries()) {
+    const cells = [
+      labels[index]?.padEnd(width ?? 0),
+      step.outcome.padEnd(7),
+      `${step.milliseconds.toFixed(1)} ms`.padStart(9),
+      step.source.padEnd(sources ?? 0),
+    ];
+    printLine([...cells, ...remarksOn(step)].join('  ').trimEnd());
+    for (const { path, before, after } of run.shown?.changes[index] ?? []) {
+      printLine(`${rails(index, step.depth + 1)}  ${path}: ${shown(before)} → ${shown(after)}`);
+    }
+  }
+  if (run.omitted > 0) printLine(`   … and ${run.omitted} more steps, which were not kept`);
+}
+
+export async function trace(
+  id: string,
+  flags: { json?: boolean; reveal?: boolean },
+  command: Command,
+): Promise<void> {
+  const { runs } = await readWay(id, flags.reveal === true, command);
+  if (flags.json) return printJson(wayValue(id, runs));
+  for (const run of runs) {
+    if (run !== runs[0]) printLine('');
+    printRun(run, id);
+  }
+  if (runs.at(-1)?.outcome === 'dead')
+    printLine(`\nIt went to dead letters: engine dlq show ${runs.at(-1)?.id}`);
+  if (!flags.reveal && runs.some(({ data }) => data))
+    process.stderr.write('Add --reveal to see what each step changed.\n');
+}

@@ -1,0 +1,24 @@
+import { createMessage } from '../../../core/message.ts';
+import type { Value } from '../../../core/value.ts';
+import { loadExtensions } from '../../../graph/extensions.ts';
+import { lateHost } from '../../../graph/late-host.ts';
+import { loadProject } from '../../../graph/load.ts';
+import { vocabularies } from '../../../graph/vocabulary.ts';
+import { startExchange } from '../../../kit/source.ts';
+import { createLanguage } from '../../../language/expression/language.ts';
+import { compilePath } from '../../../language/jsonpath/compile.ts';
+
+/** It needs no project, and takes what it can use of one that has mistakes. */
+export async function tryOut(source: string, payload: Value, folder: string): Promise<Value> {
+  if (source.startsWith('$')) return compilePath(source)(payload) as Value[];
+  const project = loadProject(folder);
+  const { host } = lateHost();
+  const { functions } = vocabularies(
+    project,
+    await loadExtensions(project, () => {}),
+    host,
+    () => {},
+  )(0);
+  const language = createLanguage({ host, functions, constants: { config: project.config } });
+  return language.expression(source)(startExchange('', createMessage(payload, {}, Date.now())));
+}

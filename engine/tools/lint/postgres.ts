@@ -1,0 +1,74 @@
+// PostgreSQL's own parser. It is loaded only when SQLite has objected to something.
+import type { Node } from 'libpg-query';
+
+/** The statements, or nothing if PostgreSQL could not parse the text either. */
+export async function parseAsPostgres(text: string): Promise<Node[] | undefined> {
+  const { parse } = await import('libpg-query');
+  const tree = await parse(text).catch(() => undefined);
+  return tree && (tree.stmts ?? []).flatMap(({ stmt }) => stmt ?? []);
+}
+
+/** These make no table and change no column. */
+const HARMLESS =
+  /^(?:Insert|Update|Delete|Grant|Comment|CreateFunction|CreateTrig|CreateExtension|CreateEnum|CreateSeq|CreateDomain|CreatePolicy|VariableSet)Stmt$/;
+
+const quote = (name = '') => `"${name.replaceAll('"', '""')}"`;
+const isUnique = (node: Node) =>
+  'Constraint' in node && /PRIMARY|UNIQUE/.test(node.Constraint.contype ?? '');
+
+/** For SQLite: the same tables, columns and unique indexes, with no types. Nothing if it cannot be told. */
+export function outlineOf(statement: Node, nextName: () => string): string[] | undefined {
+  const index = (table: string, columns: readonly (string | undefined)[]) =>
+    `create unique index ${nextName()} on ${table} (${columns.map(quote)})`;
+  function indexesOf(table: string, element: Node | undefined): string[] {
+    if (element && 'ColumnDef' in element) {
+      const { colname, constraints = [] } = element.ColumnDef;
+      return constraints.some(isUnique) ? [index(table, [colname])] : [];
+    }
+    if (!element || !('Constraint' in element) || !isUnique(element)) return [];
+    return [
+      index(
+        table,
+        (element.Constraint.keys ?? []).map((key) => ('String' in key ? key.String.sval : '')),
+      ),
+    ];
+  }
+
+  if ('CreateStmt' in statement) {
+    const { relation, tableElts: elements = [], inhRelations } = statement.CreateStmt;
+    if (relation?.schemaname || inhRelations || elements.some((each) => 'TableLikeClause' in each))
+      return undefined;
+    const table = quote(relation?.relname);
+    const columns = elements.flatMap((each) =>
+      'ColumnDef' in each ? quote(each.ColumnDef.colname) : [],
+    );
+    return [
+      `create table if not exists ${table} (${columns})`,
+      ...elements.flatMap((each) => indexesOf(table, each)),
+    ];
+  }
+  if ('IndexStmt' in statement) {
+    const { relation, unique, indexParams = [], whereClause } = statement.IndexStmt;
+    const columns = indexParams.map((each) =>
+      'IndexElem' in each ? each.IndexElem.name : undefined,
+    );
+    return unique && !whereClause && !columns.includes(undefined)
+      ? [index(quote(relation?.relname), columns)]
+      : [];
+  }
+  if ('AlterTableStmt' in statement) {
+    const table = quote(statement.AlterTableStmt.relation?.relname);
+    return (statement.AlterTableStmt.cmds ?? []).flatMap((command) => {
+      const added =
+        'AlterTableCmd' in command && /^AT_Add/.test(command.AlterTableCmd.subtype ?? '')
+          ? command.AlterTableCmd.def
+          : undefined;
+      const column =
+        added && 'ColumnDef' in added
+          ? `alter table ${table} add column ${quote(added.ColumnDef.colname)}`
+          : [];
+      return [column, indexesOf(table, added)].flat();
+    });
+  }
+  return HARMLESS.test(Object.keys(statement)[0] ?? '') ? [] : undefined;
+}

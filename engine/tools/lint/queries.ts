@@ -1,0 +1,177 @@
+import type { Graph, PlacedLink } from '../../graph/graph.ts';
+import { didYouMean } from '../../language/yaml/advice.ts';
+import type { Diagnostic } from '../../language/yaml/diagnostic.ts';
+import { isText, type Node, type Position } from '../../language/yaml/node.ts';
+import { readText } from '../../language/yaml/source.ts';
+import { parseAsPostgres } from './postgres.ts';
+import { apply, columnsOf, migrated, noTables, type Tables, tablesIn } from './tables.ts';
+
+type Asked = Extract<PlacedLink, { kind: 'queries' }>;
+/** `word` is what the diagnostic points at. */
+type Problem = Pick<Diagnostic, 'message' | 'remedy'> & { readonly word: string };
+
+/** Tables that no migration makes, and words that SQLite takes for columns. */
+const FOREIGN_TABLE = /\.|^(?:engine_|pg_|sqlite_|lateral$|only$)/i;
+const NO_COLUMN =
+  /^(?:array|interval|date|time|timestamp(?:tz)?|local(?:time|timestamp)|current_\w+|(?:session_)?user|ctid|xm(?:in|ax)|tableoid|default|year|month|day)$/i;
+
+const quote = (name: string) => `"${name.replaceAll('"', '""')}"`;
+const has = (names: readonly string[], name: string) =>
+  names.some((each) => each.toLowerCase() === name.toLowerCase());
+const mayExist = (tables: Tables, name: string) =>
+  !tables.whole || tables.elsewhere.has(name.toLowerCase());
+
+function noTable(word: string, tables: Tables): Problem | undefined {
+  if (FOREIGN_TABLE.test(word) || mayExist(tables, word)) return undefined;
+  const known = tablesIn(tables);
+  const remedy =
+    known.length > 0
+      ? didYouMean(word, known, 'tables')
+      : 'Create it in a file under `flows/migrations/`.';
+  return { word, message: `No migration makes a table \`${word}\`.`, remedy };
+}
+
+function refusalOf({ file }: Tables, statement: string): string | undefined {
+  try {
+    file.prepare(statement);
+    return undefined;
+  } catch (error) {
+    return (error as Error).message;
+  }
+}
+
+const NO_INDEX = /^ON CONFLICT clause does not match/;
+
+function checkOperation(
+  { table, columns, key }: Extract<Asked, { table: string }>,
+  tables: Tables,
+): (Problem | undefined)[] {
+  if (!has(tablesIn(tables), table)) return [noTable(table, tables)];
+  const known = columnsOf(tables, table);
+  const strays = [...new Set(columns)].filter(
+    (column) => !has(known, column) && !mayExist(tables, column),
+  );
+  const upsert = `insert into ${quote(table)} (${key.map(quote)}) values (${key.map(() => 0)}) on conflict (${key.map(quote)}) do nothing`;
+  const lacksIndex =
+    key.length > 0 && !mayExist(tables, table) && NO_INDEX.test(refusalOf(tables, upsert) ?? '');
+  return [
+    ...strays.map((word) => ({
+      word,
+      message: `\`${table}\` has no column \`${word}\`.`,
+      remedy: didYouMean(word, known, 'columns'),
+    })),
+    lacksIndex
+      ? {
+          word: 'key',
+          message: `\`${table}\` has no unique index on these columns, which \`key\` needs.`,
+          remedy: `Add a migration: create unique index ${table}_key on ${table} (${key.join(', ')}).`,
+        }
+      : undefined,
+  ];
+}
+
+/** SQLite finds the fault, and is believed only where PostgreSQL could not mean something else by it. */
+async function checkStatement(
+  { sqlite, postgres }: Extract<Asked, { sqlite: string }>,
+  tables: Tables,
+): Promise<Problem | undefined> {
+  // SQLite acts on some of these as it prepares them.
+  const refusal = /^\s*(?:pragma|create|alter|drop)\b/i.test(sqlite)
+    ? undefined
+    : refusalOf(tables, sqlite);
+  if (!refusal) return undefined;
+  const [, kind, name = ''] =
+    /(?:no such|has no) (table|column):? (?:named )?(?:main\.)?([\w.]+)$/.exec(refusal) ?? [];
+  const words: string[] = sqlite.toLowerCase().match(/\w+/g) ?? [];
+  const word = name.split('.').at(-1) ?? '';
+  const isCalled =
+    new RegExp(`\\b${word}\\s*\\(`, 'i').test(sqlite) &&
+    !/\binto\s+$/i.test(sqlite.slice(0, sqlite.indexOf(word)));
+  if (kind === 'table') return isCalled ? undefined : noTable(name, tables);
+  if (kind === 'column') {
+    const used = tablesIn(tables).filter((table) => words.includes(table.toLowerCase()));
+    const known = used.flatMap((table) => columnsOf(tables, table));
+    // PostgreSQL takes a table, or its alias, for a whole row.
+    const isRow = new RegExp(
+      `(?:from|join)\\s+(?:(?:\\w+\\s+)?|[^;]*\\)\\s*)(?:as\\s+)?${word}\\b`,
+      'i',
+    ).test(sqlite);
+    if (NO_COLUMN.test(word) || isRow || has(known, word) || mayExist(tables, word))
+      return undefined;
+    return {
+      word,
+      message: `No table of this statement has a column \`${word}\`.`,
+      remedy: didYouMean(word, new Set(known), 'columns'),
+    };
+  }
+  if (
+    NO_INDEX.test(refusal) &&
+    !words.some((each) => has(tablesIn(tables), each) && mayExist(tables, each))
+  ) {
+    return {
+      word: 'conflict',
+      message: 'No unique index has these columns.',
+      remedy: 'Add one in a migration.',
+    };
+  }
+  if (
+    !/syntax error|incomplete input|unrecognized token/.test(refusal) ||
+    (await parseAsPostgres(postgres))
+  )
+    return undefined;
+  const near = /^near "(\w+)"/.exec(refusal)?.[1] ?? '';
+  return {
+    word: near,
+    message: `Neither SQLite nor PostgreSQL can parse this: ${refusal}.`,
+    remedy: 'Look at this word, and the one before it.',
+  };
+}
+
+function find(node: Node, word: string): Position | undefined {
+  if (node.kind === 'list') return node.items.map((item) => find(item, word)).find(Boolean);
+  if (node.kind === 'map') {
+    const own = node.entries.get(word)?.keyAt;
+    return own ?? [...node.entries.values()].map(({ value }) => find(value, word)).find(Boolean);
+  }
+  const index =
+    isText(node) && /^\w+$/.test(word)
+      ? node.value.search(new RegExp(`(?<![\\w.:])${word}\\b|(?<=\\w\\.)${word}\\b(?![^{]*\\}\\})`))
+      : -1;
+  return index < 0 ? undefined : node.locate(index);
+}
+
+/** Tries each `db` and `sql` step on the project's tables. Another database's are known by its `standIn`. */
+export async function checkQueries(
+  { connections, project }: Graph,
+  asked: readonly Asked[],
+): Promise<Diagnostic[]> {
+  const diagnostics: Diagnostic[] = [];
+  for (const connection of new Set(asked.map((link) => link.connection))) {
+    const { standIn, url } = Object(connections.get(connection)?.options);
+    if (connection && !standIn) continue;
+    const tables = connection ? noTables() : await migrated(project.migrationFolders);
+    if (connection) await apply(tables, readText(standIn));
+    // With no migrations, the tables on a server have been made in some other way.
+    else if (project.settings.databaseUrl && project.migrationFolders.length === 0)
+      tables.whole = false;
+    const own = asked.filter((link) => link.connection === connection);
+    for (const link of own)
+      if ('sqlite' in link && /^\s*(?:create|alter)\b/i.test(link.sqlite))
+        await apply(tables, link.sqlite);
+    for (const link of own) {
+      if ('sqlite' in link && url?.dialect === 'mysql') continue;
+      const problems =
+        'table' in link ? checkOperation(link, tables) : [await checkStatement(link, tables)];
+      for (const { word, ...problem } of problems.flatMap((each) => each ?? [])) {
+        diagnostics.push({
+          at: find(link.node, word) ?? link.at,
+          code: 'bad-sql',
+          severity: 'warning',
+          ...problem,
+        });
+      }
+    }
+    tables.file.close();
+  }
+  return diagnostics;
+}
