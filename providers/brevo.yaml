@@ -3,6 +3,13 @@ x-call: &call
   method: DELETE
   accept: [2xx, 404]
 
+# An unknown person is `document_not_found`.
+x-check: &check
+  when: >
+    vars.contact.status == 404
+    && (hasText(vars.contact.body) || vars.contact.body.?code == 'not_found')
+  fail: { reason: The API has no such endpoint. Check BREVO_BASE_URL. }
+
 provider:
   name: brevo
   displayName: Brevo
@@ -81,8 +88,12 @@ provider:
           <<: *call
           url: /contacts/${{ payload.email }}
           into: vars.contact
-      # An unknown person is `document_not_found`.
-      - when: >
-          vars.contact.status == 404
-          && (hasText(vars.contact.body) || vars.contact.body.?code == 'not_found')
-        fail: { reason: The API has no such endpoint. Check BREVO_BASE_URL. }
+      - *check
+
+    access:
+      - http: { <<: *call, method: GET, url: "/contacts/${{ payload.email }}", into: vars.contact }
+      - *check
+      - return:
+          {
+            value: "${{ [vars.contact.body].filter(each, sameEmail(each.?email, payload.email)) }}",
+          }

@@ -21,3 +21,8 @@ provider:
           url: /demo/erase
           json:
             email: ${{ payload.email }}
+
+    access:
+      - return:
+          value:
+            [{ email: "${{ payload.email }}", lists: [Weekly news], note: Made up by the demo }]

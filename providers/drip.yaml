@@ -72,3 +72,12 @@ provider:
     identify:
       - http: { <<: *call, url: "/subscribers/${{ payload.id }}", into: vars.found }
       - return: { value: "${{ vars.found.body.?subscribers[?0] }}" }
+
+    access:
+      - http: { <<: *call, url: "/subscribers/${{ payload.email }}", into: vars.found }
+      - when: hasText(vars.found.body)
+        fail: { reason: The answer is not from the API. Check DRIP_BASE_URL. }
+      - return:
+          {
+            value: "${{ coalesce(vars.found.body.subscribers, []).filter(each, sameEmail(each.?email, payload.email)) }}",
+          }

@@ -1,3 +1,11 @@
+x-search: &search
+  http:
+    connection: api
+    url: /members/
+    query:
+      filter: email:'${{ replace(payload.email, "'", "\\'") }}'
+    into: vars.found
+
 provider:
   name: ghost
   displayName: Ghost
@@ -67,12 +75,7 @@ provider:
 
   operations:
     forget:
-      - http:
-          connection: api
-          url: /members/
-          query:
-            filter: email:'${{ replace(payload.email, "'", "\\'") }}'
-          into: vars.found
+      - *search
       # The search may ignore accents.
       - let:
           members: ${{ vars.found.body.members.filter(each, sameEmail(each.?email, payload.email)) }}
@@ -98,3 +101,10 @@ provider:
             into: vars.found,
           }
       - return: { value: "${{ vars.found.body.?members[?0] }}" }
+
+    access:
+      - *search
+      - return:
+          {
+            value: "${{ vars.found.body.members.filter(each, sameEmail(each.?email, payload.email)) }}",
+          }

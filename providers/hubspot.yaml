@@ -87,3 +87,19 @@ provider:
           }
       - *check
       - return: { value: { present: "${{ vars.answer.status != 404 }}" } }
+
+    access:
+      # A contact comes with only the properties that are asked for.
+      - http: { connection: api, url: /crm/v3/properties/contacts, into: vars.known }
+      - http:
+          connection: api
+          url: /crm/v3/objects/contacts/batch/read
+          json:
+            idProperty: email
+            inputs: [{ id: "${{ payload.email }}" }]
+            properties: ${{ vars.known.body.results.map(each, each.name) }}
+          into: vars.found
+      - let:
+          contacts: ${{ vars.found.body.results.map(each, each.properties.transformMap(name, value, value != null, value)) }}
+      - return:
+          { value: "${{ vars.contacts.filter(each, sameEmail(each.?email, payload.email)) }}" }

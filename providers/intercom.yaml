@@ -1,3 +1,18 @@
+x-search: &search
+  http:
+    connection: api
+    url: /contacts/search
+    json:
+      query: { field: email, operator: "=", value: "${{ payload.email }}" }
+      pagination: { per_page: 50 }
+    paginate:
+      type: cursor
+      items: $.data[*]
+      next: $.pages.next.starting_after
+      param: pagination.starting_after
+      in: json
+    into: vars.contacts
+
 provider:
   name: intercom
   displayName: Intercom
@@ -58,19 +73,7 @@ provider:
 
   operations:
     forget:
-      - http:
-          connection: api
-          url: /contacts/search
-          json:
-            query: { field: email, operator: "=", value: "${{ payload.email }}" }
-            pagination: { per_page: 50 }
-          paginate:
-            type: cursor
-            items: $.data[*]
-            next: $.pages.next.starting_after
-            param: pagination.starting_after
-            in: json
-          into: vars.contacts
+      - *search
       - let:
           found: ${{ vars.contacts.filter(each, sameEmail(each.?email, payload.email)) }}
           # The search does not find an archived contact.
@@ -99,3 +102,8 @@ provider:
             into: vars.found,
           }
       - return: { value: "${{ vars.found.status == 200 ? vars.found.body : null }}" }
+
+    access:
+      - *search
+      - return:
+          { value: "${{ vars.contacts.filter(each, sameEmail(each.?email, payload.email)) }}" }

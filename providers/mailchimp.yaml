@@ -1,3 +1,12 @@
+x-search: &search
+  http:
+    connection: api
+    url: /search-members
+    query: { query: "${{ payload.email }}" }
+    into: vars.found
+  # Under heavy load it answers 403.
+  transientWhen: error.status == 403
+
 provider:
   name: mailchimp
   displayName: Mailchimp
@@ -56,13 +65,7 @@ provider:
       - throttle:
           concurrency: 4
           steps:
-            - http:
-                connection: api
-                url: /search-members
-                query: { query: "${{ payload.email }}" }
-                into: vars.found
-              # Under heavy load it answers 403.
-              transientWhen: error.status == 403
+            - *search
             # A member's id is the MD5 of their address.
             - let:
                 hash: ${{ md5(payload.email) }}
@@ -80,3 +83,8 @@ provider:
       - return:
           value:
             outcome: "${{ vars.members == [] ? 'absent' : 'erased' }}"
+
+    access:
+      - *search
+      - return:
+          value: ${{ vars.found.body.exact_matches.members.filter(each, sameEmail(each.?email_address, payload.email)) }}

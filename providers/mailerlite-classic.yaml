@@ -80,3 +80,9 @@ provider:
       - http: { <<: *call, url: "/subscribers/${{ payload.email }}" }
       - *check
       - return: { value: { present: "${{ vars.answer.status != 404 }}" } }
+
+    access:
+      - http: { <<: *call, url: "/subscribers/${{ payload.email }}" }
+      - *check
+      - return:
+          { value: "${{ [vars.answer.body].filter(each, sameEmail(each.?email, payload.email)) }}" }

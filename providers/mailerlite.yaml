@@ -111,3 +111,12 @@ provider:
       - *check
       - *compare
       - return: { value: { present: "${{ vars.present }}" } }
+
+    access:
+      - *look-up
+      - *check
+      - *compare
+      - return:
+          {
+            value: "${{ vars.present ? [vars.found.body.data].filter(each, sameEmail(each.?email, payload.email)) : [] }}",
+          }

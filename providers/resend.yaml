@@ -7,6 +7,11 @@ x-confirm: &confirm
   when: vars.answer.status == 200 && vars.answer.body.?deleted != true
   fail: { reason: Resend did not confirm that it deleted the contact. }
 
+# An unknown endpoint and an unknown person are both `not_found`. Only the message differs.
+x-check: &check
+  when: hasText(vars.answer.body) || coalesce(vars.answer.body.message, '').contains('endpoint')
+  fail: { reason: The API has no such endpoint. Check RESEND_BASE_URL. }
+
 provider:
   name: resend
   displayName: Resend
@@ -62,12 +67,16 @@ provider:
           into: vars.byId
       - http: { <<: *call, method: DELETE, url: "/contacts/${{ payload.email }}" }
       - *confirm
-      # An unknown endpoint and an unknown person are both `not_found`. Only the message differs.
-      - when: hasText(vars.answer.body) || coalesce(vars.answer.body.message, '').contains('endpoint')
-        fail: { reason: The API has no such endpoint. Check RESEND_BASE_URL. }
+      - *check
       - when: 200 in vars.byId
         return: { value: { outcome: erased } }
 
     identify:
       - http: { <<: *call, url: "/contacts/${{ payload.id }}" }
       - return: { value: "${{ vars.answer.status == 200 ? vars.answer.body : null }}" }
+
+    access:
+      - http: { <<: *call, url: "/contacts/${{ payload.email }}" }
+      - *check
+      - return:
+          { value: "${{ [vars.answer.body].filter(each, sameEmail(each.?email, payload.email)) }}" }

@@ -11,6 +11,10 @@ x-compare: &compare
     contact: ${{ vars.found.body.?result[?payload.email].contact }}
     present: ${{ vars.contact != null && sameEmail(coalesce(vars.contact.email, payload.email), payload.email) }}
 
+x-check: &check
+  when: vars.found.status == 403 || hasText(vars.found.body)
+  fail: { reason: The contact cannot be looked up. }
+
 provider:
   name: sendgrid
   displayName: SendGrid
@@ -83,6 +87,12 @@ provider:
     verify:
       - *search
       - *compare
-      - when: vars.found.status == 403 || hasText(vars.found.body)
-        fail: { reason: The contact cannot be looked up. }
+      - *check
       - return: { value: { present: "${{ vars.present }}" } }
+
+    access:
+      - *search
+      - *compare
+      - *check
+      - return:
+          { value: "${{ [vars.contact].filter(each, sameEmail(each.?email, payload.email)) }}" }

@@ -47,7 +47,7 @@ tests:
         customer: { email: ada@example.com }
     expect:
       output:
-        - payload: { status: updated }
+        - payload: { status: access_requested }
 
   - name: a deletion shows no address, and is ignored
     call:

@@ -67,14 +67,17 @@ provider:
       - record.email == null && record.event == 'customers/delete'
       # A customer may have given only a phone number.
       - >
-        record.email == null && record.status != 'forget_requested'
+        record.email == null && !(record.status in ['forget_requested', 'access_requested'])
         && (has(event.email) || has(event.email_address) || has(event.customer.phone))
     fields:
       email: { path: [$.email, $.email_address, $.customer.email] }
       event: { header: X-Shopify-Topic }
       accountId:
         - { when: "record.event in ['customers/create', 'customers/update']", path: $.id }
-        - { when: record.event == 'customers/redact', path: $.customer.id }
+        - {
+            when: "record.event in ['customers/redact', 'customers/data_request']",
+            path: $.customer.id,
+          }
       occurredAt:
         - { path: [$.updated_at, $.email_marketing_consent.consent_updated_at], type: time }
         - { header: X-Shopify-Triggered-At, type: time }
@@ -84,6 +87,7 @@ provider:
             customers/create: created
             customers/delete: deleted
             customers/redact: forget_requested
+            customers/data_request: access_requested
         - path: $.email_marketing_consent.state
           map: { unsubscribed: unsubscribed }
           default: updated
@@ -142,3 +146,25 @@ provider:
       - *check
       - *compare
       - return: { value: { present: "${{ vars.present }}" } }
+
+    access:
+      - http:
+          <<: *call
+          json:
+            query: >-
+              query ($identifier: CustomerIdentifierInput!) {
+                customerByIdentifier(identifier: $identifier) {
+                  id email phone firstName lastName locale note tags createdAt updatedAt
+                  numberOfOrders amountSpent { amount currencyCode }
+                  addresses { name company address1 address2 zip city province country phone }
+                  emailMarketingConsent { marketingState consentUpdatedAt }
+                }
+              }
+            variables:
+              identifier: { emailAddress: "${{ payload.email }}" }
+      - *busy
+      - *check
+      - return:
+          {
+            value: "${{ [vars.answer.body.data.customerByIdentifier].filter(each, sameEmail(each.?email, payload.email)) }}",
+          }

@@ -1,3 +1,41 @@
+# The list's filter is case-sensitive, so first search for the spellings that Stripe has.
+x-search: &search
+  http:
+    connection: api
+    url: /customers/search
+    query: { query: "email:${{ toJson(payload.email) }}", limit: 100 }
+    accept: [200, 400, 404]
+    into: vars.search
+
+x-spellings: &spellings
+  let:
+    complete: ${{ vars.search.body.?object == 'search_result' && !vars.search.body.has_more }}
+    # Some accounts have no search. Listing with no filter then reads every customer.
+    spellings: "${{ vars.complete ? vars.search.body.data.map(each, each.email) : [null] }}"
+
+x-list: &list
+  forEach:
+    each: ${{ distinct([payload.email] + vars.spellings) }}
+    as: vars.spelling
+    steps:
+      - http:
+          connection: api
+          url: /customers
+          query: { email: "${{ vars.spelling }}", limit: 100 }
+          paginate:
+            type: cursor
+            items: $.data[*]
+            more: $.has_more
+            next: $.data[-1].id
+            param: starting_after
+            maxPages: 10000
+          as: vars.customer
+          eachItem:
+            - filter: { when: "sameEmail(vars.customer.?email, payload.email)" }
+            - transform: { payload: "${{ vars.customer }}" }
+          into: payload
+    into: vars.found
+
 provider:
   name: stripe
   displayName: Stripe
@@ -60,40 +98,11 @@ provider:
 
   operations:
     forget:
-      # The list's filter is case-sensitive, so first search for the spellings that Stripe has.
-      - http:
-          connection: api
-          url: /customers/search
-          query: { query: "email:${{ toJson(payload.email) }}", limit: 100 }
-          accept: [200, 400, 404]
-          into: vars.search
+      - *search
+      - *spellings
+      - *list
       - let:
-          complete: ${{ vars.search.body.?object == 'search_result' && !vars.search.body.has_more }}
-          # Some accounts have no search. Listing with no filter then reads every customer.
-          spellings: "${{ vars.complete ? vars.search.body.data.map(each, each.email) : [null] }}"
-      - forEach:
-          each: ${{ distinct([payload.email] + vars.spellings) }}
-          as: vars.spelling
-          steps:
-            - http:
-                connection: api
-                url: /customers
-                query: { email: "${{ vars.spelling }}", limit: 100 }
-                paginate:
-                  type: cursor
-                  items: $.data[*]
-                  more: $.has_more
-                  next: $.data[-1].id
-                  param: starting_after
-                  maxPages: 10000
-                as: vars.customer
-                eachItem:
-                  - filter: { when: "sameEmail(vars.customer.?email, payload.email)" }
-                  - transform: { payload: "${{ vars.customer.id }}" }
-                into: payload
-          into: vars.found
-      - let:
-          ids: ${{ distinct(flatten(vars.found) + coalesce(payload.ids, [])) }}
+          ids: ${{ distinct(flatten(vars.found).map(each, each.id) + coalesce(payload.ids, [])) }}
       - forEach:
           each: ${{ vars.ids }}
           steps:
@@ -122,3 +131,9 @@ provider:
       - when: vars.found.status == 404 || vars.found.body.?deleted == true
         return: { value: null }
       - return: { value: "${{ vars.found.body }}" }
+
+    access:
+      - *search
+      - *spellings
+      - *list
+      - return: { value: "${{ distinct(flatten(vars.found)) }}" }

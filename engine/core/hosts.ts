@@ -8,3 +8,11 @@ export function splitHosts(text: string): string[] {
     return hosts?.split(',').map((host) => `${start}${host.trim()}${end}`) ?? [url];
   });
 }
+
+/** Whether nobody on the network can read or change what goes to this URL. */
+export function isPrivateLine(text: string): boolean {
+  if (!URL.canParse(text)) return false;
+  const { protocol, hostname } = new URL(text);
+  const isLoopback = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/.test(hostname);
+  return protocol === 'https:' || (protocol === 'http:' && isLoopback);
+}

@@ -1,5 +1,5 @@
 export interface Keyring {
-  /** The same text always gives the same hash, and only to a holder of the secret. */
+  /** The same text always gives the same hash, and only to a holder of the first secret. */
   hash(text: string): string;
   /** AES-256-GCM. */
   seal(plain: Uint8Array): Buffer;
@@ -9,4 +9,13 @@ export interface Keyring {
   derive(purpose: string): Buffer;
   /** Tells secrets apart and reveals none. */
   readonly fingerprint: string;
+  /** One set of keys for each secret that the database has had. The last is in force. */
+  readonly generations: readonly Keys[];
+  /** While stored hashes are being moved: settles once every process must know of it. */
+  readonly moving: Promise<void> | undefined;
+  /** The database has a newer secret than any that this process was given. */
+  readonly outdated: boolean;
 }
+
+/** What one secret gives. */
+export type Keys = Pick<Keyring, 'hash' | 'seal' | 'unseal' | 'derive' | 'fingerprint'>;

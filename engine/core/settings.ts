@@ -9,8 +9,20 @@ export interface Network {
   readonly connectTimeout: number;
 }
 
+/** Who may sign in to admin pages and the console by name, and where. */
+export interface StaffSettings {
+  readonly staffIssuer: string | undefined;
+  readonly staffClientId: string | undefined;
+  readonly staffClientSecret: string | undefined;
+  readonly staffScope: string;
+  readonly staffGroupsClaim: string;
+  /** Each is an address, `@domain` or `group:NAME`. */
+  readonly operators: readonly string[];
+  readonly viewers: readonly string[];
+}
+
 /** The engine's own settings, checked and with defaults filled in. Paths are absolute. */
-export interface Settings extends Network {
+export interface Settings extends Network, StaffSettings {
   readonly host: string;
   /** 0 picks a free port. */
   readonly port: number;
@@ -19,6 +31,7 @@ export interface Settings extends Network {
   readonly adminToken: string | undefined;
   /** Without a trailing slash. Absent unless set: the runtime then builds it from host and port. */
   readonly publicUrl: string | undefined;
+  readonly consoleUrl: string | undefined;
   /** Addresses and ranges whose `X-Forwarded-For` is believed. */
   readonly trustedProxies: readonly string[];
   readonly databaseUrl: string | undefined;
@@ -26,6 +39,7 @@ export interface Settings extends Network {
   readonly amqpPrefix: string;
   readonly dataDirectory: string;
   readonly secret: string | undefined;
+  readonly previousSecret: string | undefined;
   readonly logLevel: 'debug' | 'info' | 'warn' | 'error';
   /** How long a stop may take, in milliseconds. */
   readonly drainTimeout: number;

@@ -1,6 +1,6 @@
 import type { Failure } from '../core/failure.ts';
 import type { Meters } from '../core/meters.ts';
-import type { Network } from '../core/settings.ts';
+import type { Network, StaffSettings } from '../core/settings.ts';
 import type { Value, ValueMap } from '../core/value.ts';
 import type { NamedConnection } from '../language/options/reader.ts';
 import type { Facilities } from '../platform/state/facilities.ts';
@@ -28,6 +28,8 @@ export interface Resources extends Omit<Facilities, 'every' | 'onStop'> {
   publicUrl(): string;
   /** Admin pages and the console are behind this. */
   readonly adminToken: string;
+  /** Absent where nobody can sign in. */
+  readonly staff?: StaffSettings;
   /** Writes a line for the person who started the engine: a result, not a log. */
   print(text: string): void;
   /**
@@ -54,6 +56,8 @@ export interface Services extends Resources, Facilities {
   channel(name: string): (exchange: Exchange, delay?: number) => Done;
   /** The client of a connection that `option.connection` has named. */
   connection<Client>(named: Pick<NamedConnection, 'name'>): Client;
+  /** Tries a provider's connections, as `engine check` does. */
+  checkConnections(provider: string): Promise<ValueMap[]>;
   /** One value for each `create` in this graph, such as a connection pool that steps share. */
   shared<T>(create: (services: Services) => T): T;
 }

@@ -5,13 +5,13 @@ import type { Opened } from '../kit/connection.ts';
 
 const DEADLINE = 45_000;
 
-export interface Finding {
+export type Finding = {
   readonly connection: string;
   readonly type: string;
   readonly status: 'ok' | 'failed' | 'untried';
   /** The cause of a failure, or what was left untried. */
   readonly detail: string | null;
-}
+};
 
 /** Never rejects. */
 export async function checkConnection(

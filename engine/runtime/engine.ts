@@ -9,9 +9,11 @@ import { didYouMean } from '../language/yaml/advice.ts';
 import { isError } from '../language/yaml/diagnostic.ts';
 import { formatDiagnostics } from '../language/yaml/format.ts';
 import { migrate } from '../platform/database/migrate.ts';
+import { WATCH_INTERVAL } from '../platform/database/secrets.ts';
 import { openStorage } from '../platform/database/storage.ts';
 import { createServer, type Server } from '../platform/http-server/server.ts';
 import { adminTokenOf } from '../platform/keys/admin-token.ts';
+import { outdatedSecret } from '../platform/keys/keyring.ts';
 import { openTransport } from '../platform/queues/open.ts';
 import { healthRoutes } from './health.ts';
 import { keepHouse } from './housekeeping.ts';
@@ -52,7 +54,7 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
   const { log = silentLogger, only } = options;
   assertRunnable(graph, only);
   const { settings } = graph.project;
-  const { database, keyring, migrated } = await openStorage(graph.project, log);
+  const { database, keyring, secrets, migrated } = await openStorage(graph.project, log);
   const transport = await openTransport({ ...settings, database, log }).catch(async (error) => {
     await database.close();
     throw error;
@@ -70,6 +72,7 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
     meters: new Meters(),
     tracer: options.tracer,
     network: settings,
+    staff: settings,
     signal: deadline.signal,
     now: options.now ?? Date.now,
     publicUrl: () => settings.publicUrl ?? server.url,
@@ -82,7 +85,10 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
   let swapping = Promise.resolve();
 
   async function route(runtime: Runtime): Promise<void> {
-    const problems = () => (stopped ? ['The engine is stopping.'] : runtime.problems());
+    function problems(): string[] {
+      if (stopped) return ['The engine is stopping.'];
+      return keyring.outdated ? [outdatedSecret().message] : runtime.problems();
+    }
     await server.serve([...healthRoutes(resources, problems), ...runtime.routes]);
   }
 
@@ -90,6 +96,7 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
     await transport.declare(queuesOf(next));
     const runtime = await buildRuntime(next, resources, only);
     keepHouse(runtime.services);
+    runtime.services.every(WATCH_INTERVAL, secrets.refresh);
     running.add(runtime);
     return runtime;
   }

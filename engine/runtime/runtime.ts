@@ -1,7 +1,7 @@
 import { describeError } from '../core/failure.ts';
 import { inFlight } from '../core/in-flight.ts';
 import { endpointPaths } from '../graph/endpoint-route.ts';
-import type { Graph } from '../graph/graph.ts';
+import type { ConnectionPlan, Graph } from '../graph/graph.ts';
 import { topologyOf } from '../graph/topology.ts';
 import type { Opened } from '../kit/connection.ts';
 import type { Done, Handler } from '../kit/exchange.ts';
@@ -11,6 +11,7 @@ import type { Source, SourceContext } from '../kit/source.ts';
 import type { Served } from '../platform/http-server/route.ts';
 import { Activity } from './activity.ts';
 import { buildSender } from './channels.ts';
+import { checkConnection } from './check.ts';
 import { connectionsInUse, needsOf, openConnection } from './connections.ts';
 import { buildDeliver } from './deliver.ts';
 import { keepsHistory, levelOf, recorderOf } from './history/recorder.ts';
@@ -79,6 +80,9 @@ export async function buildRuntime(
       resources,
       recorderOf(named(graph.flows, name), fallback, services),
     );
+  const spare = remembering((plan: ConnectionPlan) => openConnection(plan, services));
+  const check = (plan: ConnectionPlan) =>
+    checkConnection(plan, () => opened.get(plan.name) ?? spare(plan));
   const shared = remembering((create: (services: Services) => unknown) => create(services));
   const services: EngineServices = instrument({
     ...resources,
@@ -86,6 +90,8 @@ export async function buildRuntime(
     opened,
     entrance,
     connection: <Client>({ name }: { name: string }) => named(opened, name).client as Client,
+    checkConnections: (provider) =>
+      Promise.all((graph.providers.get(provider)?.connections ?? []).map(check)),
     queues: new Map(queuesOf(graph).map((queue) => [queue.name, queue])),
     providers: graph.providers,
     endpointPath: endpointPaths(graph),

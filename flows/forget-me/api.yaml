@@ -7,7 +7,7 @@ x-needs-address: &needs-address
   fail: { status: 400, reason: The body needs "email" with one mail address. }
 
 x-must-exist: &must-exist
-  when: payload == null
+  when: payload == null || isAccess(payload)
   fail: { status: 404, reason: There is no erasure with this id. }
 
 flows:
@@ -38,13 +38,19 @@ flows:
           with: { day: "${{ payload.?receivedAt }}" }
           into: vars.receivedAt
       - let:
-          ignored: ${{ keys(without(payload, ['email', 'receivedAt', 'dryRun'])) }}
+          ignored: ${{ keys(without(payload, ['email', 'receivedAt', 'dryRun', 'language'])) }}
           remarks: "${{ vars.ignored == [] ? {} : {'ignored': vars.ignored} }}"
       - if: payload.?dryRun == true
         then:
-          - call: { flow: preview-erasure, with: { email: "${{ payload.email }}" } }
+          - call: { flow: preview-erasure, with: { email: "${{ payload.email }}", kind: erasure } }
           - respond: { body: "${{ merge(payload, vars.remarks) }}" }
           - return: {}
+      - call:
+          {
+            flow: choose-language,
+            with: { preferences: "${{ payload.?language }}" },
+            into: vars.language,
+          }
       - call:
           flow: open-erasure
           payload:
@@ -52,6 +58,7 @@ flows:
             origin: api
             approved: true
             receivedAt: ${{ vars.receivedAt }}
+            language: ${{ vars.language }}
       - respond:
           status: 202
           headers:
@@ -60,7 +67,7 @@ flows:
 
   preview-erasure:
     description: The tasks that a request would start. No provider is called.
-    params: [email]
+    params: [email, kind]
     steps:
       - call: { flow: identify-person, with: { email: "${{ vars.email }}" }, into: vars.person }
       - call: { flow: find-subscriptions, payload: "${{ vars.person }}", into: vars.held }
@@ -71,6 +78,7 @@ flows:
             origin: api
             approved: true
             person: ${{ vars.person }}
+            kind: ${{ vars.kind }}
             erasure: { id: none }
       - forEach:
           each: ${{ payload }}

@@ -30,6 +30,8 @@ flows:
                       headers:
                         provider: ${{ vars.task.provider }}
                         onRecord: ${{ vars.task.records > 0 }}
+                        reference: ${{ vars.task.erasure }}
+                        reportUrl: ${{ reportUrl(vars.task) }}
                   - route:
                       by: ${{ headers.provider }}
                       operation: forget
@@ -52,6 +54,8 @@ flows:
           first:
             - when: "'inactive' in vars.outcomes"
               value: { status: forget_manual, detail: inactive }
+            - when: "'later' in vars.outcomes"
+              value: { status: forget_pending, detail: awaiting-report }
             - when: vars.outcomes == [] || vars.outcomes.exists(each, !(each in ['erased', 'queued', 'absent']))
               value: { status: forget_manual, detail: unconfirmed }
             - when: vars.outcomes.all(each, each == 'absent') && vars.standing.expected > 0

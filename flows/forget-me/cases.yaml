@@ -45,6 +45,7 @@ flows:
                         payload:
                           email: ${{ unseal(payload.sealed_address) }}
                           origin: ${{ payload.origin }}
+                          kind: ${{ payload.kind }}
                           approved: true
                           again: true
                   hold:
@@ -64,6 +65,7 @@ flows:
                         where: *this
                     - render:
                         template: pages/mail/extended.txt
+                        language: ${{ payload.language }}
                         data: { due: "${{ vars.due }}", reason: "${{ vars.reason }}" }
                         into: vars.text
                     - call:
@@ -71,7 +73,12 @@ flows:
                         with:
                           { erasure: "${{ payload }}", kind: extension, text: "${{ vars.text }}" }
                   cancel:
-                    - render: { template: pages/mail/cancelled.txt, into: vars.text }
+                    - render:
+                        {
+                          template: pages/mail/cancelled.txt,
+                          language: "${{ payload.language }}",
+                          into: vars.text,
+                        }
                     - call:
                         flow: tell-person
                         with:
@@ -88,6 +95,7 @@ flows:
                   refuse:
                     - render:
                         template: pages/mail/refused.txt
+                        language: ${{ payload.language }}
                         data: { reason: "${{ vars.reason }}" }
                         into: vars.text
                     - call:
@@ -108,8 +116,9 @@ flows:
                             and event in ('erasure.unapproved-request', 'erasure.cancelled')
                         params:
                           { person: "${{ payload.person }}", opened: "${{ payload.requested_at }}" }
-                  close:
+                  close: &complete
                     - call: { flow: complete-erasure, with: { erasure: "${{ payload.id }}" } }
+                  release: *complete
                   told:
                     - sql:
                         query: |
@@ -138,6 +147,7 @@ flows:
             grace_until: null
             held_at: null
           where: { id: "${{ vars.erasure.id }}" }
+      - db: { delete: copy_parts, where: { erasure: "${{ vars.erasure.id }}" } }
 
   end-grace-periods:
     from:
@@ -167,7 +177,7 @@ flows:
           where: { erasure: "${{ vars.erasure }}" }
           into: vars.tasks
       - forEach:
-          each: ${{ vars.tasks.filter(task, task.status == 'forget_pending') }}
+          each: ${{ vars.tasks.filter(task, task.status == 'forget_pending' && !isWaiting(task)) }}
           steps:
             - send:
                 to: forgetme-erasure
@@ -176,19 +186,3 @@ flows:
       - call:
           flow: attend-to-erasure
           with: { erasure: "${{ vars.erasure }}", tasks: "${{ vars.tasks }}" }
-
-  log-decision:
-    description: Adds an `action`, perhaps with a `provider` and a `note`, to an erasure's audit record.
-    params: [erasure, entry]
-    steps:
-      - sql:
-          query: |
-            insert into erasure_log (erasure, number, logged_at, action, provider, sealed_note)
-            values (:erasure, (select count(*) from erasure_log where erasure = :erasure),
-              :now, :action, :provider, :note)
-          params:
-            erasure: ${{ vars.erasure }}
-            now: ${{ now() }}
-            action: ${{ vars.entry.action }}
-            provider: ${{ vars.entry.?provider }}
-            note: "${{ hasText(vars.entry.note) ? seal(vars.entry.note) : null }}"

@@ -1,5 +1,5 @@
 # Each of the operator's buttons leads to a page that says what will happen, and asks again.
-x-operator: &operator { type: admin, signIn: /operator/sign-in }
+x-operator: &operator { type: admin, signIn: /operator/sign-in, viewers: false }
 
 x-find-erasure: &find-erasure
   call:
@@ -22,13 +22,16 @@ x-moved-on: &moved-on
 functions:
   taskAt(erasure, provider): erasure.tasks.filter(task, task.provider == provider)[?0]
   isWorkable(erasure): erasure.grace_until == null && erasure.held_at == null
+  actionsOn(erasure): >
+    ['approve', 'retry', 'nothing-found'] + (isAccess(erasure) ? ['withhold'] : ['done', 'retain', 'returned'])
 
 flows:
   operator-request-form:
     from:
       http: { method: GET, path: /operator/new-request, auth: *operator }
     steps:
-      - page: { template: pages/operator-request.html, data: { now: "${{ timestamp }}" } }
+      - page:
+          { template: pages/operator-request.html, language: en, data: { now: "${{ timestamp }}" } }
 
   operator-enter-request:
     description: A request that came by post, by phone or in person.
@@ -41,12 +44,23 @@ flows:
           flow: read-day-received
           with: { day: "${{ coalesce(payload.day, '') }}" }
           into: vars.receivedAt
+      - when: "!(payload.?kind in [null, 'erasure', 'access'])"
+        fail: { status: 400, reason: The kinds of request are erasure and access. }
+      - call:
+          {
+            flow: choose-language,
+            with: { preferences: "${{ payload.?language }}" },
+            into: vars.language,
+          }
       - if: payload.?confirmed != 'yes'
         then:
           - call:
-              { flow: preview-erasure, with: { email: "${{ payload.email }}" }, into: vars.plan }
+              flow: preview-erasure
+              with: { email: "${{ payload.email }}", kind: "${{ payload.?kind }}" }
+              into: vars.plan
           - page:
               template: pages/operator-request.html
+              language: en
               data: { plan: "${{ vars.plan }}", due: "${{ addMonths(vars.receivedAt, 1) }}" }
           - return: {}
       - call:
@@ -54,6 +68,8 @@ flows:
           payload:
             email: ${{ payload.email }}
             origin: ${{ payload.origin }}
+            kind: ${{ payload.?kind }}
+            language: ${{ vars.language }}
             approved: true
             receivedAt: ${{ vars.receivedAt }}
           into: vars.erasure
@@ -73,10 +89,16 @@ flows:
           - when: vars.erasure.may[?vars.action] != true
             fail: *moved-on
         else:
-          - when: "!needsOperator(vars.task) || !(vars.action in ['approve', 'retry', 'done', 'nothing-found', 'retain', 'returned'])"
+          - when: "!needsOperator(vars.task) || !(vars.action in actionsOn(vars.erasure))"
             fail: *moved-on
+      - call:
+          {
+            flow: log-action,
+            with: { action: viewed, erasure: "${{ vars.erasure.id }}", details: null },
+          }
       - page:
           template: pages/operator-confirm.html
+          language: en
           data:
             erasure: ${{ vars.erasure }}
             task: ${{ vars.task }}
@@ -99,6 +121,8 @@ flows:
       - let:
           task: ${{ taskAt(vars.erasure, request.params.provider) }}
           action: ${{ request.params.action }}
+      - when: "!(vars.action in actionsOn(vars.erasure))"
+        fail: { status: 404, reason: "The actions are ${{ actionsOn(vars.erasure).join(', ') }}." }
       - if: vars.action == 'retain'
         then:
           - validate:
@@ -116,6 +140,12 @@ flows:
               value: { status: forget_pending, detail: reviewed }
             - when: vars.action in ['approve', 'retry']
               value: { status: forget_pending }
+            - when: isAccess(vars.erasure)
+              value:
+                {
+                  status: collected,
+                  detail: "${{ vars.action == 'withhold' ? 'withheld' : vars.action }}",
+                }
             - when: vars.action == 'done'
               value: { status: forgotten, detail: by-hand }
             - when: vars.action in ['nothing-found', 'returned']
@@ -127,21 +157,26 @@ flows:
                 reviewAt: ${{ timestamp(payload.review) }}
           default: null
           into: vars.change
-      - when: vars.change == null
-        fail:
-          status: 404
-          reason: The actions are approve, retry, done, nothing-found, retain and returned.
       - *back
       - filter: { when: vars.task != null && needsOperator(vars.task) }
       - when: "!isWorkable(vars.erasure)"
         fail: { status: 409, reason: "The erasure is on hold, or in its grace period." }
+      - call:
+          flow: decide-task
+          with:
+            { task: "${{ vars.task }}", action: "${{ vars.action }}", change: "${{ vars.change }}" }
+
+  decide-task:
+    description: Records who moved a task, and moves it.
+    params: [task, action, change]
+    steps:
       - transaction:
-          lock: ${{ vars.erasure.person }}
+          lock: ${{ vars.task.person }}
           steps:
             - call:
                 flow: log-decision
                 with:
-                  erasure: ${{ vars.erasure.id }}
+                  erasure: ${{ vars.task.erasure }}
                   entry:
                     action: ${{ vars.action }}
                     provider: ${{ vars.task.provider }}

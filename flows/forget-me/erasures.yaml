@@ -1,23 +1,34 @@
+functions:
+  approvalAt(provider, erases): "erases && provider.?erasure.approval == true ? 'approval' : null"
+  obstacleAt(provider, erases): >
+    offers(provider, erases ? 'forget' : 'access') ? approvalAt(provider, erases) : 'no-api'
+
 flows:
   open-erasure:
     description: >
-      Takes an email, an origin, whether the request is approved, and perhaps when it was received.
-      Returns the id of the person's open erasure. Asking again adds what has become necessary since.
+      Takes an email, an origin, whether the request is approved, and perhaps its kind, its language
+      and when it was received. Returns the id of the person's open request of that kind.
+      Asking again adds what has become necessary since.
     steps:
       - let:
           request: ${{ payload }}
           received: ${{ coalesce(payload.receivedAt, timestamp) }}
           doubt: "${{ payload.?signed == false ? 'unsigned' : 'signed' }}"
-      - call: { flow: identify-person, with: { email: "${{ payload.email }}" }, into: vars.person }
+      - call: { flow: identify-person, with: { email: "${{ payload.email }}" }, into: vars.holder }
+      - let: { person: "${{ vars.holder }}" }
+      - when: isAccess(vars.request)
+        storedHash: { of: "${{ ['copy', min(emailSpellings(payload.email))] }}", into: vars.person }
       - transaction:
           lock: ${{ vars.person }}
           steps:
             - sql:
                 query: |
                   insert into erasures (id, person, open_for, sealed_address, addressed_at, origin,
-                    requested_at, due_at, unapproved)
-                  values (:id, :person, :person, :address, :now, :origin, :received, :due, :doubt)
-                  on conflict (open_for) do update set sealed_address = :address, addressed_at = :now
+                    requested_at, due_at, unapproved, copy_of, language)
+                  values (:id, :person, :person, :address, :now, :origin, :received, :due, :doubt,
+                    :copyOf, :language)
+                  on conflict (open_for) do update set sealed_address = :address, addressed_at = :now,
+                    language = coalesce(:language, erasures.language)
                   returning *
                 params:
                   id: ${{ id }}
@@ -28,6 +39,8 @@ flows:
                   received: ${{ vars.received }}
                   due: ${{ addMonths(vars.received, 1) }}
                   doubt: ${{ vars.doubt }}
+                  copyOf: "${{ isAccess(vars.request) ? vars.holder : null }}"
+                  language: ${{ vars.request.?language }}
                 one: true
                 into: vars.erasure
             # The first request sets the deadline, whichever is entered first.
@@ -52,6 +65,8 @@ flows:
                   email: ${{ vars.request.email }}
                   origin: ${{ vars.request.origin }}
                   approved: ${{ vars.request.approved }}
+                  kind: ${{ vars.request.?kind }}
+                  holder: ${{ vars.holder }}
                   person: ${{ vars.person }}
                   erasure: { id: "${{ vars.erasure.id }}" }
                 into: vars.tasks
@@ -69,23 +84,28 @@ flows:
     description: Starts the grace period, and tells the person that their request has come.
     params: [erasure]
     steps:
+      - call: { flow: find-erasure, payload: "${{ vars.erasure }}" }
       - let:
-          graceEnd: ${{ now() + duration(config.erasureGrace) }}
+          grace: ${{ duration(config.erasureGrace) }}
+          until: "${{ isAccess(payload) || vars.grace == duration('0s') ? null : string(now() + vars.grace) }}"
       - db:
           update: erasures
-          values:
-            unapproved: null
-            grace_until: "${{ duration(config.erasureGrace) > duration('0s') ? vars.graceEnd : null }}"
+          values: { unapproved: null, grace_until: "${{ vars.until }}" }
           where: { id: "${{ vars.erasure }}" }
-      - call: { flow: find-erasure, payload: "${{ vars.erasure }}" }
-      - render: { template: pages/mail/received.txt, into: vars.text }
+      - enrich: { payload: { grace_until: "${{ vars.until }}" } }
+      - render:
+          {
+            template: pages/mail/received.txt,
+            language: "${{ payload.language }}",
+            into: vars.text,
+          }
       - call:
           flow: tell-person
           with: { erasure: "${{ payload }}", kind: acknowledgement, text: "${{ vars.text }}" }
 
   open-nameless-erasure:
     description: For a request that a provider passed on with no address. Only a person can find out whose.
-    params: [person, provider]
+    params: [person, provider, kind]
     steps:
       - db:
           insert: erasures
@@ -94,6 +114,7 @@ flows:
             id: ${{ id }}
             person: ${{ vars.person }}
             open_for: ${{ vars.person }}
+            copy_of: "${{ vars.kind == 'access' ? vars.person : null }}"
             origin: ${{ vars.provider }}
             requested_at: ${{ timestamp }}
             due_at: ${{ addMonths(timestamp, 1) }}
@@ -110,13 +131,17 @@ flows:
             address: null
 
   plan-tasks:
-    description: Decides which providers an erasure must go to, and which of them need a person.
+    description: Decides which providers a request must go to, and which of them need a person.
     steps:
       - db:
           select: holdings
           where:
-            person: ${{ payload.person }}
+            person: ${{ coalesce(payload.holder, payload.person) }}
           into: vars.holdings
+      - let: { erases: "${{ !isAccess(payload) }}" }
+      - when: "!vars.erases"
+        let:
+          holdings: ${{ vars.holdings.filter(each, !(each.status in ['forgotten', 'deleted'])) }}
       - db:
           select: tasks
           where:
@@ -129,34 +154,33 @@ flows:
             - let:
                 provider: ${{ providers[?vars.name] }}
                 active: ${{ vars.?provider.active == true }}
-                hasApi: ${{ offers(vars.provider, 'forget') }}
+                hasApi: "${{ offers(vars.provider, vars.erases ? 'forget' : 'access') }}"
                 holding: ${{ vars.holdings.filter(each, each.provider == vars.name)[?0] }}
                 task: ${{ vars.begun.filter(each, each.provider == vars.name)[?0] }}
             # People may have joined before the webhooks were set up, so strangers are asked about.
             - filter:
                 when: >
-                  vars.holding != null
-                    || (vars.hasApi && vars.?provider.erasure.askAboutStrangers != false)
+                  vars.holding != null || (vars.active && vars.provider.?alwaysAsk == true)
+                    || (vars.hasApi && (!vars.erases || vars.?provider.erasure.askAboutStrangers != false))
             # A task starts over only if the person is back, or now asks in person.
             - filter:
                 when: >
                   vars.task == null || vars.task.status == 'forget_cancelled'
-                    || (vars.holding != null && vars.holding.erasure == null)
+                    || (vars.erases && vars.holding != null && vars.holding.erasure == null)
                     || (payload.approved && vars.task.detail == 'unapproved-request')
             - choose:
                 first:
                   - { when: "!payload.approved", value: unapproved-request }
                   - { when: "!vars.active", value: inactive }
-                  - { when: "!vars.hasApi", value: no-api }
-                  - { when: vars.?provider.erasure.approval == true, value: approval }
-                default: null
+                  - { when: "vars.erases && earlierThan(vars.provider) != []", value: after }
+                default: ${{ obstacleAt(vars.provider, vars.erases) }}
                 into: vars.obstacle
             - transform:
                 payload:
                   erasure: ${{ payload.erasure.id }}
                   person: ${{ payload.person }}
                   provider: ${{ vars.name }}
-                  status: "${{ vars.obstacle == null ? 'forget_pending' : 'forget_manual' }}"
+                  status: "${{ vars.obstacle in [null, 'after'] ? 'forget_pending' : 'forget_manual' }}"
                   detail: ${{ vars.obstacle }}
           into: payload
 
@@ -167,6 +191,10 @@ flows:
       - call: { flow: find-erasure, payload: "${{ vars.erasure }}" }
       - when: payload.grace_until != null
         return: {}
+      - when: payload.tasks.exists(task, task.detail == 'after')
+        call: { flow: release-tasks, with: { erasure: "${{ payload }}" }, into: vars.released }
+      - let:
+          tasks: ${{ vars.tasks + coalesce(vars.released, []) }}
       - when: payload.tasks == [] || vars.tasks.exists(task, needsOperator(task))
         call:
           flow: tell-operator
@@ -181,6 +209,14 @@ flows:
       - call: { flow: find-erasure }
       - when: "!isOpenCase(payload) || payload.tasks == [] || payload.tasks.exists(task, isUnfinished(task))"
         return: {}
+      - if: isAccess(payload) && config.accessReview == 'true'
+        then:
+          - call:
+              {
+                flow: tell-operator,
+                payload: { erasure: "${{ payload.id }}", tasks: [], review: true },
+              }
+          - return: {}
       # An event may have been recorded just as the tasks were planned.
       - db:
           select: holdings
@@ -204,13 +240,16 @@ flows:
         call: { flow: complete-erasure, with: { erasure: "${{ payload.id }}" } }
 
   complete-erasure:
-    description: Mails the receipt and wipes the address.
+    description: Mails the receipt, or the link to the copy, and wipes the address.
     params: [erasure]
     steps:
       - call: { flow: describe-erasure, with: { erasure: "${{ vars.erasure }}" } }
+      - let:
+          until: "${{ isAccess(payload) ? string(addDays(now(), int(config.accessDays))) : null }}"
       - db:
           update: erasures
           values:
+            copy_until: ${{ vars.until }}
             completed_at: ${{ now() }}
             not_asked: ${{ toJson(payload.notAsked) }}
             open_for: null
@@ -221,7 +260,22 @@ flows:
       - call:
           flow: log-decision
           with: { erasure: "${{ vars.erasure }}", entry: { action: completed } }
-      - render: { template: pages/mail/receipt.txt, into: vars.text }
+      - if: isAccess(payload)
+        then:
+          - render:
+              template: pages/mail/copy-ready.txt
+              language: ${{ payload.language }}
+              data: { until: "${{ vars.until }}", link: "${{ publicUrl() }}/copy" }
+              into: vars.text
+        else:
+          - call:
+              { flow: wipe-copies, with: { person: "${{ payload.person }}" }, into: vars.copies }
+          - render:
+              {
+                template: pages/mail/receipt.txt,
+                language: "${{ payload.language }}",
+                into: vars.text,
+              }
       - call:
           flow: tell-person
           with: { erasure: "${{ payload }}", kind: receipt, text: "${{ vars.text }}" }

@@ -14,6 +14,14 @@ flows:
     steps:
       - when: providers[?request.params.provider].active != true
         fail: { status: 404, reason: There is no active provider of this name. }
+      - call:
+          flow: log-action
+          with:
+            {
+              action: imported,
+              erasure: null,
+              details: { provider: "${{ request.params.provider }}" },
+            }
       - parse:
           format: csv
           columns:

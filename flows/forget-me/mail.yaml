@@ -42,6 +42,14 @@ flows:
           level: warn
           message: A mail was not sent, since SMTP_URL is not set. See /operator for open erasures.
 
+  choose-language:
+    description: From a preference such as `de-AT, en` to the best language that there are texts for, or null.
+    params: [preferences]
+    steps:
+      - when: "!hasText(vars.preferences)"
+        return: { value: null }
+      - render: { template: pages/language.txt, language: "${{ vars.preferences }}" }
+
   tell-person:
     description: Mails a notice about an erasure. The operator sees it as unsent until the server has taken it.
     params: [erasure, kind, text]
@@ -68,11 +76,30 @@ flows:
   tell-operator:
     description: Takes an erasure's id and those of its tasks that need attention.
     steps:
+      - call: { flow: find-erasure, payload: "${{ payload.erasure }}", into: vars.erasure }
+      - let:
+          link: ${{ publicUrl() }}/operator/erasures/${{ payload.erasure }}
       - render:
-          template: pages/mail/attention.txt
-          data:
-            link: ${{ publicUrl() }}/operator/erasures/${{ payload.erasure }}
-      - call: { flow: mail-operator }
+          {
+            template: pages/mail/attention.txt,
+            data: { link: "${{ vars.link }}" },
+            into: vars.text,
+          }
+      - call: { flow: mail-operator, payload: "${{ vars.text }}", into: vars.sent }
+      - forEach:
+          each: ${{ payload.tasks.filter(task, hasText(providers[?task.provider].team.email) && task.detail != 'unapproved-request') }}
+          as: vars.task
+          steps:
+            - render:
+                template: pages/mail/team.txt
+                data: { link: "${{ vars.link }}", service: "${{ providers[vars.task.provider] }}" }
+                into: vars.text
+            - send:
+                to: forgetme-mail
+                headers: {}
+                payload:
+                  to: ${{ providers[vars.task.provider].team.email }}
+                  text: ${{ vars.text }}
 
   mail-operator:
     description: Takes the text of a mail.

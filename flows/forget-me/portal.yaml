@@ -14,8 +14,12 @@ flows:
         then:
           - page: { template: pages/sign-in.html }
           - return: {}
+      - call: { flow: find-my-request, into: vars.copy }
       - call: { flow: find-my-data }
       - let:
+          collecting: >-
+            ${{ vars.?copy.status == 'pending' && vars.copy.tasks.exists(task,
+              task.status == 'forget_pending' && task.changed_at > now() - duration('1m')) }}
           tasks: ${{ coalesce(payload.erasure.tasks, []) }}
           active: ${{ payload.?erasure.status == 'pending' && payload.erasure.grace_until == null }}
           running: >-
@@ -25,9 +29,10 @@ flows:
           ending: ${{ vars.tasks != [] && vars.tasks.all(task, isSettled(task)) }}
       - page:
           template: pages/home.html
+          data: { copy: "${{ vars.copy }}", hasCopy: "${{ hasCopy(vars.copy) }}" }
           headers:
             # Shows progress without a script.
-            refresh: "${{ vars.active && (vars.running || vars.ending) ? '3' : '' }}"
+            refresh: "${{ vars.collecting || vars.active && (vars.running || vars.ending) ? '3' : '' }}"
 
   find-my-data:
     description: The subscriptions of the person who is signed in, and their latest erasure.
@@ -93,9 +98,20 @@ flows:
     from:
       http: { method: POST, path: /forget, accept: form, auth: *signed-in }
     steps:
+      - call: { flow: open-own-request, with: { kind: erasure } }
+
+  open-own-request:
+    params: [kind]
+    steps:
+      - call:
+          flow: choose-language
+          with: { preferences: "${{ request.headers[?'accept-language'] }}" }
+          into: vars.language
       - call:
           flow: open-erasure
           payload:
+            kind: ${{ vars.kind }}
+            language: ${{ vars.language }}
             email: ${{ request.session.data.email }}
             origin: portal
             approved: true

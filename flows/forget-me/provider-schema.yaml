@@ -2,7 +2,7 @@
 providerSchema:
   definition:
     type: object
-    required: [name, displayName, description, dataScopes, webhook]
+    required: [name, displayName, description, dataScopes]
     properties:
       displayName: { type: string, pattern: \S }
       description: { type: string, pattern: \S }
@@ -13,6 +13,28 @@ providerSchema:
         uniqueItems: true
         items:
           enum: [account, correspondence, enquiry, notification, profile, publication, usage]
+      alwaysAsk:
+        description: Every request gets a task here, since no webhook says whom it knows.
+        type: boolean
+      team:
+        description: Who is mailed about its tasks, beside the operator.
+        type: object
+        additionalProperties: false
+        required: [name, email]
+        properties:
+          name: { type: string }
+          email: { type: string }
+      reportsWithinDays:
+        description: How long a report that it has promised is waited for, if not 7 days.
+        type: integer
+        minimum: 1
+      access:
+        type: object
+        additionalProperties: false
+        properties:
+          instructions:
+            description: How the operator gets a person's data by hand.
+            type: string
       erasure:
         type: object
         additionalProperties: false
@@ -21,6 +43,10 @@ providerSchema:
             description: How the operator erases a person by hand.
             type: string
             pattern: \S
+          after:
+            description: Providers whose tasks must be settled before this one starts.
+            type: array
+            items: { type: string }
           approval:
             description: The operator must approve before the service is asked.
             type: boolean
@@ -54,7 +80,7 @@ providerSchema:
       event: { type: [string, "null"], maxLength: 200 }
       occurredAt: { type: [string, "null"], format: date-time }
       status:
-        enum: [created, updated, unsubscribed, deleted, forget_requested]
+        enum: [created, updated, unsubscribed, deleted, forget_requested, access_requested]
       accountId:
         description: The provider's own id for the person.
         type: [string, integer]
@@ -62,10 +88,10 @@ providerSchema:
       replaced:
         description: True if another address has taken the place of this one.
         type: boolean
-    # A request to be forgotten is kept even if it shows no address.
+    # A request is kept even if it shows no address.
     if:
       properties:
-        status: { const: forget_requested }
+        status: { enum: [forget_requested, access_requested] }
     else:
       properties:
         email: { type: string }

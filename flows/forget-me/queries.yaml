@@ -78,4 +78,5 @@ flows:
               extend: ${{ vars.open && payload.extended_at == null }}
               refuse: ${{ vars.open }}
               close: ${{ vars.open && vars.asked == [] && payload.unapproved == null && payload.grace_until == null }}
+              release: ${{ vars.open && isAccess(payload) && vars.asked != [] && payload.tasks.all(task, isSettled(task)) }}
               told: ${{ payload.notices.exists(notice, notice.sent_at == null) }}

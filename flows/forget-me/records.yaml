@@ -24,7 +24,7 @@ flows:
     steps:
       - let:
           spellings: ${{ emailSpellings(vars.email) }}
-          person: ${{ keyedHash(vars.spellings[0]) }}
+      - storedHash: { of: "${{ vars.spellings[0] }}", into: vars.person }
       - when: size(vars.spellings) > 1
         call: { flow: identify-person, with: { email: "${{ vars.email }}" }, into: vars.person }
       # Nearly every event ends here, with one statement.
@@ -63,8 +63,11 @@ flows:
       and the spelling that is on record counts. If both are, their records are joined.
     params: [email]
     steps:
-      - let:
-          hashes: ${{ emailSpellings(vars.email).map(each, keyedHash(each)) }}
+      - forEach:
+          each: ${{ emailSpellings(vars.email) }}
+          steps:
+            - storedHash: { of: "${{ payload }}" }
+          into: vars.hashes
       - when: size(vars.hashes) == 1
         return: { value: "${{ vars.hashes[0] }}" }
       - sql:
@@ -104,6 +107,11 @@ flows:
             - sql: { query: "update tasks set person = :kept where person = :other", params: *both }
             - sql:
                 { query: "update erasures set person = :kept where person = :other", params: *both }
+            - sql:
+                {
+                  query: "update erasures set copy_of = :kept where copy_of = :other",
+                  params: *both,
+                }
             # If both have one open, each runs to its end.
             - sql:
                 query: |

@@ -1,21 +1,38 @@
 # Forget-me records which services hold a person's data, shows them, and erases it on request.
 #
-#   webhooks.yaml   what providers tell us        sign-in.yaml     the mailed link
+#   webhooks.yaml   what providers tell us        sign-in.yaml     into the portal
 #   imports.yaml    who was there before          portal.yaml      the person's pages
 #   records.yaml    one event about one person    operator.yaml    the operator's pages
-#   erasures.yaml   opening and closing one       decisions.yaml   the operator's buttons
+#   erasures.yaml   opening and closing a request decisions.yaml   the operator's buttons
 #   tasks.yaml      each provider's part of it    api.yaml         look-ups and erasures
 #   asking.yaml     how a provider is asked       queries.yaml     what is shown
-#   checks.yaml     what reopens a task           mail.yaml        how mail leaves
-#   cases.yaml      holding, extending, ending    upkeep.yaml      reminders and pruning
-#   demo.yaml       a start with no accounts
+#   waiting.yaml    tasks that wait for others    mail.yaml        how mail leaves
+#   checks.yaml     what reopens a task           upkeep.yaml      reminders and pruning
+#   cases.yaml      holding, extending, ending    health.yaml      how providers are doing
+#   copies/         requests for a copy           demo.yaml        a start with no accounts
+#   audit.yaml      who did what
+#
+# A request for a copy goes through the flows and tables of an erasure, with `kind: access`.
 
 # Messages hold addresses, so their history never holds their data.
 maxHistory: steps
 
+secretColumns:
+  hashed: [events.person, erasures.person, erasures.open_for, erasures.copy_of, tasks.person]
+  sealed:
+    - events.sealed_id
+    - erasures.sealed_address
+    - tasks.sealed_address
+    - tasks.sealed_ground
+    - erasure_log.sealed_note
+    - erasure_notices.sealed_text
+    - copy_parts.sealed_part
+    - copy_parts.sealed_left_out
+
 functions:
+  isAccess(erasure): erasure.?kind == 'access'
   isOpenCase(erasure): erasure.open_for != null
-  isSettled(task): task.status in ['forgotten', 'retained']
+  isSettled(task): task.status in ['forgotten', 'retained', 'collected']
   needsOperator(task): task.status in ['forget_manual', 'forget_failed']
   isUnfinished(task): task.status == 'forget_pending' || needsOperator(task)
   offers(provider, operation): provider.?active == true && operation in provider.operations
@@ -56,6 +73,31 @@ config:
     description: The record of someone whom a provider deleted, and who never asked, is kept so long.
     value: ${DELETED_RETENTION_DAYS:365}
     type: integer
+  accessDays:
+    description: A copy of a person's data can be fetched for so long.
+    value: ${ACCESS_DAYS:30}
+    type: integer
+  accessReview:
+    description: Whether a copy waits for the operator before it goes to the person.
+    value: ${ACCESS_REVIEW:false}
+    type: boolean
+  accessMaxMegabytes:
+    description: The most that one service's records may take in a copy.
+    value: ${ACCESS_MAX_MEGABYTES:2}
+    type: integer
+  silentDays:
+    description: The operator is told of a provider that has sent no webhook for so long.
+    value: ${PROVIDER_SILENT_DAYS:14}
+    type: integer
+  staffIssuer:
+    description: Where operators sign in by name.
+    value: ${ADMIN_OIDC_ISSUER:}
+  portalIssuer:
+    description: An OpenID Connect issuer with which people can sign in to the portal.
+    value: ${PORTAL_OIDC_ISSUER:}
+  portalIssuerName:
+    description: What the portal calls that issuer, such as Google.
+    value: ${PORTAL_OIDC_NAME:}
   backupRestoredAt:
     description: When a backup was restored. Tasks from before then wait for the operator.
     value: ${BACKUP_RESTORED_AT:}

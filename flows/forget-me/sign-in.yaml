@@ -102,3 +102,25 @@ flows:
     steps:
       - signOut: { session: portal }
       - respond: { status: 303, headers: { location: / } }
+
+  portal-openid:
+    description: The other way in. It is only as sure as the issuer's word that the address is verified.
+    when: hasText(config.portalIssuer)
+    from:
+      http: { method: GET, path: /openid }
+    steps:
+      - openId:
+          issuer: ${PORTAL_OIDC_ISSUER:}
+          clientId: ${PORTAL_OIDC_CLIENT_ID}
+          clientSecret: ${PORTAL_OIDC_CLIENT_SECRET:}
+      - when: "!isEmail(payload.email)"
+        fail:
+          {
+            status: 403,
+            reason: This account has no verified address. Ask for a sign-in link instead.,
+          }
+      - signIn:
+          session: portal
+          data:
+            email: ${{ normalizeEmail(payload.email) }}
+      - respond: { status: 303, headers: { location: / } }

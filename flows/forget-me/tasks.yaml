@@ -15,12 +15,12 @@ functions:
 
 flows:
   ask-provider:
-    description: Has a provider forget the person, and records what came of it.
+    description: Has a provider forget the person, or give their records, and records what came of it.
     from: { channel: forgetme-erasure }
     steps:
       - sql:
           query: |
-            select erasure, provider, tasks.person, status, detail, changed_at, erasures.sealed_address,
+            select erasure, provider, tasks.person, status, detail, changed_at, erasures.sealed_address, copy_of,
               (select count(*) from subscriptions
                 where person = tasks.person and provider = tasks.provider) as records
             from tasks join erasures on id = erasure
@@ -31,9 +31,9 @@ flows:
             provider: ${{ payload.provider }}
           one: true
           into: vars.task
-      - filter: { when: vars.task != null }
+      - filter: { when: vars.task != null && !isWaiting(vars.task) }
       # It may have been done since the backup was taken, and the person may have come back.
-      - if: predatesRestore(vars.task)
+      - if: predatesRestore(vars.task) && vars.task.copy_of == null
         then:
           - let: { change: { status: forget_manual, detail: restored } }
         else:
@@ -44,10 +44,17 @@ flows:
                     key: ${{ vars.task.provider }}
                     concurrency: 8
                     steps:
-                      - call:
-                          flow: forget-at-provider
-                          headers: { task: "${{ vars.task }}" }
-                          into: vars.change
+                      - if: vars.task.copy_of == null
+                        then:
+                          - call:
+                              flow: forget-at-provider
+                              headers: { task: "${{ vars.task }}" }
+                              into: vars.change
+                        else:
+                          - call:
+                              flow: copy-from-provider
+                              with: { task: "${{ vars.task }}" }
+                              into: vars.change
               # Until then, the channel retries.
               catchWhen: error.final
               catch:
@@ -76,9 +83,11 @@ flows:
             - filter:
                 when: >
                   vars.?current.status == payload.task.status || (payload.task.status == 'forget_pending'
-                    && vars.?current.status == 'forget_cancelled' && isSettled(payload.change))
+                    && vars.?current.status == 'forget_cancelled' && payload.change.status == 'forgotten')
             - let:
                 task: ${{ merge(vars.current, payload.change) }}
+            - when: has(vars.task.parts)
+              call: { flow: store-parts, with: { task: "${{ vars.task }}" }, into: vars.stored }
             - call: { flow: set-task, payload: "${{ vars.task }}" }
             - call:
                 flow: attend-to-erasure
@@ -98,8 +107,7 @@ flows:
               value: ${{ addDays(now(), int(coalesce(vars.provider.erasure.verifyAfterDays, 31))) }}
           default: null
           into: vars.lookAt
-      - when: vars.lookAt != null
-        db:
+      - db:
           select: erasures
           where: { id: "${{ payload.erasure }}" }
           one: true
@@ -118,9 +126,10 @@ flows:
             echoes_until: ${{ addDays(now(), int(config.echoDays)) }}
             look_at: ${{ vars.lookAt }}
             verified_at: null
-            sealed_address: ${{ vars.?erasure.sealed_address }}
+            sealed_address: "${{ vars.lookAt == null ? null : vars.erasure.sealed_address }}"
             sealed_ground: "${{ hasText(payload.ground) ? seal(payload.ground) : null }}"
-      - db:
+      - when: vars.erasure.copy_of == null
+        db:
           insert: events
           values:
             person: ${{ payload.person }}
@@ -131,7 +140,7 @@ flows:
             occurred_at: ${{ now() }}
             precedence: "${{ isSettled(payload) || payload.status == 'forget_cancelled' ? 5 : 4 }}"
             received_at: ${{ now() }}
-      - when: payload.status == 'forget_pending'
+      - when: payload.status == 'forget_pending' && !isWaiting(payload)
         send:
           to: forgetme-erasure
           headers: {}

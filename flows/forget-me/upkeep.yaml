@@ -46,6 +46,7 @@ flows:
                   -- One from before a restore keeps its time, by which `ask-provider` knows it.
                   set changed_at = case when changed_at < :restored then changed_at else :now end
                   where status = 'forget_pending' and (changed_at < :stale or changed_at < :restored)
+                    and coalesce(detail, '') not in ('after', 'awaiting-report')
                   returning erasure, provider
                 params:
                   now: ${{ now() }}
@@ -56,7 +57,7 @@ flows:
             - send: { to: forgetme-erasure }
 
   prune-rows:
-    description: Removes spent links, old addresses, and erasures that are no longer needed as proof.
+    description: Removes spent links, old copies and addresses, and erasures that are no longer needed as proof.
     from:
       schedule: { every: 1h }
     steps:
@@ -67,6 +68,13 @@ flows:
           steps:
             - sql:
                 query: delete from sign_in_links where expires_at < :now
+                params: { now: "${{ now() }}" }
+            - sql:
+                query: |
+                  delete from copy_parts where erasure in (
+                    select id from erasures
+                    where copy_until < :now or (open_for is not null and sealed_address is null)
+                  )
                 params: { now: "${{ now() }}" }
             - sql:
                 query: |

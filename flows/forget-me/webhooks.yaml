@@ -37,7 +37,7 @@ flows:
       - route:
           by: ${{ headers.provider }}
           operation: webhook
-      - if: payload.status == 'forget_requested'
+      - if: payload.status in ['forget_requested', 'access_requested']
         then:
           - call: { flow: take-passed-on-request }
         else:
@@ -48,14 +48,20 @@ flows:
               with: { email: "${{ payload.email }}", event: *event }
 
   take-passed-on-request:
-    description: A provider says that the person asked it to be forgotten. The operator decides.
+    description: A provider says that the person asked to be forgotten, or for a copy. The operator decides.
     steps:
       - let:
           event: { <<: *event, status: updated }
           email: "${{ isEmail(payload.?email) ? payload.email : null }}"
-          person: ${{ keyedHash([headers.provider, coalesce(payload.accountId, headers.eventId)]) }}
-      - when: vars.email != null
-        call: { flow: identify-person, with: { email: "${{ vars.email }}" }, into: vars.person }
+          kind: "${{ payload.?status == 'access_requested' ? 'access' : 'erasure' }}"
+          stranger: ${{ [headers.provider, coalesce(payload.accountId, headers.eventId)] }}
+      - if: vars.email == null
+        then:
+          - storedHash:
+              of: "${{ vars.kind == 'access' ? ['copy'] + vars.stranger : vars.stranger }}"
+              into: vars.person
+        else:
+          - call: { flow: identify-person, with: { email: "${{ vars.email }}" }, into: vars.person }
       - transaction:
           lock: ${{ vars.person }}
           steps:
@@ -63,7 +69,7 @@ flows:
                 flow: find-echoed-erasure
                 with: { person: "${{ vars.person }}", provider: "${{ headers.provider }}" }
                 into: vars.echoed
-            - if: vars.echoed != null
+            - if: vars.echoed != null && vars.kind == 'erasure'
               then:
                 - call:
                     flow: log-decision
@@ -81,13 +87,17 @@ flows:
               then:
                 - call:
                     flow: open-nameless-erasure
-                    with: { person: "${{ vars.person }}", provider: "${{ headers.provider }}" }
+                    with:
+                      person: ${{ vars.person }}
+                      provider: ${{ headers.provider }}
+                      kind: ${{ vars.kind }}
               else:
                 - call:
                     flow: open-erasure
                     payload:
                       email: ${{ vars.email }}
                       origin: ${{ headers.provider }}
+                      kind: ${{ vars.kind }}
                       approved: false
                       signed: ${{ headers.signed }}
 

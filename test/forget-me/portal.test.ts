@@ -92,7 +92,7 @@ test('strangers and subscribers get the same answer', async () => {
   await app.shows(ADDRESS, { mailerlite: 'created' });
   const answer = async (email) => {
     const { status, text, headers } = await visitorOf(app).submit('/sign-in', { email });
-    return { status, text, headers: { ...headers, date: '' } };
+    return { status, text, headers: { ...headers, date: '', 'x-message-id': '' } };
   };
   expect(await answer('stranger@example.com')).toEqual(await answer(ADDRESS));
 });

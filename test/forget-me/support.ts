@@ -15,7 +15,7 @@ export const bearer = { authorization: 'Bearer the-api-token' };
  * and may give a status with which to refuse the call.
  */
 export async function startMailerLite() {
-  const api = { forgotten: [], calls: 0, before: () => 0 };
+  const api = { forgotten: [], calls: 0, before: () => 0, fields: {} };
   const { url } = await service(async (call) => {
     const [, who, erases] = /^\/subscribers\/([^/]+)(\/forget)?$/.exec(call.url);
     const status = await api.before(++api.calls);
@@ -23,7 +23,7 @@ export async function startMailerLite() {
     // An id is the address in another spelling, and Classic takes the address itself.
     const address = decodeURIComponent(who).replace(/^id-/, '');
     if (erases) api.forgotten.push(address);
-    return { body: { data: { id: `id-${address}` } } };
+    return { body: { data: { id: `id-${address}`, email: address, ...api.fields } } };
   });
   return Object.assign(api, { url });
 }
@@ -53,6 +53,8 @@ export function apiOf(client) {
   return {
     lookUp,
     erasure,
+    askForCopy: async (email, more) =>
+      (await client.post('/api/access-requests', { email, ...more }, bearer)).body.id,
     erase: async (email) => (await client.post('/api/erasures', { email }, bearer)).body.id,
     /** Waits until the person's statuses, by provider, are exactly these. */
     shows: (email, statuses) =>

@@ -1,25 +1,43 @@
+import { member } from '../../core/value.ts';
 import { defineGuard } from '../../kit/guard.ts';
 import * as option from '../../kit/options.ts';
+import { problemReply } from '../../platform/http-server/reply.ts';
 import { bearerRefusal, bearsToken, whyNot } from './bearer.ts';
-import { refusalFor, sessionGuard, signInPath } from './session.ts';
+import { refusalFor, SAFE_METHODS, sessionGuard, signInPath } from './session.ts';
 import { ADMIN_SESSION } from './sessions.ts';
 
 const BEARER = { session: { data: null, csrf: '' } };
+const ONLY_VIEWS = {
+  reply: problemReply(403, 'You are signed in as a viewer, and only an operator may do this.'),
+  reason: 'The session is that of a viewer.',
+};
 
 export default defineGuard({
   name: 'admin',
-  options: option.object('Admits holders of the admin token.', { signIn: signInPath }),
+  options: option.object('Admits holders of the admin token, and staff who have signed in.', {
+    signIn: signInPath,
+    viewers: option
+      .boolean('Whether viewers are admitted. Unless set, they are to `GET`, `HEAD` and `OPTIONS`.')
+      .optional(),
+  }),
   details:
     'A program sends the token as `Authorization: Bearer`. A browser gives it once to a `signIn` ' +
-    'step with `adminToken`, and is then guarded as under `session`.',
+    'step with `adminToken`, or passes an `openId` step with `staff`, and is then guarded as ' +
+    'under `session`. `request.session.data` is `{name, role}` for staff, and null for the token.',
   example: 'auth: { type: admin, signIn: /staff/sign-in }',
-  build({ signIn }, context) {
+  build({ signIn, viewers }, context) {
     const bySession = sessionGuard(ADMIN_SESSION, context, refusalFor(signIn, bearerRefusal));
-    return (request) => {
-      if (!/^Bearer /i.test(request.headers.authorization ?? '')) return bySession(request);
-      return bearsToken(request, context.adminToken)
-        ? BEARER
-        : { reply: bearerRefusal, reason: whyNot(request, [context.adminToken]) };
+    return async (request) => {
+      if (/^Bearer /i.test(request.headers.authorization ?? '')) {
+        return bearsToken(request, context.adminToken)
+          ? BEARER
+          : { reply: bearerRefusal, reason: whyNot(request, [context.adminToken]) };
+      }
+      const admission = await bySession(request);
+      const isViewer = member(member(admission.session, 'data'), 'role') === 'viewer';
+      return isViewer && !(viewers ?? SAFE_METHODS.includes(request.method))
+        ? ONLY_VIEWS
+        : admission;
     };
   },
 });

@@ -10,6 +10,7 @@ import { child, plain } from '../../language/yaml/node.ts';
 import { problemReply } from '../../platform/http-server/reply.ts';
 import type { Reply, Request } from '../../platform/http-server/route.ts';
 import { createEndpointCache } from '../../platform/state/endpoint-cache.ts';
+import { openWebhookMarks } from '../../platform/state/webhook-marks.ts';
 import { defaultParams } from '../providers/endpoint-route.ts';
 
 const NOT_FOUND = problemReply(404, 'There is nothing here.');
@@ -55,6 +56,7 @@ function signatureCheck(provider: string, { signatures }: Webhook, context: Sour
   if (checks.length === 0) return undefined;
 
   const refusals = meters.counter('provider_bad_signatures', 'Webhooks given 401.', { provider });
+  const marks = context.shared(openWebhookMarks);
   let quietUntil = 0;
   return ({ method, url, headers }: Request, body: Buffer): void => {
     const request = { method, url: publicUrl() + url, headers, body, now: now() };
@@ -62,6 +64,7 @@ function signatureCheck(provider: string, { signatures }: Webhook, context: Sour
     const [reason] = reasons;
     if (reason === undefined || reasons.includes(undefined)) return;
     refusals.value++;
+    marks.mark(provider, 'refused');
     // The caller has the endpoint's key, so this is more often a wrong secret than a forgery.
     if (request.now >= quietUntil) {
       quietUntil = request.now + WARNING_INTERVAL;
@@ -75,6 +78,8 @@ function admitter(provider: string, webhook: Webhook, context: SourceContext) {
   const { accept, xmlLists, retryStatus, challenge } = webhook;
   const check = signatureCheck(provider, webhook, context);
   const signed = check !== undefined;
+  const marks = context.shared(openWebhookMarks);
+  const verifyPayload = () => marks.mark(provider, 'accepted');
   return (request: Request): Admission => {
     if (request.method === 'GET' || request.method === 'HEAD') {
       return { reply: handshake(request, challenge) };
@@ -91,6 +96,7 @@ function admitter(provider: string, webhook: Webhook, context: SourceContext) {
       accept,
       xmlLists,
       retryStatus,
+      verifyPayload,
       verifyBytes: check && ((body) => check(request, body)),
     };
   };

@@ -8,7 +8,7 @@ import type { Reply, Request } from '../../platform/http-server/route.ts';
 import { sameSecret } from '../../platform/keys/keyring.ts';
 import { sessionName, sessionStore } from './sessions.ts';
 
-const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];
+export const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];
 const crossSite = problemReply(403, 'This form was sent from another site.');
 
 export const signInPath = option

@@ -6,7 +6,7 @@ import * as option from '../../kit/options.ts';
 import type { Resources } from '../../kit/services.ts';
 import type { SessionTables } from '../../platform/database/tables/sessions.ts';
 
-/** The session that the admin token opens. */
+/** The session that the admin token opens, or a sign-in of staff. */
 export const ADMIN_SESSION = 'admin';
 /** Browsers keep no cookie over 4096 bytes, and say nothing. */
 export const MAX_COOKIE_LENGTH = 3800;
@@ -22,22 +22,35 @@ export const sessionName = option
 /** What expressions see as `request.session`. */
 export type Session = { readonly data: Value; readonly csrf: string };
 
+/** Adds it to whatever the reply is, once the flow has succeeded. */
+export function addCookie({ delivery }: Exchange, cookie: string): void {
+  delivery.onSuccess ??= [];
+  delivery.onSuccess.push(() => {
+    const { reply = { status: 204 } } = delivery;
+    const cookies = [reply.headers?.['set-cookie'] ?? [], cookie].flat();
+    delivery.reply = { ...reply, headers: { ...reply.headers, 'set-cookie': cookies } };
+  });
+}
+
 /**
  * A session's data travels sealed in its cookie. The database has only a hash of that cookie, so
  * it holds nothing of the person, and signing out still ends the session for every process.
  */
 export function sessionStore(name: string, resources: Resources) {
-  const { database, keyring, now, publicUrl, adminToken } = resources;
+  const { database, keyring, now, publicUrl, adminToken, staff } = resources;
   const isSecure = () => publicUrl().startsWith('https:');
   const cookieName = () => `${isSecure() ? '__Host-' : ''}session-${name}`;
   const cookieIn = (header: unknown) => parseCookie(String(header ?? ''))[cookieName()];
-  // A new admin token ends the sessions that the old one opened.
-  const realm = name === ADMIN_SESSION ? `${name} ${adminToken}` : name;
+  // A new admin token ends the sessions that the old one opened, as does a change of the staff.
+  const rules = staff?.staffIssuer
+    ? JSON.stringify([staff.staffIssuer, staff.operators, staff.viewers])
+    : '';
+  const realm = name === ADMIN_SESSION ? `${name} ${adminToken}${rules}` : name;
   const hashOf = (cookie: string, use = 'session') => keyring.hash(`${use} ${realm} ${cookie}`);
   const tables = (exchange?: Exchange) =>
     (exchange?.transaction ?? database).queries.withTables<SessionTables>();
 
-  function setCookie({ delivery }: Exchange, value: string, life: number): void {
+  function setCookie(exchange: Exchange, value: string, life: number): void {
     const cookie = stringifySetCookie({
       name: cookieName(),
       value,
@@ -47,12 +60,7 @@ export function sessionStore(name: string, resources: Resources) {
       sameSite: 'lax',
       secure: isSecure(),
     });
-    delivery.onSuccess ??= [];
-    delivery.onSuccess.push(() => {
-      const { reply = { status: 204 } } = delivery;
-      const cookies = [reply.headers?.['set-cookie'] ?? [], cookie].flat();
-      delivery.reply = { ...reply, headers: { ...reply.headers, 'set-cookie': cookies } };
-    });
+    addCookie(exchange, cookie);
   }
 
   return {

@@ -1,6 +1,7 @@
 import type { StepDeclaration } from '../../kit/step.ts';
 import aggregate from './aggregate.ts';
 import amqp from './amqp.ts';
+import audit from './audit.ts';
 import cache from './cache.ts';
 import call from './call.ts';
 import checkpoint from './checkpoint.ts';
@@ -17,11 +18,13 @@ import filter from './filter.ts';
 import forEach from './for-each.ts';
 import http from './http.ts';
 import branch from './if.ts';
+import inspect from './inspect.ts';
 import assign from './let.ts';
 import log from './log.ts';
 import mail from './mail.ts';
 import mqtt from './mqtt.ts';
 import nats from './nats.ts';
+import openId from './open-id.ts';
 import page from './page.ts';
 import parallel from './parallel.ts';
 import parse from './parse.ts';
@@ -37,6 +40,7 @@ import signOut from './sign-out.ts';
 import split from './split.ts';
 import sql from './sql.ts';
 import state from './state.ts';
+import storedHash from './stored-hash.ts';
 import throttle from './throttle.ts';
 import transaction from './transaction.ts';
 import transform from './transform.ts';
@@ -46,6 +50,7 @@ import validate from './validate.ts';
 export const builtInSteps: readonly StepDeclaration[] = [
   aggregate,
   amqp,
+  audit,
   cache,
   call,
   checkpoint,
@@ -62,11 +67,13 @@ export const builtInSteps: readonly StepDeclaration[] = [
   forEach,
   http,
   branch,
+  inspect,
   assign,
   log,
   mail,
   mqtt,
   nats,
+  openId,
   page,
   parallel,
   parse,
@@ -82,6 +89,7 @@ export const builtInSteps: readonly StepDeclaration[] = [
   split,
   sql,
   state,
+  storedHash,
   throttle,
   transaction,
   transform,

@@ -10,7 +10,7 @@ const USUAL = '%A, %B %-e, %Y at %-l:%M %P %z';
 
 const shortMonth = (month: number) => (MONTHS[month] as string).slice(0, month === 8 ? 4 : 3);
 
-function timeOf(value: unknown): Date | undefined {
+export function timeOf(value: unknown): Date | undefined {
   if (value === 'now' || value === 'today') return new Date();
   const isSeconds = isNumeric(value) || (typeof value === 'string' && /^\d+$/.test(value));
   const time = isSeconds ? new Date(Number(value) * 1000) : undefined;

@@ -1,30 +1,40 @@
-import type { ValueMap } from '../../core/value.ts';
+import { member, type Value, type ValueMap } from '../../core/value.ts';
 import type { Expression } from '../expression/expression.ts';
 import type { Place } from '../options/option.ts';
 import type { PageTemplate } from './template.ts';
 
 export const templateDetails =
   'A template sees `payload`, `headers`, `vars`, `request`, `config`, `providers` and the keys of `data`. ' +
-  'It can use `layout` and `render` on files beside it. Times are shown in UTC.';
+  'It can use `layout` and `render` on files beside it. Times are shown in UTC, and ' +
+  '[texts can come in several languages](../language.md#pages-in-several-languages).';
 
 /** For a `refine` on options that have `templateFields`: adds the function that renders. */
-export function withRenderer<T extends { template: PageTemplate; data: Expression<ValueMap> }>(
-  read: T,
-  { reader }: Place,
-): T & { render: Expression<string> } {
+export function withRenderer<
+  T extends {
+    template: PageTemplate;
+    data: Expression<ValueMap>;
+    language: Expression<Value> | undefined;
+  },
+>(read: T, { reader }: Place): T & { render: Expression<string> } {
   const { constants } = reader.language;
   return {
     ...read,
     render(scope) {
       const { payload, headers, vars, request } = scope;
-      return read.template.render({
-        ...constants,
-        payload,
-        headers,
-        vars,
-        request,
-        ...read.data(scope),
-      });
+      const preferences = read.language
+        ? read.language(scope)
+        : member(request?.headers, 'accept-language');
+      return read.template.render(
+        {
+          ...constants,
+          payload,
+          headers,
+          vars,
+          request,
+          ...read.data(scope),
+        },
+        preferences,
+      );
     },
   };
 }

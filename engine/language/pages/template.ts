@@ -6,12 +6,14 @@ import { scalarText, type ValueMap } from '../../core/value.ts';
 import { TooMuchWork } from '../../core/work.ts';
 import * as option from '../options/index.ts';
 import type { Option } from '../options/option.ts';
-import { type Reader, Refused } from '../options/reader.ts';
+import { attempt, type Reader, Refused } from '../options/reader.ts';
 import { displayName, findInLayers } from '../project/files.ts';
-import type { SourceFile } from '../yaml/node.ts';
+import type { SourceFile, TextNode } from '../yaml/node.ts';
 import { readSource } from '../yaml/source.ts';
 import { replaceDateFilters } from './dates.ts';
 import { countFilters, countingOperators, limitedRenderer } from './limits.ts';
+import { negotiate, readTexts, type Texts, textFolders } from './texts.ts';
+import { addLanguageFilters, checkKeys } from './translate.ts';
 
 const MARKUP = /^\.(?:html?|svg|xml)$/i;
 const REFERENCE = /(?<=\{%-?\s*(?:layout|render|include)\s+["'])[^"']+/g;
@@ -19,7 +21,8 @@ const REFERENCE = /(?<=\{%-?\s*(?:layout|render|include)\s+["'])[^"']+/g;
 export interface PageTemplate {
   /** In lower case, with its dot. */
   readonly extension: string;
-  render(variables: ValueMap): string;
+  /** `preferences` are those of an `Accept-Language` header. */
+  render(variables: ValueMap, preferences?: unknown): string;
 }
 
 const loadLibrary = (): typeof import('liquidjs') => createRequire(import.meta.url)('liquidjs');
@@ -34,8 +37,9 @@ function outputOf({ filters }: ReturnType<typeof loadLibrary>, isMarkup: boolean
   };
 }
 
-function createLiquid(extension: string, templates: Record<string, string>): Liquid {
+function createLiquid(extension: string, templates: Record<string, string>, texts: Texts): Liquid {
   const library = loadLibrary();
+  const output = outputOf(library, MARKUP.test(extension));
   const liquid = new library.Liquid({
     operators: countingOperators(library),
     templates,
@@ -43,20 +47,22 @@ function createLiquid(extension: string, templates: Record<string, string>): Liq
     relativeReference: false,
     strictFilters: true,
     ownPropertyOnly: true,
-    outputEscape: outputOf(library, MARKUP.test(extension)),
+    outputEscape: output,
   });
   replaceDateFilters(liquid);
   countFilters(liquid);
+  addLanguageFilters(liquid, texts, output);
   return liquid;
 }
 
-function parse(liquid: Liquid, file: SourceFile, reader: Reader): Template[] {
+/** Of a whole file, or of one text in it. */
+function parse(liquid: Liquid, file: SourceFile, reader: Reader, part?: TextNode): Template[] {
   try {
-    return liquid.parse(file.text);
+    return liquid.parse(part?.value ?? file.text);
   } catch (error) {
     const { message, token } = error as Error & { token?: { begin: number } };
     return reader.refuse({
-      at: { file, offset: token?.begin ?? 0 },
+      at: part?.at ?? { file, offset: token?.begin ?? 0 },
       code: 'bad-template',
       message: `The template cannot be read: ${message.replace(/, (?:file|line):[\s\S]*/, '')}.`,
       remedy: 'Check its tags and filters: it is Liquid.',
@@ -67,11 +73,31 @@ function parse(liquid: Liquid, file: SourceFile, reader: Reader): Template[] {
 /** By project. A layout that every page names is parsed to check it once. */
 const checkedParts = new WeakMap<object, Set<string>>();
 
+/** By project, and then by folder. */
+const knownTexts = new WeakMap<object, Map<string | undefined, Texts>>();
+
+function textsFor(path: string, reader: Reader): Texts {
+  const folders = textFolders(path, reader);
+  const known = knownTexts.get(reader.project) ?? new Map<string | undefined, Texts>();
+  knownTexts.set(reader.project, known);
+  let texts = known.get(folders[0]);
+  if (!texts) {
+    texts = readTexts(folders, reader);
+    known.set(folders[0], texts);
+    const liquid = createLiquid('', {}, texts);
+    for (const text of [...texts.values()].flatMap((each) => [...each.values()])) {
+      if (text.value.includes('{')) attempt(() => parse(liquid, text.at.file, reader, text));
+    }
+  }
+  return texts;
+}
+
 /** Reads a template and all that it names, so that nothing is looked for once the engine runs. */
 function load(path: string, reader: Reader): PageTemplate {
   const extension = extname(path).toLowerCase();
   const templates: Record<string, string> = Object.create(null);
-  const liquid = createLiquid(extension, templates);
+  const texts = textsFor(path, reader);
+  const liquid = createLiquid(extension, templates, texts);
   const checked = checkedParts.get(reader.project) ?? new Set();
   checkedParts.set(reader.project, checked);
 
@@ -80,6 +106,7 @@ function load(path: string, reader: Reader): PageTemplate {
     if (!source) throw new Refused();
     const file = { ...source, text: source.text.replace(/\r\n?/g, '\n') };
     templates[name] = file.text;
+    if (!checked.has(from)) checkKeys(file, texts, reader);
     for (const { 0: named, index: offset } of file.text.matchAll(REFERENCE)) {
       if (named in templates) continue;
       const message = `There is no template \`${named}\`.`;
@@ -97,9 +124,9 @@ function load(path: string, reader: Reader): PageTemplate {
   const render = limitedRenderer(loadLibrary(), liquid, parse(liquid, read(path, ''), reader));
   return {
     extension,
-    render(variables) {
+    render(variables, preferences) {
       try {
-        return render(variables);
+        return render({ language: negotiate(preferences, texts), ...variables });
       } catch (error) {
         const { originalError = error } = error as { originalError?: unknown };
         if (originalError instanceof TooMuchWork) throw new TooMuchWork('The template');
@@ -119,5 +146,8 @@ const template: Option<PageTemplate> = option
 /** What the steps that render have in common. */
 export const templateFields = {
   template,
+  language: option
+    .value('The languages to prefer, as in `Accept-Language`. Unless given, those of the request.')
+    .optional(),
   data: option.valueMap('Further variables for the template.').default({}),
 };

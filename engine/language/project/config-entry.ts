@@ -15,6 +15,7 @@ interface ValueType {
 }
 
 const valueTypes = new Map<unknown, ValueType>([
+  ['boolean', { example: 'true or false', fits: (text) => text === 'true' || text === 'false' }],
   ['duration', { example: '90s or 3d', fits: (text) => parseDuration(text) !== undefined }],
   ['integer', { example: '30', fits: (text) => /^-?\d{1,15}$/.test(text) }],
   ['time', { example: '2026-01-31T09:00:00Z', fits: (text) => Boolean(parseTime(text, 'time')) }],

@@ -14,7 +14,7 @@ import {
 import { checkShape, readFlag, readSection, wrongType } from '../yaml/shape.ts';
 import { type ConfigEntry, expectEntry, readConfigEntry } from './config-entry.ts';
 import { checkConfigKey, checkName } from './names.ts';
-import type { ComponentKind } from './project.ts';
+import type { ComponentKind, SecretColumns } from './project.ts';
 import { activationProperties, configEntryProperties, projectProperties } from './schemas.ts';
 
 const flowsFileKeys = ['flows', 'channels', 'connections', ...Object.keys(projectProperties)];
@@ -50,6 +50,7 @@ export interface Contents {
   readonly functions: Statement[];
   readonly defaultProfile: Statement<TextNode>[];
   readonly maxHistory: Statement<TextNode>[];
+  readonly secretColumns: Partial<SecretColumns>[];
   readonly extends: Statement<TextNode>[];
   readonly providerSchema: Statement[];
   readonly modules: TextNode[];
@@ -57,7 +58,15 @@ export interface Contents {
 
 export function emptyContents(layer: number): Contents {
   const statements = { conditions: [], defaultProfile: [], extends: [], providerSchema: [] };
-  return { layer, definitions: [], functions: [], modules: [], maxHistory: [], ...statements };
+  return {
+    layer,
+    definitions: [],
+    functions: [],
+    modules: [],
+    maxHistory: [],
+    secretColumns: [],
+    ...statements,
+  };
 }
 
 function readProviderConfig(provider: MapNode, report: Report): Map<string, ConfigEntry> {
@@ -174,6 +183,10 @@ function readStatements(document: MapNode, contents: Contents, report: Report): 
     } else if (name === 'maxHistory') {
       if (checkShape(projectProperties.maxHistory, plain(node), node, report) && isText(node)) {
         contents[name].push({ name, at, node });
+      }
+    } else if (name === 'secretColumns') {
+      if (checkShape(projectProperties.secretColumns, plain(node), node, report)) {
+        contents[name].push(plain(node) as Partial<SecretColumns>);
       }
     } else if (name === 'providerSchema') {
       if (node.kind === 'map') contents[name].push({ name, at, node });

@@ -18,7 +18,8 @@ import { isFolder } from './files.ts';
 import { type Layer, readLayers, withoutRepeats } from './layers.ts';
 import { checkName } from './names.ts';
 import type { LoadOptions, Project } from './project.ts';
-import { readSettings, splitList } from './settings.ts';
+import { splitList } from './setting-formats.ts';
+import { readSettings } from './settings.ts';
 
 /** What a project says stands in for what the project beneath it says. */
 function uppermost<T extends Statement>(byLayer: readonly T[][], report: Report): T[] {
@@ -114,6 +115,9 @@ export function readProject(
   warnOfSurprises(conditions, chosen, source, report);
   const providerSchema = said((layer) => layer.providerSchema)[0]?.node;
 
+  const columns = (kind: 'hashed' | 'sealed') => [
+    ...new Set(beneathFirst.flatMap((layer) => layer.secretColumns.flatMap((s) => s[kind] ?? []))),
+  ];
   return {
     directory,
     environment: source.environment,
@@ -126,6 +130,7 @@ export function readProject(
       (layer) =>
         withoutRepeats(layer.maxHistory, report)[0]?.node.value as HistoryLevel | undefined,
     ),
+    secretColumns: { hashed: columns('hashed'), sealed: columns('sealed') },
     modules: beneathFirst.flatMap(({ modules, layer }) =>
       modules.map((node) => ({ ...node, layer })),
     ),

@@ -39,6 +39,7 @@ export interface Project {
   readonly layerSchemas: readonly (Node | undefined)[];
   /** By layer: the most history that its flows may keep. */
   readonly maxHistory: readonly (HistoryLevel | undefined)[];
+  readonly secretColumns: SecretColumns;
   /** Modules that add steps and functions, each relative to the file that names it. */
   readonly modules: readonly (ScalarNode & { readonly layer: number })[];
   /** What stands under `functions`, for each layer. A `name` is the whole key. */
@@ -66,3 +67,6 @@ export interface LoadOptions {
   /** The flows whose sources this process starts, which decides whether it serves HTTP. */
   readonly only?: readonly string[];
 }
+
+/** The columns that a rotation of the secret rewrites, each as `table.column`. */
+export type SecretColumns = Readonly<Record<'hashed' | 'sealed', readonly string[]>>;

@@ -35,7 +35,7 @@ export const configEntryProperties = {
     description: 'Text, which may hold `${NAME}` and `${NAME:default}`.',
   },
   type: {
-    enum: ['duration', 'integer', 'time'],
+    enum: ['boolean', 'duration', 'integer', 'time'],
     description: 'What the text must spell, unless it is blank. Start-up fails otherwise.',
   },
   secret: { type: 'boolean', description: 'Masks the value in logs, errors and reports.' },
@@ -60,6 +60,8 @@ export const providerProperties = {
 } as const;
 
 /** The top level of a file under `flows/`, beside `flows`, `channels` and keys starting `x-`. */
+const columnList = { type: 'array', items: { type: 'string', pattern: '^\\w+\\.\\w+$' } };
+
 export const projectProperties = {
   config: {
     type: 'object',
@@ -92,6 +94,13 @@ export const projectProperties = {
     enum: ['off', 'steps', 'payloads'],
     description:
       "The most [history](../history.md) that is kept of this project's own flows, whatever the settings say. A project that extends it is not bound in its own.",
+  },
+  secretColumns: {
+    type: 'object',
+    description:
+      'The columns, as `table.column`, that [a rotation of the secret](../operations.md#changing-the-secret) rewrites: `hashed` from `storedHash`, and `sealed` from `seal`. Those of every file count.',
+    additionalProperties: false,
+    properties: { hashed: columnList, sealed: columnList },
   },
   extends: {
     type: 'string',

@@ -1,22 +1,25 @@
-import { isIP } from 'node:net';
 import { resolve } from 'node:path';
 import { parseDuration, parseSize } from '../../core/duration.ts';
 import { historyLevels } from '../../core/history.ts';
-import { splitHosts } from '../../core/hosts.ts';
 import type { Settings } from '../../core/settings.ts';
 import { type LoadedEnvironment, readVariable } from '../environment/environment.ts';
 import type { Report } from '../yaml/diagnostic.ts';
 import { isName } from './names.ts';
+import {
+  anyText,
+  type Format,
+  host,
+  isAddressOrRange,
+  issuerUrl,
+  listOf,
+  people,
+  port,
+  secret,
+  serviceUrl,
+  siteUrl,
+} from './setting-formats.ts';
 
-const MIN_SECRET_LENGTH = 32;
 const logLevels = ['debug', 'info', 'warn', 'error'] as const;
-
-interface Format<T> {
-  /** Follows "must be". */
-  readonly expected: string;
-  /** Nothing for a text that is unusable. */
-  parse(text: string): T | undefined;
-}
 
 export interface SettingDeclaration<T = unknown> extends Format<T> {
   readonly variable: string;
@@ -26,53 +29,6 @@ export interface SettingDeclaration<T = unknown> extends Format<T> {
 }
 
 type Values = Settings & { readonly profiles: readonly string[] };
-
-export function splitList(text: string): string[] {
-  return text.split(/[\s,]+/).filter(Boolean);
-}
-
-function listOf(isItem: (item: string) => boolean): Format<string[]>['parse'] {
-  return (text) => (splitList(text).every(isItem) ? splitList(text) : undefined);
-}
-
-function isAddressOrRange(text: string): boolean {
-  const [, address = '', bits = '0'] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
-  return isIP(address) !== 0 && Number(bits) <= (isIP(address) === 4 ? 32 : 128);
-}
-
-function parseUrl(text: string, schemes: readonly string[]): URL | undefined {
-  const hasScheme = schemes.some((scheme) => text.toLowerCase().startsWith(`${scheme}://`));
-  // A URL that reaches a Unix socket has a user and no host, which `URL` refuses.
-  const withHost = text.replace('@/', '@localhost/');
-  return hasScheme && URL.canParse(withHost) ? new URL(withHost) : undefined;
-}
-
-function serviceUrl(...schemes: string[]): Format<string> {
-  const starts = schemes.map((scheme) => `${scheme}://`).join(' or ');
-  return {
-    expected: `a URL that starts with ${starts}, with any / ? or # in its password percent-encoded`,
-    parse(text) {
-      const urls = splitHosts(text).map((each) => parseUrl(each, schemes));
-      const sound = urls.every((url) => url && !`${url.pathname}${url.hash}`.includes('@'));
-      return sound ? text : undefined;
-    },
-  };
-}
-
-const anyText: Format<string> = { expected: 'text', parse: (text) => text };
-
-const host: Format<string> = {
-  expected: 'a host name or an IP address, with no scheme or port',
-  parse(text) {
-    const bare = text.replace(/^\[(.*)\]$/, '$1');
-    return isIP(bare) || /^[\w.-]+$/.test(bare) ? bare : undefined;
-  },
-};
-
-const port: Format<number> = {
-  expected: 'a whole number from 0 to 65535',
-  parse: (text) => (/^\d+$/.test(text) && Number(text) <= 65535 ? Number(text) : undefined),
-};
 
 /** Every variable that the engine itself reads. */
 export const settingDeclarations: { readonly [K in keyof Values]: SettingDeclaration<Values[K]> } =
@@ -110,12 +66,53 @@ export const settingDeclarations: { readonly [K in keyof Values]: SettingDeclara
     publicUrl: {
       variable: 'PUBLIC_URL',
       description: 'The start of links and signed URLs. Built from `HOST` and `PORT` unless set.',
-      expected: 'a URL that starts with http:// or https://, with no user, query or fragment',
-      parse(text) {
-        const url = parseUrl(text, ['http', 'https']);
-        if (!url || url.username || url.password || /[?#]/.test(text)) return undefined;
-        return url.href.replace(/\/+$/, '');
-      },
+      ...siteUrl,
+    },
+    consoleUrl: {
+      variable: 'ADMIN_URL',
+      description:
+        'Where browsers reach the console, if not at `ADMIN_HOST` and `ADMIN_PORT`. Only a sign-in by OpenID Connect needs it.',
+      ...siteUrl,
+    },
+    staffIssuer: {
+      variable: 'ADMIN_OIDC_ISSUER',
+      description: 'An OpenID Connect issuer, with which [staff sign in by name](../staff.md).',
+      ...issuerUrl,
+    },
+    staffClientId: {
+      variable: 'ADMIN_OIDC_CLIENT_ID',
+      description: "The engine's id at that issuer.",
+      ...anyText,
+    },
+    staffClientSecret: {
+      variable: 'ADMIN_OIDC_CLIENT_SECRET',
+      description: 'Its secret, unless it is a public client.',
+      ...anyText,
+    },
+    staffScope: {
+      variable: 'ADMIN_OIDC_SCOPE',
+      default: 'openid email',
+      description: 'What is asked for. Some issuers need `groups` too.',
+      ...anyText,
+    },
+    staffGroupsClaim: {
+      variable: 'ADMIN_OIDC_GROUPS_CLAIM',
+      default: 'groups',
+      description: "The claim that lists a person's groups.",
+      ...anyText,
+    },
+    operators: {
+      variable: 'ADMIN_OPERATORS',
+      default: '',
+      description:
+        'Who may see and act: addresses, `@domain` or `group:NAME`, with commas between.',
+      ...people,
+    },
+    viewers: {
+      variable: 'ADMIN_VIEWERS',
+      default: '',
+      description: 'Who may only see, in the same form.',
+      ...people,
     },
     trustedProxies: {
       variable: 'TRUSTED_PROXIES',
@@ -153,8 +150,13 @@ export const settingDeclarations: { readonly [K in keyof Values]: SettingDeclara
       variable: 'ENGINE_SECRET',
       description:
         'The root of the hashing and sealing keys. Required with `DATABASE_URL` or `AMQP_URL`, and otherwise generated into the data folder.',
-      expected: `at least ${MIN_SECRET_LENGTH} characters, such as \`openssl rand -hex 32\` prints`,
-      parse: (text) => (text.length >= MIN_SECRET_LENGTH ? text : undefined),
+      ...secret,
+    },
+    previousSecret: {
+      variable: 'ENGINE_PREVIOUS_SECRET',
+      description:
+        'The old secret, while it is [being changed](../operations.md#changing-the-secret).',
+      ...secret,
     },
     profiles: {
       variable: 'ENGINE_PROFILES',
@@ -278,6 +280,15 @@ export function readSettings(directory: string, source: LoadedEnvironment, repor
       code: 'bad-setting',
       message: `PORT and ADMIN_PORT are both ${values.port}.`,
       remedy: 'Give one of them another port.',
+    });
+  }
+  const isStaffed = values.staffClientId && values.operators.length + values.viewers.length > 0;
+  if (values.staffIssuer && !isStaffed) {
+    report({
+      at: source.locate('ADMIN_OIDC_ISSUER'),
+      code: 'bad-setting',
+      message: 'ADMIN_OIDC_ISSUER is set, but nobody could sign in with it.',
+      remedy: 'Set ADMIN_OIDC_CLIENT_ID, and ADMIN_OPERATORS or ADMIN_VIEWERS.',
     });
   }
   return { ...values, dataDirectory: resolve(directory, values.dataDirectory) };

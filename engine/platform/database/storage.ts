@@ -3,17 +3,22 @@ import { join } from 'node:path';
 import { describeError, SetupError } from '../../core/failure.ts';
 import type { Keyring } from '../../core/keyring.ts';
 import { type Logger, silentLogger } from '../../core/logger.ts';
-import { registerSecret } from '../../core/scrub.ts';
 import type { Settings } from '../../core/settings.ts';
-import { createKeyring } from '../keys/keyring.ts';
 import { secretFrom } from '../keys/secret-file.ts';
 import type { Database } from './contract/database.ts';
 import { migrate } from './migrate.ts';
 import { openDatabase } from './open.ts';
+import { openSecrets, type Secrets } from './secrets.ts';
+
+const WRONG_SECRET =
+  'The secret is not the one that this database was made with or rotated to, so its hashes and ' +
+  'sealed data would be unreadable. Restore ENGINE_SECRET, or the file `secret` in the data ' +
+  'folder. To change it, give the old one as ENGINE_PREVIOUS_SECRET.';
 
 export interface Storage {
   readonly database: Database;
   readonly keyring: Keyring;
+  readonly secrets: Secrets;
   /** The migrations that were applied just now. */
   readonly migrated: readonly string[];
 }
@@ -34,11 +39,10 @@ export async function openStorage(
     const location = settings.databaseUrl ?? embeddedFile(settings);
     database = await openDatabase(location, log, settings.dataDirectory);
     const secret = settings.secret ?? secretFrom(join(settings.dataDirectory, 'secret'));
-    registerSecret(secret);
-    const keyring = createKeyring(secret);
     const migrated = await migrate(database, migrationFolders);
-    await checkFingerprint(database, keyring);
-    return { database, keyring, migrated };
+    const secrets = await openSecrets(database, secret, settings.previousSecret);
+    if (secrets.keyring.outdated) throw new SetupError(WRONG_SECRET);
+    return { database, keyring: secrets.keyring, secrets, migrated };
   } catch (error) {
     await database?.close();
     if (error instanceof SetupError) throw error;
@@ -57,19 +61,4 @@ function embeddedFile({ dataDirectory }: Settings): string {
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
   }
   return path;
-}
-
-async function checkFingerprint({ queries }: Database, { fingerprint }: Keyring): Promise<void> {
-  const { value } = await queries
-    .withTables<{ engine_facts: { name: string; value: string } }>()
-    .insertInto('engine_facts')
-    .values({ name: 'secret-fingerprint', value: fingerprint })
-    .onConflict((conflict) => conflict.column('name').doUpdateSet({ name: 'secret-fingerprint' }))
-    .returning('value')
-    .executeTakeFirstOrThrow();
-  if (value === fingerprint) return;
-  throw new SetupError(
-    'The secret is not the one that this database was made with, so its hashes and sealed data ' +
-      'would be unreadable. Restore ENGINE_SECRET, or the file `secret` in the data folder.',
-  );
 }

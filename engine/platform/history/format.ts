@@ -1,5 +1,6 @@
-// Format 1 of a row's body is deflated JSON: `[1, places, runs]`. Runs and steps are lists, and name
-// their flow, step and line by a place in `places`, since writing out names would cost most of the time.
+// Format 1 of a row's body, deflated: the length of a JSON text in four bytes, that text, and five
+// floats for each step. The text is `[1, places, runs, extras]`. A step names its flow and line by a
+// place in `places`, since writing out names would cost most of the time. Times are in microseconds.
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
 import type { RunData, RunRecord, StepRecord } from '../../core/history.ts';
@@ -13,16 +14,12 @@ const OUTCOMES = ['done', 'skipped', 'stopped', 'failed', 'undone'] as const;
 
 type Place = [flow: string, step: string, source: string];
 type Extras = Pick<StepRecord, 'part' | 'branch' | 'calls' | 'error'>;
-/** Times are in microseconds. */
-type WrittenStep = [
-  place: number,
-  depth: number,
-  after: number,
-  time: number,
-  outcome: number,
-  extras?: Extras,
-];
-type WrittenRun = [Omit<RunRecord, 'steps'>, WrittenStep[]];
+/** With the number of its steps. */
+type Head = Omit<RunRecord, 'steps'> & { steps: number };
+/** The extras are by the step's place among all of the row's. */
+type Text = [version: number, places: Place[], runs: Head[], extras: Record<number, Extras>];
+/** Place, depth, start, time taken and outcome. */
+const WIDTH = 5;
 
 const micro = (milliseconds: number) => Math.round(milliseconds * 1000);
 
@@ -41,62 +38,105 @@ export const sealData = (keyring: Keyring, data: RunData) =>
 export const unsealData = (keyring: Keyring, text: string) =>
   unsealValue(Buffer.from(text, 'base64'), keyring) as RunData;
 
-export function encodeRuns(runs: readonly RunRecord[]): Promise<Buffer> {
-  const places: Place[] = [];
-  const known = new Map<string, [StepRecord, number][]>();
-  function placeOf(step: StepRecord): number {
-    const onLine = known.get(step.source) ?? [];
-    for (const [other, place] of onLine)
-      if (other.step === step.step && other.flow === step.flow) return place;
-    known.set(step.source, [...onLine, [step, places.length]]);
-    return places.push([step.flow, step.step, step.source]) - 1;
+/** The runs of one row. Steps become numbers at once, so that their records die young. */
+export class Sheet {
+  readonly heads: Head[] = [];
+  steps = 0;
+  readonly #places: Place[] = [];
+  readonly #byLine = new Map<string, number[]>();
+  readonly #extras: Text[3] = {};
+  #numbers = new Float32Array(256 * WIDTH);
+
+  #placeOf({ flow, step, source }: StepRecord): number {
+    const onLine = this.#byLine.get(source) ?? [];
+    for (const index of onLine) {
+      const place = this.#places[index] as Place;
+      if (place[1] === step && place[0] === flow) return index;
+    }
+    this.#byLine.set(source, [...onLine, this.#places.length]);
+    return this.#places.push([flow, step, source]) - 1;
   }
-  function write(step: StepRecord): WrittenStep {
-    const { part, branch, calls, error } = step;
-    const written: WrittenStep = [
-      placeOf(step),
-      step.depth,
-      micro(step.after),
-      micro(step.milliseconds),
-      OUTCOMES.indexOf(step.outcome),
-    ];
-    if (part ?? branch ?? calls ?? error) written.push({ part, branch, calls, error });
-    return written;
+
+  add({
+    id,
+    flow,
+    attempt,
+    at,
+    milliseconds,
+    outcome,
+    omitted,
+    keys,
+    data,
+    steps,
+  }: RunRecord): void {
+    const needed = (this.steps + steps.length) * WIDTH;
+    if (needed > this.#numbers.length) {
+      const larger = new Float32Array(2 * needed);
+      larger.set(this.#numbers);
+      this.#numbers = larger;
+    }
+    const numbers = this.#numbers;
+    for (const step of steps) {
+      const { part, branch, calls, error } = step;
+      if (part ?? branch ?? calls ?? error)
+        this.#extras[this.steps] = { part, branch, calls, error };
+      const start = this.steps++ * WIDTH;
+      numbers[start] = this.#placeOf(step);
+      numbers[start + 1] = step.depth;
+      numbers[start + 2] = micro(step.after);
+      numbers[start + 3] = micro(step.milliseconds);
+      numbers[start + 4] = OUTCOMES.indexOf(step.outcome);
+    }
+    this.heads.push({
+      id,
+      flow,
+      attempt,
+      at,
+      milliseconds: micro(milliseconds),
+      outcome,
+      omitted,
+      keys,
+      data,
+      steps: steps.length,
+    });
   }
-  const written = runs.map(
-    ({ id, flow, attempt, at, milliseconds, outcome, omitted, keys, data, steps }): WrittenRun => [
-      { id, flow, attempt, at, milliseconds: micro(milliseconds), outcome, omitted, keys, data },
-      steps.map(write),
-    ],
-  );
-  return promisify(deflateRaw)(JSON.stringify([VERSION, places, written]), {
-    level: 1,
-    chunkSize: 256 * 1024,
-  });
+
+  encode(): Promise<Buffer> {
+    const text = Buffer.from(JSON.stringify([VERSION, this.#places, this.heads, this.#extras]));
+    const body = Buffer.allocUnsafe(4 + text.length + 4 * WIDTH * this.steps);
+    body.writeUInt32LE(text.length);
+    const floats = new DataView(body.buffer, body.byteOffset + 4 + text.copy(body, 4));
+    for (let at = 0; at < WIDTH * this.steps; at++)
+      floats.setFloat32(4 * at, this.#numbers[at] as number, true);
+    return promisify(deflateRaw)(body, { level: 1, chunkSize: 256 * 1024 });
+  }
 }
 
 /** Those of a newer engine are passed over. */
-export async function decodeRuns(body: Buffer): Promise<RunRecord[]> {
-  const [version, places, runs]: [number, Place[], WrittenRun[]] = JSON.parse(
-    String(await promisify(inflateRaw)(body)),
-  );
+export async function decodeRuns(deflated: Buffer): Promise<RunRecord[]> {
+  const body = await promisify(inflateRaw)(deflated);
+  const end = 4 + body.readUInt32LE();
+  const [version, places, runs, extras]: Text = JSON.parse(body.toString('utf8', 4, end));
   if (version !== VERSION) return [];
-  function read([place, depth, after, time, outcome, extras]: WrittenStep): StepRecord {
-    const [flow, step, source] = places[place] as Place;
+  let count = 0;
+  function nextStep(): StepRecord {
+    const index = count++;
+    const number = (at: number) => body.readFloatLE(end + 4 * (index * WIDTH + at));
+    const [flow, step, source] = places[number(0)] as Place;
     return {
       flow,
       step,
       source,
-      depth,
-      after: after / 1000,
-      milliseconds: time / 1000,
-      outcome: OUTCOMES[outcome] ?? 'done',
-      ...extras,
+      depth: number(1),
+      after: number(2) / 1000,
+      milliseconds: number(3) / 1000,
+      outcome: OUTCOMES[number(4)] ?? 'done',
+      ...extras[index],
     };
   }
-  return runs.map(([run, steps]) => ({
+  return runs.map((run) => ({
     ...run,
     milliseconds: run.milliseconds / 1000,
-    steps: steps.map(read),
+    steps: Array.from({ length: run.steps }, nextStep),
   }));
 }

@@ -6,7 +6,7 @@ import { giveWay, sliceIsOver } from '../../core/time-slice.ts';
 import type { Database } from '../database/contract/database.ts';
 import type { HistoryTables } from '../database/tables/history.ts';
 import type { Facilities } from '../state/facilities.ts';
-import { encodeRuns, timePartOf } from './format.ts';
+import { Sheet, timePartOf } from './format.ts';
 
 const INTERVAL = 250;
 /** What may wait to be written, in steps. A run with its data counts for many. */
@@ -28,7 +28,9 @@ export function openHistoryWriter({
 }: Facilities & { readonly meters: Meters }): WriteRun {
   const recorded = meters.counter('history_runs', 'Runs that were recorded.', {});
   const dropped = meters.counter('history_dropped', 'Runs that could not be recorded.', {});
-  let waiting: Parameters<WriteRun>[] = [];
+  let sheets: Sheet[] = [];
+  /** Runs whose data is yet to be made. */
+  let waiting: [RunRecord, () => string][] = [];
   let weight = 0;
   let reported: string | undefined;
 
@@ -40,7 +42,8 @@ export function openHistoryWriter({
     reported = error;
   }
 
-  async function store(runs: readonly RunRecord[]): Promise<void> {
+  async function store(sheet: Sheet): Promise<void> {
+    const runs = sheet.heads;
     const row = { last_at: 0, low: 'g', high: '', troubled: 0 };
     for (const { id, at, outcome } of runs) {
       const time = timePartOf(id);
@@ -50,7 +53,7 @@ export function openHistoryWriter({
       row.last_at = Math.max(row.last_at, at);
     }
     const keys = runs.flatMap((run) => run.keys ?? []).join(' ');
-    const body = await encodeRuns(runs);
+    const body = await sheet.encode();
     await historyTable(database)
       .insertInto('engine_history')
       .values({ ...row, keys, body, bytes: body.length + keys.length })
@@ -59,25 +62,36 @@ export function openHistoryWriter({
     reported = undefined;
   }
 
+  function add(run: RunRecord): void {
+    const last = sheets.at(-1);
+    if (!last || last.steps + last.heads.length >= ROW.steps) sheets.push(new Sheet());
+    sheets.at(-1)?.add(run);
+  }
+
+  async function storeAll(): Promise<void> {
+    const full = sheets;
+    sheets = [];
+    for (const sheet of full) await store(sheet).catch((error) => drop(sheet.heads.length, error));
+  }
+
   async function flush(): Promise<void> {
     const taken = waiting;
     [waiting, weight] = [[], 0];
-    let [runs, steps, bytes] = [[] as RunRecord[], 0, 0];
-    for (const [index, [run, makeData]] of taken.entries()) {
+    let bytes = 0;
+    for (const [run, makeData] of taken) {
       try {
-        const data = makeData?.();
-        runs.push(data ? { ...run, data } : run);
-        [steps, bytes] = [steps + run.steps.length + 1, bytes + (data?.length ?? 0)];
+        const data = makeData();
+        add({ ...run, data });
+        bytes += data.length;
       } catch (error) {
         drop(1, error);
       }
-      if (makeData && sliceIsOver()) await giveWay();
-      if (runs.length === 0 || (index < taken.length - 1 && steps < ROW.steps && bytes < ROW.data))
-        continue;
-      const count = runs.length;
-      await store(runs).catch((error) => drop(count, error));
-      [runs, steps, bytes] = [[], 0, 0];
+      if (sliceIsOver()) await giveWay();
+      if (bytes < ROW.data) continue;
+      bytes = 0;
+      await storeAll();
     }
+    await storeAll();
   }
 
   every(INTERVAL, flush);
@@ -85,7 +99,8 @@ export function openHistoryWriter({
   return (run, makeData) => {
     weight += run.steps.length + (makeData ? WEIGHT_OF_DATA : 1);
     if (weight > MAX_WAITING) dropped.value++;
-    else waiting.push([run, makeData]);
+    else if (makeData) waiting.push([run, makeData]);
+    else add(run);
   };
 }
 

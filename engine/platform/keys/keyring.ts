@@ -1,85 +1,66 @@
-import {
-  createCipheriv,
-  createDecipheriv,
-  createHash,
-  createSecretKey,
-  hkdfSync,
-  type KeyObject,
-  randomFillSync,
-  timingSafeEqual,
-} from 'node:crypto';
+import { createHash, timingSafeEqual } from 'node:crypto';
 import { Failure } from '../../core/failure.ts';
-import type { Keyring } from '../../core/keyring.ts';
-import { hmacUnder } from './hmac.ts';
+import type { Keyring, Keys } from '../../core/keyring.ts';
+import { keysOf } from './keys.ts';
 
-/** Sealed format 1: version (1 byte), salt (16), nonce (12), ciphertext, tag (16). */
-const SEAL_VERSION = 1;
-const SALT_END = 17;
-const NONCE_END = 29;
-const TAG_LENGTH = 16;
-/** Hash format 1: this prefix, then HMAC-SHA256 in base64url. */
-const HASH_PREFIX = '1.';
-const MAX_CACHED_KEYS = 1024;
+export type OpenKeyring = { -readonly [Key in keyof Keyring]: Keyring[Key] };
 
-/**
- * Each keyring seals under a key of its own, derived from a random salt, with a counter as the
- * nonce. So no nonce repeats under a key, however many processes seal however many messages.
- */
-export function createKeyring(secret: string): Keyring {
-  const derive = (purpose: string, salt: Uint8Array = Buffer.alloc(0)) =>
-    Buffer.from(hkdfSync('sha256', secret, salt, `forgetme-engine/1/${purpose}`, 32));
-  const hmac = hmacUnder(derive('hash'));
+export const outdatedSecret = () =>
+  new Failure('unauthorized', 'The secret has been rotated. Restart with the new ENGINE_SECRET.', {
+    kind: 'deferred',
+  });
 
-  const sealingKeys = new Map<string, KeyObject>();
-  function sealingKey(salt: Buffer): KeyObject {
-    const name = salt.toString('latin1');
-    let key = sealingKeys.get(name);
-    if (!key) {
-      if (sealingKeys.size >= MAX_CACHED_KEYS) sealingKeys.clear();
-      key = createSecretKey(derive('seal', salt));
-      sealingKeys.set(name, key);
-    }
-    return key;
-  }
-
-  const head = Buffer.alloc(NONCE_END);
-  head[0] = SEAL_VERSION;
-  randomFillSync(head, 1, SALT_END - 1);
-  const ownKey = sealingKey(head.subarray(1, SALT_END));
-  const nonce = head.subarray(SALT_END);
-  let count = 0;
-
-  return {
-    fingerprint: derive('fingerprint').toString('base64url'),
-    derive: (purpose) => derive(`purpose/${purpose}`),
-    hash: (text) => HASH_PREFIX + hmac(text),
-    seal(plain) {
-      nonce.writeDoubleBE(++count, 4);
-      const cipher = createCipheriv('aes-256-gcm', ownKey, nonce);
-      const sealed = Buffer.allocUnsafe(NONCE_END + plain.length + TAG_LENGTH);
-      sealed.set(head);
-      sealed.set(cipher.update(plain), NONCE_END);
-      cipher.final();
-      sealed.set(cipher.getAuthTag(), NONCE_END + plain.length);
-      return sealed;
-    },
-    unseal(bytes) {
-      const sealed = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-      if (sealed[0] !== SEAL_VERSION || sealed.length < NONCE_END + TAG_LENGTH) {
-        throw new Failure('undecodable', 'The data is not in a known sealed format.');
-      }
-      const key = sealingKey(sealed.subarray(1, SALT_END));
-      const decipher = createDecipheriv('aes-256-gcm', key, sealed.subarray(SALT_END, NONCE_END));
-      decipher.setAuthTag(sealed.subarray(-TAG_LENGTH));
-      const plain = decipher.update(sealed.subarray(NONCE_END, -TAG_LENGTH));
+/** It has one generation, until it is told of the database's. */
+export function createKeyring(secret: string): OpenKeyring {
+  const own = keysOf(secret);
+  const keyring: OpenKeyring = {
+    generations: [own],
+    moving: undefined,
+    outdated: false,
+    fingerprint: own.fingerprint,
+    derive: own.derive,
+    hash: (text) => (keyring.generations[0] as Keys).hash(text),
+    seal: (plain) => inForce(keyring).seal(plain),
+    unseal(sealed) {
+      const current = inForce(keyring);
       try {
-        decipher.final();
-      } catch {
-        throw new Failure('undecodable', 'The data was altered, or sealed under another secret.');
+        return current.unseal(sealed);
+      } catch (error) {
+        // Another process may have learnt of a rotation first, and sealed under our own secret.
+        for (const keys of [...keyring.generations.slice(0, -1).reverse(), own]) {
+          const plain = opened(keys, sealed);
+          if (plain) return plain;
+        }
+        throw keyring.outdated ? outdatedSecret() : error;
       }
-      return plain;
     },
   };
+  return keyring;
+}
+
+export const inForce = ({ generations }: Keyring) => generations.at(-1) as Keys;
+
+/** Nothing if these keys did not seal it. */
+export function opened(keys: Keys, sealed: Uint8Array): Buffer | undefined {
+  try {
+    return keys.unseal(sealed);
+  } catch (error) {
+    if (error instanceof Failure && error.code === 'undecodable') return undefined;
+    throw error;
+  }
+}
+
+/**
+ * A hash, and the forms that it takes under each later secret. The form of generation N is `N.` and
+ * the HMAC of the form before, so it can be had without the text that was hashed.
+ */
+export function formsOf(hash: string, { generations }: Keyring): string[] {
+  const forms = [hash];
+  for (let at = Number.parseInt(hash, 10); at < generations.length; at++) {
+    const wrapped = (generations[at] as Keys).hash(`wrap/${forms.at(-1)}`);
+    forms.push(`${at + 1}${wrapped.slice(1)}`);
+  }
+  return forms;
 }
 
 /** Compares in a time that tells nothing of either text's content. */

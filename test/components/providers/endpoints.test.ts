@@ -28,7 +28,7 @@ test('every wrong address gets one and the same 404, whatever its body', async (
   const replies = [];
   for (const path of paths) {
     const { status, text, headers } = await app.post(path, '{', { 'content-type': 'image/png' });
-    replies.push({ status, text, headers: { ...headers, date: '' } });
+    replies.push({ status, text, headers: { ...headers, date: '', 'x-message-id': '' } });
   }
   expect(replies).toEqual(paths.map(() => ({ ...replies[0], status: 404 })));
   expect(await statusOf(app, app.path)).toBe(202);
@@ -128,6 +128,7 @@ describe('engine endpoints', () => {
       id: added.id,
       key: added.key,
       path: `/hooks/${added.id}/${added.key}`,
+      url: `https://privacy.example/hooks/${added.id}/${added.key}`,
     });
     expect(await statusOf(app, added.path)).toBe(202);
 

@@ -106,7 +106,11 @@ export const apis = {
     admits: basic(`user:${KEY}`),
     routes: {
       'GET /search-members'(people, { query }) {
-        const member = ({ id, email }) => ({ list_id: id, id: md5(email.toLowerCase()) });
+        const member = ({ id, email }) => ({
+          list_id: id,
+          id: md5(email.toLowerCase()),
+          email_address: email,
+        });
         const exact_matches = { members: withAddress(people, query.query).map(member) };
         return { body: { exact_matches, full_search: { members: people.map(member) } } };
       },
@@ -168,6 +172,7 @@ export const apis = {
     admits: ({ headers }) => headers['api-key'] === KEY,
     unknownEndpoint: { code: 'not_found', message: 'Invalid route/ method passed' },
     routes: {
+      'GET /contacts/*': reading(),
       'DELETE /smtp/log/*': () => ({ status: 204 }),
       'DELETE /contacts/*': (people, { at: [email] }) =>
         remove(
@@ -202,6 +207,17 @@ export const apis = {
           { status: 204 },
           missing({}),
         ),
+      'GET /crm/v3/properties/contacts': () => ({
+        body: { results: [{ name: 'email' }, { name: 'fax' }] },
+      }),
+      'POST /crm/v3/objects/contacts/batch/read'(people, { json: { inputs, properties } }) {
+        const pick = (person) =>
+          Object.fromEntries(properties.map((name) => [name, person[name] ?? null]));
+        const results = withAddress(people, inputs[0].id).map((each) => ({
+          properties: pick(each),
+        }));
+        return { status: results.length > 0 ? 200 : 207, body: { results } };
+      },
       'GET /crm/v3/objects/contacts/*': reading((properties) => ({ properties })),
     },
   },

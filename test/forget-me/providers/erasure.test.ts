@@ -82,6 +82,21 @@ test.each(offering('verify'))(
   },
 );
 
+test.each(Object.keys(apis))(
+  "%s gives the person's records, and nobody else's",
+  async (provider) => {
+    const everyone = () => peopleWith(`n${ADA}`, 'Ada@Example.com', 'rené@example.com');
+    const people = everyone();
+    const { ask } = await standIn(provider, people);
+    const [records] = await ask('access', { email: ADA });
+    expect(records.map((each) => each.email ?? each.email_address)).toEqual(['Ada@Example.com']);
+    expect(await ask('access', { email: 'rene@example.com' })).toEqual([[]]);
+    expect(people).toEqual(everyone());
+    const astray = await standIn(provider, people, { base: '/wrong' });
+    await expect(astray.ask('access', { email: ADA })).rejects.toMatchObject({ kind: 'permanent' });
+  },
+);
+
 test('every provider that only queues the work can be checked later', () => {
   expect(offering('verify')).toEqual(expect.arrayContaining(QUEUES));
 });

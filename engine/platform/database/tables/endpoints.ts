@@ -11,6 +11,8 @@ export type EndpointTables = {
     /** The row stays, so that an id which is derived from the secret is never issued again. */
     revoked_at: string | null;
   };
+  /** When a provider's webhooks were last `accepted`, and last `refused` for their signature. */
+  engine_webhook_marks: { provider: string; outcome: 'accepted' | 'refused'; marked_at: string };
 };
 
 function createTable({ script }: Transaction): Promise<void> {
@@ -24,4 +26,13 @@ function createTable({ script }: Transaction): Promise<void> {
       revoked_at text)`);
 }
 
-export default { name: 'endpoints', migrations: [createTable] } satisfies TableSet;
+function createMarks({ script }: Transaction): Promise<void> {
+  return script(`
+    create table engine_webhook_marks (
+      provider text not null,
+      outcome text not null,
+      marked_at text not null,
+      primary key (provider, outcome))`);
+}
+
+export default { name: 'endpoints', migrations: [createTable, createMarks] } satisfies TableSet;

@@ -1,4 +1,5 @@
 import type { TableSet } from '../contract/database.ts';
+import audit from './audit.ts';
 import commits from './commits.ts';
 import endpoints from './endpoints.ts';
 import history from './history.ts';
@@ -13,4 +14,5 @@ export const tableSets: readonly TableSet[] = [
   sessions,
   steps,
   history,
+  audit,
 ];

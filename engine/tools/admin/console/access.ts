@@ -3,6 +3,7 @@ import { parse as parseCookies, serialize as serializeCookie } from 'cookie';
 import { bearsToken } from '../../../components/guards/bearer.ts';
 import type { Request } from '../../../platform/http-server/route.ts';
 import { sameSecret } from '../../../platform/keys/keyring.ts';
+import type { Member } from '../../../platform/oauth/staff.ts';
 
 const SESSION_LIFE = 12 * 3600 * 1000;
 const MAX_SESSIONS = 100;
@@ -14,6 +15,8 @@ const MAX_CLIENTS = 10_000;
 /** One who is let in. A browser has a `csrf` value to send with each form; a Bearer needs none. */
 export interface Visitor {
   readonly csrf?: string;
+  /** Absent for a holder of the admin token. */
+  readonly member?: Member;
 }
 
 export type Refusal = 'unknown' | 'too-many';
@@ -22,7 +25,7 @@ const random = () => randomBytes(32).toString('base64url');
 
 /** Who may use the console. Sessions are kept in memory, so a sign-out or a restart ends them. */
 export class Access {
-  readonly #sessions = new Map<string, { readonly csrf: string; readonly expiresAt: number }>();
+  readonly #sessions = new Map<string, Visitor & { readonly expiresAt: number }>();
   readonly #misses = new Map<string, number>();
   #windowEnds = 0;
   readonly #token: string;
@@ -47,12 +50,16 @@ export class Access {
 
   signIn(request: Request, given: string): { readonly cookie: string } | Refusal {
     const refusal = this.#refusal(request, sameSecret(given.trim(), this.#token));
-    if (refusal) return refusal;
+    return refusal ?? { cookie: this.admit(request) };
+  }
+
+  /** Starts a session, and gives its cookie. */
+  admit(request: Request, member?: Member): string {
     const [oldest = ''] = this.#sessions.keys();
     if (this.#sessions.size >= MAX_SESSIONS) this.#sessions.delete(oldest);
     const id = random();
-    this.#sessions.set(id, { csrf: random(), expiresAt: this.#now() + SESSION_LIFE });
-    return { cookie: this.#setCookie(request, id, SESSION_LIFE) };
+    this.#sessions.set(id, { csrf: random(), member, expiresAt: this.#now() + SESSION_LIFE });
+    return this.#setCookie(request, id, SESSION_LIFE);
   }
 
   /** Gives the cookie that removes the browser's. */

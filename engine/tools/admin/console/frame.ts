@@ -47,7 +47,7 @@ function navigation(place: Visitor & { path: string }): Markup {
     return markup`<a href=".${path}"${current}>${label}</a>`;
   });
   const signOut = markup`<form method="post" action="sign-out">${csrfField(place)}
-    <button class="quiet">Sign out</button></form>`;
+    <button class="quiet">Sign out${place.member && ` ${place.member.name}`}</button></form>`;
   return markup`<nav aria-label="Console">${links}</nav>${place.csrf && signOut}`;
 }
 
@@ -80,8 +80,9 @@ export function redirect(location: string, headers?: Reply['headers']): Reply {
   return { status: 303, headers: { location, ...protections, ...headers } };
 }
 
-export function signInPage(problem: string | undefined): Page {
-  const body = markup`<form class="card stack" method="post" action="sign-in">
+export function signInPage(problem: string | undefined, hasStaff: boolean): Page {
+  const byName = hasStaff && markup`<p><a href="openid">Sign in with your work account</a></p>`;
+  const body = markup`${byName}<form class="card stack" method="post" action="sign-in">
     ${problem && markup`<p class="notice bad" role="alert">${problem}</p>`}
     <label>Admin token
       <input name="token" type="password" autocomplete="current-password" required autofocus>

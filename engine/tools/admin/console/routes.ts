@@ -1,4 +1,5 @@
 import { Failure, toFailure } from '../../../core/failure.ts';
+import { appendEntry } from '../../../platform/audit/log.ts';
 import { receive } from '../../../platform/http-server/receive.ts';
 import type { Reply, Request, Route } from '../../../platform/http-server/route.ts';
 import type { Engine } from '../../../runtime/engine.ts';
@@ -15,6 +16,7 @@ import { messagePage } from './message.ts';
 import { messagesPage } from './messages.ts';
 import { overviewPage } from './overview.ts';
 import { withCode } from './parts.ts';
+import { staffSignIn } from './staff.ts';
 
 const FORM_LIMITS = { maxBodySize: 16 * 1024, bodyTimeout: 10_000 };
 
@@ -25,14 +27,14 @@ interface Subject {
 
 type Action = (visit: Visit, request: Request) => Promise<Page | Reply> | Page | Reply;
 
-function refuse(refusal: Refusal, tried: boolean): Reply {
+function refuse(refusal: Refusal, tried: boolean, hasStaff: boolean): Reply {
   if (refusal === 'too-many') {
-    const page = signInPage('Too many wrong tokens. Wait a minute and try again.');
+    const page = signInPage('Too many wrong tokens. Wait a minute and try again.', hasStaff);
     return pageReply({ ...page, status: 429 }, undefined, {
       'retry-after': `${MISS_WINDOW / 1000}`,
     });
   }
-  const page = signInPage(tried ? 'That is not the admin token.' : undefined);
+  const page = signInPage(tried ? 'That is not the admin token.' : undefined, hasStaff);
   return pageReply({ ...page, status: 401 }, undefined, { 'www-authenticate': 'Bearer' });
 }
 
@@ -55,17 +57,31 @@ async function readFields(request: Request, visitor: Visitor): Promise<URLSearch
 }
 
 export function consoleRoutes({ engine, readQueues }: Subject, url: string): Route[] {
-  const { adminToken, now, log } = engine.services;
+  const { adminToken, now, log, database, keyring } = engine.services;
+  const { settings } = engine.services.graph.project;
+  const hasStaff = settings.staffIssuer !== undefined;
   const access = new Access(adminToken, url, now);
   const deadLetters = deadLetterPages();
+
+  /** Every form here changes or reveals something. Nothing is done that cannot be logged. */
+  async function account({ member }: Visitor, path: string, fields: URLSearchParams) {
+    if (member?.role === 'viewer') {
+      const message = 'You are signed in as a viewer, and only an operator may do this.';
+      throw new Failure('forbidden', message, { respondWith: 403 });
+    }
+    const details = Object.fromEntries([...fields].filter(([name]) => name !== 'csrf'));
+    const deed = { actor: member?.name ?? 'admin token', action: `console${path}` };
+    await appendEntry(database, keyring, { ...deed, subject: null, details }, now());
+  }
 
   function guarded(method: 'GET' | 'POST', path: string, action: Action): Route {
     async function handle(request: Request): Promise<Reply> {
       const visitor = access.identify(request);
-      if (typeof visitor === 'string') return refuse(visitor, false);
+      if (typeof visitor === 'string') return refuse(visitor, false, hasStaff);
       const { services } = engine;
       try {
         const fields = await readFields(request, visitor);
+        if (method === 'POST' && path !== '/sign-out') await account(visitor, path, fields);
         const queues = () => readQueues(services);
         const result = await action({ services, fields, visitor, queues }, request);
         return 'title' in result ? pageReply(result, { ...visitor, path }) : result;
@@ -80,8 +96,10 @@ export function consoleRoutes({ engine, readQueues }: Subject, url: string): Rou
     const result = access.signIn(request, (await readFields(request, {})).get('token') ?? '');
     if (typeof result !== 'string') return redirect('./', { 'set-cookie': result.cookie });
     if (result === 'unknown') log.warn({}, 'A sign-in to the console was refused');
-    return refuse(result, true);
+    return refuse(result, true, hasStaff);
   }
+
+  const signInByName = staffSignIn(engine, access, settings.consoleUrl ?? url);
 
   return [
     ...assetRoutes,
@@ -90,6 +108,11 @@ export function consoleRoutes({ engine, readQueues }: Subject, url: string): Rou
       methods: ['POST'],
       path: '/sign-in',
       handle: (request) => signIn(request).catch((error) => pageReply(failurePage(error))),
+    },
+    {
+      methods: ['GET'],
+      path: '/openid',
+      handle: (request) => signInByName(request).catch((error) => pageReply(failurePage(error))),
     },
     guarded('POST', '/sign-out', (_, request) =>
       redirect('./', { 'set-cookie': access.signOut(request) }),

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import audit from './audit.ts';
 import check from './check.ts';
 import dlq from './dlq.ts';
 import endpoints from './endpoints.ts';
@@ -11,12 +12,14 @@ import messages from './messages.ts';
 import migrate from './migrate.ts';
 import run from './run.ts';
 import schemas from './schemas.ts';
+import secret from './secret.ts';
 import test from './test.ts';
 import token from './token.ts';
 import validate from './validate.ts';
 
 /** Each adds one command. It imports what it needs when it runs, so that the others start fast. */
 export const commands: readonly ((program: Command) => void)[] = [
+  audit,
   check,
   dlq,
   endpoints,
@@ -29,6 +32,7 @@ export const commands: readonly ((program: Command) => void)[] = [
   migrate,
   run,
   schemas,
+  secret,
   test,
   token,
   validate,

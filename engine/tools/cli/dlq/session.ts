@@ -11,6 +11,7 @@ import type {
 } from '../../../platform/queues/contract/transport.ts';
 import { openTransport } from '../../../platform/queues/open.ts';
 import { queuesOf } from '../../../runtime/runtime.ts';
+import { account } from '../terminal/actor.ts';
 import { validGraphFor } from '../terminal/project.ts';
 
 export interface Flags {
@@ -35,7 +36,7 @@ export interface Session {
 /** Connects to the project's queues for the length of `work`, and consumes none of them. */
 export async function withDeadLetters<T>(
   ids: readonly string[],
-  { channel, error, olderThan, newerThan }: Flags,
+  { channel, error, olderThan, newerThan, reveal }: Flags,
   command: Command,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
@@ -60,6 +61,10 @@ export async function withDeadLetters<T>(
       if (channel !== undefined && !names.includes(channel)) {
         const hint = didYouMean(channel, names, 'queue channels');
         throw new SetupError(`There is no queue channel \`${channel}\`. ${hint}`);
+      }
+      if (reveal || ['replay', 'purge'].includes(command.name())) {
+        const details = { ids, channel: channel ?? null };
+        await account({ database, keyring }, `dlq/${command.name()}`, details);
       }
       return await work({ deadLetters: transport.deadLetters, filter, queues, keyring });
     } finally {

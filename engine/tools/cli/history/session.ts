@@ -4,6 +4,7 @@ import type { Graph } from '../../../graph/graph.ts';
 import { openStorage, type Storage } from '../../../platform/database/storage.ts';
 import { wayOf } from '../../../platform/history/search.ts';
 import { NOT_RECORDED, reveal, type ShownRun } from '../../history/way.ts';
+import { account } from '../terminal/actor.ts';
 import { validGraphFor } from '../terminal/project.ts';
 
 /** Looking must not change the project's tables under an engine that is running. */
@@ -20,6 +21,7 @@ export function readWay(id: string, revealed: boolean, command: Command) {
   return withHistory(command, async ({ database, keyring }, graph) => {
     const runs: ShownRun[] = await wayOf(database, id);
     if (runs.length === 0) throw new SetupError(NOT_RECORDED);
+    if (revealed) await account({ database, keyring }, 'history/reveal', { id });
     return { graph, runs: revealed ? reveal(runs, keyring) : runs };
   });
 }

@@ -1,0 +1,88 @@
+import { Failure } from '../../core/failure.ts';
+import { isPrivateLine } from '../../core/hosts.ts';
+import { member, type ValueMap } from '../../core/value.ts';
+import * as option from '../../kit/options.ts';
+import { defineStep } from '../../kit/step.ts';
+import { openWire } from '../../platform/http-client/wire.ts';
+import { openIdFlow, verifiedEmail } from '../../platform/oauth/openid.ts';
+import { memberOf, staffClient } from '../../platform/oauth/staff.ts';
+import { ADMIN_SESSION, addCookie, sessionStore } from '../guards/sessions.ts';
+
+const ADMIN_LIFE = 8 * 3600_000;
+
+const issuer = option.text("The issuer's URL.").refine((url, { refuse }) => {
+  if (url === '' || isPrivateLine(url)) return url;
+  const remedy = 'Start it with https://. Plain HTTP is taken only on this machine.';
+  return refuse({ code: 'invalid-value', message: 'This cannot be an issuer.', remedy });
+});
+
+const options = option
+  .object('Has a browser sign in at an OpenID Connect issuer, and goes on when it is back.', {
+    issuer: issuer.optional(),
+    clientId: option.text("This site's id there.").optional(),
+    clientSecret: option.text('Its secret, unless it is a public client.').optional(),
+    scope: option.text('What is asked for.').default('openid email'),
+    staff: option
+      .boolean(
+        'In place of those: goes by [the settings for staff](../staff.md), and starts the session `admin` for 8 hours.',
+      )
+      .optional(),
+    into: option
+      .target(
+        'Takes `{email, claims}`, where `email` is null unless it is verified. For staff it takes `{name, role}`.',
+      )
+      .default('payload'),
+  })
+  .refine((read, place) => {
+    option.exactlyOne(['issuer', 'staff'], place);
+    option.exclude('staff', ['clientId', 'clientSecret', 'scope'], place);
+    if (read.staff || read.clientId !== undefined) return read;
+    const remedy = 'Add `clientId`.';
+    return place.refuse({ code: 'missing-key', message: 'The issuer needs a `clientId`.', remedy });
+  });
+
+export default defineStep({
+  name: 'openId',
+  kind: 'guard',
+  needs: ['request', 'no-transaction'],
+  options,
+  details:
+    "Put it in a flow with a `GET` route, and register that route's public URL at the issuer as " +
+    'the redirect URI. A first visit is redirected, and ends here. It uses the code flow with ' +
+    'PKCE, and checks the signature of the ID token. A refused or stale sign-in fails with 401, ' +
+    'and one of somebody who is not staff with 403.',
+  example: `
+- openId: { issuer: https://login.example, clientId: shop, into: vars.visitor }
+- when: vars.visitor.email == null
+  fail: { status: 403, reason: Verify your address first. }
+- signIn: { session: shop, data: "\${{ vars.visitor.email }}" }`,
+  build({ issuer, clientId = '', clientSecret, scope, into, ...read }, context) {
+    const staff = read.staff ? context.staff : undefined;
+    const client = issuer ? { issuer, clientId, clientSecret, scope } : staffClient(staff);
+    const advance = client && openIdFlow(client, { ...context, wire: context.shared(openWire) });
+    const sessions = sessionStore(ADMIN_SESSION, context);
+
+    return {
+      async route(exchange, next) {
+        if (!advance) throw new Failure('no-route', 'No issuer is set.', { respondWith: 404 });
+        const { path, query, headers } = exchange.request as ValueMap;
+        const progress = await advance(
+          `${context.publicUrl()}${path}`,
+          new URLSearchParams(query as Record<string, string>),
+          String(member(headers, 'cookie') ?? ''),
+        );
+        addCookie(exchange, progress.cookie);
+        if ('location' in progress) {
+          const headers = { location: progress.location, 'cache-control': 'no-store' };
+          exchange.delivery.reply = { status: 303, headers };
+          return;
+        }
+        const { claims } = progress;
+        const person = staff ? memberOf(claims, staff) : { email: verifiedEmail(claims), claims };
+        if (staff) await sessions.start(exchange, sessions.seal(person), ADMIN_LIFE);
+        into(exchange, person);
+        return next(exchange);
+      },
+    };
+  },
+});

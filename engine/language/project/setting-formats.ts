@@ -1,0 +1,88 @@
+import { isIP } from 'node:net';
+import { isPrivateLine, splitHosts } from '../../core/hosts.ts';
+
+const MIN_SECRET_LENGTH = 32;
+
+export interface Format<T> {
+  /** Follows "must be". */
+  readonly expected: string;
+  /** Nothing for a text that is unusable. */
+  parse(text: string): T | undefined;
+}
+
+export function splitList(text: string): string[] {
+  return text.split(/[\s,]+/).filter(Boolean);
+}
+
+export function listOf(isItem: (item: string) => boolean): Format<string[]>['parse'] {
+  return (text) => (splitList(text).every(isItem) ? splitList(text) : undefined);
+}
+
+export function isAddressOrRange(text: string): boolean {
+  const [, address = '', bits = '0'] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
+  return isIP(address) !== 0 && Number(bits) <= (isIP(address) === 4 ? 32 : 128);
+}
+
+function parseUrl(text: string, schemes: readonly string[]): URL | undefined {
+  const hasScheme = schemes.some((scheme) => text.toLowerCase().startsWith(`${scheme}://`));
+  // A URL that reaches a Unix socket has a user and no host, which `URL` refuses.
+  const withHost = text.replace('@/', '@localhost/');
+  return hasScheme && URL.canParse(withHost) ? new URL(withHost) : undefined;
+}
+
+export function serviceUrl(...schemes: string[]): Format<string> {
+  const starts = schemes.map((scheme) => `${scheme}://`).join(' or ');
+  return {
+    expected: `a URL that starts with ${starts}, with any / ? or # in its password percent-encoded`,
+    parse(text) {
+      const urls = splitHosts(text).map((each) => parseUrl(each, schemes));
+      const sound = urls.every((url) => url && !`${url.pathname}${url.hash}`.includes('@'));
+      return sound ? text : undefined;
+    },
+  };
+}
+
+export const anyText: Format<string> = { expected: 'text', parse: (text) => text };
+
+export const host: Format<string> = {
+  expected: 'a host name or an IP address, with no scheme or port',
+  parse(text) {
+    const bare = text.replace(/^\[(.*)\]$/, '$1');
+    return isIP(bare) || /^[\w.-]+$/.test(bare) ? bare : undefined;
+  },
+};
+
+export const port: Format<number> = {
+  expected: 'a whole number from 0 to 65535',
+  parse: (text) => (/^\d+$/.test(text) && Number(text) <= 65535 ? Number(text) : undefined),
+};
+
+export const secret: Format<string> = {
+  expected: `at least ${MIN_SECRET_LENGTH} characters, such as \`openssl rand -hex 32\` prints`,
+  parse: (text) => (text.length >= MIN_SECRET_LENGTH ? text : undefined),
+};
+
+export const siteUrl: Format<string> = {
+  expected: 'a URL that starts with http:// or https://, with no user, query or fragment',
+  parse(text) {
+    const url = parseUrl(text, ['http', 'https']);
+    if (!url || url.username || url.password || /[?#]/.test(text)) return undefined;
+    return url.href.replace(/\/+$/, '');
+  },
+};
+
+export const issuerUrl: Format<string> = {
+  expected: 'a URL that starts with https://, or with http:// on this machine',
+  parse: (text) => (isPrivateLine(text) ? text : undefined),
+};
+
+export const people: Format<string[]> = {
+  expected:
+    'addresses, domains such as @example.com or groups such as group:privacy, with commas between',
+  parse(text) {
+    const rules = text.split(',').flatMap((rule) => rule.trim() || []);
+    return rules.every((rule) => /^(?:group:\S.*|[^\s@*]*@[^\s@*]+)$/.test(rule))
+      ? rules
+      : undefined;
+  },
+};

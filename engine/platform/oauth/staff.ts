@@ -1,0 +1,33 @@
+import { Failure } from '../../core/failure.ts';
+import type { StaffSettings } from '../../core/settings.ts';
+import type { ValueMap } from '../../core/value.ts';
+import { type Client, verifiedEmail } from './openid.ts';
+
+export type Member = { readonly name: string; readonly role: 'operator' | 'viewer' };
+
+export function staffClient(staff: StaffSettings | undefined): Client | undefined {
+  if (!staff?.staffIssuer || !staff.staffClientId) return undefined;
+  const { staffIssuer: issuer, staffClientId: clientId, staffClientSecret, staffScope } = staff;
+  return { issuer, clientId, clientSecret: staffClientSecret, scope: staffScope };
+}
+
+/** Of ASCII letters alone, since Unicode's rules would make one of two different addresses. */
+const lower = (text: string) => text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+
+/** Fails with 403 if no rule names them. */
+export function memberOf(claims: ValueMap, staff: StaffSettings): Member {
+  const email = verifiedEmail(claims);
+  const address = lower(email ?? '');
+  const groups = [claims[staff.staffGroupsClaim]].flat();
+  function names(rule: string): boolean {
+    if (rule.startsWith('group:')) return groups.includes(rule.slice('group:'.length));
+    return lower(rule) === (rule.startsWith('@') ? address.slice(address.indexOf('@')) : address);
+  }
+  const name = email ?? `subject ${claims.sub}`;
+  if (staff.operators.some(names)) return { name, role: 'operator' };
+  if (staff.viewers.some(names)) return { name, role: 'viewer' };
+  const hint = email === null ? ' Its address is not verified, so only its groups count.' : '';
+  throw new Failure('forbidden', `This account is not among the staff.${hint}`, {
+    respondWith: 403,
+  });
+}

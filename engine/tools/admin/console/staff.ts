@@ -1,0 +1,40 @@
+import { appendEntry } from '../../../platform/audit/log.ts';
+import type { Wire } from '../../../platform/http-client/call.ts';
+import { openWire } from '../../../platform/http-client/wire.ts';
+import type { Reply, Request } from '../../../platform/http-server/route.ts';
+import { openIdFlow } from '../../../platform/oauth/openid.ts';
+import { memberOf, staffClient } from '../../../platform/oauth/staff.ts';
+import type { Engine } from '../../../runtime/engine.ts';
+import { markup } from '../../diagram/markup.ts';
+import type { Access } from './access.ts';
+import { pageReply, redirect } from './frame.ts';
+
+/** The page that sends staff to their issuer, and takes them back. */
+export function staffSignIn(engine: Engine, access: Access, consoleUrl: string) {
+  const { database, keyring, now, graph } = engine.services;
+  const { settings } = graph.project;
+  const client = staffClient(settings);
+  // A reload closes the old graph's connections.
+  const wire: Wire = (call, signal) => engine.services.shared(openWire)(call, signal);
+  const advance = client && openIdFlow(client, { ...engine.services, wire });
+
+  return async (request: Request): Promise<Reply> => {
+    if (!advance) return redirect('./');
+    const query = new URLSearchParams(/\?.*/.exec(request.url)?.[0]);
+    const progress = await advance(`${consoleUrl}/openid`, query, request.headers.cookie ?? '');
+    if ('location' in progress)
+      return redirect(progress.location, { 'set-cookie': progress.cookie });
+    const member = memberOf(progress.claims, settings);
+    const entry = { actor: member.name, action: 'console/sign-in', subject: null, details: null };
+    await appendEntry(database, keyring, entry, now());
+    // The cookie is strict, and would not be sent after a redirect that began at the issuer.
+    return pageReply(
+      { title: 'Signed in', body: markup`<p><a href="./">Go on</a></p>` },
+      undefined,
+      {
+        refresh: '0; url=./',
+        'set-cookie': [progress.cookie, access.admit(request, member)],
+      },
+    );
+  };
+}

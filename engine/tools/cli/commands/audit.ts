@@ -1,0 +1,42 @@
+import type { Command } from 'commander';
+import { stringifyJson } from '../../../formats/json/json.ts';
+import type { Storage } from '../../../platform/database/storage.ts';
+import { counted, printJson, printLine } from '../terminal/output.ts';
+
+async function withStorage<T>(command: Command, work: (storage: Storage) => Promise<T>) {
+  const { withHistory } = await import('../history/session.ts');
+  return withHistory(command, work);
+}
+
+export default function audit(program: Command): void {
+  const group = program.command('audit').description('check or export the log of who did what');
+
+  group
+    .command('verify')
+    .description('find entries that were changed or removed')
+    .option('--expect <link>', 'the last link of an earlier check, which must still be there')
+    .option('--json', 'print JSON')
+    .action(async ({ expect, json }: { expect?: string; json?: boolean }, command: Command) => {
+      const { verifyLog } = await import('../../../platform/audit/verify.ts');
+      const verdict = await withStorage(command, ({ database, keyring }) =>
+        verifyLog(database, keyring, expect),
+      );
+      const { entries, head, problems } = verdict;
+      if (problems.length > 0) process.exitCode = 1;
+      if (json) return printJson({ ...verdict });
+      for (const problem of problems) printLine(problem);
+      if (problems.length > 0) return;
+      if (entries === 0) return printLine('The log is empty.');
+      printLine(`The log is whole, with ${counted(entries, 'link')}. The last is ${head}`);
+    });
+
+  group
+    .command('export')
+    .description('print every entry as a line of JSON')
+    .action(async (_: unknown, command: Command) => {
+      const { entryOf, rowsOf } = await import('../../../platform/audit/log.ts');
+      await withStorage(command, async ({ database, keyring }) => {
+        for await (const row of rowsOf(database)) printLine(stringifyJson(entryOf(row, keyring)));
+      });
+    });
+}

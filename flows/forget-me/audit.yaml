@@ -1,0 +1,71 @@
+flows:
+  log-action:
+    description: Adds an action to the chained log, under the name of whoever sent the request.
+    params: [action, erasure, details]
+    steps:
+      - choose:
+          first:
+            - { when: request == null, value: system }
+            - { when: "request.path.startsWith('/api/')", value: API token }
+            - { when: "request.path.startsWith('/reports/')", value: provider }
+            - { when: request.?session.data.email != null, value: the person }
+            - {
+                when: request.?session.data.name != null,
+                value: "${{ request.session.data.name }}",
+              }
+          default: admin token
+          into: vars.actor
+      - audit:
+          action: ${{ vars.action }}
+          actor: ${{ vars.actor }}
+          subject: ${{ vars.erasure }}
+          details: ${{ vars.details }}
+
+  log-decision:
+    description: >
+      Adds an `action`, perhaps with a `provider` and a `note`, to a request's record. A note may
+      name someone, so it goes when the request does, and stays out of the chained log.
+    params: [erasure, entry]
+    steps:
+      - sql:
+          query: |
+            insert into erasure_log (erasure, number, logged_at, action, provider, sealed_note)
+            values (:erasure, (select count(*) from erasure_log where erasure = :erasure),
+              :now, :action, :provider, :note)
+            returning number
+          params:
+            erasure: ${{ vars.erasure }}
+            now: ${{ now() }}
+            action: ${{ vars.entry.action }}
+            provider: ${{ vars.entry.?provider }}
+            note: "${{ hasText(vars.entry.note) ? seal(vars.entry.note) : null }}"
+          one: true
+          into: vars.logged
+      - call:
+          flow: log-action
+          with:
+            action: ${{ vars.entry.action }}
+            erasure: ${{ vars.erasure }}
+            details:
+              { provider: "${{ vars.entry.?provider }}", decision: "${{ vars.logged.number }}" }
+
+  operator-log:
+    description: Every action and every sight of an address, with its actor.
+    from:
+      http:
+        { method: GET, path: /operator/log.csv, auth: { type: admin, signIn: /operator/sign-in } }
+    steps:
+      - call:
+          {
+            flow: log-action,
+            with: { action: exported, erasure: null, details: { file: log.csv } },
+          }
+      - audit: { into: payload }
+      - respond:
+          headers:
+            content-type: text/csv; charset=utf-8
+            content-disposition: attachment; filename="log.csv"
+            cache-control: no-store
+          body: >-
+            ${{ toCsv(payload.map(entry, merge(entry, {'details': toJson(entry.details)})),
+              ['number', 'at', 'actor', 'action', 'subject', 'details', 'link']) }}

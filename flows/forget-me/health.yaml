@@ -1,0 +1,104 @@
+# Finds a provider that has gone silent or lost its key, before a request depends on it.
+x-operator: &operator { type: admin, signIn: /operator/sign-in }
+
+functions:
+  isSilent(webhooks, watchedSince): >
+    webhooks.?since != null && addDays(
+      max([webhooks.since, watchedSince, coalesce(webhooks.acceptedAt, '')]), int(config.silentDays)) < now()
+  isRefused(webhooks): coalesce(webhooks.refusedAt, '') > coalesce(webhooks.acceptedAt, '')
+
+flows:
+  watch-providers:
+    from:
+      schedule: { cron: "${PROVIDER_CHECK_CRON:30 6 * * *}" }
+    steps:
+      - call: { flow: check-providers }
+
+  check-providers:
+    description: Tries each key, and mails the operator of every trouble that is new.
+    steps:
+      - forEach:
+          each: ${{ keys(providers).filter(name, providers[name].active) }}
+          as: vars.name
+          concurrency: 8
+          steps:
+            - inspect: { provider: "${{ vars.name }}", check: true, into: vars.health }
+            - db:
+                {
+                  select: provider_checks,
+                  where: { provider: "${{ vars.name }}" },
+                  one: true,
+                  into: vars.last,
+                }
+            - choose:
+                first:
+                  - when: vars.health.connections.exists(each, each.status == 'failed')
+                    value: ${{ vars.health.connections.filter(each, each.status == 'failed')[0] }}
+                  - when: vars.health.connections != []
+                    value: ${{ vars.health.connections[0] }}
+                default: { status: untried, detail: It has no connection. }
+                into: vars.key
+            - let:
+                since: ${{ coalesce(vars.last.watched_since, timestamp) }}
+                found:
+                  key: ${{ vars.key.status == 'failed' }}
+                  silent: ${{ isSilent(vars.health.webhooks, vars.since) }}
+                  refused: ${{ isRefused(vars.health.webhooks) }}
+                troubles: ${{ keys(vars.found).filter(each, vars.found[each]) }}
+            - transaction:
+                steps:
+                  - db:
+                      upsert: provider_checks
+                      key: provider
+                      values:
+                        provider: ${{ vars.name }}
+                        watched_since: ${{ vars.since }}
+                        checked_at: ${{ timestamp }}
+                        key_status: ${{ vars.key.status }}
+                        key_detail: ${{ vars.key.detail }}
+                        mailed: ${{ vars.troubles.join(' ') }}
+                  - filter:
+                      when: vars.troubles.exists(each, !coalesce(vars.last.mailed, '').contains(each))
+                  - render:
+                      { template: pages/mail/provider.txt, data: { site: "${{ publicUrl() }}" } }
+                  - call: { flow: mail-operator }
+          into: payload
+
+  operator-providers:
+    from:
+      http: { method: GET, path: /operator/providers, auth: *operator }
+    steps:
+      - forEach:
+          each: ${{ keys(providers).filter(name, providers[name].active) }}
+          as: vars.name
+          steps:
+            - inspect: { provider: "${{ vars.name }}" }
+            - db:
+                {
+                  select: provider_checks,
+                  where: { provider: "${{ vars.name }}" },
+                  one: true,
+                  into: payload.check,
+                }
+            - db:
+                select: tasks
+                columns: [erasure, error, changed_at]
+                where: { provider: "${{ vars.name }}", status: forget_failed }
+                orderBy: changed_at
+                into: payload.failed
+            - enrich:
+                payload:
+                  name: ${{ vars.name }}
+                  silent: ${{ isSilent(payload.webhooks, coalesce(payload.check.watched_since, timestamp)) }}
+                  refused: ${{ isRefused(payload.webhooks) }}
+          into: payload
+      - page: { template: pages/operator-providers.html, language: en }
+
+  operator-check-providers:
+    from:
+      http: { method: POST, path: /operator/providers, accept: form, auth: *operator }
+    steps:
+      - call:
+          { flow: log-action, with: { action: checked-providers, erasure: null, details: null } }
+      - call: { flow: check-providers }
+      - respond: { status: 303, headers: { location: /operator/providers } }

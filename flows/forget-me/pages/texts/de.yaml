@@ -1,0 +1,212 @@
+# Translated by a language model. No lawyer or native speaker has reviewed it.
+
+# Every page
+signOut: Abmelden
+contact: "Kontakt: {{ contact }}"
+complain: Sie können sich bei {{ config.complaintAuthority | t }} beschweren und einen gerichtlichen Rechtsbehelf einlegen.
+problem.missing: Diese Seite gibt es nicht
+problem.ours: Etwas ist schiefgegangen
+problem.other: Das hat nicht geklappt
+problem.back: Zurück zum Anfang
+
+# Signing in
+signIn.title: Sehen Sie, wer Ihre Daten hat
+signIn.lead: Für Newsletter, Zahlungen und Ähnliches nutzen wir externe Dienste. Melden Sie sich an, um zu sehen, welche davon Ihre Daten haben, und um sie löschen zu lassen.
+signIn.address: Ihre E-Mail-Adresse
+signIn.mistyped: Geben Sie eine Adresse ein, etwa name@example.com.
+signIn.send: Anmeldelink senden
+signIn.note: Sie brauchen kein Passwort. Wir nutzen die Adresse, um den Link zu senden und Ihre Einträge zu finden.
+signIn.with: Mit {{ config.portalIssuerName }} anmelden
+signIn.withAccount: Mit Ihrem Konto anmelden
+sent.title: Sehen Sie in Ihr Postfach
+sent.lead: Wir haben einen Anmeldelink an diese Adresse gesendet. Er gilt einmal, 15 Minuten lang.
+sent.again: Kommt er nicht in wenigen Minuten an, sehen Sie im Spam nach oder <a href="/">fordern Sie einen neuen an</a>.
+continue.title: Anmelden
+continue.lead: Noch ein Schritt, damit kein E-Mail-Scanner Ihren Link vor Ihnen verbraucht.
+continue.button: Meine Daten anzeigen
+spent.title: Dieser Link gilt nicht mehr
+spent.lead: Ein Link gilt einmal, 15 Minuten lang.
+spent.again: Neuen Link anfordern
+noMail.title: Die Anmeldung ist nicht möglich
+noMail.lead: Diese Website kann noch keine E-Mails senden. Bitte wenden Sie sich wegen Ihrer Daten direkt an uns.
+tooMany.title: Zu viele Versuche
+tooMany.lead: Bitte warten Sie 15 Minuten und versuchen Sie es dann erneut.
+
+# The person's services
+home.title: Ihre Daten
+home.for: Für <strong>{{ request.session.data.email }}</strong>
+home.services: Dienste
+home.none: Zu dieser Adresse ist bei keinem unserer Dienste etwas verzeichnet. Haben Sie sich vor langer Zeit bei einem angemeldet, kennt er Sie vielleicht noch, und wir können für Sie nachfragen.
+home.forget: Meine Daten löschen
+home.copy: Kopie anfordern
+home.download: Diese Übersicht herunterladen
+service.kinds: Arten von Daten
+service.history: Verlauf
+scope.account: Kontodaten
+scope.correspondence: Schriftverkehr
+scope.enquiry: Anfragen
+scope.notification: Newsletter und Mitteilungen
+scope.profile: Profil
+scope.publication: Ihre Veröffentlichungen
+scope.usage: Nutzung
+status.created: Angemeldet
+status.updated: Hat Ihre Daten
+status.unsubscribed: Abbestellt
+status.deleted: Dort gelöscht
+status.imported: In seiner Personenliste gefunden
+status.forget_pending: Wird gelöscht
+status.forget_manual: Wartet auf unser Team
+status.forget_failed: Noch nicht gelöscht
+status.forget_cancelled: Löschung abgebrochen
+status.retained: Vorerst aufbewahrt
+status.absent: Nichts gefunden
+status.returned: Sie sind zurückgekehrt
+status.again: Hat Ihre Daten wieder
+status.queued: Löschung angenommen
+status.forgotten: Gelöscht
+
+# An erasure
+confirm.title: Ihre Daten löschen?
+confirm.lead: Wir fordern unsere Dienste auf, zu löschen, was sie zu <strong>{{ request.session.data.email }}</strong> gespeichert haben.
+confirm.known: "Diese haben unseres Wissens Ihre Daten:"
+confirm.final: Das lässt sich nicht rückgängig machen.
+confirm.finalLater: Einmal begonnen, lässt sich das nicht rückgängig machen.
+confirm.effect: Ihre Konten und Abonnements dort enden, und Sie können den Zugang zu Gekauftem verlieren.
+confirm.yes: Ja, meine Daten löschen
+confirm.no: Nein, zurück
+request.grace: Ihr Löschantrag liegt uns vor
+request.graceText: "Vor dem {{ erasure.grace_until | local_date }}, {{ erasure.grace_until | date: '%H:%M' }} UTC wird nichts gelöscht, und bis dahin können Sie es sich anders überlegen. Die Frist endet am {{ due }}."
+request.cancel: Meinen Antrag zurückziehen
+request.running: Wir löschen Ihre Daten
+request.runningText: "Die Frist endet am {{ due }}. Sie können diese Seite schließen: Wir senden Ihnen eine Bestätigung."
+request.again: Erneut prüfen
+request.failed: Der Dienst ist unserer Aufforderung nicht gefolgt. Unser Team kümmert sich darum.
+request.held: Ihr Löschantrag ist ausgesetzt
+request.heldText: Unser Team prüft ihn. Die Frist endet weiterhin am {{ due }}.
+request.complete: Ihr Löschantrag ist abgeschlossen
+request.completeText: Sie haben ihn am {{ asked }} gestellt, und er wurde am {{ erasure.completed_at | local_date }} abgeschlossen.
+request.notAsked: Nicht gefragt haben wir {{ names | raw }}, wo Sie bei uns nicht verzeichnet sind.
+request.back: Ihre Daten sind wieder gespeichert
+request.backText: Ihr Antrag vom {{ asked }} wurde am {{ erasure.completed_at | local_date }} abgeschlossen. Seitdem haben Sie wieder einen Dienst genutzt, wie unten zu sehen. Sie können die Löschung erneut beantragen.
+request.cancelled: Ihr Löschantrag wurde zurückgezogen
+request.cancelledText: Auf Ihren Antrag vom {{ asked }} wurde nichts gelöscht.
+request.refused: Wir haben Ihren Löschantrag abgelehnt
+request.refusedText: Fragen Sie uns, falls Sie unsere Begründung nicht erhalten haben.
+request.passedOn: Laut einem Dienst haben Sie die Löschung beantragt
+request.passedOnText: Unser Team prüft seine Nachricht, und vorher wird nichts gelöscht. Sie können den Antrag unten auch selbst stellen.
+
+# What came of it at one service. Each follows the service's name, or `outcome.subject`.
+outcome.subject: Der Dienst
+outcome.erased: gelöscht.
+outcome.by-hand: von unserem Team gelöscht.
+outcome.absent: hat unter Ihrer Adresse nichts gefunden.
+outcome.nothing-found: unser Team hat nachgesehen und nichts über Sie gefunden.
+outcome.returned: Sie haben ihn seit Ihrem Antrag wieder genutzt, daher hat er, was Sie ihm seitdem gegeben haben.
+outcome.retained: "hat noch Daten über Sie. Unser Grund für die Aufbewahrung: {{ task.ground }} Wir prüfen das am {{ task.look_at | local_date }} erneut."
+outcome.refused: nicht gelöscht, da wir diesen Teil Ihres Antrags abgelehnt haben.
+outcome.unknown: wurde vielleicht schon aufgefordert, und wir kennen das Ergebnis nicht.
+outcome.queued: "hat den Antrag angenommen. Die Löschung erfolgt {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
+outcome.someTime: zu einem Zeitpunkt seiner Wahl
+outcome.verified: Wir haben am {{ task.verified_at | local_date }} nachgesehen, und er hat Sie nicht mehr gefunden.
+outcome.willVerify: Wir sehen am {{ task.look_at | local_date }} erneut nach.
+outcome.unverified: Wir haben nicht überprüft, ob das geschehen ist.
+
+# A copy
+copy.collecting: Wir tragen Ihre Daten zusammen
+copy.due: Die Frist endet am {{ copy.due_at | local_date }}. Wir schreiben Ihnen, sobald Ihre Kopie bereitsteht.
+copy.ready: Die Kopie Ihrer Daten steht bereit
+copy.until: Sie können sie bis zum {{ copy.copy_until | local_date }} lesen und herunterladen.
+copy.open: Meine Kopie öffnen
+copy.refused: Wir haben Ihren Antrag auf eine Kopie abgelehnt
+copy.title: Eine Kopie Ihrer Daten
+copy.lead: Was unsere Dienste uns zu <strong>{{ request.session.data.email }}</strong> übermittelt haben. Es bleibt hier bis zum {{ payload.request.copy_until | local_date }}.
+copy.download: Als JSON herunterladen
+copy.nothing: Unter Ihrer Adresse wurde nichts gefunden.
+copy.leftOut: Unser Team hat Teile davon ausgelassen. Sie können uns nach dem Grund fragen.
+copy.scope: Ein Dienst kann mehr haben als seinen Datensatz zu Ihnen, etwa Bestellungen, Nachrichten und Protokolle. Fragen Sie uns, wenn Sie auch diese möchten.
+
+# How this site uses data
+notice.title: Wie diese Website Ihre Daten nutzt
+notice.lead: "{{ config.name }} betreibt diese Website, damit Sie sehen können, welche unserer Dienste Ihre Daten haben, und sie löschen lassen können. Damit erfüllen wir unsere datenschutzrechtlichen Pflichten."
+notice.keeps: Was sie speichert
+notice.hash: "Einen mit einem Schlüssel gebildeten Hashwert Ihrer Adresse, samt dem, was jeder Dienst uns gemeldet hat: dass und wann Sie beigetreten sind, etwas geändert haben oder gegangen sind. Dazu kommt, verschlüsselt, Ihre Nummer bei dem Dienst. Das bleibt, solange der Dienst Ihre Daten hat, und {{ config.deletedRetentionDays }} Tage, nachdem er Sie gelöscht hat."
+notice.request: Wenn Sie die Löschung beantragen, Ihre Adresse, verschlüsselt, bis die Arbeit erledigt und geprüft ist. Der Eintrag zu Ihrem Antrag und der Verlauf unter dem Hashwert bleiben als Nachweis {{ config.auditDays }} Tage.
+notice.copy: Wenn Sie eine Kopie anfordern, Ihre Adresse und Ihre Daten, verschlüsselt, solange wir sie zusammentragen, und die Daten weitere {{ config.accessDays }} Tage. Unser Team kann sie zur Prüfung lesen. Ein Protokoll darüber, wer welchen Antrag bearbeitet hat, bleibt dauerhaft und nennt Sie nicht.
+notice.messages: Die Nachrichten eines Dienstes an uns, verschlüsselt, bis sie verarbeitet sind, oder 14 Tage nach einem Fehlschlag.
+notice.cookie: Bei der Anmeldung ein Cookie für 30 Minuten und einen Hashwert Ihrer Netzwerkadresse, um Versuche zu begrenzen.
+notice.receivers: Wer Ihre Adresse erhält
+notice.receiversText: Unser Mailserver, damit wir Ihnen schreiben können. Beantragen Sie eine Löschung oder Kopie, auch die Dienste, die wir fragen, selbst wenn sie Sie nicht kennen. Unser Team sieht sie, solange Ihr Antrag offen ist.
+notice.rights: Ihre Rechte
+notice.rightsText: Sie können eine Kopie Ihrer Daten verlangen, sie berichtigen, löschen oder ihre Verarbeitung einschränken lassen und ihrer Nutzung widersprechen. Sie können sich auch bei {{ config.complaintAuthority | t }} beschweren.
+notice.full: Vollständige Datenschutzerklärung lesen
+
+# Mail
+mail.reference: Ihr Zeichen lautet {{ reference }}.
+mail.contact: Sie erreichen uns unter {{ contact }}.
+mail.link: Ihr Anmeldelink für {{ config.name }}
+mail.linkText: "Öffnen Sie diesen Link, um zu sehen, welche unserer Dienste Ihre Daten haben, und um sie löschen zu lassen:"
+mail.linkOnce: Er gilt einmal, 15 Minuten lang. Haben Sie ihn nicht angefordert, müssen Sie nichts tun.
+mail.received: Wir haben Ihren Löschantrag erhalten
+mail.asked: Am {{ asked }} haben Sie bei {{ config.name }} die Löschung Ihrer Daten beantragt.
+mail.due: Wir teilen Ihnen das Ergebnis bis zum {{ payload.due_at | local_date }} mit.
+mail.grace: "Vor dem {{ payload.grace_until | local_date }}, {{ payload.grace_until | date: '%H:%M' }} UTC wird nichts gelöscht. Bis dahin können Sie den Antrag zurückziehen: Melden Sie sich in unserem Portal an oder schreiben Sie uns."
+mail.notYou: Haben Sie das nicht beantragt, sagen Sie es uns bitte sofort.
+mail.cancelled: Ihr Löschantrag ist zurückgezogen
+mail.cancelledText: Ihr Antrag vom {{ asked }} wurde zurückgezogen, bevor ein Dienst aufgefordert wurde, und nichts wurde gelöscht. Sie können ihn jederzeit neu stellen.
+mail.extended: Ihr Löschantrag braucht mehr Zeit
+mail.extendedText: Wir haben die Frist für Ihren Antrag vom {{ asked }} um zwei Monate verlängert, bis zum {{ due | local_date }}.
+mail.reason: "Der Grund: {{ reason }}"
+mail.refused: Wir haben Ihren Löschantrag abgelehnt
+mail.refusedText: "{{ config.name }} wird Ihrem Antrag vom {{ asked }} nicht nachkommen."
+mail.begun: "Bei diesen Diensten hatte die Arbeit schon begonnen:"
+mail.copyReceived: Wir haben Ihren Antrag auf eine Kopie erhalten
+mail.copyExtended: Ihr Antrag auf eine Kopie braucht mehr Zeit
+mail.copyAsked: Am {{ asked }} haben Sie bei {{ config.name }} eine Kopie Ihrer Daten angefordert.
+mail.copyFetch: "Melden Sie sich mit dieser Adresse an, um sie bis zum {{ until | local_date }} zu lesen und herunterzuladen:"
+receipt.stays: "Was dort bleiben kann:"
+receipt.unknown: Das wissen wir nicht.
+receipt.nobody: Wir haben keinen Dienst aufgefordert, und bei keinem ist verzeichnet, dass er Daten über Sie hat.
+receipt.notAsked: Diese Dienste, die Sie uns nie gemeldet haben, haben wir nicht aufgefordert. Haben Sie einen genutzt, sagen Sie es uns.
+receipt.backups: Ein Dienst kann zudem eine Zeit lang Kopien in seinen Sicherungen haben, die wir nicht einsehen können.
+receipt.copies: Sie hatten auch eine Kopie Ihrer Daten angefordert. Was wir dafür zusammengetragen hatten, haben wir entfernt.
+receipt.ours: "Was bei uns bleibt: ein Hashwert Ihrer Adresse, der Verlauf dazu und der Eintrag zu diesem Antrag, als Nachweis, für {{ config.auditDays }} Tage."
+receipt.oursRetained: "Was bei uns bleibt: ein Hashwert Ihrer Adresse, der Verlauf dazu und der Eintrag zu diesem Antrag, als Nachweis, für {{ config.auditDays }} Tage, nachdem die letzten aufbewahrten Daten gelöscht sind."
+receipt.addressKept: Ihre Adresse behalten wir verschlüsselt, bis wir wie oben angegeben nachgesehen haben.
+receipt.addressGone: Ihre Adresse haben wir aus diesem Eintrag entfernt.
+receipt.remains: Verschlüsselte Kopien davon können in unseren Sicherungen bleiben, und in Nachrichten, die wir nicht verarbeiten konnten und die 14 Tage danach gelöscht werden.
+
+# English sentences from settings, flows and providers, each under its own words
+the data protection authority of the country where you live or work: der Datenschutzbehörde des Landes, in dem Sie wohnen oder arbeiten,
+It is too late to cancel your request.: Ihr Antrag lässt sich nicht mehr zurückziehen.
+The copy is not ready yet.: Die Kopie steht noch nicht bereit.
+The copy is no longer kept. Ask for a new one.: Die Kopie ist nicht mehr gespeichert. Fordern Sie eine neue an.
+You have not asked for a copy.: Sie haben keine Kopie angefordert.
+You can ask for three copies a day.: Sie können drei Kopien pro Tag anfordern.
+This account has no verified address. Ask for a sign-in link instead.: Dieses Konto hat keine bestätigte Adresse. Fordern Sie stattdessen einen Anmeldelink an.
+The form is out of date. Load its page again.: Das Formular ist veraltet. Laden Sie die Seite neu.
+There is nothing here.: Hier gibt es nichts.
+A newsletter service that exists only in the demo: Ein Newsletter-Dienst, den es nur in der Demo gibt
+Customer relations, sales and marketing: Kundenbeziehungen, Vertrieb und Marketing
+Customer support and messaging: Kundendienst und Nachrichten
+Email marketing and newsletters: E-Mail-Marketing und Newsletter
+Email marketing and transactional mail: E-Mail-Marketing und Transaktions-E-Mails
+Email marketing for online shops: E-Mail-Marketing für Onlineshops
+Newsletters and email marketing for creators: Newsletter und E-Mail-Marketing für Kreative
+Online courses: Onlinekurse
+Online shop: Onlineshop
+Payments and billing: Zahlungen und Abrechnung
+Publishing, memberships and newsletters: Veröffentlichungen, Mitgliedschaften und Newsletter
+Transactional and marketing mail: Transaktions- und Marketing-E-Mails
+Transactional mail and broadcasts: Transaktions-E-Mails und Rundschreiben
+It keeps enough to stop your address from being imported again.: Er behält genug, um einen erneuten Import Ihrer Adresse zu verhindern.
+It keeps your address on a blocklist, so that you are not added again.: Er führt Ihre Adresse auf einer Sperrliste, damit Sie nicht erneut hinzugefügt werden.
+Its list of blocked addresses is not cleared by this request.: Seine Liste gesperrter Adressen wird durch diesen Antrag nicht bereinigt.
+Its suppression lists are not cleared by this request.: Seine Sperrlisten werden durch diesen Antrag nicht bereinigt.
+Mail that was sent to you, and any entry on its suppression list.: An Sie gesendete E-Mails und ein etwaiger Eintrag auf seiner Sperrliste.
+Records of your payments may stay.: Belege Ihrer Zahlungen können bleiben.
+Your comments may stay without your name, and payments stay with Stripe.: Ihre Kommentare können ohne Ihren Namen bleiben, und Zahlungen bleiben bei Stripe.
+Your orders stay as records of sale, without your personal details.: Ihre Bestellungen bleiben als Verkaufsbelege, ohne Ihre persönlichen Angaben.
+Your payments and invoices, which can show your name and address.: Ihre Zahlungen und Rechnungen, die Ihren Namen und Ihre Adresse enthalten können.
+in the background, by no stated date: im Hintergrund, ohne genannten Termin
+within 10 days, or 180 days after the last order if that is later: innerhalb von 10 Tagen oder, falls später, 180 Tage nach der letzten Bestellung
+within 30 days: innerhalb von 30 Tagen

@@ -1,0 +1,58 @@
+import { expect, test } from 'vitest';
+import { startWithAdmin } from '../../support/admin.ts';
+import { launchBrowser, openPage } from '../../support/browser.ts';
+import { diagnose } from '../../support/engine.ts';
+import { CLIENT, startIssuer } from '../../support/issuer.ts';
+import { eventually, services } from '../../support/services.ts';
+import { shop } from './shop.ts';
+
+test.runIf(services.chromium)(
+  'staff sign in to the console, where a viewer cannot replay',
+  async () => {
+    const issuer = await startIssuer();
+    const app = await startWithAdmin(shop, {
+      environment: {
+        ADMIN_OIDC_ISSUER: issuer.url,
+        ADMIN_OIDC_CLIENT_ID: CLIENT.id,
+        ADMIN_OIDC_CLIENT_SECRET: CLIENT.secret,
+        ADMIN_OPERATORS: 'kim@example.com',
+        ADMIN_VIEWERS: '@example.com',
+      },
+    });
+    issuer.allow(`${app.adminUrl}/openid`);
+    await app.post('/orders', { reason: 'No stock.' });
+    await eventually(async () => expect(await app.deadLetters()).toHaveLength(1));
+    const browser = await launchBrowser();
+
+    async function replayAs(email) {
+      issuer.person = { email, email_verified: true };
+      const { page } = await openPage(browser);
+      await page.goto(app.adminUrl);
+      await page.getByRole('link', { name: 'work account' }).click();
+      await page.getByRole('button', { name: `Sign out ${email}` }).waitFor();
+      const csrf = await page.locator('[name=csrf]').first().inputValue();
+      const [{ parcel }] = await app.deadLetters();
+      const form = { csrf, id: parcel.id };
+      return (await page.request.post(`${app.adminUrl}/dead-letters`, { form })).status();
+    }
+    expect(await replayAs('lee@example.com')).toBe(403);
+    expect(await replayAs('kim@example.com')).not.toBe(403);
+    expect(
+      (await app.rows('select action from engine_audit order by seq')).map((row) => row.action),
+    ).toEqual(['console/sign-in', 'console/sign-in', 'console/dead-letters']);
+  },
+);
+
+test.each([
+  [{ ADMIN_OIDC_ISSUER: 'http://login.example' }, 'https://'],
+  [
+    { ADMIN_OIDC_ISSUER: 'https://login.example', ADMIN_OIDC_CLIENT_ID: 'a' },
+    'nobody could sign in',
+  ],
+  [{ ADMIN_OPERATORS: 'example.com' }, '@example.com'],
+  [{ ADMIN_VIEWERS: '*@example.com' }, '@example.com'],
+])('%o is refused', async (settings, cause) => {
+  expect(await diagnose(shop, settings)).toContainEqual(
+    expect.objectContaining({ code: 'bad-setting', message: expect.stringContaining(cause) }),
+  );
+});
