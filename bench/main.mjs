@@ -11,6 +11,7 @@ const SCENARIOS = [
   'startup',
   'large',
   'history',
+  'rotation',
 ];
 
 const { positionals, values } = parseArgs({

@@ -38,6 +38,7 @@ export async function prepareEngine(stage, { embedded = false, history = 'off' }
   const { path } = JSON.parse(execFileSync(process.execPath, adding, { cwd: repository, env }));
   return {
     query,
+    env,
     async run(only) {
       const child = await stage.start(
         [COMMAND, 'run', ...(only ? ['--only', only] : [])],

@@ -4,7 +4,13 @@ import { expect, test } from 'vitest';
 import { desktop, expectAccessible, launchBrowser, openPage, phone } from '../support/browser.ts';
 import { latch } from '../support/service.ts';
 import { services } from '../support/services.ts';
-import { ADMIN_TOKEN, mailerLiteEvent, startForgetMe, teachableEvent } from './support.ts';
+import {
+  ADMIN_TOKEN,
+  mailerLiteEvent,
+  OPERATOR,
+  startForgetMe,
+  teachableEvent,
+} from './support.ts';
 import { mailedLink } from './visitor.ts';
 
 const ADDRESS = "o'hara+news@example.com";
@@ -227,4 +233,59 @@ test.runIf(services.chromium)(
     expect([...problems, ...person.problems]).toEqual([]);
   },
   240_000,
+);
+
+test.runIf(services.chromium)(
+  'a person asks for a copy in French, and the operator cuts it',
+  async () => {
+    const app = await startForgetMe({ environment: { ACCESS_REVIEW: 'true' } });
+    app.mailerlite.fields = {
+      fields: { city: 'Lyon', company: null },
+      groups: [{ name: 'News' }],
+      opens: 12,
+    };
+    await app.webhook('teachable', teachableEvent(ADDRESS));
+    await app.shows(ADDRESS, { teachable: 'created' });
+    const browser = await launchBrowser();
+    const { page: person, problems } = await openPage(browser, { locale: 'fr-CH' });
+    await person.goto(app.url);
+    await person.getByLabel('Votre adresse e-mail').fill(ADDRESS);
+    await press(person, 'M’envoyer');
+    await person.goto(/http\S+/.exec((await app.smtp.take(ADDRESS, /lien/)).text)[0]);
+    await press(person, 'Afficher');
+    await press(person, 'Demander une copie');
+    await person.getByText('Nous rassemblons').waitFor();
+
+    const { page } = await openPage(browser, { locale: 'de' });
+    await page.goto(`${app.url}/operator`);
+    await page.getByLabel('Admin token').fill(ADMIN_TOKEN);
+    await press(page, 'Sign in');
+    await page.locator('tbody a').click();
+    await page.getByText('Who has seen it').click();
+    await inspect(page, 'operator-access');
+    await page
+      .getByLabel('as one file')
+      .setInputFiles({ name: 'cours.csv', mimeType: 'text/csv', buffer: Buffer.from('a,b') });
+    await press(page, 'Add the file');
+    await app.smtp.take(OPERATOR, /needs/);
+    await press(page, 'Review it');
+    await page.getByLabel('opens').check();
+    await page.getByRole('button', { name: 'Save this part' }).first().click();
+    await inspect(page, 'operator-copy');
+    await press(page, 'Back to the request');
+    await press(page, 'Release the copy');
+    await press(page, 'Yes, go ahead');
+    await page.goto(`${app.url}/operator/providers`);
+    await press(page, 'Check now');
+    await inspect(page, 'operator-providers');
+
+    await person.goto(app.url);
+    await inspect(person, 'home-copy');
+    await press(person, 'Ouvrir ma copie');
+    await inspect(person, 'copy');
+    expect(await person.locator('main').innerText()).toMatch(
+      /omis[\s\S]*Lyon[\s\S]*News\s+Teachable\s+cours.csv/,
+    );
+    expect(problems).toEqual([]);
+  },
 );

@@ -43,7 +43,7 @@ describe.each(databases)('on $name', (backend) => {
     expect(await mailed('MailerLite')).toMatch(/^- It has sent no webhook for 14 days.*\n\n/);
 
     expect((await app.post(await app.pathFor('stripe'), {})).status).toBe(401);
-    expect(await check()).toMatch(/Stripe .*? Signed Wrong signature/);
+    expect(await check()).toMatch(/Stripe .*? Signed Silent Wrong signature/);
     expect(await mailed('Stripe')).toContain('wrong signature');
     expect(app.smtp.mails).toEqual([]);
   });

@@ -1,11 +1,18 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { parse } from 'yaml';
+import { plain } from '../../engine/language/yaml/node.ts';
+import { parseYaml } from '../../engine/language/yaml/parse.ts';
 import { repository } from '../support/command.ts';
 import { startForgetMe } from './support.ts';
 import { visitorOf } from './visitor.ts';
 
-const read = (path) => parse(readFileSync(repository + path, 'utf8'), { merge: true });
+const read = (path) =>
+  plain(
+    parseYaml(
+      { path, name: path, text: readFileSync(repository + path, 'utf8') },
+      expect.unreachable,
+    )[0],
+  );
 const textsOf = (language) => read(`flows/forget-me/pages/texts/${language}.yaml`);
 const slotsOf = (text) => (text?.match(/\{\{.*?\}\}|<[^>]+>/g) ?? ['none']).sort();
 

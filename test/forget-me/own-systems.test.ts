@@ -4,7 +4,13 @@ import { command, repository } from '../support/command.ts';
 import { start } from '../support/engine.ts';
 import { mysqlQuery, scratchMysql } from '../support/other-systems.ts';
 import { service } from '../support/service.ts';
-import { eventually, query, scratchDatabase, scratchFolder, services } from '../support/services.ts';
+import {
+  eventually,
+  query,
+  scratchDatabase,
+  scratchFolder,
+  services,
+} from '../support/services.ts';
 import { unsuccessful } from '../support/suite.ts';
 import { apiOf, bearer, startWorld } from './support.ts';
 

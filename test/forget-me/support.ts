@@ -17,6 +17,7 @@ export const bearer = { authorization: 'Bearer the-api-token' };
 export async function startMailerLite() {
   const api = { forgotten: [], calls: 0, before: () => 0, fields: {} };
   const { url } = await service(async (call) => {
+    if (call.url.startsWith('/subscribers?')) return { body: { data: [] } };
     const [, who, erases] = /^\/subscribers\/([^/]+)(\/forget)?$/.exec(call.url);
     const status = await api.before(++api.calls);
     if (status) return { status };

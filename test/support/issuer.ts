@@ -2,7 +2,7 @@ import { generateKeyPairSync } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import Provider from 'oidc-provider';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 
 export const CLIENT = { id: 'the-client', secret: 'the secret: of this/client' };
 const key = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({
@@ -25,6 +25,8 @@ export async function startIssuer() {
 
   function allow(...uris) {
     const hour = 3600;
+    // It warns that it keeps its state in memory.
+    const quiet = vi.spyOn(console, 'warn').mockImplementation(() => {});
     const provider = new Provider(issuer.url, {
       clients: [{ client_id: CLIENT.id, client_secret: CLIENT.secret, redirect_uris: uris }],
       jwks: { keys: [key] },
@@ -35,6 +37,7 @@ export async function startIssuer() {
       ttl: { Interaction: hour, Session: hour, Grant: hour, AccessToken: hour, IdToken: hour },
       findAccount: (_, sub) => ({ accountId: sub, claims: () => ({ sub, ...issuer.person }) }),
     });
+    quiet.mockRestore();
     const serve = provider.callback();
     handle = async (request, response) => {
       if (!request.url.startsWith('/interaction/')) return serve(request, response);

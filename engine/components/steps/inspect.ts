@@ -1,11 +1,36 @@
 import { Failure } from '../../core/failure.ts';
-import type { ValueMap } from '../../core/value.ts';
+import type { Value, ValueMap } from '../../core/value.ts';
 import * as option from '../../kit/options.ts';
 import type { Webhook } from '../../kit/provider.ts';
+import type { Services } from '../../kit/services.ts';
 import { defineStep } from '../../kit/step.ts';
-import { tables } from '../../platform/database/tables/queues.ts';
+import { unpack } from '../../platform/queues/contract/codec.ts';
 import { liveEndpoints } from '../../platform/state/endpoints.ts';
 import { openWebhookMarks } from '../../platform/state/webhook-marks.ts';
+
+const MOST_LETTERS = 1000;
+/** So that a page which asks about every provider reads the letters once. */
+const FRESH = 1000;
+
+/** Only a letter's sealed headers say whose it is. */
+function providersOfLetters({ transport, keyring }: Services): () => Promise<Value[]> {
+  let last: { at: number; names: Promise<Value[]> } | undefined;
+  async function read(): Promise<Value[]> {
+    const names: Value[] = [];
+    for await (const { parcel, code } of transport.deadLetters.list({})) {
+      names.push(
+        code === 'undecodable' ? null : (unpack(parcel, keyring).headers.provider ?? null),
+      );
+      if (names.length === MOST_LETTERS) break;
+    }
+    return names;
+  }
+  return () => {
+    if (!last || performance.now() - last.at > FRESH)
+      last = { at: performance.now(), names: read() };
+    return last.names;
+  };
+}
 
 export default defineStep({
   name: 'inspect',
@@ -18,13 +43,14 @@ export default defineStep({
   }),
   details:
     '`webhooks` is null if it takes none. Otherwise it has `signed`, the number of its ' +
-    '`deadLetters` in the database, and three times, each of which may be null: `since` when it ' +
+    '`deadLetters` among the first thousand, and three times, each of which may be null: `since` when it ' +
     'has had an endpoint, `acceptedAt` and `refusedAt`, for a bad signature. Those of other ' +
     'processes can be ten seconds behind. `connections` is null without `check`, and otherwise ' +
     'lists `{connection, type, status, detail}`, where `status` is `ok`, `failed` or `untried`.',
   example: '- inspect: { provider: acme, check: true, into: vars.health }',
   build({ provider, check, into }, { providers, database, shared, checkConnections }) {
     const marks = shared(openWebhookMarks);
+    const letters = shared(providersOfLetters);
 
     async function webhooksOf(name: string, { signatures }: Webhook): Promise<ValueMap> {
       const { accepted = null, refused = null } = await marks.read(name);
@@ -32,18 +58,14 @@ export default defineStep({
         .select(({ fn }) => fn.min<string | null>('created_at').as('since'))
         .where('provider', '=', name)
         .executeTakeFirstOrThrow();
-      const { count } = await tables(database)
-        .selectFrom('engine_dead_letters')
-        .select(({ fn }) => fn.countAll().as('count'))
-        .where('flow', '=', `${name}/webhook`)
-        .executeTakeFirstOrThrow();
+      const deadLetters = (await letters()).filter((each) => each === name).length;
       const signed = signatures.some(({ verify }) => verify);
       return {
         signed,
         since,
         acceptedAt: accepted,
         refusedAt: refused,
-        deadLetters: Number(count),
+        deadLetters,
       };
     }
 
