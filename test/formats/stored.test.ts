@@ -44,6 +44,22 @@ test('format 1: hashes, endpoints, waiting messages and open erasures carry on',
   await eventually(() => expect(app.mailerlite.forgotten).toEqual(['leaving@example.com']));
 });
 
+test('format 1: all of it carries on under a new secret, with the old one gone', async () => {
+  const environment = { ...restore('format-1.sql'), ENGINE_SECRET: `the successor of ${SECRET}` };
+  const rotation = await command(['secret', 'rotate', '--json'], {
+    environment: { ...environment, ENGINE_PREVIOUS_SECRET: SECRET },
+  });
+  expect(rotation.json).toMatchObject({ hashes: 2, clashes: 0 });
+  const [{ id }] = (await command(['dlq', 'list', '--json'], { environment })).json;
+  const { stdout } = await command(['dlq', 'show', id, '--reveal'], { environment });
+  expect(stdout).toContain('123456789012345678');
+
+  const app = await startForgetMe({ environment, now: () => WRITTEN_AT });
+  await app.shows('waiting@example.com', { mailerlite: 'created' });
+  await app.shows('leaving@example.com', { mailerlite: 'forget_failed' });
+  expect((await app.post(ENDPOINT, mailerLiteEvent('new@example.com'))).status).toBe(202);
+});
+
 test('format 2: bytes, saved variables and a request in its grace period carry on', async () => {
   const { settings, mailerlite } = await startWorld();
   const environment = { ...settings, ...restore('format-2.sql'), SHELF: 'second' };

@@ -48,6 +48,8 @@ test.runIf(services.chromium)(
       expect.objectContaining({ message: "A message's data was shown in the console" }),
     );
     await expectAccessible(page);
+    const folder = process.env.SCREENSHOTS;
+    if (folder) await page.screenshot({ path: `${folder}/message.png` });
     await page.setViewportSize(phone);
     await expectAccessible(page);
     expect(problems).toEqual([]);
