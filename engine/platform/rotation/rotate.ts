@@ -44,7 +44,13 @@ export async function rotate({ database, keyring, secrets }: Storage, job: Job):
   async function move(hashes: readonly string[]): Promise<void> {
     if (hashes.length === 0) return;
     try {
-      await patiently(() => database.transaction((on) => moveHashes(on, hashed, hashes, keyring)));
+      await patiently(() =>
+        database.transaction(async (on) => {
+          // With statistics from before a large import, it would read the whole table for each page.
+          if (on.dialect === 'postgres') await on.run('set local enable_seqscan = off', [[]]);
+          await moveHashes(on, hashed, hashes, keyring);
+        }),
+      );
       tally.hashes += hashes.length;
     } catch (error) {
       if (!isClash(error)) throw error;
