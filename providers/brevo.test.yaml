@@ -64,11 +64,9 @@ tests:
       headers: { onRecord: false }
     expect:
       calls:
-        - {
-            method: DELETE,
-            url: "https://api.example/smtp/log/ada%40example.com",
-            reply: { status: 204 },
-          }
+        - method: DELETE
+          url: "https://api.example/smtp/log/ada%40example.com"
+          reply: { status: 204 }
         - method: DELETE
           url: https://api.example/contacts/ada%40example.com
           headers: { api-key: test-key }
@@ -90,11 +88,26 @@ tests:
     call:
       flow: brevo/webhook
       payload:
-        {
-          event: contact_updated,
-          content: [{ email: old@example.com, updated_email: new@example.com }],
-        }
+        event: contact_updated
+        content: [{ email: old@example.com, updated_email: new@example.com }]
     expect:
       output:
         - payload: { email: new@example.com, replaced: false }
         - payload: { email: old@example.com, replaced: true }
+
+  - name: it erases only the person, and says so only when it has
+    call: { flow: brevo/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - { path: /smtp/log/ada%40example.com, reply: { status: 204 } }
+        - { path: /contacts/ada%40example.com, reply: { status: 204 } }
+      output: [{ payload: { email: ada@example.com } }]
+    trials:
+      again:
+        - { reply: { status: 404, body: { code: document_not_found } } }
+
+  - name: a complaint is an opt-out, and a text message is ignored
+    call:
+      flow: brevo/webhook
+      payload: [{ event: complaint, email: ada@example.com }, { to: "15550100", msg_status: sent }]
+    expect: { output: [{ payload: { email: ada@example.com, status: unsubscribed } }] }

@@ -5,9 +5,7 @@ x-call: &call
 
 # An unknown person is `document_not_found`.
 x-check: &check
-  when: >
-    vars.contact.status == 404
-    && (hasText(vars.contact.body) || vars.contact.body.?code == 'not_found')
+  when: vars.contact.body.?code == 'not_found'
   fail: { reason: The API has no such endpoint. Check BREVO_BASE_URL. }
 
 provider:
@@ -16,6 +14,9 @@ provider:
   description: Email marketing and transactional mail
   url: https://www.brevo.com/
   dataScopes: [correspondence, notification, profile, usage]
+  caveats: >-
+    The webhook secret is a Bearer token or `user:password`. It erases 100 people an hour. Someone
+    with only logs goes to the operator. The delay and `updated_email` are unconfirmed.
   config:
     apiKey: { value: "${BREVO_API_KEY:}", secret: true }
     baseUrl: { value: "${BREVO_BASE_URL:https://api.brevo.com/v3}" }
@@ -29,6 +30,7 @@ provider:
         api-key: ${{ config.apiKey }}
       retryAfter: { header: x-sib-ratelimit-reset }
       rate: { limit: 10, per: 1s }
+      answers: json
       check: { url: /account }
 
   webhook:
@@ -40,9 +42,11 @@ provider:
         secret: *secrets
     # It drops an event that gets a 5xx.
     retryStatus: 429
+    # Incoming mail comes as a list of `items`.
+    each: [$.items, $]
     fields:
       email:
-        path: ["$.content[*].updated_email", $.email]
+        path: ["$.content[*].updated_email", $.email, $.From.Address]
         split: true
       event: { path: $.event }
       occurredAt: { path: [$.ts_event, $.ts], type: unixSeconds }
@@ -53,6 +57,7 @@ provider:
           unsubscribe: unsubscribed
           unsubscribed: unsubscribed
           spam: unsubscribed
+          complaint: unsubscribed
           contact_deleted: deleted
         default: updated
       replaced: { value: false }
@@ -60,17 +65,18 @@ provider:
     also:
       - fields:
           email:
-            {
-              path: "$.content[?!@.updated_email || @.updated_email == @.email].email",
-              split: true,
-            }
+            path: "$.content[?!@.updated_email || @.updated_email == @.email].email"
+            split: true
       - fields:
           email:
             { path: "$.content[?@.updated_email && @.updated_email != @.email].email", split: true }
           replaced: { value: true }
-    ignore: record.email == null && has(event.content[0].email)
+    # Text messages have only a number.
+    ignore: record.email == null && (has(event.content[0].email) || has(event.msg_status))
 
   erasure:
+    delay: within a few days
+    verifyAfterDays: 7
     retains: Its list of blocked addresses is not cleared by this request.
     instructions: >-
       In Brevo, delete the contact under Contacts. Then search the transactional logs for the
@@ -94,6 +100,8 @@ provider:
       - http: { <<: *call, method: GET, url: "/contacts/${{ payload.email }}", into: vars.contact }
       - *check
       - return:
-          {
-            value: "${{ [vars.contact.body].filter(each, sameEmail(each.?email, payload.email)) }}",
-          }
+          value: "${{ [vars.contact.body].filter(each, sameEmail(each.?email, payload.email)) }}"
+
+    verify:
+      - call: { flow: brevo/access }
+      - return: { value: { present: "${{ payload != [] }}" } }

@@ -71,3 +71,13 @@ tests:
       output:
         - payload: { email: new@example.com, replaced: false }
         - payload: { email: old@example.com, replaced: true }
+
+  - name: it erases only the person, and says so only when it has
+    call: { flow: drip/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - { method: DELETE, reply: { status: 204 } }
+      output: [{ payload: { outcome: erased } }]
+    trials:
+      again:
+        - { reply: { status: 404, body: { errors: [] } } }

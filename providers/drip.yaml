@@ -8,6 +8,8 @@ provider:
   description: Email marketing for online shops
   url: https://www.drip.com/
   dataScopes: [notification, profile, usage]
+  caveats: >-
+    It cannot delete inactive people, so "not found" goes to the operator.
   config:
     apiKey: { value: "${DRIP_API_KEY:}", secret: true }
     accountId: { value: "${DRIP_ACCOUNT_ID:}" }
@@ -23,6 +25,7 @@ provider:
       auth: { type: basic, username: "${{ config.apiKey }}" }
       retryAfter: { default: 1h }
       rate: { limit: 3600, per: 1h }
+      answers: json
       check: { url: "/subscribers?per_page=1" }
 
   webhook:
@@ -75,9 +78,5 @@ provider:
 
     access:
       - http: { <<: *call, url: "/subscribers/${{ payload.email }}", into: vars.found }
-      - when: hasText(vars.found.body)
-        fail: { reason: The answer is not from the API. Check DRIP_BASE_URL. }
       - return:
-          {
-            value: "${{ coalesce(vars.found.body.subscribers, []).filter(each, sameEmail(each.?email, payload.email)) }}",
-          }
+          value: "${{ coalesce(vars.found.body.subscribers, []).filter(each, sameEmail(each.?email, payload.email)) }}"

@@ -78,13 +78,9 @@ tests:
           query: { filter: "email:'o\\'neil@example.com'" }
           headers: { authorization: { $matches: ^Ghost eyJ } }
           reply:
-            {
-              body:
-                {
-                  members:
-                    [{ id: m1, email: O'Neil@example.com }, { id: m2, email: ó'neil@example.com }],
-                },
-            }
+            body:
+              members:
+                [{ id: m1, email: O'Neil@example.com }, { id: m2, email: ó'neil@example.com }]
         - { method: DELETE, path: /members/m1/, reply: { status: 204 } }
       output: [{ payload: { outcome: erased } }]
 
@@ -97,3 +93,14 @@ tests:
       output:
         - payload: { email: new@example.com, replaced: false }
         - payload: { email: old@example.com, replaced: true }
+
+  - name: it erases only the person, and says so only when it has
+    call: { flow: ghost/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - { method: GET, reply: { body: { members: [{ id: m, email: ada@example.com }] } } }
+        - { method: DELETE, reply: { status: 204 } }
+      output: [{ payload: { outcome: erased } }]
+    trials:
+      again:
+        - { reply: { body: { members: [] } } }

@@ -12,6 +12,8 @@ provider:
   description: Publishing, memberships and newsletters
   url: https://ghost.org/
   dataScopes: [account, notification, profile, publication, usage]
+  caveats: >-
+    A paid subscription goes on in Stripe. The signature of older releases is unconfirmed.
   config:
     apiKey: { value: "${GHOST_API_KEY:}", secret: true, description: An Admin API key. }
     adminDomain: { value: "${GHOST_ADMIN_DOMAIN:}" }
@@ -33,6 +35,7 @@ provider:
             fromHex(config.apiKey.split(':')[1]),
             {'kid': config.apiKey.split(':')[0]}) }}
       rate: { limit: 5, per: 1s }
+      answers: json
       check: { url: "/members/?limit=1" }
 
   webhook:
@@ -43,7 +46,7 @@ provider:
       prefix: sha256=
       timestamp: { prefix: t=, unit: milliseconds, tolerance: 5m }
       signed: "{body}{timestamp}"
-    ignore: has(event.post) || has(event.page) || has(event.tag)
+    ignore: event == {} || event.?event == 'site.changed' || has(event.post) || has(event.page) || has(event.tag)
     fields:
       email: { path: [$.member.current.email, $.member.previous.email] }
       # Most releases name no event, so the shape has to tell.
@@ -94,17 +97,13 @@ provider:
 
     identify:
       - http:
-          {
-            connection: api,
-            url: "/members/${{ payload.id }}/",
-            accept: [200, 404],
-            into: vars.found,
-          }
+          connection: api
+          url: "/members/${{ payload.id }}/"
+          accept: [200, 404]
+          into: vars.found
       - return: { value: "${{ vars.found.body.?members[?0] }}" }
 
     access:
       - *search
       - return:
-          {
-            value: "${{ vars.found.body.members.filter(each, sameEmail(each.?email, payload.email)) }}",
-          }
+          value: "${{ vars.found.body.members.filter(each, sameEmail(each.?email, payload.email)) }}"

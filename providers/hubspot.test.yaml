@@ -8,13 +8,9 @@ tests:
     webhook: &signed
       provider: hubspot
       body:
-        [
-          {
-            subscriptionType: contact.propertyChange,
-            propertyName: email,
-            propertyValue: ada@example.com,
-          },
-        ]
+        - subscriptionType: contact.propertyChange
+          propertyName: email
+          propertyValue: ada@example.com
       headers:
         x-hubspot-request-timestamp: "1767225600000"
         x-hubspot-signature-v3: ${{ toBase64(fromHex(hmacSha256('POST' + url + body + '1767225600000', 'hush'))) }}
@@ -66,14 +62,24 @@ tests:
         - output[0].headers.eventId == output[1].headers.eventId
         - output[0].headers.eventId != output[2].headers.eventId
 
-  - name: a contact is deleted permanently, by address
-    call:
-      flow: hubspot/forget
-      payload: { email: ada@example.com }
+  - name: it erases only the person, and says so only when it has
+    call: { flow: hubspot/forget, payload: { email: ada@example.com } }
     expect:
       calls:
-        - method: POST
-          url: https://api.example/crm/v3/objects/contacts/gdpr-delete
-          body: { objectId: ada@example.com, idProperty: email }
+        - { method: GET, reply: { body: { id: "7", properties: { email: ada@example.com } } } }
+        - path: /crm/objects/2026-03/contacts/gdpr-delete
+          body: { objectId: "7" }
+          changes: true
           reply: { status: 204 }
-      output: [{ headers: { httpStatus: 204 } }]
+      output: [{ payload: { outcome: erased } }]
+    trials:
+      again:
+        - { method: GET, reply: { status: 404, body: { message: Not found } } }
+
+  - name: a stranger is only looked up, and so not put on the blocklist
+    call: { flow: hubspot/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - { method: GET, reply: { status: 404, body: { message: Not found } } }
+      output: [{ payload: { outcome: absent } }]
+    trials: {}

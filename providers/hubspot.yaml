@@ -3,9 +3,11 @@ x-call: &call
   accept: [2xx, 404]
   into: vars.answer
 
-x-check: &check
-  when: vars.answer.status == 404 && hasText(vars.answer.body)
-  fail: { reason: The API has no such endpoint. Check HUBSPOT_BASE_URL. }
+x-look-up: &look-up
+  http:
+    <<: *call
+    url: "/crm/objects/2026-03/contacts/${{ payload.email }}"
+    query: { idProperty: email }
 
 provider:
   name: hubspot
@@ -13,6 +15,9 @@ provider:
   description: Customer relations, sales and marketing
   url: https://www.hubspot.com/
   dataScopes: [correspondence, enquiry, notification, profile, usage]
+  caveats: >-
+    It signs the URL, so `PUBLIC_URL` must be right. A workflow's signature is unconfirmed. Someone
+    on record who was deleted the ordinary way goes to the operator.
   config:
     apiKey: { value: "${HUBSPOT_API_KEY:}", secret: true, description: An access token. }
     baseUrl: { value: "${HUBSPOT_BASE_URL:https://api.hubapi.com}" }
@@ -25,7 +30,8 @@ provider:
       auth: { type: bearer, token: "${{ config.apiKey }}" }
       retryAfter: { default: 10s }
       rate: { limit: 100, per: 10s }
-      check: { url: "/crm/v3/objects/contacts?limit=1" }
+      answers: json
+      check: { url: "/crm/objects/2026-03/contacts?limit=1" }
 
   webhook:
     signature:
@@ -37,63 +43,65 @@ provider:
       # The URL is signed, so PUBLIC_URL must be the one that HubSpot calls.
       signed: "{method}{url}{body}{timestamp}"
     # HubSpot's `eventId` alone is not unique, and a retry changes `attemptNumber`.
-    eventId: { value: "${{ event.?eventId }}/${{ event.?objectId }}/${{ event.?occurredAt }}" }
+    eventId:
+      when: has(event.eventId)
+      value: "${{ event.eventId }}/${{ event.?objectId }}/${{ event.?occurredAt }}"
     # Only a change of the `email` property shows an address, unless it removes it.
-    ignore: record.event != null && (event.?propertyName != 'email' || event.?propertyValue == '')
+    ignore:
+      - record.event != null && (event.?propertyName != 'email' || event.?propertyValue == '')
+      - record.email == null && has(event.properties)
     fields:
-      email: { path: $.propertyValue, when: event.?propertyName == 'email' }
+      email:
+        - { path: $.propertyValue, when: event.?propertyName == 'email' }
+        # A workflow posts the whole contact.
+        - { path: $.properties.email.value, when: has(event.vid) }
       event: { path: [$.subscriptionType, $.eventType] }
-      accountId: { path: $.objectId }
+      accountId: { path: [$.objectId, $.vid] }
       occurredAt: { path: $.occurredAt, type: unixMilliseconds }
       status: { value: updated }
 
   erasure:
     retains: It keeps your address on a blocklist, so that you are not added again.
-    # HubSpot would put a stranger's address on a blocklist.
-    askAboutStrangers: false
     instructions: >-
       In HubSpot, open the contact, choose Actions, then Delete, and pick the option that deletes
       it permanently.
 
   operations:
     forget:
+      # Deleting by address would put a stranger on the blocklist, so they are looked up first.
+      - *look-up
+      - let:
+          contact: "${{ vars.answer.status == 404 ? null : vars.answer.body }}"
+      # It also finds a contact by a further address of theirs.
+      - when: vars.contact != null && !sameEmail(vars.contact.properties.email, payload.email)
+        return: { value: { outcome: unconfirmed } }
       - forEach:
-          each: ${{ coalesce(payload.ids, []) }}
+          each: "${{ distinct(((vars.contact == null ? [] : [vars.contact.id]) + coalesce(payload.ids, [])).map(each, string(each))) }}"
           steps:
             - http:
-                {
-                  <<: *call,
-                  url: &erase /crm/v3/objects/contacts/gdpr-delete,
-                  json: { objectId: "${{ string(payload) }}" },
-                }
+                <<: *call
+                url: /crm/objects/2026-03/contacts/gdpr-delete
+                json: { objectId: "${{ payload }}" }
             - transform: { payload: "${{ headers.httpStatus }}" }
-          into: vars.byId
-      - http:
-          { <<: *call, url: *erase, json: { objectId: "${{ payload.email }}", idProperty: email } }
-      - *check
-      - when: vars.byId.exists(status, status != 404)
-        return: { value: { outcome: erased } }
+          into: vars.statuses
+      - return:
+          value:
+            outcome: "${{ vars.statuses.all(status, status == 404) ? 'absent' : 'erased' }}"
 
     identify:
-      - http: { <<: *call, url: "/crm/v3/objects/contacts/${{ payload.id }}" }
+      - http: { <<: *call, url: "/crm/objects/2026-03/contacts/${{ payload.id }}" }
       - return: { value: "${{ vars.answer.body.?properties }}" }
 
     verify:
-      - http:
-          {
-            <<: *call,
-            url: "/crm/v3/objects/contacts/${{ payload.email }}",
-            query: { idProperty: email },
-          }
-      - *check
+      - *look-up
       - return: { value: { present: "${{ vars.answer.status != 404 }}" } }
 
     access:
       # A contact comes with only the properties that are asked for.
-      - http: { connection: api, url: /crm/v3/properties/contacts, into: vars.known }
+      - http: { connection: api, url: /crm/properties/2026-03/contacts, into: vars.known }
       - http:
           connection: api
-          url: /crm/v3/objects/contacts/batch/read
+          url: /crm/objects/2026-03/contacts/batch/read
           json:
             idProperty: email
             inputs: [{ id: "${{ payload.email }}" }]

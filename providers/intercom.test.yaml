@@ -55,16 +55,26 @@ tests:
         - path: /contacts/search
           body: { query: { field: email, operator: "=", value: ada@example.com } }
           reply:
-            {
-              body:
-                {
-                  data: [{ id: a, email: ada@example.com }],
-                  pages: { next: { starting_after: more } },
-                },
-            }
+            body:
+              data: [{ id: a, email: ada@example.com }]
+              pages: { next: { starting_after: more } }
         - path: /contacts/search
           body: { pagination: { starting_after: more } }
           reply: { body: { data: [{ id: b, email: ada@example.com }] } }
         - { method: DELETE, path: /contacts/a, reply: { body: { deleted: true } } }
         - { method: DELETE, path: /contacts/b, reply: { status: 404 } }
       output: [{ payload: { outcome: erased } }]
+
+  - name: it erases only the person, and says so only when it has
+    call: { flow: intercom/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - body: { pagination: { starting_after: b } }
+          reply: { body: { data: [{ id: c, email: ada@example.com }], pages: {} } }
+        - path: /contacts/search
+          reply: { body: { data: [], pages: { next: { starting_after: b } } } }
+        - { method: DELETE, reply: { body: { deleted: true } } }
+      output: [{ payload: { outcome: erased } }]
+    trials:
+      again:
+        - { reply: { body: { data: [] } } }

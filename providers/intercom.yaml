@@ -19,6 +19,9 @@ provider:
   description: Customer support and messaging
   url: https://www.intercom.com/
   dataScopes: [correspondence, enquiry, profile, usage]
+  caveats: >-
+    An archived contact is found only by an id from a webhook. The signature, and when data is
+    purged, are unconfirmed.
   config:
     apiKey: { value: "${INTERCOM_API_KEY:}", secret: true, description: An access token. }
     baseUrl: { value: "${INTERCOM_BASE_URL:https://api.intercom.io}" }
@@ -32,6 +35,7 @@ provider:
       headers: { intercom-version: "2.14" }
       retryAfter: { header: x-ratelimit-reset, type: unixSeconds }
       rate: { limit: 150, per: 10s }
+      answers: json
       check: { url: /me }
 
   webhook:
@@ -45,11 +49,15 @@ provider:
     ignore:
       # These are not about contacts: an address in them is a teammate's.
       - coalesce(record.event, '').split('.')[0] in ['ping', 'admin']
-      # A lead's address may be null, and these events give only an id.
+      # Only those about a contact must name one, and some give only an id.
+      - record.email == null && record.event != null && !record.event.matches('^(contact|user)[.]')
+      - record.email == null && record.event in ['contact.deleted', 'contact.archived', 'contact.unarchive', 'contact.unarchived']
+      # A lead's address may be null.
       - record.email == null && (has(event.data.item.email) || has(event.data.item.contact.email))
-      - record.email == null && record.event in ['contact.deleted', 'contact.archived', 'contact.unarchive']
     fields:
-      email: { path: [$.data.item.email, $.data.item.contact.email] }
+      email:
+        - when: event.?data.item.type != 'admin'
+          path: [$.data.item.email, $.data.item.contact.email]
       event: { path: $.topic }
       accountId:
         - { when: "event.?data.item.type in ['contact', 'user', 'lead']", path: $.data.item.id }
@@ -65,6 +73,12 @@ provider:
           granular.unsubscribe: unsubscribed
           contact.deleted: deleted
         default: updated
+    # Who began a conversation, and who wrote in it.
+    also:
+      fields:
+        email:
+          path: "$.data.item..[?@.author.type == 'user' || @.author.type == 'lead' || @.author.type == 'contact'].author.email"
+          split: true
 
   erasure:
     instructions: >-
@@ -95,12 +109,10 @@ provider:
 
     identify:
       - http:
-          {
-            connection: api,
-            url: "/contacts/${{ payload.id }}",
-            accept: [200, 404],
-            into: vars.found,
-          }
+          connection: api
+          url: "/contacts/${{ payload.id }}"
+          accept: [200, 404]
+          into: vars.found
       - return: { value: "${{ vars.found.status == 200 ? vars.found.body : null }}" }
 
     access:

@@ -8,11 +8,9 @@ tests:
       provider: kit
       body:
         events:
-          - {
-              id: e1,
-              type: subscriber.unsubscribed,
-              data: { subscriber: { email_address: ada@example.com } },
-            }
+          - id: e1
+            type: subscriber.unsubscribed
+            data: { subscriber: { email_address: ada@example.com } }
       headers:
         x-kit-signature: t=1767225600,v1=${{ hmacSha256('1767225600.' + body, 'hush') }}
     expect:

@@ -4,6 +4,8 @@ provider:
   description: Newsletters and email marketing for creators
   url: https://kit.com/
   dataScopes: [notification, profile, usage]
+  caveats: >-
+    Legacy webhooks are unsigned, so a secret shuts them out. Most event names are unconfirmed.
   when: enabled('KIT_ENABLED')
 
   webhook:
@@ -17,11 +19,19 @@ provider:
     # A legacy webhook sends one subscriber, with no event name and no time.
     each: [$.events, $]
     eventId: { path: $.id }
+    ignore: record.email == null && record.event != null && !record.event.matches('^(subscriber|purchase)[.]')
     fields:
-      email: { path: [$.data.subscriber.email_address, $.subscriber.email_address] }
+      email:
+        path:
+          [
+            $.data.subscriber.email_address,
+            $.subscriber.email_address,
+            $.data.purchase.email_address,
+            $.email_address,
+          ]
       event: { path: $.type }
       accountId: { path: [$.data.subscriber.id, $.subscriber.id] }
-      occurredAt: { path: $.created, type: time }
+      occurredAt: { path: [$.created, $.transaction_time], type: time }
       status:
         - field: event
           map:

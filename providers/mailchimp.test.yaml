@@ -70,14 +70,12 @@ tests:
         - path: /search-members
           query: { query: ada@example.com }
           reply: { body: { exact_matches: { members: [{ list_id: a }, { list_id: b }] } } }
-        - {
-            method: POST,
-            path: "/lists/a/members/${{ md5('ada@example.com') }}/actions/delete-permanent",
-          }
-        - {
-            method: POST,
-            path: "/lists/b/members/${{ md5('ada@example.com') }}/actions/delete-permanent",
-          }
+        - method: POST
+          path: "/lists/a/members/${{ md5('ada@example.com') }}/actions/delete-permanent"
+          reply: { status: 204 }
+        - method: POST
+          path: "/lists/b/members/${{ md5('ada@example.com') }}/actions/delete-permanent"
+          reply: { status: 204 }
       output: [{ payload: { outcome: erased } }]
 
   - name: a 403 may be overload, so it is tried again
@@ -97,3 +95,16 @@ tests:
       output:
         - payload: { email: new@example.com, replaced: false }
         - payload: { email: old@example.com, replaced: true }
+
+  - name: it erases only the person, and says so only when it has
+    call: { flow: mailchimp/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - method: GET
+          reply:
+            body: { exact_matches: { members: [{ list_id: l, email_address: ada@example.com }] } }
+        - { method: POST, changes: true, reply: { status: 204 } }
+      output: [{ payload: { outcome: erased } }]
+    trials:
+      again:
+        - { reply: { body: { exact_matches: { members: [] } } } }

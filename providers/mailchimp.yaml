@@ -13,6 +13,8 @@ provider:
   description: Email marketing and newsletters
   url: https://mailchimp.com/
   dataScopes: [notification, profile, usage]
+  caveats: >-
+    That its times are in UTC is unconfirmed, as is whether the search finds archived members.
   config:
     apiKey: { value: "${MAILCHIMP_API_KEY:}", secret: true }
     baseUrl: { value: "${MAILCHIMP_BASE_URL:}" }
@@ -26,6 +28,7 @@ provider:
         ${{ hasText(config.baseUrl) ? config.baseUrl
           : 'https://' + config.apiKey.split('-')[1] + '.api.mailchimp.com/3.0' }}
       auth: { type: basic, username: user, password: "${{ config.apiKey }}" }
+      answers: json
       check: { url: /ping }
 
   webhook:
@@ -69,7 +72,7 @@ provider:
             # A member's id is the MD5 of their address.
             - let:
                 hash: ${{ md5(payload.email) }}
-                members: ${{ vars.found.body.exact_matches.members.filter(each, coalesce(each.id, vars.hash) == vars.hash) }}
+                members: ${{ vars.found.body.exact_matches.members.filter(each, coalesce(each.id, vars.hash) == vars.hash && sameEmail(coalesce(each.email_address, payload.email), payload.email)) }}
             - forEach:
                 each: ${{ vars.members.map(each, each.list_id) }}
                 as: vars.list
@@ -80,9 +83,15 @@ provider:
                       url: /lists/${{ vars.list }}/members/${{ vars.hash }}/actions/delete-permanent
                       accept: [2xx, 404]
                     transientWhen: error.status == 403
-      - return:
-          value:
-            outcome: "${{ vars.members == [] ? 'absent' : 'erased' }}"
+                  - transform: { payload: "${{ headers.httpStatus }}" }
+                into: vars.statuses
+      - choose:
+          first:
+            - { when: "vars.members == []", value: { outcome: absent } }
+            # It has just found them, so a 404 proves nothing.
+            - { when: 404 in vars.statuses, value: { outcome: unconfirmed } }
+          default: { outcome: erased }
+          into: payload
 
     access:
       - *search

@@ -37,11 +37,9 @@ tests:
     expect:
       output:
         - payload:
-            {
-              event: subscriber.complaint,
-              status: unsubscribed,
-              occurredAt: "2026-01-01T00:00:00.000Z",
-            }
+            event: subscriber.complaint
+            status: unsubscribed
+            occurredAt: "2026-01-01T00:00:00.000Z"
         - payload: { email: b@example.com, status: updated }
 
   - name: a subscriber is forgotten by address
@@ -53,6 +51,7 @@ tests:
         - method: POST
           url: https://api.example/subscribers/ada%40example.com/forget
           headers: { x-mailerlite-apikey: test-key }
+          reply: { body: {} }
       output: [{ headers: { httpStatus: 200 } }]
 
   - name: an unknown endpoint is not an unknown person
@@ -63,3 +62,13 @@ tests:
       calls:
         - reply: { status: 404, body: { error: { code: 2, message: Endpoint not found } } }
       failures: [{ message: { $contains: no such endpoint }, transient: false }]
+
+  - name: it erases only the person, and says so only when it has
+    call: { flow: mailerlite-classic/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - { method: POST, changes: true, reply: { body: {} } }
+      output: [{ payload: { email: ada@example.com } }]
+    trials:
+      again:
+        - { reply: { status: 404, body: { error: { code: 123 } } } }

@@ -5,7 +5,7 @@ x-call: &call
 
 # Error 2 means an unknown endpoint, not an unknown person.
 x-check: &check
-  when: vars.answer.status == 404 && (hasText(vars.answer.body) || vars.answer.body.?error.code == 2)
+  when: vars.answer.status == 404 && vars.answer.body.?error.code == 2
   fail: { reason: The API has no such endpoint. Check MAILERLITE_CLASSIC_BASE_URL. }
 
 provider:
@@ -14,6 +14,8 @@ provider:
   description: Email marketing and newsletters
   url: https://www.mailerlite.com/
   dataScopes: [notification, profile, usage]
+  caveats: >-
+    The webhook secret is the API key. The signature and the forget call are unconfirmed.
   config:
     apiKey: { value: "${MAILERLITE_CLASSIC_API_KEY:}", secret: true }
     baseUrl: { value: "${MAILERLITE_CLASSIC_BASE_URL:https://api.mailerlite.com/api/v2}" }
@@ -26,6 +28,7 @@ provider:
       headers:
         x-mailerlite-apikey: ${{ config.apiKey }}
       rate: { limit: 60, per: 1m }
+      answers: json
       check: { url: /me }
 
   webhook:

@@ -29,18 +29,14 @@ tests:
       flow: mailerlite/webhook
       payload:
         events:
-          - {
-              event: subscriber.unsubscribed,
-              email: a@example.com,
-              updated_at: "2026-01-01 00:00:00",
-            }
+          - event: subscriber.unsubscribed
+            email: a@example.com
+            updated_at: "2026-01-01 00:00:00"
           - { type: subscriber.deleted, subscriber: { email: b@example.com } }
           - { event: campaign.sent, name: News }
-          - {
-              type: subscriber.create,
-              timestamp: 1767225600,
-              data: { subscriber: { email: c@example.com } },
-            }
+          - type: subscriber.create
+            timestamp: 1767225600
+            data: { subscriber: { email: c@example.com } }
           - { type: subscriber.invented, subscriber: { email: d@example.com } }
           - { email: e@example.com, status: unsubscribed }
     expect:
@@ -62,7 +58,9 @@ tests:
           url: https://api.example/subscribers/ada%40example.com
           headers: { authorization: Bearer test-key }
           reply: { body: { data: { id: "180934417702315461" } } }
-        - { method: POST, url: "https://api.example/subscribers/180934417702315461/forget" }
+        - method: POST
+          url: "https://api.example/subscribers/180934417702315461/forget"
+          reply: { body: { data: {} } }
       output: [{ headers: { httpStatus: 200 } }]
 
   - name: a stranger is only looked up
@@ -83,3 +81,14 @@ tests:
         - { method: GET, reply: { body: { data: { id: "1" } } } }
         - { method: POST, reply: { status: 404 } }
       failures: [{ status: 404, transient: true }]
+
+  - name: it erases only the person, and says so only when it has
+    call: { flow: mailerlite/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - { method: GET, reply: { body: { data: { id: "7", email: ada@example.com } } } }
+        - { path: /subscribers/7/forget, changes: true, reply: { body: { data: {} } } }
+      output: [{ payload: { outcome: queued } }]
+    trials:
+      again:
+        - { method: GET, reply: { status: 404, body: { message: Not found } } }

@@ -1,15 +1,9 @@
 x-look-up: &look-up
   http:
-    {
-      connection: api,
-      url: "/subscribers/${{ payload.email }}",
-      accept: [200, 404],
-      into: vars.found,
-    }
-
-x-check: &check
-  when: hasText(vars.found.body)
-  fail: { reason: The answer is not from the API. Check MAILERLITE_BASE_URL. }
+    connection: api
+    url: "/subscribers/${{ payload.email }}"
+    accept: [200, 404]
+    into: vars.found
 
 x-compare: &compare
   let:
@@ -23,6 +17,9 @@ provider:
   description: Email marketing and newsletters
   url: https://www.mailerlite.com/
   dataScopes: [notification, profile, usage]
+  caveats: >-
+    The shape of `subscriber.deleted` is unconfirmed, as is whether the look-up finds a subscriber
+    who was deleted but not forgotten.
   config:
     apiKey: { value: "${MAILERLITE_API_KEY:}", secret: true }
     baseUrl: { value: "${MAILERLITE_BASE_URL:https://connect.mailerlite.com/api}" }
@@ -35,6 +32,7 @@ provider:
       auth: { type: bearer, token: "${{ config.apiKey }}" }
       headers: { accept: application/json, content-type: application/json }
       rate: { limit: 120, per: 1m }
+      answers: json
       check: { url: "/subscribers?limit=0" }
 
   webhook:
@@ -80,7 +78,6 @@ provider:
   operations:
     forget:
       - *look-up
-      - *check
       - *compare
       - let:
           ids: "${{ (vars.present ? [vars.found.body.data.id] : []) + coalesce(payload.ids, []) }}"
@@ -96,27 +93,21 @@ provider:
 
     identify:
       - http:
-          {
-            connection: api,
-            url: "/subscribers/${{ payload.id }}",
-            accept: [200, 404],
-            into: vars.found,
-          }
+          connection: api
+          url: "/subscribers/${{ payload.id }}"
+          accept: [200, 404]
+          into: vars.found
       - when: string(coalesce(vars.found.body.data.id, '')) != string(payload.id)
         return: { value: null }
       - return: { value: "${{ vars.found.body.data }}" }
 
     verify:
       - *look-up
-      - *check
       - *compare
       - return: { value: { present: "${{ vars.present }}" } }
 
     access:
       - *look-up
-      - *check
       - *compare
       - return:
-          {
-            value: "${{ vars.present ? [vars.found.body.data].filter(each, sameEmail(each.?email, payload.email)) : [] }}",
-          }
+          value: "${{ vars.present ? [vars.found.body.data].filter(each, sameEmail(each.?email, payload.email)) : [] }}"

@@ -85,3 +85,13 @@ tests:
           headers: { authorization: Bearer test-key }
           reply: { body: { deleted: true } }
       output: [{ headers: { httpStatus: 200 } }]
+
+  - name: it erases only the person, and says so only when it has
+    call: { flow: resend/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - { method: DELETE, reply: { body: { deleted: true } } }
+      output: [{ payload: { email: ada@example.com } }]
+    trials:
+      again:
+        - { reply: { status: 404, body: { message: Contact not found } } }

@@ -9,7 +9,7 @@ x-confirm: &confirm
 
 # An unknown endpoint and an unknown person are both `not_found`. Only the message differs.
 x-check: &check
-  when: hasText(vars.answer.body) || coalesce(vars.answer.body.message, '').contains('endpoint')
+  when: coalesce(vars.answer.body.message, '').contains('endpoint')
   fail: { reason: The API has no such endpoint. Check RESEND_BASE_URL. }
 
 provider:
@@ -18,6 +18,8 @@ provider:
   description: Transactional mail and broadcasts
   url: https://resend.com/
   dataScopes: [correspondence, notification, profile]
+  caveats: >-
+    Someone who only got mail has no contact, and goes to the operator.
   config:
     apiKey: { value: "${RESEND_API_KEY:}", secret: true }
     baseUrl: { value: "${RESEND_BASE_URL:https://api.resend.com}" }
@@ -29,6 +31,7 @@ provider:
       baseUrl: ${{ config.baseUrl }}
       auth: { type: bearer, token: "${{ config.apiKey }}" }
       rate: { limit: 2, per: 1s }
+      answers: json
       check: { url: "/contacts?limit=1" }
 
   webhook:
@@ -37,7 +40,7 @@ provider:
       secret: ["${RESEND_WEBHOOK_SECRET:}", "${RESEND_PREVIOUS_WEBHOOK_SECRET:}"]
       headerPrefix: [svix, webhook]
     eventId: { header: [svix-id, webhook-id] }
-    ignore: record.event in ['domain.created', 'domain.updated', 'domain.deleted']
+    ignore: record.email == null && record.event != null && !record.event.matches('^(email|contact)[.]')
     fields:
       event: { path: $.type }
       email:
@@ -53,8 +56,8 @@ provider:
   erasure:
     retains: Mail that was sent to you, and any entry on its suppression list.
     instructions: >-
-      In Resend, delete the contact. The API erases neither sent mail nor suppressions: ask
-      Resend's support about those.
+      In Resend, delete the contact. A suppression is left, so that they get no more mail; remove it
+      there if they want that. Only Resend's support can erase sent mail.
 
   operations:
     forget:

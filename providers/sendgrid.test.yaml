@@ -43,12 +43,10 @@ tests:
         - path: /v3/marketing/contacts/search/emails
           body: { emails: [ada@example.com] }
           reply: { body: { result: { ada@example.com: { contact: { id: c1 } } } } }
-        - {
-            method: DELETE,
-            path: /v3/marketing/contacts,
-            query: { ids: c1 },
-            reply: { status: 202 },
-          }
+        - method: DELETE
+          path: /v3/marketing/contacts
+          query: { ids: c1 }
+          reply: { status: 202 }
         - path: /v3/recipients/erasejob
           body: { email_addresses: [ada@example.com] }
           reply: { status: 202 }
@@ -73,3 +71,21 @@ tests:
         - { path: /v3/marketing/contacts/search/emails, reply: { status: 403 } }
         - { path: /v3/recipients/erasejob, reply: { status: 202 } }
       output: [{ payload: { outcome: unconfirmed } }]
+
+  - name: it erases only the person, and says so only when it has
+    call: { flow: sendgrid/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - path: /v3/marketing/contacts/search/emails
+          reply:
+            body: { result: { ada@example.com: { contact: { id: c, email: ada@example.com } } } }
+        - { method: DELETE, reply: { status: 202, body: { job_id: j } } }
+        # This one is by address, so no search result can lead it astray.
+        - path: /v3/recipients/erasejob
+          changes: false
+          reply: { status: 202, body: { job_id: k } }
+      output: [{ payload: { outcome: queued } }]
+    trials:
+      unsure: { outcome: unconfirmed }
+      again:
+        - { path: /v3/marketing/contacts/search/emails, reply: { status: 404, body: {} } }

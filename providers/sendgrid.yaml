@@ -12,7 +12,7 @@ x-compare: &compare
     present: ${{ vars.contact != null && sameEmail(coalesce(vars.contact.email, payload.email), payload.email) }}
 
 x-check: &check
-  when: vars.found.status == 403 || hasText(vars.found.body)
+  when: vars.found.status == 403
   fail: { reason: The contact cannot be looked up. }
 
 provider:
@@ -21,6 +21,9 @@ provider:
   description: Transactional and marketing mail
   url: https://sendgrid.com/
   dataScopes: [correspondence, notification, usage]
+  caveats: >-
+    The webhook secret is its public key. Its support must switch the erase job on, and a 403 goes
+    to the operator. Only the contact can be checked later.
   config:
     apiKey: { value: "${SENDGRID_API_KEY:}", secret: true }
     baseUrl: { value: "${SENDGRID_BASE_URL:https://api.sendgrid.com}" }
@@ -31,8 +34,9 @@ provider:
       type: http
       baseUrl: ${{ config.baseUrl }}
       auth: { type: bearer, token: "${{ config.apiKey }}" }
-      retryAfter: { header: x-ratelimit-reset }
+      retryAfter: { header: x-ratelimit-reset, type: either }
       rate: { limit: 100, per: 1m }
+      answers: json
       check: { url: /v3/scopes }
 
   webhook:

@@ -97,16 +97,10 @@ tests:
       payload: { email: ada@example.com }
     expect:
       calls:
-        - {
-            reply: { body: { data: { customerByIdentifier: { id: "gid://shopify/Customer/1" } } } },
-          }
+        - reply: { body: { data: { customerByIdentifier: { id: "gid://shopify/Customer/1" } } } }
         - reply:
-            {
-              body:
-                {
-                  data: { customerRequestDataErasure: { userErrors: [{ code: DOES_NOT_EXIST }] } },
-                },
-            }
+            body:
+              data: { customerRequestDataErasure: { userErrors: [{ code: DOES_NOT_EXIST }] } }
       output: [{ payload: { outcome: absent } }]
 
   - name: a refusal inside a 200 is a failure
@@ -115,17 +109,10 @@ tests:
       payload: { email: ada@example.com }
     expect:
       calls:
-        - {
-            reply: { body: { data: { customerByIdentifier: { id: "gid://shopify/Customer/1" } } } },
-          }
+        - reply: { body: { data: { customerByIdentifier: { id: "gid://shopify/Customer/1" } } } }
         - reply:
-            {
-              body:
-                {
-                  data:
-                    { customerRequestDataErasure: { userErrors: [{ code: FAILED_TO_REQUEST }] } },
-                },
-            }
+            body:
+              data: { customerRequestDataErasure: { userErrors: [{ code: FAILED_TO_REQUEST }] } }
       failures: [{ message: { $contains: FAILED_TO_REQUEST }, transient: true }]
 
   - name: throttling inside a 200 is tried again
@@ -134,9 +121,7 @@ tests:
       payload: { email: ada@example.com }
     expect:
       calls:
-        - {
-            reply: { body: { data: { customerByIdentifier: { id: "gid://shopify/Customer/1" } } } },
-          }
+        - reply: { body: { data: { customerByIdentifier: { id: "gid://shopify/Customer/1" } } } }
         - reply: { body: { errors: [{ extensions: { code: THROTTLED } }] } }
       failures: [{ message: { $contains: busy }, transient: true }]
 
@@ -148,10 +133,8 @@ tests:
       calls:
         - reply:
             body:
-              {
-                data: { customerByIdentifier: null },
-                errors: [{ extensions: { code: ACCESS_DENIED } }],
-              }
+              data: { customerByIdentifier: null }
+              errors: [{ extensions: { code: ACCESS_DENIED } }]
       failures: [{ message: { $contains: ACCESS_DENIED }, transient: false }]
 
   - name: a request to erase someone who gave only a phone number is kept
@@ -161,3 +144,29 @@ tests:
       payload: { customer: { id: 7, email: null, phone: "555" } }
     expect:
       output: [{ payload: { email: null, accountId: 7, status: forget_requested } }]
+
+  - name: it erases only the person, and says so only when it has
+    call: { flow: shopify/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - body: { query: { $contains: customerByIdentifier } }
+          reply: { body: { data: { customerByIdentifier: { id: g, email: ada@example.com } } } }
+        - body: { query: { $contains: mutation } }
+          changes: true
+          reply: { body: { data: { customerRequestDataErasure: { userErrors: [] } } } }
+      output: [{ payload: { outcome: queued } }]
+    trials:
+      again:
+        - body: { query: { $contains: mutation } }
+          reply: { body: { data: { customerRequestDataErasure: { userErrors: [] } } } }
+
+  - name: a location's address is the shop's own
+    call:
+      flow: shopify/webhook
+      payload: { id: 1, email: shop@example.org }
+      headers: { x-shopify-topic: locations/update }
+    expect: { output: [] }
+
+  - name: an order that has no place for an address fails
+    call: { flow: shopify/webhook, payload: { id: 1 }, headers: { x-shopify-topic: orders/create } }
+    expect: { failures: [{ message: { $contains: email } }] }

@@ -37,11 +37,16 @@ provider:
   description: Online shop
   url: https://www.shopify.com/
   dataScopes: [account, notification, profile, usage]
+  caveats: >-
+    Its requests for erasure and for data wait for approval. The topic is not signed. The look-up,
+    the delay and the scope `write_customer_data_erasure` are unconfirmed.
   config:
     apiKey: { value: "${SHOPIFY_API_KEY:}", secret: true, description: An Admin API access token. }
+    clientId:
+      { value: "${SHOPIFY_CLIENT_ID:}", description: "In its place, with SHOPIFY_CLIENT_SECRET." }
     shop: { value: "${SHOPIFY_SHOP:}", description: The name before .myshopify.com. }
     baseUrl: { value: "${SHOPIFY_BASE_URL:}" }
-  when: hasText(config.apiKey) && (hasText(config.shop) || hasText(config.baseUrl))
+  when: (hasText(config.apiKey) || hasText(config.clientId)) && (hasText(config.shop) || hasText(config.baseUrl))
 
   connections:
     api:
@@ -49,9 +54,18 @@ provider:
       baseUrl: >-
         ${{ hasText(config.baseUrl) ? config.baseUrl
           : 'https://' + config.shop.split('.')[0] + '.myshopify.com/admin/api/2026-10' }}
-      headers:
-        x-shopify-access-token: ${{ config.apiKey }}
+      auth:
+        type: oauth2
+        token: ${SHOPIFY_API_KEY:}
+        tokenUrl: >-
+          ${{ (hasText(config.baseUrl) ? config.baseUrl.split('/admin/api')[0]
+            : 'https://' + config.shop.split('.')[0] + '.myshopify.com') + '/admin/oauth/access_token' }}
+        clientId: ${SHOPIFY_CLIENT_ID:}
+        clientSecret: ${SHOPIFY_CLIENT_SECRET:}
+        clientAuth: body
+        header: X-Shopify-Access-Token
       rate: { limit: 4, per: 1s }
+      answers: json
       check: { url: /graphql.json, json: { query: "{ shop { id } }" } }
 
   webhook:
@@ -62,22 +76,26 @@ provider:
       encoding: base64
     eventId: { header: [X-Shopify-Event-Id, X-Shopify-Webhook-Id] }
     ignore:
-      # These are about the shop, and any address in them is its owner's.
-      - coalesce(record.event, '').split('/')[0] in ['shop', 'app']
-      - record.email == null && record.event == 'customers/delete'
-      # A customer may have given only a phone number.
+      # Other topics are about the shop, and any address in them is its own or its staff's.
       - >
-        record.email == null && !(record.status in ['forget_requested', 'access_requested'])
-        && (has(event.email) || has(event.email_address) || has(event.customer.phone))
+        record.event != null && !record.event.matches(
+          '^(customers|customers_email_marketing_consent|orders|draft_orders|checkouts|fulfillments|fulfillment_orders)/')
+      # Only these must show an address, and there it is null if the customer gave only a phone number.
+      - >
+        record.email == null && record.event != null && !(record.status in ['forget_requested', 'access_requested'])
+        && (has(event.email) || has(event.email_address) || has(event.customer.phone) || !record.event.matches(
+          '^((customers|orders|draft_orders|checkouts)/(create|update)|orders/(updated|paid|cancelled|fulfilled))$'))
+    also:
+      - fields: { email: { path: $.customer.email } }
+      - fields: { email: { path: $.contact_email } }
     fields:
-      email: { path: [$.email, $.email_address, $.customer.email] }
+      email:
+        path: [$.email, $.email_address, $.customer.email, $.fulfillment_order.destination.email]
       event: { header: X-Shopify-Topic }
       accountId:
         - { when: "record.event in ['customers/create', 'customers/update']", path: $.id }
-        - {
-            when: "record.event in ['customers/redact', 'customers/data_request']",
-            path: $.customer.id,
-          }
+        - when: "record.event in ['customers/redact', 'customers/data_request']"
+          path: $.customer.id
       occurredAt:
         - { path: [$.updated_at, $.email_marketing_consent.consent_updated_at], type: time }
         - { header: X-Shopify-Triggered-At, type: time }
@@ -165,6 +183,4 @@ provider:
       - *busy
       - *check
       - return:
-          {
-            value: "${{ [vars.answer.body.data.customerByIdentifier].filter(each, sameEmail(each.?email, payload.email)) }}",
-          }
+          value: "${{ [vars.answer.body.data.customerByIdentifier].filter(each, sameEmail(each.?email, payload.email)) }}"

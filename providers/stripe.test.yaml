@@ -92,11 +92,9 @@ tests:
           query: { query: 'email:"ada@example.com"' }
           reply:
             body:
-              {
-                object: search_result,
-                has_more: false,
-                data: [&ada { id: cus_1, email: Ada@example.com }],
-              }
+              object: search_result
+              has_more: false
+              data: [&ada { id: cus_1, email: Ada@example.com }]
         - { path: /customers, query: { email: ada@example.com }, reply: { body: { data: [] } } }
         - { path: /customers, query: { email: Ada@example.com }, reply: { body: { data: [*ada] } } }
         - { method: DELETE, path: /customers/cus_1, reply: { body: { deleted: true } } }
@@ -113,3 +111,33 @@ tests:
       output:
         - payload: { email: new@example.com, replaced: false }
         - payload: { email: old@example.com, replaced: true }
+
+  - name: it erases only the person, and says so only when it has
+    call: { flow: stripe/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - path: /customers/search
+          reply: { body: { object: search_result, data: [], has_more: false } }
+        - query: { starting_after: a }
+          reply: { body: { data: [{ id: b, email: ada@example.com }], has_more: false } }
+        - { path: /customers, reply: { body: { data: [{ id: a, email: null }], has_more: true } } }
+        - { method: DELETE, reply: { body: { deleted: true } } }
+      output: [{ payload: { outcome: erased } }]
+    trials:
+      again:
+        - { path: /customers, reply: { body: { data: [], has_more: false } } }
+
+  - name: every address of a charge is recorded
+    call:
+      flow: stripe/webhook
+      payload:
+        type: charge.succeeded
+        data:
+          object:
+            object: charge
+            billing_details: { email: ada@example.com }
+            receipt_email: work@example.com
+    expect:
+      output:
+        - { payload: { email: ada@example.com, status: updated } }
+        - { payload: { email: work@example.com, status: updated } }

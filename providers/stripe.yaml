@@ -42,6 +42,9 @@ provider:
   description: Payments and billing
   url: https://stripe.com/
   dataScopes: [account, profile, usage]
+  caveats: >-
+    Deleting a customer cancels their subscriptions. A guest has no customer, and goes to the
+    operator. An account without search has all its customers read, up to a million.
   config:
     apiKey: { value: "${STRIPE_API_KEY:}", secret: true }
     baseUrl: { value: "${STRIPE_BASE_URL:https://api.stripe.com/v1}" }
@@ -53,6 +56,7 @@ provider:
       baseUrl: ${{ config.baseUrl }}
       auth: { type: bearer, token: "${{ config.apiKey }}" }
       rate: { limit: 20, per: 1s }
+      answers: json
       check: { url: "/customers?limit=1" }
 
   webhook:
@@ -64,10 +68,14 @@ provider:
       timestamp: { prefix: t=, tolerance: 5m }
       signed: "{timestamp}.{body}"
     eventId: { path: $.id }
-    # Most events are about no person, and a customer's address may be null.
-    ignore: >
-      record.email == null && has(event.data.object.object)
-      && (event.data.object.object != 'customer' || has(event.data.object.email))
+    ignore:
+      # Any address in these is that of the account's owner or staff.
+      - event.?data.object.object in ['account', 'person', 'issuing.cardholder']
+      # Most events are about no person, and a customer's address may be null.
+      - record.email == null && event.?object == 'v2.core.event'
+      - >
+        record.email == null && has(event.data.object.object)
+        && (event.data.object.object != 'customer' || has(event.data.object.email))
     fields:
       email:
         path:
@@ -76,6 +84,8 @@ provider:
           - $.data.object.customer_email
           - $.data.object.billing_details.email
           - $.data.object.receipt_email
+          - $.data.object.owner.email
+          - $.data.object.evidence.customer_email_address
       event: { path: $.type }
       accountId: { when: event.?data.object.object == 'customer', path: $.data.object.id }
       occurredAt: { path: $.created, type: unixSeconds }
@@ -85,9 +95,11 @@ provider:
         default: updated
       replaced: { value: false }
     also:
-      fields:
-        email: { path: $.data.previous_attributes.email }
-        replaced: { value: true }
+      - fields:
+          email: { path: $.data.previous_attributes.email }
+          replaced: { value: true }
+      - fields:
+          email: { path: "$.data.object['customer_email', 'receipt_email']", split: true }
 
   erasure:
     retains: Your payments and invoices, which can show your name and address.
@@ -122,12 +134,10 @@ provider:
 
     identify:
       - http:
-          {
-            connection: api,
-            url: "/customers/${{ payload.id }}",
-            accept: [200, 404],
-            into: vars.found,
-          }
+          connection: api
+          url: "/customers/${{ payload.id }}"
+          accept: [200, 404]
+          into: vars.found
       - when: vars.found.status == 404 || vars.found.body.?deleted == true
         return: { value: null }
       - return: { value: "${{ vars.found.body }}" }

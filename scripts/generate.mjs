@@ -1,4 +1,4 @@
-// Writes schemas/ and docs/reference/ from the declarations under engine/.
+// Writes schemas/ and docs/reference/ from the declarations under engine/, and the providers' table.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { builtInSteps } from '../dist/components/steps/index.js';
@@ -6,11 +6,13 @@ import { loadProject } from '../dist/graph/load.js';
 import { createProgram } from '../dist/tools/cli/program.js';
 import { referencePages } from '../dist/tools/reference/pages.js';
 import { editorSchemas } from '../dist/tools/reference/schemas.js';
+import { providersPage } from './providers-page.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const files = [
   ...editorSchemas(loadProject('.'), builtInSteps),
   ...referencePages(createProgram()),
+  ['docs/providers.md', providersPage('.')],
 ];
 for (const folder of ['schemas', 'docs/reference']) {
   rmSync(folder, { recursive: true, force: true });

@@ -1,8 +1,13 @@
 import type { Component } from '../language/project/project.ts';
 import { didYouMean, suggest } from '../language/yaml/advice.ts';
-import type { Position } from '../language/yaml/node.ts';
+import { child, keysOf, type Node, type Position } from '../language/yaml/node.ts';
 import type { Checking } from './checking.ts';
 import type { FlowPlan, PlacedLink } from './graph.ts';
+
+const describedIn = (schema: Node | undefined) =>
+  keysOf(['definition', 'properties', 'operations', 'properties'].reduce(child, schema)).map(
+    ([name]) => name,
+  );
 
 /** Every channel, flow and operation that is named must exist, and be active if its user is. False if one does not. */
 export function checkReferences({ project, flows, channels, report }: Checking): boolean {
@@ -13,7 +18,11 @@ export function checkReferences({ project, flows, channels, report }: Checking):
     const byName = defined[component.kind];
     if (component.active || !byName.has(component.name)) byName.set(component.name, component);
   }
-  const operations = new Set(flows.flatMap((flow) => flow.operation?.name ?? []));
+  // Those that the provider schema describes may be routed to before any provider has them.
+  const operations = new Set([
+    ...flows.flatMap((flow) => flow.operation?.name ?? []),
+    ...project.layerSchemas.flatMap(describedIn),
+  ]);
 
   function checkName(kind: 'channel' | 'flow', name: string, user: FlowPlan, at: Position): void {
     const code = `unknown-${kind}` as const;
@@ -32,10 +41,16 @@ export function checkReferences({ project, flows, channels, report }: Checking):
     }
   }
 
+  /** An operation may call another of its own provider's. */
+  const isSibling = (name: string, { operation }: FlowPlan) =>
+    operation &&
+    flows.some((flow) => flow.name === name && flow.operation?.provider === operation.provider);
+
   for (const flow of flows) {
     for (const link of flow.links) {
       const { at } = link;
-      if (link.kind === 'calls') checkName('flow', link.flow, flow, at);
+      if (link.kind === 'calls' && !isSibling(link.flow, flow))
+        checkName('flow', link.flow, flow, at);
       if (link.kind === 'sends' || link.kind === 'reads') {
         checkName('channel', link.channel, flow, at);
         if (link.queueOnly && (channels.get(link.channel)?.type ?? 'queue') !== 'queue') {

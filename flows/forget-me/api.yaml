@@ -38,7 +38,7 @@ flows:
           with: { day: "${{ payload.?receivedAt }}" }
           into: vars.receivedAt
       - let:
-          ignored: ${{ keys(without(payload, ['email', 'receivedAt', 'dryRun', 'language'])) }}
+          ignored: ${{ keys(without(payload, ['email', 'receivedAt', 'dryRun', 'language', 'identifiers'])) }}
           remarks: "${{ vars.ignored == [] ? {} : {'ignored': vars.ignored} }}"
       - if: payload.?dryRun == true
         then:
@@ -46,11 +46,13 @@ flows:
           - respond: { body: "${{ merge(payload, vars.remarks) }}" }
           - return: {}
       - call:
-          {
-            flow: choose-language,
-            with: { preferences: "${{ payload.?language }}" },
-            into: vars.language,
-          }
+          flow: choose-language
+          with: { preferences: "${{ payload.?language }}" }
+          into: vars.language
+      - call:
+          flow: read-identifiers
+          with: { given: "${{ payload.?identifiers }}" }
+          into: vars.identifiers
       - call:
           flow: open-erasure
           payload:
@@ -59,6 +61,7 @@ flows:
             approved: true
             receivedAt: ${{ vars.receivedAt }}
             language: ${{ vars.language }}
+            identifiers: ${{ vars.identifiers }}
       - respond:
           status: 202
           headers:

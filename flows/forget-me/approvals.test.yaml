@@ -45,7 +45,7 @@ tests:
         expect: *done
 
   - name: an erasure that asks nobody stays open, until the operator closes it
-    settings: { MAILERLITE_API_KEY: null, HUBSPOT_API_KEY: key }
+    settings: { MAILERLITE_API_KEY: null, KIT_ENABLED: "true" }
     steps:
       - <<: *erase
         expect:
@@ -71,12 +71,8 @@ tests:
       - <<: *erase
         expect:
           calls:
-            [
-              {
-                method: DELETE,
-                reply: { status: 404, body: { errors: [{ code: not_found_error }] } },
-              },
-            ]
+            - method: DELETE
+              reply: { status: 404, body: { errors: [{ code: not_found_error }] } }
           rows:
             tasks: [{ status: forget_manual, detail: unconfirmed }]
       - request: { <<: *operator, path: "/operator/erasures/${{ erasure }}/tasks/drip/done" }

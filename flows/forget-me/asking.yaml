@@ -4,8 +4,6 @@ flows:
     steps:
       - let:
           task: ${{ headers.task }}
-      - when: vars.task.sealed_address == null
-        fail: { reason: The address has expired. Ask for the erasure again to restore it. }
       - let:
           email: ${{ unseal(vars.task.sealed_address) }}
       - call: { flow: find-standing, with: { task: "${{ vars.task }}" }, into: vars.standing }
@@ -18,7 +16,7 @@ flows:
         return: { value: { status: forget_manual, detail: address-replaced } }
 
       - forEach:
-          each: ${{ emailSpellings(vars.email) }}
+          each: "${{ has(providers[?vars.task.provider].needs) ? [vars.email] : emailSpellings(vars.email) }}"
           as: vars.spelling
           steps:
             - try:
@@ -30,6 +28,7 @@ flows:
                       headers:
                         provider: ${{ vars.task.provider }}
                         onRecord: ${{ vars.task.records > 0 }}
+                        identifiers: ${{ coalesce(vars.task.identifiers, {}) }}
                         reference: ${{ vars.task.erasure }}
                         reportUrl: ${{ reportUrl(vars.task) }}
                   - route:
@@ -39,6 +38,8 @@ flows:
                         - transform: { payload: { outcome: inactive } }
                   - choose:
                       first:
+                        - when: payload.?outcome == 'running'
+                          value: { job: "${{ payload.job }}" }
                         - { when: payload.?outcome != null, value: "${{ payload.outcome }}" }
                         - { when: headers.?httpStatus == 404, value: absent }
                       default: erased
@@ -49,11 +50,16 @@ flows:
                   - transform: { payload: absent }
           into: vars.outcomes
 
+      - let:
+          jobs: ${{ vars.outcomes.filter(each, type(each) == map).map(each, each.job) }}
+
       # The least certain outcome counts.
       - choose:
           first:
             - when: "'inactive' in vars.outcomes"
               value: { status: forget_manual, detail: inactive }
+            - when: vars.jobs != [] && !('unconfirmed' in vars.outcomes)
+              value: { status: forget_pending, detail: running, jobs: "${{ vars.jobs }}" }
             - when: "'later' in vars.outcomes"
               value: { status: forget_pending, detail: awaiting-report }
             - when: vars.outcomes == [] || vars.outcomes.exists(each, !(each in ['erased', 'queued', 'absent']))

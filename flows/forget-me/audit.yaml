@@ -9,10 +9,8 @@ flows:
             - { when: "request.path.startsWith('/api/')", value: API token }
             - { when: "request.path.startsWith('/reports/')", value: provider }
             - { when: request.?session.data.email != null, value: the person }
-            - {
-                when: request.?session.data.name != null,
-                value: "${{ request.session.data.name }}",
-              }
+            - when: request.?session.data.name != null
+              value: "${{ request.session.data.name }}"
           default: admin token
           into: vars.actor
       - audit:
@@ -56,10 +54,8 @@ flows:
         { method: GET, path: /operator/log.csv, auth: { type: admin, signIn: /operator/sign-in } }
     steps:
       - call:
-          {
-            flow: log-action,
-            with: { action: exported, erasure: null, details: { file: log.csv } },
-          }
+          flow: log-action
+          with: { action: exported, erasure: null, details: { file: log.csv } }
       - audit: { into: payload }
       - respond:
           headers:

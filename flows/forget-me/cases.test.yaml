@@ -22,11 +22,9 @@ tests:
   - name: a dry run says what would happen, and changes nothing
     settings: { KIT_ENABLED: "true" }
     request:
-      {
-        path: /api/erasures,
-        headers: *api,
-        body: { email: one@example.com, dryRun: true, ticket: 7 },
-      }
+      path: /api/erasures
+      headers: *api
+      body: { email: one@example.com, dryRun: true, ticket: 7 }
     expect:
       reply:
         status: 200
@@ -48,25 +46,19 @@ tests:
           reply: { status: 400 }
           rows: { erasures: [] }
       - request:
-          {
-            path: /api/erasures,
-            headers: *api,
-            body: { email: one@example.com, receivedAt: 2025-02-30 },
-          }
+          path: /api/erasures
+          headers: *api
+          body: { email: one@example.com, receivedAt: 2025-02-30 }
         expect: *refused
       - request:
-          {
-            path: /api/erasures,
-            headers: *api,
-            body: { email: one@example.com, receivedAt: 03/04/2025 },
-          }
+          path: /api/erasures
+          headers: *api
+          body: { email: one@example.com, receivedAt: 03/04/2025 }
         expect: *refused
       - request:
-          {
-            path: /api/erasures,
-            headers: *api,
-            body: { email: one@example.com, receivedAt: 2026-03-01 },
-          }
+          path: /api/erasures
+          headers: *api
+          body: { email: one@example.com, receivedAt: 2026-03-01 }
         expect: *refused
 
   - name: the earliest request sets the deadline, and an old one keeps its address
@@ -174,10 +166,7 @@ tests:
         expect:
           mail:
             - text:
-                {
-                  $contains:
-                    [A court order., "MailerLite: has accepted", complain to the Commission],
-                }
+                $contains: [A court order., "MailerLite: has accepted", complain to the Commission]
           rows:
             erasure_states: [{ status: refused, sealed_address: null }]
             tasks: [{ status: forgotten }, { status: forget_cancelled }]
@@ -256,11 +245,9 @@ tests:
             events:
               - { event: subscriber.created, email: one@example.com }
               - { event: subscriber.deleted, email: one@example.com }
-              - {
-                  event: subscriber.deleted,
-                  email: two@example.com,
-                  updated_at: 2026-01-01T00:00:00Z,
-                }
+              - event: subscriber.deleted
+                email: two@example.com
+                updated_at: 2026-01-01T00:00:00Z
               - { event: subscriber.created, email: two@example.com }
       - advance: 364d
       - { tick: prune-deleted-people, expect: { rows: { events: { $size: 4 } } } }

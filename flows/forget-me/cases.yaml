@@ -14,10 +14,8 @@ flows:
       # Tomorrow in UTC is today in some places.
       - when: timestamp(vars.day) > addDays(timestamp, 1) || vars.day < '2000'
         fail:
-          {
-            status: 400,
-            reason: "The day on which the request came is in the future, or before 2000.",
-          }
+          status: 400
+          reason: "The day on which the request came is in the future, or before 2000."
       - return:
           value: ${{ min([string(timestamp(vars.day)), timestamp]) }}
 
@@ -74,24 +72,18 @@ flows:
                           { erasure: "${{ payload }}", kind: extension, text: "${{ vars.text }}" }
                   cancel:
                     - render:
-                        {
-                          template: pages/mail/cancelled.txt,
-                          language: "${{ payload.language }}",
-                          into: vars.text,
-                        }
+                        template: pages/mail/cancelled.txt
+                        language: "${{ payload.language }}"
+                        into: vars.text
                     - call:
                         flow: tell-person
                         with:
-                          {
-                            erasure: "${{ payload }}",
-                            kind: cancellation,
-                            text: "${{ vars.text }}",
-                          }
+                          erasure: "${{ payload }}"
+                          kind: cancellation
+                          text: "${{ vars.text }}"
                     - call:
-                        {
-                          flow: end-erasure,
-                          with: { erasure: "${{ payload }}", outcome: cancelled },
-                        }
+                        flow: end-erasure
+                        with: { erasure: "${{ payload }}", outcome: cancelled }
                   refuse:
                     - render:
                         template: pages/mail/refused.txt
@@ -106,10 +98,8 @@ flows:
                   # Nobody has shown that the person asked, so they hear and see nothing of it.
                   dismiss:
                     - call:
-                        {
-                          flow: end-erasure,
-                          with: { erasure: "${{ payload }}", outcome: dismissed },
-                        }
+                        flow: end-erasure
+                        with: { erasure: "${{ payload }}", outcome: dismissed }
                     - sql:
                         query: |
                           delete from events where person = :person and received_at >= :opened
@@ -144,6 +134,7 @@ flows:
             ended_at: ${{ now() }}
             open_for: null
             sealed_address: null
+            sealed_identifiers: null
             grace_until: null
             held_at: null
           where: { id: "${{ vars.erasure.id }}" }

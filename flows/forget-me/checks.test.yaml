@@ -19,12 +19,10 @@ x-joins: &joins
   webhook:
     provider: mailerlite
     body:
-      {
-        event: subscriber.created,
-        id: "1",
-        email: one@example.com,
-        updated_at: 2026-01-01T00:00:00Z,
-      }
+      event: subscriber.created
+      id: "1"
+      email: one@example.com
+      updated_at: 2026-01-01T00:00:00Z
 x-unknown: &unknown [{ reply: { status: 404 } }]
 x-look-up: &look-up { path: /api/lookups, headers: *api, body: { email: one@example.com } }
 
@@ -101,11 +99,9 @@ tests:
       - webhook:
           provider: mailchimp
           form:
-            {
-              type: upemail,
-              "data[old_email]": one@example.com,
-              "data[new_email]": new@example.com,
-            }
+            type: upemail
+            "data[old_email]": one@example.com
+            "data[new_email]": new@example.com
       - <<: *erase
         expect:
           calls: []
@@ -117,13 +113,8 @@ tests:
       - <<: *erase
         expect:
           mail:
-            [
-              {},
-              {
-                text:
-                  { $contains: [look again on 3 March 2026, "We keep your address, encrypted"] },
-              },
-            ]
+            - {}
+            - text: { $contains: [look again on 3 March 2026, "We keep your address, encrypted"] }
       - advance: 30d
       - { tick: queue-due-checks, expect: { calls: [] } }
       - advance: 1d
@@ -188,12 +179,8 @@ tests:
             data: { subscriber: { email_address: one@example.com } }
         expect:
           mail:
-            [
-              {
-                to: privacy@example.com,
-                text: { $contains: "Kit: waiting for you. We have since learnt" },
-              },
-            ]
+            - to: privacy@example.com
+              text: { $contains: "Kit: waiting for you. We have since learnt" }
       - request:
           <<: *operator
           path: /operator/erasures/${{ erasure }}/tasks/kit/done
@@ -240,7 +227,8 @@ tests:
   - name: a provider that can be asked is asked whether an update is an echo
     settings: { MAILERLITE_API_KEY: null, HUBSPOT_API_KEY: key }
     standIns:
-      - { method: GET, reply: { body: { properties: { email: one@example.com } } } }
+      - { method: GET, reply: { body: { id: "1", properties: { email: one@example.com } } } }
+      - { method: POST, reply: { status: 204 } }
     steps:
       - webhook:
           provider: hubspot
@@ -265,12 +253,10 @@ tests:
               precedence: 0
               received_at: ""
             - { <<: *old, person: "${{ keyedHash('one@xn--bcher-kva.example') }}" }
-            - {
-                <<: *old,
-                person: "${{ keyedHash('one@xn--bcher-kva.example') }}",
-                provider: kit,
-                fingerprint: b,
-              }
+            - <<: *old
+              person: "${{ keyedHash('one@xn--bcher-kva.example') }}"
+              provider: kit
+              fingerprint: b
         request: { <<: *look-up, body: { email: one@Bücher.example } }
         expect:
           reply: { body: { subscriptions: [{ provider: kit }, { provider: mailerlite }] } }

@@ -50,11 +50,9 @@ flows:
           into: vars.finding
       - let:
           task:
-            {
-              erasure: "${{ vars.?last.id }}",
-              person: "${{ vars.person }}",
-              provider: "${{ vars.event.provider }}",
-            }
+            erasure: "${{ vars.?last.id }}"
+            person: "${{ vars.person }}"
+            provider: "${{ vars.event.provider }}"
           address: ${{ seal(normalizeEmail(vars.email)) }}
       - when: vars.finding == 'verify'
         db:
@@ -65,11 +63,9 @@ flows:
         call:
           flow: reopen-task
           with:
-            {
-              task: "${{ vars.task }}",
-              because: "${{ vars.finding }}",
-              address: "${{ vars.address }}",
-            }
+            task: "${{ vars.task }}"
+            because: "${{ vars.finding }}"
+            address: "${{ vars.address }}"
       - call: { flow: wipe-account-ids, with: { person: "${{ vars.person }}" } }
 
   queue-due-checks:
@@ -104,6 +100,10 @@ flows:
           one: true
           into: vars.task
       - filter: { when: vars.task != null }
+      - if: vars.task.detail == 'running'
+        then:
+          - call: { flow: poll-jobs, with: { task: "${{ vars.task }}" } }
+          - return: {}
       - choose:
           first:
             # The person has come back, or has asked again.
@@ -170,7 +170,7 @@ flows:
     steps:
       - sql:
           query: |
-            update erasures set open_for = person, completed_at = null, ended_as = null, ended_at = null
+            update erasures set open_for = person, identified_at = null, completed_at = null, ended_as = null, ended_at = null
             where id = :erasure and not exists (select 1 from erasures where open_for = :person)
           params: { erasure: "${{ vars.task.erasure }}", person: "${{ vars.task.person }}" }
       - sql:
@@ -178,11 +178,9 @@ flows:
             update erasures set sealed_address = coalesce(:address, sealed_address), addressed_at = :now
             where open_for = :person returning id
           params:
-            {
-              address: "${{ vars.address }}",
-              now: "${{ now() }}",
-              person: "${{ vars.task.person }}",
-            }
+            address: "${{ vars.address }}"
+            now: "${{ now() }}"
+            person: "${{ vars.task.person }}"
           one: true
           into: vars.open
       - let:

@@ -47,11 +47,9 @@ flows:
       - when: "!(payload.?kind in [null, 'erasure', 'access'])"
         fail: { status: 400, reason: The kinds of request are erasure and access. }
       - call:
-          {
-            flow: choose-language,
-            with: { preferences: "${{ payload.?language }}" },
-            into: vars.language,
-          }
+          flow: choose-language
+          with: { preferences: "${{ payload.?language }}" }
+          into: vars.language
       - if: payload.?confirmed != 'yes'
         then:
           - call:
@@ -92,10 +90,8 @@ flows:
           - when: "!needsOperator(vars.task) || !(vars.action in actionsOn(vars.erasure))"
             fail: *moved-on
       - call:
-          {
-            flow: log-action,
-            with: { action: viewed, erasure: "${{ vars.erasure.id }}", details: null },
-          }
+          flow: log-action
+          with: { action: viewed, erasure: "${{ vars.erasure.id }}", details: null }
       - page:
           template: pages/operator-confirm.html
           language: en
@@ -142,10 +138,8 @@ flows:
               value: { status: forget_pending }
             - when: isAccess(vars.erasure)
               value:
-                {
-                  status: collected,
-                  detail: "${{ vars.action == 'withhold' ? 'withheld' : vars.action }}",
-                }
+                status: collected
+                detail: "${{ vars.action == 'withhold' ? 'withheld' : vars.action }}"
             - when: vars.action == 'done'
               value: { status: forgotten, detail: by-hand }
             - when: vars.action in ['nothing-found', 'returned']

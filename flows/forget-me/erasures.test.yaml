@@ -10,7 +10,7 @@ standIns:
   - path: /subscribers/one%40example.com
     reply: { body: { data: { id: "1" } } }
   - path: /subscribers/1/forget
-    reply: { status: 200 }
+    reply: { body: { data: {} } }
 
 x-api: &api { authorization: Bearer token }
 x-erase: &erase
@@ -38,9 +38,7 @@ tests:
             - { to: one@example.com, text: { $contains: by 28 February 2026 } }
             - to: one@example.com
               text:
-                {
-                  $contains: "MailerLite: has accepted the request. It will finish erasing within 30 days.",
-                }
+                $contains: "MailerLite: has accepted the request. It will finish erasing within 30 days."
           rows:
             erasures: [{ sealed_address: null }]
       - request: *progress
@@ -98,11 +96,9 @@ tests:
           provider: mailerlite
           body:
             events:
-              - {
-                  event: subscriber.created,
-                  email: one@example.com,
-                  updated_at: 2026-01-30T00:00:00Z,
-                }
+              - event: subscriber.created
+                email: one@example.com
+                updated_at: 2026-01-30T00:00:00Z
               - { event: subscriber.updated, email: one@example.com }
               - { event: subscriber.deleted, email: one@example.com }
       - *forgotten

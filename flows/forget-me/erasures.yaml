@@ -43,6 +43,13 @@ flows:
                   language: ${{ vars.request.?language }}
                 one: true
                 into: vars.erasure
+            - when: coalesce(vars.request.identifiers, {}) != {}
+              call:
+                flow: add-identifiers
+                with:
+                  erasure: "${{ vars.erasure.id }}"
+                  identifiers: "${{ vars.request.identifiers }}"
+                into: vars.identifiers
             # The first request sets the deadline, whichever is entered first.
             - when: vars.received < vars.erasure.requested_at
               db:
@@ -67,6 +74,7 @@ flows:
                   approved: ${{ vars.request.approved }}
                   kind: ${{ vars.request.?kind }}
                   holder: ${{ vars.holder }}
+                  identifiers: ${{ vars.?identifiers }}
                   person: ${{ vars.person }}
                   erasure: { id: "${{ vars.erasure.id }}" }
                 into: vars.tasks
@@ -94,11 +102,9 @@ flows:
           where: { id: "${{ vars.erasure }}" }
       - enrich: { payload: { grace_until: "${{ vars.until }}" } }
       - render:
-          {
-            template: pages/mail/received.txt,
-            language: "${{ payload.language }}",
-            into: vars.text,
-          }
+          template: pages/mail/received.txt
+          language: "${{ payload.language }}"
+          into: vars.text
       - call:
           flow: tell-person
           with: { erasure: "${{ payload }}", kind: acknowledgement, text: "${{ vars.text }}" }
@@ -122,11 +128,9 @@ flows:
           flow: reopen-task
           with:
             task:
-              {
-                erasure: "${{ id }}",
-                person: "${{ vars.person }}",
-                provider: "${{ vars.provider }}",
-              }
+              erasure: "${{ id }}"
+              person: "${{ vars.person }}"
+              provider: "${{ vars.provider }}"
             because: no-address
             address: null
 
@@ -168,6 +172,7 @@ flows:
                   vars.task == null || vars.task.status == 'forget_cancelled'
                     || (vars.erases && vars.holding != null && vars.holding.erasure == null)
                     || (payload.approved && vars.task.detail == 'unapproved-request')
+                    || (payload.?identifiers != null && vars.task.detail == 'no-identifier')
             - choose:
                 first:
                   - { when: "!payload.approved", value: unapproved-request }
@@ -212,10 +217,8 @@ flows:
       - if: isAccess(payload) && config.accessReview == 'true'
         then:
           - call:
-              {
-                flow: tell-operator,
-                payload: { erasure: "${{ payload.id }}", tasks: [], review: true },
-              }
+              flow: tell-operator
+              payload: { erasure: "${{ payload.id }}", tasks: [], review: true }
           - return: {}
       # An event may have been recorded just as the tasks were planned.
       - db:
@@ -254,6 +257,7 @@ flows:
             not_asked: ${{ toJson(payload.notAsked) }}
             open_for: null
             sealed_address: null
+            sealed_identifiers: null
             held_at: null
           where: { id: "${{ vars.erasure }}" }
       - call: { flow: wipe-account-ids, with: { person: "${{ payload.person }}" } }
@@ -271,11 +275,9 @@ flows:
           - call:
               { flow: wipe-copies, with: { person: "${{ payload.person }}" }, into: vars.copies }
           - render:
-              {
-                template: pages/mail/receipt.txt,
-                language: "${{ payload.language }}",
-                into: vars.text,
-              }
+              template: pages/mail/receipt.txt
+              language: "${{ payload.language }}"
+              into: vars.text
       - call:
           flow: tell-person
           with: { erasure: "${{ payload }}", kind: receipt, text: "${{ vars.text }}" }

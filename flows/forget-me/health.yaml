@@ -24,12 +24,10 @@ flows:
           steps:
             - inspect: { provider: "${{ vars.name }}", check: true, into: vars.health }
             - db:
-                {
-                  select: provider_checks,
-                  where: { provider: "${{ vars.name }}" },
-                  one: true,
-                  into: vars.last,
-                }
+                select: provider_checks
+                where: { provider: "${{ vars.name }}" }
+                one: true
+                into: vars.last
             - choose:
                 first:
                   - when: vars.health.connections.exists(each, each.status == 'failed')
@@ -74,12 +72,10 @@ flows:
           steps:
             - inspect: { provider: "${{ vars.name }}" }
             - db:
-                {
-                  select: provider_checks,
-                  where: { provider: "${{ vars.name }}" },
-                  one: true,
-                  into: payload.check,
-                }
+                select: provider_checks
+                where: { provider: "${{ vars.name }}" }
+                one: true
+                into: payload.check
             - db:
                 select: tasks
                 columns: [erasure, error, changed_at]

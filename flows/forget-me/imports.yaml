@@ -17,11 +17,9 @@ flows:
       - call:
           flow: log-action
           with:
-            {
-              action: imported,
-              erasure: null,
-              details: { provider: "${{ request.params.provider }}" },
-            }
+            action: imported
+            erasure: null
+            details: { provider: "${{ request.params.provider }}" }
       - parse:
           format: csv
           columns:

@@ -80,11 +80,9 @@ flows:
       - let:
           link: ${{ publicUrl() }}/operator/erasures/${{ payload.erasure }}
       - render:
-          {
-            template: pages/mail/attention.txt,
-            data: { link: "${{ vars.link }}" },
-            into: vars.text,
-          }
+          template: pages/mail/attention.txt
+          data: { link: "${{ vars.link }}" }
+          into: vars.text
       - call: { flow: mail-operator, payload: "${{ vars.text }}", into: vars.sent }
       - forEach:
           each: ${{ payload.tasks.filter(task, hasText(providers[?task.provider].team.email) && task.detail != 'unapproved-request') }}

@@ -34,12 +34,10 @@ flows:
           catchWhen: error.code == 'unauthorized'
           catch:
             - page:
-                {
-                  template: pages/operator-sign-in.html,
-                  language: en,
-                  status: 401,
-                  data: { wrong: true },
-                }
+                template: pages/operator-sign-in.html
+                language: en
+                status: 401
+                data: { wrong: true }
 
   operator-openid:
     when: hasText(config.staffIssuer)
@@ -48,11 +46,9 @@ flows:
     steps:
       - openId: { staff: true }
       - audit:
-          {
-            action: signed-in,
-            actor: "${{ payload.name }}",
-            details: { role: "${{ payload.role }}" },
-          }
+          action: signed-in
+          actor: "${{ payload.name }}"
+          details: { role: "${{ payload.role }}" }
       - respond: { status: 303, headers: { location: /operator } }
 
   operator-sign-out:
@@ -118,10 +114,8 @@ flows:
                 each: ${{ payload.filter(row, row.address != null) }}
                 steps:
                   - call:
-                      {
-                        flow: log-action,
-                        with: { action: listed, erasure: "${{ payload.id }}", details: null },
-                      }
+                      flow: log-action
+                      with: { action: listed, erasure: "${{ payload.id }}", details: null }
       - page:
           template: pages/operator-list.html
           language: en
@@ -156,11 +150,9 @@ flows:
       http: { method: GET, path: /operator/erasures/:id, auth: *operator }
     steps:
       - call:
-          {
-            flow: describe-erasure,
-            with: { erasure: "${{ request.params.id }}" },
-            into: vars.erasure,
-          }
+          flow: describe-erasure
+          with: { erasure: "${{ request.params.id }}" }
+          into: vars.erasure
       - when: vars.erasure == null
         fail: { status: 404, reason: There is no erasure with this id. }
       - db:
@@ -169,10 +161,8 @@ flows:
           orderBy: number
           into: vars.log
       - call:
-          {
-            flow: log-action,
-            with: { action: viewed, erasure: "${{ vars.erasure.id }}", details: null },
-          }
+          flow: log-action
+          with: { action: viewed, erasure: "${{ vars.erasure.id }}", details: null }
       - audit: { subject: "${{ vars.erasure.id }}", into: vars.entries }
       # Work by hand needs the address and the ids. They are gone once the erasure is complete.
       - forEach:
@@ -201,10 +191,8 @@ flows:
       http: { method: GET, path: /operator/audit.csv, auth: *operator }
     steps:
       - call:
-          {
-            flow: log-action,
-            with: { action: exported, erasure: null, details: { file: audit.csv } },
-          }
+          flow: log-action
+          with: { action: exported, erasure: null, details: { file: audit.csv } }
       - sql:
           query: |
             select id as erasure, origin, erasure_states.status as erasure_status, requested_at,

@@ -1,5 +1,7 @@
 # What forget-me needs of every file in providers/.
 providerSchema:
+  draft: { provider: pages/drafts/provider.txt, test: pages/drafts/test.txt }
+
   definition:
     type: object
     required: [name, displayName, description, dataScopes]
@@ -13,6 +15,21 @@ providerSchema:
         uniqueItems: true
         items:
           enum: [account, correspondence, enquiry, notification, profile, publication, usage]
+      operations:
+        properties:
+          forget: { description: Erases the person. }
+          access: { description: Returns the person's records. }
+          verify: { description: Says whether the person is still there. }
+          poll: { description: Says how a job stands. }
+          identify: { description: Gives the present address of an account. }
+          identifiers: { description: Gives your own ids for the person. }
+      caveats:
+        description: What an operator should know of it, and what could not be confirmed.
+        type: string
+      needs:
+        description: The identifiers, such as `userId`, without one of which it cannot be asked.
+        type: array
+        items: { type: string }
       alwaysAsk:
         description: Every request gets a task here, since no webhook says whom it knows.
         type: boolean
@@ -25,7 +42,7 @@ providerSchema:
           name: { type: string }
           email: { type: string }
       reportsWithinDays:
-        description: How long a report that it has promised is waited for, if not 7 days.
+        description: How long it is waited for, if not 7 days for a report and 90 for a job.
         type: integer
         minimum: 1
       access:

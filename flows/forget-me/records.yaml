@@ -108,10 +108,8 @@ flows:
             - sql:
                 { query: "update erasures set person = :kept where person = :other", params: *both }
             - sql:
-                {
-                  query: "update erasures set copy_of = :kept where copy_of = :other",
-                  params: *both,
-                }
+                query: "update erasures set copy_of = :kept where copy_of = :other"
+                params: *both
             # If both have one open, each runs to its end.
             - sql:
                 query: |

@@ -10,7 +10,7 @@
 #   checks.yaml     what reopens a task           upkeep.yaml      reminders and pruning
 #   cases.yaml      holding, extending, ending    health.yaml      how providers are doing
 #   copies/         requests for a copy           demo.yaml        a start with no accounts
-#   audit.yaml      who did what
+#   audit.yaml      who did what                  identifiers.yaml  beside the address
 #
 # A request for a copy goes through the flows and tables of an erasure, with `kind: access`.
 
@@ -22,6 +22,8 @@ secretColumns:
   sealed:
     - events.sealed_id
     - erasures.sealed_address
+    - erasures.sealed_identifiers
+    - tasks.sealed_jobs
     - tasks.sealed_address
     - tasks.sealed_ground
     - erasure_log.sealed_note
@@ -85,6 +87,10 @@ config:
     description: The most that one service's records may take in a copy.
     value: ${ACCESS_MAX_MEGABYTES:2}
     type: integer
+  jobPoll:
+    description: How often a provider is asked whether its job has ended.
+    value: ${ERASURE_JOB_POLL:6h}
+    type: duration
   silentDays:
     description: The operator is told of a provider that has sent no webhook for so long.
     value: ${PROVIDER_SILENT_DAYS:14}

@@ -115,10 +115,8 @@ flows:
           clientSecret: ${PORTAL_OIDC_CLIENT_SECRET:}
       - when: "!isEmail(payload.email)"
         fail:
-          {
-            status: 403,
-            reason: This account has no verified address. Ask for a sign-in link instead.,
-          }
+          status: 403
+          reason: This account has no verified address. Ask for a sign-in link instead.
       - signIn:
           session: portal
           data:

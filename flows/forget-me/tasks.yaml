@@ -21,6 +21,7 @@ flows:
       - sql:
           query: |
             select erasure, provider, tasks.person, status, detail, changed_at, erasures.sealed_address, copy_of,
+              sealed_identifiers, identified_at,
               (select count(*) from subscriptions
                 where person = tasks.person and provider = tasks.provider) as records
             from tasks join erasures on id = erasure
@@ -44,17 +45,10 @@ flows:
                     key: ${{ vars.task.provider }}
                     concurrency: 8
                     steps:
-                      - if: vars.task.copy_of == null
-                        then:
-                          - call:
-                              flow: forget-at-provider
-                              headers: { task: "${{ vars.task }}" }
-                              into: vars.change
-                        else:
-                          - call:
-                              flow: copy-from-provider
-                              with: { task: "${{ vars.task }}" }
-                              into: vars.change
+                      - call:
+                          flow: put-to-provider
+                          with: { task: "${{ vars.task }}" }
+                          into: vars.change
               # Until then, the channel retries.
               catchWhen: error.final
               catch:
@@ -62,8 +56,28 @@ flows:
       - call:
           flow: move-task
           payload:
-            task: ${{ without(vars.task, ['sealed_address']) }}
+            task: ${{ without(vars.task, ['sealed_address', 'sealed_identifiers']) }}
             change: ${{ vars.change }}
+
+  put-to-provider:
+    description: Returns the change in a task.
+    params: [task]
+    steps:
+      - when: vars.task.sealed_address == null
+        fail: { reason: The address has expired. Enter the request again to restore it. }
+      - call:
+          flow: find-identifiers
+          with: { task: "${{ vars.task }}" }
+          into: vars.task.identifiers
+      - let:
+          needs: ${{ coalesce(providers[?vars.task.provider].needs, []) }}
+      - when: vars.needs != [] && vars.needs.all(name, coalesce(vars.task.identifiers[?name], []) == [])
+        return: { value: { status: forget_manual, detail: no-identifier } }
+      - if: vars.task.copy_of == null
+        then:
+          - call: { flow: forget-at-provider, headers: { task: "${{ vars.task }}" } }
+        else:
+          - call: { flow: copy-from-provider, with: { task: "${{ vars.task }}" } }
 
   move-task:
     description: Applies a `change` to a `task`, unless the task has moved on meanwhile.
@@ -103,6 +117,8 @@ flows:
           first:
             - when: payload.status == 'retained'
               value: ${{ payload.reviewAt }}
+            - when: payload.?detail == 'running'
+              value: ${{ now() + duration(config.jobPoll) }}
             - when: payload.?detail == 'queued' && offers(vars.provider, 'verify')
               value: ${{ addDays(now(), int(coalesce(vars.provider.erasure.verifyAfterDays, 31))) }}
           default: null
@@ -127,6 +143,7 @@ flows:
             look_at: ${{ vars.lookAt }}
             verified_at: null
             sealed_address: "${{ vars.lookAt == null ? null : vars.erasure.sealed_address }}"
+            sealed_jobs: "${{ has(payload.jobs) ? seal(payload.jobs) : null }}"
             sealed_ground: "${{ hasText(payload.ground) ? seal(payload.ground) : null }}"
       - when: vars.erasure.copy_of == null
         db:

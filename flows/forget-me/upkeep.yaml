@@ -46,7 +46,7 @@ flows:
                   -- One from before a restore keeps its time, by which `ask-provider` knows it.
                   set changed_at = case when changed_at < :restored then changed_at else :now end
                   where status = 'forget_pending' and (changed_at < :stale or changed_at < :restored)
-                    and coalesce(detail, '') not in ('after', 'awaiting-report')
+                    and coalesce(detail, '') not in ('after', 'awaiting-report', 'running')
                   returning erasure, provider
                 params:
                   now: ${{ now() }}
@@ -78,7 +78,7 @@ flows:
                 params: { now: "${{ now() }}" }
             - sql:
                 query: |
-                  update erasures set sealed_address = null
+                  update erasures set sealed_address = null, sealed_identifiers = null
                   where sealed_address is not null and coalesce(addressed_at, requested_at) < :addresses
                 params: { addresses: "${{ vars.addresses }}" }
             - sql:

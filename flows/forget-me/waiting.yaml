@@ -1,9 +1,9 @@
 # A pending task is not queued while its detail says what it waits for: `after` for other
-# providers, and `awaiting-report` for its own provider's word.
+# providers, `awaiting-report` for its own provider's word, and `running` for its job.
 functions:
   earlierThan(provider): coalesce(provider.?erasure.after, [])
   reportUrl(task): "publicUrl() + '/reports/' + seal({'report': [task.erasure, task.provider]})"
-  isWaiting(task): task.?detail in ['after', 'awaiting-report']
+  isWaiting(task): task.?detail in ['after', 'awaiting-report', 'running']
 
 flows:
   release-tasks:
@@ -67,10 +67,8 @@ flows:
         call:
           flow: weigh-records
           with:
-            {
-              records: "${{ payload.outcome == 'absent' ? [] : payload.?records }}",
-              expected: false,
-            }
+            records: "${{ payload.outcome == 'absent' ? [] : payload.?records }}"
+            expected: false
           into: vars.change
       - call:
           flow: decide-task
@@ -93,3 +91,50 @@ flows:
           flow: move-task
           payload:
             { task: "${{ vars.task }}", change: { status: forget_manual, detail: no-report } }
+
+  poll-jobs:
+    description: Asks a provider how its jobs stand. The task is done only when it says that all are.
+    params: [task]
+    steps:
+      - try:
+          steps:
+            - forEach:
+                each: ${{ unseal(vars.task.sealed_jobs) }}
+                steps:
+                  - transform:
+                      payload: { job: "${{ payload }}" }
+                      headers: { provider: "${{ vars.task.provider }}" }
+                  - route: { by: "${{ headers.provider }}", operation: poll }
+                  - transform: { payload: "${{ payload.?outcome }}" }
+                into: vars.outcomes
+          # The job runs on whether or not it can be asked about, so it is never started again.
+          catch:
+            - let: { outcomes: [running], error: "${{ error.message }}" }
+      - let:
+          days: ${{ int(coalesce(providers[?vars.task.provider].reportsWithinDays, 90)) }}
+      - choose:
+          first:
+            - when: vars.outcomes != [] && vars.outcomes.all(each, each == 'erased')
+              value: { status: forgotten, detail: erased }
+            - when: "'failed' in vars.outcomes"
+              value: { status: forget_failed, error: It says that its job failed. }
+            - when: "!('running' in vars.outcomes)"
+              value: { status: forget_manual, detail: unconfirmed }
+            - when: addDays(vars.task.changed_at, vars.days) < now()
+              value: { status: forget_manual, detail: no-report }
+          default: null
+          into: vars.change
+      - if: vars.change == null
+        then:
+          - db:
+              update: tasks
+              values:
+                { look_at: "${{ now() + duration(config.jobPoll) }}", error: "${{ vars.?error }}" }
+              where:
+                erasure: "${{ vars.task.erasure }}"
+                provider: "${{ vars.task.provider }}"
+                detail: running
+        else:
+          - call:
+              flow: move-task
+              payload: { task: "${{ vars.task }}", change: "${{ vars.change }}" }

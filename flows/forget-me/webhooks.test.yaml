@@ -31,21 +31,15 @@ tests:
           provider: mailerlite
           body:
             events:
-              - {
-                  event: subscriber.unsubscribed,
-                  email: zoë@example.com,
-                  updated_at: 2026-02-01T00:00:00Z,
-                }
-              - {
-                  event: subscriber.updated,
-                  email: zoë@example.com,
-                  updated_at: 2026-02-01T00:00:00Z,
-                }
-              - {
-                  event: subscriber.created,
-                  email: zoë@example.com,
-                  updated_at: 2026-01-01T00:00:00Z,
-                }
+              - event: subscriber.unsubscribed
+                email: zoë@example.com
+                updated_at: 2026-02-01T00:00:00Z
+              - event: subscriber.updated
+                email: zoë@example.com
+                updated_at: 2026-02-01T00:00:00Z
+              - event: subscriber.created
+                email: zoë@example.com
+                updated_at: 2026-01-01T00:00:00Z
       - request: *look-up
         expect:
           reply:

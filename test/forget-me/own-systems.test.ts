@@ -52,14 +52,20 @@ describe.each(databases)('tables in $name', ({ scratch, ask }) => {
     const url = await scratch();
     const rows = (text) => ask(url, text);
     await rows(readFileSync(`${template}/providers/shop-database.sql`, 'utf8'));
-    const app = await open({ SHOP_DATABASE_URL: url });
+    const segment = await service(() => ({ body: { data: { regulateId: 'r1' } } }));
+    const app = await open({
+      SHOP_DATABASE_URL: url,
+      SEGMENT_API_KEY: 'the-key',
+      SEGMENT_BASE_URL: segment.url,
+    });
     const id = await app.askForCopy(ANN);
     await app.smtp.take(ANN, /is ready/);
     const { providers } = (await app.get(`/api/access-requests/${id}/data`, bearer)).body;
     expect(providers['shop-database']).toMatchObject([
       { name: 'Ann', orders: [{ item: 'Kettle' }] },
     ]);
-    await app.details(await app.erase(ANN), ['erased']);
+    await app.details(await app.erase(ANN), ['running', 'erased']);
+    expect(segment.calls.map(({ body }) => JSON.parse(body).subjectIds)).toEqual([['1']]);
     expect(await rows('select name from customers')).toEqual([{ name: 'Änn' }]);
     expect(await rows('select ship_to from orders order by id')).toEqual([
       { ship_to: null },

@@ -5,17 +5,19 @@ import { type ConnectionContext, defineConnection, type Opened } from '../../kit
 import * as option from '../../kit/options.ts';
 import { startExchange } from '../../kit/source.ts';
 import type { Read } from '../../language/options/option.ts';
+import { readJson } from '../../platform/http-client/body.ts';
 import { withDeadline } from '../../platform/http-client/deadline.ts';
 import { openWire } from '../../platform/http-client/wire.ts';
 import { type HttpClient, METHODS, type Send, VARIABLES } from '../http/client.ts';
 import { tls } from '../http/pem.ts';
-import { accept, refusal, retryAfter } from '../http/status.ts';
+import { accept, answers, refusal, retryAfter } from '../http/status.ts';
 import { assemble } from '../http/url.ts';
 import { checkAddress, checkBase, urlTemplate } from '../http/url-options.ts';
 import { overLimit, rateGate } from '../limits/rate.ts';
 import { auth } from './http/schemes.ts';
 
 const CHECK_TIMEOUT = 20_000;
+const CHECK_LIMIT = { maxResponseSize: 16 * 1024 * 1024 };
 
 const options = option
   .object('An HTTP service.', {
@@ -38,6 +40,7 @@ const options = option
         maxWait: option.duration('The longest wait in this process.').default('1s'),
       })
       .optional(),
+    answers: answers.default('anything'),
     retryAfter: retryAfter.default({}),
     connectTimeout: option.duration('If not that of `HTTP_CONNECT_TIMEOUT`.').optional(),
     check: option
@@ -77,8 +80,12 @@ async function tryOut(read: Options, send: Send, { name, now, signal: stop }: Co
   const method = check ? (check.method ?? (body ? 'POST' : 'GET')) : 'HEAD';
   await withDeadline(CHECK_TIMEOUT, stop, async (signal) => {
     const answer = await send({ method, url, headers, body: body?.content ?? null }, signal, scope);
+    const isRefused = check && !check.accept(answer.status);
+    if (check && !isRefused && read.answers !== 'anything') {
+      return void (await readJson(answer, CHECK_LIMIT, read.answers === 'json'));
+    }
     await answer.discard();
-    if (check && !check.accept(answer.status)) throw refusal(answer, read.retryAfter, now());
+    if (isRefused) throw refusal(answer, read.retryAfter, now());
   });
 }
 

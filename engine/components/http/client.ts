@@ -2,7 +2,7 @@ import type { Exchange } from '../../kit/exchange.ts';
 import type { Expression } from '../../language/expression/expression.ts';
 import type { Read } from '../../language/options/option.ts';
 import type { Answer, Call } from '../../platform/http-client/call.ts';
-import type { retryAfter } from './status.ts';
+import type { answers, retryAfter } from './status.ts';
 import type { UrlTemplate } from './url.ts';
 
 /** What expressions in a request can use, beside the message. */
@@ -14,6 +14,7 @@ export const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTION
 export interface Defaults {
   readonly baseUrl: UrlTemplate | undefined;
   readonly headers: Expression<Record<string, string>> | undefined;
+  readonly answers: Read<typeof answers>;
   readonly retryAfter: Read<typeof retryAfter>;
 }
 

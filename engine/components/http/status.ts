@@ -22,10 +22,19 @@ export const accept = option
   )
   .refine((starts) => (status: number) => starts.some((start) => `${status}`.startsWith(start)));
 
+export const answers = option.choice(
+  'With `json`, an accepted answer fails if it is something else, such as an error page, or an empty 200. `jsonOrNothing` lets the latter pass.',
+  ['json', 'jsonOrNothing', 'anything'],
+);
+
 export const retryAfter = option.object('The wait after a 429 that has no `Retry-After`.', {
   header: option.text("The service's own header.").optional(),
   type: option
-    .choice('Whether that header holds a wait or a time.', ['seconds', 'unixSeconds'])
+    .choice('Whether that header holds a wait or a time. With `either`, its size tells.', [
+      'seconds',
+      'unixSeconds',
+      'either',
+    ])
     .default('seconds'),
   default: option.duration('The wait when no header gives one.').optional(),
 });
@@ -43,7 +52,8 @@ function askedWait(answer: Answer, own: Read<typeof retryAfter>, now: number): n
   if (answer.status !== 429) return undefined;
   const value = (own.header && headerOf(answer, own.header.toLowerCase())?.trim()) ?? '';
   if (!NUMBER.test(value)) return own.default;
-  return Number(value) * 1000 - (own.type === 'unixSeconds' ? now : 0);
+  const isTime = own.type === 'either' ? Number(value) > 1e9 : own.type === 'unixSeconds';
+  return Number(value) * 1000 - (isTime ? now : 0);
 }
 
 /** The failure for a status that is not accepted. */

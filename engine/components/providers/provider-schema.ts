@@ -59,6 +59,15 @@ export const providerSchemaOptions = option.object('What the project needs of it
     .jsonSchema("What each provider's file must meet. Its `properties` become keys of that file.")
     .refine(definitionSchema)
     .optional(),
+  draft: option
+    .object(
+      'The Liquid templates from which `engine providers new` writes a provider and its test.',
+      {
+        provider: option.verbatim("That of the provider's file."),
+        test: option.verbatim('That of its test.'),
+      },
+    )
+    .optional(),
   record: option
     .jsonSchema("What the `fields` of a provider's webhook must give.")
     .refine((schema) => new RecordSchema(schema))

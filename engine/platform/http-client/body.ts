@@ -11,7 +11,7 @@ import {
 } from 'node:zlib';
 import { formatSize } from '../../core/duration.ts';
 import { Failure } from '../../core/failure.ts';
-import type { Value } from '../../core/value.ts';
+import { isList, isMap, type Value } from '../../core/value.ts';
 import { type BodyFormat, type BodyOptions, readBody } from '../../formats/body.ts';
 import { formatOf, type MediaType, parseMediaType } from '../../formats/text/media-type.ts';
 import { decodeText } from '../../formats/text/text.ts';
@@ -97,6 +97,23 @@ export async function readAnswer(answer: Answer, reading: Reading): Promise<Valu
     if (answer.status >= 300) return textOrBytes(bytes, media ?? {});
     throw error;
   }
+}
+
+/** Fails on anything but a JSON map or list, or no body. With `isNeeded`, a 200 must have one. */
+export async function readJson(
+  answer: Answer,
+  reading: Reading,
+  isNeeded: boolean,
+): Promise<Value> {
+  const { status } = answer;
+  const refusal = (what: string) =>
+    new Failure('malformed', `The answer was ${status}, ${what}. Check the base URL.`, { status });
+  const body = await readAnswer(answer, { ...reading, responseFormat: 'json' }).catch((error) => {
+    throw error instanceof Failure && error.code === 'malformed' ? refusal('and not JSON') : error;
+  });
+  if (body === null && status === 200 && isNeeded) throw refusal('and empty');
+  if (body !== null && !isMap(body) && !isList(body)) throw refusal('and not JSON');
+  return body;
 }
 
 const START_LENGTH = 2048;

@@ -9,8 +9,9 @@ import type { Step } from './format.ts';
 import { nothingObserved } from './observed.ts';
 import { type Difference, show } from './pattern.ts';
 import { openSandbox, type Sandbox } from './sandbox.ts';
-import { Outside, type StandIn } from './stand-ins.ts';
+import { callValue, Outside, type StandIn } from './stand-ins.ts';
 import { insertRow } from './tables.ts';
+import { runTrials, type Taken } from './trials.ts';
 
 const DEFAULT_CLOCK = Date.parse('2026-01-01T00:00:00Z');
 /** For each step, in real time. Nothing in a test waits, so only a project's own code can hang. */
@@ -72,10 +73,16 @@ async function runStep(
   outside.add(step.standIns);
   const at = step.expect?.at ?? step.at;
   const calls = outside.during({ at, scope: before, observed, calls: step.expect?.calls });
+  const taken: Taken[] = [];
+  async function answerCall(adapter: string, call: ValueMap): Promise<Value> {
+    const answer = await calls.answerCall(adapter, call);
+    if (step.trials && adapter === 'http') taken.push({ call: callValue(call), answer });
+    return answer;
+  }
   Object.assign(sandbox, {
     observed,
     refusals: [],
-    answerCall: calls.answerCall,
+    answerCall,
     watched: undefined,
   });
 
@@ -94,7 +101,9 @@ async function runStep(
   for (const check of step.expect?.checks ?? []) differences.push(...(await check(sandbox, after)));
   if (differences.length > 0) return differences;
   for (const [name, value] of step.save ?? []) saved[name] = value(after);
-  return [];
+  const found = await runTrials(step, taken, sandbox, before);
+  sandbox.observed = observed;
+  return found;
 }
 
 /** Stops at the first step that differs, since those after it build on it. */

@@ -89,6 +89,11 @@ export const standIn = option
 export const expectedCall = option
   .object('An outbound HTTP call that must be made.', {
     ...callFields,
+    changes: option
+      .boolean(
+        'For `trials`: whether it changes something there. Unless set, DELETE, PUT and PATCH do.',
+      )
+      .optional(),
     times: option.integer('How often.', { minimum: 1 }).default(1),
     reply: answer
       .labelled('reply', { description: 'Without it a stand-in answers, or else an empty 200.' })
@@ -99,7 +104,7 @@ export const expectedCall = option
 export type StandIn = Read<typeof standIn>;
 type ExpectedCall = Read<typeof expectedCall>;
 
-function callValue(call: ValueMap): ValueMap {
+export function callValue(call: ValueMap): ValueMap {
   const given = Object.entries(isMap(call.headers) ? call.headers : {});
   const headers = Object.fromEntries(given.map(([name, text]) => [name.toLowerCase(), text]));
   const url = URL.canParse(String(call.url)) ? new URL(String(call.url)) : undefined;

@@ -22,20 +22,22 @@ flows:
     steps:
       - when: "!has(payload.email) || !isEmail(payload.email)"
         fail: { status: 400, reason: The body needs "email" with one mail address. }
-      - when: keys(without(payload, ['email', 'receivedAt', 'language'])) != []
-        fail: { status: 400, reason: 'The body takes only "email", "receivedAt" and "language".' }
+      - when: keys(without(payload, ['email', 'receivedAt', 'language', 'identifiers'])) != []
+        fail:
+          status: 400
+          reason: 'The body takes only "email", "receivedAt", "language" and "identifiers".'
       - call:
-          {
-            flow: read-day-received,
-            with: { day: "${{ payload.?receivedAt }}" },
-            into: vars.receivedAt,
-          }
+          flow: read-day-received
+          with: { day: "${{ payload.?receivedAt }}" }
+          into: vars.receivedAt
       - call:
-          {
-            flow: choose-language,
-            with: { preferences: "${{ payload.?language }}" },
-            into: vars.language,
-          }
+          flow: choose-language
+          with: { preferences: "${{ payload.?language }}" }
+          into: vars.language
+      - call:
+          flow: read-identifiers
+          with: { given: "${{ payload.?identifiers }}" }
+          into: vars.identifiers
       - call:
           flow: open-erasure
           payload:
@@ -45,6 +47,7 @@ flows:
             approved: true
             receivedAt: ${{ vars.receivedAt }}
             language: ${{ vars.language }}
+            identifiers: ${{ vars.identifiers }}
       - respond:
           status: 202
           headers:

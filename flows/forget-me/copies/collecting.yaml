@@ -7,8 +7,6 @@ flows:
     description: Returns the task's new status and detail, with the records as `parts`.
     params: [task]
     steps:
-      - when: vars.task.sealed_address == null
-        fail: { reason: The address has expired. Ask for the copy again to restore it. }
       - when: "!offers(providers[?vars.task.provider], 'access')"
         return: { value: { status: forget_manual, detail: inactive } }
       - let:
@@ -21,6 +19,7 @@ flows:
                 payload: { email: "${{ vars.spelling }}" }
                 headers:
                   provider: ${{ vars.task.provider }}
+                  identifiers: ${{ vars.task.identifiers }}
                   reference: ${{ vars.task.erasure }}
                   reportUrl: ${{ reportUrl(vars.task) }}
             - try:
@@ -116,10 +115,8 @@ flows:
         fail: { status: 410, reason: The copy is no longer kept. Ask for a new one. }
       - call: { flow: read-parts, with: { erasure: "${{ vars.erasure.id }}" }, into: vars.parts }
       - call:
-          {
-            flow: log-action,
-            with: { action: fetched, erasure: "${{ vars.erasure.id }}", details: null },
-          }
+          flow: log-action
+          with: { action: fetched, erasure: "${{ vars.erasure.id }}", details: null }
       - let:
           tasks: ${{ vars.erasure.tasks.filter(task, task.status == 'collected') }}
           cut: ${{ distinct(vars.parts.filter(part, part.withheld || part.leftOut != []).map(part, part.provider)) }}
@@ -154,16 +151,12 @@ flows:
                     call:
                       { flow: end-erasure, with: { erasure: "${{ payload }}", outcome: cancelled } }
                   - db:
-                      {
-                        update: erasures,
-                        values: { copy_until: null },
-                        where: { id: "${{ vars.request.id }}" },
-                      }
+                      update: erasures
+                      values: { copy_until: null }
+                      where: { id: "${{ vars.request.id }}" }
                   - call:
-                      {
-                        flow: log-decision,
-                        with: { erasure: "${{ vars.request.id }}", entry: { action: wiped } },
-                      }
+                      flow: log-decision
+                      with: { erasure: "${{ vars.request.id }}", entry: { action: wiped } }
       - sql:
           query: delete from copy_parts where erasure in (select id from erasures where copy_of = :person)
           params: { person: "${{ vars.person }}" }

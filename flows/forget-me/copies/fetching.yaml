@@ -6,11 +6,9 @@ flows:
     description: The latest request for a copy of the person who is signed in, or null.
     steps:
       - call:
-          {
-            flow: identify-person,
-            with: { email: "${{ request.session.data.email }}" },
-            into: vars.person,
-          }
+          flow: identify-person
+          with: { email: "${{ request.session.data.email }}" }
+          into: vars.person
       - sql:
           query: |
             select id from erasures where copy_of = :person and coalesce(ended_as, '') <> 'dismissed'

@@ -18,10 +18,8 @@ x-read: &read
 
 x-seen: &seen
   call:
-    {
-      flow: log-action,
-      with: { action: reviewed, erasure: "${{ vars.erasure.id }}", details: null },
-    }
+    flow: log-action
+    with: { action: reviewed, erasure: "${{ vars.erasure.id }}", details: null }
 
 flows:
   operator-review:
@@ -56,12 +54,10 @@ flows:
     description: Takes `withheld` for the whole of a part, or `field-N` for each of its fields to leave out.
     from:
       http:
-        {
-          method: POST,
-          path: /operator/erasures/:id/copy/:provider/:number,
-          accept: form,
-          auth: *operator,
-        }
+        method: POST
+        path: /operator/erasures/:id/copy/:provider/:number
+        accept: form
+        auth: *operator
     steps:
       - *find
       - *must-exist

@@ -25,10 +25,8 @@ tests:
       - request: { <<: *ann, path: /api/access-requests }
         save: { copy: "${{ reply.body.id }}" }
       - request:
-          {
-            path: "/api/access-requests/${{ copy }}/data",
-            headers: { authorization: Bearer token },
-          }
+          path: "/api/access-requests/${{ copy }}/data"
+          headers: { authorization: Bearer token }
         expect:
           reply:
             body:

@@ -30,6 +30,12 @@ provider:
     after: [accounts-service]
 
   operations:
+    # For the providers that know people only by your own ids.
+    identifiers:
+      - *search
+      - *compare
+      - return: { value: { userId: "${{ vars.customers.map(each, each.id) }}" } }
+
     access:
       - *search
       - *compare

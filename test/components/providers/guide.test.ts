@@ -1,24 +1,26 @@
 import { createHmac } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { apiOf } from '../../forget-me/support.ts';
-import { command } from '../../support/command.ts';
+import { command, repository } from '../../support/command.ts';
 import { folderOf, start } from '../../support/engine.ts';
 import { service } from '../../support/service.ts';
 import { testProject } from '../../support/suite.ts';
 import { fileOf } from './project.ts';
 
 const blocks = [...fileOf('docs/add-a-provider.md').matchAll(/^```(?:json|yaml)\n(.*?)^```/gms)];
-const [sample, provider, records, tests] = blocks.map(([, text]) => text);
+const [sample, provider, records] = blocks.map(([, text]) => text);
 
 const project = {
   'flows/main.yaml': 'extends: forget-me',
   'signup.json': sample,
   'providers/acme.yaml': provider,
-  'providers/acme.test.yaml': tests,
 };
 
 test("the guide's file takes a person from a webhook to being forgotten", async () => {
-  const acme = await service(() => ({ status: 204 }));
+  const acme = await service(({ method }) =>
+    method === 'GET' ? { body: { data: [{ id: 7, email: 'ada@example.com' }] } } : { status: 204 },
+  );
   const environment = {
     API_TOKEN: 'the-api-token',
     ACME_API_KEY: 'the-acme-key',
@@ -38,9 +40,10 @@ test("the guide's file takes a person from a webhook to being forgotten", async 
   await api.reaches(await api.erase('Ada@example.com'), 'completed');
   await api.shows('ada@example.com', { acme: 'forgotten' });
   expect(acme.calls).toMatchObject([
+    { url: '/people?email=ada%40example.com' },
     {
       method: 'DELETE',
-      url: '/people/ada%40example.com',
+      url: '/people/7',
       headers: { authorization: 'Bearer the-acme-key' },
     },
   ]);
@@ -55,7 +58,28 @@ test('`engine extract` prints what the guide shows', async () => {
   });
 });
 
-test("the guide's own tests pass", async () => {
-  const results = await testProject(project, { files: ['acme'] });
-  expect(results.map(({ status }) => status)).toEqual(['passed', 'passed']);
+const statusesIn = async (folder, name) =>
+  (await testProject({ folder }, { files: [name] })).map(({ status }) => status);
+
+test("the draft's tests pass, as it is written and as the guide has it", async () => {
+  const { 'providers/acme.yaml': _, ...rest } = project;
+  const cwd = folderOf(rest);
+  const drafting = ['providers', 'new', 'acme', '--sample', 'signup.json'];
+  expect((await command(drafting, { cwd })).code).toBe(0);
+  expect(await statusesIn(cwd, 'acme')).toEqual(['passed', 'passed']);
+  expect((await command(drafting, { cwd })).stderr).toContain('already');
+  writeFileSync(`${cwd}/providers/acme.yaml`, provider);
+  expect(await statusesIn(cwd, 'acme')).toEqual(['passed', 'passed']);
+});
+
+test.each([
+  ['mailchimp', ['subscribe.form', 'unsubscribe.form'], 'accept: form'],
+  ['stripe', ['customer.created.json'], 'type: unixSeconds'],
+  ['drip', ['subscriber.created.json'], '$.data.subscriber.email'],
+])("a draft from %s's samples passes its tests", async (vendor, files, proposed) => {
+  const cwd = folderOf({ 'flows/main.yaml': 'extends: forget-me' });
+  const samples = files.map((file) => `${repository}test/samples/${vendor}/${file}`);
+  await command(['providers', 'new', 'my-own', '--sample', ...samples], { cwd });
+  expect(readFileSync(`${cwd}/providers/my-own.yaml`, 'utf8')).toContain(proposed);
+  expect(await statusesIn(cwd, 'my-own')).toEqual([...files, 'forget'].map(() => 'passed'));
 });

@@ -200,17 +200,12 @@ export const apis = {
   hubspot: {
     admits: bearer,
     routes: {
-      'POST /crm/v3/objects/contacts/gdpr-delete': (people, { json: { idProperty, objectId } }) =>
-        remove(
-          people,
-          idProperty ? named(objectId) : is('id', objectId),
-          { status: 204 },
-          missing({}),
-        ),
-      'GET /crm/v3/properties/contacts': () => ({
+      'POST /crm/objects/2026-03/contacts/gdpr-delete': (people, { json: { objectId } }) =>
+        remove(people, is('id', objectId), { status: 204 }, missing({})),
+      'GET /crm/properties/2026-03/contacts': () => ({
         body: { results: [{ name: 'email' }, { name: 'fax' }] },
       }),
-      'POST /crm/v3/objects/contacts/batch/read'(people, { json: { inputs, properties } }) {
+      'POST /crm/objects/2026-03/contacts/batch/read'(people, { json: { inputs, properties } }) {
         const pick = (person) =>
           Object.fromEntries(properties.map((name) => [name, person[name] ?? null]));
         const results = withAddress(people, inputs[0].id).map((each) => ({
@@ -218,7 +213,10 @@ export const apis = {
         }));
         return { status: results.length > 0 ? 200 : 207, body: { results } };
       },
-      'GET /crm/v3/objects/contacts/*': reading((properties) => ({ properties })),
+      'GET /crm/objects/2026-03/contacts/*': reading((properties) => ({
+        id: properties.id,
+        properties,
+      })),
     },
   },
   intercom: {

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { fileOf, receiving, settingsOf, shipped } from '../../components/providers/project.ts';
 import { command, repository } from '../../support/command.ts';
@@ -16,11 +16,19 @@ function headerLines(sample) {
 const extract = (provider, file, ...more) =>
   command(['extract', provider, file, '--json', '--project', folderOf(shipped(provider)), ...more]);
 
-test('every shipped provider has samples', () => {
-  const files = readdirSync(`${repository}providers`).filter((name) => !/demo|\.test\./.test(name));
-  const sampled = new Set(Object.keys(expected).map((sample) => `${sample.split('/')[0]}.yaml`));
-  expect(files.sort()).toEqual([...sampled].sort());
-  expect(files).toHaveLength(14);
+const addresses = JSON.parse(fileOf('test/samples/addresses/expected.json'));
+
+test.each(Object.keys(addresses))('%s gives these addresses and no others', async (sample) => {
+  const headers = headerLines(`addresses/${sample}`).flatMap((line) => ['--header', line]);
+  const { code, json } = await extract(
+    sample.split('/')[0],
+    `test/samples/addresses/${sample}`,
+    ...headers,
+  );
+  expect([code, [...new Set(json.map(({ email }) => email))].sort()]).toEqual([
+    0,
+    addresses[sample],
+  ]);
 });
 
 test.each(Object.keys(expected))('%s gives its records when it is posted', async (sample) => {

@@ -69,6 +69,9 @@ export const oauth2 = option
       params: option
         .map('More fields of the request, such as `audience`.', option.text('A value.'))
         .default({}),
+      token: option
+        .secret('Unless it is blank, a fixed token to use in place of asking for one.')
+        .optional(),
       header: option
         .text('A header that takes the bare token, in place of `Authorization`.')
         .optional(),
@@ -169,6 +172,9 @@ export function withTokens(read: Options, wire: Wire, context: ConnectionContext
   );
   const headersFor = (token: string): Record<string, string> =>
     read.header ? { [read.header.toLowerCase()]: token } : { authorization: `Bearer ${token}` };
+
+  const { token: fixed } = read;
+  if (fixed) return ((call, signal) => wire(withHeaders(call, headersFor(fixed)), signal)) as Send;
 
   const send: Send = async (call, signal) => {
     const token = await tokens();

@@ -3,7 +3,7 @@ import { deriveId } from '../../../core/message.ts';
 import type { Value } from '../../../core/value.ts';
 import { type Exchange, idempotencyKey } from '../../../kit/exchange.ts';
 import type { StepContext } from '../../../kit/step.ts';
-import { readAnswer, startOf } from '../../../platform/http-client/body.ts';
+import { readAnswer, readJson, startOf } from '../../../platform/http-client/body.ts';
 import { createBreaker } from '../../../platform/http-client/breaker.ts';
 import type { Answer, Call } from '../../../platform/http-client/call.ts';
 import { withDeadline } from '../../../platform/http-client/deadline.ts';
@@ -58,6 +58,9 @@ export function callerOf(read: Options, context: StepContext) {
     if (!read.accept(status)) {
       const response = { host: url.host, status, body: await startOf(answer) };
       throw refusal(answer, read.retryAfter, now()).with({ response });
+    }
+    if (read.answers !== 'anything') {
+      return { status, headers, url, body: await readJson(answer, read, read.answers === 'json') };
     }
     if (wantsBody) return { status, headers, url, body: await readAnswer(answer, read) };
     await answer.discard();

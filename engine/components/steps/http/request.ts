@@ -18,7 +18,7 @@ import { ACCEPT_ENCODING } from '../../../platform/http-client/body.ts';
 import type { Call } from '../../../platform/http-client/call.ts';
 import { auth, basic } from '../../http/auth.ts';
 import { type Defaults, METHODS, VARIABLES } from '../../http/client.ts';
-import { accept, retryAfter } from '../../http/status.ts';
+import { accept, answers, retryAfter } from '../../http/status.ts';
 import { assemble, liberties, replacingInQuery, withQuery } from '../../http/url.ts';
 import { checkAddress, urlTemplate } from '../../http/url-options.ts';
 import { circuitBreaker } from './breaker.ts';
@@ -68,6 +68,7 @@ export const options = option
       .template('A body, sent as text or bytes. Nothing is escaped.', VARIABLES)
       .refine(valueTemplate)
       .optional(),
+    answers: answers.optional(),
     responseFormat: option
       .choice('How the answer is read, whatever its type says.', bodyFormats)
       .optional(),
@@ -107,7 +108,9 @@ export const options = option
     const waits = child(place.node, 'retryAfter') ? read : (defaults ?? read);
     const sends = BODIES.find((key) => read[key]);
     const method = read.method ?? (sends ? 'POST' : 'GET');
-    return { ...read, baseUrl, retryAfter: waits.retryAfter, allow, sends, method };
+    const answers =
+      read.answers ?? (read.responseFormat ? undefined : defaults?.answers) ?? 'anything';
+    return { ...read, answers, baseUrl, retryAfter: waits.retryAfter, allow, sends, method };
   });
 
 export type Options = Read<typeof options>;

@@ -10,6 +10,7 @@ import graph from './graph.ts';
 import init from './init.ts';
 import messages from './messages.ts';
 import migrate from './migrate.ts';
+import providers from './providers.ts';
 import run from './run.ts';
 import schemas from './schemas.ts';
 import secret from './secret.ts';
@@ -30,6 +31,7 @@ export const commands: readonly ((program: Command) => void)[] = [
   init,
   messages,
   migrate,
+  providers,
   run,
   schemas,
   secret,

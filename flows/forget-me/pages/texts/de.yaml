@@ -210,3 +210,12 @@ Your payments and invoices, which can show your name and address.: Ihre Zahlunge
 in the background, by no stated date: im Hintergrund, ohne genannten Termin
 within 10 days, or 180 days after the last order if that is later: innerhalb von 10 Tagen oder, falls später, 180 Tage nach der letzten Bestellung
 within 30 days: innerhalb von 30 Tagen
+Measuring how our sites and apps are used: Messung der Nutzung unserer Websites und Apps
+Signing in to our sites and apps: Anmeldung bei unseren Websites und Apps
+Your tickets stay, with whatever you wrote in them.: Ihre Tickets bleiben, mit allem, was Sie darin geschrieben haben.
+We could not confirm that it keeps nothing else about you.: Wir konnten nicht bestätigen, dass er sonst nichts über Sie behält.
+What it passed on to other services can stay there.: Was er an andere Dienste weitergegeben hat, kann dort bleiben.
+Its log of sign-ins stays for a time.: Sein Protokoll der Anmeldungen bleibt eine Zeit lang.
+Deals, notes and mail that mention you can stay.: Geschäfte, Notizen und E-Mails, die Sie erwähnen, können bleiben.
+within 15 days, when its recycle bin is emptied: innerhalb von 15 Tagen, wenn sein Papierkorb geleert wird
+within a few days: innerhalb weniger Tage

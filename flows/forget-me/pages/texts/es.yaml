@@ -210,3 +210,12 @@ Your payments and invoices, which can show your name and address.: Sus pagos y f
 in the background, by no stated date: en segundo plano, sin fecha indicada
 within 10 days, or 180 days after the last order if that is later: en 10 días, o 180 días después del último pedido si es más tarde
 within 30 days: en un plazo de 30 días
+Measuring how our sites and apps are used: Medición del uso de nuestros sitios y aplicaciones
+Signing in to our sites and apps: Acceso a nuestros sitios y aplicaciones
+Your tickets stay, with whatever you wrote in them.: Sus tickets quedan, con todo lo que escribió en ellos.
+We could not confirm that it keeps nothing else about you.: No pudimos confirmar que no guarde nada más sobre usted.
+What it passed on to other services can stay there.: Lo que pasó a otros servicios puede quedar en ellos.
+Its log of sign-ins stays for a time.: Su registro de accesos queda durante un tiempo.
+Deals, notes and mail that mention you can stay.: Pueden quedar tratos, notas y correos que mencionen su nombre.
+within 15 days, when its recycle bin is emptied: en un plazo de 15 días, cuando se vacíe su papelera
+within a few days: en unos días

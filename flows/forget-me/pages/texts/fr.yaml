@@ -210,3 +210,12 @@ Your payments and invoices, which can show your name and address.: Vos paiements
 in the background, by no stated date: en arrière-plan, sans date annoncée
 within 10 days, or 180 days after the last order if that is later: sous 10 jours, ou 180 jours après la dernière commande si c’est plus tard
 within 30 days: sous 30 jours
+Measuring how our sites and apps are used: Mesure de l’utilisation de nos sites et applications
+Signing in to our sites and apps: Connexion à nos sites et applications
+Your tickets stay, with whatever you wrote in them.: Vos tickets restent, avec tout ce que vous y avez écrit.
+We could not confirm that it keeps nothing else about you.: Nous n’avons pas pu confirmer qu’il ne garde rien d’autre sur vous.
+What it passed on to other services can stay there.: Ce qu’il a transmis à d’autres services peut y rester.
+Its log of sign-ins stays for a time.: Son journal des connexions reste un certain temps.
+Deals, notes and mail that mention you can stay.: Les affaires, notes et e-mails qui vous mentionnent peuvent rester.
+within 15 days, when its recycle bin is emptied: sous 15 jours, quand sa corbeille sera vidée
+within a few days: sous quelques jours

@@ -1,0 +1,137 @@
+import { Failure } from '../../core/failure.ts';
+import { isMap, member, type Value, type ValueMap } from '../../core/value.ts';
+import { canonicalJson } from '../../formats/json/json.ts';
+import type { Scope } from '../../language/expression/expression.ts';
+import { ADDRESS, type Step } from './format.ts';
+import { nothingObserved, type Observed } from './observed.ts';
+import { type Difference, fits, show } from './pattern.ts';
+import type { Sandbox } from './sandbox.ts';
+import { callValue } from './stand-ins.ts';
+
+/** Between trials, so that no rate limit or open circuit carries over. */
+const PAUSE = 2 * 3600_000;
+const json = { 'content-type': 'application/json' };
+
+const REFUSALS: Record<string, ValueMap> = {
+  'a 401': { status: 401, headers: json, body: '{"message":"Unauthorized"}' },
+  'a 403': { status: 403, headers: json, body: '{"message":"Forbidden"}' },
+  'an HTML page': {
+    status: 200,
+    headers: { 'content-type': 'text/html' },
+    body: '<html>Sign in</html>',
+  },
+  'an empty 200': { status: 200, headers: {}, body: '' },
+};
+const DELAYS: Record<string, ValueMap> = {
+  'a 429': { status: 429, headers: json, body: '{}' },
+  'a 503': { status: 503, headers: {}, body: '' },
+};
+const NEAR_MATCHES = [
+  (address: string) => `x${address}`,
+  (address: string) => `${address}.au`,
+  (address: string) => address.replace(/[aeiou]/i, (vowel) => `${vowel}\u0308`.normalize()),
+];
+
+/** A call of the test's own run, with the answer that it got. */
+export interface Taken {
+  readonly call: ValueMap;
+  readonly answer: Value;
+}
+
+const keyOf = ({ method, url, body }: ValueMap) => canonicalJson([method, url, body] as Value);
+const nameOf = ({ method, path }: ValueMap) => `${method} ${path}`;
+const textOf = (answer: Value) => String(member(answer, 'body') ?? '');
+
+/** Runs a step that has passed again and again, with its service behaving badly in one way each time. */
+export async function runTrials(
+  step: Step,
+  taken: readonly Taken[],
+  sandbox: Sandbox,
+  scope: Scope,
+): Promise<Difference[]> {
+  const { trials, input, expect } = step;
+  if (!trials || !input) return [];
+  const differences: Difference[] = [];
+  const differ = (subject: string, expected: string, actual: string) =>
+    differences.push({ at: trials.at, subject: `trials: ${subject}`, expected, actual });
+  const changes = (call: ValueMap) =>
+    expect?.calls?.find(({ pattern }) => fits(pattern, call, scope))?.changes ??
+    ['DELETE', 'PUT', 'PATCH'].includes(String(call.method));
+
+  /** `answer` is told which call of the first run this one repeats, or -1. */
+  async function rerun(answer: (call: ValueMap, index: number) => Value | undefined) {
+    await sandbox.advance(PAUSE);
+    const used = new Set<number>();
+    const observed = nothingObserved();
+    let stray: string | undefined;
+    sandbox.observed = observed;
+    sandbox.answerCall = async (adapter, described) => {
+      if (adapter !== 'http') return null;
+      const call = callValue(described);
+      const same = taken.flatMap((each, index) => (keyOf(each.call) === keyOf(call) ? index : []));
+      const index = same.find((each) => !used.has(each)) ?? same.at(-1) ?? -1;
+      used.add(index);
+      const given = answer(call, index);
+      if (given !== undefined) return given;
+      stray ??= nameOf(call);
+      throw new Failure('failed', 'The trial does not expect this call.');
+    };
+    await input?.(sandbox, scope);
+    return { ...observed, stray };
+  }
+
+  const outcomeOf = ({ failures, output }: Observed) =>
+    failures.length > 0
+      ? String(failures[0]?.message)
+      : show(output.map((each) => each.payload) as Value);
+  const withFault = (at: number, fault: ValueMap) =>
+    rerun((call, index) => {
+      const repeats = index > at && keyOf(call) === keyOf((taken[at] as Taken).call);
+      return index === at || index < 0 || repeats ? fault : taken[index]?.answer;
+    });
+
+  if (taken.length === 0) differ('calls', 'a call to try', 'none');
+  for (const [at, { call, answer }] of taken.entries()) {
+    for (const [name, fault] of Object.entries(REFUSALS)) {
+      if (member(answer, 'status') === fault.status && textOf(answer) === fault.body) continue;
+      const run = await withFault(at, fault);
+      const { unsure } = trials;
+      const isUnsure = unsure && run.output.every(({ payload }) => fits(unsure, payload, scope));
+      if (run.failures.length > 0 || (isUnsure && run.output.length > 0)) continue;
+      differ(`${name} to ${nameOf(call)}`, 'a failure, or what `unsure` allows', outcomeOf(run));
+    }
+    for (const [name, fault] of Object.entries(DELAYS)) {
+      const run = await withFault(at, fault);
+      if (run.failures[0]?.transient) continue;
+      differ(`${name} to ${nameOf(call)}`, 'a failure that is tried again', outcomeOf(run));
+    }
+  }
+
+  const addresses = trials.addresses.filter((address) =>
+    taken.some(({ answer }) => textOf(answer).toLowerCase().includes(address)),
+  );
+  for (const address of addresses) {
+    for (const near of NEAR_MATCHES.map((change) => change(address))) {
+      const run = await rerun((call, index) => {
+        const { answer } = taken[index] ?? {};
+        if (changes(call) || !isMap(answer)) return undefined;
+        const swap = (found: string) => (found.toLowerCase() === address ? near : found);
+        return { ...answer, body: textOf(answer).replace(ADDRESS, swap) };
+      });
+      const subject = `${near} in place of ${address}`;
+      if (run.stray) differ(subject, 'no call that changes anything, or is new', run.stray);
+      else if (canonicalJson(run.output).includes(near))
+        differ(subject, 'none of it in the output', outcomeOf(run));
+    }
+  }
+
+  if (!taken.some(({ call }) => changes(call))) return differences;
+  const run = await rerun((call, index) => {
+    const found = trials.again.find(({ pattern }) => fits(pattern, call, scope));
+    return found?.reply[0]?.(scope) ?? (changes(call) ? undefined : taken[index]?.answer);
+  });
+  if (run.stray)
+    differ('a second run', 'a stand-in under `again`, with what the service says now', run.stray);
+  else if (run.failures.length > 0) differ('a second run', 'no failure', outcomeOf(run));
+  return differences;
+}

@@ -1,0 +1,52 @@
+settings:
+  CUSTOMERIO_API_KEY: test-key
+  CUSTOMERIO_WEBHOOK_SECRET: hush
+  CUSTOMERIO_SITE_ID: site
+  CUSTOMERIO_TRACK_KEY: track-key
+  CUSTOMERIO_TRACK_URL: https://track.example
+  CUSTOMERIO_BASE_URL: https://api.example
+
+tests:
+  - name: a signed event is recorded
+    webhook: &signed
+      provider: customerio
+      body: { object_type: email, metric: unsubscribed, data: { recipient: ada@example.com } }
+      headers:
+        x-cio-timestamp: "1767225600"
+        x-cio-signature: ${{ hmacSha256('v0:1767225600:' + body, 'hush') }}
+    expect:
+      reply: { status: 202 }
+      output: [{ payload: { email: ada@example.com, status: unsubscribed } }]
+
+  - name: one without its proof is refused
+    webhook: { <<: *signed, headers: {} }
+    expect: { reply: { status: 401 } }
+
+  - name: a text message is ignored
+    call:
+      flow: customerio/webhook
+      payload: { object_type: sms, metric: sent, data: { recipient: "+15550100" } }
+    expect: { output: [] }
+
+  - name: a person is found in one API, and deleted in the other
+    call: { flow: customerio/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - query: { email: ada@example.com }
+          reply: { body: { results: [{ cio_id: a1, email: ada@example.com }] } }
+        - path: /customers/a1/attributes
+          reply: { body: { customer: { attributes: { plan: gold } } } }
+        - method: DELETE
+          url: "https://track.example/api/v1/customers/cio_a1"
+          reply: { body: {} }
+      output: [{ payload: { outcome: queued } }]
+    trials:
+      again:
+        - { path: /customers, reply: { body: { results: [] } } }
+
+  - name: someone who is gone is not there
+    call: { flow: customerio/verify, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - { path: /customers, reply: { body: { results: [] } } }
+      output: [{ payload: { present: false } }]

@@ -1,0 +1,57 @@
+settings:
+  KLAVIYO_API_KEY: test-key
+  KLAVIYO_WEBHOOK_SECRET: hush
+  KLAVIYO_BASE_URL: https://api.example
+
+tests:
+  - name: a signed event is recorded, and one that names nobody is ignored
+    webhook: &signed
+      provider: klaviyo
+      body:
+        data:
+          - topic: "event:klaviyo.marked_email_as_spam"
+            payload:
+              data:
+                attributes: { event_properties: { Recipient Email Address: ada@example.com } }
+          - { topic: "event:klaviyo.sent_sms" }
+      headers:
+        klaviyo-timestamp: Thu, 01 Jan 2026 00:00:00 GMT
+        klaviyo-signature: ${{ hmacSha256(body + 'Thu, 01 Jan 2026 00:00:00 GMT', 'hush') }}
+    expect:
+      reply: { status: 202 }
+      output: [{ payload: { email: ada@example.com, status: unsubscribed } }]
+
+  - name: one without its proof is refused
+    webhook: { <<: *signed, headers: {} }
+    expect: { reply: { status: 401 } }
+
+  - name: a profile on the second page is deleted by its id
+    call: { flow: klaviyo/forget, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - query: { filter: 'equals(email,"ada@example.com")' }
+          headers: { authorization: Klaviyo-API-Key test-key }
+          reply:
+            body:
+              data: [{ id: a, attributes: { email: n@example.com } }]
+              links: { next: "https://api.example/profiles?page=2" }
+        - query: { page: "2" }
+          reply:
+            body:
+              data: [{ id: b, attributes: { email: ada@example.com } }]
+              links: { next: null }
+        - path: /data-privacy-deletion-jobs
+          changes: true
+          body: { data: { attributes: { profile: { data: { id: b } } } } }
+          reply: { status: 202 }
+      output: [{ payload: { outcome: queued } }]
+    trials:
+      again:
+        - { path: /profiles, reply: { body: { data: [], links: { next: null } } } }
+
+  - name: someone who is gone is not there
+    call: { flow: klaviyo/verify, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - { path: /profiles, reply: { body: { data: [], links: { next: null } } } }
+      output: [{ payload: { present: false } }]

@@ -1,0 +1,87 @@
+x-search: &search
+  http:
+    connection: api
+    url: /users/search
+    query: { query: "email:${{ toJson(payload.email) }}" }
+    paginate: { type: url, items: "$.users[*]", next: $.next_page }
+    into: vars.users
+
+provider:
+  name: zendesk
+  displayName: Zendesk
+  description: Customer support and messaging
+  url: https://www.zendesk.com/
+  dataScopes: [correspondence, enquiry, profile]
+  caveats: >-
+    The base URL is `https://NAME.zendesk.com/api/v2`. An agent, or someone found by a further
+    address, goes to the operator. The values of its deletion status are unconfirmed, so only the
+    user is looked up again.
+  config:
+    apiKey: { value: "${ZENDESK_API_KEY:}", secret: true }
+    user: { value: "${ZENDESK_USER:}" }
+    baseUrl: { value: "${ZENDESK_BASE_URL:}" }
+  when: hasText(config.apiKey) && hasText(config.baseUrl)
+
+  connections:
+    api:
+      type: http
+      baseUrl: ${{ config.baseUrl }}
+      auth: { type: basic, username: "${{ config.user }}/token", password: "${{ config.apiKey }}" }
+      answers: json
+      rate: { limit: 100, per: 1m }
+      check: { url: /deleted_users/count }
+
+  webhook:
+    signature:
+      type: hmac
+      secret: ["${ZENDESK_WEBHOOK_SECRET:}", "${ZENDESK_PREVIOUS_WEBHOOK_SECRET:}"]
+      header: X-Zendesk-Webhook-Signature
+      encoding: base64
+      timestamp: { header: X-Zendesk-Webhook-Signature-Timestamp, unit: iso }
+      signed: "{timestamp}{body}"
+    eventId: { path: $.id }
+    # Only events about users show an address, and a user need not have one.
+    ignore: record.event != null && (event.?detail.role != 'end-user' || event.detail.?email in [null, ''])
+    fields:
+      email: { path: $.detail.email }
+      event: { path: $.type }
+      occurredAt: { path: $.time, type: time }
+      status:
+        field: event
+        map: { zen:event-type:user.created: created, zen:event-type:user.deleted: deleted }
+        default: updated
+
+  erasure:
+    delay: in the background, by no stated date
+    retains: Your tickets stay, with whatever you wrote in them.
+
+  operations:
+    access:
+      - *search
+      - return: { value: "${{ vars.users.filter(each, sameEmail(each.?email, payload.email)) }}" }
+
+    forget:
+      - *search
+      - when: vars.users.exists(each, each.role != 'end-user' || !sameEmail(each.?email, payload.email))
+        return: { value: { outcome: unconfirmed } }
+      # Whoever has had only the first of the two deletions is no longer found by the search.
+      - http:
+          connection: api
+          url: /deleted_users
+          query: { "page[size]": 100 }
+          paginate:
+            { type: url, items: "$.deleted_users[*]", next: $.links.next, more: $.meta.has_more }
+          into: vars.deleted
+      - let:
+          found: ${{ vars.users + vars.deleted.filter(each, sameEmail(each.?email, payload.email)) }}
+      - forEach:
+          each: ${{ vars.found }}
+          steps:
+            - when: payload in vars.users
+              http: { connection: api, method: DELETE, url: "/users/${{ payload.id }}" }
+            - http: { connection: api, method: DELETE, url: "/deleted_users/${{ payload.id }}" }
+      - return: { value: { outcome: "${{ vars.found == [] ? 'absent' : 'queued' }}" } }
+
+    verify:
+      - call: { flow: zendesk/access }
+      - return: { value: { present: "${{ payload != [] }}" } }
