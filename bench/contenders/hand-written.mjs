@@ -1,5 +1,6 @@
 // The job in fastify, amqplib and pg, as fast as we can write it. It queues the raw bytes, writes
-// a whole batch with one statement and acknowledges it with one frame.
+// a whole batch with one statement and acknowledges it with one frame. With PACKING set, the bodies
+// that arrive while two confirms are awaited share a message, between bytes that JSON cannot hold.
 import { setTimeout as delay } from 'node:timers/promises';
 import Fastify from 'fastify';
 import pg from 'pg';
@@ -18,16 +19,18 @@ const broker = await connect(1000, (socket) => {
   };
 });
 
+const BATCH = process.env.PACKING ? 20 : 500;
 const waiting = [];
 let writing = false;
 
 async function write() {
   while (waiting.length > 0) {
-    const batch = waiting.splice(0, 500);
-    await record(pool, batch.flatMap(rowsOf));
+    const batch = waiting.splice(0, BATCH);
+    const rows = batch.flatMap(rowsOf);
+    await record(pool, rows);
     broker.consumer.ack(batch.at(-1), true);
     // Fewer and larger batches, unless there is a backlog.
-    if (batch.length > 1 && waiting.length < 500) await delay(Math.min(batch.length - 1, 25));
+    if (rows.length > 1 && waiting.length < BATCH) await delay(Math.min(rows.length - 1, 25));
   }
   writing = false;
 }
@@ -52,6 +55,24 @@ function isJson(body) {
   }
 }
 
+const BETWEEN = Buffer.of(0);
+const unpacked = [];
+let unconfirmed = 0;
+function publishPack(more = []) {
+  unpacked.push(...more);
+  if (unpacked.length === 0 || unconfirmed === 2) return;
+  const pack = unpacked.splice(0);
+  unconfirmed++;
+  broker.publish(
+    Buffer.concat(pack.flatMap(({ request }) => [BETWEEN, request.body]).slice(1)),
+    (error) => {
+      unconfirmed--;
+      publishPack();
+      for (const { reply } of pack) reply.code(error ? 503 : 202).send();
+    },
+  );
+}
+
 // The requests of one turn are checked together and then sealed together, which is kinder to the
 // processor's caches than taking each from end to end.
 const arrived = [];
@@ -61,6 +82,7 @@ function accept() {
     if (refusal) reply.code(refusal).send();
     return !refusal;
   });
+  if (process.env.PACKING) return publishPack(sound);
   for (const { request, reply } of sound) {
     broker.publish(request.body, (error) => reply.code(error ? 503 : 202).send());
   }

@@ -53,8 +53,14 @@ exports.connect = async (prefetch, tune = () => {}) => {
 };
 
 /** The row for each event in a message. */
-exports.rowsOf = ({ content, properties }) => {
-  const text = unseal(content);
+exports.rowsOf = ({ content, properties }) =>
+  process.env.PACKING
+    ? unseal(content)
+        .split('\0')
+        .flatMap((text) => rowsIn(text, properties))
+    : rowsIn(unseal(content), properties);
+
+function rowsIn(text, properties) {
   const body = JSON.parse(text);
   const received = new Date(properties.timestamp).toISOString();
   return (body.events ?? [body]).map((event) => {
@@ -73,7 +79,7 @@ exports.rowsOf = ({ content, properties }) => {
       seal(Buffer.from(JSON.stringify(id))).toString('base64url'),
     ];
   });
-};
+}
 
 /** One prepared statement, for any number of rows. */
 exports.record = (pool, rows) =>

@@ -11,20 +11,20 @@ const MIGRATIONS = join(repository, 'flows/forget-me/migrations');
 const NODE_RED_HOME = join(tmpdir(), 'forgetme-engine-bench-node-red');
 const NODE_RED = join(NODE_RED_HOME, 'node_modules/node-red/red.js');
 
-async function startRival(stage, args, ready) {
+async function startRival(stage, args, ready, more = {}) {
   const { settings, query } = await stage.services();
   for (const name of readdirSync(MIGRATIONS).sort()) {
     if (name.includes('.sqlite.')) continue;
     await query(readFileSync(join(MIGRATIONS, name), 'utf8'));
   }
   const endpoint = { ENDPOINT_ID: randomUUID(), ENDPOINT_KEY: randomUUID() };
-  const child = await stage.start(args, { ...settings, ...endpoint }, ready);
+  const child = await stage.start(args, { ...settings, ...endpoint, ...more }, ready);
   const url = `${child.match[1]}/webhook/${endpoint.ENDPOINT_ID}/${endpoint.ENDPOINT_KEY}`;
   return { query, urls: [url], processes: [child] };
 }
 
-export function startHandWritten(stage) {
-  return startRival(stage, ['bench/contenders/hand-written.mjs'], /listening on (\S+)\n/);
+export function startHandWritten(stage, settings) {
+  return startRival(stage, ['bench/contenders/hand-written.mjs'], /listening on (\S+)\n/, settings);
 }
 
 export function startNodeRed(stage) {

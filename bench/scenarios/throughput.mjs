@@ -12,6 +12,7 @@ export default async function throughput({ rounds, count }) {
     {
       engine: timed(startEngine),
       'hand-written': timed(startHandWritten),
+      'hand-written, packed': timed((stage) => startHandWritten(stage, { PACKING: '1' })),
       'Node-RED': timed(startNodeRed, 0.25),
       embedded: timed((stage) => startEngine(stage, { embedded: true })),
     },
@@ -19,6 +20,7 @@ export default async function throughput({ rounds, count }) {
   );
   console.table(table);
   printRatio(table, 'engine', 'hand-written');
+  printRatio(table, 'engine', 'hand-written, packed');
   printRatio(table, 'engine', 'Node-RED');
   printRatio(table, 'embedded', 'engine');
 }

@@ -39,12 +39,20 @@ const queue = option
         'Messages with the same value are handled one at a time, [in the order accepted](../delivery.md#order). Null joins no line.',
       )
       .optional(),
+    pack: option
+      .boolean(
+        'On RabbitMQ, small messages that are sent together [share one message](../rabbitmq.md#packs).',
+      )
+      .default(false),
     amqp: brokerNames.default({}),
   })
   .refine((written, place): ChannelPlan => {
     const { orderedBy, external } = written;
     if (external) option.exclude('external', ['orderedBy'], place);
-    const plan = planQueue(place.reader.component.name, written);
+    // Other programs, which such names are for, cannot read a pack.
+    if (written.pack)
+      option.exclude('pack', ['orderedBy', 'amqp', ...(external ? ['external'] : [])], place);
+    const plan = { ...planQueue(place.reader.component.name, written), packed: written.pack };
     return orderedBy ? { ...plan, orderedBy, ordered: true } : plan;
   });
 

@@ -201,12 +201,8 @@ export function readProviders(
   const read = new Map([...written].map((node) => [node, readSchemas(node, means.start)]));
   const schemas = read.get(project.providerSchema);
   return components.map((component) => {
-    // An upgrade may give an extended project's providers keys that only its own schema knows.
+    // An upgrade may give an extended project's providers keys and values that only its own schema knows.
     const own = read.get(project.layerSchemas[component.layer] ?? project.providerSchema);
-    return readProvider(
-      component,
-      schemas && own && { ...schemas, definition: own.definition },
-      means,
-    );
+    return readProvider(component, schemas && own, means);
   });
 }

@@ -35,6 +35,7 @@ export function buildSender(
   }
 
   const { sealed, orderedBy } = channel;
+  const publishPacked = channel.packed ? transport.publishPacked : undefined;
   const published = new Share(inFlight.sending);
   // A transaction has its own share: on SQLite, what is published waits for it to end.
   const staged = new WeakMap<Transaction, Share>();
@@ -60,7 +61,7 @@ export function buildSender(
       : transport.publish(name, parcel);
   }
 
-  /** Its size is known only once it is packed, so it has been admitted for a single byte. */
+  /** Its size is known only once it is encoded, so it has been admitted for a single byte. */
   function send(exchange: Exchange, share: Share, delay?: number): Promise<void> {
     const { transaction, traceparent, payload, delivery } = exchange;
     let bytes = 1;
@@ -70,11 +71,12 @@ export function buildSender(
     }
     try {
       const json = payload === delivery.message.payload ? delivery.json : undefined;
-      let parcel = pack(exchange, { sealed, keyring, traceparent, json });
+      const packing = transaction || delay ? undefined : publishPacked;
+      let parcel = pack(exchange, { sealed: sealed && !packing, keyring, traceparent, json });
       if (orderedBy) parcel = inLine(parcel, orderedBy(exchange));
       share.take(parcel.body.length);
       bytes += parcel.body.length;
-      return store(parcel, transaction, delay).then(() => {
+      return (packing?.(name, parcel) ?? store(parcel, transaction, delay)).then(() => {
         share.release(bytes);
         if (transaction) transaction.afterCommit(count);
         else count();
@@ -85,7 +87,7 @@ export function buildSender(
     }
   }
 
-  // Each part of a split may carry the whole message, so one is packed only when there is room.
+  // Each part of a split may carry the whole message, so one is encoded only when there is room.
   return (exchange, delay) => {
     const share = shareOf(exchange);
     if (share.tryTake(1)) return send(exchange, share, delay);

@@ -55,10 +55,12 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
   assertRunnable(graph, only);
   const { settings } = graph.project;
   const { database, keyring, secrets, migrated } = await openStorage(graph.project, log);
-  const transport = await openTransport({ ...settings, database, log }).catch(async (error) => {
-    await database.close();
-    throw error;
-  });
+  const transport = await openTransport({ ...settings, database, keyring, log }).catch(
+    async (error) => {
+      await database.close();
+      throw error;
+    },
+  );
 
   const deadline = new AbortController();
   setMaxListeners(0, deadline.signal);

@@ -58,8 +58,7 @@ tests:
         expect:
           rows: { erasures: [{ completed_at: { $not: null } }] }
           messages:
-            forgetme-mail:
-              [{ payload: { text: { $contains: [We asked no service, "- HubSpot"] } } }]
+            forgetme-mail: [{ payload: { text: { $contains: [We asked no service, "- Kit"] } } }]
 
   - name: an answer that proves nothing is not shown as forgotten
     settings:

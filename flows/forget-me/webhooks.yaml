@@ -4,6 +4,7 @@ channels:
     type: queue
     sealed: true
     concurrency: 1000
+    pack: ${WEBHOOK_PACKING:true}
 
 x-event: &event
   fingerprint: ${{ keyedHash([headers.provider, headers.eventId, payload.event]) }}

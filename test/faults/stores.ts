@@ -3,8 +3,10 @@ import { join } from 'node:path';
 import pg from 'pg';
 import { silentLogger } from '../../engine/core/logger.ts';
 import { openDatabase } from '../../engine/platform/database/open.ts';
+import { createKeyring } from '../../engine/platform/keys/keyring.ts';
 import { openTransport } from '../../engine/platform/queues/open.ts';
 import { addEndpoint } from '../../engine/platform/state/endpoints.ts';
+import { SECRET } from '../support/engine.ts';
 
 async function withDatabase({ DATABASE_URL, ENGINE_DATA_DIR }, work) {
   const location = DATABASE_URL ?? join(ENGINE_DATA_DIR, 'engine.db');
@@ -48,7 +50,14 @@ export const countQueued = (environment) =>
 export const listLetters = (environment) =>
   withDatabase(environment, async (database) => {
     const { AMQP_URL: amqpUrl, AMQP_PREFIX: amqpPrefix } = environment;
-    const transport = await openTransport({ database, amqpUrl, amqpPrefix, log: silentLogger });
+    const keyring = createKeyring(environment.ENGINE_SECRET ?? SECRET);
+    const transport = await openTransport({
+      database,
+      amqpUrl,
+      amqpPrefix,
+      keyring,
+      log: silentLogger,
+    });
     const letters = [];
     try {
       for await (const letter of transport.deadLetters.list({})) letters.push(letter);

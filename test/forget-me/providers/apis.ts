@@ -50,6 +50,7 @@ function isGhostToken({ headers }) {
 
 export const stripeWithoutSearch = {
   admits: bearer,
+  unknownEndpoint: { error: { type: 'invalid_request_error' } },
   routes: {
     'GET /customers'(people, { query }) {
       const listed = people

@@ -135,7 +135,7 @@ describe('engine init', () => {
   });
 
   test.each([
-    [['init', '--template', 'shop'], 2, 'forget-me, blank'],
+    [['init', '--template', 'shop'], 2, 'forget-me, own-systems, blank'],
     [['init', 'notes'], 1, 'a file stands where a folder is needed'],
   ])('refuses %j', async (args, code, words) => {
     const cwd = scratchFolder({ notes: '' });

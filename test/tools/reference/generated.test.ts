@@ -58,7 +58,7 @@ test.each(['.', 'templates/blank', ...examples])(
     const files = readdirSync(folder)
       .filter((name) => name === 'flows' || name === 'providers')
       .flatMap((part) => below(join(folder, part)).map((name) => `${part}/${name}`))
-      .filter((name) => /\.ya?ml$/.test(name));
+      .filter((name) => /\.ya?ml$/.test(name) && !name.includes('/pages/'));
     expect(files).not.toEqual([]);
     expect(files.flatMap((name) => check(name, read(folder, name)))).toEqual([]);
   },

@@ -45,6 +45,8 @@ export type QueueTables = {
     sent: Generated<number>;
     /** Deliveries, and the corrections of audits. */
     taken: Generated<number>;
+    /** How many more messages wait than the broker counts, since they are in packs. */
+    packed: Generated<number>;
     /** How many audits have made a correction. */
     audits: Generated<number>;
     /** 1 once the letters in the dead-letter queue are all copies. */
@@ -145,9 +147,12 @@ const addResponses = ({ dialect, script }: Transaction) =>
     `alter table engine_dead_letters add column response ${dialect === 'sqlite' ? 'blob' : 'bytea'}`,
   );
 
+const addPacked = ({ script }: Transaction) =>
+  script('alter table engine_broker_queues add column packed double precision not null default 0');
+
 export default {
   name: 'queues',
-  migrations: [createTables, createBrokerTables, addOrderKeys, addResponses],
+  migrations: [createTables, createBrokerTables, addOrderKeys, addResponses, addPacked],
   expiring: ['engine_letter_receipts'],
 } satisfies TableSet;
 

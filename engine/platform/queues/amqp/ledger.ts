@@ -20,7 +20,8 @@ interface Reading extends Entry {
  * any client, so all processes count what they put in and take out, and compare it with what is left.
  */
 export interface Ledger {
-  count(queue: string, what: 'sent' | 'taken'): void;
+  /** `members` is the size of a pack that is new to the queue, or has left it for the first time. */
+  count(queue: string, what: 'sent' | 'taken', members?: number): void;
   /** Makes the entry if there is none. */
   read(queue: string): Promise<Entry>;
   note(queue: string, changes: Pick<Updateable<Row>, 'copying' | 'head_time'>): Promise<void>;
@@ -42,7 +43,7 @@ function imbalance(earlier: readonly Reading[], now: Entry): number {
 
 export function openLedger(database: Database, log: Logger): Ledger {
   const queries = tables(database);
-  const unwritten = new Map<string, { sent: number; taken: number }>();
+  const unwritten = new Map<string, { sent: number; taken: number; packed: number }>();
   const readings = new Map<string, Reading[]>();
   const update = (queue: string) =>
     queries.updateTable('engine_broker_queues').where('queue', '=', queue);
@@ -50,11 +51,16 @@ export function openLedger(database: Database, log: Logger): Ledger {
 
   async function writeCounts(): Promise<void> {
     for (const [queue, counts] of unwritten) {
-      const { sent, taken } = counts;
+      const { sent, taken, packed } = counts;
       if (sent + taken === 0) continue;
       await update(queue)
-        .set((row) => ({ sent: row('sent', '+', sent), taken: row('taken', '+', taken) }))
+        .set((row) => ({
+          sent: row('sent', '+', sent),
+          taken: row('taken', '+', taken),
+          packed: row('packed', '+', packed),
+        }))
         .execute();
+      counts.packed -= packed;
       counts.sent -= sent;
       counts.taken -= taken;
     }
@@ -87,10 +93,12 @@ export function openLedger(database: Database, log: Logger): Ledger {
 
   return {
     read,
-    count(queue, what) {
-      if (!unwritten.has(queue)) unwritten.set(queue, { sent: 0, taken: 0 });
+    count(queue, what, members = 0) {
+      if (!unwritten.has(queue)) unwritten.set(queue, { sent: 0, taken: 0, packed: 0 });
       const counts = unwritten.get(queue);
-      if (counts) counts[what]++;
+      if (!counts) return;
+      counts[what]++;
+      if (members > 1) counts.packed += what === 'sent' ? members - 1 : 1 - members;
     },
     note: async (queue, changes) => void (await update(queue).set(changes).execute()),
     async audit(queue, countReady) {
@@ -102,7 +110,13 @@ export function openLedger(database: Database, log: Logger): Ledger {
       const earlier = before.filter(({ audits }) => audits === now.audits);
       const difference = earlier.length < 2 ? 0 : imbalance(earlier, now);
       if (difference === 0) {
-        readings.set(queue, [...earlier.slice(-1), { ...now, ready: await countReady() }]);
+        const ready = await countReady();
+        readings.set(queue, [...earlier.slice(-1), { ...now, ready }]);
+        // What a purge or a crash left in the count goes once the queue has stood empty.
+        const isStill = ({ sent, ready }: Reading) => sent === now.sent && ready === 0;
+        if (now.packed !== 0 && ready === 0 && earlier.length > 0 && earlier.every(isStill)) {
+          await update(queue).set({ packed: 0 }).where('sent', '=', now.sent).execute();
+        }
         return 0;
       }
       const { numUpdatedRows } = await update(queue)

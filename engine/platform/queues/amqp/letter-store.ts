@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { Message } from 'amqplib';
+import type { Keyring } from '../../../core/keyring.ts';
 import { joined } from '../../database/batch.ts';
 import type { Database, Executor } from '../../database/contract/database.ts';
 import { tables } from '../../database/tables/queues.ts';
-import type { DeadLetter } from '../contract/transport.ts';
-import { toColumns } from '../database/statements.ts';
+import type { DeadLetter, Parcel } from '../contract/transport.ts';
+import { inBatches, toColumns } from '../database/statements.ts';
+import { alone, openPack } from './packs.ts';
 
 /** The broker may keep the original of a stored letter for as long as no engine runs. */
 const RECEIPT_LIFE = 365 * 24 * 3600_000;
@@ -24,7 +26,17 @@ function receiptFor({ letter, message }: Arrival): string {
   return createHash('sha256').update(marks).update(parcel.body).digest('base64');
 }
 
-async function store(executor: Executor, arrivals: Arrival[]): Promise<undefined[]> {
+/** Each member of a pack becomes a letter of its own. */
+function messagesOf(parcel: Parcel, keyring: Keyring | undefined): readonly Parcel[] {
+  const pack = openPack(parcel, keyring);
+  return pack ? pack.members.map((member) => alone(member, pack.sealer)) : [parcel];
+}
+
+async function store(
+  executor: Executor,
+  arrivals: Arrival[],
+  keyring?: Keyring,
+): Promise<undefined[]> {
   const queries = tables(executor);
   const marked = arrivals.map((arrival) => ({ ...arrival, receipt: receiptFor(arrival) }));
   const receipts = [...new Set(marked.map(({ receipt }) => receipt))].sort();
@@ -37,12 +49,15 @@ async function store(executor: Executor, arrivals: Arrival[]): Promise<undefined
   const fresh = new Set(added.map(({ receipt }) => receipt));
   const rows = marked
     .filter(({ doubtful, receipt }) => !doubtful || fresh.has(receipt))
-    .map(({ letter: { channel, parcel, failedAt, ...cause } }) => ({
-      ...toColumns(channel, parcel),
-      ...cause,
-      failed_at: Date.parse(failedAt),
-    }));
-  if (rows.length > 0) await queries.insertInto('engine_dead_letters').values(rows).execute();
+    .flatMap(({ letter: { channel, parcel, failedAt, ...cause } }) =>
+      messagesOf(parcel, keyring).map((each) => ({
+        ...toColumns(channel, each),
+        ...cause,
+        failed_at: Date.parse(failedAt),
+      })),
+    );
+  for (const batch of inBatches(rows))
+    await queries.insertInto('engine_dead_letters').values(batch).execute();
   return arrivals.map(() => undefined);
 }
 
@@ -52,4 +67,5 @@ export type StoreLetter = (arrival: Arrival) => Promise<void>;
  * Stores a letter that was taken from the broker, with a receipt in the same commit. So one whose
  * acknowledgement is lost is not stored again, even if it has been replayed or purged since.
  */
-export const letterStore = (database: Database): StoreLetter => joined(database, store);
+export const letterStore = (database: Database, keyring: Keyring | undefined): StoreLetter =>
+  joined(database, (executor, arrivals: Arrival[]) => store(executor, arrivals, keyring));

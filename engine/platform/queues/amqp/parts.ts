@@ -1,3 +1,4 @@
+import type { Keyring } from '../../../core/keyring.ts';
 import type { Logger } from '../../../core/logger.ts';
 import type { Database } from '../../database/contract/database.ts';
 import type { Inspector } from './inspector.ts';
@@ -15,5 +16,6 @@ export interface Parts {
   readonly inspector: Inspector;
   readonly ledger: Ledger;
   readonly storeLetter: StoreLetter;
+  readonly keyring: Keyring | undefined;
   readonly log: Logger;
 }

@@ -8,17 +8,27 @@ import type {
   Placement,
   Verdict,
 } from '../contract/transport.ts';
+import { returnsOf } from '../database/returns.ts';
+import { understudies } from '../database/understudy.ts';
 import { crashGuardOf, suspectOf } from '../delivery/crash-guard.ts';
+import type { Decision } from './acknowledgements.ts';
+import { membersIn, type Opened, openPack } from './packs.ts';
 import type { Parts } from './parts.ts';
 import type { Properties, Route } from './publisher.ts';
 import { Recall } from './recall.ts';
+import { createSlots } from './slots.ts';
 import type { Gauge } from './state.ts';
 import { subscribe } from './subscription.ts';
 import type { BrokerQueue } from './topology.ts';
+import { createUnpacker } from './unpacker.ts';
 import { count, readParcel, toLetterProperties, toProperties } from './wire.ts';
 
 /** How long a pause lasts before the queue is kept from expiring, in milliseconds. */
 const BRIEF_PAUSE = 500;
+/** Each may be a pack, so fewer are held than can be worked on. */
+const PACKED_PREFETCH = 256;
+/** Long enough for a pack to be acknowledged before one of its messages can kill the process again. */
+const PARTING_DELAY = 1000;
 
 type Judge = (
   message: Message,
@@ -36,11 +46,11 @@ interface Channeling {
 
 /** Consumes a channel's queue, and carries out the verdicts. */
 export function readQueue(
-  { database, link, inspector, ledger, log }: Parts,
+  { database, link, inspector, ledger, keyring, log }: Parts,
   { queue, send, place, gauge }: Channeling,
   { concurrency, handle, parked }: ConsumeOptions,
 ): Consumer {
-  const { name, topology } = queue();
+  const { name, topology, packed } = queue();
   const guard = crashGuardOf(database, log);
   const recall = new Recall(concurrency);
   /** On a connection that is dead but not known to be, the original would come again as well. */
@@ -71,6 +81,39 @@ export function readQueue(
     return send(again, copy, toProperties(copy, { 'engine-wait': Math.ceil(verdict.delay) }));
   }
 
+  const understudy = understudies(database, log);
+  const unpacker = createUnpacker({
+    forward,
+    log,
+    understudy: (parcel) => understudy(returnsOf(name), parcel),
+  });
+  /** The prefetch counts packs, and these count messages. */
+  const slots = createSlots(concurrency);
+  const inTurn = (work: () => Verdict | Promise<Verdict>) =>
+    new Promise<Verdict>((resolve) =>
+      slots.take(async () => {
+        resolve(await work());
+        slots.free();
+      }),
+    );
+
+  function settlePack(
+    message: Message,
+    pack: Opened,
+    judge: Judge,
+    halted: () => boolean,
+  ): Promise<Decision> {
+    // One of them may have killed its last holder, and only a message on its own can be blamed.
+    if (message.fields.redelivered) {
+      return unpacker.settle(pack, async ({ attempts }) => ({
+        kind: 'retry',
+        delay: PARTING_DELAY,
+        attempts,
+      }));
+    }
+    return unpacker.settle(pack, (member) => inTurn(() => judge(message, member, halted)));
+  }
+
   function open(limit: number, judge: Judge): Consumer {
     return subscribe(link, {
       queue: topology.queue,
@@ -80,12 +123,22 @@ export function readQueue(
       recall,
       log,
       prepare(channel: Channel) {
-        channel.on('delivery', () => ledger.count(topology.queue, 'taken'));
+        channel.on('delivery', ({ content, fields }: Message) =>
+          ledger.count(topology.queue, 'taken', fields.redelivered ? 0 : membersIn(content)),
+        );
         return queue().topology.prepare(channel);
       },
       async handle(message, halted) {
         const parcel = readParcel(message);
-        const verdict = await judge(message, parcel, halted);
+        // Until it is restarted with the new secret, this process could only spoil a pack.
+        if (keyring?.outdated && membersIn(parcel.body) > 0) {
+          return () =>
+            forward(parcel, { kind: 'retry', delay: PARTING_DELAY, attempts: parcel.attempts });
+        }
+        const pack = openPack(parcel, keyring);
+        if (pack) return settlePack(message, pack, judge, halted);
+        const work = () => judge(message, parcel, halted);
+        const verdict = await (packed ? inTurn(work) : work());
         if (verdict.kind === 'done') return 'ack';
         return () => forward(parcel, verdict);
       },
@@ -111,7 +164,7 @@ export function readQueue(
     };
   }
 
-  const consumer = open(concurrency, decide);
+  const consumer = open(packed ? Math.min(concurrency, PACKED_PREFETCH) : concurrency, decide);
   let getUp: (() => Promise<void>) | undefined;
   let gettingUp: Promise<unknown> | undefined;
   let stopped = false;
@@ -136,6 +189,7 @@ export function readQueue(
       stopped = true;
       endPause();
       await Promise.all([consumer.stop(), gettingUp]);
+      await unpacker.idle();
     },
   };
 }

@@ -4,6 +4,8 @@ import { returnsOf } from '../database/returns.ts';
 import { readState } from '../database/statements.ts';
 import type { DelayQueues } from './delay-queues.ts';
 import type { Inspector } from './inspector.ts';
+import type { Ledger } from './ledger.ts';
+import { MAX_MEMBERS } from './packs.ts';
 import type { BrokerQueue } from './topology.ts';
 
 /** Measures a channel, whose messages are partly on the broker and partly in the database. */
@@ -13,7 +15,12 @@ export interface Gauge {
   read(queue: BrokerQueue): Promise<QueueState>;
 }
 
-export function createGauge(database: Database, { length }: Inspector, delays: DelayQueues): Gauge {
+export function createGauge(
+  database: Database,
+  { length }: Inspector,
+  delays: DelayQueues,
+  ledger: Ledger,
+): Gauge {
   const lastTaken = new Map<string, string>();
   const lastEmpty = new Map<string, number>();
   const startedAt = Date.now();
@@ -33,8 +40,10 @@ export function createGauge(database: Database, { length }: Inspector, delays: D
       const returns = await readState(database, returnsOf(name));
       const delayed = await delays.length(topology.queue);
       const ready = await length(topology.queue);
+      const { packed } = await ledger.read(topology.queue);
+      const inPacks = Math.min(Math.max(packed, 0), ready * (MAX_MEMBERS - 1));
       return {
-        depth: outbox.depth + returns.depth + delayed + ready,
+        depth: outbox.depth + returns.depth + delayed + ready + inPacks,
         oldestAge: Math.max(outbox.oldestAge, returns.oldestAge, estimateAge(name, ready)),
         deadLetters: outbox.deadLetters + (await length(topology.intake)),
       };

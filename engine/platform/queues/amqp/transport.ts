@@ -1,4 +1,5 @@
 import { describeError, SetupError, toFailure } from '../../../core/failure.ts';
+import type { Keyring } from '../../../core/keyring.ts';
 import type { Logger } from '../../../core/logger.ts';
 import { within } from '../../../core/within.ts';
 import type { Database } from '../../database/contract/database.ts';
@@ -18,6 +19,8 @@ import { createInspector } from './inspector.ts';
 import { openLedger } from './ledger.ts';
 import { letterStore } from './letter-store.ts';
 import { openLink } from './link.ts';
+import { createPacker } from './packer.ts';
+import { joinPack, membersIn } from './packs.ts';
 import type { Parts } from './parts.ts';
 import { createPublisher, type Properties, type Route } from './publisher.ts';
 import { readQueue } from './reader.ts';
@@ -34,12 +37,13 @@ interface AmqpOptions {
   readonly database: Database;
   readonly url: string;
   readonly prefix: string;
+  readonly keyring: Keyring | undefined;
   readonly log: Logger;
 }
 
 /** The broker holds the messages that are ready. Retries and dead letters are in the database. */
 export async function openAmqpTransport(options: AmqpOptions): Promise<Transport> {
-  const { database, url, prefix, log } = options;
+  const { database, url, prefix, keyring, log } = options;
   const address = parseAddress(url);
   // A broker short of memory stops reading from publishers. Acknowledgements must still reach it.
   const publishing = await openLink(address, 'publishing', log);
@@ -50,11 +54,11 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
   const publish = createPublisher(publishing);
   const inspector = createInspector(link);
   const ledger = openLedger(database, log);
-  const storeLetter = letterStore(database);
-  const parts: Parts = { database, link, publish, inspector, ledger, storeLetter, log };
+  const storeLetter = letterStore(database, keyring);
+  const parts: Parts = { database, link, publish, inspector, ledger, storeLetter, keyring, log };
   const letters = brokerLetters(parts);
   const delays = findDelayQueues(database, link, inspector, log);
-  const gauge = createGauge(database, inspector, delays);
+  const gauge = createGauge(database, inspector, delays, ledger);
   const outbox = openStore(database, log);
   const { place: placeRow, postpone } = placer(database);
   /** For each channel, that of its new rows and that of its returns. */
@@ -79,11 +83,23 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
       if (toFailure(error).kind === 'deferred') reportRefusal(name, describeError(error));
       throw error;
     }
-    ledger.count(queues.named(name).topology.queue, 'sent');
+    ledger.count(queues.named(name).topology.queue, 'sent', membersIn(parcel.body));
   }
 
   async function enqueue(name: string, parcel: Parcel, way: 'main' | 'again' = 'main') {
     await send(name, queues.named(name).topology[way], parcel, toProperties(parcel));
+  }
+
+  const packers = new Map<string, ReturnType<typeof createPacker>>();
+  function publishPacked(name: string, parcel: Parcel): Promise<void> {
+    let packer = packers.get(name);
+    if (!packer) {
+      packer = createPacker(async (members) =>
+        enqueue(name, joinPack(members, queues.named(name).sealed ? keyring : undefined)),
+      );
+      packers.set(name, packer);
+    }
+    return packer(parcel);
   }
 
   async function place(name: string, parcel: Parcel, placement: Placement): Promise<void> {
@@ -147,6 +163,7 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     },
     known: queues.known,
     publish: (name, parcel) => (parcel.orderKey ? outbox.publish : enqueue)(name, parcel),
+    publishPacked: keyring && publishPacked,
     postpone,
     place,
     stage: outbox.stage,

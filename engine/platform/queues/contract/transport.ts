@@ -14,6 +14,8 @@ export interface Queue {
   readonly external?: boolean;
   /** Its parcels may have an `orderKey`. It is then kept in the database, even beside a broker. */
   readonly ordered?: boolean;
+  /** Messages that are sent together may share one message on a broker. */
+  readonly packed?: boolean;
   /**
    * After so many deliveries (2 at least) that the process did not survive, a message is parked as
    * `crashed`. In the last of them it was the only message running.
@@ -160,6 +162,8 @@ export interface Transport {
    * `deferred` failure when the store is down, blocked or full. Concurrent calls share a commit.
    */
   publish(queue: string, parcel: Parcel): Promise<void>;
+  /** As `publish`, where the store gains from packs. It takes the body plain, and seals it itself. */
+  publishPacked?(queue: string, parcel: Parcel): Promise<void>;
   /** Publishes if and only if the transaction commits. Concurrent calls share a statement. */
   stage(transaction: Transaction, queue: string, parcel: Parcel): Promise<void>;
   /** Publishes or stages a parcel that is not delivered until `delay` milliseconds have passed. */

@@ -26,7 +26,7 @@ export interface Settlement {
 }
 
 /** The database's clock, which is the same for every process. */
-function now({ dialect }: Executor): RawBuilder<number> {
+export function now({ dialect }: Executor): RawBuilder<number> {
   return dialect === 'sqlite'
     ? sql`round(unixepoch('subsec') * 1000)`
     : sql`floor(extract(epoch from statement_timestamp()) * 1000)::float8`;
@@ -61,7 +61,7 @@ export function toColumns(
 }
 
 /** The rows, in as many lists as it takes statements to write them. */
-function* inBatches<Row extends { body: Buffer }>(rows: readonly Row[]): Generator<Row[]> {
+export function* inBatches<Row extends { body: Buffer }>(rows: readonly Row[]): Generator<Row[]> {
   const left = [...rows];
   while (left.length > 0) yield takeBatch(left, MAX_ROWS, ({ body }) => body.length);
 }

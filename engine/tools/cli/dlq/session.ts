@@ -53,7 +53,12 @@ export async function withDeadLetters<T>(
   // Looking at dead letters must not change the project's tables under an engine that is running.
   const { database, keyring } = await openStorage({ ...project, migrationFolders: [] });
   try {
-    const transport = await openTransport({ ...project.settings, database, log: silentLogger });
+    const transport = await openTransport({
+      ...project.settings,
+      database,
+      keyring,
+      log: silentLogger,
+    });
     try {
       await transport.declare(queuesOf(graph));
       const queues = await transport.known();
