@@ -1,4 +1,4 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { hash, randomUUID } from 'node:crypto';
 import { formatTime } from './time.ts';
 import type { Value, ValueMap } from './value.ts';
 
@@ -42,7 +42,7 @@ export function timeOf(id: string): string | undefined {
 
 /** A UUIDv7 with the parent's time, the same whenever the parent and the label are. */
 export function deriveId(parentId: string, label: string): string {
-  const hex = createHash('sha256').update(`${parentId}/${label}`).digest('hex');
+  const hex = hash('sha256', `${parentId}/${label}`);
   const variant = '89ab'[Number.parseInt(hex.charAt(3), 16) & 3];
   const rest = `${hex.slice(0, 3)}-${variant}${hex.slice(4, 7)}-${hex.slice(7, 19)}`;
   return parentId.slice(0, TIME_PART) + rest;

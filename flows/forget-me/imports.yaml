@@ -20,6 +20,14 @@ flows:
             action: imported
             erasure: null
             details: { provider: "${{ request.params.provider }}" }
+      - let:
+          event:
+            fingerprint: import ${{ request.params.provider }}
+            provider: ${{ request.params.provider }}
+            status: created
+            name: imported
+            # An export does not say when, so any webhook counts as later.
+            occurredAt: ""
       - parse:
           format: csv
           columns:
@@ -87,26 +95,28 @@ flows:
           eachRow:
             - let:
                 main: ${{ emailsIn(payload.email) }}
-                further: ${{ payload.further.filter(cell, cell.contains('@')).map(cell, emailsIn(cell)) }}
-                addresses: ${{ vars.main + flatten(vars.further) }}
-            - when: size(vars.addresses) == 0 || !vars.main.all(each, isEmail(each))
-              fail: { reason: This is not a mail address. }
-            - forEach:
-                each: ${{ vars.addresses.filter(each, isEmail(each)) }}
-                as: vars.email
-                steps:
-                  - call:
-                      flow: record-event
-                      with:
-                        email: ${{ vars.email }}
-                        event:
-                          fingerprint: import ${{ request.params.provider }}
-                          provider: ${{ request.params.provider }}
-                          status: created
-                          name: imported
-                          # An export does not say when, so any webhook counts as later.
-                          occurredAt: ""
-            - when: "!vars.addresses.all(each, isEmail(each))"
-              fail: { reason: A further address is not a mail address. The others are recorded. }
+            # Nearly every row has one address and no more.
+            - if: size(vars.main) == 1 && !payload.further.exists(cell, cell.contains('@'))
+              then:
+                - when: "!isEmail(vars.main[0])"
+                  fail: &refused { reason: This is not a mail address. }
+                - call:
+                    flow: record-event
+                    with: { email: "${{ vars.main[0] }}", event: "${{ vars.event }}" }
+              else:
+                - let:
+                    further: ${{ payload.further.filter(cell, cell.contains('@')).map(cell, emailsIn(cell)) }}
+                    addresses: ${{ vars.main + flatten(vars.further) }}
+                - when: size(vars.addresses) == 0 || !vars.main.all(each, isEmail(each))
+                  fail: *refused
+                - forEach:
+                    each: ${{ vars.addresses.filter(each, isEmail(each)) }}
+                    steps:
+                      - call:
+                          flow: record-event
+                          with: { email: "${{ payload }}", event: "${{ vars.event }}" }
+                - when: "!vars.addresses.all(each, isEmail(each))"
+                  fail:
+                    { reason: A further address is not a mail address. The others are recorded. }
       - respond:
           body: ${{ payload }}

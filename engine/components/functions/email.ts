@@ -42,6 +42,7 @@ function sameEmail(a: Value, b: Value): boolean {
   return emailSpellings(b).some((each) => spellings.includes(each));
 }
 
+const PLAIN = /^[\w.+-]+@[\w.-]+$/;
 const SEPARATOR = /[,;|\r\n]/;
 
 /** Without `mailto:`, quotes, and the apostrophe with which an export guards against formulas. */
@@ -59,6 +60,7 @@ function listed(text: string): string[] {
 
 /** What stands before `<` is a name, back to the last separator that follows an address. */
 function emailsIn(text: string): string[] {
+  if (PLAIN.test(text)) return [text];
   return text
     .split(/<([^<>]*)>/)
     .flatMap((piece, index, { length }) => {

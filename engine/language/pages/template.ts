@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { extname } from 'node:path';
+import { dirname, extname } from 'node:path';
 import type { Liquid, Template } from 'liquidjs';
 import { Failure } from '../../core/failure.ts';
 import { scalarText, type ValueMap } from '../../core/value.ts';
@@ -70,58 +70,62 @@ function parse(liquid: Liquid, file: SourceFile, reader: Reader, part?: TextNode
   }
 }
 
-/** By project. A layout that every page names is parsed to check it once. */
-const checkedParts = new WeakMap<object, Set<string>>();
+/** What the templates of one folder and one extension share, so that a layout is read once. */
+interface Shelf {
+  readonly liquid: Liquid;
+  readonly texts: Texts;
+  /** By the name that templates use. */
+  readonly parts: Record<string, string>;
+}
 
-/** By project, and then by folder. */
-const knownTexts = new WeakMap<object, Map<string | undefined, Texts>>();
+const remembered = new WeakMap<object, Map<string, unknown>>();
+
+function once<T>({ project }: Reader, key: string, make: () => T): T {
+  const known = remembered.get(project) ?? new Map<string, unknown>();
+  remembered.set(project, known);
+  if (!known.has(key)) known.set(key, make());
+  return known.get(key) as T;
+}
 
 function textsFor(path: string, reader: Reader): Texts {
   const folders = textFolders(path, reader);
-  const known = knownTexts.get(reader.project) ?? new Map<string | undefined, Texts>();
-  knownTexts.set(reader.project, known);
-  let texts = known.get(folders[0]);
-  if (!texts) {
-    texts = readTexts(folders, reader);
-    known.set(folders[0], texts);
+  return once(reader, `texts ${folders}`, () => {
+    const texts = readTexts(folders, reader);
     const liquid = createLiquid('', {}, texts);
     for (const text of [...texts.values()].flatMap((each) => [...each.values()])) {
       if (text.value.includes('{')) attempt(() => parse(liquid, text.at.file, reader, text));
     }
-  }
-  return texts;
+    return texts;
+  });
 }
 
 /** Reads a template and all that it names, so that nothing is looked for once the engine runs. */
 function load(path: string, reader: Reader): PageTemplate {
   const extension = extname(path).toLowerCase();
-  const templates: Record<string, string> = Object.create(null);
-  const texts = textsFor(path, reader);
-  const liquid = createLiquid(extension, templates, texts);
-  const checked = checkedParts.get(reader.project) ?? new Set();
-  checkedParts.set(reader.project, checked);
+  const { liquid, texts, parts } = once(reader, `${extension} ${dirname(path)}`, (): Shelf => {
+    const [texts, parts] = [textsFor(path, reader), Object.create(null)];
+    return { liquid: createLiquid(extension, parts, texts), texts, parts };
+  });
 
-  function read(from: string, name: string): SourceFile {
+  function read(from: string, name?: string): Template[] {
     const source = readSource(from, displayName(reader.project.directory, from), reader.report);
     if (!source) throw new Refused();
     const file = { ...source, text: source.text.replace(/\r\n?/g, '\n') };
-    templates[name] = file.text;
-    if (!checked.has(from)) checkKeys(file, texts, reader);
+    if (name) parts[name] = file.text;
+    checkKeys(file, texts, reader);
     for (const { 0: named, index: offset } of file.text.matchAll(REFERENCE)) {
-      if (named in templates) continue;
+      if (named in parts) continue;
       const message = `There is no template \`${named}\`.`;
       const remedy = 'Name it with its extension, relative to the template that the step names.';
       const found =
         findInLayers(named, path, reader.project.roots) ??
         reader.refuse({ at: { file, offset }, code: 'unknown-file', message, remedy });
-      const part = read(found, named);
-      if (!checked.has(part.path)) parse(liquid, part, reader);
-      checked.add(part.path);
+      read(found, named);
     }
-    return file;
+    return parse(liquid, file, reader);
   }
 
-  const render = limitedRenderer(loadLibrary(), liquid, parse(liquid, read(path, ''), reader));
+  const render = once(reader, path, () => limitedRenderer(loadLibrary(), liquid, read(path)));
   return {
     extension,
     render(variables, preferences) {

@@ -1,4 +1,4 @@
-import { type Generated, sql } from 'kysely';
+import type { Generated } from 'kysely';
 import type { FailureCode } from '../../../core/failure.ts';
 import type { Executor, TableSet, Transaction } from '../contract/database.ts';
 
@@ -72,7 +72,7 @@ const types = {
   },
 };
 
-async function createTables({ dialect, queries }: Transaction): Promise<void> {
+async function createTables({ dialect, script }: Transaction): Promise<void> {
   const { sequence, bytes, now } = dialect === 'sqlite' ? types.sqlite : types.postgres;
   // The body comes last, so that SQLite reads the other columns without walking through it.
   const parcel = `
@@ -114,10 +114,10 @@ async function createTables({ dialect, queries }: Transaction): Promise<void> {
       delay integer not null,
       primary key (queue, delay))`,
   ];
-  for (const statement of statements) await sql.raw(statement).execute(queries);
+  for (const statement of statements) await script(statement);
 }
 
-async function createBrokerTables({ queries }: Transaction): Promise<void> {
+async function createBrokerTables({ script }: Transaction): Promise<void> {
   const statements = [
     `create table engine_broker_queues (
       queue text primary key,
@@ -131,7 +131,7 @@ async function createBrokerTables({ queries }: Transaction): Promise<void> {
       expires_at double precision not null)`,
     'create index engine_letter_receipts_expiry on engine_letter_receipts (expires_at)',
   ];
-  for (const statement of statements) await sql.raw(statement).execute(queries);
+  for (const statement of statements) await script(statement);
 }
 
 function addOrderKeys({ script }: Transaction): Promise<void> {

@@ -1,4 +1,3 @@
-import { sql } from 'kysely';
 import type { TableSet, Transaction } from '../contract/database.ts';
 
 /** What steps and sources remember. Keys are keyed hashes; times are milliseconds since 1970. */
@@ -21,7 +20,7 @@ export type StepTables = {
   engine_group_items: { key: string; position: number; body: Buffer };
 };
 
-async function createTables({ dialect, queries }: Transaction): Promise<void> {
+async function createTables({ dialect, script }: Transaction): Promise<void> {
   const bytes = dialect === 'sqlite' ? 'blob' : 'bytea';
   const time = 'double precision not null';
   const statements = [
@@ -51,7 +50,7 @@ async function createTables({ dialect, queries }: Transaction): Promise<void> {
       body ${bytes} not null,
       primary key (key, position))`,
   ];
-  for (const statement of statements) await sql.raw(statement).execute(queries);
+  for (const statement of statements) await script(statement);
 }
 
 function createState({ dialect, script }: Transaction): Promise<void> {
