@@ -12,6 +12,7 @@ const SCENARIOS = [
   'large',
   'history',
   'rotation',
+  'postgres',
 ];
 
 const { positionals, values } = parseArgs({

@@ -22,10 +22,14 @@ function embeddedStorage(stage) {
 }
 
 /** Migrates and makes an endpoint. `run` then starts one process, with all flows or `only` one. */
-export async function prepareEngine(stage, { embedded = false, history = 'off' } = {}) {
+export async function prepareEngine(
+  stage,
+  { embedded = false, broker = true, history = 'off' } = {},
+) {
   const { settings, query } = embedded ? embeddedStorage(stage) : await stage.services();
   const env = {
     ...settings,
+    ...(!broker && { AMQP_URL: '' }),
     ENGINE_DATA_DIR: stage.folder,
     PORT: '0',
     ADMIN_PORT: '0',

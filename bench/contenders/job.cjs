@@ -23,6 +23,8 @@ function seal(plain) {
   return Buffer.concat([nonce, cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
 }
 
+exports.seal = seal;
+
 function unseal(bytes) {
   const decipher = crypto.createDecipheriv('aes-256-gcm', sealKey, bytes.subarray(0, 12));
   decipher.setAuthTag(bytes.subarray(-16));

@@ -1,4 +1,4 @@
-// Starts the two programs that the engine is measured against, on the engine's own table.
+// Starts the programs that the engine is measured against, on the engine's own table.
 import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
@@ -8,8 +8,16 @@ import { repository } from '../stage.mjs';
 import { flows } from './node-red-flows.mjs';
 
 const MIGRATIONS = join(repository, 'flows/forget-me/migrations');
-const NODE_RED_HOME = join(tmpdir(), 'forgetme-engine-bench-node-red');
-const NODE_RED = join(NODE_RED_HOME, 'node_modules/node-red/red.js');
+
+/** Outside the project, which does not depend on its rivals. */
+function installed(name, version) {
+  const home = join(tmpdir(), `forgetme-engine-bench-${name}`);
+  if (!existsSync(join(home, 'node_modules', name))) {
+    const args = ['install', '--no-audit', '--no-fund', '--prefix', home, `${name}@${version}`];
+    execFileSync('npm', args, { stdio: ['ignore', 2, 2] });
+  }
+  return home;
+}
 
 async function startRival(stage, args, ready, more = {}) {
   const { settings, query } = await stage.services();
@@ -28,13 +36,15 @@ export function startHandWritten(stage, settings) {
 }
 
 export function startNodeRed(stage) {
-  if (!existsSync(NODE_RED)) {
-    const args = ['install', '--no-audit', '--no-fund', '--prefix', NODE_RED_HOME, 'node-red@4'];
-    execFileSync('npm', args, { stdio: ['ignore', 2, 2] });
-  }
+  const red = join(installed('node-red', '4'), 'node_modules/node-red/red.js');
   const flowFile = join(stage.folder, 'flows.json');
   writeFileSync(flowFile, JSON.stringify(flows));
   const settings = join(repository, 'bench/contenders/node-red-settings.cjs');
-  const args = [NODE_RED, '--userDir', stage.folder, '--settings', settings, flowFile];
+  const args = [red, '--userDir', stage.folder, '--settings', settings, flowFile];
   return startRival(stage, args, /running at (http:[^\s]+?)\/?\n[\s\S]*consuming/);
+}
+
+export function startJobQueue(stage, name, version) {
+  const settings = { LIBRARY: name, LIBRARY_HOME: installed(name, version) };
+  return startRival(stage, ['bench/contenders/job-queue.mjs'], /listening on (\S+)\n/, settings);
 }

@@ -79,12 +79,14 @@ flows:
     steps:
       - sql:
           query: |
-            with own as (select * from events where person = :person and provider = :provider)
+            -- By the request, since a rotation of the secret may have changed the hash meanwhile.
+            with asker as (select person from erasures where id = :erasure),
+              own as (select * from events where person = (select person from asker) and provider = :provider)
             select
               (select replaced from own where precedence < 4
                 order by occurred_at desc, precedence desc, replaced is null limit 1) as replaced,
               (select count(*) from subscriptions
-                where person = :person and provider = :provider and status <> 'deleted'
+                where person = (select person from asker) and provider = :provider and status <> 'deleted'
                   -- Not if they were erased there, and nothing has been heard since.
                   and not exists (
                     select 1 from own
@@ -93,7 +95,7 @@ flows:
                   )
               ) as expected
           params: &task
-            person: ${{ vars.task.person }}
+            erasure: ${{ vars.task.erasure }}
             provider: ${{ vars.task.provider }}
           one: true
           into: payload
@@ -105,7 +107,8 @@ flows:
       - sql:
           query: |
             select sealed_id from events
-            where person = :person and provider = :provider and sealed_id is not null
+            where person = (select person from erasures where id = :erasure)
+              and provider = :provider and sealed_id is not null
           params: *task
           into: vars.rows
       - return:

@@ -2,7 +2,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { apiOf, mailerLiteEvent, startForgetMe, startWorld } from '../forget-me/support.ts';
+import { unsealText } from '../../engine/formats/sealed-text.ts';
+import { openPack } from '../../engine/platform/queues/amqp/packs.ts';
+import { unpack } from '../../engine/platform/queues/contract/codec.ts';
+import { apiOf, bearer, mailerLiteEvent, startForgetMe, startWorld } from '../forget-me/support.ts';
 import { command } from '../support/command.ts';
 import { SECRET, start } from '../support/engine.ts';
 import { eventually, scratchFolder } from '../support/services.ts';
@@ -75,4 +78,22 @@ test('format 2: bytes, saved variables and a request in its grace period carry o
   expect(await apiOf(app).lookUp('leaving@example.com')).toMatchObject([
     { provider: 'mailerlite' },
   ]);
+});
+
+test('format 3: a rotated secret, the log, a copy, a job and a pack carry on', async () => {
+  const environment = { ...restore('format-3.sql'), ENGINE_SECRET: `the successor of ${SECRET}` };
+  expect((await command(['audit', 'verify', '--json'], { environment })).json).toMatchObject({
+    problems: [],
+  });
+  const app = await startForgetMe({ environment, now: () => Date.parse('2026-12-25T00:00:00Z') });
+  await app.shows('known@example.com', { mailerlite: 'created' });
+  const [{ id }] = await app.rows('select id from erasures where copy_of is not null');
+  expect((await app.get(`/api/access-requests/${id}/data`, bearer)).text).toContain('Cork');
+
+  const { keyring } = app.engine.services;
+  const [job] = await app.rows('select sealed_jobs from tasks where sealed_jobs is not null');
+  expect(unsealText(keyring, job.sealed_jobs)).toEqual(['r1']);
+  const body = readFileSync(new URL('format-3.pack', import.meta.url));
+  const { members } = openPack({ id: '', timestamp: '', attempts: 0, body }, keyring);
+  expect(members.map((member) => unpack(member, keyring).payload)).toEqual([{ n: 1 }, { n: 2 }]);
 });

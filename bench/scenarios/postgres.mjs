@@ -1,0 +1,22 @@
+import { startEngine } from '../contenders/engine.mjs';
+import { startJobQueue } from '../contenders/rivals.mjs';
+import { inRounds, measure, printRatio } from '../measure.mjs';
+import { onStage } from '../stage.mjs';
+
+/** The main job with no broker. */
+export default async function postgres({ rounds, count }) {
+  const timed =
+    (start, share = 1) =>
+    () =>
+      onStage(async (stage) => measure(await start(stage), { count: count * share }));
+  const table = await inRounds(
+    {
+      engine: timed((stage) => startEngine(stage, { broker: false })),
+      'pg-boss': timed((stage) => startJobQueue(stage, 'pg-boss', '10')),
+      'graphile-worker': timed((stage) => startJobQueue(stage, 'graphile-worker', '0.16'), 0.25),
+    },
+    rounds,
+  );
+  console.table(table);
+  for (const rival of ['pg-boss', 'graphile-worker']) printRatio(table, 'engine', rival);
+}
