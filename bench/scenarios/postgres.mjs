@@ -13,7 +13,7 @@ export default async function postgres({ rounds, count }) {
     {
       engine: timed((stage) => startEngine(stage, { broker: false })),
       'pg-boss': timed((stage) => startJobQueue(stage, 'pg-boss', '10')),
-      'graphile-worker': timed((stage) => startJobQueue(stage, 'graphile-worker', '0.16'), 0.25),
+      'graphile-worker': timed((stage) => startJobQueue(stage, 'graphile-worker', '0.17'), 0.25),
     },
     rounds,
   );
