@@ -105,10 +105,28 @@ export async function gather(handler: Handler, exchange: Exchange): Promise<Gath
   }
 }
 
+type Result = Pick<Exchange, 'payload' | 'position'>;
+
+function byPosition({ position: one = [] }: Result, { position: other = [] }: Result): number {
+  const level = one.findIndex((index, at) => index !== other[at]);
+  return level < 0 ? one.length - other.length : (one[level] ?? 0) - (other[level] ?? -1);
+}
+
+/** The payloads that parts end with, in the order of their lists whichever finishes first. */
+export class Results {
+  readonly #kept: Result[] = [];
+  readonly add: Next = ({ payload, position }) => void this.#kept.push({ payload, position });
+
+  list(): Value[] {
+    return this.#kept.sort(byPosition).map(({ payload }) => payload);
+  }
+}
+
 /** The payload that steps make of a copy: null if they filter it out, and a list if they split it. */
 export async function resultOf(handler: Handler, exchange: Exchange): Promise<Value> {
-  const payloads: Value[] = [];
-  await handler(fork(exchange), ({ payload }) => void payloads.push(payload));
+  const results = new Results();
+  await handler(fork(exchange), results.add);
+  const payloads = results.list();
   return payloads.length > 1 ? payloads : (payloads[0] ?? null);
 }
 

@@ -53,6 +53,8 @@ export interface Exchange extends Scope, Message {
   trail: string;
   /** The items of the splits and loops that it is a part of, outermost first. */
   items?: readonly Value[];
+  /** Its index in each of those. */
+  position?: readonly number[];
   transaction: Transaction | undefined;
   traceparent: string | undefined;
   /** Set while its way is being recorded. */
@@ -90,6 +92,7 @@ export function fork(exchange: Exchange, id = exchange.id): Exchange {
     recording: exchange.recording,
     delivery: exchange.delivery,
     items: exchange.items,
+    position: exchange.position,
   };
 }
 
@@ -100,6 +103,7 @@ export function fork(exchange: Exchange, id = exchange.id): Exchange {
 export function part(exchange: Exchange, origin: Origin, index: number, item?: Value): Exchange {
   const piece = fork(exchange, deriveId(exchange.id, `${visit(exchange, origin)}/${index}`));
   if (item !== undefined) piece.items = [...(exchange.items ?? []), item];
+  piece.position = exchange.position ? [...exchange.position, index] : [index];
   return piece;
 }
 

@@ -129,5 +129,6 @@ export function startExchange(flow: string, message: Message, arrival: Arrival =
     recording: undefined,
     delivery,
     items: undefined,
+    position: undefined,
   };
 }

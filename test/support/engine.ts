@@ -2,6 +2,7 @@ import { onTestFinished } from 'vitest';
 import { createMessage } from '../../engine/core/message.ts';
 import { compileProject } from '../../engine/graph/compile.ts';
 import { loadProject } from '../../engine/graph/load.ts';
+import { Results } from '../../engine/kit/branches.ts';
 import { startExchange } from '../../engine/kit/source.ts';
 import { toJson } from '../../engine/language/yaml/format.ts';
 import { startEngine } from '../../engine/runtime/engine.ts';
@@ -87,12 +88,12 @@ export async function start(project, options = {}) {
     ...clientOf(engine.url),
     /** Runs the steps of a flow on one message, and gives the messages that come out. */
     async run(flow, payload = null, headers = {}) {
-      const outputs = [];
+      const outputs = new Results();
       const exchange = startExchange(flow, createMessage(payload, headers, Date.now()));
-      await engine.services.flow(flow)(exchange, ({ id, payload, headers }) => {
-        outputs.push({ id, payload, headers });
-      });
-      return outputs;
+      await engine.services.flow(flow)(exchange, ({ id, payload, headers, position }) =>
+        outputs.add({ payload: { id, payload, headers }, position }),
+      );
+      return outputs.list();
     },
     rows: async (text) => (await engine.services.database.run(text, [[]]))[0].rows,
     async deadLetters(filter = {}) {

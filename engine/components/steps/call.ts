@@ -44,6 +44,7 @@ export default defineStep({
           if (!into) return next(returned);
           const result = fork(exchange, returned.id);
           result.items = returned.items;
+          result.position = returned.position;
           into(result, returned.payload);
           return next(result);
         }

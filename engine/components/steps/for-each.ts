@@ -1,6 +1,6 @@
 import type { Value } from '../../core/value.ts';
-import { spread } from '../../kit/branches.ts';
-import { part } from '../../kit/exchange.ts';
+import { Results, spread } from '../../kit/branches.ts';
+import { end, part } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 
@@ -30,15 +30,14 @@ export default defineStep({
     const body = sequence(steps);
     return {
       async each(exchange) {
-        const items = each(exchange);
-        const results = into && items.map((): Value[] => []);
+        const results = new Results();
         function run(item: Value, index: number) {
           const piece = part(exchange, origin, index, item);
           as(piece, item);
-          return body(piece, ({ payload }) => void results?.[index]?.push(payload));
+          return body(piece, into ? results.add : end);
         }
-        await spread(items, run, concurrency);
-        if (results) into(exchange, results.flat());
+        await spread(each(exchange), run, concurrency);
+        into?.(exchange, results.list());
       },
     };
   },

@@ -11,9 +11,10 @@ export default defineStep({
     into: option.target('Where each part gets its item.').default('payload'),
   }),
   details:
-    "Parts keep the headers, and get ids derived from the parent's. A part that fails stops no " +
-    'other. Once all have finished, the original message is retried or dead-lettered as a whole, ' +
-    'so make the later steps safe to repeat, or add a `checkpoint`.',
+    "Parts keep the headers, and get ids derived from the parent's. They run side by side and " +
+    "may finish in any order, but an `into` around them lists their results in the list's. A " +
+    'part that fails stops no other. Once all have finished, the original message is retried or ' +
+    'dead-lettered as a whole, so make the later steps safe to repeat, or add a `checkpoint`.',
   example: `
 - split:
     each: \${{ payload.lines }}`,

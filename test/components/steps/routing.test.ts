@@ -124,6 +124,30 @@ describe('forEach', () => {
   });
 });
 
+describe('the parts of a split are listed in order, though the first ends last', () => {
+  const body = 'steps: [call: { flow: parts, into: payload }]';
+  test.each([
+    ['forEach', `forEach: { each: "\${{ [payload] }}", ${body}, into: payload }`, (list) => list],
+    ['cache', `cache: { key: k, for: 1m, ${body}, into: payload }`, (list) => list],
+    [
+      'parallel',
+      'parallel: { branches: { all: [call: { flow: parts }] }, into: payload }',
+      (all) => ({ all }),
+    ],
+  ])('by %s', async (_, step, shaped) => {
+    const { opened, open: finish } = latch();
+    const api = await service(({ url }) => (url === '/1' ? opened : {}));
+    const { main, printed } = await flow(
+      `- ${step}`,
+      `  parts: { steps: [split: {}, split: {}, http: { url: "${api.url}/\${{ payload }}" }, ${show}] }`,
+    );
+    const run = payloads(main([[1, 2], [3], [4]]));
+    await eventually(() => expect(printed).toHaveLength(3));
+    finish();
+    expect(await run).toEqual([shaped([1, 2, 3, 4])]);
+  });
+});
+
 describe('repeat', () => {
   const counting = `{ steps: [${become('"${{ payload - 1 }}"')}], until: payload <= 0, maxRounds: 10000 }`;
 

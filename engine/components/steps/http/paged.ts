@@ -2,8 +2,8 @@ import { formatSize } from '../../../core/duration.ts';
 import { Failure, toFailure } from '../../../core/failure.ts';
 import type { Value } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
-import { outranks, spread } from '../../../kit/branches.ts';
-import { type Exchange, fork, part } from '../../../kit/exchange.ts';
+import { outranks, Results, spread } from '../../../kit/branches.ts';
+import { type Exchange, end, fork, part } from '../../../kit/exchange.ts';
 import type { Behaviour, StepContext } from '../../../kit/step.ts';
 import { callerOf } from './caller.ts';
 import { type FetchPage, pagesOf } from './pages.ts';
@@ -35,15 +35,15 @@ export function paged(paging: Paging, read: Options, context: StepContext): Beha
 
   async function runItems(items: readonly Value[], offset: number, exchange: Exchange) {
     if (!steps) return items;
-    const results = items.map((): Value[] => []);
+    const results = new Results();
     function run(item: Value, index: number) {
       const piece = part(exchange, origin, offset + index, item);
       if (as) as(piece, item);
       else piece.payload = item;
-      return steps?.(piece, ({ payload }) => void (into && results[index]?.push(payload)));
+      return steps?.(piece, into ? results.add : end);
     }
     await spread(items, run, concurrency);
-    return results.flat();
+    return results.list();
   }
 
   return {
