@@ -47,7 +47,7 @@ function openConnection({ hostname, port, pathname }) {
  * With a `rate` they fall due at that many a second, and the time counts from when one was due,
  * so that a stall is charged to every request that it held up.
  */
-export async function post(urls, { first, count, rate }) {
+export async function post(urls, { first, count, rate, bodyOf = webhookBody }) {
   const times = new Float64Array(count);
   const started = performance.now();
   let next = 0;
@@ -59,7 +59,7 @@ export async function post(urls, { first, count, rate }) {
       const due = rate ? started + (1000 * index) / rate : performance.now();
       const early = due - performance.now();
       if (early > 0) await new Promise((resolve) => setTimeout(resolve, early));
-      const status = await connection.post(webhookBody(first + index));
+      const status = await connection.post(bodyOf(first + index));
       if (status !== 202) throw new Error(`A webhook got ${status}.`);
       times[index] = performance.now() - due;
     }

@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 
 const SCENARIOS = [
   'throughput',
+  'orders',
   'latency',
   'backlog',
   'import',

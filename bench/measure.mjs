@@ -10,11 +10,11 @@ export const percentile = (sorted, share) => sorted[Math.ceil(share * sorted.len
 export const rounded = (number, places = 0) => Number(number.toFixed(places));
 
 /** Resolves with the time at which exactly so many rows were there. */
-export async function committed(contender, expected, interval = 25) {
+export async function committed({ query, table = 'events' }, expected, interval = 25) {
   let last = { count: -1, at: 0 };
   for (;;) {
     const at = performance.now();
-    const count = Number((await contender.query('select count(*) as n from events'))[0].n);
+    const count = Number((await query(`select count(*) as n from ${table}`))[0].n);
     if (count === expected) return at;
     if (count !== last.count) last = { count, at };
     if (count > expected || at - last.at > STALL) {
@@ -25,10 +25,10 @@ export async function committed(contender, expected, interval = 25) {
 }
 
 /** Warms a contender up, then times `count` webhooks from the first POST to the last commit. */
-export async function measure(contender, { count, known = 0, rate }) {
+export async function measure(contender, { count, known = 0, ...load }) {
   const { urls, processes } = contender;
   const warmUp = Math.round(count / 4);
-  await post(urls, { first: known, count: warmUp, rate });
+  await post(urls, { ...load, first: known, count: warmUp });
   await committed(contender, known + warmUp);
 
   let memory = 0;
@@ -38,7 +38,7 @@ export async function measure(contender, { count, known = 0, rate }) {
   const busyBefore = sum(processes.map(processorTimeOf));
   const started = performance.now();
   try {
-    const times = await post(urls, { first: known + warmUp, count, rate });
+    const times = await post(urls, { ...load, first: known + warmUp, count });
     const seconds = ((await committed(contender, known + warmUp + count)) - started) / 1000;
     const busy = sum(processes.map(processorTimeOf)) - busyBefore;
     const microseconds = (1e6 * busy) / count;

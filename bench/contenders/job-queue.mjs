@@ -4,34 +4,15 @@ import { createRequire } from 'node:module';
 import { setTimeout as delay } from 'node:timers/promises';
 import Fastify from 'fastify';
 import pg from 'pg';
+import { seal } from './broker.cjs';
 import job from './job.cjs';
+import { joined } from './joined.mjs';
 
 const { DATABASE_URL: connectionString, LIBRARY, LIBRARY_HOME } = process.env;
 const library = createRequire(`${LIBRARY_HOME}/`)(LIBRARY);
 const pool = new pg.Pool({ connectionString, max: 2 });
 const rowsOf = ({ body, at }) =>
   job.rowsOf({ content: Buffer.from(body, 'base64'), properties: { timestamp: at } });
-
-/** Calls that come while `work` is busy share its next run. */
-function joined(work) {
-  const waiting = [];
-  let busy = false;
-  async function drain() {
-    while (waiting.length > 0) {
-      const batch = waiting.splice(0, 500);
-      const done = work(batch.map(({ item }) => item));
-      for (const { resolve } of batch) resolve(done);
-      await Promise.allSettled([done]);
-    }
-    busy = false;
-  }
-  return (item) =>
-    new Promise((resolve) => {
-      waiting.push({ item, resolve });
-      if (!busy) setImmediate(drain);
-      busy = true;
-    });
-}
 
 const queues = {
   async 'pg-boss'() {
@@ -85,7 +66,7 @@ app.addContentTypeParser('application/json', { parseAs: 'buffer' }, (_, body, do
 app.post('/webhook/:id/:key', async ({ params, body }, reply) => {
   if (!job.admits(params.id, params.key)) return reply.code(404).send();
   JSON.parse(body);
-  await enqueue({ body: job.seal(body).toString('base64'), at: Date.now() });
+  await enqueue({ body: seal(body).toString('base64'), at: Date.now() });
   return reply.code(202).send();
 });
 console.log(`listening on ${await app.listen({ host: '127.0.0.1', port: 0 })}`);

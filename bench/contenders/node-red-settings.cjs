@@ -5,7 +5,8 @@ module.exports = {
   credentialSecret: false,
   telemetry: { enabled: false },
   functionGlobalContext: {
-    job: require('./job.cjs'),
+    amqp: require('./broker.cjs'),
+    job: require(process.env.JOB),
     pool: new (require('pg').Pool)({ connectionString: process.env.DATABASE_URL, max: 10 }),
   },
 };

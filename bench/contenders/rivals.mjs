@@ -7,7 +7,12 @@ import { join } from 'node:path';
 import { repository } from '../stage.mjs';
 import { flows } from './node-red-flows.mjs';
 
-const MIGRATIONS = join(repository, 'flows/forget-me/migrations');
+export const LISTENING = /listening on (\S+)\n/;
+const ENDPOINT = { ENDPOINT_ID: randomUUID(), ENDPOINT_KEY: randomUUID() };
+const MAIN_JOB = {
+  migrations: join(repository, 'flows/forget-me/migrations'),
+  path: `/webhook/${ENDPOINT.ENDPOINT_ID}/${ENDPOINT.ENDPOINT_KEY}`,
+};
 
 /** Outside the project, which does not depend on its rivals. */
 function installed(name, version) {
@@ -19,32 +24,36 @@ function installed(name, version) {
   return home;
 }
 
-async function startRival(stage, args, ready, more = {}) {
+export async function startRival(stage, program, { migrations, path } = MAIN_JOB) {
   const { settings, query } = await stage.services();
-  for (const name of readdirSync(MIGRATIONS).sort()) {
+  for (const name of readdirSync(migrations).sort()) {
     if (name.includes('.sqlite.')) continue;
-    await query(readFileSync(join(MIGRATIONS, name), 'utf8'));
+    await query(readFileSync(join(migrations, name), 'utf8'));
   }
-  const endpoint = { ENDPOINT_ID: randomUUID(), ENDPOINT_KEY: randomUUID() };
-  const child = await stage.start(args, { ...settings, ...endpoint, ...more }, ready);
-  const url = `${child.match[1]}/webhook/${endpoint.ENDPOINT_ID}/${endpoint.ENDPOINT_KEY}`;
-  return { query, urls: [url], processes: [child] };
+  const env = { ...settings, ...ENDPOINT, ...program.settings };
+  const child = await stage.start(program.args, env, program.ready ?? LISTENING);
+  return { query, urls: [child.match[1] + path], processes: [child] };
 }
 
-export function startHandWritten(stage, settings) {
-  return startRival(stage, ['bench/contenders/hand-written.mjs'], /listening on (\S+)\n/, settings);
-}
-
-export function startNodeRed(stage) {
+/** Node-RED as a program, with these flows and the module that their function nodes call. */
+export function nodeRed(stage, flows, job, settings) {
   const red = join(installed('node-red', '4'), 'node_modules/node-red/red.js');
   const flowFile = join(stage.folder, 'flows.json');
   writeFileSync(flowFile, JSON.stringify(flows));
-  const settings = join(repository, 'bench/contenders/node-red-settings.cjs');
-  const args = [red, '--userDir', stage.folder, '--settings', settings, flowFile];
-  return startRival(stage, args, /running at (http:[^\s]+?)\/?\n[\s\S]*consuming/);
+  const settingsFile = join(repository, 'bench/contenders/node-red-settings.cjs');
+  return {
+    args: [red, '--userDir', stage.folder, '--settings', settingsFile, flowFile],
+    ready: /running at (http:[^\s]+?)\/?\n[\s\S]*consuming/,
+    settings: { ...settings, JOB: job },
+  };
 }
+
+export const startHandWritten = (stage, settings) =>
+  startRival(stage, { args: ['bench/contenders/hand-written.mjs'], settings });
+
+export const startNodeRed = (stage) => startRival(stage, nodeRed(stage, flows, './job.cjs'));
 
 export function startJobQueue(stage, name, version) {
   const settings = { LIBRARY: name, LIBRARY_HOME: installed(name, version) };
-  return startRival(stage, ['bench/contenders/job-queue.mjs'], /listening on (\S+)\n/, settings);
+  return startRival(stage, { args: ['bench/contenders/job-queue.mjs'], settings });
 }
