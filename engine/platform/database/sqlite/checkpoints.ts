@@ -6,8 +6,10 @@ import type { Logger } from '../../../core/logger.ts';
 
 /** Pages in the log at which the thread starts to copy them. */
 const COPY_AT = 6000;
-/** Pages at which a commit copies them itself, as when the thread has failed. */
+/** Pages at which a commit copies them itself, as when the thread has failed or fallen behind. */
 const FALL_BACK_AT = 15_000;
+/** How long it then waits for a pass of the thread's, which holds the lock, in milliseconds. */
+const LONGEST_WAIT = 5000;
 
 type Request = 'copy' | 'close';
 
@@ -24,7 +26,12 @@ export interface Checkpoints {
 }
 
 /** The thread's whole program. It is sent as text, so it can use nothing from around it. */
-function copyOnRequest(Library: typeof Sqlite, path: string, port: MessagePort): void {
+function copyOnRequest(
+  Library: typeof Sqlite,
+  path: string,
+  port: MessagePort,
+  busy: Int32Array,
+): void {
   const file = new Library(path, { fileMustExist: true });
   file.pragma('synchronous = full');
   const copy = file.prepare<[], Progress>('pragma wal_checkpoint(passive)');
@@ -34,12 +41,15 @@ function copyOnRequest(Library: typeof Sqlite, path: string, port: MessagePort):
       file.close();
       return port.close();
     }
+    Atomics.store(busy, 0, 1);
     // Only a pass that no commit overtakes flushes the database, which is the slow part.
     for (let pass = 0; pass < 8; pass++) {
       copy.get();
       const { log, checkpointed } = look.get() as Progress;
       if (checkpointed >= log) break;
     }
+    Atomics.store(busy, 0, 0);
+    Atomics.notify(busy, 0);
     port.postMessage(null);
   });
 }
@@ -47,6 +57,7 @@ function copyOnRequest(Library: typeof Sqlite, path: string, port: MessagePort):
 export function checkpointsOf(file: Sqlite.Database, logger: Logger): Checkpoints {
   file.pragma(`wal_autocheckpoint = ${FALL_BACK_AT}`);
   const look = file.prepare<[], Progress>('pragma wal_checkpoint(noop)');
+  const busy = new Int32Array(new SharedArrayBuffer(4));
   let thread: Worker | undefined;
   let state: 'idle' | 'copying' | 'copied' = 'idle';
   let lastProblem: string | undefined;
@@ -61,9 +72,9 @@ export function checkpointsOf(file: Sqlite.Database, logger: Logger): Checkpoint
   function startThread(): Worker {
     const library = createRequire(import.meta.url).resolve('better-sqlite3');
     const program = `
-      const { workerData: { library, path }, parentPort } = require('node:worker_threads');
-      (${copyOnRequest})(require(library), path, parentPort);`;
-    const workerData = { library, path: file.name };
+      const { workerData: { library, path, busy }, parentPort } = require('node:worker_threads');
+      (${copyOnRequest})(require(library), path, parentPort, busy);`;
+    const workerData = { library, path: file.name, busy };
     const started = new Worker(program, { eval: true, execArgv: [], workerData });
     started.on('message', () => {
       state = 'copied';
@@ -71,6 +82,7 @@ export function checkpointsOf(file: Sqlite.Database, logger: Logger): Checkpoint
     started.on('error', report);
     started.on('exit', () => {
       thread = undefined;
+      Atomics.store(busy, 0, 0);
       state = 'copied';
     });
     started.unref();
@@ -88,6 +100,10 @@ export function checkpointsOf(file: Sqlite.Database, logger: Logger): Checkpoint
       state = 'copying';
       thread ??= startThread();
       thread.postMessage('copy' satisfies Request);
+    } else if ((look.get() as Progress).log >= FALL_BACK_AT) {
+      // On a slow disk, commits would otherwise outrun the thread for as long as they come.
+      Atomics.wait(busy, 0, 1, LONGEST_WAIT);
+      file.pragma('wal_checkpoint(passive)');
     }
   }
 
