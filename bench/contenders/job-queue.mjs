@@ -43,9 +43,15 @@ const queues = {
     const logger = new library.Logger(() => () => {});
     await library.run({
       connectionString,
-      concurrency: 24,
-      maxPoolSize: 25,
+      concurrency: 500,
+      maxPoolSize: 5,
       logger,
+      preset: {
+        worker: {
+          localQueue: { size: 1000, refetchDelay: { durationMs: 25, threshold: 500 } },
+          completeJobBatchDelay: 25,
+        },
+      },
       taskList: { webhook: record },
     });
     const text = `
