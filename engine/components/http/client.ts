@@ -2,6 +2,7 @@ import type { Exchange } from '../../kit/exchange.ts';
 import type { Expression } from '../../language/expression/expression.ts';
 import type { Read } from '../../language/options/option.ts';
 import type { Answer, Call } from '../../platform/http-client/call.ts';
+import type { Deadline } from '../../platform/http-client/deadline.ts';
 import type { answers, retryAfter } from './status.ts';
 import type { UrlTemplate } from './url.ts';
 
@@ -22,7 +23,7 @@ export interface Defaults {
 export type CallScope = Exchange & { readonly idempotencyKey: string };
 
 /** Sends a call with the credentials that it needs. */
-export type Send = (call: Call, signal: AbortSignal, scope: CallScope) => Promise<Answer>;
+export type Send = (call: Call, signal: Deadline, scope: CallScope) => Promise<Answer>;
 
 export interface HttpClient {
   readonly send: Send;

@@ -90,7 +90,7 @@ function fill(start: string, { parts }: UrlTemplate, allow: readonly Liberty[], 
 }
 
 function parse(text: string, base?: URL): URL {
-  const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined;
+  const url = URL.parse(text, base?.href);
   if (url && /^https?:$/.test(url.protocol)) return url;
   throw notCallable();
 }
@@ -102,6 +102,25 @@ function folderOf(base: URL): URL {
   folder.search = '';
   folder.hash = '';
   return folder;
+}
+
+interface Base {
+  readonly text: string;
+  readonly base: URL;
+  readonly folder: URL;
+}
+
+const lastBases = new WeakMap<UrlTemplate, Base>();
+
+/** Most bases are the same for every message. The URLs are shared, and must not be changed. */
+function baseOf(template: UrlTemplate, allow: readonly Liberty[], scope: Scope): Base {
+  const text = fill('', template, allow, scope);
+  const last = lastBases.get(template);
+  if (last?.text === text) return last;
+  const base = parse(text);
+  const made = { text, base, folder: folderOf(base) };
+  lastBases.set(template, made);
+  return made;
 }
 
 function isBelow(url: URL, folder: URL, allow: readonly Liberty[]): boolean {
@@ -123,8 +142,7 @@ function addQuery(url: URL, query: string): URL {
 }
 
 export function assemble({ baseUrl, url, allow }: Address, scope: Scope): URL {
-  const base = baseUrl && parse(fill('', baseUrl, allow, scope));
-  const folder = base && folderOf(base);
+  const { base, folder } = baseUrl ? baseOf(baseUrl, allow, scope) : {};
   const [first = '', ...rest] = url.parts;
   if (typeof first === 'object' && first.fromMessage) {
     const tail = rest.map((part) =>
@@ -175,7 +193,7 @@ export function nextPageUrl(link: string, from: URL, address: Address, scope: Sc
     throw new Failure('unsafe', 'The next page is not on HTTPS.');
   }
   if (allow.includes('anyHost')) return url;
-  const folder = baseUrl && folderOf(parse(fill('', baseUrl, allow, scope)));
+  const folder = baseUrl && baseOf(baseUrl, allow, scope).folder;
   if (url.origin === first.origin && (!folder || isBelow(url, folder, allow))) return url;
   const [place, liberty] =
     url.origin === first.origin ? ['outside `baseUrl`', 'anyPath'] : ['on another host', 'anyHost'];

@@ -81,7 +81,8 @@ export async function readAnswer(answer: Answer, reading: Reading): Promise<Valu
   const limit = reading.maxResponseSize;
   const sent = await answer.read(limit);
   if (sent.length === 0) return null;
-  const bytes = await decompress(sent, headerOf(answer, 'content-encoding') ?? '', limit);
+  const codings = headerOf(answer, 'content-encoding');
+  const bytes = codings ? await decompress(sent, codings, limit) : sent;
   if (bytes.length === 0) return null;
   const media = parseMediaType(headerOf(answer, 'content-type'));
   const named = media && formatOf(media.type);

@@ -1,3 +1,5 @@
+import { EventEmitter } from 'node:events';
+import { Chain } from '../../core/chain.ts';
 import { formatDuration } from '../../core/duration.ts';
 import { Failure } from '../../core/failure.ts';
 import { stopping } from '../../core/stopping.ts';
@@ -13,32 +15,59 @@ function networkFailure(error: unknown): Failure {
     : new Failure('network', `The connection failed (${code ?? name}).`, { kind: 'transient' });
 }
 
+/** The signal of one call. undici takes an emitter too, which costs far less than an `AbortSignal`. */
+export class Deadline extends EventEmitter {
+  aborted = false;
+  reason: Failure | undefined;
+  previous: Deadline | undefined;
+  next: Deadline | undefined;
+
+  abort(reason: Failure): void {
+    if (this.aborted) return;
+    this.aborted = true;
+    this.reason = reason;
+    this.emit('abort');
+  }
+}
+
+const underWay = new WeakMap<AbortSignal, Chain<Deadline>>();
+
+/** One listener serves them all: a signal looks through all of its listeners to add another. */
+function callsUnder(stop: AbortSignal): Chain<Deadline> {
+  const known = underWay.get(stop);
+  if (known) return known;
+  const calls = new Chain<Deadline>();
+  underWay.set(stop, calls);
+  stop.addEventListener('abort', () => {
+    for (const deadline of [...calls]) deadline.abort(stopping());
+  });
+  return calls;
+}
+
 /** Runs a call until its time or the engine's runs out, and says whose fault any error is. */
 export async function withDeadline<T>(
   timeout: number,
   stop: AbortSignal,
-  call: (signal: AbortSignal) => Promise<T>,
+  call: (deadline: Deadline) => Promise<T>,
 ): Promise<T> {
   if (stop.aborted) throw stopping();
-  const controller = new AbortController();
-  const { signal } = controller;
-  const onStop = () => controller.abort(stopping());
+  const deadline = new Deadline();
   const timer = setTimeout(() => {
     const text = `There was no complete answer within ${formatDuration(timeout)}.`;
-    controller.abort(new Failure('timeout', text, { kind: 'transient' }));
+    deadline.abort(new Failure('timeout', text, { kind: 'transient' }));
   }, timeout);
-  stop.addEventListener('abort', onStop);
+  const calls = callsUnder(stop);
+  calls.add(deadline);
   try {
     return await new Promise<T>((resolve, reject) => {
-      call(signal).then(resolve, reject);
+      call(deadline).then(resolve, reject);
       // While it is still connecting, undici does not act on the signal.
-      signal.addEventListener('abort', () => setImmediate(reject, signal.reason));
+      deadline.on('abort', () => setImmediate(reject, deadline.reason));
     });
   } catch (error) {
-    if (signal.aborted) throw signal.reason;
-    throw error instanceof Failure ? error : networkFailure(error);
+    throw deadline.reason ?? (error instanceof Failure ? error : networkFailure(error));
   } finally {
     clearTimeout(timer);
-    stop.removeEventListener('abort', onStop);
+    calls.delete(deadline);
   }
 }

@@ -2,7 +2,7 @@ import type { Dispatcher } from 'undici';
 import { Failure } from '../../core/failure.ts';
 import type { Network } from '../../core/settings.ts';
 import type { ValueMap } from '../../core/value.ts';
-import { isList, isMap, member, setMember, type Value } from '../../core/value.ts';
+import { asBuffer, isList, isMap, member, setMember, type Value } from '../../core/value.ts';
 import { within } from '../../core/within.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
 import { tooLarge } from './body.ts';
@@ -57,10 +57,11 @@ async function openPools(network: Network, tls: Tls): Promise<Dispatcher> {
 
 function tidy(received: Readonly<Record<string, Value | undefined>>): Answer['headers'] {
   const headers: Record<string, Value> = {};
-  for (const [written, value] of Object.entries(received)) {
+  for (const written of Object.keys(received)) {
     const name = written.toLowerCase();
-    const lines = (isList(value) ? value : [value]).map(String);
-    setMember(headers, name, name === 'set-cookie' ? lines : lines.join(', '));
+    const value = received[written];
+    if (name === 'set-cookie') headers[name] = [value].flat().map(String);
+    else setMember(headers, name, isList(value) ? value.map(String).join(', ') : String(value));
   }
   return headers;
 }
@@ -78,6 +79,8 @@ function networkWire(network: Network, tls: Tls, onStop: Surroundings['onStop'])
       status: response.statusCode,
       headers: tidy(response.headers),
       async read(limit) {
+        const length = Number(response.headers['content-length']);
+        if (length <= limit) return asBuffer(await response.body.bytes());
         const chunks: Buffer[] = [];
         let size = 0;
         for await (const chunk of response.body as AsyncIterable<Buffer>) {

@@ -6,7 +6,7 @@ import type { StepContext } from '../../../kit/step.ts';
 import { readAnswer, readJson, startOf } from '../../../platform/http-client/body.ts';
 import { createBreaker } from '../../../platform/http-client/breaker.ts';
 import type { Answer, Call } from '../../../platform/http-client/call.ts';
-import { withDeadline } from '../../../platform/http-client/deadline.ts';
+import { type Deadline, withDeadline } from '../../../platform/http-client/deadline.ts';
 import { redirected } from '../../../platform/http-client/redirects.ts';
 import { openWire } from '../../../platform/http-client/wire.ts';
 import type { CallScope, HttpClient } from '../../http/client.ts';
@@ -28,6 +28,19 @@ interface Turn extends Pointer {
   readonly from?: URL;
 }
 
+/** The key is a hash of the whole message, so it is made only for a call that reads it. */
+class Keyed {
+  readonly #make: () => string;
+
+  constructor(make: () => string) {
+    this.#make = make;
+  }
+
+  get idempotencyKey(): string {
+    return this.#make();
+  }
+}
+
 /** Makes one call of an `http` step: its only one, or that for one page. */
 export function callerOf(read: Options, context: StepContext) {
   const { origin, now, signal: stop } = context;
@@ -36,11 +49,7 @@ export function callerOf(read: Options, context: StepContext) {
   const guarded = createBreaker(read.circuitBreaker, now);
   const wantsBody = Boolean(read.into ?? read.paginate);
 
-  async function follow(
-    first: Call,
-    signal: AbortSignal,
-    scope: CallScope,
-  ): Promise<[Answer, URL]> {
+  async function follow(first: Call, signal: Deadline, scope: CallScope): Promise<[Answer, URL]> {
     let [call, send] = [first, client?.send ?? wire];
     for (let left = read.maxRedirects; ; left--) {
       const answer = await send(call, signal, scope);
@@ -81,11 +90,11 @@ export function callerOf(read: Options, context: StepContext) {
     let host = '';
     let made: Call | undefined;
     try {
-      const key = idempotencyKey(exchange, origin);
-      const scope = {
-        ...exchange,
-        idempotencyKey: turn ? deriveId(key, `page ${turn.number}`) : key,
-      };
+      const keyed = new Keyed(() => {
+        const key = idempotencyKey(exchange, origin);
+        return turn ? deriveId(key, `page ${turn.number}`) : key;
+      });
+      const scope = Object.assign(keyed, exchange);
       const url =
         turn?.link !== undefined && turn.from
           ? nextPageUrl(turn.link, turn.from, read, scope)

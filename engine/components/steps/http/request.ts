@@ -156,7 +156,8 @@ export function prepare(
   const { username, password } = own;
   const inUrl = (username || password) && basic(percentDecode(username), percentDecode(password));
   const authorization = read.auth?.(scope) ?? inUrl;
-  Object.assign(url, { username: '', password: '', hash: '' });
+  // Each of these parses the URL again.
+  if (/[@#]/.test(url.href)) Object.assign(url, { username: '', password: '', hash: '' });
   const headers = {
     'user-agent': 'forgetme-engine',
     accept: `${mediaTypes[read.responseFormat ?? (read.xml ? 'xml' : 'json')]}, */*;q=0.8`,
