@@ -72,12 +72,31 @@ export function toParcel(row: ParcelColumns): Parcel {
   return orderKey ? { ...parcel, orderKey } : parcel;
 }
 
+/** The bodies come joined as one binary parameter, since in a list they would be sent as hex. */
+const INSERT_MANY = `
+  insert into engine_queue_messages (queue, id, "timestamp", attempts, traceparent, order_key, body)
+  select queue, id, sent, attempts, traceparent, order_key, substring($9::bytea from start for size)
+  from unnest($1::text[], $2::text[], $3::text[], $4::int[], $5::text[], $6::text[], $7::int[], $8::int[])
+    as given (queue, id, sent, attempts, traceparent, order_key, start, size)`;
+
+function asLists(rows: readonly ParcelColumns[]): unknown[] {
+  const columns = ['queue', 'id', 'timestamp', 'attempts', 'traceparent', 'order_key'] as const;
+  const sizes = rows.map(({ body }) => body.length);
+  let end = 1;
+  const starts = sizes.map((size) => {
+    end += size;
+    return end - size;
+  });
+  const lists = columns.map((column) => rows.map((row) => row[column] ?? null));
+  return [...lists, starts, sizes, Buffer.concat(rows.map(({ body }) => body))];
+}
+
 export async function insertMessages(executor: Executor, given: ParcelColumns[]): Promise<void> {
   if (given.length === 0) return;
   const rows = await lineUp(executor, given);
   if (executor.dialect === 'postgres') {
     for (const batch of inBatches(rows)) {
-      await tables(executor).insertInto('engine_queue_messages').values(batch).execute();
+      await executor.run(INSERT_MANY, [asLists(batch)]);
     }
     return;
   }
