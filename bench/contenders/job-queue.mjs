@@ -45,6 +45,7 @@ const queues = {
       connectionString,
       concurrency: 500,
       maxPoolSize: 5,
+      pollInterval: 25,
       logger,
       preset: {
         worker: {

@@ -5,15 +5,12 @@ import { onStage } from '../stage.mjs';
 
 /** The main job with no broker. */
 export default async function postgres({ rounds, count }) {
-  const timed =
-    (start, share = 1) =>
-    () =>
-      onStage(async (stage) => measure(await start(stage), { count: count * share }));
+  const timed = (start) => () => onStage(async (stage) => measure(await start(stage), { count }));
   const table = await inRounds(
     {
       engine: timed((stage) => startEngine(stage, { broker: false })),
       'pg-boss': timed((stage) => startJobQueue(stage, 'pg-boss', '10')),
-      'graphile-worker': timed((stage) => startJobQueue(stage, 'graphile-worker', '0.17'), 0.25),
+      'graphile-worker': timed((stage) => startJobQueue(stage, 'graphile-worker', '0.17')),
     },
     rounds,
   );
