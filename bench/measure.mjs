@@ -1,3 +1,4 @@
+import { cpus } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import { post } from './load.mjs';
 import { memoryOf, processorTimeOf } from './stage.mjs';
@@ -8,6 +9,9 @@ export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.len
 export const sum = (numbers) => numbers.reduce((total, each) => total + each, 0);
 export const percentile = (sorted, share) => sorted[Math.ceil(share * sorted.length) - 1];
 export const rounded = (number, places = 0) => Number(number.toFixed(places));
+
+/** Milliseconds that all cores have worked so far, for the servers and the load generator too. */
+const machineTime = () => sum(cpus().map(({ times }) => times.user + times.sys + times.irq));
 
 /** Resolves with the time at which exactly so many rows were there. */
 export async function committed({ query, table = 'events' }, expected, interval = 25) {
@@ -36,13 +40,20 @@ export async function measure(contender, { count, known = 0, ...load }) {
     memory = Math.max(memory, ...processes.map(memoryOf));
   }, 200);
   const busyBefore = sum(processes.map(processorTimeOf));
+  const machineBefore = machineTime();
   const started = performance.now();
   try {
     const times = await post(urls, { ...load, first: known + warmUp, count });
     const seconds = ((await committed(contender, known + warmUp + count)) - started) / 1000;
     const busy = sum(processes.map(processorTimeOf)) - busyBefore;
-    const microseconds = (1e6 * busy) / count;
-    return { rate: count / seconds, memory, times, microseconds, rows: known + warmUp + count };
+    return {
+      rate: count / seconds,
+      memory,
+      times,
+      microseconds: (1e6 * busy) / count,
+      machine: (1e3 * (machineTime() - machineBefore)) / count,
+      rows: known + warmUp + count,
+    };
   } finally {
     clearInterval(sampler);
   }
@@ -63,6 +74,7 @@ export async function inRounds(entries, rounds) {
     slowest: rounded(Math.min(...runs.map(({ rate }) => rate))),
     fastest: rounded(Math.max(...runs.map(({ rate }) => rate))),
     'µs of CPU each': rounded(median(runs.map(({ microseconds }) => microseconds))),
+    'on the whole machine': rounded(median(runs.map(({ machine }) => machine))),
     'peak MB': rounded(median(runs.map(({ memory }) => memory))),
   });
   return Object.fromEntries(Object.entries(results).map(([name, runs]) => [name, summarise(runs)]));
