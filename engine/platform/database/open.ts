@@ -25,6 +25,18 @@ export function databaseOf(driver: Driver, availability: Availability): Database
   return databaseOn(driver, availability, 'work', () => reserved);
 }
 
+/** V8 puts a getter of an object literal in its old generation, with all that it can reach. */
+class LazyQueries {
+  declare readonly dialect: Executor['dialect'];
+  declare readonly run: Executor['run'];
+  #queries: Queries | undefined;
+
+  get queries(): Queries {
+    this.#queries ??= createQueries(this.dialect, this.run);
+    return this.#queries;
+  }
+}
+
 function databaseOn(
   driver: Driver,
   availability: Availability,
@@ -80,7 +92,6 @@ function databaseOn(
     const afterCommit: (() => void)[] = [];
     let spoilt: Promise<never> | undefined;
     let ended = false;
-    let queries: Queries | undefined;
     let last: Promise<unknown> = Promise.resolve();
 
     /** The connection goes back first, since judging an error can need SQLite's only one. */
@@ -99,16 +110,12 @@ function databaseOn(
       return result;
     }
 
-    const transaction: Transaction = {
+    const transaction: Transaction = Object.assign(new LazyQueries(), {
       dialect,
       run: (statement, parameterSets) => guarded(() => connection.run(statement, parameterSets)),
       script: (statements) => guarded(() => connection.script(statements)),
       afterCommit: (action) => void afterCommit.push(action),
-      get queries() {
-        queries ??= createQueries(dialect, transaction.run);
-        return queries;
-      },
-    };
+    } satisfies Omit<Transaction, 'queries'>);
 
     let result: T;
     let unanswered: Unanswered | undefined;

@@ -15,15 +15,16 @@ import {
 } from 'kysely';
 import type { Dialect, Executor, Queries, Result } from './contract/database.ts';
 
+// A compiler is large, and starts afresh for each statement, so every transaction shares it.
 const parts = {
-  sqlite: [SqliteAdapter, SqliteQueryCompiler, SqliteIntrospector],
-  postgres: [PostgresAdapter, PostgresQueryCompiler, PostgresIntrospector],
-  mysql: [MysqlAdapter, MysqlQueryCompiler, MysqlIntrospector],
+  sqlite: [SqliteAdapter, new SqliteQueryCompiler(), SqliteIntrospector],
+  postgres: [PostgresAdapter, new PostgresQueryCompiler(), PostgresIntrospector],
+  mysql: [MysqlAdapter, new MysqlQueryCompiler(), MysqlIntrospector],
 } as const;
 
 /** Kysely builds the statements; connections, transactions and errors are ours. */
 export function createQueries(dialect: Dialect, run: Executor['run']): Queries {
-  const [Adapter, Compiler, Introspector] = parts[dialect];
+  const [Adapter, compiler, Introspector] = parts[dialect];
   const connection: DatabaseConnection = {
     async executeQuery<R>({ sql, parameters }: CompiledQuery) {
       const [{ rows, count }] = (await run(sql, [parameters])) as [Result];
@@ -36,7 +37,7 @@ export function createQueries(dialect: Dialect, run: Executor['run']): Queries {
   return new Kysely({
     dialect: {
       createAdapter: () => new Adapter(),
-      createQueryCompiler: () => new Compiler(),
+      createQueryCompiler: () => compiler,
       createIntrospector: (queries) => new Introspector(queries),
       createDriver: () =>
         Object.assign(new DummyDriver(), { acquireConnection: async () => connection }),

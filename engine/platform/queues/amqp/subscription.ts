@@ -133,7 +133,6 @@ export function subscribe(link: Link, options: SubscriptionOptions): Consumer {
         const work = () => handle(message, halted);
         const decision =
           closed || !whole ? 'requeue' : await (recall?.decide(message, work) ?? work());
-        recall?.finish(message, decision);
         const outcome = typeof decision === 'function' ? await carryOut(decision) : decision;
         acknowledgements.settle(message, outcome);
         slots.free();
