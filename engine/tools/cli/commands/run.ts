@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { compileFor, validGraphFor } from '../terminal/project.ts';
 
@@ -27,6 +28,9 @@ export default function run(program: Command): void {
     .option('--only <flow...>', 'start the sources of these flows alone')
     .action(async ({ only: named, watch = false }: Flags, command: Command) => {
       const onHangUp = holdHangUps();
+      // On a machine with much memory, V8 would let garbage grow to four times what is in use.
+      // Each collection sets the limit for the next, so this comes before those of start-up.
+      setFlagsFromString('--heap-growing-percent=40');
       const only = named?.flatMap((names) => names.split(','));
       const options = { only, history: watch ? 'payloads' : undefined } as const;
       const graph = await validGraphFor(command, options);

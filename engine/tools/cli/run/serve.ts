@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Graph } from '../../../graph/graph.ts';
 import { startEngine } from '../../../runtime/engine.ts';
 import { openAdmin } from '../../admin/server.ts';
@@ -21,8 +20,6 @@ interface ServeOptions {
 
 /** The life of an `engine run` process. */
 export async function serve(graph: Graph, options: ServeOptions): Promise<never> {
-  // On a machine with much memory, V8 would let garbage grow to four times what is in use.
-  setFlagsFromString('--heap-growing-percent=40');
   const { only } = options;
   const { settings, environment } = graph.project;
   const log = createLogger(settings.logLevel);
