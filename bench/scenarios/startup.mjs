@@ -26,7 +26,7 @@ function enlarge(folder, times) {
   for (let copy = 1; copy < times; copy++) {
     const write = (path, text) => writeFileSync(path.replace(/\.yaml$/, `-${copy}.yaml`), text);
     for (const { path, text } of providers)
-      write(path, text.replace(/^ {2}name: \S+/m, `$&-${copy}`));
+      write(path, text.replace(/^ {2}name: \S+|(?<=flow: )[\w-]+(?=\/)/gm, `$&-${copy}`));
     for (const { path, text } of flows) {
       // Functions and the error page are the whole project's, so the copies share them.
       const own = text
