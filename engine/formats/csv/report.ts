@@ -5,8 +5,8 @@ import { type CsvReader, PIECE_LENGTH, type Row } from './read.ts';
 import type { Refusal } from './scan.ts';
 
 export const MAX_REFUSALS_LISTED = 1000;
-/** Enough to keep batches full while earlier ones commit. */
-const MAX_ROWS_AT_ONCE = 2000;
+/** A full batch. More would wait long enough to reach V8's old generation, which costs far more. */
+const MAX_ROWS_AT_ONCE = 500;
 const MAX_CHARACTERS_AT_ONCE = 8_000_000;
 
 export interface RowWork {
