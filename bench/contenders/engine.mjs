@@ -24,7 +24,7 @@ function embeddedStorage(stage) {
 /** Migrates and makes an endpoint. `run` then starts one process, with all flows or `only` one. */
 export async function prepareEngine(
   stage,
-  { embedded = false, broker = true, history = 'off' } = {},
+  { embedded = false, broker = true, packing = true, history = 'off' } = {},
 ) {
   const { settings, query } = embedded ? embeddedStorage(stage) : await stage.services();
   const env = {
@@ -34,6 +34,7 @@ export async function prepareEngine(
     PORT: '0',
     ADMIN_PORT: '0',
     ENGINE_HISTORY: history,
+    WEBHOOK_PACKING: `${packing}`,
     API_TOKEN,
     MAILERLITE_API_KEY: 'never-used',
     MAILERLITE_BASE_URL: 'http://127.0.0.1:9',

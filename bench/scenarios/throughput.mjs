@@ -11,6 +11,7 @@ export default async function throughput({ rounds, count }) {
   const table = await inRounds(
     {
       engine: timed(startEngine),
+      'engine, unpacked': timed((stage) => startEngine(stage, { packing: false })),
       'hand-written': timed(startHandWritten),
       'hand-written, packed': timed((stage) => startHandWritten(stage, { PACKING: '1' })),
       'Node-RED': timed(startNodeRed, 0.25),
@@ -22,5 +23,6 @@ export default async function throughput({ rounds, count }) {
   printRatio(table, 'engine', 'hand-written');
   printRatio(table, 'engine', 'hand-written, packed');
   printRatio(table, 'engine', 'Node-RED');
+  printRatio(table, 'engine', 'engine, unpacked');
   printRatio(table, 'embedded', 'engine');
 }
