@@ -24,7 +24,7 @@ export async function mysqlQuery(uri, text) {
 
 export async function scratchMysql(server = services.mysql) {
   const name = uniqueName();
-  await mysqlQuery(server, `create database ${name}`);
+  await mysqlQuery(server, `create database ${name} character set utf8mb4`);
   if (server === services.mysql) onTestFinished(() => mysqlQuery(server, `drop database ${name}`));
   return new URL(name, server).href;
 }
@@ -94,7 +94,7 @@ export async function ownNats() {
   return own(`nats://127.0.0.1:${port}`, services.natsServer, args);
 }
 
-export async function ownMariadb() {
+export async function ownMariadb(...options) {
   const [folder, port] = [scratchFolder(), await freePort()];
   const shared = [
     '--no-defaults',
@@ -108,5 +108,9 @@ export async function ownMariadb() {
     '--auth-root-authentication-method=normal',
   ]);
   const address = [`--port=${port}`, '--bind-address=127.0.0.1', `--socket=${folder}/socket`];
-  return own(`mysql://root@127.0.0.1:${port}`, services.mariadbServer, [...shared, ...address]);
+  return own(`mysql://root@127.0.0.1:${port}`, services.mariadbServer, [
+    ...shared,
+    ...address,
+    ...options,
+  ]);
 }

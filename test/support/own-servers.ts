@@ -26,10 +26,10 @@ export async function freePort() {
 }
 
 /** A certificate for 127.0.0.1 that is its own authority. */
-export async function makeCertificate(folder) {
+export async function makeCertificate(folder, hosts = 'IP:127.0.0.1,DNS:localhost') {
   const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2';
-  const names = ['-subj', '/CN=test', '-addext', 'subjectAltName=IP:127.0.0.1,DNS:localhost'];
+  const names = ['-subj', '/CN=test', '-addext', `subjectAltName=${hosts}`];
   await run('openssl', [...request.split(' '), ...names, '-keyout', key, '-out', cert]);
   return { cert, key };
 }

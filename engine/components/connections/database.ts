@@ -5,6 +5,7 @@ import { settingDeclarations } from '../../language/project/settings.ts';
 import { readText } from '../../language/yaml/source.ts';
 import type { Database } from '../../platform/database/contract/database.ts';
 import type { Guest } from '../../platform/database/guest.ts';
+import { readMysqlAddress } from '../../platform/database/mysql/address.ts';
 import { locateDrivers } from './drivers.ts';
 
 const url = option
@@ -18,7 +19,9 @@ const url = option
       return { dialect: 'postgres', url: text, folder: project.settings.dataDirectory };
     }
     if (/^(?:mysql|mariadb):\/\/./i.test(text) && URL.canParse(text)) {
-      return { dialect: 'mysql', url: text, driver: locateDrivers(['mysql2'], place)[0] };
+      const address = readMysqlAddress(text, project.directory);
+      if ('remedy' in address) return place.refuse({ code: 'invalid-value', ...address });
+      return { dialect: 'mysql', address, driver: locateDrivers(['mysql2'], place)[0] };
     }
     if (!component.active) return undefined;
     return place.refuse({

@@ -3,20 +3,24 @@ import { loadPackage } from '../../core/packages.ts';
 import { Availability } from './availability.ts';
 import type { Database } from './contract/database.ts';
 import type { Driver } from './contract/driver.ts';
+import type { MysqlAddress } from './mysql/address.ts';
 import { databaseOf } from './open.ts';
 
 /** A database that belongs to others. The engine creates nothing there, and changes no setting. */
 export type Guest =
   | { readonly dialect: 'sqlite'; readonly path: string }
   | { readonly dialect: 'postgres'; readonly url: string; readonly folder: string }
-  | { readonly dialect: 'mysql'; readonly url: string; readonly driver: string };
+  | { readonly dialect: 'mysql'; readonly address: MysqlAddress; readonly driver: string };
 
 async function driverFor(guest: Guest, log: Logger): Promise<Driver> {
   switch (guest.dialect) {
     case 'sqlite':
       return (await import('./sqlite/driver.ts')).visitSqlite(guest.path);
     case 'mysql':
-      return (await import('./mysql/driver.ts')).openMysql(guest.url, loadPackage(guest.driver));
+      return (await import('./mysql/driver.ts')).openMysql(
+        guest.address,
+        loadPackage(guest.driver),
+      );
     case 'postgres': {
       const { byTransactionId } = await import('./postgres/transaction-ids.ts');
       const { openPostgres } = await import('./postgres/driver.ts');

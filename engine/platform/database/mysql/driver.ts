@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import type * as Mysql from 'mysql2';
 import type { FieldPacket, PoolConnection, ResultSetHeader } from 'mysql2/promise';
 import { Failure } from '../../../core/failure.ts';
@@ -5,6 +6,7 @@ import { setMember } from '../../../core/value.ts';
 import { inTime, within } from '../../../core/within.ts';
 import type { Result, Row } from '../contract/database.ts';
 import { type Connection, type Driver, Unanswered } from '../contract/driver.ts';
+import type { MysqlAddress } from './address.ts';
 import { diagnose, Overdue } from './errors.ts';
 import { readerOf, toMysql, typeOf } from './types.ts';
 
@@ -40,9 +42,10 @@ function toResult([answer, fields]: [unknown, FieldPacket[] | undefined]): Resul
   return { rows, count: 0, types };
 }
 
-export function openMysql(url: string, library: typeof Mysql): Driver {
+export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Driver {
   const settings: Mysql.PoolOptions = {
     uri: url,
+    ...(tls && { ssl: { ...tls, ca: tls.caFile && readFileSync(tls.caFile) } }),
     connectionLimit: 8,
     maxPreparedStatements: 100,
     flags: ['-FOUND_ROWS', '-LOCAL_FILES'],
