@@ -5,7 +5,7 @@ export const historyLevels = ['off', 'steps', 'payloads'] as const;
 export type HistoryLevel = (typeof historyLevels)[number];
 
 export const lowerOf = (a: HistoryLevel, b: HistoryLevel = a): HistoryLevel =>
-  historyLevels.indexOf(b) < historyLevels.indexOf(a) ? b : a;
+  b === 'off' || a === 'payloads' ? b : a;
 
 /** `troubled` stands for any outcome of a run but `done`. */
 export const outcomeFilters = ['done', 'troubled', 'retry', 'deferred', 'dead', 'failed'];

@@ -11,9 +11,7 @@ export class Meter {
   /** Not cumulative. The last one is for what exceeds every bound. */
   readonly buckets = new Float64Array(latencyBounds.length + 1);
 
-  /** `started` is from `performance.now()`. */
-  record(started: number, failed = false): void {
-    const elapsed = performance.now() - started;
+  record(elapsed: number, failed = false): void {
     let bucket = 0;
     while (elapsed > (latencyBounds[bucket] ?? Number.POSITIVE_INFINITY)) bucket++;
     (this.buckets[bucket] as number)++;

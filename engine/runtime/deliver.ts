@@ -19,17 +19,17 @@ export function buildDeliver(
     const { delivery } = exchange;
     const span = tracer?.start(flow, 'flow', exchange);
     if (span) exchange.traceparent = span.traceparent;
-    const endRun = beginRun?.(exchange);
+    const endRun = beginRun?.(exchange, started);
     try {
       await steps(exchange, end);
     } catch (error) {
       const failure = toFailure(error);
-      meter.record(started, failure.kind !== 'deferred');
+      meter.record(performance.now() - started, failure.kind !== 'deferred');
       span?.end(failure);
       endRun?.(failure);
       throw failure;
     }
-    meter.record(started);
+    meter.record(performance.now() - started);
     span?.end();
     endRun?.();
     if (delivery.onSuccess) for (const action of delivery.onSuccess) action();

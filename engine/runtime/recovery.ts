@@ -64,23 +64,25 @@ export function retrier(
   };
 }
 
-/** Applies the policy to the step as a whole. */
+/** Applies the policy to the step as a whole. `observe` wraps what runs on each try. */
 export function withRecovery(
   behaviour: Behaviour,
   plan: StepPlan,
   origin: Origin,
   services: Services,
+  observe: (attempt: Handler) => Handler,
 ): Behaviour {
   const retry = 'each' in behaviour && behaviour.retriesItself ? undefined : plan.retry;
   if (!retry && !plan.transientWhen && !plan.permanentWhen) return behaviour;
   const { classify, waitAfter, sitOut } = policyOf({ ...plan, retry }, origin, services);
-  const handler: Handler =
+  const handler = observe(
     'route' in behaviour
       ? behaviour.route
       : async (exchange, next) => {
           await behaviour.each(exchange);
           await next(exchange);
-        };
+        },
+  );
 
   return {
     async route(exchange, next) {

@@ -1,16 +1,16 @@
-import { type Failure, type Origin, toFailure } from '../core/failure.ts';
+import { type Origin, toFailure } from '../core/failure.ts';
 import type { HistoryLevel } from '../core/history.ts';
-import type { Meter } from '../core/meters.ts';
 import type { Done, Exchange, Handler, Next } from '../kit/exchange.ts';
 import type { Services, Tracer } from '../kit/services.ts';
 import type { Behaviour, StepPlan } from '../kit/step.ts';
 import { lineAndColumn } from '../language/yaml/format.ts';
-import { recorded } from './history/steps.ts';
 import { retrier, withRecovery } from './recovery.ts';
+import { entryFor, Visit, type Watch, watched } from './visit.ts';
 
 interface Stage {
-  readonly origin: Origin;
-  readonly meter: Meter;
+  readonly watch: Watch;
+  /** Without history where the step is tried several times, since each try then has an entry. */
+  readonly watchWork: Watch;
   readonly when: StepPlan['when'];
   readonly each: ((exchange: Exchange) => Done) | undefined;
   readonly route: Handler | undefined;
@@ -53,83 +53,64 @@ export function buildSequence(
     for (let at = lastRestorable; at >= index; at--) {
       const stage = stages[at] as Stage;
       const restored = await stage.restore?.(exchange).catch((error) => {
-        throw blame(stage, error, performance.now());
+        throw new Visit(stage.watch, exchange, performance.now()).fail(error);
       });
       if (restored) return run(at + 1, exchange, next);
     }
     return run(index, exchange, next);
   }
 
-  function run(from: number, exchange: Exchange, next: Next): Done {
+  // It makes no closure itself, since V8 would then allocate a scope in every round of the loop.
+  function run(from: number, exchange: Exchange, next: Next, since?: number): Done {
+    let now = since;
     for (let index = from; index < stages.length && !exchange.returned; index++) {
       const stage = stages[index] as Stage;
-      const started = performance.now();
-      let pending: Done;
+      const started = now ?? performance.now();
+      now = undefined;
+      if (stage.when && isSkipped(stage, exchange, started)) continue;
+      const visit = new Visit(stage.watchWork, exchange, started);
+      if (stage.route) return visit.route(stage.route, restFrom(index + 1, exchange, next));
       try {
-        if (stage.when && !stage.when(exchange)) continue;
-        pending = stage.each?.(exchange);
+        const pending = stage.each?.(exchange);
+        if (pending instanceof Promise) return runAfter(pending, visit, index + 1, exchange, next);
       } catch (error) {
-        throw blame(stage, error, started);
+        throw visit.fail(error);
       }
-      if (stage.route) {
-        const { id } = exchange;
-        // A part is a new message, with a past of its own to resume.
-        const rest: Next = (output) => (output.id === id ? run : enter)(index + 1, output, next);
-        return stage.route(exchange, rest);
-      }
-      if (pending instanceof Promise) {
-        return pending.then(
-          () => {
-            stage.meter.record(started);
-            return run(index + 1, exchange, next);
-          },
-          (error) => {
-            throw blame(stage, error, started);
-          },
-        );
-      }
-      stage.meter.record(started);
+      now = visit.pass(exchange);
     }
     return next(exchange);
+  }
+
+  function restFrom(index: number, { id }: Exchange, next: Next): Next {
+    if (index === stages.length) return next;
+    // A part is a new message, with a past of its own to resume.
+    return (output) => (output.id === id ? run : enter)(index, output, next);
+  }
+
+  function runAfter(
+    work: Promise<void>,
+    visit: Visit,
+    index: number,
+    exchange: Exchange,
+    next: Next,
+  ) {
+    return work.then(
+      () => run(index, exchange, next, visit.pass(exchange)),
+      (error) => Promise.reject(visit.fail(error)),
+    );
   }
 
   return (exchange, next) => enter(0, exchange, next);
 }
 
-/**
- * Meters a router or a sub-flow up to the moment when it first passes something on, or else ends.
- * What happens after that is the business of later steps.
- */
-export function metered(handler: Handler, meter: Meter, origin?: Origin): Handler {
-  return (exchange, next) => {
-    const started = performance.now();
-    let recorded = false;
-    function record(): void {
-      if (!recorded) meter.record(started);
-      recorded = true;
-    }
-    function fail(error: unknown): never {
-      const failure = toFailure(error);
-      if (!recorded) meter.record(started, failure.kind !== 'deferred');
-      throw failure.origin || !origin ? failure : failure.with({ origin });
-    }
-    try {
-      const pending = handler(exchange, (output) => {
-        record();
-        return next(output);
-      });
-      return pending instanceof Promise ? pending.then(record, fail) : record();
-    } catch (error) {
-      return fail(error);
-    }
-  };
-}
-
-/** The innermost step that sees a failure is its origin. */
-function blame(stage: Stage, error: unknown, started: number): Failure {
-  const failure = toFailure(error);
-  stage.meter.record(started, failure.kind !== 'deferred');
-  return failure.origin ? failure : failure.with({ origin: stage.origin });
+function isSkipped({ when, watch }: Stage, exchange: Exchange, started: number): boolean {
+  try {
+    if (when?.(exchange)) return false;
+  } catch (error) {
+    throw new Visit(watch, exchange, started).fail(error);
+  }
+  entryFor(watch, exchange, started)?.end('skipped', started);
+  return true;
 }
 
 function buildStage(
@@ -155,16 +136,18 @@ function buildStage(
   });
   const { tracer } = services;
   const observed = tracer && plan.kind === 'adapter' ? withSpan(built, origin, tracer) : built;
-  const noted = owner.history && recorded(observed, plan, origin, owner.history);
-  const behaviour = withRecovery(noted?.behaviour ?? observed, plan, origin, services);
+  const history = owner.history && { origin, most: owner.history };
+  const behaviour = withRecovery(observed, plan, origin, services, (attempt) =>
+    history ? watched(attempt, { history }) : attempt,
+  );
   const { when } = plan;
   const admitAgain = 'route' in built ? built.admitAgain : undefined;
   return {
-    origin,
-    meter,
-    when: noted?.when ?? when,
+    watch: { meter, origin, history },
+    watchWork: { meter, origin, history: behaviour === observed ? history : undefined },
+    when,
     each: 'each' in behaviour ? behaviour.each : undefined,
-    route: 'route' in behaviour ? metered(behaviour.route, meter, origin) : undefined,
+    route: 'route' in behaviour ? behaviour.route : undefined,
     restore: 'restore' in built ? built.restore : undefined,
     admitAgain:
       admitAgain && ((exchange) => (when?.(exchange) === false ? undefined : admitAgain(exchange))),

@@ -38,7 +38,14 @@ export class Entry implements Recording {
   after: Content | undefined;
   #listed = false;
 
-  constructor(notes: Notes, level: HistoryLevel, origin: Origin, id: string, parent?: Entry) {
+  constructor(
+    notes: Notes,
+    level: HistoryLevel,
+    origin: Origin,
+    id: string,
+    started: number,
+    parent?: Entry,
+  ) {
     this.notes = notes;
     this.level = level;
     this.parent = parent;
@@ -47,17 +54,18 @@ export class Entry implements Recording {
       step: origin.step,
       source: origin.source,
       depth: parent ? parent.record.depth + 1 : -1,
-      after: performance.now() - notes.started,
+      after: started - notes.started,
       milliseconds: 0,
       outcome: 'done',
       part: id === notes.id ? undefined : id,
+      branch: undefined,
     };
   }
 
   /** Begins the entry of a step inside this one. `most` is what that step's flow allows. */
-  enter(origin: Origin, exchange: Exchange, most: HistoryLevel): Entry {
+  enter(origin: Origin, exchange: Exchange, most: HistoryLevel, started: number): Entry {
     const { notes } = this;
-    const entry = new Entry(notes, lowerOf(this.level, most), origin, exchange.id, this);
+    const entry = new Entry(notes, lowerOf(this.level, most), origin, exchange.id, started, this);
     if (entry.level === 'off') return entry;
     entry.#listed = notes.entries.length < MAX_STEPS;
     if (entry.#listed) notes.entries.push(entry);
@@ -66,16 +74,16 @@ export class Entry implements Recording {
     return entry;
   }
 
-  end(outcome: StepRecord['outcome'], output?: Content): void {
+  end(outcome: StepRecord['outcome'], now: number, output?: Content): void {
     const { record } = this;
     record.outcome = outcome;
-    record.milliseconds = performance.now() - this.notes.started - record.after;
+    record.milliseconds = now - this.notes.started - record.after;
     if (output && this.before) this.after = contentOf(output);
   }
 
   fail(error: unknown): void {
     const { code, message, origin } = toFailure(error);
-    this.end('failed');
+    this.end('failed', performance.now());
     // The innermost step has the cause, and those around it only share its outcome.
     if (origin) return;
     this.record.error = { code, message };

@@ -12,7 +12,7 @@ import { Entry, type Notes } from './entry.ts';
 const MAX_KEYS = 100;
 
 /** Begins to record a run, and gives what ends it. Neither throws or waits. */
-export type BeginRun = (exchange: Exchange) => (failure?: Failure) => void;
+export type BeginRun = (exchange: Exchange, started: number) => (failure?: Failure) => void;
 
 /** What a flow keeps of the messages that its own source brings. */
 export const levelOf = ({ history, maxHistory }: FlowPlan, fallback: HistoryLevel) =>
@@ -66,11 +66,11 @@ export function recorderOf(
     );
   }
 
-  return (exchange) => {
+  return (exchange, started) => {
     const { id, attempt, delivery, request } = exchange;
-    const notes: Notes = { id, started: performance.now(), entries: [], calls: [], omitted: 0 };
+    const notes: Notes = { id, started, entries: [], calls: [], omitted: 0 };
     const [at, keys] = [now(), keysOf(exchange)];
-    exchange.recording = new Entry(notes, level, origin, id);
+    exchange.recording = new Entry(notes, level, origin, id, started);
     return (failure) => {
       const milliseconds = performance.now() - notes.started;
       const steps = notes.entries.map(({ record }) => record);

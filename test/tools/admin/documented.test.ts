@@ -10,7 +10,7 @@ const read = (...path) => readFileSync(join(repository, ...path), 'utf8');
 test('the manual names every metric, and no metric that does not exist', async () => {
   const { post, adminUrl, engine } = await startWithAdmin(shop);
   await post('/orders', {});
-  engine.services.meters.flow('post/book').record(performance.now());
+  engine.services.meters.flow('post/book').record(1);
   const scraped = Object.keys(await scrape(adminUrl))
     .filter((name) => name.startsWith('engine_'))
     .map((name) => name.replace(/(_bucket|_sum|_count)?(\{.*)?$/, ''));
