@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { batched } from '../../engine/core/batcher.ts';
 import { Failure } from '../../engine/core/failure.ts';
 import { createCsvReader } from '../../engine/formats/csv/read.ts';
 import { reportOnRows } from '../../engine/formats/csv/report.ts';
@@ -21,7 +22,7 @@ function file(piece, count) {
 }
 
 test.each([
-  ['short', '1,a short row of thirty chars.\n'.repeat(1000), 500],
+  ['short', '1,a short row of thirty chars.\n'.repeat(1000), 1000],
   ['long', `1,${'x'.repeat(499_998)}\n`, 16],
 ])('reading waits while %s rows are under way', async (_, piece, most) => {
   const { state, pieces } = file(piece, 40);
@@ -41,6 +42,14 @@ test.each([
   expect(state.read).toBeLessThan(20);
   release();
   expect((await report).taken).toBe(40 * (piece.split('\n').length - 1));
+});
+
+test('rows that are written within a turn come in full batches', async () => {
+  const sizes = [];
+  const write = batched(async (rows) => void sizes.push(rows.length));
+  const text = `a,b\n${'1,a row\n'.repeat(3000)}`;
+  await reportOnRows([text], createCsvReader(), { run: write, refuses });
+  expect(sizes.slice(0, 3)).toEqual([500, 500, 500]);
 });
 
 test('a transient failure stops the reading, and is thrown once no row is under way', async () => {

@@ -5,8 +5,12 @@ import { type CsvReader, PIECE_LENGTH, type Row } from './read.ts';
 import type { Refusal } from './scan.ts';
 
 export const MAX_REFUSALS_LISTED = 1000;
-/** A full batch. More would wait long enough to reach V8's old generation, which costs far more. */
-const MAX_ROWS_AT_ONCE = 500;
+/** A full batch. */
+const ROWS_IN_A_TURN = 500;
+/** While earlier rows wait for a server, the loop turns often, so that both sides are at work. */
+const ROWS_BETWEEN_ANSWERS = 40;
+/** One batch is written while the next fills. More would reach V8's old generation, at a high cost. */
+const MAX_ROWS_AT_ONCE = 2 * ROWS_IN_A_TURN;
 const MAX_CHARACTERS_AT_ONCE = 8_000_000;
 
 export interface RowWork {
@@ -84,8 +88,14 @@ export async function reportOnRows(
   }
 
   try {
+    let left = ROWS_IN_A_TURN;
     for await (const rows of rowsOf(texts, read)) {
       for (const row of rows) {
+        if (left === 0) {
+          await nextTurn();
+          left = running > 0 ? ROWS_BETWEEN_ANSWERS : ROWS_IN_A_TURN;
+        }
+        left--;
         while (running >= MAX_ROWS_AT_ONCE || characters >= MAX_CHARACTERS_AT_ONCE) {
           await oneFinishes();
         }
