@@ -1,7 +1,7 @@
 import { toFailure } from '../../core/failure.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import type { Expression } from '../../language/expression/expression.ts';
+import { evaluateAll } from '../../language/expression/expression.ts';
 import type { Place } from '../../language/options/option.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import { child } from '../../language/yaml/node.ts';
@@ -164,8 +164,10 @@ export default defineStep({
     }
     return {
       each(exchange) {
-        const evaluate = (value: Expression) => value(exchange);
-        const operands = { values: values.map(evaluate), where: where.map(evaluate) };
+        const operands = {
+          values: evaluateAll(values, exchange),
+          where: evaluateAll(where, exchange),
+        };
         return run(operands, exchange.transaction).then(
           (result) => into?.(exchange, answer(result)),
           again,

@@ -44,7 +44,9 @@ type Adapt = (value: Value) => Value;
 
 const asItIs: Adapt = (value) => value;
 const asText: Adapt = (value) =>
-  isNumeric(value) || value instanceof Uint8Array ? scalarText(value) : value;
+  typeof value !== 'string' && (isNumeric(value) || value instanceof Uint8Array)
+    ? scalarText(value)
+    : value;
 
 function forPostgres(type: string): Adapt {
   if (type.startsWith('bytea')) {
@@ -77,6 +79,18 @@ export function adapterFor(dialect: Dialect, column: string, type: string): Adap
   if (isText(type)) return asText;
   if (dialect === 'mysql') return forMysql(type, column);
   return dialect === 'sqlite' ? forSqlite(type, column) : forPostgres(type);
+}
+
+/** Adapts each value of a row by its own column. A row with no change in it is not copied. */
+export function adapterOfAll(adapters: readonly Adapt[]) {
+  return (given: readonly Value[]): readonly Value[] => {
+    let row = given;
+    for (let at = 0; at < adapters.length; at++) {
+      const value = (adapters[at] as Adapt)(given[at] ?? null);
+      if (value !== given[at]) row = row.with(at, value);
+    }
+    return row;
+  };
 }
 
 /** On PostgreSQL this has to hold back whatever a cast would refuse. */

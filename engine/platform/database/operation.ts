@@ -2,7 +2,14 @@ import { type RawBuilder, sql } from 'kysely';
 import type { Value } from '../../core/value.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
 import { type BatchStatement, rounds } from './batch.ts';
-import { adapterFor, type ColumnTypes, columnTypesOf, isTime, sortKey } from './columns.ts';
+import {
+  adapterFor,
+  adapterOfAll,
+  type ColumnTypes,
+  columnTypesOf,
+  isTime,
+  sortKey,
+} from './columns.ts';
 import type { Database, Dialect, Executor, Result, Row } from './contract/database.ts';
 import type { Operands, Operation } from './contract/operation.ts';
 import { compileForMysql } from './operation-mysql.ts';
@@ -88,7 +95,8 @@ function forOne(operation: Typed): Sql {
 
 /**
  * PostgreSQL gets the whole batch as one JSON parameter, and converts it to the columns' own
- * types. Each row of the result says by `engine_item` which message it belongs to.
+ * types. Each row of the result says by `engine_item` which message it belongs to. An insert lists
+ * those that it did not write, which are few.
  */
 function forMany(operation: Typed, counted: boolean): Sql {
   const { kind, values, where, key } = operation;
@@ -122,18 +130,18 @@ function forMany(operation: Typed, counted: boolean): Sql {
   if (!counted || key.length === 0) return insert(records('$1'));
   return sql`
     with given as ${numbered('$1')}, written as (${insert(sql`given`)} returning ${list(key)})
-    select engine_item from given where (${list(key)}) in (select * from written)`;
+    select engine_item from given where (${list(key)}) in (select * from written) is not true`;
 }
 
-/** JSON text with a map for each row. Written out by hand, since building the maps costs more. */
-function recordsOf(columns: readonly string[], rows: readonly (readonly Value[])[]): string {
-  const keys = columns.map((column, index) => `${index > 0 ? ',' : ''}${JSON.stringify(column)}:`);
-  const records = rows.map((row) => {
-    let record = '{';
-    for (let at = 0; at < keys.length; at++) record += keys[at] + stringifyJson(row[at] ?? null);
-    return `${record}}`;
-  });
-  return `[${records.join()}]`;
+/** Writes rows as JSON text, with a map for each. */
+function recordWriter(columns: readonly string[]) {
+  const blank: Record<string, Value> = Object.fromEntries(columns.map((column) => [column, null]));
+  function recordOf(row: readonly Value[]): Value {
+    const record = { ...blank };
+    for (let at = 0; at < columns.length; at++) record[columns[at] as string] = row[at] ?? null;
+    return record;
+  }
+  return (rows: readonly (readonly Value[])[]) => stringifyJson(rows.map(recordOf));
 }
 
 function compileTyped(
@@ -156,26 +164,29 @@ function compileTyped(
   function rowOf({ operands }: { operands: Operands }): unknown {
     if (kind === 'select' || (inserts && key.length === 0)) return operands;
     // Keys that merely look alike cost a further statement, and nothing else.
-    return (inserts ? keyAt.map((at) => operands.values[at]) : operands.where).join();
+    if (!inserts) return operands.where.join();
+    let text = '';
+    for (const at of keyAt) text += `${operands.values[at]},`;
+    return text;
   }
-  const parts = (['values', 'where'] as const).filter((part) =>
-    part === 'values' ? inserts || kind === 'update' : !inserts,
-  );
+  const writers = (['values', 'where'] as const)
+    .filter((part) => (part === 'values' ? inserts || kind === 'update' : !inserts))
+    .map((part) => ({ part, write: recordWriter(operation[part]) }));
 
   return async (executor, items) => {
-    const presumed = Number(inserts && key.length === 0);
-    const entries = items.map((operands) => ({ operands, rows: [] as Row[], count: presumed }));
+    const entries = items.map((operands) => ({
+      operands,
+      rows: [] as Row[],
+      count: inserts ? 1 : 0,
+    }));
     for (const round of rounds(entries, rowOf)) {
-      const parameters = parts.map((part) =>
-        recordsOf(
-          operation[part],
-          round.map(({ operands }) => operands[part]),
-        ),
+      const parameters = writers.map(({ part, write }) =>
+        write(round.map(({ operands }) => operands[part])),
       );
       const [result] = await executor.run(text, [parameters]);
       for (const row of result?.rows ?? []) {
         const entry = round[Number(row.engine_item) - 1] as (typeof round)[number];
-        entry.count++;
+        entry.count += inserts ? -1 : 1;
         if (kind !== 'select') continue;
         const { engine_item: _, ...found } = row;
         entry.rows.push(found);
@@ -200,16 +211,14 @@ export function compileOperation(
       dialect === 'mysql'
         ? await compileForMysql(operation, executor, counted)
         : compileTyped({ ...operation, dialect, typeOf }, database, counted);
-    const adapting = (columns: readonly string[]) => {
-      const adapters = columns.map((column) => adapterFor(dialect, column, typeOf(column)));
-      return (given: readonly Value[]) => adapters.map((adapt, at) => adapt(given[at] ?? null));
-    };
-    const [values, where] = [adapting(operation.values), adapting(operation.where)];
-    return (executor, items) =>
-      execute(
-        executor,
-        items.map((item) => ({ values: values(item.values), where: where(item.where) })),
-      );
+    const adapting = (columns: readonly string[]) =>
+      adapterOfAll(columns.map((column) => adapterFor(dialect, column, typeOf(column))));
+    const [adaptValues, adaptWhere] = [adapting(operation.values), adapting(operation.where)];
+    const adapt = ({ values, where }: Operands) => ({
+      values: adaptValues(values),
+      where: adaptWhere(where),
+    });
+    return (executor, items) => execute(executor, items.map(adapt));
   }
 
   return async (executor, items) => {
