@@ -86,10 +86,10 @@ export function compareNumbers(a: Numeric, b: Numeric): number {
   const areExact = typeof a !== 'number' && typeof b !== 'number';
   const isClose =
     areExact && (a instanceof Decimal || b instanceof Decimal) && Number(a) === Number(b);
-  const [first, second] = isClose ? aligned(a, b) : [a, b];
-  if (first < second) return -1;
-  if (first > second) return 1;
-  return first >= second ? 0 : Number.NaN;
+  if (isClose) return compareNumbers(...aligned(a, b));
+  if (a < b) return -1;
+  if (a > b) return 1;
+  return a >= b ? 0 : Number.NaN;
 }
 
 /** Cut towards zero. */

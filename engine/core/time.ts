@@ -11,7 +11,7 @@ const clock = String.raw`(\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?`;
 const zone = String.raw`Z|UTC|GMT|([+-])(\d\d)(?::?(\d\d))?`;
 const isoTime = new RegExp(`^${date}(?:[T ]${clock} ?(?:${zone})?)?$`, 'i');
 /** The commonest form, on a day that every month has, needs no calendar. */
-const plainUtc =
+export const plainUtc =
   /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?Z$/;
 const decimal = /^-?\d{1,20}(?:\.\d{1,20})?$/;
 

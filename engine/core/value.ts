@@ -36,7 +36,10 @@ export function mapScalars(value: Value, change: (scalar: Scalar) => Value): Val
   if (isScalar(value)) return change(value);
   let copy: Record<string, Value> | undefined;
   const members = value as ValueMap;
-  for (const key of isList(value) ? value.keys() : Object.keys(value)) {
+  const keys = isList(value) ? undefined : Object.keys(value);
+  const { length } = keys ?? (value as readonly Value[]);
+  for (let at = 0; at < length; at++) {
+    const key = keys?.[at] ?? at;
     const changed = mapScalars(members[key] as Value, change);
     if (changed === members[key]) continue;
     copy ??= (isList(value) ? [...value] : { ...value }) as Record<string, Value>;

@@ -50,13 +50,17 @@ export function stringifyJson(value: Value, indent = 0): string {
 
 /** The same text for equal values, whatever the order of their keys, and another for any other. */
 export function identityOf(value: Value): string {
-  return typeof value === 'string' ? stringifyJson(value) : write(value, IDENTITY, '', '');
+  return isTextual(value) ? stringifyJson(value) : write(value, IDENTITY, '', '');
 }
 
 /** As `identityOf`, but a long decimal counts as its nearest double. Hashes of it are stored. */
 export function canonicalJson(value: Value): string {
-  return typeof value === 'string' ? stringifyJson(value) : write(value, CANONICAL, '', '');
+  return isTextual(value) ? stringifyJson(value) : write(value, CANONICAL, '', '');
 }
+
+const isText = (value: Value) => typeof value === 'string';
+/** The usual key, which every style writes alike. */
+const isTextual = (value: Value) => (isList(value) ? value.every(isText) : isText(value));
 
 function parseNatively(json: string): Value | undefined {
   try {

@@ -1,7 +1,7 @@
 import { spend, spendReading } from '../../core/work.ts';
 import type { Operand } from './operands/operand.ts';
 
-type Run = (...operands: Operand[]) => Operand;
+export type Run = (operands: readonly Operand[]) => Operand;
 
 const SHALLOW = ['size', 'type', 'dyn'];
 const HASHING = ['md5', 'sha256', 'hmacSha256', 'keyedHash', 'seal', 'unseal', 'jwt'];
@@ -15,12 +15,12 @@ export function counting(name: string, run: Run): Run {
   const steps = HASHING.includes(name) ? STEPS.hash : SLOW.test(name) ? STEPS.slow : STEPS.call;
   const isShallow = SHALLOW.includes(name);
   const stepsPerItem = ORDERING.includes(name) ? STEPS.ordering : 0;
-  return (...operands) => {
+  return (operands) => {
     const [first] = operands;
     spend(steps + (Array.isArray(first) ? stepsPerItem * first.length : 0));
-    if (isShallow && typeof first === 'object') return run(first);
+    if (isShallow && typeof first === 'object') return run([first]);
     for (const operand of operands) spendReading(operand);
-    const result = run(...operands);
+    const result = run(operands);
     spendReading(result);
     return result;
   };

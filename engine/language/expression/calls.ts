@@ -1,12 +1,13 @@
 import { nearest } from '../../core/nearest.ts';
 import { Unfit } from '../../core/unfit.ts';
 import { isRepeated } from '../../core/work.ts';
-import { counting } from './call-cost.ts';
+import { counting, type Run } from './call-cost.ts';
 import type { Compiler, Evaluate, Functions, Overload } from './compiler.ts';
-import { SyntaxProblem } from './expression.ts';
+import { evaluateAll, SyntaxProblem } from './expression.ts';
 import { standardFunctions } from './functions.ts';
 import { macros } from './macros.ts';
 import { cannotTake, type Operand } from './operands/operand.ts';
+import type { Parameter } from './parameters.ts';
 import { type Call, literalOf } from './syntax.ts';
 
 const bare = (name: string) => name.replace(/^\./, '');
@@ -21,22 +22,29 @@ export function overloadsFor({ name, args }: Call, functions: Functions): readon
   return allNamed(name, functions).filter(({ parameters }) => parameters.length === args.length);
 }
 
-function dispatch(name: string, overloads: readonly Overload[]): Overload['run'] {
-  return (...operands) => {
+/** The arguments as an overload wants them, or nothing if it is for other types. */
+function takenBy({ parameters }: Overload, operands: readonly Operand[]): Operand[] | undefined {
+  const taken = operands.slice();
+  for (let at = 0; at < taken.length; at++) {
+    taken[at] = (parameters[at] as Parameter).take(taken[at]);
+    if (taken[at] === undefined) return undefined;
+  }
+  return taken;
+}
+
+function dispatch(name: string, overloads: readonly Overload[]): Run {
+  return (operands) => {
     let cause = '';
-    for (const { parameters, run } of overloads) {
-      const taken: Operand[] = [];
+    for (const overload of overloads) {
+      let taken: Operand[] | undefined;
       try {
-        for (const { take } of parameters) {
-          const argument = take(operands[taken.length]);
-          if (argument === undefined) break;
-          taken.push(argument);
-        }
+        taken = takenBy(overload, operands);
       } catch (error) {
         if (!(error instanceof Unfit)) throw error;
         cause ||= `: ${error.message}`;
       }
-      if (taken.length === parameters.length) return run(...taken) ?? null;
+      if (taken)
+        return (taken.length === 1 ? overload.run(taken[0]) : overload.run(...taken)) ?? null;
     }
     throw new Unfit(cannotTake(name, operands).message + cause);
   };
@@ -92,7 +100,5 @@ export function compileCall(call: Call, compiler: Compiler): Evaluate {
   const run = dispatch(bare(name), overloads);
   const counted = counting(bare(name), run);
   const operands = args.map(name === '.format' ? compiler.typed : compiler.strict);
-  const [only] = operands;
-  if (only && operands.length === 1) return (scope) => (isRepeated() ? counted : run)(only(scope));
-  return (scope) => (isRepeated() ? counted : run)(...operands.map((operand) => operand(scope)));
+  return (scope) => (isRepeated() ? counted : run)(evaluateAll(operands, scope));
 }

@@ -2,6 +2,7 @@
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { setMember } from '../../core/value.ts';
 import type { Compiler, Evaluate } from './compiler.ts';
+import { evaluateAll } from './expression.ts';
 import { type Operand, toKey, toValue } from './operands/operand.ts';
 
 export type Collection = Extract<ASTNode, { op: 'list' | 'map' }>;
@@ -20,7 +21,11 @@ export function compileCollection(node: Collection, compiler: Compiler, typed: b
     };
   });
 
-  const build: Evaluate = (scope) => {
+  const items = parts.map(
+    ({ value }): Evaluate => (typed ? value : (scope) => toValue(value(scope))),
+  );
+  const buildPlainList: Evaluate = (scope) => evaluateAll(items, scope);
+  const buildAny: Evaluate = (scope) => {
     const built: Operand[] | Record<string, Operand> = node.op === 'map' ? {} : [];
     for (const { key, value, isOptional } of parts) {
       const operand = value(scope);
@@ -31,6 +36,8 @@ export function compileCollection(node: Collection, compiler: Compiler, typed: b
     }
     return built;
   };
+  const build =
+    node.op === 'map' || parts.some(({ isOptional }) => isOptional) ? buildAny : buildPlainList;
   if (entries.flat().some(({ op }) => op !== 'value')) return build;
   let constant: Operand;
   return (scope) => (constant ??= build(scope));

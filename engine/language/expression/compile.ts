@@ -19,6 +19,14 @@ const knownKeys = new Map([
   ['error', ['code', 'message', 'status', 'flow', 'step', 'transient', 'final']],
 ]);
 
+/** Each has a function of its own, since V8 is quick only where a place reads one name. */
+const usualVariables = new Map<string, Evaluate>([
+  ['payload', (scope) => scope.payload],
+  ['headers', (scope) => scope.headers],
+  ['vars', (scope) => scope.vars],
+  ['timestamp', (scope) => scope.timestamp],
+]);
+
 const { timestamp, duration, ...simpleTypes } = types;
 const typeNames = {
   ...simpleTypes,
@@ -61,7 +69,8 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
     const cell = names.locals.get(name);
     if (cell) return () => cell.value;
     if (Object.hasOwn(names.constants, name)) return constantly(names.constants[name]);
-    if (names.variables.includes(name)) return (scope) => scope[name as 'payload'];
+    if (names.variables.includes(name))
+      return usualVariables.get(name) ?? ((scope) => scope[name as 'payload']);
     if (Object.hasOwn(typeNames, name)) return constantly(lookUp(typeNames, name));
     const known = [...names.locals.keys(), ...names.variables, ...Object.keys(names.constants)];
     const near = nearest(name, known);
@@ -85,7 +94,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
     throw new SyntaxProblem(`\`${holder.args}\` has no key \`${key}\`.`, at, remedy);
   }
 
-  function keyOf({ args: [holder, written], end }: Access): Evaluate {
+  function keyOf({ args: [holder, written], end }: Access): string | Evaluate {
     if (typeof written !== 'string') {
       if (written.op === 'value')
         checkKey(holder, String(literalOf(written, syntax)), written.start);
@@ -94,7 +103,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
     const at = end - written.length;
     const name = String(syntax.literals.get(at) ?? written);
     checkKey(holder, name, at);
-    return constantly(name);
+    return name;
   }
 
   function pathOf(node: ASTNode): string[] | undefined {
@@ -118,10 +127,14 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
     const index = typeof written === 'string' ? node.end - written.length : written.start;
     if (path)
       names.listener?.({ kind: 'member', path, index, optional: forgiving || isOptional(node) });
-    if (forgiving || isOptional(node)) return (scope) => lookUp(holder(scope), key(scope));
+    const find: Evaluate =
+      typeof key === 'string'
+        ? memberOf(holder, key)
+        : (scope) => lookUp(holder(scope), key(scope));
+    if (forgiving || isOptional(node)) return find;
     const missing = `\`${syntax.source.slice(node.start, node.end)}\` is missing`;
     return (scope) => {
-      const found = lookUp(holder(scope), key(scope));
+      const found = find(scope);
       if (found === undefined) throw new Unfit(missing);
       return found;
     };
@@ -187,6 +200,15 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
   }
 
   return compiler;
+}
+
+function memberOf(holder: Evaluate, name: string): Evaluate {
+  // Any other name can only be a map's own.
+  if (name in Object.prototype) return (scope) => lookUp(holder(scope), name);
+  return (scope) => {
+    const map = holder(scope);
+    return isPlainMap(map) ? map[name] : undefined;
+  };
 }
 
 function constantly(operand: Operand): Evaluate {

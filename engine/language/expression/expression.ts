@@ -20,6 +20,14 @@ export interface Scope {
 /** Throws an `expression` failure, whose text quotes the source and never a value. */
 export type Expression<T = Value> = (scope: Scope) => T;
 
+/** `map` would need a closure for each message, and `push` would make room for 17 items. */
+export function evaluateAll<T>(expressions: readonly Expression<T>[], scope: Scope): T[] {
+  const results = new Array<T>(expressions.length);
+  for (let at = 0; at < results.length; at++)
+    results[at] = (expressions[at] as Expression<T>)(scope);
+  return results;
+}
+
 /** What functions need of the running engine. Nothing is asked of it while compiling. */
 export interface Host {
   keyring(): Keyring;

@@ -77,7 +77,7 @@ export function createLanguage(options: LanguageOptions): Language {
       const locals = new Map(cells.map((cell, index) => [parameters[index] as string, cell]));
       const { evaluate } = read(source, { variables: [], locals, listener });
       return (...operands: Operand[]) => {
-        for (const [index, cell] of cells.entries()) cell.value = operands[index];
+        for (let at = 0; at < cells.length; at++) (cells[at] as Cell).value = operands[at];
         return evaluate(NO_SCOPE);
       };
     },

@@ -1,7 +1,7 @@
 import { readDecimal } from '../../core/numbers.ts';
 import { setMember, type Value, type ValueMap } from '../../core/value.ts';
 import type { Expression, Listener, Template } from '../expression/expression.ts';
-import { SyntaxProblem } from '../expression/expression.ts';
+import { evaluateAll, SyntaxProblem } from '../expression/expression.ts';
 import { textTemplate as renderText, valueTemplate } from '../expression/template.ts';
 import { compilePath } from '../jsonpath/compile.ts';
 import { conditionFunctions } from '../project/condition-functions.ts';
@@ -109,7 +109,7 @@ export function textTemplate(
 function readValue(node: Node, reader: Reader, variables?: Variables): Expression {
   if (node.kind === 'list') {
     const items = readAll(node.items, (item) => readValue(item, reader, variables));
-    return (scope) => items.map((item) => item(scope));
+    return (scope) => evaluateAll(items, scope);
   }
   if (node.kind === 'map') return readMap(node, reader, variables);
   const isFraction = typeof node.value === 'number' && node.written?.includes('.');

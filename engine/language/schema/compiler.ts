@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import type { Ajv, CodeKeywordDefinition, KeywordCxt } from 'ajv';
 import { isMultiple } from '../../core/numbers.ts';
+import { plainUtc } from '../../core/time.ts';
 import type { Value } from '../../core/value.ts';
 import { spend, spendReading } from '../../core/work.ts';
 import { identityOf } from '../../formats/json/json.ts';
@@ -53,6 +54,12 @@ export function createSchemaCompiler(draft: Draft, allErrors: boolean): Ajv {
   const url = ajv.formats.url as RegExp;
   const longUrl = boundedRegExp(url.source, url.flags);
   ajv.addFormat('url', (text: string) => (text.length > SHORT_URL ? longUrl : url).test(text));
+
+  const dateTime = (ajv.formats['date-time'] as { validate(text: string): boolean }).validate;
+  ajv.addFormat('date-time', {
+    ...(ajv.formats['date-time'] as object),
+    validate: (text: string) => plainUtc.test(text) || dateTime(text),
+  });
 
   /** In place, so that keywords are still checked in the same order. */
   function rewrite(keyword: string, code: (context: KeywordCxt, usual: () => void) => void): void {

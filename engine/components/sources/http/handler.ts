@@ -6,6 +6,7 @@ import {
   type Body,
   type BodyFormat,
   type BodyOptions,
+  type BodyType,
   bodyType,
   parseBody,
 } from '../../../formats/body.ts';
@@ -38,14 +39,24 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
   const intake = new Intake();
   const counters = new Map<number, { value: number }>();
 
+  /** A route's senders mostly write the same header. */
+  let last: { header?: string; accept: readonly BodyFormat[]; type: BodyType } | undefined;
+
+  function typeOf(header: string | undefined, accept: readonly BodyFormat[]): BodyType {
+    if (last?.accept !== accept || last.header !== header)
+      last = { header, accept, type: bodyType(header, accept) };
+    return last.type;
+  }
+
   function counted(reply: Reply, id: string): Reply {
-    const { status, headers } = reply;
-    const counter =
-      counters.get(status) ??
-      meters.counter('http_responses', 'HTTP replies.', { flow, status: String(status) });
-    counters.set(status, counter);
+    const { status, headers, body, problem } = reply;
+    let counter = counters.get(status);
+    if (!counter) {
+      counter = meters.counter('http_responses', 'HTTP replies.', { flow, status: String(status) });
+      counters.set(status, counter);
+    }
     counter.value++;
-    return { ...reply, headers: { ...headers, 'x-message-id': id } };
+    return { status, body, problem, headers: { ...headers, 'x-message-id': id } };
   }
 
   function logFailure(failure: Failure, id: string | undefined): void {
@@ -70,7 +81,7 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
 
       let body = NO_BODY;
       if (!read.stream && (admission.accept || hasBody(request.raw))) {
-        const type = bodyType(request.headers['content-type'], admission.accept ?? read.accept);
+        const type = typeOf(request.headers['content-type'], admission.accept ?? read.accept);
         const bytes = await receive(request.raw, read, allowance);
         admission.verifyBytes?.(bytes);
         if (admission.accept && bytes.length === 0) throw emptyBody;

@@ -1,5 +1,5 @@
 import { compareNumbers } from '../../../core/numbers.ts';
-import { compareText } from '../../../core/value.ts';
+import { compareText, type ValueMap } from '../../../core/value.ts';
 import { keysOf, spend } from '../../../core/work.ts';
 import { timeIn } from '../../../formats/time/read.ts';
 import { Duration, durationIn, nanosecondsOf } from './durations.ts';
@@ -21,9 +21,16 @@ function spendComparing({ length: a }: ArrayLike<unknown>, { length: b }: ArrayL
   spend(1 + (Math.min(a, b) >> 6));
 }
 
+function orderTexts(left: string, right: string): number {
+  spend(1 + (Math.min(left.length, right.length) >> 3));
+  return compareText(left, right);
+}
+
 /** Below, at or above zero, or nothing if the two have no order. */
 function order(a: Operand, b: Operand): number | undefined {
-  const [first, second] = [numberOf(a), numberOf(b)];
+  if (typeof a === 'string' && typeof b === 'string') return orderTexts(a, b);
+  const first = numberOf(a);
+  const second = numberOf(b);
   if (first !== undefined && second !== undefined) return compareNumbers(first, second);
   if (typeof a === 'boolean' && typeof b === 'boolean') return Number(a) - Number(b);
   if (a instanceof Uint8Array && b instanceof Uint8Array) {
@@ -36,9 +43,7 @@ function order(a: Operand, b: Operand): number | undefined {
     return Number(nanosecondsOf(early) - nanosecondsOf(late));
   }
   const [left, right] = [textOf(a), textOf(b)];
-  if (left === undefined || right === undefined) return undefined;
-  spend(1 + (Math.min(left.length, right.length) >> 3));
-  return compareText(left, right);
+  return left === undefined || right === undefined ? undefined : orderTexts(left, right);
 }
 
 /** `name` is the operator or function that asks. */
@@ -55,15 +60,16 @@ export function equal(a: Operand, b: Operand): boolean {
   }
   spend(1);
   if (a === b) return true;
-  if (Array.isArray(a) || Array.isArray(b)) {
-    if (!Array.isArray(a) || !Array.isArray(b) || a.length !== b.length) return false;
-    return a.every((item, index) => equal(item, b[index]));
-  }
-  if (isPlainMap(a) || isPlainMap(b)) {
-    if (!isPlainMap(a) || !isPlainMap(b)) return false;
-    const keys = keysOf(a);
-    if (keys.length !== keysOf(b).length) return false;
-    return keys.every((key) => equal(a[key], lookUp(b, key)));
-  }
-  return order(a, b) === 0;
+  if (a === null || b === null) return false;
+  if (Array.isArray(a) && Array.isArray(b)) return equalLists(a, b);
+  return isPlainMap(a) && isPlainMap(b) ? equalMaps(a, b) : order(a, b) === 0;
+}
+
+function equalLists(a: readonly Operand[], b: readonly Operand[]): boolean {
+  return a.length === b.length && a.every((item, index) => equal(item, b[index]));
+}
+
+function equalMaps(a: ValueMap, b: ValueMap): boolean {
+  const keys = keysOf(a);
+  return keys.length === keysOf(b).length && keys.every((key) => equal(a[key], lookUp(b, key)));
 }

@@ -1,7 +1,7 @@
 import { Failure } from '../../../core/failure.ts';
 import type { Keyring } from '../../../core/keyring.ts';
 import type { Message } from '../../../core/message.ts';
-import { isList, isMap, mapScalars, type Value } from '../../../core/value.ts';
+import { isList, isMap, isScalar, mapScalars, type Value } from '../../../core/value.ts';
 import { parseJson, stringifyJson } from '../../../formats/json/json.ts';
 import type { Parcel } from './transport.ts';
 
@@ -27,6 +27,13 @@ export interface PackOptions {
   readonly json?: string;
 }
 
+function holdsBytes(value: Value | undefined): boolean {
+  if (isScalar(value)) return value instanceof Uint8Array;
+  if (isList(value)) return value.some(holdsBytes);
+  for (const key in value) if (holdsBytes(value[key])) return true;
+  return false;
+}
+
 function placesOfBytes(value: Value): number[] {
   const places: number[] = [];
   let place = 0;
@@ -49,8 +56,8 @@ function withBytes(value: Value, places: readonly Value[]): Value {
 export function pack(message: Message, options: PackOptions): Parcel {
   const { id, timestamp, headers, payload } = message;
   const { sealed, keyring, traceparent, json = stringifyJson(payload) } = options;
-  const places = placesOfBytes(options.json === undefined ? [headers, payload] : headers);
-  const format = places.length === 0 ? '"v":1' : `"v":2,"bytes":[${places}]`;
+  const unread = options.json === undefined ? [headers, payload] : headers;
+  const format = holdsBytes(unread) ? `"v":2,"bytes":[${placesOfBytes(unread)}]` : '"v":1';
   const plain = Buffer.from(`{${format},"headers":${stringifyJson(headers)},"payload":${json}}`);
   const body = sealed ? keyring.seal(plain) : plain;
   checkBodySize(body);

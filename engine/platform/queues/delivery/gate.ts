@@ -10,16 +10,20 @@ export function createGate(): Gate {
   let onEmpty: (() => void) | undefined;
   let shut: Promise<void> | undefined;
 
+  function ended(): void {
+    if (--running === 0) onEmpty?.();
+  }
+
+  function together<T>(task: () => Promise<T>): Promise<T> {
+    if (shut) return shut.then(() => together(task));
+    const result = task();
+    running++;
+    result.then(ended, ended);
+    return result;
+  }
+
   return {
-    async together(task) {
-      while (shut) await shut;
-      running++;
-      try {
-        return await task();
-      } finally {
-        if (--running === 0) onEmpty?.();
-      }
-    },
+    together,
     async alone(task) {
       while (shut) await shut;
       let open = () => {};
