@@ -2,11 +2,11 @@
 import { sql } from 'kysely';
 import { Failure } from '../../core/failure.ts';
 import { isNumeric } from '../../core/numbers.ts';
-import { isMap, mapScalars, scalarText, type Value } from '../../core/value.ts';
+import { isList, isMap, mapScalars, scalarText, type Value } from '../../core/value.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
 import type { Dialect, Executor } from './contract/database.ts';
 import { forMysql } from './mysql/types.ts';
-import { byteaText, readTime, shapeText } from './postgres/types.ts';
+import { byteaText, parameterText, readTime, shapeText } from './postgres/types.ts';
 import { holdsJson, isTooLong } from './sqlite/types.ts';
 
 /** Gives a column's type in lower case, which is empty if it has none. */
@@ -60,6 +60,9 @@ function forPostgres(type: string): Adapt {
   }
   if (type === 'point' || type === 'circle')
     return (value) => (isMap(value) ? shapeText(value) : value);
+  // As JSON, a list among the items would pass for a further dimension, and a map is no shape.
+  if (/^(?:jsonb?|point|circle)\[\]$/.test(type))
+    return (value) => (isList(value) ? parameterText(value, type) : value);
   return asItIs;
 }
 

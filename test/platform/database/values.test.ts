@@ -136,6 +136,7 @@ test.runIf(backends.postgres.available)("PostgreSQL's own types come back too", 
     spans: 'interval[]',
     odd: 'float8',
     place: 'point',
+    places: 'point[]',
     files: 'bytea[]',
     docs: 'jsonb[]',
     end_at: 'timestamptz',
@@ -152,11 +153,31 @@ test.runIf(backends.postgres.available)("PostgreSQL's own types come back too", 
     spans: ['1 mon'],
     odd: 'NaN',
     place: { x: 1, y: 2.5 },
+    places: [{ x: 1, y: 2.5 }, null],
     files: [Buffer.from([0])],
-    docs: [{ a: 1 }, 'b'],
+    docs: [[1], { a: 1 }, 'b'],
     end_at: 'infinity',
   };
   for (const flow of ['db', 'sql']) expect(await through(flow, row)).toEqual(row);
   await expect(result('broken')).rejects.toThrow('"nowhere" does not exist');
   expect(await result('count', [2, 3])).toEqual([{ n: 1 }]);
 });
+
+test.runIf(backends.postgres.available).each(['German', 'SQL,DMY', 'Postgres'])(
+  'a server that writes times as %s, and rounds doubles, changes no value',
+  async (style) => {
+    const options = `-c datestyle=${style} -c timezone=Asia/Kolkata -c extra_float_digits=0`;
+    async function settings(cleanUp) {
+      const usual = await backends.postgres.settings(cleanUp);
+      return {
+        ...usual,
+        DATABASE_URL: `${usual.DATABASE_URL}?options=${encodeURIComponent(options)}`,
+      };
+    }
+    const columns = { at: 'timestamptz', times: 'timestamptz[]', day: 'date', ratio: 'float8' };
+    const { through } = await table({ settings }, columns);
+    const at = '2026-03-01T04:30:00.000001Z';
+    const row = { at, times: [at], day: '2026-03-01', ratio: 0.1 + 0.2 };
+    for (const flow of ['db', 'sql']) expect(await through(flow, row)).toEqual(row);
+  },
+);

@@ -11,7 +11,9 @@ const KEEP_ALIVE = 10_000;
 const SURVEY_DEADLINE = 5000;
 const SURVEY = `
   select current_setting('transaction_read_only') = 'off' as writable,
-    extract(epoch from current_setting('statement_timeout')::interval)::float8 * 1000 as timeout`;
+    extract(epoch from current_setting('statement_timeout')::interval)::float8 * 1000 as timeout,
+    current_setting('datestyle') like 'ISO%'
+      and current_setting('extra_float_digits')::integer > 0 as exact`;
 /** No rule of the server's admits this kind of connection. */
 const NOT_ADMITTED = '28000';
 
@@ -20,6 +22,8 @@ export interface Line {
   readonly writable: boolean;
   /** The `statement_timeout` of the role, the database or the URL, in milliseconds; 0 for none. */
   readonly timeout: number;
+  /** Whether the server writes times in ISO 8601 and doubles with every digit, as by default. */
+  readonly exact: boolean;
 }
 
 /** Drops a connection, whatever state it is in. */
