@@ -80,6 +80,14 @@ describe('text', () => {
     await expect(streamed(latin, 2, { charset: 'utf-8', fallback })).rejects.toThrow('not valid');
   });
 
+  test.each(['\n', '\r\n', '\r'])('the line that is not UTF-8 is named, with %j', (end) => {
+    const above = Buffer.from(`Zoë \ufffd${end}${end}`);
+    for (const rest of [`café${end}é`, 'cut \xef\xbf']) {
+      const bytes = Buffer.concat([above, Buffer.from(rest, 'latin1')]);
+      expect(() => decodeText(bytes)).toThrow('not valid UTF-8 at line 3:');
+    }
+  });
+
   test.each([1, 7, 4096])('with a fallback, each line has its own charset (%i)', async (size) => {
     const line = 'Zoë “€”\r\n';
     const plain = 'a\n'.repeat(2000);

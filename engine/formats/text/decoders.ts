@@ -99,10 +99,11 @@ export function utf8Or(fallback: 'windows-1252'): Decoder {
   };
 }
 
-export function notValid(charset: string): Failure {
+export function notValid(charset: string, line?: number): Failure {
+  const place = line === undefined ? '' : ` at line ${line}`;
   return new Failure(
     'malformed',
-    `The text is not valid ${charset}: it is cut short, or in another charset. ` +
+    `The text is not valid ${charset}${place}: it is cut short, or in another charset. ` +
       'Save it as UTF-8, or declare its charset.',
   );
 }

@@ -4,6 +4,7 @@ import { createDecoder, type Decoder, notValid, utf8Or } from './decoders.ts';
 
 /** Enough for a byte-order mark, and to see the zero bytes of UTF-16 that has none. */
 const HEAD_LENGTH = 1024;
+const [LF, CR] = [0x0a, 0x0d];
 const utf8Names = new Set(['utf8', 'usascii', 'ascii']);
 /** As in browsers: what is labelled Latin-1 is in practice its superset, Windows-1252. */
 const latin1Names = new Set(['iso88591', 'latin1']);
@@ -20,7 +21,7 @@ export function decodeText(bytes: Uint8Array, charset?: string): string {
   const buffer = asBuffer(bytes);
   const encoding = encodingOf(buffer, charset) ?? 'utf8';
   if (encoding === 'utf8') {
-    if (!isUtf8(buffer)) throw notValid('UTF-8');
+    if (!isUtf8(buffer)) throw notValid('UTF-8', firstInvalidLine(buffer));
     return buffer.toString('utf8', hasUtf8Mark(buffer) ? 3 : 0);
   }
   const decoder = createDecoder(encoding);
@@ -55,6 +56,16 @@ export async function* decodeStream(
     yield decoder.write(head);
   }
   yield decoder.end() ?? '';
+}
+
+/** The valid start of a text survives decoding and encoding, and the first other byte does not. */
+function firstInvalidLine(bytes: Buffer): number {
+  const mended = Buffer.from(bytes.toString());
+  let line = 1;
+  for (let at = 0; at < bytes.length && bytes[at] === mended[at]; at++) {
+    if (bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] !== LF)) line++;
+  }
+  return line;
 }
 
 function hasUtf8Mark(bytes: Buffer): boolean {
