@@ -1,4 +1,5 @@
 /** The types that a signature can name, and how an argument becomes one. */
+import { Unfit } from '../../core/unfit.ts';
 import { asBuffer, narrowed } from '../../core/value.ts';
 import { checkWritingPattern, compileTimePattern } from '../../formats/time/pattern.ts';
 import { readTime } from '../../formats/time/read.ts';
@@ -13,6 +14,7 @@ import {
   toValue,
   typeOf,
 } from './operands/operand.ts';
+import { compileDataPattern, type Matcher } from './pattern.ts';
 
 export interface Parameter {
   /** The types that it may take: any, if this is unset. */
@@ -44,6 +46,14 @@ function wholeOf(operand: Operand): Operand {
 
 const bytesOf = (operand: Operand) =>
   operand instanceof Uint8Array ? asBuffer(operand) : undefined;
+
+let last: { source: string; matcher: Matcher | undefined } | undefined;
+
+function patternOf(source: string): Matcher {
+  if (last?.source !== source) last = { source, matcher: compileDataPattern(source) };
+  if (last.matcher) return last.matcher;
+  throw new Unfit('it is no regular expression in RE2 syntax');
+}
 
 export const asItIs: Parameter = { take: (operand) => operand ?? null };
 
@@ -83,4 +93,5 @@ export const standardParameterTypes: typeof parameterTypes = {
     take: (operand) => (typeOf(operand) === 'uint' ? numberOf(operand) : undefined),
   },
   bytes: { types: ['bytes'], take: bytesOf },
+  pattern: written(patternOf),
 };

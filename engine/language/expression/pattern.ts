@@ -6,6 +6,8 @@ export interface Matcher {
   (text: string): boolean;
   /** The first match, or empty text. */
   find(text: string): string;
+  /** At most so many matches, or all if that is negative. */
+  findAll(text: string, limit: number): string[];
 }
 
 const MAX_DATA_PATTERN = 10_000;
@@ -40,7 +42,20 @@ export function compilePattern(source: string, whole = false): Matcher | undefin
       spend(STEPS.find + text.length);
       return search.find() ? (search.group() ?? '') : '';
     }
-    return Object.assign(test, { find });
+    function findAll(text: string, limit: number): string[] {
+      const [search, size] = [compiled.matcher(text), sizeOf(source)];
+      const found: string[] = [];
+      for (let from = 0; found.length !== limit; from = search.end()) {
+        // Each search may read to the end of the text before it settles for a short match.
+        spend(STEPS.find + size * (text.length - from));
+        if (!search.find()) break;
+        const match = search.group() ?? '';
+        // As in Go, an empty match right after another is none.
+        if (match || found.length === 0 || search.start() > from) found.push(match);
+      }
+      return found;
+    }
+    return Object.assign(test, { find, findAll });
   } catch (error) {
     if (error instanceof library.RE2JSException) return undefined;
     throw error;
@@ -90,5 +105,5 @@ export function compileDataPattern(source: string, whole = false): Matcher | und
       spend(perCharacter * text.length);
       return search(text);
     };
-  return Object.assign(counted(test), { find: counted(test.find) });
+  return Object.assign(counted(test), { find: counted(test.find), findAll: test.findAll });
 }

@@ -35,6 +35,7 @@ describe('an expression', () => {
     ['payload.list.join(payload.text)', { list: range(1000, String), text: long }],
     ['payload.lastIndexOf(payload.substring(100000) + "b")', long],
     ['payload.text.matches(payload.pattern)', { text: long, pattern: '(a?){1000}a{1000}b' }],
+    ["payload.findAll('a*b|a')", long],
     ["'b'.matches(payload)", 'a{1000}'.repeat(1000)],
     ["'b'.matches(payload)", `(?i)${'[B-\\x{1e942}]'.repeat(100)}`],
     ["'b'.matches(payload)", 'a'.repeat(10_001)],

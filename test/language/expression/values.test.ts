@@ -32,6 +32,8 @@ test.each([
     "['😀b'.charAt(1), '😀😀b'.indexOf('b'), '😀b'.split(''), 'a😀'.reverse()]",
     '["b",2,["😀","b"],"😀a"]',
   ],
+  ["'baaac'.findAll('a*')", '["","aaa",""]'],
+  ["['😀a'.findAll('.'), 'a'.findAll('b'), 'a'.findAll('a', 0)]", '[["😀","a"],[],[]]'],
   ["replace('😀', '', '-')", '-😀-'],
   ["'\\uff5e' < '😀'", 'true'],
   ["'Basic ' + fromHex('6869')", 'Basic aGk='],
@@ -49,6 +51,7 @@ test.each([
   ...['', '0x10', '1,5'].map((text) => ['double(payload)', text]),
   ['string(fromHex(payload))', 'ff'],
   ['duration(payload)', 'h'],
+  ["'a'.findAll(payload)", '('],
 ])('%s refuses %j', (source, text) => {
   expect(() => evaluate(source, text)).toThrow(expect.objectContaining({ code: 'expression' }));
 });

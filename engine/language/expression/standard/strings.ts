@@ -45,6 +45,12 @@ function searching(method: 'indexOf' | 'lastIndexOf') {
   };
 }
 
+const findAll = (
+  text: string,
+  pattern: { findAll(text: string, limit: number): string[] },
+  limit = -1,
+) => pattern.findAll(text, limit);
+
 function split(text: string, separator: string, limit = -1): string[] {
   spendSearching(text, separator);
   const parts = separator === '' ? [...text] : text.split(separator);
@@ -109,6 +115,14 @@ export const stringFunctions: readonly StandardFunction[] = [
     description: 'The place of a text, from 0, or -1. The search starts at the given place.',
     example:
       "['😀aa'.indexOf('a'), 'aa'.indexOf('a', 1), 'aa'.lastIndexOf('a'), 'aa'.lastIndexOf('a', 0)] == [1, 1, 1, 0]",
+  },
+  {
+    overloads: {
+      'string.findAll(pattern): list': findAll,
+      'string.findAll(pattern, int): list': findAll,
+    },
+    description: 'Every match of a regular expression, as `find` takes it, or only so many.',
+    example: "'1, 22'.findAll('[0-9]+') == ['1', '22'] && '1, 22'.findAll('[0-9]+', 1) == ['1']",
   },
   {
     overloads: {
