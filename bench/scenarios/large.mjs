@@ -1,6 +1,7 @@
 // Many bodies near the size limit at once: the peak of memory, and the slowest `/healthz`.
+import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { request } from 'node:http';
+import { get, request } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
@@ -62,7 +63,9 @@ async function watch(engine, load) {
   async function probe() {
     while (runs() < accepted) {
       const asked = performance.now();
-      await (await fetch(`${engine.url}/healthz`)).arrayBuffer();
+      // On a new connection, as an orchestrator asks.
+      const [reply] = await once(get(`${engine.url}/healthz`, { agent: false }), 'response');
+      await once(reply.resume(), 'end');
       slowest = Math.max(slowest, performance.now() - asked);
       await delay(50);
     }

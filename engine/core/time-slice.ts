@@ -1,8 +1,35 @@
 /** How long all long loops together may run in one turn of the event loop, in milliseconds. */
 const SLICE = 10;
 
+/** How long work waits for a stream of new connections, in milliseconds. */
+const PATIENCE = 500;
+
 let deadline: number | undefined;
 let paused = 0;
+let accepted = 0;
+let lastTurn: Promise<void> = Promise.resolve();
+
+export function noteConnection(): void {
+  accepted++;
+}
+
+/**
+ * Node accepts one connection in each turn. If every turn were long, a new one, such as a health
+ * check's, would wait a turn for each connection before it.
+ */
+function afterConnections(resume: () => void, until = performance.now() + PATIENCE): void {
+  const seen = accepted;
+  setImmediate(() => {
+    if (accepted === seen || performance.now() > until) resume();
+    else afterConnections(resume, until);
+  });
+}
+
+/** For long work that cannot be sliced: resolves for one caller at a time, each in its own turn. */
+export function ownTurn(): Promise<void> {
+  lastTurn = lastTurn.then(() => new Promise((resolve) => setImmediate(afterConnections, resolve)));
+  return lastTurn;
+}
 
 function startSlice(milliseconds: number): void {
   if (deadline === undefined) {
@@ -24,7 +51,7 @@ export function sliceIsOver(): boolean {
 export function giveWay(): Promise<void> {
   paused++;
   return new Promise((resolve) => {
-    setImmediate(() => {
+    afterConnections(() => {
       startSlice(SLICE / paused--);
       resolve();
     });

@@ -1,6 +1,7 @@
 import { Share } from '../../core/budget.ts';
 import { Failure } from '../../core/failure.ts';
 import { inFlight, SMALL_BODY } from '../../core/in-flight.ts';
+import { ownTurn } from '../../core/time-slice.ts';
 
 /** Counted too, since one connection can carry any number of requests that have no body. */
 const MAX_REQUESTS = 10_000;
@@ -9,6 +10,7 @@ const LONGEST_WAIT = 20_000;
 /** An upload lags when it takes longer than `LAG` milliseconds over its next `STRIDE` bytes. */
 const LAG = 1000;
 const STRIDE = 64 * 1024;
+const SLOW_TO_PARSE = 64 * 1024;
 
 const overloaded = () =>
   new Failure('overloaded', 'Too many requests are under way.', { kind: 'deferred' });
@@ -77,7 +79,8 @@ export class Allowance {
   /** Resolves when the body that has arrived may be parsed. Makes no promise unless it waits. */
   turn(): Promise<void> | undefined {
     if (this.#share !== this.#intake.waiting) return undefined;
-    return this.work(this.#bytes, LONGEST_WAIT);
+    const room = this.work(this.#bytes, LONGEST_WAIT);
+    return this.#bytes > SLOW_TO_PARSE ? Promise.resolve(room).then(ownTurn) : room;
   }
 
   /** Exchanges what it holds for so many bytes of the working memory. */

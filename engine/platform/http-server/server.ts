@@ -11,6 +11,7 @@ import type { FastifyInstance } from 'fastify';
 import { describeError, SetupError } from '../../core/failure.ts';
 import type { Logger } from '../../core/logger.ts';
 import type { Settings } from '../../core/settings.ts';
+import { noteConnection } from '../../core/time-slice.ts';
 import { buildApp } from './app.ts';
 import { problemReply } from './reply.ts';
 import type { Served } from './route.ts';
@@ -82,6 +83,7 @@ export function createServer(
     continueOnRead(request, response);
     server.emit('request', request, response);
   });
+  server.on('connection', noteConnection);
   server.on('clientError', refuseConnection);
   server.maxConnections = MAX_CONNECTIONS;
   // Covers a client that stops reading its reply, or connects and says nothing.
