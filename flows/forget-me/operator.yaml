@@ -79,7 +79,8 @@ flows:
                 (select count(*) from erasure_notices
                   where erasure = erasure_states.id and sent_at is null) as unsent
               from erasure_states
-              where (:find = '' or person = :find or replace(id, lower(:find), '') <> id)
+              where (:find = '' or person = :find or replace(id, lower(:find), '') <> id
+                  or id in (select id from erasures where copy_of = :find))
                 and (open_for is not null or :show in ('unsent', 'completed', 'all'))
             ) as listed
             where case :show

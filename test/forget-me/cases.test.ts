@@ -132,6 +132,8 @@ describe.each(databases)('on $name', (backend) => {
     for (const text of [' P7@Example.com', ids[7], ids[7].slice(-8).toUpperCase()]) {
       expect(await search(text)).toEqual([ids[7]]);
     }
+    const copy = await app.askForCopy('p7@example.com');
+    expect((await search('p7@example.com')).sort()).toEqual([ids[7], copy].sort());
     for (const text of ['p7@example', "'%\0", 'x@example.com'])
       expect(await search(text)).toEqual([]);
     expect(await listed('/operator?find=%00&page=x&show=held')).toEqual([]);
