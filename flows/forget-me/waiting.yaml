@@ -22,6 +22,8 @@ flows:
                 first:
                   - when: vars.circle || earlierThan(providers[?payload.provider]).exists(name, !(name in providers))
                     value: bad-order
+                  # Starting it would give it a new time, and `ask-provider` would take it for new.
+                  - { when: predatesRestore(payload), value: restored }
                 default: ${{ obstacleAt(providers[?payload.provider], true) }}
                 into: payload.detail
             - enrich:

@@ -115,3 +115,34 @@ test('an order that cannot be kept goes to the operator', async () => {
   const other = await open({}, Object.fromEntries(files.slice(2)));
   await other.details(await other.erase(ANN), ['bad-order', 'erased']);
 });
+
+test('after a restore, a task that waited for another is not started unseen', async () => {
+  const { url, calls } = await service(() => ({ status: 202 }));
+  const before = await open(
+    { ACCOUNTS_URL: url, ACCOUNTS_SECRET: 'whsec_dGhlLXNpZ25pbmcta2V5' },
+    {
+      'providers/last.yaml':
+        'provider: { name: last, displayName: X, description: X, dataScopes: [usage], erasure: { after: [accounts-service] }, operations: { forget: [] } }',
+    },
+  );
+  const id = await before.erase(ANN);
+  await before.details(id, ['awaiting-report', 'after']);
+  await before.engine.stop();
+
+  const restored = Date.now() + 60_000;
+  const app = await start(
+    { folder: before.folder },
+    {
+      environment: { ...before.environment, BACKUP_RESTORED_AT: new Date(restored).toISOString() },
+      now: () => Date.now() + 120_000,
+    },
+  );
+  const report = new URL(JSON.parse(calls[0].body).reportUrl).pathname;
+  expect((await app.post(report, { outcome: 'erased' })).status).toBe(204);
+  await eventually(async () =>
+    expect((await apiOf(app).erasure(id)).providers).toMatchObject([
+      { detail: 'erased' },
+      { status: 'forget_manual', detail: 'restored' },
+    ]),
+  );
+});
