@@ -83,3 +83,20 @@ tests:
         - { method: GET, reply: { status: 404, body: { message: Not found } } }
       output: [{ payload: { outcome: absent } }]
     trials: {}
+
+  - name: the address and id of anything but a contact are ignored
+    call:
+      flow: hubspot/webhook
+      payload:
+        - &other
+          subscriptionType: company.propertyChange
+          objectId: 1
+          propertyName: email
+          propertyValue: office@example.com
+        - { <<: *other, subscriptionType: object.propertyChange, objectTypeId: 0-2 }
+        - <<: *other
+          subscriptionType: object.propertyChange
+          objectTypeId: 0-1
+          propertyValue: ada@example.com
+    expect:
+      output: [{ payload: { email: ada@example.com } }]

@@ -50,6 +50,8 @@ provider:
     ignore:
       - record.event != null && (event.?propertyName != 'email' || event.?propertyValue == '')
       - record.email == null && has(event.properties)
+      # A company or a custom object can have an `email` too, and its id may be some contact's.
+      - record.event != null && !record.event.startsWith('contact.') && event.?objectTypeId != '0-1'
     fields:
       email:
         - { path: $.propertyValue, when: event.?propertyName == 'email' }
