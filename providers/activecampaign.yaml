@@ -26,6 +26,7 @@ provider:
     ignore: record.email == null && record.event != null && !(record.event in ['subscribe', 'unsubscribe', 'update'])
     fields:
       email: { path: [$.contact.email, $.deal.contact_email] }
+      accountId: { path: $.contact.id }
       event: { path: $.type }
       # Its times are in the account's zone, which they do not always name.
       occurredAt: { value: null }
@@ -49,11 +50,23 @@ provider:
 
     forget:
       - call: { flow: activecampaign/access, into: vars.found }
+      - let:
+          ids: ${{ distinct((vars.found.map(each, each.id) + coalesce(payload.ids, [])).map(each, string(each))) }}
       - forEach:
-          each: ${{ vars.found }}
+          each: ${{ vars.ids }}
           steps:
-            - http: { connection: api, method: DELETE, url: "/contacts/${{ payload.id }}" }
-      - return: { value: { outcome: "${{ vars.found == [] ? 'absent' : 'erased' }}" } }
+            - http: { connection: api, method: DELETE, url: "/contacts/${{ payload }}" }
+      - return: { value: { outcome: "${{ vars.ids == [] ? 'absent' : 'erased' }}" } }
+
+    identify:
+      - http:
+          connection: api
+          url: /contacts/${{ payload.id }}
+          accept: [200, 404]
+          into: vars.found
+      - when: vars.found.status == 404
+        return: { value: null }
+      - return: { value: "${{ vars.found.body.contact }}" }
 
     verify:
       - call: { flow: activecampaign/access }

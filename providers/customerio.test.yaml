@@ -10,13 +10,16 @@ tests:
   - name: a signed event is recorded
     webhook: &signed
       provider: customerio
-      body: { object_type: email, metric: unsubscribed, data: { recipient: ada@example.com } }
+      body:
+        object_type: email
+        metric: unsubscribed
+        data: { recipient: ada@example.com, identifiers: { cio_id: a1 } }
       headers:
         x-cio-timestamp: "1767225600"
         x-cio-signature: ${{ hmacSha256('v0:1767225600:' + body, 'hush') }}
     expect:
       reply: { status: 202 }
-      output: [{ payload: { email: ada@example.com, status: unsubscribed } }]
+      output: [{ payload: { email: ada@example.com, accountId: a1, status: unsubscribed } }]
 
   - name: one without its proof is refused
     webhook: { <<: *signed, headers: {} }
@@ -50,3 +53,26 @@ tests:
       calls:
         - { path: /customers, reply: { body: { results: [] } } }
       output: [{ payload: { present: false } }]
+
+  - name: an id gives the address that the person has now
+    call: { flow: customerio/identify, payload: { id: "7", email: old@example.com } }
+    expect:
+      calls:
+        - path: /customers/7/attributes
+          reply: { body: { customer: { attributes: { email: ada@example.com } } } }
+      output: [{ payload: { email: ada@example.com } }]
+    trials: {}
+
+  - name: or nothing, if they are gone
+    call: { flow: customerio/identify, payload: { id: "7", email: old@example.com } }
+    expect:
+      calls: [{ reply: { status: 404, body: {} } }]
+      output: [{ payload: null }]
+
+  - name: someone whom the search misses is deleted by their id
+    call: { flow: customerio/forget, payload: { email: old@example.com, ids: ["7"] } }
+    expect:
+      calls:
+        - { path: /customers, reply: { body: { results: [] } } }
+        - { method: DELETE, path: /api/v1/customers/cio_7, reply: { body: {} } }
+      output: [{ payload: { outcome: queued } }]

@@ -41,6 +41,7 @@ provider:
       email:
         - path: [$.data.identifiers.email, $.data.email_address]
         - { when: event.?object_type == 'email', path: $.data.recipient, type: address }
+      accountId: { path: $.data.identifiers.cio_id }
       event: { path: $.metric }
       occurredAt: { path: $.timestamp, type: unixSeconds }
       status:
@@ -72,14 +73,27 @@ provider:
 
     forget:
       - call: { flow: customerio/access, into: vars.found }
+      - let:
+          ids: ${{ distinct((vars.found.map(each, each.cio_id) + coalesce(payload.ids, [])).map(each, string(each))) }}
       - forEach:
-          each: ${{ vars.found }}
+          each: ${{ vars.ids }}
           steps:
             - http:
                 connection: track
                 method: DELETE
-                url: "/api/v1/customers/cio_${{ payload.cio_id }}"
-      - return: { value: { outcome: "${{ vars.found == [] ? 'absent' : 'queued' }}" } }
+                url: "/api/v1/customers/cio_${{ payload }}"
+      - return: { value: { outcome: "${{ vars.ids == [] ? 'absent' : 'queued' }}" } }
+
+    identify:
+      - http:
+          connection: api
+          url: /customers/${{ payload.id }}/attributes
+          query: { id_type: cio_id }
+          accept: [200, 404]
+          into: vars.found
+      - when: vars.found.status == 404
+        return: { value: null }
+      - return: { value: "${{ vars.found.body.customer.attributes }}" }
 
     verify:
       - call: { flow: customerio/access }

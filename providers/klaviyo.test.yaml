@@ -13,13 +13,14 @@ tests:
             payload:
               data:
                 attributes: { event_properties: { Recipient Email Address: ada@example.com } }
+                relationships: { profile: { data: { id: b } } }
           - { topic: "event:klaviyo.sent_sms" }
       headers:
         klaviyo-timestamp: Thu, 01 Jan 2026 00:00:00 GMT
         klaviyo-signature: ${{ hmacSha256(body + 'Thu, 01 Jan 2026 00:00:00 GMT', 'hush') }}
     expect:
       reply: { status: 202 }
-      output: [{ payload: { email: ada@example.com, status: unsubscribed } }]
+      output: [{ payload: { email: ada@example.com, accountId: b, status: unsubscribed } }]
 
   - name: one without its proof is refused
     webhook: { <<: *signed, headers: {} }
@@ -55,3 +56,27 @@ tests:
       calls:
         - { path: /profiles, reply: { body: { data: [], links: { next: null } } } }
       output: [{ payload: { present: false } }]
+
+  - name: an id gives the address that the person has now
+    call: { flow: klaviyo/identify, payload: { id: "7", email: old@example.com } }
+    expect:
+      calls:
+        - path: /profiles/7
+          reply: { body: { data: { attributes: { email: ada@example.com } } } }
+      output: [{ payload: { email: ada@example.com } }]
+    trials: {}
+
+  - name: or nothing, if they are gone
+    call: { flow: klaviyo/identify, payload: { id: "7", email: old@example.com } }
+    expect:
+      calls: [{ reply: { status: 404, body: {} } }]
+      output: [{ payload: null }]
+
+  - name: someone whom the search misses is deleted by their id
+    call: { flow: klaviyo/forget, payload: { email: old@example.com, ids: ["7"] } }
+    expect:
+      calls:
+        - { path: /profiles, reply: { body: { data: [], links: { next: null } } } }
+        - body: { data: { attributes: { profile: { data: { id: "7" } } } } }
+          reply: { status: 202 }
+      output: [{ payload: { outcome: queued } }]

@@ -36,6 +36,7 @@ provider:
     fields:
       email:
         path: $.payload.data.attributes.event_properties['Recipient Email Address', 'email_address']
+      accountId: { path: $.payload.data.relationships.profile.data.id }
       event: { path: $.topic }
       occurredAt: { path: $.payload.data.attributes.datetime, type: time }
       status:
@@ -63,8 +64,10 @@ provider:
 
     forget:
       - call: { flow: klaviyo/access, into: vars.found }
+      - let:
+          ids: ${{ distinct((vars.found.map(each, each.id) + coalesce(payload.ids, [])).map(each, string(each))) }}
       - forEach:
-          each: ${{ vars.found }}
+          each: ${{ vars.ids }}
           steps:
             - http:
                 connection: api
@@ -72,8 +75,18 @@ provider:
                 json:
                   data:
                     type: data-privacy-deletion-job
-                    attributes: { profile: { data: { type: profile, id: "${{ payload.id }}" } } }
-      - return: { value: { outcome: "${{ vars.found == [] ? 'absent' : 'queued' }}" } }
+                    attributes: { profile: { data: { type: profile, id: "${{ payload }}" } } }
+      - return: { value: { outcome: "${{ vars.ids == [] ? 'absent' : 'queued' }}" } }
+
+    identify:
+      - http:
+          connection: api
+          url: /profiles/${{ payload.id }}
+          accept: [200, 404]
+          into: vars.found
+      - when: vars.found.status == 404
+        return: { value: null }
+      - return: { value: "${{ vars.found.body.data.attributes }}" }
 
     verify:
       - call: { flow: klaviyo/access }

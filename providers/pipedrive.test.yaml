@@ -54,3 +54,56 @@ tests:
       calls:
         - { path: /persons/search, reply: { body: { data: { items: [] } } } }
       output: [{ payload: { present: false } }]
+
+  - name: an id gives the address that the person has now
+    call: { flow: pipedrive/identify, payload: { id: "7", email: old@example.com } }
+    expect:
+      calls:
+        - path: /persons/7
+          reply: { body: { data: { emails: [{ value: ada@example.com }] } } }
+      output: [{ payload: { email: ada@example.com } }]
+    trials: {}
+
+  - name: or nothing, if they are gone
+    call: { flow: pipedrive/identify, payload: { id: "7", email: old@example.com } }
+    expect:
+      calls: [{ reply: { status: 404, body: {} } }]
+      output: [{ payload: null }]
+
+  - name: someone whom the search misses is deleted by their id
+    call: { flow: pipedrive/forget, payload: { email: old@example.com, ids: ["7"] } }
+    expect:
+      calls:
+        - { path: /persons/search, reply: { body: { data: { items: [] } } } }
+        - { method: DELETE, path: /persons/7, reply: { body: { success: true } } }
+      output: [{ payload: { outcome: queued } }]
+
+  - name: a person's second address is still theirs
+    call: { flow: pipedrive/identify, payload: { id: "7", email: ada@example.com } }
+    expect:
+      calls:
+        - reply:
+            body: { data: { emails: [{ value: work@example.com }, { value: ada@example.com }] } }
+      output: [{ payload: { email: ada@example.com } }]
+
+  - name: an address that was taken away is recorded as replaced
+    call:
+      flow: pipedrive/webhook
+      payload:
+        - meta: { entity: person, action: change }
+          data: { id: 7, emails: [{ value: new@example.com }, { value: work@example.com }] }
+          previous: { emails: [{ value: old@example.com }, { value: work@example.com }] }
+        - meta: { entity: person, action: change }
+          data: { id: 8, emails: [{ value: kept@example.com }, { value: more@example.com }] }
+          previous: { emails: [{ value: kept@example.com }] }
+        - meta: { entity: person, action: delete, entity_id: "9" }
+          data: null
+          previous: { emails: [{ value: gone@example.com }] }
+    expect:
+      output:
+        - payload: { email: new@example.com, accountId: 7, replaced: false }
+        - payload: { email: work@example.com, accountId: 7, replaced: false }
+        - payload: { email: old@example.com, accountId: 7, replaced: true }
+        - payload: { email: kept@example.com, replaced: false }
+        - payload: { email: more@example.com, replaced: false }
+        - payload: { email: gone@example.com, accountId: "9", status: deleted }

@@ -30,12 +30,21 @@ provider:
     ignore: has(event.meta.entity) && (event.meta.entity != 'person' || record.email == null)
     fields:
       email: { path: ["$.data.emails[*].value", "$.previous.emails[*].value"], split: true }
+      accountId: { path: [$.data.id, $.meta.entity_id] }
       event: { path: $.meta.action }
       occurredAt: { path: $.meta.timestamp, type: time }
       status:
         field: event
         map: { create: created, delete: deleted }
         default: updated
+      replaced: { value: false }
+    also:
+      when: has(event.data.emails) && has(event.previous.emails)
+      fields:
+        email:
+          value: ${{ event.previous.emails.map(old, old.value).filter(old, !event.data.emails.exists(each, sameEmail(each.value, old))) }}
+          split: true
+        replaced: { value: true }
 
   erasure:
     delay: within 30 days
@@ -62,17 +71,34 @@ provider:
 
     forget:
       - call: { flow: pipedrive/access, into: vars.found }
+      - let:
+          ids: ${{ distinct((vars.found.map(each, each.id) + coalesce(payload.ids, [])).map(each, string(each))) }}
       - forEach:
-          each: ${{ vars.found }}
+          each: ${{ vars.ids }}
           steps:
             - http:
                 connection: api
                 method: DELETE
-                url: "/persons/${{ payload.id }}"
+                url: "/persons/${{ payload }}"
                 into: vars.answer
             - when: vars.answer.body.?success != true
               fail: { reason: Pipedrive did not confirm that it deleted the person. }
-      - return: { value: { outcome: "${{ vars.found == [] ? 'absent' : 'queued' }}" } }
+      - return: { value: { outcome: "${{ vars.ids == [] ? 'absent' : 'queued' }}" } }
+
+    identify:
+      - http:
+          connection: api
+          url: /persons/${{ payload.id }}
+          accept: [200, 404]
+          into: vars.found
+      - when: vars.found.status == 404 || vars.found.body.data.?is_deleted == true
+        return: { value: null }
+      - let:
+          emails: ${{ vars.found.body.data.emails.map(each, each.value) }}
+      # A person can have several, and any of them is still theirs.
+      - return:
+          value:
+            email: ${{ (vars.emails.filter(each, sameEmail(each, payload.email)) + vars.emails)[?0] }}
 
     verify:
       - call: { flow: pipedrive/access }

@@ -9,13 +9,14 @@ tests:
     webhook: &signed
       provider: zendesk
       body:
-        { type: "zen:event-type:user.created", detail: { role: end-user, email: ada@example.com } }
+        type: "zen:event-type:user.created"
+        detail: { id: "7", role: end-user, email: ada@example.com }
       headers:
         x-zendesk-webhook-signature-timestamp: "2026-01-01T00:00:00Z"
         x-zendesk-webhook-signature: ${{ toBase64(fromHex(hmacSha256('2026-01-01T00:00:00Z' + body, 'hush'))) }}
     expect:
       reply: { status: 202 }
-      output: [{ payload: { email: ada@example.com, status: created } }]
+      output: [{ payload: { email: ada@example.com, accountId: "7", status: created } }]
 
   - name: one without its proof is refused
     webhook: { <<: *signed, headers: {} }
@@ -78,3 +79,35 @@ tests:
       calls:
         - { path: /users/search, reply: { body: { users: [], next_page: null } } }
       output: [{ payload: { present: false } }]
+
+  - name: an id gives the address that the person has now
+    call: { flow: zendesk/identify, payload: { id: "7", email: old@example.com } }
+    expect:
+      calls:
+        - path: /users/7
+          reply: { body: { user: { active: true, role: end-user, email: ada@example.com } } }
+      output: [{ payload: { email: ada@example.com } }]
+    trials: {}
+
+  - name: or nothing, if they are gone
+    call: { flow: zendesk/identify, payload: { id: "7", email: old@example.com } }
+    expect:
+      calls: [{ reply: { status: 404, body: {} } }]
+      output: [{ payload: null }]
+
+  - name: someone whom the search misses is deleted by their id
+    call: { flow: zendesk/forget, payload: { email: old@example.com, ids: ["7"] } }
+    expect:
+      calls:
+        - { path: /users/search, reply: { body: { users: [], next_page: null } } }
+        - path: /deleted_users
+          reply: { body: { deleted_users: [], meta: { has_more: false } } }
+        - { method: DELETE, path: /users/7, reply: { body: {} } }
+        - { method: DELETE, path: /deleted_users/7, reply: { body: {} } }
+      output: [{ payload: { outcome: queued } }]
+
+  - name: the id of someone who has become an agent is not used
+    call: { flow: zendesk/identify, payload: { id: "7", email: ada@example.com } }
+    expect:
+      calls: [{ reply: { body: { user: { active: true, role: agent, email: ada@example.com } } } }]
+      output: [{ payload: null }]

@@ -44,6 +44,7 @@ provider:
     ignore: record.event != null && (event.?detail.role != 'end-user' || event.detail.?email in [null, ''])
     fields:
       email: { path: $.detail.email }
+      accountId: { path: $.detail.id }
       event: { path: $.type }
       occurredAt: { path: $.time, type: time }
       status:
@@ -73,14 +74,26 @@ provider:
             { type: url, items: "$.deleted_users[*]", next: $.links.next, more: $.meta.has_more }
           into: vars.deleted
       - let:
-          found: ${{ vars.users + vars.deleted.filter(each, sameEmail(each.?email, payload.email)) }}
+          active: ${{ (vars.users.map(each, each.id) + coalesce(payload.ids, [])).map(each, string(each)) }}
+          ids: ${{ distinct(vars.active + vars.deleted.filter(each, sameEmail(each.?email, payload.email)).map(each, string(each.id))) }}
       - forEach:
-          each: ${{ vars.found }}
+          each: ${{ vars.ids }}
           steps:
-            - when: payload in vars.users
-              http: { connection: api, method: DELETE, url: "/users/${{ payload.id }}" }
-            - http: { connection: api, method: DELETE, url: "/deleted_users/${{ payload.id }}" }
-      - return: { value: { outcome: "${{ vars.found == [] ? 'absent' : 'queued' }}" } }
+            - when: payload in vars.active
+              http: { connection: api, method: DELETE, url: "/users/${{ payload }}" }
+            - http: { connection: api, method: DELETE, url: "/deleted_users/${{ payload }}" }
+      - return: { value: { outcome: "${{ vars.ids == [] ? 'absent' : 'queued' }}" } }
+
+    identify:
+      - http:
+          connection: api
+          url: /users/${{ payload.id }}
+          accept: [200, 404]
+          into: vars.found
+      # An agent is never erased by their id.
+      - when: vars.found.status == 404 || !vars.found.body.user.active || vars.found.body.user.role != 'end-user'
+        return: { value: null }
+      - return: { value: "${{ vars.found.body.user }}" }
 
     verify:
       - call: { flow: zendesk/access }

@@ -124,7 +124,7 @@ flows:
           as: vars.id
           steps:
             - transform:
-                payload: { id: "${{ vars.id }}" }
+                payload: { id: "${{ vars.id }}", email: "${{ unseal(vars.task.sealed_address) }}" }
                 headers: { provider: "${{ vars.task.provider }}" }
             - route:
                 by: ${{ headers.provider }}

@@ -27,5 +27,6 @@ test.each(names)('%s is put through the trials, and can confirm what it only que
     expect.arrayContaining(['forget', 'poll'].filter((each) => each in operations)),
   );
   if (erasure?.delay) expect(operations).toHaveProperty('verify');
+  if (operations.forget && webhook?.fields.accountId) expect(operations).toHaveProperty('identify');
   if (webhook) expect(JSON.stringify(tests)).toMatch(/"webhook":|\/webhook"/);
 });
