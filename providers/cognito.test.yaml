@@ -23,6 +23,7 @@ tests:
           changes: true
           reply: {}
         - headers: { x-amz-target: AWSCognitoIdentityProviderService.AdminGetUser }
+          changes: false
           reply: { status: 400, body: { __type: UserNotFoundException } }
       output: [{ payload: { outcome: erased } }]
     trials:

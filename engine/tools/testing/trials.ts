@@ -3,7 +3,7 @@ import { isMap, member, type Value, type ValueMap } from '../../core/value.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import { ADDRESS, type Step } from './format.ts';
-import { nothingObserved, type Observed } from './observed.ts';
+import { bodyValue, nothingObserved, type Observed } from './observed.ts';
 import { type Difference, fits, show } from './pattern.ts';
 import type { Sandbox } from './sandbox.ts';
 import { callValue } from './stand-ins.ts';
@@ -31,6 +31,9 @@ const NEAR_MATCHES = [
   (address: string) => `${address}.au`,
   (address: string) => address.replace(/[aeiou]/i, (vowel) => `${vowel}\u0308`.normalize()),
 ];
+/** What services call the fields by which an answer says that it is not the last page. */
+const NEXT_PAGE = /^next_?(page|cursor|url|link|token|page_?token|records_?url)?$/i;
+const MORE_PAGES = /^has_?(more|next|next_?page)$/i;
 
 /** A call of the test's own run, with the answer that it got. */
 export interface Taken {
@@ -41,6 +44,26 @@ export interface Taken {
 const keyOf = ({ method, url, body }: ValueMap) => canonicalJson([method, url, body] as Value);
 const nameOf = ({ method, path }: ValueMap) => `${method} ${path}`;
 const textOf = (answer: Value) => String(member(answer, 'body') ?? '');
+
+/** Records are in lists, so a field of theirs is never taken for one about pages. */
+function announcingMore(body: Value, nextUrl: string): Value {
+  if (!isMap(body)) return body;
+  const fields = Object.entries(body).map(([name, value]) => {
+    if (NEXT_PAGE.test(name) && value === null) return [name, nextUrl];
+    if (MORE_PAGES.test(name) && value === false) return [name, true];
+    return [name, announcingMore(value, nextUrl)];
+  });
+  return Object.fromEntries(fields);
+}
+
+/** The answer as it would be if a page followed, or nothing if it has no field to say so. */
+function withFurtherPage({ call, answer }: Taken): Value | undefined {
+  if (!isMap(answer) || !URL.canParse(String(call.url))) return undefined;
+  const body = bodyValue(textOf(answer), member(answer.headers ?? null, 'content-type'));
+  const changed = announcingMore(body, new URL('?page=further', String(call.url)).href);
+  if (canonicalJson(changed) === canonicalJson(body)) return undefined;
+  return { ...answer, body: canonicalJson(changed) };
+}
 
 /** Runs a step that has passed again and again, with its service behaving badly in one way each time. */
 export async function runTrials(
@@ -54,9 +77,19 @@ export async function runTrials(
   const differences: Difference[] = [];
   const differ = (subject: string, expected: string, actual: string) =>
     differences.push({ at: trials.at, subject: `trials: ${subject}`, expected, actual });
+  const namesAddress = ({ path, query, body }: ValueMap) => {
+    const text = canonicalJson([path, query, body] as Value).toLowerCase();
+    return trials.addresses.some(
+      (address) => text.includes(address) || text.includes(encodeURIComponent(address)),
+    );
+  };
+  // A search by POST says whom it looks for. Any other POST may be the deletion.
+  const mayChange = (call: ValueMap) =>
+    call.method === 'POST'
+      ? trials.addresses.length > 0 && !namesAddress(call)
+      : ['DELETE', 'PUT', 'PATCH'].includes(String(call.method));
   const changes = (call: ValueMap) =>
-    expect?.calls?.find(({ pattern }) => fits(pattern, call, scope))?.changes ??
-    ['DELETE', 'PUT', 'PATCH'].includes(String(call.method));
+    expect?.calls?.find(({ pattern }) => fits(pattern, call, scope))?.changes ?? mayChange(call);
 
   /** `answer` is told which call of the first run this one repeats, or -1. */
   async function rerun(answer: (call: ValueMap, index: number) => Value | undefined) {
@@ -110,6 +143,12 @@ export async function runTrials(
   const addresses = trials.addresses.filter((address) =>
     taken.some(({ answer }) => textOf(answer).toLowerCase().includes(address)),
   );
+  const search = taken.findIndex(({ call }) => !changes(call) && namesAddress(call));
+  const actsOnResult = taken.some(
+    ({ call }, at) => search >= 0 && at > search && changes(call) && !namesAddress(call),
+  );
+  if (actsOnResult && addresses.length === 0)
+    differ('a near match', 'a search whose answer shows the address, to be compared', 'none');
   for (const address of addresses) {
     for (const near of NEAR_MATCHES.map((change) => change(address))) {
       const run = await rerun((call, index) => {
@@ -123,6 +162,14 @@ export async function runTrials(
       else if (canonicalJson(run.output).includes(near))
         differ(subject, 'none of it in the output', outcomeOf(run));
     }
+  }
+
+  for (const [at, each] of taken.entries()) {
+    const further = changes(each.call) ? undefined : withFurtherPage(each);
+    if (!further) continue;
+    const run = await rerun((_, index) => (index === at ? further : taken[index]?.answer));
+    if (run.stray || run.failures.length > 0) continue;
+    differ(`a further page after ${nameOf(each.call)}`, 'a call for it', outcomeOf(run));
   }
 
   if (!taken.some(({ call }) => changes(call))) return differences;

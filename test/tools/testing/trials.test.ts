@@ -52,3 +52,38 @@ test.each([
   expect(diagnostics).toEqual([]);
   expect(differences.map(({ subject }) => subject)).toEqual(found.map((each) => `trials: ${each}`));
 });
+
+const findings = async (flows, tests) => {
+  const [{ differences, diagnostics }] = await testProject({
+    'flows/main.yaml': flows,
+    'flows/main.test.yaml': tests,
+  });
+  expect(diagnostics).toEqual([]);
+  return differences.map(({ subject }) => subject.replace('trials: ', ''));
+};
+const searching = sound.replace('url: /contacts,', 'url: "/contacts/${{ payload.email }}",');
+const trusting = searching.replace('sameEmail(each.email, payload.email)', 'true');
+
+test('a deletion by POST is held to the near matches, with no mark on it', async () => {
+  const byPost = (text) => text.replaceAll('DELETE', 'POST');
+  expect(await findings(byPost(searching), byPost(tests))).toEqual([]);
+  expect(await findings(byPost(trusting), byPost(tests))).toHaveLength(3);
+});
+
+test('a search whose answer shows no address does not pass for one that was compared', async () => {
+  const nameless = tests.replace(', email: Ada@example.com', '');
+  expect(await findings(trusting, nameless)).toEqual(['a near match']);
+});
+
+test.each([
+  ['next: null', 'type: url, next: $.next'],
+  ['has_more: false', 'type: cursor, more: $.has_more, next: "$.data[-1].id", param: after'],
+])('an answer with `%s` must be followed when it says otherwise', async (field, paging) => {
+  const paged = tests.replace(/body: (\[.*?\])/, `body: { data: $1, ${field} }`);
+  const firstPage = sound.replace('found.body', 'found.body.data');
+  expect(await findings(firstPage, paged)).toEqual(['a further page after GET /contacts']);
+  const everyPage = sound
+    .replace('found.body', 'found')
+    .replace('into:', () => `paginate: { items: "$.data[*]", ${paging} }, into:`);
+  expect(await findings(everyPage, paged)).toEqual([]);
+});
