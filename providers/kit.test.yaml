@@ -41,3 +41,23 @@ tests:
     expect:
       output:
         - payload: { email: ada@example.com, event: null, occurredAt: null, status: unsubscribed }
+
+  - name: a copy has the subscriber from any page, whatever their state
+    settings: { KIT_API_KEY: test-key, KIT_BASE_URL: "https://api.example" }
+    call: { flow: kit/access, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - query: { after: b }
+          reply:
+            body:
+              subscribers: [{ id: 7, email_address: ada@example.com }]
+              pagination: { has_next_page: false, end_cursor: c }
+        - query: { email_address: ada@example.com, status: all }
+          headers: { x-kit-api-key: test-key }
+          reply: { body: { subscribers: [], pagination: { has_next_page: true, end_cursor: b } } }
+      output: [{ payload: [{ id: 7 }] }]
+    trials: {}
+
+  - name: with no key it is not called
+    call: { flow: kit/access, payload: { email: ada@example.com } }
+    expect: { calls: [], output: [{ payload: { outcome: no-key } }] }

@@ -5,8 +5,12 @@ provider:
   url: https://kit.com/
   dataScopes: [notification, profile, usage]
   caveats: >-
-    Legacy webhooks are unsigned, so a secret shuts them out. Most event names are unconfirmed.
+    Legacy webhooks are unsigned, so a secret shuts them out. Most event names are unconfirmed. The
+    key is optional, serves only for copies of people on record, and is not checked.
   when: enabled('KIT_ENABLED')
+  config:
+    apiKey: { value: "${KIT_API_KEY:}", secret: true }
+    baseUrl: { value: "${KIT_BASE_URL:https://api.kit.com/v4}" }
 
   webhook:
     signature:
@@ -46,3 +50,29 @@ provider:
     instructions: >-
       Kit has no erasure API, and unsubscribing keeps the data. In Kit, search Subscribers for the
       address under every status, and delete whoever is found.
+
+  # With no key, each stranger would be a task for the operator.
+  access:
+    askAboutStrangers: false
+
+  operations:
+    access:
+      - when: "!hasText(config.apiKey)"
+        return: { value: { outcome: no-key } }
+      - throttle: { limit: 120, per: 1m }
+      # It has no connection, since one would be checked each day, with or without a key.
+      - http:
+          baseUrl: ${{ config.baseUrl }}
+          headers: { x-kit-api-key: "${{ config.apiKey }}" }
+          answers: json
+          url: /subscribers
+          query: { email_address: "${{ payload.email }}", status: all }
+          paginate:
+            type: cursor
+            items: $.subscribers[*]
+            more: $.pagination.has_next_page
+            next: $.pagination.end_cursor
+            param: after
+          into: vars.found
+      - return:
+          value: ${{ vars.found.filter(each, sameEmail(each.?email_address, payload.email)) }}

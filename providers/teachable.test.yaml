@@ -29,3 +29,20 @@ tests:
         - payload: { email: a@example.com, status: updated }
         - payload: { email: b@example.com, status: unsubscribed }
         - payload: { email: c@example.com, status: created }
+
+  - name: a copy has the user from any page
+    settings: { TEACHABLE_API_KEY: test-key, TEACHABLE_BASE_URL: "https://api.example" }
+    call: { flow: teachable/access, payload: { email: ada@example.com } }
+    expect:
+      calls:
+        - query: { email: ada@example.com, page: "1" }
+          headers: { apikey: test-key }
+          reply: { body: { users: "${{ lists.range(20).map(each, {'id': each}) }}" } }
+        - query: { page: "2" }
+          reply: { body: { users: [{ id: 70, email: ada@example.com }] } }
+      output: [{ payload: [{ id: 70 }] }]
+    trials: {}
+
+  - name: with no key it is not called
+    call: { flow: teachable/access, payload: { email: ada@example.com } }
+    expect: { calls: [], output: [{ payload: { outcome: no-key } }] }

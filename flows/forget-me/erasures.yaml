@@ -165,7 +165,7 @@ flows:
             - filter:
                 when: >
                   vars.holding != null || (vars.active && vars.provider.?alwaysAsk == true)
-                    || (vars.hasApi && (!vars.erases || vars.?provider.erasure.askAboutStrangers != false))
+                    || (vars.hasApi && vars.provider[?(vars.erases ? 'erasure' : 'access')].askAboutStrangers != false)
             # A task starts over only if the person is back, or now asks in person.
             - filter:
                 when: >

@@ -52,6 +52,9 @@ providerSchema:
           instructions:
             description: How the operator gets a person's data by hand.
             type: string
+          askAboutStrangers:
+            description: False if only people on record are to be asked about.
+            type: boolean
       erasure:
         type: object
         additionalProperties: false

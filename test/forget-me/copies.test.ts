@@ -48,7 +48,7 @@ describe.each(databases)('on $name', (backend) => {
     const path = `/operator/erasures/${id}`;
     await app.stands(id, {
       status: 'pending',
-      providers: [{ status: 'completed' }, { status: 'manual' }],
+      providers: [{ status: 'completed' }, { status: 'manual', detail: 'no-key' }],
     });
     await app.smtp.take(OPERATOR, /A request for a copy needs/);
     expect((await app.operator.submit(`${path}/tasks/teachable/done`)).status).toBe(404);

@@ -32,6 +32,8 @@ flows:
           into: vars.answers
       - when: "{'outcome': 'later'} in vars.answers"
         return: { value: { status: forget_pending, detail: awaiting-report } }
+      - when: "{'outcome': 'no-key'} in vars.answers"
+        return: { value: { status: forget_manual, detail: no-key } }
       - db:
           select: holdings
           where: { person: "${{ vars.task.copy_of }}", provider: "${{ vars.task.provider }}" }

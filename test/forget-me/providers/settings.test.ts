@@ -37,7 +37,7 @@ test.each([
   expect({ active, base }).toEqual({ active: true, base: baseUrl });
 });
 
-test.each(['teachable', 'kit'])('%s has no API, and turns on with a switch', async (provider) => {
+test.each(['teachable', 'kit'])('%s needs no key, and turns on with a switch', async (provider) => {
   const isActive = async (value) =>
     (await definitionOf(provider, { [variable(provider, 'ENABLED')]: value })).active;
   expect([await isActive(''), await isActive('false'), await isActive('true')]).toEqual([
