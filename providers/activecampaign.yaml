@@ -6,7 +6,8 @@ provider:
   dataScopes: [notification, profile, usage]
   caveats: >-
     The base URL is the account's, ending in `/api/3`. Its signature is unconfirmed, so none is
-    checked. That deleting erases everything is unconfirmed, and the receipt says so.
+    checked. So is the look-up by id. That deleting erases everything is unconfirmed, and the
+    receipt says so.
   config:
     apiKey: { value: "${ACTIVECAMPAIGN_API_KEY:}", secret: true }
     baseUrl: { value: "${ACTIVECAMPAIGN_BASE_URL:}" }
