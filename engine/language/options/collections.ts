@@ -31,6 +31,7 @@ function mapOf(node: Node, fields: Fields, required: readonly string[], reader: 
 /** A map with known keys. Any other key is an error. */
 export function object<F extends Fields>(description: string, fields: F): Option<ReadFields<F>> {
   const entries = Object.entries(fields);
+  const keys = Object.keys(fields);
   const required = entries.filter(([, field]) => !field.parts.absent).map(([key]) => key);
   const properties = Object.fromEntries(entries.map(([key, { parts }]) => [key, parts.schema]));
 
@@ -52,14 +53,16 @@ export function object<F extends Fields>(description: string, fields: F): Option
       for (const key of missing.length > unplaced ? missing : []) {
         reader.report(missingKey(key, map, properties[key]?.description));
       }
-      const values = readAll(entries, ([key, field]) => {
+      const values: Record<string, unknown> = {};
+      readAll(keys, (key) => {
+        const { parts } = fields[key] as Option<unknown>;
         const value = child(map, key);
-        if (value) return [key, field.read(value, reader)];
-        if (!field.parts.absent) throw new Refused();
-        return [key, field.parts.absent(map, reader)];
+        if (value) values[key] = parts.read(value, reader);
+        else if (parts.absent) values[key] = parts.absent(map, reader);
+        else throw new Refused();
       });
       if (!sound) throw new Refused();
-      return Object.fromEntries(values) as ReadFields<F>;
+      return values as ReadFields<F>;
     },
   });
 }
@@ -176,7 +179,10 @@ export function variant<T>(
 }
 
 export function without(node: MapNode, keys: readonly string[]): MapNode {
-  return { ...node, entries: new Map([...node.entries].filter(([key]) => !keys.includes(key))) };
+  if (!keys.some((key) => node.entries.has(key))) return node;
+  const entries = new Map(node.entries);
+  for (const key of keys) entries.delete(key);
+  return { ...node, entries };
 }
 
 /** For a `refine` on an `object`: refuses it unless just one of `keys` is written, and names it. */

@@ -33,6 +33,7 @@ function plainText(written: string) {
 
 /** Where no message comes with a request, reading one would fail every message. */
 function noteRequest(written: { source: string; index: number }, node: ScalarNode, reader: Reader) {
+  if (!written.source.includes('request.')) return;
   const code = written.source.replace(/"[^"]*"|'[^']*'/g, ({ length }) => ' '.repeat(length));
   const found = code.search(/(?<![\w.]|(?:has|hasText|coalesce)\()request\.\w/);
   if (found < 0) return;
@@ -54,9 +55,8 @@ function listenTo(node: ScalarNode, start: number, reader: Reader): Listener {
 function readTemplate(node: ScalarNode, reader: Reader, variables?: Variables): Template {
   if (typeof node.value !== 'string') return [textOf(node)];
   // Other template languages have a `vars` too, so only a variable of this flow is taken for a slip.
-  const slip = [...node.value.matchAll(ONE_BRACE_SHORT)].find(
-    ([, name]) => !name || reader.variables.has(name),
-  );
+  const slips = node.value.search(ONE_BRACE_SHORT) < 0 ? [] : node.value.matchAll(ONE_BRACE_SHORT);
+  const slip = [...slips].find(([, name]) => !name || reader.variables.has(name));
   if (slip) {
     reader.refuse({
       at: node.locate(slip.index),

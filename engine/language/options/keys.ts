@@ -57,6 +57,18 @@ function realign(name: string, outer: Entries, fields: Fields, report: Report): 
   outer.set(name, { ...entry, value: { kind: 'map', at: entry.keyAt, entries: inner } });
 }
 
+/** Whether each key is known, and no map under one has a key that is not its own or lacks them all. */
+function isSettled({ entries }: MapNode, fields: Fields): boolean {
+  for (const [name, { value }] of entries) {
+    if (!Object.hasOwn(fields, name)) return false;
+    const { schema, fields: inner = {} } = (fields[name] as Option<unknown>).parts;
+    if (schema.additionalProperties !== false) continue;
+    if (value.kind !== 'map' || value.entries.size === 0) return false;
+    for (const key of value.entries.keys()) if (!Object.hasOwn(inner, key)) return false;
+  }
+  return true;
+}
+
 /**
  * Reports the keys that mean nothing where they stand, and gives the map as it was probably meant.
  * Reading on from that keeps one slip from being reported again as whatever it made go missing.
@@ -66,6 +78,7 @@ export function settleKeys(
   fields: Fields,
   reportTo: Report,
 ): { map: MapNode; sound: boolean; unplaced: number } {
+  if (isSettled(written, fields)) return { map: written, sound: true, unplaced: 0 };
   const entries: Entries = new Map(written.entries);
   let sound = true;
   let unplaced = 0;

@@ -103,11 +103,18 @@ export function attempt<T>(read: () => T): T | undefined {
 
 /** Reads every item, so that each one's problems are reported, and only then gives up. */
 export function readAll<Item, T>(items: Iterable<Item>, read: (item: Item) => T): T[] {
-  const results = [...items].map((item) => attempt(() => ({ value: read(item) })));
-  return results.map((result) => {
-    if (!result) throw new Refused();
-    return result.value;
-  });
+  const results: T[] = [];
+  let refusal: Refused | undefined;
+  for (const item of items) {
+    try {
+      results.push(read(item));
+    } catch (error) {
+      if (!(error instanceof Refused)) throw error;
+      refusal = error;
+    }
+  }
+  if (refusal) throw refusal;
+  return results;
 }
 
 /** Refuses a node that is not of the kind wanted. */

@@ -44,6 +44,8 @@ function createLiquid(extension: string, templates: Record<string, string>, text
     operators: countingOperators(library),
     templates,
     cache: true,
+    // No filter uses it. Left out, it would be asked of ICU, which is slow to start.
+    locale: 'en-US',
     relativeReference: false,
     strictFilters: true,
     ownPropertyOnly: true,

@@ -20,11 +20,21 @@ const typeNames: Readonly<Record<string, string>> = {
 const validators = new Map<string, ValidateFunction>();
 let ajv: Ajv | undefined;
 
+/** Says yes to most valid scalars, for which a validator would take far longer to compile than to run. */
+function plainlyFits(shape: Schema, value: Value): boolean {
+  const { type, enum: choices, minimum, maximum, description: _, ...others } = shape;
+  if (Object.keys(others).length > 0) return false;
+  if (Array.isArray(choices) && !choices.includes(value)) return false;
+  if (typeof value === 'string') return type === undefined || type === 'string';
+  if (typeof value === 'boolean') return type === 'boolean';
+  if (typeof value !== 'number' || !Number.isInteger(value)) return false;
+  const isInRange = value >= Number(minimum ?? value) && value <= Number(maximum ?? value);
+  return isInRange && (type === 'integer' || type === 'number');
+}
+
 /** Reports what is wrong with one level of YAML, and says whether all was well. */
 export function checkShape(shape: Schema, value: Value, node: Node, report: Report): boolean {
-  if (shape.type === 'string' && typeof value === 'string' && Object.keys(shape).length === 1) {
-    return true;
-  }
+  if (plainlyFits(shape, value)) return true;
   const key = JSON.stringify(shape);
   ajv ??= createAjv({ allErrors: true, strict: false, meta: false });
   const validate = validators.get(key) ?? ajv.compile(shape);

@@ -1,5 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
+import { loadAhead } from '../terminal/head-start.ts';
 import { compileFor, validGraphFor } from '../terminal/project.ts';
 
 interface Flags {
@@ -35,6 +36,7 @@ export default function run(program: Command): void {
       const options = { only, history: watch ? 'payloads' : undefined } as const;
       const graph = await validGraphFor(command, options);
       const compile = () => compileFor(command, options);
+      loadAhead('tools/cli/run/serve');
       const { serve } = await import('../run/serve.ts');
       await serve(graph, { only, watch, compile, onHangUp });
     });

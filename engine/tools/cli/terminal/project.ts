@@ -3,15 +3,17 @@ import { SetupError } from '../../../core/failure.ts';
 import type { Graph } from '../../../graph/graph.ts';
 import type { LoadOptions } from '../../../language/project/project.ts';
 import { isError } from '../../../language/yaml/diagnostic.ts';
+import { loadAhead, unoptimized } from './head-start.ts';
 
 /** The project that the command line names, checked and compiled, with or without errors. */
 export async function compileFor(command: Command, options: LoadOptions = {}): Promise<Graph> {
   const { project, profile } = command.optsWithGlobals<{ project: string; profile?: string[] }>();
+  loadAhead('graph/load', 'graph/compile');
   const [{ loadProject }, { compileProject }] = await Promise.all([
     import('../../../graph/load.ts'),
     import('../../../graph/compile.ts'),
   ]);
-  return compileProject(loadProject(project, { profiles: profile, ...options }));
+  return unoptimized(() => compileProject(loadProject(project, { profiles: profile, ...options })));
 }
 
 /** The same, for a command that cannot work with a project that has errors. */
