@@ -1,7 +1,10 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
+import { createServer as createProxy } from 'node:http';
 import { createServer } from 'node:https';
+import { connect } from 'node:net';
+import { pipeline } from 'node:stream';
 import { AwsV4Signer } from 'aws4fetch';
 import { jwtVerify } from 'jose';
 import { Webhook } from 'standardwebhooks';
@@ -231,7 +234,25 @@ test('one rate holds for all of its steps and engines', async () => {
   expect(api.calls).toHaveLength(2);
 });
 
-test('a private authority and a client certificate', async () => {
+/** A proxy that tunnels to ports of this machine, and lists what it was asked for. */
+async function tunnel() {
+  const asked = [];
+  const proxy = createProxy().on('connect', ({ url }, client) => {
+    asked.push(url);
+    client.write('HTTP/1.1 200 OK\r\n\r\n');
+    pipeline(client, connect(Number(url.split(':')[1]), '127.0.0.1'), client, () => {});
+  });
+  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void proxy.close());
+  return { url: `http://127.0.0.1:${proxy.address().port}`, asked };
+}
+
+test.each([
+  ['with no proxy', (_) => ({}), 0],
+  ['through HTTPS_PROXY', (url) => ({ HTTPS_PROXY: url }), 3],
+  ['past it by NO_PROXY', (url) => ({ HTTPS_PROXY: url, NO_PROXY: '127.0.0.1' }), 0],
+])('a private authority and a client certificate, %s', async (_, settings, tunnels) => {
+  const proxy = await tunnel();
   const paths = await makeCertificate(scratchFolder());
   const [cert, key] = [readFileSync(paths.cert), readFileSync(paths.key)];
   const server = createServer({ cert, key, ca: cert, requestCert: true }, (_, response) =>
@@ -243,13 +264,14 @@ test('a private authority and a client certificate', async () => {
     (
       await start(
         project(`baseUrl: "https://127.0.0.1:${server.address().port}", tls: { ${tls} }`),
-        { environment: { KEY_FILE: paths.key } },
+        { environment: { KEY_FILE: paths.key, ...settings(proxy.url) } },
       )
     ).run('call');
 
   expect(await call(`ca: ${paths.cert}, cert: ${paths.cert}, key: "\${KEY}"`)).toHaveLength(1);
   await expect(call(`ca: ${paths.cert}`)).rejects.toMatchObject({ code: 'network' });
   await expect(call('')).rejects.toThrow('SELF_SIGNED');
+  expect(proxy.asked).toHaveLength(tunnels);
 });
 
 test('the proxy of .env is used, but not for the hosts of NO_PROXY', async () => {
