@@ -8,6 +8,28 @@ export async function parseAsPostgres(text: string): Promise<Node[] | undefined>
   return tree && (tree.stmts ?? []).flatMap(({ stmt }) => stmt ?? []);
 }
 
+/** Under these a name is no table that must exist: it is an alias, or is being made. */
+const NOT_READ = ['lockedRels', 'intoClause'];
+
+/** The names that PostgreSQL takes for tables and for columns, in lower case. */
+export function namesIn(statements: readonly Node[]) {
+  const [tables, columns, defined] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  function visit(part: unknown, isColumn: boolean): void {
+    if (typeof part !== 'object' || part === null) return;
+    for (const [key, value] of Object.entries(part)) {
+      const name = typeof value === 'string' ? value.toLowerCase() : undefined;
+      if (name === undefined) {
+        if (!NOT_READ.includes(key))
+          visit(value, isColumn || key === 'ColumnRef' || key === 'usingClause');
+      } else if (key === 'relname' && !('schemaname' in part)) tables.add(name);
+      else if (key === 'ctename') defined.add(name);
+      else if (key === 'name' || isColumn) columns.add(name);
+    }
+  }
+  visit(statements, false);
+  return { tables: [...tables].filter((name) => !defined.has(name)), columns: [...columns] };
+}
+
 /** These make no table and change no column. */
 const HARMLESS =
   /^(?:Insert|Update|Delete|Grant|Comment|CreateFunction|CreateTrig|CreateExtension|CreateEnum|CreateSeq|CreateDomain|CreatePolicy|VariableSet)Stmt$/;

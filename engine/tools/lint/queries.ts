@@ -3,17 +3,16 @@ import { didYouMean } from '../../language/yaml/advice.ts';
 import type { Diagnostic } from '../../language/yaml/diagnostic.ts';
 import { isText, type Node, type Position } from '../../language/yaml/node.ts';
 import { readText } from '../../language/yaml/source.ts';
-import { parseAsPostgres } from './postgres.ts';
+import { namesIn, parseAsPostgres } from './postgres.ts';
 import { apply, columnsOf, migrated, noTables, type Tables, tablesIn } from './tables.ts';
 
 type Asked = Extract<PlacedLink, { kind: 'queries' }>;
 /** `word` is what the diagnostic points at. */
 type Problem = Pick<Diagnostic, 'message' | 'remedy'> & { readonly word: string };
 
-/** Tables that no migration makes, and words that SQLite takes for columns. */
-const FOREIGN_TABLE = /\.|^(?:engine_|pg_|sqlite_|lateral$|only$)/i;
-const NO_COLUMN =
-  /^(?:array|interval|date|time|timestamp(?:tz)?|local(?:time|timestamp)|current_\w+|(?:session_)?user|ctid|xm(?:in|ax)|tableoid|default|year|month|day)$/i;
+/** Tables and columns that no migration makes. */
+const FOREIGN_TABLE = /\.|^(?:engine_|pg_|sqlite_)/i;
+const SYSTEM_COLUMN = /^(?:ctid|[cx]m(?:in|ax)|tableoid)$/i;
 
 const quote = (name: string) => `"${name.replaceAll('"', '""')}"`;
 const has = (names: readonly string[], name: string) =>
@@ -40,6 +39,7 @@ function refusalOf({ file }: Tables, statement: string): string | undefined {
   }
 }
 
+const READS_OR_WRITES = /^\s*(?:select|insert|update|delete|with)\b/i;
 const NO_INDEX = /^ON CONFLICT clause does not match/;
 
 function checkOperation(
@@ -84,11 +84,10 @@ async function checkStatement(
     /(?:no such|has no) (table|column):? (?:named )?(?:main\.)?([\w.]+)$/.exec(refusal) ?? [];
   const words: string[] = sqlite.toLowerCase().match(/\w+/g) ?? [];
   const word = name.split('.').at(-1) ?? '';
-  const isCalled =
-    new RegExp(`\\b${word}\\s*\\(`, 'i').test(sqlite) &&
-    !/\binto\s+$/i.test(sqlite.slice(0, sqlite.indexOf(word)));
-  if (kind === 'table') return isCalled ? undefined : noTable(name, tables);
-  if (kind === 'column') {
+  const statements = await parseAsPostgres(postgres);
+  const named = statements && namesIn(statements);
+  if (kind === 'table' && (!named || has(named.tables, name))) return noTable(name, tables);
+  if (kind === 'column' && (!named || has(named.columns, word))) {
     const used = tablesIn(tables).filter((table) => words.includes(table.toLowerCase()));
     const known = used.flatMap((table) => columnsOf(tables, table));
     // PostgreSQL takes a table, or its alias, for a whole row.
@@ -96,7 +95,9 @@ async function checkStatement(
       `(?:from|join)\\s+(?:(?:\\w+\\s+)?|[^;]*\\)\\s*)(?:as\\s+)?${word}\\b`,
       'i',
     ).test(sqlite);
-    if (NO_COLUMN.test(word) || isRow || has(known, word) || mayExist(tables, word))
+    // It names a result after the function that gave it.
+    const isResult = new RegExp(`\\b${word}\\s*\\(`, 'i').test(sqlite);
+    if (SYSTEM_COLUMN.test(word) || isRow || isResult || has(known, word) || mayExist(tables, word))
       return undefined;
     return {
       word,
@@ -114,11 +115,15 @@ async function checkStatement(
       remedy: 'Add one in a migration.',
     };
   }
-  if (
-    !/syntax error|incomplete input|unrecognized token/.test(refusal) ||
-    (await parseAsPostgres(postgres))
-  )
-    return undefined;
+  if (named) {
+    // SQLite has stopped short of the tables, which can still be looked for.
+    const used = READS_OR_WRITES.test(sqlite) ? named.tables : [];
+    return used
+      .filter((table) => !has(tablesIn(tables), table))
+      .map((table) => noTable(table, tables))
+      .find(Boolean);
+  }
+  if (!/syntax error|incomplete input|unrecognized token/.test(refusal)) return undefined;
   const near = /^near "(\w+)"/.exec(refusal)?.[1] ?? '';
   return {
     word: near,

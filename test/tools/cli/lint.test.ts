@@ -47,6 +47,9 @@ describe.each(Object.entries(schemas))('with migrations for %s', (_, schema) => 
     [sql('select o.‸totl from orders o'), 'Did you mean `total`?'],
     [sql('insert into ‸ordrs (id) values (1)'), 'Did you mean `orders`?'],
     [sql('insert into orders (id, ‸totl) values (1, 2)'), 'Did you mean `total`?'],
+    [sql('update orders set ‸totl = 1'), 'Did you mean `total`?'],
+    [sql('select ‸day from orders'), 'has a column `day`'],
+    [sql('select id::text from ‸ordrs for update'), 'Did you mean `orders`?'],
   ])('%s is reported', (step, words) => expectWarning(step, words, files));
 
   test('what is valid on only one of the two is not', async () => {
@@ -56,6 +59,15 @@ describe.each(Object.entries(schemas))('with migrations for %s', (_, schema) => 
       'select array[1], current_user, ctid, row_to_json(o), to_json(orders) from orders o, orders',
       'select * from generate_series(1, 3), pg_stat_activity, information_schema.tables, engine_facts',
       'select * from unnest(1)',
+      'select code, count(*) from orders group by code order by count desc',
+      'select t.max from (select max(id) from orders) t',
+      'select position(code in code) from orders',
+      "select E'x'",
+      "select uuid 'x' from orders",
+      'select id from orders where (total > 1) is unknown',
+      'select system_user',
+      'select * from only orders',
+      'with mine as (select id::text from orders o for update of o) select * from mine',
       'insert into orders values (default, 1, null)',
       'insert or replace into orders (id) values (1)',
       'select * from made_here',
