@@ -12,6 +12,10 @@ export type ShownRun = RunRecord & { readonly shown?: RunData };
 export const reveal = (runs: readonly RunRecord[], keyring: Keyring): ShownRun[] =>
   runs.map((run) => (run.data ? { ...run, shown: unsealData(keyring, run.data) } : run));
 
+export const lastAttempts = (runs: readonly ShownRun[]): ShownRun[] => [
+  ...new Map(runs.map((run) => [`${run.flow} ${run.id}`, run])).values(),
+];
+
 /** From `name=value`. */
 export function hashOfKey(written: string, keyring: Keyring): string {
   const cut = written.indexOf('=');

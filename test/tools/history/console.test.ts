@@ -55,3 +55,17 @@ test.runIf(services.chromium)(
     expect(problems).toEqual([]);
   },
 );
+
+test('a part that went to dead letters shows on the graph, though a later one got through', async () => {
+  const environment = { ENGINE_HISTORY: 'steps', CARRIER_URL: (await startCarrier()).url };
+  const app = await startWithAdmin(orders, { environment });
+  const id = (await app.post('/orders', order(1, 'bad', 'late'))).headers['x-message-id'];
+  const page = await eventually(async () => {
+    const answer = await fetch(`${app.adminUrl}/message?id=${id}`, { headers: app.bearer });
+    const text = await answer.text();
+    expect(text).toMatch(/attempt 2/);
+    expect(text).toMatch(/answer was 422/);
+    return text;
+  });
+  expect(page).toMatch(/ship-line" class="failing"/);
+});

@@ -7,7 +7,14 @@ import { wayOf } from '../../../platform/history/search.ts';
 import type { Request } from '../../../platform/http-server/route.ts';
 import { type DiagramNode, diagramOf, nodeIdOf, subset } from '../../diagram/diagram.ts';
 import { type Content, markup } from '../../diagram/markup.ts';
-import { NOT_RECORDED, remarksOn, reveal, type ShownRun, timeOf } from '../../history/way.ts';
+import {
+  lastAttempts,
+  NOT_RECORDED,
+  remarksOn,
+  reveal,
+  type ShownRun,
+  timeOf,
+} from '../../history/way.ts';
 import { csrfField, type Page, type Visit } from './frame.ts';
 import { address, instant, outcomeBadge, span, withCode } from './parts.ts';
 
@@ -30,11 +37,13 @@ function targetsOf(flow: FlowPlan | undefined, step: string): string[] {
 async function drawWay(runs: readonly ShownRun[], graph: Graph): Promise<Content> {
   const { arrange, toSvg } = await import('../../diagram/svg.ts');
   const passed = new Map<string, string>();
-  for (const run of runs) {
+  // Of each part only the last attempt counts, and one that did not get through is not hidden.
+  for (const run of lastAttempts(runs)) {
     for (const name of new Set([run.flow, ...run.steps.map(({ flow }) => flow)])) {
       const flow = graph.flows.get(name);
       const failed = run.steps.some((step) => step.flow === name && step.outcome === 'failed');
-      if (flow) passed.set(nodeIdOf(flow), failed ? run.outcome : 'done');
+      if (flow && (passed.get(nodeIdOf(flow)) ?? 'done') === 'done')
+        passed.set(nodeIdOf(flow), failed ? run.outcome : 'done');
       for (const link of flow?.links ?? [])
         if (link.kind === 'reads') passed.set(`channel:${link.channel}`, 'passed');
     }
