@@ -1,8 +1,10 @@
 import { dump } from 'js-yaml';
 import { Decimal } from '../../core/numbers.ts';
-import { mapScalars, type Value, type ValueMap } from '../../core/value.ts';
+import { mapScalars, type Value } from '../../core/value.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
-import type { ShownRun } from './way.ts';
+import type { Graph } from '../../graph/graph.ts';
+import { expectedCall } from './expected-call.ts';
+import { lastAttempts, type ShownRun } from './way.ts';
 
 /** A value as a test file must have it, where `${` would start an expression. */
 function written(value: Value): Value {
@@ -17,7 +19,7 @@ function written(value: Value): Value {
 }
 
 /** A setting's shape is kept, since flows depend on it, and its host and credentials are not. */
-export function harmless(value = ''): string {
+function harmless(value = ''): string {
   if (/^(?:postgres|mysql|mariadb|sqlite)/i.test(value)) return 'sqlite:test.db';
   if (value.startsWith('whsec_')) return 'whsec_dGVzdA==';
   if (!/^\w+:\/\//.test(value) || !URL.canParse(value)) return 'set-me';
@@ -25,36 +27,72 @@ export function harmless(value = ''): string {
   return `${protocol}//service.example${pathname === '/' ? '' : pathname}`;
 }
 
-/** The message that began `first`, with the answers that services gave to the last attempts. */
+/** The runs that a `send` with `delay` or `at` held back, and those that followed from them. */
+function heldBack(runs: readonly ShownRun[], { flows }: Graph): ShownRun[] {
+  const channels = new Set<string>();
+  const linksOf = (flow: string) => flows.get(flow)?.links ?? [];
+  return runs.filter((run) => {
+    const isLate = linksOf(run.flow).some(
+      (link) => link.kind === 'reads' && channels.has(link.channel),
+    );
+    for (const { flow, step } of run.steps.filter(({ outcome }) => outcome === 'done')) {
+      for (const link of linksOf(flow)) {
+        if (link.kind === 'sends' && link.stepId === step && (isLate || link.queueOnly))
+          channels.add(link.channel);
+      }
+    }
+    return isLate;
+  });
+}
+
+/**
+ * The message that began `first`, with the answers that services gave to the last attempts.
+ * `settings` are the real values of those that have no default.
+ */
 export function testCaseOf(
   first: ShownRun,
   runs: readonly ShownRun[],
-  settings: Record<string, string>,
+  graph: Graph,
+  settings: Readonly<Record<string, string>>,
 ): string {
-  const later = runs.filter(({ at }) => at >= first.at);
-  const lasts = [...new Map(later.map((run) => [`${run.flow} ${run.id}`, run])).values()];
+  const lasts = lastAttempts(runs.filter(({ at }) => at >= first.at));
+  const late = heldBack(lasts, graph);
   const { message, request = null, status = null } = first.shown ?? {};
-  const calls = lasts
-    .flatMap((run) => run.shown?.calls ?? [])
-    .map(({ method, path, status, body }) => ({
-      method,
-      path,
-      reply: status ? { status, ...(body !== null && { body }) } : { fail: 'network' },
-    }));
-  const isTroubled = lasts.some(({ outcome }) => outcome !== 'done');
-  const test = {
-    name: `the recorded message ${first.id}`,
-    ...(Object.keys(settings).length > 0 && { settings }),
-    clock: new Date(first.at).toISOString(),
+  const origins = Object.values(settings).flatMap(
+    (value) => (/^https?:/.test(value) && URL.parse(value)?.origin) || [],
+  );
+  // A link to the next page must lead to the host that the test has in place of the real one.
+  const moved = (text: string) =>
+    origins.reduce((done, origin) => done.replaceAll(`${origin}/`, `${harmless(origin)}/`), text);
+  const expected = (some: readonly ShownRun[]) => {
+    const calls = some.flatMap((run) => run.shown?.calls ?? []).map(expectedCall);
+    const local = mapScalars(calls, (each) => (typeof each === 'string' ? moved(each) : each));
+    return { calls: written(local), failures: [] };
+  };
+  const arrival = {
     call: written({ flow: first.flow, ...message, ...(request && { request }) }),
     expect: {
-      calls: written(calls as ValueMap[]),
+      ...expected(lasts.filter((run) => !late.includes(run))),
       ...(request && first.outcome === 'done' && { reply: { status: status ?? 204 } }),
-      failures: [],
     },
   };
-  const advice = isTroubled
-    ? '# It failed when it was recorded, so this test fails until the flow or a reply is mended.\n'
-    : '';
-  return `# This holds real data. Look it over before you commit it.\n${advice}${dump({ tests: [test] }, { lineWidth: 100 })}`;
+  const wait = Math.ceil(Math.max(0, ...late.map(({ at }) => at - first.at)) / 1000);
+  const given = Object.entries(settings).map(([name, value]) => [name, harmless(value)]);
+  const test = {
+    name: `the recorded message ${first.id}`,
+    ...(given.length > 0 && { settings: Object.fromEntries(given) }),
+    clock: new Date(first.at).toISOString(),
+    ...(late.length > 0
+      ? { steps: [arrival, { advance: `${wait}s`, expect: expected(late) }] }
+      : arrival),
+  };
+  const advice = [
+    'This holds real data. Look it over before you commit it.',
+    lasts.some(({ outcome }) => outcome !== 'done') &&
+      'It failed when it was recorded, so this test fails until the flow or a reply is mended.',
+    lasts.some(({ steps }) => steps.some(({ branch }) => branch === 'hit')) &&
+      'A `cache` spared it some calls. A test starts with none, so add them under `calls`.',
+  ];
+  const comments = advice.flatMap((line) => (line ? `# ${line}\n` : []));
+  return comments.join('') + dump({ tests: [test] }, { lineWidth: 100 });
 }

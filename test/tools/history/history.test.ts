@@ -1,9 +1,11 @@
 import { spawn } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { firstRuns } from '../../../engine/platform/history/search.ts';
 import { pruneHistory } from '../../../engine/platform/history/writer.ts';
 import { command, repository } from '../../support/command.ts';
 import { compile, start, transports } from '../../support/engine.ts';
+import { service } from '../../support/service.ts';
 import { eventually } from '../../support/services.ts';
 import { order, orders, startCarrier } from './orders.ts';
 
@@ -131,6 +133,58 @@ test('payloads are shown only on request, and a message can be replayed and save
   await eventually(() =>
     expect(app.carrier.calls.map(({ body }) => body)).toEqual(Array(3).fill('{"sku":"a"}')),
   );
+});
+
+test('a saved test passes with answers of any format, pages and a message that was held back', async () => {
+  const typed = (type, body) => ({ headers: { 'content-type': type }, body });
+  const api = await service(
+    ({ url }) =>
+      ({
+        '/xml': typed('text/xml; charset=iso-8859-1', Buffer.from('<a><b>é</b></a>', 'latin1')),
+        '/form': typed('application/x-www-form-urlencoded', 'a=1'),
+        '/lines': typed('text/plain', '{"a":1}\n{"a":2}\n'),
+        '/word': typed('application/json', '"yes"'),
+        '/list': {
+          headers: { link: `<${api.url}/list?page=2>; rel="next"`, 'set-cookie': 'id=private' },
+          body: [1],
+        },
+        '/list?page=2': { body: [2] },
+      })[url],
+  );
+  const project = `
+connections: { api: { type: http, baseUrl: "\${API_URL}" } }
+channels: { later: { type: queue }, last: { type: queue } }
+flows:
+  ask:
+    from: { http: { method: POST, path: /orders } }
+    steps:
+      - http: { connection: api, url: /xml, xml: { ask: 1 }, into: vars.xml }
+      - http: { connection: api, url: /form, into: vars.form }
+      - http: { connection: api, url: /lines, responseFormat: ndjson, into: vars.lines }
+      - http: { connection: api, url: /word, into: vars.word }
+      - http: { connection: api, url: /list, paginate: { type: link, items: "$[*]" }, into: vars.all }
+      - filter:
+          when: >-
+            [vars.xml.body.a.b, vars.form.body.a, vars.lines.body[1].a, vars.word.body, vars.all]
+            == ['é', '1', 2, 'yes', [1, 2]]
+      - send: { to: later, delay: 50ms }
+  wait:
+    from: { channel: later }
+    steps: [send: { to: last }]
+  remind:
+    from: { channel: last }
+    steps: [http: { connection: api, url: /remind }]`;
+  const app = await start(project, {
+    environment: { ENGINE_HISTORY: 'payloads', API_URL: api.url },
+  });
+  const cli = (...args) => command(args, { cwd: app.folder, environment: app.environment });
+  const id = (await app.post('/orders', {})).headers['x-message-id'];
+  await runsOf(app, 3);
+  await cli('messages', 'save', id, 'flows/case.test.yaml');
+  expect((await cli('test', '--json')).json.tests).toMatchObject([{ status: 'passed' }]);
+  const saved = readFileSync(`${app.folder}/flows/case.test.yaml`, 'utf8');
+  expect(saved).toContain('path: /remind');
+  expect(saved).not.toMatch(new RegExp(`private|${api.host}`));
 });
 
 test('a flow and a project can keep less than the setting says', async () => {

@@ -48,6 +48,7 @@ export function callerOf(read: Options, context: StepContext) {
   const client = read.connection && context.connection<HttpClient>(read.connection);
   const guarded = createBreaker(read.circuitBreaker, now);
   const wantsBody = Boolean(read.into ?? read.paginate);
+  const format = read.answers === 'anything' ? (read.responseFormat ?? null) : 'json';
 
   async function follow(first: Call, signal: Deadline, scope: CallScope): Promise<[Answer, URL]> {
     let [call, send] = [first, client?.send ?? wire];
@@ -79,11 +80,15 @@ export function callerOf(read: Options, context: StepContext) {
   function note(
     { recording }: Exchange,
     { method, url }: Call,
-    answer?: Pick<Response, 'status' | 'body'>,
+    answer?: Pick<Response, 'status' | 'body'> & Partial<Response>,
   ): void {
     const { status = null, body = null } = answer ?? {};
     const host = read.allow.includes('anyHost') ? null : url.host;
-    recording?.call({ host, status }, { method, path: url.pathname, status, body });
+    const headers = (wantsBody && answer?.headers) || null;
+    recording?.call(
+      { host, status },
+      { method, path: url.pathname, status, body, headers, format },
+    );
   }
 
   return async (exchange: Exchange, turn?: Turn): Promise<Response> => {

@@ -8,7 +8,7 @@ import { startExchange } from '../../../kit/source.ts';
 import { readVariable } from '../../../language/environment/environment.ts';
 import { describeFileError } from '../../../language/yaml/source.ts';
 import { startEngine } from '../../../runtime/engine.ts';
-import { harmless, testCaseOf } from '../../history/test-case.ts';
+import { testCaseOf } from '../../history/test-case.ts';
 import { printJson, printLine } from '../terminal/output.ts';
 import { readArrival } from './session.ts';
 
@@ -58,8 +58,8 @@ export async function save(
   const needed = bare.diagnostics.flatMap(
     ({ code, message }) => (code === 'unset-variable' && /^\w+/.exec(message)?.[0]) || [],
   );
-  const settings = needed.map((name) => [name, harmless(readVariable(environment, name).value)]);
-  const text = testCaseOf(run, runs, Object.fromEntries(settings));
+  const settings = needed.map((name) => [name, readVariable(environment, name).value ?? '']);
+  const text = testCaseOf(run, runs, graph, Object.fromEntries(settings));
   if (!file) return printLine(text.trimEnd());
   try {
     writeFileSync(file, text, { flag: 'wx' });
