@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { createServer as createProxy } from 'node:http';
 import { createServer } from 'node:https';
-import { connect } from 'node:net';
+import { connect, createServer as createListener } from 'node:net';
 import { pipeline } from 'node:stream';
 import { AwsV4Signer } from 'aws4fetch';
 import { jwtVerify } from 'jose';
@@ -272,6 +272,23 @@ test.each([
   await expect(call(`ca: ${paths.cert}`)).rejects.toMatchObject({ code: 'network' });
   await expect(call('')).rejects.toThrow('SELF_SIGNED');
   expect(proxy.asked).toHaveLength(tunnels);
+});
+
+test.each([
+  ["the connection's", ', connectTimeout: 50ms', '1h'],
+  ['HTTP_CONNECT_TIMEOUT', '', '50ms'],
+])('a handshake that hangs ends at %s', async (_, own, HTTP_CONNECT_TIMEOUT) => {
+  const mute = createListener((socket) => socket.on('error', () => {}).resume());
+  await once(mute.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void mute.close());
+  const base = `baseUrl: "https://127.0.0.1:${mute.address().port}"`;
+  const app = await start(project(base + own, 'url: /, timeout: 9s'), {
+    environment: { HTTP_CONNECT_TIMEOUT },
+  });
+  await expect(app.run('call')).rejects.toMatchObject({
+    kind: 'transient',
+    message: expect.stringContaining('CONNECT_TIMEOUT'),
+  });
 });
 
 test('the proxy of .env is used, but not for the hosts of NO_PROXY', async () => {
