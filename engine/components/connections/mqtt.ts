@@ -32,8 +32,17 @@ export default defineConnection({
   open(read, context): Opened<MqttClient> {
     const dial = (reader?: MqttReader) => dialMqtt(loadPackage(read.driver), read, reader);
     const line = new Line(dial, context);
+    /** When a reader fails to connect, the line finds out whether the broker is down. */
+    const dialReader = (reader: MqttReader) =>
+      dial(reader).catch(async (error) => {
+        await line.session();
+        throw error;
+      });
     return {
-      client: { dial, publish: async (...given) => publishMqtt(await line.session(), ...given) },
+      client: {
+        dial: dialReader,
+        publish: async (...given) => publishMqtt(await line.session(), ...given),
+      },
       availability: line,
       check: async () => void (await line.session()),
       close: () => line.close(),
