@@ -95,28 +95,37 @@ flows:
           eachRow:
             - let:
                 main: ${{ emailsIn(payload.email) }}
-            # Nearly every row has one address and no more.
-            - if: size(vars.main) == 1 && !payload.further.exists(cell, cell.contains('@'))
-              then:
-                - when: "!isEmail(vars.main[0])"
-                  fail: &refused { reason: This is not a mail address. }
-                - call:
-                    flow: record-event
-                    with: { email: "${{ vars.main[0] }}", event: "${{ vars.event }}" }
-              else:
-                - let:
-                    further: ${{ payload.further.filter(cell, cell.contains('@')).map(cell, emailsIn(cell)) }}
-                    addresses: ${{ vars.main + flatten(vars.further) }}
-                - when: size(vars.addresses) == 0 || !vars.main.all(each, isEmail(each))
-                  fail: *refused
-                - forEach:
-                    each: ${{ vars.addresses.filter(each, isEmail(each)) }}
-                    steps:
-                      - call:
-                          flow: record-event
-                          with: { email: "${{ payload }}", event: "${{ vars.event }}" }
-                - when: "!vars.addresses.all(each, isEmail(each))"
-                  fail:
-                    { reason: A further address is not a mail address. The others are recorded. }
+                # Nearly every row has one address and no more.
+                plain: >-
+                  ${{ size(vars.main) == 1 && isEmail(vars.main[0])
+                    && !payload.further.exists(cell, cell.contains('@')) }}
+            - when: vars.plain
+              call:
+                flow: record-event
+                with: { email: "${{ vars.main[0] }}", event: "${{ vars.event }}" }
+            - when: "!vars.plain"
+              call:
+                flow: import-addresses
+                with:
+                  main: ${{ vars.main }}
+                  further: ${{ payload.further.filter(cell, cell.contains('@')).map(cell, emailsIn(cell)) }}
+                  event: ${{ vars.event }}
       - respond:
           body: ${{ payload }}
+
+  import-addresses:
+    description: Records every address of a row, or says why the row is refused.
+    params: [main, further, event]
+    steps:
+      - let:
+          addresses: ${{ vars.main + flatten(vars.further) }}
+      - when: size(vars.addresses) == 0 || !vars.main.all(each, isEmail(each))
+        fail: { reason: This is not a mail address. }
+      - forEach:
+          each: ${{ vars.addresses.filter(each, isEmail(each)) }}
+          steps:
+            - call:
+                flow: record-event
+                with: { email: "${{ payload }}", event: "${{ vars.event }}" }
+      - when: "!vars.addresses.all(each, isEmail(each))"
+        fail: { reason: A further address is not a mail address. The others are recorded. }

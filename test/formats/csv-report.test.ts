@@ -22,7 +22,7 @@ function file(piece, count) {
 }
 
 test.each([
-  ['short', '1,a short row of thirty chars.\n'.repeat(1000), 1000],
+  ['short', '1,a short row of thirty chars.\n'.repeat(1000), 750],
   ['long', `1,${'x'.repeat(499_998)}\n`, 16],
 ])('reading waits while %s rows are under way', async (_, piece, most) => {
   const { state, pieces } = file(piece, 40);

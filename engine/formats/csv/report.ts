@@ -10,7 +10,7 @@ const ROWS_IN_A_TURN = 500;
 /** While earlier rows wait for a server, the loop turns often, so that both sides are at work. */
 const ROWS_BETWEEN_ANSWERS = 40;
 /** One batch is written while the next fills. More would reach V8's old generation, at a high cost. */
-const MAX_ROWS_AT_ONCE = 2 * ROWS_IN_A_TURN;
+const MAX_ROWS_AT_ONCE = 750;
 const MAX_CHARACTERS_AT_ONCE = 8_000_000;
 
 export interface RowWork {
