@@ -140,6 +140,18 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
     };
   }
 
+  /** `'name' in map` asks for a member, as `has` does. */
+  function noteSought([sought, holder]: readonly [ASTNode, ASTNode]): void {
+    const [key, before] = [literalOf(sought, syntax), pathOf(holder)];
+    if (typeof key !== 'string' || !before) return;
+    names.listener?.({
+      kind: 'member',
+      path: [...before, key],
+      index: sought.start,
+      optional: true,
+    });
+  }
+
   /** As CEL has it, one side that decides the matter outweighs an error on the other. */
   function logical(decisive: boolean, [left, right]: readonly [ASTNode, ASTNode]): Evaluate {
     const [first, second] = [strict(left), strict(right)];
@@ -192,6 +204,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
         return (scope) => negate(operand(scope));
       }
       default: {
+        if (node.op === 'in') noteSought(node.args);
         const operate = binaryOperators[node.op];
         const [left, right] = [strict(node.args[0]), strict(node.args[1])];
         return (scope) => operate(left(scope), right(scope));

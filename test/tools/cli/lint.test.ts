@@ -91,6 +91,7 @@ test.each([
   [read("duration(‸'3 days')"), 'duration'],
   [read("timestamp(‸'2026-02-30')"), 'timestamp'],
   [read("request.headers[‸'X-Shop']"), 'Write `x-shop`.'],
+  [read("‸'X-Shop' in request.headers"), 'Write `x-shop`.'],
   [read('request.params.‸shp'), 'Did you mean `shop`?'],
   [[CLOSED, read('payload.‸totl')], 'Did you mean `total`?'],
   [[CLOSED, `{ if: true, then: [${read('payload.buyer.‸age')}] }`], 'It has `name`.'],
