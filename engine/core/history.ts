@@ -64,6 +64,6 @@ export type RunData = {
   readonly status: number | null;
   /** For each step. */
   readonly changes: readonly (readonly Change[])[];
-  /** `method`, `path`, `status` and `body` of each call that was answered. */
+  /** `method`, `path`, `status`, `headers` and `body` of each call that was answered. */
   readonly calls: readonly ValueMap[];
 };

@@ -76,7 +76,11 @@ export function dataOf(
     message: bytesOf([payload, headers]) > MAX_MESSAGE ? null : { payload, headers },
     request: request && withoutCredentials(request),
     status: reply?.status ?? null,
-    calls: calls.map((call) => ({ ...call, body: fitting(call.body ?? null) })),
+    calls: calls.map((call) => ({
+      ...call,
+      body: fitting(call.body ?? null),
+      headers: fitting(call.headers ?? null),
+    })),
     changes: entries.map((entry) => (repeats(entry) ? [] : changesOf(entry))),
   };
 }
