@@ -15,7 +15,7 @@ export function loadAhead(...paths: string[]): void {
 
 /** Whoever has chosen V8's compilers for the process keeps that choice. */
 const isChosen = [...process.execArgv, process.env.NODE_OPTIONS].some((flags) =>
-  /--(?:no-?)?(?:jitless|lite-mode|turbofan|opt)\b/.test(flags ?? ''),
+  /--(?:no-?)?(?:jitless|lite-mode|turbofan|(?:max-)?opt)\b/.test(flags ?? ''),
 );
 
 /** V8 would spend as long on optimizing the reading of a project as the reading takes. */
