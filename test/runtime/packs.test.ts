@@ -114,11 +114,15 @@ describe.runIf(backend.available)('packs', () => {
     const options = { cwd: app.folder, environment: app.environment };
     for (const _ of range(3))
       expect(await serve(options).then(({ exited }) => exited, String)).toMatch(/SIGKILL/);
-    await serve(options);
+    // A death just after the members were handed to the broker leaves a second copy of each.
+    let worker;
     await eventually(async () => {
+      if (!worker || worker.child.signalCode) worker = await serve(options);
       expect([...new Set(await app.seen())]).toEqual([0, 1, 2, 3, 4, 6, 7, 8, 9]);
-      expect(await app.deadLetters()).toMatchObject([{ code: 'crashed' }]);
-    });
+      const letters = await app.deadLetters();
+      expect(new Set(letters.map(({ code }) => code))).toEqual(new Set(['crashed']));
+      expect(new Set(letters.map(({ parcel }) => parcel.id)).size).toBe(1);
+    }, 120_000);
   });
 
   test('one that the first release has given up becomes letters that can be replayed', async () => {
