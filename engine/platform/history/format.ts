@@ -1,6 +1,7 @@
 // Format 1 of a row's body, deflated: the length of a JSON text in four bytes, that text, and five
-// floats for each step. The text is `[1, places, runs, extras]`. A step names its flow and line by a
-// place in `places`, since writing out names would cost most of the time. Times are in microseconds.
+// floats for each step. The text is `[1, places, runs, extras]`. A step names its flow, line and
+// branch by a place in `places`, since writing out names would cost most of the time. Times are in
+// microseconds.
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
 import type { RunData, RunRecord, StepRecord } from '../../core/history.ts';
@@ -12,7 +13,7 @@ import { sealValue, unsealValue } from '../queues/contract/codec.ts';
 const VERSION = 1;
 const OUTCOMES = ['done', 'skipped', 'stopped', 'failed', 'undone'] as const;
 
-type Place = [flow: string, step: string, source: string];
+type Place = [flow: string, step: string, source: string, branch?: string | null];
 type Extras = Pick<StepRecord, 'part' | 'branch' | 'calls' | 'error'>;
 /** With the number of its steps. */
 type Head = Omit<RunRecord, 'steps'> & { steps: number };
@@ -20,6 +21,7 @@ type Head = Omit<RunRecord, 'steps'> & { steps: number };
 type Text = [version: number, places: Place[], runs: Head[], extras: Record<number, Extras>];
 /** Place, depth, start, time taken and outcome. */
 const WIDTH = 5;
+const HEADS_AT_ONCE = 64;
 
 const micro = (milliseconds: number) => Math.round(milliseconds * 1000);
 
@@ -38,37 +40,50 @@ export const sealData = (keyring: Keyring, data: RunData) =>
 export const unsealData = (keyring: Keyring, text: string) =>
   unsealValue(Buffer.from(text, 'base64'), keyring) as RunData;
 
-/** The runs of one row. Steps become numbers at once, so that their records die young. */
+/** The runs of one row. They soon become numbers and text, so that their records die young. */
 export class Sheet {
-  readonly heads: Head[] = [];
+  runs = 0;
   steps = 0;
+  /** How many runs did not succeed. */
+  troubled = 0;
+  /** When the latest run began. */
+  lastAt = 0;
+  lowestId = 'g';
+  highestId = '';
+  readonly keys: string[] = [];
+  readonly #heads: Head[] = [];
+  readonly #writtenHeads: string[] = [];
   readonly #places: Place[] = [];
   readonly #byLine = new Map<string, number[]>();
   readonly #extras: Text[3] = {};
   #numbers = new Float32Array(256 * WIDTH);
 
-  #placeOf({ flow, step, source }: StepRecord): number {
+  #placeOf({ flow, step, source, branch }: StepRecord): number {
     const onLine = this.#byLine.get(source) ?? [];
     for (const index of onLine) {
       const place = this.#places[index] as Place;
-      if (place[1] === step && place[0] === flow) return index;
+      if (place[1] === step && place[0] === flow && place[3] === branch) return index;
     }
     this.#byLine.set(source, [...onLine, this.#places.length]);
-    return this.#places.push([flow, step, source]) - 1;
+    return this.#places.push([flow, step, source, branch]) - 1;
   }
 
-  add({
-    id,
-    flow,
-    attempt,
-    at,
-    milliseconds,
-    outcome,
-    omitted,
-    keys,
-    data,
-    steps,
-  }: RunRecord): void {
+  add(run: RunRecord): void {
+    const { id, flow, attempt, at, outcome, omitted, keys, data } = run;
+    this.#addSteps(run.steps);
+    this.runs++;
+    if (outcome !== 'done') this.troubled++;
+    if (at > this.lastAt) this.lastAt = at;
+    if (id < this.lowestId) this.lowestId = id;
+    if (id > this.highestId) this.highestId = id;
+    if (keys) this.keys.push(...keys);
+    const milliseconds = micro(run.milliseconds);
+    const steps = run.steps.length;
+    const head = { id, flow, attempt, at, milliseconds, outcome, omitted, keys, data, steps };
+    if (this.#heads.push(head) === HEADS_AT_ONCE) this.#writeHeads();
+  }
+
+  #addSteps(steps: readonly StepRecord[]): void {
     const needed = (this.steps + steps.length) * WIDTH;
     if (needed > this.#numbers.length) {
       const larger = new Float32Array(2 * needed);
@@ -77,9 +92,8 @@ export class Sheet {
     }
     const numbers = this.#numbers;
     for (const step of steps) {
-      const { part, branch, calls, error } = step;
-      if (part ?? branch ?? calls ?? error)
-        this.#extras[this.steps] = { part, branch, calls, error };
+      const { part, calls, error } = step;
+      if (part ?? calls ?? error) this.#extras[this.steps] = { part, calls, error };
       const start = this.steps++ * WIDTH;
       numbers[start] = this.#placeOf(step);
       numbers[start + 1] = step.depth;
@@ -87,22 +101,17 @@ export class Sheet {
       numbers[start + 3] = micro(step.milliseconds);
       numbers[start + 4] = OUTCOMES.indexOf(step.outcome);
     }
-    this.heads.push({
-      id,
-      flow,
-      attempt,
-      at,
-      milliseconds: micro(milliseconds),
-      outcome,
-      omitted,
-      keys,
-      data,
-      steps: steps.length,
-    });
+  }
+
+  #writeHeads(): void {
+    if (this.#heads.length > 0)
+      this.#writtenHeads.push(JSON.stringify(this.#heads.splice(0)).slice(1, -1));
   }
 
   encode(): Promise<Buffer> {
-    const text = Buffer.from(JSON.stringify([VERSION, this.#places, this.heads, this.#extras]));
+    this.#writeHeads();
+    const [places, extras] = [this.#places, this.#extras].map((each) => JSON.stringify(each));
+    const text = Buffer.from(`[${VERSION},${places},[${this.#writtenHeads}],${extras}]`);
     const body = Buffer.allocUnsafe(4 + text.length + 4 * WIDTH * this.steps);
     body.writeUInt32LE(text.length);
     const floats = new DataView(body.buffer, body.byteOffset + 4 + text.copy(body, 4));
@@ -122,7 +131,7 @@ export async function decodeRuns(deflated: Buffer): Promise<RunRecord[]> {
   function nextStep(): StepRecord {
     const index = count++;
     const number = (at: number) => body.readFloatLE(end + 4 * (index * WIDTH + at));
-    const [flow, step, source] = places[number(0)] as Place;
+    const [flow, step, source, branch] = places[number(0)] as Place;
     return {
       flow,
       step,
@@ -131,6 +140,7 @@ export async function decodeRuns(deflated: Buffer): Promise<RunRecord[]> {
       after: number(2) / 1000,
       milliseconds: number(3) / 1000,
       outcome: OUTCOMES[number(4)] ?? 'done',
+      ...(typeof branch === 'string' && { branch }),
       ...extras[index],
     };
   }

@@ -43,35 +43,32 @@ export function openHistoryWriter({
   }
 
   async function store(sheet: Sheet): Promise<void> {
-    const runs = sheet.heads;
-    const row = { last_at: 0, low: 'g', high: '', troubled: 0 };
-    for (const { id, at, outcome } of runs) {
-      const time = timePartOf(id);
-      if (time < row.low) row.low = time;
-      if (time > row.high) row.high = time;
-      if (outcome !== 'done') row.troubled++;
-      row.last_at = Math.max(row.last_at, at);
-    }
-    const keys = runs.flatMap((run) => run.keys ?? []).join(' ');
+    const row = {
+      last_at: sheet.lastAt,
+      low: timePartOf(sheet.lowestId),
+      high: timePartOf(sheet.highestId),
+      troubled: sheet.troubled,
+    };
+    const keys = sheet.keys.join(' ');
     const body = await sheet.encode();
     await historyTable(database)
       .insertInto('engine_history')
       .values({ ...row, keys, body, bytes: body.length + keys.length })
       .execute();
-    recorded.value += runs.length;
+    recorded.value += sheet.runs;
     reported = undefined;
   }
 
   function add(run: RunRecord): void {
     const last = sheets.at(-1);
-    if (!last || last.steps + last.heads.length >= ROW.steps) sheets.push(new Sheet());
+    if (!last || last.steps + last.runs >= ROW.steps) sheets.push(new Sheet());
     sheets.at(-1)?.add(run);
   }
 
   async function storeAll(): Promise<void> {
     const full = sheets;
     sheets = [];
-    for (const sheet of full) await store(sheet).catch((error) => drop(sheet.heads.length, error));
+    for (const sheet of full) await store(sheet).catch((error) => drop(sheet.runs, error));
   }
 
   async function flush(): Promise<void> {
