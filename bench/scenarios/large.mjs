@@ -1,9 +1,10 @@
 // Many bodies near the size limit at once: the peak of memory, and the slowest `/healthz`.
 import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { get, request } from 'node:http';
+import { request } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
 import { gzipSync } from 'node:zlib';
 import { COMMAND, READY } from '../contenders/engine.mjs';
 import { rounded } from '../measure.mjs';
@@ -56,23 +57,15 @@ async function postAll(url, count, content) {
 
 /** Asks for `/healthz` until the flow has run for as many bodies as `load` resolves with. */
 async function watch(engine, load) {
+  const prober = new Worker(new URL('../prober.mjs', import.meta.url), {
+    workerData: `${engine.url}/healthz`,
+  });
+  await once(prober, 'message');
   const started = performance.now();
-  const runs = () => engine.output().match(/^finished$/gm)?.length ?? 0;
-  let accepted = Number.POSITIVE_INFINITY;
-  let slowest = 0;
-  async function probe() {
-    while (runs() < accepted) {
-      const asked = performance.now();
-      // On a new connection, as an orchestrator asks.
-      const [reply] = await once(get(`${engine.url}/healthz`, { agent: false }), 'response');
-      await once(reply.resume(), 'end');
-      slowest = Math.max(slowest, performance.now() - asked);
-      await delay(50);
-    }
-  }
-  const probing = probe();
-  accepted = await load();
-  await probing;
+  const accepted = await load();
+  while ((engine.output().match(/^finished$/gm)?.length ?? 0) < accepted) await delay(50);
+  prober.postMessage('stop');
+  const [slowest] = await once(prober, 'message');
   return {
     accepted,
     seconds: rounded((performance.now() - started) / 1000, 1),

@@ -25,9 +25,14 @@ function afterConnections(resume: () => void, until = performance.now() + PATIEN
   });
 }
 
+/** Resolves once a whole turn has brought no new connection. */
+export function connectionsLetIn(): Promise<void> {
+  return new Promise((resolve) => setImmediate(afterConnections, resolve));
+}
+
 /** For long work that cannot be sliced: resolves for one caller at a time, each in its own turn. */
 export function ownTurn(): Promise<void> {
-  lastTurn = lastTurn.then(() => new Promise((resolve) => setImmediate(afterConnections, resolve)));
+  lastTurn = lastTurn.then(connectionsLetIn);
   return lastTurn;
 }
 

@@ -10,7 +10,8 @@ const LONGEST_WAIT = 20_000;
 /** An upload lags when it takes longer than `LAG` milliseconds over its next `STRIDE` bytes. */
 const LAG = 1000;
 const STRIDE = 64 * 1024;
-const SLOW_TO_PARSE = 64 * 1024;
+/** Reading or parsing many bodies over this size makes a long turn of the event loop. */
+export const SLOW_BODY = 64 * 1024;
 
 const overloaded = () =>
   new Failure('overloaded', 'Too many requests are under way.', { kind: 'deferred' });
@@ -80,7 +81,7 @@ export class Allowance {
   turn(): Promise<void> | undefined {
     if (this.#share !== this.#intake.waiting) return undefined;
     const room = this.work(this.#bytes, LONGEST_WAIT);
-    return this.#bytes > SLOW_TO_PARSE ? Promise.resolve(room).then(ownTurn) : room;
+    return this.#bytes > SLOW_BODY ? Promise.resolve(room).then(ownTurn) : room;
   }
 
   /** Exchanges what it holds for so many bytes of the working memory. */

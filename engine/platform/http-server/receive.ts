@@ -3,7 +3,8 @@ import type { Transform } from 'node:stream';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import { formatDuration, formatSize } from '../../core/duration.ts';
 import { Failure } from '../../core/failure.ts';
-import type { Allowance } from './intake.ts';
+import { connectionsLetIn } from '../../core/time-slice.ts';
+import { type Allowance, SLOW_BODY } from './intake.ts';
 
 export interface BodyLimits {
   /** In bytes, before and after decompression. */
@@ -122,6 +123,10 @@ export function receive(
       chunks.length = 0;
     });
     source.on('error', (error) => fail(readFailure(error, source !== request)));
+    if (Number(request.headers['content-length']) > SLOW_BODY && !decompressor) {
+      request.pause();
+      void connectionsLetIn().then(() => request.resume());
+    }
   });
 }
 

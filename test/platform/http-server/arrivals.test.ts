@@ -1,7 +1,9 @@
+import { PassThrough } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { noteConnection } from '../../../engine/core/time-slice.ts';
 import { Allowance, Intake } from '../../../engine/platform/http-server/intake.ts';
+import { receive } from '../../../engine/platform/http-server/receive.ts';
 
 test('large bodies wait for connections that are coming in, and then go one in each turn', async () => {
   vi.useFakeTimers({ toFake: ['performance'] });
@@ -23,4 +25,21 @@ test('large bodies wait for connections that are coming in, and then go one in e
   }
   expect(turns[0]).toBeGreaterThanOrEqual(19);
   expect(new Set(turns).size).toBe(3);
+});
+
+test.each([
+  [1_000_000, true],
+  [1000, false],
+])('an upload of %i bytes is left unread while connections come in: %s', async (size, waits) => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const request = Object.assign(new PassThrough(), { headers: { 'content-length': `${size}` } });
+  const body = receive(request, { maxBodySize: size, bodyTimeout: 60_000 });
+  request.end(Buffer.alloc(size));
+  for (let turn = 0; turn < 20; turn++) {
+    noteConnection();
+    await nextTurn();
+  }
+  expect(request.readableDidRead).toBe(!waits);
+  expect(await body).toHaveLength(size);
 });
