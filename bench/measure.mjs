@@ -28,12 +28,19 @@ export async function committed({ query, table = 'events' }, expected, interval 
   }
 }
 
-/** Warms a contender up, then times `count` webhooks from the first POST to the last commit. */
+/** Times `count` webhooks from the first POST to the last commit. `first` rows are there already. */
+export async function burst(contender, load) {
+  const started = performance.now();
+  const times = await post(contender.urls, load);
+  const ended = await committed(contender, load.first + load.count);
+  return { times, seconds: (ended - started) / 1000 };
+}
+
+/** Warms a contender up, then times a burst and notes what it costs. */
 export async function measure(contender, { count, known = 0, ...load }) {
-  const { urls, processes } = contender;
+  const { processes } = contender;
   const warmUp = Math.round(count / 4);
-  await post(urls, { ...load, first: known, count: warmUp });
-  await committed(contender, known + warmUp);
+  await burst(contender, { ...load, first: known, count: warmUp });
 
   let memory = 0;
   const sampler = setInterval(() => {
@@ -41,10 +48,8 @@ export async function measure(contender, { count, known = 0, ...load }) {
   }, 200);
   const busyBefore = sum(processes.map(processorTimeOf));
   const machineBefore = machineTime();
-  const started = performance.now();
   try {
-    const times = await post(urls, { ...load, first: known + warmUp, count });
-    const seconds = ((await committed(contender, known + warmUp + count)) - started) / 1000;
+    const { times, seconds } = await burst(contender, { ...load, first: known + warmUp, count });
     const busy = sum(processes.map(processorTimeOf)) - busyBefore;
     return {
       rate: count / seconds,

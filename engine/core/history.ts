@@ -26,12 +26,12 @@ export interface StepRecord {
   readonly depth: number;
   /** Milliseconds after the start of the run. */
   readonly after: number;
-  milliseconds: number;
+  readonly milliseconds: number;
   /** `stopped`: the message ended here. `undone`: its transaction was rolled back. */
-  outcome: 'done' | 'skipped' | 'stopped' | 'failed' | 'undone';
+  readonly outcome: 'done' | 'skipped' | 'stopped' | 'failed' | 'undone';
   /** The id of the part, if it is not the message itself. */
   readonly part?: string;
-  branch?: string;
+  readonly branch?: string;
   calls?: CallRecord[];
   error?: { readonly code: string; readonly message: string };
 }

@@ -99,6 +99,8 @@ export async function ownMariadb(...options) {
   const shared = [
     '--no-defaults',
     `--datadir=${folder}`,
+    // A server that starts removes the temporary tables of any other in the same folder.
+    `--tmpdir=${scratchFolder()}`,
     `--user=${userInfo().username}`,
     '--innodb-log-file-size=8M',
     '--innodb-buffer-pool-size=16M',

@@ -2,8 +2,10 @@
 // floats for each step. The text is `[1, places, runs, extras]`. A step names its flow, line and
 // branch by a place in `places`, since writing out names would cost most of the time. Times are in
 // microseconds.
+import { endianness } from 'node:os';
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
+import type { Origin } from '../../core/failure.ts';
 import type { RunData, RunRecord, StepRecord } from '../../core/history.ts';
 import type { Keyring } from '../../core/keyring.ts';
 import { isScalar, scalarText, type Value } from '../../core/value.ts';
@@ -14,7 +16,7 @@ const VERSION = 1;
 const OUTCOMES = ['done', 'skipped', 'stopped', 'failed', 'undone'] as const;
 
 type Place = [flow: string, step: string, source: string, branch?: string | null];
-type Extras = Pick<StepRecord, 'part' | 'branch' | 'calls' | 'error'>;
+export type Extras = Pick<StepRecord, 'part' | 'calls' | 'error'>;
 /** With the number of its steps. */
 type Head = Omit<RunRecord, 'steps'> & { steps: number };
 /** The extras are by the step's place among all of the row's. */
@@ -23,7 +25,20 @@ type Text = [version: number, places: Place[], runs: Head[], extras: Record<numb
 const WIDTH = 5;
 const HEADS_AT_ONCE = 64;
 
-const micro = (milliseconds: number) => Math.round(milliseconds * 1000);
+export const micro = (milliseconds: number) => Math.round(milliseconds * 1000);
+
+/** A step as it is handed in. Times are in microseconds, from the start of the run. */
+export interface TakenStep extends Pick<StepRecord, 'depth' | 'outcome'> {
+  /** The same object for every visit to the step. */
+  readonly origin: Origin;
+  readonly start: number;
+  readonly took: number;
+  /** The branch. */
+  readonly way: string | undefined;
+  readonly extras: Extras | undefined;
+}
+
+export type TakenRun = Omit<RunRecord, 'steps'> & { readonly steps: readonly TakenStep[] };
 
 /** The part of a UUIDv7 that tells its time. A message shares it with all of its parts. */
 export const timePartOf = (id: string) => id.slice(0, 8) + id.slice(9, 13);
@@ -54,21 +69,18 @@ export class Sheet {
   readonly #heads: Head[] = [];
   readonly #writtenHeads: string[] = [];
   readonly #places: Place[] = [];
-  readonly #byLine = new Map<string, number[]>();
+  readonly #byOrigin = new Map<Origin, number[]>();
   readonly #extras: Text[3] = {};
   #numbers = new Float32Array(256 * WIDTH);
 
-  #placeOf({ flow, step, source, branch }: StepRecord): number {
-    const onLine = this.#byLine.get(source) ?? [];
-    for (const index of onLine) {
-      const place = this.#places[index] as Place;
-      if (place[1] === step && place[0] === flow && place[3] === branch) return index;
-    }
-    this.#byLine.set(source, [...onLine, this.#places.length]);
-    return this.#places.push([flow, step, source, branch]) - 1;
+  #placeOf({ origin, way }: TakenStep): number {
+    const known = this.#byOrigin.get(origin);
+    if (known) for (const index of known) if (this.#places[index]?.[3] === way) return index;
+    this.#byOrigin.set(origin, [...(known ?? []), this.#places.length]);
+    return this.#places.push([origin.flow, origin.step, origin.source, way]) - 1;
   }
 
-  add(run: RunRecord): void {
+  add(run: TakenRun): void {
     const { id, flow, attempt, at, outcome, omitted, keys, data } = run;
     this.#addSteps(run.steps);
     this.runs++;
@@ -83,7 +95,7 @@ export class Sheet {
     if (this.#heads.push(head) === HEADS_AT_ONCE) this.#writeHeads();
   }
 
-  #addSteps(steps: readonly StepRecord[]): void {
+  #addSteps(steps: readonly TakenStep[]): void {
     const needed = (this.steps + steps.length) * WIDTH;
     if (needed > this.#numbers.length) {
       const larger = new Float32Array(2 * needed);
@@ -92,13 +104,12 @@ export class Sheet {
     }
     const numbers = this.#numbers;
     for (const step of steps) {
-      const { part, calls, error } = step;
-      if (part ?? calls ?? error) this.#extras[this.steps] = { part, calls, error };
+      if (step.extras) this.#extras[this.steps] = step.extras;
       const start = this.steps++ * WIDTH;
       numbers[start] = this.#placeOf(step);
       numbers[start + 1] = step.depth;
-      numbers[start + 2] = micro(step.after);
-      numbers[start + 3] = micro(step.milliseconds);
+      numbers[start + 2] = step.start;
+      numbers[start + 3] = step.took;
       numbers[start + 4] = OUTCOMES.indexOf(step.outcome);
     }
   }
@@ -111,12 +122,13 @@ export class Sheet {
   encode(): Promise<Buffer> {
     this.#writeHeads();
     const [places, extras] = [this.#places, this.#extras].map((each) => JSON.stringify(each));
-    const text = Buffer.from(`[${VERSION},${places},[${this.#writtenHeads}],${extras}]`);
-    const body = Buffer.allocUnsafe(4 + text.length + 4 * WIDTH * this.steps);
-    body.writeUInt32LE(text.length);
-    const floats = new DataView(body.buffer, body.byteOffset + 4 + text.copy(body, 4));
-    for (let at = 0; at < WIDTH * this.steps; at++)
-      floats.setFloat32(4 * at, this.#numbers[at] as number, true);
+    const text = `[${VERSION},${places},[${this.#writtenHeads}],${extras}]`;
+    const floats = Buffer.from(this.#numbers.buffer, 0, 4 * WIDTH * this.steps);
+    const end = 4 + Buffer.byteLength(text);
+    const body = Buffer.allocUnsafe(end + floats.length);
+    body.writeUInt32LE(body.write(text, 4));
+    floats.copy(body, end);
+    if (endianness() === 'BE') body.subarray(end).swap32();
     return promisify(deflateRaw)(body, { level: 1, chunkSize: 256 * 1024 });
   }
 }

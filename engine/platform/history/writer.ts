@@ -1,12 +1,11 @@
 import { sql } from 'kysely';
 import { describeError } from '../../core/failure.ts';
-import type { RunRecord } from '../../core/history.ts';
 import type { Meters } from '../../core/meters.ts';
 import { giveWay, sliceIsOver } from '../../core/time-slice.ts';
 import type { Database } from '../database/contract/database.ts';
 import type { HistoryTables } from '../database/tables/history.ts';
 import type { Facilities } from '../state/facilities.ts';
-import { Sheet, timePartOf } from './format.ts';
+import { Sheet, type TakenRun, timePartOf } from './format.ts';
 
 const INTERVAL = 250;
 /** What may wait to be written, in steps. A run with its data counts for many. */
@@ -17,7 +16,7 @@ const ROW = { steps: 10_000, data: 2 * 1024 * 1024 };
 export const historyTable = ({ queries }: Database) => queries.withTables<HistoryTables>();
 
 /** Takes a finished run, and never waits or throws. Its data is made later, off the message's way. */
-export type WriteRun = (run: RunRecord, makeData?: () => string) => void;
+export type WriteRun = (run: TakenRun, makeData?: () => string) => void;
 
 export function openHistoryWriter({
   database,
@@ -30,7 +29,7 @@ export function openHistoryWriter({
   const dropped = meters.counter('history_dropped', 'Runs that could not be recorded.', {});
   let sheets: Sheet[] = [];
   /** Runs whose data is yet to be made. */
-  let waiting: [RunRecord, () => string][] = [];
+  let waiting: [TakenRun, () => string][] = [];
   let weight = 0;
   let reported: string | undefined;
 
@@ -59,7 +58,7 @@ export function openHistoryWriter({
     reported = undefined;
   }
 
-  function add(run: RunRecord): void {
+  function add(run: TakenRun): void {
     const last = sheets.at(-1);
     if (!last || last.steps + last.runs >= ROW.steps) sheets.push(new Sheet());
     sheets.at(-1)?.add(run);

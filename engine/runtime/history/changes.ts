@@ -71,7 +71,7 @@ export function dataOf(
   const { payload, headers } = message;
   const holders = new Set(entries.map(({ parent }) => parent));
   // A step that only passes on what the steps inside it did would show their changes again.
-  const repeats = (entry: Entry) => holders.has(entry) && entry.record.branch !== undefined;
+  const repeats = (entry: Entry) => holders.has(entry) && entry.way !== undefined;
   return {
     message: bytesOf([payload, headers]) > MAX_MESSAGE ? null : { payload, headers },
     request: request && withoutCredentials(request),

@@ -7,6 +7,7 @@ import {
 } from '../../core/history.ts';
 import type { ValueMap } from '../../core/value.ts';
 import type { Exchange, Recording } from '../../kit/exchange.ts';
+import { type Extras, micro, type TakenStep } from '../../platform/history/format.ts';
 
 /** For each run. A split of a million parts must not keep a million entries. */
 export const MAX_STEPS = 1000;
@@ -28,56 +29,50 @@ export interface Notes {
   omitted: number;
 }
 
-/** One visit of a message to a step. The run itself is the entry that the first steps stand in. */
-export class Entry implements Recording {
+/**
+ * One visit of a message to a step. The run itself is the entry that the first steps stand in.
+ * Entries wait as long as their message does, so each is one object, with its times as integers.
+ */
+export class Entry implements Recording, TakenStep {
   readonly notes: Notes;
   readonly level: HistoryLevel;
   readonly parent: Entry | undefined;
-  readonly record: StepRecord;
+  readonly origin: Origin;
+  readonly depth: number;
+  readonly start: number;
+  took = 0;
+  outcome: StepRecord['outcome'] = 'done';
+  way: string | undefined;
+  extras: Extras | undefined;
   before: Content | undefined;
   after: Content | undefined;
-  #listed = false;
 
-  constructor(
-    notes: Notes,
-    level: HistoryLevel,
-    origin: Origin,
-    id: string,
-    started: number,
-    parent?: Entry,
-  ) {
+  constructor(notes: Notes, level: HistoryLevel, origin: Origin, started: number, parent?: Entry) {
     this.notes = notes;
     this.level = level;
     this.parent = parent;
-    this.record = {
-      flow: origin.flow,
-      step: origin.step,
-      source: origin.source,
-      depth: parent ? parent.record.depth + 1 : -1,
-      after: started - notes.started,
-      milliseconds: 0,
-      outcome: 'done',
-      part: id === notes.id ? undefined : id,
-      branch: undefined,
-    };
+    this.origin = origin;
+    this.depth = parent ? parent.depth + 1 : -1;
+    this.start = micro(started - notes.started);
   }
 
   /** Begins the entry of a step inside this one. `most` is what that step's flow allows. */
   enter(origin: Origin, exchange: Exchange, most: HistoryLevel, started: number): Entry {
     const { notes } = this;
-    const entry = new Entry(notes, lowerOf(this.level, most), origin, exchange.id, started, this);
+    const entry = new Entry(notes, lowerOf(this.level, most), origin, started, this);
     if (entry.level === 'off') return entry;
-    entry.#listed = notes.entries.length < MAX_STEPS;
-    if (entry.#listed) notes.entries.push(entry);
-    else notes.omitted++;
-    if (entry.#listed && entry.level === 'payloads') entry.before = contentOf(exchange);
+    if (exchange.id !== notes.id) entry.extras = { part: exchange.id };
+    if (notes.entries.length >= MAX_STEPS) notes.omitted++;
+    else {
+      notes.entries.push(entry);
+      if (entry.level === 'payloads') entry.before = contentOf(exchange);
+    }
     return entry;
   }
 
   end(outcome: StepRecord['outcome'], now: number, output?: Content): void {
-    const { record } = this;
-    record.outcome = outcome;
-    record.milliseconds = now - this.notes.started - record.after;
+    this.outcome = outcome;
+    this.took = micro(now - this.notes.started) - this.start;
     if (output && this.before) this.after = contentOf(output);
   }
 
@@ -86,25 +81,22 @@ export class Entry implements Recording {
     this.end('failed', performance.now());
     // The innermost step has the cause, and those around it only share its outcome.
     if (origin) return;
-    this.record.error = { code, message };
+    this.extras = { ...this.extras, error: { code, message } };
     const { notes } = this;
-    if (
-      this.#listed ||
-      this.level === 'off' ||
-      notes.entries.length >= MAX_STEPS + MAX_LATE_FAILURES
-    )
-      return;
+    const hasRoom = notes.entries.length < MAX_STEPS + MAX_LATE_FAILURES;
+    if (this.level === 'off' || !hasRoom || notes.entries.includes(this)) return;
     notes.entries.push(this);
     notes.omitted--;
   }
 
   branch(name: string): void {
-    this.record.branch = this.record.branch === undefined ? name : `${this.record.branch}, ${name}`;
+    this.way = this.way === undefined ? name : `${this.way}, ${name}`;
   }
 
   call(call: CallRecord, details?: ValueMap): void {
-    this.record.calls ??= [];
-    if (this.record.calls.length < MAX_CALLS) this.record.calls.push(call);
+    this.extras ??= {};
+    this.extras.calls ??= [];
+    if (this.extras.calls.length < MAX_CALLS) this.extras.calls.push(call);
     const { calls } = this.notes;
     if (details && this.level === 'payloads' && calls.length < MAX_CALLS) calls.push(details);
   }
@@ -113,7 +105,7 @@ export class Entry implements Recording {
     const isInside = ({ parent }: Entry): boolean =>
       parent === this || (parent !== undefined && isInside(parent));
     for (const entry of this.notes.entries) {
-      if (entry.record.outcome === 'done' && isInside(entry)) entry.record.outcome = 'undone';
+      if (entry.outcome === 'done' && isInside(entry)) entry.outcome = 'undone';
     }
   }
 }

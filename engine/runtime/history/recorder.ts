@@ -70,10 +70,9 @@ export function recorderOf(
     const { id, attempt, delivery, request } = exchange;
     const notes: Notes = { id, started, entries: [], calls: [], omitted: 0 };
     const [at, keys] = [now(), keysOf(exchange)];
-    exchange.recording = new Entry(notes, level, origin, id, started);
+    exchange.recording = new Entry(notes, level, origin, started);
     return (failure) => {
       const milliseconds = performance.now() - notes.started;
-      const steps = notes.entries.map(({ record }) => record);
       const run = {
         id,
         flow,
@@ -81,7 +80,7 @@ export function recorderOf(
         at,
         milliseconds,
         outcome: outcomeOf(failure, delivery),
-        steps,
+        steps: notes.entries,
         omitted: notes.omitted,
         keys,
       };
