@@ -87,12 +87,14 @@ export function adapterFor(dialect: Dialect, column: string, type: string): Adap
 /** Adapts each value of a row by its own column. A row with no change in it is not copied. */
 export function adapterOfAll(adapters: readonly Adapt[]) {
   return (given: readonly Value[]): readonly Value[] => {
-    let row = given;
+    let copy: Value[] | undefined;
     for (let at = 0; at < adapters.length; at++) {
       const value = (adapters[at] as Adapt)(given[at] ?? null);
-      if (value !== given[at]) row = row.with(at, value);
+      if (value === given[at]) continue;
+      copy ??= [...given];
+      copy[at] = value;
     }
-    return row;
+    return copy ?? given;
   };
 }
 

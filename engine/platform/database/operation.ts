@@ -1,6 +1,4 @@
 import { type RawBuilder, sql } from 'kysely';
-import type { Value } from '../../core/value.ts';
-import { stringifyJson } from '../../formats/json/json.ts';
 import { type BatchStatement, rounds } from './batch.ts';
 import {
   adapterFor,
@@ -13,6 +11,7 @@ import {
 import type { Database, Dialect, Executor, Result, Row } from './contract/database.ts';
 import type { Operands, Operation } from './contract/operation.ts';
 import { compileForMysql } from './operation-mysql.ts';
+import { recordsIn, writeRecords } from './postgres/records.ts';
 import { toParameter } from './values.ts';
 
 /** An operation, and the table as it is now. */
@@ -94,32 +93,31 @@ function forOne(operation: Typed): Sql {
 }
 
 /**
- * PostgreSQL gets the whole batch as one JSON parameter, and converts it to the columns' own
+ * PostgreSQL gets the whole batch as JSON, and converts it to the columns' own
  * types. Each row of the result says by `engine_item` which message it belongs to. An insert lists
  * those that it did not write, which are few.
  */
 function forMany(operation: Typed, counted: boolean): Sql {
   const { kind, values, where, key } = operation;
   const table = sql`${sql.table(operation.table)} as target`;
-  const type = sql`(select engine_row from ${sql.table(operation.table)} as engine_row where false)`;
-  const records = (json: string) => sql`json_populate_recordset(${type}, ${sql.raw(json)})`;
-  const numbered = (json: string) =>
-    sql`(select *, cast(row_number() over () as integer) as engine_item from ${records(json)})`;
+  const records = (first: number) => recordsIn(operation.table, first);
+  const numbered = (first: number) =>
+    sql`(select *, cast(row_number() over () as integer) as engine_item from ${records(first)})`;
   const matches = matching(where, of('wanted'));
   if (kind === 'select') {
     return sql`
-      select wanted.engine_item, found.* from ${numbered('$1')} as wanted,
+      select wanted.engine_item, found.* from ${numbered(1)} as wanted,
       lateral (${selection(operation, of('wanted'))}) as found`;
   }
   if (kind === 'delete') {
     return sql`
-      delete from ${table} using ${numbered('$1')} as wanted where ${matches}
+      delete from ${table} using ${numbered(1)} as wanted where ${matches}
       returning wanted.engine_item`;
   }
   if (kind === 'update') {
     return sql`
       update ${table} set ${assignments(values, of('given'))}
-      from ${numbered('$1')} as given join ${numbered('$2')} as wanted using (engine_item)
+      from ${numbered(1)} as given join ${numbered(3)} as wanted using (engine_item)
       where ${matches} returning wanted.engine_item`;
   }
   // Rows are locked in one order everywhere, so that two batches cannot wait for each other.
@@ -127,21 +125,15 @@ function forMany(operation: Typed, counted: boolean): Sql {
     insert into ${table} (${list(values)}) select ${list(values)} from ${source} as given
     ${unblocked(operation)}
     ${key.length > 0 ? sql`order by ${list(key)}` : sql``} ${onConflict(operation)}`;
-  if (!counted || key.length === 0) return insert(records('$1'));
+  if (!counted || key.length === 0) return insert(records(1));
+  // The counts spare the usual batch a comparison, and the text finds a key with a null in it.
+  const spelt = sql`cast(row(${list(key)}) as text)`;
   return sql`
-    with given as ${numbered('$1')}, written as (${insert(sql`given`)} returning ${list(key)})
-    select engine_item from given where (${list(key)}) in (select * from written) is not true`;
-}
-
-/** Writes rows as JSON text, with a map for each. */
-function recordWriter(columns: readonly string[]) {
-  const blank: Record<string, Value> = Object.fromEntries(columns.map((column) => [column, null]));
-  function recordOf(row: readonly Value[]): Value {
-    const record = { ...blank };
-    for (let at = 0; at < columns.length; at++) record[columns[at] as string] = row[at] ?? null;
-    return record;
-  }
-  return (rows: readonly (readonly Value[])[]) => stringifyJson(rows.map(recordOf));
+    with given as ${numbered(1)}, written as (${insert(sql`given`)} returning ${list(key)})
+    select engine_item from given
+    where (select count(*) from written) < (select count(*) from given)
+      and (${list(key)}) in (select * from written) is not true
+      and ${spelt} not in (select ${spelt} from written)`;
 }
 
 function compileTyped(
@@ -169,9 +161,9 @@ function compileTyped(
     for (const at of keyAt) text += `${operands.values[at]},`;
     return text;
   }
-  const writers = (['values', 'where'] as const)
-    .filter((part) => (part === 'values' ? inserts || kind === 'update' : !inserts))
-    .map((part) => ({ part, write: recordWriter(operation[part]) }));
+  const parts = (['values', 'where'] as const).filter((part) =>
+    part === 'values' ? inserts || kind === 'update' : !inserts,
+  );
 
   return async (executor, items) => {
     const entries = items.map((operands) => ({
@@ -180,8 +172,11 @@ function compileTyped(
       count: inserts ? 1 : 0,
     }));
     for (const round of rounds(entries, rowOf)) {
-      const parameters = writers.map(({ part, write }) =>
-        write(round.map(({ operands }) => operands[part])),
+      const parameters = parts.flatMap((part) =>
+        writeRecords(
+          operation[part],
+          round.map(({ operands }) => operands[part]),
+        ),
       );
       const [result] = await executor.run(text, [parameters]);
       for (const row of result?.rows ?? []) {

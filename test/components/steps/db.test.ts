@@ -66,6 +66,38 @@ describe.each(databases)('db and sql on $name', (backend) => {
     expect(payloads(results).map(({ count }) => count)).toEqual([1, 0, 0, 1]);
   });
 
+  test('a row with a null in its key counts as written, alone or beside one that is not', async () => {
+    const { run } = await start(
+      {
+        ...project({ add: `[{ db: { insert: tag, key: [id, version], ${row}, into: payload } }]` }),
+        'flows/shop/migrations/002.sql':
+          'create table tag (id text, version integer, unique (id, version))',
+      },
+      { backend },
+    );
+    const add = async (...versions) =>
+      payloads(await Promise.all(versions.map((version) => run('add', { id: 'a', version }))));
+    expect(await add(null, 1)).toEqual([{ count: 1 }, { count: 1 }]);
+    expect(await add(1, null)).toEqual([{ count: 0 }, { count: 1 }]);
+  });
+
+  test('no row of a batch takes a value from another', async () => {
+    const values = ['id', 'note', 'extra'].map((name) => `${name}: "\${{ payload.${name} }}"`);
+    const { run } = await open({
+      save: `[{ db: { insert: line, values: { ${values} } } }]`,
+      read: '[{ db: { select: line, columns: [id, note, extra], orderBy: id, into: payload } }]',
+    });
+    const saved = [
+      { id: 'a', note: 'same', extra: [1] },
+      { id: 'b', note: 'same', extra: null },
+      { id: 'c', note: 'first', extra: null },
+      { id: 'd', note: null, extra: null },
+    ];
+    for (const batch of [saved.slice(0, 2), saved.slice(2)])
+      await Promise.all(batch.map((each) => run('save', each)));
+    expect(payloads([await run('read')])).toEqual([saved]);
+  });
+
   test('an upsert keeps the newest, whatever the order of arrival', async () => {
     const { run, rows } = await open({
       put: `[{ db: { upsert: line, key: id, newer: version, ${row} } }]`,
@@ -142,3 +174,22 @@ test.each([
   );
   expect(first.message).toMatch(reason);
 });
+
+test.runIf(backends.postgres.available)(
+  'no row of a batch takes a field of a composite column from another',
+  async () => {
+    const { run, rows } = await start(
+      {
+        ...project({ save: '[{ db: { insert: box, values: { size: "${{ payload }}" } } }]' }),
+        'flows/shop/migrations/002.sql':
+          'create type size as (width int, height int); create table box (size size)',
+      },
+      { backend: backends.postgres },
+    );
+    await Promise.all([{ width: 1, height: 2 }, { width: 3 }].map((each) => run('save', each)));
+    expect(await rows('select (size).* from box order by 1')).toEqual([
+      { width: 1, height: 2 },
+      { width: 3, height: null },
+    ]);
+  },
+);
