@@ -1,5 +1,6 @@
 import { describeError } from '../core/failure.ts';
 import { inFlight } from '../core/in-flight.ts';
+import { remembering } from '../core/remember.ts';
 import { endpointPaths } from '../graph/endpoint-route.ts';
 import type { ConnectionPlan, Graph } from '../graph/graph.ts';
 import { topologyOf } from '../graph/topology.ts';
@@ -179,12 +180,4 @@ function named<T>(components: ReadonlyMap<string, T>, name: string): T {
   const component = components.get(name);
   if (!component) throw new Error(`\`${name}\` is not active.`);
   return component;
-}
-
-function remembering<Key, T>(create: (key: Key) => T): (key: Key) => T {
-  const known = new Map<Key, T>();
-  return (key) => {
-    if (!known.has(key)) known.set(key, create(key));
-    return known.get(key) as T;
-  };
 }

@@ -1,4 +1,5 @@
 /** Turns declarations into the overloads that calls choose from. */
+import { remembering } from '../../core/remember.ts';
 import type { Functions, Overload } from './compiler.ts';
 import type { FunctionDeclaration, Host } from './expression.ts';
 import { asItIs, type Parameter, parameterTypes, standardParameterTypes } from './parameters.ts';
@@ -12,14 +13,14 @@ function partsOf(signature: string) {
 }
 
 /** Throws if it is not of the form `name(type, …): type`, with known types. */
-export function parseSignature(signature: string) {
+export const parseSignature = remembering((signature: string) => {
   const { prefix, name, types, result } = partsOf(signature);
   if (prefix || !name || ![...types, result].every((type) => Object.hasOwn(parameterTypes, type))) {
     const known = Object.keys(parameterTypes).join(', ');
     throw new Error(`A signature reads like \`name(string, int): bool\`, with the types ${known}.`);
   }
   return { name, types, result };
-}
+}, 1000);
 
 function grouped(overloads: readonly (readonly [string, Overload])[]): Functions {
   const functions = new Map<string, Overload[]>();

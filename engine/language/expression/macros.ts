@@ -1,5 +1,6 @@
 /** Calls that decide for themselves which arguments are evaluated, and how. */
 import type { ASTNode } from '@marcbachmann/cel-js';
+import { remembering } from '../../core/remember.ts';
 import { Unfit } from '../../core/unfit.ts';
 import { keysOf, spend } from '../../core/work.ts';
 import type { Cell, Compiler, Evaluate } from './compiler.ts';
@@ -52,12 +53,7 @@ function searching(name: string, search: (matcher: Matcher, text: string) => Ope
     const fromData = nodesOf(written).some(
       ({ op, args }) => op === 'id' && (variables.includes(args) || locals.has(args)),
     );
-    const compile = fromData ? compileDataPattern : compilePattern;
-    let last: { source: string; matcher: Matcher | undefined } | undefined;
-    function patternFor(text: string) {
-      if (last?.source !== text) last = { source: text, matcher: compile(text) };
-      return last.matcher;
-    }
+    const patternFor = remembering(fromData ? compileDataPattern : compilePattern, 1);
     if (written.op === 'value' && !patternFor(String(literalOf(written, compiler.syntax)))) {
       const remedy = 'Write it in RE2 syntax, which has no look-around and no back-references.';
       throw new SyntaxProblem('This regular expression is not valid.', written.start, remedy);

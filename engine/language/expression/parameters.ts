@@ -1,4 +1,5 @@
 /** The types that a signature can name, and how an argument becomes one. */
+import { remembering } from '../../core/remember.ts';
 import { Unfit } from '../../core/unfit.ts';
 import { asBuffer, narrowed } from '../../core/value.ts';
 import { checkWritingPattern, compileTimePattern } from '../../formats/time/pattern.ts';
@@ -47,11 +48,11 @@ function wholeOf(operand: Operand): Operand {
 const bytesOf = (operand: Operand) =>
   operand instanceof Uint8Array ? asBuffer(operand) : undefined;
 
-let last: { source: string; matcher: Matcher | undefined } | undefined;
+const dataPattern = remembering(compileDataPattern, 1);
 
 function patternOf(source: string): Matcher {
-  if (last?.source !== source) last = { source, matcher: compileDataPattern(source) };
-  if (last.matcher) return last.matcher;
+  const matcher = dataPattern(source);
+  if (matcher) return matcher;
   throw new Unfit('it is no regular expression in RE2 syntax');
 }
 

@@ -1,5 +1,6 @@
 /** Parses CEL with the library, and makes up for the few spellings that it lacks or misreads. */
 import { type ASTNode, Environment, ParseError } from '@marcbachmann/cel-js';
+import { remembering } from '../../core/remember.ts';
 import { SyntaxProblem } from './expression.ts';
 
 export interface Syntax {
@@ -77,7 +78,7 @@ function respell(source: string) {
   return { text, literals, marks };
 }
 
-export function parseExpression(source: string): Syntax {
+function parse(source: string): Syntax {
   try {
     const { text, literals, marks } = respell(source);
     return { source, tree: parser.parse(text).ast, literals, marks };
@@ -92,6 +93,9 @@ export function parseExpression(source: string): Syntax {
     );
   }
 }
+
+/** Projects repeat their expressions, and a reload or a test reads nearly all of them again. */
+export const parseExpression = remembering(parse, 10_000);
 
 export function literalOf(node: ASTNode, { literals }: Syntax): unknown {
   return node.op === 'value' ? (literals.get(node.start) ?? node.args) : undefined;

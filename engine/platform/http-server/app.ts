@@ -8,6 +8,11 @@ import type { Reply, Served } from './route.ts';
 /** How long a client may go on sending a body that has been answered already. */
 const LINGER = 5000;
 
+/** Stands in for Fastify's schema compilers, which are a hundred files to load. */
+function unused(): never {
+  throw new Error('No route has a schema.');
+}
+
 /** Routing alone: each route reads its own body, once it has decided to. */
 export async function buildApp(
   served: readonly Served[],
@@ -32,6 +37,7 @@ export async function buildApp(
   const app = Fastify({
     trustProxy: trustedProxies.length > 0 && [...trustedProxies],
     exposeHeadRoutes: false,
+    schemaController: { compilersFactory: { buildValidator: unused, buildSerializer: unused } },
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 2048 },
     frameworkErrors: (error, _request, reply) => refuse(error, reply),
   });

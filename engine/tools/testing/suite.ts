@@ -152,6 +152,8 @@ export async function* runTests(
   for (const path of paths) {
     const shown = displayName(bare.directory, path);
     if (filter.files?.length && !filter.files.some((part) => shown.includes(part))) continue;
+    // Each is megabytes, and another file mostly has other settings.
+    graphs.clear();
     const problems: Diagnostic[] = [];
     const source = readSource(path, shown, (problem) => problems.push(problem));
     const documents = source ? parseYaml(source, (problem) => problems.push(problem)) : [];

@@ -52,9 +52,10 @@ export const types = Object.fromEntries(
   Object.keys(descriptions).map((name) => [name, new Type(fullNames[name] ?? name)]),
 ) as Readonly<Record<TypeName, Type>>;
 
-/** By prototype, since a map may have a key named `constructor`. */
+/** The prototype decides, since a map may have a key named `constructor`. It is slower to read. */
 export function isPlainMap(operand: Operand): operand is ValueMap {
   if (typeof operand !== 'object' || operand === null) return false;
+  if (operand.constructor === Object) return true;
   const prototype = Object.getPrototypeOf(operand);
   return prototype === Object.prototype || prototype === null;
 }
