@@ -4,8 +4,18 @@ import { BaseSequencer } from 'vitest/node';
 
 const built = fileURLToPath(new URL('dist', import.meta.url));
 
-/** These wait for servers and installs, and would hold up the end of a run if they came last. */
-const LONG = /faults\/(?:broker|engine)|installation|end-to-end/;
+/** These would hold up the end of a run if they came last. */
+const LONG =
+  /faults\/|installation|end-to-end|testing\/projects|runtime\/(?:crash|lifecycle)|guaranteed/;
+
+/** Tests run much code a few times each, so optimising and collecting early costs more than it saves. */
+const PATIENT_V8 = [
+  '--interrupt-budget=3000000',
+  '--no-flush-bytecode',
+  '--min-semi-space-size=64',
+  '--max-semi-space-size=64',
+  '--initial-old-space-size=512',
+];
 
 class LongFirst extends BaseSequencer {
   override async sort(files) {
@@ -29,7 +39,7 @@ export default defineConfig({
     maxWorkers: 4,
     sequence: { sequencer: LongFirst },
     isolate: false,
-    execArgv: ['--min-semi-space-size=32'],
+    execArgv: PATIENT_V8,
     reporters: ['default', './test/support/tally.ts'],
   },
 });
