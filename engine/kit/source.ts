@@ -1,4 +1,5 @@
 import type { Watched } from '../core/availability.ts';
+import type { Failure } from '../core/failure.ts';
 import type { Message } from '../core/message.ts';
 import type { Value, ValueMap } from '../core/value.ts';
 import type { Option } from '../language/options/option.ts';
@@ -14,6 +15,8 @@ export interface Arrival
   readonly attempt?: number;
   readonly request?: ValueMap;
   readonly traceparent?: string;
+  /** Why its content could not be read. The run then fails with this, before its first step. */
+  readonly unreadable?: Failure;
 }
 
 export interface SourceContext extends Services {

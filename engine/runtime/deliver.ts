@@ -19,8 +19,9 @@ export function buildDeliver(
     const { delivery } = exchange;
     const span = tracer?.start(flow, 'flow', exchange);
     if (span) exchange.traceparent = span.traceparent;
-    const endRun = beginRun?.(exchange, started);
+    const endRun = beginRun?.(exchange, started, arrival?.unreadable);
     try {
+      if (arrival?.unreadable) throw arrival.unreadable;
       await steps(exchange, end);
     } catch (error) {
       const failure = toFailure(error);

@@ -3,7 +3,7 @@ import type { HistoryLevel } from '../core/history.ts';
 import type { Done, Exchange, Handler, Next } from '../kit/exchange.ts';
 import type { Services, Tracer } from '../kit/services.ts';
 import type { Behaviour, StepPlan } from '../kit/step.ts';
-import { lineAndColumn } from '../language/yaml/format.ts';
+import { where } from '../language/yaml/format.ts';
 import { retrier, withRecovery } from './recovery.ts';
 import { entryFor, Visit, type Watch, watched } from './visit.ts';
 
@@ -120,8 +120,7 @@ function buildStage(
   services: Services,
 ): Stage {
   const flow = owner.name;
-  const source = `${plan.at.file.name}:${lineAndColumn(plan.at).line}`;
-  const origin = { flow, step: plan.id, source };
+  const origin = { flow, step: plan.id, source: where(plan.at) };
   // Before those of the steps inside it, since meters are listed in the order of their making.
   const meter = services.meters.step(flow, plan.id);
   const built = plan.build({

@@ -63,13 +63,15 @@ export function scratchFolder(files = {}, cleanUp = onTestFinished) {
 
 /** Repeats `check` until it stops throwing, and returns its result. */
 export async function eventually(check, timeout = Number(process.env.TEST_PATIENCE ?? 45_000)) {
-  const deadline = Date.now() + timeout;
+  const started = Date.now();
   for (;;) {
     try {
       return await check();
     } catch (error) {
-      if (Date.now() > deadline) throw error;
-      await new Promise((resolve) => setTimeout(resolve, 50));
+      const waited = Date.now() - started;
+      if (waited > timeout) throw error;
+      // A check can cost more than what it waits for, so a long wait asks less often.
+      await new Promise((resolve) => setTimeout(resolve, Math.min(25 + waited / 5, 200)));
     }
   }
 }

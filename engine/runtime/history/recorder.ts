@@ -4,6 +4,7 @@ import { isList } from '../../core/value.ts';
 import type { FlowPlan, Graph } from '../../graph/graph.ts';
 import type { Delivery, Exchange } from '../../kit/exchange.ts';
 import type { Services } from '../../kit/services.ts';
+import { where } from '../../language/yaml/format.ts';
 import { keyHash, sealData } from '../../platform/history/format.ts';
 import { openHistoryWriter } from '../../platform/history/writer.ts';
 import { dataOf } from './changes.ts';
@@ -12,7 +13,11 @@ import { Entry, type Notes } from './entry.ts';
 const MAX_KEYS = 100;
 
 /** Begins to record a run, and gives what ends it. Neither throws or waits. */
-export type BeginRun = (exchange: Exchange, started: number) => (failure?: Failure) => void;
+export type BeginRun = (
+  exchange: Exchange,
+  started: number,
+  unreadable?: Failure,
+) => (failure?: Failure) => void;
 
 /** What a flow keeps of the messages that its own source brings. */
 export const levelOf = ({ history, maxHistory }: FlowPlan, fallback: HistoryLevel) =>
@@ -42,7 +47,7 @@ export function recorderOf(
   const { name: flow, findBy } = plan;
   const { keyring, meters, now } = services;
   const write = services.shared(openHistoryWriter);
-  const origin = { flow, step: '', source: '' };
+  const origin = { flow, step: 'from', source: where(plan.at) };
   const keyless = meters.counter(
     'history_missing_keys',
     'Keys of `findBy` that a message did not have.',
@@ -66,11 +71,13 @@ export function recorderOf(
     );
   }
 
-  return (exchange, started) => {
+  return (exchange, started, unreadable) => {
     const { id, attempt, delivery, request } = exchange;
     const notes: Notes = { id, started, entries: [], calls: [], omitted: 0 };
-    const [at, keys] = [now(), keysOf(exchange)];
-    exchange.recording = new Entry(notes, level, origin, started);
+    const [at, keys] = [now(), unreadable ? undefined : keysOf(exchange)];
+    const root = new Entry(notes, level, origin, started);
+    exchange.recording = root;
+    if (unreadable) root.enter(origin, exchange, 'steps', started).fail(unreadable);
     return (failure) => {
       const milliseconds = performance.now() - notes.started;
       const run = {
@@ -86,7 +93,7 @@ export function recorderOf(
       };
       write(
         run,
-        level === 'payloads'
+        level === 'payloads' && !unreadable
           ? () => sealData(keyring, dataOf(notes, delivery, request))
           : undefined,
       );

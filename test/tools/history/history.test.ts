@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { createMessage } from '../../../engine/core/message.ts';
 import { firstRuns } from '../../../engine/platform/history/search.ts';
 import { pruneHistory } from '../../../engine/platform/history/writer.ts';
 import { command, repository } from '../../support/command.ts';
@@ -65,6 +66,20 @@ describe.each(transports)('on $name', (backend) => {
     expect((await app.cli('messages', '--outcome', 'troubled', '--json')).json).toMatchObject([
       { step: 'ship', code: 'http-status' },
     ]);
+  });
+
+  test('a message that cannot be read has a way too, with no data to run again', async () => {
+    const app = await open('payloads', { backend });
+    const { id, timestamp } = createMessage(null, {}, Date.now());
+    const parcel = { id, timestamp, attempts: 0, body: Buffer.from('{"private') };
+    await app.engine.services.transport.publish('lines', parcel);
+    await runsOf(app, 1);
+    const { json } = await app.cli('trace', id, '--json', '--reveal');
+    expect(json).toMatchObject({
+      runs: [{ flow: 'ship-line', outcome: 'dead', code: 'undecodable', hasPayloads: false }],
+      steps: [{ step: 'from', outcome: 'failed', source: 'flows/main.yaml:20' }],
+    });
+    expect(JSON.stringify(json)).not.toContain('private');
   });
 
   test("a dead letter keeps the start of the service's answer, sealed", async () => {

@@ -1,6 +1,6 @@
 import type { Watched } from '../../../core/availability.ts';
 import { type Failure, toFailure } from '../../../core/failure.ts';
-import type { Message } from '../../../core/message.ts';
+import { createMessage, type Message } from '../../../core/message.ts';
 import type { QueuePlan } from '../../../kit/queue.ts';
 import type { Source, SourceContext } from '../../../kit/source.ts';
 import { pack, unpack } from '../../../platform/queues/contract/codec.ts';
@@ -67,10 +67,17 @@ export function attempter<Carrier extends Marks>(
     const attempt = carrier.attempts + 1;
     const willRetry = attempt < retry.attempts;
     const { traceparent } = carrier;
+    let message: Message;
+    let unreadable: Failure | undefined;
     try {
       // With a pause on each side, the messages that came together are all unsealed together.
-      const message = await Promise.resolve(carrier).then(read);
-      await deliver(message, { attempt, willRetry, durable: true, traceparent });
+      message = await Promise.resolve(carrier).then(read);
+    } catch (error) {
+      message = { ...createMessage(null, {}, context.now()), id: carrier.id };
+      unreadable = toFailure(error);
+    }
+    try {
+      await deliver(message, { attempt, willRetry, durable: true, traceparent, unreadable });
     } catch (error) {
       return failed(carrier, toFailure(error));
     }
