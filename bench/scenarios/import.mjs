@@ -1,8 +1,9 @@
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { Readable } from 'node:stream';
 import { json } from 'node:stream/consumers';
-import { API_TOKEN, startEngine } from '../contenders/engine.mjs';
+import { API_TOKEN, prepareEngine, startEngine } from '../contenders/engine.mjs';
 import { committed, median, rounded } from '../measure.mjs';
 import { memoryOf, onStage } from '../stage.mjs';
 
@@ -20,6 +21,26 @@ async function timed(url, type, chunks) {
   const upload = Readable.from(chunks).pipe(request(url, { method: 'POST', headers }));
   const [response] = await once(upload, 'response');
   return { body: await json(response), milliseconds: performance.now() - started };
+}
+
+/** Seconds in which the database takes so many rows, 500 to a commit, with no engine before it. */
+async function databaseAlone(stage, embedded, size) {
+  const { query } = await prepareEngine(stage, { embedded });
+  if (embedded) await query('pragma synchronous = full');
+  const key = () => `('1.${randomBytes(32).toString('base64url')}')`;
+  let milliseconds = 0;
+  for (let done = 0; done < size; done += 500) {
+    const statement = `
+      insert into events (person, fingerprint, provider, status, event, occurred_at, precedence, received_at)
+      select column1, 'import mailerlite', 'mailerlite', 'created', 'imported', '', 0, '${new Date().toISOString()}'
+      from (values ${Array.from({ length: Math.min(500, size - done) }, key)}) as given
+      where true order by 1 on conflict do nothing`;
+    const started = performance.now();
+    await query(statement);
+    milliseconds += performance.now() - started;
+  }
+  await committed({ query }, size);
+  return rounded(milliseconds / 1000);
 }
 
 /** Imports a CSV export, and then looks people up among so many. */
@@ -54,6 +75,7 @@ export default async function importing({ backlog: size }) {
         'look-up ms': rounded(median(lookUps), 1),
       };
     });
+    table[name]['database alone'] = await onStage((stage) => databaseAlone(stage, embedded, size));
   }
   console.table(table);
 }
