@@ -37,6 +37,7 @@ export default defineConfig({
     hookTimeout: 90_000,
     // Most suites wait for a server or a timer, and loading the engine for each file costs minutes.
     maxWorkers: 4,
+    maxConcurrency: 10,
     sequence: { sequencer: LongFirst },
     isolate: false,
     execArgv: PATIENT_V8,

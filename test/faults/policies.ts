@@ -1,6 +1,7 @@
 // Part of the broker's suite, whose server it shares.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { batched } from '../../engine/core/batcher.ts';
 import { record, shop } from '../runtime/project.ts';
 import { withChannel } from '../support/broker.ts';
 import { backends, start } from '../support/engine.ts';
@@ -15,12 +16,24 @@ const exists = (url, queue) =>
   );
 
 export function underPolicies(ownBroker) {
+  // Each call of the broker's command starts a virtual machine, so tests that begin together share one.
+  const setPolicy = batched(async (wanted) => {
+    const calls = wanted.map(({ name, policy }) => {
+      const definition = JSON.stringify(JSON.stringify(policy));
+      return `ok = rabbit_policy:parse_set(<<"/">>, <<"${name}">>, <<"^${name}">>, <<${definition}>>, 0, <<"queues">>, <<"test">>)`;
+    });
+    await ownBroker().control('eval', `${calls.join(', ')}.`);
+  });
+
   /** Settings for an installation all of whose queues are under the policy. */
   async function under(policy, cleanUp) {
-    const { url, control } = ownBroker();
     const name = uniqueName();
-    await control('set_policy', name, `^${name}`, JSON.stringify(policy), '--apply-to', 'queues');
-    return { AMQP_URL: url, AMQP_PREFIX: `${name}.`, ENGINE_DATA_DIR: scratchFolder({}, cleanUp) };
+    await setPolicy({ name, policy });
+    return {
+      AMQP_URL: ownBroker().url,
+      AMQP_PREFIX: `${name}.`,
+      ENGINE_DATA_DIR: scratchFolder({}, cleanUp),
+    };
   }
 
   // Side by side, because each mostly waits for the broker's clock.

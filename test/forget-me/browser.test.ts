@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { desktop, expectAccessible, launchBrowser, openPage, phone } from '../support/browser.ts';
+import { suiteCleanUp } from '../support/clean-up.ts';
 import { latch } from '../support/service.ts';
 import { services } from '../support/services.ts';
 import {
@@ -14,6 +15,12 @@ import {
 import { mailedLink } from './visitor.ts';
 
 const ADDRESS = "o'hara+news@example.com";
+
+const cleanUp = suiteCleanUp();
+let browser;
+beforeAll(async () => {
+  if (services.chromium) browser = await launchBrowser(cleanUp);
+});
 
 /** Set SCREENSHOTS to a folder to keep a picture of every page. */
 async function inspect(page, name) {
@@ -48,7 +55,7 @@ test.runIf(services.chromium)(
     const app = await startForgetMe();
     await app.webhook('mailerlite', mailerLiteEvent(ADDRESS));
     await app.shows(ADDRESS, { mailerlite: 'created' });
-    const { page, problems, requests } = await openPage(await launchBrowser(), {
+    const { page, problems, requests } = await openPage(browser, {
       javaScriptEnabled: false,
     });
     await signIn(app, page);
@@ -90,7 +97,7 @@ test.runIf(services.chromium)(
     );
     await app.webhook('teachable', teachableEvent(ADDRESS));
     await app.shows(ADDRESS, { mailerlite: 'unsubscribed', teachable: 'created' });
-    const { page, problems } = await openPage(await launchBrowser());
+    const { page, problems } = await openPage(browser);
     await signIn(app, page, inspect);
     await page.getByText('History (2)').click();
     await inspect(page, 'home');
@@ -142,7 +149,7 @@ test.runIf(services.chromium)(
   async () => {
     const app = await startForgetMe({ environment: { SIGN_IN_LIMIT_PER_CLIENT: '1' } });
     const mute = await startForgetMe({ environment: { SMTP_URL: '' } });
-    const { page, problems } = await openPage(await launchBrowser());
+    const { page, problems } = await openPage(browser);
     async function ask({ url }, address, answer) {
       await page.goto(url);
       await page.getByLabel('Your email address').fill(address);
@@ -178,7 +185,6 @@ test.runIf(services.chromium)(
     });
     await app.webhook('teachable', teachableEvent(ADDRESS));
     await app.shows(ADDRESS, { teachable: 'created' });
-    const browser = await launchBrowser();
     const [{ page, problems }, person] = [await openPage(browser), await openPage(browser)];
     await signIn(app, person.page);
     async function personSees(text, name) {
@@ -246,7 +252,6 @@ test.runIf(services.chromium)(
     };
     await app.webhook('teachable', teachableEvent(ADDRESS));
     await app.shows(ADDRESS, { teachable: 'created' });
-    const browser = await launchBrowser();
     const { page: person, problems } = await openPage(browser, { locale: 'fr-CH' });
     await person.goto(app.url);
     await person.getByLabel('Votre adresse e-mail').fill(ADDRESS);

@@ -1,7 +1,6 @@
-import { once } from 'node:events';
-import { Worker } from 'node:worker_threads';
 import amqp from 'amqplib';
 import { onTestFinished } from 'vitest';
+import { startTap } from './broker-tap.ts';
 import { services, uniqueName } from './services.ts';
 
 /** Runs `work` with a plain amqplib confirm channel. */
@@ -46,22 +45,13 @@ export function sendRaw(url, queue, ...messages) {
 export async function scratchBroker(cleanUp = onTestFinished) {
   const prefix = `${uniqueName()}.`;
   const url = new URL(services.rabbit);
-  const workerData = { host: url.hostname, port: Number(url.port || 5672), prefix };
-  const tap = new Worker(new URL('broker-tap.mjs', import.meta.url), { workerData });
-  const [port] = await once(tap, 'message');
-  url.host = `127.0.0.1:${port}`;
-
-  async function names() {
-    tap.postMessage('names');
-    const [noted] = await once(tap, 'message');
-    return noted;
-  }
+  const tap = await startTap({ host: url.hostname, port: Number(url.port || 5672) }, prefix);
+  url.host = `127.0.0.1:${tap.port}`;
 
   cleanUp(async () => {
-    const noted = await names();
-    await tap.terminate();
+    tap.close();
     await withChannel(services.rabbit, async (channel) => {
-      for (const name of noted.reverse()) {
+      for (const name of [...tap.names].reverse()) {
         await channel.deleteQueue(name);
         await channel.deleteExchange(name);
       }
@@ -70,7 +60,7 @@ export async function scratchBroker(cleanUp = onTestFinished) {
 
   async function queues() {
     const found = [];
-    for (const name of await names()) {
+    for (const name of tap.names) {
       const checked = withChannel(services.rabbit, (channel) => channel.checkQueue(name));
       if (await checked.catch(() => false)) found.push(name);
     }

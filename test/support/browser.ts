@@ -1,7 +1,13 @@
-import axe from 'axe-core';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { chromium } from 'playwright-core';
 import { expect, onTestFinished } from 'vitest';
 import { services } from './services.ts';
+
+const axeSource = readFileSync(
+  createRequire(import.meta.url).resolve('axe-core/axe.min.js'),
+  'utf8',
+);
 
 export const desktop = { width: 1280, height: 800 };
 export const phone = { width: 375, height: 740 };
@@ -44,7 +50,7 @@ export async function openPage(browser, options = {}, cleanUp = onTestFinished) 
 
 /** Fails on any axe-core violation, or if the page scrolls sideways. JavaScript must be on. */
 export async function expectAccessible(page) {
-  await page.evaluate(axe.source);
+  if (await page.evaluate('!window.axe')) await page.evaluate(axeSource);
   // Preloading would fetch style sheets by script, which a strict policy refuses.
   const { violations } = await page.evaluate('axe.run({ preload: false })');
   const found = violations.flatMap(({ id, nodes }) =>

@@ -1,3 +1,4 @@
+import undici from 'undici';
 import { onTestFinished } from 'vitest';
 import { createMessage } from '../../engine/core/message.ts';
 import { compileProject } from '../../engine/graph/compile.ts';
@@ -109,17 +110,16 @@ export async function start(project, options = {}) {
 export function clientOf(url) {
   async function request(method, path, body, headers = {}) {
     const raw = body === undefined || typeof body === 'string' || body instanceof Uint8Array;
-    const response = await fetch(url + path, {
+    const response = await undici.request(url + path, {
       method,
-      redirect: 'manual',
       body: raw ? body : JSON.stringify(body),
       headers: { ...(body !== undefined && { 'content-type': 'application/json' }), ...headers },
     });
-    const text = await response.text();
-    const isJson = text && /json/.test(response.headers.get('content-type') ?? '');
+    const text = await response.body.text();
+    const isJson = text && /json/.test(response.headers['content-type'] ?? '');
     return {
-      status: response.status,
-      headers: Object.fromEntries(response.headers),
+      status: response.statusCode,
+      headers: response.headers,
       text,
       body: isJson ? JSON.parse(text) : undefined,
     };
