@@ -1,10 +1,9 @@
 import { readdirSync, realpathSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { remembering } from '../../core/remember.ts';
 import { quoted, suggest } from '../yaml/advice.ts';
-import type { Diagnostic, Report } from '../yaml/diagnostic.ts';
+import type { Report } from '../yaml/diagnostic.ts';
 import { where } from '../yaml/format.ts';
-import type { Node, SourceFile, TextNode } from '../yaml/node.ts';
+import type { TextNode } from '../yaml/node.ts';
 import { parseYaml } from '../yaml/parse.ts';
 import { readSource } from '../yaml/source.ts';
 import {
@@ -61,23 +60,6 @@ function warnOfNestedProvider(path: string, { project, report }: Walk): void {
   });
 }
 
-const lastParsed = remembering(
-  (_path: string): { file?: SourceFile; documents: Node[]; diagnostics: Diagnostic[] } => ({
-    documents: [],
-    diagnostics: [],
-  }),
-  1000,
-);
-
-/** A reload, and each test with settings of its own, reads the same files again. */
-function parseIfChanged(file: SourceFile) {
-  const last = lastParsed(file.path);
-  if (last.file?.text === file.text && last.file.name === file.name) return last;
-  const diagnostics: Diagnostic[] = [];
-  const documents = parseYaml(file, (diagnostic) => void diagnostics.push(diagnostic));
-  return Object.assign(last, { file, documents, diagnostics });
-}
-
 function readLayer({ root, flows }: Location, index: number, walk: Walk): Layer {
   const contents = emptyContents(index);
   let complete = true;
@@ -86,11 +68,14 @@ function readLayer({ root, flows }: Location, index: number, walk: Walk): Layer 
     walk.report(diagnostic);
   };
   const read = (path: string, interpret: typeof readFlowsDocument) => {
+    let isFaulty = false;
     const file = readSource(path, displayName(walk.project, path), noteFailure);
     if (!file) return;
-    const { documents, diagnostics } = parseIfChanged(file);
-    for (const diagnostic of diagnostics) walk.report(diagnostic);
-    if (diagnostics.length > 0 && documents.length === 0) complete = false;
+    const documents = parseYaml(file, (diagnostic) => {
+      isFaulty = true;
+      walk.report(diagnostic);
+    });
+    if (isFaulty && documents.length === 0) complete = false;
     for (const document of documents) {
       if (!interpret(document, contents, walk.report)) complete = false;
     }

@@ -13,6 +13,7 @@ const MAX_ALIASED_VALUES = 100_000;
 const MAX_ALIASED_CHARACTERS = 8_000_000;
 /** Each slip costs one more pass over the file. */
 const MAX_SLIPS = 20;
+const MAX_FILES_KEPT = 1000;
 
 type Entry = { readonly keyAt: Position; readonly value: Node };
 
@@ -187,8 +188,7 @@ function build(reader: Reader, near: Position, level: number): Built {
   return built;
 }
 
-/** One node for each document that is not empty, and none if the file cannot be made sense of. */
-export function parseYaml(file: SourceFile, report: Report): Node[] {
+function readDocuments(file: SourceFile, report: Report): Node[] {
   const documents: Node[] = [];
   try {
     const events = readEvents(file, report);
@@ -212,4 +212,21 @@ export function parseYaml(file: SourceFile, report: Report): Node[] {
     return [];
   }
   return documents;
+}
+
+/** By path. A reload, and each test with settings of its own, reads the same files again. */
+const lastRead = new Map<string, { file: SourceFile; documents: Node[] }>();
+
+/** One node for each document that is not empty, and none if the file cannot be made sense of. */
+export function parseYaml(file: SourceFile, report: Report): Node[] {
+  const last = lastRead.get(file.path);
+  if (last?.file.text === file.text && last.file.name === file.name) return [...last.documents];
+  let isSound = true;
+  const documents = readDocuments(file, (diagnostic) => {
+    isSound = false;
+    report(diagnostic);
+  });
+  if (lastRead.size >= MAX_FILES_KEPT) lastRead.clear();
+  if (isSound) lastRead.set(file.path, { file, documents });
+  return [...documents];
 }
