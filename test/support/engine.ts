@@ -8,6 +8,7 @@ import { startExchange } from '../../engine/kit/source.ts';
 import { toJson } from '../../engine/language/yaml/format.ts';
 import { startEngine } from '../../engine/runtime/engine.ts';
 import { scratchBroker } from './broker.ts';
+import { migratedDatabase } from './migrated-database.ts';
 import { scratchDatabase, scratchFolder, services } from './services.ts';
 
 export const SECRET = 'a-secret-for-tests-that-is-long-enough';
@@ -18,17 +19,21 @@ export const backends = {
   postgres: {
     name: 'PostgreSQL',
     available: Boolean(services.postgres),
-    settings: async (cleanUp = onTestFinished) => ({
-      DATABASE_URL: await scratchDatabase(cleanUp),
+    settings: async (cleanUp = onTestFinished, database = scratchDatabase) => ({
+      DATABASE_URL: await database(cleanUp),
       ENGINE_SECRET: SECRET,
     }),
   },
   production: {
     name: 'RabbitMQ and PostgreSQL',
     available: Boolean(services.postgres && services.rabbit),
-    async settings(cleanUp = onTestFinished) {
+    async settings(cleanUp = onTestFinished, database = scratchDatabase) {
       const { url, prefix } = await scratchBroker(cleanUp);
-      return { ...(await backends.postgres.settings(cleanUp)), AMQP_URL: url, AMQP_PREFIX: prefix };
+      return {
+        ...(await backends.postgres.settings(cleanUp, database)),
+        AMQP_URL: url,
+        AMQP_PREFIX: prefix,
+      };
     },
   },
 };
@@ -63,7 +68,7 @@ export async function start(project, options = {}) {
     PORT: '0',
     ADMIN_PORT: '0',
     ENGINE_DATA_DIR: scratchFolder({}, cleanUp),
-    ...(await backend.settings(cleanUp)),
+    ...(await backend.settings(cleanUp, migratedDatabase)),
     ...given,
   };
   const logs = [];

@@ -9,11 +9,12 @@ export const services = inject('services');
 
 export const uniqueName = () => `engine_test_${randomBytes(6).toString('hex')}`;
 
+/** The rows of the last statement. */
 export async function query(url, text, values = []) {
   const client = new pg.Client(url);
   await client.connect();
   try {
-    return (await client.query(text, values)).rows;
+    return [await client.query(text, values)].flat().at(-1).rows;
   } finally {
     await client.end();
   }
@@ -28,12 +29,14 @@ function urlOfDatabase(name) {
   return url.href;
 }
 
+export const END_OTHER_SESSIONS = `
+  select pg_terminate_backend(pid) from pg_stat_activity
+  where datname = current_database() and pid <> pg_backend_pid()`;
+
 async function emptyDatabase(name) {
-  const others =
-    'from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()';
   await query(
     urlOfDatabase(name),
-    `select pg_terminate_backend(pid) ${others}; drop schema public cascade; create schema public`,
+    `${END_OTHER_SESSIONS}; drop schema public cascade; create schema public`,
   );
   spareDatabases.push(name);
 }
