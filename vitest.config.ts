@@ -15,6 +15,7 @@ const PATIENT_V8 = [
   '--min-semi-space-size=64',
   '--max-semi-space-size=64',
   '--initial-old-space-size=512',
+  '--use-largepages=silent',
 ];
 
 class LongFirst extends BaseSequencer {
@@ -36,7 +37,7 @@ export default defineConfig({
     testTimeout: 90_000,
     hookTimeout: 90_000,
     // Most suites wait for a server or a timer, and loading the engine for each file costs minutes.
-    maxWorkers: 4,
+    maxWorkers: 5,
     maxConcurrency: 10,
     sequence: { sequencer: LongFirst },
     isolate: false,

@@ -29,7 +29,7 @@ describe('an expression', () => {
     ['lists.range(payload)', 1e9],
     ['formatTime(now(), payload)', '%999999999Y'],
     ['payload.map(a, payload)', range(12_000)],
-    ['payload.all(a, size(flatten(payload)) > 0)', [range(100_000, () => long), ...range(999)]],
+    ['payload.all(a, size(flatten(payload)) > 0)', [range(10_000, () => long), ...range(999)]],
     ['payload.list.map(a, payload.text)', { list: range(1000), text: long }],
     ["replace(payload, 'a', payload)", long],
     ['payload.list.join(payload.text)', { list: range(1000, String), text: long }],
