@@ -93,9 +93,9 @@ function forOne(operation: Typed): Sql {
 }
 
 /**
- * PostgreSQL gets the whole batch as JSON, and converts it to the columns' own
- * types. Each row of the result says by `engine_item` which message it belongs to. An insert lists
- * those that it did not write, which are few.
+ * PostgreSQL gets the whole batch as JSON, and converts it to the columns' own types. Each row of
+ * the result says by `engine_item` which message it belongs to. An insert lists those that it did
+ * not write, which are few.
  */
 function forMany(operation: Typed, counted: boolean): Sql {
   const { kind, values, where, key } = operation;
