@@ -10,7 +10,7 @@ export const repository = fileURLToPath(new URL('../..', import.meta.url));
 const built = `${repository}dist/cli/main.js`;
 
 /** A process that lives for seconds spends a third of its time on optimising and collecting. */
-const BRIEF_RUN = ['--max-opt=1', '--min-semi-space-size=32'];
+const BRIEF_RUN = ['--max-opt=1', '--always-sparkplug', '--min-semi-space-size=32'];
 
 /** The built command, seeing no variables but `PATH` and those given. */
 function launch(args, { cwd = repository, environment = {}, program = built }) {
