@@ -1,3 +1,4 @@
+import { remembering } from '../core/remember.ts';
 import * as option from '../kit/options.ts';
 import type { StepDeclaration, StepPlan } from '../kit/step.ts';
 import { without } from '../language/options/collections.ts';
@@ -42,6 +43,12 @@ const foreignNames: Readonly<Record<string, readonly string[]>> = {
 const isOption = ({ options }: StepDeclaration, key: string) =>
   Object.hasOwn(options.parts.fields ?? {}, key);
 
+/** Its own keys, and all that its item may have. */
+const keysOfStep = remembering(({ name, inline, options }: StepDeclaration) => {
+  const own = inline ? options.parts.fields : { [name]: options };
+  return { own: Object.keys(own ?? {}), fields: { ...stepKeys.parts.fields, ...own } };
+}, 200);
+
 /** Reads the lists of steps of one flow, giving each step an id that is unique in it. */
 export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
   const seen = new Map<string, number>();
@@ -70,11 +77,10 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
     const declaration = declarationOf(item, reader);
     const { name: type, options: optionsOfType } = declaration;
     const others = otherSteps(item, declaration, reader);
-    const own = declaration.inline ? optionsOfType.parts.fields : { [type]: optionsOfType };
-    const fields = { ...stepKeys.parts.fields, ...own };
+    const { own, fields } = keysOfStep(declaration);
     const { map: node, sound } = settleKeys(without(item, others), fields, reader.report);
 
-    const shared = attempt(() => stepKeys.read(without(node, Object.keys(own ?? {})), reader));
+    const shared = attempt(() => stepKeys.read(without(node, own), reader));
     if (shared?.name) claimName(shared.name, child(node, 'name'), reader);
     const id = identify(shared?.name ?? type);
     for (const need of declaration.needs ?? [])

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SetupError, toFailure } from '../../core/failure.ts';
-import { type Logger, silentLogger } from '../../core/logger.ts';
+import type { Logger } from '../../core/logger.ts';
 import { Meters } from '../../core/meters.ts';
 import type { Value, ValueMap } from '../../core/value.ts';
 import type { ChannelPlan, FlowPlan, Graph } from '../../graph/graph.ts';
@@ -8,8 +8,6 @@ import { REFUSED } from '../../kit/guard.ts';
 import type { Resources } from '../../kit/services.ts';
 import type { SourceContext } from '../../kit/source.ts';
 import type { Scope } from '../../language/expression/expression.ts';
-import { migrate } from '../../platform/database/migrate.ts';
-import { openDatabase } from '../../platform/database/open.ts';
 import { createKeyring } from '../../platform/keys/keyring.ts';
 import { unpack } from '../../platform/queues/contract/codec.ts';
 import { healthRoutes } from '../../runtime/health.ts';
@@ -17,6 +15,7 @@ import { keepHouse } from '../../runtime/housekeeping.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
 import { buildRuntime, queuesOf } from '../../runtime/runtime.ts';
 import { type Client, createClient } from './client.ts';
+import { freshDatabase } from './database.ts';
 import { failureValue, messageValue, nothingObserved, type Observed } from './observed.ts';
 import { createQueues, type TestQueues } from './queues.ts';
 
@@ -52,12 +51,8 @@ export interface Sandbox extends Turn {
 }
 
 export async function openSandbox(graph: Graph, start: number): Promise<Sandbox> {
-  const { settings, migrationFolders } = graph.project;
-  const database = await openDatabase(':memory:', silentLogger);
-  await migrate(database, migrationFolders).catch(async (error) => {
-    await database.close();
-    throw error;
-  });
+  const { settings } = graph.project;
+  const database = await freshDatabase(graph.project);
 
   let time = start;
   let deliveries = 0;

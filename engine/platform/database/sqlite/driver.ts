@@ -69,6 +69,18 @@ export async function openSqlite(path: string, log: Logger): Promise<Driver> {
   return driverOf(file, await patiently(() => checkpointsOf(file, log)));
 }
 
+/** Gives databases in memory, each a copy of one that `prepare` has worked on. */
+export async function copiesOf(prepare: (driver: Driver) => Promise<unknown>) {
+  const model = new Sqlite(':memory:');
+  try {
+    await prepare(driverOf(model));
+    const image = model.serialize();
+    return () => driverOf(new Sqlite(image));
+  } finally {
+    model.close();
+  }
+}
+
 /** Another program's file. It is never created, and keeps its own kind of journal. */
 export function visitSqlite(path: string): Driver {
   let driver: Driver | undefined;
