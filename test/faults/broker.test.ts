@@ -1,16 +1,11 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { withChannel } from '../support/broker.ts';
 import { suiteCleanUp } from '../support/clean-up.ts';
+import { migratedDatabase } from '../support/migrated-database.ts';
 import { MAX_MESSAGE_SIZE, ownBroker } from '../support/own-servers.ts';
 import { startProxy } from '../support/proxy.ts';
 import { latch } from '../support/service.ts';
-import {
-  eventually,
-  scratchDatabase,
-  scratchFolder,
-  services,
-  uniqueName,
-} from '../support/services.ts';
+import { eventually, scratchFolder, services, uniqueName } from '../support/services.ts';
 import { DONE, openQueue, parcelOf } from '../support/transport.ts';
 import { underPolicies } from './policies.ts';
 import { scale, startTrial, TIMEOUT } from './trial.ts';
@@ -26,7 +21,7 @@ describe.runIf(available)('faults of RabbitMQ', { timeout: TIMEOUT }, () => {
 
   const start = async (url) =>
     startTrial({
-      DATABASE_URL: await scratchDatabase(),
+      DATABASE_URL: await migratedDatabase(),
       AMQP_URL: url,
       AMQP_PREFIX: `${uniqueName()}.`,
     });

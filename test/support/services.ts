@@ -46,6 +46,8 @@ export async function scratchDatabase(cleanUp = onTestFinished, kind = 'any') {
   const spare = kind === 'any' && spareDatabases.pop();
   const name = spare || `${inject('runName')}_${randomBytes(4).toString('hex')}`;
   if (!spare) await query(services.postgres, `create database ${name}`);
+  // No test can crash this server, so none could tell whether a commit waited for its disk.
+  if (!spare) await query(services.postgres, `alter database ${name} set synchronous_commit = off`);
   cleanUp(async () => {
     if (kind === 'any') await emptyDatabase(name);
     else await query(services.postgres, `drop database ${name} with (force)`);

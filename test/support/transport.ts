@@ -8,6 +8,7 @@ import { pack, unpack } from '../../engine/platform/queues/contract/codec.ts';
 import { openTransport } from '../../engine/platform/queues/open.ts';
 import { suiteCleanUp } from './clean-up.ts';
 import { backends, SECRET } from './engine.ts';
+import { migratedDatabase } from './migrated-database.ts';
 import { eventually, scratchFolder } from './services.ts';
 
 export const keyring = createKeyring(SECRET);
@@ -107,7 +108,11 @@ export function sharedSettings(backend) {
   const cleanUp = suiteCleanUp();
   beforeAll(async () => {
     const folder = scratchFolder({}, cleanUp);
-    Object.assign(settings, { ENGINE_DATA_DIR: folder }, await backend.settings(cleanUp));
+    Object.assign(
+      settings,
+      { ENGINE_DATA_DIR: folder },
+      await backend.settings(cleanUp, migratedDatabase),
+    );
   });
   return settings;
 }
