@@ -19,6 +19,7 @@ const FINGERPRINT = `
     union all select xmin from pg_type where typnamespace = ${IN_SCHEMA}
   ) as catalogue`;
 
+/** The lock waits for a session that was ended in the middle of its commit. */
 const EMPTY = `
   do $$ declare each record; begin
     for each in select relname, relkind from pg_class where relnamespace = ${IN_SCHEMA} loop
@@ -26,7 +27,7 @@ const EMPTY = `
         if each.relkind = 'r' then execute format('drop table if exists %I cascade', each.relname); end if;
       elsif each.relname = 'engine_migrations' then
         delete from engine_migrations where not starts_with(name, 'engine:');
-      elsif each.relkind = 'r' then execute format('delete from %I', each.relname);
+      elsif each.relkind = 'r' then execute format('lock %1$I; delete from %1$I', each.relname);
       elsif each.relkind = 'S' then perform setval(each.relname::text, 1, false);
       end if;
     end loop;
