@@ -7,6 +7,9 @@ import { API_TOKEN, prepareEngine, startEngine } from '../contenders/engine.mjs'
 import { committed, median, rounded } from '../measure.mjs';
 import { memoryOf, onStage } from '../stage.mjs';
 
+/** The longest that the engine lets SQLite's log grow. The default would copy it far more often. */
+const LOG_PAGES = 15_000;
+
 function* exportOf(size) {
   yield 'Email Address,First Name,Last Name,City,Signed up\r\n';
   for (let first = 0; first < size; first += 1000) {
@@ -26,7 +29,10 @@ async function timed(url, type, chunks) {
 /** Seconds in which the database takes so many rows, 500 to a commit, with no engine before it. */
 async function databaseAlone(stage, embedded, size) {
   const { query } = await prepareEngine(stage, { embedded });
-  if (embedded) await query('pragma synchronous = full');
+  if (embedded) {
+    await query('pragma synchronous = full');
+    await query(`pragma wal_autocheckpoint = ${LOG_PAGES}`);
+  }
   const key = () => `('1.${randomBytes(32).toString('base64url')}')`;
   let milliseconds = 0;
   for (let done = 0; done < size; done += 500) {
