@@ -31,7 +31,7 @@ export default defineConfig({
   test: {
     server: { deps: { external: [/\/dist\//] } },
     include: ['test/**/*.test.ts'],
-    globalSetup: ['test/support/probe-services.ts'],
+    globalSetup: ['test/support/probe-services.ts', 'test/support/quick-start.ts'],
     setupFiles: ['test/support/fresh-file.ts'],
     // Generous on purpose: a time-out here means a hang, never slowness.
     testTimeout: 90_000,

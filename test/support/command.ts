@@ -1,21 +1,20 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished, vi } from 'vitest';
+import { inject, onTestFinished, vi } from 'vitest';
 import { runCommand } from '../../engine/tools/cli/program.ts';
 import { clientOf } from './engine.ts';
 
 export const repository = fileURLToPath(new URL('../..', import.meta.url));
 
-const built = `${repository}dist/cli/main.js`;
+/** The `program` for a test that starts the command file by file, as users do. */
+export const shipped = `${repository}dist/cli/main.js`;
 
-/** A process that lives for seconds spends a third of its time on optimising and collecting. */
-const BRIEF_RUN = ['--max-opt=1', '--always-sparkplug', '--min-semi-space-size=32'];
-
-/** The built command, seeing no variables but `PATH` and those given. */
-function launch(args, { cwd = repository, environment = {}, program = built }) {
+/** The command, seeing no variables but `PATH` and those given. */
+function launch(args, { cwd = repository, environment = {}, program }) {
   const env = { PATH: process.env.PATH, ...environment };
-  const child = spawn(process.execPath, [...BRIEF_RUN, program, ...args], { cwd, env });
+  const engine = program ? [program] : inject('quickStart');
+  const child = spawn(process.execPath, [...engine, ...args], { cwd, env });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {
