@@ -8,6 +8,7 @@ import { latch } from '../support/service.ts';
 import { eventually, scratchFolder, services, uniqueName } from '../support/services.ts';
 import { DONE, openQueue, parcelOf } from '../support/transport.ts';
 import { underPolicies } from './policies.ts';
+import { openSite } from './site.ts';
 import { scale, startTrial, TIMEOUT } from './trial.ts';
 
 const available = services.rabbitmqServer && services.postgres;
@@ -19,15 +20,13 @@ describe.runIf(available)('faults of RabbitMQ', { timeout: TIMEOUT }, () => {
     broker = await ownBroker(cleanUp);
   }, TIMEOUT);
 
-  const start = async (url) =>
-    startTrial({
-      DATABASE_URL: await migratedDatabase(),
-      AMQP_URL: url,
-      AMQP_PREFIX: `${uniqueName()}.`,
-    });
+  async function siteOn(url, cleanUp) {
+    const settings = { AMQP_URL: url, AMQP_PREFIX: `${uniqueName()}.` };
+    return openSite({ ...settings, DATABASE_URL: await migratedDatabase(cleanUp) }, cleanUp);
+  }
 
   test('it is killed and restarted, with the engine on TLS', async () => {
-    const trial = await start(broker.tlsUrl);
+    const trial = await startTrial(await siteOn(broker.tlsUrl));
     for (let round = 0; round < scale(1, 3); round++) {
       await trial.strike(broker.kill);
       await trial.outage();
@@ -37,49 +36,58 @@ describe.runIf(available)('faults of RabbitMQ', { timeout: TIMEOUT }, () => {
     await trial.verify('broker killed');
   });
 
-  test.each([
-    ['cut', scale(1, 5)],
-    ['stall', scale(1, 2)],
-  ])('the connection suffers a %s', async (fault, rounds) => {
-    const proxy = await startProxy(broker.url);
-    const trial = await start(proxy.url);
-    for (let round = 0; round < rounds; round++) {
-      await trial.strike(proxy[fault]);
-      await trial.outage();
-      proxy.restore();
-      await trial.recovery();
-    }
-    await trial.verify(`broker connection ${fault}`);
-  });
-
-  test('it raises its memory alarm, and the engine can still stop', async () => {
-    const trial = await start(broker.url);
-    for (let round = 0; round < scale(1, 3); round++) {
-      await trial.strike(() => broker.limitMemory(0.000_001));
-      await trial.outage();
-      // Consumers have a connection of their own, which the alarm does not block.
-      await trial.recorded();
-      const stopping = round === scale(0, 1);
-      if (stopping) expect(await trial.engines[0].stop()).toBe(0);
-      await broker.limitMemory(0.4);
-      if (stopping) await trial.restart();
-      await trial.recovery();
-    }
-    await trial.verify('broker memory alarm');
-  });
-
-  test('the queue is deleted', async () => {
-    const trial = await start(broker.url);
-    const queue = `${trial.environment.AMQP_PREFIX}forgetme-webhook.queue`;
-    let sent = 0;
-    await trial.strike(async () => {
-      await withChannel(broker.url, (channel) => channel.deleteQueue(queue));
-      // Only what was sent by now can have been in the queue that the broker discarded.
-      sent = trial.tally.sent;
+  describe('while it runs', () => {
+    const cleanUp = suiteCleanUp();
+    let proxy;
+    let site;
+    beforeAll(async () => {
+      proxy = await startProxy(broker.url, cleanUp);
+      site = await siteOn(proxy.url, cleanUp);
     });
-    await trial.recovery();
-    await trial.flow(scale(100, 3000));
-    await trial.verify('queue deleted', (number) => number < sent);
+
+    test.each([
+      ['cut', scale(1, 5)],
+      ['stall', scale(1, 2)],
+    ])('the connection suffers a %s', async (fault, rounds) => {
+      const trial = await startTrial(site);
+      for (let round = 0; round < rounds; round++) {
+        await trial.strike(proxy[fault]);
+        await trial.outage();
+        proxy.restore();
+        await trial.recovery();
+      }
+      await trial.verify(`broker connection ${fault}`);
+    });
+
+    test('it raises its memory alarm, and the engine can still stop', async () => {
+      const trial = await startTrial(site);
+      for (let round = 0; round < scale(1, 3); round++) {
+        await trial.strike(() => broker.limitMemory(0.000_001));
+        await trial.outage();
+        // Consumers have a connection of their own, which the alarm does not block.
+        await trial.recorded();
+        const stopping = round === scale(0, 1);
+        if (stopping) expect(await trial.engines[0].stop()).toBe(0);
+        await broker.limitMemory(0.4);
+        if (stopping) await trial.restart();
+        await trial.recovery();
+      }
+      await trial.verify('broker memory alarm');
+    });
+
+    test('the queue is deleted', async () => {
+      const trial = await startTrial(site);
+      const queue = `${site.environment.AMQP_PREFIX}forgetme-webhook.queue`;
+      let sent = 0;
+      await trial.strike(async () => {
+        await withChannel(broker.url, (channel) => channel.deleteQueue(queue));
+        // Only what was sent by now can have been in the queue that the broker discarded.
+        sent = site.nextNumber;
+      });
+      await trial.recovery();
+      await trial.flow(scale(100, 3000));
+      await trial.verify('queue deleted', (number) => number < sent);
+    });
   });
 
   underPolicies(() => broker);

@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { ownCluster } from '../support/own-servers.ts';
 import { eventually, scratchDatabase, services } from '../support/services.ts';
+import { openSite } from './site.ts';
 import { long, startTrial, TIMEOUT } from './trial.ts';
 
 const ROUNDS = 3;
@@ -10,10 +11,11 @@ test.runIf(long && services.rabbitmqServer && services.postgres)(
   { timeout: TIMEOUT },
   async () => {
     const cluster = await ownCluster(onTestFinished);
-    const trial = await startTrial({
+    const site = openSite({
       DATABASE_URL: await scratchDatabase(),
       AMQP_URL: cluster.url,
     });
+    const trial = await startTrial(site);
     const killed = [];
     for (let round = 0; round < ROUNDS; round++) {
       const { leader } = await eventually(async () => {

@@ -3,6 +3,7 @@ import { scratchBroker } from '../support/broker.ts';
 import { suiteCleanUp } from '../support/clean-up.ts';
 import { ownPostgres } from '../support/own-servers.ts';
 import { query, services, uniqueName } from '../support/services.ts';
+import { openSite } from './site.ts';
 import { scale, startTrial, TIMEOUT } from './trial.ts';
 
 describe.runIf(services.initdb)('PostgreSQL is killed and restarted', { timeout: TIMEOUT }, () => {
@@ -15,10 +16,11 @@ describe.runIf(services.initdb)('PostgreSQL is killed and restarted', { timeout:
   async function suffer(name, settings, whileDown) {
     const database = uniqueName();
     await query(postgres.url, `create database ${database}`);
-    const trial = await startTrial({
+    const site = openSite({
       DATABASE_URL: new URL(database, postgres.url).href,
       ...settings,
     });
+    const trial = await startTrial(site);
     for (let round = 0; round < scale(1, 5); round++) {
       await trial.strike(postgres.kill);
       await whileDown(trial);

@@ -31,12 +31,11 @@ export const countEvents = (environment) =>
     return new Map(rows.map(({ person, events }) => [person, events]));
   });
 
-/** How often each number stands in a table of the second job. */
-export const countNumbers = (environment, table) =>
+/** How often each number, from the `first` on, stands in a table of the second job. */
+export const countNumbers = (environment, table, first) =>
   withDatabase(environment, async (database) => {
-    const [{ rows }] = await database.run(`select n, count(*) as copies from ${table} group by n`, [
-      [],
-    ]);
+    const counting = `select n, count(*) as copies from ${table} where n >= ${first} group by n`;
+    const [{ rows }] = await database.run(counting, [[]]);
     return new Map(rows.map(({ n, copies }) => [n, copies]));
   });
 

@@ -1,18 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
-import { serve } from '../support/command.ts';
-import { SECRET } from '../support/engine.ts';
-import { eventually, scratchFolder } from '../support/services.ts';
+import { eventually } from '../support/services.ts';
 import { keyring, range } from '../support/transport.ts';
-import { secondJob } from './second-job.ts';
-import {
-  addWebhook,
-  blockRecording,
-  countEvents,
-  countNumbers,
-  countQueued,
-  listLetters,
-} from './stores.ts';
+import { blockRecording, countEvents, countNumbers, countQueued, listLetters } from './stores.ts';
 
 export const long = process.env.FAULTS === 'long';
 
@@ -35,26 +25,15 @@ function webhook(number, poisoned) {
 }
 
 /**
- * Runs forget-me and the second job in real processes, and posts numbered messages to both until
- * `verify`. A webhook for which `poison` is true has no address.
+ * Posts numbered messages to forget-me and the second job on a site, until `verify`. A webhook for
+ * which `poison` is true has no address.
  */
-export async function startTrial(settings, { engines: count = 1, poison = (_) => false } = {}) {
-  const environment = {
-    ENGINE_DATA_DIR: scratchFolder(),
-    ENGINE_SECRET: SECRET,
-    MAILERLITE_API_KEY: 'a-key-that-is-never-used',
-    MAILERLITE_BASE_URL: 'http://127.0.0.1:9',
-    ...settings,
-  };
-  const cwd = scratchFolder(secondJob);
-  const everyEngine = [];
-  async function launch() {
-    const engine = await serve({ cwd, environment });
-    everyEngine.push(engine);
-    return engine;
-  }
-  const engines = await Promise.all(range(count).map(launch));
-  const path = await addWebhook(environment);
+export async function startTrial(site, { engines: count = 1, poison = (_) => false } = {}) {
+  const { environment } = site;
+  const engines = await site.running(count);
+  const everyEngine = [...engines];
+  const path = await site.webhookPath();
+  const firstNumber = site.nextNumber;
 
   const accepted = [];
   const numbers = [];
@@ -70,7 +49,8 @@ export async function startTrial(settings, { engines: count = 1, poison = (_) =>
   }
   async function keepSending() {
     while (sending) {
-      const number = tally.sent++;
+      const number = site.nextNumber++;
+      tally.sent++;
       const [first, second] = await Promise.all([
         post(number, path, webhook(number, poison(number))),
         post(number, '/numbers', { n: number }),
@@ -100,7 +80,7 @@ export async function startTrial(settings, { engines: count = 1, poison = (_) =>
     const copies = await eventually(async () => {
       await sleep(200);
       const queued = await countQueued(environment);
-      const found = await countNumbers(environment, table);
+      const found = await countNumbers(environment, table, firstNumber);
       expect({ queued, lost: numbers.filter((n) => !found.has(n)) }).toEqual({
         queued: 0,
         lost: [],
@@ -112,8 +92,6 @@ export async function startTrial(settings, { engines: count = 1, poison = (_) =>
 
   const trial = {
     engines,
-    environment,
-    tally,
     /** Waits for more webhooks to be accepted. */
     flow: (more = STRETCH) => rise(() => accepted.length, more),
     /** Strikes while accepted webhooks wait in the queue, if the database lets them be held up. */
@@ -136,7 +114,8 @@ export async function startTrial(settings, { engines: count = 1, poison = (_) =>
       await trial.flow();
     },
     async restart(index = 0) {
-      engines[index] = await launch();
+      engines[index] = await site.launch();
+      everyEngine.push(engines[index]);
     },
     /** Waits until each webhook with a 202 is recorded once. Counts the `excused` that are not. */
     async recorded(excused = (_) => false) {
@@ -159,9 +138,10 @@ export async function startTrial(settings, { engines: count = 1, poison = (_) =>
       expect(wrong).toEqual([]);
       const lost = await trial.recorded(excused);
       const poisoned = accepted.filter(poison).length;
+      site.poisoned += poisoned;
       const letters = await eventually(async () => {
         const found = await listLetters(environment);
-        expect(found).toHaveLength(poisoned);
+        expect(found).toHaveLength(site.poisoned);
         return found;
       });
       const [plain, deduped] = await Promise.all(['plain_numbers', 'deduped_numbers'].map(doubled));

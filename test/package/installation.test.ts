@@ -1,9 +1,10 @@
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
+import { suiteCleanUp } from '../support/clean-up.ts';
 import { repository, serve } from '../support/command.ts';
 import { eventually, scratchFolder } from '../support/services.ts';
 
@@ -65,24 +66,31 @@ const sources = {
   },
 };
 
+const cleanUp = suiteCleanUp();
+let folder;
+beforeAll(() => {
+  folder = scratchFolder({}, cleanUp);
+});
+
+/** The second installation finds the dependencies of the first in place, and nothing else of it. */
 async function install(source) {
-  const folder = scratchFolder({
-    'package.json': '{ "allowScripts": { "better-sqlite3": true } }',
-  });
+  for (const name of ['privacy', 'node_modules/forgetme-engine', 'node_modules/.bin/engine']) {
+    rmSync(join(folder, name), { recursive: true, force: true });
+  }
+  writeFileSync(join(folder, 'package.json'), '{ "allowScripts": { "better-sqlite3": true } }');
   // The checkout's versions are in npm's cache already, and the binary was compiled for one.
   const { packages, ...lock } = readJson(repository, 'package-lock.json');
   const locked = { ...lock, packages: { ...packages, '': {} } };
   writeFileSync(join(folder, 'package-lock.json'), JSON.stringify(locked));
   await run(folder, 'npm', ['install', source], await npmEnvironment());
   expect(existsSync(join(folder, 'node_modules/typescript'))).toBe(false);
-  return folder;
 }
 
 test.for(Object.keys(sources))(
   "installed from %s, with the checkout's SQLite binary, it records a webhook and finds it",
   { timeout: TEN_MINUTES },
   async (name) => {
-    const folder = await install(await sources[name](copyOfCheckout()));
+    await install(await sources[name](copyOfCheckout()));
     const program = join(folder, 'node_modules/.bin/engine');
     const bare = { PATH: process.env.PATH, PORT: '0', ADMIN_PORT: '0' };
     expect(await run(folder, program, ['init', 'privacy'], bare)).toContain('npx engine run');
