@@ -2,6 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { suiteCleanUp } from '../support/clean-up.ts';
 import { backends, transports } from '../support/engine.ts';
+import { scratchDatabase } from '../support/services.ts';
 import { openSite } from './site.ts';
 import { scale, startTrial, TIMEOUT } from './trial.ts';
 
@@ -11,7 +12,7 @@ describe.each(transports)('faults of the engine, on $name', { timeout: TIMEOUT }
   const cleanUp = suiteCleanUp();
   let site;
   beforeAll(async () => {
-    site = openSite(await backend.settings(cleanUp), cleanUp);
+    site = openSite(await backend.settings(cleanUp, scratchDatabase), cleanUp);
   });
 
   // First, so that both find an empty database.

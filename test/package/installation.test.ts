@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { cpSync, existsSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { beforeAll, expect, test } from 'vitest';
@@ -14,6 +14,29 @@ const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
 async function run(cwd, program, args, env = process.env) {
   return (await promisify(execFile)(program, args, { cwd, env })).stdout;
 }
+
+/**
+ * The checkout's versions are in npm's cache already, and the binary was compiled for one. Told
+ * each package's address, npm takes it from there without reading the list of all its versions.
+ */
+async function lockWithAddresses() {
+  const registry = (await run(repository, 'npm', ['config', 'get', 'registry'])).trim();
+  const lock = readJson(repository, 'package-lock.json');
+  for (const [path, entry] of Object.entries(lock.packages)) {
+    const name = entry.name ?? path.split('node_modules/').at(-1);
+    const file = `${name}/-/${basename(name)}-${entry.version}.tgz`;
+    if (path) entry.resolved = registry.replace(/\/?$/, `/${file}`);
+  }
+  return lock;
+}
+
+const cleanUp = suiteCleanUp();
+let folder;
+let lock;
+beforeAll(async () => {
+  folder = scratchFolder({}, cleanUp);
+  lock = await lockWithAddresses();
+});
 
 /** What a clone of the working tree would hold. Packing builds, and other tests are using dist/. */
 function copyOfCheckout() {
@@ -58,6 +81,7 @@ const sources = {
     );
     manifest.devDependencies = Object.fromEntries(needed);
     writeFileSync(join(copy, 'package.json'), JSON.stringify(manifest));
+    writeFileSync(join(copy, 'package-lock.json'), JSON.stringify(lock));
     const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.com'];
     for (const args of [['init'], ['add', '.'], [...identity, 'commit', '-qm', 'All']]) {
       await run(copy, 'git', args);
@@ -66,21 +90,13 @@ const sources = {
   },
 };
 
-const cleanUp = suiteCleanUp();
-let folder;
-beforeAll(() => {
-  folder = scratchFolder({}, cleanUp);
-});
-
 /** The second installation finds the dependencies of the first in place, and nothing else of it. */
 async function install(source) {
   for (const name of ['privacy', 'node_modules/forgetme-engine', 'node_modules/.bin/engine']) {
     rmSync(join(folder, name), { recursive: true, force: true });
   }
   writeFileSync(join(folder, 'package.json'), '{ "allowScripts": { "better-sqlite3": true } }');
-  // The checkout's versions are in npm's cache already, and the binary was compiled for one.
-  const { packages, ...lock } = readJson(repository, 'package-lock.json');
-  const locked = { ...lock, packages: { ...packages, '': {} } };
+  const locked = { ...lock, packages: { ...lock.packages, '': {} } };
   writeFileSync(join(folder, 'package-lock.json'), JSON.stringify(locked));
   await run(folder, 'npm', ['install', source], await npmEnvironment());
   expect(existsSync(join(folder, 'node_modules/typescript'))).toBe(false);

@@ -52,7 +52,9 @@ export async function openPage(browser, options = {}, cleanUp = onTestFinished) 
 export async function expectAccessible(page) {
   if (await page.evaluate('!window.axe')) await page.evaluate(axeSource);
   // Preloading would fetch style sheets by script, which a strict policy refuses.
-  const { violations } = await page.evaluate('axe.run({ preload: false })');
+  const violations = await page.evaluate(
+    "axe.run({ preload: false, resultTypes: ['violations'] }).then((all) => all.violations)",
+  );
   const found = violations.flatMap(({ id, nodes }) =>
     nodes.map((node) => `${id}: ${node.html.slice(0, 200)}\n${node.failureSummary}`),
   );

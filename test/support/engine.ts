@@ -9,17 +9,20 @@ import { toJson } from '../../engine/language/yaml/format.ts';
 import { startEngine } from '../../engine/runtime/engine.ts';
 import { scratchBroker } from './broker.ts';
 import { migratedDatabase } from './migrated-database.ts';
-import { scratchDatabase, scratchFolder, services } from './services.ts';
+import { scratchFolder, services } from './services.ts';
 
 export const SECRET = 'a-secret-for-tests-that-is-long-enough';
 
-/** Where an engine can keep its tables and queues. `settings()` makes scratch ones. */
+/**
+ * Where an engine can keep its tables and queues. `settings()` makes scratch ones, in which
+ * PostgreSQL has the engine's tables already unless `database` is `scratchDatabase`.
+ */
 export const backends = {
   embedded: { name: 'embedded', available: true, settings: async () => ({}) },
   postgres: {
     name: 'PostgreSQL',
     available: Boolean(services.postgres),
-    settings: async (cleanUp = onTestFinished, database = scratchDatabase) => ({
+    settings: async (cleanUp = onTestFinished, database = migratedDatabase) => ({
       DATABASE_URL: await database(cleanUp),
       ENGINE_SECRET: SECRET,
     }),
@@ -27,7 +30,7 @@ export const backends = {
   production: {
     name: 'RabbitMQ and PostgreSQL',
     available: Boolean(services.postgres && services.rabbit),
-    async settings(cleanUp = onTestFinished, database = scratchDatabase) {
+    async settings(cleanUp = onTestFinished, database = migratedDatabase) {
       const { url, prefix } = await scratchBroker(cleanUp);
       return {
         ...(await backends.postgres.settings(cleanUp, database)),
@@ -68,7 +71,7 @@ export async function start(project, options = {}) {
     PORT: '0',
     ADMIN_PORT: '0',
     ENGINE_DATA_DIR: scratchFolder({}, cleanUp),
-    ...(await backend.settings(cleanUp, migratedDatabase)),
+    ...(await backend.settings(cleanUp)),
     ...given,
   };
   const logs = [];

@@ -8,7 +8,6 @@ import { pack, unpack } from '../../engine/platform/queues/contract/codec.ts';
 import { openTransport } from '../../engine/platform/queues/open.ts';
 import { suiteCleanUp } from './clean-up.ts';
 import { backends, SECRET } from './engine.ts';
-import { migratedDatabase } from './migrated-database.ts';
 import { eventually, scratchFolder } from './services.ts';
 
 export const keyring = createKeyring(SECRET);
@@ -108,11 +107,7 @@ export function sharedSettings(backend) {
   const cleanUp = suiteCleanUp();
   beforeAll(async () => {
     const folder = scratchFolder({}, cleanUp);
-    Object.assign(
-      settings,
-      { ENGINE_DATA_DIR: folder },
-      await backend.settings(cleanUp, migratedDatabase),
-    );
+    Object.assign(settings, { ENGINE_DATA_DIR: folder }, await backend.settings(cleanUp));
   });
   return settings;
 }

@@ -5,6 +5,7 @@ import { silentLogger } from '../../../engine/core/logger.ts';
 import { migrate } from '../../../engine/platform/database/migrate.ts';
 import { openDatabase } from '../../../engine/platform/database/open.ts';
 import { databases, SECRET, start } from '../../support/engine.ts';
+import { migratedDatabase } from '../../support/migrated-database.ts';
 import { startProxy } from '../../support/proxy.ts';
 import { latch } from '../../support/service.ts';
 import {
@@ -32,8 +33,8 @@ const onRow = (body) => `
   create function guard() returns trigger language plpgsql as $$ begin ${body}; return new; end $$;
   create trigger guard before insert on numbers for each row execute function guard()`;
 
-async function open(files, { proxied = false, parameters = '' } = {}) {
-  const url = await scratchDatabase(undefined, 'new');
+async function open(files, { proxied = false, parameters = '', altered = false } = {}) {
+  const url = await (altered ? scratchDatabase(undefined, 'new') : migratedDatabase());
   const proxy = proxied ? await startProxy(url) : undefined;
   const settings = { DATABASE_URL: (proxy?.url ?? url) + parameters, ENGINE_SECRET: SECRET };
   const engine = await start(files, { environment: settings });
@@ -184,7 +185,7 @@ describe.runIf(services.postgres)('PostgreSQL', () => {
   });
 
   test('a database that has become read-only is read, and is down for a write', async () => {
-    const app = await open(project(insert));
+    const app = await open(project(insert), { altered: true });
     const admin = new pg.Client(app.direct);
     await admin.connect();
     const name = new URL(app.direct).pathname.slice(1);

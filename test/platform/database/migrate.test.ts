@@ -4,7 +4,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { openStorage } from '../../../engine/platform/database/storage.ts';
 import { command, commandApart } from '../../support/command.ts';
 import { compile, databases } from '../../support/engine.ts';
-import { scratchFolder } from '../../support/services.ts';
+import { scratchDatabase, scratchFolder } from '../../support/services.ts';
 
 const table = 'create table notes (text text);\n';
 const note = (text) => `insert into notes values ('${text}');\n`;
@@ -17,7 +17,7 @@ describe.each(databases)('migrations on $name', (backend) => {
     });
     const write = (name, text) => writeFileSync(join(folder, 'flows/app/migrations', name), text);
     for (const [name, text] of Object.entries(migrations)) write(name, text);
-    const environment = await backend.settings();
+    const environment = await backend.settings(undefined, scratchDatabase);
     async function open() {
       const { database, migrated } = await openStorage(
         (await compile({ folder }, environment)).project,
