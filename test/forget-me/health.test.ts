@@ -8,14 +8,16 @@ import { visitorOf } from './visitor.ts';
 describe.each(databases)('on $name', (backend) => {
   test('a lost key, silence and a wrong signature are each mailed once, and shown', async () => {
     const world = { status: 200, days: 0 };
-    const { url } = await service(() => ({ status: world.status, body: {} }));
+    const { url } = await service(() => ({ status: world.status, body: {} }), {
+      role: 'MailerLite in trouble',
+    });
     const app = await startForgetMe({
       backend,
       now: () => Date.now() + world.days * 86_400_000,
       environment: {
         MAILERLITE_BASE_URL: url,
         STRIPE_API_KEY: 'the-key',
-        STRIPE_BASE_URL: (await service(() => ({ body: {} }))).url,
+        STRIPE_BASE_URL: (await service(() => ({ body: {} }), { role: 'Stripe' })).url,
         STRIPE_WEBHOOK_SECRET: 'whsec_the-secret',
       },
     });

@@ -10,12 +10,13 @@ const ADDRESS = 'member@example.com';
 describe.each(databases)('on $name', (backend) => {
   async function open() {
     const world = { days: 0, status: 'RUNNING' };
-    const { url, calls } = await service(({ method }) => {
+    function answer({ method }) {
       if (method === 'POST') return { body: { data: { regulateId: 'r1' } } };
       return world.status === 'away'
         ? { status: 503 }
         : { body: { data: { regulation: { overallStatus: world.status } } } };
-    });
+    }
+    const { url, calls } = await service(answer, { role: 'Segment' });
     const app = await startForgetMe({
       backend,
       now: () => Date.now() + world.days * 86_400_000,

@@ -16,7 +16,7 @@ export const bearer = { authorization: 'Bearer the-api-token' };
  */
 export async function startMailerLite() {
   const api = { forgotten: [], calls: 0, before: () => 0, fields: {} };
-  const { url } = await service(async (call) => {
+  async function answer(call) {
     if (call.url.startsWith('/subscribers?')) return { body: { data: [] } };
     const [, who, erases] = /^\/subscribers\/([^/]+)(\/forget)?$/.exec(call.url);
     const status = await api.before(++api.calls);
@@ -25,13 +25,17 @@ export async function startMailerLite() {
     const address = decodeURIComponent(who).replace(/^id-/, '');
     if (erases) api.forgotten.push(address);
     return { body: { data: { id: `id-${address}`, email: address, ...api.fields } } };
-  });
+  }
+  const { url } = await service(answer, { role: 'MailerLite' });
   return Object.assign(api, { url });
 }
 
 /** A mail server, a provider's API, and the settings that lead forget-me to them. */
 export async function startWorld() {
-  const [smtp, mailerlite] = await Promise.all([startMailServer(), startMailerLite()]);
+  const [smtp, mailerlite] = await Promise.all([
+    startMailServer({ role: 'mail' }),
+    startMailerLite(),
+  ]);
   const settings = {
     API_TOKEN: 'the-api-token',
     ADMIN_TOKEN,

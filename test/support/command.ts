@@ -1,11 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
 import { inject, onTestFinished, vi } from 'vitest';
 import { runCommand } from '../../engine/tools/cli/program.ts';
 import { clientOf } from './engine.ts';
+import { repository } from './services.ts';
 
-export const repository = fileURLToPath(new URL('../..', import.meta.url));
+export { repository };
 
 /** The `program` for a test that starts the command file by file, as users do. */
 export const shipped = `${repository}dist/cli/main.js`;

@@ -9,7 +9,8 @@ import { toJson } from '../../engine/language/yaml/format.ts';
 import { startEngine } from '../../engine/runtime/engine.ts';
 import { scratchBroker } from './broker.ts';
 import { migratedDatabase } from './migrated-database.ts';
-import { scratchFolder, services } from './services.ts';
+import { repository, scratchFolder, services } from './services.ts';
+import { sharedGraph } from './shared-graph.ts';
 
 export const SECRET = 'a-secret-for-tests-that-is-long-enough';
 
@@ -83,7 +84,9 @@ export async function start(project, options = {}) {
     warn: note('warn'),
     error: note('error'),
   };
-  const graph = await compile({ folder }, environment, { only: options.only });
+  const loaded = loadProject(folder, { environment, dotenv: false, only: options.only });
+  const isShipped = folder === repository && !options.only;
+  const graph = await (isShipped ? sharedGraph(loaded, cleanUp) : compileProject(loaded));
   const engine = await startEngine(graph, { log, print: (text) => printed.push(text), ...options });
   cleanUp(async () => void (await engine.stop()));
 

@@ -1,8 +1,8 @@
 import { generateKeyPairSync } from 'node:crypto';
-import { once } from 'node:events';
 import { createServer } from 'node:http';
 import Provider from 'oidc-provider';
 import { onTestFinished, vi } from 'vitest';
+import { listen } from './listen.ts';
 
 export const CLIENT = { id: 'the-client', secret: 'the secret: of this/client' };
 const key = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({
@@ -19,9 +19,8 @@ export async function startIssuer() {
   const server = createServer((request, response) =>
     issuer.down ? response.writeHead(503).end('<html>Away</html>') : handle(request, response),
   );
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  issuer.url = `http://localhost:${await listen(server, 'issuer')}`;
   onTestFinished(() => void server.close().closeAllConnections());
-  issuer.url = `http://localhost:${server.address().port}`;
 
   function allow(...uris) {
     const hour = 3600;

@@ -1,7 +1,7 @@
-import { once } from 'node:events';
 import { simpleParser } from 'mailparser';
 import { SMTPServer } from 'smtp-server';
 import { onTestFinished } from 'vitest';
+import { listen } from './listen.ts';
 import { eventually } from './services.ts';
 
 export const refusal = (responseCode, text = 'No') =>
@@ -9,10 +9,17 @@ export const refusal = (responseCode, text = 'No') =>
 
 /**
  * A real SMTP server on loopback. `refuse(address)` may give a status with which to refuse.
- * `afterDot(mail)` may wait, and give a status or `'drop'`. Further options are smtp-server's.
+ * `afterDot(mail)` may wait, and give a status or `'drop'`. `role` is that of `listen`, and
+ * further options are smtp-server's.
  */
 export async function startMailServer(options = {}) {
-  const { refuse = () => 0, afterDot = () => 0, cleanUp = onTestFinished, ...further } = options;
+  const {
+    refuse = () => 0,
+    afterDot = () => 0,
+    cleanUp = onTestFinished,
+    role,
+    ...further
+  } = options;
   const mails = [];
   const server = new SMTPServer({
     disabledCommands: ['STARTTLS', 'AUTH'],
@@ -32,10 +39,10 @@ export async function startMailServer(options = {}) {
     ...further,
   });
   server.on('error', () => {});
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const port = await listen(server.server, role);
   cleanUp(() => new Promise((resolve) => server.close(resolve)));
   return {
-    url: `smtp://127.0.0.1:${server.server.address().port}`,
+    url: `smtp://127.0.0.1:${port}`,
     mails,
     /** Waits for a mail to this address with such a subject, and takes it out of `mails`. */
     take: (address, subject) =>

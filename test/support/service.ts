@@ -1,13 +1,13 @@
-import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { onTestFinished } from 'vitest';
+import { listen } from './listen.ts';
 
 /**
  * An HTTP service on loopback that records its calls. `answer(call, response)` gives
  * `{status, headers, body}`, where a body that is not text or bytes is sent as JSON. `bodies`
- * takes the bytes of each call.
+ * takes the bytes of each call, and `role` is that of `listen`.
  */
-export async function service(answer = () => ({}), bodies = []) {
+export async function service(answer = () => ({}), { bodies = [], role } = {}) {
   const calls = [];
   const server = createServer(async (request, response) => {
     const { method, url, headers } = request;
@@ -20,13 +20,12 @@ export async function service(answer = () => ({}), bodies = []) {
     response.writeHead(status, { ...(!raw && { 'content-type': 'application/json' }), ...own });
     response.end(raw ? body : JSON.stringify(body));
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const host = `127.0.0.1:${await listen(server, role)}`;
   function close() {
     server.closeAllConnections();
     server.close();
   }
   onTestFinished(close);
-  const host = `127.0.0.1:${server.address().port}`;
   return { url: `http://${host}`, host, calls, paths: () => calls.map(({ url }) => url), close };
 }
 

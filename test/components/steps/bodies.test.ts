@@ -14,7 +14,9 @@ test.each(transports)(
   'a file goes through a queue and a checkpoint as bytes, on $name',
   async (backend) => {
     const received = [];
-    const archive = await service(() => ({ status: received.length === 1 ? 503 : 200 }), received);
+    const archive = await service(() => ({ status: received.length === 1 ? 503 : 200 }), {
+      bodies: received,
+    });
     const { url } = await open(
       `
 channels:

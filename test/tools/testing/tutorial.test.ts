@@ -1,7 +1,7 @@
 import { exec } from 'node:child_process';
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, inject, test } from 'vitest';
 import { repository, serve } from '../../support/command.ts';
 import { service } from '../../support/service.ts';
 import { eventually, scratchFolder } from '../../support/services.ts';
@@ -20,9 +20,8 @@ function patternOf(shown) {
 
 test('the tutorial does what it says, from an empty folder', { timeout: 240_000 }, async () => {
   const cwd = scratchFolder();
-  const bin = scratchFolder({
-    engine: `#!/bin/sh\nexec "${process.execPath}" "${repository}dist/cli/main.js" "$@"\n`,
-  });
+  const words = [process.execPath, ...inject('quickStart')].map((word) => `"${word}"`).join(' ');
+  const bin = scratchFolder({ engine: `#!/bin/sh\nexec ${words} "$@"\n` });
   chmodSync(join(bin, 'engine'), 0o755);
   let engine;
   // The tutorial's port may be taken here, so its calls to itself are passed on to the real one.
