@@ -9,6 +9,13 @@ import { repository, serve } from '../support/command.ts';
 import { eventually, scratchFolder } from '../support/services.ts';
 
 const TEN_MINUTES = 600_000;
+/** npm and the compiler then spend less on waking threads and collecting garbage. */
+const THRIFT = {
+  UV_THREADPOOL_SIZE: '1',
+  GOMAXPROCS: '1',
+  GOGC: '400',
+  NODE_OPTIONS: '--max-semi-space-size=64',
+};
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
 
 async function run(cwd, program, args, env = process.env) {
@@ -64,20 +71,22 @@ async function npmEnvironment() {
     npm_config_prefer_offline: 'true',
     npm_config_audit: 'false',
     npm_config_fund: 'false',
+    npm_config_update_notifier: 'false',
+    ...THRIFT,
   };
 }
 
 const sources = {
   async 'npm pack'(copy) {
     symlinkSync(join(repository, 'node_modules'), join(copy, 'node_modules'));
-    const printed = await run(copy, 'npm', ['pack', '--silent']);
+    const printed = await run(copy, 'npm', ['pack', '--silent'], { ...process.env, ...THRIFT });
     return join(copy, printed.trim().split('\n').at(-1));
   },
   async 'a git URL'(copy) {
     // npm installs these to build the package, and the tools for testing take most of that time.
     const manifest = readJson(copy, 'package.json');
-    const needed = Object.entries(manifest.devDependencies).filter(
-      ([name]) => /^typescript$|^@types\//.test(name) || name in manifest.peerDependencies,
+    const needed = Object.entries(manifest.devDependencies).filter(([name]) =>
+      /^typescript$|^@types\//.test(name),
     );
     manifest.devDependencies = Object.fromEntries(needed);
     writeFileSync(join(copy, 'package.json'), JSON.stringify(manifest));
