@@ -93,16 +93,16 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
     const options = readKnowing(declaration, node, body, reader, (inner) =>
       optionsOfType.read(body, {
         ...inner,
-        link: (link, at) => inner.link({ ...link, stepId: id }, at),
+        link: (link, at) => inner.link({ stepId: id, ...link }, at),
       }),
     );
     if (!shared || !sound || others.length > 0) throw new Refused();
     return {
-      ...shared,
       id,
       kind: declaration.kind,
       at: node.at,
       build: (context) => declaration.build(options, context),
+      ...shared,
     };
   }
 

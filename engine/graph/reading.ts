@@ -48,7 +48,7 @@ export function startReading(
         report(diagnostic);
         throw new Refused();
       },
-      link: (link, at) => void links.push({ ...link, at, transaction, onCopy }),
+      link: (link, at) => void links.push({ at, transaction, onCopy, ...link }),
       steps(node, inside = 'branch', on) {
         const opens = inside === 'transaction';
         const inner = readerFor(opens ? { on } : within, onCopy || inside === 'copy');

@@ -117,7 +117,7 @@ export async function buildRuntime(
       if (!source || (only && !only.includes(name))) continue;
       const deliver = entrance(name);
       const needs = needsOf(flow, topology, opened, resources.database);
-      sources.push(source.build({ ...services, flowName: name, needs, deliver }));
+      sources.push(source.build({ flowName: name, needs, deliver, ...services }));
     }
   } catch (error) {
     void runAll(releases);

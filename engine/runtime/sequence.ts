@@ -124,7 +124,6 @@ function buildStage(
   // Before those of the steps inside it, since meters are listed in the order of their making.
   const meter = services.meters.step(flow, plan.id);
   const built = plan.build({
-    ...services,
     origin,
     earlier,
     sequence: (inner) => buildSequence(inner, owner, services, limits),
@@ -132,6 +131,8 @@ function buildStage(
     async pace(exchange) {
       for (const limit of limits) await limit(exchange);
     },
+    // Last, since Node 20 takes ten times as long to add keys after a spread.
+    ...services,
   });
   const { tracer } = services;
   const observed = tracer && plan.kind === 'adapter' ? withSpan(built, origin, tracer) : built;

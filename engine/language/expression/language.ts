@@ -46,7 +46,7 @@ export function createLanguage(options: LanguageOptions): Language {
 
   function read(source: string, own: Pick<Names, 'variables' | 'locals' | 'listener'>) {
     const syntax = parseExpression(source);
-    const names = { ...own, constants, functions };
+    const names = { constants, functions, ...own };
     const evaluate = createCompiler(syntax, names).strict(syntax.tree);
     return { evaluate, type: checkTypes(syntax, names) };
   }
