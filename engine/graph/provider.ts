@@ -11,7 +11,7 @@ import { settleKeys } from '../language/options/keys.ts';
 import { nodeOf, type Read } from '../language/options/option.ts';
 import { attempt, type Reader } from '../language/options/reader.ts';
 import { checkName } from '../language/project/names.ts';
-import type { Component, Project } from '../language/project/project.ts';
+import { type Component, makeOnce, type Project } from '../language/project/project.ts';
 import { providerProperties } from '../language/project/schemas.ts';
 import { child, type MapNode, type Node, type Position } from '../language/yaml/node.ts';
 import { readSection } from '../language/yaml/shape.ts';
@@ -125,14 +125,14 @@ function readProvider(
   );
 
   const flows: FlowPlan[] = [];
-  function addFlow(
+  function readFlow(
     operation: string,
     at: Position,
     read: (reader: Reader<StepPlan>) => StepPlan[],
-  ): void {
+  ): FlowPlan {
     const { reader, links } = start(component, connections);
     const steps = attempt(() => read(reader));
-    flows.push({
+    return {
       name: `${name}/${operation}`,
       at,
       active,
@@ -141,19 +141,20 @@ function readProvider(
       steps: steps ?? [],
       links,
       sound: steps !== undefined,
-    });
+    };
   }
 
   let webhook: Webhook | undefined;
   const section = node.entries.get(WEBHOOK);
   if (section) {
     const { keyAt: at, value } = section;
-    addFlow(WEBHOOK, at, (reader) => {
+    const flow = readFlow(WEBHOOK, at, (reader) => {
       const read = webhookOptions.read(value, reader);
       const made = compileWebhook(read, schemas?.record, { node: value, reader });
       webhook = made;
       return [{ id: 'extract', kind: 'shape', at, build: (on) => webhookStep(name, made, on) }];
     });
+    flows.push(flow);
   }
 
   const written = child(node, 'operations');
@@ -162,9 +163,12 @@ function readProvider(
     if (operation === WEBHOOK && section) {
       const message = 'The `webhook` section is the operation of this name already.';
       reader.report({ at: keyAt, code: 'duplicate-name', message, remedy: 'Rename it.' });
-    } else {
-      addFlow(operation, keyAt, (reader) => reader.steps(value));
+      continue;
     }
+    const read = () => readFlow(operation, keyAt, (reader) => reader.steps(value));
+    // An inactive one is never built, so what was read under other settings will do.
+    const key = `operation ${operation} ${component.at.file.path} ${component.at.offset}`;
+    flows.push(active ? read() : makeOnce(reader.project, key, read));
   }
 
   const stated = without(node, [

@@ -7,13 +7,15 @@ const OF_THE_ENGINE = /^(?:DATABASE_URL|AMQP_(?:URL|PREFIX)|ENGINE_(?:DATA_DIR|\
 const KEPT = 8;
 
 const spare = [];
+const made = new Map();
 
-/** A graph of a project whose files do not change. No other engine has it until `cleanUp`. */
+/** A graph of the repository's own project. No other engine has it until `cleanUp`. */
 export async function sharedGraph(project, cleanUp) {
   const variables = Object.entries(project.environment).filter(([n]) => !OF_THE_ENGINE.test(n));
-  const key = JSON.stringify([project.directory, variables.sort()]);
+  const key = JSON.stringify(variables.sort());
   const at = spare.findIndex((each) => each.key === key);
-  const [{ graph }] = at < 0 ? [{ graph: await compileProject(project) }] : spare.splice(at, 1);
+  const [{ graph }] =
+    at < 0 ? [{ graph: await compileProject({ ...project, made }) }] : spare.splice(at, 1);
   cleanUp(() => {
     spare.unshift({ key, graph });
     spare.splice(KEPT);

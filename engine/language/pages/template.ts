@@ -8,6 +8,7 @@ import * as option from '../options/index.ts';
 import type { Option } from '../options/option.ts';
 import { attempt, type Reader, Refused } from '../options/reader.ts';
 import { displayName, findInLayers } from '../project/files.ts';
+import { makeOnce } from '../project/project.ts';
 import type { SourceFile, TextNode } from '../yaml/node.ts';
 import { readSource } from '../yaml/source.ts';
 import { replaceDateFilters } from './dates.ts';
@@ -80,18 +81,9 @@ interface Shelf {
   readonly parts: Record<string, string>;
 }
 
-const remembered = new WeakMap<object, Map<string, unknown>>();
-
-function once<T>({ project }: Reader, key: string, make: () => T): T {
-  const known = remembered.get(project) ?? new Map<string, unknown>();
-  remembered.set(project, known);
-  if (!known.has(key)) known.set(key, make());
-  return known.get(key) as T;
-}
-
 function textsFor(path: string, reader: Reader): Texts {
   const folders = textFolders(path, reader);
-  return once(reader, `texts ${folders}`, () => {
+  return makeOnce(reader.project, `texts ${folders}`, () => {
     const texts = readTexts(folders, reader);
     const liquid = createLiquid('', {}, texts);
     for (const text of [...texts.values()].flatMap((each) => [...each.values()])) {
@@ -104,13 +96,15 @@ function textsFor(path: string, reader: Reader): Texts {
 /** Reads a template and all that it names, so that nothing is looked for once the engine runs. */
 function load(path: string, reader: Reader): PageTemplate {
   const extension = extname(path).toLowerCase();
-  const { liquid, texts, parts } = once(reader, `${extension} ${dirname(path)}`, (): Shelf => {
+  const { project } = reader;
+  const shelf = `shelf ${extension} ${dirname(path)}`;
+  const { liquid, texts, parts } = makeOnce(project, shelf, (): Shelf => {
     const [texts, parts] = [textsFor(path, reader), Object.create(null)];
     return { liquid: createLiquid(extension, parts, texts), texts, parts };
   });
 
   function read(from: string, name?: string): Template[] {
-    const source = readSource(from, displayName(reader.project.directory, from), reader.report);
+    const source = readSource(from, displayName(project.directory, from), reader.report);
     if (!source) throw new Refused();
     const file = { ...source, text: source.text.replace(/\r\n?/g, '\n') };
     if (name) parts[name] = file.text;
@@ -120,14 +114,16 @@ function load(path: string, reader: Reader): PageTemplate {
       const message = `There is no template \`${named}\`.`;
       const remedy = 'Name it with its extension, relative to the template that the step names.';
       const found =
-        findInLayers(named, path, reader.project.roots) ??
+        findInLayers(named, path, project.roots) ??
         reader.refuse({ at: { file, offset }, code: 'unknown-file', message, remedy });
       read(found, named);
     }
     return parse(liquid, file, reader);
   }
 
-  const render = once(reader, path, () => limitedRenderer(loadLibrary(), liquid, read(path)));
+  const render = makeOnce(project, `template ${path}`, () =>
+    limitedRenderer(loadLibrary(), liquid, read(path)),
+  );
   return {
     extension,
     render(variables, preferences) {

@@ -140,5 +140,6 @@ export function readProject(
     roots: [...new Set(layers.map((layer) => layer.root))],
     complete: complete && allDecided,
     diagnostics: sortDiagnostics(diagnostics),
+    made: new Map(),
   };
 }

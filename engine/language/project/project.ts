@@ -53,6 +53,16 @@ export interface Project {
   /** False if a file or a condition is unusable, so that a name which seems missing may not be. */
   readonly complete: boolean;
   readonly diagnostics: readonly Diagnostic[];
+  /**
+   * What has been made of the files, whatever the settings. Another load of the same files can
+   * take it over, unless there were errors: they are reported only when the thing is made.
+   */
+  readonly made: Map<string, unknown>;
+}
+
+export function makeOnce<T>({ made }: Project, key: string, make: () => T): T {
+  if (!made.has(key)) made.set(key, make());
+  return made.get(key) as T;
 }
 
 export interface LoadOptions {

@@ -99,6 +99,13 @@ export async function* runTests(
   const languages = new WeakMap<Graph, Language>();
   const graphs = new Map<string, Graph>();
 
+  let { made } = bare;
+  async function compile(project: Project): Promise<Graph> {
+    const graph = await compileProject({ ...project, made });
+    if (graph.diagnostics.some(isError)) made = new Map();
+    return graph;
+  }
+
   async function graphFor(document: Node, test: Node): Promise<Graph> {
     // Mistakes in these keys are reported with all the others, when the whole test is read.
     const reader = readerFor(bare, language, test.at, () => {});
@@ -113,7 +120,7 @@ export async function* runTests(
     const named = child(test, 'profiles') ?? child(document, 'profiles');
     const active = named && attempt(() => profiles.read(named, reader));
     const key = JSON.stringify([environment, active]);
-    const graph = graphs.get(key) ?? (await compileProject(load(environment, active)));
+    const graph = graphs.get(key) ?? (await compile(load(environment, active)));
     graphs.set(key, graph);
     if (!languages.has(graph)) languages.set(graph, languageFor(graph.project));
     return graph;

@@ -83,6 +83,25 @@ test("a project that a test's settings break is reported, for that test alone", 
   expect(tests).toMatchObject([{ diagnostics: [{ code: 'bad-setting' }] }, { status: 'passed' }]);
 });
 
+test.each([
+  {
+    'flows/more.yaml': 'flows: { say: { steps: [{ render: { template: pages/a.txt } }] } }',
+    'flows/pages/a.txt': 'Hello.',
+    'flows/pages/texts/en.yaml': 'greeting: "{% if %"',
+  },
+  {
+    'providers/idle.yaml':
+      "provider: { name: idle, when: profile('never'), operations: { quote: [lgo: {}] } }",
+  },
+])('a mistake in the project is reported under all settings: %#', async (files) => {
+  const tests = await testShop(
+    `tests: [{ name: a, ${fine} }, { name: b, settings: { WORD: b }, ${fine} }]`,
+    files,
+  );
+  const place = { file: Object.keys(files).at(-1) };
+  expect(tests).toMatchObject([{ diagnostics: [place] }, { diagnostics: [place] }]);
+});
+
 test('a slip that leaves a variable unset is reported beside it', async () => {
   const [{ diagnostics }] = await testShop(`setting: { WORD: a }\ntests: [{ name: a, ${fine} }]`, {
     'flows/more.yaml': 'flows: { say: { steps: [{ print: { text: "${WORD}" } }] } }',
