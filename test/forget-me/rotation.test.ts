@@ -10,6 +10,17 @@ import { apiOf, bearer, mailerLiteEvent, startForgetMe } from './support.ts';
 const NEW = 'the-new-secret-which-is-also-long-enough';
 const addressOf = (number) => `p${number}@example.com`;
 
+const leaked = keysOf(SECRET);
+
+function opens(value) {
+  try {
+    leaked.unseal(typeof value === 'string' ? Buffer.from(value, 'base64url') : value);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 describe.each(databases)('on $name', (backend) => {
   test('the secret is changed under load, and the old one then opens nothing', async () => {
     const old = await startForgetMe({ backend, environment: { ENGINE_SECRET: SECRET } });
@@ -75,7 +86,7 @@ describe.each(databases)('on $name', (backend) => {
     expect((await run(alone, 'dlq', 'show', parcel.id, '--reveal')).stdout).toContain('no address');
     expect((await run(alone, 'audit', 'verify')).code).toBe(0);
 
-    const leaked = keysOf(SECRET);
+    expect(opens(leaked.seal(Buffer.from('sealed')))).toBe(true);
     const tables = [
       'events',
       'erasures',
@@ -86,10 +97,8 @@ describe.each(databases)('on $name', (backend) => {
       'engine_facts',
     ];
     for (const table of tables) {
-      for (const value of (await app.rows(`select * from ${table}`)).flatMap(Object.values)) {
-        const bytes = typeof value === 'string' ? Buffer.from(value, 'base64url') : value;
-        if (bytes instanceof Uint8Array) expect(() => leaked.unseal(bytes), table).toThrow();
-      }
+      const values = new Set((await app.rows(`select * from ${table}`)).flatMap(Object.values));
+      expect([...values].filter(opens), table).toEqual([]);
     }
   });
 });

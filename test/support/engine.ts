@@ -8,7 +8,7 @@ import { startExchange } from '../../engine/kit/source.ts';
 import { toJson } from '../../engine/language/yaml/format.ts';
 import { startEngine } from '../../engine/runtime/engine.ts';
 import { scratchBroker } from './broker.ts';
-import { migratedDatabase } from './migrated-database.ts';
+import { migratedDatabase, migratedFolder } from './migrated-database.ts';
 import { repository, scratchFolder, services } from './services.ts';
 import { sharedGraph } from './shared-graph.ts';
 
@@ -71,10 +71,12 @@ export async function start(project, options = {}) {
   const environment = {
     PORT: '0',
     ADMIN_PORT: '0',
-    ENGINE_DATA_DIR: scratchFolder({}, cleanUp),
     ...(await backend.settings(cleanUp)),
     ...given,
   };
+  environment.ENGINE_DATA_DIR ??= environment.DATABASE_URL
+    ? scratchFolder({}, cleanUp)
+    : await migratedFolder(cleanUp);
   const logs = [];
   const printed = [];
   const note = (level) => (fields, message) => logs.push({ level, message, ...fields });

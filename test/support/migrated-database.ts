@@ -1,9 +1,11 @@
 // Making the engine's tables and dropping them takes longer than most tests do, so they are kept.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { silentLogger } from '../../engine/core/logger.ts';
 import { migrate } from '../../engine/platform/database/migrate.ts';
 import { openDatabase } from '../../engine/platform/database/open.ts';
-import { END_OTHER_SESSIONS, query, scratchDatabase } from './services.ts';
+import { END_OTHER_SESSIONS, query, scratchDatabase, scratchFolder } from './services.ts';
 
 const IN_SCHEMA = "'public'::regnamespace";
 
@@ -33,6 +35,11 @@ const EMPTY = `
     end loop;
   end $$`;
 
+async function migrateAt(location) {
+  const database = await openDatabase(location, silentLogger);
+  await migrate(database, []).finally(() => database.close());
+}
+
 const spare = [];
 
 async function prepare() {
@@ -40,8 +47,7 @@ async function prepare() {
   const url = await scratchDatabase((action) => {
     discard = action;
   });
-  const database = await openDatabase(url, silentLogger);
-  await migrate(database, []).finally(() => database.close());
+  await migrateAt(url);
   const [{ fingerprint }] = await query(url, FINGERPRINT);
   return { url, fingerprint, discard };
 }
@@ -57,4 +63,16 @@ export async function migratedDatabase(cleanUp = onTestFinished) {
     else await taken.discard();
   });
   return taken.url;
+}
+
+let image;
+
+/** A data folder whose SQLite database is the same. */
+export async function migratedFolder(cleanUp = onTestFinished) {
+  if (!image) {
+    const path = join(scratchFolder({}, cleanUp), 'engine.db');
+    await migrateAt(path);
+    image = readFileSync(path);
+  }
+  return scratchFolder({ 'engine.db': image }, cleanUp);
 }
