@@ -30,7 +30,9 @@ export async function startMailServer(options = {}) {
       done(responseCode ? refusal(responseCode, `No ${address} here`) : null);
     },
     async onData(stream, { envelope, id }, done) {
-      const mail = await simpleParser(stream);
+      const mail = await simpleParser(stream).catch(done);
+      // A sender that is killed halfway has sent nothing.
+      if (!mail) return;
       mails.push({ ...mail, recipients: envelope.rcptTo.map(({ address }) => address) });
       const outcome = await afterDot(mail);
       if (outcome === 'drop') [...server.connections].find((each) => each.id === id).close();

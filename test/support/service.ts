@@ -11,7 +11,10 @@ export async function service(answer = () => ({}), { bodies = [], role } = {}) {
   const calls = [];
   const server = createServer(async (request, response) => {
     const { method, url, headers } = request;
-    bodies.push(Buffer.concat(await request.toArray()));
+    const chunks = await request.toArray().catch(() => {});
+    // A caller that is killed halfway has made no call.
+    if (!chunks) return;
+    bodies.push(Buffer.concat(chunks));
     const call = { method, url, headers, body: bodies.at(-1).toString() };
     calls.push(call);
     const { status = 200, headers: own, body = '' } = (await answer(call, response)) ?? {};
