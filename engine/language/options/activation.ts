@@ -3,7 +3,7 @@ import { Option, type Schema } from './option.ts';
 
 /** A key that the loader has checked and acted on. It is listed so that it is known. */
 export function decided(label: string, schema: Schema): Option<undefined> {
-  return new Option({ label, schema, read: () => undefined, absent: () => undefined });
+  return new Option({ label, schema, read: () => undefined }).optional();
 }
 
 /** The keys of every flow, channel and provider. */
