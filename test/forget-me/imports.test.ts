@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { suiteCleanUp } from '../support/clean-up.ts';
-import { repository } from '../support/command.ts';
 import { start } from '../support/engine.ts';
+import { repository } from '../support/repository.ts';
 import { apiOf, bearer } from './support.ts';
 
 const cleanUp = suiteCleanUp();

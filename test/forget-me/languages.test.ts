@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { plain } from '../../engine/language/yaml/node.ts';
 import { parseYaml } from '../../engine/language/yaml/parse.ts';
-import { repository } from '../support/command.ts';
+import { repository } from '../support/repository.ts';
 import { startForgetMe } from './support.ts';
 import { visitorOf } from './visitor.ts';
 

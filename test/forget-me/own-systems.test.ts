@@ -1,8 +1,9 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { command, repository } from '../support/command.ts';
+import { command } from '../support/command.ts';
 import { start } from '../support/engine.ts';
 import { mysqlQuery, scratchMysql } from '../support/other-systems.ts';
+import { repository } from '../support/repository.ts';
 import { service } from '../support/service.ts';
 import {
   eventually,

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { keysOf } from '../../engine/platform/keys/keys.ts';
-import { command, commandApart, repository } from '../support/command.ts';
+import { command, commandApart } from '../support/command.ts';
 import { databases, SECRET, start } from '../support/engine.ts';
+import { repository } from '../support/repository.ts';
 import { eventually } from '../support/services.ts';
 import { range } from '../support/transport.ts';
 import { apiOf, bearer, mailerLiteEvent, startForgetMe } from './support.ts';

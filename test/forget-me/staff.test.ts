@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { command, repository } from '../support/command.ts';
+import { command } from '../support/command.ts';
 import { CLIENT, startIssuer, travel } from '../support/issuer.ts';
+import { repository } from '../support/repository.ts';
 import { startForgetMe } from './support.ts';
 import { visitorOf } from './visitor.ts';
 

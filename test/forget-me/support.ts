@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
 import { addEndpoint } from '../../engine/platform/state/endpoints.ts';
-import { repository } from '../support/command.ts';
 import { start } from '../support/engine.ts';
 import { startMailServer } from '../support/mail-server.ts';
+import { repository } from '../support/repository.ts';
 import { service } from '../support/service.ts';
 import { eventually } from '../support/services.ts';
 

@@ -10,8 +10,8 @@ import { macros as compiled } from '../../engine/language/expression/macros.ts';
 import { standardLibrary } from '../../engine/language/expression/standard/index.ts';
 import { conditionFunctions } from '../../engine/language/project/condition-functions.ts';
 import { macros } from '../../engine/tools/reference/macros.ts';
-import { repository } from '../support/command.ts';
 import { diagnose, start } from '../support/engine.ts';
+import { repository } from '../support/repository.ts';
 import { blocksIn, modulesIn, problemsOf } from './snippets.ts';
 
 describe("a declaration's example validates", () => {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { repository } from '../support/command.ts';
+import { repository } from '../support/repository.ts';
 
 const read = (name) => readFileSync(join(repository, name), 'utf8');
 

@@ -5,7 +5,8 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { beforeAll, expect, test } from 'vitest';
 import { suiteCleanUp } from '../support/clean-up.ts';
-import { repository, serve } from '../support/command.ts';
+import { serve } from '../support/command.ts';
+import { repository } from '../support/repository.ts';
 import { eventually, scratchFolder } from '../support/services.ts';
 
 const TEN_MINUTES = 600_000;

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import * as library from '../../engine/index.ts';
-import { repository } from '../support/command.ts';
 import { folderOf } from '../support/engine.ts';
+import { repository } from '../support/repository.ts';
 import { blocksIn, modulesIn } from './snippets.ts';
 
 /** A project in which `forgetme-engine` resolves to this checkout's build. */

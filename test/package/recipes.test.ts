@@ -1,9 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { command, repository } from '../support/command.ts';
+import { command } from '../support/command.ts';
 import { start } from '../support/engine.ts';
 import { mysqlQuery, scratchMysql } from '../support/other-systems.ts';
+import { repository } from '../support/repository.ts';
 import { service } from '../support/service.ts';
 import { eventually, scratchFolder, services } from '../support/services.ts';
 import { unsuccessful } from '../support/suite.ts';

@@ -4,8 +4,9 @@ import { appendFileSync, cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { suiteCleanUp } from '../support/clean-up.ts';
-import { command, repository } from '../support/command.ts';
+import { command } from '../support/command.ts';
 import { compile } from '../support/engine.ts';
+import { repository } from '../support/repository.ts';
 import { scratchFolder } from '../support/services.ts';
 
 const PAGES = 'flows/forget-me/pages';

@@ -7,8 +7,8 @@ import { toJson } from '../../engine/language/yaml/format.ts';
 import { plain } from '../../engine/language/yaml/node.ts';
 import { parseYaml } from '../../engine/language/yaml/parse.ts';
 import { testFile } from '../../engine/tools/testing/format.ts';
-import { repository } from '../support/command.ts';
 import { compile } from '../support/engine.ts';
+import { repository } from '../support/repository.ts';
 
 /**
  * A `yaml` block is a flow file, a provider file, a test file or a list of steps. Any other

@@ -1,5 +1,5 @@
-import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
+import { listen } from './listen.ts';
 
 const MAX_NAME = 255;
 
@@ -31,10 +31,10 @@ export async function startTap(address, prefix) {
     client.on('error', () => broker.destroy()).pipe(broker);
     broker.on('error', () => client.destroy()).pipe(client);
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const port = await listen(server);
 
   return {
-    port: server.address().port,
+    port,
     names,
     close() {
       server.close();

@@ -3,9 +3,7 @@ import { once } from 'node:events';
 import { inject, onTestFinished, vi } from 'vitest';
 import { runCommand } from '../../engine/tools/cli/program.ts';
 import { clientOf } from './engine.ts';
-import { repository } from './services.ts';
-
-export { repository };
+import { repository } from './repository.ts';
 
 /** The `program` for a test that starts the command file by file, as users do. */
 export const shipped = `${repository}dist/cli/main.js`;

@@ -9,7 +9,8 @@ import { toJson } from '../../engine/language/yaml/format.ts';
 import { startEngine } from '../../engine/runtime/engine.ts';
 import { scratchBroker } from './broker.ts';
 import { migratedDatabase, migratedFolder } from './migrated-database.ts';
-import { repository, scratchFolder, services } from './services.ts';
+import { repository } from './repository.ts';
+import { scratchFolder, services } from './services.ts';
 import { sharedGraph } from './shared-graph.ts';
 
 export const SECRET = 'a-secret-for-tests-that-is-long-enough';

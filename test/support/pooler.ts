@@ -4,14 +4,14 @@ import { chmodSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { listen } from './listen.ts';
 import { eventually, query, scratchFolder, services } from './services.ts';
 
 /** PgBouncer in transaction mode before the database at `url`. It returns the URL to use. */
 export async function startPooler(url, connections) {
   const target = new URL(url);
-  const finder = createServer().listen(0, '127.0.0.1');
-  await once(finder, 'listening');
-  const { port } = finder.address();
+  const finder = createServer();
+  const port = await listen(finder);
   await once(finder.close(), 'close');
 
   const login = `user=${target.username}${target.password && ` password=${target.password}`}`;

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { onTestFinished } from 'vitest';
+import { listen } from './listen.ts';
 
 const defaultPorts = { 'amqp:': 5672, 'postgres:': 5432, 'postgresql:': 5432 };
 
@@ -14,16 +15,16 @@ const defaultPorts = { 'amqp:': 5672, 'postgres:': 5432, 'postgresql:': 5432 };
  *   says what becomes of the last chunk: it is `lost`, it is `sent`, or it is `held` for the test to send.
  *
  * It runs in the test's own event loop, so do not block that while the proxy is in use.
- * `listen` makes the server from a connection handler, for one that speaks TLS.
+ * `serverOf` makes the server from a connection handler, for one that speaks TLS.
  */
-export async function startProxy(url, cleanUp = onTestFinished, listen = createServer) {
+export async function startProxy(url, cleanUp = onTestFinished, serverOf = createServer) {
   const target = new URL(url);
   const pairs = new Set();
   let state = 'open';
   let later = (action) => action();
   let trap;
 
-  const server = listen((client) => {
+  const server = serverOf((client) => {
     if (state === 'cut') return client.destroy();
     const service = connect(Number(target.port || defaultPorts[target.protocol]), target.hostname);
     const pair = { client, service };
@@ -45,7 +46,7 @@ export async function startProxy(url, cleanUp = onTestFinished, listen = createS
       if (state === 'stalled') from.pause();
     }
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const ownPort = await listen(server);
 
   function spring(pair, chunk) {
     const { how, resolve } = trap;
@@ -67,7 +68,7 @@ export async function startProxy(url, cleanUp = onTestFinished, listen = createS
   });
 
   const address = new URL(url);
-  address.host = `127.0.0.1:${server.address().port}`;
+  address.host = `127.0.0.1:${ownPort}`;
   return {
     url: address.href,
     /** The open connections, oldest first, each as `{client, service}` sockets. */

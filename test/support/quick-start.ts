@@ -5,10 +5,10 @@ import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { pathToFileURL } from 'node:url';
 import { build } from 'rolldown';
+import { repository } from './repository.ts';
 
-const repository = fileURLToPath(new URL('../..', import.meta.url));
 const built = join(repository, 'dist');
 
 /** A process that lives for seconds spends a third of its time on optimising and collecting. */

@@ -1,11 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import pg from 'pg';
 import { inject, onTestFinished } from 'vitest';
-
-export const repository = fileURLToPath(new URL('../..', import.meta.url));
 
 /** A URL for each server that answers, and a path for each program. */
 export const services = inject('services');

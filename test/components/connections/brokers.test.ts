@@ -1,7 +1,7 @@
-import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { start } from '../../support/engine.ts';
+import { listen } from '../../support/listen.ts';
 import { eventually } from '../../support/services.ts';
 
 test.each([
@@ -9,11 +9,11 @@ test.each([
   ['nats', 'stream: A'],
 ])('a broker of type %s that only a source uses is known to be down', async (type, keys) => {
   const rude = createServer((socket) => socket.destroy());
-  await once(rude.listen(0, '127.0.0.1'), 'listening');
+  const port = await listen(rude);
   onTestFinished(() => void rude.close());
   const { engine } = await start(`
 connections:
-  bus: { type: ${type}, url: "${type}://127.0.0.1:${rude.address().port}" }
+  bus: { type: ${type}, url: "${type}://127.0.0.1:${port}" }
 flows:
   read: { from: { ${type}: { connection: bus, ${keys} } }, steps: [] }`);
   const { availability } = engine.services.opened.get('bus');

@@ -1,5 +1,4 @@
 import { generateKeyPairSync } from 'node:crypto';
-import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { createServer as createProxy } from 'node:http';
 import { createServer } from 'node:https';
@@ -11,6 +10,7 @@ import { Webhook } from 'standardwebhooks';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { command } from '../../support/command.ts';
 import { databases, folderOf, start } from '../../support/engine.ts';
+import { listen } from '../../support/listen.ts';
 import { makeCertificate } from '../../support/own-servers.ts';
 import { service } from '../../support/service.ts';
 import { scratchFolder } from '../../support/services.ts';
@@ -242,9 +242,9 @@ async function tunnel() {
     client.write('HTTP/1.1 200 OK\r\n\r\n');
     pipeline(client, connect(Number(url.split(':')[1]), '127.0.0.1'), client, () => {});
   });
-  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+  const port = await listen(proxy);
   onTestFinished(() => void proxy.close());
-  return { url: `http://127.0.0.1:${proxy.address().port}`, asked };
+  return { url: `http://127.0.0.1:${port}`, asked };
 }
 
 test.each([
@@ -258,14 +258,13 @@ test.each([
   const server = createServer({ cert, key, ca: cert, requestCert: true }, (_, response) =>
     response.end(),
   );
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const port = await listen(server);
   onTestFinished(() => void server.close());
   const call = async (tls) =>
     (
-      await start(
-        project(`baseUrl: "https://127.0.0.1:${server.address().port}", tls: { ${tls} }`),
-        { environment: { KEY_FILE: paths.key, ...settings(proxy.url) } },
-      )
+      await start(project(`baseUrl: "https://127.0.0.1:${port}", tls: { ${tls} }`), {
+        environment: { KEY_FILE: paths.key, ...settings(proxy.url) },
+      })
     ).run('call');
 
   expect(await call(`ca: ${paths.cert}, cert: ${paths.cert}, key: "\${KEY}"`)).toHaveLength(1);
@@ -279,9 +278,9 @@ test.each([
   ['HTTP_CONNECT_TIMEOUT', '', '50ms'],
 ])('a handshake that hangs ends at %s', async (_, own, HTTP_CONNECT_TIMEOUT) => {
   const mute = createListener((socket) => socket.on('error', () => {}).resume());
-  await once(mute.listen(0, '127.0.0.1'), 'listening');
+  const port = await listen(mute);
   onTestFinished(() => void mute.close());
-  const base = `baseUrl: "https://127.0.0.1:${mute.address().port}"`;
+  const base = `baseUrl: "https://127.0.0.1:${port}"`;
   const app = await start(project(base + own, 'url: /, timeout: 9s'), {
     environment: { HTTP_CONNECT_TIMEOUT },
   });

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { addEndpoint } from '../../../engine/platform/state/endpoints.ts';
-import { repository } from '../../support/command.ts';
 import { start } from '../../support/engine.ts';
+import { repository } from '../../support/repository.ts';
 
 export const fileOf = (path) => readFileSync(repository + path, 'utf8');
 

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { fileOf, receiving, settingsOf, shipped } from '../../components/providers/project.ts';
-import { command, repository } from '../../support/command.ts';
+import { command } from '../../support/command.ts';
 import { folderOf } from '../../support/engine.ts';
+import { repository } from '../../support/repository.ts';
 import { service } from '../../support/service.ts';
 import { scratchFolder } from '../../support/services.ts';
 

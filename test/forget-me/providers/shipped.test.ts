@@ -4,7 +4,7 @@ import { plain } from '../../../engine/language/yaml/node.ts';
 import { parseYaml } from '../../../engine/language/yaml/parse.ts';
 import { providersPage } from '../../../scripts/providers-page.mjs';
 import { fileOf } from '../../components/providers/project.ts';
-import { repository } from '../../support/command.ts';
+import { repository } from '../../support/repository.ts';
 
 const read = (name) =>
   plain(

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatDiagnostics } from '../../../engine/language/yaml/format.ts';
-import { repository } from '../../support/command.ts';
 import { compile, folderOf } from '../../support/engine.ts';
+import { repository } from '../../support/repository.ts';
 
 const shipped = ['flows/forget-me', 'providers'].flatMap((folder) =>
   readdirSync(join(repository, folder))

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { explainProject } from '../../../engine/language/project/explain.ts';
-import { repository } from '../../support/command.ts';
 import { compile, diagnose, folderOf, start } from '../../support/engine.ts';
+import { repository } from '../../support/repository.ts';
 
 const flow = (description, more = '') =>
   `flows:\n  a: { ${more} description: ${description}, from: { start: {} }, steps: [] }\n`;

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scrape, startWithAdmin } from '../../support/admin.ts';
-import { repository } from '../../support/command.ts';
+import { repository } from '../../support/repository.ts';
 import { shop } from './shop.ts';
 
 const read = (...path) => readFileSync(join(repository, ...path), 'utf8');

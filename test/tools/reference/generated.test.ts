@@ -10,8 +10,9 @@ import { parseYaml } from '../../../engine/language/yaml/parse.ts';
 import { createProgram } from '../../../engine/tools/cli/program.ts';
 import { referencePages } from '../../../engine/tools/reference/pages.ts';
 import { editorSchemas, schemaFor } from '../../../engine/tools/reference/schemas.ts';
-import { command, repository } from '../../support/command.ts';
+import { command } from '../../support/command.ts';
 import { folderOf } from '../../support/engine.ts';
+import { repository } from '../../support/repository.ts';
 
 const read = (...path) => readFileSync(join(...path), 'utf8');
 const below = (folder) => readdirSync(folder, { recursive: true });

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { command, repository } from '../../support/command.ts';
+import { command } from '../../support/command.ts';
+import { repository } from '../../support/repository.ts';
 import { unsuccessful } from '../../support/suite.ts';
 
 const projects = ['.', ...readdirSync(`${repository}examples`).map((name) => `examples/${name}`)];

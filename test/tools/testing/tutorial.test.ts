@@ -2,7 +2,8 @@ import { exec } from 'node:child_process';
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, test } from 'vitest';
-import { repository, serve } from '../../support/command.ts';
+import { serve } from '../../support/command.ts';
+import { repository } from '../../support/repository.ts';
 import { service } from '../../support/service.ts';
 import { eventually, scratchFolder } from '../../support/services.ts';
 
