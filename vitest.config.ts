@@ -8,16 +8,6 @@ const built = fileURLToPath(new URL('dist', import.meta.url));
 const LONG =
   /faults\/|installation|end-to-end|testing\/projects|runtime\/(?:crash|lifecycle)|guaranteed/;
 
-/** Tests run much code a few times each, so optimising and collecting early costs more than it saves. */
-const PATIENT_V8 = [
-  '--interrupt-budget=3000000',
-  '--no-flush-bytecode',
-  '--min-semi-space-size=64',
-  '--max-semi-space-size=64',
-  '--initial-old-space-size=512',
-  '--use-largepages=silent',
-];
-
 class LongFirst extends BaseSequencer {
   override async sort(files) {
     const rank = ({ moduleId }) => Number(!LONG.test(moduleId));
@@ -31,7 +21,7 @@ export default defineConfig({
   test: {
     server: { deps: { external: [/\/dist\//] } },
     include: ['test/**/*.test.ts'],
-    globalSetup: ['test/support/probe-services.ts', 'test/support/quick-start.ts'],
+    globalSetup: ['test/support/probe-services.ts'],
     setupFiles: ['test/support/fresh-file.ts'],
     // Generous on purpose: a time-out here means a hang, never slowness.
     testTimeout: 90_000,
@@ -41,7 +31,6 @@ export default defineConfig({
     maxConcurrency: 10,
     sequence: { sequencer: LongFirst },
     isolate: false,
-    execArgv: PATIENT_V8,
     reporters: ['default', './test/support/tally.ts'],
   },
 });

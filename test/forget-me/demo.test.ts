@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { serve, shipped } from '../support/command.ts';
+import { serve } from '../support/command.ts';
 import { eventually, scratchFolder } from '../support/services.ts';
 import { signIn } from './visitor.ts';
 
 test('the demo goes from its printed calls to a receipt with no settings', async () => {
   const environment = { ENGINE_DATA_DIR: scratchFolder() };
-  const engine = await serve({ program: shipped, args: ['--profile', 'demo'], environment });
+  const engine = await serve({ args: ['--profile', 'demo'], environment });
   const printed = (pattern) =>
     eventually(() => {
       expect(engine.output.stdout).toMatch(pattern);

@@ -10,13 +10,6 @@ import { repository } from '../support/repository.ts';
 import { eventually, scratchFolder } from '../support/services.ts';
 
 const TEN_MINUTES = 600_000;
-/** npm and the compiler then spend less on waking threads and collecting garbage. */
-const THRIFT = {
-  UV_THREADPOOL_SIZE: '1',
-  GOMAXPROCS: '1',
-  GOGC: '400',
-  NODE_OPTIONS: '--max-semi-space-size=64',
-};
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
 
 async function run(cwd, program, args, env = process.env) {
@@ -73,14 +66,13 @@ async function npmEnvironment() {
     npm_config_audit: 'false',
     npm_config_fund: 'false',
     npm_config_update_notifier: 'false',
-    ...THRIFT,
   };
 }
 
 const sources = {
   async 'npm pack'(copy) {
     symlinkSync(join(repository, 'node_modules'), join(copy, 'node_modules'));
-    const printed = await run(copy, 'npm', ['pack', '--silent'], { ...process.env, ...THRIFT });
+    const printed = await run(copy, 'npm', ['pack', '--silent']);
     return join(copy, printed.trim().split('\n').at(-1));
   },
   async 'a git URL'(copy) {

@@ -23,10 +23,9 @@ export async function launchBrowser(cleanUp = onTestFinished) {
       '--disable-background-networking',
       '--disable-component-update',
       '--disable-sync',
-      // These three only save processor time.
+      // These two only save processor time.
       '--in-process-gpu',
       '--disable-software-rasterizer',
-      '--js-flags=--max-opt=1 --min-semi-space-size=32',
     ],
   });
   cleanUp(() => browser.close());

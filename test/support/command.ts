@@ -1,18 +1,17 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { inject, onTestFinished, vi } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { runCommand } from '../../engine/tools/cli/program.ts';
 import { clientOf } from './engine.ts';
 import { repository } from './repository.ts';
 
-/** The `program` for a test that starts the command file by file, as users do. */
+/** The file that the package installs as `engine`. */
 export const shipped = `${repository}dist/cli/main.js`;
 
 /** The command, seeing no variables but `PATH` and those given. */
-function launch(args, { cwd = repository, environment = {}, program }) {
+function launch(args, { cwd = repository, environment = {}, program = shipped }) {
   const env = { PATH: process.env.PATH, ...environment };
-  const engine = program ? [program] : inject('quickStart');
-  const child = spawn(process.execPath, [...engine, ...args], { cwd, env });
+  const child = spawn(process.execPath, [program, ...args], { cwd, env });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {

@@ -1,8 +1,8 @@
 import { exec } from 'node:child_process';
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, inject, test } from 'vitest';
-import { serve } from '../../support/command.ts';
+import { expect, test } from 'vitest';
+import { serve, shipped } from '../../support/command.ts';
 import { repository } from '../../support/repository.ts';
 import { service } from '../../support/service.ts';
 import { eventually, scratchFolder } from '../../support/services.ts';
@@ -21,7 +21,7 @@ function patternOf(shown) {
 
 test('the tutorial does what it says, from an empty folder', { timeout: 240_000 }, async () => {
   const cwd = scratchFolder();
-  const words = [process.execPath, ...inject('quickStart')].map((word) => `"${word}"`).join(' ');
+  const words = [process.execPath, shipped].map((word) => `"${word}"`).join(' ');
   const bin = scratchFolder({ engine: `#!/bin/sh\nexec ${words} "$@"\n` });
   chmodSync(join(bin, 'engine'), 0o755);
   let engine;
