@@ -76,11 +76,11 @@ flows:
                 where: { provider: "${{ vars.name }}" }
                 one: true
                 into: payload.check
-            - db:
-                select: tasks
-                columns: [erasure, error, changed_at]
-                where: { provider: "${{ vars.name }}", status: forget_failed }
-                orderBy: changed_at
+            - sql:
+                query: |
+                  select erasure, error, changed_at from tasks
+                  where provider = :provider and status = 'forget_failed' order by changed_at
+                params: { provider: "${{ vars.name }}" }
                 into: payload.failed
             - enrich:
                 payload:

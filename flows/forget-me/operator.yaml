@@ -156,10 +156,9 @@ flows:
           into: vars.erasure
       - when: vars.erasure == null
         fail: { status: 404, reason: There is no erasure with this id. }
-      - db:
-          select: erasure_log
-          where: { erasure: "${{ vars.erasure.id }}" }
-          orderBy: number
+      - sql:
+          query: select * from erasure_log where erasure = :erasure order by number
+          params: { erasure: "${{ vars.erasure.id }}" }
           into: vars.log
       - call:
           flow: log-action

@@ -35,6 +35,7 @@ flows:
           select: erasures
           columns: id
           where: { person: "${{ vars.person }}" }
+          limit: 1
           into: vars.erasures
       - when: vars.erasures != []
         transaction:

@@ -6,7 +6,7 @@ flows:
     steps:
       - sql:
           query: |
-            select id, due_at from erasures
+            select id, due_at, count(*) over () as total from erasures
             where open_for is not null and due_at < :soon order by due_at limit 200
           params:
             soon: ${{ addDays(now(), 7) }}

@@ -81,9 +81,8 @@ flows:
     from:
       schedule: { every: 1h }
     steps:
-      - db:
-          select: tasks
-          where: { status: forget_pending, detail: awaiting-report }
+      - sql:
+          query: select * from tasks where status = 'forget_pending' and detail = 'awaiting-report'
           into: payload
       - split: { into: vars.task }
       - let:

@@ -1,15 +1,18 @@
 import { toFailure } from '../../core/failure.ts';
+import type { Exchange } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
-import { defineStep } from '../../kit/step.ts';
+import { defineStep, type StepContext } from '../../kit/step.ts';
 import { evaluateAll } from '../../language/expression/expression.ts';
 import type { Place } from '../../language/options/option.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import { child } from '../../language/yaml/node.ts';
 import { joined } from '../../platform/database/batch.ts';
-import type { Result } from '../../platform/database/contract/database.ts';
+import type { Result, Row } from '../../platform/database/contract/database.ts';
 import type { Operands, Operation } from '../../platform/database/contract/operation.ts';
 import { rowsOrFirst } from '../../platform/database/values.ts';
 import { connection, databaseOf } from './sql/database.ts';
+
+const DEFAULT_LIMIT = 1000;
 
 /** What each kind needs, and then what else it takes. */
 const keysOf = {
@@ -64,7 +67,9 @@ const options = option
     delete: table('Removes the rows of this table that match `where`.'),
     select: table('Reads the rows of this table that match `where`.'),
     values: columnValues('The columns to write.'),
-    where: columnValues('The columns that must equal these values. Null equals nothing.'),
+    where: columnValues(
+      'The columns that must equal these values. Null equals nothing, and a list is one value: for any of several, use `sql` with `in`.',
+    ),
     key: names('Columns with a unique index. An `insert` leaves an existing row alone.'),
     newer: names(
       'An `upsert` updates only if the new row sorts later by these columns. Times with an offset sort as times, in a text column too, except on MySQL.',
@@ -77,7 +82,12 @@ const options = option
       .optional(),
     columns: names('The columns to read, if not all.'),
     orderBy: names('Columns to sort by, each followed by ` desc` if need be.'),
-    limit: option.integer('The most rows to read.', { minimum: 1, maximum: 100_000 }).default(1000),
+    limit: option
+      .integer(
+        `The most rows to read. Without it ${DEFAULT_LIMIT} are read, and a warning is logged if there are more.`,
+        { minimum: 1, maximum: 100_000 },
+      )
+      .optional(),
     one: option.boolean('Gives the first row, or null, in place of a list.').default(false),
     into: option.target('Takes the rows read, or `{count}` for the rows written.').optional(),
   })
@@ -113,7 +123,8 @@ const options = option
         column: written.replace(/ +(?:asc|desc)$/i, ''),
         descending: / desc$/i.test(written),
       })),
-      limit: read.one ? 1 : read.limit,
+      // One row more than the default shows whether it has cut any off.
+      limit: read.one ? 1 : (read.limit ?? DEFAULT_LIMIT + 1),
     };
     const { node, reader } = place;
     const { table, where, columns, orderBy } = operation;
@@ -124,6 +135,23 @@ const options = option
       reader.link({ ...asked, table, columns, key: [] }, node.at);
     return { ...read, operation };
   });
+
+/** Nobody wrote this limit, so nobody expects the rows beyond it to be missing. */
+function defaultLimit({ meters, log, origin: { flow, step, source } }: StepContext) {
+  const truncated = meters.counter('step_truncated', 'Results cut off by a default limit.', {
+    flow,
+    step,
+  });
+  return (rows: Row[], { id }: Exchange): Row[] => {
+    if (rows.length <= DEFAULT_LIMIT) return rows;
+    truncated.value++;
+    log.warn(
+      { flow, step, source, id },
+      `More than ${DEFAULT_LIMIT} rows match, and the rest were left out. Set \`limit\`, or use \`sql\`.`,
+    );
+    return rows.slice(0, DEFAULT_LIMIT);
+  };
+}
 
 export default defineStep({
   name: 'db',
@@ -154,7 +182,9 @@ export default defineStep({
     );
     const values = [...(read.values?.values() ?? [])];
     const where = [...(read.where?.values() ?? [])];
-    const answer = ({ rows, count }: Result) => (writes ? { count } : rowsOrFirst(rows, one));
+    const limited = writes || one || read.limit ? undefined : defaultLimit(context);
+    const answer = ({ rows, count }: Result, exchange: Exchange) =>
+      writes ? { count } : rowsOrFirst(limited?.(rows, exchange) ?? rows, one);
     // It comes to the same if it runs twice, so a commit that was not answered can be tried again.
     const isRepeatable = operation.kind !== 'insert' || operation.key.length > 0;
     function again(error: unknown): never {
@@ -169,7 +199,7 @@ export default defineStep({
           where: evaluateAll(where, exchange),
         };
         return run(operands, exchange.transaction).then(
-          (result) => into?.(exchange, answer(result)),
+          (result) => into?.(exchange, answer(result, exchange)),
           again,
         );
       },

@@ -1,10 +1,13 @@
+import type { Value } from '../../core/value.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 import type { Expression } from '../../language/expression/expression.ts';
 import { compiled } from '../../language/options/reader.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import { joined } from '../../platform/database/batch.ts';
-import { rowsOrFirst, toParameter } from '../../platform/database/values.ts';
+import type { Executor, Result } from '../../platform/database/contract/database.ts';
+import { rowsOrFirst } from '../../platform/database/values.ts';
+import { type Binding, binderFor, MAX_LISTED } from './sql/binding.ts';
 import { connection, databaseOf } from './sql/database.ts';
 import { parseStatement } from './sql/statement.ts';
 
@@ -37,32 +40,51 @@ const options = option
       .optional(),
   })
   .refine(({ query: { node, statement }, params, ...rest }, { reader, refuse }) => {
-    const [sqlite, postgres] = [statement.textFor('sqlite'), statement.textFor('postgres')];
+    const sqlite = binderFor(statement.tokens, 'sqlite').text;
+    const postgres = binderFor(statement.tokens, 'postgres').text;
     reader.link(
       { kind: 'queries', connection: rest.connection?.name ?? '', node, sqlite, postgres },
       node.at,
     );
-    const parameters = statement.parameters.map(
-      ({ name, index }): Expression =>
+    const parameters = new Map<string, Expression>();
+    for (const { parameter: name, index } of statement.tokens) {
+      if (name === undefined) continue;
+      const expression =
         params.get(name) ??
         refuse({
           at: node.locate(index),
           code: 'missing-key',
           message: `\`params\` gives no value for \`:${name}\`.`,
           remedy: didYouMean(name, params.keys(), 'parameters'),
-        }),
-    );
+        });
+      parameters.set(name, expression);
+    }
     return { ...rest, statement, parameters };
   });
+
+/** In order. Neighbours with the same text go together, which is all of them unless lists differ. */
+async function runAll(executor: Executor, bindings: readonly Binding[]): Promise<Result[]> {
+  const groups: { text: string; sets: unknown[][] }[] = [];
+  for (const { text, values } of bindings) {
+    const last = groups.at(-1);
+    if (last?.text === text) last.sets.push(values);
+    else groups.push({ text, sets: [values] });
+  }
+  const results: Result[] = [];
+  for (const { text, sets } of groups) results.push(...(await executor.run(text, sets)));
+  return results;
+}
 
 export default defineStep({
   name: 'sql',
   kind: 'adapter',
   options,
-  details:
-    'Messages that are ready together share a commit. A list or a map is bound as JSON text, or a list as an array where PostgreSQL expects one. ' +
-    'PostgreSQL ends a statement after 30 seconds. `vacuum`, `reindex`, `cluster` and a `do` ' +
-    'that commits run there by themselves, with no deadline.',
+  details: `Messages that are ready together share a commit. PostgreSQL ends a statement after 30 \
+seconds. \`vacuum\`, \`reindex\`, \`cluster\` and a \`do\` that commits run there by themselves, with no deadline.
+
+A list inside \`in (…)\` stands for its items, up to ${MAX_LISTED} in one statement. Nothing is in an \
+empty list, so \`not in\` then holds for every row. Anywhere else a list or a map is bound as JSON \
+text, or a list as an array where PostgreSQL expects one.`,
   example: `
 - sql:
     query: select count(*) as orders from orders where changed_at > :since
@@ -72,19 +94,18 @@ export default defineStep({
     into: payload.today`,
   build({ statement, parameters, one, into, ...read }, context) {
     const database = databaseOf(read.connection, context);
-    const text = statement.textFor(database.dialect);
-    const run = joined(database, (executor, sets: unknown[][]) => executor.run(text, sets), {
-      reads: !statement.writes,
-    });
+    const binder = binderFor(statement.tokens, database.dialect);
+    const run = joined(database, runAll, { reads: !statement.writes });
     const standsAlone = statement.standsAlone && database.dialect === 'postgres';
     return {
       async each(exchange) {
         if (standsAlone && !exchange.transaction) {
-          await database.script(text);
+          await database.script(binder.text);
           return into?.(exchange, rowsOrFirst([], one));
         }
-        const values = parameters.map((parameter) => toParameter(parameter(exchange)));
-        const { rows } = await run(values, exchange.transaction);
+        const values = new Map<string, Value>();
+        for (const [name, parameter] of parameters) values.set(name, parameter(exchange));
+        const { rows } = await run(binder.bind(values), exchange.transaction);
         into?.(exchange, rowsOrFirst(rows, one));
       },
     };

@@ -89,10 +89,9 @@ flows:
     description: Every part of a copy, with what the operator has left out of it.
     params: [erasure]
     steps:
-      - db:
-          select: copy_parts
-          where: { erasure: "${{ vars.erasure }}" }
-          orderBy: [provider, number]
+      - sql:
+          query: select * from copy_parts where erasure = :erasure order by provider, number
+          params: { erasure: "${{ vars.erasure }}" }
           into: vars.rows
       - forEach:
           each: ${{ vars.rows }}

@@ -42,11 +42,10 @@ provider:
       - forEach:
           each: ${{ vars.customers }}
           steps:
-            - db:
+            - sql:
                 connection: shop
-                select: orders
-                where: { customer: "${{ payload.id }}" }
-                orderBy: id
+                query: select * from orders where customer = :customer order by id
+                params: { customer: "${{ payload.id }}" }
                 into: payload.orders
             - transform:
                 payload: ${{ without(payload, ['password_hash']) }}

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { describe, expect, test } from 'vitest';
+import mysql from 'mysql2/promise';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { start } from '../../support/engine.ts';
 import { mysqlQuery, scratchMysql } from '../../support/other-systems.ts';
 import { startProxy } from '../../support/proxy.ts';
@@ -10,6 +11,7 @@ import {
   scratchDatabase,
   scratchFolder,
   services,
+  uniqueName,
 } from '../../support/services.ts';
 
 const kinds = [
@@ -122,6 +124,75 @@ describe.each(kinds)('a connection to $name', (kind) => {
     expect(await give('read', row.note)).toEqual(row);
   });
 
+  test('a list inside `in (…)` stands for its items', async () => {
+    const conditions = {
+      in: 'code in (:list)',
+      notIn: 'code NOT\n IN /* of */ ( :list -- codes\n)',
+      numbers: 'id not in (:list)',
+      mixed: "code in (:list, 'c', :list) and id > :least",
+      inside: 'code not in (lower(:list))',
+      bracketed: 'code not in ((:list))',
+      nested: 'id in (select id from people where code in (:list))',
+      quoted: "'in (:list)' <> code and id in (:least + 1, 2)",
+    };
+    const flows = Object.entries(conditions).map(([name, condition]) => {
+      const query = JSON.stringify(`select id from people where ${condition} order by id`);
+      const params = '{ list: "${{ payload }}", least: 0 }';
+      return [
+        name,
+        `{ sql: { connection: shop, query: ${query}, params: ${params}, into: payload } }`,
+      ];
+    });
+    const big = 2n ** 53n + 1n;
+    const schema = `create table people (id bigint, code varchar(9));
+      insert into people values (1, 'a'), (2, 'b'), (3, 'c'), (${big}, 'it''s')`;
+    const { give } = await open(kind, schema, Object.fromEntries(flows));
+    const upTo = (length) => Array.from({ length }, (_, n) => n + 2);
+    const cases = [
+      ['in', ['a', "it's"], [1, big]],
+      ['in', [], []],
+      ['in', 'b', [2]],
+      ['in', ['a,b', '") or 1=1 --'], []],
+      ['notIn', ['a', 'b'], [3, big]],
+      ['notIn', [], [1, 2, 3, big]],
+      ['numbers', [1, big - 1n], [2, 3, big]],
+      ['numbers', [big, big + 2n], [1, 2, 3]],
+      ['numbers', [], [1, 2, 3, big]],
+      ['numbers', upTo(30_000), [1, big]],
+      ['mixed', [], [3]],
+      ['mixed', ['a'], [1, 3]],
+      ['bracketed', ['a', 'b'], [3, big]],
+      ['nested', ['b'], [2]],
+      ['quoted', ['c'], [1, 2]],
+    ];
+    // All at once, so that lists of several lengths share a batch.
+    const found = await Promise.all(cases.map(([flow, list]) => give(flow, list)));
+    expect(found.map((rows) => rows.map(({ id }) => id))).toEqual(cases.map((each) => each[2]));
+
+    await expect(give('notIn', [{ code: 'a' }])).rejects.toThrow('a list that holds a map');
+    await expect(give('inside', ['A'])).rejects.toThrow('part of an expression');
+    await expect(give('notIn', { codes: ['a'] })).rejects.toThrow('and got a map');
+    await expect(give('numbers', upTo(30_001))).rejects.toMatchObject({ code: 'too-large' });
+  });
+
+  test('a select says so when a limit that nobody wrote leaves rows out', async () => {
+    const rows = Array.from({ length: 1000 }, (_, n) => `(${n})`);
+    const { give, there, logs, engine } = await open(
+      kind,
+      `create table plain (n integer); insert into plain values ${rows}`,
+      { all: db('select: plain'), some: db('select: plain, limit: 1000') },
+    );
+    const warnings = () => logs.filter(({ message }) => message.includes('were left out'));
+    expect(await give('all')).toHaveLength(1000);
+    await there('insert into plain values (1000)');
+    expect(await give('some')).toHaveLength(1000);
+    expect(warnings()).toEqual([]);
+    expect(await give('all')).toHaveLength(1000);
+    expect(warnings()).toMatchObject([{ level: 'warn', flow: 'all', step: 'db' }]);
+    const { counters } = engine.services.meters;
+    expect(counters.get('step_truncated{"flow":"all","step":"db"}').value).toBe(1);
+  });
+
   test('in a batch, a refused row fails alone and no other is written twice', async () => {
     const { run, there } = await open(kind, 'create table plain (n integer not null)', {
       write: '{ db: { connection: shop, insert: plain, values: { n: "${{ payload }}" } } }',
@@ -232,3 +303,66 @@ test.runIf(services.mysql)(
     expect(await there('select n from old')).toHaveLength(2);
   },
 );
+
+describe.runIf(services.mysql)('on MySQL', () => {
+  test('`bit(1)` is true or false, and can be written back and searched for', async () => {
+    const { give } = await open(
+      kinds.at(-1),
+      'create table flags (id int, erased bit(1), mask bit(8))',
+      {
+        write: db(
+          'insert: flags, values: { id: "${{ payload.id }}", erased: "${{ payload.erased }}", mask: "${{ payload.mask }}" }',
+        ),
+        list: db('select: flags, orderBy: id'),
+        find: db('select: flags, columns: id, where: { erased: "${{ payload }}" }'),
+      },
+    );
+    const rows = [false, true, null].map((erased, id) => ({ id, erased, mask: Buffer.from([1]) }));
+    for (const row of rows) await give('write', row);
+    expect(await give('list')).toEqual(rows);
+    expect([await give('find', false), await give('find', true)]).toEqual([
+      [{ id: 0 }],
+      [{ id: 1 }],
+    ]);
+  });
+
+  test("an account's limit on connections makes messages wait, and fails none", async () => {
+    const user = uniqueName().slice(-30);
+    const root = (text) => mysqlQuery(services.mysql, text);
+    onTestFinished(() => root(`drop user ${user}`));
+    const flows = ['write', ...'abcdefghijk'];
+    let rival;
+    const { run, there } = await open(
+      kinds.at(-1),
+      'create table plain (n integer)',
+      Object.fromEntries(flows.map((name) => [name, db('insert: plain, values: { n: 1 }')])),
+      async (url) => {
+        const limited = Object.assign(new URL(url), { username: user });
+        await root(`create user ${user} with max_user_connections 1;
+          grant all on ${limited.pathname.slice(1)}.* to ${user}`);
+        rival = await mysql.createConnection(limited.href);
+        return limited.href;
+      },
+    );
+    await expect(run('write')).rejects.toMatchObject({ kind: 'deferred' });
+    await rival.end();
+    await eventually(() => run('write'));
+    // Twelve steps take turns on the one connection that the account may have.
+    await Promise.all(flows.map((flow) => run(flow)));
+    expect(await there('select n from plain')).toHaveLength(13);
+  });
+});
+
+test.runIf(services.mysql)('a MySQL session that is read-only is tried again later', async () => {
+  const sql = (query) => `{ sql: { connection: shop, query: "${query}" } }`;
+  const { run } = await open(kinds.at(-1), 'create table plain (n integer)', {
+    demote: sql('set session transaction read only'),
+    write: sql('insert into plain values (1)'),
+  });
+  await run('demote');
+  await expect(run('write')).rejects.toMatchObject({
+    kind: 'transient',
+    message: expect.stringContaining('READ ONLY'),
+  });
+  await run('write');
+});

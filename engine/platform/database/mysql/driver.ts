@@ -7,7 +7,8 @@ import { inTime, within } from '../../../core/within.ts';
 import type { Result, Row } from '../contract/database.ts';
 import { type Connection, type Driver, Unanswered } from '../contract/driver.ts';
 import type { MysqlAddress } from './address.ts';
-import { diagnose, Overdue } from './errors.ts';
+import { diagnose, isConnectionLimit, Overdue } from './errors.ts';
+import { withinLimit } from './pool.ts';
 import { readerOf, toMysql, typeOf } from './types.ts';
 
 const DEADLINE = 30_000;
@@ -54,6 +55,7 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
   };
   const pool = library.createPool(settings).promise();
   const probes = library.createPool(settings).promise();
+  const kept = withinLimit(pool);
   const prepared = new WeakSet<object>();
 
   function sessionOn(line: PoolConnection, isKept: boolean): Connection {
@@ -88,8 +90,8 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
       // A connection that cannot be cleared is dropped, which does the same.
       const clearing = [open && 'rollback', locks && 'do release_all_locks()'];
       for (const text of clearing) if (text) await query(text, GRACE).catch(() => (broken = true));
-      if (broken || !isKept) line.destroy();
-      else line.release();
+      if (isKept) kept.give(line, broken);
+      else line.destroy();
     }
 
     return {
@@ -122,8 +124,15 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
   return {
     dialect: 'mysql',
     async connect(purpose) {
-      const isKept = purpose !== 'probe';
-      return sessionOn(await (isKept ? pool : probes).getConnection(), isKept);
+      if (purpose === 'probe') {
+        try {
+          return sessionOn(await probes.getConnection(), false);
+        } catch (error) {
+          // The pool's idle connections may be what fills the limit, and would do so for ever.
+          if (!isConnectionLimit(error)) throw error;
+        }
+      }
+      return sessionOn(await kept.take(), true);
     },
     diagnose,
     close: () => within(GRACE, Promise.all([pool.end(), probes.end()])),

@@ -1,10 +1,16 @@
 import { describeError, Failure } from '../../../core/failure.ts';
 import type { Diagnosis } from '../contract/driver.ts';
 
-/** Disk, memory, connections, login, a missing database, shutdown, a killed session, read-only. */
-const OUTAGE = [
-  1021, 1037, 1040, 1044, 1045, 1049, 1053, 1114, 1129, 1130, 1203, 1290, 1698, 1836, 1927, 4031,
-];
+/** The server, or this account, has all the connections that it may have. */
+const CONNECTION_LIMIT = [1040, 1203, 1226];
+const OUTAGE = Object.values({
+  diskOrMemory: [1021, 1037, 1041, 1114],
+  connections: [...CONNECTION_LIMIT, 1135],
+  login: [1044, 1045, 1129, 1130, 1698, 1820, 1862],
+  missingDatabase: [1049],
+  shutdownOrKill: [1047, 1053, 1927, 4031],
+  readOnly: [1290, 1792, 1836],
+}).flat();
 /** A lock not granted, a deadlock. */
 const CONTENTION = [1205, 1213];
 const TIMEOUT = [1317, 1969, 3024];
@@ -13,6 +19,8 @@ const NAMES_ONLY = [1044, 1045, 1048, 1049, 1054, 1142, 1143, 1146, 1264, 1364, 
 
 /** It did not answer in time. Its session is dropped, which rolls its work back. */
 export class Overdue extends Error {}
+
+export const isConnectionLimit = (error: unknown) => CONNECTION_LIMIT.includes(Object(error).errno);
 
 export function diagnose(error: unknown): Diagnosis {
   const { errno, sqlState, code } = Object(error);

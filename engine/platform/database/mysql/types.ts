@@ -7,7 +7,16 @@ import { timeIn } from '../../../formats/time/read.ts';
 import { Bound } from '../contract/driver.ts';
 import { readNumeric, readTime } from '../postgres/types.ts';
 
-const TYPES = { tiny: 1, float: 4, timestamp: 7, long: 8, datetime: 12, json: 245, decimal: 246 };
+const TYPES = {
+  tiny: 1,
+  float: 4,
+  timestamp: 7,
+  long: 8,
+  datetime: 12,
+  bit: 16,
+  json: 245,
+  decimal: 246,
+};
 const BINARY = 63;
 
 /** A single-precision number arrives widened, with digits that nobody wrote. */
@@ -33,6 +42,7 @@ export function readerOf(field: Field): (cell: never) => unknown {
   if (typeOf(field) === 'json') return (cell) => parseJson(String(cell));
   if (type === TYPES.tiny && columnLength === 1)
     return (cell: number) => (cell === 0 || cell === 1 ? cell === 1 : cell);
+  if (type === TYPES.bit && columnLength === 1) return (cell: Buffer) => cell[0] === 1;
   if (type === TYPES.long) return (cell) => narrowed(BigInt(cell));
   if (type === TYPES.decimal) return readNumeric;
   if (type === TYPES.float) return readFloat;

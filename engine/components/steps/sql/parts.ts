@@ -1,0 +1,54 @@
+/** Finds each `in (…)` of a statement that lists values, since a list is spread there. */
+import type { Token } from './tokens.ts';
+
+const SUBQUERY = /^(?:select|with|values|table)$/;
+const [OPENING, CLOSING] = [/^[([]$/, /^[)\]]$/];
+
+/** `in (a, b)` or `not in (a, b)`, from its first word to its closing bracket. */
+export interface InList {
+  readonly negated: boolean;
+  readonly items: readonly (readonly Part[])[];
+}
+
+export type Part = Token | InList;
+
+export const isInList = (part: Part): part is InList => 'items' in part;
+
+/** What stands between the commas inside the bracket at `open`. Nothing if it is never closed. */
+function itemsFrom(tokens: readonly Token[], open: number) {
+  const items: Token[][] = [];
+  let [depth, start] = [0, open + 1];
+  for (let at = start; at < tokens.length; at++) {
+    const { text } = tokens[at] as Token;
+    if (depth === 0 && (text === ',' || text === ')')) {
+      items.push(tokens.slice(start, at));
+      if (text === ')') return { items, close: at };
+      start = at + 1;
+    } else if (OPENING.test(text)) depth++;
+    else if (CLOSING.test(text)) depth--;
+  }
+  return undefined;
+}
+
+function inListAt(tokens: readonly Token[], start: number) {
+  const after = (place: number) => tokens.findIndex(({ isBlank }, at) => at > place && !isBlank);
+  const negated = tokens[start]?.word === 'not';
+  const operator = negated ? after(start) : start;
+  if (tokens[operator]?.word !== 'in') return undefined;
+  const open = after(operator);
+  if (tokens[open]?.text !== '(') return undefined;
+  const found = itemsFrom(tokens, open);
+  const first = found?.items[0]?.find(({ isBlank, text }) => !isBlank && text !== '(');
+  if (!found || !first || SUBQUERY.test(first.word ?? '')) return undefined;
+  return { list: { negated, items: found.items.map(partsOf) }, close: found.close };
+}
+
+export function partsOf(tokens: readonly Token[]): Part[] {
+  const parts: Part[] = [];
+  for (let at = 0; at < tokens.length; at++) {
+    const found = inListAt(tokens, at);
+    parts.push(found?.list ?? (tokens[at] as Token));
+    at = found?.close ?? at;
+  }
+  return parts;
+}
