@@ -102,15 +102,30 @@ function compileSegment(segment: jsonpath.JSONPathSegment, filter: CompileFilter
   };
 }
 
-export function compileQuery(path: JSONPathQuery, filter: CompileFilter): FromNode<unknown[]> {
-  if (path.singularQuery()) {
+/** `[*]`, an index, a slice or a filter. `.*` is left out, since it stands for any name. */
+function picksFromList({ token, selectors }: jsonpath.JSONPathSegment): boolean {
+  const isBracketed = token.kind === jsonpath.TokenKind.LBRACKET;
+  return isBracketed && !selectors.some((selector) => selector instanceof NameSelector);
+}
+
+/** With `loneItems`, whatever stands where the path expects a list is a list of one. */
+export function compileQuery(
+  path: JSONPathQuery,
+  filter: CompileFilter,
+  loneItems = false,
+): FromNode<unknown[]> {
+  if (path.singularQuery() && !loneItems) {
     const read = compileSingular(path);
     return (node) => {
       const match = read(node);
       return match === undefined ? [] : [match];
     };
   }
-  const segments = path.segments.map((segment) => compileSegment(segment, filter));
+  const segments = path.segments.map((segment, at): Collect => {
+    const collect = compileSegment(segment, filter);
+    if (!loneItems || at === 0 || !picksFromList(segment)) return collect;
+    return (node, root, found) => collect(Array.isArray(node) ? node : [node], root, found);
+  });
   return (start, root) => {
     let nodes = [start];
     for (const collect of segments) {

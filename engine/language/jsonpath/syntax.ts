@@ -13,11 +13,10 @@ const REMEDIES: readonly (readonly [RegExp, string])[] = [
   [/^\s|\s$/, 'Remove the space around the path.'],
   [/^(?!\$)/, 'Start with `$`, which stands for the whole document, as in `$.items[0].name`.'],
   [/^\$\w/, 'Put a dot after `$`, as in `$.name`.'],
-  [/[=!]==/, 'Compare with `==` or `!=`.'],
+  [/[=!]==/, 'Compare with `==` or `!=`, or write the filter as JSONPath Plus does, in `?(…)`.'],
   [/=~/, "Write `match(@.name, 'a.*')` for the whole text, or `search` for a part of it."],
   [/[^=!<>]=[^=]/, 'Compare with `==`.'],
   [/\s(?:and|or|not|in)\s/i, 'Join tests with `&&` and `||`, and negate one with `!`.'],
-  [/\[\s*\(/, 'There are no scripts. Write `[-1]` for the last item, or `[?…]` for a filter.'],
   [/\.\w+\(/, 'Functions stand inside a filter, as in `$.items[?length(@.tags) > 1]`.'],
   [/\[\s*\]/, 'Write `[*]` for every item.'],
   [/\.\[/, 'Leave out the dot before `[`.'],
@@ -28,7 +27,7 @@ const REMEDIES: readonly (readonly [RegExp, string])[] = [
 const USUAL_REMEDY =
   "Write a path such as `$.items[0].name`. A name with spaces or marks goes in `['…']`.";
 
-function notValid(cause: string, index: number, bare: string): SyntaxProblem {
+export function notValid(cause: string, index: number, bare: string): SyntaxProblem {
   const remedy = REMEDIES.find(([habit]) => habit.test(bare))?.[1] ?? USUAL_REMEDY;
   return new SyntaxProblem(`This is not a valid JSONPath: ${cause}.`, index, remedy);
 }
@@ -63,9 +62,13 @@ function respellFractions(path: string, bare: string) {
   return { text: text + path.slice(copied), place };
 }
 
+/** With every quoted text blanked out, so that nothing in one is taken for syntax. */
+export const withoutTexts = (path: string) =>
+  path.replace(QUOTED, (quoted) => "'".repeat(quoted.length));
+
 /** Parses a path and builds something from it. Either's objections are placed in `path`. */
 export function fromSyntax<T>(path: string, build: (syntax: JSONPathQuery) => T): T {
-  const bare = path.replace(QUOTED, (quoted) => "'".repeat(quoted.length));
+  const bare = withoutTexts(path);
   const step = STEP_WITHOUT_COLON.exec(bare);
   if (step) throw notValid("a colon must come before a slice's step", step.index, bare);
 

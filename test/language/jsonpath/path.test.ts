@@ -73,18 +73,18 @@ describe('paths', () => {
     expect(select('$.texts[?search(@, $.pattern)]', { ...document, pattern: '(' })).toEqual([]);
   });
 
-  test('the library for patterns is loaded only for a path that needs it', () => {
+  test('a library is loaded only for a path that needs it', () => {
     const script = `
       import { createRequire } from 'node:module';
       import { compilePath } from './dist/language/jsonpath/compile.js';
       const { cache } = createRequire(import.meta.url);
-      for (const path of ['$.a[*][-1]', '$..a', '$[?match(@, "a")]']) {
+      for (const path of ['$.a[*][-1]', '$..a', '$[?match(@, "a")]', '$.*~']) {
         compilePath(path);
-        const names = ['re2js'];
+        const names = ['re2js', 'jsonpath-plus'];
         console.log(names.filter((name) => Object.keys(cache).some((file) => file.includes(name))));
       }`;
     const printed = execFileSync(process.execPath, ['--input-type=module', '-e', script]);
-    expect(String(printed)).toBe("[]\n[]\n[ 're2js' ]\n");
+    expect(String(printed)).toBe("[]\n[]\n[ 're2js' ]\n[ 're2js', 'jsonpath-plus' ]\n");
   });
 });
 
@@ -98,10 +98,9 @@ describe('a path that is not valid', () => {
     ['$.a.0', 4, "unexpected '0'", '`[0]`'],
     ['$.first name', 8, "found 'n'", "`['…']`"],
     ['$.a[]', 3, 'empty', '`[*]`'],
-    ['$.a[(@.length-1)]', 4, "'('", '`[-1]`'],
     ['$.a.length()', 10, "'('", 'inside a filter'],
     ['$[1:5 2]', 5, 'colon', '$.items[0].name'],
-    ['$[?@.a === 1]', 9, "'='", '`==`'],
+    ['$[?@.a === 1]', 1, 'neither', '`==`'],
     ['$[?@.a > 0.5 && @.b = 1]', 20, "'='", '`==`'],
     ['$[?@.a == open]', 10, 'unexpected', 'in quotes'],
     ['$[?@.a =~ /x/]', 7, "'='", 'match('],

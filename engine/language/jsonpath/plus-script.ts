@@ -1,0 +1,126 @@
+/** The scripts in round brackets of a JSONPath Plus path, which its safe evaluator runs. */
+import { spend } from '../../core/work.ts';
+import { SyntaxProblem } from '../expression/expression.ts';
+
+const STEPS_PER_RUN = 100;
+/** The library reads a filter inside a filter only in this form. */
+const NESTED = /^\?\(@(?:\.\w+)?\[(\?\(.*\))\]\)$/;
+/** What the library writes for `@`, `@parent` and the like. */
+const VARIABLE = /^_\$_/;
+const REMEDY =
+  "Write a script such as `?(@.kind === 'a' && @.count > @root.least)`, with text in quotes.";
+
+interface SafeScript {
+  readonly ast: object;
+  runInNewContext(context: object): unknown;
+}
+
+export interface Match {
+  readonly value: unknown;
+  readonly parent: object | null;
+  readonly parentProperty: string | null;
+}
+
+/** The library's own types have neither its safe evaluator nor the result of a call. */
+export interface JsonPathPlus {
+  (options: {
+    path: string;
+    json: unknown;
+    sandbox: object;
+    resultType?: 'all';
+    eval(code: string, sandbox: object): unknown;
+  }): Match[] | undefined;
+  /** The segments of each path that it has been given. */
+  readonly cache: Record<string, readonly string[]>;
+  readonly prototype: { safeVm: { Script: new (code: string) => SafeScript } };
+}
+
+export interface Script {
+  readonly written: string;
+  readonly safe: SafeScript;
+  /** Whether it calls a method on more than the item, so that each run may read the document. */
+  readonly isCostly: boolean;
+}
+
+interface Context {
+  readonly scripts: ReadonlyMap<string, Script>;
+  readonly size: number;
+  readonly _$_v: unknown;
+}
+
+function nodesOf(node: unknown): Record<string, unknown>[] {
+  if (typeof node !== 'object' || node === null) return [];
+  const own = node as Record<string, unknown>;
+  const below = Object.entries(own).filter(([key]) => key !== 'property' || own.computed);
+  return [own, ...below.flatMap(([, each]) => nodesOf(each))];
+}
+
+/** What would fail, or give the same answer, for every item. */
+function slipIn({ type, name, value }: Record<string, unknown>): string | undefined {
+  if (type === 'AssignmentExpression') return '`=` assigns, and does not compare';
+  if (type === 'Compound') return 'it is not one expression';
+  if (type === 'Identifier' && !VARIABLE.test(String(name)))
+    return `\`${name}\` means nothing here`;
+  const isRounded = typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
+  return isRounded ? 'it would round this number' : undefined;
+}
+
+/** Gives the script under the text by which the library will ask for it. */
+export function compileScript(
+  written: string,
+  index: number,
+  engine: JsonPathPlus,
+): [string, Script] {
+  const inner = NESTED.exec(written)?.[1];
+  if (inner) return compileScript(inner, index, engine);
+  const refusal = (cause: string) =>
+    new SyntaxProblem(`This is not a valid script of JSONPath Plus: ${cause}.`, index, REMEDY);
+
+  let code = '';
+  let safe: SafeScript;
+  try {
+    // A trial run shows the text that the library makes of it.
+    engine({
+      path: `$[${written}]`,
+      json: [0],
+      sandbox: { note: (text: string) => (code = text) },
+      eval: noteScript,
+    });
+    safe = new engine.prototype.safeVm.Script(code);
+  } catch (error) {
+    throw refusal((error as Error).message.replace(/ at character \d+$/, ''));
+  }
+  const nodes = nodesOf(safe.ast);
+  const slip = nodes.map(slipIn).find(Boolean);
+  if (slip) throw refusal(slip);
+  const calls = nodes.some(({ type }) => type === 'CallExpression');
+  return [code, { written, safe, isCostly: calls && /@(?:root|parent)\b/.test(written) }];
+}
+
+function noteScript(code: string, context: object): string {
+  (context as { note(text: string): void }).note(code);
+  return '0';
+}
+
+/** As in RFC 9535, an item that lacks a member does not match. Any other error is a failure. */
+function resultOf({ safe }: Script, context: Context): unknown {
+  try {
+    return safe.runInNewContext(context);
+  } catch (error) {
+    if (/^Cannot read properties of (?:undefined|null) /.test((error as Error).message))
+      return undefined;
+    throw error;
+  }
+}
+
+/** The library's `eval`. */
+export function runScript(code: string, given: object): unknown {
+  const context = given as Context;
+  const script = context.scripts.get(code) as Script;
+  spend(STEPS_PER_RUN + (script.isCostly ? context.size / 16 : 0));
+  const value = resultOf(script, context);
+  if (script.written.startsWith('?')) return value;
+  // The library would read a key from the data as more path. After a backtick it is only a key.
+  const key = String(value);
+  return Object.hasOwn(Object(context._$_v), key) ? `\`${key}` : '\0';
+}
