@@ -1,5 +1,5 @@
 import { parseCookie, stringifySetCookie } from 'cookie';
-import type { Configuration, CustomFetch } from 'openid-client';
+import type { ClientAuth, Configuration, CustomFetch } from 'openid-client';
 import { Failure } from '../../core/failure.ts';
 import { isPrivateLine } from '../../core/hosts.ts';
 import type { Keyring } from '../../core/keyring.ts';
@@ -17,7 +17,11 @@ export interface Client {
   readonly clientId: string;
   readonly clientSecret: string | undefined;
   readonly scope: string;
+  /** The claim that lists a person's groups, if they are needed. */
+  readonly groupsClaim?: string;
 }
+
+type Configurations = readonly [Configuration, Configuration?];
 
 interface Means {
   readonly wire: Wire;
@@ -46,8 +50,25 @@ function failureOf(error: unknown): Failure {
   return refusal(`The sign-in did not succeed (${reason}).`);
 }
 
+function statusOf(error: unknown): number | undefined {
+  const { status, cause } = Object(error);
+  return status ?? Object(cause).status;
+}
+
+const isRefusal = (error: unknown) => [400, 401, 403].includes(statusOf(error) ?? 0);
+
+const refusesClient = (error: unknown) =>
+  statusOf(error) === 401 || /^(?:invalid|unauthorized)_client$/.test(Object(error).error);
+
+/** The library's own would also encode `-`, `.` and `_`, and not every issuer decodes them. */
+function basicAuth(id: string, secret: string): ClientAuth {
+  const credentials = btoa(`${encodeURIComponent(id)}:${encodeURIComponent(secret)}`);
+  return (_server, _client, _body, headers) => headers.set('authorization', `Basic ${credentials}`);
+}
+
 /** The code flow with PKCE. One page both starts it and is returned to. */
-export function openIdFlow({ issuer, clientId, clientSecret, scope }: Client, means: Means) {
+export function openIdFlow(client: Client, means: Means) {
+  const { issuer, clientId, clientSecret, scope, groupsClaim } = client;
   const { wire, keyring, now } = means;
   const away = (why: string) =>
     new Failure('network', `The issuer of sign-ins is not available. ${why}`, {
@@ -65,21 +86,12 @@ export function openIdFlow({ issuer, clientId, clientSecret, scope }: Client, me
       return new Response(new Uint8Array(bytes), { status: answer.status, headers: type });
     }).catch((error: Error) => Promise.reject(away(error.message)));
 
-  async function discover(): Promise<Configuration> {
+  /** One configuration for each way in which the client may prove itself, the likeliest first. */
+  async function discover(): Promise<Configurations> {
     const oidc = await import('openid-client');
-    let methods: readonly string[] | undefined;
-    const authenticate: ReturnType<typeof oidc.None> = (...call) => {
-      if (!clientSecret) return oidc.None()(...call);
-      const posts =
-        methods?.includes('client_secret_post') && !methods.includes('client_secret_basic');
-      return (posts ? oidc.ClientSecretPost : oidc.ClientSecretBasic)(clientSecret)(...call);
-    };
+    const options = { [oidc.customFetch]: fetchByWire, execute: [oidc.allowInsecureRequests] };
     const found = await oidc
-      .discovery(new URL(issuer), clientId, undefined, authenticate, {
-        [oidc.customFetch]: fetchByWire,
-        // `fetchByWire` allows plain HTTP on this machine alone.
-        execute: [oidc.allowInsecureRequests, oidc.enableNonRepudiationChecks],
-      })
+      .discovery(new URL(issuer), clientId, undefined, undefined, options)
       .catch((error) => {
         discovery = undefined;
         const failure = failureOf(error);
@@ -87,10 +99,44 @@ export function openIdFlow({ issuer, clientId, clientSecret, scope }: Client, me
           ? failure
           : away('Its address gives no configuration of its own.');
       });
-    methods = found.serverMetadata().token_endpoint_auth_methods_supported;
-    return found;
+    const server = found.serverMetadata();
+    function configured(authenticate: ClientAuth): Configuration {
+      const configuration = new oidc.Configuration(server, clientId, undefined, authenticate);
+      configuration[oidc.customFetch] = fetchByWire;
+      // `fetchByWire` allows plain HTTP on this machine alone.
+      oidc.allowInsecureRequests(configuration);
+      oidc.enableNonRepudiationChecks(configuration);
+      return configuration;
+    }
+    if (!clientSecret) return [configured(oidc.None())];
+    const methods = server.token_endpoint_auth_methods_supported ?? [];
+    const basic = configured(basicAuth(clientId, clientSecret));
+    if (!methods.includes('client_secret_post')) return [basic];
+    const post = configured(oidc.ClientSecretPost(clientSecret));
+    return methods.includes('client_secret_basic') ? [post, basic] : [post];
   }
-  let discovery: Promise<Configuration> | undefined;
+  let discovery: Promise<Configurations> | undefined;
+
+  /** Some issuers put little more than the subject into the token, and the rest at `userinfo`. */
+  async function claimsOf(configuration: Configuration, signed: ValueMap, accessToken: string) {
+    const isWhole =
+      signed.email !== undefined &&
+      (signed.email_verified ?? signed.xms_edov) !== undefined &&
+      (groupsClaim === undefined || signed[groupsClaim] !== undefined);
+    if (isWhole || !configuration.serverMetadata().userinfo_endpoint) return signed;
+    const oidc = await import('openid-client');
+    const more = (await oidc
+      .fetchUserInfo(configuration, accessToken, String(signed.sub))
+      .catch((error) => {
+        // Not every issuer lets this token ask. What it has signed may be enough.
+        if (signed.email !== undefined && isRefusal(error)) return {};
+        throw error;
+      })) as ValueMap;
+    // That an address is verified says nothing of another one.
+    const { email_verified: _, xms_edov: __, ...unverified } = more;
+    const isSameAddress = signed.email === undefined || signed.email === more.email;
+    return { ...(isSameAddress ? more : unverified), ...signed };
+  }
 
   function pendingIn(sealed: string | undefined, page: string): Pending {
     const stale = refusal('This sign-in has expired, or began in another browser. Start again.');
@@ -107,7 +153,7 @@ export function openIdFlow({ issuer, clientId, clientSecret, scope }: Client, me
   return async (page: string, query: URLSearchParams, cookies: string): Promise<Progress> => {
     const oidc = await import('openid-client');
     discovery ??= discover();
-    const configuration = await discovery;
+    const [configuration, otherWay] = await discovery;
     const isBack = query.has('code') || query.has('error');
     const state = isBack ? (query.get('state') ?? '') : oidc.randomState();
     const secure = page.startsWith('https:');
@@ -136,24 +182,26 @@ export function openIdFlow({ issuer, clientId, clientSecret, scope }: Client, me
 
     const { verifier, nonce } = pendingIn(parseCookie(cookies)[name], page);
     try {
-      const tokens = await oidc.authorizationCodeGrant(configuration, new URL(`${page}?${query}`), {
-        pkceCodeVerifier: verifier,
-        expectedNonce: nonce,
-        expectedState: state,
+      const checks = { pkceCodeVerifier: verifier, expectedNonce: nonce, expectedState: state };
+      const redeem = (way: Configuration) =>
+        oidc.authorizationCodeGrant(way, new URL(`${page}?${query}`), checks);
+      // An issuer may offer both ways, and hold each client to one. It has not used the code then.
+      const tokens = await redeem(configuration).catch((error) => {
+        if (otherWay && refusesClient(error)) return redeem(otherWay);
+        throw error;
       });
-      const signed = tokens.claims() as { sub: string; email?: string };
-      // Some issuers put little more than the subject into the token.
-      const asks = signed.email === undefined && configuration.serverMetadata().userinfo_endpoint;
-      const more =
-        asks && (await oidc.fetchUserInfo(configuration, tokens.access_token, signed.sub));
-      return { claims: { ...more, ...signed } as ValueMap, cookie: cookieOf('', 0) };
+      const signed = tokens.claims() as ValueMap;
+      const claims = await claimsOf(configuration, signed, tokens.access_token);
+      return { claims, cookie: cookieOf('', 0) };
     } catch (error) {
       throw failureOf(error);
     }
   };
 }
 
-/** Null unless the issuer says that it has verified the address. */
-export function verifiedEmail({ email, email_verified: verified }: ValueMap): string | null {
-  return typeof email === 'string' && (verified === true || verified === 'true') ? email : null;
+/** Null unless the issuer says that it has verified the address. Entra ID says so in `xms_edov`. */
+export function verifiedEmail(claims: ValueMap): string | null {
+  const { email } = claims;
+  const verified = String(claims.email_verified ?? claims.xms_edov).toLowerCase();
+  return typeof email === 'string' && (verified === 'true' || verified === '1') ? email : null;
 }

@@ -1,6 +1,6 @@
 import { Failure } from '../../core/failure.ts';
 import type { StaffSettings } from '../../core/settings.ts';
-import type { ValueMap } from '../../core/value.ts';
+import { member, type ValueMap } from '../../core/value.ts';
 import { type Client, verifiedEmail } from './openid.ts';
 
 export type Member = { readonly name: string; readonly role: 'operator' | 'viewer' };
@@ -8,7 +8,11 @@ export type Member = { readonly name: string; readonly role: 'operator' | 'viewe
 export function staffClient(staff: StaffSettings | undefined): Client | undefined {
   if (!staff?.staffIssuer || !staff.staffClientId) return undefined;
   const { staffIssuer: issuer, staffClientId: clientId, staffClientSecret, staffScope } = staff;
-  return { issuer, clientId, clientSecret: staffClientSecret, scope: staffScope };
+  const usesGroups = [...staff.operators, ...staff.viewers].some((rule) =>
+    rule.startsWith('group:'),
+  );
+  const groupsClaim = usesGroups ? staff.staffGroupsClaim : undefined;
+  return { issuer, clientId, clientSecret: staffClientSecret, scope: staffScope, groupsClaim };
 }
 
 /** Of ASCII letters alone, since Unicode's rules would make one of two different addresses. */
@@ -26,8 +30,14 @@ export function memberOf(claims: ValueMap, staff: StaffSettings): Member {
   const name = email ?? `subject ${claims.sub}`;
   if (staff.operators.some(names)) return { name, role: 'operator' };
   if (staff.viewers.some(names)) return { name, role: 'viewer' };
-  const hint = email === null ? ' Its address is not verified, so only its groups count.' : '';
-  throw new Failure('forbidden', `This account is not among the staff.${hint}`, {
-    respondWith: 403,
-  });
+  const isSilent =
+    claims.email !== undefined && (claims.email_verified ?? claims.xms_edov) === undefined;
+  const causes = [
+    'This account is not among the staff.',
+    email === null && 'Its address is not verified, so only its groups count.',
+    isSilent && 'The issuer sent neither `email_verified` nor `xms_edov`.',
+    member(claims._claim_names, staff.staffGroupsClaim) !== undefined &&
+      'The issuer left its groups out, since it has too many.',
+  ];
+  throw new Failure('forbidden', causes.filter(Boolean).join(' '), { respondWith: 403 });
 }
