@@ -23,6 +23,8 @@ provider:
           privateKey: ${FIREBASE_AUTH_PRIVATE_KEY}
           claims:
             iss: ${FIREBASE_AUTH_CLIENT_EMAIL}
+            # Google takes a subject for a user whom the service account wants to act for.
+            sub: null
             scope: https://www.googleapis.com/auth/identitytoolkit
       answers: json
       rate: { limit: 10, per: 1s }

@@ -1,4 +1,5 @@
 import { scrub } from './scrub.ts';
+import type { ValueMap } from './value.ts';
 
 /** Every way in which a message can fail. Codes are stable: YAML tests them as `error.code`. */
 export const failureCodes = {
@@ -15,6 +16,7 @@ export const failureCodes = {
   unsafe: 'A value would change the meaning of the place where it lands.',
   failed: 'A `fail` step was reached.',
   'http-status': 'A service answered with a status that is not accepted.',
+  'http-answer': "A service's answer met the step's `failWhen`.",
   network: 'A service could not be reached.',
   timeout: 'The work took longer than allowed.',
   'unknown-outcome': 'A write was sent and no answer came, so it may or may not have been done.',
@@ -63,6 +65,8 @@ export interface FailureDetails {
   readonly origin?: Origin;
   /** What the other side said. It may hold data, so it is only ever kept sealed. */
   readonly response?: Evidence;
+  /** The answer that `failWhen` judged, for `transientWhen` to judge too. It is never stored. */
+  readonly answer?: ValueMap;
 }
 
 export type Evidence = { readonly host: string; readonly status: number; readonly body: string };
@@ -80,6 +84,7 @@ export class Failure extends Error implements FailureDetails {
   readonly origin?: Origin;
   /** Private, so that no log or printed error shows it. */
   readonly #response?: Evidence;
+  readonly #answer?: ValueMap;
 
   constructor(code: FailureCode, message: string, details: FailureDetails = {}) {
     // Nothing shows a failure's stack, and capturing one costs more than most steps do.
@@ -96,15 +101,21 @@ export class Failure extends Error implements FailureDetails {
     this.respondWith = details.respondWith;
     this.origin = details.origin;
     this.#response = details.response;
+    this.#answer = details.answer;
   }
 
   get response(): Evidence | undefined {
     return this.#response;
   }
 
+  get answer(): ValueMap | undefined {
+    return this.#answer;
+  }
+
   /** A changed copy: one failure may be shared by every message of a batch. */
   with(changes: FailureDetails, message = this.message): Failure {
-    return new Failure(this.code, message, { ...this, response: this.#response, ...changes });
+    const { response, answer } = this;
+    return new Failure(this.code, message, { ...this, response, answer, ...changes });
   }
 }
 

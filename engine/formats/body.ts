@@ -32,7 +32,10 @@ export interface BodyType {
   readonly boundary?: string;
 }
 
-export type BodyOptions = XmlOptions;
+export interface BodyOptions extends XmlOptions {
+  /** For text that declares none. */
+  readonly charset?: string;
+}
 
 /** Decided from the header alone, so that a body of the wrong type is never read. */
 export function bodyType(contentType: string | undefined, accept: readonly BodyFormat[]): BodyType {
@@ -59,15 +62,21 @@ export function readBody(
   type: BodyType,
   options: BodyOptions = {},
 ): Body {
-  const { format, charset, boundary } = type;
+  const { format, charset = options.charset, boundary } = type;
   const { maxDepth } = options;
   if (given.length === 0) return { payload: null };
   if (format === 'bytes' || format === 'multipart') {
     const bytes = typeof given === 'string' ? Buffer.from(given) : asBuffer(given);
-    return { payload: format === 'bytes' ? bytes : parseMultipart(bytes, { boundary, maxDepth }) };
+    return {
+      payload:
+        format === 'bytes'
+          ? bytes
+          : parseMultipart(bytes, { boundary, charset: options.charset, maxDepth }),
+    };
   }
-  const decode = format === 'xml' ? decodeXml : decodeText;
-  const text = typeof given === 'string' ? given : decode(given, charset);
+  const decode = (bytes: Uint8Array) =>
+    format === 'xml' ? decodeXml(bytes, type.charset, options.charset) : decodeText(bytes, charset);
+  const text = typeof given === 'string' ? given : decode(given);
   if (format === 'text') return { payload: text };
   if (format === 'form') return { payload: parseForm(text, { charset, maxDepth }) };
   if (format === 'ndjson') return { payload: parseJsonLines(text, options) };
@@ -128,4 +137,16 @@ export function writeBody(format: BodyFormat, value: Value): Written {
     'mapping',
     `\`${format}\` needs ${wanted[format]}, and got ${describeType(value)}.`,
   );
+}
+
+/**
+ * The flow's own `Content-Type` wins over the one that a body was written with. But multipart cannot
+ * be read without its boundary, which the flow cannot know.
+ */
+export function contentTypeOf(written: string, own: string | undefined): string {
+  if (own === undefined || own === written) return written;
+  const boundary = parseMediaType(written)?.boundary;
+  if (!boundary) return own;
+  if (!parseMediaType(own)?.type.startsWith('multipart/')) return written;
+  return `${own.replace(/;\s*boundary\s*=\s*(?:"[^"]*"|[^;]*)|;\s*$/gi, '')}; boundary=${boundary}`;
 }

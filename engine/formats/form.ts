@@ -50,7 +50,7 @@ function decodeUtf8(escapes: string): string {
   } catch {
     throw new Failure(
       'malformed',
-      'The form has percent-encoded bytes that are not UTF-8. Send UTF-8, or declare its charset.',
+      'The form has percent-encoded bytes that are not UTF-8. Send UTF-8, or name its charset in the content type or with `charset`.',
     );
   }
 }

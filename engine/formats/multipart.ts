@@ -25,12 +25,14 @@ const FIRST_BOUNDARY = /^\s*--(\S(?:.{0,68}\S)?)[ \t]*\r?$/m;
 export interface MultipartOptions {
   /** Without it, the first line that is one tells. */
   readonly boundary?: string;
+  /** For the fields that declare none. */
+  readonly charset?: string;
   readonly maxDepth?: number;
 }
 
 let library: typeof import('@remix-run/multipart-parser') | undefined;
 
-function pairOf(part: MultipartPart): Pair | undefined {
+function pairOf(part: MultipartPart, charset: string | undefined): Pair | undefined {
   const { name, filename } = part;
   if (name === undefined) throw new Error('it has no name');
   const type = part.headers['content-type'];
@@ -38,11 +40,12 @@ function pairOf(part: MultipartPart): Pair | undefined {
   const content = asBuffer(part.bytes);
   // What a browser sends for a file that was not chosen.
   if (!filename && media?.type === BYTES && content.length === 0) return undefined;
-  if (!filename && media?.type !== BYTES) return [name, decodeText(content, media?.charset)];
+  if (!filename && media?.type !== BYTES)
+    return [name, decodeText(content, media?.charset ?? charset)];
   return [name, { filename: filename ?? '', type: type ?? BYTES, content }];
 }
 
-function* pairsIn(bytes: Buffer, given: string | undefined): Generator<Pair> {
+function* pairsIn(bytes: Buffer, { boundary: given, charset }: MultipartOptions): Generator<Pair> {
   library ??= createRequire(import.meta.url)('@remix-run/multipart-parser') as NonNullable<
     typeof library
   >;
@@ -54,7 +57,7 @@ function* pairsIn(bytes: Buffer, given: string | undefined): Generator<Pair> {
       throw new Error('its lines must end in CR LF');
     }
     for (const part of library.parseMultipart(bytes, { boundary, ...LIMITS })) {
-      const pair = pairOf(part);
+      const pair = pairOf(part, charset);
       if (pair) yield pair;
       number++;
     }
@@ -70,7 +73,7 @@ function* pairsIn(bytes: Buffer, given: string | undefined): Generator<Pair> {
 
 /** A field is text, and a file is `{filename, type, content}`. */
 export function parseMultipart(bytes: Uint8Array, options: MultipartOptions = {}): ValueMap {
-  return nestFields(pairsIn(asBuffer(bytes), options.boundary), options.maxDepth);
+  return nestFields(pairsIn(asBuffer(bytes), options), options.maxDepth);
 }
 
 const isFile = (value: Value) =>

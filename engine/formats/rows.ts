@@ -1,7 +1,7 @@
 /** The rows of a CSV or an NDJSON file, read in bounded memory. */
 import { Failure } from '../core/failure.ts';
 import type { Value } from '../core/value.ts';
-import { createCsvReader, PIECE_LENGTH } from './csv/read.ts';
+import { type CsvOptions, createCsvReader, PIECE_LENGTH } from './csv/read.ts';
 import { unreadable } from './csv/scan.ts';
 import { uploadedText } from './csv/upload.ts';
 import { parseJson } from './json/json.ts';
@@ -15,23 +15,27 @@ export interface NumberedRow {
 }
 
 type Bytes = AsyncIterable<Uint8Array>;
+type Decoding = { readonly charset?: string };
 
 /** Fails at the first row that cannot be read. */
-export async function* csvRows(bytes: Bytes, header?: boolean): AsyncGenerator<NumberedRow> {
-  const read = createCsvReader(undefined, { header });
+export async function* csvRows(
+  bytes: Bytes,
+  options: CsvOptions & Decoding,
+): AsyncGenerator<NumberedRow> {
+  const read = createCsvReader(options.columns, options);
   const checked = (piece: string, last: boolean) =>
     read(piece, last).map((row) => {
       if ('value' in row) return row;
       throw unreadable(row);
     });
-  for await (const text of uploadedText(bytes, undefined)) {
+  for await (const text of uploadedText(bytes, undefined, options.charset)) {
     for (let at = 0; at < text.length; at += PIECE_LENGTH)
       yield* checked(text.slice(at, at + PIECE_LENGTH), false);
   }
   yield* checked('', true);
 }
 
-export async function* jsonRows(bytes: Bytes): AsyncGenerator<NumberedRow> {
+export async function* jsonRows(bytes: Bytes, { charset }: Decoding): AsyncGenerator<NumberedRow> {
   let [line, rest, endedInReturn] = [0, '', false];
   function* parsed(texts: readonly string[]) {
     for (const text of texts) {
@@ -39,7 +43,7 @@ export async function* jsonRows(bytes: Bytes): AsyncGenerator<NumberedRow> {
       if (text.trim()) yield { line, value: parseJson(text, { firstLine: line }) };
     }
   }
-  for await (const piece of decodeStream(bytes)) {
+  for await (const piece of decodeStream(bytes, { charset })) {
     const lines = (endedInReturn ? piece.replace(/^\n/, '') : piece).split(/\r\n?|\n/);
     if (piece) endedInReturn = piece.endsWith('\r');
     lines[0] = rest + lines[0];

@@ -22,8 +22,15 @@ export const stepKeys = option.object('Keys that can stand beside any step.', {
       maxDelay: '5s',
     })
     .optional(),
-  transientWhen: option.condition('Makes a failure transient, judging by `error`.').optional(),
-  permanentWhen: option.condition('Makes a failure permanent, judging by `error`.').optional(),
+  transientWhen: option
+    .condition(
+      'Makes a failure transient, judging by `error`. After `failWhen`, `answer` is what that judged, and otherwise it is null.',
+      ['answer'],
+    )
+    .optional(),
+  permanentWhen: option
+    .condition('Makes a failure permanent, judging by the same.', ['answer'])
+    .optional(),
 });
 
 export const sharedKeys = Object.keys(stepKeys.parts.fields ?? {});

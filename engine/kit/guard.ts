@@ -17,6 +17,7 @@ export interface Admission {
   readonly session?: Value;
   /** In place of the source's `accept`. A body is then required. */
   readonly accept?: readonly BodyFormat[];
+  readonly charset?: string;
   readonly xmlLists?: readonly string[];
   /** The status that makes this caller try again, in place of 503. */
   readonly retryStatus?: number;

@@ -47,6 +47,7 @@ export interface Extraction {
 
 export interface Webhook {
   readonly accept: readonly BodyFormat[];
+  readonly charset?: string;
   readonly xmlLists?: readonly string[];
   /** Any one of them admits a request. */
   readonly signatures: readonly Signature[];

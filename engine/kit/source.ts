@@ -45,7 +45,7 @@ export interface SourceDeclaration<Options = unknown> extends Documented {
 /** What a source hands over: a `payload`, or a `body` for the declaration's `read`. */
 export interface Incoming {
   readonly payload?: Value;
-  readonly body?: Uint8Array;
+  readonly body?: Uint8Array | string;
   readonly headers?: ValueMap;
   /** What the other system calls it. The same text gives the same message `id` each time. */
   readonly id?: string;
@@ -57,7 +57,8 @@ export interface Intake extends SourceContext {
   /**
    * Resolves once the message is safe: handled, or stored among the retries or the dead letters.
    * Acknowledge it then, and not before. It waits through an outage, and rejects only if the
-   * source is being stopped, or with a permanent failure for a message that is too large to store.
+   * source is being stopped, or with a permanent failure, which is logged, for a message that
+   * cannot be stored.
    */
   take(incoming: Incoming): Promise<void>;
   /** Resolves when the flow has room for another message, or the source is being stopped. */

@@ -20,7 +20,11 @@ function policyOf(
 
   function classify(failure: Failure, exchange: Exchange): Failure {
     if (failure.kind === 'deferred') return failure;
-    const scope = { ...exchange, error: errorValue(failure, exchange) };
+    const scope = {
+      ...exchange,
+      error: errorValue(failure, exchange),
+      answer: failure.answer ?? null,
+    };
     try {
       if (permanentWhen?.(scope)) return failure.with({ kind: 'permanent' });
       return transientWhen?.(scope) ? failure.with({ kind: 'transient' }) : failure;

@@ -26,11 +26,11 @@ describe('XML', () => {
       <?xml version="1.0"?><!DOCTYPE s:Envelope SYSTEM "nowhere.dtd">
       <s:Envelope xmlns:s="urn:s"><!-- note -->
         <n>007</n><n unit="kg"> 1.50</n><none/><one><![CDATA[<b>]]>&#233;</one>
-        <mixed>a <b/> c</mixed><__proto__>p</__proto__>
+        <__proto__>p</__proto__>
       </s:Envelope>`;
     expect(JSON.stringify(read('xml', xml, { xmlLists: ['one'] }))).toBe(
       '{"s:Envelope":{"@xmlns:s":"urn:s","n":["007",{"@unit":"kg","#text":" 1.50"}],"none":"",' +
-        '"one":["<b>é"],"mixed":{"b":"","#text":"a  c"},"__proto__":"p"}}',
+        '"one":["<b>é"],"__proto__":"p"}}',
     );
   });
 
@@ -169,4 +169,29 @@ test.each([
   ['image/png', ['json', 'bytes'], 'bytes'],
 ])('the type %s, where %j are taken, is %s', (type, accept, format) => {
   expect(bodyType(type, accept).format).toBe(format);
+});
+
+describe('mixed content in XML', () => {
+  test.each([
+    ['H<sub>2</sub>O', 'H2O'],
+    ['<b>Not</b> allowed', 'Not allowed'],
+    ['a <b>b <i>c</i></b> &amp; <i n="1">d</i> <b>e</b>', 'a b c & d e'],
+  ])('%s keeps its words, and is written back as it was', (content, words) => {
+    const xml = `<?xml version="1.0" encoding="UTF-8"?><p id="1">${content}</p>`;
+    const value = read('xml', xml);
+    expect(value.p['#text']).toBe(words);
+    expect(writeBody('xml', value).content).toBe(xml);
+  });
+
+  test('its elements can still be read and changed', () => {
+    const { p } = read('xml', '<p>H<sub>2</sub>O</p>');
+    expect(p).toEqual({ sub: '2', '#text': 'H2O', '#mixed': ['H', { element: 'sub' }, 'O'] });
+    const { content } = writeBody('xml', { p: { ...p, sub: '<3', more: 'x' } });
+    expect(content).toContain('<p>H<sub>&lt;3</sub>O<more>x</more></p>');
+  });
+
+  test('nesting cannot multiply a long text', () => {
+    const xml = `${'<a>x'.repeat(100)}${'y'.repeat(200_000)}${'</a>'.repeat(100)}`;
+    expect(() => read('xml', xml)).toThrow('mixed content is nested');
+  });
 });

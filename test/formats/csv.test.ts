@@ -178,3 +178,106 @@ describe('without wanted columns', () => {
     expect(() => parseCsv('"a,b\n1,2\n3,4\n')).toThrow('line 1. A quote');
   });
 });
+
+describe('the delimiter and the header', () => {
+  const table = (text, options) => {
+    const rows = parseCsv(text, undefined, options);
+    return [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => cells.join('/'));
+  };
+
+  test.each([
+    [
+      'Name, first;n;state\nDoe, Ann;1;open\nRoe, Bo;2\n',
+      ['Name, first/n/state', 'Doe, Ann/1/open', 'Roe, Bo/2/'],
+    ],
+    ['Item;Price, EUR\nA;1,50\nB;2,50\n', ['Item/Price, EUR', 'A/1,50', 'B/2,50']],
+    ['a,b\tc\n1,2\t3\n', ['a,b/c', '1,2/3']],
+    ['"a,b";"c"\n"1,2";"3"\n', ['a,b/c', '1,2/3']],
+    ['id,tags\n1,a;b;c\n2,d;e;f\n3\n', ['id/tags', '1/a;b;c', '2/d;e;f', '3/']],
+    ['Report, May\na;b\nx;1,5\ny;2,5\n', ['a/b', 'x/1,5', 'y/2,5']],
+    [
+      'Report, May\nName, first;n\nDoe, Ann;1\nRoe, Bo;2\n',
+      ['Name, first/n', 'Doe, Ann/1', 'Roe, Bo/2'],
+    ],
+    ['Stock\nsku,n\nA,1\nB,2\n', ['sku/n', 'A/1', 'B/2']],
+    ['Staff\n\nname,city\nAnn,Oslo\n', ['name/city', 'Ann/Oslo']],
+    ['Name\n"Doe, Ann"\n"Roe, Bo"\n', ['Name', 'Doe, Ann', 'Roe, Bo']],
+    ['Account:,Main\nBalance:,10.00\n\nDate,Sum\n2026-01-02,2\n', ['Date/Sum', '2026-01-02/2']],
+    ['Account:,Main\nname,city,role\nAnn,Oslo,cook\n', ['name/city/role', 'Ann/Oslo/cook']],
+    [
+      'Account;Main;\nBalance;10,00;\n;;\nDate;Text;Sum\n2026-01-02;Shop;2,50\n',
+      ['Date/Text/Sum', '2026-01-02/Shop/2,50'],
+    ],
+    ['Made on May 1, 2026\nsku,name,n\nA,Bolt,1\n', ['sku/name/n', 'A/Bolt/1']],
+    ['a,b\n1,2\n\n3,4\n\na,b\n5,6\n', ['a/b', '1/2', '3/4', '5/6']],
+    [
+      'Staff\nname,city,role\nAnn,Oslo,cook\nBo,Rome,cook\n',
+      ['name/city/role', 'Ann/Oslo/cook', 'Bo/Rome/cook'],
+    ],
+    ['Staff\nname,city\n"Doe, Ann",Oslo\n', ['name/city', 'Doe, Ann/Oslo']],
+    ['Name:,Age:\nAnn,3\n', ['Name:/Age:', 'Ann/3']],
+  ])('are found in %j', (text, expected) => {
+    expect(table(text)).toEqual(expected);
+  });
+
+  test.each([
+    [
+      'a,b;c\n1,2;3\n',
+      '`delimiter: ","` or `delimiter: ";"`',
+      { delimiter: ';' },
+      ['a,b/c', '1,2/3'],
+    ],
+    [
+      'Name\nDoe, Ann\nRoe, Bo\n',
+      '`delimiter: none`',
+      { delimiter: '\n' },
+      ['Name', 'Doe, Ann', 'Roe, Bo'],
+    ],
+    ['Price\n1,5\n2,5\n', '`delimiter: none`', { delimiter: '\n' }, ['Price', '1,5', '2,5']],
+    [
+      'Street\nMain St, Oslo\nHigh St, 12\n',
+      '`delimiter: none`',
+      { delimiter: '\n' },
+      ['Street', 'Main St, Oslo', 'High St, 12'],
+    ],
+    [
+      'Staff\nname;city\nAnn;Oslo\n',
+      '`delimiter: ";"`',
+      { delimiter: ';' },
+      ['name/city', 'Ann/Oslo'],
+    ],
+    [
+      'Account,Main\nBalance,10\n\nDate,Sum\n2026-01-02,2\n',
+      '`skipLines: 3`',
+      { skipLines: 3 },
+      ['Date/Sum', '2026-01-02/2'],
+    ],
+    [
+      'a,b\n1,2\n3,4\n5,6\n\nx,y,z\n7,8,9\n',
+      '`skipLines: 5`',
+      { skipLines: 5 },
+      ['x/y/z', '7/8/9'],
+    ],
+    ['Stock\ncount\n1\n2\n', '`skipLines: 1`', { skipLines: 1 }, ['count', '1', '2']],
+    ['Staff, May\n\nname\nAnn\n', '`skipLines: 2`', { skipLines: 2 }, ['name', 'Ann']],
+  ])(
+    'are in doubt in %j, and the option that is named settles it',
+    (text, named, options, rows) => {
+      expect(() => table(text)).toThrow(named);
+      expect(table(text, options)).toEqual(rows);
+    },
+  );
+
+  test('a row that is too long is an error, and never the header of another table', () => {
+    expect(() => table('a,b\nx,y\np,q,r\ns,t\n')).toThrow('line 3. The row has more cells');
+    expect(() => table('name,n\nAnn,1\nDoe, Bo,none\nRoe, Cy,2\n')).toThrow('line 3 could');
+    expect(() => table('a, b;c\nx, y;1\nx, y;1;2\nx, y;3\n')).toThrow('line 3. The row has more');
+  });
+
+  test('`skipLines` holds with no header, too', () => {
+    expect(table('"Title\nA,1\n', { skipLines: 1, header: false })).toEqual([
+      'column1/column2',
+      'A/1',
+    ]);
+  });
+});

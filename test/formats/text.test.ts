@@ -88,17 +88,25 @@ describe('text', () => {
     }
   });
 
-  test.each([1, 7, 4096])('with a fallback, each line has its own charset (%i)', async (size) => {
+  test.each([1, 7, 4096])('with a fallback, a file has one charset (%i)', async (size) => {
     const line = 'Zoë “€”\r\n';
-    const plain = 'a\n'.repeat(2000);
-    const parts = [plain, line, iconv.encode(line, fallback), line, iconv.encode('é', fallback)];
-    const bytes = Buffer.concat(parts.map((part) => Buffer.from(part)));
-    expect(await streamed(bytes, size, { fallback })).toBe(`${plain}${line.repeat(3)}é`);
+    const plain = 'a\r\n'.repeat(2000);
+    const [unicode, legacy] = [Buffer.from(line), iconv.encode(line, fallback)];
+    const read = (...parts) =>
+      streamed(Buffer.concat([Buffer.from(plain), ...parts]), size, { fallback });
+    expect(await read(unicode, unicode)).toBe(plain + line + line);
+    expect(await read(legacy, legacy)).toBe(plain + line + line);
+    await expect(read(unicode, legacy)).rejects.toThrow(/2001 is UTF-8 and line 2002 .*`charset`/);
+    await expect(read(legacy, unicode)).rejects.toThrow('2002 is UTF-8 and line 2001 is not');
+    await expect(read(Buffer.from('Zoë Müller,'), Buffer.from([0x80]))).rejects.toThrow(
+      'Only a part of line 2001',
+    );
   });
 
-  test('with a fallback, a stray byte does not garble its line', async () => {
-    const bytes = Buffer.concat([Buffer.from('Zoë Müller,'), Buffer.from([0x80])]);
-    expect(await streamed(bytes, 3, { fallback })).toBe('Zoë Müller,€');
+  test('a line of Windows-1252 that happens to be valid UTF-8 is read like the others', async () => {
+    const text = 'CAFÉ’S\nZoë\nFuß–Ball\n';
+    expect(await streamed(iconv.encode(text, fallback), 4096, { fallback })).toBe(text);
+    expect(await streamed(Buffer.from('ɒ\nZoë\n'), 4096, { fallback })).toBe('ɒ\nZoë\n');
   });
 
   test.each(['utf8', fallback])('a line of %s without end is not held whole', async (charset) => {

@@ -115,3 +115,17 @@ test.each([
     { message: expect.stringContaining(words) },
   ]);
 });
+
+test('a body may be text, and one that is neither text nor bytes is logged', async () => {
+  const bus = makeBus();
+  const { logs } = await start(files);
+  await eventually(() => expect(bus.listeners.size).toBe(1));
+  const [hear] = bus.listeners;
+  await hear('"é"');
+  expect(bus.events).toContain('store é');
+  await expect(hear({ a: 1 })).rejects.toMatchObject({ kind: 'permanent' });
+  expect(logs.at(-1)).toMatchObject({
+    level: 'error',
+    error: expect.stringContaining('`payload`'),
+  });
+});

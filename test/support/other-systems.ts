@@ -88,9 +88,11 @@ export async function ownMosquitto() {
   return own(`mqtt://127.0.0.1:${port}`, services.mosquitto, ['-c', join(folder, 'conf')]);
 }
 
-export async function ownNats() {
+/** `settings` is the text of its configuration file. */
+export async function ownNats(settings = '') {
   const port = String(await freePort());
   const args = ['-a', '127.0.0.1', '-p', port, '-js', '-sd', scratchFolder()];
+  if (settings) args.push('-c', join(scratchFolder({ conf: settings }), 'conf'));
   return own(`nats://127.0.0.1:${port}`, services.natsServer, args);
 }
 

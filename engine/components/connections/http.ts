@@ -44,13 +44,16 @@ const options = option
     retryAfter: retryAfter.default({}),
     connectTimeout: option.duration('If not that of `HTTP_CONNECT_TIMEOUT`.').optional(),
     check: option
-      .object('A request for `engine check`. It should need the credentials, and change nothing.', {
-        method: option.choice('GET unless set, or POST with `json`.', METHODS).optional(),
-        url: urlTemplate('The part after `baseUrl`.', []),
-        headers: option.httpHeaders('More headers.').optional(),
-        json: option.value('A body.').optional(),
-        accept: accept.default('2xx'),
-      })
+      .object(
+        'A request for `engine check`. It should need the credentials, and change nothing. Without it the service is not called.',
+        {
+          method: option.choice('GET unless set, or POST with `json`.', METHODS).optional(),
+          url: urlTemplate('The part after `baseUrl`.', []),
+          headers: option.httpHeaders('More headers.').optional(),
+          json: option.value('A body.').optional(),
+          accept: accept.default('2xx'),
+        },
+      )
       .optional(),
   })
   .refine((read, place) => {
@@ -60,28 +63,26 @@ const options = option
 
 type Options = Read<typeof options>;
 
-/** With no `check`, any answer from `baseUrl` shows all that can be shown. */
-async function tryOut(read: Options, send: Send, { name, now, signal: stop }: ConnectionContext) {
-  const { check, baseUrl } = read;
+type Check = NonNullable<Options['check']>;
+
+async function tryOut(read: Options, check: Check, send: Send, context: ConnectionContext) {
+  const { name, now, signal: stop } = context;
   const exchange = startExchange(name, createMessage(null, {}, now()));
   const scope = { ...exchange, idempotencyKey: exchange.id };
-  const url = assemble(
-    { baseUrl, url: check?.url ?? { written: '', parts: [] }, allow: [] },
-    scope,
-  );
-  const body = check?.json && writeBody('json', check.json(scope));
+  const url = assemble({ baseUrl: read.baseUrl, url: check.url, allow: [] }, scope);
+  const body = check.json && writeBody('json', check.json(scope));
   const headers = {
     'user-agent': 'forgetme-engine',
     accept: 'application/json, */*;q=0.8',
     ...(body && { 'content-type': body.type }),
     ...read.headers?.(scope),
-    ...check?.headers?.(scope),
+    ...check.headers?.(scope),
   };
-  const method = check ? (check.method ?? (body ? 'POST' : 'GET')) : 'HEAD';
+  const method = check.method ?? (body ? 'POST' : 'GET');
   await withDeadline(CHECK_TIMEOUT, stop, async (signal) => {
     const answer = await send({ method, url, headers, body: body?.content ?? null }, signal, scope);
-    const isRefused = check && !check.accept(answer.status);
-    if (check && !isRefused && read.answers !== 'anything') {
+    const isRefused = !check.accept(answer.status);
+    if (!isRefused && read.answers !== 'anything') {
       return void (await readJson(answer, CHECK_LIMIT, read.answers === 'json'));
     }
     await answer.discard();
@@ -95,15 +96,11 @@ function open(read: Options, context: ConnectionContext): Opened<HttpClient> {
   const proving = read.auth?.open(wire, context);
   const send = proving ?? wire;
   const gate = rate && rateGate(rate, rate, context);
-  const hasRequest = read.check ?? read.baseUrl;
 
   async function check(): Promise<string | undefined> {
     await proving?.prepare?.();
-    if (hasRequest) await tryOut(read, send, context);
-    if (read.check) return undefined;
-    return proving?.prepare
-      ? 'It gave a token. There is no `check` request to try it with.'
-      : 'It answers. There is no `check` request to try credentials with.';
+    if (!read.check) return 'It gave a token. There is no `check` request to try it with.';
+    await tryOut(read, read.check, send, context);
   }
 
   return {
@@ -115,7 +112,7 @@ function open(read: Options, context: ConnectionContext): Opened<HttpClient> {
           throw overLimit(`${rate.limit} in ${formatDuration(rate.per)}`, refused);
       },
     },
-    check: hasRequest || proving?.prepare ? check : undefined,
+    check: read.check || proving?.prepare ? check : undefined,
   };
 }
 
@@ -126,7 +123,8 @@ export default defineConnection({
 step's circuit. After a redirect to another origin, nothing of the connection is sent.
 
 An OAuth 2 token is shared by all calls, and renewed shortly before it expires. A call that gets \
-401 is made once more with a new token. A failure to get one is transient. With \`refreshToken\`, \
+401 is made once more with a new token, and so is one that gets 403 if its token stated no life. \
+A token whose life is 0 serves only the calls that waited for it. A failure to get one is transient. With \`refreshToken\`, \
 processes take turns and share the result, and setting a new value starts afresh. In \
 \`engine test\` no token is asked for, and calls carry \`test-token\`.`,
   example: `

@@ -25,6 +25,14 @@ export default defineConnection({
       username: option.text('If it is not in the URL.').optional(),
       password: option.secret('If it is not in the URL.').optional(),
       tls,
+      keepAlive: option
+        .duration('After one and a half times so much silence, either side gives the other up.')
+        .refine((span, { refuse }) =>
+          span >= 1000 && span <= 65_535_000
+            ? span
+            : refuse({ code: 'invalid-value', message: 'MQTT allows from 1 s to 18 h.' }),
+        )
+        .default('30s'),
     })
     .refine((read, place) => ({ ...read, driver: locateDrivers(['mqtt'], place)[0] })),
   details: 'For the `mqtt` source and step. It needs `npm install mqtt`.',

@@ -1,6 +1,9 @@
-import { foldName } from '../../../formats/csv/columns.ts';
-import * as option from '../../../kit/options.ts';
-import { compilePattern } from '../../../language/expression/pattern.ts';
+import { foldName } from '../../formats/csv/columns.ts';
+import { NO_DELIMITER } from '../../formats/csv/scan.ts';
+import * as option from '../../kit/options.ts';
+import { compilePattern } from '../../language/expression/pattern.ts';
+import type { Place } from '../../language/options/option.ts';
+import { keysOf } from '../../language/yaml/node.ts';
 
 const columnName = option
   .text(
@@ -28,7 +31,7 @@ const pattern = option
     });
   });
 
-export const columns = option
+const columns = option
   .map(
     'For CSV: the wanted columns, by the key that each gets in a row. Without it, all are taken.',
     option.object('A wanted column.', {
@@ -50,3 +53,50 @@ export const columns = option
     const remedy = 'Name a column, or leave `columns` out to take them all.';
     return refuse({ code: 'invalid-value', message: 'No column is wanted.', remedy });
   });
+
+const DELIMITER_NAMES: Partial<Record<string, string>> = {
+  none: NO_DELIMITER,
+  tab: '\t',
+  '\\t': '\t',
+};
+
+const delimiter = option
+  .text('For CSV: the character between cells, `tab`, or `none` for a single column.')
+  .refine((written, { refuse }) => {
+    if (/^[^"\r\n]$/.test(written)) return written;
+    if (Object.hasOwn(DELIMITER_NAMES, written)) return DELIMITER_NAMES[written] as string;
+    return refuse({
+      code: 'invalid-value',
+      message: 'A delimiter is one character, and neither a quote nor a line end.',
+      remedy: 'Write one such as `";"`, or `tab`, or `none` for a single column.',
+    });
+  });
+
+/** The keys of whatever reads CSV. */
+export const csvFields = {
+  delimiter: delimiter.optional(),
+  header: option
+    .boolean(
+      'For CSV: whether it has one. Without one, keys are `column1` and so on, or `columns` in their order.',
+    )
+    .optional(),
+  skipLines: option
+    .integer('For CSV: how many lines stand above the table, empty ones included.', {
+      minimum: 0,
+      maximum: 1000,
+    })
+    .optional(),
+  columns: columns.optional(),
+};
+
+/** Refuses those of these keys that are written, unless the format is CSV. */
+export function onlyForCsv(keys: readonly string[], format: string, { node, refuse }: Place): void {
+  const [key, at] = keysOf(node).find(([each]) => keys.includes(each)) ?? [];
+  if (format === 'csv' || !key) return;
+  refuse({
+    at,
+    code: 'conflicting-keys',
+    message: `\`${key}\` is only for CSV.`,
+    remedy: `Write \`format: csv\`, or remove \`${key}\`.`,
+  });
+}

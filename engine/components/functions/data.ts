@@ -1,3 +1,4 @@
+import { Unfit } from '../../core/unfit.ts';
 import { member, type Value, type ValueMap } from '../../core/value.ts';
 import { checkCellsToWrite, stringifyCsv } from '../../formats/csv/write.ts';
 import { parseJson, stringifyJson } from '../../formats/json/json.ts';
@@ -10,10 +11,17 @@ import {
   sum,
 } from '../../language/expression/standard/lists.ts';
 
-function toCsv(rows: readonly Value[], columns: readonly Value[]): string {
+function toCsv(rows: readonly Value[], columns: readonly Value[], options: ValueMap = {}): string {
+  const { escapeFormulas = true, ...others } = options;
+  if (typeof escapeFormulas !== 'boolean' || Object.keys(others).length > 0) {
+    throw new Unfit('the one option of `toCsv` is `escapeFormulas`, which is true or false');
+  }
   checkCellsToWrite(rows, columns.length);
   const keys = columns.map(String);
-  return stringifyCsv([columns, ...rows.map((row) => keys.map((key) => member(row, key) ?? null))]);
+  return stringifyCsv(
+    [columns, ...rows.map((row) => keys.map((key) => member(row, key) ?? null))],
+    escapeFormulas,
+  );
 }
 
 function without(map: ValueMap, keys: readonly Value[]): ValueMap {
@@ -38,6 +46,12 @@ export const dataFunctions: readonly FunctionDeclaration[] = [
     signature: 'toCsv(list, list): string',
     description: 'These columns of a list of maps, as CSV in which no cell runs as a formula.',
     example: String.raw`toCsv([{'a': '=1', 'b': 2}], ['a']) == "a\r\n'=1\r\n"`,
+    build: () => toCsv,
+  },
+  {
+    signature: 'toCsv(list, list, map): string',
+    description: 'The same with options. Turn `escapeFormulas` off for CSV that a program reads.',
+    example: String.raw`toCsv([{'a': '+1'}], ['a'], {'escapeFormulas': false}) == "a\r\n+1\r\n"`,
     build: () => toCsv,
   },
   {

@@ -75,7 +75,7 @@ function signatureCheck(provider: string, { signatures }: Webhook, context: Sour
 }
 
 function admitter(provider: string, webhook: Webhook, context: SourceContext) {
-  const { accept, xmlLists, retryStatus, challenge } = webhook;
+  const { accept, charset, xmlLists, retryStatus, challenge } = webhook;
   const check = signatureCheck(provider, webhook, context);
   const signed = check !== undefined;
   const marks = context.shared(openWebhookMarks);
@@ -94,6 +94,7 @@ function admitter(provider: string, webhook: Webhook, context: SourceContext) {
     return {
       headers,
       accept,
+      charset,
       xmlLists,
       retryStatus,
       verifyPayload,

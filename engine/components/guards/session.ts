@@ -1,5 +1,6 @@
 import { Failure } from '../../core/failure.ts';
 import { member } from '../../core/value.ts';
+import { asciiUrl } from '../../formats/url-headers.ts';
 import { defineGuard, type Guard } from '../../kit/guard.ts';
 import * as option from '../../kit/options.ts';
 import type { Resources } from '../../kit/services.ts';
@@ -25,7 +26,7 @@ function isCrossSite({ headers }: Request, publicUrl: string): boolean {
 }
 
 export function refusalFor(signIn: string | undefined, otherwise: Reply): Reply {
-  return signIn ? { status: 303, headers: { location: signIn } } : otherwise;
+  return signIn ? { status: 303, headers: { location: asciiUrl(signIn) } } : otherwise;
 }
 
 /** Without a `refusal`, callers who have no session are admitted too. */

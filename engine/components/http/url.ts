@@ -141,6 +141,24 @@ function addQuery(url: URL, query: string): URL {
   return url;
 }
 
+/** Adds the parameters of `from` that are wanted and that the URL lacks, as they were written. */
+export function keepingQuery(url: URL, from: URL, isWanted: (name: string) => boolean): URL {
+  if (url.origin !== from.origin) return url;
+  const missing = from.search
+    .slice(1)
+    .split('&')
+    .filter((pair) => {
+      const [name] = new URLSearchParams(pair).keys();
+      return name !== undefined && isWanted(name) && !url.searchParams.has(name);
+    });
+  return addQuery(url, missing.join('&'));
+}
+
+/** The names in the query of `baseUrl`, which every call under it carries. */
+export function baseParameters({ baseUrl, allow }: Address, scope: Scope): string[] {
+  return baseUrl ? [...baseOf(baseUrl, allow, scope).base.searchParams.keys()] : [];
+}
+
 export function assemble({ baseUrl, url, allow }: Address, scope: Scope): URL {
   const { base, folder } = baseUrl ? baseOf(baseUrl, allow, scope) : {};
   const [first = '', ...rest] = url.parts;
@@ -148,7 +166,8 @@ export function assemble({ baseUrl, url, allow }: Address, scope: Scope): URL {
     const tail = rest.map((part) =>
       typeof part === 'string' ? part : encode(toText(part.evaluate(scope))),
     );
-    return followLink(toText(first.evaluate(scope)) + tail.join(''), folder, allow);
+    const link = followLink(toText(first.evaluate(scope)) + tail.join(''), folder, allow);
+    return base ? keepingQuery(link, base, () => true) : link;
   }
   if (!base || !folder) return parse(fill('', url, allow, scope));
 

@@ -3,7 +3,7 @@ import { bodyFormats } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import type { Webhook } from '../../kit/provider.ts';
 import type { Behaviour, StepContext } from '../../kit/step.ts';
-import { xmlLists } from '../../language/options/bodies.ts';
+import { bodyFields } from '../../language/options/bodies.ts';
 import { Option, type Place, type Read } from '../../language/options/option.ts';
 import { attempt } from '../../language/options/reader.ts';
 import { digestOf } from './digest.ts';
@@ -21,7 +21,7 @@ export const webhookOptions = option
     accept: option
       .oneOrMore(option.choice('The formats of body that it sends.', bodyFormats))
       .default('json'),
-    xmlLists,
+    ...bodyFields,
     // An inactive provider's secret may be unset, and its mappings must still be usable.
     signature: new Option({
       ...signatures.parts,
@@ -64,6 +64,7 @@ export function compileWebhook(
   const extract = compileExtraction(read, { schema, identify });
   return {
     accept,
+    charset: read.charset,
     xmlLists: read.xmlLists,
     signatures: signature,
     retryStatus,

@@ -3,7 +3,7 @@ import { bodyFormats, readBody } from '../../formats/body.ts';
 import { decompress, isCompression } from '../../formats/compression.ts';
 import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
-import { xmlLists } from '../../language/options/bodies.ts';
+import { bodyFields } from '../../language/options/bodies.ts';
 import { brokerName, brokerUrl, chooseBroker } from '../../language/options/broker.ts';
 import type { Read } from '../../language/options/option.ts';
 import type { Labels } from '../../platform/queues/foreign/bodies.ts';
@@ -22,7 +22,7 @@ const options = option
     format: option
       .choice('How the body is parsed, whatever its content type says.', bodyFormats)
       .default('json'),
-    xmlLists,
+    ...bodyFields,
     propertiesHeader: option
       .text('A header to take `exchange`, `routingKey`, `correlationId`, `replyTo` and the rest.')
       .optional(),

@@ -3,7 +3,7 @@ import { Failure } from '../../core/failure.ts';
 import { bodyFormats } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import { defineSource, type Intake } from '../../kit/source.ts';
-import { xmlLists } from '../../language/options/bodies.ts';
+import { bodyFields } from '../../language/options/bodies.ts';
 import { workFolder } from '../../language/options/folders.ts';
 import type { Read } from '../../language/options/option.ts';
 import { child } from '../../language/yaml/node.ts';
@@ -14,6 +14,7 @@ import {
   stampOf,
 } from '../../platform/files/drop-folder.ts';
 import { fileFailure } from '../../platform/files/write.ts';
+import { csvFields, onlyForCsv } from '../csv/options.ts';
 import { takeRows, takeWhole } from './file/reading.ts';
 
 const FILES_AT_ONCE = 4;
@@ -41,8 +42,8 @@ const options = option
     folder: workFolder('The folder.'),
     match: match.default('*'),
     format: option.choice('How the file is parsed.', [...bodyFormats, 'csv']).default('json'),
-    xmlLists,
-    header: option.boolean('For CSV: whether it has one, as in `parse`.').optional(),
+    ...bodyFields,
+    ...csvFields,
     eachRow: option
       .boolean('For CSV and NDJSON of any size: one message for each row.')
       .default(false),
@@ -52,13 +53,12 @@ const options = option
       .choice('Moves it to `done/`, or deletes it.', ['move', 'delete'])
       .default('move'),
   })
-  .refine((read, { node, refuse }) => {
-    const formats = { eachRow: ['csv', 'ndjson'], header: ['csv'] };
-    for (const [key, fitting] of Object.entries(formats)) {
-      const at = child(node, key)?.at;
-      const message = `\`${key}\` is only for ${fitting.join(' and ')}.`;
-      if (at && !fitting.includes(read.format))
-        refuse({ at, code: 'conflicting-keys', message, remedy: 'Set `format`.' });
+  .refine((read, place) => {
+    onlyForCsv(Object.keys(csvFields), read.format, place);
+    const at = child(place.node, 'eachRow')?.at;
+    if (at && read.format !== 'csv' && read.format !== 'ndjson') {
+      const message = '`eachRow` is only for csv and ndjson.';
+      place.refuse({ at, code: 'conflicting-keys', message, remedy: 'Set `format`.' });
     }
     return read;
   });
@@ -115,7 +115,7 @@ export default defineSource({
   name: 'file',
   options,
   details: `It is a [listener](../connections.md#listeners). \`headers.file\` is the name, and with \
-\`eachRow\` \`headers.line\` is the line. Up to ${FILES_AT_ONCE} files are read at once, in the order of their names.
+\`eachRow\` \`headers.line\` is the line. A name that is not UTF-8 is read as Latin-1. [CSV](../values.md#csv) is read as by \`parse\`. Up to ${FILES_AT_ONCE} files are read at once, in the order of their names.
 
 Links, folders, empty files and names such as \`.a\`, \`a.part\` or \`a.tmp\` are left alone. A writer that \
 may pause for longer than \`settle\` should use such a name, and rename the file when it is whole. A \

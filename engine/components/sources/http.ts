@@ -1,7 +1,7 @@
 import { bodyFormats } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
-import { xmlLists } from '../../language/options/bodies.ts';
+import { bodyFields } from '../../language/options/bodies.ts';
 import { buildHandler } from './http/handler.ts';
 import { auth, routePath, serves } from './http/route.ts';
 
@@ -14,7 +14,7 @@ const options = option
     accept: option
       .oneOrMore(option.choice('The formats of body taken. Any other gets 415.', bodyFormats))
       .default('json'),
-    xmlLists,
+    ...bodyFields,
     stream: option.boolean('Leaves the body unread, for a step that streams it.').default(false),
     maxBodySize: option.size('A larger body gets 413, also once decompressed.').default('2MiB'),
     maxDepth: option
@@ -25,7 +25,7 @@ const options = option
       .default('30s'),
   })
   .refine((read, place) => {
-    if (read.stream) option.exclude('stream', ['accept', 'maxDepth', 'xmlLists'], place);
+    if (read.stream) option.exclude('stream', ['accept', 'maxDepth', 'charset', 'xmlLists'], place);
     serves(read.method, read.path, place);
     return read;
   });
@@ -40,7 +40,7 @@ export default defineSource({
     'A transient failure gives 503 with `Retry-After`, as does a request that would make more ' +
     'than 10,000 unanswered ones, or whose body finds no room in memory. Errors are RFC 9457 ' +
     'problem documents.\n\nA body may be compressed with gzip, deflate or br. It is read as UTF-8 unless ' +
-    'it has a byte-order mark, is UTF-16 or declares a charset. Any `+json` type is JSON, and so is a body with no type. See [bodies](../values.md#bodies). ' +
+    'it has a byte-order mark, is UTF-16 or declares a charset, or `charset` is set. Any `+json` type is JSON, and so is a body with no type. See [bodies](../values.md#bodies). ' +
     'The headers must arrive within 10 s and take at most 16 KiB. `request.ip` is taken from ' +
     '`X-Forwarded-For` only as far as `TRUSTED_PROXIES` allows.',
   example: 'http: { method: POST, path: /orders/:region }',

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { describeError, toFailure } from '../../core/failure.ts';
+import { toFailure } from '../../core/failure.ts';
 import { readBody } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
@@ -38,16 +38,12 @@ export default defineSource({
     'when it is taken out of the flow, so give the flow a new `clientId` then.',
   example: 'mqtt: { connection: sensors, topic: rooms/+/temperature }',
   read: (options, body) => readBody(body, options, options).payload,
-  async listen(options, { take, room, stopping, connection, keyring, flowName: flow, log }) {
+  async listen(options, { take, room, stopping, connection, keyring, flowName: flow }) {
     // MQTT promises no more than 23 letters and digits.
     const own = keyring.hash(`mqtt/${flow}`).replace(/[^A-Za-z\d]/g, '');
     let acknowledged = Promise.resolve();
 
-    function isSettled(error: unknown): boolean {
-      if (toFailure(error).kind !== 'permanent') return false;
-      log.error({ flow, error: describeError(error) }, 'Rejected a message that cannot be kept');
-      return true;
-    }
+    const isSettled = (error: unknown) => toFailure(error).kind === 'permanent';
 
     const reader: MqttReader = {
       clientId: options.clientId ?? `engine${own.slice(-17)}`,

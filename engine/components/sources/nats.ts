@@ -1,5 +1,5 @@
 import type { Consumer, JsMsg } from '@nats-io/jetstream';
-import { describeError, toFailure } from '../../core/failure.ts';
+import { toFailure } from '../../core/failure.ts';
 import { readBody } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import { defineSource, type Incoming, type Intake } from '../../kit/source.ts';
@@ -11,6 +11,7 @@ import type { NatsClient } from '../connections/nats.ts';
 /** What a process held when it died comes again after so long, in milliseconds. */
 const ACK_WAIT = 6000;
 const MAX_BATCH = 100;
+const MAX_PENDING = 10_000;
 const NO_SUCH_CONSUMER = 10_014;
 
 const options = option.object('Reads a NATS JetStream stream, through a durable consumer.', {
@@ -22,21 +23,39 @@ const options = option.object('Reads a NATS JetStream stream, through a durable 
 });
 
 /** One that exists is left as its owner has set it. */
-async function findConsumer({ streams }: NatsSession, read: Read<typeof options>, flow: string) {
+async function findConsumer({ streams }: NatsSession, read: Read<typeof options>, intake: Intake) {
+  const { flowName: flow, log } = intake;
   const { stream, subject, consumer: name = flow.replaceAll('.', '_') } = read;
   const { consumers } = await streams.jetstreamManager(false);
-  const { config } = await consumers.info(stream, name).catch((error) => {
+  const { config } = await consumers.info(stream, name).catch(async (error) => {
     if (error.code !== NO_SUCH_CONSUMER) throw error;
     const settings = {
+      durable_name: name,
+      filter_subject: subject,
       ack_policy: 'explicit',
       ack_wait: ACK_WAIT * 1e6,
-      max_ack_pending: 10_000,
     } as const;
-    return consumers.add(stream, { durable_name: name, filter_subject: subject, ...settings });
+    // A stream, an account or a server may allow fewer, and takes its own limit if asked for none.
+    return consumers
+      .add(stream, { ...settings, max_ack_pending: MAX_PENDING })
+      .catch(() => consumers.add(stream, settings));
   });
-  if (config.ack_policy !== 'explicit' || (subject && (config.filter_subject ?? '') !== subject)) {
+  const filter = config.filter_subject || config.filter_subjects?.join(', ');
+  if (config.ack_policy !== 'explicit' || (subject && filter !== subject)) {
     throw new Error(
       `The consumer \`${name}\` has another subject, or does not wait for each acknowledgement. Name a new \`consumer\`.`,
+    );
+  }
+  if (!subject && filter && filter !== '>') {
+    log.warn(
+      { flow, consumer: name, subject: filter },
+      'The flow names no `subject`, but its consumer reads only some. Name a new `consumer` to read all.',
+    );
+  }
+  if ((config.max_deliver ?? -1) > 0) {
+    log.warn(
+      { flow, consumer: name, maxDeliver: config.max_deliver },
+      'The consumer has a `max_deliver`, so crashes or stops can lose a message. Set it to -1.',
     );
   }
   return {
@@ -54,7 +73,7 @@ function toIncoming({ data: body, subject, headers: given, info, redelivered }: 
 }
 
 async function pull(consumer: Consumer, held: Map<JsMsg, Promise<void>>, intake: Intake) {
-  const { take, room, stopping, concurrency, log, flowName: flow } = intake;
+  const { take, room, stopping, concurrency } = intake;
 
   async function settle(message: JsMsg): Promise<void> {
     try {
@@ -63,7 +82,6 @@ async function pull(consumer: Consumer, held: Map<JsMsg, Promise<void>>, intake:
     } catch (error) {
       if (toFailure(error).kind !== 'permanent') return message.nak();
       if (toFailure(error).code === 'internal') throw error;
-      log.error({ flow, error: describeError(error) }, 'Rejected a message that cannot be kept');
       message.term();
     }
   }
@@ -89,12 +107,14 @@ export default defineSource({
   details:
     'It is a [listener](../connections.md#listeners), which processes share. The consumer is ' +
     "created if it is missing, and then starts at the stream's beginning. Headers keep their " +
-    'names, and `headers.subject` is the subject. A message has the same `id` at each delivery.',
+    'names, and `headers.subject` is the subject. A message has the same `id` at each delivery. ' +
+    'A consumer that exists is never changed, so name a new `consumer` when you change or remove ' +
+    '`subject`. A warning is logged if it reads fewer subjects than the flow says, or has a `max_deliver`.',
   example: 'nats: { connection: bus, stream: ORDERS, subject: orders.> }',
   read: (read, body) => readBody(body, read, read).payload,
   async listen(read, intake) {
     const session = await intake.connection<NatsClient>(read.connection).session();
-    const { consumer, ackWait } = await findConsumer(session, read, intake.flowName);
+    const { consumer, ackWait } = await findConsumer(session, read, intake);
     const held = new Map<JsMsg, Promise<void>>();
     const stillWorking = setInterval(() => {
       for (const message of held.keys()) message.working();

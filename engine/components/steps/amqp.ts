@@ -1,7 +1,7 @@
 import { parseDuration } from '../../core/duration.ts';
 import { Failure, toFailure } from '../../core/failure.ts';
 import type { Value, ValueMap } from '../../core/value.ts';
-import { writeBody } from '../../formats/body.ts';
+import { contentTypeOf, writeBody } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
 import { defineStep } from '../../kit/step.ts';
@@ -107,7 +107,7 @@ export default defineStep({
         const payload = read.payload ? read.payload(exchange) : exchange.payload;
         const headers = read.headers?.(exchange) ?? withoutRouting(exchange.headers);
         const properties = Object.fromEntries(given.map(([name, get]) => [name, get(exchange)]));
-        const { type: contentType, content } = writeBody(format, payload);
+        const { type, content } = writeBody(format, payload);
         const body = Buffer.from(content);
         checkBodySize(body);
         if (standIn) {
@@ -124,8 +124,8 @@ export default defineStep({
           const publish = await publisher;
           await publish(routingKey, body, {
             ...own,
-            contentType,
             ...properties,
+            contentType: contentTypeOf(type, properties.contentType as string | undefined),
           });
         } catch (error) {
           // Another system's outage spends attempts, or a message could wait for it without end.

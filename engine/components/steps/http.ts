@@ -16,6 +16,9 @@ A network failure, a timeout, 408, 429, 5xx and an open circuit are transient, a
 is honoured. Any other status that is not accepted is permanent. Each step has its own circuit for \
 each host, in each process.
 
+Some services report an error inside a 200. \`failWhen: has(answer.body.errors)\` makes that a \
+permanent failure with the code \`http-answer\`, unless the step's \`transientWhen\` holds.
+
 Expressions can use \`idempotencyKey\`, a UUID that is the same on every attempt and replay of \
 this call, and different for every other call. Within a \`split\` or \`forEach\` it depends on the item.
 
@@ -36,9 +39,14 @@ With \`paginate\`, \`into\` takes the list of all items, or of the payloads that
 As in \`forEach\`, an item that fails stops no other. Each page has its own \`idempotencyKey\` and its \
 own tries of the step's \`retry\`, and counts against the \`throttle\` steps directly before. A \
 queue's retry starts from the first page. A next page must be on the same host, and under \`baseUrl\`, \
-unless \`allow\` says otherwise. A cursor, link or page that repeats fails the message, and so does \
-a page with no list where \`items\` points. An accepted status that is not 2xx means that there is \
-no list, or that a count has passed its end.`,
+unless \`allow\` says otherwise, and it keeps the query of \`baseUrl\`. An accepted status that is not \
+2xx means that there is no list, or that a count has passed its end.
+
+A cursor or a link may stay the same while the items move on, and an empty page then ends the list. \
+If an answer is lost on the way through such a list, the message fails as transient, since a page \
+may have been skipped. Items that come round again fail the message, and so does a page with no \
+list where \`items\` points, unless \`itemsOptional\` is set. In XML, one element where a path expects \
+a list is a list of one, and \`more\` reads \`true\`, \`false\`, \`1\` and \`0\`.`,
   example: `
 - http:
     method: PUT

@@ -32,6 +32,13 @@ function addressIn(mailbox: string): string {
   return (/<([^<>]*)>\s*$/.exec(mailbox)?.[1] ?? mailbox).trim();
 }
 
+/** The library would read the name as a header does, where brackets and a colon have a meaning. */
+function mailboxOf(sender: string): { name: string; address: string } {
+  const written = /^(.*)<[^<>]*>\s*$/s.exec(sender)?.[1]?.trim() ?? '';
+  const quoted = /^"((?:[^"\\]|\\.)*)"$/s.exec(written)?.[1];
+  return { name: quoted?.replace(/\\(.)/gs, '$1') ?? written, address: addressIn(sender) };
+}
+
 export default defineStep({
   name: 'mail',
   kind: 'adapter',
@@ -63,6 +70,7 @@ at most 50 connections.
     subject: Order \${{ payload.id }}
     text: It is on its way.`,
   build(read, context) {
+    const sender = mailboxOf(read.from);
     let opened: Promise<SendMail> | undefined;
 
     function compose(exchange: Exchange): Mail {
@@ -90,9 +98,10 @@ at most 50 connections.
         if (context.standIn) return void (await context.standIn('mail', mail as ValueMap));
         opened ??= openSmtp(read.server, context);
         const send = await opened;
-        const domain = addressIn(mail.from).split('@')[1];
+        const domain = sender.address.split('@')[1];
         await send({
           ...mail,
+          from: sender,
           html: mail.html ?? undefined,
           messageId: `<${idempotencyKey(exchange, context.origin)}@${domain}>`,
           headers: { 'auto-submitted': 'auto-generated' },

@@ -2,8 +2,8 @@ import { Failure, toFailure } from '../../core/failure.ts';
 import { stopping } from '../../core/stopping.ts';
 import { describeType, member } from '../../core/value.ts';
 import { bodyFormats, readBody } from '../../formats/body.ts';
-import { HEAD_LENGTH, HEAD_ROWS } from '../../formats/csv/layout.ts';
 import { createCsvReader, MAX_CELLS, parseCsv, type Row } from '../../formats/csv/read.ts';
+import { HEAD_LENGTH, HEAD_ROWS } from '../../formats/csv/readings.ts';
 import { MAX_REFUSALS_LISTED, reportOnRows } from '../../formats/csv/report.ts';
 import { MAX_ROW_LENGTH } from '../../formats/csv/scan.ts';
 import { uploadedText } from '../../formats/csv/upload.ts';
@@ -11,22 +11,16 @@ import { MAX_BRACKETS, MAX_FIELDS } from '../../formats/fields.ts';
 import { type Exchange, end, part } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { type Behaviour, defineStep, type StepContext } from '../../kit/step.ts';
-import { xmlLists } from '../../language/options/bodies.ts';
+import { bodyFields } from '../../language/options/bodies.ts';
 import type { Read } from '../../language/options/option.ts';
-import { child } from '../../language/yaml/node.ts';
-import { columns } from './parse/columns.ts';
+import { csvFields, onlyForCsv } from '../csv/options.ts';
 
 const options = option
   .object('Reads text or bytes as JSON, XML, CSV or another format.', {
     format: option.choice('What the text is.', [...bodyFormats, 'csv']),
     value: option.computed('The text or bytes. It is the payload unless given.').optional(),
-    xmlLists,
-    header: option
-      .boolean(
-        'For CSV: whether it has one. Without one, keys are `column1` and so on, or `columns` in their order.',
-      )
-      .optional(),
-    columns: columns.optional(),
+    ...bodyFields,
+    ...csvFields,
     eachRow: option
       .steps(
         'For CSV: run for each row, which is their payload. The result is then a report.',
@@ -35,15 +29,9 @@ const options = option
       .optional(),
     into: option.target('Takes the result.').default('payload'),
   })
-  .refine((read, { node, refuse }) => {
-    const misplaced = ['columns', 'eachRow', 'header'].find((key) => child(node, key));
-    if (read.format === 'csv' || !misplaced) return read;
-    return refuse({
-      at: node.kind === 'map' ? node.entries.get(misplaced)?.keyAt : undefined,
-      code: 'conflicting-keys',
-      message: `\`${misplaced}\` is only for CSV.`,
-      remedy: `Write \`format: csv\`, or remove \`${misplaced}\`.`,
-    });
+  .refine((read, place) => {
+    onlyForCsv([...Object.keys(csvFields), 'eachRow'], read.format, place);
+    return read;
   });
 
 type Options = Read<typeof options>;
@@ -71,7 +59,9 @@ function piecesOf(read: Options, exchange: Exchange): AsyncIterable<string> | st
   const { stream } = exchange.delivery;
   if (!stream || read.value) {
     const content = contentOf(read, exchange);
-    return typeof content === 'string' ? [content] : uploadedText(once(content), undefined);
+    return typeof content === 'string'
+      ? [content]
+      : uploadedText(once(content), undefined, read.charset);
   }
   if (streamsRead.has(stream)) {
     // What is left of it would pass for a whole file.
@@ -80,7 +70,7 @@ function piecesOf(read: Options, exchange: Exchange): AsyncIterable<string> | st
   }
   streamsRead.add(stream);
   const type = member(member(exchange.request, 'headers'), 'content-type');
-  return uploadedText(stream, typeof type === 'string' ? type : undefined);
+  return uploadedText(stream, typeof type === 'string' ? type : undefined, read.charset);
 }
 
 const STATUSES = new Map([
@@ -98,11 +88,11 @@ function forCaller(error: unknown): Failure {
 }
 
 function parseWhole(read: Options): Behaviour {
-  const { format, columns, header, into } = read;
+  const { format, columns, into } = read;
   async function parseBytesAsCsv(exchange: Exchange): Promise<void> {
     let text = '';
     for await (const piece of piecesOf(read, exchange)) text += piece;
-    into(exchange, parseCsv(text, columns, header));
+    into(exchange, parseCsv(text, columns, read));
   }
   const refuse = (error: unknown) => {
     throw forCaller(error);
@@ -113,7 +103,7 @@ function parseWhole(read: Options): Behaviour {
         const content = contentOf(read, exchange);
         if (format !== 'csv') return into(exchange, readBody(content, { format }, read).payload);
         if (typeof content !== 'string') return parseBytesAsCsv(exchange).catch(refuse);
-        return into(exchange, parseCsv(content, columns, header));
+        return into(exchange, parseCsv(content, columns, read));
       } catch (error) {
         return refuse(error);
       }
@@ -136,7 +126,7 @@ function parseByRow(read: Options, { origin, sequence, signal }: StepContext): B
         kind === 'permanent' && !(exchange.transaction && code === 'database');
       try {
         const pieces = piecesOf(read, exchange);
-        const reader = createCsvReader(read.columns, { header: read.header });
+        const reader = createCsvReader(read.columns, read);
         read.into(exchange, await reportOnRows(pieces, reader, { run, refuses }));
       } catch (error) {
         throw forCaller(error);
@@ -153,20 +143,16 @@ export default defineStep({
 [Values](../values.md#bodies) has the shape of each format. In a form, \`a[b]\` makes a map and \`a[]\` a list. A form may \
 have ${MAX_FIELDS} fields and ${MAX_BRACKETS} pairs of brackets.
 
-CSV gives a list of maps of trimmed text. Cells are divided by commas, semicolons, tabs, \`|\` or \
-what a first line \`sep=\` names. Titles above the header, empty rows and repeats of the header are \
-skipped, and a missing cell is empty. \`columns\` finds the header by its names, whatever their \
+CSV gives a list of maps of trimmed text, and is [found out from the file](../values.md#csv) where \
+no option says how it is written. \`columns\` finds the header by its names, whatever their \
 case, accents, spaces and punctuation, within the first ${HEAD_ROWS} rows and ${HEAD_LENGTH} \
 characters. A column with a \`pattern\` is also found by its cells, with or without a header, and a \
-line above the table that matches is taken or refused, never skipped. Without \`columns\`, the \
-header is the first row that fills more than its first cell, and it must not look like data. A row may \
+line above the table that matches is taken or refused, never skipped unless \`skipLines\` says so. A row may \
 have ${MAX_ROW_LENGTH} characters. Without \`columns\`, rows far shorter than the header may be \
 filled up to ${MAX_CELLS} cells: see [limits](../limits.md).
 
 With \`eachRow\`, the rows are not kept, and many run at once in no fixed order. Unless \`value\` is \
-given, the body of an \`http\` source with \`stream: true\` is read as it arrives: by its \
-byte-order mark or declared charset, or else as UTF-8, UTF-16 or Windows-1252, so any other \
-charset has to be declared. The report is \
+given, the body of an \`http\` source with \`stream: true\` is read as it arrives. The report is \
 \`{rows, taken, refused, skipped, refusals: [{line, reason}]}\`, and lists the first ${MAX_REFUSALS_LISTED} \
 refusals. A row is refused, and stops no other, if it is too long, has a stray quote or fails \
 permanently. Any other failure fails the message and leaves earlier rows done, so make the steps \

@@ -1,4 +1,4 @@
-import { bodyFormats, usualFormat, writeBody } from '../../formats/body.ts';
+import { bodyFormats, contentTypeOf, usualFormat, writeBody } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 
@@ -37,9 +37,12 @@ export default defineStep({
       exchange.delivery.reply = {
         status,
         headers: {
-          'content-type': written === 'json' ? `${type}; charset=utf-8` : type,
           'x-content-type-options': 'nosniff',
           ...own,
+          'content-type': contentTypeOf(
+            written === 'json' ? `${type}; charset=utf-8` : type,
+            own?.['content-type'],
+          ),
         },
         body: content,
       };

@@ -10,7 +10,7 @@ export default defineStep({
     schema: option.jsonSchema('The [schema](../values.md#schemas), or the file that holds it.'),
     value: option.computed('What to check.').default('${{ payload }}'),
   }),
-  details: `The failure is permanent, and an HTTP caller gets 400 with the reason. Patterns are \
+  details: `The failure is permanent, and an HTTP caller gets 400 with each field at fault. No value is quoted, and a key that the schema does not know is shown as \`*\` unless it is not allowed and looks like a name. Patterns are \
 JavaScript's, with the \`u\` flag. A check that needs over ${MAX_STEPS} [steps](../limits.md), as \
 back-references and recursive alternatives can, fails as \`too-large\`.`,
   example: `

@@ -9,16 +9,12 @@ import {
   looksLikeData,
   missingColumns,
 } from './columns.ts';
-import { type CsvRecord, CsvScanner, NO_DELIMITER, type Refusal, unreadable } from './scan.ts';
+import { chooseDelimiter } from './delimiter.ts';
+import { type Table, tableIn } from './header.ts';
+import { HEAD_LENGTH, type Reading, readingsOf } from './readings.ts';
+import { type CsvRecord, NO_DELIMITER, unreadable } from './scan.ts';
 import { isData } from './shapes.ts';
 
-/** The header is looked for in this many characters, and this many rows that are not empty. */
-export const HEAD_LENGTH = 65_536;
-export const HEAD_ROWS = 100;
-
-const DELIMITERS = [',', ';', '\t', '|'];
-/** Excel's way to name the delimiter, which it may have quoted or padded on saving. */
-const SEP_LINE = /^\s*"?sep=([^\r\n"])"?[,;\t ]*(?:[\r\n]|$)/i;
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
   [/^\s*<(?:[?!]|[a-z][\w:-]*[\s/>])/i, 'HTML or XML'],
   [/^\s*(?:\{\s*["}]|\[\s*[{["\]])/, 'JSON'],
@@ -30,6 +26,9 @@ export interface Wanted {
   readonly columns?: Columns;
   /** Whether the file has a header, if that is known. */
   readonly header?: boolean;
+  readonly delimiter?: string;
+  /** How many lines stand above the table, if that is known. */
+  readonly skipLines?: number;
 }
 
 export interface Layout {
@@ -43,41 +42,6 @@ export interface Layout {
 
 interface Headed extends Reading {
   readonly header: CsvRecord;
-}
-
-/** The start of the file, as one delimiter cuts it. */
-interface Reading {
-  readonly delimiter: string;
-  readonly records: readonly CsvRecord[];
-  /** The first line that cannot be read. */
-  readonly broken: Refusal | undefined;
-}
-
-function readingsOf(head: string, whole: boolean): Reading[] {
-  const lastLineEnd = Math.max(head.lastIndexOf('\n'), head.lastIndexOf('\r'));
-  const lines = whole ? head : head.slice(0, lastLineEnd + 1);
-  const named = SEP_LINE.exec(head)?.[1];
-  return (named ? [named] : [NO_DELIMITER, ...DELIMITERS]).map((delimiter) => {
-    const scanned = new CsvScanner(delimiter).push(lines, true);
-    const records = scanned.filter((record) => 'cells' in record).slice(named ? 1 : 0, HEAD_ROWS);
-    return { delimiter, records, broken: scanned.find((record) => 'reason' in record) };
-  });
-}
-
-/** With no names to go by: the delimiter that cuts most rows alike, and the rows below any title. */
-function likeliestTable(readings: readonly Reading[]): Reading {
-  const scored = readings.map((reading) => {
-    const widths = reading.records.map(({ cells }) => cells.length).filter((width) => width > 1);
-    const score = (width: number) => widths.filter((each) => each === width).length + 1 - 1 / width;
-    const cutsEnough = widths.length > 1 || reading.records[0]?.cells[1] !== undefined;
-    return { reading, score: cutsEnough ? Math.max(0, ...widths.map(score)) : 0 };
-  });
-  const { reading } = scored.reduce((best, each) => (each.score > best.score ? each : best));
-  const start = reading.records.findIndex(({ cells }) => cells.findLastIndex(Boolean) > 0);
-  const cut = reading.records.slice(Math.max(0, start));
-  // A few delimiters among many plain lines are only the text of a single column.
-  const mostlyCut = cut.filter(({ cells }) => cells.length > 1).length * 2 > cut.length;
-  return mostlyCut || start === 0 ? { ...reading, records: cut } : (readings[0] ?? reading);
 }
 
 /** A title can hold a column's name too. It is then followed by a better header, and by no row. */
@@ -146,38 +110,60 @@ function byContents({ delimiter, records }: Reading, columns: Columns): Layout |
   return { delimiter, start: row.line, width: widthOf(records), fields };
 }
 
+const shown = (delimiter: string) =>
+  `\`delimiter: ${delimiter === NO_DELIMITER ? 'none' : JSON.stringify(delimiter)}\``;
+
+function twoDelimiters({ delimiter }: Reading, rival: string): Failure {
+  const readings =
+    rival === NO_DELIMITER
+      ? 'a title above a table, or as a single column'
+      : 'a table with either of two delimiters';
+  return new Failure(
+    'invalid',
+    `The file can be read as ${readings}. Set ${shown(delimiter)} or ${shown(rival)}.`,
+  );
+}
+
+function twoHeaders(first: CsvRecord, second: CsvRecord): Failure {
+  return new Failure(
+    'invalid',
+    `Line ${first.line} and line ${second.line} could each be the header. ` +
+      `Set \`skipLines: ${first.line - 1}\` or \`skipLines: ${second.line - 1}\`, or name the \`columns\`.`,
+  );
+}
+
 /** `whole` says that `head` is all of the file. Gives nothing for a file with nothing in it. */
 export function findLayout(head: string, whole: boolean, wanted: Wanted): Layout | undefined {
-  const { columns } = wanted;
-  const readings = readingsOf(head, whole);
+  const { columns, skipLines } = wanted;
+  const readings = readingsOf(head, whole, wanted.delimiter, (skipLines ?? 0) + 1);
   const named = columns && wanted.header !== false && headerNaming(columns, readings);
   if (named) {
     const { header, delimiter, records } = named;
-    return below(
-      header,
-      delimiter,
-      fieldsOf(
-        header,
-        columns,
-        records.filter(({ line }) => line > header.line),
-      ),
-    );
+    const rows = records.filter(({ line }) => line > header.line);
+    return below(header, delimiter, fieldsOf(header, columns, rows));
   }
 
   const format = OTHER_FORMATS.find(([sign]) => sign.test(head))?.[1];
   if (format) throw new Failure('unsupported', `This is ${format}, not CSV. Export it as CSV.`);
 
-  if (whole && /^[\s,;|]*$/.test(head.replace(SEP_LINE, ''))) {
+  const [{ lines, start }] = readings as [Reading];
+  if (whole && lines.slice(start - 1).every((line) => /^[\s,;|]*$/.test(line))) {
     if (columns) throw new Failure('malformed', 'The file is empty.');
     return undefined;
   }
-  const table = likeliestTable(readings);
-  const { delimiter, records, broken } = table;
+  const tables = readings.map(
+    (reading): Table => (skipLines === undefined ? tableIn(reading) : { ...reading, above: [] }),
+  );
+  const { table, rival } = chooseDelimiter(tables);
+  const { delimiter, records, broken, rivalHeader } = table;
   const [header, ...rows] = records;
   const found = header && columns && wanted.header !== false && byContents(table, columns);
   if (found) return found;
-  if (header && wanted.header === false)
-    return withoutHeader(table, SEP_LINE.test(head) ? 2 : 1, columns);
+  if (header && wanted.header === false) {
+    // With no header, no line is taken for a title and left out.
+    if (rival && rival !== NO_DELIMITER) throw twoDelimiters(table, rival);
+    return withoutHeader(table, start, columns);
+  }
   // That line may be the header, and the next one data.
   if (broken && (!header || broken.line < header.line)) throw unreadable(broken);
   if (!header) {
@@ -185,10 +171,12 @@ export function findLayout(head: string, whole: boolean, wanted: Wanted): Layout
     throw new Failure('malformed', cause);
   }
   if (columns) throw missingColumns(records, columns);
+  if (rival) throw twoDelimiters(table, rival);
+  if (rivalHeader) throw twoHeaders(header, rivalHeader);
   if (wanted.header || !isData(header, rows)) return below(header, delimiter, allFields(header));
   throw new Failure(
     'invalid',
     `Line ${header.line} looks like data, and not like the names of the columns. ` +
-      'Add a header, or tell `parse` with `header: false` or `header: true`.',
+      'Add a header, or set `header: false` or `header: true`. If the header is further down, set `skipLines`.',
   );
 }

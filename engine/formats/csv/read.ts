@@ -2,7 +2,8 @@ import { Failure } from '../../core/failure.ts';
 import { setMember, type Value, type ValueMap } from '../../core/value.ts';
 import { readAbove } from './above.ts';
 import { type Columns, type Field, fieldsOf, foldName, isHeader } from './columns.ts';
-import { findLayout, HEAD_LENGTH, type Layout, type Wanted } from './layout.ts';
+import { findLayout, type Layout, type Wanted } from './layout.ts';
+import { HEAD_LENGTH } from './readings.ts';
 import { type CsvRecord, CsvScanner, type Refusal, unreadable } from './scan.ts';
 
 /** How much is read at one time. */
@@ -116,7 +117,7 @@ function cellCounter(layout: Layout, keepsRows: boolean) {
   };
 }
 
-interface CsvOptions extends Wanted {
+export interface CsvOptions extends Wanted {
   readonly keepsRows?: boolean;
 }
 
@@ -134,7 +135,11 @@ function readerFrom(layout: Layout, above: string, options: CsvOptions): CsvRead
   scanner.width = layout.width;
   const map = mapperFor(layout, options, scanner);
   const count = columns ? undefined : cellCounter(layout, keepsRows);
-  let { records: waiting, skipped } = readAbove(above, layout, columns);
+  let { records: waiting, skipped } = readAbove(
+    above,
+    layout,
+    options.skipLines === undefined ? columns : undefined,
+  );
 
   function read(piece: string, last: boolean) {
     const rows: (Row | Refusal)[] = [];
@@ -174,8 +179,8 @@ export function createCsvReader(columns?: Columns, options: CsvOptions = {}): Cs
 }
 
 /** All rows, or a failure at the first that cannot be read. */
-export function parseCsv(text: string, columns?: Columns, header?: boolean): ValueMap[] {
-  const read = createCsvReader(columns, { header, keepsRows: true });
+export function parseCsv(text: string, columns?: Columns, options: Wanted = {}): ValueMap[] {
+  const read = createCsvReader(columns, { ...options, keepsRows: true });
   const values: ValueMap[] = [];
   for (let at = 0; at < text.length || at === 0; at += PIECE_LENGTH) {
     const end = at + PIECE_LENGTH;

@@ -33,3 +33,18 @@ export function isData({ cells }: CsvRecord, below: readonly CsvRecord[]): boole
     return others.includes(shapes[index]);
   });
 }
+
+/** Whether it is all words, and stands above a column in which at least this `share` of the cells are not. */
+export function headsValues(
+  { cells }: CsvRecord,
+  below: readonly CsvRecord[],
+  share = 0.5,
+): boolean {
+  const shaped = cells.filter(shapeOf);
+  if (shaped.length > 0 && !areLabels(shaped)) return false;
+  return cells.some((name, index) => {
+    const values = below.flatMap((row) => row.cells[index] || []);
+    const count = values.filter(shapeOf).length;
+    return name !== '' && count > 0 && count >= share * values.length;
+  });
+}

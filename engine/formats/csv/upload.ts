@@ -15,7 +15,11 @@ const SIGNATURES = [
   ],
   ['504b0506', 'an empty zip archive', 'Send the CSV file.'],
   ['d0cf11e0', 'an Excel spreadsheet (.xls, or one with a password)', SAVE_AS_CSV],
-  ['1f8b', 'a gzip archive', 'Unpack it, or send it with `Content-Encoding: gzip`.'],
+  [
+    '1f8b',
+    'a gzip archive',
+    'Unpack it. Over HTTP, it can also be sent with `Content-Encoding: gzip`.',
+  ],
   ['377abcaf', 'a 7z archive', UNPACK],
   ['526172211a07', 'a RAR archive', UNPACK],
   ['255044462d', 'a PDF document', 'Export the data as CSV.'],
@@ -38,6 +42,7 @@ async function* refusingOtherFiles(chunks: AsyncIterable<Uint8Array>): AsyncGene
 export function uploadedText(
   chunks: AsyncIterable<Uint8Array>,
   contentType: string | undefined,
+  assumed: string | undefined,
 ): AsyncIterable<string> {
   const media = parseMediaType(contentType);
   if (media?.type.startsWith('multipart/')) {
@@ -47,6 +52,6 @@ export function uploadedText(
         '`curl --data-binary` does.',
     );
   }
-  const charset = media?.charset;
+  const charset = media?.charset ?? assumed;
   return decodeStream(refusingOtherFiles(chunks), { charset, fallback: 'windows-1252' });
 }

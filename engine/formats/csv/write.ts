@@ -33,23 +33,22 @@ export function checkCellsToWrite(rows: readonly Value[], width: number): void {
   throw new Failure('too-large', `The CSV would have over ${MAX_CELLS} cells that no row fills.`);
 }
 
-function writeCell(value: Value | undefined): string {
+function writeCell(value: Value | undefined, escapeFormulas: boolean): string {
   if (value === null || value === undefined) return '';
   const given = isScalar(value) ? scalarText(value) : stringifyJson(value);
-  const text = NUMBER.test(given) ? given : given.replace(FORMULA, "$1'");
+  const text = !escapeFormulas || NUMBER.test(given) ? given : given.replace(FORMULA, "$1'");
   return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-/** A row of one empty cell is quoted, so that it is not an empty line. */
-function writeRow(cells: readonly (Value | undefined)[]): string {
-  return `${cells.map(writeCell).join(',') || '""'}\r\n`;
-}
-
 /**
- * RFC 4180 text that is safe to open in a spreadsheet: text that would run as a formula gets an
- * apostrophe before it. Maps get a header with every key that any has; lists are written as they are.
+ * RFC 4180 text. With `escapeFormulas` it is safe to open in a spreadsheet: text that would run as a
+ * formula gets an apostrophe before it. Maps get a header with every key that any has, and lists are
+ * written as they are.
  */
-export function stringifyCsv(rows: readonly Value[]): string {
+export function stringifyCsv(rows: readonly Value[], escapeFormulas = true): string {
+  // A row of one empty cell is quoted, so that it is not an empty line.
+  const writeRow = (cells: readonly (Value | undefined)[]) =>
+    `${cells.map((cell) => writeCell(cell, escapeFormulas)).join(',') || '""'}\r\n`;
   if (rows.every(isList)) return rows.map(writeRow).join('');
   if (!rows.every(isMap)) {
     const found = describeType(rows.find((row) => !isMap(row)));

@@ -1,10 +1,13 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { createRequire } from 'node:module';
 import { Failure } from '../../core/failure.ts';
 
 /** How much of one line is kept back while its charset is undecided. */
 const LONGEST_HELD = 64 * 1024;
 const BEYOND_ASCII = /[\x80-\xff]+/g;
+/** `É’` and `ß–` in Windows-1252 happen to be rare letters in UTF-8, so they show nothing. */
+const VALID_IN_BOTH = /^[\xc8-\xcb\xd2-\xd6\xda-\xdf][\x85\x91-\x97\xa0\xab\xbb]$/;
+export const [LF, CR] = [0x0a, 0x0d];
 
 export interface Decoder {
   write(bytes: Buffer): string;
@@ -53,32 +56,63 @@ function legacyDecoder(encoding: string): Decoder {
   return { write: (bytes) => checked(decoder.write(bytes)), end: () => checked(decoder.end()) };
 }
 
+const REMEDY = 'Save it as UTF-8, or name its charset in the content type or with `charset`.';
+
+const mixedCharsets = (cause: string) =>
+  new Failure('malformed', `${cause}, so the file has no one charset. ${REMEDY}`);
+
+const linesOf = (bytes: Buffer) => bytes.toString('latin1').split(/\r\n?|\n/);
+
 /**
- * Decides for each line, because files are joined from several sources and edited with several
- * programs. A line of Windows-1252 with more than ASCII in it is hardly ever valid UTF-8.
+ * For CSV, which spreadsheets save in either charset with no word of which. The first line that is
+ * not ASCII decides for the whole file. If a later one disagrees, either reading would garble some
+ * of it, so it is refused.
  */
-export function utf8Or(fallback: 'windows-1252'): Decoder {
+export function utf8OrWindows1252(): Decoder {
   let held: Buffer[] = [];
   let heldLength = 0;
+  let first: { isUnicode: boolean; line: number } | undefined;
+  let [line, endedInReturn] = [1, false];
 
-  function decodeRun(run: string): string {
-    const bytes = Buffer.from(run, 'latin1');
-    return isUtf8(bytes) ? bytes.toString() : loadIconv().decode(bytes, fallback);
+  function decide(isUnicode: boolean, at: number): void {
+    first ??= { isUnicode, line: at };
+    if (first.isUnicode === isUnicode) return;
+    const [unicode, other] = isUnicode ? [at, first.line] : [first.line, at];
+    throw mixedCharsets(`Line ${unicode} is UTF-8 and line ${other} is not`);
   }
 
-  /** A stray byte in a line that is mostly UTF-8 must not garble the rest of it. */
-  function decodeLine(line: string): string {
-    const runs = line.match(BEYOND_ASCII) ?? [];
-    const valid = runs.filter((run) => isUtf8(Buffer.from(run, 'latin1')));
-    return valid.length * 2 > runs.length ? line.replace(BEYOND_ASCII, decodeRun) : decodeRun(line);
+  function check(lines: readonly string[]): void {
+    let undecided: number | undefined;
+    for (const [at, text] of lines.entries()) {
+      const runs = text.match(BEYOND_ASCII) ?? [];
+      const valid = runs.filter((run) => isUtf8(Buffer.from(run, 'latin1')));
+      if (runs.length === 0) continue;
+      if (runs.every((run) => VALID_IN_BOTH.test(run))) undecided ??= line + at;
+      else if (valid.length === runs.length) decide(true, line + at);
+      else if (valid.length * 2 <= runs.length) decide(false, line + at);
+      else throw mixedCharsets(`Only a part of line ${line + at} is UTF-8`);
+    }
+    if (!first && undecided) decide(true, undecided);
+  }
+
+  function decode(bytes: Buffer): string {
+    if (bytes.length === 0) return '';
+    const lines = linesOf(bytes);
+    if (endedInReturn && bytes[0] === LF) lines.shift();
+    endedInReturn = bytes.at(-1) === CR;
+    const isAsExpected = isAscii(bytes) || (first?.isUnicode && isUtf8(bytes));
+    if (!isAsExpected) check(lines);
+    line += lines.length - 1;
+    return first?.isUnicode === false
+      ? legacyDecoder('windows-1252').write(bytes)
+      : bytes.toString();
   }
 
   function release(last: Buffer, rest: Buffer): string {
     const bytes = Buffer.concat([...held, last]);
     held = [rest];
     heldLength = rest.length;
-    if (isUtf8(bytes)) return bytes.toString();
-    return bytes.toString('latin1').replace(/[^\r\n]+/g, decodeLine);
+    return decode(bytes);
   }
 
   return {
@@ -103,7 +137,6 @@ export function notValid(charset: string, line?: number): Failure {
   const place = line === undefined ? '' : ` at line ${line}`;
   return new Failure(
     'malformed',
-    `The text is not valid ${charset}${place}: it is cut short, or in another charset. ` +
-      'Save it as UTF-8, or declare its charset.',
+    `The text is not valid ${charset}${place}: it is cut short, or in another charset. ${REMEDY}`,
   );
 }

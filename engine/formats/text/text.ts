@@ -1,10 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { asBuffer } from '../../core/value.ts';
-import { createDecoder, type Decoder, notValid, utf8Or } from './decoders.ts';
+import { CR, createDecoder, type Decoder, LF, notValid, utf8OrWindows1252 } from './decoders.ts';
 
 /** Enough for a byte-order mark, and to see the zero bytes of UTF-16 that has none. */
 const HEAD_LENGTH = 1024;
-const [LF, CR] = [0x0a, 0x0d];
 const utf8Names = new Set(['utf8', 'usascii', 'ascii']);
 /** As in browsers: what is labelled Latin-1 is in practice its superset, Windows-1252. */
 const latin1Names = new Set(['iso88591', 'latin1']);
@@ -12,7 +11,7 @@ const latin1Names = new Set(['iso88591', 'latin1']);
 export interface DecodeOptions {
   /** What the sender declared. A byte-order mark overrules it. */
   readonly charset?: string;
-  /** What to read a line as when nothing is declared and it turns out not to be UTF-8. */
+  /** What to read the text as when nothing is declared and it turns out not to be UTF-8. */
   readonly fallback?: 'windows-1252';
 }
 
@@ -35,7 +34,7 @@ export async function* decodeStream(
 ): AsyncGenerator<string> {
   function decoderFor(start: Buffer): Decoder {
     const encoding = encodingOf(start, options.charset);
-    if (encoding === undefined && options.fallback) return utf8Or(options.fallback);
+    if (encoding === undefined && options.fallback) return utf8OrWindows1252();
     return createDecoder(encoding ?? 'utf8');
   }
 

@@ -6,6 +6,8 @@ import { decodeText } from '../text/text.ts';
 
 /** An element can take two levels of a message, which a queue has to read back. */
 const DEEPEST = 400;
+/** Text counts once for each element with mixed content around it. */
+const MAX_REPEATS = 8;
 const DECLARED = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']/;
 
 export interface XmlOptions {
@@ -16,26 +18,24 @@ export interface XmlOptions {
 
 interface Open {
   readonly members: Record<string, Value>;
-  text: string;
-  hasElements: boolean;
+  /** Its own texts and its elements, in their order. */
+  readonly parts: (string | { readonly element: string })[];
+  /** Where its content starts among all the texts of the document. */
+  readonly start: number;
 }
 
 let library: typeof import('saxes') | undefined;
 
 /** As RFC 7303 has it: by a byte-order mark, else by the sender's charset, else by the declaration. */
-export function decodeXml(bytes: Uint8Array, charset: string | undefined): string {
+export function decodeXml(
+  bytes: Uint8Array,
+  charset: string | undefined,
+  assumed?: string,
+): string {
   const declared = DECLARED.exec(asBuffer(bytes).toString('latin1', 0, 200))?.[1];
   // What could be read as ASCII is not UTF-16, though .NET often writes so.
-  return decodeText(
-    bytes,
-    charset ?? (/^utf-?(?:16|32)/i.test(declared ?? '') ? undefined : declared),
-  );
-}
-
-function contentOf({ members, text, hasElements }: Open): Value {
-  if (!hasElements && Object.keys(members).length === 0) return text;
-  if (text.trim()) members['#text'] = hasElements ? text.trim() : text;
-  return members;
+  const own = /^utf-?(?:16|32)/i.test(declared ?? '') ? undefined : declared;
+  return decodeText(bytes, charset ?? own ?? assumed);
 }
 
 /** Throws `malformed`, with a line and column and never an excerpt. DTDs are not processed. */
@@ -44,7 +44,9 @@ export function parseXml(text: string, options: XmlOptions = {}): ValueMap {
   const lists = new Set(options.xmlLists);
   library ??= createRequire(import.meta.url)('saxes') as typeof import('saxes');
   const parser = new library.SaxesParser();
-  const document: Open = { members: {}, text: '', hasElements: false };
+  const document: Open = { members: {}, parts: [], start: 0 };
+  const texts: string[] = [];
+  let allowance = Math.max(1_000_000, MAX_REPEATS * text.length);
   const open = [document];
   const innermost = () => open.at(-1) as Open;
   // A declaration has to come first, and templates often leave a blank line above it.
@@ -57,7 +59,25 @@ export function parseXml(text: string, options: XmlOptions = {}): ValueMap {
   }
 
   function addText(piece: string): void {
-    innermost().text += piece;
+    const { parts } = innermost();
+    texts.push(piece);
+    parts.push(typeof parts.at(-1) === 'string' ? parts.pop() + piece : piece);
+  }
+
+  function contentOf({ members, parts, start }: Open): Value {
+    const [first = ''] = parts;
+    if (parts.length <= 1 && typeof first === 'string') {
+      if (Object.keys(members).length === 0) return first;
+      if (first.trim()) members['#text'] = first;
+    } else if (parts.some((part) => typeof part === 'string' && part.trim())) {
+      // Its own text alone would make `HO` of `H<sub>2</sub>O`.
+      const whole = texts.slice(start).join('');
+      allowance -= whole.length;
+      if (allowance < 0) refuse(`its mixed content is nested over ${MAX_REPEATS} levels deep`);
+      members['#text'] = whole.trim();
+      members['#mixed'] = parts;
+    }
+    return members;
   }
 
   parser.on('error', ({ message }) => {
@@ -73,12 +93,12 @@ export function parseXml(text: string, options: XmlOptions = {}): ValueMap {
     if (open.length > maxDepth) refuse(`it is nested over ${maxDepth} levels deep`);
     const members: Record<string, Value> = {};
     for (const name in attributes) members[`@${name}`] = attributes[name] as string;
-    open.push({ members, text: '', hasElements: false });
+    open.push({ members, parts: [], start: texts.length });
   });
   parser.on('closetag', ({ name }) => {
     const value = contentOf(open.pop() as Open);
     const parent = innermost();
-    parent.hasElements = true;
+    parent.parts.push({ element: name });
     const earlier = Object.hasOwn(parent.members, name) ? parent.members[name] : undefined;
     if (Array.isArray(earlier)) earlier.push(value);
     else if (earlier !== undefined) setMember(parent.members, name, [earlier, value]);

@@ -1,5 +1,13 @@
 import { Failure } from '../../core/failure.ts';
-import { describeType, isList, isMap, isScalar, scalarText, type Value } from '../../core/value.ts';
+import {
+  describeType,
+  isList,
+  isMap,
+  isScalar,
+  member as memberOf,
+  scalarText,
+  type Value,
+} from '../../core/value.ts';
 
 const NAME = /^[\p{L}\p{Nl}_][\p{L}\p{Nl}\p{M}\p{Nd}_.:·-]*$/u;
 const NOT_XML = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u;
@@ -28,14 +36,31 @@ function checked(name: string): string {
   );
 }
 
+/** Each `{element}` among the parts stands for the next element of that name. */
+function mixed(parts: Value, holder: Value): string {
+  const keys = Object.keys(holder as object).filter((key) => !/^[@#]/.test(key));
+  const left = new Map(keys.map((key) => [key, [memberOf(holder, key) ?? null].flat().reverse()]));
+  const written = [parts].flat().map((part) => {
+    const name = memberOf(part, 'element');
+    if (typeof name !== 'string') return escaped(part, IN_TEXT);
+    const next = left.get(name)?.pop();
+    return next === undefined ? '' : element(name, next);
+  });
+  // The flow may have added elements since it was read.
+  for (const [name, rest] of left) written.push(element(name, rest.reverse()));
+  return written.join('');
+}
+
 function element(name: string, value: Value): string {
   if (isList(value)) {
     if (value.some(isList)) throw new Failure('mapping', 'XML has no list directly inside a list.');
     return value.map((item) => element(name, item)).join('');
   }
   let attributes = '';
-  let content = '';
+  const parts = memberOf(value, '#mixed');
+  let content = parts === undefined ? '' : mixed(parts, value);
   for (const [key, member] of Object.entries(isMap(value) ? value : { '#text': value })) {
+    if (parts !== undefined && !key.startsWith('@')) continue;
     if (key === '#text') content += escaped(member, IN_TEXT);
     else if (!key.startsWith('@')) content += element(key, member);
     else if (member !== null)

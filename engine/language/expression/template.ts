@@ -1,6 +1,7 @@
 import { Failure } from '../../core/failure.ts';
 import { isScalar, scalarText, type Value } from '../../core/value.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
+import { asciiUrl } from '../../formats/url-headers.ts';
 import { type Expression, type Segment, SyntaxProblem, type Template } from './expression.ts';
 
 const NAME = /^[A-Za-z_]\w*$/;
@@ -103,10 +104,10 @@ export function valueTemplate(template: Template): Expression {
   return template.length === 1 && typeof first === 'function' ? first : textTemplate(template);
 }
 
-export function headerTemplate(template: Template): Expression<string> {
+export function headerTemplate(template: Template, holdsUrl = false): Expression<string> {
   const render = textTemplate(template);
   return (scope) => {
-    const text = render(scope);
+    const text = holdsUrl ? asciiUrl(render(scope)) : render(scope);
     if (!UNFIT_FOR_HEADER.test(text)) return text;
     throw new Failure('unsafe', 'A header cannot hold a line break or a character beyond Latin-1.');
   };

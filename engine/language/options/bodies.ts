@@ -1,17 +1,36 @@
 import { bodyFormats } from '../../formats/body.ts';
+import { decodeText } from '../../formats/text/text.ts';
 import { oneOrMore } from './collections.ts';
 import { value } from './expressions.ts';
 import { choice, text } from './scalars.ts';
 
-/** For whatever may read XML. */
-export const xmlLists = oneOrMore(
-  text('For XML: an element that is always a list, even where there is only one.'),
-).optional();
+const charset = text('The charset of text that declares none, such as `windows-1252`.').refine(
+  (name, { refuse }) => {
+    try {
+      decodeText(new Uint8Array(), name);
+      return name;
+    } catch {
+      return refuse({
+        code: 'invalid-value',
+        message: 'This is not a known charset.',
+        remedy: 'Write a name such as `utf-8`, `windows-1252`, `iso-8859-2` or `shift_jis`.',
+      });
+    }
+  },
+);
+
+/** The keys of whatever reads a body. */
+export const bodyFields = {
+  charset: charset.optional(),
+  xmlLists: oneOrMore(
+    text('For XML: an element that is always a list, even where there is only one.'),
+  ).optional(),
+};
 
 /** The keys of a source that parses another system's messages. */
 export const readingFields = {
   format: choice('How the body is parsed.', bodyFormats).default('json'),
-  xmlLists,
+  ...bodyFields,
 };
 
 /** The keys of a step that writes a message to another system. */

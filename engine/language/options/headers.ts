@@ -1,4 +1,5 @@
 import { validateHeaderName } from 'node:http';
+import { URL_HEADERS } from '../../formats/url-headers.ts';
 import type { Expression } from '../expression/expression.ts';
 import { headerTemplate } from '../expression/template.ts';
 import { child } from '../yaml/node.ts';
@@ -31,7 +32,9 @@ export function httpHeaders(
       const headers = [...written].map(([name, parts]) => {
         const value = child(node, name);
         if (value && CREDENTIAL.test(name)) warnOfLiteralSecret(value, reader);
-        if (isSettable(name)) return [name.toLowerCase(), headerTemplate(parts)] as const;
+        const lower = name.toLowerCase();
+        if (isSettable(name))
+          return [lower, headerTemplate(parts, URL_HEADERS.includes(lower))] as const;
         return refuse({
           at: node.kind === 'map' ? node.entries.get(name)?.keyAt : undefined,
           code: 'invalid-value',

@@ -210,7 +210,8 @@ export const settingDeclarations: { readonly [K in keyof Values]: SettingDeclara
     },
     noProxy: {
       variable: 'NO_PROXY',
-      description: 'Comma-separated hosts that are called directly, with their subdomains, or `*`.',
+      description:
+        'What is called directly, with commas between: hosts with their subdomains, addresses, ranges such as `192.0.2.0/24`, or `*`. Loopback always is, unless this is set and empty.',
       ...anyText,
     },
     connectTimeout: {
@@ -291,5 +292,8 @@ export function readSettings(directory: string, source: LoadedEnvironment, repor
       remedy: 'Set ADMIN_OIDC_CLIENT_ID, and ADMIN_OPERATORS or ADMIN_VIEWERS.',
     });
   }
-  return { ...values, dataDirectory: resolve(directory, values.dataDirectory) };
+  // Of all settings this one alone means something when it is empty: that nothing is exempt.
+  const isEmptied = [source.environment.NO_PROXY, source.environment.no_proxy].includes('');
+  const noProxy = values.noProxy ?? (isEmptied ? '' : undefined);
+  return { ...values, noProxy, dataDirectory: resolve(directory, values.dataDirectory) };
 }

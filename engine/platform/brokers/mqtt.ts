@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type * as Mqtt from 'mqtt';
 import { describeError, Failure } from '../../core/failure.ts';
 import { inTime, within } from '../../core/within.ts';
-import type { Tls } from '../http-client/wire.ts';
+import type { Tls } from '../http-client/pools.ts';
 import type { Dialled } from './line.ts';
 
 const CONFIRM_DEADLINE = 30_000;
@@ -14,6 +14,8 @@ export interface MqttAddress {
   readonly username?: string;
   readonly password?: string;
   readonly tls: Tls;
+  /** In milliseconds. */
+  readonly keepAlive: number;
 }
 
 export interface MqttSession extends Dialled {
@@ -31,6 +33,32 @@ export interface MqttReader {
 /** The library's sign for "send no acknowledgement". By itself it would work on one at a time. */
 const NOT_YET = new Error('It is acknowledged later.');
 
+function handOver(client: Mqtt.MqttClient, reader: MqttReader, keepAlive: number): void {
+  let [isHolding, hasHeld] = [false, false];
+  client.handleMessage = (packet, next) => {
+    const { qos, messageId: id = 0 } = packet;
+    const acknowledge = () => {
+      if (qos > 0 && client.connected)
+        client.stream.write(Buffer.from([PUBACK, 2, id >> 8, id & 0xff]));
+    };
+    [isHolding, hasHeld] = [true, true];
+    void reader.onPacket(packet, acknowledge).then(() => {
+      isHolding = false;
+      next(qos > 0 ? NOT_YET : undefined);
+    });
+  };
+  // The answer to a ping waits behind the packets that the reader has no room for, and the library
+  // would take the broker for dead. So while packets come, pings go out and no answer is awaited.
+  const pinging = setInterval(() => {
+    if (hasHeld && client.connected) {
+      client.sendPing();
+      client.reschedulePing(true);
+    }
+    hasHeld = isHolding;
+  }, keepAlive / 3).unref();
+  client.once('close', () => clearInterval(pinging));
+}
+
 /** With a `reader`, the broker keeps the session, and what comes for it, while it is away. */
 export function dialMqtt(
   library: typeof Mqtt,
@@ -45,19 +73,10 @@ export function dialMqtt(
     clean: !reader,
     reconnectPeriod: 0,
     connectTimeout: 10_000,
-    keepalive: 30,
+    keepalive: Math.ceil(address.keepAlive / 1000),
   });
   client.setMaxListeners(0);
-  if (reader) {
-    client.handleMessage = (packet, next) => {
-      const { qos, messageId: id = 0 } = packet;
-      const acknowledge = () => {
-        if (qos > 0 && client.connected)
-          client.stream.write(Buffer.from([PUBACK, 2, id >> 8, id & 0xff]));
-      };
-      void reader.onPacket(packet, acknowledge).then(() => next(qos > 0 ? NOT_YET : undefined));
-    };
-  }
+  if (reader) handOver(client, reader, address.keepAlive);
   const ended = new Promise<Error>((resolve) => {
     client.on('error', resolve);
     client.once('close', () => resolve(new Error('the broker closed the connection')));

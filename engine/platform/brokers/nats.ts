@@ -4,7 +4,7 @@ import type * as Nats from '@nats-io/transport-node';
 import { describeError, Failure } from '../../core/failure.ts';
 import { splitHosts } from '../../core/hosts.ts';
 import { within } from '../../core/within.ts';
-import type { Tls } from '../http-client/wire.ts';
+import type { Tls } from '../http-client/pools.ts';
 import type { Dialled } from './line.ts';
 
 const GOODBYE = 2000;

@@ -1,13 +1,15 @@
 // A finished file is moved into a folder of its own while it is worked on. That gives it an id which
 // survives a crash, and frees its name for the next file.
+import { isUtf8 } from 'node:buffer';
 import { existsSync } from 'node:fs';
 import { lstat, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
-import { join, parse } from 'node:path';
+import { join, parse, sep } from 'node:path';
 import { createMessage } from '../../core/message.ts';
 
 /** What programs call a file that they are still writing. */
 const UNFINISHED = /^\.|^~\$|\.(?:part|partial|filepart|crdownload|tmp|temp)$|~$/i;
 const PROGRESS = '.progress';
+const MAX_NAME_BYTES = 255;
 
 export interface Dropped {
   readonly id: string;
@@ -31,15 +33,29 @@ function unlessGone(error: NodeJS.ErrnoException): undefined {
   if (error.code !== 'ENOENT') throw error;
 }
 
-export async function stampOf(path: string): Promise<string | undefined> {
+export async function stampOf(path: string | Buffer): Promise<string | undefined> {
   const stats = await lstat(path).catch(unlessGone);
   return stats?.isFile() && stats.size > 0
     ? `${stats.ino} ${stats.size} ${stats.mtimeMs}`
     : undefined;
 }
 
+/**
+ * A name in the folder is bytes, held here as one character for each. One that is not UTF-8 could
+ * not be found again by its text, so it is renamed when it is claimed.
+ */
+function nameOf(entry: string): string {
+  const bytes = Buffer.from(entry, 'latin1');
+  if (isUtf8(bytes)) return bytes.toString();
+  return Buffer.byteLength(entry) > MAX_NAME_BYTES
+    ? entry.slice(-(MAX_NAME_BYTES >> 1)).replace(/^\.+/, '')
+    : entry;
+}
+
 export function dropFolder({ folder, reader, match, settle }: Watch) {
   const working = join(folder, '.working', reader);
+  const pathOf = (entry: string) =>
+    Buffer.concat([Buffer.from(folder + sep), Buffer.from(entry, 'latin1')]);
   let seen = new Map<string, { stamp: string; since: number }>();
 
   /** No earlier file of its name is replaced. */
@@ -70,29 +86,30 @@ export function dropFolder({ folder, reader, match, settle }: Watch) {
       return found;
     },
 
-    /** The names that have stood unchanged since an earlier look. This process's own clock decides. */
+    /** The entries that have stood unchanged since an earlier look. This process's own clock decides. */
     async finished(): Promise<string[]> {
       const before = seen;
       seen = new Map();
-      for (const name of (await readdir(folder)).sort()) {
-        const stamp =
-          match.test(name) && !UNFINISHED.test(name) && (await stampOf(join(folder, name)));
-        const known = before.get(name);
+      for (const entry of (await readdir(folder, 'latin1')).sort()) {
+        const name = nameOf(entry);
+        const stamp = match.test(name) && !UNFINISHED.test(name) && (await stampOf(pathOf(entry)));
+        const known = before.get(entry);
         if (stamp)
-          seen.set(name, known?.stamp === stamp ? known : { stamp, since: performance.now() });
+          seen.set(entry, known?.stamp === stamp ? known : { stamp, since: performance.now() });
       }
       const ripe = performance.now() - settle;
-      return [...seen].flatMap(([name, { since }]) => (since <= ripe ? name : []));
+      return [...seen].flatMap(([entry, { since }]) => (since <= ripe ? entry : []));
     },
 
     /** Gives nothing if the file has changed or gone since the last look. */
-    async claim(name: string): Promise<Dropped | undefined> {
-      if ((await stampOf(join(folder, name))) !== seen.get(name)?.stamp) return undefined;
-      seen.delete(name);
+    async claim(entry: string): Promise<Dropped | undefined> {
+      if ((await stampOf(pathOf(entry))) !== seen.get(entry)?.stamp) return undefined;
+      seen.delete(entry);
+      const name = nameOf(entry);
       const { id } = createMessage(null, {}, Date.now());
       const path = join(working, id, name);
       await mkdir(join(working, id), { recursive: true });
-      const moved = await rename(join(folder, name), path).then(() => true, unlessGone);
+      const moved = await rename(pathOf(entry), path).then(() => true, unlessGone);
       if (moved) return { id, name, path, resumed: false };
       await clear(id);
       return undefined;

@@ -62,21 +62,32 @@ export interface Reading extends BodyOptions {
 const NEVER_TEXT = /^(?:image|audio|video|font)\/|^application\/(?:pdf|zip|gzip)$/;
 const UTF16_MARK = /^(?:fffe|feff)/;
 
-function textOrBytes(bytes: Buffer, { type = '', charset }: Partial<MediaType>): Value {
+function textOrBytes(bytes: Buffer, media: Partial<MediaType>, assumed: string | undefined): Value {
+  const { type = '', charset = assumed } = media;
   const named = formatOf(type);
   const isPlain = isUtf8(bytes) && !bytes.includes(0);
-  const isMarked = charset || UTF16_MARK.test(bytes.toString('hex', 0, 2));
+  const isMarked =
+    media.charset || (assumed && !type) || UTF16_MARK.test(bytes.toString('hex', 0, 2));
   const isText =
     (named && named !== 'multipart') || (!NEVER_TEXT.test(type) && (isPlain || isMarked));
   if (!isText) return bytes;
   const isLegacy = type.startsWith('text/') && !charset && !isUtf8(bytes) && !bytes.includes(0);
   const declares = named === 'xml' && bytes.subarray(0, 200).includes('encoding');
   return declares
-    ? decodeXml(bytes, charset)
+    ? decodeXml(bytes, media.charset, assumed)
     : decodeText(bytes, isLegacy ? 'windows-1252' : charset);
 }
 
-/** Unless told: JSON, forms and XML in answer to XML as data, and anything else as it is. */
+/** Unless told: JSON, forms and XML in answer to XML are data. Anything else has no format. */
+export function formatOfAnswer(answer: Answer, reading: Reading): BodyFormat | undefined {
+  if (reading.responseFormat) return reading.responseFormat;
+  const media = parseMediaType(headerOf(answer, 'content-type'));
+  const named = media && formatOf(media.type);
+  const isData = named === 'json' || named === 'form' || (named === 'xml' && reading.xml);
+  return isData ? named : undefined;
+}
+
+/** An answer that has no format is text or bytes. */
 export async function readAnswer(answer: Answer, reading: Reading): Promise<Value> {
   const limit = reading.maxResponseSize;
   const sent = await answer.read(limit);
@@ -85,17 +96,15 @@ export async function readAnswer(answer: Answer, reading: Reading): Promise<Valu
   const bytes = codings ? await decompress(sent, codings, limit) : sent;
   if (bytes.length === 0) return null;
   const media = parseMediaType(headerOf(answer, 'content-type'));
-  const named = media && formatOf(media.type);
-  const isData = named === 'json' || named === 'form' || (named === 'xml' && reading.xml);
-  const format = reading.responseFormat ?? (isData ? named : undefined);
-  if (!format) return textOrBytes(bytes, media ?? {});
+  const format = formatOfAnswer(answer, reading);
+  const asItIs = () => textOrBytes(bytes, media ?? {}, reading.charset);
+  if (!format) return asItIs();
   try {
     const isText = format !== 'xml' && format !== 'bytes' && media?.type.startsWith('text/');
-    const given = isText ? (textOrBytes(bytes, media ?? {}) as string) : bytes;
-    return readBody(given, { ...media, format }, reading).payload;
+    return readBody(isText ? (asItIs() as string) : bytes, { ...media, format }, reading).payload;
   } catch (error) {
     // Error pages are often mislabelled, and the flow has accepted this one for its status.
-    if (answer.status >= 300) return textOrBytes(bytes, media ?? {});
+    if (answer.status >= 300) return asItIs();
     throw error;
   }
 }
@@ -117,7 +126,7 @@ export async function readJson(
   return body;
 }
 
-const START_LENGTH = 2048;
+export const START_LENGTH = 2048;
 const UNFINISHED = { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: 4 * 1024 * 1024 };
 
 /** The start of the body as text, for a person to read. It never fails. */

@@ -1,12 +1,13 @@
-import type { Dispatcher } from 'undici';
 import { Failure } from '../../core/failure.ts';
 import type { Network } from '../../core/settings.ts';
 import type { ValueMap } from '../../core/value.ts';
 import { asBuffer, isList, isMap, member, setMember, type Value } from '../../core/value.ts';
 import { within } from '../../core/within.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
+import { asciiUrl, URL_HEADERS } from '../../formats/url-headers.ts';
 import { tooLarge } from './body.ts';
 import type { Answer, Wire } from './call.ts';
+import { openPools, type Pools, type Tls } from './pools.ts';
 
 const PEEK_TIME = 1000;
 
@@ -23,61 +24,33 @@ export function openWire({ standIn, network, onStop }: Surroundings, tls: Tls = 
   return standIn ? standInWire(standIn) : networkWire(network, tls, onStop);
 }
 
-/** In PEM. `ca` stands in for the system's authorities. */
-export interface Tls {
-  readonly ca?: string;
-  readonly cert?: string;
-  readonly key?: string;
-  readonly passphrase?: string;
-}
-
-/** As other programs do, a proxy with no scheme is taken for an HTTP one. */
-function proxyUrl(written = ''): string {
-  const url = !written || written.includes('://') ? written : `http://${written}`;
-  if (!url || URL.canParse(url)) return url;
-  throw new Failure('network', 'HTTP_PROXY or HTTPS_PROXY is not a URL.', { kind: 'transient' });
-}
-
-async function openPools(network: Network, tls: Tls): Promise<Dispatcher> {
-  const { Agent, EnvHttpProxyAgent } = await import('undici');
-  const { httpProxy, httpsProxy, noProxy = '', connectTimeout: timeout } = network;
-  // A step's `timeout` covers the whole call, so undici's own are off.
-  const options = { headersTimeout: 0, bodyTimeout: 0, connect: { ...tls, timeout } };
-  if (!httpProxy && !httpsProxy) return new Agent(options);
-  return new EnvHttpProxyAgent({
-    ...options,
-    httpProxy: proxyUrl(httpProxy),
-    httpsProxy: proxyUrl(httpsProxy),
-    noProxy,
-    proxyTls: { timeout },
-    // Many proxies allow a tunnel only to the port of HTTPS.
-    proxyTunnel: false,
-  });
-}
-
-function tidy(received: Readonly<Record<string, Value | undefined>>): Answer['headers'] {
+function tidy(
+  received: Readonly<Record<string, Value | undefined>>,
+  encoding: 'utf8' | 'latin1',
+): Answer['headers'] {
   const headers: Record<string, Value> = {};
   for (const written of Object.keys(received)) {
     const name = written.toLowerCase();
     const value = received[written];
     if (name === 'set-cookie') headers[name] = [value].flat().map(String);
     else setMember(headers, name, isList(value) ? value.map(String).join(', ') : String(value));
+    if (URL_HEADERS.includes(name)) headers[name] = asciiUrl(String(headers[name]), encoding);
   }
   return headers;
 }
 
 function networkWire(network: Network, tls: Tls, onStop: Surroundings['onStop']): Wire {
-  let pools: Promise<Dispatcher> | undefined;
+  let pools: Promise<Pools> | undefined;
   onStop(async () => (await pools)?.destroy());
 
   return async ({ method, url, headers, body }, signal) => {
     pools ??= openPools(network, tls);
     const path = url.pathname + url.search;
     const request = { origin: url.origin, path, method, headers, body, signal };
-    const response = await (await pools).request(request);
+    const response = await (await pools).dispatcherFor(url).request(request);
     return {
       status: response.statusCode,
-      headers: tidy(response.headers),
+      headers: tidy(response.headers, 'latin1'),
       async read(limit) {
         const length = Number(response.headers['content-length']);
         if (length <= limit) return asBuffer(await response.body.bytes());
@@ -120,10 +93,13 @@ function standInWire(standIn: StandIn): Wire {
     const bytes = Buffer.from(isRaw ? body : stringifyJson(body));
     return {
       status,
-      headers: tidy({
-        ...(!isRaw && { 'content-type': 'application/json' }),
-        ...(isMap(headers) && headers),
-      }),
+      headers: tidy(
+        {
+          ...(!isRaw && { 'content-type': 'application/json' }),
+          ...(isMap(headers) && headers),
+        },
+        'utf8',
+      ),
       async read(limit) {
         if (bytes.length > limit) throw tooLarge(limit);
         return bytes;

@@ -1,9 +1,10 @@
 import { Failure, toFailure } from '../../core/failure.ts';
-import { member } from '../../core/value.ts';
+import { member, type Value } from '../../core/value.ts';
+import { readBody } from '../../formats/body.ts';
 import { readAnswer } from '../http-client/body.ts';
-import type { Wire } from '../http-client/call.ts';
+import type { Answer, Wire } from '../http-client/call.ts';
 import { withDeadline } from '../http-client/deadline.ts';
-import type { Token } from './tokens.ts';
+import { NO_END, type Token } from './tokens.ts';
 
 const TIMEOUT = 20_000;
 const MAX_ANSWER = 1024 * 1024;
@@ -14,6 +15,19 @@ interface TokenRequest {
   readonly url: URL;
   readonly fields: [string, string][];
   readonly authorization: string | undefined;
+}
+
+/** Servers label a token as text, HTML or JavaScript, so the body itself says what it is. */
+async function fieldsOf(answer: Answer): Promise<Value> {
+  try {
+    const text = await readAnswer(answer, { maxResponseSize: MAX_ANSWER, responseFormat: 'text' });
+    if (typeof text !== 'string') return null;
+    return readBody(text, { format: text.trimStart().startsWith('{') ? 'json' : 'form' }).payload;
+  } catch (error) {
+    // Of an error page, the status is all that can be told.
+    if (answer.status >= 300) return null;
+    throw error;
+  }
 }
 
 /** Any failure is transient: it is not the message's fault, and an operator can mend it. */
@@ -33,7 +47,7 @@ export async function requestToken(
   try {
     return await withDeadline(TIMEOUT, stop, async (signal) => {
       const answer = await wire(call, signal);
-      const body = await readAnswer(answer, { maxResponseSize: MAX_ANSWER });
+      const body = await fieldsOf(answer);
       const [access, refresh, seconds, error] = [
         'access_token',
         'refresh_token',
@@ -42,11 +56,11 @@ export async function requestToken(
       ].map((key) => member(body, key));
       if (answer.status >= 300 || typeof access !== 'string' || !/^[ -~]+$/.test(access)) {
         const reason = /^[a-z_]{1,40}$/.test(String(error ?? '')) ? ` (${error})` : '';
-        throw new Failure('unauthorized', `The answer was ${answer.status}${reason}.`);
+        const lack = answer.status < 300 ? ' It held no usable `access_token`.' : '';
+        throw new Failure('unauthorized', `The answer was ${answer.status}${reason}.${lack}`);
       }
-      // With no life stated, it is used until it is refused.
-      const life = Number(seconds) * 1000 || Number.MAX_SAFE_INTEGER - asked;
-      const until = asked + life - Math.min(MARGIN, life / 2);
+      const life = Math.max(0, Number.parseFloat(String(seconds)) * 1000);
+      const until = Number.isFinite(life) ? asked + life - Math.min(MARGIN, life / 2) : NO_END;
       return { access, until, ...(typeof refresh === 'string' && refresh && { refresh }) };
     });
   } catch (error) {

@@ -1,3 +1,6 @@
+/** The `until` of a token that states no life, and so is used until it is refused. */
+export const NO_END = Number.MAX_SAFE_INTEGER - 60_000;
+
 export interface Token {
   readonly access: string;
   /** When it should be replaced, in milliseconds since 1970. */
@@ -13,12 +16,12 @@ export function shareToken(source: TokenSource, now: () => number) {
   let current: Token | undefined;
   let renewal: Promise<Token> | undefined;
 
-  return async (refused?: string): Promise<string> => {
-    if (current && current.access !== refused && current.until > now()) return current.access;
+  return async (refused?: string): Promise<Token> => {
+    if (current && current.access !== refused && current.until > now()) return current;
     current = undefined;
     renewal ??= source(refused)
       .then((token) => (current = token))
       .finally(() => (renewal = undefined));
-    return (await renewal).access;
+    return renewal;
   };
 }

@@ -8,6 +8,7 @@ import { AwsV4Signer } from 'aws4fetch';
 import { jwtVerify } from 'jose';
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { bypassesProxy } from '../../../engine/platform/http-client/pools.ts';
 import { command } from '../../support/command.ts';
 import { databases, folderOf, start } from '../../support/engine.ts';
 import { listen } from '../../support/listen.ts';
@@ -249,8 +250,8 @@ async function tunnel() {
 
 test.each([
   ['with no proxy', (_) => ({}), 0],
-  ['through HTTPS_PROXY', (url) => ({ HTTPS_PROXY: url }), 3],
-  ['past it by NO_PROXY', (url) => ({ HTTPS_PROXY: url, NO_PROXY: '127.0.0.1' }), 0],
+  ['through HTTPS_PROXY', (url) => ({ HTTPS_PROXY: url, NO_PROXY: '' }), 3],
+  ['past it on loopback', (url) => ({ HTTPS_PROXY: url }), 0],
 ])('a private authority and a client certificate, %s', async (_, settings, tunnels) => {
   const proxy = await tunnel();
   const paths = await makeCertificate(scratchFolder());
@@ -290,17 +291,17 @@ test.each([
   });
 });
 
-test('the proxy of .env is used, but not for the hosts of NO_PROXY', async () => {
-  const [proxy, far, near] = await Promise.all([service(), service(), service()]);
+test('the proxy of .env is used, but not for loopback', async () => {
+  const [proxy, near] = await Promise.all([service(), service()]);
   const cwd = folderOf({
-    '.env': `http_proxy=user:pass@${proxy.host}\nNO_PROXY=other.example, ${near.host}`,
+    '.env': `http_proxy=user:pass@${proxy.host}\nNO_PROXY=other.example`,
     'flows/main.yaml': `connections:
-  far: { type: http, baseUrl: "${far.url}", check: { url: /me } }
+  far: { type: http, baseUrl: "http://far.test", check: { url: /me } }
   near: { type: http, baseUrl: "${near.url}", check: { url: /me } }
 flows: { a: { from: { start: {} }, steps: [] } }`,
   });
   expect(await command(['check'], { cwd })).toMatchObject({ code: 0 });
-  expect([proxy, far, near].map(({ paths }) => paths())).toEqual([[`${far.url}/me`], [], ['/me']]);
+  expect([proxy.paths(), near.paths()]).toEqual([['http://far.test/me'], ['/me']]);
   expect(proxy.calls[0].headers['proxy-authorization']).toBe(`Basic ${btoa('user:pass')}`);
 });
 
@@ -322,9 +323,112 @@ flows: { a: { from: { start: {} }, steps: [] } }`,
     { connection: 'refused', status: 'failed', detail: 'The answer was 401 Unauthorized.' },
     { connection: 'bare', status: 'untried' },
     { connection: 'gone', status: 'failed', detail: expect.stringContaining('no such file') },
-    { connection: 'p/api', status: 'ok', detail: expect.stringContaining('no `check` request') },
+    { connection: 'p/api', status: 'untried' },
   ]);
+  expect(api.paths().sort()).toEqual(['/admin', '/me']);
   expect(code).toBe(1);
   expect(await command(['check', 'good', 'p'], { cwd })).toMatchObject({ code: 0 });
   expect(readdirSync(cwd).sort()).toEqual(['flows', 'providers']);
+});
+
+test.each([
+  [undefined, 'http://localhost:81', true],
+  ['a.test', 'http://127.0.0.2', true],
+  ['a.test', 'http://[::1]:81', true],
+  ['', 'http://127.0.0.1', false],
+  ['b.test, *', 'https://a.test', true],
+  ['.A.test', 'https://api.a.test', true],
+  ['*.a.test b.test', 'https://b.test', true],
+  ['a.test', 'https://data.test', false],
+  ['a.test:443', 'https://a.test', true],
+  ['a.test:443', 'http://a.test', false],
+  ['192.0.2.0/25', 'http://192.0.2.127', true],
+  ['192.0.2.0/25', 'http://192.0.2.128', false],
+  ['2001:db8::/32', 'http://[2001:db8::5]', true],
+  ['[2001:db8::5]:81', 'http://[2001:db8::5]:81', true],
+])('with NO_PROXY=%s, whether %s is exempt: %s', (list, url, isExempt) => {
+  expect(bypassesProxy(list)(new URL(url))).toBe(isExempt);
+});
+
+describe('a token', () => {
+  /** `reply` is given each new token. The service refuses those in `stale` with 403. */
+  async function withToken(reply, keys = 'clientSecret: "${SECRET}"', environment = {}) {
+    const state = { asked: [], stale: new Set() };
+    const api = await service((call) => {
+      if (call.url === '/token') return reply(`t${state.asked.push(fieldsOf(call))}`);
+      const isStale = state.stale.has(call.headers.authorization.slice('Bearer '.length));
+      return { status: isStale || call.url === '/admin' ? 403 : 200 };
+    });
+    const auth = `{ type: oauth2, tokenUrl: "${api.url}/token", clientId: me, ${keys} }`;
+    const { run } = await start(
+      project(`baseUrl: "${api.url}", auth: ${auth}`, 'url: "/${{ payload }}"'),
+      { environment: { SECRET: 'a-secret', ...environment } },
+    );
+    return { ...state, api, call: (path = 'me') => run('call', path) };
+  }
+
+  test.each([
+    [0, 2],
+    ['0', 2],
+    [-5, 2],
+    [null, 1],
+    ['', 1],
+    ['3600', 1],
+  ])('with the life %j is asked for %i times in two calls', async (expires_in, count) => {
+    const { call, asked } = await withToken((access_token) => ({
+      body: { access_token, expires_in },
+    }));
+    await call();
+    await call();
+    expect(asked).toHaveLength(count);
+  });
+
+  test('with no stated life is renewed after a 403, but not for every forbidden call', async () => {
+    const { call, asked, stale } = await withToken((access_token) => ({ body: { access_token } }));
+    await call();
+    stale.add('t1');
+    await call();
+    expect(asked).toHaveLength(2);
+    for (const _ of [1, 2, 3]) await expect(call('admin')).rejects.toMatchObject({ status: 403 });
+    expect(asked).toHaveLength(3);
+  });
+
+  test('with life left is not renewed after a 403', async () => {
+    const { call, asked } = await withToken((access_token) => ({
+      body: { access_token, expires_in: 3600 },
+    }));
+    await expect(call('admin')).rejects.toMatchObject({ status: 403 });
+    expect(asked).toHaveLength(1);
+  });
+
+  test.each([
+    ['text/html', '\ufeff {"access_token":"abc"}'],
+    ['application/javascript', '{"access_token":"abc"}'],
+    ['application/x-www-form-urlencoded', '{"access_token":"abc"}'],
+    ['text/plain', 'access_token=abc&scope=all'],
+    ['application/json', 'access_token=abc'],
+    [undefined, '{"access_token":"abc"}'],
+  ])('labelled %s is read from %j', async (type, body) => {
+    const { call, api } = await withToken(() => ({
+      body,
+      headers: type && { 'content-type': type },
+    }));
+    await call();
+    expect(api.calls[1].headers.authorization).toBe('Bearer abc');
+  });
+
+  test.each([
+    ['{}', 'me'],
+    ['{ iss: robot }', 'robot'],
+    ['{ sub: null }', undefined],
+  ])('that is granted for a JWT with the claims %s has the subject %s', async (claims, subject) => {
+    const { privateKey, publicKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+    const { call, asked } = await withToken(
+      (access_token) => ({ body: { access_token } }),
+      `assertion: { privateKey: "\${KEY}", claims: ${claims} }`,
+      { KEY: privateKey.export({ type: 'pkcs8', format: 'pem' }) },
+    );
+    await call();
+    expect((await jwtVerify(asked[0].assertion, publicKey)).payload.sub).toBe(subject);
+  });
 });

@@ -129,3 +129,48 @@ test('the step writes whole files, and a message cannot choose a place outside t
     ['a.csv'],
   ]);
 });
+
+test.each([
+  ['format: csv, charset: iso-8859-2', Buffer.from('a\n\xb3\n', 'latin1'), [{ a: 'ł' }]],
+  ['format: ndjson, eachRow: true, charset: windows-1252', Buffer.from('"\x80"', 'latin1'), '€'],
+  ['format: text, charset: windows-1252', Buffer.from('\ufeff€'), '€'],
+  [
+    'format: csv, delimiter: none',
+    'Name\nDoe, Ann\nRoe, Bo',
+    [{ Name: 'Doe, Ann' }, { Name: 'Roe, Bo' }],
+  ],
+  ['format: csv, delimiter: tab, skipLines: 1', 'x\ty\na\tb\nc\td', [{ a: 'c', b: 'd' }]],
+  [
+    'format: csv, eachRow: true, columns: { sku: { names: article } }',
+    'Stock\nN;ARTICLE\n1;A',
+    { sku: 'A' },
+  ],
+])('with %s, a file is read as it says', async (keys, content, payload) => {
+  const app = await watch({ a: content }, keys);
+  await eventually(() => expect(app.list('done')).toEqual(['a']));
+  expect(app.seen().map(([, seen]) => seen)).toEqual([payload]);
+});
+
+test.runIf(process.platform === 'linux')(
+  'a name that is not UTF-8 is read as Latin-1',
+  async () => {
+    const app = await watch({ 'Größe.json': '1' }, 'match: "gr??e*.json"');
+    const path = (name) =>
+      Buffer.concat([Buffer.from(`${app.inbox}/`), Buffer.from(name, 'latin1')]);
+    writeFileSync(path('Größen.json'), '2');
+    await eventually(() => expect(app.list('done')).toEqual(['Größe.json', 'Größen.json']));
+    expect(app.seen()).toContainEqual([{ file: 'Größen.json' }, 2]);
+  },
+);
+
+test.each([
+  ['', "'+353,'=1"],
+  [', escapeFormulas: false', '+353,=1'],
+])('CSV that is written with %j has the row %s', async (more, row) => {
+  const folder = scratchFolder();
+  const { run } = await start(
+    `flows: { write: { steps: [file: { folder: "${folder}", name: a, format: csv${more} }] } }`,
+  );
+  await run('write', [{ phone: '+353', sum: '=1' }]);
+  expect(readFileSync(join(folder, 'a'), 'utf8')).toBe(`phone,sum\r\n${row}\r\n`);
+});

@@ -127,3 +127,17 @@ test('a server that is no SMTP URL is refused at start-up', async () => {
   const found = await diagnose(project, { SMTP_URL: 'mail.example.com:587' });
   expect(found).toContainEqual(expect.objectContaining({ line: 6, code: 'invalid-value' }));
 });
+
+test.each([
+  ['Acme (Europe)', 'Acme (Europe)'],
+  ['Acme: Orders; EU', 'Acme: Orders; EU'],
+  ['Müller, Söhne [DE]', 'Müller, Söhne [DE]'],
+  ['"Acme \\"EU\\", Ltd"', 'Acme "EU", Ltd'],
+])('the sender %s is called %s', async (written, name) => {
+  const smtp = await startMailServer();
+  const { run } = await start(project.replace('Shop <shop@example.com>', '${FROM}'), {
+    environment: { SMTP_URL: smtp.url, FROM: `${written} <shop@example.com>` },
+  });
+  await run('send', { to: 'a@example.com', topic: 'it' });
+  expect(smtp.mails[0].from.value).toEqual([{ name, address: 'shop@example.com' }]);
+});

@@ -100,7 +100,8 @@ test.each([
     ['a', 'b', 'a'].map((next) => page([1], { next })),
     /never end/,
   ],
-  ['a link that repeats', LINK, [linked([1], '?p=2'), linked([2], '?p=2')], /never end/],
+  ['a link that repeats', LINK, [1, 2, 2].map((n) => linked([n], '?p=2')), /never end/],
+  ['a page that leaves its list out', LINK, [{ body: {} }], /itemsOptional/],
   [
     'a count that is ignored',
     `{ type: page, ${ITEMS}, param: p }`,
@@ -193,4 +194,112 @@ test.each([
   expect(errors.map(({ message, remedy }) => `${message} ${remedy}`)).toEqual([
     expect.stringMatching(told),
   ]);
+});
+
+describe('a cursor that stays the same', () => {
+  const scroll = (data) => page(data, { next: 'same' });
+  const retry = { beside: 'retry: { attempts: 2, delay: 1ms }' };
+
+  test('is followed until a page is empty, also past a refusal', async () => {
+    const answers = [scroll([1]), scroll([2]), { status: 503 }, scroll([3]), scroll([])];
+    expect(await (await paging(CURSOR, answers, retry)).items()).toEqual([1, 2, 3]);
+  });
+
+  test('fails if an answer was lost, since the service has moved on', async () => {
+    const answers = [scroll([1]), { status: 504 }, scroll([3])];
+    expect(await (await paging(CURSOR, answers, retry)).failure()).toMatchObject({
+      kind: 'transient',
+      message: expect.stringContaining('may have been skipped'),
+    });
+  });
+});
+
+test('with `itemsOptional`, a page may leave its list out', async () => {
+  const answers = [page([1], { next: 'b' }), { body: { next: 'c' } }, page([2])];
+  const { items } = await paging(CURSOR.replace(' }', ', itemsOptional: true }'), answers);
+  expect(await items()).toEqual([1, 2]);
+});
+
+describe('pages of XML', () => {
+  const xml = (content) => ({ body: `<list>${content}</list>` });
+  const file = (key) => `<file><key>${key}</key></file>`;
+  const http = 'responseFormat: xml\n    into: payload';
+
+  test.each(['$.list.file[*]', '$.list.file', '$.list.file.*', '$..file[*]', '$.*.file[?@.key]'])(
+    'give one item as they give several, at %s',
+    async (path) => {
+      const { items, api } = await paging(
+        `{ type: cursor, items: "${path}", itemsOptional: true, more: $.list.more, param: after,
+           next: "$.list.file[-1].key" }`,
+        [
+          xml(`<more> True </more>${file('a')}${file('b')}`),
+          xml(`<more kind="boolean">1</more>${file('c')}`),
+          xml('<more>false</more>'),
+        ],
+        { http },
+      );
+      expect(await items()).toEqual([{ key: 'a' }, { key: 'b' }, { key: 'c' }]);
+      expect(api.paths()[2]).toMatch(/after=c$/);
+    },
+  );
+
+  test('give a single text, and end at a cursor that is nil', async () => {
+    const { items } = await paging(
+      '{ type: cursor, items: "$.list.id[*]", next: $.list.next, param: after }',
+      [xml('<id>7</id><next nil="true"/>')],
+      { http },
+    );
+    expect(await items()).toEqual(['7']);
+  });
+});
+
+test.each([
+  ['', '?p=2', '?p=2&v=1&api_key=k%2F1'],
+  ['', '?api_key=new&v=2', '?api_key=new&v=2'],
+  [', keepQuery: state', '?p=2', '?p=2&v=1&state=open'],
+  ['', 'OTHER/people?p=2', '?p=2'],
+])('with %j, the link %s is called as %s', async (keys, link, called) => {
+  const other = await service(() => page([2]));
+  const api = await service(() =>
+    api.calls.length === 1 ? linked([1], link.replace('OTHER', other.url)) : page([2]),
+  );
+  const { main } = await open(
+    withSteps(`
+- http:
+    baseUrl: ${api.url}/?v=1
+    url: /people
+    query: { api_key: k/1, state: open }
+    allow: anyHost
+    paginate: { type: link, ${ITEMS}${keys} }
+    into: payload`),
+  );
+  expect((await main())[0].payload).toEqual([1, 2]);
+  expect([...api.paths(), ...other.paths()][1]).toBe(`/people${called}`);
+});
+
+describe('`failWhen`', () => {
+  const errors = (code) => ({ body: { data: [null], errors: [{ code }] } });
+  const judging = {
+    http: 'failWhen: has(answer.body.errors)\n    into: payload',
+    beside: `retry: { attempts: 2, delay: 1ms }
+  transientWhen: answer.body.errors[0].code == 'THROTTLED'`,
+  };
+
+  test('judges each page, and `transientWhen` sets the class', async () => {
+    const answers = [linked([1], '?p=2'), errors('THROTTLED'), page([2])];
+    expect(await (await paging(LINK, answers, judging)).items()).toEqual([1, 2]);
+    const failure = await (await paging(LINK, [errors('private')], judging)).failure();
+    expect(failure).toMatchObject({ code: 'http-answer', kind: 'permanent', status: 200 });
+    expect(failure.message).not.toContain('private');
+    expect(failure.response.body).toContain('private');
+  });
+
+  test('reads an answer that nothing else takes', async () => {
+    const api = await service(() => ({ body: { ok: api.calls.length === 1 } }));
+    const { main, failure } = await open(
+      withSteps(`- http: { url: "${api.url}", failWhen: "!answer.body.ok" }`),
+    );
+    expect(await main('kept')).toMatchObject([{ payload: 'kept' }]);
+    expect(await failure()).toMatchObject({ code: 'http-answer' });
+  });
 });

@@ -6,7 +6,12 @@ import type { Read } from '../../../language/options/option.ts';
 import type { Wire } from '../../../platform/http-client/call.ts';
 import { requestToken } from '../../../platform/oauth/request.ts';
 import { rotating } from '../../../platform/oauth/rotation.ts';
-import { shareToken, type TokenSource } from '../../../platform/oauth/tokens.ts';
+import {
+  NO_END,
+  shareToken,
+  type Token,
+  type TokenSource,
+} from '../../../platform/oauth/tokens.ts';
 import { basic } from '../../http/auth.ts';
 import { type Send, withHeaders } from '../../http/client.ts';
 import { pem } from '../../http/pem.ts';
@@ -17,6 +22,8 @@ const JWT_GRANT = 'urn:ietf:params:oauth:grant-type:jwt-bearer';
 const JWT_CLIENT = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer';
 /** In seconds. Some servers refuse more than three minutes. */
 const ASSERTION_LIFE = 170;
+/** Calls that are truly forbidden must not each cost a token. */
+const FORBIDDEN_PAUSE = 60_000;
 
 const privateKey = pem('An RSA key signs with RS256, and a P-256 key with ES256.').refine(
   (text, { reader, refuse }) => {
@@ -61,7 +68,9 @@ export const oauth2 = option
           privateKey,
           keyId: option.text('The `kid`.').optional(),
           claims: option
-            .valueMap('Unless set here, `iss` is the `clientId` and `aud` the `tokenUrl`.')
+            .valueMap(
+              'Unless set here, `iss` is the `clientId`, `sub` is the `iss`, and `aud` is the `tokenUrl`. One that is null is left out.',
+            )
             .default({}),
         })
         .optional(),
@@ -102,13 +111,18 @@ async function signed(read: Options, url: URL, now: number): Promise<string> {
   const { SignJWT } = await import('jose');
   const key = assertion?.privateKey as KeyObject;
   const iat = Math.floor(now / 1000);
-  return new SignJWT({
+  const own = assertion?.claims(NO_MESSAGE);
+  const claims = {
     iss: clientId,
-    sub: clientAuth === 'jwt' ? clientId : undefined,
+    // RFC 7523 demands a subject. A client that acts for nobody else is its own.
+    sub: clientAuth === 'jwt' ? clientId : (own?.iss ?? clientId),
     aud: url.href,
     ...{ iat, exp: iat + ASSERTION_LIFE, jti: randomUUID() },
-    ...assertion?.claims(NO_MESSAGE),
-  })
+    ...own,
+  };
+  return new SignJWT(
+    Object.fromEntries(Object.entries(claims).filter(([, value]) => value !== null)),
+  )
     .setProtectedHeader({
       alg: key.asymmetricKeyType === 'rsa' ? 'RS256' : 'ES256',
       typ: 'JWT',
@@ -160,11 +174,11 @@ function tokenSource(read: Options, wire: Wire, context: ConnectionContext): Tok
   return async () => ask({ grant_type: JWT_GRANT, assertion: await signed(read, url(), now()) });
 }
 
-/** Calls share one token. One that gets 401 is made once more, with a new token. */
+/** Calls share one token. One whose token may be stale is made once more, with a new token. */
 export function withTokens(read: Options, wire: Wire, context: ConnectionContext) {
   const inTest: TokenSource = async () => ({
     access: 'test-token',
-    until: Number.MAX_SAFE_INTEGER,
+    until: context.now() + 3600_000,
   });
   const tokens = shareToken(
     context.standIn ? inTest : tokenSource(read, wire, context),
@@ -176,12 +190,20 @@ export function withTokens(read: Options, wire: Wire, context: ConnectionContext
   const { token: fixed } = read;
   if (fixed) return ((call, signal) => wire(withHeaders(call, headersFor(fixed)), signal)) as Send;
 
+  /** Until then, a 403 is known to be about the call, since a new token has met one too. */
+  let forbiddenUntil = 0;
+  const mayBeStale = (status: number, { until }: Token) =>
+    status === 401 || (status === 403 && until >= NO_END && context.now() >= forbiddenUntil);
+
   const send: Send = async (call, signal) => {
     const token = await tokens();
-    const answer = await wire(withHeaders(call, headersFor(token)), signal);
-    if (answer.status !== 401) return answer;
+    const answer = await wire(withHeaders(call, headersFor(token.access)), signal);
+    if (!mayBeStale(answer.status, token)) return answer;
     await answer.discard();
-    return wire(withHeaders(call, headersFor(await tokens(token))), signal);
+    const renewed = await tokens(token.access);
+    const second = await wire(withHeaders(call, headersFor(renewed.access)), signal);
+    if (second.status === 403) forbiddenUntil = context.now() + FORBIDDEN_PAUSE;
+    return second;
   };
   return Object.assign(send, { prepare: () => tokens() });
 }

@@ -6,6 +6,7 @@ import { Failure } from '../../../core/failure.ts';
 import { deriveId } from '../../../core/message.ts';
 import type { Value } from '../../../core/value.ts';
 import { type BodyFormat, type BodyOptions, readBody } from '../../../formats/body.ts';
+import type { Wanted } from '../../../formats/csv/layout.ts';
 import { csvRows, jsonRows } from '../../../formats/rows.ts';
 import type { Intake } from '../../../kit/source.ts';
 import type { DropFolder, Dropped } from '../../../platform/files/drop-folder.ts';
@@ -13,14 +14,17 @@ import type { DropFolder, Dropped } from '../../../platform/files/drop-folder.ts
 /** Progress is noted after each so many rows, or characters. */
 const STRETCH = { rows: 500, size: 4 * 1024 * 1024 };
 
-export interface Reading extends BodyOptions {
+export interface Reading extends BodyOptions, Wanted {
   readonly format: BodyFormat | 'csv';
-  readonly header: boolean | undefined;
+  readonly eachRow: boolean;
   readonly maxSize: number;
 }
 
-const rowsOf = ({ path }: Dropped, { format, header }: Reading) =>
-  format === 'csv' ? csvRows(createReadStream(path), header) : jsonRows(createReadStream(path));
+function rowsOf({ path }: Dropped, reading: Reading) {
+  const bytes = createReadStream(path);
+  if (reading.format !== 'csv') return jsonRows(bytes, reading);
+  return csvRows(bytes, { ...reading, keepsRows: !reading.eachRow });
+}
 
 export async function takeWhole(file: Dropped, reading: Reading, { take }: Intake): Promise<void> {
   const { format, maxSize } = reading;

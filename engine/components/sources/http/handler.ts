@@ -87,8 +87,8 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
         if (admission.accept && bytes.length === 0) throw emptyBody;
         const turn = allowance.turn();
         if (turn) await turn;
-        const { maxDepth, xmlLists } = read;
-        body = await parseBody(bytes, type, { maxDepth, xmlLists: admission.xmlLists ?? xmlLists });
+        const { charset = read.charset, xmlLists = read.xmlLists } = admission;
+        body = await parseBody(bytes, type, { maxDepth: read.maxDepth, charset, xmlLists });
       } else if (!read.stream) {
         admission.verifyBytes?.(NO_BYTES);
       }

@@ -1,5 +1,5 @@
 import { Share } from '../../../core/budget.ts';
-import { toFailure } from '../../../core/failure.ts';
+import { Failure, toFailure } from '../../../core/failure.ts';
 import { inFlight, weightOf } from '../../../core/in-flight.ts';
 import { createMessage, deriveId } from '../../../core/message.ts';
 import { pause, stopping as stopped } from '../../../core/stopping.ts';
@@ -18,9 +18,20 @@ interface Means {
   readonly concurrency: number;
 }
 
+/** It comes from a module's code, which no compiler may have checked. */
+function bytesOf(body: unknown): Buffer | undefined {
+  if (body === undefined || body === null) return undefined;
+  if (body instanceof Uint8Array) return asBuffer(body);
+  if (typeof body === 'string') return Buffer.from(body);
+  throw new Failure(
+    'internal',
+    'The `body` given to `take` is neither text nor bytes. Give data as `payload`.',
+  );
+}
+
 /** What one run of a listener hands its messages to. `idle` resolves when it holds none. */
 export function openIntake(context: SourceContext, means: Means, stopping: AbortSignal) {
-  const { flowName, needs, now } = context;
+  const { flowName, needs, now, log } = context;
   const { attempts, parse, concurrency } = means;
   const bytes = new Share(inFlight.working);
   const waiting: { readonly weight: number; start(): void }[] = [];
@@ -45,8 +56,8 @@ export function openIntake(context: SourceContext, means: Means, stopping: Abort
   const unsubscribe = needs.onAvailability(admit);
   stopping.addEventListener('abort', admit);
 
-  function toFirstAttempt({ payload = null, body, headers = {}, id: given }: Incoming) {
-    const content = body ? parseOrKeep(asBuffer(body), {}, headers, parse) : { payload, headers };
+  function toFirstAttempt({ payload = null, headers = {}, id: given }: Incoming, body?: Buffer) {
+    const content = body ? parseOrKeep(body, {}, headers, parse) : { payload, headers };
     const fresh = createMessage(content.payload, content.headers, now());
     const id =
       given && !UUID_V7.test(given) ? deriveId(NO_TIME, `${flowName}/${given}`) : given || fresh.id;
@@ -67,7 +78,8 @@ export function openIntake(context: SourceContext, means: Means, stopping: Abort
   }
 
   async function settle(incoming: Incoming): Promise<void> {
-    const weight = incoming.body ? weightOf(incoming.body) : 0;
+    const body = bytesOf(incoming.body);
+    const weight = body ? weightOf(body) : 0;
     for (;;) {
       await new Promise<void>((start) => {
         waiting.push({ weight, start });
@@ -77,7 +89,7 @@ export function openIntake(context: SourceContext, means: Means, stopping: Abort
         if (stopping.aborted) throw stopped();
         const { redelivered = false } = incoming;
         const outcome = await attempts.first(
-          toFirstAttempt(incoming),
+          toFirstAttempt(incoming, body),
           redelivered,
           () => stopping.aborted,
         );
@@ -99,7 +111,16 @@ export function openIntake(context: SourceContext, means: Means, stopping: Abort
       const settling = settle(incoming);
       const forget = () => taken.delete(settling);
       taken.add(settling);
-      settling.then(forget, forget);
+      settling.then(forget, (error) => {
+        forget();
+        // A source may hand the message back without a word, and then nothing else would say why.
+        const { kind, code, message } = toFailure(error);
+        if (kind !== 'permanent') return;
+        log.error(
+          { flow: flowName, code, error: message },
+          'Rejected a message that cannot be kept',
+        );
+      });
       return settling;
     },
     room: () =>

@@ -1,9 +1,16 @@
-import { toFailure } from '../../../core/failure.ts';
+import { Failure, toFailure } from '../../../core/failure.ts';
 import { deriveId } from '../../../core/message.ts';
 import type { Value } from '../../../core/value.ts';
 import { type Exchange, idempotencyKey } from '../../../kit/exchange.ts';
 import type { StepContext } from '../../../kit/step.ts';
-import { readAnswer, readJson, startOf } from '../../../platform/http-client/body.ts';
+import { toText } from '../../../language/expression/template.ts';
+import {
+  formatOfAnswer,
+  readAnswer,
+  readJson,
+  START_LENGTH,
+  startOf,
+} from '../../../platform/http-client/body.ts';
 import { createBreaker } from '../../../platform/http-client/breaker.ts';
 import type { Answer, Call } from '../../../platform/http-client/call.ts';
 import { type Deadline, withDeadline } from '../../../platform/http-client/deadline.ts';
@@ -20,6 +27,7 @@ export interface Response extends Pick<Answer, 'status' | 'headers'> {
   readonly body: Value;
   /** Where it came from, after any redirects. */
   readonly url: URL;
+  readonly isXml: boolean;
 }
 
 interface Turn extends Pointer {
@@ -47,7 +55,7 @@ export function callerOf(read: Options, context: StepContext) {
   const wire = context.shared(openWire);
   const client = read.connection && context.connection<HttpClient>(read.connection);
   const guarded = createBreaker(read.circuitBreaker, now);
-  const wantsBody = Boolean(read.into ?? read.paginate);
+  const wantsBody = Boolean(read.into ?? read.paginate ?? read.failWhen);
   const format = read.answers === 'anything' ? (read.responseFormat ?? null) : 'json';
 
   async function follow(first: Call, signal: Deadline, scope: CallScope): Promise<[Answer, URL]> {
@@ -69,12 +77,25 @@ export function callerOf(read: Options, context: StepContext) {
       const response = { host: url.host, status, body: await startOf(answer) };
       throw refusal(answer, read.retryAfter, now()).with({ response });
     }
-    if (read.answers !== 'anything') {
-      return { status, headers, url, body: await readJson(answer, read, read.answers === 'json') };
-    }
-    if (wantsBody) return { status, headers, url, body: await readAnswer(answer, read) };
+    const isXml = read.answers === 'anything' && formatOfAnswer(answer, read) === 'xml';
+    return { status, headers, url, isXml, body: await bodyOf(answer) };
+  }
+
+  async function bodyOf(answer: Answer): Promise<Value> {
+    if (read.answers !== 'anything') return readJson(answer, read, read.answers === 'json');
+    if (wantsBody) return readAnswer(answer, read);
     await answer.discard();
-    return { status, headers, url, body: null };
+    return null;
+  }
+
+  function judge({ status, headers, body, url }: Response, exchange: Exchange): void {
+    if (!read.failWhen) return;
+    const answer = { status, headers, body };
+    const scope = { ...exchange, answer };
+    if (!read.failWhen(scope)) return;
+    const response = { host: url.host, status, body: toText(body).slice(0, START_LENGTH) };
+    const cause = `The answer was ${status}, and \`failWhen\` holds for it.`;
+    throw new Failure('http-answer', cause, { status, response, answer });
   }
 
   function note(
@@ -93,7 +114,7 @@ export function callerOf(read: Options, context: StepContext) {
 
   return async (exchange: Exchange, turn?: Turn): Promise<Response> => {
     let host = '';
-    let made: Call | undefined;
+    let unrecorded: Call | undefined;
     try {
       const keyed = new Keyed(() => {
         const key = idempotencyKey(exchange, origin);
@@ -107,17 +128,20 @@ export function callerOf(read: Options, context: StepContext) {
       const call = prepare(read, scope, exchange.traceparent, { url, parameter: turn?.parameter });
       if (!read.allow.includes('anyHost')) host = ` at ${call.url.host}`;
       await client?.pace(exchange, (turn?.number ?? 1) > 1);
-      made = call;
+      unrecorded = call;
       const response = await guarded(call.url.origin, () =>
         withDeadline(read.timeout, stop, async (signal) =>
           conclude(await follow(call, signal, scope), exchange),
         ),
       );
       note(exchange, call, response);
+      unrecorded = undefined;
+      judge(response, exchange);
       return response;
     } catch (error) {
       const failure = toFailure(error);
-      if (made && failure.code !== 'circuit-open') note(exchange, made, failure.response);
+      if (unrecorded && failure.code !== 'circuit-open')
+        note(exchange, unrecorded, failure.response);
       const call = `${read.method} ${read.url.written}${host}${turn ? `, for page ${turn.number}` : ''}`;
       throw failure.with({}, `${failure.message} The call was ${call}.`);
     }

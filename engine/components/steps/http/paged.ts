@@ -23,13 +23,19 @@ export function paged(paging: Paging, read: Options, context: StepContext): Beha
     // Every page is asked for as the first was, whatever `httpStatus` has become.
     const original = fork(exchange);
     return async (pointer, number) => {
-      const { status, headers, body, url } = await retrying(exchange, async () => {
+      let mayBeRepeat = false;
+      const { status, headers, body, url, isXml } = await retrying(exchange, async () => {
         if (calls++ > 0) await pace(original);
-        return call(fork(original), { ...pointer, number, from });
+        return call(fork(original), { ...pointer, number, from }).catch((error) => {
+          mayBeRepeat ||= mayHaveBeenServed(toFailure(error));
+          throw error;
+        });
       });
       exchange.headers = { ...exchange.headers, httpStatus: status };
       from = url;
-      return status < 300 ? { body, links: String(headers.link ?? '') } : undefined;
+      return status < 300
+        ? { body, isXml, mayBeRepeat, links: String(headers.link ?? '') }
+        : undefined;
     };
   }
 
@@ -75,6 +81,11 @@ export function paged(paging: Paging, read: Options, context: StepContext): Beha
       into?.(exchange, kept.flat());
     },
   };
+}
+
+/** With 502 and 504 it is a gateway that answers, and not the service. */
+function mayHaveBeenServed({ code, status }: Failure): boolean {
+  return code === 'network' || code === 'timeout' || status === 502 || status === 504;
 }
 
 function tooLarge(limit: number): Failure {

@@ -4,11 +4,13 @@ import type { Value } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
 import { nextPointer, type Page, type Paging, type Pointer } from './paginate.ts';
 
+export interface Fetched extends Omit<Page, 'items'> {
+  /** An earlier try for this page may have been served, and its answer lost. */
+  readonly mayBeRepeat: boolean;
+}
+
 /** Gives nothing for a status that is accepted, and is no success. */
-export type FetchPage = (
-  pointer: Pointer,
-  number: number,
-) => Promise<Omit<Page, 'items'> | undefined>;
+export type FetchPage = (pointer: Pointer, number: number) => Promise<Fetched | undefined>;
 
 const digestOf = (value: unknown) =>
   createHash('sha256')
@@ -17,35 +19,57 @@ const digestOf = (value: unknown) =>
 
 const endless = (cause: string) => new Failure('malformed', `${cause}, so paging would never end.`);
 
-/** The items of each page. The next is fetched only when it is asked for. */
+function skipped(number: number): Failure {
+  const cause = `The answer for page ${number} was lost, and the service moves its cursor on by itself`;
+  return new Failure('network', `${cause}, so items may have been skipped.`, { kind: 'transient' });
+}
+
+/**
+ * The items of each page. The next is fetched only when it is asked for. A service that keeps the
+ * place itself gives the same cursor again and again, so only items that repeat show a circle.
+ */
 export async function* pagesOf(
   paging: Paging,
   fetchPage: FetchPage,
 ): AsyncGenerator<readonly Value[]> {
-  const visited = new Set<string>();
-  let lastItems = '';
+  const isCounted = paging.first.parameter !== undefined;
+  const [places, contents] = [new Set<string>(), new Set<string>()];
+  let lastContent = '';
   let pointer: Pointer | undefined = paging.first;
   for (let number = 1; pointer; number++) {
-    const place = digestOf(pointer);
-    if (visited.has(place)) throw endless(`Page ${number - 1} points to one that came before`);
-    visited.add(place);
     if (number > paging.maxPages) {
       throw new Failure('too-large', `The list goes on beyond \`maxPages\`, ${paging.maxPages}.`);
     }
+    const place = digestOf(pointer);
+    const isRevisit = places.has(place);
+    places.add(place);
 
     const fetched = await fetchPage(pointer, number);
     if (!fetched && number === 1) return;
     // A service may refuse a number past its last page, but not a page that it has named itself.
-    if (!fetched && paging.first.parameter) return;
+    if (!fetched && isCounted) return;
     if (!fetched) throw new Failure('http-status', `Page ${number} was named, and then not given.`);
-    if (typeof fetched.body === 'string')
-      throw new Failure('malformed', `Page ${number} is not JSON.`);
-    const items = paging.items(fetched.body);
-    // Our own count never repeats, so only this shows a service that ignores it.
-    const content = paging.first.parameter && items.length > 0 ? digestOf(items) : '';
-    if (content && content === lastItems) throw endless(`Page ${number} repeats the one before`);
-    lastItems = content;
+    if (typeof fetched.body === 'string') {
+      const remedy = 'If it is XML, add `responseFormat: xml`.';
+      throw new Failure('malformed', `Page ${number} is not JSON. ${remedy}`);
+    }
+    const items = paging.items(fetched, paging.itemsOptional);
+    const content = digestOf(items);
     pointer = nextPointer(paging, { ...fetched, items }, pointer);
+    const next = pointer && digestOf(pointer);
+
+    if (fetched.mayBeRepeat && (isRevisit || next === place)) throw skipped(number);
+    if (items.length === 0 && next === place && !paging.more) return;
+    // Our own count never repeats, so only this shows a service that ignores it.
+    if (isCounted && items.length > 0 && content === lastContent) {
+      throw endless(`Page ${number} repeats the one before`);
+    }
+    const leadsBack = next !== undefined && places.has(next);
+    if (contents.has(content) && (leadsBack || (isRevisit && items.length > 0))) {
+      throw endless(`Page ${number} repeats an earlier one`);
+    }
+    contents.add(content);
+    lastContent = content;
     yield items;
   }
 }

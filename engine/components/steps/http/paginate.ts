@@ -1,13 +1,11 @@
 import { Failure } from '../../../core/failure.ts';
-import { describeType, isList, isMap, type Value } from '../../../core/value.ts';
+import { describeType, type Value } from '../../../core/value.ts';
 import * as option from '../../../kit/options.ts';
-import { compilePath } from '../../../language/jsonpath/compile.ts';
 import type { ReadFields } from '../../../language/options/collections.ts';
-import type { Path } from '../../../language/options/expressions.ts';
 import { linkTo } from '../../../platform/http-client/links.ts';
+import { type Content, itemFinder, valueFinder } from './page-paths.ts';
 
-export interface Page {
-  readonly body: Value;
+export interface Page extends Content {
   readonly items: readonly Value[];
   /** Its `Link` header. */
   readonly links: string;
@@ -30,35 +28,38 @@ export interface Paging extends ReadFields<typeof everyType> {
   readonly first: Pointer;
   /** Where the parameter goes, if there is one. */
   readonly in?: Parameter['in'];
+  readonly keepQuery?: readonly string[];
   /** Nothing after the last page. */
   after(page: Page, pointer: Pointer): Pointer | undefined;
 }
 
-const EACH = /(?:\[\s*\*\s*\]|(?<!\.)\.\*)$/;
-const SEVERAL = /[*?:]|\.\./;
-
-/** An answer of another shape, such as an error inside a 200, must not pass for an empty page. */
-function itemFinder({ source, select }: Path): (body: Value) => readonly Value[] {
-  const holder = source.replace(EACH, '');
-  if (SEVERAL.test(holder.replace(/'[^']*'|"[^"]*"/g, ''))) return select;
-  const findHolder = compilePath(holder) as Path['select'];
-  return (body) => {
-    const [found] = body === null ? [null] : findHolder(body);
-    if (found === null) return [];
-    if (isList(found)) return found;
-    if (isMap(found) && holder !== source) return select(body);
-    const what = found === undefined ? 'nothing' : describeType(found);
-    throw new Failure('mapping', `A page has ${what} at \`${holder}\`, where its items should be.`);
-  };
-}
+/** As XML Schema writes them, since in XML every value is text. */
+const TRUTHS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }));
 
 const everyType = {
   items: option.path('The items of a page, such as `$.data[*]`.').refine(itemFinder),
-  more: option.path('Where a page says, with true or false, whether another follows.').optional(),
+  itemsOptional: option
+    .boolean('A page may leave its list out when it has no items, as XML must.')
+    .default(false),
+  more: option
+    .path('Where a page says, with true or false, whether another follows.')
+    .refine(valueFinder)
+    .optional(),
   maxPages: option
     .integer('The call fails if there are more.', { minimum: 1, maximum: 1_000_000 })
     .default(1000),
   maxSize: option.size('The most that `into` takes from all pages, as JSON.').default('64MiB'),
+};
+
+const linking = {
+  ...everyType,
+  keepQuery: option
+    .oneOrMore(
+      option.text(
+        'The parameters of the first request that are added to a link which lacks them. Unless set, those whose names end in `key`, `token`, `secret`, `password`, `auth`, `appId` or `clientId`.',
+      ),
+    )
+    .optional(),
 };
 
 const carried = {
@@ -74,12 +75,6 @@ const counted = (start: number) => ({
     .integer('The items of a full page, so that one with fewer is the last.', { minimum: 1 })
     .optional(),
 });
-
-/** Services end a list in all of these ways. */
-function valueAt({ select }: Path, body: Value): Value | undefined {
-  const [found = null] = select(body);
-  return found === null || found === '' || found === false ? undefined : found;
-}
 
 const carrying = (read: ReadFields<typeof carried>, value: Value): Pointer => ({
   parameter: { in: read.in, name: read.param, value },
@@ -97,7 +92,7 @@ function counting(step: (page: Page) => number) {
 }
 
 export const paginate = option.variant<Paging>('Fetches every page of a list.', {
-  link: option.object('Follows the `Link` header with `rel="next"`.', everyType).refine((read) => ({
+  link: option.object('Follows the `Link` header with `rel="next"`.', linking).refine((read) => ({
     ...read,
     first: {},
     after({ links }) {
@@ -107,14 +102,14 @@ export const paginate = option.variant<Paging>('Fetches every page of a list.', 
   })),
   url: option
     .object('Follows a URL in the body.', {
-      ...everyType,
-      next: option.path("The next page's URL."),
+      ...linking,
+      next: option.path("The next page's URL.").refine(valueFinder),
     })
     .refine((read) => ({
       ...read,
       first: {},
-      after({ body }) {
-        const link = valueAt(read.next, body);
+      after(page) {
+        const link = read.next.find(page);
         if (link === undefined) return undefined;
         if (typeof link === 'string') return { link };
         throw new Failure('mapping', `The next page's URL is ${describeType(link)}, not text.`);
@@ -123,14 +118,14 @@ export const paginate = option.variant<Paging>('Fetches every page of a list.', 
   cursor: option
     .object('Sends back a value from the body.', {
       ...everyType,
-      next: option.path("The next page's cursor."),
+      next: option.path("The next page's cursor.").refine(valueFinder),
       ...carried,
     })
     .refine((read) => ({
       ...read,
       first: {},
-      after({ body }) {
-        const cursor = valueAt(read.next, body);
+      after(page) {
+        const cursor = read.next.find(page);
         return cursor === undefined ? undefined : carrying(read, cursor);
       },
     })),
@@ -143,10 +138,14 @@ export const paginate = option.variant<Paging>('Fetches every page of a list.', 
 /** Where `more` is given, it has the last word, and a page that contradicts it is a failure. */
 export function nextPointer(paging: Paging, page: Page, pointer: Pointer): Pointer | undefined {
   if (!paging.more) return paging.after(page, pointer);
-  const [more = false] = paging.more.select(page.body);
-  if (more === false || more === null) return undefined;
+  const found = paging.more.find(page) ?? false;
+  const more = typeof found === 'string' ? TRUTHS.get(found.trim().toLowerCase()) : found;
+  if (more === false) return undefined;
   const next = more === true && paging.after(page, pointer);
   if (next) return next;
-  const problem = more === true ? 'is true, but names no next page' : `is ${describeType(more)}`;
+  const problem =
+    more === true
+      ? 'is true, but names no next page'
+      : `is ${describeType(found)}, and neither true nor false`;
   throw new Failure('mapping', `A page's \`${paging.more.source}\` ${problem}.`);
 }

@@ -3,6 +3,7 @@ import { Failure } from '../../../core/failure.ts';
 import { describeType, isMap, member, type Value, withMember } from '../../../core/value.ts';
 import {
   bodyFormats,
+  contentTypeOf,
   mediaTypes,
   usualFormat,
   type Written,
@@ -11,7 +12,7 @@ import {
 import * as option from '../../../kit/options.ts';
 import type { Scope } from '../../../language/expression/expression.ts';
 import { toText, valueTemplate } from '../../../language/expression/template.ts';
-import { xmlLists } from '../../../language/options/bodies.ts';
+import { bodyFields } from '../../../language/options/bodies.ts';
 import type { Place, Read } from '../../../language/options/option.ts';
 import { child, keysOf } from '../../../language/yaml/node.ts';
 import { ACCEPT_ENCODING } from '../../../platform/http-client/body.ts';
@@ -19,12 +20,20 @@ import type { Call } from '../../../platform/http-client/call.ts';
 import { auth, basic } from '../../http/auth.ts';
 import { type Defaults, METHODS, VARIABLES } from '../../http/client.ts';
 import { accept, answers, retryAfter } from '../../http/status.ts';
-import { assemble, liberties, replacingInQuery, withQuery } from '../../http/url.ts';
+import {
+  assemble,
+  baseParameters,
+  keepingQuery,
+  liberties,
+  replacingInQuery,
+  withQuery,
+} from '../../http/url.ts';
 import { checkAddress, urlTemplate } from '../../http/url-options.ts';
 import { circuitBreaker } from './breaker.ts';
 import { type Paging, type Parameter, paginate } from './paginate.ts';
 
 const BODIES = ['json', 'form', 'xml', 'ndjson', 'multipart', 'body'] as const;
+const CREDENTIAL = /(?:key|token|secret|password|auth|(?:app|client)[-_]?id)$/i;
 
 /** Refuses a key that would have no effect. */
 function checkPaging(paging: Paging | undefined, { node, refuse }: Place): void {
@@ -72,8 +81,14 @@ export const options = option
     responseFormat: option
       .choice('How the answer is read, whatever its type says.', bodyFormats)
       .optional(),
-    xmlLists,
+    ...bodyFields,
     accept: accept.default('2xx'),
+    failWhen: option
+      .condition(
+        'Fails on an accepted answer or page, judging by `answer`, which is `{status, headers, body}`.',
+        ['answer'],
+      )
+      .optional(),
     paginate: paginate.optional(),
     as: option.target('Where `eachItem` finds the item, if not in `payload`.').optional(),
     eachItem: option
@@ -135,6 +150,13 @@ function bodyOf(read: Options, scope: Scope, parameter?: Parameter): Partial<Wri
   return writeBody(sends, withNested(value, path, parameter.value));
 }
 
+/** Services leave the caller's key out of their links. Some refuse a link with a filter put back. */
+function keptParameters(read: Options, scope: Scope): (name: string) => boolean {
+  const named = read.paginate?.keepQuery;
+  const base = baseParameters(read, scope);
+  return (name) => base.includes(name) || (named?.includes(name) ?? CREDENTIAL.test(name));
+}
+
 /** What a page changes in the request. A `url` has been checked already. */
 export interface Variation {
   readonly url?: URL;
@@ -151,14 +173,16 @@ export function prepare(
   const url =
     parameter?.in === 'query'
       ? replacingInQuery(own, parameter.name, parameter.value)
-      : (given ?? own);
+      : given
+        ? keepingQuery(given, own, keptParameters(read, scope))
+        : own;
   const { type, content: body = null } = bodyOf(read, scope, parameter);
   const { username, password } = own;
   const inUrl = (username || password) && basic(percentDecode(username), percentDecode(password));
   const authorization = read.auth?.(scope) ?? inUrl;
   // Each of these parses the URL again.
   if (/[@#]/.test(url.href)) Object.assign(url, { username: '', password: '', hash: '' });
-  const headers = {
+  const headers: Record<string, string> = {
     'user-agent': 'forgetme-engine',
     accept: `${mediaTypes[read.responseFormat ?? (read.xml ? 'xml' : 'json')]}, */*;q=0.8`,
     'accept-encoding': ACCEPT_ENCODING,
@@ -168,5 +192,6 @@ export function prepare(
     ...read.connection?.options?.headers?.(scope),
     ...read.headers?.(scope),
   };
+  if (type) headers['content-type'] = contentTypeOf(type, headers['content-type']);
   return { method: read.method, url, headers, body };
 }

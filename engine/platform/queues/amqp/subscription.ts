@@ -142,7 +142,9 @@ export function subscribe(link: Link, options: SubscriptionOptions): Consumer {
 
     function onMessage(message: Message | null): void {
       if (!message) {
-        problem = new Error('The broker ended the subscription, as when a queue is deleted.');
+        problem = new Error(
+          'The broker ended the subscription: the queue was deleted, or a message has been in hand for longer than its consumer timeout.',
+        );
         end();
         return;
       }

@@ -54,13 +54,13 @@ function guessType(bytes: Buffer, accept: readonly BodyFormat[]): BodyType {
 /** Reads a request's body from a file, or from standard input if that is named `-`. */
 export async function readSavedBody(
   file: string,
-  { accept, xmlLists }: Pick<Webhook, 'accept' | 'xmlLists'>,
+  { accept, charset, xmlLists }: Pick<Webhook, 'accept' | 'charset' | 'xmlLists'>,
   contentType: string | undefined,
 ): Promise<Value> {
   try {
     const bytes = await readBytes(file);
     const type = contentType ? bodyType(contentType, accept) : guessType(bytes, accept);
-    return parseBody(bytes, type, { xmlLists }).payload;
+    return parseBody(bytes, type, { charset, xmlLists }).payload;
   } catch (error) {
     throw new SetupError(`${file === '-' ? 'Standard input' : file}: ${describeError(error)}`);
   }

@@ -1,0 +1,97 @@
+/** Chooses among the delimiters that cut a file. Where two fit, it says so and does not guess. */
+import type { Table } from './header.ts';
+import { filledWidth, followsBlankLine } from './readings.ts';
+import { type CsvRecord, NO_DELIMITER } from './scan.ts';
+import { headsValues } from './shapes.ts';
+
+export interface Choice {
+  readonly table: Table;
+  /** Another delimiter that fits as well. */
+  readonly rival?: string;
+}
+
+const isCut = ({ cells }: CsvRecord) => cells.length > 1;
+const headerOf = ({ records }: Table) => records[0] as CsvRecord;
+const mostRows = ({ records }: Table, test: (record: CsvRecord) => boolean) =>
+  records.filter(test).length * 2 > records.length;
+
+const isMostlyCut = (table: Table) => mostRows(table, isCut);
+const fitsHeader = (table: Table) =>
+  mostRows(table, (row) => filledWidth(row) <= headerOf(table).cells.length);
+const headsItsRows = (table: Table) => headsValues(headerOf(table), table.records.slice(1));
+
+/** A few delimiters among many plain lines are only the text of a single column. */
+function isTable(table: Table): boolean {
+  const { records, above } = table;
+  if (records.length === 0 || !isCut(headerOf(table))) return false;
+  return above.length === 0 || (records.length > 1 && isMostlyCut(table));
+}
+
+/** Quotes stand right beside the true delimiter, so any other leaves them inside its cells. */
+function hasWholeQuotes(table: Table): boolean {
+  const { line, cells } = headerOf(table);
+  return !(table.broken && table.broken.line < line) && !cells.some((cell) => /^"|"$/.test(cell));
+}
+
+/** In the first row it stands only as people write it: before a space, or as a decimal comma. */
+function isPunctuation(table: Table): boolean {
+  const pieces = (table.lines[headerOf(table).line - 1] ?? '').split(table.delimiter);
+  const isDecimal = (piece: string, at: number) =>
+    table.delimiter === ',' &&
+    /\d$/.test(pieces[at] ?? '') &&
+    /^\d/.test(piece) &&
+    (/\D/.test(piece) || at === pieces.length - 2);
+  return (
+    table.delimiter !== '\t' &&
+    pieces.slice(1).every((piece, at) => piece.startsWith(' ') || isDecimal(piece, at))
+  );
+}
+
+/** Whether `table` starts at what is only a title above the `other`. */
+function startsAtTitle(table: Table, other: Table): boolean {
+  const { line } = headerOf(other);
+  const at = table.records.findIndex((record) => record.line === line);
+  if (at < 1 || at > other.records.length) return false;
+  return (
+    !isCut(table.records[at] as CsvRecord) ||
+    (isPunctuation(table) && !isPunctuation(other) && headsItsRows(other))
+  );
+}
+
+/** `Name` above `Doe, Ann` and `Roe, Bo` is either one column, or a title above two. */
+function mayBeOneColumn(table: Table): boolean {
+  const { above, delimiter, lines, records } = table;
+  if (above.length === 0 || above.some(isCut) || delimiter === '\t') return false;
+  const quotesCells = (record: CsvRecord) =>
+    isCut(record) &&
+    [`"${delimiter}`, `${delimiter}"`].some((edge) => lines[record.line - 1]?.includes(edge));
+  if (records.some(quotesCells)) return false;
+  const header = headerOf(table);
+  const isApart = [...above.slice(1), header].some((each) => followsBlankLine(table, each));
+  if (isPunctuation(table)) return !(isApart && headsItsRows(table));
+  const width = header.cells.length;
+  const isGrid =
+    width > 2 && records.length > 2 && records.every(({ cells }) => cells.length === width);
+  return !(isApart || isGrid || headsItsRows(table));
+}
+
+/** Each test keeps the tables that pass it, unless none does. */
+const PREFERENCES: readonly ((table: Table, all: readonly Table[]) => boolean)[] = [
+  hasWholeQuotes,
+  isMostlyCut,
+  (table, all) => !all.some((other) => startsAtTitle(table, other)),
+  fitsHeader,
+  (table, all) => all.every((other) => headerOf(table).line <= headerOf(other).line),
+  ({ delimiter }) => delimiter === '\t',
+  (table) => !isPunctuation(table),
+];
+
+/** The first of the `tables` is that of one column, or of the only delimiter in question. */
+export function chooseDelimiter([single, ...tables]: readonly Table[]): Choice {
+  const [table, second] = PREFERENCES.reduce((left, test) => {
+    const passed = left.filter((each) => test(each, left));
+    return passed.length > 0 ? passed : left;
+  }, tables.filter(isTable));
+  if (!table) return { table: single as Table };
+  return { table, rival: second?.delimiter ?? (mayBeOneColumn(table) ? NO_DELIMITER : undefined) };
+}

@@ -1,0 +1,54 @@
+/** The start of a file, as each delimiter that it may have would cut it. */
+import { type CsvRecord, CsvScanner, NO_DELIMITER, type Refusal } from './scan.ts';
+
+/** The header is looked for in this many characters, and this many rows that are not empty. */
+export const HEAD_LENGTH = 65_536;
+export const HEAD_ROWS = 100;
+
+const DELIMITERS = [',', ';', '\t', '|'];
+/** Excel's way to name the delimiter, which it may have quoted or padded on saving. */
+const SEP_LINE = /^\s*"?sep=([^\r\n"])"?[,;\t ]*(?:[\r\n]|$)/i;
+
+export interface Reading {
+  readonly delimiter: string;
+  readonly records: readonly CsvRecord[];
+  /** The first line that cannot be read. */
+  readonly broken: Refusal | undefined;
+  /** The text of each line, which is the same for all readings. */
+  readonly lines: readonly string[];
+  /** The first line that was read. */
+  readonly start: number;
+}
+
+/** Unless the delimiter is known, the first reading is that of one column. */
+export function readingsOf(
+  head: string,
+  whole: boolean,
+  given: string | undefined,
+  firstLine: number,
+): Reading[] {
+  const lastLineEnd = Math.max(head.lastIndexOf('\n'), head.lastIndexOf('\r'));
+  const text = whole ? head : head.slice(0, lastLineEnd + 1);
+  const lines = text.split(/\r\n?|\n/);
+  const named = SEP_LINE.exec(head)?.[1];
+  const known = given ?? named;
+  const start = Math.max(firstLine, named ? lines.findIndex((line) => line.trim()) + 2 : 1);
+  const wanted = lines.slice(start - 1).join('\n');
+  return (known ? [known] : [NO_DELIMITER, ...DELIMITERS]).map((delimiter) => {
+    const scanned = new CsvScanner(delimiter, start).push(wanted, true);
+    const records = scanned.filter((record) => 'cells' in record).slice(0, HEAD_ROWS);
+    return {
+      delimiter,
+      records,
+      lines,
+      start,
+      broken: scanned.find((record) => 'reason' in record),
+    };
+  });
+}
+
+/** Without the empty cells at its end. */
+export const filledWidth = ({ cells }: CsvRecord) => cells.findLastIndex(Boolean) + 1;
+
+export const followsBlankLine = ({ lines }: Reading, { line }: CsvRecord) =>
+  /^[\s,;|"]*$/.test(lines[line - 2] ?? 'none');

@@ -1,0 +1,97 @@
+/** The connections that calls go out on: directly, or through a proxy. */
+import { BlockList, isIP } from 'node:net';
+import type { Dispatcher } from 'undici';
+import { Failure } from '../../core/failure.ts';
+import type { Network } from '../../core/settings.ts';
+
+/** A proxy would take these for itself, and be sent in clear what was to stay on this machine. */
+const LOOPBACK = 'localhost, 127.0.0.0/8, ::1';
+
+/** In PEM. `ca` stands in for the system's authorities. */
+export interface Tls {
+  readonly ca?: string;
+  readonly cert?: string;
+  readonly key?: string;
+  readonly passphrase?: string;
+}
+
+export interface Pools {
+  dispatcherFor(url: URL): Dispatcher;
+  destroy(): Promise<void>;
+}
+
+const badSetting = (text: string) => new Failure('network', text, { kind: 'transient' });
+
+/** As other programs do, a proxy with no scheme is taken for an HTTP one. */
+function proxyUrl(written: string): string {
+  const url = written.includes('://') ? written : `http://${written}`;
+  if (URL.canParse(url)) return url;
+  throw badSetting('HTTP_PROXY or HTTPS_PROXY is not a URL.');
+}
+
+const bare = (host: string) => host.replace(/^\[|\]$|\.$/g, '');
+const familyOf = (address: string) => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
+
+/** One entry of `NO_PROXY`, less its port. No name is resolved, so a range matches only addresses. */
+function hostTest(entry: string): (host: string) => boolean {
+  if (entry === '*') return () => true;
+  const [written = '', bits] = entry.split('/');
+  const address = bare(written);
+  if (!isIP(address)) {
+    const domain = address.replace(/^\*?\./, '');
+    return (host) => host === domain || host.endsWith(`.${domain}`);
+  }
+  const family = familyOf(address);
+  const range = new BlockList();
+  try {
+    range.addSubnet(address, Number(bits ?? (family === 'ipv6' ? 128 : 32)), family);
+  } catch {
+    throw badSetting(`NO_PROXY has \`${entry}\`, which is not a range of addresses.`);
+  }
+  return (host) => isIP(host) !== 0 && range.check(host, familyOf(host));
+}
+
+/** Whether a URL is called directly. Loopback always is, unless the list is set and empty. */
+export function bypassesProxy(noProxy: string | undefined): (url: URL) => boolean {
+  const list = noProxy === '' ? '' : `${LOOPBACK}, ${noProxy ?? ''}`;
+  const tests = (list.toLowerCase().match(/[^\s,]+/g) ?? []).map((entry) => {
+    const [, host = entry, port] = /^([^:]+|\[.+\]):(\d+)$/.exec(entry) ?? [];
+    return { matches: hostTest(host), port };
+  });
+  return (url) => {
+    const [host, used] = [
+      bare(url.hostname),
+      url.port || (url.protocol === 'https:' ? '443' : '80'),
+    ];
+    return tests.some(({ matches, port = used }) => port === used && matches(host));
+  };
+}
+
+export async function openPools(network: Network, tls: Tls): Promise<Pools> {
+  const { Agent, ProxyAgent } = await import('undici');
+  const { httpProxy, httpsProxy = httpProxy, noProxy, connectTimeout: timeout } = network;
+  // A step's `timeout` covers the whole call, so undici's own are off.
+  const options = { headersTimeout: 0, bodyTimeout: 0, connect: { ...tls, timeout } };
+  const direct = new Agent(options);
+  const [plain, secure] = [httpProxy, httpsProxy].map((proxy) =>
+    proxy
+      ? // Many proxies allow a tunnel only to the port of HTTPS.
+        new ProxyAgent({
+          ...options,
+          uri: proxyUrl(proxy),
+          requestTls: options.connect,
+          proxyTls: { timeout },
+          proxyTunnel: false,
+        })
+      : undefined,
+  );
+  const isDirect = secure && bypassesProxy(noProxy);
+  return {
+    dispatcherFor(url) {
+      const proxy = url.protocol === 'https:' ? secure : plain;
+      return proxy && !isDirect?.(url) ? proxy : direct;
+    },
+    destroy: async () =>
+      void (await Promise.all([direct, plain, secure].map((each) => each?.destroy()))),
+  };
+}
