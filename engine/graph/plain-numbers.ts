@@ -1,30 +1,107 @@
-/** A module's code sees a long decimal as the nearest `number`, as JavaScript has no other kind. */
+/**
+ * A module's code sees a long decimal as the nearest `number`, as JavaScript has no other kind. When
+ * it hands that number back under the same key, the digits are put back.
+ */
 import { Decimal } from '../core/numbers.ts';
-import { mapScalars, type Value, type ValueMap } from '../core/value.ts';
-import type { Exchange } from '../kit/exchange.ts';
-import type { Behaviour } from '../kit/step.ts';
+import { isList, isScalar, setMember, type Value, type ValueMap } from '../core/value.ts';
+import type { Exchange, Handler } from '../kit/exchange.ts';
+import type { Behaviour, StepContext } from '../kit/step.ts';
 
 const PLACES = ['payload', 'headers', 'vars'] as const;
+/** A rounded copy names its original here. A spread carries that into the module's own copies. */
+const EXACT = Symbol('exact');
+
+type Container = Record<string, Value> & { [EXACT]?: Container };
+/** Finds the decimal that a number under this key was rounded from. */
+type Digits = (key: string, number: number) => Decimal | undefined;
 
 /** Values never change, and a loop shows the same large one to a step again and again. */
-const known = new WeakMap<object, Value>();
+const rounded = new WeakMap<object, Value>();
+const indexes = new WeakMap<object, Map<string, Decimal | null>>();
+
+/** Copies it only if a member changes. */
+function mapMembers(value: Container, change: (member: Value, key: string) => Value): Container {
+  let copy: Container | undefined;
+  for (const [key, member] of Object.entries(value)) {
+    const changed = change(member, key);
+    if (changed === member) continue;
+    copy ??= (isList(value) ? [...value] : { ...value }) as Container;
+    setMember(copy, key, changed);
+  }
+  return copy ?? value;
+}
+
+function round(value: Value): Value {
+  if (isScalar(value)) return value instanceof Decimal ? Number(value) : value;
+  const copy = mapMembers(value as Container, round);
+  if (copy === value) return value;
+  copy[EXACT] = value as Container;
+  rounded.set(value, copy);
+  return copy;
+}
 
 function plain(value: Value): Value {
-  if (typeof value !== 'object' || value === null) return value;
-  const result =
-    known.get(value) ??
-    mapScalars(value, (each) => (each instanceof Decimal ? Number(each) : each));
-  known.set(value, result);
+  if (isScalar(value)) return round(value);
+  const result = rounded.get(value) ?? round(value);
+  rounded.set(value, result);
   return result;
 }
 
-/** Returns what puts the digits back wherever the step has left a place alone. */
-function round(exchange: Exchange): (after: Exchange) => void {
-  const changes = PLACES.map((place) => [place, exchange[place], plain(exchange[place])] as const);
-  for (const [place, , rounded] of changes) exchange[place] = rounded as ValueMap;
+/** By double and key, which for an item is that of its list. It is null where the data has two different numbers under both. */
+function indexOf(original: Value): ReadonlyMap<string, Decimal | null> {
+  if (isScalar(original)) return new Map();
+  const known = indexes.get(original);
+  if (known) return known;
+  const index = new Map<string, Decimal | null>();
+  (function visit(value: Value, key: string): void {
+    if (typeof value === 'number' || value instanceof Decimal) {
+      const name = `${Number(value)} ${key}`;
+      const agrees = !index.has(name) || String(index.get(name)) === String(value);
+      index.set(name, agrees && value instanceof Decimal ? value : null);
+    } else if (!isScalar(value)) {
+      for (const [own, member] of Object.entries(value)) visit(member, isList(value) ? key : own);
+    }
+  })(original, '');
+  indexes.set(original, index);
+  return index;
+}
+
+function digitsIn(originals: readonly Value[]): Digits {
+  const changed = originals.filter((each) => plain(each) !== each);
+  return (key, number) =>
+    changed.map((each) => indexOf(each).get(`${number} ${key}`)).find(Boolean) ?? undefined;
+}
+
+function restore(value: Value, digits: Digits, key = '', was?: Value): Value {
+  if (typeof value === 'number') {
+    if (was instanceof Decimal && Number(was) === value) return was;
+    return was === value ? value : (digits(key, value) ?? value);
+  }
+  if (isScalar(value)) return value;
+  // A module may hand over what is no value at all, such as a `Date`.
+  if (!isList(value) && Object.getPrototypeOf(value) !== Object.prototype) return value;
+  const original = (value as Container)[EXACT];
+  if (rounded.get(value) === value) return value;
+  if (original && rounded.get(original) === value) return original;
+  const result = mapMembers(value as Container, (member, own) =>
+    restore(member, digits, isList(value) ? key : own, original?.[own]),
+  );
+  if (!(EXACT in result)) return result;
+  const { [EXACT]: _, ...unmarked } = result;
+  return unmarked;
+}
+
+/** Returns what puts the digits back. */
+function roundPlaces(exchange: Exchange): (after: Exchange) => void {
+  const originals = PLACES.map((place) => exchange[place]);
+  const digits = digitsIn(originals);
+  for (const place of PLACES) exchange[place] = plain(exchange[place]) as ValueMap;
+  const shown = PLACES.map((place) => exchange[place]);
   return (after) => {
-    for (const [place, exact, rounded] of changes) {
-      if (after[place] === rounded) after[place] = exact as ValueMap;
+    for (const [at, place] of PLACES.entries()) {
+      const isExact = after[place] === shown[at] && shown[at] === originals[at];
+      if (isExact) continue;
+      after[place] = restore(after[place], digits, '', originals[at]) as ValueMap;
     }
   };
 }
@@ -32,21 +109,48 @@ function round(exchange: Exchange): (after: Exchange) => void {
 function guarded(behaviour: Behaviour): Behaviour {
   const wrapped = (changes: object) => Object.assign(Object.create(behaviour), changes);
   if ('route' in behaviour) {
-    const route: typeof behaviour.route = (exchange, next) => {
-      const restore = round(exchange);
+    const route: Handler = (exchange, next) => {
+      const putBack = roundPlaces(exchange);
       return behaviour.route(exchange, (passed) => {
-        restore(passed);
+        putBack(passed);
         return next(passed);
       });
     };
     return wrapped({ route });
   }
   function each(exchange: Exchange) {
-    const restore = round(exchange);
+    const putBack = roundPlaces(exchange);
     const done = (behaviour as Extract<Behaviour, { each: unknown }>).each(exchange);
-    return done ? Promise.resolve(done).then(() => restore(exchange)) : restore(exchange);
+    return done ? Promise.resolve(done).then(() => putBack(exchange)) : putBack(exchange);
   }
   return wrapped({ each });
+}
+
+/** The steps that stand inside a module's step are not the module's code, and get all digits. */
+function exactInside(context: StepContext): StepContext {
+  const sequence: StepContext['sequence'] = (plans) => {
+    const steps = context.sequence(plans);
+    return (exchange, next) => {
+      for (const place of PLACES) {
+        exchange[place] = restore(exchange[place], () => undefined) as ValueMap;
+      }
+      return steps(exchange, (passed) => {
+        roundPlaces(passed);
+        return next(passed);
+      });
+    };
+  };
+  return { ...context, sequence };
+}
+
+function withPlainArguments(call: (...values: Value[]) => Value) {
+  return (...values: Value[]): Value => {
+    const given = values.map(plain);
+    const result = call(...given);
+    // A number that comes back alone may well have been rounded on purpose.
+    const isUntouched = isScalar(result) || given.every((each, at) => each === values[at]);
+    return isUntouched ? result : restore(result, digitsIn(values));
+  };
 }
 
 /** Takes whatever a module declares, and leaves it to others to find what is wrong with it. */
@@ -55,12 +159,10 @@ export function withPlainNumbers(declared: unknown): unknown {
   if (typeof build !== 'function') return declared;
   return {
     ...(declared as object),
-    build(...given: unknown[]) {
-      const built = build.apply(declared, given);
+    build(first: unknown, context?: StepContext) {
+      const built = build.call(declared, first, context?.sequence ? exactInside(context) : context);
       if (signature === undefined) return built?.each || built?.route ? guarded(built) : built;
-      return typeof built === 'function'
-        ? (...values: Value[]) => built(...values.map(plain))
-        : built;
+      return typeof built === 'function' ? withPlainArguments(built) : built;
     },
   };
 }

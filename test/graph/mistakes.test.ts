@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { toJson } from '../../engine/language/yaml/format.ts';
-import { compile } from '../support/engine.ts';
+import { compile, diagnose } from '../support/engine.ts';
 import connections from './mistakes/connections.ts';
 import expressions from './mistakes/expressions.ts';
 import graph from './mistakes/graph.ts';
@@ -34,3 +34,19 @@ describe.each(Object.entries({ yaml, structure, expressions, variables, graph, c
     );
   },
 );
+
+test.each([
+  'channels:\n  jobs: { type: queue, orderedBy: WRITTEN }',
+  'channels:\n  jobs:\n    type: queue\n    orderedBy: WRITTEN',
+])('each remedy for plain text is valid as it stands, in %j', async (channels) => {
+  const errorsWith = async (written) => {
+    const flows = '\nflows: { a: { from: { channel: jobs }, steps: [] } }';
+    const found = await diagnose(channels.replace('WRITTEN', () => written) + flows);
+    return found.filter(({ severity }) => severity === 'error');
+  };
+  for (const text of ['all', 'order.customer', 'one by one', 'payload.id', '"it\'s: all"']) {
+    const [{ remedy }] = await errorsWith(text);
+    const offers = remedy.match(/(?<=`)"?\$[^`]+(?=`)/g);
+    for (const offer of offers) expect(await errorsWith(offer), offer).toEqual([]);
+  }
+});

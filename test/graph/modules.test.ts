@@ -1,6 +1,6 @@
 import { utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { command } from '../support/command.ts';
 import { diagnose, folderOf, start } from '../support/engine.ts';
 
@@ -110,4 +110,48 @@ test('a module that cannot find the engine by name is shown the other way', asyn
   expect(json.diagnostics).toMatchObject([
     { remedy: expect.stringContaining('from the argument') },
   ]);
+});
+
+describe('a long decimal', () => {
+  // Both round to the same double.
+  const [A, B] = ['1.00000000000000000001', '1.00000000000000000002'];
+  const body = `{"sum":${A},"rows":[{"n":${A}},{"n":${B}}],"list":[0.12345678901234567891]}`;
+
+  async function through(build, step = 'change: {}') {
+    const { post, printed } = await start({
+      'flows/own.mjs': `export default ({ defineStep, defineFunction, option }) => [
+        defineStep({ name: 'change', kind: 'shape', example: '- change: {}', build: ${build},
+          options: option.object('Changes.', { steps: option.steps('Steps.', 'copy').optional() }) }),
+        defineFunction({ signature: 'marked(map): map', description: 'Marks.', example: 'true',
+          build: () => (map) => ({ ...map, seen: true }) })];`,
+      'flows/main.yaml': `modules: [./own.mjs]
+flows:
+  main:
+    from: { http: { method: POST, path: / } }
+    steps: [${step}, respond: { body: "\${{ payload }}" }]`,
+    });
+    return { text: (await post('/', body)).text, printed };
+  }
+
+  test.each([
+    ['{ sum: p.sum, count: 1 }', `{"sum":${A},"count":1}`],
+    ['{ sum: p.sum * 2 }', '{"sum":2}'],
+    ['p.rows.toReversed()', `[{"n":${B}},{"n":${A}}]`],
+    ['p.rows.toReversed().map((row) => ({ ...row, k: 1 }))', `[{"n":${B},"k":1},{"n":${A},"k":1}]`],
+    ['{ list: [0, ...p.list] }', '{"list":[0,0.12345678901234567891]}'],
+    ['{ order: structuredClone({ sum: p.sum }) }', `{"order":{"sum":${A}}}`],
+    ['{ n: p.rows[1].n }', '{"n":1}'],
+  ])('in %s gives %s', async (result, expected) => {
+    const build = `() => ({ async each(message) { const p = message.payload; message.payload = ${result}; } })`;
+    expect((await through(build)).text).toBe(expected);
+  });
+
+  test("keeps its digits in a function's result, and in the steps inside a module's step", async () => {
+    const { text, printed } = await through(
+      `({ steps }, { sequence }) => ({ route: sequence(steps) })`,
+      'change: { steps: [print: { text: "${{ payload.sum }}" }] }, transform: { payload: "${{ marked(payload) }}" }',
+    );
+    expect(printed).toEqual([A]);
+    expect(text).toBe(`${body.slice(0, -1)},"seen":true}`);
+  });
 });

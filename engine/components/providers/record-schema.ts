@@ -1,4 +1,3 @@
-import type { ValidateFunction } from 'ajv';
 import { nearest } from '../../core/nearest.ts';
 import { isList, isMap, member, type Value } from '../../core/value.ts';
 import type { JsonSchema } from '../../language/options/json-schema.ts';
@@ -14,7 +13,6 @@ import { fieldSetsOf, type Mapping } from './mapping.ts';
 export class RecordSchema {
   readonly #schema: JsonSchema;
   readonly #required: readonly Value[];
-  #thorough: ValidateFunction | undefined;
 
   constructor(schema: JsonSchema) {
     const required = member(schema.written, 'required');
@@ -30,10 +28,10 @@ export class RecordSchema {
 
   /** What is wrong with a record. A null that may neither stand nor is needed is taken out. */
   check(record: Record<string, Value>): string | { missing: string } | undefined {
-    const problem = this.#schema.problem(record);
-    if (!problem) return undefined;
+    if (this.#schema.fits(record)) return undefined;
     const name = this.#schema.validate.errors?.[0]?.instancePath.slice(1) ?? '';
-    if (member(record, name) !== null) return `gives a record that is not valid: ${problem}`;
+    if (member(record, name) !== null)
+      return `gives a record that is not valid: ${this.#schema.problem(record)}`;
     if (this.#required.includes(name)) return { missing: name };
     delete record[name];
     return this.check(record);
@@ -69,9 +67,9 @@ export class RecordSchema {
   }
 
   #errorsOf(name: string, value: Value) {
-    this.#thorough ??= this.#schema.thorough();
-    this.#thorough({ [name]: value });
-    return (this.#thorough.errors ?? []).filter((error) => error.instancePath === `/${name}`);
+    const validate = this.#schema.thorough();
+    validate({ [name]: value });
+    return (validate.errors ?? []).filter((error) => error.instancePath === `/${name}`);
   }
 
   #checkSource(name: string, source: Source, report: Report): void {

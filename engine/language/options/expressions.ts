@@ -22,13 +22,32 @@ const ONE_BRACE_SHORT =
   /(?<!\$)\{\{\s*(?:vars\.(\w+)|payload|headers|config|request|error|id|timestamp|env)\b/g;
 const BARE_EXPRESSION = /^(?:payload|headers|vars|\$)(?:\.[A-Za-z_]\w*|\[\d+\])+$/;
 
-function plainText(written: string) {
+function isExpression(source: string, reader: Reader): boolean {
+  try {
+    reader.language.expression(source);
+    return true;
+  } catch (error) {
+    if (error instanceof SyntaxProblem) return false;
+    throw error;
+  }
+}
+
+/** The remedy has to be valid as it stands, both as CEL and as YAML at this place. */
+function plainText({ value, at }: ScalarNode, reader: Reader) {
+  const written = String(value);
+  const line = at.file.text.slice(at.file.text.lastIndexOf('\n', at.offset) + 1, at.offset);
+  function spelt(cel: string): string {
+    const template = `\${{ ${cel} }}`;
+    return `\`${/[{[]/.test(line) || /: | #/.test(cel) ? JSON.stringify(template) : template}\``;
+  }
   const cel = written.startsWith('$') ? `payload${written.slice(1)}` : written;
-  return {
-    code: 'bad-expression',
-    message: 'This is plain text, the same for every message.',
-    remedy: `Write \`\${{ ${cel} }}\`.`,
-  } as const;
+  const constant = /^[\w .-]*$/.test(written) ? `'${written}'` : JSON.stringify(written);
+  const field = /^[A-Za-z_][\w.]*$/.test(written) ? `payload.${written}` : 'payload.id';
+  const remedy = isExpression(cel, reader)
+    ? `Write ${spelt(cel)}.`
+    : `Write ${spelt(constant)} if that is meant, or read the message, as in ${spelt(field)}.`;
+  const message = 'This is plain text, the same for every message.';
+  return { code: 'bad-expression', message, remedy, at } as const;
 }
 
 /** Where no message comes with a request, reading one would fail every message. */
@@ -67,7 +86,7 @@ function readTemplate(node: ScalarNode, reader: Reader, variables?: Variables): 
   }
   // Quotes say that the text is meant.
   if (BARE_EXPRESSION.test(node.value) && !/['"]/.test(node.at.file.text.charAt(node.at.offset))) {
-    reader.report({ ...plainText(node.value), at: node.at, severity: 'warning' });
+    reader.report({ ...plainText(node, reader), severity: 'warning' });
   }
   const { segments, unset } = segmentsOf(node, reader);
   const template = readAll(segments, (segment) =>
@@ -149,7 +168,7 @@ export function computed(description: string, variables?: Variables): Option<Exp
     ...parts,
     read: (node, reader) =>
       isText(node) && !node.value.includes('${') && !node.value.includes('{{')
-        ? reader.refuse({ ...plainText(node.value), at: node.at })
+        ? reader.refuse(plainText(node, reader))
         : parts.read(node, reader),
   });
 }
@@ -194,7 +213,7 @@ export interface Path {
   select(document: Value): Value[];
 }
 
-/** RFC 9535 JSONPath. */
+/** JSONPath, as RFC 9535 or JSONPath Plus writes it. */
 export function path(description: string): Option<Path> {
   return verbatim(description)
     .refine((node, { reader }) => {

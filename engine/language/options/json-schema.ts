@@ -1,10 +1,12 @@
 import { createRequire } from 'node:module';
 import type { ErrorObject, ValidateFunction } from 'ajv';
+import { bytesOf } from '../../core/batcher.ts';
 import { describeError } from '../../core/failure.ts';
 import type { Value } from '../../core/value.ts';
-import { limited } from '../../core/work.ts';
+import { limited, TooMuchWork } from '../../core/work.ts';
 import { displayName, findInLayers } from '../project/files.ts';
 import { createSchemaCompiler } from '../schema/compiler.ts';
+import { describeErrors } from '../schema/errors.ts';
 import { asPlainJson, type Gathered, gatherSchema, type Surroundings } from '../schema/gather.ts';
 import { createAjv } from '../yaml/ajv.ts';
 import type { Diagnostic } from '../yaml/diagnostic.ts';
@@ -20,13 +22,16 @@ export interface JsonSchema {
   readonly written: Value;
   /** Stops at the first error, so that hostile data cannot make it gather millions. */
   readonly validate: ValidateFunction;
-  /** Finds every error, for the project's own files. */
+  /** Finds every error, for the project's own files and for small data. */
   thorough(): ValidateFunction;
+  /** Leaves the first error in `validate.errors`. */
+  fits(value: Value): boolean;
   /** What is wrong with a value, in words that quote none of it; nothing if it is valid. */
   problem(value: Value): string | undefined;
 }
 
-const MAX_ERRORS_SHOWN = 50;
+/** In bytes. Larger data could have millions of errors. */
+const MAX_SEARCHED = 64 * 1024;
 
 /** So that a reload compiles only what has changed. */
 const validators = new Map<string, ValidateFunction>();
@@ -44,17 +49,6 @@ function compileSchema(
   const validate = ajv.getSchema(address) as ValidateFunction;
   validators.set(key, validate);
   return validate;
-}
-
-/** Names the place by the schema's own keys: a key of the data could be anything. */
-function describe(error: ErrorObject, names: ReadonlySet<string>): string {
-  const place = error.instancePath
-    .split('/')
-    .slice(1)
-    .map((key) => (names.has(key) || /^\d{1,6}$/.test(key) ? key : '*'))
-    .join('.');
-  const allowed = error.keyword === 'enum' ? `: ${error.params.allowedValues.join(', ')}` : '';
-  return `${place ? `\`${place}\`` : 'the value'} ${error.message}${allowed}`;
 }
 
 /** Finds the place in a schema that ajv has refused, by the keywords that all drafts share. */
@@ -135,13 +129,28 @@ export function jsonSchema(description: string): Option<JsonSchema> {
       } catch (error) {
         return surroundings.refuse(explainBadSchema(gathered, error));
       }
-      function problem(value: Value): string | undefined {
-        if (limited(validate, asPlainJson(value))) return undefined;
-        const errors = validate.errors?.slice(0, MAX_ERRORS_SHOWN);
-        return errors?.map((error) => describe(error, gathered.names)).join(', or ');
+      let complete: ValidateFunction | undefined;
+      const thorough = () => (complete ??= compileSchema(gathered, true));
+      const fits = (value: Value) => limited(validate, asPlainJson(value));
+
+      function allErrors(value: Value): ErrorObject[] | null | undefined {
+        if (bytesOf(value) > MAX_SEARCHED) return undefined;
+        try {
+          limited(thorough(), asPlainJson(value));
+          return thorough().errors;
+        } catch (error) {
+          if (error instanceof TooMuchWork) return undefined;
+          throw error;
+        }
       }
-      const thorough = () => compileSchema(gathered, true);
-      return { written: plain(gathered.root), validate, thorough, problem };
+
+      function problem(value: Value): string | undefined {
+        if (fits(value)) return undefined;
+        const all = allErrors(value);
+        const text = describeErrors(all ?? validate.errors ?? [], gathered.names);
+        return all ? text : `${text}; data this large is checked only up to its first fault`;
+      }
+      return { written: plain(gathered.root), validate, thorough, fits, problem };
     },
   });
 }

@@ -3,9 +3,10 @@ import * as option from '../../kit/options.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import type { Option } from '../../language/options/option.ts';
 import { unpack } from '../../platform/queues/contract/codec.ts';
+import { condition } from './conditions.ts';
 import * as expected from './expected.ts';
 import { byChannel, componentsOf, nameOf } from './names.ts';
-import { messageValue, type Observed, observedNames } from './observed.ts';
+import { messageValue, type Observed } from './observed.ts';
 import type { Difference, Pattern } from './pattern.ts';
 import type { Sandbox } from './sandbox.ts';
 import { expectedCall } from './stand-ins.ts';
@@ -111,14 +112,6 @@ function standing(active: boolean, description: string) {
     })
     .optional();
 }
-
-const condition = option
-  .condition('Conditions on what happened, in bare CEL.', observedNames)
-  .refine((holds, { node }): Check => {
-    const source = node.kind === 'scalar' ? String(node.value) : '';
-    return (_, scope) =>
-      holds(scope) ? [] : [{ at: node.at, subject: source, expected: 'true', actual: 'false' }];
-  });
 
 async function deadLettersOf({ queues, services }: Sandbox): Promise<ValueMap[]> {
   const letters = [];

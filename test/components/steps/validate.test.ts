@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { parseJson } from '../../../engine/formats/json/json.ts';
 import { diagnose } from '../../support/engine.ts';
 import { errorsIn, open, withSteps } from './flows.ts';
@@ -91,4 +91,38 @@ test('a format that nothing checks gets a warning', async () => {
   expect(await diagnose(withSteps(step('{ format: phone-number }')))).toContainEqual(
     expect.objectContaining({ severity: 'warning', code: 'bad-schema' }),
   );
+});
+
+describe('a failure', () => {
+  const said = async (schema, payload) =>
+    (await (await open(withSteps(step(schema)))).failure(payload)).message;
+  const closed =
+    '{ required: [id], properties: { qty: { minimum: 1 }, to: { additionalProperties: false } } }';
+
+  test('names each field at fault', async () => {
+    expect(await said(closed, { qty: 0, to: { colour: 'red', size: 1 } })).toBe(
+      "Not valid: the value must have required property 'id'; `qty` must be >= 1; " +
+        '`to.colour` is not allowed; `to.size` is not allowed.',
+    );
+  });
+
+  test('names no key that may be data', async () => {
+    const to = { 'ann@example.com': 1, sk_4eC39HqLyjWDarjtT1zdp7dc: 1, '+353 1 234': 1 };
+    expect(await said(closed, { id: 1, to })).toBe('Not valid: `to.*` is not allowed.');
+  });
+
+  test('tells alternatives from further faults', async () => {
+    const schema =
+      '{ properties: { a: { type: string }, b: { anyOf: [{ type: string }, { minimum: 5, multipleOf: 2 }] } } }';
+    expect(await said(schema, { a: 1, b: 1 })).toBe(
+      'Not valid: `a` must be string; `b` must be string, or `b` must be >= 5 and ' +
+        '`b` must be multiple of 2, or `b` must match a schema in anyOf.',
+    );
+  });
+
+  test('says so when it leaves faults out', async () => {
+    const schema = '{ items: { type: string } }';
+    expect(await said(schema, Array(25).fill(1))).toMatch(/`19` must be string; and 5 more\.$/);
+    expect(await said(schema, Array(50_000).fill(1))).toMatch(/`0` must be string; .*first fault/);
+  });
 });

@@ -68,7 +68,7 @@ export default [
     'JSONPath for an expression',
     steps('- split: { each: ‸$.lines }'),
     'bad-expression',
-    'Write `${{ payload.lines }}`',
+    'Write `"${{ payload.lines }}"`',
   ],
   [
     'an expression in a key',

@@ -98,7 +98,17 @@ describe('a test fails, saying where and how,', () => {
       'expect: { active: { flows: greet } }',
       { subject: 'flow greet', actual: expect.stringMatching(/^inactive: .*demo/) },
     ],
-    'on a condition': ['expect: { that: size(mail) == 1 }', { subject: 'size(mail) == 1' }],
+    'on a condition': [
+      'expect: { that: size(mail) == 1 }',
+      { subject: 'size(mail) == 1', actual: 'false\nsize(mail) is 0' },
+    ],
+    'on a condition of several parts': [
+      'call: { flow: echo, payload: { n: 2, tags: [a] } }\nexpect:\n  that: (output[0].payload.n + 1) * 2 < 5 || !(size(mail) == 0) || output[0].payload.tags.all(tag, tag == "b")',
+      {
+        actual:
+          'false\n(output[0].payload.n + 1) * 2 is 6\nsize(mail) is 0\noutput[0].payload.tags is ["a"]',
+      },
+    ],
   };
   test.each(Object.entries(cases))('%s', async (_, [body, difference]) => {
     const tests = await testShop(`tests:\n  - name: it\n${body.replace(/^/gm, '    ')}`);

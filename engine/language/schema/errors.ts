@@ -1,0 +1,59 @@
+/** Says what a schema has found wrong with data, in words that quote none of its values. */
+import type { ErrorObject } from 'ajv';
+
+const MAX_SHOWN = 20;
+/** A key that the schema does not know could be anything, so it is shown only if it is like a name. */
+const LIKE_A_NAME = /^[\p{L}_$@][\p{L}_ -]{0,39}\d{0,2}$/u;
+const DEFINED_ELSEWHERE = /^(?!#)|^#\/(?:definitions|\$defs|components)\//;
+
+interface Fault {
+  readonly text: string;
+  readonly error: ErrorObject;
+}
+
+function describe(error: ErrorObject, names: ReadonlySet<string>): string {
+  const { instancePath, keyword, params, message } = error;
+  const keys = instancePath
+    .split('/')
+    .slice(1)
+    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'))
+    .map((key) => (names.has(key) || /^\d{1,6}$/.test(key) ? key : '*'));
+  const stray = params.additionalProperty ?? params.unevaluatedProperty ?? params.propertyName;
+  if (stray !== undefined) {
+    const shown = names.has(stray) || LIKE_A_NAME.test(stray) ? stray : '*';
+    return `\`${[...keys, shown].join('.')}\` is not allowed`;
+  }
+  const allowed = keyword === 'enum' ? `: ${params.allowedValues.join(', ')}` : '';
+  return `${keys.length > 0 ? `\`${keys.join('.')}\`` : 'the value'} ${message}${allowed}`;
+}
+
+/** ajv lists the errors of the alternatives just before that of the `anyOf` or `oneOf`. */
+function takeAlternatives(faults: Fault[], choice: ErrorObject): string {
+  const isInside = ({ error: { instancePath, schemaPath } }: Fault) =>
+    `${instancePath}/`.startsWith(`${choice.instancePath}/`) &&
+    (schemaPath.startsWith(`${choice.schemaPath}/`) || DEFINED_ELSEWHERE.test(schemaPath));
+  const inside = faults.splice(faults.findLastIndex((fault) => !isInside(fault)) + 1);
+  const branches = new Map<string, string[]>();
+  for (const { text, error } of inside.slice(0, MAX_SHOWN)) {
+    const path = error.schemaPath.replace(choice.schemaPath, '');
+    const branch = /^\/\d+|^[^#]*#\/(?:components\/)?[^/]+\/[^/]+/.exec(path)?.[0] ?? path;
+    branches.set(branch, [...(branches.get(branch) ?? []), text]);
+  }
+  return [...branches.values()].map((texts) => `${texts.join(' and ')}, or `).join('');
+}
+
+/** `names` are the keys that the schema itself mentions. */
+export function describeErrors(errors: readonly ErrorObject[], names: ReadonlySet<string>): string {
+  const faults: Fault[] = [];
+  for (const error of errors) {
+    // These only repeat the error beside them.
+    if (error.keyword === 'if' || error.propertyName !== undefined) continue;
+    const alternatives = /^(?:any|one)Of$/.test(error.keyword)
+      ? takeAlternatives(faults, error)
+      : '';
+    faults.push({ error, text: alternatives + describe(error, names) });
+  }
+  const texts = [...new Set(faults.map(({ text }) => text))];
+  const more = texts.length - MAX_SHOWN;
+  return texts.slice(0, MAX_SHOWN).join('; ') + (more > 0 ? `; and ${more} more` : '');
+}
