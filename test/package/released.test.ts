@@ -1,4 +1,5 @@
-// `release-1.tar.gz` is `git archive 90e3112 flows providers examples`. It is never made again.
+// `release-1.tar.gz` is `git archive 90e3112 flows providers examples`, and `release-2.tar.gz` is
+// `git archive 2575c9b flows providers examples templates`. Neither is ever made again.
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, cpSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,10 +13,13 @@ import { scratchFolder } from '../support/services.ts';
 const PAGES = 'flows/forget-me/pages';
 const SCHEMA = 'flows/forget-me/provider-schema.yaml';
 const cleanUp = suiteCleanUp();
-let released;
+const releases = {};
 beforeAll(() => {
-  released = scratchFolder({}, cleanUp);
-  execFileSync('tar', ['-xzf', join(import.meta.dirname, 'release-1.tar.gz'), '-C', released]);
+  for (const number of [1, 2]) {
+    releases[number] = scratchFolder({}, cleanUp);
+    const archive = join(import.meta.dirname, `release-${number}.tar.gz`);
+    execFileSync('tar', ['-xzf', archive, '-C', releases[number]]);
+  }
 });
 
 async function passed(cwd) {
@@ -26,31 +30,46 @@ async function passed(cwd) {
 }
 
 test.each([
-  ['.', 120],
-  ['examples/cold-store', 6],
-  ['examples/guaranteed-delivery', 2],
-  ['examples/lending-library', 7],
-])('the released project in %s passes its own tests', async (folder, count) => {
-  expect(await passed(join(released, folder))).toBe(count);
-});
+  [1, '.', 120],
+  [1, 'examples/cold-store', 6],
+  [1, 'examples/guaranteed-delivery', 2],
+  [1, 'examples/lending-library', 7],
+  [2, '.', 266],
+  [2, 'examples/cold-store', 6],
+  [2, 'examples/guaranteed-delivery', 2],
+  [2, 'examples/lending-library', 7],
+  [2, 'templates/blank', 2],
+  [2, 'templates/own-systems', 4],
+])(
+  'the project of release %i in %s passes its own tests',
+  { timeout: 300_000 },
+  async (number, folder, count) => {
+    expect(await passed(join(releases[number], folder))).toBe(count);
+  },
+);
 
-test('forget-me still has every name, route and page that a project can build on', async () => {
-  async function namesIn(folder) {
-    const { project, flows } = await compile({ folder }, { API_TOKEN: 'a-token' });
-    const links = [...flows.values()].flatMap((flow) => flow.links);
-    return [
-      ...project.components.map(({ kind, name }) => `${kind} ${name}`),
-      ...links.flatMap(({ kind, method, path }) => (kind === 'serves' ? `${method} ${path}` : [])),
-      ...readdirSync(join(folder, PAGES), { recursive: true }),
-    ];
-  }
-  const [before, now] = [await namesIn(released), await namesIn(repository)];
-  expect(before.length).toBeGreaterThan(100);
-  expect(before.filter((name) => !now.includes(name))).toEqual([]);
-});
+test.each([1, 2])(
+  'forget-me still has every name, route and page of release %i',
+  async (number) => {
+    async function namesIn(folder) {
+      const { project, flows } = await compile({ folder }, { API_TOKEN: 'a-token' });
+      const links = [...flows.values()].flatMap((flow) => flow.links);
+      return [
+        ...project.components.map(({ kind, name }) => `${kind} ${name}`),
+        ...links.flatMap(({ kind, method, path }) =>
+          kind === 'serves' ? `${method} ${path}` : [],
+        ),
+        ...readdirSync(join(folder, PAGES), { recursive: true }),
+      ];
+    }
+    const [before, now] = [await namesIn(releases[number]), await namesIn(repository)];
+    expect(before.length).toBeGreaterThan(100);
+    expect(before.filter((name) => !now.includes(name))).toEqual([]);
+  },
+);
 
 test('a project that was written for the released forget-me works on this one', async () => {
-  const project = scratchFolder();
+  const [project, released] = [scratchFolder(), releases[1]];
   cpSync(join(import.meta.dirname, 'extending'), project, { recursive: true });
   cpSync(join(released, PAGES), join(project, PAGES), { recursive: true });
   cpSync(join(released, 'providers/mailerlite.yaml'), join(project, 'providers/mailerlite.yaml'));
