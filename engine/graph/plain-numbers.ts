@@ -47,7 +47,10 @@ function plain(value: Value): Value {
   return result;
 }
 
-/** By double and key, which for an item is that of its list. It is null where the data has two different numbers under both. */
+/**
+ * The long decimals in a value, by their double and their key. An item has the key of its list. An
+ * entry is null where two different numbers share both.
+ */
 function indexOf(original: Value): ReadonlyMap<string, Decimal | null> {
   if (isScalar(original)) return new Map();
   const known = indexes.get(original);
@@ -86,7 +89,7 @@ function restore(value: Value, digits: Digits, key = '', was?: Value): Value {
   const result = mapMembers(value as Container, (member, own) =>
     restore(member, digits, isList(value) ? key : own, original?.[own]),
   );
-  if (!(EXACT in result)) return result;
+  if (isList(result) || !(EXACT in result)) return result;
   const { [EXACT]: _, ...unmarked } = result;
   return unmarked;
 }

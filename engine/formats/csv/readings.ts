@@ -5,6 +5,7 @@ import { type CsvRecord, CsvScanner, NO_DELIMITER, type Refusal } from './scan.t
 export const HEAD_LENGTH = 65_536;
 export const HEAD_ROWS = 100;
 
+const PIECE_LENGTH = 4096;
 const DELIMITERS = [',', ';', '\t', '|'];
 /** Excel's way to name the delimiter, which it may have quoted or padded on saving. */
 const SEP_LINE = /^\s*"?sep=([^\r\n"])"?[,;\t ]*(?:[\r\n]|$)/i;
@@ -18,6 +19,17 @@ export interface Reading {
   readonly lines: readonly string[];
   /** The first line that was read. */
   readonly start: number;
+}
+
+/** It stops early, since thousands of rows that stay alive would make V8 keep all later ones too. */
+function firstRows(scanner: CsvScanner, text: string): (CsvRecord | Refusal)[] {
+  const scanned: (CsvRecord | Refusal)[] = [];
+  for (let at = 0; at < text.length; at += PIECE_LENGTH) {
+    const end = at + PIECE_LENGTH;
+    scanned.push(...scanner.push(text.slice(at, end), end >= text.length));
+    if (scanned.filter((record) => 'cells' in record).length >= HEAD_ROWS) break;
+  }
+  return scanned;
 }
 
 /** Unless the delimiter is known, the first reading is that of one column. */
@@ -35,7 +47,7 @@ export function readingsOf(
   const start = Math.max(firstLine, named ? lines.findIndex((line) => line.trim()) + 2 : 1);
   const wanted = lines.slice(start - 1).join('\n');
   return (known ? [known] : [NO_DELIMITER, ...DELIMITERS]).map((delimiter) => {
-    const scanned = new CsvScanner(delimiter, start).push(wanted, true);
+    const scanned = firstRows(new CsvScanner(delimiter, start), wanted);
     const records = scanned.filter((record) => 'cells' in record).slice(0, HEAD_ROWS);
     return {
       delimiter,

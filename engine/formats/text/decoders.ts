@@ -7,7 +7,7 @@ const LONGEST_HELD = 64 * 1024;
 const BEYOND_ASCII = /[\x80-\xff]+/g;
 /** `É’` and `ß–` in Windows-1252 happen to be rare letters in UTF-8, so they show nothing. */
 const VALID_IN_BOTH = /^[\xc8-\xcb\xd2-\xd6\xda-\xdf][\x85\x91-\x97\xa0\xab\xbb]$/;
-export const [LF, CR] = [0x0a, 0x0d];
+const [LF, CR] = [0x0a, 0x0d];
 
 export interface Decoder {
   write(bytes: Buffer): string;
@@ -61,7 +61,13 @@ const REMEDY = 'Save it as UTF-8, or name its charset in the content type or wit
 const mixedCharsets = (cause: string) =>
   new Failure('malformed', `${cause}, so the file has no one charset. ${REMEDY}`);
 
-const linesOf = (bytes: Buffer) => bytes.toString('latin1').split(/\r\n?|\n/);
+export function countLineEnds(bytes: Buffer): number {
+  let count = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    if (bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] !== LF)) count++;
+  }
+  return count;
+}
 
 /**
  * For CSV, which spreadsheets save in either charset with no word of which. The first line that is
@@ -97,12 +103,11 @@ export function utf8OrWindows1252(): Decoder {
 
   function decode(bytes: Buffer): string {
     if (bytes.length === 0) return '';
-    const lines = linesOf(bytes);
-    if (endedInReturn && bytes[0] === LF) lines.shift();
+    const own = endedInReturn && bytes[0] === LF ? bytes.subarray(1) : bytes;
     endedInReturn = bytes.at(-1) === CR;
-    const isAsExpected = isAscii(bytes) || (first?.isUnicode && isUtf8(bytes));
-    if (!isAsExpected) check(lines);
-    line += lines.length - 1;
+    const isAsExpected = isAscii(own) || (first?.isUnicode && isUtf8(own));
+    if (!isAsExpected) check(own.toString('latin1').split(/\r\n?|\n/));
+    line += countLineEnds(own);
     return first?.isUnicode === false
       ? legacyDecoder('windows-1252').write(bytes)
       : bytes.toString();

@@ -1,6 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { asBuffer } from '../../core/value.ts';
-import { CR, createDecoder, type Decoder, LF, notValid, utf8OrWindows1252 } from './decoders.ts';
+import {
+  countLineEnds,
+  createDecoder,
+  type Decoder,
+  notValid,
+  utf8OrWindows1252,
+} from './decoders.ts';
 
 /** Enough for a byte-order mark, and to see the zero bytes of UTF-16 that has none. */
 const HEAD_LENGTH = 1024;
@@ -60,11 +66,9 @@ export async function* decodeStream(
 /** The valid start of a text survives decoding and encoding, and the first other byte does not. */
 function firstInvalidLine(bytes: Buffer): number {
   const mended = Buffer.from(bytes.toString());
-  let line = 1;
-  for (let at = 0; at < bytes.length && bytes[at] === mended[at]; at++) {
-    if (bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] !== LF)) line++;
-  }
-  return line;
+  let valid = 0;
+  while (valid < bytes.length && bytes[valid] === mended[valid]) valid++;
+  return 1 + countLineEnds(bytes.subarray(0, valid));
 }
 
 function hasUtf8Mark(bytes: Buffer): boolean {
