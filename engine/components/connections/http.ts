@@ -124,7 +124,7 @@ step's circuit. After a redirect to another origin, nothing of the connection is
 
 An OAuth 2 token is shared by all calls, and renewed shortly before it expires. A call that gets \
 401 is made once more with a new token, and so is one that gets 403 if its token stated no life. \
-A token whose life is 0 serves only the calls that waited for it. A failure to get one is transient. With \`refreshToken\`, \
+A token whose life is 0 serves only the calls that waited for it. A failure to get a token is transient. With \`refreshToken\`, \
 processes take turns and share the result, and setting a new value starts afresh. In \
 \`engine test\` no token is asked for, and calls carry \`test-token\`.`,
   example: `

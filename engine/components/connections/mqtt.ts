@@ -26,7 +26,9 @@ export default defineConnection({
       password: option.secret('If it is not in the URL.').optional(),
       tls,
       keepAlive: option
-        .duration('After one and a half times so much silence, either side gives the other up.')
+        .duration(
+          'How often the broker is pinged. Either side closes a connection that is silent for one and a half times as long.',
+        )
         .refine((span, { refuse }) =>
           span >= 1000 && span <= 65_535_000
             ? span

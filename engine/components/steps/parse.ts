@@ -143,8 +143,8 @@ export default defineStep({
 [Values](../values.md#bodies) has the shape of each format. In a form, \`a[b]\` makes a map and \`a[]\` a list. A form may \
 have ${MAX_FIELDS} fields and ${MAX_BRACKETS} pairs of brackets.
 
-CSV gives a list of maps of trimmed text, and is [found out from the file](../values.md#csv) where \
-no option says how it is written. \`columns\` finds the header by its names, whatever their \
+CSV gives a list of maps of trimmed text. Its delimiter, charset and header are \
+[worked out from the file](../values.md#csv) unless options name them. \`columns\` finds the header by its names, whatever their \
 case, accents, spaces and punctuation, within the first ${HEAD_ROWS} rows and ${HEAD_LENGTH} \
 characters. A column with a \`pattern\` is also found by its cells, with or without a header, and a \
 line above the table that matches is taken or refused, never skipped unless \`skipLines\` says so. A row may \

@@ -40,8 +40,8 @@ const options = option
       .optional(),
   })
   .refine(({ query: { node, statement }, params, ...rest }, { reader, refuse }) => {
-    const sqlite = binderFor(statement.tokens, 'sqlite').text;
-    const postgres = binderFor(statement.tokens, 'postgres').text;
+    const sqlite = binderFor(statement, 'sqlite').text;
+    const postgres = binderFor(statement, 'postgres').text;
     reader.link(
       { kind: 'queries', connection: rest.connection?.name ?? '', node, sqlite, postgres },
       node.at,
@@ -83,7 +83,7 @@ export default defineStep({
 seconds. \`vacuum\`, \`reindex\`, \`cluster\` and a \`do\` that commits run there by themselves, with no deadline.
 
 A list inside \`in (…)\` stands for its items, up to ${MAX_LISTED} in one statement. Nothing is in an \
-empty list, so \`not in\` then holds for every row. Anywhere else a list or a map is bound as JSON \
+empty list, so \`not in\` then holds for every row. A list that is part of an expression there, as in \`lower(:list)\`, fails the message. Outside \`in (…)\` a list or a map is bound as JSON \
 text, or a list as an array where PostgreSQL expects one.`,
   example: `
 - sql:
@@ -94,7 +94,7 @@ text, or a list as an array where PostgreSQL expects one.`,
     into: payload.today`,
   build({ statement, parameters, one, into, ...read }, context) {
     const database = databaseOf(read.connection, context);
-    const binder = binderFor(statement.tokens, database.dialect);
+    const binder = binderFor(statement, database.dialect);
     const run = joined(database, runAll, { reads: !statement.writes });
     const standsAlone = statement.standsAlone && database.dialect === 'postgres';
     return {

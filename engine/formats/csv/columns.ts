@@ -1,7 +1,7 @@
 /** Finds wanted columns in a row of names, and says why when it cannot. */
 import { Failure } from '../../core/failure.ts';
 import { nearest } from '../../core/nearest.ts';
-import type { CsvRecord } from './scan.ts';
+import { type CsvRecord, filledWidth } from './scan.ts';
 
 export interface Column {
   /** What the header may call it. Earlier names win over later ones. */
@@ -141,9 +141,10 @@ export function fieldsOf(
 }
 
 /** Every column that has a name, and the rest numbered. */
-export function allFields({ cells, line }: CsvRecord): Field[] {
+export function allFields(header: CsvRecord): Field[] {
+  const { cells, line } = header;
   const seen = new Map<string, number>();
-  return cells.slice(0, cells.findLastIndex(Boolean) + 1).map((cell, index) => {
+  return cells.slice(0, filledWidth(header)).map((cell, index) => {
     const key = cell || `column${index + 1}`;
     const twin = seen.get(key);
     seen.set(key, index);

@@ -1,7 +1,7 @@
 /** Chooses among the delimiters that cut a file. Where two fit, it says so and does not guess. */
 import type { Table } from './header.ts';
-import { filledWidth, followsBlankLine } from './readings.ts';
-import { type CsvRecord, NO_DELIMITER } from './scan.ts';
+import { followsBlankLine } from './readings.ts';
+import { type CsvRecord, filledWidth, NO_DELIMITER } from './scan.ts';
 import { headsValues } from './shapes.ts';
 
 export interface Choice {

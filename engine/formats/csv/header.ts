@@ -1,6 +1,6 @@
 /** Finds the header of a file whose columns nobody has named, below any titles. */
-import { filledWidth, followsBlankLine, type Reading } from './readings.ts';
-import type { CsvRecord } from './scan.ts';
+import { followsBlankLine, type Reading } from './readings.ts';
+import { type CsvRecord, filledWidth } from './scan.ts';
 import { headsValues, isData } from './shapes.ts';
 
 /** More lines than this are a table of their own. */

@@ -4,7 +4,7 @@ import { readAbove } from './above.ts';
 import { type Columns, type Field, fieldsOf, foldName, isHeader } from './columns.ts';
 import { findLayout, type Layout, type Wanted } from './layout.ts';
 import { HEAD_LENGTH } from './readings.ts';
-import { type CsvRecord, CsvScanner, type Refusal, unreadable } from './scan.ts';
+import { type CsvRecord, CsvScanner, filledWidth, type Refusal, unreadable } from './scan.ts';
 
 /** How much is read at one time. */
 export const PIECE_LENGTH = 65_536;
@@ -53,7 +53,7 @@ function mapNumbered({ width }: Layout): Mapper {
 function mapAll(header: CsvRecord, { fields }: Layout): Mapper {
   return (record) => {
     const { line, cells } = record;
-    if (cells.findLastIndex(Boolean) >= fields.length) {
+    if (filledWidth(record) > fields.length) {
       return { line, reason: `The row has more cells than the header on line ${header.line}.` };
     }
     const repeat = fields.every(({ index }) => cells[index] === header.cells[index]);

@@ -5,7 +5,7 @@ import { type CsvRecord, CsvScanner, NO_DELIMITER, type Refusal } from './scan.t
 export const HEAD_LENGTH = 65_536;
 export const HEAD_ROWS = 100;
 
-const PIECE_LENGTH = 4096;
+const SCANNED_AT_ONCE = 4096;
 const DELIMITERS = [',', ';', '\t', '|'];
 /** Excel's way to name the delimiter, which it may have quoted or padded on saving. */
 const SEP_LINE = /^\s*"?sep=([^\r\n"])"?[,;\t ]*(?:[\r\n]|$)/i;
@@ -24,8 +24,8 @@ export interface Reading {
 /** It stops early, since thousands of rows that stay alive would make V8 keep all later ones too. */
 function firstRows(scanner: CsvScanner, text: string): (CsvRecord | Refusal)[] {
   const scanned: (CsvRecord | Refusal)[] = [];
-  for (let at = 0; at < text.length; at += PIECE_LENGTH) {
-    const end = at + PIECE_LENGTH;
+  for (let at = 0; at < text.length; at += SCANNED_AT_ONCE) {
+    const end = at + SCANNED_AT_ONCE;
     scanned.push(...scanner.push(text.slice(at, end), end >= text.length));
     if (scanned.filter((record) => 'cells' in record).length >= HEAD_ROWS) break;
   }
@@ -58,9 +58,6 @@ export function readingsOf(
     };
   });
 }
-
-/** Without the empty cells at its end. */
-export const filledWidth = ({ cells }: CsvRecord) => cells.findLastIndex(Boolean) + 1;
 
 export const followsBlankLine = ({ lines }: Reading, { line }: CsvRecord) =>
   /^[\s,;|"]*$/.test(lines[line - 2] ?? 'none');

@@ -33,6 +33,9 @@ export interface CsvRecord {
   readonly size: number;
 }
 
+/** How many cells it has, without the empty ones at its end. */
+export const filledWidth = ({ cells }: CsvRecord) => cells.findLastIndex(Boolean) + 1;
+
 const PADDING = /[^\S\n]/;
 
 /** Exports of fixed-width fields leave NULs after the text. */

@@ -7,7 +7,7 @@ import { fromSyntax } from './syntax.ts';
 
 type Select = (document: unknown) => unknown[];
 
-function compileEither(path: string, isXml: boolean): Select {
+function compileInItsDialect(path: string, isXml: boolean): Select {
   try {
     const query = fromSyntax(path, (syntax) => compileQuery(syntax, compileFilter, isXml));
     return (document) => query(document, document);
@@ -23,13 +23,13 @@ function compileEither(path: string, isXml: boolean): Select {
  * Throws a `SyntaxProblem` for a path that is not valid.
  */
 export function compilePath(path: string): Select {
-  const select = compileEither(path, false);
+  const select = compileInItsDialect(path, false);
   return (document) => limited(select, document);
 }
 
 /** Like `compilePath`, for XML, where a list of one element looks like that element alone. */
 export function compileXmlPath(path: string): Select {
-  const select = compileEither(path, true);
+  const select = compileInItsDialect(path, true);
   return (document) => limited(select, document);
 }
 

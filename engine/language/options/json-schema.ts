@@ -148,7 +148,9 @@ export function jsonSchema(description: string): Option<JsonSchema> {
         if (fits(value)) return undefined;
         const all = allErrors(value);
         const text = describeErrors(all ?? validate.errors ?? [], gathered.names);
-        return all ? text : `${text}; data this large is checked only up to its first fault`;
+        return all
+          ? text
+          : `${text}; the check stopped at this first fault, since the data is too large or too complex`;
       }
       return { written: plain(gathered.root), validate, thorough, fits, problem };
     },

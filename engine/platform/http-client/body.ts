@@ -78,10 +78,14 @@ function textOrBytes(bytes: Buffer, media: Partial<MediaType>, assumed: string |
     : decodeText(bytes, isLegacy ? 'windows-1252' : charset);
 }
 
+export const mediaTypeOf = (answer: Answer) => parseMediaType(headerOf(answer, 'content-type'));
+
 /** Unless told: JSON, forms and XML in answer to XML are data. Anything else has no format. */
-export function formatOfAnswer(answer: Answer, reading: Reading): BodyFormat | undefined {
+export function formatOfAnswer(
+  media: MediaType | undefined,
+  reading: Reading,
+): BodyFormat | undefined {
   if (reading.responseFormat) return reading.responseFormat;
-  const media = parseMediaType(headerOf(answer, 'content-type'));
   const named = media && formatOf(media.type);
   const isData = named === 'json' || named === 'form' || (named === 'xml' && reading.xml);
   return isData ? named : undefined;
@@ -95,8 +99,8 @@ export async function readAnswer(answer: Answer, reading: Reading): Promise<Valu
   const codings = headerOf(answer, 'content-encoding');
   const bytes = codings ? await decompress(sent, codings, limit) : sent;
   if (bytes.length === 0) return null;
-  const media = parseMediaType(headerOf(answer, 'content-type'));
-  const format = formatOfAnswer(answer, reading);
+  const media = mediaTypeOf(answer);
+  const format = formatOfAnswer(media, reading);
   const asItIs = () => textOrBytes(bytes, media ?? {}, reading.charset);
   if (!format) return asItIs();
   try {

@@ -7,6 +7,7 @@ import type { ValueMap } from '../../core/value.ts';
 import { sealText, unsealText } from '../../formats/sealed-text.ts';
 import type { Wire } from '../http-client/call.ts';
 import { withDeadline } from '../http-client/deadline.ts';
+import { clientBasic } from './request.ts';
 
 const TIMEOUT = 10_000;
 const MAX_ANSWER = 1024 * 1024;
@@ -60,11 +61,14 @@ const isRefusal = (error: unknown) => [400, 401, 403].includes(statusOf(error) ?
 const refusesClient = (error: unknown) =>
   statusOf(error) === 401 || /^(?:invalid|unauthorized)_client$/.test(Object(error).error);
 
-/** The library's own would also encode `-`, `.` and `_`, and not every issuer decodes them. */
+/** The library's own would also encode `-`, `.` and `_`. */
 function basicAuth(id: string, secret: string): ClientAuth {
-  const credentials = btoa(`${encodeURIComponent(id)}:${encodeURIComponent(secret)}`);
-  return (_server, _client, _body, headers) => headers.set('authorization', `Basic ${credentials}`);
+  return (_server, _client, _body, headers) =>
+    headers.set('authorization', clientBasic(id, secret));
 }
+
+/** What the issuer says of whether it has verified the address. Entra ID says it in `xms_edov`. */
+export const verificationOf = (claims: ValueMap) => claims.email_verified ?? claims.xms_edov;
 
 /** The code flow with PKCE. One page both starts it and is returned to. */
 export function openIdFlow(client: Client, means: Means) {
@@ -121,7 +125,7 @@ export function openIdFlow(client: Client, means: Means) {
   async function claimsOf(configuration: Configuration, signed: ValueMap, accessToken: string) {
     const isWhole =
       signed.email !== undefined &&
-      (signed.email_verified ?? signed.xms_edov) !== undefined &&
+      verificationOf(signed) !== undefined &&
       (groupsClaim === undefined || signed[groupsClaim] !== undefined);
     if (isWhole || !configuration.serverMetadata().userinfo_endpoint) return signed;
     const oidc = await import('openid-client');
@@ -199,9 +203,9 @@ export function openIdFlow(client: Client, means: Means) {
   };
 }
 
-/** Null unless the issuer says that it has verified the address. Entra ID says so in `xms_edov`. */
+/** Null unless the issuer says that it has verified the address. */
 export function verifiedEmail(claims: ValueMap): string | null {
   const { email } = claims;
-  const verified = String(claims.email_verified ?? claims.xms_edov).toLowerCase();
+  const verified = String(verificationOf(claims)).toLowerCase();
   return typeof email === 'string' && (verified === 'true' || verified === '1') ? email : null;
 }

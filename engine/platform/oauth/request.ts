@@ -17,6 +17,10 @@ interface TokenRequest {
   readonly authorization: string | undefined;
 }
 
+/** RFC 6749 has both parts form-encoded first. `-`, `.` and `_` stay, since not every server decodes. */
+export const clientBasic = (id: string, secret: string) =>
+  `Basic ${btoa(`${encodeURIComponent(id)}:${encodeURIComponent(secret)}`)}`;
+
 /** Servers label a token as text, HTML or JavaScript, so the body itself says what it is. */
 async function fieldsOf(answer: Answer): Promise<Value> {
   try {

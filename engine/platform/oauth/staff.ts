@@ -1,7 +1,7 @@
 import { Failure } from '../../core/failure.ts';
 import type { StaffSettings } from '../../core/settings.ts';
 import { member, type ValueMap } from '../../core/value.ts';
-import { type Client, verifiedEmail } from './openid.ts';
+import { type Client, verificationOf, verifiedEmail } from './openid.ts';
 
 export type Member = { readonly name: string; readonly role: 'operator' | 'viewer' };
 
@@ -30,8 +30,7 @@ export function memberOf(claims: ValueMap, staff: StaffSettings): Member {
   const name = email ?? `subject ${claims.sub}`;
   if (staff.operators.some(names)) return { name, role: 'operator' };
   if (staff.viewers.some(names)) return { name, role: 'viewer' };
-  const isSilent =
-    claims.email !== undefined && (claims.email_verified ?? claims.xms_edov) === undefined;
+  const isSilent = claims.email !== undefined && verificationOf(claims) === undefined;
   const causes = [
     'This account is not among the staff.',
     email === null && 'Its address is not verified, so only its groups count.',

@@ -4,7 +4,7 @@ import type { ConnectionContext } from '../../../kit/connection.ts';
 import * as option from '../../../kit/options.ts';
 import type { Read } from '../../../language/options/option.ts';
 import type { Wire } from '../../../platform/http-client/call.ts';
-import { requestToken } from '../../../platform/oauth/request.ts';
+import { clientBasic, requestToken } from '../../../platform/oauth/request.ts';
 import { rotating } from '../../../platform/oauth/rotation.ts';
 import {
   NO_END,
@@ -12,7 +12,6 @@ import {
   type Token,
   type TokenSource,
 } from '../../../platform/oauth/tokens.ts';
-import { basic } from '../../http/auth.ts';
 import { type Send, withHeaders } from '../../http/client.ts';
 import { pem } from '../../http/pem.ts';
 import { assemble, NO_MESSAGE } from '../../http/url.ts';
@@ -136,9 +135,7 @@ function tokenSource(read: Options, wire: Wire, context: ConnectionContext): Tok
   const { name, now } = context;
   const url = () => assemble({ baseUrl: undefined, url: read.tokenUrl, allow: [] }, NO_MESSAGE);
   const inHeader = clientAuth === 'basic' && clientId && clientSecret;
-  // RFC 6749 has both parts form-encoded first.
-  const authorization =
-    inHeader && basic(encodeURIComponent(clientId), encodeURIComponent(clientSecret));
+  const authorization = inHeader && clientBasic(clientId, clientSecret);
 
   async function ask(grant: ValueMap) {
     const client =

@@ -19,7 +19,7 @@ interface Means {
 }
 
 /** It comes from a module's code, which no compiler may have checked. */
-function bytesOf(body: unknown): Buffer | undefined {
+function bufferOf(body: unknown): Buffer | undefined {
   if (body === undefined || body === null) return undefined;
   if (body instanceof Uint8Array) return asBuffer(body);
   if (typeof body === 'string') return Buffer.from(body);
@@ -78,7 +78,7 @@ export function openIntake(context: SourceContext, means: Means, stopping: Abort
   }
 
   async function settle(incoming: Incoming): Promise<void> {
-    const body = bytesOf(incoming.body);
+    const body = bufferOf(incoming.body);
     const weight = body ? weightOf(body) : 0;
     for (;;) {
       await new Promise<void>((start) => {

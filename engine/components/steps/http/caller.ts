@@ -6,6 +6,7 @@ import type { StepContext } from '../../../kit/step.ts';
 import { toText } from '../../../language/expression/template.ts';
 import {
   formatOfAnswer,
+  mediaTypeOf,
   readAnswer,
   readJson,
   START_LENGTH,
@@ -27,6 +28,7 @@ export interface Response extends Pick<Answer, 'status' | 'headers'> {
   readonly body: Value;
   /** Where it came from, after any redirects. */
   readonly url: URL;
+  /** Whether it is a page that was read as XML. */
   readonly isXml: boolean;
 }
 
@@ -56,6 +58,7 @@ export function callerOf(read: Options, context: StepContext) {
   const client = read.connection && context.connection<HttpClient>(read.connection);
   const guarded = createBreaker(read.circuitBreaker, now);
   const wantsBody = Boolean(read.into ?? read.paginate ?? read.failWhen);
+  const mayPageXml = read.paginate !== undefined && read.answers === 'anything';
   const format = read.answers === 'anything' ? (read.responseFormat ?? null) : 'json';
 
   async function follow(first: Call, signal: Deadline, scope: CallScope): Promise<[Answer, URL]> {
@@ -77,7 +80,7 @@ export function callerOf(read: Options, context: StepContext) {
       const response = { host: url.host, status, body: await startOf(answer) };
       throw refusal(answer, read.retryAfter, now()).with({ response });
     }
-    const isXml = read.answers === 'anything' && formatOfAnswer(answer, read) === 'xml';
+    const isXml = mayPageXml && formatOfAnswer(mediaTypeOf(answer), read) === 'xml';
     return { status, headers, url, isXml, body: await bodyOf(answer) };
   }
 

@@ -26,7 +26,7 @@ function skipped(number: number): Failure {
 
 /**
  * The items of each page. The next is fetched only when it is asked for. A service that keeps the
- * place itself gives the same cursor again and again, so only items that repeat show a circle.
+ * place itself gives the same cursor again and again, so only items that repeat show a loop.
  */
 export async function* pagesOf(
   paging: Paging,

@@ -3,8 +3,8 @@ import { Failure } from '../../../core/failure.ts';
 import { describeType, isList, isMap, isScalar, type Value } from '../../../core/value.ts';
 import type { Dialect } from '../../../platform/database/contract/database.ts';
 import { toParameter } from '../../../platform/database/values.ts';
-import { type InList, isInList, type Part, partsOf } from './parts.ts';
-import type { Token } from './tokens.ts';
+import { type InList, isInList, type Part } from './parts.ts';
+import type { Statement } from './statement.ts';
 
 /** With the padding, this stays below SQLite's 32,766 parameters, the fewest of the three. */
 export const MAX_LISTED = 30_000;
@@ -22,8 +22,8 @@ export interface Binding {
 }
 
 /**
- * Repeats the last value up to the next of 16 lengths in each doubling. That changes no result, and
- * the database then prepares and keeps far fewer statements.
+ * Rounds a long list's length up by at most a sixteenth, by repeating its last value. That changes no
+ * result, and the database prepares and keeps one statement for lists of nearly the same length.
  */
 function padded(list: readonly Value[]): Value[] {
   const step = 2 ** Math.max(0, Math.floor(Math.log2(list.length)) - 4);
@@ -107,8 +107,7 @@ function bind(
   return { text: write(parts), values };
 }
 
-export function binderFor(tokens: readonly Token[], dialect: Dialect) {
-  const parts = partsOf(tokens);
+export function binderFor({ tokens, parts }: Statement, dialect: Dialect) {
   const { text } = bind(parts, dialect, () => null);
   const names = tokens.flatMap(({ parameter }) => parameter ?? []);
   return {

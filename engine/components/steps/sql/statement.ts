@@ -1,4 +1,5 @@
 import { SyntaxProblem } from '../../../language/expression/expression.ts';
+import { type Part, partsOf } from './parts.ts';
 import { type Token, tokensOf } from './tokens.ts';
 
 const WRITING = /^(?:insert|update|delete|merge|replace|create|drop|alter|truncate|call)$/;
@@ -8,6 +9,8 @@ const CONTROL = /^(?:begin|start|commit|end|rollback|savepoint|release)$/;
 /** One SQL statement with `:name` parameters. */
 export interface Statement {
   readonly tokens: readonly Token[];
+  /** The same tokens, with each `in (…)` that lists values gathered into one part. */
+  readonly parts: readonly Part[];
   /** Whether it says that it writes. On PostgreSQL any statement may, through a function. */
   readonly writes: boolean;
   /** Whether PostgreSQL would refuse it inside a transaction. */
@@ -31,6 +34,7 @@ export function parseStatement(text: string): Statement {
   const [verb = ''] = words;
   return {
     tokens,
+    parts: partsOf(tokens),
     writes: words.some((word) => WRITING.test(word)),
     standsAlone: UPKEEP.test(verb) || (verb === 'do' && /\b(?:commit|rollback)\s*;/i.test(text)),
   };
