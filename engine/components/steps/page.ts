@@ -1,5 +1,6 @@
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
+import { replyHeaders } from '../../language/options/headers.ts';
 import { templateDetails, withRenderer } from '../../language/pages/render.ts';
 import { templateFields } from '../../language/pages/template.ts';
 
@@ -30,7 +31,7 @@ export default defineStep({
     .object('Fills in a template file, and sets it as the reply to the HTTP request.', {
       ...templateFields,
       status: option.integer('The status.', { minimum: 200, maximum: 599 }).default(200),
-      headers: option.httpHeaders('Further headers. One that is blank is left out.').optional(),
+      headers: replyHeaders('Further headers. One that is blank is left out.').optional(),
     })
     .refine(withRenderer),
   details:

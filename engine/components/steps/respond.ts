@@ -1,6 +1,7 @@
 import { bodyFormats, contentTypeOf, usualFormat, writeBody } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
+import { replyHeaders } from '../../language/options/headers.ts';
 
 export default defineStep({
   name: 'respond',
@@ -8,7 +9,7 @@ export default defineStep({
   needs: ['request'],
   options: option.object('Sets the reply to the HTTP request.', {
     status: option.integer('The status.', { minimum: 200, maximum: 599 }).default(200),
-    headers: option.httpHeaders('Headers of the reply.').optional(),
+    headers: replyHeaders('Headers of the reply.').optional(),
     body: option
       .value('Text and bytes are sent as they are, and anything else as JSON.')
       .optional(),

@@ -22,10 +22,10 @@ function isSettable(name: string): boolean {
   }
 }
 
-/** HTTP headers, their names in lower case. A value that would break its line fails the message. */
-export function httpHeaders(
+function headersOption(
   description: string,
-  variables?: readonly string[],
+  variables: readonly string[] | undefined,
+  urlHeaders: readonly string[],
 ): Option<Expression<Record<string, string>>> {
   return map(description, template('The value.', variables)).refine(
     (written, { node, reader, refuse }) => {
@@ -34,7 +34,7 @@ export function httpHeaders(
         if (value && CREDENTIAL.test(name)) warnOfLiteralSecret(value, reader);
         const lower = name.toLowerCase();
         if (isSettable(name))
-          return [lower, headerTemplate(parts, URL_HEADERS.includes(lower))] as const;
+          return [lower, headerTemplate(parts, urlHeaders.includes(lower))] as const;
         return refuse({
           at: node.kind === 'map' ? node.entries.get(name)?.keyAt : undefined,
           code: 'invalid-value',
@@ -50,3 +50,11 @@ export function httpHeaders(
     },
   );
 }
+
+/** HTTP headers, their names in lower case. A value that would break its line fails the message. */
+export const httpHeaders = (description: string, variables?: readonly string[]) =>
+  headersOption(description, variables, []);
+
+/** The same for a reply, where a header such as `Location` holds a URL, and is percent-encoded. */
+export const replyHeaders = (description: string) =>
+  headersOption(description, undefined, URL_HEADERS);

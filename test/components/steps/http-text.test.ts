@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { start } from '../../support/engine.ts';
 import { service } from '../../support/service.ts';
+import { testProject } from '../../support/suite.ts';
 import { errorsIn, open, withSteps } from './flows.ts';
 
 const latin1 = (text) => Buffer.from(text, 'latin1');
@@ -106,4 +107,22 @@ test.each([
     expect(type).toBe(sent);
     expect(await fieldsIn(body, `multipart/form-data; boundary=${boundary}`)).toEqual([['a', 'b']]);
   }
+});
+
+test('outside a reply, a header named `location` is only text', async () => {
+  const headers = 'headers: { location: Zürich }';
+  const tests = await testProject({
+    'flows/main.yaml': `connections: { bus: { type: nats, url: "nats://bus.test" } }
+flows:
+  main:
+    steps:
+      - nats: { connection: bus, subject: a, ${headers} }
+      - http: { url: "http://api.test/", ${headers} }`,
+    'flows/main.test.yaml': `tests:
+  - name: it
+    standIns: [{ reply: {} }]
+    call: { flow: main }
+    expect: { published: [{ ${headers} }], calls: [{ ${headers} }] }`,
+  });
+  expect(tests).toMatchObject([{ status: 'passed' }]);
 });
