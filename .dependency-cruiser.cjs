@@ -3,7 +3,9 @@ const wings = [
   'core',
   'formats',
   'language',
-  'platform',
+  'storage',
+  'queues',
+  'network',
   'kit',
   'components',
   'graph',
@@ -24,9 +26,9 @@ module.exports = {
       ),
     ),
     forbid(
-      'platform-knows-no-yaml',
+      'infrastructure-knows-no-yaml',
       'The outside world is reached with plain values.',
-      { path: '^engine/platform/' },
+      { path: '^engine/(storage|queues|network)/' },
       { path: '^engine/language/' },
     ),
     forbid(

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { keysOf } from '../../dist/platform/keys/keys.js';
+import { keysOf } from '../../dist/storage/keys/keys.js';
 import { API_TOKEN, COMMAND, prepareEngine } from '../contenders/engine.mjs';
 import { percentile, rounded } from '../measure.mjs';
 import { onStage, repository } from '../stage.mjs';

@@ -2,7 +2,7 @@ import { defaultParams } from '../components/providers/endpoint-route.ts';
 import { member } from '../core/value.ts';
 import { didYouMean } from '../language/yaml/advice.ts';
 import { child, plain } from '../language/yaml/node.ts';
-import type { Credentials } from '../platform/state/endpoints.ts';
+import type { Credentials } from '../storage/state/endpoints.ts';
 import type { Graph } from './graph.ts';
 
 /** Builds an endpoint's path from the route of the flow that uses the guard, if one does. */

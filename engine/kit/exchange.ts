@@ -5,8 +5,8 @@ import { deriveId, type Message } from '../core/message.ts';
 import type { Value, ValueMap } from '../core/value.ts';
 import { canonicalJson } from '../formats/json/json.ts';
 import type { Scope } from '../language/expression/expression.ts';
-import type { Transaction } from '../platform/database/contract/database.ts';
-import type { Reply } from '../platform/http-server/route.ts';
+import type { Reply } from '../network/http-server/route.ts';
+import type { Transaction } from '../storage/database/contract/database.ts';
 
 /** One arrival of a message from a source. Every part and copy of the message shares it. */
 export interface Delivery {

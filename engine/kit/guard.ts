@@ -1,7 +1,7 @@
 import type { Value, ValueMap } from '../core/value.ts';
 import type { BodyFormat } from '../formats/body.ts';
 import type { Option } from '../language/options/option.ts';
-import type { Reply, Request } from '../platform/http-server/route.ts';
+import type { Reply, Request } from '../network/http-server/route.ts';
 import type { SourceContext } from './source.ts';
 import type { Documented } from './step.ts';
 

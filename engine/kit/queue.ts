@@ -1,6 +1,6 @@
 import type { Expression } from '../language/expression/expression.ts';
 import type { RetryPolicy } from '../language/options/retry.ts';
-import type { Queue } from '../platform/queues/contract/transport.ts';
+import type { Queue } from '../queues/contract/transport.ts';
 
 export interface QueuePlan extends Queue {
   readonly type: 'queue';

@@ -3,7 +3,8 @@ import type { Meters } from '../core/meters.ts';
 import type { Network, StaffSettings } from '../core/settings.ts';
 import type { Value, ValueMap } from '../core/value.ts';
 import type { NamedConnection } from '../language/options/reader.ts';
-import type { Facilities } from '../platform/state/facilities.ts';
+import type { Transport } from '../queues/contract/transport.ts';
+import type { Facilities } from '../storage/state/facilities.ts';
 import type { Done, Exchange, Handler } from './exchange.ts';
 import type { Provider } from './provider.ts';
 import type { QueuePlan } from './queue.ts';
@@ -19,6 +20,7 @@ export interface Tracer {
 
 /** What a process holds for its whole life, whichever graph it runs. */
 export interface Resources extends Omit<Facilities, 'every' | 'onStop'> {
+  readonly transport: Transport;
   readonly meters: Meters;
   readonly tracer?: Tracer;
   readonly network: Network;

@@ -3,7 +3,7 @@ import type { Failure } from '../core/failure.ts';
 import type { Message } from '../core/message.ts';
 import type { Value, ValueMap } from '../core/value.ts';
 import type { Option } from '../language/options/option.ts';
-import type { Served } from '../platform/http-server/route.ts';
+import type { Served } from '../network/http-server/route.ts';
 import type { Delivery, Exchange } from './exchange.ts';
 import { NO_VARIABLES } from './exchange.ts';
 import type { Services } from './services.ts';

@@ -6,9 +6,9 @@ import type { ChannelPlan, FlowPlan } from '../graph/graph.ts';
 import { spread } from '../kit/branches.ts';
 import { type Done, type Exchange, end, fork, NO_VARIABLES } from '../kit/exchange.ts';
 import type { Services } from '../kit/services.ts';
-import type { Transaction } from '../platform/database/contract/database.ts';
-import { pack } from '../platform/queues/contract/codec.ts';
-import type { Parcel } from '../platform/queues/contract/transport.ts';
+import { encodeMessage } from '../queues/contract/envelope.ts';
+import type { Envelope } from '../queues/contract/transport.ts';
+import type { Transaction } from '../storage/database/contract/database.ts';
 
 export type Sender = (exchange: Exchange, delay?: number) => Done;
 
@@ -47,18 +47,18 @@ export function buildSender(
     return share;
   }
 
-  function inLine(parcel: Parcel, key: Value): Parcel {
-    if (key === null) return parcel;
+  function inLine(envelope: Envelope, key: Value): Envelope {
+    if (key === null) return envelope;
     // As text, since one sender's 7 is another's "7".
     const text = isScalar(key) ? scalarText(key) : canonicalJson(key);
-    return { ...parcel, orderKey: keyring.hash(`order/${name}/${text}`) };
+    return { ...envelope, orderKey: keyring.hash(`order/${name}/${text}`) };
   }
 
-  function store(parcel: Parcel, transaction?: Transaction, delay?: number): Promise<void> {
-    if (delay) return transport.postpone(name, parcel, delay, transaction);
+  function store(envelope: Envelope, transaction?: Transaction, delay?: number): Promise<void> {
+    if (delay) return transport.postpone(name, envelope, delay, transaction);
     return transaction
-      ? transport.stage(transaction, name, parcel)
-      : transport.publish(name, parcel);
+      ? transport.stage(transaction, name, envelope)
+      : transport.publish(name, envelope);
   }
 
   /** Its size is known only once it is encoded, so it has been admitted for a single byte. */
@@ -72,11 +72,16 @@ export function buildSender(
     try {
       const json = payload === delivery.message.payload ? delivery.json : undefined;
       const packing = transaction || delay ? undefined : publishPacked;
-      let parcel = pack(exchange, { sealed: sealed && !packing, keyring, traceparent, json });
-      if (orderedBy) parcel = inLine(parcel, orderedBy(exchange));
-      share.take(parcel.body.length);
-      bytes += parcel.body.length;
-      return (packing?.(name, parcel) ?? store(parcel, transaction, delay)).then(() => {
+      let envelope = encodeMessage(exchange, {
+        sealed: sealed && !packing,
+        keyring,
+        traceparent,
+        json,
+      });
+      if (orderedBy) envelope = inLine(envelope, orderedBy(exchange));
+      share.take(envelope.body.length);
+      bytes += envelope.body.length;
+      return (packing?.(name, envelope) ?? store(envelope, transaction, delay)).then(() => {
         share.release(bytes);
         if (transaction) transaction.afterCommit(count);
         else count();

@@ -2,8 +2,8 @@ import { sql } from 'kysely';
 import { batched } from '../core/batcher.ts';
 import { inTime } from '../core/within.ts';
 import type { Resources } from '../kit/services.ts';
-import { jsonReply, problemReply } from '../platform/http-server/reply.ts';
-import type { Reply, Route } from '../platform/http-server/route.ts';
+import { jsonReply, problemReply } from '../network/http-server/reply.ts';
+import type { Reply, Route } from '../network/http-server/route.ts';
 
 const PROBE_DEADLINE = 2000;
 

@@ -1,9 +1,9 @@
 import { formatDuration } from '../core/duration.ts';
 import { describeError } from '../core/failure.ts';
 import { topologyOf } from '../graph/topology.ts';
-import { prune } from '../platform/database/prune.ts';
-import { pruneHistory } from '../platform/history/writer.ts';
-import type { Queue } from '../platform/queues/contract/transport.ts';
+import type { Queue } from '../queues/contract/transport.ts';
+import { pruneHistory } from '../storage/history/writer.ts';
+import { prune } from '../storage/tables/prune.ts';
 import type { EngineServices } from './runtime.ts';
 
 const MINUTE = 60_000;

@@ -9,7 +9,7 @@ import type { Done, Handler } from '../kit/exchange.ts';
 import type { QueuePlan } from '../kit/queue.ts';
 import type { Resources, Services } from '../kit/services.ts';
 import type { Source, SourceContext } from '../kit/source.ts';
-import type { Served } from '../platform/http-server/route.ts';
+import type { Served } from '../network/http-server/route.ts';
 import { Activity } from './activity.ts';
 import { buildSender } from './channels.ts';
 import { checkConnection } from './check.ts';

@@ -6,7 +6,7 @@ import { MAX_MESSAGE_SIZE, ownBroker } from '../support/own-servers.ts';
 import { startProxy } from '../support/proxy.ts';
 import { latch } from '../support/service.ts';
 import { eventually, scratchFolder, services, uniqueName } from '../support/services.ts';
-import { DONE, openQueue, parcelOf } from '../support/transport.ts';
+import { DONE, envelopeOf, openQueue } from '../support/transport.ts';
 import { underPolicies } from './policies.ts';
 import { openSite } from './site.ts';
 import { scale, startTrial, TIMEOUT } from './trial.ts';
@@ -95,9 +95,9 @@ describe.runIf(available)('faults of RabbitMQ', { timeout: TIMEOUT }, () => {
   test('a staged message that is too large for it becomes a dead letter, and others pass', async () => {
     const settings = { AMQP_URL: broker.url, ENGINE_DATA_DIR: scratchFolder() };
     const { database, transport, name, consume, settle, letters } = await openQueue(settings);
-    const parcels = ['x'.repeat(MAX_MESSAGE_SIZE), 'small'].map((payload) => parcelOf(payload));
+    const envelopes = ['x'.repeat(MAX_MESSAGE_SIZE), 'small'].map((payload) => envelopeOf(payload));
     await database.transaction((work) =>
-      Promise.all(parcels.map((parcel) => transport.stage(work, name, parcel))),
+      Promise.all(envelopes.map((envelope) => transport.stage(work, name, envelope))),
     );
     const { payloads, reach } = consume();
     await reach(1);

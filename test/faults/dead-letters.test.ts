@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { record, shop } from '../runtime/project.ts';
 import { command } from '../support/command.ts';
 import { backends, start } from '../support/engine.ts';
-import { dead, parcelOf, range, stores } from '../support/transport.ts';
+import { dead, envelopeOf, range, stores } from '../support/transport.ts';
 import { long, scale, TIMEOUT } from './trial.ts';
 
 const COUNT = scale(10_000, 100_000);
@@ -16,10 +16,12 @@ test.each(scale([backends.embedded], stores))(
     const { transport } = running.engine.services;
     const ids = [];
     for (const _ of range(COUNT / BATCH)) {
-      const parcels = range(BATCH).map(() => parcelOf('x'.repeat(400), { sealed: true }));
+      const envelopes = range(BATCH).map(() => envelopeOf('x'.repeat(400), { sealed: true }));
       const cause = (n) => dead({ error: n % 2 ? 'Odd.' : 'Even.' });
-      await Promise.all(parcels.map((parcel, n) => transport.place('orders', parcel, cause(n))));
-      ids.push(...parcels.map(({ id }) => id));
+      await Promise.all(
+        envelopes.map((envelope, n) => transport.place('orders', envelope, cause(n))),
+      );
+      ids.push(...envelopes.map(({ id }) => id));
     }
 
     const seconds = {};

@@ -50,7 +50,7 @@ describe.each(transports)('faults of the engine, on $name', { timeout: TIMEOUT }
       expect(letter).toMatchObject({
         channel: 'forgetme-webhook',
         code: 'mapping',
-        parcel: { attempts: 1 },
+        envelope: { attempts: 1 },
       });
     }
   });

@@ -62,7 +62,8 @@ export function underPolicies(ownBroker) {
         await eventually(async () => expect(await letters()).not.toEqual([]));
       const delay = policy.expires ? 9000 : 1000;
       consume((_, { attempts }) => (attempts ? dead() : { kind: 'retry', delay, attempts: 1 }));
-      const found = async () => sorted((await letters()).map(({ parcel }) => payloadOf(parcel)));
+      const found = async () =>
+        sorted((await letters()).map(({ envelope }) => payloadOf(envelope)));
       await eventually(async () => expect(await found()).toEqual(accepted));
       for (const _ of range(5)) expect(await found()).toEqual(accepted);
     });

@@ -2,10 +2,10 @@
 import { join } from 'node:path';
 import pg from 'pg';
 import { silentLogger } from '../../engine/core/logger.ts';
-import { openDatabase } from '../../engine/platform/database/open.ts';
-import { createKeyring } from '../../engine/platform/keys/keyring.ts';
-import { openTransport } from '../../engine/platform/queues/open.ts';
-import { addEndpoint } from '../../engine/platform/state/endpoints.ts';
+import { openTransport } from '../../engine/queues/open.ts';
+import { openDatabase } from '../../engine/storage/database/open.ts';
+import { createKeyring } from '../../engine/storage/keys/keyring.ts';
+import { addEndpoint } from '../../engine/storage/state/endpoints.ts';
 import { SECRET } from '../support/engine.ts';
 
 async function withDatabase({ DATABASE_URL, ENGINE_DATA_DIR }, work) {

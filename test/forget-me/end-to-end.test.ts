@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { silentLogger } from '../../engine/core/logger.ts';
-import { openDatabase } from '../../engine/platform/database/open.ts';
+import { openDatabase } from '../../engine/storage/database/open.ts';
 import { peek } from '../support/broker.ts';
 import { command, serve } from '../support/command.ts';
 import { transports } from '../support/engine.ts';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { keysOf } from '../../engine/platform/keys/keys.ts';
+import { keysOf } from '../../engine/storage/keys/keys.ts';
 import { command, commandApart } from '../support/command.ts';
 import { databases, SECRET, start } from '../support/engine.ts';
 import { repository } from '../support/repository.ts';
@@ -83,8 +83,10 @@ describe.each(databases)('on $name', (backend) => {
     );
     expect(await apiOf(app).erase(addressOf(2))).toBe(erasure);
     expect((await app.post(hook, mailerLiteEvent(addressOf(0)))).status).toBe(202);
-    const [{ parcel }] = await app.deadLetters();
-    expect((await run(alone, 'dlq', 'show', parcel.id, '--reveal')).stdout).toContain('no address');
+    const [{ envelope }] = await app.deadLetters();
+    expect((await run(alone, 'dlq', 'show', envelope.id, '--reveal')).stdout).toContain(
+      'no address',
+    );
     expect((await run(alone, 'audit', 'verify')).code).toBe(0);
 
     expect(opens(leaked.seal(Buffer.from('sealed')))).toBe(true);

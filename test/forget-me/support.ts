@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { addEndpoint } from '../../engine/platform/state/endpoints.ts';
+import { addEndpoint } from '../../engine/storage/state/endpoints.ts';
 import { start } from '../support/engine.ts';
 import { startMailServer } from '../support/mail-server.ts';
 import { repository } from '../support/repository.ts';

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { unsealText } from '../../engine/formats/sealed-text.ts';
-import { openPack } from '../../engine/platform/queues/amqp/packs.ts';
-import { unpack } from '../../engine/platform/queues/contract/codec.ts';
+import { decodeMessage } from '../../engine/queues/contract/envelope.ts';
+import { openPack } from '../../engine/queues/packs/format.ts';
 import { apiOf, bearer, mailerLiteEvent, startForgetMe, startWorld } from '../forget-me/support.ts';
 import { command } from '../support/command.ts';
 import { SECRET, start } from '../support/engine.ts';
@@ -95,5 +95,8 @@ test('format 3: a rotated secret, the log, a copy, a job and a pack carry on', a
   expect(unsealText(keyring, job.sealed_jobs)).toEqual(['r1']);
   const body = readFileSync(new URL('format-3.pack', import.meta.url));
   const { members } = openPack({ id: '', timestamp: '', attempts: 0, body }, keyring);
-  expect(members.map((member) => unpack(member, keyring).payload)).toEqual([{ n: 1 }, { n: 2 }]);
+  expect(members.map((member) => decodeMessage(member, keyring).payload)).toEqual([
+    { n: 1 },
+    { n: 2 },
+  ]);
 });

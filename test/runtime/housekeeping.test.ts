@@ -11,7 +11,8 @@ async function bury({ engine }, ...ages) {
   for (const days of ages) await placeDaysAgo(engine.services.transport, 'orders', days);
 }
 
-const ages = async (engine) => (await engine.deadLetters()).map(({ parcel }) => payloadOf(parcel));
+const ages = async (engine) =>
+  (await engine.deadLetters()).map(({ envelope }) => payloadOf(envelope));
 const inspected = ({ engine }) =>
   eventually(() => expect(engine.services.meters.gauges.size).toBeGreaterThan(0));
 const logged = (engine, fields) =>

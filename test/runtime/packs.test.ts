@@ -82,7 +82,7 @@ describe.runIf(backend.available)('packs', () => {
     expect(await app.rows('select n from seen where attempt = 2')).toEqual([{ n: 3 }]);
     const letters = await app.deadLetters();
     expect(letters).toMatchObject([{ error: expect.stringContaining('Never.') }]);
-    expect(letters[0].parcel.body.includes('the plain text')).toBe(false);
+    expect(letters[0].envelope.body.includes('the plain text')).toBe(false);
   });
 
   test.each(['finishes', 'dies'])(
@@ -121,7 +121,7 @@ describe.runIf(backend.available)('packs', () => {
       expect([...new Set(await app.seen())]).toEqual([0, 1, 2, 3, 4, 6, 7, 8, 9]);
       const letters = await app.deadLetters();
       expect(new Set(letters.map(({ code }) => code))).toEqual(new Set(['crashed']));
-      expect(new Set(letters.map(({ parcel }) => parcel.id)).size).toBe(1);
+      expect(new Set(letters.map(({ envelope }) => envelope.id)).size).toBe(1);
     }, 120_000);
   });
 

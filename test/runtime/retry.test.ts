@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { createKeyring } from '../../engine/platform/keys/keyring.ts';
+import { createKeyring } from '../../engine/storage/keys/keyring.ts';
 import { start, transports } from '../support/engine.ts';
 import { service } from '../support/service.ts';
 import { eventually } from '../support/services.ts';
-import { parcelOf, range } from '../support/transport.ts';
+import { envelopeOf, range } from '../support/transport.ts';
 import { call, record, recorded, shop } from './project.ts';
 
 const someLetters = (engine, count = 1) =>
@@ -31,7 +31,7 @@ describe.each(transports)('durable retry on $name', (backend) => {
         step: 'http',
         source: 'flows/shop/main.yaml:13',
         code: 'http-status',
-        parcel: { attempts: 4 },
+        envelope: { attempts: 4 },
       },
     ]);
     expect(waits(engine)).toEqual([100, 300, 400]);
@@ -96,7 +96,7 @@ describe.each(transports)('durable retry on $name', (backend) => {
       await stopped;
       engine = start({ folder }, { environment });
     }
-    expect(await someLetters(await engine)).toMatchObject([{ parcel: { attempts: 3 } }]);
+    expect(await someLetters(await engine)).toMatchObject([{ envelope: { attempts: 3 } }]);
     expect(failing.calls.map(({ body }) => JSON.parse(body).attempt)).toEqual([1, 2, 3]);
   });
 
@@ -104,7 +104,7 @@ describe.each(transports)('durable retry on $name', (backend) => {
     const engine = await open(shop('', record));
     await Promise.all([1, -1, 2].map((n) => engine.post('/orders', { n })));
     expect(await someLetters(engine)).toMatchObject([
-      { code: 'database', parcel: { attempts: 1 } },
+      { code: 'database', envelope: { attempts: 1 } },
     ]);
     await eventually(async () =>
       expect(await recorded(engine)).toMatchObject([{ n: 1 }, { n: 2 }]),
@@ -119,14 +119,14 @@ describe.each(transports)('durable retry on $name', (backend) => {
       Buffer.from([0, 255, 254]),
       Buffer.from('{"n":1}'),
       Buffer.from('{"v":2,"headers":{},"payload":{"n":1}}'),
-      createKeyring('another secret').seal(parcelOf({ n: 1 }).body),
+      createKeyring('another secret').seal(envelopeOf({ n: 1 }).body),
     ];
     for (const body of bodies) {
-      await engine.engine.services.transport.publish('orders', { ...parcelOf(null), body });
+      await engine.engine.services.transport.publish('orders', { ...envelopeOf(null), body });
     }
     const letters = await someLetters(engine, bodies.length);
     expect(letters.map(({ code }) => code)).toEqual(bodies.map(() => 'undecodable'));
-    expect(letters.map(({ parcel }) => parcel.body).sort(Buffer.compare)).toEqual(
+    expect(letters.map(({ envelope }) => envelope.body).sort(Buffer.compare)).toEqual(
       bodies.sort(Buffer.compare),
     );
   });

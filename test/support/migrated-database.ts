@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { silentLogger } from '../../engine/core/logger.ts';
-import { migrate } from '../../engine/platform/database/migrate.ts';
-import { openDatabase } from '../../engine/platform/database/open.ts';
+import { openDatabase } from '../../engine/storage/database/open.ts';
+import { migrate } from '../../engine/storage/tables/migrate.ts';
 import { END_OTHER_SESSIONS, query, scratchDatabase, scratchFolder } from './services.ts';
 
 const IN_SCHEMA = "'public'::regnamespace";

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, vi } from 'vitest';
 import { createMessage } from '../../engine/core/message.ts';
-import { migrate } from '../../engine/platform/database/migrate.ts';
-import { openDatabase } from '../../engine/platform/database/open.ts';
-import { createKeyring } from '../../engine/platform/keys/keyring.ts';
-import { pack, unpack } from '../../engine/platform/queues/contract/codec.ts';
-import { openTransport } from '../../engine/platform/queues/open.ts';
+import { decodeMessage, encodeMessage } from '../../engine/queues/contract/envelope.ts';
+import { openTransport } from '../../engine/queues/open.ts';
+import { openDatabase } from '../../engine/storage/database/open.ts';
+import { createKeyring } from '../../engine/storage/keys/keyring.ts';
+import { migrate } from '../../engine/storage/tables/migrate.ts';
 import { suiteCleanUp } from './clean-up.ts';
 import { backends, SECRET } from './engine.ts';
 import { eventually, scratchFolder } from './services.ts';
@@ -22,11 +22,11 @@ export function dead(changes = {}, attempts = 1) {
   return { kind: 'dead', cause: { ...cause, ...changes }, attempts };
 }
 
-export function parcelOf(payload, { sealed = false } = {}) {
-  return pack(createMessage(payload, {}, Date.now()), { sealed, keyring });
+export function envelopeOf(payload, { sealed = false } = {}) {
+  return encodeMessage(createMessage(payload, {}, Date.now()), { sealed, keyring });
 }
 
-export const payloadOf = (parcel) => unpack(parcel, keyring).payload;
+export const payloadOf = (envelope) => decodeMessage(envelope, keyring).payload;
 
 export const range = (length) => Array.from({ length }, (_, index) => index);
 
@@ -35,7 +35,7 @@ export const sorted = (numbers) => numbers.toSorted((a, b) => a - b);
 /** Makes a dead letter of that age, which is also its payload. */
 export async function placeDaysAgo(transport, channel, days) {
   vi.useFakeTimers({ toFake: ['Date'], now: Date.now() - days * 86_400_000 });
-  await transport.place(channel, parcelOf(days), dead()).finally(() => vi.useRealTimers());
+  await transport.place(channel, envelopeOf(days), dead()).finally(() => vi.useRealTimers());
 }
 
 let queuesMade = 0;
@@ -74,14 +74,14 @@ export async function openQueue(settings, queue = queueOf(), cleanUp = onTestFin
     name,
     logs,
     publish: (...payloads) =>
-      Promise.all(payloads.map((payload) => transport.publish(name, parcelOf(payload)))),
-    /** `decide` gets the payload and the parcel. `seen` lists the deliveries so far. */
+      Promise.all(payloads.map((payload) => transport.publish(name, envelopeOf(payload)))),
+    /** `decide` gets the payload and the envelope. `seen` lists the deliveries so far. */
     consume(decide = () => DONE, concurrency = 50) {
       const seen = [];
-      async function handle(parcel) {
-        const payload = payloadOf(parcel);
-        seen.push({ ...parcel, payload, at: Date.now() });
-        return decide(payload, parcel);
+      async function handle(envelope) {
+        const payload = payloadOf(envelope);
+        seen.push({ ...envelope, payload, at: Date.now() });
+        return decide(payload, envelope);
       }
       const consumer = transport.consume(name, { concurrency, handle });
       const payloads = () => seen.map(({ payload }) => payload);

@@ -1,12 +1,12 @@
 import { resolve } from 'node:path';
 import { defineConnection, type Opened } from '../../kit/connection.ts';
+import { locateDrivers } from '../../kit/drivers.ts';
 import * as option from '../../kit/options.ts';
 import { settingDeclarations } from '../../language/project/settings.ts';
 import { readText } from '../../language/yaml/source.ts';
-import type { Database } from '../../platform/database/contract/database.ts';
-import type { Guest } from '../../platform/database/guest.ts';
-import { readMysqlAddress } from '../../platform/database/mysql/address.ts';
-import { locateDrivers } from './drivers.ts';
+import type { Database } from '../../storage/database/contract/database.ts';
+import type { Guest } from '../../storage/database/guest.ts';
+import { readMysqlAddress } from '../../storage/database/mysql/address.ts';
 
 const url = option
   .text('`postgres://…`, `mysql://…` for MySQL or MariaDB, or `sqlite:` and a path.')
@@ -52,11 +52,11 @@ down, the flows that need it take no queued messages, and HTTP callers get 503. 
 need \`npm install mysql2\`. Tests name its tables as \`connection/table\`.`,
   example: 'shop: { type: database, url: "${SHOP_URL}" }',
   async open({ url }, { name, log }) {
-    const { openGuest } = await import('../../platform/database/guest.ts');
+    const { openGuest } = await import('../../storage/database/guest.ts');
     return opened(await openGuest(url as Guest, name, log));
   },
   async standIn({ standIn: schema }, { log }) {
-    const { openDatabase } = await import('../../platform/database/open.ts');
+    const { openDatabase } = await import('../../storage/database/open.ts');
     const database = await openDatabase(':memory:', log);
     if (schema) await database.script(readText(schema));
     return opened(database);

@@ -5,9 +5,9 @@ import { type ConnectionContext, defineConnection, type Opened } from '../../kit
 import * as option from '../../kit/options.ts';
 import { startExchange } from '../../kit/source.ts';
 import type { Read } from '../../language/options/option.ts';
-import { readJson } from '../../platform/http-client/body.ts';
-import { withDeadline } from '../../platform/http-client/deadline.ts';
-import { openWire } from '../../platform/http-client/wire.ts';
+import { readJson } from '../../network/http-client/body.ts';
+import { withDeadline } from '../../network/http-client/deadline.ts';
+import { openWire } from '../../network/http-client/wire.ts';
 import { type HttpClient, METHODS, type Send, VARIABLES } from '../http/client.ts';
 import { tls } from '../http/pem.ts';
 import { accept, answers, refusal, retryAfter } from '../http/status.ts';

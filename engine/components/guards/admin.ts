@@ -1,7 +1,7 @@
 import { member } from '../../core/value.ts';
 import { defineGuard } from '../../kit/guard.ts';
 import * as option from '../../kit/options.ts';
-import { problemReply } from '../../platform/http-server/reply.ts';
+import { problemReply } from '../../network/http-server/reply.ts';
 import { bearerRefusal, bearsToken, whyNot } from './bearer.ts';
 import { refusalFor, SAFE_METHODS, sessionGuard, signInPath } from './session.ts';
 import { ADMIN_SESSION } from './sessions.ts';

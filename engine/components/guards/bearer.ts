@@ -1,8 +1,8 @@
 import { defineGuard } from '../../kit/guard.ts';
 import * as option from '../../kit/options.ts';
-import { problemReply } from '../../platform/http-server/reply.ts';
-import type { Request } from '../../platform/http-server/route.ts';
-import { sameSecret } from '../../platform/keys/keyring.ts';
+import { problemReply } from '../../network/http-server/reply.ts';
+import type { Request } from '../../network/http-server/route.ts';
+import { sameSecret } from '../../storage/keys/keyring.ts';
 
 export const bearerRefusal = problemReply(401, 'Send `Authorization: Bearer` and a valid token.', {
   'www-authenticate': 'Bearer',

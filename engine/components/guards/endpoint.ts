@@ -7,10 +7,10 @@ import type { SourceContext } from '../../kit/source.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import { where } from '../../language/yaml/format.ts';
 import { child, plain } from '../../language/yaml/node.ts';
-import { problemReply } from '../../platform/http-server/reply.ts';
-import type { Reply, Request } from '../../platform/http-server/route.ts';
-import { createEndpointCache } from '../../platform/state/endpoint-cache.ts';
-import { openWebhookMarks } from '../../platform/state/webhook-marks.ts';
+import { problemReply } from '../../network/http-server/reply.ts';
+import type { Reply, Request } from '../../network/http-server/route.ts';
+import { createEndpointCache } from '../../storage/state/endpoint-cache.ts';
+import { openLastWebhooks } from '../../storage/state/last-webhooks.ts';
 import { defaultParams } from '../providers/endpoint-route.ts';
 
 const NOT_FOUND = problemReply(404, 'There is nothing here.');
@@ -56,7 +56,7 @@ function signatureCheck(provider: string, { signatures }: Webhook, context: Sour
   if (checks.length === 0) return undefined;
 
   const refusals = meters.counter('provider_bad_signatures', 'Webhooks given 401.', { provider });
-  const marks = context.shared(openWebhookMarks);
+  const marks = context.shared(openLastWebhooks);
   let quietUntil = 0;
   return ({ method, url, headers }: Request, body: Buffer): void => {
     const request = { method, url: publicUrl() + url, headers, body, now: now() };
@@ -78,7 +78,7 @@ function admitter(provider: string, webhook: Webhook, context: SourceContext) {
   const { accept, charset, xmlLists, retryStatus, challenge } = webhook;
   const check = signatureCheck(provider, webhook, context);
   const signed = check !== undefined;
-  const marks = context.shared(openWebhookMarks);
+  const marks = context.shared(openLastWebhooks);
   const verifyPayload = () => marks.mark(provider, 'accepted');
   return (request: Request): Admission => {
     if (request.method === 'GET' || request.method === 'HEAD') {

@@ -4,9 +4,9 @@ import { asciiUrl } from '../../formats/url-headers.ts';
 import { defineGuard, type Guard } from '../../kit/guard.ts';
 import * as option from '../../kit/options.ts';
 import type { Resources } from '../../kit/services.ts';
-import { problemReply } from '../../platform/http-server/reply.ts';
-import type { Reply, Request } from '../../platform/http-server/route.ts';
-import { sameSecret } from '../../platform/keys/keyring.ts';
+import { problemReply } from '../../network/http-server/reply.ts';
+import type { Reply, Request } from '../../network/http-server/route.ts';
+import { sameSecret } from '../../storage/keys/keyring.ts';
 import { sessionName, sessionStore } from './sessions.ts';
 
 export const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];

@@ -4,7 +4,7 @@ import { sealText, unsealText } from '../../formats/sealed-text.ts';
 import type { Exchange } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import type { Resources } from '../../kit/services.ts';
-import type { SessionTables } from '../../platform/database/tables/sessions.ts';
+import type { SessionTables } from '../../storage/tables/sessions.ts';
 
 /** The session that the admin token opens, or a sign-in of staff. */
 export const ADMIN_SESSION = 'admin';

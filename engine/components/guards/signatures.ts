@@ -3,7 +3,7 @@ import { defineGuard, type GuardDeclaration } from '../../kit/guard.ts';
 import type { Signature } from '../../kit/provider.ts';
 import type { Option } from '../../language/options/option.ts';
 import { child, plain } from '../../language/yaml/node.ts';
-import { problemReply } from '../../platform/http-server/reply.ts';
+import { problemReply } from '../../network/http-server/reply.ts';
 import { signatureOptions } from '../providers/signature.ts';
 
 const NO_BODY = Buffer.alloc(0);

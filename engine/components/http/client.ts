@@ -1,8 +1,8 @@
 import type { Exchange } from '../../kit/exchange.ts';
 import type { Expression } from '../../language/expression/expression.ts';
 import type { Read } from '../../language/options/option.ts';
-import type { Answer, Call } from '../../platform/http-client/call.ts';
-import type { Deadline } from '../../platform/http-client/deadline.ts';
+import type { Answer, Call } from '../../network/http-client/call.ts';
+import type { Deadline } from '../../network/http-client/deadline.ts';
 import type { answers, retryAfter } from './status.ts';
 import type { UrlTemplate } from './url.ts';
 

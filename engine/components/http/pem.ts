@@ -4,7 +4,7 @@ import { createSecureContext } from 'node:tls';
 import { describeError } from '../../core/failure.ts';
 import * as option from '../../kit/options.ts';
 import { readText } from '../../language/yaml/source.ts';
-import type { Tls } from '../../platform/http-client/pools.ts';
+import type { Tls } from '../../network/http-client/pools.ts';
 
 /** Blank counts as absent. The value is never repeated, since it may be a key that was cut short. */
 export const pem = (description: string) =>

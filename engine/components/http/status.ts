@@ -2,7 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import { Failure } from '../../core/failure.ts';
 import * as option from '../../kit/options.ts';
 import type { Read } from '../../language/options/option.ts';
-import { type Answer, headerOf } from '../../platform/http-client/call.ts';
+import { type Answer, headerOf } from '../../network/http-client/call.ts';
 
 const NUMBER = /^\d{1,16}(?:\.\d+)?$/;
 

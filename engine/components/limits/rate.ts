@@ -2,8 +2,8 @@ import { Failure } from '../../core/failure.ts';
 import { pause } from '../../core/stopping.ts';
 import type { Delivery, Exchange } from '../../kit/exchange.ts';
 import type { Services } from '../../kit/services.ts';
-import { openRates } from '../../platform/state/rates.ts';
-import { type Rate, type Ruling, rule, type Window } from '../../platform/state/window.ts';
+import { openRates } from '../../storage/state/rates.ts';
+import { type Rate, type Ruling, rule, type Window } from '../../storage/state/window.ts';
 
 /** The longest wait of a queued message that would otherwise have to repeat its earlier calls. */
 const MIDWAY_WAIT = 2 * 60_000;

@@ -2,7 +2,7 @@ import { createHmac, createPublicKey, createVerify, timingSafeEqual } from 'node
 import * as option from '../../kit/options.ts';
 import type { Signature, SignedRequest, Verify } from '../../kit/provider.ts';
 import type { Option, Place } from '../../language/options/option.ts';
-import { sameSecret } from '../../platform/keys/keyring.ts';
+import { sameSecret } from '../../storage/keys/keyring.ts';
 import { compileSignedText, headerOf, signedTextOption } from './signed-text.ts';
 import { keySetting, signingKeys, variableOf } from './signing-keys.ts';
 import { checkScheme, type Match, schemeFields, verifier } from './verifier.ts';

@@ -6,7 +6,7 @@ import { defineSource } from '../../kit/source.ts';
 import { bodyFields } from '../../language/options/bodies.ts';
 import { brokerName, brokerUrl, chooseBroker } from '../../language/options/broker.ts';
 import type { Read } from '../../language/options/option.ts';
-import type { Labels } from '../../platform/queues/foreign/bodies.ts';
+import type { Labels } from '../../queues/foreign/bodies.ts';
 import { consuming } from './queue/attempts.ts';
 import { planQueue, queueFields } from './queue/options.ts';
 

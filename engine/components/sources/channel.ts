@@ -1,7 +1,7 @@
 import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
-import { unpack } from '../../platform/queues/contract/codec.ts';
-import type { Parcel } from '../../platform/queues/contract/transport.ts';
+import { decodeMessage } from '../../queues/contract/envelope.ts';
+import type { Envelope } from '../../queues/contract/transport.ts';
 import { attempter, consuming } from './queue/attempts.ts';
 
 export default defineSource({
@@ -17,7 +17,9 @@ export default defineSource({
     // The sender runs the readers of any other channel itself.
     if (!channel) return {};
     const { concurrency } = channel;
-    const attempts = attempter(channel, context, (parcel: Parcel) => unpack(parcel, keyring));
+    const attempts = attempter(channel, context, (envelope: Envelope) =>
+      decodeMessage(envelope, keyring),
+    );
     return consuming(needs, () => [transport.consume(name, { concurrency, ...attempts })]);
   },
 });

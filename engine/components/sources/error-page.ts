@@ -2,10 +2,10 @@ import { toFailure } from '../../core/failure.ts';
 import { createMessage } from '../../core/message.ts';
 import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
-import type { ErrorPage } from '../../platform/http-server/route.ts';
+import type { ErrorPage } from '../../network/http-server/route.ts';
+import { causeOf } from '../../queues/attempts/outcome.ts';
 import { describeRequest } from './http/handler.ts';
 import { routePath, serves } from './http/route.ts';
-import { causeOf } from './queue/verdict.ts';
 
 export default defineSource({
   name: 'errorPage',

@@ -1,11 +1,11 @@
 import type { SourceDeclaration } from '../../kit/source.ts';
+import file from '../files/source.ts';
+import mqtt from '../mqtt/source.ts';
+import nats from '../nats/source.ts';
 import amqp from './amqp.ts';
 import channel from './channel.ts';
 import errorPage from './error-page.ts';
-import file from './file.ts';
 import http from './http.ts';
-import mqtt from './mqtt.ts';
-import nats from './nats.ts';
 import { listening } from './queue/listening.ts';
 import schedule from './schedule.ts';
 import start from './start.ts';

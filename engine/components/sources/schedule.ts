@@ -6,9 +6,9 @@ import * as option from '../../kit/options.ts';
 import { defineSource, type Source, type SourceContext } from '../../kit/source.ts';
 import type { Place } from '../../language/options/option.ts';
 import { child } from '../../language/yaml/node.ts';
-import type { StepTables } from '../../platform/database/tables/steps.ts';
-import { openClaims } from '../../platform/state/claims.ts';
-import { causeOf } from './queue/verdict.ts';
+import { causeOf } from '../../queues/attempts/outcome.ts';
+import { openClaims } from '../../storage/state/claims.ts';
+import type { StepTables } from '../../storage/tables/steps.ts';
 
 /** The clock is read this often, since a long timer would miss a suspend or a change of time. */
 const GLANCE = 1000;

@@ -2,7 +2,7 @@ import { toFailure } from '../../core/failure.ts';
 import { createMessage } from '../../core/message.ts';
 import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
-import { causeOf } from './queue/verdict.ts';
+import { causeOf } from '../../queues/attempts/outcome.ts';
 
 export default defineSource({
   name: 'start',

@@ -1,6 +1,6 @@
 import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
-import { serveFiles } from '../../platform/http-server/files.ts';
+import { serveFiles } from '../../network/http-server/files.ts';
 import { buildHandler } from './http/handler.ts';
 import { auth, routePath, serves } from './http/route.ts';
 

@@ -6,7 +6,7 @@ import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
 import { startExchange } from '../../kit/source.ts';
 import { defineStep } from '../../kit/step.ts';
-import { openGroups } from '../../platform/state/groups.ts';
+import { openGroups } from '../../storage/state/groups.ts';
 
 const NOT_A_COUNT = '`count` must be a whole number above zero.';
 

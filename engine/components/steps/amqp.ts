@@ -8,11 +8,11 @@ import { defineStep } from '../../kit/step.ts';
 import { writingFields } from '../../language/options/bodies.ts';
 import { brokerName, brokerUrl, chooseBroker } from '../../language/options/broker.ts';
 import { converted } from '../../language/options/converted.ts';
-import type { Link } from '../../platform/queues/amqp/link.ts';
-import { MAX_EXPIRATION, toProperties } from '../../platform/queues/amqp/wire.ts';
-import { checkBodySize } from '../../platform/queues/contract/codec.ts';
-import type { PublishTo } from '../../platform/queues/foreign/broker.ts';
-import { toTable } from '../../platform/queues/foreign/fields.ts';
+import type { BrokerConnection } from '../../queues/amqp/client/connection.ts';
+import { MAX_EXPIRATION, toProperties } from '../../queues/amqp/properties.ts';
+import type { PublishTo } from '../../queues/foreign/broker.ts';
+import { toTable } from '../../queues/foreign/fields.ts';
+import { checkBodySize } from '../../storage/encoding/body.ts';
 
 const options = option
   .object('Publishes to a queue or an exchange that another system owns, then goes on.', {
@@ -47,15 +47,15 @@ const options = option
 
 /** One connection to each broker, made when a step first needs it. */
 function brokers({ log, onStop }: Services) {
-  const links = new Map<string, Promise<Link>>();
+  const links = new Map<string, Promise<BrokerConnection>>();
   onStop(async () => {
-    await Promise.allSettled([...links.values()].map(async (link) => (await link).close()));
+    await Promise.allSettled([...links.values()].map(async (broker) => (await broker).close()));
   });
   return async (url: string, exchange: string): Promise<PublishTo> => {
-    const { connectTo, publisherTo } = await import('../../platform/queues/foreign/broker.ts');
-    const link = links.get(url) ?? connectTo(url, 'amqp steps', log);
-    links.set(url, link);
-    return publisherTo(await link, exchange);
+    const { connectTo, publisherTo } = await import('../../queues/foreign/broker.ts');
+    const broker = links.get(url) ?? connectTo(url, 'amqp steps', log);
+    links.set(url, broker);
+    return publisherTo(await broker, exchange);
   };
 }
 

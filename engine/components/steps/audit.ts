@@ -1,7 +1,7 @@
 import type { Value } from '../../core/value.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import { appendEntry, entryOf, rowsOf } from '../../platform/audit/log.ts';
+import { appendEntry, entryOf, rowsOf } from '../../storage/audit/log.ts';
 
 const options = option
   .object('Adds an entry to the audit log, or reads entries.', {

@@ -1,4 +1,5 @@
 import { bytesOf } from '../../core/batcher.ts';
+import { Cache } from '../../core/cache.ts';
 import { toFailure } from '../../core/failure.ts';
 import type { Value } from '../../core/value.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
@@ -6,7 +7,6 @@ import { resultOf } from '../../kit/branches.ts';
 import type { Exchange } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import { Recent } from '../../platform/state/recent.ts';
 
 export default defineStep({
   name: 'cache',
@@ -33,7 +33,7 @@ export default defineStep({
     into: vars.price`,
   build({ key: keyOf, for: life, steps, into, ...limits }, { sequence, now, meters, origin }) {
     const body = sequence(steps);
-    const kept = new Recent<Value>(limits);
+    const kept = new Cache<Value>(limits);
     const running = new Map<string, Promise<Value>>();
     const labels = { flow: origin.flow, step: origin.step };
     const hits = meters.counter('cache_hits', 'Messages that skipped the cached steps.', labels);

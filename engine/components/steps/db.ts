@@ -6,10 +6,10 @@ import { evaluateAll } from '../../language/expression/expression.ts';
 import type { Place } from '../../language/options/option.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import { child } from '../../language/yaml/node.ts';
-import { joined } from '../../platform/database/batch.ts';
-import type { Result, Row } from '../../platform/database/contract/database.ts';
-import type { Operands, Operation } from '../../platform/database/contract/operation.ts';
-import { rowsOrFirst } from '../../platform/database/values.ts';
+import { joined } from '../../storage/database/batch.ts';
+import type { Result, Row } from '../../storage/database/contract/database.ts';
+import type { Operands, Operation } from '../../storage/database/contract/operation.ts';
+import { rowsOrFirst } from '../../storage/database/values.ts';
 import { connection, databaseOf } from './sql/database.ts';
 
 const DEFAULT_LIMIT = 1000;
@@ -172,7 +172,7 @@ export default defineStep({
     const database = databaseOf(read.connection, context);
     const writes = operation.kind !== 'select';
     // Imported here, since the query builder is slow to load and `validate` builds nothing.
-    const statement = import('../../platform/database/operation.ts').then(({ compileOperation }) =>
+    const statement = import('../../storage/database/operation.ts').then(({ compileOperation }) =>
       compileOperation(operation, database, into !== undefined),
     );
     const run = joined(

@@ -5,9 +5,9 @@ import { type Gathered, gather, proceed } from '../../kit/branches.ts';
 import type { Exchange } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import type { Transaction } from '../../platform/database/contract/database.ts';
-import { openClaims } from '../../platform/state/claims.ts';
-import { Compartment } from '../../platform/state/compartment.ts';
+import type { Transaction } from '../../storage/database/contract/database.ts';
+import { openClaims } from '../../storage/state/claims.ts';
+import { Bulkhead } from '../limits/bulkhead.ts';
 
 /** How long a message waits for the outcome of its twin before it is put back. */
 const TWIN_WAIT = 2000;
@@ -49,7 +49,7 @@ back with no attempt spent, and an HTTP caller may get 429.`,
     const claims = context.shared(openClaims);
     const work = context.sequence(steps);
     const instead = context.sequence(otherwise);
-    const outside = new Map<string, Compartment>();
+    const outside = new Map<string, Bulkhead>();
     const inside = new WeakMap<Transaction, typeof outside>();
 
     function hashOf(exchange: Exchange): string {
@@ -80,7 +80,7 @@ back with no attempt spent, and an HTTP caller may get 429.`,
       const { transaction } = exchange;
       const turns = transaction ? (inside.get(transaction) ?? new Map()) : outside;
       if (transaction) inside.set(transaction, turns);
-      const turn: Compartment = turns.get(key) ?? new Compartment(1, now);
+      const turn: Bulkhead = turns.get(key) ?? new Bulkhead(1, now);
       turns.set(key, turn);
       const slot = await turn.enter(exchange.timestamp, TWIN_WAIT);
       if (!slot) throw busy();

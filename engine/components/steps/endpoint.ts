@@ -1,8 +1,8 @@
 import { Failure } from '../../core/failure.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import { createEndpointCache } from '../../platform/state/endpoint-cache.ts';
-import { standingEndpoint } from '../../platform/state/endpoints.ts';
+import { createEndpointCache } from '../../storage/state/endpoint-cache.ts';
+import { standingEndpoint } from '../../storage/state/endpoints.ts';
 import { NO_ENDPOINT_ROUTE } from '../providers/endpoint-route.ts';
 
 export default defineStep({

@@ -4,9 +4,9 @@ import * as option from '../../kit/options.ts';
 import type { Webhook } from '../../kit/provider.ts';
 import type { Services } from '../../kit/services.ts';
 import { defineStep } from '../../kit/step.ts';
-import { unpack } from '../../platform/queues/contract/codec.ts';
-import { liveEndpoints } from '../../platform/state/endpoints.ts';
-import { openWebhookMarks } from '../../platform/state/webhook-marks.ts';
+import { decodeMessage } from '../../queues/contract/envelope.ts';
+import { liveEndpoints } from '../../storage/state/endpoints.ts';
+import { openLastWebhooks } from '../../storage/state/last-webhooks.ts';
 
 const MOST_LETTERS = 1000;
 /** So that a page which asks about every provider reads the letters once. */
@@ -17,9 +17,9 @@ function providersOfLetters({ transport, keyring }: Services): () => Promise<Val
   let last: { at: number; names: Promise<Value[]> } | undefined;
   async function read(): Promise<Value[]> {
     const names: Value[] = [];
-    for await (const { parcel, code } of transport.deadLetters.list({})) {
+    for await (const { envelope, code } of transport.deadLetters.list({})) {
       names.push(
-        code === 'undecodable' ? null : (unpack(parcel, keyring).headers.provider ?? null),
+        code === 'undecodable' ? null : (decodeMessage(envelope, keyring).headers.provider ?? null),
       );
       if (names.length === MOST_LETTERS) break;
     }
@@ -49,7 +49,7 @@ export default defineStep({
     'lists `{connection, type, status, detail}`, where `status` is `ok`, `failed` or `untried`.',
   example: '- inspect: { provider: acme, check: true, into: vars.health }',
   build({ provider, check, into }, { providers, database, shared, checkConnections }) {
-    const marks = shared(openWebhookMarks);
+    const marks = shared(openLastWebhooks);
     const letters = shared(providersOfLetters);
 
     async function webhooksOf(name: string, { signatures }: Webhook): Promise<ValueMap> {

@@ -3,9 +3,9 @@ import { isPrivateLine } from '../../core/hosts.ts';
 import { member, type ValueMap } from '../../core/value.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import { openWire } from '../../platform/http-client/wire.ts';
-import { openIdFlow, verifiedEmail } from '../../platform/oauth/openid.ts';
-import { memberOf, staffClient } from '../../platform/oauth/staff.ts';
+import { openWire } from '../../network/http-client/wire.ts';
+import { openIdFlow, verifiedEmail } from '../../network/oauth/openid.ts';
+import { memberOf, staffClient } from '../../network/oauth/staff.ts';
 import { ADMIN_SESSION, addCookie, sessionStore } from '../guards/sessions.ts';
 
 const ADMIN_LIFE = 8 * 3600_000;

@@ -1,7 +1,7 @@
 import { Failure } from '../../core/failure.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import { sameSecret } from '../../platform/keys/keyring.ts';
+import { sameSecret } from '../../storage/keys/keyring.ts';
 import { ADMIN_SESSION, MAX_COOKIE_LENGTH, sessionName, sessionStore } from '../guards/sessions.ts';
 
 export default defineStep({

@@ -1,6 +1,6 @@
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import { openValues } from '../../platform/state/values.ts';
+import { openValues } from '../../storage/state/values.ts';
 
 const options = option
   .object('Reads or writes a value that outlasts messages and restarts, such as a cursor.', {

@@ -2,7 +2,7 @@ import { canonicalJson } from '../../formats/json/json.ts';
 import type { Exchange } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import { formsOf, outdatedSecret } from '../../platform/keys/keyring.ts';
+import { formsOf, outdatedSecret } from '../../storage/keys/keyring.ts';
 
 export default defineStep({
   name: 'storedHash',
@@ -34,7 +34,7 @@ flows:
       - storedHash: { of: "\${{ payload.email }}", into: vars.person }`,
   build({ of, into, columns }, { keyring, database, log }) {
     async function catchUp({ transaction }: Exchange, old: string[]): Promise<void> {
-      const { isClash, isStored, moveHashes } = await import('../../platform/rotation/hashes.ts');
+      const { isClash, isStored, moveHashes } = await import('../../storage/rotation/hashes.ts');
       if (!(await isStored(transaction ?? database, columns, old))) return;
       if (transaction) return moveHashes(transaction, columns, old, keyring);
       await database

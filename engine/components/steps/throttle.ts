@@ -7,8 +7,8 @@ import type { Services } from '../../kit/services.ts';
 import { type Behaviour, defineStep, type StepContext } from '../../kit/step.ts';
 import type { Place, Read } from '../../language/options/option.ts';
 import type { Project } from '../../language/project/project.ts';
-import { Compartment } from '../../platform/state/compartment.ts';
-import type { Rate } from '../../platform/state/window.ts';
+import type { Rate } from '../../storage/state/window.ts';
+import { Bulkhead } from '../limits/bulkhead.ts';
 import { overLimit, type Refusal, rateGate } from '../limits/rate.ts';
 
 const SWEEP_INTERVAL = 10_000;
@@ -93,30 +93,30 @@ function limitRate(rate: Rate, read: Options, context: StepContext): Behaviour {
   };
 }
 
-function openCompartments({ every }: Services): Map<string, Compartment> {
-  const compartments = new Map<string, Compartment>();
+function openBulkheads({ every }: Services): Map<string, Bulkhead> {
+  const bulkheads = new Map<string, Bulkhead>();
   every(SWEEP_INTERVAL, async () => {
-    for (const [key, { idle }] of compartments) if (idle) compartments.delete(key);
+    for (const [key, { idle }] of bulkheads) if (idle) bulkheads.delete(key);
   });
-  return compartments;
+  return bulkheads;
 }
 
 function limitConcurrency(read: Options, context: StepContext): Behaviour {
   const { concurrency = 1, steps = [], maxWait } = read;
   const body = context.sequence(steps);
-  const compartments = context.shared(openCompartments);
+  const bulkheads = context.shared(openBulkheads);
   const refuse = turnAway(read, context);
   return {
     async route(exchange, next) {
       const key = keyOf(read, context, exchange);
-      const compartment = compartments.get(key) ?? new Compartment(concurrency, context.now);
-      compartments.set(key, compartment);
+      const bulkhead = bulkheads.get(key) ?? new Bulkhead(concurrency, context.now);
+      bulkheads.set(key, bulkhead);
       const { timestamp, delivery } = exchange;
-      const slot = await compartment.enter(timestamp, maxWait);
+      const slot = await bulkhead.enter(timestamp, maxWait);
       const returns = delivery.durable && !read.otherwise;
-      if (!slot) return refuse(exchange, { wait: returns ? compartment.putBack(timestamp) : 1000 });
+      if (!slot) return refuse(exchange, { wait: returns ? bulkhead.putBack(timestamp) : 1000 });
       const result = await gather(body, exchange);
-      compartment.leave(slot);
+      bulkhead.leave(slot);
       return proceed(result, next);
     },
   };

@@ -9,8 +9,8 @@ import { defineStep } from '../../kit/step.ts';
 import { Option } from '../../language/options/option.ts';
 import { attempt } from '../../language/options/reader.ts';
 import { child } from '../../language/yaml/node.ts';
-import { rounds, SINGLY } from '../../platform/database/batch.ts';
-import type { Database, Transaction } from '../../platform/database/contract/database.ts';
+import { rounds, SINGLY } from '../../storage/database/batch.ts';
+import type { Database, Transaction } from '../../storage/database/contract/database.ts';
 import { connection, databaseOf } from './sql/database.ts';
 
 const ROLL_BACK = new Error('A message of the batch failed.');

@@ -7,7 +7,7 @@ import {
 } from '../../core/history.ts';
 import type { ValueMap } from '../../core/value.ts';
 import type { Exchange, Recording } from '../../kit/exchange.ts';
-import { type Extras, micro, type TakenStep } from '../../platform/history/format.ts';
+import { type Extras, micro, type TakenStep } from '../../storage/history/format.ts';
 
 /** For each run. A split of a million parts must not keep a million entries. */
 export const MAX_STEPS = 1000;

@@ -5,8 +5,8 @@ import type { FlowPlan, Graph } from '../../graph/graph.ts';
 import type { Delivery, Exchange } from '../../kit/exchange.ts';
 import type { Services } from '../../kit/services.ts';
 import { where } from '../../language/yaml/format.ts';
-import { keyHash, sealData } from '../../platform/history/format.ts';
-import { openHistoryWriter } from '../../platform/history/writer.ts';
+import { keyHash, sealData } from '../../storage/history/format.ts';
+import { openHistoryWriter } from '../../storage/history/writer.ts';
 import { dataOf } from './changes.ts';
 import { Entry, type Notes } from './entry.ts';
 

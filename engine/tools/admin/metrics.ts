@@ -1,7 +1,7 @@
 import { AggregatorRegistry, collectDefaultMetrics, Registry } from 'prom-client';
 import { type Labels, latencyBounds, type Meter } from '../../core/meters.ts';
 import { version } from '../../core/version.ts';
-import type { Reply } from '../../platform/http-server/route.ts';
+import type { Reply } from '../../network/http-server/route.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
 import type { QueueStates } from './readings/queues.ts';
 

@@ -1,8 +1,8 @@
 import type { Logger } from '../../core/logger.ts';
 import type { Settings } from '../../core/settings.ts';
-import { problemReply } from '../../platform/http-server/reply.ts';
-import type { Route } from '../../platform/http-server/route.ts';
-import { createServer } from '../../platform/http-server/server.ts';
+import { problemReply } from '../../network/http-server/reply.ts';
+import type { Route } from '../../network/http-server/route.ts';
+import { createServer } from '../../network/http-server/server.ts';
 import { type Engine, listen } from '../../runtime/engine.ts';
 import { consoleRoutes } from './console/routes.ts';
 import { metricsReply } from './metrics.ts';

@@ -1,7 +1,7 @@
 import type { Change, RunData, RunRecord, StepRecord } from '../../core/history.ts';
 import type { Keyring } from '../../core/keyring.ts';
 import type { ValueMap } from '../../core/value.ts';
-import { keyHash, unsealData } from '../../platform/history/format.ts';
+import { keyHash, unsealData } from '../../storage/history/format.ts';
 
 export const NOT_RECORDED =
   'Nothing is recorded under this id. It may still be under way or have expired, or history may be off: set `history: steps` on the flow, or ENGINE_HISTORY=steps.';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { readText } from '../../language/yaml/source.ts';
-import { migrationFiles } from '../../platform/database/migration-files.ts';
+import { migrationFiles } from '../../storage/tables/migration-files.ts';
 import { outlineOf, parseAsPostgres } from './postgres.ts';
 
 /** A project's tables, empty and in memory. */

@@ -1,7 +1,7 @@
 import { parse as parseCookie } from 'cookie';
 import type { InjectOptions } from 'fastify';
 import type { ValueMap } from '../../core/value.ts';
-import type { Served } from '../../platform/http-server/route.ts';
+import type { Served } from '../../network/http-server/route.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
 import type { Content } from './body.ts';
 import { bodyValue } from './observed.ts';
@@ -13,7 +13,7 @@ export function createClient(routes: readonly Served[], services: EngineServices
   const { graph, log, now, publicUrl } = services;
   const cookies = new Map<string, { readonly pair: string; readonly expires: number }>();
   const build = async () =>
-    (await import('../../platform/http-server/app.ts')).buildApp(
+    (await import('../../network/http-server/app.ts')).buildApp(
       routes,
       graph.project.settings.trustedProxies,
       log,

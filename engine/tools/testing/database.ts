@@ -1,11 +1,11 @@
 import { silentLogger } from '../../core/logger.ts';
 import { makeOnce, type Project } from '../../language/project/project.ts';
-import { Availability } from '../../platform/database/availability.ts';
-import type { Database } from '../../platform/database/contract/database.ts';
-import type { Driver } from '../../platform/database/contract/driver.ts';
-import { migrate } from '../../platform/database/migrate.ts';
-import { databaseOf } from '../../platform/database/open.ts';
-import { copiesOf } from '../../platform/database/sqlite/driver.ts';
+import { Availability } from '../../storage/database/availability.ts';
+import type { Database } from '../../storage/database/contract/database.ts';
+import type { Driver } from '../../storage/database/contract/driver.ts';
+import { databaseOf } from '../../storage/database/open.ts';
+import { copiesOf } from '../../storage/database/sqlite/driver.ts';
+import { migrate } from '../../storage/tables/migrate.ts';
 
 const databaseOn = (driver: Driver) => databaseOf(driver, new Availability(driver, silentLogger));
 

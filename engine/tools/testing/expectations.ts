@@ -2,7 +2,7 @@ import type { ValueMap } from '../../core/value.ts';
 import * as option from '../../kit/options.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import type { Option } from '../../language/options/option.ts';
-import { unpack } from '../../platform/queues/contract/codec.ts';
+import { decodeMessage } from '../../queues/contract/envelope.ts';
 import { condition } from './conditions.ts';
 import * as expected from './expected.ts';
 import { byChannel, componentsOf, nameOf } from './names.ts';
@@ -115,9 +115,9 @@ function standing(active: boolean, description: string) {
 
 async function deadLettersOf({ queues, services }: Sandbox): Promise<ValueMap[]> {
   const letters = [];
-  for await (const { parcel, ...letter } of queues.deadLetters.list({})) {
-    const content = messageValue(unpack(parcel, services.keyring));
-    letters.push({ ...letter, attempts: parcel.attempts, ...content });
+  for await (const { envelope, ...letter } of queues.deadLetters.list({})) {
+    const content = messageValue(decodeMessage(envelope, services.keyring));
+    letters.push({ ...letter, attempts: envelope.attempts, ...content });
   }
   return letters;
 }
@@ -137,7 +137,7 @@ const checks = {
       queues
         .waiting()
         .filter((entry) => entry.channel === channel)
-        .map(({ parcel }) => messageValue(unpack(parcel, services.keyring))),
+        .map(({ envelope }) => messageValue(decodeMessage(envelope, services.keyring))),
   ),
   mail: seen('mail', expected.list('The mail sent during this step.', mail)),
   published: seen(

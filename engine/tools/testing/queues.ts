@@ -1,18 +1,18 @@
-import { compileFilter, storableCause } from '../../platform/queues/contract/letters.ts';
+import { compileFilter, storableCause } from '../../queues/contract/letters.ts';
 import type {
   Cause,
   ConsumeOptions,
   DeadLetter,
   DeadLetterFilter,
-  Parcel,
+  Envelope,
   Placement,
   Queue,
   Transport,
-} from '../../platform/queues/contract/transport.ts';
+} from '../../queues/contract/transport.ts';
 
 interface Entry {
   readonly channel: string;
-  readonly parcel: Parcel;
+  readonly envelope: Envelope;
   readonly due: number;
   /** Its place in the order of acceptance, which it keeps through retries. */
   readonly number: number;
@@ -32,7 +32,7 @@ export interface TestQueues extends Transport {
 
 export function createQueues(
   now: () => number,
-  onPublish: (channel: string, parcel: Parcel) => void,
+  onPublish: (channel: string, envelope: Envelope) => void,
 ): TestQueues {
   const declared = new Map<string, Queue>();
   const readers = new Map<string, ConsumeOptions['handle']>();
@@ -41,36 +41,36 @@ export function createQueues(
   let accepted = 0;
   let letters: DeadLetter[] = [];
 
-  function put(channel: string, parcel: Parcel, delay = 0, number = accepted++): void {
+  function put(channel: string, envelope: Envelope, delay = 0, number = accepted++): void {
     const due = now() + delay;
     entries.splice(entries.findLastIndex((entry) => entry.due <= due) + 1, 0, {
       channel,
-      parcel,
+      envelope,
       due,
       number,
     });
   }
 
-  function publish(channel: string, parcel: Parcel, delay?: number): void {
-    put(channel, parcel, delay);
-    onPublish(channel, parcel);
+  function publish(channel: string, envelope: Envelope, delay?: number): void {
+    put(channel, envelope, delay);
+    onPublish(channel, envelope);
   }
 
-  function place(channel: string, parcel: Parcel, placement: Placement, number?: number): void {
-    const spent = { ...parcel, attempts: placement.attempts };
+  function place(channel: string, envelope: Envelope, placement: Placement, number?: number): void {
+    const spent = { ...envelope, attempts: placement.attempts };
     if (placement.kind === 'retry') {
       put(channel, spent, placement.delay, number);
       return;
     }
     const failedAt = new Date(now()).toISOString();
     news.push(placement.cause);
-    letters.push({ ...storableCause(placement.cause), channel, parcel: spent, failedAt });
+    letters.push({ ...storableCause(placement.cause), channel, envelope: spent, failedAt });
   }
 
   function select(filter: DeadLetterFilter): DeadLetter[] {
     const wanted = compileFilter(filter);
     return letters.filter((letter) =>
-      wanted({ ...letter, id: letter.parcel.id, failedAt: Date.parse(letter.failedAt) }),
+      wanted({ ...letter, id: letter.envelope.id, failedAt: Date.parse(letter.failedAt) }),
     );
   }
 
@@ -81,9 +81,9 @@ export function createQueues(
     return taken.size;
   }
 
-  const isBehind = ({ parcel: { orderKey }, number }: Entry) =>
+  const isBehind = ({ envelope: { orderKey }, number }: Entry) =>
     orderKey &&
-    entries.some((other) => other.parcel.orderKey === orderKey && other.number < number);
+    entries.some((other) => other.envelope.orderKey === orderKey && other.number < number);
   const next = () => entries.find((entry) => readers.has(entry.channel) && !isBehind(entry));
 
   return {
@@ -94,10 +94,10 @@ export function createQueues(
       const entry = next();
       if (!entry || entry.due > now()) return false;
       entries.splice(entries.indexOf(entry), 1);
-      const { channel, parcel, number } = entry;
-      const verdict = await readers.get(channel)?.(parcel);
-      if (verdict?.kind === 'release') put(channel, parcel, 0, number);
-      else if (verdict && verdict.kind !== 'done') place(channel, parcel, verdict, number);
+      const { channel, envelope, number } = entry;
+      const verdict = await readers.get(channel)?.(envelope);
+      if (verdict?.kind === 'release') put(channel, envelope, 0, number);
+      else if (verdict && verdict.kind !== 'done') place(channel, envelope, verdict, number);
       return true;
     },
     async declare(queues) {
@@ -105,12 +105,12 @@ export function createQueues(
     },
     known: async () => [...declared.values()],
     place: async (...given) => place(...given),
-    publish: async (channel, parcel) => publish(channel, parcel),
-    stage: async (transaction, channel, parcel) =>
-      transaction.afterCommit(() => publish(channel, parcel)),
-    async postpone(channel, parcel, delay, transaction) {
-      if (transaction) transaction.afterCommit(() => publish(channel, parcel, delay));
-      else publish(channel, parcel, delay);
+    publish: async (channel, envelope) => publish(channel, envelope),
+    stage: async (transaction, channel, envelope) =>
+      transaction.afterCommit(() => publish(channel, envelope)),
+    async postpone(channel, envelope, delay, transaction) {
+      if (transaction) transaction.afterCommit(() => publish(channel, envelope, delay));
+      else publish(channel, envelope, delay);
     },
     consume(channel, { handle }) {
       const resume = () => void readers.set(channel, handle);
@@ -130,7 +130,7 @@ export function createQueues(
       },
       replay: async (filter, progress) =>
         take(filter, (letter) => {
-          put(letter.channel, { ...letter.parcel, attempts: 0 });
+          put(letter.channel, { ...letter.envelope, attempts: 0 });
           progress?.handled?.(letter);
         }),
       purge: async (filter, progress) => take(filter, progress?.handled),

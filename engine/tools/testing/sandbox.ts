@@ -8,12 +8,12 @@ import { REFUSED } from '../../kit/guard.ts';
 import type { Resources } from '../../kit/services.ts';
 import type { SourceContext } from '../../kit/source.ts';
 import type { Scope } from '../../language/expression/expression.ts';
-import { createKeyring } from '../../platform/keys/keyring.ts';
-import { unpack } from '../../platform/queues/contract/codec.ts';
+import { decodeMessage } from '../../queues/contract/envelope.ts';
 import { healthRoutes } from '../../runtime/health.ts';
 import { keepHouse } from '../../runtime/housekeeping.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
 import { buildRuntime, queuesOf } from '../../runtime/runtime.ts';
+import { createKeyring } from '../../storage/keys/keyring.ts';
 import { type Client, createClient } from './client.ts';
 import { freshDatabase } from './database.ts';
 import { failureValue, messageValue, nothingObserved, type Observed } from './observed.ts';
@@ -78,8 +78,8 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
       turn.observed.logs.push({ ...(Object.fromEntries(given) as ValueMap), level, message });
     };
 
-  const queues = createQueues(now, (channel, parcel) =>
-    noteMessage(channel, messageValue(unpack(parcel, keyring))),
+  const queues = createQueues(now, (channel, envelope) =>
+    noteMessage(channel, messageValue(decodeMessage(envelope, keyring))),
   );
   const resources: Resources = {
     database,

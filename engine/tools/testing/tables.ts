@@ -2,9 +2,9 @@ import { sql } from 'kysely';
 import { SetupError } from '../../core/failure.ts';
 import type { ValueMap } from '../../core/value.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
-import type { Database, Row } from '../../platform/database/contract/database.ts';
-import { toMap, toParameter } from '../../platform/database/values.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
+import type { Database, Row } from '../../storage/database/contract/database.ts';
+import { toMap, toParameter } from '../../storage/database/values.ts';
 
 /** A connection's table is written as `connection/table`. */
 async function find(services: EngineServices, written: string): Promise<[Database, string]> {

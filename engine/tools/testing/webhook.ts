@@ -1,7 +1,7 @@
 import { NO_ENDPOINT_ROUTE } from '../../components/providers/endpoint-route.ts';
 import { endpointPaths, whyNoWebhook } from '../../graph/endpoint-route.ts';
 import * as option from '../../kit/options.ts';
-import { standingEndpoint } from '../../platform/state/endpoints.ts';
+import { standingEndpoint } from '../../storage/state/endpoints.ts';
 import { BODY_KEYS, contentFields, contentOf } from './body.ts';
 import { nameOf, type TestReader } from './names.ts';
 import type { Input } from './sandbox.ts';

@@ -8,7 +8,7 @@ import { AwsV4Signer } from 'aws4fetch';
 import { jwtVerify } from 'jose';
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { bypassesProxy } from '../../../engine/platform/http-client/pools.ts';
+import { bypassesProxy } from '../../../engine/network/http-client/pools.ts';
 import { command } from '../../support/command.ts';
 import { databases, folderOf, start } from '../../support/engine.ts';
 import { listen } from '../../support/listen.ts';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { describe, expect, test, vi } from 'vitest';
-import { revokeEndpoint, rotateEndpoint } from '../../../engine/platform/state/endpoints.ts';
+import { revokeEndpoint, rotateEndpoint } from '../../../engine/storage/state/endpoints.ts';
 import { command } from '../../support/command.ts';
 import { backends, databases, folderOf, start } from '../../support/engine.ts';
 import { startProxy } from '../../support/proxy.ts';

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { unpack } from '../../../engine/platform/queues/contract/codec.ts';
+import { decodeMessage } from '../../../engine/queues/contract/envelope.ts';
 import { peek, scratchBroker, withChannel } from '../../support/broker.ts';
 import { diagnose, start, transports } from '../../support/engine.ts';
 import { startProxy } from '../../support/proxy.ts';
@@ -154,7 +154,7 @@ describe.runIf(services.rabbit)('the amqp source', () => {
     await engine.send('{"n":1}', { headers: { 'X-Kept': 1 } });
     await eventually(async () =>
       expect(await engine.deadLetters()).toMatchObject([
-        { channel: 'read:retries', flow: 'read', step: 'http', parcel: { attempts: 3 } },
+        { channel: 'read:retries', flow: 'read', step: 'http', envelope: { attempts: 3 } },
       ]),
     );
     status = 200;
@@ -168,9 +168,9 @@ describe.runIf(services.rabbit)('the amqp source', () => {
     const engine = await open();
     await engine.send('plain words');
     await eventually(async () => expect(await engine.deadLetters()).toHaveLength(1));
-    const [{ code, parcel }] = await engine.deadLetters();
+    const [{ code, envelope }] = await engine.deadLetters();
     expect(code).toBe('malformed');
-    expect(unpack(parcel, engine.engine.services.keyring).payload).toBe('plain words');
+    expect(decodeMessage(envelope, engine.engine.services.keyring).payload).toBe('plain words');
     await engine.expectAcknowledged();
 
     const mended = await start(project('format: text'), { environment: engine.environment });

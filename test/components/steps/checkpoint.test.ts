@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
 import { createMessage } from '../../../engine/core/message.ts';
-import { prune } from '../../../engine/platform/database/prune.ts';
+import { prune } from '../../../engine/storage/tables/prune.ts';
 import { databases } from '../../support/engine.ts';
 import { service } from '../../support/service.ts';
 import { eventually } from '../../support/services.ts';

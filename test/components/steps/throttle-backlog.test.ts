@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Compartment } from '../../../engine/platform/state/compartment.ts';
-import { emptyWindow, rule } from '../../../engine/platform/state/window.ts';
+import { Bulkhead } from '../../../engine/components/limits/bulkhead.ts';
+import { emptyWindow, rule } from '../../../engine/storage/state/window.ts';
 
 /** Plays a queue that brings each message back when asked to, or `lateness` times later. */
 function simulate(rate, arrivals, { maxWait = 0, lateness = 1 } = {}) {
@@ -62,16 +62,14 @@ test('under lasting overload no message is left far behind its turn', () => {
 
 test("a bulkhead spreads its backlog by the service's pace, and serves the oldest first", async () => {
   let now = 0;
-  const compartment = new Compartment(1, () => now);
-  const slot = await compartment.enter('0', 100);
+  const bulkhead = new Bulkhead(1, () => now);
+  const slot = await bulkhead.enter('0', 100);
   now = 10_000;
-  expect(await compartment.enter('1', 100)).toBeUndefined();
-  expect(['1', '2', '3'].map((stamp) => compartment.putBack(stamp))).toEqual([
-    1000, 11_000, 21_000,
-  ]);
+  expect(await bulkhead.enter('1', 100)).toBeUndefined();
+  expect(['1', '2', '3'].map((stamp) => bulkhead.putBack(stamp))).toEqual([1000, 11_000, 21_000]);
 
-  const [younger, older] = [compartment.enter('2', 100), compartment.enter('1', 100)];
-  expect([await younger, await compartment.enter('4', 100)]).toEqual([undefined, undefined]);
-  compartment.leave(slot);
+  const [younger, older] = [bulkhead.enter('2', 100), bulkhead.enter('1', 100)];
+  expect([await younger, await bulkhead.enter('4', 100)]).toEqual([undefined, undefined]);
+  bulkhead.leave(slot);
   expect(await older).toBeDefined();
 });

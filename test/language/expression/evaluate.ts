@@ -1,6 +1,6 @@
 import { builtInFunctions } from '../../../engine/components/functions/index.ts';
 import { createLanguage } from '../../../engine/language/expression/language.ts';
-import { createKeyring } from '../../../engine/platform/keys/keyring.ts';
+import { createKeyring } from '../../../engine/storage/keys/keyring.ts';
 
 const keyring = createKeyring('k'.repeat(32));
 const host = { keyring: () => keyring, publicUrl: () => 'http://here', now: () => 1e12 };

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { addEndpoint } from '../../../engine/platform/state/endpoints.ts';
+import { addEndpoint } from '../../../engine/storage/state/endpoints.ts';
 import { startWithAdmin } from '../../support/admin.ts';
 import {
   desktop,
@@ -120,7 +120,7 @@ describe.runIf(services.chromium)('the console in Chromium', () => {
     const running = await signedIn({ backend }, { javaScriptEnabled: false });
     const { page, go, kill, deadLetters, engine } = running;
     await kill(Array.from({ length: 30 }, (_, n) => ({ reason: n < 10 ? 'late' : 'lost' })));
-    const ids = (await deadLetters()).map(({ parcel }) => parcel.id);
+    const ids = (await deadLetters()).map(({ envelope }) => envelope.id);
     const shown = () => page.locator('.id').allTextContents();
     await mend(running);
 

@@ -31,8 +31,8 @@ test.runIf(services.chromium)(
       await page.getByRole('link', { name: 'work account' }).click();
       await page.getByRole('button', { name: `Sign out ${email}` }).waitFor();
       const csrf = await page.locator('[name=csrf]').first().inputValue();
-      const [{ parcel }] = await app.deadLetters();
-      const form = { csrf, id: parcel.id };
+      const [{ envelope }] = await app.deadLetters();
+      const form = { csrf, id: envelope.id };
       return (await page.request.post(`${app.adminUrl}/dead-letters`, { form })).status();
     }
     expect(await replayAs('lee@example.com')).toBe(403);

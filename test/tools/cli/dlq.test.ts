@@ -3,7 +3,7 @@ import { record, recorded, shop } from '../../runtime/project.ts';
 import { command, commandApart } from '../../support/command.ts';
 import { start, transports } from '../../support/engine.ts';
 import { eventually } from '../../support/services.ts';
-import { dead, parcelOf, placeDaysAgo } from '../../support/transport.ts';
+import { dead, envelopeOf, placeDaysAgo } from '../../support/transport.ts';
 
 async function open(channel, options = {}) {
   const engine = await start(shop(channel, record), options);
@@ -56,8 +56,8 @@ describe('engine dlq', () => {
   test('chooses by channel, error and age', async () => {
     const { dlq, transport, deadLetters } = await open('');
     await placeDaysAgo(transport, 'orders', 9);
-    await transport.place('orders', parcelOf(1), dead({ error: 'Too\nlate.' }));
-    await transport.place('orders', parcelOf(2), dead());
+    await transport.place('orders', envelopeOf(1), dead({ error: 'Too\nlate.' }));
+    await transport.place('orders', envelopeOf(2), dead());
     const { stdout } = await dlq(
       'list',
       '--channel',
@@ -72,8 +72,11 @@ describe('engine dlq', () => {
     );
     expect((await dlq('purge', '--older-than', '7d', '--json')).json).toEqual({ purged: 1 });
     expect((await dlq('purge', '--error', 'LATE', '--json')).json).toEqual({ purged: 1 });
-    const [{ parcel }] = await deadLetters();
-    expect((await dlq('show', parcel.id, '--json')).json).toMatchObject({ payload: 2, others: [] });
+    const [{ envelope }] = await deadLetters();
+    expect((await dlq('show', envelope.id, '--json')).json).toMatchObject({
+      payload: 2,
+      others: [],
+    });
   });
 
   test.each([
@@ -85,7 +88,7 @@ describe('engine dlq', () => {
     [['show', 'unknown'], 1, 'no dead letter with the id unknown'],
   ])('refuses %j and changes nothing', async (args, code, text) => {
     const { dlq, transport, deadLetters } = await open('');
-    await transport.place('orders', parcelOf(1), dead());
+    await transport.place('orders', envelopeOf(1), dead());
     expect(await dlq(...args)).toMatchObject({ code, stderr: expect.stringContaining(text) });
     expect(await deadLetters()).toHaveLength(1);
   });

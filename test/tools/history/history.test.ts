@@ -2,8 +2,8 @@ import { spawn } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { createMessage } from '../../../engine/core/message.ts';
-import { firstRuns } from '../../../engine/platform/history/search.ts';
-import { pruneHistory } from '../../../engine/platform/history/writer.ts';
+import { firstRuns } from '../../../engine/storage/history/search.ts';
+import { pruneHistory } from '../../../engine/storage/history/writer.ts';
 import { command } from '../../support/command.ts';
 import { compile, start, transports } from '../../support/engine.ts';
 import { repository } from '../../support/repository.ts';
@@ -72,8 +72,8 @@ describe.each(transports)('on $name', (backend) => {
   test('a message that cannot be read has a way too, with no data to run again', async () => {
     const app = await open('payloads', { backend });
     const { id, timestamp } = createMessage(null, {}, Date.now());
-    const parcel = { id, timestamp, attempts: 0, body: Buffer.from('{"private') };
-    await app.engine.services.transport.publish('lines', parcel);
+    const envelope = { id, timestamp, attempts: 0, body: Buffer.from('{"private') };
+    await app.engine.services.transport.publish('lines', envelope);
     await runsOf(app, 1);
     const { json } = await app.cli('trace', id, '--json', '--reveal');
     expect(json).toMatchObject({
@@ -86,15 +86,15 @@ describe.each(transports)('on $name', (backend) => {
   test("a dead letter keeps the start of the service's answer, sealed", async () => {
     const app = await open('off', { backend });
     await app.place(order(1, 'bad'));
-    const [{ parcel, response, error }] = await eventually(async () => {
+    const [{ envelope, response, error }] = await eventually(async () => {
       expect(await app.deadLetters()).toHaveLength(1);
       return app.deadLetters();
     });
     expect(error).toContain(app.carrier.host);
     expect(
-      response + JSON.stringify(app.logs) + (await app.cli('dlq', 'show', parcel.id)).stdout,
+      response + JSON.stringify(app.logs) + (await app.cli('dlq', 'show', envelope.id)).stdout,
     ).not.toContain('article');
-    const { json } = await app.cli('dlq', 'show', parcel.id, '--reveal', '--json');
+    const { json } = await app.cli('dlq', 'show', envelope.id, '--reveal', '--json');
     expect(json.response).toMatchObject({
       host: app.carrier.host,
       status: 422,

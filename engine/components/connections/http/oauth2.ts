@@ -3,15 +3,10 @@ import type { ValueMap } from '../../../core/value.ts';
 import type { ConnectionContext } from '../../../kit/connection.ts';
 import * as option from '../../../kit/options.ts';
 import type { Read } from '../../../language/options/option.ts';
-import type { Wire } from '../../../platform/http-client/call.ts';
-import { clientBasic, requestToken } from '../../../platform/oauth/request.ts';
-import { rotating } from '../../../platform/oauth/rotation.ts';
-import {
-  NO_END,
-  shareToken,
-  type Token,
-  type TokenSource,
-} from '../../../platform/oauth/tokens.ts';
+import type { Wire } from '../../../network/http-client/call.ts';
+import { clientBasic, requestToken } from '../../../network/oauth/request.ts';
+import { rotating } from '../../../network/oauth/rotation.ts';
+import { NO_END, shareToken, type Token, type TokenSource } from '../../../network/oauth/tokens.ts';
 import { type Send, withHeaders } from '../../http/client.ts';
 import { pem } from '../../http/pem.ts';
 import { assemble, NO_MESSAGE } from '../../http/url.ts';

@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import type { ConnectionContext } from '../../../kit/connection.ts';
 import * as option from '../../../kit/options.ts';
 import type { Option } from '../../../language/options/option.ts';
-import type { Wire } from '../../../platform/http-client/call.ts';
+import type { Wire } from '../../../network/http-client/call.ts';
 import { plainSchemes } from '../../http/auth.ts';
 import { type Send, withHeaders } from '../../http/client.ts';
 import { standardSecrets } from '../../providers/signature.ts';

@@ -13,11 +13,11 @@ import {
 import { type Admission, REFUSED } from '../../../kit/guard.ts';
 import type { SourceContext } from '../../../kit/source.ts';
 import type { Read } from '../../../language/options/option.ts';
-import { Allowance, Intake } from '../../../platform/http-server/intake.ts';
-import type { BodyLimits } from '../../../platform/http-server/receive.ts';
-import { hasBody, receive, receiveStream } from '../../../platform/http-server/receive.ts';
-import { failureReply } from '../../../platform/http-server/reply.ts';
-import type { Reply, Request, Route } from '../../../platform/http-server/route.ts';
+import { Allowance, Intake } from '../../../network/http-server/intake.ts';
+import type { BodyLimits } from '../../../network/http-server/receive.ts';
+import { hasBody, receive, receiveStream } from '../../../network/http-server/receive.ts';
+import { failureReply } from '../../../network/http-server/reply.ts';
+import type { Reply, Request, Route } from '../../../network/http-server/route.ts';
 import type { auth } from './route.ts';
 
 const NO_CONTENT: Reply = { status: 204 };

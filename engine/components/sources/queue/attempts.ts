@@ -3,25 +3,20 @@ import { type Failure, toFailure } from '../../../core/failure.ts';
 import { createMessage, type Message } from '../../../core/message.ts';
 import type { QueuePlan } from '../../../kit/queue.ts';
 import type { Source, SourceContext } from '../../../kit/source.ts';
-import { pack, unpack } from '../../../platform/queues/contract/codec.ts';
-import type {
-  Cause,
-  Consumer,
-  Parcel,
-  Verdict,
-} from '../../../platform/queues/contract/transport.ts';
-import { crashGuardOf } from '../../../platform/queues/delivery/crash-guard.ts';
-import { type Parse, readable } from '../../../platform/queues/foreign/bodies.ts';
-import { causeOf, judge } from './verdict.ts';
+import { crashGuardOf } from '../../../queues/attempts/crash-guard.ts';
+import { causeOf, outcomeOf } from '../../../queues/attempts/outcome.ts';
+import { decodeMessage, encodeMessage } from '../../../queues/contract/envelope.ts';
+import type { Cause, Consumer, Envelope, Outcome } from '../../../queues/contract/transport.ts';
+import { type Parse, readable } from '../../../queues/foreign/bodies.ts';
 
-const DONE: Verdict = { kind: 'done' };
-const AT_ONCE: Verdict = { kind: 'retry', delay: 0, attempts: 0 };
+const DONE: Outcome = { kind: 'done' };
+const AT_ONCE: Outcome = { kind: 'retry', delay: 0, attempts: 0 };
 
-type Marks = Pick<Parcel, 'id' | 'attempts' | 'traceparent'>;
+type Marks = Pick<Envelope, 'id' | 'attempts' | 'traceparent'>;
 
 interface Attempter<Carrier> {
   /** Runs the flow once for a queued message, and says what becomes of it. It never rejects. */
-  handle(carrier: Carrier): Promise<Verdict>;
+  handle(carrier: Carrier): Promise<Outcome>;
   parked(marks: Marks, cause: Cause): void;
 }
 
@@ -42,28 +37,28 @@ export function attempter<Carrier extends Marks>(
     log.error({ id, channel, ...cause, attempt: attempts + 1 }, 'A message went to dead letters');
   }
 
-  function failed(marks: Marks, failure: Failure): Verdict {
+  function failed(marks: Marks, failure: Failure): Outcome {
     const { id, attempts } = marks;
-    const verdict = judge(failure, attempts, retry, context);
+    const outcome = outcomeOf(failure, attempts, retry, context);
     const fields = { id, channel, ...causeOf(failure, flow), attempt: attempts + 1 };
     const asked = failure.retryAfter ?? 0;
-    if (verdict.kind === 'retry' && asked > verdict.delay) {
-      const { delay } = verdict;
+    if (outcome.kind === 'retry' && asked > outcome.delay) {
+      const { delay } = outcome;
       log.warn({ ...fields, asked, delay }, 'A Retry-After is too long, and was cut to the limit');
     }
-    if (verdict.kind === 'dead') {
-      parked(marks, verdict.cause);
-    } else if (verdict.kind === 'retry' && verdict.attempts > attempts) {
+    if (outcome.kind === 'dead') {
+      parked(marks, outcome.cause);
+    } else if (outcome.kind === 'retry' && outcome.attempts > attempts) {
       retried.value++;
-      log.warn({ ...fields, delay: verdict.delay }, 'A message failed and will be retried');
+      log.warn({ ...fields, delay: outcome.delay }, 'A message failed and will be retried');
     } else {
       deferred.value++;
       log.debug(fields, 'A message was put back');
     }
-    return verdict;
+    return outcome;
   }
 
-  async function handle(carrier: Carrier): Promise<Verdict> {
+  async function handle(carrier: Carrier): Promise<Outcome> {
     const attempt = carrier.attempts + 1;
     const willRetry = attempt < retry.attempts;
     const { traceparent } = carrier;
@@ -101,18 +96,22 @@ export function foreignAttempts(retries: QueuePlan, context: SourceContext, pars
   const attempt = attempter(retries, context, ({ message }: FirstAttempt) =>
     readable(message, parse),
   );
-  const retry = attempter(retries, context, (parcel: Parcel) =>
-    readable(unpack(parcel, keyring), parse),
+  const retry = attempter(retries, context, (envelope: Envelope) =>
+    readable(decodeMessage(envelope, keyring), parse),
   );
   return {
     consume: () => transport.consume(name, { concurrency, ...retry }),
     /** Says that it is `done` or must be handed back, or else gives what stores it. */
     async first(first: FirstAttempt, redelivered: boolean, halted: () => boolean) {
       // It may be what killed its last holder. On a queue of ours such deaths are counted.
-      const verdict = redelivered ? AT_ONCE : await guard(() => attempt.handle(first), halted);
-      if (verdict.kind === 'done' || verdict.kind === 'release') return verdict.kind;
-      const parcel = pack(first.message, { sealed, keyring, traceparent: first.traceparent });
-      return () => transport.place(name, parcel, verdict);
+      const outcome = redelivered ? AT_ONCE : await guard(() => attempt.handle(first), halted);
+      if (outcome.kind === 'done' || outcome.kind === 'release') return outcome.kind;
+      const envelope = encodeMessage(first.message, {
+        sealed,
+        keyring,
+        traceparent: first.traceparent,
+      });
+      return () => transport.place(name, envelope, outcome);
     },
   };
 }

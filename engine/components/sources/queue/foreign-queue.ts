@@ -2,13 +2,13 @@ import type { Message as Delivered } from 'amqplib';
 import { describeError } from '../../../core/failure.ts';
 import type { QueuePlan } from '../../../kit/queue.ts';
 import type { SourceContext } from '../../../kit/source.ts';
-import type { Decision } from '../../../platform/queues/amqp/acknowledgements.ts';
-import { Recall } from '../../../platform/queues/amqp/recall.ts';
-import { subscribe } from '../../../platform/queues/amqp/subscription.ts';
-import { plainText } from '../../../platform/queues/amqp/wire.ts';
-import type { Consumer } from '../../../platform/queues/contract/transport.ts';
-import { connectTo } from '../../../platform/queues/foreign/broker.ts';
-import { type Reading, receive } from '../../../platform/queues/foreign/incoming.ts';
+import type { Decision } from '../../../queues/amqp/client/acknowledgements.ts';
+import { Redeliveries } from '../../../queues/amqp/client/redeliveries.ts';
+import { subscribe } from '../../../queues/amqp/client/subscription.ts';
+import { plainText } from '../../../queues/amqp/properties.ts';
+import type { Consumer } from '../../../queues/contract/transport.ts';
+import { connectTo } from '../../../queues/foreign/broker.ts';
+import { type Reading, receive } from '../../../queues/foreign/incoming.ts';
 import { foreignAttempts } from './attempts.ts';
 
 interface ForeignQueue extends Reading {
@@ -32,9 +32,9 @@ export async function readForeignQueue(
     const message = receive(delivered, foreign, now());
     const traceparent = plainText(delivered.properties.headers?.traceparent);
     const first = { id: message.id, attempts: 0, traceparent, message };
-    const outcome = await attempts.first(first, delivered.fields.redelivered, halted);
-    if (typeof outcome === 'function') return outcome;
-    return outcome === 'done' ? 'ack' : 'requeue';
+    const result = await attempts.first(first, delivered.fields.redelivered, halted);
+    if (typeof result === 'function') return result;
+    return result === 'done' ? 'ack' : 'requeue';
   }
 
   function reject(error: unknown): Decision {
@@ -46,15 +46,15 @@ export async function readForeignQueue(
   }
 
   await transport.declare([retries]);
-  const link = await connectTo(url, `reading ${queue}`, log);
-  onStop(link.close);
+  const broker = await connectTo(url, `reading ${queue}`, log);
+  onStop(broker.close);
   return [
-    subscribe(link, {
+    subscribe(broker, {
       queue,
       concurrency,
       // Some versions of RabbitMQ demand the `configure` permission even for a passive declaration.
       prepare: async () => {},
-      recall: new Recall(concurrency),
+      redeliveries: new Redeliveries(concurrency),
       handle: (delivered, halted) => take(delivered, halted).catch(reject),
       log,
     }),

@@ -5,7 +5,7 @@ import { createMessage, deriveId } from '../../../core/message.ts';
 import { pause, stopping as stopped } from '../../../core/stopping.ts';
 import { asBuffer } from '../../../core/value.ts';
 import type { Incoming, Intake, SourceContext } from '../../../kit/source.ts';
-import { type Parse, parseOrKeep } from '../../../platform/queues/foreign/bodies.ts';
+import { type Parse, parseOrKeep } from '../../../queues/foreign/bodies.ts';
 import type { foreignAttempts } from './attempts.ts';
 
 const NO_TIME = '00000000-0000-7';
@@ -65,7 +65,7 @@ export function openIntake(context: SourceContext, means: Means, stopping: Abort
     return { id, attempts: 0, traceparent, message: { ...fresh, id } };
   }
 
-  /** The work has been done or given up, so the outcome is kept through any outage. */
+  /** The work has been done or given up, so the result is kept through any outage. */
   async function persist(store: () => Promise<void>): Promise<void> {
     for (;;) {
       try {
@@ -88,13 +88,13 @@ export function openIntake(context: SourceContext, means: Means, stopping: Abort
       try {
         if (stopping.aborted) throw stopped();
         const { redelivered = false } = incoming;
-        const outcome = await attempts.first(
+        const result = await attempts.first(
           toFirstAttempt(incoming, body),
           redelivered,
           () => stopping.aborted,
         );
-        if (outcome === 'done') return;
-        if (outcome !== 'release') return await persist(outcome);
+        if (result === 'done') return;
+        if (result !== 'release') return await persist(result);
       } finally {
         running--;
         bytes.release(weight);

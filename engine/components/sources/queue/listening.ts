@@ -10,7 +10,7 @@ import type {
   SourceDeclaration,
 } from '../../../kit/source.ts';
 import { extended } from '../../../language/options/collections.ts';
-import { alone } from '../../../platform/state/lease.ts';
+import { alone } from '../../../storage/state/lease.ts';
 import { consuming, foreignAttempts } from './attempts.ts';
 import { openIntake } from './intake.ts';
 import { planQueue, queueFields } from './options.ts';

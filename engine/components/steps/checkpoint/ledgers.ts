@@ -2,8 +2,8 @@ import type { Message } from '../../../core/message.ts';
 import { isMap, member } from '../../../core/value.ts';
 import { arrivalOf, type Delivery, type Exchange, NO_VARIABLES } from '../../../kit/exchange.ts';
 import type { Services } from '../../../kit/services.ts';
-import { pack, unpack } from '../../../platform/queues/contract/codec.ts';
-import { openCheckpoints } from '../../../platform/state/checkpoints.ts';
+import { decodeMessage, encodeMessage } from '../../../queues/contract/envelope.ts';
+import { openCheckpoints } from '../../../storage/state/checkpoints.ts';
 
 /** The header under which variables are saved, as `{v: 1, values, header}`. */
 const VARIABLES = 'engine-variables';
@@ -71,7 +71,7 @@ export function openLedgers(services: Services) {
       }
       const body = ledger.bodies.size > 0 ? ledger.bodies.get(keyring.hash(visit)) : undefined;
       const { id, timestamp } = exchange;
-      return body && fromMessage(unpack({ id, timestamp, body, attempts: 0 }, keyring));
+      return body && fromMessage(decodeMessage({ id, timestamp, body, attempts: 0 }, keyring));
     },
 
     async save(exchange: Exchange, place: string, keep: number): Promise<void> {
@@ -80,7 +80,7 @@ export function openLedgers(services: Services) {
       if (delivery.stream) return;
       const { key, bodies } = ledgerOf(delivery);
       const visit = keyring.hash(place);
-      const { body } = pack(toMessage(exchange), { sealed: true, keyring });
+      const { body } = encodeMessage(toMessage(exchange), { sealed: true, keyring });
       if (delivery.durable) {
         await store({ delivery: key, visit, body, expires_at: now() + keep }, transaction);
       }

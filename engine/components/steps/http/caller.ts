@@ -11,12 +11,12 @@ import {
   readJson,
   START_LENGTH,
   startOf,
-} from '../../../platform/http-client/body.ts';
-import { createBreaker } from '../../../platform/http-client/breaker.ts';
-import type { Answer, Call } from '../../../platform/http-client/call.ts';
-import { type Deadline, withDeadline } from '../../../platform/http-client/deadline.ts';
-import { redirected } from '../../../platform/http-client/redirects.ts';
-import { openWire } from '../../../platform/http-client/wire.ts';
+} from '../../../network/http-client/body.ts';
+import { createBreaker } from '../../../network/http-client/breaker.ts';
+import type { Answer, Call } from '../../../network/http-client/call.ts';
+import { type Deadline, withDeadline } from '../../../network/http-client/deadline.ts';
+import { redirected } from '../../../network/http-client/redirects.ts';
+import { openWire } from '../../../network/http-client/wire.ts';
 import type { CallScope, HttpClient } from '../../http/client.ts';
 import { refusal } from '../../http/status.ts';
 import { nextPageUrl } from '../../http/url.ts';

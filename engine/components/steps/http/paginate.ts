@@ -2,7 +2,7 @@ import { Failure } from '../../../core/failure.ts';
 import { describeType, type Value } from '../../../core/value.ts';
 import * as option from '../../../kit/options.ts';
 import type { ReadFields } from '../../../language/options/collections.ts';
-import { linkTo } from '../../../platform/http-client/links.ts';
+import { linkTo } from '../../../network/http-client/links.ts';
 import { type Content, itemFinder, valueFinder } from './page-paths.ts';
 
 export interface Page extends Content {

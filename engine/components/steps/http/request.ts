@@ -15,8 +15,8 @@ import { toText, valueTemplate } from '../../../language/expression/template.ts'
 import { bodyFields } from '../../../language/options/bodies.ts';
 import type { Place, Read } from '../../../language/options/option.ts';
 import { child, keysOf } from '../../../language/yaml/node.ts';
-import { ACCEPT_ENCODING } from '../../../platform/http-client/body.ts';
-import type { Call } from '../../../platform/http-client/call.ts';
+import { ACCEPT_ENCODING } from '../../../network/http-client/body.ts';
+import type { Call } from '../../../network/http-client/call.ts';
 import { auth, basic } from '../../http/auth.ts';
 import { type Defaults, METHODS, VARIABLES } from '../../http/client.ts';
 import { accept, answers, retryAfter } from '../../http/status.ts';

@@ -2,7 +2,7 @@ import * as option from '../../../kit/options.ts';
 import type { Services } from '../../../kit/services.ts';
 import { Option } from '../../../language/options/option.ts';
 import type { NamedConnection } from '../../../language/options/reader.ts';
-import type { Database } from '../../../platform/database/contract/database.ts';
+import type { Database } from '../../../storage/database/contract/database.ts';
 
 const named = option.connection(
   'database',

@@ -1,4 +1,4 @@
-import type { Route } from '../../../platform/http-server/route.ts';
+import type { Route } from '../../../network/http-server/route.ts';
 import { stylesheet } from './stylesheet.ts';
 
 const icon = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24">

@@ -1,8 +1,8 @@
 import { describeError, Failure } from '../../../core/failure.ts';
 import { scrub } from '../../../core/scrub.ts';
 import { within } from '../../../core/within.ts';
-import type { Reply } from '../../../platform/http-server/route.ts';
-import type { DeadLetter, DeadLetterFilter } from '../../../platform/queues/contract/transport.ts';
+import type { Reply } from '../../../network/http-server/route.ts';
+import type { DeadLetter, DeadLetterFilter } from '../../../queues/contract/transport.ts';
 import { type Content, markup } from '../../diagram/markup.ts';
 import { csrfField, type Page, redirect, type Visit } from './frame.ts';
 import { address, count, empty, instant, table, withCode } from './parts.ts';
@@ -14,7 +14,7 @@ const PATIENCE = 20_000;
 const PATH = 'dead-letters';
 
 /** A letter without its body, which never gets further than `readPage`. */
-type Row = Omit<DeadLetter, 'parcel'> & { readonly id: string; readonly attempts: number };
+type Row = Omit<DeadLetter, 'envelope'> & { readonly id: string; readonly attempts: number };
 
 interface View {
   readonly channel: string | undefined;
@@ -32,9 +32,9 @@ const refusal = (message: string) => new Failure('invalid', message, { respondWi
 async function readPage(letters: AsyncIterable<DeadLetter>, page: number): Promise<Row[]> {
   const rows: Row[] = [];
   let skip = (page - 1) * PAGE_SIZE;
-  for await (const { parcel, response: _, ...letter } of letters) {
+  for await (const { envelope, response: _, ...letter } of letters) {
     if (skip-- > 0) continue;
-    if (rows.push({ ...letter, id: parcel.id, attempts: parcel.attempts }) > PAGE_SIZE) break;
+    if (rows.push({ ...letter, id: envelope.id, attempts: envelope.attempts }) > PAGE_SIZE) break;
   }
   return rows;
 }

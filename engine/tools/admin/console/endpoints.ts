@@ -1,7 +1,7 @@
 import { Failure } from '../../../core/failure.ts';
 import { within } from '../../../core/within.ts';
 import { endpointPaths } from '../../../graph/endpoint-route.ts';
-import { type Endpoint, listEndpoints } from '../../../platform/state/endpoints.ts';
+import { type Endpoint, listEndpoints } from '../../../storage/state/endpoints.ts';
 import { markup } from '../../diagram/markup.ts';
 import type { Page, Visit } from './frame.ts';
 import { empty, instant, nodeLink, table } from './parts.ts';

@@ -1,4 +1,4 @@
-import type { Reply } from '../../../platform/http-server/route.ts';
+import type { Reply } from '../../../network/http-server/route.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
 import { type Content, type Markup, markup } from '../../diagram/markup.ts';
 import type { QueueStates } from '../readings/queues.ts';

@@ -3,8 +3,8 @@ import type { Change } from '../../../core/history.ts';
 import type { Value } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
 import type { FlowPlan, Graph } from '../../../graph/graph.ts';
-import { wayOf } from '../../../platform/history/search.ts';
-import type { Request } from '../../../platform/http-server/route.ts';
+import type { Request } from '../../../network/http-server/route.ts';
+import { wayOf } from '../../../storage/history/search.ts';
 import { type DiagramNode, diagramOf, nodeIdOf, subset } from '../../diagram/diagram.ts';
 import { type Content, markup } from '../../diagram/markup.ts';
 import {

@@ -1,6 +1,6 @@
 import { outcomeFilters, type RunRecord } from '../../../core/history.ts';
-import { firstRuns } from '../../../platform/history/search.ts';
-import type { Reply } from '../../../platform/http-server/route.ts';
+import type { Reply } from '../../../network/http-server/route.ts';
+import { firstRuns } from '../../../storage/history/search.ts';
 import { type Content, markup } from '../../diagram/markup.ts';
 import { causeOf, hashOfKey, timeOf } from '../../history/way.ts';
 import { type Page, redirect, type Visit } from './frame.ts';

@@ -1,9 +1,9 @@
 import { Failure, toFailure } from '../../../core/failure.ts';
-import { appendEntry } from '../../../platform/audit/log.ts';
-import { receive } from '../../../platform/http-server/receive.ts';
-import type { Reply, Request, Route } from '../../../platform/http-server/route.ts';
+import { receive } from '../../../network/http-server/receive.ts';
+import type { Reply, Request, Route } from '../../../network/http-server/route.ts';
 import type { Engine } from '../../../runtime/engine.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
+import { appendEntry } from '../../../storage/audit/log.ts';
 import { markup } from '../../diagram/markup.ts';
 import type { QueueStates } from '../readings/queues.ts';
 import { Access, isForged, MISS_WINDOW, type Refusal, type Visitor } from './access.ts';

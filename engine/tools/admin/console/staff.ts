@@ -1,10 +1,10 @@
-import { appendEntry } from '../../../platform/audit/log.ts';
-import type { Wire } from '../../../platform/http-client/call.ts';
-import { openWire } from '../../../platform/http-client/wire.ts';
-import type { Reply, Request } from '../../../platform/http-server/route.ts';
-import { openIdFlow } from '../../../platform/oauth/openid.ts';
-import { memberOf, staffClient } from '../../../platform/oauth/staff.ts';
+import type { Wire } from '../../../network/http-client/call.ts';
+import { openWire } from '../../../network/http-client/wire.ts';
+import type { Reply, Request } from '../../../network/http-server/route.ts';
+import { openIdFlow } from '../../../network/oauth/openid.ts';
+import { memberOf, staffClient } from '../../../network/oauth/staff.ts';
 import type { Engine } from '../../../runtime/engine.ts';
+import { appendEntry } from '../../../storage/audit/log.ts';
 import { markup } from '../../diagram/markup.ts';
 import type { Access } from './access.ts';
 import { pageReply, redirect } from './frame.ts';

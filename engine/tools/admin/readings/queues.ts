@@ -1,6 +1,6 @@
 import { describeError } from '../../../core/failure.ts';
 import { within } from '../../../core/within.ts';
-import type { QueueState } from '../../../platform/queues/contract/transport.ts';
+import type { QueueState } from '../../../queues/contract/transport.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
 import { queuesOf } from '../../../runtime/runtime.ts';
 

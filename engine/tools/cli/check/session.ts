@@ -2,13 +2,13 @@ import { randomUUID } from 'node:crypto';
 import { silentLogger as log } from '../../../core/logger.ts';
 import { Meters } from '../../../core/meters.ts';
 import type { ConnectionPlan, Graph } from '../../../graph/graph.ts';
-import { openDatabase } from '../../../platform/database/open.ts';
-import { openStorage } from '../../../platform/database/storage.ts';
-import { createKeyring } from '../../../platform/keys/keyring.ts';
-import { openTransport } from '../../../platform/queues/open.ts';
+import { openTransport } from '../../../queues/open.ts';
 import { checkConnection, type Finding } from '../../../runtime/check.ts';
 import { openConnection } from '../../../runtime/connections.ts';
 import { buildRuntime } from '../../../runtime/runtime.ts';
+import { openDatabase } from '../../../storage/database/open.ts';
+import { createKeyring } from '../../../storage/keys/keyring.ts';
+import { openStorage } from '../../../storage/open.ts';
 
 /** Starts no flow, and leaves the engine's own database alone unless a token may have to be kept. */
 export async function checkAll(graph: Graph, plans: readonly ConnectionPlan[]): Promise<Finding[]> {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { stringifyJson } from '../../../formats/json/json.ts';
-import type { Storage } from '../../../platform/database/storage.ts';
+import type { Storage } from '../../../storage/open.ts';
 import { counted, printJson, printLine } from '../terminal/output.ts';
 
 async function withStorage<T>(command: Command, work: (storage: Storage) => Promise<T>) {
@@ -17,7 +17,7 @@ export default function audit(program: Command): void {
     .option('--expect <link>', 'the last link of an earlier check, which must still be there')
     .option('--json', 'print JSON')
     .action(async ({ expect, json }: { expect?: string; json?: boolean }, command: Command) => {
-      const { verifyLog } = await import('../../../platform/audit/verify.ts');
+      const { verifyLog } = await import('../../../storage/audit/verify.ts');
       const verdict = await withStorage(command, ({ database, keyring }) =>
         verifyLog(database, keyring, expect),
       );
@@ -34,7 +34,7 @@ export default function audit(program: Command): void {
     .command('export')
     .description('print every entry as a line of JSON')
     .action(async (_: unknown, command: Command) => {
-      const { entryOf, rowsOf } = await import('../../../platform/audit/log.ts');
+      const { entryOf, rowsOf } = await import('../../../storage/audit/log.ts');
       await withStorage(command, async ({ database, keyring }) => {
         for await (const row of rowsOf(database)) printLine(stringifyJson(entryOf(row, keyring)));
       });

@@ -2,17 +2,17 @@ import type { Command } from 'commander';
 import { NO_ENDPOINT_ROUTE } from '../../../components/providers/endpoint-route.ts';
 import { SetupError } from '../../../core/failure.ts';
 import type { Graph } from '../../../graph/graph.ts';
-import type { Database } from '../../../platform/database/contract/database.ts';
-import type { Credentials } from '../../../platform/state/endpoints.ts';
+import type { Database } from '../../../storage/database/contract/database.ts';
+import type { Credentials } from '../../../storage/state/endpoints.ts';
 import { printJson, printLine, printTable } from '../terminal/output.ts';
 import { validGraphFor } from '../terminal/project.ts';
 
 type Flags = { json?: boolean };
-type Store = typeof import('../../../platform/state/endpoints.ts');
+type Store = typeof import('../../../storage/state/endpoints.ts');
 
 async function withStore<T>(graph: Graph, work: (store: Store, database: Database) => Promise<T>) {
-  const store = await import('../../../platform/state/endpoints.ts');
-  const { openStorage } = await import('../../../platform/database/storage.ts');
+  const store = await import('../../../storage/state/endpoints.ts');
+  const { openStorage } = await import('../../../storage/open.ts');
   const { database } = await openStorage(graph.project);
   return work(store, database).finally(() => database.close());
 }

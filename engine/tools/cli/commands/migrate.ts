@@ -9,7 +9,7 @@ export default function migrate(program: Command): void {
     .option('--json', 'print JSON')
     .action(async ({ json }: { json?: boolean }, command: Command) => {
       const { project } = await validGraphFor(command);
-      const { openStorage } = await import('../../../platform/database/storage.ts');
+      const { openStorage } = await import('../../../storage/open.ts');
       const { database, migrated } = await openStorage(project);
       await database.close();
       if (json) return printJson({ applied: migrated });

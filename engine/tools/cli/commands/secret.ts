@@ -14,8 +14,8 @@ export default function secret(program: Command): void {
     .option('--json', 'print JSON')
     .action(async ({ json }: { json?: boolean }, command: Command) => {
       const { project } = await validGraphFor(command);
-      const { openStorage } = await import('../../../platform/database/storage.ts');
-      const { rotate } = await import('../../../platform/rotation/rotate.ts');
+      const { openStorage } = await import('../../../storage/open.ts');
+      const { rotate } = await import('../../../storage/rotation/rotate.ts');
       const storage = await openStorage(project);
       let quietUntil = 0;
       const tally = await rotate(storage, {

@@ -5,9 +5,9 @@ import { validGraphFor } from '../terminal/project.ts';
 
 /** Connects to nothing when the secret is set: an outage is when the console is wanted most. */
 async function keyringOf(project: Project) {
-  const { createKeyring } = await import('../../../platform/keys/keyring.ts');
+  const { createKeyring } = await import('../../../storage/keys/keyring.ts');
   if (project.settings.secret) return createKeyring(project.settings.secret);
-  const { openStorage } = await import('../../../platform/database/storage.ts');
+  const { openStorage } = await import('../../../storage/open.ts');
   const { database, keyring } = await openStorage(project);
   await database.close();
   return keyring;
@@ -20,7 +20,7 @@ export default function token(program: Command): void {
     .option('--json', 'print JSON')
     .action(async ({ json }: { json?: boolean }, command: Command) => {
       const { project } = await validGraphFor(command);
-      const { adminTokenOf } = await import('../../../platform/keys/admin-token.ts');
+      const { adminTokenOf } = await import('../../../storage/keys/admin-token.ts');
       const token = adminTokenOf(project.settings, await keyringOf(project));
       if (json) printJson({ token });
       else printLine(token);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { scrub } from '../../../core/scrub.ts';
-import type { DeadLetter } from '../../../platform/queues/contract/transport.ts';
+import type { DeadLetter } from '../../../queues/contract/transport.ts';
 import { counted, printLine, printTable } from '../terminal/output.ts';
 import { showProgress } from './progress.ts';
 import { type Flags, withDeadLetters } from './session.ts';
@@ -8,20 +8,20 @@ import { type Flags, withDeadLetters } from './session.ts';
 const ERROR_WIDTH = 100;
 
 export function summarise(letter: DeadLetter) {
-  const { parcel, channel, flow, step, source, code, error, failedAt } = letter;
-  const { id, attempts } = parcel;
+  const { envelope, channel, flow, step, source, code, error, failedAt } = letter;
+  const { id, attempts } = envelope;
   return { id, channel, flow, step, source, code, error, attempts, failedAt };
 }
 
-function toRow({ parcel, channel, flow, step, error, failedAt }: DeadLetter): string[] {
+function toRow({ envelope, channel, flow, step, error, failedAt }: DeadLetter): string[] {
   const line = error.replace(/\s+/g, ' ');
   return [
     // Another program can give a message any id.
-    scrub(parcel.id),
+    scrub(envelope.id),
     failedAt,
     channel,
     [flow, step].filter(Boolean).join('/') || '-',
-    String(parcel.attempts),
+    String(envelope.attempts),
     line.length > ERROR_WIDTH ? `${line.slice(0, ERROR_WIDTH - 1).toWellFormed()}…` : line,
   ];
 }

@@ -1,4 +1,4 @@
-import type { Progress } from '../../../platform/queues/contract/transport.ts';
+import type { Progress } from '../../../queues/contract/transport.ts';
 
 /** A terminal has one line, rewritten. A log gets a line for every so many letters. */
 const STRIDE = process.stderr.isTTY ? 500 : 10_000;

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { describeError, SetupError } from '../../../core/failure.ts';
-import type { DeadLetter } from '../../../platform/queues/contract/transport.ts';
+import type { DeadLetter } from '../../../queues/contract/transport.ts';
 import { counted, printJson, printLine } from '../terminal/output.ts';
 import { showProgress } from './progress.ts';
 import { type Flags, withDeadLetters } from './session.ts';
@@ -22,7 +22,7 @@ export async function remove(
     const progress = showProgress(verb);
     function handled(letter: DeadLetter): void {
       count++;
-      missing.delete(letter.parcel.id);
+      missing.delete(letter.envelope.id);
       progress.handled(letter);
     }
     try {

@@ -3,14 +3,10 @@ import { SetupError } from '../../../core/failure.ts';
 import type { Keyring } from '../../../core/keyring.ts';
 import { silentLogger } from '../../../core/logger.ts';
 import { didYouMean } from '../../../language/yaml/advice.ts';
-import { openStorage } from '../../../platform/database/storage.ts';
-import type {
-  DeadLetterFilter,
-  DeadLetters,
-  Queue,
-} from '../../../platform/queues/contract/transport.ts';
-import { openTransport } from '../../../platform/queues/open.ts';
+import type { DeadLetterFilter, DeadLetters, Queue } from '../../../queues/contract/transport.ts';
+import { openTransport } from '../../../queues/open.ts';
 import { queuesOf } from '../../../runtime/runtime.ts';
+import { openStorage } from '../../../storage/open.ts';
 import { account } from '../terminal/actor.ts';
 import { validGraphFor } from '../terminal/project.ts';
 

@@ -2,31 +2,36 @@ import type { Command } from 'commander';
 import { describeError, SetupError } from '../../../core/failure.ts';
 import type { ValueMap } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
-import { isSealed, unpack, unsealValue } from '../../../platform/queues/contract/codec.ts';
-import type { DeadLetter } from '../../../platform/queues/contract/transport.ts';
+import { decodeMessage } from '../../../queues/contract/envelope.ts';
+import type { DeadLetter } from '../../../queues/contract/transport.ts';
+import { isSealed, unsealValue } from '../../../storage/encoding/body.ts';
 import { printJson, printLine } from '../terminal/output.ts';
 import { summarise } from './list.ts';
 import { showProgress } from './progress.ts';
 import { type Flags, type Session, withDeadLetters } from './session.ts';
 
 function describe(letter: DeadLetter, reveal: boolean, { queues, keyring }: Session): ValueMap {
-  const { parcel, channel, failedAt } = letter;
+  const { envelope, channel, failedAt } = letter;
   const queue = queues.find(({ name }) => name === channel);
   const life = queue?.deadLetterLife;
-  const sealed = isSealed(parcel) || queue?.sealed === true;
+  const sealed = isSealed(envelope.body) || queue?.sealed === true;
   const facts = {
     ...summarise(letter),
-    timestamp: parcel.timestamp,
+    timestamp: envelope.timestamp,
     expiresAt: life === undefined ? null : new Date(Date.parse(failedAt) + life).toISOString(),
     sealed,
     ...(letter.response && { response: reveal ? unsealValue(letter.response, keyring) : 'sealed' }),
   };
   if (sealed && !reveal) return facts;
   try {
-    const { headers, payload } = unpack(parcel, keyring);
+    const { headers, payload } = decodeMessage(envelope, keyring);
     return { ...facts, headers, payload };
   } catch (error) {
-    return { ...facts, undecodable: describeError(error), base64: parcel.body.toString('base64') };
+    return {
+      ...facts,
+      undecodable: describeError(error),
+      base64: envelope.body.toString('base64'),
+    };
   }
 }
 

@@ -4,7 +4,7 @@ import { SetupError } from '../../../core/failure.ts';
 import type { RunRecord } from '../../../core/history.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
 import { didYouMean } from '../../../language/yaml/advice.ts';
-import { firstRuns } from '../../../platform/history/search.ts';
+import { firstRuns } from '../../../storage/history/search.ts';
 import { hashOfKey, summaryOf } from '../../history/way.ts';
 import { printJson, printLine, printTable } from '../terminal/output.ts';
 import { withHistory } from './session.ts';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { SetupError } from '../../../core/failure.ts';
 import type { Graph } from '../../../graph/graph.ts';
-import { openStorage, type Storage } from '../../../platform/database/storage.ts';
-import { wayOf } from '../../../platform/history/search.ts';
+import { wayOf } from '../../../storage/history/search.ts';
+import { openStorage, type Storage } from '../../../storage/open.ts';
 import { NOT_RECORDED, reveal, type ShownRun } from '../../history/way.ts';
 import { account } from '../terminal/actor.ts';
 import { validGraphFor } from '../terminal/project.ts';

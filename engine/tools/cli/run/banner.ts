@@ -1,7 +1,7 @@
 import { describeError } from '../../../core/failure.ts';
 import { summarizeProject } from '../../../language/project/explain.ts';
-import type { Database } from '../../../platform/database/contract/database.ts';
 import type { Engine } from '../../../runtime/engine.ts';
+import type { Database } from '../../../storage/database/contract/database.ts';
 import { printLine } from '../terminal/output.ts';
 
 /** True once for each database, whichever process asks first. */

@@ -1,5 +1,5 @@
 import type { Value } from '../../../core/value.ts';
-import type { Storage } from '../../../platform/database/storage.ts';
+import type { Storage } from '../../../storage/open.ts';
 
 /** Who runs a command, as far as the environment says. */
 export const commandActor = () =>
@@ -11,7 +11,7 @@ export async function account(
   action: string,
   details: Value,
 ): Promise<void> {
-  const { appendEntry } = await import('../../../platform/audit/log.ts');
+  const { appendEntry } = await import('../../../storage/audit/log.ts');
   const entry = { actor: commandActor(), action, subject: null, details };
   await appendEntry(database, keyring, entry, Date.now());
 }

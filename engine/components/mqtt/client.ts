@@ -1,0 +1,119 @@
+import { randomBytes } from 'node:crypto';
+import type * as Mqtt from 'mqtt';
+import { describeError, Failure } from '../../core/failure.ts';
+import { inTime, within } from '../../core/within.ts';
+import type { Session } from '../../kit/reconnecting.ts';
+import type { Tls } from '../../network/http-client/pools.ts';
+
+const CONFIRM_DEADLINE = 30_000;
+const GOODBYE = 2000;
+const PUBACK = 0x40;
+
+export interface MqttAddress {
+  readonly url: string;
+  readonly username?: string;
+  readonly password?: string;
+  readonly tls: Tls;
+  /** In milliseconds. */
+  readonly keepAlive: number;
+}
+
+export interface MqttSession extends Session {
+  readonly client: Mqtt.MqttClient;
+  /** Gives the reason. */
+  readonly ended: Promise<Error>;
+}
+
+export interface MqttReader {
+  readonly clientId: string;
+  /** The next packet is read when this resolves. Each one must be acknowledged by the reader. */
+  onPacket(packet: Mqtt.IPublishPacket, acknowledge: () => void): Promise<void>;
+}
+
+/** The library's sign for "send no acknowledgement". By itself it would work on one at a time. */
+const NOT_YET = new Error('It is acknowledged later.');
+
+function handOver(client: Mqtt.MqttClient, reader: MqttReader, keepAlive: number): void {
+  let [isHolding, hasHeld] = [false, false];
+  client.handleMessage = (packet, next) => {
+    const { qos, messageId: id = 0 } = packet;
+    const acknowledge = () => {
+      if (qos > 0 && client.connected)
+        client.stream.write(Buffer.from([PUBACK, 2, id >> 8, id & 0xff]));
+    };
+    [isHolding, hasHeld] = [true, true];
+    void reader.onPacket(packet, acknowledge).then(() => {
+      isHolding = false;
+      next(qos > 0 ? NOT_YET : undefined);
+    });
+  };
+  // The answer to a ping waits behind the packets that the reader has no room for, and the library
+  // would take the broker for dead. So while packets come, pings go out and no answer is awaited.
+  const pinging = setInterval(() => {
+    if (hasHeld && client.connected) {
+      client.sendPing();
+      client.reschedulePing(true);
+    }
+    hasHeld = isHolding;
+  }, keepAlive / 3).unref();
+  client.once('close', () => clearInterval(pinging));
+}
+
+/** With a `reader`, the broker keeps the session, and what comes for it, while it is away. */
+export function dialMqtt(
+  library: typeof Mqtt,
+  address: MqttAddress,
+  reader?: MqttReader,
+): Promise<MqttSession> {
+  const { url, tls, username, password } = address;
+  const client = library.connect(url, {
+    ...tls,
+    ...(username && { username, password }),
+    clientId: reader?.clientId ?? `engine${randomBytes(8).toString('hex')}`,
+    clean: !reader,
+    reconnectPeriod: 0,
+    connectTimeout: 10_000,
+    keepalive: Math.ceil(address.keepAlive / 1000),
+  });
+  client.setMaxListeners(0);
+  if (reader) handOver(client, reader, address.keepAlive);
+  const ended = new Promise<Error>((resolve) => {
+    client.on('error', resolve);
+    client.once('close', () => resolve(new Error('the broker closed the connection')));
+  });
+  void ended.then(() => client.end(true));
+  async function hangUp(): Promise<void> {
+    await within(GOODBYE, client.endAsync());
+    client.stream.destroy();
+  }
+  return new Promise((resolve, reject) => {
+    client.once('connect', () => resolve({ client, ended, hangUp }));
+    void ended.then(reject);
+  });
+}
+
+/** Resolves when the broker has acknowledged it. */
+export async function publishMqtt(
+  { client, ended }: MqttSession,
+  topic: string,
+  body: Buffer,
+  retain: boolean,
+): Promise<void> {
+  let lost = () => {};
+  const confirmed = new Promise<void>((resolve, reject) => {
+    lost = () => void ended.then(reject);
+    client.once('close', lost);
+    client.publish(topic, body, { qos: 1, retain }, (error) => (error ? reject(error) : resolve()));
+  });
+  try {
+    await inTime(CONFIRM_DEADLINE, confirmed, () => {
+      client.stream.destroy();
+      throw new Error('it did not answer in time');
+    });
+  } catch (error) {
+    const cause = `The broker did not confirm the message, and may have it: ${describeError(error)}.`;
+    throw new Failure('broker', cause, { kind: 'transient' });
+  } finally {
+    client.off('close', lost);
+  }
+}

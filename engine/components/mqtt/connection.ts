@@ -1,0 +1,56 @@
+import { loadPackage } from '../../core/packages.ts';
+import { defineConnection, type Opened } from '../../kit/connection.ts';
+import { brokerAddress, locateDrivers } from '../../kit/drivers.ts';
+import * as option from '../../kit/options.ts';
+import { Reconnecting } from '../../kit/reconnecting.ts';
+import { tls } from '../http/pem.ts';
+import { dialMqtt, type MqttReader, type MqttSession, publishMqtt } from './client.ts';
+
+export interface MqttClient {
+  publish(topic: string, body: Buffer, retain: boolean): Promise<void>;
+  /** A connection of the reader's own. */
+  dial(reader: MqttReader): Promise<MqttSession>;
+}
+
+export default defineConnection({
+  name: 'mqtt',
+  options: option
+    .object('An MQTT 3.1.1 broker.', {
+      url: brokerAddress('mqtt', 'mqtts', 'ws', 'wss'),
+      username: option.text('If it is not in the URL.').optional(),
+      password: option.secret('If it is not in the URL.').optional(),
+      tls,
+      keepAlive: option
+        .duration(
+          'How often the broker is pinged. Either side closes a connection that is silent for one and a half times as long.',
+        )
+        .refine((span, { refuse }) =>
+          span >= 1000 && span <= 65_535_000
+            ? span
+            : refuse({ code: 'invalid-value', message: 'MQTT allows from 1 s to 18 h.' }),
+        )
+        .default('30s'),
+    })
+    .refine((read, place) => ({ ...read, driver: locateDrivers(['mqtt'], place)[0] })),
+  details: 'For the `mqtt` source and step. It needs `npm install mqtt`.',
+  example: 'sensors: { type: mqtt, url: "${MQTT_URL}" }',
+  open(read, context): Opened<MqttClient> {
+    const dial = (reader?: MqttReader) => dialMqtt(loadPackage(read.driver), read, reader);
+    const line = new Reconnecting(dial, context);
+    /** When a reader fails to connect, the line finds out whether the broker is down. */
+    const dialReader = (reader: MqttReader) =>
+      dial(reader).catch(async (error) => {
+        await line.session();
+        throw error;
+      });
+    return {
+      client: {
+        dial: dialReader,
+        publish: async (...given) => publishMqtt(await line.session(), ...given),
+      },
+      availability: line,
+      check: async () => void (await line.session()),
+      close: () => line.close(),
+    };
+  },
+});

@@ -1,0 +1,167 @@
+import type { Channel, ConfirmChannel, Message, Options } from 'amqplib';
+import { describeError, Failure } from '../../../core/failure.ts';
+import {
+  deferred,
+  PUBLISH_DEADLINE,
+  type Ticket,
+  trackUnconfirmed,
+} from '../../delivery/unconfirmed.ts';
+import { type BrokerConnection, closeChannel } from './connection.ts';
+
+const NO_QUEUE = 'The broker returned the message: no queue is bound for it.';
+/** A channel that has had a refusal is replaced once it is this old, in milliseconds. */
+const RENEW_AFTER = 1000;
+const TOO_LARGE = /message size \d+ is larger than (?:configured )?max size (\d+)/;
+
+/** Makes sure of something on the broker. It is known by its identity, so make each one once. */
+export type Preparation = (channel: Channel) => Promise<unknown>;
+
+export interface Route {
+  readonly exchange: string;
+  readonly routingKey: string;
+  /** Runs before the first publish, and again after any sign that its work was undone. */
+  readonly prepare?: Preparation;
+}
+
+/** Without `mandatory`, the broker would confirm a message that reached no queue. */
+export type Properties = Options.Publish & { readonly messageId: string; readonly mandatory: true };
+
+/** Resolves once the broker has confirmed the message and has not returned it. */
+export type Publish = (route: Route, body: Buffer, properties: Properties) => Promise<void>;
+
+/** One confirm channel, and what has been learnt since it was opened. */
+interface Session {
+  readonly channel: ConfirmChannel;
+  readonly openedAt: number;
+  readonly prepared: Map<Preparation | undefined, Promise<void> | 'done'>;
+  /** For each message id that came back, how many messages had been sent by then. */
+  readonly returned: Map<string, number>;
+  sent: number;
+  answered: number;
+  /** Why the broker closed the channel, which the messages on it are not told. */
+  error?: Error;
+}
+
+export function createPublisher(broker: BrokerConnection): Publish {
+  const unconfirmed = trackUnconfirmed('broker', PUBLISH_DEADLINE, () => {
+    if (!broker.problem) broker.reset('A publish went unconfirmed.');
+  });
+  broker.events.on('blocked', () => unconfirmed.failAll(deferred('broker', `${broker.problem}`)));
+  let current: Session | undefined;
+  /** The largest body that this broker takes, once it has refused a larger one. */
+  let sizeLimit = Number.POSITIVE_INFINITY;
+  broker.events.on('connect', () => {
+    sizeLimit = Number.POSITIVE_INFINITY;
+  });
+  let opening: Promise<Session> | undefined;
+
+  async function open(): Promise<Session> {
+    try {
+      const channel = await broker.confirmChannel();
+      const session: Session = {
+        channel,
+        openedAt: performance.now(),
+        prepared: new Map([[undefined, 'done']]),
+        returned: new Map(),
+        sent: 0,
+        answered: 0,
+      };
+      channel.on('return', ({ properties }: Message) => {
+        session.returned.set(properties.messageId, session.sent);
+      });
+      channel.on('error', (error: Error) => {
+        session.error = error;
+        sizeLimit = Number(TOO_LARGE.exec(error.message)?.[1] ?? sizeLimit);
+      });
+      channel.on('close', () => {
+        if (current === session) current = undefined;
+      });
+      current = session;
+      return session;
+    } finally {
+      opening = undefined;
+    }
+  }
+
+  async function ready({ prepare }: Route): Promise<Session> {
+    if (!current) opening ??= open();
+    const session = current ?? ((await opening) as Session);
+    const { prepared } = session;
+    if (prepare && !prepared.has(prepare)) {
+      const preparing = broker.withChannel(prepare).then(
+        () => void prepared.set(prepare, 'done'),
+        (error) => {
+          prepared.delete(prepare);
+          throw error;
+        },
+      );
+      prepared.set(prepare, preparing);
+    }
+    await prepared.get(prepare);
+    return session;
+  }
+
+  function oversize(body: Buffer): Failure | undefined {
+    if (body.length <= sizeLimit) return undefined;
+    return new Failure('too-large', `The broker takes no message over ${sizeLimit} bytes.`);
+  }
+
+  function send(session: Session, route: Route, body: Buffer, options: Properties, ticket: Ticket) {
+    const { channel, returned } = session;
+    const number = session.sent + 1;
+    function onAnswer(error: unknown): void {
+      // A return comes before its confirm and bears no number: every unconfirmed twin fails too.
+      const cameBack = returned.size > 0 && number <= (returned.get(options.messageId) ?? 0);
+      // One that first reached a queue while that had no leader is refused by it for ever.
+      const stale = error && performance.now() - session.openedAt > RENEW_AFTER;
+      if (stale && current === session) current = undefined;
+      if (++session.answered === session.sent) {
+        returned.clear();
+        if (current !== session) setImmediate(closeChannel, channel);
+      }
+      if (cameBack) {
+        const { prepare } = route;
+        if (prepare && session.prepared.get(prepare) === 'done') session.prepared.delete(prepare);
+        ticket.settle(deferred('broker', NO_QUEUE));
+      } else {
+        ticket.settle(error ? (oversize(body) ?? refusal(session.error ?? error)) : undefined);
+      }
+    }
+
+    try {
+      const { exchange, routingKey } = route;
+      channel.publish(exchange, routingKey, body, options, onAnswer);
+      session.sent = number;
+    } catch (error) {
+      const unwritable = error instanceof TypeError || error instanceof RangeError;
+      ticket.settle(
+        unwritable
+          ? new Failure('invalid', 'The routing key or the headers do not fit an AMQP message.')
+          : refusal(error),
+      );
+    }
+  }
+
+  return (route, body, properties) => {
+    if (broker.problem) return Promise.reject(deferred('broker', broker.problem));
+    // Sent again, it would close the channel again, and fail every message beside it.
+    if (body.length > sizeLimit) return Promise.reject(oversize(body));
+    return unconfirmed.track(body.length, (ticket) => {
+      if (current?.prepared.get(route.prepare) === 'done') {
+        send(current, route, body, properties, ticket);
+        return;
+      }
+      ready(route).then(
+        (session) =>
+          ticket.answered ? ticket.settle() : send(session, route, body, properties, ticket),
+        (error) => ticket.settle(refusal(error)),
+      );
+    });
+  };
+}
+
+function refusal(error: unknown): Failure {
+  if (error instanceof Failure) return error;
+  const reason = describeError(error).replace('message nacked', 'it refused, as a full queue does');
+  return deferred('broker', `The broker did not take the message: ${reason}`);
+}

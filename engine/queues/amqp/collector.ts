@@ -1,0 +1,91 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Message } from 'amqplib';
+import { describeError } from '../../core/failure.ts';
+import type { Consumer } from '../contract/transport.ts';
+import { deferred } from '../delivery/unconfirmed.ts';
+import type { Preparation } from './client/publisher.ts';
+import { subscribe } from './client/subscription.ts';
+import type { Parts } from './parts.ts';
+import { failureNotes, isCopy, readLetter } from './properties.ts';
+import type { BrokerQueue } from './topology.ts';
+
+/** A letter in hand is out of the reach of policies, so a burst is taken in whole. */
+const CONCURRENCY = 1000;
+const GLANCE = 20;
+const PATIENCE = 15_000;
+
+export interface Collector extends Pick<Consumer, 'stop'> {
+  /** Resolves once the letters that are in the queue now are in the database. */
+  catchUp(): Promise<void>;
+}
+
+/**
+ * Moves the letters of a queue on the broker to the database, as they arrive. It does not pause
+ * while the database is down: each letter handed back would count against a delivery limit.
+ */
+export function collect(
+  { broker, inspector, counters, storeLetter, log }: Parts,
+  { name: channel, topology }: BrokerQueue,
+  queue: string,
+  declare?: Preparation,
+): Collector {
+  /** Of the present subscription. */
+  let inHand = new Set<Message>();
+  let stored = 0;
+  let problem: string | undefined;
+
+  function keep(message: Message): () => Promise<void> {
+    const letter = readLetter(channel, message);
+    let doubtful = message.fields.redelivered;
+    return async () => {
+      try {
+        if (!isCopy(message)) await storeLetter({ letter, notes: failureNotes(message), doubtful });
+      } catch (error) {
+        doubtful = true;
+        problem = describeError(error);
+        throw error;
+      }
+      problem = undefined;
+      inHand.delete(message);
+      stored++;
+      // The engine has logged those that it gave up itself.
+      if (letter.flow !== null || doubtful || isCopy(message)) return;
+      const { envelope, code, error } = letter;
+      log.error({ id: envelope.id, channel, code, error }, 'A message went to dead letters');
+    };
+  }
+
+  const consumer = subscribe(broker, {
+    queue,
+    concurrency: CONCURRENCY,
+    renew: true,
+    log,
+    async prepare(opened) {
+      inHand = new Set();
+      opened.on('delivery', (message: Message) => {
+        counters.count(topology.queue, 'taken');
+        inHand.add(message);
+      });
+      await declare?.(opened);
+    },
+    handle: async (message) => keep(message),
+  });
+
+  return {
+    stop: consumer.stop,
+    async catchUp() {
+      const left = async () => (await inspector.length(queue)) + inHand.size;
+      let waiting = await left();
+      const goal = stored + waiting;
+      let last = { stored, at: performance.now() };
+      for (; waiting > 0 && stored < goal; waiting = await left()) {
+        if (stored > last.stored) last = { stored, at: performance.now() };
+        if (performance.now() - last.at > PATIENCE) {
+          const cause = problem ?? consumer.problem ?? 'The broker does not deliver them.';
+          throw deferred('broker', `The letters in ${queue} cannot be collected. ${cause}`);
+        }
+        await sleep(GLANCE);
+      }
+    },
+  };
+}

@@ -1,0 +1,52 @@
+import type { Database } from '../../storage/database/contract/database.ts';
+import type { QueueState } from '../contract/transport.ts';
+import { returnsOf } from '../outbox/returns.ts';
+import { MAX_MEMBERS } from '../packs/format.ts';
+import { readState } from '../rows/statements.ts';
+import type { Inspector } from './client/inspector.ts';
+import type { Counters } from './counters.ts';
+import type { DelayQueues } from './delay-queues.ts';
+import type { BrokerQueue } from './topology.ts';
+
+/** Measures a channel, whose messages are partly on the broker and partly in the database. */
+export interface Gauge {
+  /** Records the time of a message that has just left the head of a channel's queue. */
+  noteTaken(channel: string, timestamp: string): void;
+  read(queue: BrokerQueue): Promise<QueueState>;
+}
+
+export function createGauge(
+  database: Database,
+  { length }: Inspector,
+  delays: DelayQueues,
+  counters: Counters,
+): Gauge {
+  const lastTaken = new Map<string, string>();
+  const lastEmpty = new Map<string, number>();
+  const startedAt = Date.now();
+
+  /** The head cannot be looked at. It came after the last message taken, and the last empty look. */
+  function estimateAge(channel: string, ready: number): number {
+    if (ready === 0) lastEmpty.set(channel, Date.now());
+    const taken = Date.parse(lastTaken.get(channel) ?? '') || 0;
+    const since = Math.max(taken, lastEmpty.get(channel) ?? (taken || startedAt));
+    return ready === 0 ? 0 : Math.max(0, Date.now() - since);
+  }
+
+  return {
+    noteTaken: (channel, timestamp) => void lastTaken.set(channel, timestamp),
+    async read({ name, topology }) {
+      const outbox = await readState(database, name);
+      const returns = await readState(database, returnsOf(name));
+      const delayed = await delays.length(topology.queue);
+      const ready = await length(topology.queue);
+      const { packed } = await counters.read(topology.queue);
+      const inPacks = Math.min(Math.max(packed, 0), ready * (MAX_MEMBERS - 1));
+      return {
+        depth: outbox.depth + returns.depth + delayed + ready + inPacks,
+        oldestAge: Math.max(outbox.oldestAge, returns.oldestAge, estimateAge(name, ready)),
+        deadLetters: outbox.deadLetters + (await length(topology.intake)),
+      };
+    },
+  };
+}

@@ -1,0 +1,42 @@
+import { formatDuration } from '../../core/duration.ts';
+import { scrub } from '../../core/scrub.ts';
+import type { Cause, DeadLetter, DeadLetterFilter } from './transport.ts';
+
+/** A cause that every store accepts, whatever its texts held. */
+export function storableCause({ flow, step, source, code, error }: Cause): Cause {
+  const name = (text: string | null) => text?.slice(0, 500).replaceAll('\0', ' ').toWellFormed();
+  return {
+    flow: name(flow) ?? null,
+    step: name(step) ?? null,
+    source: name(source) ?? null,
+    code,
+    error: scrub(error),
+  };
+}
+
+/** The cause of a message that is given up outside any flow. */
+export function bareCause(code: Cause['code'], error: string): Cause {
+  return { flow: null, step: null, source: null, code, error };
+}
+
+export function unreadCause(life: number): Cause {
+  return bareCause('unread', `Nothing read the message for ${formatDuration(life)}.`);
+}
+
+type Summary = Pick<DeadLetter, 'channel' | 'code' | 'error'> & {
+  readonly id: string;
+  readonly failedAt: number;
+};
+
+export function compileFilter(filter: DeadLetterFilter): (letter: Summary) => boolean {
+  const ids = filter.ids && new Set(filter.ids);
+  const text = filter.error?.toLowerCase();
+  const before = filter.failedBefore?.getTime() ?? Number.POSITIVE_INFINITY;
+  const after = filter.failedAfter?.getTime() ?? Number.NEGATIVE_INFINITY;
+  return ({ id, channel, code, error, failedAt }) =>
+    (!ids || ids.has(id)) &&
+    (filter.channel === undefined || filter.channel === channel) &&
+    (text === undefined || code === text || error.toLowerCase().includes(text)) &&
+    failedAt < before &&
+    failedAt > after;
+}

@@ -1,0 +1,198 @@
+import type { FailureCode } from '../../core/failure.ts';
+import type { Transaction } from '../../storage/database/contract/database.ts';
+
+/** A queue channel, as a transport needs to know it. */
+export interface Queue {
+  /** The channel's name. */
+  readonly name: string;
+  readonly sealed: boolean;
+  /** How long a dead letter is kept, in milliseconds; for ever if absent. */
+  readonly deadLetterLife?: number;
+  /** How long a message may wait while nothing reads the queue, if the channel says. */
+  readonly unreadLife?: number;
+  /** Another system, or another project, reads it. */
+  readonly external?: boolean;
+  /** Its envelopes may have an `orderKey`. It is then kept in the database, even beside a broker. */
+  readonly ordered?: boolean;
+  /** Messages that are sent together may share one message on a broker. */
+  readonly packed?: boolean;
+  /**
+   * After so many deliveries (2 at least) that the process did not survive, a message is parked as
+   * `crashed`. In the last of them it was the only message running.
+   */
+  readonly crashLimit: number;
+  /** Names on the broker, before `AMQP_PREFIX`. */
+  readonly amqp: {
+    readonly exchange: string;
+    readonly queue: string;
+    readonly routingKey: string;
+    readonly deadLetterExchange: string;
+    readonly deadLetterQueue: string;
+    /** Whether the dead-letter queue gets a copy of each letter, and is left to other readers. */
+    readonly copyDeadLetters?: boolean;
+  };
+}
+
+/** A message in transit. Only `codec.ts` looks inside `body`. */
+export interface Envelope {
+  readonly id: string;
+  readonly timestamp: string;
+  /** Payload and headers, in a versioned format; sealed if the queue is. */
+  readonly body: Buffer;
+  /** The attempts already spent: 0 at first. */
+  readonly attempts: number;
+  /** W3C trace context. */
+  readonly traceparent?: string;
+  /** It is not delivered until every earlier envelope with this key is done or dead. */
+  readonly orderKey?: string;
+}
+
+/** Why a message was given up. */
+export interface Cause {
+  readonly flow: string | null;
+  readonly step: string | null;
+  /** `file:line` */
+  readonly source: string | null;
+  readonly code: FailureCode;
+  readonly error: string;
+}
+
+/** What a consumer decided. The delivery is acknowledged only once this is durable. */
+export type Outcome =
+  | { readonly kind: 'done' }
+  /** Deliver again, no sooner than `delay` milliseconds from now, with this count of attempts. */
+  | { readonly kind: 'retry'; readonly delay: number; readonly attempts: number }
+  | {
+      readonly kind: 'dead';
+      readonly cause: Cause;
+      readonly attempts: number;
+      readonly response?: Buffer;
+    }
+  /** Hand it back as it was: no attempt is spent, and it does not count as a crash. */
+  | { readonly kind: 'release' };
+
+/** A outcome that puts the message somewhere. */
+export type Placement = Extract<Outcome, { kind: 'retry' | 'dead' }>;
+
+export interface ConsumeOptions {
+  /** The most messages held at once. A waiting retry is not held. */
+  readonly concurrency: number;
+  /** Called for each message taken, without waiting for earlier ones to finish. Never rejects. */
+  readonly handle: (envelope: Envelope) => Promise<Outcome>;
+  /** Hears of a message that is given up as `crashed`, which `handle` then does not see. */
+  readonly parked?: (envelope: Envelope, cause: Cause) => void;
+}
+
+export interface Consumer {
+  /** Takes nothing new until `resume`. */
+  pause(): void;
+  resume(): void;
+  /** Takes nothing new, and resolves once every message held has been settled. */
+  stop(): Promise<void>;
+  /** Why it gets no messages now, where that is not the database's doing. */
+  readonly problem?: string;
+}
+
+export interface DeadLetter extends Cause {
+  readonly channel: string;
+  readonly envelope: Envelope;
+  /** ISO 8601, UTC. */
+  readonly failedAt: string;
+  /** The start of the answer that failed it, sealed. */
+  readonly response?: Buffer;
+}
+
+/** Every condition given must hold. */
+export interface DeadLetterFilter {
+  readonly ids?: readonly string[];
+  readonly channel?: string;
+  /** Part of the error's text, or its code. Letter case does not matter. */
+  readonly error?: string;
+  readonly failedBefore?: Date;
+  readonly failedAfter?: Date;
+}
+
+export interface Expiry {
+  /** Letters that were past their life, and have now been removed. */
+  readonly expired: number;
+  /** Letters that are kept, and will be past their life within the notice given. */
+  readonly expiring: number;
+}
+
+export interface Progress {
+  /** So many more letters have been compared with the filter. */
+  examined?(count: number): void;
+  /** The letter has been replayed or purged. */
+  handled?(letter: DeadLetter): void;
+}
+
+/** Works beside a running engine, and holds only a page of bodies in memory. */
+export interface DeadLetters {
+  /** Oldest first within a channel. Removes and reorders nothing, even if abandoned half way. */
+  list(filter: DeadLetterFilter, progress?: Progress): AsyncIterable<DeadLetter>;
+  /** Sends letters back to their channel with no attempts spent, and returns their number. */
+  replay(filter: DeadLetterFilter, progress?: Progress): Promise<number>;
+  purge(filter: DeadLetterFilter, progress?: Progress): Promise<number>;
+  /**
+   * Applies the channel's `deadLetterLife`; nothing expires without this call. `notice` is in
+   * milliseconds.
+   */
+  expire(channel: string, notice: number): Promise<Expiry>;
+}
+
+export interface QueueState {
+  /** Messages that are ready, or waiting for a retry, their time or their turn. */
+  readonly depth: number;
+  /** Milliseconds since the oldest ready message arrived; 0 if there is none. */
+  readonly oldestAge: number;
+  readonly deadLetters: number;
+}
+
+/** Durable queues with at-least-once delivery. One contract suite holds every transport to this. */
+export interface Transport {
+  /** Makes sure that the queues exist, now and after every reconnection. May be called again. */
+  declare(queues: readonly Queue[]): Promise<void>;
+  /**
+   * Every queue that any process has declared on this database, by name. `state` and `deadLetters`
+   * work on them all.
+   */
+  known(): Promise<Queue[]>;
+  /**
+   * Resolves when the envelope is durable, and always settles within a deadline. Rejects with a
+   * `deferred` failure when the store is down, blocked or full. Concurrent calls share a commit.
+   */
+  publish(queue: string, envelope: Envelope): Promise<void>;
+  /** As `publish`, where the store gains from packs. It takes the body plain, and seals it itself. */
+  publishPacked?(queue: string, envelope: Envelope): Promise<void>;
+  /** Publishes if and only if the transaction commits. Concurrent calls share a statement. */
+  stage(transaction: Transaction, queue: string, envelope: Envelope): Promise<void>;
+  /** Publishes or stages a envelope that is not delivered until `delay` milliseconds have passed. */
+  postpone(
+    queue: string,
+    envelope: Envelope,
+    delay: number,
+    transaction?: Transaction,
+  ): Promise<void>;
+  /** Makes durable, as a retry or a dead letter, a message that failed outside any queue. */
+  place(queue: string, envelope: Envelope, placement: Placement): Promise<void>;
+  /** Keeps consuming through every fault until it is stopped. */
+  consume(queue: string, options: ConsumeOptions): Consumer;
+  state(queue: string): Promise<QueueState>;
+  /**
+   * Makes dead letters of the messages that have waited for longer than `life`, unless something is
+   * reading the queue now. Returns their number.
+   */
+  parkUnread(queue: string, life: number): Promise<number>;
+  /**
+   * For a store that can drop messages on its own: how many of each queue have newly gone missing.
+   * To be called every few seconds.
+   */
+  audit?(): Promise<ReadonlyMap<string, number>>;
+  /** Removes from the store what is no longer used. To be called every minute. */
+  tidy?(): Promise<void>;
+  readonly deadLetters: DeadLetters;
+  /** Why a publish would fail now; absent when it would not. */
+  readonly problem: string | undefined;
+  /** Bounded in time. Whatever is still unsettled is delivered again later. */
+  close(): Promise<void>;
+}

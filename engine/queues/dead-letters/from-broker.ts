@@ -1,0 +1,69 @@
+import { createHash } from 'node:crypto';
+import type { Keyring } from '../../core/keyring.ts';
+import { joined } from '../../storage/database/batch.ts';
+import type { Database, Executor } from '../../storage/database/contract/database.ts';
+import { tables } from '../../storage/tables/queues.ts';
+import type { DeadLetter, Envelope } from '../contract/transport.ts';
+import { alone, openPack } from '../packs/format.ts';
+import { inBatches, toColumns } from '../rows/statements.ts';
+
+/** The broker may keep the original of a stored letter for as long as no engine runs. */
+const RECEIPT_LIFE = 365 * 24 * 3600_000;
+
+export interface Arrival {
+  readonly letter: DeadLetter;
+  /** What the broker noted of its failure, which tells it from an equal letter. */
+  readonly notes: readonly unknown[];
+  /** Whether it may have been stored already. Otherwise an equal letter is another letter. */
+  readonly doubtful: boolean;
+}
+
+/** The same for each delivery of one letter. */
+function receiptFor({ letter: { channel, envelope }, notes }: Arrival): string {
+  const marks = JSON.stringify([channel, envelope.id, envelope.attempts, ...notes]);
+  return createHash('sha256').update(marks).update(envelope.body).digest('base64');
+}
+
+/** Each member of a pack becomes a letter of its own. */
+function messagesOf(envelope: Envelope, keyring: Keyring | undefined): readonly Envelope[] {
+  const pack = openPack(envelope, keyring);
+  return pack ? pack.members.map((member) => alone(member, pack.sealer)) : [envelope];
+}
+
+async function store(
+  executor: Executor,
+  arrivals: Arrival[],
+  keyring?: Keyring,
+): Promise<undefined[]> {
+  const queries = tables(executor);
+  const marked = arrivals.map((arrival) => ({ ...arrival, receipt: receiptFor(arrival) }));
+  const receipts = [...new Set(marked.map(({ receipt }) => receipt))].sort();
+  const added = await queries
+    .insertInto('engine_letter_receipts')
+    .values(receipts.map((receipt) => ({ receipt, expires_at: Date.now() + RECEIPT_LIFE })))
+    .onConflict((conflict) => conflict.doNothing())
+    .returning('receipt')
+    .execute();
+  const fresh = new Set(added.map(({ receipt }) => receipt));
+  const rows = marked
+    .filter(({ doubtful, receipt }) => !doubtful || fresh.has(receipt))
+    .flatMap(({ letter: { channel, envelope, failedAt, ...cause } }) =>
+      messagesOf(envelope, keyring).map((each) => ({
+        ...toColumns(channel, each),
+        ...cause,
+        failed_at: Date.parse(failedAt),
+      })),
+    );
+  for (const batch of inBatches(rows))
+    await queries.insertInto('engine_dead_letters').values(batch).execute();
+  return arrivals.map(() => undefined);
+}
+
+export type StoreLetter = (arrival: Arrival) => Promise<void>;
+
+/**
+ * Stores a letter that was taken from the broker, with a receipt in the same commit. So one whose
+ * acknowledgement is lost is not stored again, even if it has been replayed or purged since.
+ */
+export const letterStore = (database: Database, keyring: Keyring | undefined): StoreLetter =>
+  joined(database, (executor, arrivals: Arrival[]) => store(executor, arrivals, keyring));

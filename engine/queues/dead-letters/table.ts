@@ -1,0 +1,157 @@
+import type { Selectable } from 'kysely';
+import { sql } from 'kysely';
+import type { Database, Executor, Transaction } from '../../storage/database/contract/database.ts';
+import type { QueueTables } from '../../storage/tables/queues.ts';
+import { tables } from '../../storage/tables/queues.ts';
+import { compileFilter } from '../contract/letters.ts';
+import type {
+  DeadLetter,
+  DeadLetterFilter,
+  DeadLetters,
+  Progress,
+  Queue,
+} from '../contract/transport.ts';
+import { among, insertMessages, toColumns, toEnvelope } from '../rows/statements.ts';
+
+/** One commit is short, so that a running engine's own commits get their turn. */
+const PAGE_SIZE = 500;
+const PAGE_BYTES = 8 * 1024 * 1024;
+
+function toLetter(row: Selectable<QueueTables['engine_dead_letters']>): DeadLetter {
+  const { queue: channel, flow, step, source, code, error } = row;
+  const failedAt = new Date(row.failed_at).toISOString();
+  const letter = { channel, flow, step, source, code, error, failedAt, envelope: toEnvelope(row) };
+  return row.response ? { ...letter, response: row.response } : letter;
+}
+
+/** The numbers of the matching letters, oldest first, in pages of bounded count and size. */
+async function* findPages(
+  executor: Executor,
+  filter: DeadLetterFilter,
+  progress?: Progress,
+): AsyncGenerator<number[]> {
+  const letters = tables(executor).selectFrom('engine_dead_letters');
+  const matches = compileFilter(filter);
+  // A replayed letter that fails again gets a higher number, and must not be met a second time.
+  const newest = await letters.select('seq').orderBy('seq', 'desc').limit(1).executeTakeFirst();
+
+  for (let after: number | undefined = 0; newest && after !== undefined; ) {
+    const rows = await letters
+      .select(['seq', 'id', 'queue as channel', 'code', 'error', 'failed_at as failedAt'])
+      .select(sql<number>`length(body)`.as('bytes'))
+      .where('seq', '>', after)
+      .where('seq', '<=', newest.seq)
+      .orderBy('seq')
+      .limit(PAGE_SIZE)
+      .execute();
+    progress?.examined?.(rows.length);
+    let page: number[] = [];
+    let bytes = 0;
+    for (const row of rows.filter(matches)) {
+      page.push(row.seq);
+      bytes += row.bytes;
+      if (bytes < PAGE_BYTES) continue;
+      yield page;
+      page = [];
+      bytes = 0;
+    }
+    if (page.length > 0) yield page;
+    after = rows.at(-1)?.seq as number | undefined;
+  }
+}
+
+/** What the dead letters need of their transport. */
+interface Surroundings {
+  named(channel: string): Queue;
+  /** The name under which a channel's replayed messages are stored. */
+  returnTo(channel: string): string;
+  wake(queue: string): void;
+  /** Brings in the letters that are elsewhere: those of one channel, or all. */
+  gather?(channel?: string): Promise<void>;
+  afterReplay?(): Promise<void>;
+}
+
+export function databaseDeadLetters(database: Database, surroundings: Surroundings): DeadLetters {
+  const { named, returnTo, wake, gather, afterReplay } = surroundings;
+  const queries = tables(database);
+
+  async function remove(
+    filter: DeadLetterFilter,
+    progress: Progress | undefined,
+    andThen?: (transaction: Transaction, letters: DeadLetter[]) => Promise<void>,
+  ): Promise<number> {
+    await gather?.(filter.channel);
+    let count = 0;
+    for await (const page of findPages(database, filter, progress)) {
+      const letters = await database.transaction(async (transaction) => {
+        const rows = await tables(transaction)
+          .deleteFrom('engine_dead_letters')
+          .where(among(transaction, page))
+          .returningAll()
+          .execute();
+        const removed = rows.sort((a, b) => a.seq - b.seq).map(toLetter);
+        await andThen?.(transaction, removed);
+        return removed;
+      });
+      count += letters.length;
+      for (const letter of letters) progress?.handled?.(letter);
+    }
+    return count;
+  }
+
+  return {
+    async *list(filter, progress) {
+      await gather?.(filter.channel);
+      for await (const page of findPages(database, filter, progress)) {
+        const rows = await queries
+          .selectFrom('engine_dead_letters')
+          .selectAll()
+          .where(among(database, page))
+          .orderBy('seq')
+          .execute();
+        yield* rows.map(toLetter);
+      }
+    },
+    async replay(filter, progress) {
+      const count = await remove(filter, progress, (transaction, letters) => {
+        const rows = letters.map(({ channel, envelope }) =>
+          // One with a key joins the end of its line, which no broker holds.
+          toColumns(envelope.orderKey ? channel : returnTo(channel), { ...envelope, attempts: 0 }),
+        );
+        const queues = new Set(rows.map(({ queue }) => queue));
+        for (const queue of queues) transaction.afterCommit(() => wake(queue));
+        return insertMessages(transaction, rows);
+      });
+      if (count > 0) await afterReplay?.();
+      return count;
+    },
+    purge: (filter, progress) => remove(filter, progress),
+    async expire(channel, notice) {
+      const { deadLetterLife } = named(channel);
+      if (deadLetterLife === undefined) return { expired: 0, expiring: 0 };
+      await gather?.(channel);
+      const limit = Date.now() - deadLetterLife;
+      const olderThan = (time: number) =>
+        queries
+          .selectFrom('engine_dead_letters')
+          .where('queue', '=', channel)
+          .where('failed_at', '<', time);
+
+      let expired = 0;
+      for (;;) {
+        const page = await olderThan(limit).select('seq').limit(PAGE_SIZE).execute();
+        if (page.length === 0) break;
+        const seqs = page.map((row) => row.seq);
+        const { numDeletedRows } = await queries
+          .deleteFrom('engine_dead_letters')
+          .where(among(database, seqs))
+          .executeTakeFirstOrThrow();
+        expired += Number(numDeletedRows);
+      }
+      const { count } = await olderThan(limit + notice)
+        .select((row) => row.fn.countAll().as('count'))
+        .executeTakeFirstOrThrow();
+      return { expired, expiring: Number(count) };
+    },
+  };
+}

@@ -1,0 +1,77 @@
+// Body format 3 holds several messages: the byte 3, their number in two bytes, and then, sealed as
+// one if the queue is, a line of JSON with `[id, timestamp, length, traceparent]` for each, and their
+// bodies. Earlier releases take it for a seal that they do not know, and keep it as a dead letter.
+import { Failure } from '../../core/failure.ts';
+import { SMALL_BODY } from '../../core/in-flight.ts';
+import type { Keyring } from '../../core/keyring.ts';
+import { isSealed } from '../../storage/encoding/body.ts';
+import type { Envelope } from '../contract/transport.ts';
+
+const VERSION = 3;
+const HEAD = 3;
+const NEWLINE = 0x0a;
+
+export const MAX_MEMBERS = 100;
+/** With its seal a pack is still a small body, so a prefetch of them needs no budget. */
+export const MAX_PACK_BYTES = SMALL_BODY - 64;
+
+type Entry = [id: string, timestamp: string, length: number, traceparent?: string];
+
+export const sizeInPack = ({ body, traceparent = '' }: Envelope) =>
+  body.length + 80 + 6 * traceparent.length;
+
+/** 0 if it is no pack. */
+export const membersIn = (body: Buffer) =>
+  body[0] === VERSION && body.length > HEAD ? body.readUInt16BE(1) : 0;
+
+/** A member on its own, as it may be stored. */
+export const alone = (member: Envelope, keyring: Keyring | undefined): Envelope =>
+  keyring ? { ...member, body: keyring.seal(member.body) } : member;
+
+/** The members' bodies are plain. With a keyring, the pack is sealed. */
+export function joinPack(members: readonly Envelope[], keyring: Keyring | undefined): Envelope {
+  const first = members[0] as Envelope;
+  if (members.length === 1) return alone(first, keyring);
+  const entries = members.map(
+    ({ id, timestamp, body, traceparent }): Entry =>
+      traceparent ? [id, timestamp, body.length, traceparent] : [id, timestamp, body.length],
+  );
+  const line = Buffer.from(`${JSON.stringify(entries)}\n`);
+  const plain = Buffer.concat([line, ...members.map(({ body }) => body)]);
+  const head = Buffer.of(VERSION, members.length >> 8, members.length & 0xff);
+  const body = Buffer.concat([head, keyring ? keyring.seal(plain) : plain]);
+  return { id: first.id, timestamp: first.timestamp, attempts: 0, body };
+}
+
+export interface Opened {
+  /** Their bodies are plain. */
+  readonly members: readonly Envelope[];
+  /** Set if the pack was sealed, and so a member must be before it is stored. */
+  readonly sealer: Keyring | undefined;
+}
+
+/** Nothing if it is no pack, or cannot be read: it then goes the way of any such message. */
+export function openPack(pack: Envelope, keyring: Keyring | undefined): Opened | undefined {
+  if (!keyring || membersIn(pack.body) === 0) return undefined;
+  const inner = pack.body.subarray(HEAD);
+  const sealer = isSealed(inner) ? keyring : undefined;
+  try {
+    const plain = sealer ? sealer.unseal(inner) : inner;
+    let end = plain.indexOf(NEWLINE) + 1;
+    const entries: Entry[] = JSON.parse(plain.toString('utf8', 0, end));
+    const members = entries.map(([id, timestamp, length, traceparent]) => {
+      const body = plain.subarray(end, end + length);
+      end += length;
+      return { id, timestamp, traceparent, body, attempts: pack.attempts };
+    });
+    const isSound = ({ id, timestamp, traceparent = '' }: Envelope) =>
+      typeof id === 'string' && typeof timestamp === 'string' && typeof traceparent === 'string';
+    return end === plain.length && members.length > 0 && members.every(isSound)
+      ? { members, sealer }
+      : undefined;
+  } catch (error) {
+    if (error instanceof Failure || error instanceof SyntaxError || error instanceof TypeError)
+      return undefined;
+    throw error;
+  }
+}

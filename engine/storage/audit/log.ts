@@ -1,0 +1,86 @@
+import type { Keyring } from '../../core/keyring.ts';
+import type { Value } from '../../core/value.ts';
+import { canonicalJson, parseJson } from '../../formats/json/json.ts';
+import type { Database, Executor, Transaction } from '../database/contract/database.ts';
+import type { AuditTables } from '../tables/audit.ts';
+import { holdFact, writeFact } from '../tables/facts.ts';
+
+const PAGE = 1000;
+/** The fact that holds the last entry's number and link, and a MAC of the two. */
+export const HEAD = 'audit-head';
+
+export type Row = AuditTables['engine_audit'];
+
+export type Entry = {
+  readonly actor: string;
+  readonly action: string;
+  /** What it was done to. It is not sealed, so it names no person. */
+  readonly subject: string | null;
+  readonly details: Value;
+};
+
+const tables = ({ queries }: Executor) => queries.withTables<AuditTables>();
+
+/** Nothing if the keyring has no such generation. */
+export function macOf(keyring: Keyring, generation: number, parts: Value): string | undefined {
+  const hash = keyring.generations[generation - 1]?.hash(`audit/${canonicalJson(parts)}`);
+  return hash && `${generation}${hash.slice(1)}`;
+}
+
+/** Over the plain body, so that sealing it again under a new secret breaks no link. */
+export const linked = (row: Omit<Row, 'body' | 'link'>, plain: Buffer, before: string) => [
+  before,
+  row.seq,
+  row.logged_at,
+  row.action,
+  row.subject,
+  plain.toString(),
+];
+
+/** Messages that share a transaction run side by side, and the database sees them as one holder. */
+const turns = new WeakMap<Transaction, Promise<unknown>>();
+
+export function appendEntry(
+  on: Database | Transaction,
+  keyring: Keyring,
+  entry: Entry,
+  now: number,
+): Promise<void> {
+  if ('transaction' in on) return on.transaction((own) => appendEntry(own, keyring, entry, now));
+  const { actor, action, subject, details } = entry;
+
+  async function append(): Promise<void> {
+    const [last, before = ''] = (await holdFact(on, HEAD, '0')).split(' ');
+    const row = { seq: Number(last) + 1, logged_at: new Date(now).toISOString(), action, subject };
+    const plain = Buffer.from(canonicalJson({ v: 1, actor, details }));
+    const generation = keyring.generations.length;
+    const link = macOf(keyring, generation, linked(row, plain, before)) as string;
+    await tables(on)
+      .insertInto('engine_audit')
+      .values({ ...row, body: keyring.seal(plain), link })
+      .execute();
+    await writeFact(on, HEAD, `${row.seq} ${link} ${macOf(keyring, generation, [row.seq, link])}`);
+  }
+  const done = (turns.get(on) ?? Promise.resolve()).then(append);
+  turns.set(on, done);
+  return done;
+}
+
+/** Oldest first. */
+export async function* rowsOf(executor: Executor, subject?: string): AsyncGenerator<Row> {
+  const all = tables(executor).selectFrom('engine_audit').selectAll().orderBy('seq').limit(PAGE);
+  const query = subject === undefined ? all : all.where('subject', '=', subject);
+  for (let rows = await query.execute(); ; ) {
+    yield* rows;
+    if (rows.length < PAGE) return;
+    rows = await query.where('seq', '>', (rows.at(-1) as Row).seq).execute();
+  }
+}
+
+export function entryOf(
+  { seq, logged_at: at, action, subject, body, link }: Row,
+  keyring: Keyring,
+) {
+  const { actor, details } = parseJson(keyring.unseal(body).toString()) as Entry;
+  return { number: seq, at, actor, action, subject, details, link };
+}

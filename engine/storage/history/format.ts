@@ -1,0 +1,164 @@
+// Format 1 of a row's body, deflated: the length of a JSON text in four bytes, that text, and five
+// floats for each step. The text is `[1, places, runs, extras]`. A step names its flow, line and
+// branch by a place in `places`, since writing out names would cost most of the time. Times are in
+// microseconds.
+import { endianness } from 'node:os';
+import { promisify } from 'node:util';
+import { deflateRaw, inflateRaw } from 'node:zlib';
+import type { Origin } from '../../core/failure.ts';
+import type { RunData, RunRecord, StepRecord } from '../../core/history.ts';
+import type { Keyring } from '../../core/keyring.ts';
+import { isScalar, scalarText, type Value } from '../../core/value.ts';
+import { canonicalJson } from '../../formats/json/json.ts';
+import { sealValue, unsealValue } from '../encoding/body.ts';
+
+const VERSION = 1;
+const OUTCOMES = ['done', 'skipped', 'stopped', 'failed', 'undone'] as const;
+
+type Place = [flow: string, step: string, source: string, branch?: string | null];
+export type Extras = Pick<StepRecord, 'part' | 'calls' | 'error'>;
+/** With the number of its steps. */
+type Head = Omit<RunRecord, 'steps'> & { steps: number };
+/** The extras are by the step's place among all of the row's. */
+type Text = [version: number, places: Place[], runs: Head[], extras: Record<number, Extras>];
+/** Place, depth, start, time taken and outcome. */
+const WIDTH = 5;
+const HEADS_AT_ONCE = 64;
+
+export const micro = (milliseconds: number) => Math.round(milliseconds * 1000);
+
+/** A step as it is handed in. Times are in microseconds, from the start of the run. */
+export interface TakenStep extends Pick<StepRecord, 'depth' | 'outcome'> {
+  /** The same object for every visit to the step. */
+  readonly origin: Origin;
+  readonly start: number;
+  readonly took: number;
+  /** The branch. */
+  readonly way: string | undefined;
+  readonly extras: Extras | undefined;
+}
+
+export type TakenRun = Omit<RunRecord, 'steps'> & { readonly steps: readonly TakenStep[] };
+
+/** The part of a UUIDv7 that tells its time. A message shares it with all of its parts. */
+export const timePartOf = (id: string) => id.slice(0, 8) + id.slice(9, 13);
+
+/** As text, so that 7 is found by typing 7. */
+export const keyHash = (keyring: Keyring, name: string, value: Value) =>
+  keyring
+    .hash(`history/${name}/${isScalar(value) ? scalarText(value) : canonicalJson(value)}`)
+    .slice(-16);
+
+export const sealData = (keyring: Keyring, data: RunData) =>
+  sealValue(data as Value, keyring).toString('base64');
+
+export const unsealData = (keyring: Keyring, text: string) =>
+  unsealValue(Buffer.from(text, 'base64'), keyring) as RunData;
+
+/** The runs of one row. They soon become numbers and text, so that their records die young. */
+export class Sheet {
+  runs = 0;
+  steps = 0;
+  /** How many runs did not succeed. */
+  troubled = 0;
+  /** When the latest run began. */
+  lastAt = 0;
+  lowestId = 'g';
+  highestId = '';
+  readonly keys: string[] = [];
+  readonly #heads: Head[] = [];
+  readonly #writtenHeads: string[] = [];
+  readonly #places: Place[] = [];
+  readonly #byOrigin = new Map<Origin, number[]>();
+  readonly #extras: Text[3] = {};
+  #numbers = new Float32Array(256 * WIDTH);
+
+  #placeOf({ origin, way }: TakenStep): number {
+    const known = this.#byOrigin.get(origin);
+    if (known) for (const index of known) if (this.#places[index]?.[3] === way) return index;
+    this.#byOrigin.set(origin, [...(known ?? []), this.#places.length]);
+    return this.#places.push([origin.flow, origin.step, origin.source, way]) - 1;
+  }
+
+  add(run: TakenRun): void {
+    const { id, flow, attempt, at, outcome, omitted, keys, data } = run;
+    this.#addSteps(run.steps);
+    this.runs++;
+    if (outcome !== 'done') this.troubled++;
+    if (at > this.lastAt) this.lastAt = at;
+    if (id < this.lowestId) this.lowestId = id;
+    if (id > this.highestId) this.highestId = id;
+    if (keys) this.keys.push(...keys);
+    const milliseconds = micro(run.milliseconds);
+    const steps = run.steps.length;
+    const head = { id, flow, attempt, at, milliseconds, outcome, omitted, keys, data, steps };
+    if (this.#heads.push(head) === HEADS_AT_ONCE) this.#writeHeads();
+  }
+
+  #addSteps(steps: readonly TakenStep[]): void {
+    const needed = (this.steps + steps.length) * WIDTH;
+    if (needed > this.#numbers.length) {
+      const larger = new Float32Array(2 * needed);
+      larger.set(this.#numbers);
+      this.#numbers = larger;
+    }
+    const numbers = this.#numbers;
+    for (const step of steps) {
+      if (step.extras) this.#extras[this.steps] = step.extras;
+      const start = this.steps++ * WIDTH;
+      numbers[start] = this.#placeOf(step);
+      numbers[start + 1] = step.depth;
+      numbers[start + 2] = step.start;
+      numbers[start + 3] = step.took;
+      numbers[start + 4] = OUTCOMES.indexOf(step.outcome);
+    }
+  }
+
+  #writeHeads(): void {
+    if (this.#heads.length > 0)
+      this.#writtenHeads.push(JSON.stringify(this.#heads.splice(0)).slice(1, -1));
+  }
+
+  encode(): Promise<Buffer> {
+    this.#writeHeads();
+    const [places, extras] = [this.#places, this.#extras].map((each) => JSON.stringify(each));
+    const text = `[${VERSION},${places},[${this.#writtenHeads}],${extras}]`;
+    const floats = Buffer.from(this.#numbers.buffer, 0, 4 * WIDTH * this.steps);
+    const end = 4 + Buffer.byteLength(text);
+    const body = Buffer.allocUnsafe(end + floats.length);
+    body.writeUInt32LE(body.write(text, 4));
+    floats.copy(body, end);
+    if (endianness() === 'BE') body.subarray(end).swap32();
+    return promisify(deflateRaw)(body, { level: 1, chunkSize: 256 * 1024 });
+  }
+}
+
+/** Those of a newer engine are passed over. */
+export async function decodeRuns(deflated: Buffer): Promise<RunRecord[]> {
+  const body = await promisify(inflateRaw)(deflated);
+  const end = 4 + body.readUInt32LE();
+  const [version, places, runs, extras]: Text = JSON.parse(body.toString('utf8', 4, end));
+  if (version !== VERSION) return [];
+  let count = 0;
+  function nextStep(): StepRecord {
+    const index = count++;
+    const number = (at: number) => body.readFloatLE(end + 4 * (index * WIDTH + at));
+    const [flow, step, source, branch] = places[number(0)] as Place;
+    return {
+      flow,
+      step,
+      source,
+      depth: number(1),
+      after: number(2) / 1000,
+      milliseconds: number(3) / 1000,
+      outcome: OUTCOMES[number(4)] ?? 'done',
+      ...(typeof branch === 'string' && { branch }),
+      ...extras[index],
+    };
+  }
+  return runs.map((run) => ({
+    ...run,
+    milliseconds: run.milliseconds / 1000,
+    steps: Array.from({ length: run.steps }, nextStep),
+  }));
+}

@@ -1,0 +1,115 @@
+import { sql } from 'kysely';
+import { describeError } from '../../core/failure.ts';
+import type { Meters } from '../../core/meters.ts';
+import { giveWay, sliceIsOver } from '../../core/time-slice.ts';
+import type { Database } from '../database/contract/database.ts';
+import type { Facilities } from '../state/facilities.ts';
+import type { HistoryTables } from '../tables/history.ts';
+import { Sheet, type TakenRun, timePartOf } from './format.ts';
+
+const INTERVAL = 250;
+/** What may wait to be written, in steps. A run with its data counts for many. */
+const MAX_WAITING = 200_000;
+const WEIGHT_OF_DATA = 200;
+const ROW = { steps: 10_000, data: 2 * 1024 * 1024 };
+
+export const historyTable = ({ queries }: Database) => queries.withTables<HistoryTables>();
+
+/** Takes a finished run, and never waits or throws. Its data is made later, off the message's way. */
+export type WriteRun = (run: TakenRun, makeData?: () => string) => void;
+
+export function openHistoryWriter({
+  database,
+  meters,
+  log,
+  every,
+  onStop,
+}: Facilities & { readonly meters: Meters }): WriteRun {
+  const recorded = meters.counter('history_runs', 'Runs that were recorded.', {});
+  const dropped = meters.counter('history_dropped', 'Runs that could not be recorded.', {});
+  let sheets: Sheet[] = [];
+  /** Runs whose data is yet to be made. */
+  let waiting: [TakenRun, () => string][] = [];
+  let weight = 0;
+  let reported: string | undefined;
+
+  function drop(count: number, failure: unknown): void {
+    dropped.value += count;
+    const error = describeError(failure);
+    if (error !== reported && database.available)
+      log.warn({ error }, 'History could not be recorded');
+    reported = error;
+  }
+
+  async function store(sheet: Sheet): Promise<void> {
+    const row = {
+      last_at: sheet.lastAt,
+      low: timePartOf(sheet.lowestId),
+      high: timePartOf(sheet.highestId),
+      troubled: sheet.troubled,
+    };
+    const keys = sheet.keys.join(' ');
+    const body = await sheet.encode();
+    await historyTable(database)
+      .insertInto('engine_history')
+      .values({ ...row, keys, body, bytes: body.length + keys.length })
+      .execute();
+    recorded.value += sheet.runs;
+    reported = undefined;
+  }
+
+  function add(run: TakenRun): void {
+    const last = sheets.at(-1);
+    if (!last || last.steps + last.runs >= ROW.steps) sheets.push(new Sheet());
+    sheets.at(-1)?.add(run);
+  }
+
+  async function storeAll(): Promise<void> {
+    const full = sheets;
+    sheets = [];
+    for (const sheet of full) await store(sheet).catch((error) => drop(sheet.runs, error));
+  }
+
+  async function flush(): Promise<void> {
+    const taken = waiting;
+    [waiting, weight] = [[], 0];
+    let bytes = 0;
+    for (const [run, makeData] of taken) {
+      try {
+        const data = makeData();
+        add({ ...run, data });
+        bytes += data.length;
+      } catch (error) {
+        drop(1, error);
+      }
+      if (sliceIsOver()) await giveWay();
+      if (bytes < ROW.data) continue;
+      bytes = 0;
+      await storeAll();
+    }
+    await storeAll();
+  }
+
+  every(INTERVAL, flush);
+  onStop(flush);
+  return (run, makeData) => {
+    weight += run.steps.length + (makeData ? WEIGHT_OF_DATA : 1);
+    if (weight > MAX_WAITING) dropped.value++;
+    else if (makeData) waiting.push([run, makeData]);
+    else add(run);
+  };
+}
+
+/** Removes what is too old, and then the oldest of what is too much. */
+export async function pruneHistory(
+  database: Database,
+  oldest: number,
+  size: number,
+): Promise<void> {
+  await sql`
+    delete from engine_history where seq in (
+      select seq from (
+        select seq, last_at, sum(bytes) over (order by seq desc) as total from engine_history
+      ) as weighed where last_at < ${oldest} or total > ${size})
+  `.execute(database.queries);
+}

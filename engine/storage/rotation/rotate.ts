@@ -1,0 +1,111 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { sql } from 'kysely';
+import { describeError, Failure, SetupError } from '../../core/failure.ts';
+import { appendEntry } from '../audit/log.ts';
+import type { Database } from '../database/contract/database.ts';
+import { inForce } from '../keys/keyring.ts';
+import { type Secrets, WATCH_INTERVAL } from '../keys/secrets.ts';
+import { isClash, isOld, moveHashes, pagesOf, partsOf } from './hashes.ts';
+import { engineSealed, reseal } from './seals.ts';
+
+const PAGE = 500;
+/** SQLite has one writer, so the service gets its turn after each page. */
+const PAUSE = 3;
+
+export interface Tally {
+  hashes: number;
+  seals: number;
+  /** Hashes that could not be moved. */
+  clashes: number;
+}
+
+interface Job {
+  readonly hashed: readonly string[];
+  readonly sealed: readonly string[];
+  readonly actor: string;
+  progress(column: string, tally: Tally): void;
+}
+
+/** Each page commits alone and what is done is recognised, so it can be stopped and run again. */
+export async function rotate(
+  { database, secrets }: { database: Database; secrets: Secrets },
+  job: Job,
+): Promise<Tally> {
+  const { keyring } = secrets;
+  const { hashed, sealed, actor, progress } = job;
+  const tally = { hashes: 0, seals: 0, clashes: 0 };
+
+  async function patiently<T>(work: () => Promise<T>, attempts = 5): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof Failure) || error.kind === 'permanent' || attempts === 1) throw error;
+      await sleep(200);
+      return patiently(work, attempts - 1);
+    }
+  }
+
+  async function move(hashes: readonly string[]): Promise<void> {
+    if (hashes.length === 0) return;
+    try {
+      await patiently(() =>
+        database.transaction(async (on) => {
+          // With statistics from before a large import, it would read the whole table for each page.
+          if (on.dialect === 'postgres') await on.run('set local enable_seqscan = off', [[]]);
+          await moveHashes(on, hashed, hashes, keyring);
+        }),
+      );
+      tally.hashes += hashes.length;
+    } catch (error) {
+      if (!isClash(error)) throw error;
+      if (hashes.length === 1) tally.clashes++;
+      else for (const hash of hashes) await move([hash]);
+    }
+  }
+
+  async function moveAll(): Promise<void> {
+    tally.clashes = 0;
+    for (const column of hashed) {
+      for await (const page of pagesOf(database, column, PAGE)) {
+        const old = page.filter((hash) => isOld(hash, keyring));
+        await move(old);
+        progress(column, tally);
+        if (old.length > 0) await sleep(PAUSE);
+      }
+    }
+  }
+
+  for (const column of [...hashed, ...sealed]) {
+    await sql`select ${sql.ref(column)} from ${sql.table(partsOf(column)[0])} limit 0`
+      .execute(database.queries)
+      .catch((error) => {
+        throw new SetupError(`\`secretColumns\` names ${column}. ${describeError(error)}`);
+      });
+  }
+  if (inForce(keyring).fingerprint === keyring.fingerprint && keyring.generations.length === 1) {
+    throw new SetupError(
+      'The database has this secret already. Set ENGINE_SECRET to a new one and ' +
+        'ENGINE_PREVIOUS_SECRET to this one, restart every process, and then run this again.',
+    );
+  }
+
+  await secrets.enforce(true);
+  await keyring.moving;
+  await sleep(WATCH_INTERVAL);
+  // Work that had an old hash in hand may store it behind the sweep, so only an idle one is the last.
+  for (let before = -1; before < tally.hashes; ) {
+    before = tally.hashes;
+    await moveAll();
+  }
+  for (const column of [...sealed, ...engineSealed]) {
+    for await (const count of reseal(database, column, keyring)) {
+      tally.seals += count;
+      progress(column, tally);
+      if (count > 0) await sleep(PAUSE);
+    }
+  }
+  const entry = { actor, action: 'secret-rotated', subject: null, details: { ...tally } };
+  await appendEntry(database, keyring, entry, Date.now());
+  if (tally.clashes === 0) await secrets.enforce(false);
+  return tally;
+}

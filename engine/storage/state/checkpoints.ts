@@ -1,0 +1,84 @@
+import { joined } from '../database/batch.ts';
+import type { Executor } from '../database/contract/database.ts';
+import type { StepTables } from '../tables/steps.ts';
+import type { Facilities } from './facilities.ts';
+
+const RETIRING_INTERVAL = 2000;
+/** How long state outlives success, for a message whose acknowledgement was lost. */
+const GRACE = 60_000;
+const CHUNK = 500;
+
+/** `transport.problem` says why messages cannot be acknowledged now. */
+type Surroundings = Facilities & { readonly transport: { readonly problem: string | undefined } };
+type Row = StepTables['engine_checkpoints'];
+
+const tables = ({ queries }: Executor) => queries.withTables<StepTables>();
+
+async function write(executor: Executor, rows: Row[]): Promise<void[]> {
+  // Two copies of one message can be under way together.
+  const distinct = new Map(rows.map((row) => [row.delivery + row.visit, row]));
+  await tables(executor)
+    .insertInto('engine_checkpoints')
+    .values([...distinct.values()])
+    .onConflict((conflict) =>
+      conflict.columns(['delivery', 'visit']).doUpdateSet(({ ref }) => ({
+        body: ref('excluded.body'),
+        expires_at: ref('excluded.expires_at'),
+      })),
+    )
+    .execute();
+  return [];
+}
+
+/** Shortens the life of what finished deliveries stored, once their acknowledgements are out. */
+function startRetiring({ database, transport, every, onStop, now }: Surroundings) {
+  const finished: string[] = [];
+  let ripe = 0;
+
+  async function retire(): Promise<void> {
+    // While the transport is down, no acknowledgement can be counted on.
+    while (ripe > 0 && !transport.problem) {
+      const keys = finished.slice(0, Math.min(ripe, CHUNK));
+      await tables(database)
+        .updateTable('engine_checkpoints')
+        .set({ expires_at: now() + GRACE })
+        .where('delivery', 'in', keys)
+        .where('expires_at', '>', now() + GRACE)
+        .execute();
+      finished.splice(0, keys.length);
+      ripe -= keys.length;
+    }
+    ripe = finished.length;
+  }
+
+  every(RETIRING_INTERVAL, retire);
+  onStop(() => {
+    ripe = finished.length;
+    return retire();
+  });
+  return (key: string) => void finished.push(key);
+}
+
+/** Sealed messages, by the delivery that they belong to. */
+export function openCheckpoints(facilities: Surroundings) {
+  const { database, now } = facilities;
+  const retire = startRetiring(facilities);
+  const store = joined(database, write);
+  const fetch = joined(
+    database,
+    async (executor, keys: string[]) => {
+      const found = new Map(keys.map((key): [string, Row[]] => [key, []]));
+      const rows = await tables(executor)
+        .selectFrom('engine_checkpoints')
+        .selectAll()
+        .where('delivery', 'in', keys)
+        .where('expires_at', '>', now())
+        .execute();
+      for (const row of rows) found.get(row.delivery)?.push(row);
+      return keys.map((key) => found.get(key) ?? []);
+    },
+    { reads: true },
+  );
+
+  return { store, fetch, retire };
+}

@@ -1,0 +1,174 @@
+import { Failure } from '../../core/failure.ts';
+import type { Message } from '../../core/message.ts';
+import { createMessage } from '../../core/message.ts';
+import { member, type Value } from '../../core/value.ts';
+import { joined } from '../database/batch.ts';
+import type { Executor, Transaction } from '../database/contract/database.ts';
+import { sealValue, unsealValue } from '../encoding/body.ts';
+import type { StepTables } from '../tables/steps.ts';
+import { inLockOrder, takeClaims } from './claims.ts';
+import type { Facilities } from './facilities.ts';
+
+const SWEEP_INTERVAL = 250;
+const SWEEP_SIZE = 100;
+/** Half of what a queued message may take. */
+const MAX_GROUP_MIB = 8;
+const MAX_GROUP_BYTES = MAX_GROUP_MIB * 1024 * 1024;
+
+type Group = StepTables['engine_groups'];
+type Item = StepTables['engine_group_items'];
+type Reason = 'count' | 'timeout' | 'size';
+
+export interface Contribution {
+  /** The hash that names the group. */
+  readonly key: string;
+  /** The hash that names this contribution, the same when its message comes again. */
+  readonly receipt: string;
+  readonly keep: number;
+  readonly content: { readonly key: Value; readonly value: Value };
+  readonly count: number;
+  readonly timeout: number;
+  readonly channel: string;
+}
+
+type Sealed = Contribution & { readonly body: Buffer };
+
+const tables = ({ queries }: Executor) => queries.withTables<StepTables>();
+
+/**
+ * The open groups of every `aggregate`. Each changes only while its row is locked. Those that are
+ * complete are given to `send`, if their channel is among the `queues`.
+ */
+export function openGroups(
+  facilities: Facilities,
+  queues: readonly string[],
+  send: (channel: string, message: Message, transaction: Transaction) => void | Promise<void>,
+) {
+  const { database, keyring, now } = facilities;
+
+  function seal({ content }: Contribution): Buffer {
+    const body = sealValue(content, keyring);
+    if (body.length <= MAX_GROUP_BYTES) return body;
+    throw new Failure('too-large', `A value to aggregate may take ${MAX_GROUP_MIB} MiB at most.`);
+  }
+
+  function begin({ key, channel, timeout }: Contribution): Group {
+    const { id } = createMessage(null, {}, now());
+    return { key, id, channel, items: 0, bytes: 0, due_at: now() + timeout };
+  }
+
+  /** Sends the stored items and then the `fresh` ones as one message. */
+  async function complete(transaction: Transaction, group: Group, fresh: Item[], reason: Reason) {
+    const { key, id, channel } = group;
+    const stored =
+      group.items > fresh.length
+        ? await tables(transaction)
+            .deleteFrom('engine_group_items')
+            .where('key', '=', key)
+            .returningAll()
+            .execute()
+        : [];
+    const timestamp = new Date(now()).toISOString();
+    const contents = [...stored, ...fresh]
+      .sort((a, b) => a.position - b.position)
+      .map(({ body }) => unsealValue(body, keyring));
+    const payload = {
+      key: member(contents[0], 'key') ?? null,
+      items: contents.map((content) => member(content, 'value') ?? null),
+      completedBy: reason,
+    };
+    await send(channel, { id, timestamp, payload, headers: {} }, transaction);
+  }
+
+  /** Gives what is left open, and those of its items that are not stored yet. */
+  async function extend(transaction: Transaction, locked: Group, additions: Sealed[]) {
+    let group = locked;
+    let fresh: Item[] = [];
+    for (const addition of additions) {
+      const close = async (reason: Reason) => {
+        await complete(transaction, group, fresh, reason);
+        [group, fresh] = [begin(addition), []];
+      };
+      const { body } = addition;
+      group.channel = addition.channel;
+      if (group.items > 0 && group.due_at <= now()) await close('timeout');
+      if (group.bytes + body.length > MAX_GROUP_BYTES) await close('size');
+      fresh.push({ key: group.key, position: group.items++, body });
+      group.bytes += body.length;
+      if (group.items >= addition.count) await close('count');
+    }
+    return { group, fresh };
+  }
+
+  const upsert = (executor: Executor, groups: Group[], columns: readonly (keyof Group)[]) =>
+    tables(executor)
+      .insertInto('engine_groups')
+      .values(groups)
+      .onConflict((conflict) =>
+        conflict
+          .column('key')
+          .doUpdateSet(({ ref }) =>
+            Object.fromEntries(columns.map((name) => [name, ref(`excluded.${name}`)])),
+          ),
+      )
+      .returningAll()
+      .execute();
+
+  const add = joined<Sealed, void>(database, async (executor, contributions) => {
+    const transaction = executor as Transaction;
+    const receipts = contributions.map(({ receipt, keep }) => ({
+      key: receipt,
+      holder: null,
+      expires_at: now() + keep,
+    }));
+    const standings = await takeClaims(transaction, receipts, now());
+    const additions = contributions.filter((_, index) => standings[index] === 'free');
+    if (additions.length === 0) return [];
+
+    const locked = await upsert(transaction, inLockOrder(additions).map(begin), ['key']);
+    const ownOf = (group: Group) => additions.filter(({ key }) => key === group.key);
+    const results = await Promise.all(locked.map((row) => extend(transaction, row, ownOf(row))));
+    const open = results.flatMap(({ group }) => (group.items > 0 ? group : []));
+    const closed = results.flatMap(({ group }) => (group.items > 0 ? [] : group.key));
+    if (open.length > 0) {
+      await upsert(transaction, open, ['id', 'channel', 'items', 'bytes', 'due_at']);
+      const items = results.flatMap(({ fresh }) => fresh);
+      await tables(transaction).insertInto('engine_group_items').values(items).execute();
+    }
+    if (closed.length > 0) {
+      await tables(transaction).deleteFrom('engine_groups').where('key', 'in', closed).execute();
+    }
+    return [];
+  });
+
+  const expire = joined<string, void>(database, async (executor, keys) => {
+    const due = await tables(executor)
+      .deleteFrom('engine_groups')
+      .where('key', 'in', keys)
+      .where('due_at', '<=', now())
+      .returningAll()
+      .execute();
+    for (const group of due) await complete(executor as Transaction, group, [], 'timeout');
+    return [];
+  });
+
+  // By channel and not by step, so that renaming a step strands no group.
+  facilities.every(SWEEP_INTERVAL, async () => {
+    for (let more = true; more; ) {
+      const due = await tables(database)
+        .selectFrom('engine_groups')
+        .select('key')
+        .where('due_at', '<=', now())
+        .where('channel', 'in', queues)
+        .orderBy('due_at')
+        .limit(SWEEP_SIZE)
+        .execute();
+      await Promise.all(due.map(({ key }) => expire(key)));
+      more = due.length === SWEEP_SIZE;
+    }
+  });
+
+  // Sealed before it joins a batch, so that one which is too large fails alone.
+  return (contribution: Contribution, transaction: Transaction | undefined) =>
+    add({ ...contribution, body: seal(contribution) }, transaction);
+}

@@ -1,0 +1,43 @@
+import type { EndpointTables } from '../tables/endpoints.ts';
+import type { Facilities } from './facilities.ts';
+
+const SAVE_INTERVAL = 10_000;
+
+type Outcome = EndpointTables['engine_webhook_marks']['outcome'];
+
+/** When each provider was last heard from. It is saved now and then, and costs a webhook no write. */
+export function openLastWebhooks({ database, every, onStop, now }: Facilities) {
+  const tables = database.queries.withTables<EndpointTables>();
+  const unsaved = { accepted: new Map<string, number>(), refused: new Map<string, number>() };
+
+  async function save(): Promise<void> {
+    for (const outcome of ['accepted', 'refused'] as const) {
+      for (const [provider, time] of [...unsaved[outcome]]) {
+        const marked_at = new Date(time).toISOString();
+        await tables
+          .insertInto('engine_webhook_marks')
+          .values({ provider, outcome, marked_at })
+          .onConflict((conflict) =>
+            conflict
+              .columns(['provider', 'outcome'])
+              .doUpdateSet({ marked_at })
+              .where('engine_webhook_marks.marked_at', '<', marked_at),
+          )
+          .execute();
+        if (unsaved[outcome].get(provider) === time) unsaved[outcome].delete(provider);
+      }
+    }
+  }
+  every(SAVE_INTERVAL, save);
+  onStop(() => (database.available ? save() : undefined));
+
+  return {
+    mark: (provider: string, outcome: Outcome) => void unsaved[outcome].set(provider, now()),
+    async read(provider: string): Promise<Partial<Record<Outcome, string>>> {
+      await save();
+      const query = tables.selectFrom('engine_webhook_marks').where('provider', '=', provider);
+      const rows = await query.selectAll().execute();
+      return Object.fromEntries(rows.map((row) => [row.outcome, row.marked_at]));
+    },
+  };
+}

@@ -1,0 +1,49 @@
+import { joined } from '../database/batch.ts';
+import type { StepTables } from '../tables/steps.ts';
+import { inLockOrder } from './claims.ts';
+import type { Facilities } from './facilities.ts';
+import { emptyWindow, expiryOf, type Rate, type Ruling, type Window } from './window.ts';
+
+interface Application {
+  readonly key: string;
+  readonly rate: Rate;
+  /** Runs while no other process can touch the window, and changes it in place. */
+  decide(window: Window, now: number): Ruling;
+}
+
+/** The windows of every rate, which processes share through the database. */
+export function openRates({ database, now }: Facilities) {
+  return joined<Application, Ruling>(database, async ({ queries }, applications) => {
+    const upsert = (rows: StepTables['engine_rates'][]) =>
+      queries.withTables<StepTables>().insertInto('engine_rates').values(rows);
+    const distinct = inLockOrder(applications);
+    const state = JSON.stringify(emptyWindow());
+    // The update changes nothing, but it locks the row and returns it.
+    const rows = await upsert(distinct.map(({ key }) => ({ key, state, expires_at: 0 })))
+      .onConflict((conflict) =>
+        conflict.column('key').doUpdateSet(({ ref }) => ({ key: ref('excluded.key') })),
+      )
+      .returning(['key', 'state'])
+      .execute();
+
+    const windows = new Map(rows.map((row) => [row.key, JSON.parse(row.state) as Window]));
+    const windowOf = (key: string) => windows.get(key) as Window;
+    const time = now();
+    const rulings = applications.map(({ key, decide }) => decide(windowOf(key), time));
+
+    const changed = distinct.map(({ key, rate }) => ({
+      key,
+      state: JSON.stringify(windowOf(key)),
+      expires_at: expiryOf(windowOf(key), rate),
+    }));
+    await upsert(changed)
+      .onConflict((conflict) =>
+        conflict.column('key').doUpdateSet(({ ref }) => ({
+          state: ref('excluded.state'),
+          expires_at: ref('excluded.expires_at'),
+        })),
+      )
+      .execute();
+    return rulings;
+  });
+}

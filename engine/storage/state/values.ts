@@ -1,0 +1,66 @@
+import type { Value } from '../../core/value.ts';
+import { joined } from '../database/batch.ts';
+import type { Executor, Transaction } from '../database/contract/database.ts';
+import { sealValue, unsealValue } from '../encoding/body.ts';
+import type { StepTables } from '../tables/steps.ts';
+import { inLockOrder } from './claims.ts';
+import type { Facilities } from './facilities.ts';
+
+type Row = StepTables['engine_state'];
+
+const FOR_EVER = Number.MAX_SAFE_INTEGER;
+
+/** Values by name, sealed. Null is what a name has until it is set. */
+export interface StoredValues {
+  get(name: string, transaction?: Transaction): Promise<Value>;
+  /** `life` is in milliseconds. */
+  set(name: string, value: Value, life?: number, transaction?: Transaction): Promise<void>;
+}
+
+const tables = ({ queries }: Executor) => queries.withTables<StepTables>();
+
+export function openValues({ database, keyring, now }: Facilities): StoredValues {
+  const keyOf = (name: string) => keyring.hash(`state/${name}`);
+
+  async function readAll(executor: Executor, keys: string[]) {
+    const rows = await tables(executor)
+      .selectFrom('engine_state')
+      .select(['key', 'body'])
+      .where('key', 'in', keys)
+      .where('expires_at', '>', now())
+      .execute();
+    const bodies = new Map(rows.map(({ key, body }) => [key, body]));
+    return keys.map((key) => bodies.get(key));
+  }
+
+  const read = joined(database, readAll, { reads: true });
+  const write = joined<Row, void>(database, async (executor, rows) => {
+    await tables(executor)
+      .insertInto('engine_state')
+      // Of two with one key, the later stays.
+      .values(inLockOrder(rows.toReversed()))
+      .onConflict((conflict) =>
+        conflict.column('key').doUpdateSet(({ ref }) => ({
+          body: ref('excluded.body'),
+          expires_at: ref('excluded.expires_at'),
+        })),
+      )
+      .execute();
+    return [];
+  });
+
+  return {
+    async get(name, transaction) {
+      const body = await read(keyOf(name), transaction);
+      return body ? unsealValue(body, keyring) : null;
+    },
+    async set(name, payload, life, transaction) {
+      const body = sealValue(payload, keyring);
+      const until = life === undefined ? FOR_EVER : now() + life;
+      await write(
+        { key: keyOf(name), body, expires_at: payload === null ? 0 : until },
+        transaction,
+      );
+    },
+  };
+}

@@ -1,0 +1,18 @@
+import type { TableSet } from '../database/contract/database.ts';
+import audit from './audit.ts';
+import commits from './commits.ts';
+import endpoints from './endpoints.ts';
+import history from './history.ts';
+import queues from './queues.ts';
+import sessions from './sessions.ts';
+import steps from './steps.ts';
+
+export const tableSets: readonly TableSet[] = [
+  commits,
+  endpoints,
+  queues,
+  sessions,
+  steps,
+  history,
+  audit,
+];

@@ -1,0 +1,17 @@
+import { readdirSync } from 'node:fs';
+import type { Dialect } from '../database/contract/database.ts';
+
+const FILE_NAME = /^([^.].*?)(?:\.(sqlite|postgres))?\.sql$/i;
+
+/** In order, by name. `001-orders.sql` serves both databases; `001-orders.postgres.sql` stands in for it on one. */
+export function migrationFiles(folder: string, dialect: Dialect): Map<string, string | undefined> {
+  const files = new Map<string, string | undefined>();
+  for (const file of readdirSync(folder)) {
+    const [, stem, only] = FILE_NAME.exec(file) ?? [];
+    if (!stem) continue;
+    const suits = only ? only.toLowerCase() === dialect : !files.get(stem);
+    files.set(stem, suits ? file : files.get(stem));
+  }
+  const stems = [...files.keys()].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
+  return new Map(stems.map((stem) => [stem, files.get(stem)]));
+}

@@ -1,0 +1,19 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { sql } from 'kysely';
+import type { Database } from '../database/contract/database.ts';
+import { tableSets } from './index.ts';
+
+/** Few enough rows that other work never waits long behind one statement. */
+const CHUNK = 2000;
+
+/** Removes the rows that have expired from the engine's own tables. */
+export async function prune({ dialect, queries }: Database, now: number): Promise<void> {
+  const row = sql.raw(dialect === 'sqlite' ? 'rowid' : 'ctid');
+  for (const name of tableSets.flatMap(({ expiring = [] }) => expiring)) {
+    const table = sql.table(name);
+    const expired = sql`select ${row} from ${table} where expires_at <= ${now} limit ${CHUNK}`;
+    const chosen = dialect === 'sqlite' ? sql`in (${expired})` : sql`= any(array(${expired}))`;
+    const removal = sql`delete from ${table} where ${row} ${chosen} and expires_at <= ${now}`;
+    while (Number((await removal.execute(queries)).numAffectedRows) === CHUNK) await nextTurn();
+  }
+}

@@ -1,0 +1,45 @@
+import { PassThrough } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { noteConnection } from '../../../engine/core/time-slice.ts';
+import { Allowance, Intake } from '../../../engine/network/http-server/intake.ts';
+import { receive } from '../../../engine/network/http-server/receive.ts';
+
+test('large bodies wait for connections that are coming in, and then go one in each turn', async () => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const intake = new Intake();
+  const turns = [];
+  let turn = 0;
+  for (let count = 0; count < 3; count++) {
+    const allowance = new Allowance(intake);
+    allowance.add(1_000_000);
+    void Promise.resolve(allowance.turn()).then(() => {
+      turns.push(turn);
+      allowance.release();
+    });
+  }
+  for (; turns.length < 3; turn++) {
+    if (turn < 20) noteConnection();
+    await nextTurn();
+  }
+  expect(turns[0]).toBeGreaterThanOrEqual(19);
+  expect(new Set(turns).size).toBe(3);
+});
+
+test.each([
+  [1_000_000, true],
+  [1000, false],
+])('an upload of %i bytes is left unread while connections come in: %s', async (size, waits) => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const request = Object.assign(new PassThrough(), { headers: { 'content-length': `${size}` } });
+  const body = receive(request, { maxBodySize: size, bodyTimeout: 60_000 });
+  request.end(Buffer.alloc(size));
+  for (let turn = 0; turn < 20; turn++) {
+    noteConnection();
+    await nextTurn();
+  }
+  expect(request.readableDidRead).toBe(!waits);
+  expect(await body).toHaveLength(size);
+});
