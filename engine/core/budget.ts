@@ -1,16 +1,12 @@
-import { Chain, type Linked } from './chain.ts';
-
-interface Waiter extends Linked<Waiter> {
-  readonly amount: number;
-  start(): void;
-}
+import { Semaphore } from './semaphore.ts';
 
 /**
- * A limit that many users share by one rule: each may hold as much as it leaves free. So one alone
- * gets half, two get a third each, and there is room for a newcomer however slow the others are.
+ * A limit on memory that many routes, queues and loops share. None of them may take more than half
+ * of what the others have left free, so a busy one cannot starve them: one alone gets half of the
+ * limit, and two get a third each.
  *
- * A user that holds nothing is admitted whatever it asks for. So an item that is larger than the
- * limit still runs, and users that wait for each other's work cannot deadlock.
+ * One that holds nothing is admitted whatever it asks for. So an item that is larger than the limit
+ * still runs, and two users that wait for each other's work cannot deadlock.
  */
 export class Budget {
   limit: number;
@@ -23,70 +19,44 @@ export class Budget {
   }
 }
 
-/** What one user holds of a budget. It needs no closing. */
-export class Share {
+/** What one user holds of a budget: a semaphore whose limit depends on the others. */
+export class Share extends Semaphore {
   readonly #budget: Budget;
-  readonly #waiters = new Chain<Waiter>();
-  #held = 0;
 
   constructor(budget: Budget) {
+    super(Number.POSITIVE_INFINITY);
     this.#budget = budget;
-  }
-
-  get held(): number {
-    return this.#held;
   }
 
   /** How much more it may take. */
   get room(): number {
     const { limit, held } = this.#budget;
-    return Math.max(0, Math.floor((limit - held - this.#held) / 2));
+    return Math.max(0, Math.floor((limit - held - this.held) / 2));
   }
 
-  admits(amount: number): boolean {
-    return this.#held === 0 || amount <= this.room;
+  override admits(amount: number): boolean {
+    return (this.held === 0 || amount <= this.room) && super.admits(amount);
   }
 
-  /** Takes it even if there is no room, as for what is in memory already. */
-  take(amount: number): void {
-    this.#held += amount;
+  override take(amount = 1): void {
+    super.take(amount);
     this.#budget.held += amount;
   }
 
-  /** Takes it if it is admitted, and nothing waits before it. */
-  tryTake(amount: number): boolean {
-    if (this.#waiters.size > 0 || !this.admits(amount)) return false;
-    this.take(amount);
-    return true;
-  }
-
-  /**
-   * For when `tryTake` has failed: takes the amount in its turn, and then calls `start`, which must
-   * not throw. Returns the function that gives up waiting.
-   */
-  wait(amount: number, start: () => void): () => void {
-    const waiter: Waiter = { amount, start, previous: undefined, next: undefined };
-    this.#waiters.add(waiter);
+  override wait(amount: number, start: () => void): () => void {
     this.#budget.blocked.add(this);
-    return () => {
-      if (this.#waiters.delete(waiter)) this.#admit();
-    };
+    return super.wait(amount, start);
   }
 
-  release(amount: number): void {
+  /** What this share gives back may make room for the waiters of any other. */
+  override release(amount = 1): void {
     this.take(-amount);
     const { blocked } = this.#budget;
-    if (blocked.size > 0) for (const share of blocked) share.#admit();
+    if (blocked.size > 0) for (const share of blocked) share.startWaiters();
   }
 
-  #admit(): void {
-    const waiters = this.#waiters;
-    while (waiters.first && this.admits(waiters.first.amount)) {
-      const waiter = waiters.first;
-      waiters.delete(waiter);
-      this.take(waiter.amount);
-      waiter.start();
-    }
-    if (waiters.size === 0) this.#budget.blocked.delete(this);
+  protected override startWaiters(): void {
+    super.startWaiters();
+    if (this.waiting === 0) this.#budget.blocked.delete(this);
   }
 }

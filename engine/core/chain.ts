@@ -10,13 +10,21 @@ export interface Linked<Item> {
 export class Chain<Item extends Linked<Item>> {
   size = 0;
   first: Item | undefined;
-  #last: Item | undefined;
+  last: Item | undefined;
 
   add(item: Item): void {
-    item.previous = this.#last;
-    if (this.#last) this.#last.next = item;
+    this.addAfter(this.last, item);
+  }
+
+  /** With no `previous`, the item becomes the first. */
+  addAfter(previous: Item | undefined, item: Item): void {
+    const next = previous ? previous.next : this.first;
+    item.previous = previous;
+    item.next = next;
+    if (previous) previous.next = item;
     else this.first = item;
-    this.#last = item;
+    if (next) next.previous = item;
+    else this.last = item;
     this.size++;
   }
 
@@ -27,7 +35,7 @@ export class Chain<Item extends Linked<Item>> {
     if (previous) previous.next = next;
     else this.first = next;
     if (next) next.previous = previous;
-    else this.#last = previous;
+    else this.last = previous;
     item.previous = undefined;
     item.next = undefined;
     this.size--;
