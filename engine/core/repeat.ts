@@ -32,6 +32,7 @@ export async function repeat(round: Round, repetition: Repetition): Promise<void
   let lastReason: string | undefined;
   if (!repetition.immediately) await sleep(pause, repetition);
   while (!signal?.aborted) {
+    const started = performance.now();
     let next: number;
     try {
       const result = await round();
@@ -44,6 +45,8 @@ export async function repeat(round: Round, repetition: Repetition): Promise<void
       const reason = describeError(error);
       failed(reason, reason !== lastReason);
       lastReason = reason;
+      // A round that lasted, such as a connection that served for hours, is no sign of a standing fault.
+      if (performance.now() - started > longestPause) backoff = pause;
       // Processes that failed together should not all try again in the same moment.
       next = backoff > pause ? backoff * (1 - Math.random() / 5) : pause;
       backoff = Math.min(2 * backoff, longestPause);

@@ -10,6 +10,7 @@ import { isError } from '../language/yaml/diagnostic.ts';
 import { formatDiagnostics } from '../language/yaml/format.ts';
 import { createServer, type Server } from '../network/http-server/server.ts';
 import { openTransport } from '../queues/open.ts';
+import { followClock } from '../storage/database/clock.ts';
 import { adminTokenOf } from '../storage/keys/admin-token.ts';
 import { outdatedSecret } from '../storage/keys/keyring.ts';
 import { WATCH_INTERVAL } from '../storage/keys/secrets.ts';
@@ -22,7 +23,7 @@ import { buildRuntime, queuesOf, type Runtime } from './runtime.ts';
 
 /** What is left of the drain deadline for aborted work to hand its messages back. */
 const LAST_SHARE = 0.1;
-/** Cut off between a write and its acknowledgement, a message would be there twice. */
+/** A message that was cut off between a write and its acknowledgement would exist twice. */
 const LEAST_TO_SETTLE = 2000;
 
 export interface EngineOptions {
@@ -33,6 +34,7 @@ export interface EngineOptions {
   /** Takes what `print` steps write: standard output unless given. */
   readonly print?: (text: string) => void;
   readonly tracer?: Tracer;
+  /** Stands in for this process's clock and for the database's, in tests. */
   readonly now?: () => number;
 }
 
@@ -55,15 +57,17 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
   assertRunnable(graph, only);
   const { settings } = graph.project;
   const { database, keyring, secrets, migrated } = await openStorage(graph.project, log);
-  const transport = await openTransport({ ...settings, database, keyring, log }).catch(
-    async (error) => {
-      await database.close();
-      throw error;
-    },
-  );
-
   const deadline = new AbortController();
   setMaxListeners(0, deadline.signal);
+  async function abandon(error: unknown): Promise<never> {
+    deadline.abort();
+    await database.close();
+    throw error;
+  }
+  const databaseNow =
+    options.now ?? (await followClock(database, log, deadline.signal).catch(abandon));
+  const transport = await openTransport({ ...settings, database, keyring, log }).catch(abandon);
+
   const server = createServer(settings, log);
   const resources: Resources = {
     database,
@@ -77,6 +81,7 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
     staff: settings,
     signal: deadline.signal,
     now: options.now ?? Date.now,
+    databaseNow,
     publicUrl: () => settings.publicUrl ?? server.url,
     print: options.print ?? ((text) => void process.stdout.write(`${text}\n`)),
   };

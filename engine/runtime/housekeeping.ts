@@ -1,5 +1,6 @@
 import { formatDuration } from '../core/duration.ts';
 import { describeError } from '../core/failure.ts';
+import { repeat } from '../core/repeat.ts';
 import { topologyOf } from '../graph/topology.ts';
 import type { Queue } from '../queues/contract/transport.ts';
 import { pruneHistory } from '../storage/history/writer.ts';
@@ -14,40 +15,30 @@ const NOTICE = 3 * DAY;
 const SEALED_UNREAD_LIFE = 14 * DAY;
 const AUDIT_INTERVAL = 2000;
 
-/** The chores that keep storage bounded. */
+/** Starts the chores that keep storage bounded. */
 export function keepHouse(services: EngineServices): void {
-  const { every, onStop, database, transport, log, now } = services;
-  every(MINUTE, async () => {
-    await prune(database, now());
-  });
+  const { every, onStop, database, transport, log, databaseNow } = services;
+  every(MINUTE, () => prune(database, databaseNow()));
   const { historyAge, historySize } = services.graph.project.settings;
-  every(MINUTE, () => pruneHistory(database, now() - historyAge, historySize));
+  every(MINUTE, () => pruneHistory(database, databaseNow() - historyAge, historySize));
 
-  let stopped = false;
-  onStop(() => {
-    stopped = true;
-  });
+  const stop = new AbortController();
+  const { signal } = stop;
+  onStop(() => stop.abort());
   /** Neither a start nor a stop waits for such a chore, since the broker may have gone silent. */
-  function detached(complaint: string, work: () => Promise<void>): () => Promise<void> {
-    let busy = false;
-    let reported: string | undefined;
-    async function run(): Promise<void> {
-      busy = true;
-      try {
-        await work();
-        reported = undefined;
-      } catch (failure) {
-        const error = describeError(failure);
-        if (!stopped && error !== reported) log.warn({ error }, complaint);
-        reported = error;
-      }
-      busy = false;
-    }
-    return async () => void (busy || run());
+  function detach(
+    text: string,
+    pause: number,
+    work: () => Promise<void>,
+    immediately = false,
+  ): void {
+    const failed = (error: string, isNew: boolean) =>
+      void (isNew && !signal.aborted && log.warn({ error }, text));
+    void repeat(work, { pause, immediately, signal, background: true, failed });
   }
 
   let starting = true;
-  const inspectAll = detached('The queues could not be inspected', async () => {
+  async function inspectAll(): Promise<void> {
     const first = starting;
     starting = false;
     for (const queue of await transport.known()) {
@@ -57,19 +48,18 @@ export function keepHouse(services: EngineServices): void {
       for (const chore of chores) {
         await chore(queue, services).catch((error) => {
           const fields = { channel: queue.name, error: describeError(error) };
-          if (!stopped) log.warn(fields, 'A queue could not be inspected');
+          if (!signal.aborted) log.warn(fields, 'A queue could not be inspected');
         });
       }
     }
-  });
-  void inspectAll();
-  every(HOUR, inspectAll);
+  }
+  detach('The queues could not be inspected', HOUR, inspectAll, true);
 
   const { audit, tidy } = transport;
-  if (tidy) every(MINUTE, detached('The broker could not be tidied', tidy));
+  if (tidy) detach('The broker could not be tidied', MINUTE, tidy);
   if (!audit) return;
   const auditAll = async () => reportMissing(await audit(), services);
-  every(AUDIT_INTERVAL, detached("The broker's queues could not be audited", auditAll));
+  detach("The broker's queues could not be audited", AUDIT_INTERVAL, auditAll);
 }
 
 function reportMissing(

@@ -1,6 +1,8 @@
+import { setMaxListeners } from 'node:events';
 import { describeError } from '../core/failure.ts';
 import { inFlight } from '../core/in-flight.ts';
 import { remembering } from '../core/remember.ts';
+import { repeat } from '../core/repeat.ts';
 import { endpointPaths } from '../graph/endpoint-route.ts';
 import type { ConnectionPlan, Graph } from '../graph/graph.ts';
 import { topologyOf } from '../graph/topology.ts';
@@ -10,6 +12,7 @@ import type { QueuePlan } from '../kit/queue.ts';
 import type { Resources, Services } from '../kit/services.ts';
 import type { Source, SourceContext } from '../kit/source.ts';
 import type { Served } from '../network/http-server/route.ts';
+import { complaint } from '../storage/database/complaint.ts';
 import { Activity } from './activity.ts';
 import { buildSender } from './channels.ts';
 import { checkConnection } from './check.ts';
@@ -64,7 +67,8 @@ export async function buildRuntime(
   const topology = topologyOf(graph.flows.values(), graph.channels);
   const activity = new Activity();
   const chores: { milliseconds: number; work: () => Promise<void> }[] = [];
-  const timers: NodeJS.Timeout[] = [];
+  const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal);
   const releases: (() => Done)[] = [];
   const opened = new Map<string, Opened>();
 
@@ -132,18 +136,9 @@ export async function buildRuntime(
     }
   }
 
-  function repeat({ milliseconds, work }: (typeof chores)[number]): NodeJS.Timeout {
-    let busy = false;
-    return setInterval(async () => {
-      if (busy) return;
-      busy = true;
-      await activity.track(work).catch((error) => {
-        // An outage is logged once, by whoever noticed it, and not again on every round.
-        const level = resources.database.available ? 'warn' : 'debug';
-        log[level]({ error: describeError(error) }, 'Background work failed');
-      });
-      busy = false;
-    }, milliseconds);
+  function startChore({ milliseconds: pause, work }: (typeof chores)[number]): void {
+    const failed = complaint(resources.database, log, 'Background work failed');
+    void repeat(() => activity.track(work), { pause, signal: stopping.signal, failed });
   }
 
   function tracked(served: Served): Served {
@@ -153,7 +148,7 @@ export async function buildRuntime(
 
   let stopped: Promise<void> | undefined;
   async function drain(lastRequest?: Promise<void>): Promise<void> {
-    for (const timer of timers) clearInterval(timer);
+    stopping.abort();
     await runAll(sources.map((source) => () => source.stop?.()));
     await lastRequest;
     await activity.idle();
@@ -165,7 +160,7 @@ export async function buildRuntime(
     services,
     routes: sources.flatMap((source) => source.routes ?? []).map(tracked),
     async start() {
-      timers.push(...chores.map(repeat));
+      chores.forEach(startChore);
       for (const source of sources) await source.start?.();
     },
     stop(lastRequest) {

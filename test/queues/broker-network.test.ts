@@ -126,7 +126,7 @@ describe.runIf(backends.production.available).concurrent('a broker behind a bad 
     await unanswered;
   });
 
-  test('a outcome that could not be stored leaves the message in its queue', async (context) => {
+  test('an outcome that a lost connection kept from being stored needs no second run', async (context) => {
     const { proxy, publish, consume, settle } = await open(context);
     const work = latch();
     const { seen, reach } = consume(() => work.opened.then(() => dead()));
@@ -135,9 +135,8 @@ describe.runIf(backends.production.available).concurrent('a broker behind a bad 
     proxy.cut();
     work.open();
     proxy.restore();
-    await reach(2);
     await settle({ depth: 0, deadLetters: 1 });
-    expect(seen[1].attempts).toBe(0);
+    expect(seen).toHaveLength(1);
   });
 
   test('lost connections are not taken for crashes of the message in hand', async (context) => {
@@ -151,6 +150,17 @@ describe.runIf(backends.production.available).concurrent('a broker behind a bad 
     await publish('innocent').catch(() => {});
     await reach(5);
     await settle({ depth: 0, deadLetters: 0 });
+  });
+
+  test('a retry never passes through the broker, so no death can queue it twice', async (context) => {
+    const { proxy, transport, name, consume, settle } = await open(context);
+    const { seen, reach } = consume();
+    proxy.cut();
+    await transport.place(name, envelopeOf('again'), { kind: 'retry', delay: 0, attempts: 1 });
+    await reach(1);
+    proxy.restore();
+    await settle({ depth: 0 });
+    expect(seen).toMatchObject([{ payload: 'again', attempts: 1 }]);
   });
 
   test('a transaction commits while the broker is down, and its message follows', async (context) => {

@@ -1,4 +1,4 @@
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { latch } from '../support/service.ts';
 import {
   DONE,
@@ -24,7 +24,7 @@ describe.each(stores)('dead letters on $name', (backend) => {
     const opened = await openQueue(settings, queue);
     const { transport, name } = opened;
     const bury = (payload, cause?) => transport.place(name, envelopeOf(payload), dead(cause));
-    const buryDaysAgo = (days) => placeDaysAgo(transport, name, days);
+    const buryDaysAgo = (days) => placeDaysAgo(opened, name, days);
     return { ...opened, bury, buryDaysAgo, deadLetters: transport.deadLetters };
   }
 
@@ -134,10 +134,8 @@ describe.each(stores)('dead letters on $name', (backend) => {
     expect(await letters()).toHaveLength(1);
   });
 
-  function daysPass(days) {
-    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + days * DAY, shouldAdvanceTime: true });
-    onTestFinished(() => void vi.useRealTimers());
-  }
+  /** A life that every message has passed by the time this resolves. */
+  const shortLife = () => new Promise((resolve) => setTimeout(resolve, 20, 1));
 
   test('messages that nothing reads become letters once they are old, and looking harms none', async () => {
     const { transport, name, publish, letters, settle } = await open();
@@ -145,8 +143,7 @@ describe.each(stores)('dead letters on $name', (backend) => {
     // More often than the broker would deliver one message.
     for (const _ of range(110)) expect(await transport.parkUnread(name, DAY)).toBe(0);
     await settle({ depth: 250, deadLetters: 0 });
-    daysPass(2);
-    expect(await transport.parkUnread(name, DAY)).toBe(250);
+    expect(await transport.parkUnread(name, await shortLife())).toBe(250);
     const parked = await letters({ error: 'unread', failedAfter: new Date(Date.now() - DAY) });
     expect(payloads(parked)).toEqual(range(250));
     await settle({ depth: 0 });
@@ -158,8 +155,7 @@ describe.each(stores)('dead letters on $name', (backend) => {
     const slow = latch();
     const { reach } = consume(() => slow.opened.then(() => DONE), 1);
     await reach(1);
-    daysPass(30);
-    expect(await transport.parkUnread(name, DAY)).toBe(0);
+    expect(await transport.parkUnread(name, await shortLife())).toBe(0);
     slow.open();
     await reach(3);
   });

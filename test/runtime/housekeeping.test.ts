@@ -8,7 +8,7 @@ const HOUR = 3_600_000;
 const DAY = 24 * HOUR;
 
 async function bury({ engine }, ...ages) {
-  for (const days of ages) await placeDaysAgo(engine.services.transport, 'orders', days);
+  for (const days of ages) await placeDaysAgo(engine.services, 'orders', days);
 }
 
 const ages = async (engine) =>
@@ -41,25 +41,29 @@ describe.each(transports)('housekeeping on $name', (backend) => {
   });
 
   test('it looks again every hour, and `keepDeadLetters` sets the life', async () => {
-    const timers = vi.spyOn(globalThis, 'setInterval');
+    const timers = vi.spyOn(globalThis, 'setTimeout');
     onTestFinished(() => timers.mockRestore());
     const engine = await start(shop('keepDeadLetters: 2d', record), { backend });
-    const hourly = timers.mock.calls.filter(([, interval]) => interval === HOUR);
-    await inspected(engine);
-    await bury(engine, 3, 1);
-    // A chore is passed over while its run at start-up is still under way.
-    await eventually(async () => {
-      for (const [chore] of hourly) chore();
-      expect(await ages(engine)).toEqual([1]);
+    const [endPause] = await eventually(() => {
+      const hourly = timers.mock.calls.find(([, pause]) => pause === HOUR);
+      expect(hourly).toBeDefined();
+      return hourly;
     });
+    await bury(engine, 3, 1);
+    endPause();
+    await eventually(async () => expect(await ages(engine)).toEqual([1]));
   });
 
   test('sealed messages of a channel that has left become dead letters, but not those with a reader', async () => {
-    const first = await start(shop('sealed: true', record), { backend, only: ['accept'] });
+    const first = await start(shop('sealed: true', record), {
+      backend,
+      only: ['accept'],
+      now: () => Date.now() - 15 * DAY,
+    });
+    await inspected(first);
     await first.post('/orders', { n: 1 });
+    await first.rows(`update engine_queue_messages set due_at = due_at - ${15 * DAY}`);
     await first.engine.stop();
-    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 15 * DAY, shouldAdvanceTime: true });
-    onTestFinished(() => void vi.useRealTimers());
 
     const { environment } = first;
     const second = await start(first, { environment, only: ['accept'] });

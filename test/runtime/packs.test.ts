@@ -2,9 +2,10 @@ import { describe, expect, test } from 'vitest';
 import { peek, sendRaw, withChannel } from '../support/broker.ts';
 import { command, serve } from '../support/command.ts';
 import { backends, diagnose, start } from '../support/engine.ts';
+import { startProxy } from '../support/proxy.ts';
 import { latch, service } from '../support/service.ts';
 import { eventually } from '../support/services.ts';
-import { range } from '../support/transport.ts';
+import { range, sorted } from '../support/transport.ts';
 
 const backend = backends.production;
 const crash = `
@@ -98,7 +99,6 @@ describe.runIf(backend.available)('packs', () => {
         // The acknowledgement follows the copy.
         await new Promise((resolve) => setTimeout(resolve, 500));
         await worker.stop('SIGKILL');
-        await app.rows('update engine_queue_messages set due_at = 0');
         await app.work();
       }
       open();
@@ -114,15 +114,47 @@ describe.runIf(backend.available)('packs', () => {
     const options = { cwd: app.folder, environment: app.environment };
     for (const _ of range(3))
       expect(await serve(options).then(({ exited }) => exited, String)).toMatch(/SIGKILL/);
-    // A death just after the members were handed to the broker leaves a second copy of each.
-    let worker;
+    await serve(options);
     await eventually(async () => {
-      if (!worker || worker.child.signalCode) worker = await serve(options);
       expect([...new Set(await app.seen())]).toEqual([0, 1, 2, 3, 4, 6, 7, 8, 9]);
-      const letters = await app.deadLetters();
-      expect(new Set(letters.map(({ code }) => code))).toEqual(new Set(['crashed']));
-      expect(new Set(letters.map(({ envelope }) => envelope.id)).size).toBe(1);
-    }, 120_000);
+      expect(await app.rows('select 1 from engine_queue_messages')).toEqual([]);
+    });
+    expect(await app.deadLetters()).toMatchObject([{ code: 'crashed' }]);
+  });
+
+  test('a lost connection repeats no member, whether it had finished, failed or not begun', async () => {
+    const { open, opened } = latch();
+    const numbers = () => calls.map(({ body }) => Number(body));
+    const { url, calls } = await service(async ({ body }) => {
+      if (calls.length > 5) await opened;
+      return { status: body === '2' ? 400 : 200 };
+    });
+    const app = await queued(20, `\n      - http: { url: "${url}", json: "\${{ payload.n }}" }`);
+    const proxy = await startProxy(app.amqp);
+    const files = project(`\n      - http: { url: "${url}", json: "\${{ payload.n }}" }`);
+    files['flows/main.yaml'] = files['flows/main.yaml'].replace(
+      'pack: true',
+      'pack: true, concurrency: 3',
+    );
+    const { logs } = await start(files, {
+      environment: { ...app.environment, AMQP_URL: proxy.url },
+    });
+    await eventually(() => expect(calls).toHaveLength(8));
+    proxy.cut();
+    await eventually(() =>
+      expect(logs.map(({ message }) => message)).toContain('Lost the connection to the broker'),
+    );
+    open();
+    await eventually(async () => expect((await app.seen()).length).toBeGreaterThanOrEqual(7));
+    proxy.restore();
+    await eventually(async () => {
+      expect(await app.seen()).toEqual(range(20).filter((n) => n !== 2));
+      expect(await app.engine.services.transport.state('orders')).toMatchObject({
+        depth: 0,
+        deadLetters: 1,
+      });
+    });
+    expect(sorted(numbers())).toEqual(range(20));
   });
 
   test('one that the first release has given up becomes letters that can be replayed', async () => {

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { beforeAll, expect, onTestFinished, vi } from 'vitest';
+import { beforeAll, expect, onTestFinished } from 'vitest';
 import { createMessage } from '../../engine/core/message.ts';
 import { decodeMessage, encodeMessage } from '../../engine/queues/contract/envelope.ts';
 import { openTransport } from '../../engine/queues/open.ts';
@@ -33,9 +33,12 @@ export const range = (length) => Array.from({ length }, (_, index) => index);
 export const sorted = (numbers) => numbers.toSorted((a, b) => a - b);
 
 /** Makes a dead letter of that age, which is also its payload. */
-export async function placeDaysAgo(transport, channel, days) {
-  vi.useFakeTimers({ toFake: ['Date'], now: Date.now() - days * 86_400_000 });
-  await transport.place(channel, envelopeOf(days), dead()).finally(() => vi.useRealTimers());
+export async function placeDaysAgo({ transport, database }, channel, days) {
+  const envelope = envelopeOf(days);
+  await transport.place(channel, envelope, dead());
+  await database.script(
+    `update engine_dead_letters set failed_at = failed_at - ${days * 86_400_000} where id = '${envelope.id}'`,
+  );
 }
 
 let queuesMade = 0;

@@ -37,7 +37,7 @@ export function addCookie({ delivery }: Exchange, cookie: string): void {
  * it holds nothing of the person, and signing out still ends the session for every process.
  */
 export function sessionStore(name: string, resources: Resources) {
-  const { database, keyring, now, publicUrl, adminToken, staff } = resources;
+  const { database, keyring, databaseNow, publicUrl, adminToken, staff } = resources;
   const isSecure = () => publicUrl().startsWith('https:');
   const cookieName = () => `${isSecure() ? '__Host-' : ''}session-${name}`;
   const cookieIn = (header: unknown) => parseCookie(String(header ?? ''))[cookieName()];
@@ -66,7 +66,7 @@ export function sessionStore(name: string, resources: Resources) {
   return {
     seal: (data: Value) => sealText(keyring, data),
     async start(exchange: Exchange, cookie: string, life: number): Promise<void> {
-      const row = { cookie_hash: hashOf(cookie), expires_at: now() + life };
+      const row = { cookie_hash: hashOf(cookie), expires_at: databaseNow() + life };
       await tables(exchange).insertInto('engine_sessions').values(row).execute();
       setCookie(exchange, cookie, life);
     },
@@ -78,7 +78,7 @@ export function sessionStore(name: string, resources: Resources) {
         .select('expires_at')
         .where('cookie_hash', '=', hashOf(cookie))
         .executeTakeFirst();
-      if (!row || row.expires_at <= now()) return undefined;
+      if (!row || row.expires_at <= databaseNow()) return undefined;
       const data = unsealText(keyring, cookie);
       return { data, csrf: hashOf(cookie, 'csrf') };
     },

@@ -2,36 +2,41 @@ import { Failure } from '../../core/failure.ts';
 import { pause } from '../../core/stopping.ts';
 import type { Delivery, Exchange } from '../../kit/exchange.ts';
 import type { Services } from '../../kit/services.ts';
+import {
+  applyRate,
+  type Rate,
+  type RateDecision,
+  type Window,
+} from '../../storage/state/rate-window.ts';
 import { openRates } from '../../storage/state/rates.ts';
-import { type Rate, type Ruling, rule, type Window } from '../../storage/state/window.ts';
 
 /** The longest wait of a queued message that would otherwise have to repeat its earlier calls. */
 const MIDWAY_WAIT = 2 * 60_000;
 
-export interface Refusal {
+export interface OverLimit {
   readonly wait: number;
   /** The message needs more than the limit ever allows at once. */
-  readonly hopeless?: boolean;
+  readonly neverFits?: boolean;
 }
 
-export function overLimit(terms: string, { wait: retryAfter, hopeless }: Refusal): Failure {
+export function overLimit(terms: string, { wait: retryAfter, neverFits }: OverLimit): Failure {
   const hint = ' This one message used all of it: `split` it and `send` the parts to a queue.';
-  const text = `The limit of ${terms} has been reached.${hopeless ? hint : ''}`;
+  const text = `The limit of ${terms} has been reached.${neverFits ? hint : ''}`;
   // One that may never fit spends an attempt, or it would repeat its calls for ever.
-  return new Failure('throttled', text, { kind: hopeless ? 'transient' : 'deferred', retryAfter });
+  return new Failure('throttled', text, { kind: neverFits ? 'transient' : 'deferred', retryAfter });
 }
 
 /** How often each delivery has passed each window. */
 const passesOf = new WeakMap<Delivery, Map<string, number>>();
 
-interface Patience {
+interface Waiting {
   readonly maxWait: number;
   /** Set if a message that is refused ends there, and does not come again. */
   readonly otherwise?: unknown;
 }
 
 /** Gives what waits for a message's turn in the named window. If that is too far off, it says so. */
-export function rateGate(rate: Rate, patience: Patience, services: Services) {
+export function rateGate(rate: Rate, waiting: Waiting, services: Services) {
   const { keyring, standIn, signal } = services;
   const apply = services.shared(openRates);
 
@@ -39,25 +44,25 @@ export function rateGate(rate: Rate, patience: Patience, services: Services) {
     name: string,
     exchange: Exchange,
     isFurtherCall: boolean,
-  ): Promise<Refusal | undefined> => {
+  ): Promise<OverLimit | undefined> => {
     const { delivery, timestamp } = exchange;
-    const returns = delivery.durable && !patience.otherwise;
+    const returns = delivery.durable && !waiting.otherwise;
     const key = keyring.hash(`throttle/${name}`);
     const counts = passesOf.get(delivery) ?? new Map<string, number>();
     passesOf.set(delivery, counts);
     const passed = () => counts.get(key) ?? 0;
 
-    function decide(window: Window, now: number): Ruling {
-      const midway = isFurtherCall || (returns && passed() > 0 && patience.maxWait > 0);
-      const maxWait = Math.max(patience.maxWait, midway ? MIDWAY_WAIT : 0);
+    function decide(window: Window, now: number): RateDecision {
+      const midway = isFurtherCall || (returns && passed() > 0 && waiting.maxWait > 0);
+      const maxWait = Math.max(waiting.maxWait, midway ? MIDWAY_WAIT : 0);
       const queuedAt = returns ? (midway ? 0 : Date.parse(timestamp)) : undefined;
-      const ruling = rule(window, rate, { maxWait, queuedAt }, now);
-      if (ruling.passes) counts.set(key, passed() + 1);
-      return ruling;
+      const decision = applyRate(window, rate, { maxWait, queuedAt }, now);
+      if (decision.passes) counts.set(key, passed() + 1);
+      return decision;
     }
 
     const { passes, wait } = await apply({ key, rate, decide });
-    if (!passes) return { wait, hopeless: returns && passed() >= rate.limit };
+    if (!passes) return { wait, neverFits: returns && passed() >= rate.limit };
     if (wait > 0 && !standIn) await pause(wait, signal);
     return undefined;
   };

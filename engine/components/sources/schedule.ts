@@ -1,20 +1,12 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import { Cron } from 'croner';
-import { describeError, toFailure } from '../../core/failure.ts';
-import { createMessage, deriveId, type Message } from '../../core/message.ts';
+import { describeError } from '../../core/failure.ts';
 import * as option from '../../kit/options.ts';
-import { defineSource, type Source, type SourceContext } from '../../kit/source.ts';
+import { defineSource } from '../../kit/source.ts';
 import type { Place } from '../../language/options/option.ts';
 import { child } from '../../language/yaml/node.ts';
-import { causeOf } from '../../queues/attempts/outcome.ts';
-import { openClaims } from '../../storage/state/claims.ts';
-import type { StepTables } from '../../storage/tables/steps.ts';
+import { runSchedule, type Schedule } from './schedule/ticks.ts';
 
-/** The clock is read this often, since a long timer would miss a suspend or a change of time. */
-const GLANCE = 1000;
-
-/** The first tick after a time. */
-type Timetable = (after: number) => number;
+type Timetable = Schedule['nextAfter'];
 
 const timeZone = option
   .text('The zone of `cron`, such as `Europe/Dublin`.')
@@ -49,12 +41,16 @@ const options = option
     every: option.duration('The time between ticks. `1h` ticks on the hour, in UTC.').optional(),
     cron: option.text('A cron pattern of five fields, or six with seconds first.').optional(),
     timeZone: timeZone.default('UTC'),
+    crashLimit: option
+      .integer('A tick is given up once the process has died this often during it.', { minimum: 2 })
+      .default(5),
   })
-  .refine(({ every = 0, cron, timeZone }, place): Timetable => {
+  .refine(({ every = 0, cron, timeZone, crashLimit }, place): Schedule => {
     option.exactlyOne(['every', 'cron'], place);
     option.exclude('every', ['timeZone'], place);
-    if (cron !== undefined) return cronTimetable(cron, timeZone, place);
-    if (every > 0) return (after) => (Math.floor(after / every) + 1) * every;
+    if (cron !== undefined) return { nextAfter: cronTimetable(cron, timeZone, place), crashLimit };
+    if (every > 0)
+      return { nextAfter: (time) => (Math.floor(time / every) + 1) * every, crashLimit };
     return place.refuse({
       at: child(place.node, 'every')?.at,
       code: 'invalid-value',
@@ -62,81 +58,6 @@ const options = option
       remedy: 'Write a duration above zero.',
     });
   });
-
-/** A tick that runs again after a crash has the same id, and so the same idempotency keys. */
-export function tickMessage(at: number, flow = ''): Message {
-  const { id, timestamp } = createMessage(null, {}, at);
-  const sameEverywhere = deriveId(id.slice(0, 'xxxxxxxx-xxxx-7'.length), flow);
-  return { id: sameEverywhere, timestamp, payload: { scheduledAt: timestamp }, headers: {} };
-}
-
-function runSchedule(nextAfter: Timetable, context: SourceContext): Source {
-  const { flowName: flow, database, deliver, now, log } = context;
-  const queries = database.queries.withTables<StepTables>();
-  const claims = context.shared(openClaims);
-  const claim = `schedule/${flow}`;
-  const halt = new AbortController();
-  let running: Promise<void> | undefined;
-
-  /** A schedule that has never run starts from now, with nothing to make up. */
-  async function readDue(): Promise<number> {
-    const { done_until } = await queries
-      .insertInto('engine_schedules')
-      .values({ flow, done_until: now() })
-      .onConflict((conflict) => conflict.column('flow').doUpdateSet({ flow }))
-      .returning('done_until')
-      .executeTakeFirstOrThrow();
-    return nextAfter(done_until);
-  }
-
-  /** Gives the time at which to look again. */
-  async function tick(): Promise<number> {
-    const due = await readDue();
-    const started = now();
-    if (due > started || halt.signal.aborted) return due;
-    const message = tickMessage(due, flow);
-    const failure = await deliver(message, { durable: true }).then(() => undefined, toFailure);
-    if (failure?.kind === 'deferred') return now() + (failure.retryAfter ?? GLANCE);
-    if (failure)
-      log.error({ id: message.id, ...causeOf(failure, flow) }, 'A scheduled flow failed');
-    await queries
-      .updateTable('engine_schedules')
-      .set({ done_until: started })
-      .where('flow', '=', flow)
-      .execute();
-    return nextAfter(started);
-  }
-
-  async function takeTurn(): Promise<number> {
-    try {
-      if ((await claims.hold(claim)) !== 'free') return now() + GLANCE;
-      return await tick().finally(() => claims.release(claim));
-    } catch (error) {
-      const level = database.available ? 'warn' : 'debug';
-      log[level]({ flow, error: describeError(error) }, 'A schedule cannot reach the database');
-      return now() + GLANCE;
-    }
-  }
-
-  async function keepTime(first: number): Promise<void> {
-    for (let due = first; !halt.signal.aborted; ) {
-      const wait = Math.min(due - now(), GLANCE);
-      if (wait <= 0) due = await takeTurn();
-      await delay(Math.max(wait, 0), undefined, { signal: halt.signal }).catch(() => {});
-    }
-  }
-
-  return {
-    async start() {
-      // Without an answer the first turn comes at once, and reports what is wrong.
-      running = keepTime(await readDue().catch(() => 0));
-    },
-    async stop() {
-      halt.abort();
-      await running;
-    },
-  };
-}
 
 export default defineSource({
   name: 'schedule',
@@ -146,8 +67,9 @@ export default defineSource({
     'database, and runs never overlap. Ticks that are missed, because nothing was running or a ' +
     'run was long, are made up by a single run, as is a run that a crash cut short. A failure is ' +
     'logged and not retried: `send` the work to a queue if it must not wait for the next tick. ' +
-    'A process that dies or loses the database in a run gives up its turn after 15 seconds, so ' +
-    'the clocks of the processes must agree to within a few.',
+    'A process that dies or loses the database in a run gives up its turn after 15 seconds. ' +
+    "Ticks go by the database's clock. If that is set back by more than a minute, the schedule " +
+    'warns and goes on from the new time, so a tick can run a second time with the same `id`.',
   example: 'schedule: { cron: 30 2 * * *, timeZone: Europe/Dublin }',
   build: runSchedule,
 });

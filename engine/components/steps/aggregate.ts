@@ -1,4 +1,5 @@
-import { Failure } from '../../core/failure.ts';
+import { Failure, toFailure } from '../../core/failure.ts';
+import type { Message } from '../../core/message.ts';
 import type { Value } from '../../core/value.ts';
 import { identityOf } from '../../formats/json/json.ts';
 import { arrivalOf, occasionOf } from '../../kit/exchange.ts';
@@ -6,6 +7,9 @@ import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
 import { startExchange } from '../../kit/source.ts';
 import { defineStep } from '../../kit/step.ts';
+import { encodeMessage } from '../../queues/contract/envelope.ts';
+import { bareCause } from '../../queues/contract/letters.ts';
+import type { Transaction } from '../../storage/database/contract/database.ts';
 import { openGroups } from '../../storage/state/groups.ts';
 
 const NOT_A_COUNT = '`count` must be a whole number above zero.';
@@ -27,11 +31,38 @@ const count = option
   })
   .labelled('whole number, or expression');
 
+/** No message is there to fail for a group that its channel cannot take, so it is a dead letter. */
 function groupsOf(services: Services) {
-  return openGroups(services, [...services.queues.keys()], (channel, message, transaction) => {
+  const { queues, transport, keyring, meters, log } = services;
+
+  async function giveUp(
+    channel: string,
+    message: Message,
+    failure: Failure,
+    transaction: Transaction,
+  ) {
+    const cause = bareCause(failure.code, `The group cannot be sent. ${failure.message}`);
+    const envelope = encodeMessage(message, {
+      sealed: queues.get(channel)?.sealed ?? true,
+      keyring,
+    });
+    await transport.place(channel, envelope, { kind: 'dead', cause, attempts: 0 }, transaction);
+    transaction.afterCommit(() => {
+      meters.counter('channel_dead_letters', 'Messages given up.', { channel }).value++;
+      log.error({ id: message.id, channel, ...cause }, 'A message went to dead letters');
+    });
+  }
+
+  return openGroups(services, [...queues.keys()], async (channel, message, transaction) => {
     const exchange = startExchange(channel, message);
     exchange.transaction = transaction;
-    return services.channel(channel)(exchange);
+    try {
+      await services.channel(channel)(exchange);
+    } catch (error) {
+      const failure = toFailure(error);
+      if (failure.kind !== 'permanent' || failure.code === 'database') throw failure;
+      await giveUp(channel, message, failure, transaction);
+    }
   });
 }
 
@@ -57,7 +88,8 @@ take the group over 8 MiB. The next message with that key starts a new group.
 
 Groups are sealed in the database, so they survive a restart and are shared by all processes. A \
 group is removed in the commit that queues it. A message that comes again, after a failure, a crash \
-or a replay, is added only once.`,
+or a replay, is added only once. A group that its channel cannot take, as when \`orderedBy\` fails for \
+it, becomes a dead letter of that channel.`,
   example: `
 - aggregate:
     key: \${{ payload.customer }}

@@ -1,7 +1,7 @@
 import { type Exchange, occasionOf } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import { openLedgers } from './checkpoint/ledgers.ts';
+import { openSavedMessages } from './checkpoint/saved.ts';
 
 const UNNAMED = /^checkpoint(?:#\d+)?$/;
 
@@ -38,7 +38,7 @@ a checkpoint serves only the \`retry\` of an enclosing step.`,
 - checkpoint: {}
 - send: { to: orders }`,
   build({ keep }, { origin, earlier, shared }) {
-    const checkpoints = shared(openLedgers);
+    const checkpoints = shared(openSavedMessages);
     // Its number shifts when the flow is edited, and another's state would skip steps never run.
     const position = UNNAMED.test(origin.step) ? earlier.join() : '';
     const placeOf = (exchange: Exchange) => `${position}/${occasionOf(exchange, origin)}`;

@@ -6,15 +6,15 @@ import type { Exchange } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 import type { Transaction } from '../../storage/database/contract/database.ts';
-import { openClaims } from '../../storage/state/claims.ts';
+import { openDoneKeys } from '../../storage/state/done-keys.ts';
 import { Bulkhead } from '../limits/bulkhead.ts';
 
-/** How long a message waits for the outcome of its twin before it is put back. */
-const TWIN_WAIT = 2000;
+/** How long a message waits for the outcome of another with its key, before it is put back. */
+const DUPLICATE_WAIT = 2000;
 
 function busy(): Failure {
   const text = 'A message with the same key is being worked on.';
-  return new Failure('throttled', text, { kind: 'deferred', retryAfter: TWIN_WAIT });
+  return new Failure('throttled', text, { kind: 'deferred', retryAfter: DUPLICATE_WAIT });
 }
 
 export default defineStep({
@@ -46,7 +46,7 @@ back with no attempt spent, and an HTTP caller may get 429.`,
     const { origin, keyring, now, meters } = context;
     const { flow, step } = origin;
     const duplicates = meters.counter('step_duplicates', 'Duplicates found.', { flow, step });
-    const claims = context.shared(openClaims);
+    const keys = context.shared(openDoneKeys);
     const work = context.sequence(steps);
     const instead = context.sequence(otherwise);
     const outside = new Map<string, Bulkhead>();
@@ -64,25 +64,22 @@ back with no attempt spent, and an HTTP caller may get 429.`,
     /** Gives nothing for a duplicate. */
     async function once(key: string, exchange: Exchange): Promise<Gathered | undefined> {
       const { transaction } = exchange;
-      const standing = await (transaction
-        ? claims.mark(key, now() + keep, transaction)
-        : claims.hold(key));
-      if (standing === 'busy') throw busy();
-      if (standing === 'done') return undefined;
+      const permit = await (transaction ? keys.mark(key, keep, transaction) : keys.hold(key, keep));
+      if (permit === 'busy') throw busy();
+      if (permit === 'done') return undefined;
       const result = await gather(work, exchange);
-      if (result.failure) await claims.release(key, transaction);
-      else if (!transaction) await claims.finish(key, now() + keep);
+      await (result.failure ? permit.release() : permit.finish());
       return result;
     }
 
-    /** Twins in one process, or in one transaction, take turns: the first may yet fail. */
+    /** Messages with one key take turns in a process or a transaction, since the first may fail. */
     async function inTurn(key: string, exchange: Exchange): Promise<Gathered | undefined> {
       const { transaction } = exchange;
       const turns = transaction ? (inside.get(transaction) ?? new Map()) : outside;
       if (transaction) inside.set(transaction, turns);
       const turn: Bulkhead = turns.get(key) ?? new Bulkhead(1, now);
       turns.set(key, turn);
-      const slot = await turn.enter(exchange.timestamp, TWIN_WAIT);
+      const slot = await turn.enter(exchange.timestamp, DUPLICATE_WAIT);
       if (!slot) throw busy();
       return once(key, exchange).finally(() => {
         turn.leave(slot);

@@ -7,9 +7,9 @@ import type { Services } from '../../kit/services.ts';
 import { type Behaviour, defineStep, type StepContext } from '../../kit/step.ts';
 import type { Place, Read } from '../../language/options/option.ts';
 import type { Project } from '../../language/project/project.ts';
-import type { Rate } from '../../storage/state/window.ts';
+import type { Rate } from '../../storage/state/rate-window.ts';
 import { Bulkhead } from '../limits/bulkhead.ts';
-import { overLimit, type Refusal, rateGate } from '../limits/rate.ts';
+import { type OverLimit, overLimit, rateGate } from '../limits/rate.ts';
 
 const SWEEP_INTERVAL = 10_000;
 
@@ -70,9 +70,9 @@ function keyOf({ bucket, key }: Options, { origin }: StepContext, exchange: Exch
 /** What becomes of a message that is over the limit. */
 function turnAway({ terms, otherwise }: Options, { sequence }: StepContext) {
   const instead = otherwise && sequence(otherwise);
-  return (exchange: Exchange, refusal: Refusal): Done => {
+  return (exchange: Exchange, over: OverLimit): Done => {
     if (instead) return instead(exchange, end);
-    throw overLimit(terms, refusal);
+    throw overLimit(terms, over);
   };
 }
 
@@ -83,12 +83,12 @@ function limitRate(rate: Rate, read: Options, context: StepContext): Behaviour {
     gate(keyOf(read, context, exchange), exchange, isFurtherCall);
   return {
     async route(exchange, next) {
-      const refusal = await admit(exchange, false);
-      return refusal ? refuse(exchange, refusal) : next(exchange);
+      const over = await admit(exchange, false);
+      return over ? refuse(exchange, over) : next(exchange);
     },
     async admitAgain(exchange) {
-      const refusal = await admit(exchange, true);
-      if (refusal) throw overLimit(read.terms, refusal);
+      const over = await admit(exchange, true);
+      if (over) throw overLimit(read.terms, over);
     },
   };
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { batched } from '../../core/batcher.ts';
-import { Failure, toFailure } from '../../core/failure.ts';
+import { Failure } from '../../core/failure.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
 import { type Gathered, gather, proceed } from '../../kit/branches.ts';
 import { type Exchange, fork, type Handler } from '../../kit/exchange.ts';
@@ -10,6 +10,7 @@ import { Option } from '../../language/options/option.ts';
 import { attempt } from '../../language/options/reader.ts';
 import { child } from '../../language/yaml/node.ts';
 import { rounds, SINGLY } from '../../storage/database/batch.ts';
+import { bisect } from '../../storage/database/bisect.ts';
 import type { Database, Transaction } from '../../storage/database/contract/database.ts';
 import { connection, databaseOf } from './sql/database.ts';
 
@@ -18,16 +19,16 @@ const ROLL_BACK = new Error('A message of the batch failed.');
 interface Entry {
   readonly exchange: Exchange;
   readonly lock: bigint | undefined;
-  /** That of its latest run. */
+  /** What its latest run gave. */
   result: Gathered;
-  /** Its batch met the database's deadline, so it is yet to run by itself. */
-  overdue?: boolean;
+  /** Its batch met the database's deadline, so it has yet to run by itself. */
+  timedOut?: boolean;
 }
 
 /** Who has each lock, in a transaction that several messages share. */
 const holders = new WeakMap<Transaction, Map<bigint, Exchange>>();
 
-/** To the database a batch is one holder. So a clash within it fails, and the batch is parted. */
+/** The database sees a batch as one holder, so a clash within the batch must be failed here. */
 function noteHolder(transaction: Transaction, { lock, exchange }: Entry): void {
   const held = holders.get(transaction);
   if (!held || lock === undefined) return;
@@ -38,7 +39,7 @@ function noteHolder(transaction: Transaction, { lock, exchange }: Entry): void {
   held.set(lock, exchange);
 }
 
-/** Held until the transaction ends. SQLite has one writer at a time, so it needs none. */
+/** A lock is held until the transaction ends. SQLite has one writer at a time, so it needs none. */
 async function takeLocks(transaction: Transaction, entries: readonly Entry[]): Promise<void> {
   for (const entry of entries) noteHolder(transaction, entry);
   // In one order everywhere, so that two batches cannot wait for each other.
@@ -55,17 +56,10 @@ async function takeLocks(transaction: Transaction, entries: readonly Entry[]): P
   }
 }
 
-const isOutage = (failure: Failure | undefined) =>
-  failure?.code === 'unknown-outcome' ||
-  (failure?.kind === 'deferred' && failure.code !== 'throttled');
-
-/**
- * Runs the entries side by side in one transaction, where their statements join. If any fails,
- * nothing is kept and they run again in smaller groups, until the one at fault fails alone.
- */
-async function commit(entries: readonly Entry[], body: Handler, database: Database): Promise<void> {
-  if (entries.length === 0) return;
+/** Runs the entries side by side in one transaction, where their statements are joined. */
+async function runTogether(entries: readonly Entry[], body: Handler, database: Database) {
   const replies = new Map(entries.map(({ exchange: { delivery } }) => [delivery, delivery.reply]));
+  const failures = new Map<Entry, Failure>();
   try {
     return await database.transaction(async (transaction) => {
       if (entries.length > 1) holders.set(transaction, new Map());
@@ -75,33 +69,27 @@ async function commit(entries: readonly Entry[], body: Handler, database: Databa
           const copy = fork(entry.exchange);
           copy.transaction = transaction;
           entry.result = await gather(body, copy);
+          if (entry.result.failure) failures.set(entry, entry.result.failure);
         }),
       );
-      if (entries.some(({ result }) => result.failure)) throw ROLL_BACK;
+      if (failures.size > 0) throw ROLL_BACK;
     });
   } catch (error) {
     for (const [delivery, reply] of replies) delivery.reply = reply;
     for (const { exchange } of entries) exchange.recording?.undo();
-    const shared = error === ROLL_BACK ? undefined : toFailure(error);
-    for (const entry of entries)
-      entry.result = { outputs: [], failure: shared ?? entry.result.failure };
+    if (error !== ROLL_BACK) throw error;
+    return failures;
   }
-  if (entries.length === 1) return;
+}
 
-  const outage = entries.find(({ result }) => isOutage(result.failure))?.result;
-  if (outage) {
-    for (const entry of entries) entry.result = outage;
-    return;
-  }
-  if (entries.some(({ result }) => result.failure?.code === 'timeout')) {
-    for (const entry of entries) entry.overdue = true;
-    return;
-  }
-  const passed = entries.filter(({ result }) => !result.failure);
-  const failed = entries.filter(({ result }) => result.failure);
-  const half = Math.ceil(failed.length / 2);
-  for (const group of [passed, failed.slice(0, half), failed.slice(half)]) {
-    await commit(group, body, database);
+/** Commits the entries that succeed, and leaves each of the others with its failure. */
+async function commit(entries: Entry[], body: Handler, database: Database): Promise<void> {
+  const { failures, timedOut } = await bisect(entries, (group) =>
+    runTogether(group, body, database),
+  );
+  for (const [entry, failure] of failures) {
+    entry.result = { outputs: [], failure };
+    entry.timedOut = timedOut.has(entry);
   }
 }
 
@@ -170,7 +158,7 @@ export default defineStep({
           return body(exchange, next);
         }
         await submit(entry);
-        if (entry.overdue) await submitAlone(entry);
+        if (entry.timedOut) await submitAlone(entry);
         for (const output of entry.result.outputs) output.transaction = undefined;
         return proceed(entry.result, next);
       },

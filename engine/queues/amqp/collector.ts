@@ -1,6 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Message } from 'amqplib';
 import { describeError } from '../../core/failure.ts';
+import { repeat } from '../../core/repeat.ts';
 import type { Consumer } from '../contract/transport.ts';
 import { deferred } from '../delivery/unconfirmed.ts';
 import type { Preparation } from './client/publisher.ts';
@@ -11,8 +11,9 @@ import type { BrokerQueue } from './topology.ts';
 
 /** A letter in hand is out of the reach of policies, so a burst is taken in whole. */
 const CONCURRENCY = 1000;
-const GLANCE = 20;
-const PATIENCE = 15_000;
+const CHECK_INTERVAL = 20;
+/** How long `catchUp` waits without progress. */
+const STALL = 15_000;
 
 export interface Collector extends Pick<Consumer, 'stop'> {
   /** Resolves once the letters that are in the queue now are in the database. */
@@ -29,7 +30,7 @@ export function collect(
   queue: string,
   declare?: Preparation,
 ): Collector {
-  /** Of the present subscription. */
+  /** The letters that the present subscription has taken, and has not yet stored. */
   let inHand = new Set<Message>();
   let stored = 0;
   let problem: string | undefined;
@@ -75,17 +76,16 @@ export function collect(
     stop: consumer.stop,
     async catchUp() {
       const left = async () => (await inspector.length(queue)) + inHand.size;
-      let waiting = await left();
-      const goal = stored + waiting;
+      const goal = stored + (await left());
       let last = { stored, at: performance.now() };
-      for (; waiting > 0 && stored < goal; waiting = await left()) {
+      async function check(): Promise<'done' | undefined> {
+        if (stored >= goal || (await left()) === 0) return 'done';
         if (stored > last.stored) last = { stored, at: performance.now() };
-        if (performance.now() - last.at > PATIENCE) {
-          const cause = problem ?? consumer.problem ?? 'The broker does not deliver them.';
-          throw deferred('broker', `The letters in ${queue} cannot be collected. ${cause}`);
-        }
-        await sleep(GLANCE);
+        if (performance.now() - last.at <= STALL) return;
+        const cause = problem ?? consumer.problem ?? 'The broker does not deliver them.';
+        throw deferred('broker', `The letters in ${queue} cannot be collected. ${cause}`);
       }
+      await repeat(check, { pause: CHECK_INTERVAL, immediately: true });
     },
   };
 }

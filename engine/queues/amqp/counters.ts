@@ -1,6 +1,8 @@
 import type { Selectable, Updateable } from 'kysely';
 import { describeError } from '../../core/failure.ts';
 import type { Logger } from '../../core/logger.ts';
+import { repeat } from '../../core/repeat.ts';
+import { Semaphore } from '../../core/semaphore.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
 import type { QueueTables } from '../../storage/tables/queues.ts';
 import { tables } from '../../storage/tables/queues.ts';
@@ -47,7 +49,7 @@ export function openCounters(database: Database, log: Logger): Counters {
   const readings = new Map<string, Reading[]>();
   const update = (queue: string) =>
     queries.updateTable('engine_broker_queues').where('queue', '=', queue);
-  let writing: Promise<void> | undefined;
+  const writing = new Semaphore(1);
 
   async function writeCounts(): Promise<void> {
     for (const [queue, counts] of unwritten) {
@@ -66,18 +68,15 @@ export function openCounters(database: Database, log: Logger): Counters {
     }
   }
 
-  function write(): Promise<void> {
-    writing ??= writeCounts().finally(() => {
-      writing = undefined;
-    });
-    return writing;
-  }
-
-  const timer = setInterval(() => {
-    if (!database.available) return;
-    // The counts are kept for the next try, and an audit fails aloud for the same cause.
-    write().catch((error) => log.debug({ reason: describeError(error) }, 'Counts are unwritten'));
-  }, WRITE_INTERVAL).unref();
+  const write = () => writing.run(writeCounts);
+  const closing = new AbortController();
+  void repeat(() => (database.available ? write() : undefined), {
+    pause: WRITE_INTERVAL,
+    signal: closing.signal,
+    background: true,
+    // The counts are kept for the next try, and an audit warns of the same cause.
+    failed: (reason) => log.debug({ reason }, 'Counts are unwritten'),
+  });
 
   async function read(queue: string): Promise<Entry> {
     const entry = queries.selectFrom('engine_broker_queues').selectAll().where('queue', '=', queue);
@@ -126,9 +125,7 @@ export function openCounters(database: Database, log: Logger): Counters {
       return numUpdatedRows > 0 ? Math.max(difference, 0) : 0;
     },
     async close() {
-      clearInterval(timer);
-      // A write that is under way may have passed a queue by.
-      await Promise.allSettled([writing]);
+      closing.abort();
       await write().catch((error) => {
         log.warn(
           { reason: describeError(error) },

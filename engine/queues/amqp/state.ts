@@ -1,7 +1,7 @@
 import type { Database } from '../../storage/database/contract/database.ts';
 import type { QueueState } from '../contract/transport.ts';
-import { returnsOf } from '../outbox/returns.ts';
 import { MAX_MEMBERS } from '../packs/format.ts';
+import { retriesOf } from '../rows/retries.ts';
 import { readState } from '../rows/statements.ts';
 import type { Inspector } from './client/inspector.ts';
 import type { Counters } from './counters.ts';
@@ -37,7 +37,7 @@ export function createGauge(
     noteTaken: (channel, timestamp) => void lastTaken.set(channel, timestamp),
     async read({ name, topology }) {
       const outbox = await readState(database, name);
-      const returns = await readState(database, returnsOf(name));
+      const returns = await readState(database, retriesOf(name));
       const delayed = await delays.length(topology.queue);
       const ready = await length(topology.queue);
       const { packed } = await counters.read(topology.queue);

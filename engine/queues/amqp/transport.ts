@@ -3,29 +3,26 @@ import type { Keyring } from '../../core/keyring.ts';
 import type { Logger } from '../../core/logger.ts';
 import { within } from '../../core/within.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
-import { crashGuardOf } from '../attempts/crash-guard.ts';
-import type { Consumer, Envelope, Placement, Queue, Transport } from '../contract/transport.ts';
+import type { Consumer, Envelope, Queue, Transport } from '../contract/transport.ts';
 import { letterStore } from '../dead-letters/from-broker.ts';
 import { databaseDeadLetters } from '../dead-letters/table.ts';
 import { parkUnreadRows } from '../dead-letters/unread.ts';
 import { openRegistry } from '../delivery/registry.ts';
-import { relay, relayed } from '../outbox/relay.ts';
-import { returnsOf } from '../outbox/returns.ts';
+import { RELAY_CONCURRENCY, relay, untilRelayed } from '../outbox/relay.ts';
 import { joinPack, membersIn } from '../packs/format.ts';
 import { createPacker } from '../packs/packer.ts';
-import { consumeRows, together } from '../rows/consume.ts';
-import { placer } from '../rows/place.ts';
-import { openStore } from '../rows/store.ts';
+import { retriesOf } from '../rows/retries.ts';
+import { openRowStore } from '../rows/store.ts';
 import { parseAddress } from './client/address.ts';
 import { openBrokerConnection } from './client/connection.ts';
 import { createInspector } from './client/inspector.ts';
 import { createPublisher, type Properties, type Route } from './client/publisher.ts';
+import { consumeChannel } from './consumer.ts';
 import { openCounters } from './counters.ts';
 import { brokerLetters } from './dead-letters.ts';
 import { findDelayQueues } from './delay-queues.ts';
 import type { Parts } from './parts.ts';
 import { toProperties } from './properties.ts';
-import { readQueue } from './reader.ts';
 import { createGauge } from './state.ts';
 import { type BrokerQueue, planTopology } from './topology.ts';
 import { parkUnreadMessages } from './unread.ts';
@@ -68,16 +65,15 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
   const letters = brokerLetters(parts);
   const delays = findDelayQueues(database, broker, inspector, log);
   const gauge = createGauge(database, inspector, delays, counters);
-  const outbox = openStore(database, log);
-  const { place: placeRow, postpone } = placer(database);
-  /** For each channel, that of its new rows and that of its returns. */
+  /** For each channel, the relay of its outbox and that of its retries. */
   const relays = new Map<string, [Consumer, Consumer]>();
   const plan = (queue: Queue): BrokerQueue => ({ ...queue, topology: planTopology(queue, prefix) });
   const queues = openRegistry(database, plan);
+  const rows = openRowStore(database, queues.isOrdered, log);
 
   const refusedAt = new Map<string, number>();
 
-  /** Senders only hear that they should try again. A lost connection is logged by the broker. */
+  /** Senders only hear that they should try again. A lost connection has been logged already. */
   function reportRefusal(channel: string, reason: string): void {
     const last = refusedAt.get(channel) ?? Number.NEGATIVE_INFINITY;
     if (publishing.problem || performance.now() - last < REMINDER) return;
@@ -111,27 +107,24 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     return packer(envelope);
   }
 
-  async function place(name: string, envelope: Envelope, placement: Placement): Promise<void> {
-    if (placement.kind === 'retry') {
-      await placeRow(returnsOf(name), envelope, placement);
-      if (placement.delay === 0) outbox.wake(returnsOf(name));
-      return;
-    }
+  const place: Transport['place'] = async (name, envelope, placement, transaction) => {
+    const isRetry = placement.kind === 'retry';
+    await rows.place(isRetry ? retriesOf(name) : name, envelope, placement, transaction);
+    if (isRetry) return placement.delay === 0 ? rows.wake(retriesOf(name)) : undefined;
     const { attempts, cause } = placement;
-    await placeRow(name, envelope, placement);
-    await letters.copy(queues.named(name), { ...envelope, attempts }, cause);
-  }
+    const copy = () => letters.copy(queues.named(name), { ...envelope, attempts }, cause);
+    if (transaction) transaction.afterCommit(copy);
+    else await copy();
+  };
 
   function startRelays(channel: string): [Consumer, Consumer] {
-    const start = (rows: string, way: 'main' | 'again') =>
-      relay(outbox, rows, {
-        channel,
-        log,
-        publish: (envelope) => enqueue(channel, envelope, way),
-        giveUp: (envelope, cause) =>
-          placeRow(channel, envelope, { kind: 'dead', cause, attempts: envelope.attempts }),
-      });
-    return [start(channel, 'main'), start(returnsOf(channel), 'again')];
+    const start = (name: string, way: 'main' | 'again') =>
+      rows.consume(
+        name,
+        RELAY_CONCURRENCY,
+        relay(channel, (envelope) => enqueue(channel, envelope, way), log),
+      );
+    return [start(channel, 'main'), start(retriesOf(channel), 'again')];
   }
 
   async function declareOnBroker({ name, topology }: BrokerQueue): Promise<void> {
@@ -164,38 +157,34 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
       await queues.declare(planned);
       for (const queue of planned) {
         letters.follow(queue);
-        const both = relays.get(queue.name) ?? startRelays(queue.name);
-        relays.set(queue.name, both);
-        // An ordered channel's rows are the queue itself.
-        both[0][queue.ordered ? 'pause' : 'resume']();
+        const [outbox, retries] = relays.get(queue.name) ?? startRelays(queue.name);
+        relays.set(queue.name, [outbox, retries]);
+        // The engine's own consumers take ordered messages and retries straight from their rows.
+        outbox[queue.ordered ? 'pause' : 'resume']();
+        retries[queue.external ? 'resume' : 'pause']();
       }
     },
     known: queues.known,
-    publish: (name, envelope) => (envelope.orderKey ? outbox.publish : enqueue)(name, envelope),
+    publish: (name, envelope) => (envelope.orderKey ? rows.publish : enqueue)(name, envelope),
     publishPacked: keyring && publishPacked,
-    postpone,
+    postpone: rows.postpone,
     place,
-    stage: outbox.stage,
-    consume(name, consuming) {
-      const queue = () => queues.named(name);
-      const reader = readQueue(
-        parts,
+    stage: rows.stage,
+    consume: (name, options) =>
+      consumeChannel(
+        { ...parts, rows, letters },
         {
           gauge,
-          queue,
+          queue: () => queues.named(name),
           send: (route, envelope, properties) => send(name, route, envelope, properties),
           place: (envelope, placement) => place(name, envelope, placement),
         },
-        consuming,
-      );
-      if (!queue().ordered) return reader;
-      // The broker still has what came with no key, or before the channel was ordered.
-      return together(reader, consumeRows(outbox, crashGuardOf(database, log), queue, consuming));
-    },
+        options,
+      ),
     state: async (name) => gauge.read(queues.named(name)),
     async parkUnread(name, life) {
       const staged = await parkUnreadRows(database, name, life);
-      const returning = await parkUnreadRows(database, name, life, returnsOf(name));
+      const returning = await parkUnreadRows(database, name, life, retriesOf(name));
       return staged + returning + (await parkUnreadMessages(parts, queues.named(name), life));
     },
     async audit() {
@@ -218,8 +207,8 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     },
     deadLetters: databaseDeadLetters(database, {
       named: queues.named,
-      returnTo: returnsOf,
-      wake: outbox.wake,
+      returnTo: retriesOf,
+      wake: rows.wake,
       async gather(channel) {
         for (const queue of await queues.known()) {
           // While the broker is away, the letters in the database are still worth having.
@@ -227,7 +216,13 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
             await letters.catchUp(queue);
         }
       },
-      afterReplay: () => relayed(database, [...relays.keys()].map(returnsOf)),
+      afterReplay() {
+        const external = queues.declared().filter((queue) => queue.external);
+        return untilRelayed(
+          database,
+          external.map(({ name }) => retriesOf(name)),
+        );
+      },
     }),
     get problem() {
       return publishing.problem;
@@ -237,7 +232,7 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
       const workers = [letters, ...[...relays.values()].flat()];
       await within(STOP_DEADLINE, Promise.all(workers.map((worker) => worker.stop())));
       const counted = within(STOP_DEADLINE, counters.close());
-      await Promise.all([counted, outbox.close(), publishing.close(), broker.close()]);
+      await Promise.all([counted, rows.close(), publishing.close(), broker.close()]);
     },
   };
 }

@@ -1,4 +1,5 @@
 import type { Message } from 'amqplib';
+import { readClock } from '../../storage/database/clock.ts';
 import { unreadCause } from '../contract/letters.ts';
 import { sweep } from './client/sweep.ts';
 import type { Parts } from './parts.ts';
@@ -12,13 +13,13 @@ import type { BrokerQueue } from './topology.ts';
  * that is too young is noted, and nobody looks again until it is old enough.
  */
 export async function parkUnreadMessages(
-  { broker, inspector, counters, storeLetter }: Parts,
+  { database, broker, inspector, counters, storeLetter }: Parts,
   { name: channel, topology: { queue } }: BrokerQueue,
   life: number,
 ): Promise<number> {
   const found = await inspector.look(queue);
   if (!found || found.consumerCount > 0 || found.messageCount === 0) return 0;
-  const now = Date.now();
+  const now = await readClock(database);
   const { head_time: noted } = await counters.read(queue);
   if (noted > now - life) return 0;
 

@@ -71,7 +71,7 @@ export type Outcome =
   /** Hand it back as it was: no attempt is spent, and it does not count as a crash. */
   | { readonly kind: 'release' };
 
-/** A outcome that puts the message somewhere. */
+/** An outcome that puts the message somewhere. */
 export type Placement = Extract<Outcome, { kind: 'retry' | 'dead' }>;
 
 export interface ConsumeOptions {
@@ -166,7 +166,7 @@ export interface Transport {
   publishPacked?(queue: string, envelope: Envelope): Promise<void>;
   /** Publishes if and only if the transaction commits. Concurrent calls share a statement. */
   stage(transaction: Transaction, queue: string, envelope: Envelope): Promise<void>;
-  /** Publishes or stages a envelope that is not delivered until `delay` milliseconds have passed. */
+  /** Publishes or stages an envelope that is not delivered until `delay` milliseconds have passed. */
   postpone(
     queue: string,
     envelope: Envelope,
@@ -174,7 +174,12 @@ export interface Transport {
     transaction?: Transaction,
   ): Promise<void>;
   /** Makes durable, as a retry or a dead letter, a message that failed outside any queue. */
-  place(queue: string, envelope: Envelope, placement: Placement): Promise<void>;
+  place(
+    queue: string,
+    envelope: Envelope,
+    placement: Placement,
+    transaction?: Transaction,
+  ): Promise<void>;
   /** Keeps consuming through every fault until it is stopped. */
   consume(queue: string, options: ConsumeOptions): Consumer;
   state(queue: string): Promise<QueueState>;

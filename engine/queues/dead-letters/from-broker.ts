@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto';
+import { sql } from 'kysely';
 import type { Keyring } from '../../core/keyring.ts';
 import { joined } from '../../storage/database/batch.ts';
+import { sqlNow } from '../../storage/database/clock.ts';
 import type { Database, Executor } from '../../storage/database/contract/database.ts';
 import { tables } from '../../storage/tables/queues.ts';
 import type { DeadLetter, Envelope } from '../contract/transport.ts';
-import { alone, openPack } from '../packs/format.ts';
+import { openPack, sealMember } from '../packs/format.ts';
 import { inBatches, toColumns } from '../rows/statements.ts';
 
 /** The broker may keep the original of a stored letter for as long as no engine runs. */
@@ -18,7 +20,7 @@ export interface Arrival {
   readonly doubtful: boolean;
 }
 
-/** The same for each delivery of one letter. */
+/** The receipt is the same for each delivery of one letter. */
 function receiptFor({ letter: { channel, envelope }, notes }: Arrival): string {
   const marks = JSON.stringify([channel, envelope.id, envelope.attempts, ...notes]);
   return createHash('sha256').update(marks).update(envelope.body).digest('base64');
@@ -27,20 +29,21 @@ function receiptFor({ letter: { channel, envelope }, notes }: Arrival): string {
 /** Each member of a pack becomes a letter of its own. */
 function messagesOf(envelope: Envelope, keyring: Keyring | undefined): readonly Envelope[] {
   const pack = openPack(envelope, keyring);
-  return pack ? pack.members.map((member) => alone(member, pack.sealer)) : [envelope];
+  return pack ? pack.members.map((member) => sealMember(member, pack.sealer)) : [envelope];
 }
 
-async function store(
-  executor: Executor,
-  arrivals: Arrival[],
-  keyring?: Keyring,
-): Promise<undefined[]> {
+async function store(executor: Executor, arrivals: Arrival[], keyring?: Keyring): Promise<void> {
   const queries = tables(executor);
   const marked = arrivals.map((arrival) => ({ ...arrival, receipt: receiptFor(arrival) }));
   const receipts = [...new Set(marked.map(({ receipt }) => receipt))].sort();
   const added = await queries
     .insertInto('engine_letter_receipts')
-    .values(receipts.map((receipt) => ({ receipt, expires_at: Date.now() + RECEIPT_LIFE })))
+    .values(
+      receipts.map((receipt) => ({
+        receipt,
+        expires_at: sql<number>`${sqlNow(executor)} + ${RECEIPT_LIFE}`,
+      })),
+    )
     .onConflict((conflict) => conflict.doNothing())
     .returning('receipt')
     .execute();
@@ -56,7 +59,6 @@ async function store(
     );
   for (const batch of inBatches(rows))
     await queries.insertInto('engine_dead_letters').values(batch).execute();
-  return arrivals.map(() => undefined);
 }
 
 export type StoreLetter = (arrival: Arrival) => Promise<void>;

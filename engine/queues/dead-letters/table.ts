@@ -1,5 +1,6 @@
 import type { Selectable } from 'kysely';
 import { sql } from 'kysely';
+import { readClock } from '../../storage/database/clock.ts';
 import type { Database, Executor, Transaction } from '../../storage/database/contract/database.ts';
 import type { QueueTables } from '../../storage/tables/queues.ts';
 import { tables } from '../../storage/tables/queues.ts';
@@ -24,7 +25,7 @@ function toLetter(row: Selectable<QueueTables['engine_dead_letters']>): DeadLett
   return row.response ? { ...letter, response: row.response } : letter;
 }
 
-/** The numbers of the matching letters, oldest first, in pages of bounded count and size. */
+/** Gives the numbers of the matching letters, oldest first, in pages of bounded count and size. */
 async function* findPages(
   executor: Executor,
   filter: DeadLetterFilter,
@@ -115,7 +116,7 @@ export function databaseDeadLetters(database: Database, surroundings: Surroundin
     async replay(filter, progress) {
       const count = await remove(filter, progress, (transaction, letters) => {
         const rows = letters.map(({ channel, envelope }) =>
-          // One with a key joins the end of its line, which no broker holds.
+          // One with an order key goes behind the others of its key, which are never on a broker.
           toColumns(envelope.orderKey ? channel : returnTo(channel), { ...envelope, attempts: 0 }),
         );
         const queues = new Set(rows.map(({ queue }) => queue));
@@ -130,7 +131,7 @@ export function databaseDeadLetters(database: Database, surroundings: Surroundin
       const { deadLetterLife } = named(channel);
       if (deadLetterLife === undefined) return { expired: 0, expiring: 0 };
       await gather?.(channel);
-      const limit = Date.now() - deadLetterLife;
+      const limit = (await readClock(database)) - deadLetterLife;
       const olderThan = (time: number) =>
         queries
           .selectFrom('engine_dead_letters')

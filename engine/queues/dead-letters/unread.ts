@@ -1,8 +1,9 @@
 import { sql } from 'kysely';
+import { readClock } from '../../storage/database/clock.ts';
 import type { Database, Transaction } from '../../storage/database/contract/database.ts';
 import { tables } from '../../storage/tables/queues.ts';
 import { unreadCause } from '../contract/letters.ts';
-import { moveUp } from '../rows/order.ts';
+import { promoteNext } from '../rows/order.ts';
 import { among } from '../rows/statements.ts';
 
 const PAGE_SIZE = 200;
@@ -18,6 +19,7 @@ export async function parkUnreadRows(
   queue = channel,
 ): Promise<number> {
   const { code, error } = unreadCause(life);
+  const now = await readClock(database);
 
   async function parkPage(transaction: Transaction): Promise<number> {
     const rows = tables(transaction)
@@ -27,7 +29,7 @@ export async function parkUnreadRows(
     if (await rows.where('owner', 'is not', null).limit(1).executeTakeFirst()) return 0;
     const page = await rows
       .where('owner', 'is', null)
-      .where('due_at', '<', Date.now() - life)
+      .where('due_at', '<', now - life)
       .orderBy('due_at')
       .orderBy('seq')
       .limit(PAGE_SIZE)
@@ -41,14 +43,14 @@ export async function parkUnreadRows(
     await sql`
       insert into engine_dead_letters
         (queue, failed_at, code, error, id, "timestamp", attempts, traceparent, body, order_key)
-      select ${channel}, ${Date.now()}, ${code}, ${error}, id, "timestamp", attempts, traceparent, body,
+      select ${channel}, ${now}, ${code}, ${error}, id, "timestamp", attempts, traceparent, body,
         order_key
       from engine_queue_messages where ${chosen} order by due_at, seq
     `.execute(transaction.queries);
     await tables(transaction).deleteFrom('engine_queue_messages').where(chosen).execute();
-    // Those behind have waited as long, so they keep their time.
+    // The messages behind these have waited as long, so they keep their due time.
     const keys = page.flatMap((row) => row.order_key ?? []);
-    await moveUp(transaction, keys, sql`0`);
+    await promoteNext(transaction, keys, sql`0`);
     return page.length;
   }
 

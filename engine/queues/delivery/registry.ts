@@ -12,11 +12,12 @@ const VERSION = 1;
 export interface Registry<Q extends Queue> {
   /** A later declaration replaces an earlier one. */
   declare(queues: readonly Q[]): Promise<void>;
-  /** Those that this process has declared. */
+  /** Gives the queues that this process has declared. */
   declared(): Q[];
-  /** Those too that only the database knows of, which `named` finds from then on. */
+  /** Adds those that only the database knows of, which `named` finds from then on. */
   known(): Promise<Q[]>;
   named(name: string): Q;
+  isOrdered(name: string): boolean;
 }
 
 function define({ name, sealed, deadLetterLife, unreadLife, crashLimit, amqp }: Queue): string {
@@ -55,6 +56,7 @@ export function openRegistry<Q extends Queue>(
         a.name < b.name ? -1 : 1,
       );
     },
+    isOrdered: (name) => declared.get(name)?.ordered === true,
     named(name) {
       const queue = declared.get(name) ?? stored.get(name);
       if (!queue) throw new Failure('internal', `The queue "${name}" has not been declared.`);

@@ -1,81 +1,79 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { describeError, Failure } from '../../core/failure.ts';
+// No commit spans a database and a broker. So a message that is sent in a transaction, or with a
+// delay, is first a row in the outbox. The relay publishes each row that is due, and removes it once
+// the broker has confirmed. A death between the two publishes the message twice, with one id.
+import { Failure } from '../../core/failure.ts';
 import type { Logger } from '../../core/logger.ts';
+import { repeat } from '../../core/repeat.ts';
+import { sqlNow } from '../../storage/database/clock.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
 import { tables } from '../../storage/tables/queues.ts';
 import { bareCause } from '../contract/letters.ts';
-import type { Cause, Consumer, Envelope } from '../contract/transport.ts';
-import type { Store } from '../rows/store.ts';
+import type { Envelope, Outcome } from '../contract/transport.ts';
+import type { HandleRow } from '../rows/consumer.ts';
 
-const CONCURRENCY = 1000;
+export const RELAY_CONCURRENCY = 1000;
 const RETRY_DELAY = 500;
 /** While rows stay stuck, the log says so this often. */
 const REMINDER = 60_000;
-const GLANCE = 50;
-const PATIENCE = 2000;
+const COUNT_INTERVAL = 50;
+/** How long `untilRelayed` waits without progress. */
+const STALL = 2000;
 
-interface Relaying {
-  readonly channel: string;
-  publish(envelope: Envelope): Promise<void>;
-  /** Keeps a message that the broker can never take. */
-  giveUp(envelope: Envelope, cause: Cause): Promise<void>;
-  readonly log: Logger;
-}
-
-/**
- * Moves rows from the database to the broker: staged messages, retries that are due, replays, and
- * any left from before the installation had a broker. A row goes only once the broker has confirmed.
- */
-export function relay(store: Store, rows: string, relaying: Relaying): Consumer {
-  const { channel, publish, giveUp, log } = relaying;
+/** Gives the handler that publishes rows. One that the broker can never take becomes a dead letter. */
+export function relay(
+  channel: string,
+  publish: (envelope: Envelope) => Promise<void>,
+  log: Logger,
+): HandleRow {
   let lastWarning = Number.NEGATIVE_INFINITY;
 
-  async function move(envelope: Envelope): Promise<void> {
+  function failed(reason: string): void {
+    if (performance.now() - lastWarning < REMINDER) return;
+    lastWarning = performance.now();
+    log.warn({ channel, reason }, 'Messages wait in the outbox');
+  }
+
+  async function move(envelope: Envelope): Promise<Outcome> {
     try {
       await publish(envelope);
+      return { kind: 'done' };
     } catch (error) {
       if (!(error instanceof Failure) || error.kind !== 'permanent') throw error;
       const cause = bareCause(error.code, error.message);
-      await giveUp(envelope, cause);
       log.error({ id: envelope.id, channel, ...cause }, 'A message went to dead letters');
+      return { kind: 'dead', cause, attempts: envelope.attempts };
     }
   }
 
-  return store.take(rows, CONCURRENCY, async ({ envelope }, halted) => {
-    // The row stays in hand between tries, so that an outage of the broker costs no writes.
-    do {
-      try {
-        await move(envelope);
-        return { kind: 'done' };
-      } catch (error) {
-        if (performance.now() - lastWarning >= REMINDER) {
-          lastWarning = performance.now();
-          log.warn({ channel, reason: describeError(error) }, 'Messages wait in the outbox');
-        }
-        await sleep(RETRY_DELAY);
-      }
-    } while (!halted());
-    return { kind: 'release' };
-  });
+  return async ({ envelope }, halted) => {
+    let outcome: Outcome = { kind: 'release' };
+    // The row stays held between tries, so that an outage of the broker costs no writes.
+    async function attempt(): Promise<'done'> {
+      if (!halted()) outcome = await move(envelope);
+      return 'done';
+    }
+    await repeat(attempt, { pause: RETRY_DELAY, immediately: true, failed });
+    return outcome;
+  };
 }
 
 /**
  * Waits while the rows that are due now grow fewer, so that a command which is about to exit sees
- * them off. Any that stay are moved by the next engine that runs.
+ * them published. Any that stay are moved by the next engine that runs.
  */
-export async function relayed(database: Database, names: readonly string[]): Promise<void> {
+export async function untilRelayed(database: Database, names: readonly string[]): Promise<void> {
   if (names.length === 0) return;
   const due = tables(database)
     .selectFrom('engine_queue_messages')
     .select((row) => row.fn.countAll().as('count'))
     .where('queue', 'in', names)
     .where('attempts', '=', 0)
-    .where('due_at', '<=', Date.now() + GLANCE);
+    .where('due_at', '<=', sqlNow(database));
   let fewest = { count: Number.POSITIVE_INFINITY, at: performance.now() };
-  while (performance.now() - fewest.at < PATIENCE) {
+  async function check(): Promise<'done' | undefined> {
     const count = Number((await due.executeTakeFirstOrThrow()).count);
-    if (count === 0) return;
     if (count < fewest.count) fewest = { count, at: performance.now() };
-    await sleep(GLANCE);
+    return count === 0 || performance.now() - fewest.at >= STALL ? 'done' : undefined;
   }
+  await repeat(check, { pause: COUNT_INTERVAL, immediately: true });
 }

@@ -20,18 +20,18 @@ type Entry = [id: string, timestamp: string, length: number, traceparent?: strin
 export const sizeInPack = ({ body, traceparent = '' }: Envelope) =>
   body.length + 80 + 6 * traceparent.length;
 
-/** 0 if it is no pack. */
+/** Gives 0 if the body is no pack. */
 export const membersIn = (body: Buffer) =>
   body[0] === VERSION && body.length > HEAD ? body.readUInt16BE(1) : 0;
 
-/** A member on its own, as it may be stored. */
-export const alone = (member: Envelope, keyring: Keyring | undefined): Envelope =>
+/** Makes a member fit to be stored or sent on its own. */
+export const sealMember = (member: Envelope, keyring: Keyring | undefined): Envelope =>
   keyring ? { ...member, body: keyring.seal(member.body) } : member;
 
 /** The members' bodies are plain. With a keyring, the pack is sealed. */
 export function joinPack(members: readonly Envelope[], keyring: Keyring | undefined): Envelope {
   const first = members[0] as Envelope;
-  if (members.length === 1) return alone(first, keyring);
+  if (members.length === 1) return sealMember(first, keyring);
   const entries = members.map(
     ({ id, timestamp, body, traceparent }): Entry =>
       traceparent ? [id, timestamp, body.length, traceparent] : [id, timestamp, body.length],
@@ -43,15 +43,15 @@ export function joinPack(members: readonly Envelope[], keyring: Keyring | undefi
   return { id: first.id, timestamp: first.timestamp, attempts: 0, body };
 }
 
-export interface Opened {
+export interface Pack {
   /** Their bodies are plain. */
   readonly members: readonly Envelope[];
-  /** Set if the pack was sealed, and so a member must be before it is stored. */
+  /** It is set if the pack was sealed. A member must then be sealed before it is stored. */
   readonly sealer: Keyring | undefined;
 }
 
-/** Nothing if it is no pack, or cannot be read: it then goes the way of any such message. */
-export function openPack(pack: Envelope, keyring: Keyring | undefined): Opened | undefined {
+/** Gives nothing if it is no pack, or cannot be read. It is then handled as a single message. */
+export function openPack(pack: Envelope, keyring: Keyring | undefined): Pack | undefined {
   if (!keyring || membersIn(pack.body) === 0) return undefined;
   const inner = pack.body.subarray(HEAD);
   const sealer = isSealed(inner) ? keyring : undefined;

@@ -1,97 +1,109 @@
-import type { Database, Executor } from '../../storage/database/contract/database.ts';
+// A row that a process is working on bears that process's id as its `owner`. The process keeps one
+// lease under that id for all its rows, and only while it has any, so an idle engine writes nothing.
+// Every process watches the other owners, and makes the rows of a dead one ready again.
+import { randomUUID } from 'node:crypto';
+import type { Logger } from '../../core/logger.ts';
+import { Semaphore } from '../../core/semaphore.ts';
+import { complaint } from '../../storage/database/complaint.ts';
+import type { Database } from '../../storage/database/contract/database.ts';
+import { type Lease, leasesOf } from '../../storage/leases/leases.ts';
 import { tables } from '../../storage/tables/queues.ts';
-import { among } from './statements.ts';
+import { forgetIdleOwners, raiseCounter, watchCounters } from './earlier-releases.ts';
 
-/** How often a process that holds messages shows that it lives, in milliseconds. */
-export const BEAT_INTERVAL = 1000;
-/** So many looks in a row, one an interval, must find no new beat before a process is gone. */
-const SILENT_LOOKS = 5;
+export const WATCH_INTERVAL = 1000;
+const LEASE_LIFE = 3000;
+/**
+ * An owner is dead when so many checks in a row have found no lease of its. Only checks that succeed
+ * count, so an outage in which nobody could renew a lease costs nobody their messages.
+ */
+const MISSED_CHECKS = 4;
 
-/** Shows that the owner lives, and frees what a claim of unknown outcome left in its name. */
-export async function beat(
-  executor: Executor,
-  owner: string,
-  held: readonly number[],
-): Promise<void> {
-  const queries = tables(executor);
-  await queries
-    .insertInto('engine_queue_owners')
-    .values({ id: owner, beat: 1 })
-    .onConflict((conflict) =>
-      conflict
-        .column('id')
-        .doUpdateSet((row) => ({ beat: row('engine_queue_owners.beat', '+', 1) })),
-    )
-    .execute();
-  await queries
-    .updateTable('engine_queue_messages')
-    .set({ owner: null })
-    .where('owner', '=', owner)
-    .where((row) => row.not(row.parens(among(executor, held))))
-    .execute();
+export class Owner {
+  readonly id = randomUUID();
+  readonly #database: Database;
+  readonly #log: Logger;
+  readonly #inTurn = new Semaphore(1);
+  #lease: Lease | undefined;
+  #hasClaimed = false;
+
+  constructor(database: Database, log: Logger) {
+    this.#database = database;
+    this.#log = log;
+  }
+
+  /** Is told of each claim of rows. The first one takes the lease. */
+  claimed(): void {
+    this.#hasClaimed = true;
+    if (this.#lease || this.#inTurn.held > 0) return;
+    this.#hold(true).catch(complaint(this.#database, this.#log, 'A lease cannot be taken'));
+  }
+
+  /** Is called once an interval. It keeps the lease while rows are held, and gives it up after. */
+  async review(hasRows: boolean): Promise<void> {
+    const needed = hasRows || this.#hasClaimed;
+    this.#hasClaimed = false;
+    await this.#hold(needed);
+    if (needed) await raiseCounter(this.#database.reserved, this.id);
+  }
+
+  /** Hands back whatever is still in this owner's name. */
+  async leave(): Promise<void> {
+    await takeBack(this.#database.reserved, this.id).finally(() => this.#hold(false));
+  }
+
+  #hold(needed: boolean): Promise<void> {
+    return this.#inTurn.run(async () => {
+      const forget = () => {
+        this.#lease = undefined;
+      };
+      if (!needed) return this.#lease?.release().then(forget);
+      if (this.#lease) return;
+      const terms = { life: LEASE_LIFE, reserved: true, onLost: forget };
+      const lease = await leasesOf(this.#database, this.#log).take(this.id, terms);
+      if (typeof lease !== 'string') this.#lease = lease;
+    });
+  }
 }
 
-/** Makes the owner's messages ready again, and returns their number. */
-export async function dismiss(executor: Executor, owner: string): Promise<number> {
-  const queries = tables(executor);
-  await queries.deleteFrom('engine_queue_owners').where('id', '=', owner).execute();
-  const { numUpdatedRows } = await queries
+/** Makes the owner's rows ready again, marked as abandoned, and returns their number. */
+async function takeBack(database: Database, owner: string): Promise<number> {
+  const { numUpdatedRows } = await tables(database)
     .updateTable('engine_queue_messages')
     .set({ owner: null, abandoned: 1 })
     .where('owner', '=', owner)
     .executeTakeFirstOrThrow();
+  await forgetIdleOwners(database);
   return Number(numUpdatedRows);
 }
 
-export interface Sighting {
-  /** Whether the database has messages in this process's name. */
-  readonly holding: boolean;
-  /** How many messages were taken back from processes that are gone. */
-  readonly recovered: number;
-}
+/** Gives the check to run once an interval. It resolves to the ids of all owners that have rows. */
+export function watchOwners(database: Database, own: readonly Owner[], log: Logger) {
+  const { reserved } = database;
+  const findCounting = watchCounters(reserved);
+  let missed = new Map<string, number>();
 
-/**
- * Returns a look at the other processes, to be taken once an interval. Silence is counted in
- * successful looks and not by a clock, so an outage that kept everyone from beating condemns no one.
- */
-export function watchOwners(database: Database, self: string): () => Promise<Sighting> {
-  const queries = tables(database);
-  let seen = new Map<string, { beat: number; looks: number }>();
-
-  return async () => {
-    const before = seen;
-    seen = new Map();
-    const owners = await queries.selectFrom('engine_queue_owners').selectAll().execute();
-    const holders = await queries
+  return async (): Promise<string[]> => {
+    const before = missed;
+    missed = new Map();
+    const rows = await tables(reserved)
       .selectFrom('engine_queue_messages')
       .select('owner')
       .distinct()
       .where('owner', 'is not', null)
       .$narrowType<{ owner: string }>()
       .execute();
-    const beats = new Map(holders.map(({ owner }) => [owner, 0]));
-    const holding = beats.has(self);
-    for (const owner of owners) beats.set(owner.id, owner.beat);
-    beats.delete(self);
+    const owners = rows.map(({ owner }) => owner);
+    const others = owners.filter((owner) => !own.some(({ id }) => id === owner));
+    const leased = await leasesOf(database, log).live(others);
+    const unleased = others.filter((owner) => !leased.includes(owner));
+    const counting = await findCounting(unleased);
 
-    let recovered = 0;
-    for (const [owner, beat] of beats) {
-      const last = before.get(owner);
-      const looks = last?.beat === beat ? last.looks + 1 : 0;
-      if (looks < SILENT_LOOKS) seen.set(owner, { beat, looks });
-      else recovered += await database.transaction((work) => dismissSilent(work, owner, beat));
+    for (const owner of unleased.filter((each) => !counting.includes(each))) {
+      const checks = (before.get(owner) ?? 0) + 1;
+      const messages = checks < MISSED_CHECKS ? 0 : await takeBack(reserved, owner);
+      if (checks < MISSED_CHECKS) missed.set(owner, checks);
+      if (messages > 0) log.warn({ messages }, 'Took back the messages of a dead process');
     }
-    return { holding, recovered };
+    return owners;
   };
-}
-
-/** The owner may have beaten since the last look, so the beat is read again, under its lock. */
-async function dismissSilent(executor: Executor, owner: string, lastBeat: number): Promise<number> {
-  const current = await tables(executor)
-    .selectFrom('engine_queue_owners')
-    .select('beat')
-    .where('id', '=', owner)
-    .$if(executor.dialect === 'postgres', (query) => query.forUpdate())
-    .executeTakeFirst();
-  return (current?.beat ?? 0) === lastBeat ? dismiss(executor, owner) : 0;
 }

@@ -1,12 +1,14 @@
 import { type RawBuilder, sql } from 'kysely';
 import { takeBatch } from '../../core/batcher.ts';
 import { SMALL_BODY } from '../../core/in-flight.ts';
+import { sqlNow } from '../../storage/database/clock.ts';
 import type { Executor } from '../../storage/database/contract/database.ts';
 import type { EnvelopeColumns } from '../../storage/tables/queues.ts';
 import { tables } from '../../storage/tables/queues.ts';
 import { storableCause } from '../contract/letters.ts';
 import type { Envelope, Outcome, Placement, QueueState } from '../contract/transport.ts';
-import { behind, lineUp, moveUp } from './order.ts';
+import { assignPlaces, behind, promoteNext } from './order.ts';
+import { channelOf } from './retries.ts';
 
 /** PostgreSQL takes 65,535 parameters in a statement. */
 const MAX_ROWS = 1000;
@@ -17,19 +19,13 @@ export interface Held {
   readonly seq: number;
   readonly queue: string;
   readonly envelope: Envelope;
+  /** Its last holder died without settling it. */
   readonly abandoned: boolean;
 }
 
 export interface Settlement {
   readonly held: Held;
   readonly outcome: Outcome;
-}
-
-/** The database's clock, which is the same for every process. */
-export function now({ dialect }: Executor): RawBuilder<number> {
-  return dialect === 'sqlite'
-    ? sql`round(unixepoch('subsec') * 1000)`
-    : sql`floor(extract(epoch from statement_timestamp()) * 1000)::float8`;
 }
 
 /** The clock is read in whole milliseconds, so one more keeps a retry from being early. */
@@ -60,7 +56,7 @@ export function toColumns(
   };
 }
 
-/** The rows, in as many lists as it takes statements to write them. */
+/** Divides rows into lists that each fit into one statement. */
 export function* inBatches<Row extends { body: Buffer }>(rows: readonly Row[]): Generator<Row[]> {
   const left = [...rows];
   while (left.length > 0) yield takeBatch(left, MAX_ROWS, ({ body }) => body.length);
@@ -93,7 +89,7 @@ function asLists(rows: readonly EnvelopeColumns[]): unknown[] {
 
 export async function insertMessages(executor: Executor, given: EnvelopeColumns[]): Promise<void> {
   if (given.length === 0) return;
-  const rows = await lineUp(executor, given);
+  const rows = await assignPlaces(executor, given);
   if (executor.dialect === 'postgres') {
     for (const batch of inBatches(rows)) {
       await executor.run(INSERT_MANY, [asLists(batch)]);
@@ -116,9 +112,29 @@ export async function insertMessages(executor: Executor, given: EnvelopeColumns[
   );
 }
 
+/** Stores a message that is running already, as a row that this owner holds. */
+export async function insertHeld(executor: Executor, owner: string, row: EnvelopeColumns) {
+  const { seq } = await tables(executor)
+    .insertInto('engine_queue_messages')
+    .values({ ...row, owner })
+    .returning('seq')
+    .executeTakeFirstOrThrow();
+  return seq;
+}
+
+/** Makes ready again the rows that are in the owner's name, but that it does not know it holds. */
+export async function releaseStrays(executor: Executor, owner: string, held: readonly number[]) {
+  await tables(executor)
+    .updateTable('engine_queue_messages')
+    .set({ owner: null })
+    .where('owner', '=', owner)
+    .where((row) => row.not(row.parens(among(executor, held))))
+    .execute();
+}
+
 export interface Room {
   readonly messages: number;
-  /** For the bodies that are not small. */
+  /** The bytes that are free for bodies which are not small. */
   readonly bytes: number;
   /** Whether the first such body is taken whatever its size. */
   readonly oneAtLeast: boolean;
@@ -139,7 +155,7 @@ export async function claimMessages(
     select seq, due_at,
       case when length(body) > ${sql.lit(SMALL_BODY)} then length(body) else 0 end as weight
     from engine_queue_messages
-    where queue = ${queue} and owner is null and due_at <= ${now(executor)}
+    where queue = ${queue} and owner is null and due_at <= ${sqlNow(executor)}
     order by due_at, seq limit ${room.messages} ${sql.raw(sqlite ? '' : 'for update skip locked')}`;
   const fitting = sql`
     select seq from (
@@ -166,12 +182,12 @@ export async function claimMessages(
     }));
 }
 
-/** The key whose next message can go on, once this is written. */
+/** Gives the order key whose next message can start once this outcome is written. */
 function freedKey({ held, outcome }: Settlement): string | [] {
   return ((outcome.kind === 'done' || outcome.kind === 'dead') && held.envelope.orderKey) || [];
 }
 
-/** Safe to repeat, since a commit that seemed to fail may have succeeded. */
+/** Writes the outcomes. It is safe to repeat, since a commit that seemed to fail may have succeeded. */
 export async function settleMessages(
   executor: Executor,
   owner: string,
@@ -211,7 +227,7 @@ export async function settleMessages(
       update engine_queue_messages
       set owner = null,
         abandoned = 0,
-        due_at = ${now(executor)} + coalesce(cast(retry.value ->> 1 as double precision), 0),
+        due_at = ${sqlNow(executor)} + coalesce(cast(retry.value ->> 1 as double precision), 0),
         attempts = cast(retry.value ->> 2 as integer)
       from ${elements} as retry
       where seq = cast(retry.value ->> 0 as bigint) and owner || '' = ${owner}
@@ -228,10 +244,14 @@ export async function settleMessages(
     const ours = new Set(removed.map((row) => row.seq));
     const letters = dead
       .filter(({ held }) => ours.has(held.seq))
-      .map(({ held, outcome }) => ({ ...held, placement: outcome }));
+      .map(({ held, outcome }) => ({
+        queue: channelOf(held.queue),
+        envelope: held.envelope,
+        placement: outcome,
+      }));
     await placeMessages(executor, letters);
   }
-  await moveUp(executor, settlements.flatMap(freedKey), now(executor));
+  await promoteNext(executor, settlements.flatMap(freedKey), sqlNow(executor));
 }
 
 export interface Placed {
@@ -252,21 +272,24 @@ export async function placeMessages(executor: Executor, placed: readonly Placed[
         ...row,
         ...storableCause(placement.cause),
         response: placement.response,
-        failed_at: Date.now(),
+        failed_at: sqlNow(executor),
       });
     } else {
-      waiting.push({ ...row, due_at: sql<number>`${now(executor)} + ${padded(placement.delay)}` });
+      waiting.push({
+        ...row,
+        due_at: sql<number>`${sqlNow(executor)} + ${padded(placement.delay)}`,
+      });
     }
   }
   for (const batch of inBatches(letters)) {
     await queries.insertInto('engine_dead_letters').values(batch).execute();
   }
-  for (const batch of inBatches(await lineUp(executor, waiting))) {
+  for (const batch of inBatches(await assignPlaces(executor, waiting))) {
     await queries.insertInto('engine_queue_messages').values(batch).execute();
   }
 }
 
-/** Those of the queues that have a message ready. Writes nothing. */
+/** Gives those of the queues that have a message ready. It writes nothing. */
 export async function findReady(executor: Executor, queues: readonly string[]): Promise<string[]> {
   if (queues.length === 0) return [];
   const names = sql.join(queues.map((name) => sql`(${name})`));
@@ -276,7 +299,7 @@ export async function findReady(executor: Executor, queues: readonly string[]): 
     where (
       select due_at from engine_queue_messages
       where queue = name and owner is null order by due_at limit 1
-    ) <= ${now(executor)}
+    ) <= ${sqlNow(executor)}
   `.execute(executor.queries);
   return rows.map((row) => row.name);
 }
@@ -288,7 +311,7 @@ export async function readState(executor: Executor, queue: string): Promise<Queu
       (select count(*) ${waiting}) + (
         select count(*) from engine_queue_messages where queue = ${behind(queue)} and owner is null
       ) as depth,
-      ${now(executor)} - (select min(due_at) ${waiting}) as age,
+      ${sqlNow(executor)} - (select min(due_at) ${waiting}) as age,
       (select count(*) from engine_dead_letters where queue = ${queue}) as dead
   `.execute(executor.queries);
   const [row] = rows;

@@ -1,173 +1,147 @@
-import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { Share } from '../../core/budget.ts';
 import { describeError } from '../../core/failure.ts';
-import { inFlight, weightOf } from '../../core/in-flight.ts';
 import type { Logger } from '../../core/logger.ts';
+import { repeat } from '../../core/repeat.ts';
 import { within } from '../../core/within.ts';
-import { joinedByTransaction } from '../../storage/database/batch.ts';
+import { complaint } from '../../storage/database/complaint.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
-import type { EnvelopeColumns } from '../../storage/tables/queues.ts';
-import type { Consumer, Outcome, Transport } from '../contract/transport.ts';
+import type { Transport } from '../contract/transport.ts';
 import { deferred, PUBLISH_DEADLINE, trackUnconfirmed } from '../delivery/unconfirmed.ts';
-import { GroupCommit, type RowConsumer } from './group-commit.ts';
-import { BEAT_INTERVAL, dismiss, watchOwners } from './owners.ts';
-import { findReady, type Held, insertMessages, toColumns } from './statements.ts';
+import { type HandleRow, RowConsumer } from './consumer.ts';
+import { GroupCommit } from './group-commit.ts';
+import { Owner, WATCH_INTERVAL, watchOwners } from './owners.ts';
+import { openStaging } from './staging.ts';
+import { findReady, toColumns } from './statements.ts';
 
 /** How soon another process's publish, or a retry that falls due, is noticed. */
 const POLL_INTERVAL = 100;
 const CLOSE_DEADLINE = 3000;
+const CLOSED = 'The queues are closed.';
 
-export type HandleHeld = (held: Held, halted: () => boolean) => Promise<Outcome>;
-
-/** Queues in the database's tables: the queues themselves, or the outbox of a broker. */
-export interface Store extends Pick<Transport, 'publish' | 'stage' | 'problem' | 'close'> {
-  take(queue: string, concurrency: number, handle: HandleHeld): Consumer;
+/** Messages as rows of the database: whole queues, or the outbox and the retries of a broker's. */
+export interface RowStore
+  extends Pick<Transport, 'publish' | 'stage' | 'place' | 'postpone' | 'problem' | 'close'> {
+  consume(queue: string, concurrency: number, handle: HandleRow): RowConsumer;
+  /** Says that the queue may have a row ready. */
   wake(queue: string): void;
 }
 
-export function openStore(database: Database, log: Logger): Store {
-  const owner = randomUUID();
-  // However slow the flows' statements are, the heartbeat must get through.
+export function openRowStore(
+  database: Database,
+  isOrdered: (queue: string) => boolean,
+  log: Logger,
+): RowStore {
+  // The queues must be served however slow the flows' own statements are.
   const { reserved } = database;
-  const commits = new GroupCommit(reserved, owner, log);
-  const unconfirmed = trackUnconfirmed('database', PUBLISH_DEADLINE);
-  const lookAtOwners = watchOwners(reserved, owner);
+  const openWriter = () => ({
+    commits: new GroupCommit(reserved, new Owner(database, log), log),
+    unconfirmed: trackUnconfirmed('database', PUBLISH_DEADLINE),
+  });
+  // Ordered queues share a lock across processes. They commit apart, so that no other waits for it.
+  const [unordered, ordered] = [openWriter(), openWriter()];
+  const writerOf = (queue: string) => (isOrdered(queue) ? ordered : unordered);
+  const allCommits = [unordered.commits, ordered.commits];
+  const allConsumers = () => allCommits.flatMap(({ consumers }) => [...consumers]);
+  const checkOwners = watchOwners(
+    database,
+    allCommits.map(({ owner }) => owner),
+    log,
+  );
   const closing = new AbortController();
+  const { signal } = closing;
   let watching = false;
 
-  const stageRow = joinedByTransaction<EnvelopeColumns>(async (transaction, rows) => {
-    await insertMessages(transaction, rows);
-    const queues = new Set(rows.map((row) => row.queue));
-    for (const name of queues) transaction.afterCommit(() => commits.wake(name));
-  });
-
-  function problem(): string | undefined {
-    if (closing.signal.aborted) return 'The queues are closed.';
-    return database.available ? undefined : 'The database is down or cannot write.';
+  function wake(queue: string): void {
+    for (const commits of allCommits) commits.wake(queue);
   }
 
-  async function repeat(interval: number, task: () => Promise<void>): Promise<void> {
-    const { signal } = closing;
-    let lastReason: string | undefined;
-    // The sleep fails only when the store is closed.
-    while (await sleep(interval, true, { signal }).catch(() => false)) {
-      try {
-        await task();
-        lastReason = undefined;
-      } catch (error) {
-        const reason = describeError(error);
-        // An outage is logged where it is found.
-        const news = database.available && !signal.aborted && reason !== lastReason;
-        log[news ? 'warn' : 'debug']({ reason }, 'The queues cannot be read');
-        lastReason = reason;
-      }
-    }
+  function problem(): string | undefined {
+    if (signal.aborted) return CLOSED;
+    return database.available ? undefined : 'The database is down or cannot write.';
   }
 
   async function poll(): Promise<void> {
     if (!database.available) return;
-    const idle = [...commits.consumers].filter(
-      (consumer) => consumer.active && !consumer.expecting,
-    );
-    const names = idle.map((consumer) => consumer.queue);
-    for (const queue of await findReady(reserved, names)) commits.wake(queue);
+    const idle = allConsumers().filter(({ active, expecting }) => active && !expecting);
+    for (const queue of await findReady(
+      reserved,
+      idle.map((consumer) => consumer.queue),
+    ))
+      wake(queue);
   }
 
-  async function keepWatch(): Promise<void> {
-    const busy = [...commits.consumers].some((consumer) => consumer.held.size > 0);
-    if (busy) commits.beat();
-    const { holding, recovered } = await lookAtOwners();
-    if (holding && !busy) commits.beat();
-    if (recovered > 0)
-      log.warn({ messages: recovered }, 'Took back the messages of a dead process');
-  }
-
-  function take(queue: string, concurrency: number, handle: HandleHeld): Consumer {
-    let stopped: Promise<void> | undefined;
-    let onDrained: (() => void) | undefined;
-    const halted = () => !consumer.active;
-    const consumer: RowConsumer = {
-      queue,
-      concurrency,
-      held: new Set(),
-      share: new Share(inFlight.working),
-      active: true,
-      expecting: true,
-      resting: false,
-      claiming: false,
-      async deliver(held) {
-        consumer.held.add(held.seq);
-        const outcome: Outcome = halted() ? { kind: 'release' } : await handle(held, halted);
-        const weight = weightOf(held.envelope.body);
-        if (weight > 0) {
-          consumer.share.release(weight);
-          consumer.expecting = true;
-        }
-        commits.settle({ consumer, held, outcome });
-      },
-      afterCommit() {
-        if (!onDrained || consumer.claiming || consumer.held.size > 0) return;
-        commits.consumers.delete(consumer);
-        onDrained();
-      },
-    };
-    commits.consumers.add(consumer);
-    commits.wake(queue);
-    if (!watching) {
-      watching = true;
-      void repeat(POLL_INTERVAL, poll);
-      void repeat(BEAT_INTERVAL, keepWatch);
+  async function watch(): Promise<void> {
+    const owners = await checkOwners();
+    for (const commits of allCommits) {
+      const hasRows = owners.includes(commits.owner.id);
+      if (hasRows) commits.releaseStrays();
+      if (!signal.aborted) await commits.owner.review(hasRows);
     }
+  }
 
-    return {
-      pause() {
-        consumer.active = false;
-      },
-      resume() {
-        if (stopped || closing.signal.aborted) return;
-        consumer.active = true;
-        commits.wake(queue);
-      },
-      stop() {
-        consumer.active = false;
-        stopped ??= new Promise((resolve) => {
-          onDrained = resolve;
-          consumer.afterCommit();
-        });
-        return stopped;
-      },
-    };
+  function startWatching(): void {
+    watching = true;
+    const complain = complaint(database, log, 'The queues cannot be read');
+    const failed = (reason: string, isNew: boolean) => complain(reason, isNew && !signal.aborted);
+    void repeat(poll, { pause: POLL_INTERVAL, signal, failed });
+    void repeat(watch, { pause: WATCH_INTERVAL, signal, failed });
+  }
+
+  function consume(queue: string, concurrency: number, handle: HandleRow): RowConsumer {
+    const { commits } = writerOf(queue);
+    const consumer: RowConsumer = new RowConsumer(queue, concurrency, handle, {
+      claimSoon: () => commits.claimSoon(),
+      settle: (held, outcome) => commits.add({ kind: 'settle', consumer, held, outcome }),
+      insertHeld: (envelope, onHeld) =>
+        new Promise((resolve, reject) =>
+          commits.add({
+            kind: 'adopt',
+            row: toColumns(queue, envelope),
+            done: (result) =>
+              typeof result === 'number' ? resolve(void onHeld(result)) : reject(result),
+          }),
+        ),
+      leave: () => void commits.consumers.delete(consumer),
+    });
+    commits.consumers.add(consumer);
+    commits.claimSoon();
+    if (!watching) startWatching();
+    return consumer;
+  }
+
+  async function leave(commits: GroupCommit): Promise<void> {
+    try {
+      await commits.close();
+      if (watching) await commits.owner.leave();
+    } catch (error) {
+      log.warn({ reason: describeError(error) }, 'Messages in hand could not be handed back');
+    }
   }
 
   return {
-    take,
-    wake: (queue) => commits.wake(queue),
+    ...openStaging(database, wake),
+    consume,
+    wake,
     get problem() {
       return problem();
     },
     publish(queue, envelope) {
       const reason = problem();
       if (reason) return Promise.reject(deferred('database', reason));
+      const { commits, unconfirmed } = writerOf(queue);
       const row = toColumns(queue, envelope);
-      return unconfirmed.track(envelope.body.length, (ticket) => commits.insert(row, ticket));
+      return unconfirmed.track(envelope.body.length, (ticket) =>
+        commits.add({ kind: 'insert', row, ticket }),
+      );
     },
-    stage: (transaction, queue, envelope) => stageRow(transaction, toColumns(queue, envelope)),
     async close() {
-      if (closing.signal.aborted) return;
+      if (signal.aborted) return;
       closing.abort();
-      for (const consumer of commits.consumers) consumer.active = false;
-      const leave = async () => {
-        await commits.close();
-        if (watching) await reserved.transaction((transaction) => dismiss(transaction, owner));
-      };
-      const report = (error: unknown) =>
-        log.warn({ reason: describeError(error) }, 'Messages in hand could not be handed back');
-      await within(CLOSE_DEADLINE, leave().catch(report));
-      unconfirmed.failAll(deferred('database', 'The queues are closed.'));
-      for (const consumer of commits.consumers) {
+      for (const consumer of allConsumers()) consumer.pause();
+      await within(CLOSE_DEADLINE, Promise.all(allCommits.map(leave)));
+      for (const { unconfirmed } of [unordered, ordered])
+        unconfirmed.failAll(deferred('database', CLOSED));
+      for (const consumer of allConsumers()) {
         consumer.held.clear();
-        consumer.claiming = false;
         consumer.afterCommit();
       }
     },

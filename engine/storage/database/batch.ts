@@ -1,38 +1,44 @@
 import { batched, bytesOf } from '../../core/batcher.ts';
-import { toFailure } from '../../core/failure.ts';
+import { bisect } from './bisect.ts';
 import type { Database, Executor, Transaction } from './contract/database.ts';
 
-/**
- * How the items of a batch that met the deadline run again, beside the batches that follow. Halving
- * would wait out the deadline at every cut.
- */
+/** The limits under which the items of a batch that met the deadline run again. */
 export const SINGLY = { size: 1, concurrency: 2 };
 
-/** One result for each item, in the items' order. */
-export type BatchStatement<Item, Result> = (executor: Executor, items: Item[]) => Promise<Result[]>;
+/** It gives one result for each item, in the items' order. */
+export type BatchStatement<Item, Result> = (
+  executor: Executor,
+  items: Item[],
+) => Promise<Result[] | void>;
 
 /**
  * Joins the calls of many messages into batches. Those of one transaction run in it, and share its
  * fate. The others share a commit, and an item that the database refuses fails alone. `reads` spares
  * SQLite its write lock. On PostgreSQL even a `select` may write, so it changes nothing there.
  */
-export function joined<Item, Result>(
+export function joined<Item, Result = void>(
   database: Database,
   execute: BatchStatement<Item, Result>,
   { reads = false } = {},
 ): (item: Item, transaction?: Transaction) => Promise<Result> {
+  function runGroup(items: Item[]): Promise<Result[] | void> {
+    if (reads && database.dialect === 'sqlite') return execute(database, items);
+    return database.transaction((transaction) => execute(transaction, items));
+  }
+
   async function attempt(items: Item[]): Promise<(Result | Error | Promise<Result>)[]> {
-    try {
-      if (reads && database.dialect === 'sqlite') return await execute(database, items);
-      return await database.transaction((transaction) => execute(transaction, items));
-    } catch (error) {
-      const failure = toFailure(error);
-      const isShared = failure.kind === 'deferred' || failure.code === 'unknown-outcome';
-      if (items.length === 1 || isShared) return items.map(() => failure);
-      if (failure.code === 'timeout') return items.map(singly);
-      const half = items.length >> 1;
-      return [...(await attempt(items.slice(0, half))), ...(await attempt(items.slice(half)))];
+    const results: (Result | Error | Promise<Result>)[] = [];
+    // Two items may be equal, so they are told apart by their places in the batch.
+    const { failures, timedOut } = await bisect([...items.keys()], async (places) => {
+      const given = await runGroup(places.map((place) => items[place] as Item));
+      given?.forEach((result, index) => {
+        results[places[index] as number] = result;
+      });
+    });
+    for (const [place, failure] of failures) {
+      results[place] = timedOut.has(place) ? singly(items[place] as Item) : failure;
     }
+    return results;
   }
 
   const together = batched(attempt, { weigh: bytesOf });
@@ -61,7 +67,13 @@ export function joinedByTransaction<Item, Result = void>(
   };
 }
 
-/** Parts a list so that no key occurs twice in a round. Items with one key keep their order. */
+/** One row for each key, in one order everywhere, so that two batches cannot wait for each other. */
+export function inLockOrder<Row extends { readonly key: string }>(rows: readonly Row[]): Row[] {
+  const firsts = new Map(rows.toReversed().map((row) => [row.key, row]));
+  return [...firsts.values()].sort((a, b) => (a.key < b.key ? -1 : 1));
+}
+
+/** Divides a list so that no key occurs twice in a round. Items with one key keep their order. */
 export function rounds<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item[][] {
   const seen = new Map<unknown, number>();
   const result: Item[][] = [];

@@ -89,6 +89,7 @@ function databaseOn(
 
   async function transact<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
     const connection = await connect(true);
+    const beforeCommit: (() => Promise<void>)[] = [];
     const afterCommit: (() => void)[] = [];
     let spoilt: Promise<never> | undefined;
     let ended = false;
@@ -114,6 +115,7 @@ function databaseOn(
       dialect,
       run: (statement, parameterSets) => guarded(() => connection.run(statement, parameterSets)),
       script: (statements) => guarded(() => connection.script(statements)),
+      beforeCommit: (action) => void beforeCommit.push(action),
       afterCommit: (action) => void afterCommit.push(action),
     } satisfies Omit<Transaction, 'queries'>);
 
@@ -121,6 +123,7 @@ function databaseOn(
     let unanswered: Unanswered | undefined;
     try {
       result = await work(transaction);
+      for (const action of beforeCommit) await action();
       await guarded(() =>
         connection.commit().catch((error) => {
           if (!(error instanceof Unanswered)) throw error;

@@ -19,7 +19,7 @@ const MAX_DEPTH = 1000;
 const MAX_BODY_MIB = 16;
 
 /** The part of a message that is stored as bytes. */
-type Content = Pick<Message, 'headers' | 'payload'>;
+export type Content = Pick<Message, 'headers' | 'payload'>;
 
 export interface Encoding {
   readonly sealed: boolean;

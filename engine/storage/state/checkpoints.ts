@@ -14,7 +14,7 @@ type Row = StepTables['engine_checkpoints'];
 
 const tables = ({ queries }: Executor) => queries.withTables<StepTables>();
 
-async function write(executor: Executor, rows: Row[]): Promise<void[]> {
+async function write(executor: Executor, rows: Row[]): Promise<void> {
   // Two copies of one message can be under way together.
   const distinct = new Map(rows.map((row) => [row.delivery + row.visit, row]));
   await tables(executor)
@@ -27,41 +27,44 @@ async function write(executor: Executor, rows: Row[]): Promise<void[]> {
       })),
     )
     .execute();
-  return [];
 }
 
-/** Shortens the life of what finished deliveries stored, once their acknowledgements are out. */
-function startRetiring({ database, transport, every, onStop, now }: Surroundings) {
+/**
+ * Shortens the life of the checkpoints of deliveries that have succeeded. A key waits for one whole
+ * round first, so that its message's acknowledgement has been sent.
+ */
+function startRetiring({ database, transport, every, onStop, databaseNow }: Surroundings) {
   const finished: string[] = [];
-  let ripe = 0;
+  /** How many of the first keys have waited for a round. */
+  let due = 0;
 
   async function retire(): Promise<void> {
     // While the transport is down, no acknowledgement can be counted on.
-    while (ripe > 0 && !transport.problem) {
-      const keys = finished.slice(0, Math.min(ripe, CHUNK));
+    while (due > 0 && !transport.problem) {
+      const keys = finished.slice(0, Math.min(due, CHUNK));
       await tables(database)
         .updateTable('engine_checkpoints')
-        .set({ expires_at: now() + GRACE })
+        .set({ expires_at: databaseNow() + GRACE })
         .where('delivery', 'in', keys)
-        .where('expires_at', '>', now() + GRACE)
+        .where('expires_at', '>', databaseNow() + GRACE)
         .execute();
       finished.splice(0, keys.length);
-      ripe -= keys.length;
+      due -= keys.length;
     }
-    ripe = finished.length;
+    due = finished.length;
   }
 
   every(RETIRING_INTERVAL, retire);
   onStop(() => {
-    ripe = finished.length;
+    due = finished.length;
     return retire();
   });
   return (key: string) => void finished.push(key);
 }
 
-/** Sealed messages, by the delivery that they belong to. */
+/** Stores sealed messages by the delivery that they belong to. */
 export function openCheckpoints(facilities: Surroundings) {
-  const { database, now } = facilities;
+  const { database, databaseNow } = facilities;
   const retire = startRetiring(facilities);
   const store = joined(database, write);
   const fetch = joined(
@@ -72,7 +75,7 @@ export function openCheckpoints(facilities: Surroundings) {
         .selectFrom('engine_checkpoints')
         .selectAll()
         .where('delivery', 'in', keys)
-        .where('expires_at', '>', now())
+        .where('expires_at', '>', databaseNow())
         .execute();
       for (const row of rows) found.get(row.delivery)?.push(row);
       return keys.map((key) => found.get(key) ?? []);

@@ -7,8 +7,10 @@ export interface Facilities {
   readonly database: Database;
   readonly keyring: Keyring;
   readonly log: Logger;
-  /** Milliseconds since 1970. */
+  /** This process's time, in milliseconds since 1970. */
   now(): number;
+  /** The database's time, for whatever is stored and then judged by other processes. */
+  databaseNow(): number;
   /** Repeats background work while this graph runs, never overlapping. A failure is logged. */
   every(milliseconds: number, work: () => Promise<void>): void;
   /** Runs when this graph has drained, on a stop or a reload. */

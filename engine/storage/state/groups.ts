@@ -1,17 +1,23 @@
-import { Failure } from '../../core/failure.ts';
+// `aggregate` collects items into groups, which are rows, so that they survive a restart and are
+// shared by all processes. A group is open from its first item. It is complete when it has its count
+// or its size, which the message that adds an item finds, or when its time is up, which a sweep
+// finds. A complete group is sent and removed in one commit.
+import { Failure, toFailure } from '../../core/failure.ts';
 import type { Message } from '../../core/message.ts';
 import { createMessage } from '../../core/message.ts';
 import { member, type Value } from '../../core/value.ts';
-import { joined } from '../database/batch.ts';
+import { inLockOrder, joined } from '../database/batch.ts';
 import type { Executor, Transaction } from '../database/contract/database.ts';
 import { sealValue, unsealValue } from '../encoding/body.ts';
+import { takeClaims } from '../leases/claims.ts';
 import type { StepTables } from '../tables/steps.ts';
-import { inLockOrder, takeClaims } from './claims.ts';
 import type { Facilities } from './facilities.ts';
 
 const SWEEP_INTERVAL = 250;
 const SWEEP_SIZE = 100;
-/** Half of what a queued message may take. */
+/** How long a group that could not be sent is passed over, so that it holds up no other. */
+const SET_ASIDE = 60_000;
+/** A group may take half of what a queued message may. */
 const MAX_GROUP_MIB = 8;
 const MAX_GROUP_BYTES = MAX_GROUP_MIB * 1024 * 1024;
 
@@ -36,15 +42,15 @@ type Sealed = Contribution & { readonly body: Buffer };
 const tables = ({ queries }: Executor) => queries.withTables<StepTables>();
 
 /**
- * The open groups of every `aggregate`. Each changes only while its row is locked. Those that are
- * complete are given to `send`, if their channel is among the `queues`.
+ * Gives the function that adds an item. A group changes only while its row is locked. Those that
+ * are complete are given to `send`, if their channel is among the `queues`.
  */
 export function openGroups(
   facilities: Facilities,
   queues: readonly string[],
   send: (channel: string, message: Message, transaction: Transaction) => void | Promise<void>,
 ) {
-  const { database, keyring, now } = facilities;
+  const { database, keyring, databaseNow, log } = facilities;
 
   function seal({ content }: Contribution): Buffer {
     const body = sealValue(content, keyring);
@@ -53,8 +59,8 @@ export function openGroups(
   }
 
   function begin({ key, channel, timeout }: Contribution): Group {
-    const { id } = createMessage(null, {}, now());
-    return { key, id, channel, items: 0, bytes: 0, due_at: now() + timeout };
+    const { id } = createMessage(null, {}, databaseNow());
+    return { key, id, channel, items: 0, bytes: 0, due_at: databaseNow() + timeout };
   }
 
   /** Sends the stored items and then the `fresh` ones as one message. */
@@ -68,7 +74,7 @@ export function openGroups(
             .returningAll()
             .execute()
         : [];
-    const timestamp = new Date(now()).toISOString();
+    const timestamp = new Date(databaseNow()).toISOString();
     const contents = [...stored, ...fresh]
       .sort((a, b) => a.position - b.position)
       .map(({ body }) => unsealValue(body, keyring));
@@ -91,7 +97,7 @@ export function openGroups(
       };
       const { body } = addition;
       group.channel = addition.channel;
-      if (group.items > 0 && group.due_at <= now()) await close('timeout');
+      if (group.items > 0 && group.due_at <= databaseNow()) await close('timeout');
       if (group.bytes + body.length > MAX_GROUP_BYTES) await close('size');
       fresh.push({ key: group.key, position: group.items++, body });
       group.bytes += body.length;
@@ -119,9 +125,9 @@ export function openGroups(
     const receipts = contributions.map(({ receipt, keep }) => ({
       key: receipt,
       holder: null,
-      expires_at: now() + keep,
+      until: databaseNow() + keep,
     }));
-    const standings = await takeClaims(transaction, receipts, now());
+    const standings = await takeClaims(transaction, receipts, databaseNow());
     const additions = contributions.filter((_, index) => standings[index] === 'free');
     if (additions.length === 0) return [];
 
@@ -138,37 +144,65 @@ export function openGroups(
     if (closed.length > 0) {
       await tables(transaction).deleteFrom('engine_groups').where('key', 'in', closed).execute();
     }
-    return [];
   });
 
-  const expire = joined<string, void>(database, async (executor, keys) => {
+  /** A group that a transaction has locked is left for a later sweep. The result says if it was sent. */
+  const expire = joined<string, boolean>(database, async (executor, keys) => {
+    const unlocked = tables(executor)
+      .selectFrom('engine_groups')
+      .select('key')
+      .where('key', 'in', keys)
+      .where('due_at', '<=', databaseNow())
+      .$if(executor.dialect === 'postgres', (query) => query.forUpdate().skipLocked());
     const due = await tables(executor)
       .deleteFrom('engine_groups')
-      .where('key', 'in', keys)
-      .where('due_at', '<=', now())
+      .where('key', 'in', unlocked)
       .returningAll()
       .execute();
     for (const group of due) await complete(executor as Transaction, group, [], 'timeout');
-    return [];
+    return keys.map((key) => due.some((group) => group.key === key));
   });
 
-  // By channel and not by step, so that renaming a step strands no group.
+  async function setAside(
+    { key, id, channel }: Pick<Group, 'key' | 'id' | 'channel'>,
+    error: unknown,
+  ) {
+    const failure = toFailure(error);
+    if (failure.kind === 'deferred') throw failure;
+    log.error(
+      { id, channel, code: failure.code, error: failure.message },
+      'A group cannot be sent yet',
+    );
+    await tables(database)
+      .updateTable('engine_groups')
+      .set({ due_at: databaseNow() + SET_ASIDE })
+      .where('key', '=', key)
+      .where('id', '=', id)
+      .execute();
+    return true;
+  }
+
+  // The sweep goes by channel and not by step, so that renaming a step strands no group.
   facilities.every(SWEEP_INTERVAL, async () => {
-    for (let more = true; more; ) {
+    for (let locked = 0, more = true; more; ) {
       const due = await tables(database)
         .selectFrom('engine_groups')
-        .select('key')
-        .where('due_at', '<=', now())
+        .select(['key', 'id', 'channel'])
+        .where('due_at', '<=', databaseNow())
         .where('channel', 'in', queues)
         .orderBy('due_at')
         .limit(SWEEP_SIZE)
+        .offset(locked)
         .execute();
-      await Promise.all(due.map(({ key }) => expire(key)));
+      const gone = await Promise.all(
+        due.map((group) => expire(group.key).catch((error) => setAside(group, error))),
+      );
+      locked += gone.filter((isGone) => !isGone).length;
       more = due.length === SWEEP_SIZE;
     }
   });
 
-  // Sealed before it joins a batch, so that one which is too large fails alone.
+  // An item is sealed before it joins a batch, so that one which is too large fails alone.
   return (contribution: Contribution, transaction: Transaction | undefined) =>
     add({ ...contribution, body: seal(contribution) }, transaction);
 }

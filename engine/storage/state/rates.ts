@@ -1,22 +1,21 @@
-import { joined } from '../database/batch.ts';
+import { inLockOrder, joined } from '../database/batch.ts';
 import type { StepTables } from '../tables/steps.ts';
-import { inLockOrder } from './claims.ts';
 import type { Facilities } from './facilities.ts';
-import { emptyWindow, expiryOf, type Rate, type Ruling, type Window } from './window.ts';
+import { emptyWindow, expiryOf, type Rate, type RateDecision, type Window } from './rate-window.ts';
 
-interface Application {
+interface RateRequest {
   readonly key: string;
   readonly rate: Rate;
   /** Runs while no other process can touch the window, and changes it in place. */
-  decide(window: Window, now: number): Ruling;
+  decide(window: Window, now: number): RateDecision;
 }
 
 /** The windows of every rate, which processes share through the database. */
-export function openRates({ database, now }: Facilities) {
-  return joined<Application, Ruling>(database, async ({ queries }, applications) => {
+export function openRates({ database, databaseNow }: Facilities) {
+  return joined<RateRequest, RateDecision>(database, async ({ queries }, requests) => {
     const upsert = (rows: StepTables['engine_rates'][]) =>
       queries.withTables<StepTables>().insertInto('engine_rates').values(rows);
-    const distinct = inLockOrder(applications);
+    const distinct = inLockOrder(requests);
     const state = JSON.stringify(emptyWindow());
     // The update changes nothing, but it locks the row and returns it.
     const rows = await upsert(distinct.map(({ key }) => ({ key, state, expires_at: 0 })))
@@ -28,8 +27,8 @@ export function openRates({ database, now }: Facilities) {
 
     const windows = new Map(rows.map((row) => [row.key, JSON.parse(row.state) as Window]));
     const windowOf = (key: string) => windows.get(key) as Window;
-    const time = now();
-    const rulings = applications.map(({ key, decide }) => decide(windowOf(key), time));
+    const time = databaseNow();
+    const decisions = requests.map(({ key, decide }) => decide(windowOf(key), time));
 
     const changed = distinct.map(({ key, rate }) => ({
       key,
@@ -44,6 +43,6 @@ export function openRates({ database, now }: Facilities) {
         })),
       )
       .execute();
-    return rulings;
+    return decisions;
   });
 }

@@ -1,9 +1,8 @@
 import type { Value } from '../../core/value.ts';
-import { joined } from '../database/batch.ts';
+import { inLockOrder, joined } from '../database/batch.ts';
 import type { Executor, Transaction } from '../database/contract/database.ts';
 import { sealValue, unsealValue } from '../encoding/body.ts';
 import type { StepTables } from '../tables/steps.ts';
-import { inLockOrder } from './claims.ts';
 import type { Facilities } from './facilities.ts';
 
 type Row = StepTables['engine_state'];
@@ -19,7 +18,7 @@ export interface StoredValues {
 
 const tables = ({ queries }: Executor) => queries.withTables<StepTables>();
 
-export function openValues({ database, keyring, now }: Facilities): StoredValues {
+export function openValues({ database, keyring, databaseNow }: Facilities): StoredValues {
   const keyOf = (name: string) => keyring.hash(`state/${name}`);
 
   async function readAll(executor: Executor, keys: string[]) {
@@ -27,7 +26,7 @@ export function openValues({ database, keyring, now }: Facilities): StoredValues
       .selectFrom('engine_state')
       .select(['key', 'body'])
       .where('key', 'in', keys)
-      .where('expires_at', '>', now())
+      .where('expires_at', '>', databaseNow())
       .execute();
     const bodies = new Map(rows.map(({ key, body }) => [key, body]));
     return keys.map((key) => bodies.get(key));
@@ -46,7 +45,6 @@ export function openValues({ database, keyring, now }: Facilities): StoredValues
         })),
       )
       .execute();
-    return [];
   });
 
   return {
@@ -56,7 +54,7 @@ export function openValues({ database, keyring, now }: Facilities): StoredValues
     },
     async set(name, payload, life, transaction) {
       const body = sealValue(payload, keyring);
-      const until = life === undefined ? FOR_EVER : now() + life;
+      const until = life === undefined ? FOR_EVER : databaseNow() + life;
       await write(
         { key: keyOf(name), body, expires_at: payload === null ? 0 : until },
         transaction,

@@ -1,4 +1,4 @@
-import { tickMessage } from '../../components/sources/schedule.ts';
+import { tickMessage } from '../../components/sources/schedule/ticks.ts';
 import { toFailure } from '../../core/failure.ts';
 import { createMessage } from '../../core/message.ts';
 import { stringifyForm } from '../../formats/form.ts';

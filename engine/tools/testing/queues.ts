@@ -104,7 +104,10 @@ export function createQueues(
       for (const queue of queues) declared.set(queue.name, queue);
     },
     known: async () => [...declared.values()],
-    place: async (...given) => place(...given),
+    async place(channel, envelope, placement, transaction) {
+      if (transaction) transaction.afterCommit(() => place(channel, envelope, placement));
+      else place(channel, envelope, placement);
+    },
     publish: async (channel, envelope) => publish(channel, envelope),
     stage: async (transaction, channel, envelope) =>
       transaction.afterCommit(() => publish(channel, envelope)),

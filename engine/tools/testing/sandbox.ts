@@ -95,6 +95,7 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
     network: settings,
     signal: ended.signal,
     now,
+    databaseNow: now,
     publicUrl: () => settings.publicUrl ?? PUBLIC_URL,
     adminToken: settings.adminToken ?? ADMIN_TOKEN,
     print(text) {

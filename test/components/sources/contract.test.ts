@@ -67,6 +67,118 @@ describe.each(listeners)('the $name source', ({ name, url, prepare }) => {
   });
 });
 
+/**
+ * Whatever starts a flow by itself. `prepare` gives the `project` around some steps, and `put`, which
+ * causes so many messages. Each message has a payload of its own.
+ */
+const everySource = [
+  ...listeners.map(({ name, url, prepare }) => ({
+    name,
+    async prepare() {
+      const other = await prepare(url);
+      let count = 0;
+      return {
+        environment: other.environment,
+        project: (steps, keys) => JSON.parse(project(name, other, steps, keys)),
+        put: (_, more) => other.put(numbers(more).map(() => JSON.stringify({ n: count++ }))),
+      };
+    },
+  })),
+  {
+    name: 'schedule',
+    prepare: async () => ({
+      project: (steps, keys) => ({
+        flows: { read: { from: { schedule: { every: '100ms', ...keys } }, steps } },
+      }),
+      put() {},
+    }),
+  },
+  {
+    name: 'aggregate',
+    async prepare() {
+      let count = 0;
+      const aggregate = { key: '${{ payload }}', timeout: '50ms', to: 'groups' };
+      return {
+        project: (steps, keys) => ({
+          channels: { groups: { type: 'queue', ...keys } },
+          flows: { add: { steps: [{ aggregate }] }, read: { from: { channel: 'groups' }, steps } },
+        }),
+        put: (app, more) => Promise.all(numbers(more).map(() => app.run('add', count++))),
+      };
+    },
+  },
+];
+
+describe.each(everySource)('as every source does, $name', ({ prepare }) => {
+  const text = (document) => JSON.stringify(document, null, 1);
+  const distinct = ({ calls }) => new Set(calls.map(({ body }) => body)).size;
+
+  test('reports a message that fails for good, runs it once, and goes on', async () => {
+    const source = await prepare();
+    const api = await service(() => ({ status: api.calls.length === 1 ? 400 : 200 }));
+    const app = await start(text(source.project([callTo(api)])), source);
+    await source.put(app, 4);
+    await eventually(() => {
+      expect(api.calls.length).toBeGreaterThanOrEqual(4);
+      expect(app.logs.filter(({ level }) => level === 'error')).toMatchObject([
+        { code: 'http-status' },
+      ]);
+    });
+    expect(distinct(api)).toBe(api.calls.length);
+  });
+
+  test('repeats nothing over a reload and a stop, each with a message under way', async () => {
+    const source = await prepare();
+    let gate = latch();
+    const api = await service(() => gate.opened);
+    const app = await start(text(source.project([callTo(api)])), source);
+    const reach = (count) => eventually(() => expect(distinct(api)).toBeGreaterThanOrEqual(count));
+    await source.put(app, 1);
+    await reach(1);
+    await app.engine.reload(await compile(app, app.environment));
+    const first = gate;
+    gate = latch();
+    first.open();
+    await source.put(app, 1);
+    await reach(2);
+    const stopping = app.engine.stop();
+    gate.open();
+    expect(await stopping).toBe(true);
+    await source.put(await start(app, app), 1);
+    await reach(3);
+    expect(distinct(api)).toBe(api.calls.length);
+  });
+
+  test('gives up a message that kills the process, and goes on', { timeout: 240_000 }, async () => {
+    const source = await prepare();
+    let engine;
+    const deaths = () => api.calls.filter(({ body }) => body === api.calls[0].body).length;
+    const api = await service(async ({ body }) => {
+      if (body === api.calls[0].body) await (await engine).stop('SIGKILL');
+    });
+    // This one reads nothing. It lets the leases of the dead lapse early, to save time.
+    const watcher = await start(text(source.project([callTo(api)], { crashLimit: 2 })), {
+      ...source,
+      only: [],
+    });
+    const place = { cwd: watcher.folder, environment: watcher.environment };
+    engine = serve(place);
+    await source.put(watcher, 1);
+    await eventually(async () => {
+      const { child, output } = await engine;
+      if (child.signalCode) {
+        await watcher.rows('update engine_claims set expires_at = 0 where holder is not null');
+        engine = serve(place);
+      }
+      expect(output.stderr.includes('"code":"crashed"') || deaths() > 3).toBe(true);
+    }, 200_000);
+    // A message from another system is counted from its first redelivery on.
+    expect(deaths()).toBeLessThanOrEqual(3);
+    await source.put(watcher, 1);
+    await eventually(() => expect(distinct(api)).toBeGreaterThan(1));
+  });
+});
+
 describe.runIf(services.mariadbServer)('killed in mid-stream', () => {
   const COUNT = 60;
 

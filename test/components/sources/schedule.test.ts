@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { tickMessage } from '../../../engine/components/sources/schedule.ts';
+import { tickMessage } from '../../../engine/components/sources/schedule/ticks.ts';
 import { compile, databases, diagnose, start } from '../../support/engine.ts';
 import { latch, service } from '../../support/service.ts';
 import { eventually } from '../../support/services.ts';
@@ -87,12 +87,33 @@ test('a long run keeps its turn through a reload', async () => {
   await engine.reload(await compile({ folder }, environment));
   const leaseEnd = async () => (await rows('select * from engine_claims'))[0].expires_at;
   const before = await leaseEnd();
-  advance(10_000);
   await eventually(async () => expect(await leaseEnd()).toBeGreaterThan(before));
-  advance(10_000);
   open();
   await engine.stop();
   expect(api.calls).toHaveLength(1);
+});
+
+test('when a clock that was ahead is put right, the schedule warns and goes on', async () => {
+  const { now, advance } = clock();
+  const { printed, logs } = await start(project('{ every: 1h }'), { now });
+  advance(1000 * HOUR);
+  await shows(() => printed.length, 1);
+  advance(-1000 * HOUR);
+  await shows(() => logs.filter(({ level }) => level === 'warn').map(({ flow }) => flow), ['tick']);
+  advance(HOUR);
+  await shows(() => printed.length, 2);
+});
+
+test('a clock that steps back a little runs no tick twice', async () => {
+  const { now, advance } = clock();
+  const first = await start(project('{ every: 1h }'), { now });
+  advance(HOUR);
+  await shows(() => first.printed.length, 1);
+  await first.engine.stop();
+  advance(-30_000);
+  const { printed } = await again(first, { now });
+  advance(HOUR + 30_000);
+  await shows(() => printed, ['2030-01-01T02:00:00.000Z']);
 });
 
 test.each([

@@ -29,6 +29,39 @@ describe.each(databases)('aggregate on $name', (backend) => {
     expect(await running.rows('select items from engine_groups')).toEqual([{ items: 1 }]);
   });
 
+  test.each(['timeout: 50ms', 'count: 1, timeout: 1h'])(
+    'with `%s`, groups that their channel cannot take become dead letters and hold up no other',
+    async (options) => {
+      const ordered = 'sealed: true, orderedBy: "${{ payload.items[0].account }}"';
+      const running = await open(
+        project(`- ${aggregate(options)}`).replace('sealed: true', () => ordered),
+        { backend },
+      );
+      await Promise.all(Array.from({ length: 120 }, (_, n) => running.main([n, {}])));
+      await running.main(['good', { account: 7 }]);
+      await gives(running, [expect.objectContaining({ key: 'good' })]);
+      const letters = await running.dead(120);
+      expect(letters[0]).toMatchObject({ channel: 'groups', code: 'expression' });
+      await running.services.transport.deadLetters.replay({});
+      await eventually(() => expect(groupsOf(running)).toHaveLength(121));
+    },
+  );
+
+  test('a group that cannot be unsealed is set aside, and holds up no other', async () => {
+    const { now, advance } = clock();
+    const running = await open(project(`- ${aggregate('timeout: 1h')}`), { backend, now });
+    await Promise.all(Array.from({ length: 120 }, (_, n) => running.main([n, n])));
+    await running.rows('update engine_group_items set body = substr(body, 1, 40)');
+    advance(1);
+    await running.main(['good', 1]);
+    advance(3_600_000);
+    await gives(running, [expect.objectContaining({ key: 'good' })]);
+    expect(await running.rows('select 1 from engine_groups')).toHaveLength(120);
+    expect(running.logs).toContainEqual(
+      expect.objectContaining({ level: 'error', code: 'undecodable' }),
+    );
+  });
+
   test('a group is sealed, survives a restart, and completes by timeout', async () => {
     const { now, advance } = clock();
     const first = await open(project(`- ${aggregate('timeout: 1h')}`), { backend, now });

@@ -63,7 +63,7 @@ describe.each(databases)('dedupe on $name', (backend) => {
     expect(await names(first.rows)).toEqual(keys);
   });
 
-  test('a twin in another process is put back, and takes over from one that hangs', async () => {
+  test('a duplicate in another process is put back, however far ahead its clock is', async () => {
     const { opened, open: finish } = latch();
     const api = await service(() => (api.calls.length === 1 ? opened : {}));
     const steps = withSteps(`- ${dedupe(`http: { url: "${api.url}" }`)}`);
@@ -73,29 +73,13 @@ describe.each(databases)('dedupe on $name', (backend) => {
     const hanging = first.main({ key: 1 });
     await eventually(() => expect(api.calls).toHaveLength(1));
     expect(await second.failure({ key: 1 })).toMatchObject({ kind: 'deferred' });
-    advance(16_000);
-    await second.main({ key: 1 });
-    expect(api.calls).toHaveLength(2);
+    advance(3_600_000);
+    expect(await second.failure({ key: 1 })).toMatchObject({ kind: 'deferred' });
     finish();
     await hanging;
+    await second.main({ key: 1 });
+    expect(api.calls).toHaveLength(1);
   });
-});
-
-test('work that outlasts its lease keeps the key', async () => {
-  const { now, advance } = clock();
-  const { opened, open: finish } = latch();
-  const api = await service(() => opened);
-  const { main, rows } = await open(withSteps(`- ${dedupe(`http: { url: "${api.url}" }`)}`), {
-    now,
-  });
-  const slow = main({ key: 1 });
-  await eventually(() => expect(api.calls).toHaveLength(1));
-  advance(60_000);
-  await eventually(async () => {
-    expect((await rows('select * from engine_claims'))[0].expires_at).toBeGreaterThan(now());
-  });
-  finish();
-  await slow;
 });
 
 test('an empty key fails, rather than make every such message a duplicate', async () => {

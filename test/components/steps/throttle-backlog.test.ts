@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Bulkhead } from '../../../engine/components/limits/bulkhead.ts';
-import { emptyWindow, rule } from '../../../engine/storage/state/window.ts';
+import { applyRate, emptyWindow } from '../../../engine/storage/state/rate-window.ts';
 
 /** Plays a queue that brings each message back when asked to, or `lateness` times later. */
 function simulate(rate, arrivals, { maxWait = 0, lateness = 1 } = {}) {
@@ -10,7 +10,7 @@ function simulate(rate, arrivals, { maxWait = 0, lateness = 1 } = {}) {
   const waiting = [...messages];
   for (let message = waiting.shift(); message; message = waiting.shift()) {
     const { queuedAt, due: now } = message;
-    const { passes, wait } = rule(window, rate, { maxWait, queuedAt }, now);
+    const { passes, wait } = applyRate(window, rate, { maxWait, queuedAt }, now);
     message.tries++;
     message.passedAt = now + wait;
     if (passes) continue;

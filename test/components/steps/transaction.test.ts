@@ -38,6 +38,14 @@ describe.each(databases)('transaction on $name', (backend) => {
     expect(await stored(rows)).toEqual([0, 1, 4, 5]);
   });
 
+  test('messages that fail by themselves run once more, and are not searched for', async () => {
+    const steps =
+      '- transaction: { steps: [log: { message: inside }, fail: { reason: Refused. }] }';
+    const { main, logs } = await open(project(steps), { backend });
+    expect(await failing(upTo(64).map((n) => main(n)))).toEqual(upTo(64));
+    expect(logs.filter(({ message }) => message === 'inside')).toHaveLength(128);
+  });
+
   test('parts fail together inside it, and later steps cannot undo it', async () => {
     const steps = `- transaction: { steps: [split: {}, ${insert}, ${failOn(2)}] }\n- ${failOn(4)}`;
     const { failure, rows } = await open(project(steps), { backend });

@@ -2,7 +2,9 @@ import { Share } from '../../../core/budget.ts';
 import { Failure, toFailure } from '../../../core/failure.ts';
 import { inFlight, weightOf } from '../../../core/in-flight.ts';
 import { createMessage, deriveId } from '../../../core/message.ts';
-import { pause, stopping as stopped } from '../../../core/stopping.ts';
+import { repeat } from '../../../core/repeat.ts';
+import { Semaphore } from '../../../core/semaphore.ts';
+import { stopping as stopped } from '../../../core/stopping.ts';
 import { asBuffer } from '../../../core/value.ts';
 import type { Incoming, Intake, SourceContext } from '../../../kit/source.ts';
 import { type Parse, parseOrKeep } from '../../../queues/foreign/bodies.ts';
@@ -12,13 +14,13 @@ const NO_TIME = '00000000-0000-7';
 const UUID_V7 = /^[0-9a-f]{8}-[0-9a-f]{4}-7[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$/;
 const STORE_PAUSE = 500;
 
-interface Means {
+interface IntakeOptions {
   readonly attempts: ReturnType<typeof foreignAttempts>;
   readonly parse: Parse;
   readonly concurrency: number;
 }
 
-/** It comes from a module's code, which no compiler may have checked. */
+/** The body comes from a module's code, whose types may never have been checked. */
 function bufferOf(body: unknown): Buffer | undefined {
   if (body === undefined || body === null) return undefined;
   if (body instanceof Uint8Array) return asBuffer(body);
@@ -29,32 +31,22 @@ function bufferOf(body: unknown): Buffer | undefined {
   );
 }
 
-/** What one run of a listener hands its messages to. `idle` resolves when it holds none. */
-export function openIntake(context: SourceContext, means: Means, stopping: AbortSignal) {
+/** Gives what one run of a listener hands its messages to. `idle` resolves when it holds none. */
+export function openIntake(context: SourceContext, options: IntakeOptions, stopping: AbortSignal) {
   const { flowName, needs, now, log } = context;
-  const { attempts, parse, concurrency } = means;
+  const { attempts, parse, concurrency } = options;
+  const running = new Semaphore(concurrency);
   const bytes = new Share(inFlight.working);
-  const waiting: { readonly weight: number; start(): void }[] = [];
-  const watchers = new Set<() => void>();
   const taken = new Set<Promise<void>>();
-  let running = 0;
 
-  const fits = (weight: number) =>
-    stopping.aborted || (needs.available && running < concurrency && bytes.admits(weight));
-
-  function admit(): void {
-    for (let [next] = waiting; next && fits(next.weight); [next] = waiting) {
-      waiting.shift();
-      running++;
-      bytes.take(next.weight);
-      next.start();
-    }
-    if (waiting.length > 0 || !fits(0)) return;
-    for (const wake of watchers) wake();
-    watchers.clear();
+  /** Nothing starts while what the flow needs is down. At a stop, all that wait learn of it. */
+  function adjustLimit(): void {
+    if (stopping.aborted) running.resize(Number.POSITIVE_INFINITY);
+    else running.resize(needs.available ? concurrency : 0);
   }
-  const unsubscribe = needs.onAvailability(admit);
-  stopping.addEventListener('abort', admit);
+  const unsubscribe = needs.onAvailability(adjustLimit);
+  stopping.addEventListener('abort', adjustLimit);
+  adjustLimit();
 
   function toFirstAttempt({ payload = null, headers = {}, id: given }: Incoming, body?: Buffer) {
     const content = body ? parseOrKeep(body, {}, headers, parse) : { payload, headers };
@@ -65,42 +57,40 @@ export function openIntake(context: SourceContext, means: Means, stopping: Abort
     return { id, attempts: 0, traceparent, message: { ...fresh, id } };
   }
 
-  /** The work has been done or given up, so the result is kept through any outage. */
+  /** The work has been done or given up, so its outcome is stored however long an outage lasts. */
   async function persist(store: () => Promise<void>): Promise<void> {
-    for (;;) {
+    let stored = false;
+    async function attempt(): Promise<'done' | undefined> {
       try {
-        return await store();
+        await store();
+        stored = true;
+        return 'done';
       } catch (error) {
-        if (toFailure(error).kind === 'permanent' || stopping.aborted) throw error;
-        await pause(STORE_PAUSE, stopping);
+        if (toFailure(error).kind === 'permanent') throw error;
       }
     }
+    await repeat(attempt, { pause: STORE_PAUSE, immediately: true, signal: stopping });
+    if (!stored) await store();
+  }
+
+  /** Runs the message once, and says whether that has settled it. */
+  async function attempt(incoming: Incoming, body?: Buffer): Promise<boolean> {
+    if (stopping.aborted) throw stopped();
+    const { redelivered = false } = incoming;
+    const result = await attempts.first(
+      toFirstAttempt(incoming, body),
+      redelivered,
+      () => stopping.aborted,
+    );
+    if (typeof result === 'function') await persist(result);
+    return result !== 'release';
   }
 
   async function settle(incoming: Incoming): Promise<void> {
     const body = bufferOf(incoming.body);
     const weight = body ? weightOf(body) : 0;
-    for (;;) {
-      await new Promise<void>((start) => {
-        waiting.push({ weight, start });
-        admit();
-      });
-      try {
-        if (stopping.aborted) throw stopped();
-        const { redelivered = false } = incoming;
-        const result = await attempts.first(
-          toFirstAttempt(incoming, body),
-          redelivered,
-          () => stopping.aborted,
-        );
-        if (result === 'done') return;
-        if (result !== 'release') return await persist(result);
-      } finally {
-        running--;
-        bytes.release(weight);
-        admit();
-      }
-    }
+    const inTurn = () => running.run(() => bytes.run(() => attempt(incoming, body), weight));
+    while (!(await inTurn()));
   }
 
   const intake: Intake = {
@@ -123,11 +113,7 @@ export function openIntake(context: SourceContext, means: Means, stopping: Abort
       });
       return settling;
     },
-    room: () =>
-      new Promise((wake) => {
-        watchers.add(wake);
-        admit();
-      }),
+    room: () => running.run(() => bytes.run(() => {}, 0)),
   };
 
   async function idle(): Promise<void> {

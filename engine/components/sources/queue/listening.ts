@@ -1,6 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { describeError } from '../../../core/failure.ts';
+import { repeat } from '../../../core/repeat.ts';
 import { readBody } from '../../../formats/body.ts';
 import type { QueuePlan } from '../../../kit/queue.ts';
 import type {
@@ -10,7 +9,7 @@ import type {
   SourceDeclaration,
 } from '../../../kit/source.ts';
 import { extended } from '../../../language/options/collections.ts';
-import { alone } from '../../../storage/state/lease.ts';
+import { exclusively } from '../../../storage/state/exclusive.ts';
 import { consuming, foreignAttempts } from './attempts.ts';
 import { openIntake } from './intake.ts';
 import { planQueue, queueFields } from './options.ts';
@@ -61,24 +60,21 @@ function listenerOf(declaration: ListenerDeclaration, plan: Plan, context: Sourc
     }
   }
 
-  async function keepListening(): Promise<void> {
+  function keepListening(): Promise<void> {
     const { signal } = stop;
     up.value = 1;
-    for (let pause = FIRST_PAUSE; !signal.aborted; pause = Math.min(2 * pause, LONGEST_PAUSE)) {
-      try {
-        await (declaration.shared
-          ? listen(signal)
-          : alone(context, `listen/${flow}`, signal, listen));
-      } catch (failure) {
-        const error = describeError(failure);
-        if (!problem) pause = FIRST_PAUSE;
-        if (!signal.aborted && error !== problem)
-          log.error({ flow, error }, 'The source cannot read');
-        [problem, up.value] = [error, Number(signal.aborted)];
-      }
-      // The sleep fails only when the source is stopped.
-      await sleep(pause, undefined, { signal }).catch(() => {});
+    async function round(): Promise<void> {
+      await (declaration.shared
+        ? listen(signal)
+        : exclusively(context, `listen/${flow}`, signal, listen));
     }
+    function failed(error: string): void {
+      if (!signal.aborted && error !== problem)
+        log.error({ flow, error }, 'The source cannot read');
+      [problem, up.value] = [error, Number(signal.aborted)];
+    }
+    const pauses = { pause: FIRST_PAUSE, longestPause: LONGEST_PAUSE };
+    return repeat(round, { ...pauses, immediately: true, signal, failed });
   }
 
   return {

@@ -1,5 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { type Channel, IllegalOperationError, type Message } from 'amqplib';
+import { Batcher } from '../../../core/batcher.ts';
+import { sleep } from '../../../core/repeat.ts';
 
 /**
  * While 32 commands to a quorum queue are under way, the broker's channel holds further ones back,
@@ -10,8 +11,13 @@ const BURST_TIME = 250;
 
 export type Acknowledgement = 'ack' | 'requeue' | 'reject';
 
-/** An acknowledgement, or the write that must succeed before the message is acknowledged. */
-export type Decision = Acknowledgement | (() => Promise<void>);
+/**
+ * Stores what must outlive a message, which is acknowledged once that has succeeded. It resolves to
+ * `ack` if no copy can look like the message, so that a redelivery may be acknowledged unseen.
+ */
+export type Write = () => Promise<'ack' | void>;
+
+export type Decision = Acknowledgement | Write;
 
 export interface Acknowledgements {
   /** Every delivery on the channel must be announced, in the order of arrival. */
@@ -24,7 +30,6 @@ export interface Acknowledgements {
 /** Sends the acknowledgements of one turn together, as a single frame where they leave no gap. */
 export function gatherAcknowledgements(channel: Channel): Acknowledgements {
   const unsettled = new Set<number>();
-  let settled: [Message, Acknowledgement][] = [];
   let burst = { frames: 0, at: Number.NEGATIVE_INFINITY };
   let burstEnd = 0;
   let onDrained: (() => void) | undefined;
@@ -47,9 +52,7 @@ export function gatherAcknowledgements(channel: Channel): Acknowledgements {
     if (burst.frames > BURST_FRAMES) burstEnd = now + BURST_TIME;
   }
 
-  function flush(): void {
-    const batch = settled;
-    settled = [];
+  function flush(batch: [Message, Acknowledgement][]): void {
     try {
       send(batch);
     } catch (error) {
@@ -59,15 +62,17 @@ export function gatherAcknowledgements(channel: Channel): Acknowledgements {
     if (unsettled.size === 0) onDrained?.();
   }
 
+  const settled = new Batcher(flush, { size: Number.POSITIVE_INFINITY });
+
   return {
     expect: (message) => void unsettled.add(message.fields.deliveryTag),
     settle(message, acknowledgement) {
       unsettled.delete(message.fields.deliveryTag);
-      if (settled.push([message, acknowledgement]) === 1) setImmediate(flush);
+      settled.add([message, acknowledgement]);
     },
     async drained() {
       await new Promise<void>((resolve) => {
-        if (unsettled.size === 0 && settled.length === 0) resolve();
+        if (unsettled.size === 0 && settled.waiting === 0) resolve();
         else onDrained = resolve;
       });
       if (burstEnd > performance.now()) await sleep(burstEnd - performance.now());

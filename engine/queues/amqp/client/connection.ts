@@ -1,15 +1,15 @@
 import { EventEmitter, setMaxListeners } from 'node:events';
 import type { Socket } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { type Channel, type ChannelModel, type ConfirmChannel, connect } from 'amqplib';
 import { describeError, SetupError } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
+import { repeat } from '../../../core/repeat.ts';
 import { within } from '../../../core/within.ts';
 import { deferred } from '../../delivery/unconfirmed.ts';
 import type { BrokerAddress, BrokerNode } from './address.ts';
 
 const CONNECT_DEADLINE = 10_000;
-/** For a node that has others to stand in for it. */
+/** A node is given up sooner if there are others to try. */
 const NODE_DEADLINE = 4000;
 const CLOSE_DEADLINE = 2000;
 const FIRST_PAUSE = 100;
@@ -27,7 +27,7 @@ export interface BrokerConnection {
   withChannel<T>(work: (channel: Channel) => Promise<T>): Promise<T>;
   /** Drops a connection that has stopped answering. */
   reset(reason: string): void;
-  /** Bounded in time. */
+  /** It ends within a deadline. */
   close(): Promise<void>;
 }
 
@@ -63,7 +63,7 @@ function explain(error: unknown): string {
 
 /**
  * `purpose` names the connection, in logs and on the broker. A first failure is a `SetupError`,
- * unless the broker is `patient`: then it is the broker's `problem`, as any later failure is.
+ * unless `patient` is set: then it is the connection's `problem`, as any later failure is.
  */
 export async function openBrokerConnection(
   address: BrokerAddress,
@@ -136,16 +136,19 @@ export async function openBrokerConnection(
   }
 
   /** A cause is logged when it changes, as when the broker is back and refuses the password. */
-  async function keepTrying(reported?: string): Promise<void> {
+  function keepTrying(reported?: string): Promise<void> {
     let last = reported;
-    for (let pause = FIRST_PAUSE; !model; pause = Math.min(2 * pause, LONGEST_PAUSE)) {
-      const wait = pause * (1 - Math.random() / 5);
-      if (!(await sleep(wait, true, { signal: closing.signal }).catch(() => false))) return;
+    async function attempt(): Promise<'done'> {
       const refusal = await tryNodes();
-      if (closed) return;
-      if (refusal && refusal !== last) log.warn({ connection: purpose }, refusal);
+      if (refusal && !closed) throw new Error(refusal);
+      return 'done';
+    }
+    function failed(refusal: string): void {
+      if (refusal !== last) log.warn({ connection: purpose }, refusal);
       last = refusal;
     }
+    const { signal } = closing;
+    return repeat(attempt, { pause: FIRST_PAUSE, longestPause: LONGEST_PAUSE, signal, failed });
   }
 
   const refusal = await tryNodes();

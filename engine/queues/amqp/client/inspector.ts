@@ -1,20 +1,21 @@
 import type { Channel, Replies } from 'amqplib';
 import { describeError } from '../../../core/failure.ts';
+import { Semaphore } from '../../../core/semaphore.ts';
 import { deferred } from '../../delivery/unconfirmed.ts';
 import { type BrokerConnection, isNotFound } from './connection.ts';
 
 /** What AMQP tells of a queue whose name is known. Looking changes nothing. */
 export interface Inspector {
-  /** Nothing, if the queue does not exist. */
+  /** Gives nothing if the queue does not exist. */
   look(queue: string): Promise<Replies.AssertQueue | undefined>;
-  /** The messages that are ready. A queue that does not answer the broker in time reads as empty. */
+  /** Counts the messages that are ready. A queue that does not answer the broker in time reads as empty. */
   length(queue: string): Promise<number>;
 }
 
 /** All looks take turns on one channel. */
 export function createInspector(broker: BrokerConnection): Inspector {
   let channel: Channel | undefined;
-  let turn: Promise<unknown> = Promise.resolve();
+  const inTurn = new Semaphore(1);
 
   async function ask(queue: string): Promise<Replies.AssertQueue | undefined> {
     try {
@@ -28,12 +29,6 @@ export function createInspector(broker: BrokerConnection): Inspector {
     }
   }
 
-  function look(queue: string): Promise<Replies.AssertQueue | undefined> {
-    const next = () => ask(queue);
-    const answer = turn.then(next, next);
-    turn = answer;
-    return answer;
-  }
-
+  const look = (queue: string) => inTurn.run(() => ask(queue));
   return { look, length: async (queue) => (await look(queue))?.messageCount ?? 0 };
 }

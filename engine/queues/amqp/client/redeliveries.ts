@@ -1,39 +1,49 @@
+// When a connection is lost, the broker delivers again every message whose acknowledgement it has
+// not got. Some of those are still running here, and some have finished. This cache remembers what
+// was decided for the latest deliveries, so that neither kind runs a second time. It lives in one
+// process: another that gets the message knows nothing of it.
 import { crc32 } from 'node:zlib';
 import type { Message } from 'amqplib';
 import { Chain, type Linked } from '../../../core/chain.ts';
-import type { Decision } from './acknowledgements.ts';
+import type { Decision, Write } from './acknowledgements.ts';
 
 const FEWEST = 1000;
 
-/** The same for each delivery of one publication. Two that bear no id cannot be told apart. */
-interface Marks {
+/** What is the same in each delivery of one publication. Two without an id cannot be told apart. */
+interface Identity {
   readonly messageId: string;
   readonly appId: string | undefined;
   readonly checksum: number;
 }
 
-const marksOf = ({ properties: { messageId, appId }, content }: Message): Marks => ({
-  messageId,
-  appId,
-  checksum: crc32(content),
-});
-
-const same = (a: Marks, b: Marks) =>
-  a.checksum === b.checksum && a.messageId === b.messageId && a.appId === b.appId;
+interface Finished extends Identity {
+  /** What a redelivery gets in place of a run. */
+  decision?: Decision | undefined;
+}
 
 interface Running extends Linked<Running> {
   readonly message: Message;
   readonly decided: Promise<Decision>;
 }
 
-/**
- * When a connection is lost, the broker delivers again what is still running, and what was done but
- * whose acknowledgement did not arrive. Those are the latest to finish, and no more than a prefetch.
- * Nothing is indexed, since every message is noted and few are looked for.
- */
+const identify = (
+  { properties: { messageId, appId }, content }: Message,
+  decision?: Decision,
+): Finished => ({
+  messageId,
+  appId,
+  checksum: crc32(content),
+  decision,
+});
+
+const same = (a: Identity, b: Identity) =>
+  a.checksum === b.checksum && a.messageId === b.messageId && a.appId === b.appId;
+
+/** Nothing is indexed, since every message is noted and few are looked for. */
 export class Redeliveries {
   readonly #running = new Chain<Running>();
-  readonly #done: Marks[] = [];
+  /** A ring, since only as many as one prefetch can be unacknowledged. */
+  readonly #finished: Finished[] = [];
   readonly #size: number;
   #count = 0;
 
@@ -41,24 +51,49 @@ export class Redeliveries {
     this.#size = Math.max(2 * prefetch, FEWEST);
   }
 
-  /** Does the work, unless this is a redelivery of something done. */
+  /** Does the work, unless the message is a redelivery of one that has had it. */
   async decide(message: Message, work: () => Promise<Decision>): Promise<Decision> {
-    const known = message.fields.redelivered && message.properties.messageId;
-    const decided = known ? this.#unlessDone(marksOf(message), work) : work();
-    const running = { message, decided, previous: undefined, next: undefined };
+    if (message.fields.redelivered && message.properties.messageId) {
+      const known = await this.#find(identify(message));
+      if (known) return known;
+    }
+    const running = { message, decided: work(), previous: undefined, next: undefined };
     this.#running.add(running);
-    const decision = await decided;
+    const decision = await running.decided;
     this.#running.delete(running);
-    if (decision === 'ack') this.#done[this.#count++ % this.#size] = marksOf(message);
-    return decision;
+    if (decision === 'requeue' || decision === 'reject') return decision;
+    const finished = identify(message, decision);
+    if (decision !== 'ack') finished.decision = onlyOnce(decision, finished);
+    this.#finished[this.#count++ % this.#size] = finished;
+    return finished.decision as Decision;
   }
 
-  async #unlessDone(marks: Marks, work: () => Promise<Decision>): Promise<Decision> {
-    if (this.#done.some((each) => same(each, marks))) return 'ack';
-    const twin = [...this.#running].findLast(
+  async #find(identity: Identity): Promise<Decision | undefined> {
+    const earlier = [...this.#running].findLast(
       ({ message }) =>
-        message.properties.messageId === marks.messageId && same(marksOf(message), marks),
+        message.properties.messageId === identity.messageId && same(identify(message), identity),
     );
-    return (await twin?.decided) === 'ack' ? 'ack' : work();
+    await earlier?.decided;
+    return this.#finished.find((each) => each.decision && same(each, identity))?.decision;
   }
+}
+
+/**
+ * Lets the first delivery and its redeliveries share one write. Once it has succeeded it is usually
+ * forgotten, because the copy that it made may come to this queue with the same identity.
+ */
+function onlyOnce(write: Write, finished: Finished): Write {
+  let writing: Promise<void> | undefined;
+  return () => {
+    writing ??= write().then(
+      (next) => {
+        finished.decision = next ?? undefined;
+      },
+      (error) => {
+        writing = undefined;
+        throw error;
+      },
+    );
+    return writing;
+  };
 }

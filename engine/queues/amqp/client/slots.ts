@@ -1,6 +1,9 @@
+import { Batcher } from '../../../core/batcher.ts';
+import { sleep } from '../../../core/repeat.ts';
+import { Semaphore } from '../../../core/semaphore.ts';
 import { restAfter } from '../../delivery/pace.ts';
 
-/** Runs a consumer's messages in their order of arrival, in groups, and so many at most at once. */
+/** Starts a consumer's messages in groups and in their order of arrival, so many at most at once. */
 export interface Slots {
   /** Whether any task is waiting or running. */
   readonly busy: boolean;
@@ -10,45 +13,33 @@ export interface Slots {
 }
 
 export function createSlots(concurrency: number): Slots {
-  const waiting: (() => void)[] = [];
-  let running = 0;
-  let scheduled = false;
-  let rest: NodeJS.Timeout | undefined;
+  const running = new Semaphore(concurrency);
+  const arrivals = new Batcher(start, { size: Number.POSITIVE_INFINITY, gather: 'tick' });
+  let rest: AbortController | undefined;
 
-  /** The broker may be holding messages back for want of room. */
-  const crowded = () => 2 * (running + waiting.length) >= concurrency;
+  const inHand = () => running.held + running.waiting + arrivals.waiting;
+  /** The broker may be holding messages back for want of room, so no more would gather. */
+  const isCrowded = () => 2 * inHand() >= concurrency;
 
-  function schedule(): void {
-    if (scheduled || waiting.length === 0 || (rest && !crowded())) return;
-    scheduled = true;
-    queueMicrotask(start);
-  }
-
-  function wake(): void {
-    rest = undefined;
-    schedule();
-  }
-
-  function start(): void {
-    scheduled = false;
-    const group = waiting.splice(0, concurrency - running);
-    running += group.length;
-    const milliseconds = restAfter(group.length);
-    if (milliseconds > 0) rest ??= setTimeout(wake, milliseconds);
-    for (const task of group) task();
+  async function start(tasks: (() => void)[]): Promise<void> {
+    for (const task of tasks) {
+      if (running.tryTake()) task();
+      else running.wait(1, task);
+    }
+    const milliseconds = restAfter(tasks.length);
+    if (milliseconds === 0) return;
+    rest = new AbortController();
+    await sleep(milliseconds, { signal: rest.signal });
   }
 
   return {
     get busy() {
-      return running + waiting.length > 0;
+      return inHand() > 0;
     },
     take(task) {
-      waiting.push(task);
-      schedule();
+      arrivals.add(task);
+      if (isCrowded()) rest?.abort('crowded');
     },
-    free() {
-      running--;
-      schedule();
-    },
+    free: () => running.release(),
   };
 }

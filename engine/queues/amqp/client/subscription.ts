@@ -1,12 +1,17 @@
 import { setMaxListeners } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Channel, Message } from 'amqplib';
 import { Share } from '../../../core/budget.ts';
 import { describeError, toFailure } from '../../../core/failure.ts';
 import { inFlight, weightOf } from '../../../core/in-flight.ts';
 import type { Logger } from '../../../core/logger.ts';
+import { repeat } from '../../../core/repeat.ts';
 import type { Consumer } from '../../contract/transport.ts';
-import { type Acknowledgement, type Decision, gatherAcknowledgements } from './acknowledgements.ts';
+import {
+  type Acknowledgement,
+  type Decision,
+  gatherAcknowledgements,
+  type Write,
+} from './acknowledgements.ts';
 import { type BrokerConnection, closeChannel } from './connection.ts';
 import { createOverflow, type Restore } from './overflow.ts';
 import type { Preparation } from './publisher.ts';
@@ -15,7 +20,7 @@ import { createSlots } from './slots.ts';
 
 const RESUBSCRIBE_DELAY = 500;
 const REWRITE_DELAY = 500;
-/** After a write that the database refused, which it takes an operator to mend. */
+/** The pause after a write that the database has refused, which only an operator can mend. */
 const REFUSAL_DELAY = 5000;
 /** How long a subscription may be quiet, after a message and after none, before it is renewed. */
 const QUIET_AFTER_WORK = 5000;
@@ -43,7 +48,13 @@ export interface SubscriptionOptions {
   readonly log: Logger;
 }
 
-/** Consumes a queue through every fault, with a new channel for each subscription. */
+/**
+ * Consumes a queue through every fault, with a new channel for each subscription.
+ *
+ * A subscription is active until it is paused, has gone quiet, or is ended by the broker. It is then
+ * draining: it takes nothing new, and its channel stays open until its last message is settled. If
+ * the channel closes first, the broker delivers those messages again to the next subscription.
+ */
 export function subscribe(broker: BrokerConnection, options: SubscriptionOptions): Consumer {
   const { queue, concurrency, prepare, handle, renew, keepsRejected, redeliveries, log } = options;
   /** Channels that still have messages to settle. */
@@ -73,47 +84,50 @@ export function subscribe(broker: BrokerConnection, options: SubscriptionOptions
     let closed = false;
     let problem: Error | undefined;
     let taken = 0;
-    let watch: NodeJS.Timeout | undefined;
 
-    function quiet(): Promise<'quiet'> {
+    /** Resolves when the subscription has been quiet for too long, or has ended. */
+    function untilQuiet(): Promise<void> {
       let seen = 0;
       let since = performance.now();
-      return new Promise((resolve) => {
-        watch = setInterval(() => {
-          if (taken > seen || slots.busy) since = performance.now();
-          seen = taken;
-          const limit = taken > 0 ? QUIET_AFTER_WORK : QUIET_WHEN_IDLE;
-          if (performance.now() - since >= limit) resolve('quiet');
-        }, 1000).unref();
-      });
+      function check(): 'done' | undefined {
+        if (taken > seen || slots.busy) since = performance.now();
+        seen = taken;
+        const limit = taken > 0 ? QUIET_AFTER_WORK : QUIET_WHEN_IDLE;
+        return performance.now() - since >= limit ? 'done' : undefined;
+      }
+      return repeat(check, { pause: 1000, signal: ending.signal, background: true });
     }
 
-    async function carryOut(write: () => Promise<void>): Promise<Acknowledgement> {
-      // Once the channel has closed the message comes again, and a copy would make two of it.
-      while (!closed) {
+    /** Tries a write until it succeeds, or the subscription ends, when it gets one last try. */
+    async function carryOut(write: Write): Promise<Acknowledgement> {
+      let result: Acknowledgement | undefined;
+      async function attempt(): Promise<'done' | number> {
+        // Once the channel has closed the message comes again, and a copy would make two of it.
+        if (closed) return 'done';
         try {
           await write();
           lastWriteProblem = undefined;
-          return 'ack';
+          result = 'ack';
+          return 'done';
         } catch (error) {
           const { kind, code, message: reason } = toFailure(error);
           const refused = kind === 'permanent';
           // Another system's queue may drop it, so only a fault of the message itself rejects it.
           if (refused && (keepsRejected || code === 'invalid' || code === 'too-large')) {
             log.error({ queue, error: reason }, 'Rejected a message that cannot be kept');
-            return 'reject';
+            result = 'reject';
+            return 'done';
           }
           if (reason !== lastWriteProblem) {
             log[refused ? 'error' : 'warn']({ queue, reason }, 'A message cannot be stored yet');
           }
           lastWriteProblem = reason;
-          if (halted()) break;
-          // The sleep fails only when the subscription ends, and the write then gets a last try.
-          const delay = refused ? REFUSAL_DELAY : REWRITE_DELAY;
-          await sleep(delay, undefined, { signal: ending.signal }).catch(() => {});
+          return refused ? REFUSAL_DELAY : REWRITE_DELAY;
         }
       }
-      return 'requeue';
+      await repeat(attempt, { pause: REWRITE_DELAY, immediately: true, signal: ending.signal });
+      if (!result) await attempt();
+      return result ?? 'requeue';
     }
 
     function restored(restore: Restore): boolean {
@@ -126,7 +140,7 @@ export function subscribe(broker: BrokerConnection, options: SubscriptionOptions
       }
     }
 
-    /** Its weight has been taken. */
+    /** The caller has taken the message's weight from `working`. */
     function run(message: Message, weight: number, restore?: Restore): void {
       slots.take(async () => {
         const whole = !restore || restored(restore);
@@ -174,33 +188,29 @@ export function subscribe(broker: BrokerConnection, options: SubscriptionOptions
       if (signal.aborted) return 'ended';
       const { consumerTag } = await channel.consume(queue, onMessage);
       lastProblem = undefined;
-      const reason = await Promise.race(renew ? [ended, quiet()] : [ended]);
+      await (renew ? untilQuiet() : ended);
+      const reason = halted() ? 'ended' : 'quiet';
       if (problem) throw problem;
       if (!closed) await channel.cancel(consumerTag);
-      return reason === 'quiet' ? reason : 'ended';
+      return reason;
     } finally {
-      clearInterval(watch);
       signal.removeEventListener('abort', end);
       end();
       track(acknowledgements.drained().then(() => closeChannel(channel)));
     }
   }
 
-  async function keepConsuming(signal: AbortSignal): Promise<void> {
-    do {
-      try {
-        while ((await consume(await broker.channel(), signal)) === 'quiet' && !signal.aborted);
-      } catch (error) {
-        const reason = describeError(error);
-        // A lost connection is logged once, by the broker.
-        if (!broker.problem && reason !== lastProblem)
-          log.warn({ queue, reason }, 'Cannot consume');
-        lastProblem = reason;
-      }
-    } while (
-      !broker.closed &&
-      (await sleep(RESUBSCRIBE_DELAY, true, { signal }).catch(() => false))
-    );
+  function keepConsuming(signal: AbortSignal): Promise<void> {
+    async function round(): Promise<'done' | number | undefined> {
+      if (broker.closed) return 'done';
+      return (await consume(await broker.channel(), signal)) === 'quiet' ? 0 : undefined;
+    }
+    function failed(reason: string): void {
+      // A lost connection has been logged already.
+      if (!broker.problem && reason !== lastProblem) log.warn({ queue, reason }, 'Cannot consume');
+      lastProblem = reason;
+    }
+    return repeat(round, { pause: RESUBSCRIBE_DELAY, immediately: true, signal, failed });
   }
 
   const consumer: Consumer = {

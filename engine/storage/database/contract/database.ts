@@ -32,6 +32,8 @@ export interface Executor {
 
 /** Once a statement has failed, so do all later ones, and the commit. */
 export interface Transaction extends Executor {
+  /** Runs after the transaction's own work, as its last. If it rejects, nothing is committed. */
+  beforeCommit(action: () => Promise<void>): void;
   /** Runs once the commit has succeeded, and never after a rollback. It must not throw. */
   afterCommit(action: () => void): void;
 }

@@ -6,6 +6,7 @@ import { openTransport } from '../../../queues/open.ts';
 import { checkConnection, type Finding } from '../../../runtime/check.ts';
 import { openConnection } from '../../../runtime/connections.ts';
 import { buildRuntime } from '../../../runtime/runtime.ts';
+import { followClock } from '../../../storage/database/clock.ts';
 import { openDatabase } from '../../../storage/database/open.ts';
 import { createKeyring } from '../../../storage/keys/keyring.ts';
 import { openStorage } from '../../../storage/open.ts';
@@ -17,12 +18,14 @@ export async function checkAll(graph: Graph, plans: readonly ConnectionPlan[]): 
     ? await openStorage(graph.project)
     : { database: await openDatabase(':memory:', log), keyring: createKeyring(randomUUID()) };
   const transport = await openTransport({ database, log });
+  const ended = new AbortController();
   const runtime = await buildRuntime(
     { ...graph, flows: new Map() },
     {
       ...{ database, transport, keyring, log, network: settings, meters: new Meters() },
-      signal: new AbortController().signal,
+      signal: ended.signal,
       now: Date.now,
+      databaseNow: await followClock(database, log, ended.signal),
       publicUrl: () => settings.publicUrl ?? `http://${settings.host}:${settings.port}`,
       adminToken: '',
       print() {},
@@ -32,6 +35,7 @@ export async function checkAll(graph: Graph, plans: readonly ConnectionPlan[]): 
     plans.map((plan) => checkConnection(plan, () => openConnection(plan, runtime.services))),
   );
   await runtime.stop();
+  ended.abort();
   await transport.close();
   await database.close();
   return findings;

@@ -1,8 +1,7 @@
-import type { Message } from '../../../core/message.ts';
 import { isMap, member } from '../../../core/value.ts';
 import { arrivalOf, type Delivery, type Exchange, NO_VARIABLES } from '../../../kit/exchange.ts';
 import type { Services } from '../../../kit/services.ts';
-import { decodeMessage, encodeMessage } from '../../../queues/contract/envelope.ts';
+import { type Content, decodeBody, encodeBody } from '../../../storage/encoding/body.ts';
 import { openCheckpoints } from '../../../storage/state/checkpoints.ts';
 
 /** The header under which variables are saved, as `{v: 1, values, header}`. */
@@ -10,14 +9,14 @@ const VARIABLES = 'engine-variables';
 
 type Saved = Pick<Exchange, 'payload' | 'headers' | 'vars'>;
 
-function toMessage({ id, timestamp, payload, headers, vars }: Exchange): Message {
+function toContent({ payload, headers, vars }: Exchange): Content {
   // A header of that name which came with the message must not be taken for ours.
-  if (vars === NO_VARIABLES && !(VARIABLES in headers)) return { id, timestamp, payload, headers };
+  if (vars === NO_VARIABLES && !(VARIABLES in headers)) return { payload, headers };
   const saved = { v: 1, values: vars, header: member(headers, VARIABLES) ?? null };
-  return { id, timestamp, payload, headers: { ...headers, [VARIABLES]: saved } };
+  return { payload, headers: { ...headers, [VARIABLES]: saved } };
 }
 
-function fromMessage({ payload, headers: all }: Message): Saved {
+function fromContent({ payload, headers: all }: Content): Saved {
   const { [VARIABLES]: saved, ...headers } = all;
   const [vars, header] = [member(saved, 'values'), member(saved, 'header') ?? null];
   if (!isMap(vars)) return { payload, headers: all, vars: NO_VARIABLES };
@@ -29,7 +28,7 @@ function fromMessage({ payload, headers: all }: Message): Saved {
 }
 
 /** The checkpoints of one delivery. */
-interface Ledger {
+interface Progress {
   readonly key: string;
   /** Sealed messages, by visit. */
   readonly bodies: Map<string, Buffer>;
@@ -38,51 +37,50 @@ interface Ledger {
 }
 
 /** A delivery that cannot come again keeps its checkpoints in memory, for a step's `retry`. */
-export function openLedgers(services: Services) {
-  const { keyring, now } = services;
+export function openSavedMessages(services: Services) {
+  const { keyring, databaseNow } = services;
   const { store, fetch, retire } = openCheckpoints(services);
-  const ledgers = new WeakMap<Delivery, Ledger>();
+  const byDelivery = new WeakMap<Delivery, Progress>();
 
-  function ledgerOf(delivery: Delivery): Ledger {
-    const known = ledgers.get(delivery);
+  function progressOf(delivery: Delivery): Progress {
+    const known = byDelivery.get(delivery);
     if (known) return known;
     const key = keyring.hash(`checkpoint/${arrivalOf(delivery)}`);
-    const ledger: Ledger = { key, bodies: new Map(), loaded: !delivery.durable };
-    ledgers.set(delivery, ledger);
+    const progress: Progress = { key, bodies: new Map(), loaded: !delivery.durable };
+    byDelivery.set(delivery, progress);
     delivery.onSuccess ??= [];
-    delivery.onSuccess.push(() => delivery.durable && ledger.bodies.size > 0 && retire(key));
-    return ledger;
+    delivery.onSuccess.push(() => delivery.durable && progress.bodies.size > 0 && retire(key));
+    return progress;
   }
 
-  async function load(ledger: Ledger, { transaction }: Exchange): Promise<void> {
-    for (const { visit, body } of await fetch(ledger.key, transaction)) {
-      ledger.bodies.set(visit, body);
+  async function load(progress: Progress, { transaction }: Exchange): Promise<void> {
+    for (const { visit, body } of await fetch(progress.key, transaction)) {
+      progress.bodies.set(visit, body);
     }
-    ledger.loaded = true;
+    progress.loaded = true;
   }
 
   return {
     async find(exchange: Exchange, visit: string): Promise<Saved | undefined> {
-      const ledger = ledgerOf(exchange.delivery);
-      if (!ledger.loaded) {
+      const progress = progressOf(exchange.delivery);
+      if (!progress.loaded) {
         // A transaction holds SQLite's one connection, so it cannot wait for a load outside it.
-        if (!exchange.transaction) ledger.loading ??= load(ledger, exchange);
-        await (exchange.transaction ? load(ledger, exchange) : ledger.loading);
+        if (!exchange.transaction) progress.loading ??= load(progress, exchange);
+        await (exchange.transaction ? load(progress, exchange) : progress.loading);
       }
-      const body = ledger.bodies.size > 0 ? ledger.bodies.get(keyring.hash(visit)) : undefined;
-      const { id, timestamp } = exchange;
-      return body && fromMessage(decodeMessage({ id, timestamp, body, attempts: 0 }, keyring));
+      const body = progress.bodies.size > 0 ? progress.bodies.get(keyring.hash(visit)) : undefined;
+      return body && fromContent(decodeBody(body, keyring));
     },
 
     async save(exchange: Exchange, place: string, keep: number): Promise<void> {
       const { delivery, transaction } = exchange;
       // A stream may have millions of parts, and cannot be read twice.
       if (delivery.stream) return;
-      const { key, bodies } = ledgerOf(delivery);
+      const { key, bodies } = progressOf(delivery);
       const visit = keyring.hash(place);
-      const { body } = encodeMessage(toMessage(exchange), { sealed: true, keyring });
+      const body = encodeBody(toContent(exchange), { sealed: true, keyring });
       if (delivery.durable) {
-        await store({ delivery: key, visit, body, expires_at: now() + keep }, transaction);
+        await store({ delivery: key, visit, body, expires_at: databaseNow() + keep }, transaction);
       }
       if (transaction) transaction.afterCommit(() => bodies.set(visit, body));
       else bodies.set(visit, body);

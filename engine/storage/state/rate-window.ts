@@ -26,7 +26,7 @@ export interface Request {
 }
 
 /** Passes after `wait`, or else should come back after it. */
-export interface Ruling {
+export interface RateDecision {
   readonly passes: boolean;
   readonly wait: number;
 }
@@ -63,7 +63,7 @@ function record(window: Window, { per }: Rate, time: number): void {
  * return one interval apart, so a backlog comes back at the rate and does not spin; and newcomers
  * join the end of that line, so they cannot starve it.
  */
-export function rule(window: Window, rate: Rate, request: Request, now: number): Ruling {
+export function applyRate(window: Window, rate: Rate, request: Request, now: number): RateDecision {
   const { maxWait, queuedAt } = request;
   const free = nextFree(window, rate, now);
   const isNewcomer = queuedAt !== undefined && queuedAt > window.youngest;
