@@ -47,7 +47,7 @@ export function buildSender(
     return share;
   }
 
-  function inLine(envelope: Envelope, key: Value): Envelope {
+  function withOrderKey(envelope: Envelope, key: Value): Envelope {
     if (key === null) return envelope;
     // As text, since one sender's 7 is another's "7".
     const text = isScalar(key) ? scalarText(key) : canonicalJson(key);
@@ -78,7 +78,7 @@ export function buildSender(
         traceparent,
         json,
       });
-      if (orderedBy) envelope = inLine(envelope, orderedBy(exchange));
+      if (orderedBy) envelope = withOrderKey(envelope, orderedBy(exchange));
       share.take(envelope.body.length);
       bytes += envelope.body.length;
       return (packing?.(name, envelope) ?? store(envelope, transaction, delay)).then(() => {

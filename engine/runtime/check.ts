@@ -5,7 +5,7 @@ import type { Opened } from '../kit/connection.ts';
 
 const DEADLINE = 45_000;
 
-export type Finding = {
+export type CheckResult = {
   readonly connection: string;
   readonly type: string;
   readonly status: 'ok' | 'failed' | 'untried';
@@ -17,7 +17,7 @@ export type Finding = {
 export async function checkConnection(
   { name: connection, type }: ConnectionPlan,
   open: () => Promise<Opened> | Opened,
-): Promise<Finding> {
+): Promise<CheckResult> {
   const late = (): never => {
     throw new Error('It did not answer in time.');
   };

@@ -20,7 +20,7 @@ import { connectionsInUse, needsOf, openConnection } from './connections.ts';
 import { buildDeliver } from './deliver.ts';
 import { keepsHistory, levelOf, recorderOf } from './history/recorder.ts';
 import { buildSequence } from './sequence.ts';
-import { watched } from './visit.ts';
+import { instrumented } from './step-execution.ts';
 
 /** What the engine's own tools see, which is more than a component is given. */
 export interface EngineServices extends Services {
@@ -101,7 +101,7 @@ export async function buildRuntime(
     queues: new Map(queuesOf(graph).map((queue) => [queue.name, queue])),
     providers: graph.providers,
     endpointPath: endpointPaths(graph),
-    flow: remembering((name) => watched(stepsOf(name), { meter: meters.flow(name) })),
+    flow: remembering((name) => instrumented(stepsOf(name), { meter: meters.flow(name) })),
     channel: remembering((name) =>
       buildSender(named(graph.channels, name), topology.readers(name), services),
     ),

@@ -4,13 +4,13 @@ import type { Done, Exchange, Handler, Next } from '../kit/exchange.ts';
 import type { Services, Tracer } from '../kit/services.ts';
 import type { Behaviour, StepPlan } from '../kit/step.ts';
 import { where } from '../language/yaml/format.ts';
-import { retrier, withRecovery } from './recovery.ts';
-import { entryFor, Visit, type Watch, watched } from './visit.ts';
+import { retrier, withRetry } from './retry.ts';
+import { entryFor, type Instruments, instrumented, StepExecution } from './step-execution.ts';
 
 interface Stage {
-  readonly watch: Watch;
+  readonly instruments: Instruments;
   /** Without history where the step is tried several times, since each try then has an entry. */
-  readonly watchWork: Watch;
+  readonly workInstruments: Instruments;
   readonly when: StepPlan['when'];
   readonly each: ((exchange: Exchange) => Done) | undefined;
   readonly route: Handler | undefined;
@@ -19,7 +19,7 @@ interface Stage {
 }
 
 /** The flow that steps belong to. */
-export interface Owner {
+export interface OwningFlow {
   readonly name: string;
   /** The most history that it allows. Absent if the graph keeps none. */
   readonly history: HistoryLevel | undefined;
@@ -30,7 +30,7 @@ type Limit = (exchange: Exchange) => Done;
 /** Builds a list of steps into one handler. It stays synchronous until a step has to wait. */
 export function buildSequence(
   plans: readonly StepPlan[],
-  flow: Owner,
+  flow: OwningFlow,
   services: Services,
   before: readonly Limit[] = [],
 ): Handler {
@@ -53,7 +53,7 @@ export function buildSequence(
     for (let at = lastRestorable; at >= index; at--) {
       const stage = stages[at] as Stage;
       const restored = await stage.restore?.(exchange).catch((error) => {
-        throw new Visit(stage.watch, exchange, performance.now()).fail(error);
+        throw new StepExecution(stage.instruments, exchange, performance.now()).fail(error);
       });
       if (restored) return run(at + 1, exchange, next);
     }
@@ -68,15 +68,16 @@ export function buildSequence(
       const started = now ?? performance.now();
       now = undefined;
       if (stage.when && isSkipped(stage, exchange, started)) continue;
-      const visit = new Visit(stage.watchWork, exchange, started);
-      if (stage.route) return visit.route(stage.route, restFrom(index + 1, exchange, next));
+      const execution = new StepExecution(stage.workInstruments, exchange, started);
+      if (stage.route) return execution.route(stage.route, restFrom(index + 1, exchange, next));
       try {
         const pending = stage.each?.(exchange);
-        if (pending instanceof Promise) return runAfter(pending, visit, index + 1, exchange, next);
+        if (pending instanceof Promise)
+          return runAfter(pending, execution, index + 1, exchange, next);
       } catch (error) {
-        throw visit.fail(error);
+        throw execution.fail(error);
       }
-      now = visit.pass(exchange);
+      now = execution.pass(exchange);
     }
     return next(exchange);
   }
@@ -89,34 +90,34 @@ export function buildSequence(
 
   function runAfter(
     work: Promise<void>,
-    visit: Visit,
+    execution: StepExecution,
     index: number,
     exchange: Exchange,
     next: Next,
   ) {
     return work.then(
-      () => run(index, exchange, next, visit.pass(exchange)),
-      (error) => Promise.reject(visit.fail(error)),
+      () => run(index, exchange, next, execution.pass(exchange)),
+      (error) => Promise.reject(execution.fail(error)),
     );
   }
 
   return (exchange, next) => enter(0, exchange, next);
 }
 
-function isSkipped({ when, watch }: Stage, exchange: Exchange, started: number): boolean {
+function isSkipped({ when, instruments }: Stage, exchange: Exchange, started: number): boolean {
   try {
     if (when?.(exchange)) return false;
   } catch (error) {
-    throw new Visit(watch, exchange, started).fail(error);
+    throw new StepExecution(instruments, exchange, started).fail(error);
   }
-  entryFor(watch, exchange, started)?.end('skipped', started);
+  entryFor(instruments, exchange, started)?.end('skipped', started);
   return true;
 }
 
 function buildStage(
   plan: StepPlan,
   { earlier, limits }: { earlier: string[]; limits: readonly Limit[] },
-  owner: Owner,
+  owner: OwningFlow,
   services: Services,
 ): Stage {
   const flow = owner.name;
@@ -136,15 +137,15 @@ function buildStage(
   });
   const { tracer } = services;
   const observed = tracer && plan.kind === 'adapter' ? withSpan(built, origin, tracer) : built;
-  const history = owner.history && { origin, most: owner.history };
-  const behaviour = withRecovery(observed, plan, origin, services, (attempt) =>
-    history ? watched(attempt, { history }) : attempt,
+  const history = owner.history && { origin, maxLevel: owner.history };
+  const behaviour = withRetry(observed, plan, origin, services, (attempt) =>
+    history ? instrumented(attempt, { history }) : attempt,
   );
   const { when } = plan;
   const admitAgain = 'route' in built ? built.admitAgain : undefined;
   return {
-    watch: { meter, origin, history },
-    watchWork: { meter, origin, history: behaviour === observed ? history : undefined },
+    instruments: { meter, origin, history },
+    workInstruments: { meter, origin, history: behaviour === observed ? history : undefined },
     when,
     each: 'each' in behaviour ? behaviour.each : undefined,
     route: 'route' in behaviour ? behaviour.route : undefined,

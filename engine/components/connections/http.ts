@@ -7,12 +7,12 @@ import { startExchange } from '../../kit/source.ts';
 import type { Read } from '../../language/options/option.ts';
 import { readJson } from '../../network/http-client/body.ts';
 import { withDeadline } from '../../network/http-client/deadline.ts';
-import { openWire } from '../../network/http-client/wire.ts';
-import { type HttpClient, METHODS, type Send, VARIABLES } from '../http/client.ts';
+import { openSender } from '../../network/http-client/sender.ts';
+import { type AuthSender, type HttpClient, METHODS, VARIABLES } from '../http/client.ts';
 import { tls } from '../http/pem.ts';
-import { accept, answers, refusal, retryAfter } from '../http/status.ts';
+import { accept, answers, retryAfter, statusFailure } from '../http/status.ts';
 import { assemble } from '../http/url.ts';
-import { checkAddress, checkBase, urlTemplate } from '../http/url-options.ts';
+import { checkBase, checkUrl, urlTemplate } from '../http/url-options.ts';
 import { overLimit, rateGate } from '../limits/rate.ts';
 import { auth } from './http/schemes.ts';
 
@@ -57,15 +57,20 @@ const options = option
       .optional(),
   })
   .refine((read, place) => {
-    if (read.check) checkAddress({ baseUrl: read.baseUrl, url: read.check.url, allow: [] }, place);
+    if (read.check) checkUrl({ baseUrl: read.baseUrl, url: read.check.url, allow: [] }, place);
     return read;
   });
 
-type Options = Read<typeof options>;
+type ServiceOptions = Read<typeof options>;
 
-type Check = NonNullable<Options['check']>;
+type CheckCall = NonNullable<ServiceOptions['check']>;
 
-async function tryOut(read: Options, check: Check, send: Send, context: ConnectionContext) {
+async function runCheck(
+  read: ServiceOptions,
+  check: CheckCall,
+  send: AuthSender,
+  context: ConnectionContext,
+) {
   const { name, now, signal: stop } = context;
   const exchange = startExchange(name, createMessage(null, {}, now()));
   const scope = { ...exchange, idempotencyKey: exchange.id };
@@ -86,21 +91,24 @@ async function tryOut(read: Options, check: Check, send: Send, context: Connecti
       return void (await readJson(answer, CHECK_LIMIT, read.answers === 'json'));
     }
     await answer.discard();
-    if (isRefused) throw refusal(answer, read.retryAfter, now());
+    if (isRefused) throw statusFailure(answer, read.retryAfter, now());
   });
 }
 
-function open(read: Options, context: ConnectionContext): Opened<HttpClient> {
+function open(read: ServiceOptions, context: ConnectionContext): Opened<HttpClient> {
   const { rate, connectTimeout = context.network.connectTimeout } = read;
-  const wire = openWire({ ...context, network: { ...context.network, connectTimeout } }, read.tls);
-  const proving = read.auth?.open(wire, context);
-  const send = proving ?? wire;
+  const sender = openSender(
+    { ...context, network: { ...context.network, connectTimeout } },
+    read.tls,
+  );
+  const authenticated = read.auth?.open(sender, context);
+  const send = authenticated ?? sender;
   const gate = rate && rateGate(rate, rate, context);
 
   async function check(): Promise<string | undefined> {
-    await proving?.prepare?.();
+    await authenticated?.prepare?.();
     if (!read.check) return 'It gave a token. There is no `check` request to try it with.';
-    await tryOut(read, read.check, send, context);
+    await runCheck(read, read.check, send, context);
   }
 
   return {
@@ -112,7 +120,7 @@ function open(read: Options, context: ConnectionContext): Opened<HttpClient> {
           throw overLimit(`${rate.limit} in ${formatDuration(rate.per)}`, refused);
       },
     },
-    check: read.check || proving?.prepare ? check : undefined,
+    check: read.check || authenticated?.prepare ? check : undefined,
   };
 }
 

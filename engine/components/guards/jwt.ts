@@ -5,7 +5,7 @@ import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
 import { readAnswer } from '../../network/http-client/body.ts';
 import { withDeadline } from '../../network/http-client/deadline.ts';
-import { openWire } from '../../network/http-client/wire.ts';
+import { openSender } from '../../network/http-client/sender.ts';
 import { problemReply } from '../../network/http-server/reply.ts';
 import { assemble, NO_MESSAGE } from '../http/url.ts';
 import { checkBase, urlTemplate } from '../http/url-options.ts';
@@ -19,7 +19,7 @@ class KeysAway extends Error {}
 /** The issuer's keys, fetched as every other call is made: through the proxy, or from a stand-in. */
 async function keysAt(url: URL, services: Services) {
   const { createRemoteJWKSet, customFetch } = await import('jose');
-  const wire = services.shared(openWire);
+  const wire = services.shared(openSender);
   const call = { method: 'GET', url, headers: { accept: 'application/json' }, body: null };
   const load = () =>
     withDeadline(TIMEOUT, services.signal, async (signal) => {

@@ -39,7 +39,11 @@ export const retryAfter = option.object('The wait after a 429 that has no `Retry
   default: option.duration('The wait when no header gives one.').optional(),
 });
 
-function askedWait(answer: Answer, own: Read<typeof retryAfter>, now: number): number | undefined {
+function requestedWait(
+  answer: Answer,
+  own: Read<typeof retryAfter>,
+  now: number,
+): number | undefined {
   const standard = headerOf(answer, 'retry-after')?.trim() ?? '';
   if (NUMBER.test(standard)) return Number(standard) * 1000;
   // Of the three forms of an HTTP date, that of asctime names no zone.
@@ -57,9 +61,9 @@ function askedWait(answer: Answer, own: Read<typeof retryAfter>, now: number): n
 }
 
 /** The failure for a status that is not accepted. */
-export function refusal(answer: Answer, own: Read<typeof retryAfter>, now: number): Failure {
+export function statusFailure(answer: Answer, own: Read<typeof retryAfter>, now: number): Failure {
   const { status } = answer;
-  const wait = askedWait(answer, own, now);
+  const wait = requestedWait(answer, own, now);
   const name = `${status} ${STATUS_CODES[status] ?? ''}`.trim();
   const note = status < 400 && answer.headers.location ? ', a redirect that is not followed' : '';
   return new Failure('http-status', `The answer was ${name}${note}.`, {

@@ -3,7 +3,7 @@ import * as option from '../../kit/options.ts';
 import type { Expression, Scope } from '../../language/expression/expression.ts';
 import type { Option, Place } from '../../language/options/option.ts';
 import { child, plain } from '../../language/yaml/node.ts';
-import { type Address, assemble, NO_MESSAGE, type UrlPart, type UrlTemplate } from './url.ts';
+import { assemble, NO_MESSAGE, type UrlOptions, type UrlPart, type UrlTemplate } from './url.ts';
 
 /** Tries the expression. Constants are known by now, so what it reads first it always reads. */
 function classify(evaluate: Expression): UrlPart {
@@ -30,7 +30,7 @@ export function urlTemplate(description: string, variables: string[]): Option<Ur
 }
 
 /** Refuses before the flow runs what would be refused for every message. */
-export function checkAddress(address: Address, { node, reader, refuse }: Place): void {
+export function checkUrl(address: UrlOptions, { node, reader, refuse }: Place): void {
   const { baseUrl, url, allow } = address;
   const at = (key: string) => (child(node, key) ?? node).at;
   const [first] = url.parts;
@@ -74,6 +74,6 @@ export function checkBase(url: UrlTemplate, place: Place): UrlTemplate {
     const message = 'A connection is the same for every message.';
     place.refuse({ code: 'invalid-value', message, remedy: "Move this part to the step's `url`." });
   }
-  checkAddress({ baseUrl: undefined, url, allow: [] }, place);
+  checkUrl({ baseUrl: undefined, url, allow: [] }, place);
   return url;
 }

@@ -4,8 +4,8 @@ import { limited, spend } from '../../core/work.ts';
 import type { Expression, Scope } from '../../language/expression/expression.ts';
 import { toText } from '../../language/expression/template.ts';
 
-export const liberties = ['wholeUrl', 'anyHost', 'anyPath'] as const;
-type Liberty = (typeof liberties)[number];
+export const urlPermissions = ['wholeUrl', 'anyHost', 'anyPath'] as const;
+type UrlPermission = (typeof urlPermissions)[number];
 
 /** An expression in a URL. One that reads only `config` and the like is the author's own word. */
 export interface UrlPart {
@@ -19,10 +19,10 @@ export interface UrlTemplate {
   readonly parts: readonly (string | UrlPart)[];
 }
 
-export interface Address {
+export interface UrlOptions {
   readonly baseUrl: UrlTemplate | undefined;
   readonly url: UrlTemplate;
-  readonly allow: readonly Liberty[];
+  readonly allow: readonly UrlPermission[];
 }
 
 const ABSOLUTE = /^\s*https?:\/\//i;
@@ -50,7 +50,7 @@ function notCallable(): Failure {
   return new Failure('malformed', `This is not a URL that can be called. ${remedy}`);
 }
 
-function inHost(value: Value, allow: readonly Liberty[]): string {
+function inHost(value: Value, allow: readonly UrlPermission[]): string {
   if (!allow.includes('anyHost')) {
     const remedy = 'Put a `/` before the expression, or add `allow: anyHost`.';
     throw new Failure('unsafe', `The message would choose the host. ${remedy}`);
@@ -59,7 +59,7 @@ function inHost(value: Value, allow: readonly Liberty[]): string {
   throw new Failure('unsafe', 'The value for the host is not a host name.');
 }
 
-function inPath(value: Value, allow: readonly Liberty[]): string {
+function inPath(value: Value, allow: readonly UrlPermission[]): string {
   if (allow.includes('anyPath')) return toText(value).split('/').map(encode).join('/');
   if (value !== '' && value !== null && isScalar(value)) return encode(toText(value));
   // `DELETE /orders/` may well delete them all.
@@ -68,7 +68,12 @@ function inPath(value: Value, allow: readonly Liberty[]): string {
 }
 
 /** Appends a template to `start`, escaping each value for the place that the text has reached. */
-function fill(start: string, { parts }: UrlTemplate, allow: readonly Liberty[], scope: Scope) {
+function fill(
+  start: string,
+  { parts }: UrlTemplate,
+  allow: readonly UrlPermission[],
+  scope: Scope,
+) {
   let text = start;
   for (const part of parts) {
     if (typeof part === 'string') {
@@ -113,7 +118,7 @@ interface Base {
 const lastBases = new WeakMap<UrlTemplate, Base>();
 
 /** Most bases are the same for every message. The URLs are shared, and must not be changed. */
-function baseOf(template: UrlTemplate, allow: readonly Liberty[], scope: Scope): Base {
+function baseOf(template: UrlTemplate, allow: readonly UrlPermission[], scope: Scope): Base {
   const text = fill('', template, allow, scope);
   const last = lastBases.get(template);
   if (last?.text === text) return last;
@@ -123,12 +128,12 @@ function baseOf(template: UrlTemplate, allow: readonly Liberty[], scope: Scope):
   return made;
 }
 
-function isBelow(url: URL, folder: URL, allow: readonly Liberty[]): boolean {
+function isBelow(url: URL, folder: URL, allow: readonly UrlPermission[]): boolean {
   return allow.includes('anyPath') || `${url.pathname}/`.startsWith(folder.pathname);
 }
 
 /** A link that a service gave, such as that of the next page. It is encoded already. */
-function followLink(link: string, folder: URL | undefined, allow: readonly Liberty[]): URL {
+function followLink(link: string, folder: URL | undefined, allow: readonly UrlPermission[]): URL {
   if (link.trim() === '') throw new Failure('unsafe', 'The value for the URL is empty.');
   const url = parse(link, folder);
   if (!folder || allow.includes('anyHost')) return url;
@@ -155,11 +160,11 @@ export function keepingQuery(url: URL, from: URL, isWanted: (name: string) => bo
 }
 
 /** The names in the query of `baseUrl`, which every call under it carries. */
-export function baseParameters({ baseUrl, allow }: Address, scope: Scope): string[] {
+export function baseParameters({ baseUrl, allow }: UrlOptions, scope: Scope): string[] {
   return baseUrl ? [...baseOf(baseUrl, allow, scope).base.searchParams.keys()] : [];
 }
 
-export function assemble({ baseUrl, url, allow }: Address, scope: Scope): URL {
+export function assemble({ baseUrl, url, allow }: UrlOptions, scope: Scope): URL {
   const { base, folder } = baseUrl ? baseOf(baseUrl, allow, scope) : {};
   const [first = '', ...rest] = url.parts;
   if (typeof first === 'object' && first.fromMessage) {
@@ -204,7 +209,7 @@ export function replacingInQuery(url: URL, name: string, value: Value): URL {
 }
 
 /** The next page, which gets the call's credentials. `from` is where the last one was found. */
-export function nextPageUrl(link: string, from: URL, address: Address, scope: Scope): URL {
+export function nextPageUrl(link: string, from: URL, address: UrlOptions, scope: Scope): URL {
   const { baseUrl, allow } = address;
   const url = parse(link, from);
   const first = assemble(address, scope);
@@ -214,10 +219,10 @@ export function nextPageUrl(link: string, from: URL, address: Address, scope: Sc
   if (allow.includes('anyHost')) return url;
   const folder = baseUrl && baseOf(baseUrl, allow, scope).folder;
   if (url.origin === first.origin && (!folder || isBelow(url, folder, allow))) return url;
-  const [place, liberty] =
+  const [place, permission] =
     url.origin === first.origin ? ['outside `baseUrl`', 'anyPath'] : ['on another host', 'anyHost'];
   throw new Failure(
     'unsafe',
-    `The next page is ${place}. To follow it, add \`allow: ${liberty}\`.`,
+    `The next page is ${place}. To follow it, add \`allow: ${permission}\`.`,
   );
 }

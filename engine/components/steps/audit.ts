@@ -40,8 +40,8 @@ export default defineStep({
         const named = subject(exchange);
         const about = named === null ? null : String(named);
         if (action && actor) {
-          const deed = { action: action(exchange), actor: actor(exchange) };
-          const entry = { ...deed, subject: about, details: details(exchange) };
+          const event = { action: action(exchange), actor: actor(exchange) };
+          const entry = { ...event, subject: about, details: details(exchange) };
           return appendEntry(on, keyring, entry, now());
         }
         const entries: Value[] = [];

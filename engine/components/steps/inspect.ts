@@ -8,9 +8,9 @@ import { decodeMessage } from '../../queues/contract/envelope.ts';
 import { liveEndpoints } from '../../storage/state/endpoints.ts';
 import { openLastWebhooks } from '../../storage/state/last-webhooks.ts';
 
-const MOST_LETTERS = 1000;
+const MAX_LETTERS = 1000;
 /** So that a page which asks about every provider reads the letters once. */
-const FRESH = 1000;
+const CACHE_TIME = 1000;
 
 /** Only a letter's sealed headers say whose it is. */
 function providersOfLetters({ transport, keyring }: Services): () => Promise<Value[]> {
@@ -21,12 +21,12 @@ function providersOfLetters({ transport, keyring }: Services): () => Promise<Val
       names.push(
         code === 'undecodable' ? null : (decodeMessage(envelope, keyring).headers.provider ?? null),
       );
-      if (names.length === MOST_LETTERS) break;
+      if (names.length === MAX_LETTERS) break;
     }
     return names;
   }
   return () => {
-    if (!last || performance.now() - last.at > FRESH)
+    if (!last || performance.now() - last.at > CACHE_TIME)
       last = { at: performance.now(), names: read() };
     return last.names;
   };
@@ -49,11 +49,11 @@ export default defineStep({
     'lists `{connection, type, status, detail}`, where `status` is `ok`, `failed` or `untried`.',
   example: '- inspect: { provider: acme, check: true, into: vars.health }',
   build({ provider, check, into }, { providers, database, shared, checkConnections }) {
-    const marks = shared(openLastWebhooks);
+    const lastWebhooks = shared(openLastWebhooks);
     const letters = shared(providersOfLetters);
 
     async function webhooksOf(name: string, { signatures }: Webhook): Promise<ValueMap> {
-      const { accepted = null, refused = null } = await marks.read(name);
+      const { accepted = null, refused = null } = await lastWebhooks.read(name);
       const { since } = await liveEndpoints(database)
         .select(({ fn }) => fn.min<string | null>('created_at').as('since'))
         .where('provider', '=', name)

@@ -3,7 +3,7 @@ import { isPrivateLine } from '../../core/hosts.ts';
 import { member, type ValueMap } from '../../core/value.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import { openWire } from '../../network/http-client/wire.ts';
+import { openSender } from '../../network/http-client/sender.ts';
 import { openIdFlow, verifiedEmail } from '../../network/oauth/openid.ts';
 import { memberOf, staffClient } from '../../network/oauth/staff.ts';
 import { ADMIN_SESSION, addCookie, sessionStore } from '../guards/sessions.ts';
@@ -59,7 +59,8 @@ export default defineStep({
   build({ issuer, clientId = '', clientSecret, scope, into, ...read }, context) {
     const staff = read.staff ? context.staff : undefined;
     const client = issuer ? { issuer, clientId, clientSecret, scope } : staffClient(staff);
-    const advance = client && openIdFlow(client, { ...context, wire: context.shared(openWire) });
+    const advance =
+      client && openIdFlow(client, { ...context, sender: context.shared(openSender) });
     const sessions = sessionStore(ADMIN_SESSION, context);
 
     return {

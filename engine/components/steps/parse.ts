@@ -34,12 +34,12 @@ const options = option
     return read;
   });
 
-type Options = Read<typeof options>;
+type ParseOptions = Read<typeof options>;
 
 const streamsRead = new WeakSet<object>();
 
 /** An empty body has become null. */
-function contentOf({ value }: Options, exchange: Exchange): string | Uint8Array {
+function contentOf({ value }: ParseOptions, exchange: Exchange): string | Uint8Array {
   const content = value ? value(exchange) : exchange.payload;
   if (typeof content === 'string' || content instanceof Uint8Array) return content;
   const isStreamed = !value && exchange.delivery.stream;
@@ -55,7 +55,7 @@ async function* once(bytes: Uint8Array) {
   yield bytes;
 }
 
-function piecesOf(read: Options, exchange: Exchange): AsyncIterable<string> | string[] {
+function piecesOf(read: ParseOptions, exchange: Exchange): AsyncIterable<string> | string[] {
   const { stream } = exchange.delivery;
   if (!stream || read.value) {
     const content = contentOf(read, exchange);
@@ -87,7 +87,7 @@ function forCaller(error: unknown): Failure {
   return failure.with({ respondWith: STATUSES.get(failure.code) });
 }
 
-function parseWhole(read: Options): Behaviour {
+function parseWhole(read: ParseOptions): Behaviour {
   const { format, columns, into } = read;
   async function parseBytesAsCsv(exchange: Exchange): Promise<void> {
     let text = '';
@@ -111,7 +111,7 @@ function parseWhole(read: Options): Behaviour {
   };
 }
 
-function parseByRow(read: Options, { origin, sequence, signal }: StepContext): Behaviour {
+function parseByRow(read: ParseOptions, { origin, sequence, signal }: StepContext): Behaviour {
   const steps = sequence(read.eachRow ?? []);
   return {
     async each(exchange) {

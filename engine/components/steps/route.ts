@@ -40,7 +40,7 @@ const options = option
     return read;
   });
 
-type Options = Read<typeof options>;
+type RouteOptions = Read<typeof options>;
 type Chooser = (exchange: Exchange) => Handler | undefined;
 
 const named =
@@ -50,7 +50,7 @@ const named =
     return run(exchange, next);
   };
 
-function byValue({ by, cases, operation }: Options, context: StepContext): Chooser {
+function byValue({ by, cases, operation }: RouteOptions, context: StepContext): Chooser {
   const handlers = new Map<string, Handler>();
   for (const [value, steps] of cases ?? [])
     handlers.set(value, named(value, context.sequence(steps)));
@@ -68,7 +68,7 @@ function byValue({ by, cases, operation }: Options, context: StepContext): Choos
   };
 }
 
-function byCondition({ first, every }: Options, { sequence }: StepContext): Chooser {
+function byCondition({ first, every }: RouteOptions, { sequence }: StepContext): Chooser {
   const branches = (first ?? every ?? []).map(({ when, steps }, index) => ({
     when,
     run: named(`branch ${index + 1}`, sequence(steps)),

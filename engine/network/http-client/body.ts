@@ -52,7 +52,7 @@ async function decompress(sent: Buffer, codings: string, limit: number): Promise
   return bytes;
 }
 
-export interface Reading extends BodyOptions {
+export interface AnswerOptions extends BodyOptions {
   readonly maxResponseSize: number;
   readonly responseFormat?: BodyFormat;
   /** Set if the request was XML. */
@@ -83,7 +83,7 @@ export const mediaTypeOf = (answer: Answer) => parseMediaType(headerOf(answer, '
 /** Unless told: JSON, forms and XML in answer to XML are data. Anything else has no format. */
 export function formatOfAnswer(
   media: MediaType | undefined,
-  reading: Reading,
+  reading: AnswerOptions,
 ): BodyFormat | undefined {
   if (reading.responseFormat) return reading.responseFormat;
   const named = media && formatOf(media.type);
@@ -92,7 +92,7 @@ export function formatOfAnswer(
 }
 
 /** An answer that has no format is text or bytes. */
-export async function readAnswer(answer: Answer, reading: Reading): Promise<Value> {
+export async function readAnswer(answer: Answer, reading: AnswerOptions): Promise<Value> {
   const limit = reading.maxResponseSize;
   const sent = await answer.read(limit);
   if (sent.length === 0) return null;
@@ -116,17 +116,19 @@ export async function readAnswer(answer: Answer, reading: Reading): Promise<Valu
 /** Fails on anything but a JSON map or list, or no body. With `isNeeded`, a 200 must have one. */
 export async function readJson(
   answer: Answer,
-  reading: Reading,
+  reading: AnswerOptions,
   isNeeded: boolean,
 ): Promise<Value> {
   const { status } = answer;
-  const refusal = (what: string) =>
+  const malformed = (what: string) =>
     new Failure('malformed', `The answer was ${status}, ${what}. Check the base URL.`, { status });
   const body = await readAnswer(answer, { ...reading, responseFormat: 'json' }).catch((error) => {
-    throw error instanceof Failure && error.code === 'malformed' ? refusal('and not JSON') : error;
+    throw error instanceof Failure && error.code === 'malformed'
+      ? malformed('and not JSON')
+      : error;
   });
-  if (body === null && status === 200 && isNeeded) throw refusal('and empty');
-  if (body !== null && !isMap(body) && !isList(body)) throw refusal('and not JSON');
+  if (body === null && status === 200 && isNeeded) throw malformed('and empty');
+  if (body !== null && !isMap(body) && !isList(body)) throw malformed('and not JSON');
   return body;
 }
 

@@ -2,7 +2,7 @@ import { Failure, toFailure } from '../../core/failure.ts';
 import { within } from '../../core/within.ts';
 
 /** How long other calls wait for the outcome of a trial, which saves each of them an attempt. */
-const TRIAL_WAIT = 1000;
+const PROBE_WAIT = 1000;
 /** Messages may choose hosts, so the failing ones cannot all be remembered. */
 const MAX_CIRCUITS = 1000;
 
@@ -15,7 +15,7 @@ interface BreakerLimits {
 interface Circuit {
   failures: number;
   openUntil: number;
-  trial?: Promise<unknown>;
+  probe?: Promise<unknown>;
 }
 
 /** Each origin has a circuit of its own, from its first failure until its next answer. */
@@ -29,7 +29,7 @@ export function createBreaker({ failures, pause }: BreakerLimits, now: () => num
     if (++circuit.failures >= failures) circuit.openUntil = now() + pause;
   }
 
-  async function watch<T>(origin: string, call: () => Promise<T>): Promise<T> {
+  async function callAndCount<T>(origin: string, call: () => Promise<T>): Promise<T> {
     try {
       const result = await call();
       circuits.delete(origin);
@@ -44,20 +44,20 @@ export function createBreaker({ failures, pause }: BreakerLimits, now: () => num
 
   return async <T>(origin: string, call: () => Promise<T>): Promise<T> => {
     if (failures === 0) return call();
-    const trial = circuits.get(origin)?.trial;
-    if (trial) await within(TRIAL_WAIT, trial);
+    const probe = circuits.get(origin)?.probe;
+    if (probe) await within(PROBE_WAIT, probe);
     const circuit = circuits.get(origin);
-    if (!circuit || circuit.failures < failures) return watch(origin, call);
-    if (circuit.trial || now() < circuit.openUntil) {
+    if (!circuit || circuit.failures < failures) return callAndCount(origin, call);
+    if (circuit.probe || now() < circuit.openUntil) {
       throw new Failure('circuit-open', `It is held back after ${failures} failures in a row.`, {
         kind: 'transient',
-        retryAfter: circuit.trial ? pause : circuit.openUntil - now(),
+        retryAfter: circuit.probe ? pause : circuit.openUntil - now(),
       });
     }
-    const outcome = watch(origin, call).finally(() => {
-      circuit.trial = undefined;
+    const probing = callAndCount(origin, call).finally(() => {
+      circuit.probe = undefined;
     });
-    circuit.trial = outcome.catch(() => {});
-    return outcome;
+    circuit.probe = probing.catch(() => {});
+    return probing;
   };
 }

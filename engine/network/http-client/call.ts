@@ -2,7 +2,7 @@ import type { Value } from '../../core/value.ts';
 import type { Deadline } from './deadline.ts';
 
 /** Header names are in lower case. */
-export interface Call {
+export interface HttpCall {
   readonly method: string;
   readonly url: URL;
   readonly headers: Readonly<Record<string, string>>;
@@ -22,7 +22,7 @@ export interface Answer {
 }
 
 /** One request and its answer, with no redirect followed. */
-export type Wire = (call: Call, signal: Deadline) => Promise<Answer>;
+export type HttpSender = (call: HttpCall, signal: Deadline) => Promise<Answer>;
 
 export function headerOf({ headers }: Answer, name: string): string | undefined {
   const value = headers[name];

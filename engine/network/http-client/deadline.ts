@@ -30,14 +30,14 @@ export class Deadline extends EventEmitter {
   }
 }
 
-const underWay = new WeakMap<AbortSignal, Chain<Deadline>>();
+const runningCalls = new WeakMap<AbortSignal, Chain<Deadline>>();
 
 /** One listener serves them all: a signal looks through all of its listeners to add another. */
-function callsUnder(stop: AbortSignal): Chain<Deadline> {
-  const known = underWay.get(stop);
+function callsStoppedBy(stop: AbortSignal): Chain<Deadline> {
+  const known = runningCalls.get(stop);
   if (known) return known;
   const calls = new Chain<Deadline>();
-  underWay.set(stop, calls);
+  runningCalls.set(stop, calls);
   stop.addEventListener('abort', () => {
     for (const deadline of [...calls]) deadline.abort(stopping());
   });
@@ -56,7 +56,7 @@ export async function withDeadline<T>(
     const text = `There was no complete answer within ${formatDuration(timeout)}.`;
     deadline.abort(new Failure('timeout', text, { kind: 'transient' }));
   }, timeout);
-  const calls = callsUnder(stop);
+  const calls = callsStoppedBy(stop);
   calls.add(deadline);
   try {
     return await new Promise<T>((resolve, reject) => {

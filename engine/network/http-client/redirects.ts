@@ -1,9 +1,9 @@
-import { type Answer, type Call, headerOf } from './call.ts';
+import { type Answer, type HttpCall, headerOf } from './call.ts';
 
 /** All that another origin is told. Any other header could be a credential. */
-const HARMLESS = ['accept', 'accept-encoding', 'user-agent'];
+const CROSS_ORIGIN_HEADERS = ['accept', 'accept-encoding', 'user-agent'];
 
-function keep(headers: Call['headers'], test: (name: string) => boolean): Call['headers'] {
+function keep(headers: HttpCall['headers'], test: (name: string) => boolean): HttpCall['headers'] {
   return Object.fromEntries(Object.entries(headers).filter(([name]) => test(name)));
 }
 
@@ -11,7 +11,7 @@ function keep(headers: Call['headers'], test: (name: string) => boolean): Call['
  * The call that a redirect asks for, if it is safe to make. Browsers turn a POST into a GET on 301
  * and 302; here that would report success for work that was never done.
  */
-export function redirected(call: Call, answer: Answer): Call | undefined {
+export function redirected(call: HttpCall, answer: Answer): HttpCall | undefined {
   const { status } = answer;
   const location = headerOf(answer, 'location');
   if (![301, 302, 303, 307, 308].includes(status)) return undefined;
@@ -19,7 +19,7 @@ export function redirected(call: Call, answer: Answer): Call | undefined {
   const url = new URL(location, call.url);
   if (url.protocol !== 'https:' && url.protocol !== call.url.protocol) return undefined;
 
-  const next: Call =
+  const next: HttpCall =
     status === 303 && call.method !== 'HEAD'
       ? {
           method: 'GET',
@@ -31,5 +31,5 @@ export function redirected(call: Call, answer: Answer): Call | undefined {
   const onlyReads = ['GET', 'HEAD'].includes(next.method) && next.body === null;
   if (url.origin === call.url.origin) return onlyReads || status >= 307 ? next : undefined;
   if (!onlyReads) return undefined;
-  return { ...next, headers: keep(next.headers, (name) => HARMLESS.includes(name)) };
+  return { ...next, headers: keep(next.headers, (name) => CROSS_ORIGIN_HEADERS.includes(name)) };
 }

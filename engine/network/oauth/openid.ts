@@ -5,15 +5,15 @@ import { isPrivateLine } from '../../core/hosts.ts';
 import type { Keyring } from '../../core/keyring.ts';
 import type { ValueMap } from '../../core/value.ts';
 import { sealText, unsealText } from '../../formats/sealed-text.ts';
-import type { Wire } from '../http-client/call.ts';
+import type { HttpSender } from '../http-client/call.ts';
 import { withDeadline } from '../http-client/deadline.ts';
 import { clientBasic } from './request.ts';
 
 const TIMEOUT = 10_000;
 const MAX_ANSWER = 1024 * 1024;
-const LIFE = 10 * 60_000;
+const SIGN_IN_LIFE = 10 * 60_000;
 
-export interface Client {
+export interface OpenIdClient {
   readonly issuer: string;
   readonly clientId: string;
   readonly clientSecret: string | undefined;
@@ -24,23 +24,24 @@ export interface Client {
 
 type Configurations = readonly [Configuration, Configuration?];
 
-interface Means {
-  readonly wire: Wire;
+interface OpenIdContext {
+  readonly sender: HttpSender;
   readonly keyring: Keyring;
   readonly signal: AbortSignal;
   now(): number;
 }
 
 /** What the browser keeps, sealed, while it is at the issuer. */
-type Pending = { verifier: string; nonce: string; page: string; until: number };
+type PendingSignIn = { verifier: string; nonce: string; page: string; until: number };
 
 /** Where the browser goes next, or who has come back. It is sent the `cookie` either way. */
-export type Progress = { readonly cookie: string } & (
+export type SignInProgress = { readonly cookie: string } & (
   | { readonly location: string }
   | { readonly claims: ValueMap }
 );
 
-const refusal = (message: string) => new Failure('unauthorized', message, { respondWith: 401 });
+const unauthorized = (message: string) =>
+  new Failure('unauthorized', message, { respondWith: 401 });
 
 /** Neither the library's texts nor the issuer's are passed on, since they may quote a token. */
 function failureOf(error: unknown): Failure {
@@ -48,7 +49,7 @@ function failureOf(error: unknown): Failure {
   const failure = [error, cause].find((each) => each instanceof Failure);
   if (failure) return failure;
   const reason = [named, code].find((each) => /^[A-Za-z_]{1,50}$/.test(each ?? '')) ?? 'unknown';
-  return refusal(`The sign-in did not succeed (${reason}).`);
+  return unauthorized(`The sign-in did not succeed (${reason}).`);
 }
 
 function statusOf(error: unknown): number | undefined {
@@ -71,29 +72,29 @@ function basicAuth(id: string, secret: string): ClientAuth {
 export const verificationOf = (claims: ValueMap) => claims.email_verified ?? claims.xms_edov;
 
 /** The code flow with PKCE. One page both starts it and is returned to. */
-export function openIdFlow(client: Client, means: Means) {
+export function openIdFlow(client: OpenIdClient, context: OpenIdContext) {
   const { issuer, clientId, clientSecret, scope, groupsClaim } = client;
-  const { wire, keyring, now } = means;
-  const away = (why: string) =>
+  const { sender, keyring, now } = context;
+  const unavailable = (why: string) =>
     new Failure('network', `The issuer of sign-ins is not available. ${why}`, {
       kind: 'transient',
     });
 
-  const fetchByWire: CustomFetch = (url, { method, headers, body }) =>
-    withDeadline(TIMEOUT, means.signal, async (signal) => {
+  const fetchFromIssuer: CustomFetch = (url, { method, headers, body }) =>
+    withDeadline(TIMEOUT, context.signal, async (signal) => {
       if (!isPrivateLine(url)) throw new Error('It names an address without TLS.');
       const call = { method, url: new URL(url), headers, body: body ? String(body) : null };
-      const answer = await wire(call, signal);
+      const answer = await sender(call, signal);
       const bytes = await answer.read(MAX_ANSWER);
       if (answer.status >= 500) throw new Error(`It answered ${answer.status}.`);
       const type = { 'content-type': String(answer.headers['content-type']) };
       return new Response(new Uint8Array(bytes), { status: answer.status, headers: type });
-    }).catch((error: Error) => Promise.reject(away(error.message)));
+    }).catch((error: Error) => Promise.reject(unavailable(error.message)));
 
   /** One configuration for each way in which the client may prove itself, the likeliest first. */
   async function discover(): Promise<Configurations> {
     const oidc = await import('openid-client');
-    const options = { [oidc.customFetch]: fetchByWire, execute: [oidc.allowInsecureRequests] };
+    const options = { [oidc.customFetch]: fetchFromIssuer, execute: [oidc.allowInsecureRequests] };
     const found = await oidc
       .discovery(new URL(issuer), clientId, undefined, undefined, options)
       .catch((error) => {
@@ -101,12 +102,12 @@ export function openIdFlow(client: Client, means: Means) {
         const failure = failureOf(error);
         throw failure.code === 'network'
           ? failure
-          : away('Its address gives no configuration of its own.');
+          : unavailable('Its address gives no configuration of its own.');
       });
     const server = found.serverMetadata();
     function configured(authenticate: ClientAuth): Configuration {
       const configuration = new oidc.Configuration(server, clientId, undefined, authenticate);
-      configuration[oidc.customFetch] = fetchByWire;
+      configuration[oidc.customFetch] = fetchFromIssuer;
       // `fetchByWire` allows plain HTTP on this machine alone.
       oidc.allowInsecureRequests(configuration);
       oidc.enableNonRepudiationChecks(configuration);
@@ -123,11 +124,11 @@ export function openIdFlow(client: Client, means: Means) {
 
   /** Some issuers put little more than the subject into the token, and the rest at `userinfo`. */
   async function claimsOf(configuration: Configuration, signed: ValueMap, accessToken: string) {
-    const isWhole =
+    const isComplete =
       signed.email !== undefined &&
       verificationOf(signed) !== undefined &&
       (groupsClaim === undefined || signed[groupsClaim] !== undefined);
-    if (isWhole || !configuration.serverMetadata().userinfo_endpoint) return signed;
+    if (isComplete || !configuration.serverMetadata().userinfo_endpoint) return signed;
     const oidc = await import('openid-client');
     const more = (await oidc
       .fetchUserInfo(configuration, accessToken, String(signed.sub))
@@ -142,10 +143,12 @@ export function openIdFlow(client: Client, means: Means) {
     return { ...(isSameAddress ? more : unverified), ...signed };
   }
 
-  function pendingIn(sealed: string | undefined, page: string): Pending {
-    const stale = refusal('This sign-in has expired, or began in another browser. Start again.');
+  function pendingIn(sealed: string | undefined, page: string): PendingSignIn {
+    const stale = unauthorized(
+      'This sign-in has expired, or began in another browser. Start again.',
+    );
     try {
-      const pending = unsealText(keyring, sealed ?? '') as Pending;
+      const pending = unsealText(keyring, sealed ?? '') as PendingSignIn;
       if (pending.page === page && pending.until > now()) return pending;
     } catch (error) {
       if (!(error instanceof Failure) || error.code !== 'undecodable') throw error;
@@ -154,10 +157,10 @@ export function openIdFlow(client: Client, means: Means) {
   }
 
   /** `page` is this page's public URL, and `query` is what came after it. */
-  return async (page: string, query: URLSearchParams, cookies: string): Promise<Progress> => {
+  return async (page: string, query: URLSearchParams, cookies: string): Promise<SignInProgress> => {
     const oidc = await import('openid-client');
     discovery ??= discover();
-    const [configuration, otherWay] = await discovery;
+    const [configuration, fallback] = await discovery;
     const isBack = query.has('code') || query.has('error');
     const state = isBack ? (query.get('state') ?? '') : oidc.randomState();
     const secure = page.startsWith('https:');
@@ -180,18 +183,18 @@ export function openIdFlow(client: Client, means: Means) {
         ...{ redirect_uri: page, scope, state, nonce, code_challenge_method: 'S256' },
         code_challenge: await oidc.calculatePKCECodeChallenge(verifier),
       }).href;
-      const pending: Pending = { verifier, nonce, page, until: now() + LIFE };
-      return { location, cookie: cookieOf(sealText(keyring, pending), LIFE) };
+      const pending: PendingSignIn = { verifier, nonce, page, until: now() + SIGN_IN_LIFE };
+      return { location, cookie: cookieOf(sealText(keyring, pending), SIGN_IN_LIFE) };
     }
 
     const { verifier, nonce } = pendingIn(parseCookie(cookies)[name], page);
     try {
       const checks = { pkceCodeVerifier: verifier, expectedNonce: nonce, expectedState: state };
-      const redeem = (way: Configuration) =>
-        oidc.authorizationCodeGrant(way, new URL(`${page}?${query}`), checks);
+      const redeem = (chosen: Configuration) =>
+        oidc.authorizationCodeGrant(chosen, new URL(`${page}?${query}`), checks);
       // An issuer may offer both ways, and hold each client to one. It has not used the code then.
       const tokens = await redeem(configuration).catch((error) => {
-        if (otherWay && refusesClient(error)) return redeem(otherWay);
+        if (fallback && refusesClient(error)) return redeem(fallback);
         throw error;
       });
       const signed = tokens.claims() as ValueMap;

@@ -2,9 +2,9 @@ import { Failure, toFailure } from '../../core/failure.ts';
 import { member, type Value } from '../../core/value.ts';
 import { readBody } from '../../formats/body.ts';
 import { readAnswer } from '../http-client/body.ts';
-import type { Answer, Wire } from '../http-client/call.ts';
+import type { Answer, HttpSender } from '../http-client/call.ts';
 import { withDeadline } from '../http-client/deadline.ts';
-import { NO_END, type Token } from './tokens.ts';
+import { NO_EXPIRY, type Token } from './tokens.ts';
 
 const TIMEOUT = 20_000;
 const MAX_ANSWER = 1024 * 1024;
@@ -37,7 +37,7 @@ async function fieldsOf(answer: Answer): Promise<Value> {
 /** Any failure is transient: it is not the message's fault, and an operator can mend it. */
 export async function requestToken(
   { url, fields, authorization }: TokenRequest,
-  wire: Wire,
+  sender: HttpSender,
   { signal: stop, now }: { signal: AbortSignal; now(): number },
 ): Promise<Token> {
   const headers = {
@@ -50,7 +50,7 @@ export async function requestToken(
   const asked = now();
   try {
     return await withDeadline(TIMEOUT, stop, async (signal) => {
-      const answer = await wire(call, signal);
+      const answer = await sender(call, signal);
       const body = await fieldsOf(answer);
       const [access, refresh, seconds, error] = [
         'access_token',
@@ -64,7 +64,7 @@ export async function requestToken(
         throw new Failure('unauthorized', `The answer was ${answer.status}${reason}.${lack}`);
       }
       const life = Math.max(0, Number.parseFloat(String(seconds)) * 1000);
-      const until = Number.isFinite(life) ? asked + life - Math.min(MARGIN, life / 2) : NO_END;
+      const until = Number.isFinite(life) ? asked + life - Math.min(MARGIN, life / 2) : NO_EXPIRY;
       return { access, until, ...(typeof refresh === 'string' && refresh && { refresh }) };
     });
   } catch (error) {

@@ -1,11 +1,11 @@
 import { Failure } from '../../core/failure.ts';
 import type { StaffSettings } from '../../core/settings.ts';
 import { member, type ValueMap } from '../../core/value.ts';
-import { type Client, verificationOf, verifiedEmail } from './openid.ts';
+import { type OpenIdClient, verificationOf, verifiedEmail } from './openid.ts';
 
-export type Member = { readonly name: string; readonly role: 'operator' | 'viewer' };
+export type StaffMember = { readonly name: string; readonly role: 'operator' | 'viewer' };
 
-export function staffClient(staff: StaffSettings | undefined): Client | undefined {
+export function staffClient(staff: StaffSettings | undefined): OpenIdClient | undefined {
   if (!staff?.staffIssuer || !staff.staffClientId) return undefined;
   const { staffIssuer: issuer, staffClientId: clientId, staffClientSecret, staffScope } = staff;
   const usesGroups = [...staff.operators, ...staff.viewers].some((rule) =>
@@ -19,7 +19,7 @@ export function staffClient(staff: StaffSettings | undefined): Client | undefine
 const lower = (text: string) => text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 
 /** Fails with 403 if no rule names them. */
-export function memberOf(claims: ValueMap, staff: StaffSettings): Member {
+export function memberOf(claims: ValueMap, staff: StaffSettings): StaffMember {
   const email = verifiedEmail(claims);
   const address = lower(email ?? '');
   const groups = [claims[staff.staffGroupsClaim]].flat();

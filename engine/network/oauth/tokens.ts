@@ -1,5 +1,5 @@
 /** The `until` of a token that states no life, and so is used until it is refused. */
-export const NO_END = Number.MAX_SAFE_INTEGER - 60_000;
+export const NO_EXPIRY = Number.MAX_SAFE_INTEGER - 60_000;
 
 export interface Token {
   readonly access: string;

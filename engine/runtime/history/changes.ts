@@ -4,7 +4,7 @@ import type { Change, RunData } from '../../core/history.ts';
 import { isMap, member, type Value, type ValueMap } from '../../core/value.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
 import type { Delivery } from '../../kit/exchange.ts';
-import type { Entry, Notes } from './entry.ts';
+import type { HistoryEntry, RunState } from './entry.ts';
 
 const MAX_MESSAGE = 256 * 1024;
 /** For the changes and the calls of one run together. */
@@ -44,7 +44,7 @@ function withoutCredentials({ headers, session: _, ...request }: ValueMap): Valu
 
 /** What `payloads` keeps of a run, within the limits. */
 export function dataOf(
-  { entries, calls }: Notes,
+  { entries, calls }: RunState,
   { message, reply }: Delivery,
   request: ValueMap | null,
 ): RunData {
@@ -55,7 +55,7 @@ export function dataOf(
     room -= size;
     return value;
   }
-  const changesOf = ({ before, after }: Entry): Change[] =>
+  const changesOf = ({ before, after }: HistoryEntry): Change[] =>
     (['payload', 'headers', 'vars'] as const)
       .flatMap((place) => (before && after ? differences(place, before[place], after[place]) : []))
       .map(
@@ -69,9 +69,9 @@ export function dataOf(
       );
 
   const { payload, headers } = message;
-  const holders = new Set(entries.map(({ parent }) => parent));
+  const parents = new Set(entries.map(({ parent }) => parent));
   // A step that only passes on what the steps inside it did would show their changes again.
-  const repeats = (entry: Entry) => holders.has(entry) && entry.way !== undefined;
+  const repeats = (entry: HistoryEntry) => parents.has(entry) && entry.way !== undefined;
   return {
     message: bytesOf([payload, headers]) > MAX_MESSAGE ? null : { payload, headers },
     request: request && withoutCredentials(request),

@@ -15,16 +15,16 @@ export const MAX_STEPS = 1000;
 const MAX_LATE_FAILURES = 20;
 const MAX_CALLS = 100;
 
-export type Content = Pick<Exchange, 'payload' | 'headers' | 'vars'>;
+export type Snapshot = Pick<Exchange, 'payload' | 'headers' | 'vars'>;
 
-const contentOf = ({ payload, headers, vars }: Content): Content => ({ payload, headers, vars });
+const snapshotOf = ({ payload, headers, vars }: Snapshot): Snapshot => ({ payload, headers, vars });
 
 /** What one run has gathered so far. */
-export interface Notes {
+export interface RunState {
   readonly id: string;
   /** From `performance.now()`. */
   readonly started: number;
-  readonly entries: Entry[];
+  readonly entries: HistoryEntry[];
   readonly calls: ValueMap[];
   omitted: number;
 }
@@ -33,10 +33,10 @@ export interface Notes {
  * One visit of a message to a step. The run itself is the entry that the first steps stand in.
  * Entries wait as long as their message does, so each is one object, with its times as integers.
  */
-export class Entry implements Recording, TakenStep {
-  readonly notes: Notes;
+export class HistoryEntry implements Recording, TakenStep {
+  readonly run: RunState;
   readonly level: HistoryLevel;
-  readonly parent: Entry | undefined;
+  readonly parent: HistoryEntry | undefined;
   readonly origin: Origin;
   readonly depth: number;
   readonly start: number;
@@ -44,36 +44,42 @@ export class Entry implements Recording, TakenStep {
   outcome: StepRecord['outcome'] = 'done';
   way: string | undefined;
   extras: Extras | undefined;
-  before: Content | undefined;
-  after: Content | undefined;
+  before: Snapshot | undefined;
+  after: Snapshot | undefined;
 
-  constructor(notes: Notes, level: HistoryLevel, origin: Origin, started: number, parent?: Entry) {
-    this.notes = notes;
+  constructor(
+    run: RunState,
+    level: HistoryLevel,
+    origin: Origin,
+    started: number,
+    parent?: HistoryEntry,
+  ) {
+    this.run = run;
     this.level = level;
     this.parent = parent;
     this.origin = origin;
     this.depth = parent ? parent.depth + 1 : -1;
-    this.start = micro(started - notes.started);
+    this.start = micro(started - run.started);
   }
 
   /** Begins the entry of a step inside this one. `most` is what that step's flow allows. */
-  enter(origin: Origin, exchange: Exchange, most: HistoryLevel, started: number): Entry {
-    const { notes } = this;
-    const entry = new Entry(notes, lowerOf(this.level, most), origin, started, this);
+  enter(origin: Origin, exchange: Exchange, maxLevel: HistoryLevel, started: number): HistoryEntry {
+    const { run } = this;
+    const entry = new HistoryEntry(run, lowerOf(this.level, maxLevel), origin, started, this);
     if (entry.level === 'off') return entry;
-    if (exchange.id !== notes.id) entry.extras = { part: exchange.id };
-    if (notes.entries.length >= MAX_STEPS) notes.omitted++;
+    if (exchange.id !== run.id) entry.extras = { part: exchange.id };
+    if (run.entries.length >= MAX_STEPS) run.omitted++;
     else {
-      notes.entries.push(entry);
-      if (entry.level === 'payloads') entry.before = contentOf(exchange);
+      run.entries.push(entry);
+      if (entry.level === 'payloads') entry.before = snapshotOf(exchange);
     }
     return entry;
   }
 
-  end(outcome: StepRecord['outcome'], now: number, output?: Content): void {
+  end(outcome: StepRecord['outcome'], now: number, output?: Snapshot): void {
     this.outcome = outcome;
-    this.took = micro(now - this.notes.started) - this.start;
-    if (output && this.before) this.after = contentOf(output);
+    this.took = micro(now - this.run.started) - this.start;
+    if (output && this.before) this.after = snapshotOf(output);
   }
 
   fail(error: unknown): void {
@@ -82,11 +88,11 @@ export class Entry implements Recording, TakenStep {
     // The innermost step has the cause, and those around it only share its outcome.
     if (origin) return;
     this.extras = { ...this.extras, error: { code, message } };
-    const { notes } = this;
-    const hasRoom = notes.entries.length < MAX_STEPS + MAX_LATE_FAILURES;
-    if (this.level === 'off' || !hasRoom || notes.entries.includes(this)) return;
-    notes.entries.push(this);
-    notes.omitted--;
+    const { run } = this;
+    const hasRoom = run.entries.length < MAX_STEPS + MAX_LATE_FAILURES;
+    if (this.level === 'off' || !hasRoom || run.entries.includes(this)) return;
+    run.entries.push(this);
+    run.omitted--;
   }
 
   branch(name: string): void {
@@ -97,14 +103,14 @@ export class Entry implements Recording, TakenStep {
     this.extras ??= {};
     this.extras.calls ??= [];
     if (this.extras.calls.length < MAX_CALLS) this.extras.calls.push(call);
-    const { calls } = this.notes;
+    const { calls } = this.run;
     if (details && this.level === 'payloads' && calls.length < MAX_CALLS) calls.push(details);
   }
 
   undo(): void {
-    const isInside = ({ parent }: Entry): boolean =>
+    const isInside = ({ parent }: HistoryEntry): boolean =>
       parent === this || (parent !== undefined && isInside(parent));
-    for (const entry of this.notes.entries) {
+    for (const entry of this.run.entries) {
       if (entry.outcome === 'done' && isInside(entry)) entry.outcome = 'undone';
     }
   }

@@ -8,7 +8,7 @@ import { where } from '../../language/yaml/format.ts';
 import { keyHash, sealData } from '../../storage/history/format.ts';
 import { openHistoryWriter } from '../../storage/history/writer.ts';
 import { dataOf } from './changes.ts';
-import { Entry, type Notes } from './entry.ts';
+import { HistoryEntry, type RunState } from './entry.ts';
 
 const MAX_KEYS = 100;
 
@@ -48,7 +48,7 @@ export function recorderOf(
   const { keyring, meters, now } = services;
   const write = services.shared(openHistoryWriter);
   const origin = { flow, step: 'from', source: where(plan.at) };
-  const keyless = meters.counter(
+  const missingKeys = meters.counter(
     'history_missing_keys',
     'Keys of `findBy` that a message did not have.',
     { flow },
@@ -64,7 +64,7 @@ export function recorderOf(
             each === null ? [] : keyHash(keyring, name, each),
           );
         } catch {
-          keyless.value++;
+          missingKeys.value++;
           return [];
         }
       })
@@ -73,28 +73,28 @@ export function recorderOf(
 
   return (exchange, started, unreadable) => {
     const { id, attempt, delivery, request } = exchange;
-    const notes: Notes = { id, started, entries: [], calls: [], omitted: 0 };
+    const run: RunState = { id, started, entries: [], calls: [], omitted: 0 };
     const [at, keys] = [now(), unreadable ? undefined : keysOf(exchange)];
-    const root = new Entry(notes, level, origin, started);
+    const root = new HistoryEntry(run, level, origin, started);
     exchange.recording = root;
     if (unreadable) root.enter(origin, exchange, 'steps', started).fail(unreadable);
     return (failure) => {
-      const milliseconds = performance.now() - notes.started;
-      const run = {
+      const milliseconds = performance.now() - run.started;
+      const record = {
         id,
         flow,
         attempt,
         at,
         milliseconds,
         outcome: outcomeOf(failure, delivery),
-        steps: notes.entries,
-        omitted: notes.omitted,
+        steps: run.entries,
+        omitted: run.omitted,
         keys,
       };
       write(
-        run,
+        record,
         level === 'payloads' && !unreadable
-          ? () => sealData(keyring, dataOf(notes, delivery, request))
+          ? () => sealData(keyring, dataOf(run, delivery, request))
           : undefined,
       );
     };

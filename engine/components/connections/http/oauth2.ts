@@ -3,11 +3,16 @@ import type { ValueMap } from '../../../core/value.ts';
 import type { ConnectionContext } from '../../../kit/connection.ts';
 import * as option from '../../../kit/options.ts';
 import type { Read } from '../../../language/options/option.ts';
-import type { Wire } from '../../../network/http-client/call.ts';
+import type { HttpSender } from '../../../network/http-client/call.ts';
 import { clientBasic, requestToken } from '../../../network/oauth/request.ts';
 import { rotating } from '../../../network/oauth/rotation.ts';
-import { NO_END, shareToken, type Token, type TokenSource } from '../../../network/oauth/tokens.ts';
-import { type Send, withHeaders } from '../../http/client.ts';
+import {
+  NO_EXPIRY,
+  shareToken,
+  type Token,
+  type TokenSource,
+} from '../../../network/oauth/tokens.ts';
+import { type AuthSender, withHeaders } from '../../http/client.ts';
 import { pem } from '../../http/pem.ts';
 import { assemble, NO_MESSAGE } from '../../http/url.ts';
 import { checkBase, urlTemplate } from '../../http/url-options.ts';
@@ -98,9 +103,9 @@ export const oauth2 = option
     return { ...read, isJwtGrant };
   });
 
-type Options = Read<typeof oauth2>;
+type OAuth2Options = Read<typeof oauth2>;
 
-async function signed(read: Options, url: URL, now: number): Promise<string> {
+async function signed(read: OAuth2Options, url: URL, now: number): Promise<string> {
   const { assertion, clientId, clientAuth } = read;
   const { SignJWT } = await import('jose');
   const key = assertion?.privateKey as KeyObject;
@@ -125,7 +130,11 @@ async function signed(read: Options, url: URL, now: number): Promise<string> {
     .sign(key);
 }
 
-function tokenSource(read: Options, wire: Wire, context: ConnectionContext): TokenSource {
+function tokenSource(
+  read: OAuth2Options,
+  sender: HttpSender,
+  context: ConnectionContext,
+): TokenSource {
   const { clientId, clientSecret, clientAuth, refreshToken, isJwtGrant } = read;
   const { name, now } = context;
   const url = () => assemble({ baseUrl: undefined, url: read.tokenUrl, allow: [] }, NO_MESSAGE);
@@ -153,7 +162,7 @@ function tokenSource(read: Options, wire: Wire, context: ConnectionContext): Tok
     );
     return requestToken(
       { url: url(), fields, authorization: authorization || undefined },
-      wire,
+      sender,
       context,
     );
   }
@@ -167,33 +176,34 @@ function tokenSource(read: Options, wire: Wire, context: ConnectionContext): Tok
 }
 
 /** Calls share one token. One whose token may be stale is made once more, with a new token. */
-export function withTokens(read: Options, wire: Wire, context: ConnectionContext) {
+export function withTokens(read: OAuth2Options, sender: HttpSender, context: ConnectionContext) {
   const inTest: TokenSource = async () => ({
     access: 'test-token',
     until: context.now() + 3600_000,
   });
   const tokens = shareToken(
-    context.standIn ? inTest : tokenSource(read, wire, context),
+    context.standIn ? inTest : tokenSource(read, sender, context),
     context.now,
   );
   const headersFor = (token: string): Record<string, string> =>
     read.header ? { [read.header.toLowerCase()]: token } : { authorization: `Bearer ${token}` };
 
   const { token: fixed } = read;
-  if (fixed) return ((call, signal) => wire(withHeaders(call, headersFor(fixed)), signal)) as Send;
+  if (fixed)
+    return ((call, signal) => sender(withHeaders(call, headersFor(fixed)), signal)) as AuthSender;
 
   /** Until then, a 403 is known to be about the call, since a new token has met one too. */
   let forbiddenUntil = 0;
   const mayBeStale = (status: number, { until }: Token) =>
-    status === 401 || (status === 403 && until >= NO_END && context.now() >= forbiddenUntil);
+    status === 401 || (status === 403 && until >= NO_EXPIRY && context.now() >= forbiddenUntil);
 
-  const send: Send = async (call, signal) => {
+  const send: AuthSender = async (call, signal) => {
     const token = await tokens();
-    const answer = await wire(withHeaders(call, headersFor(token.access)), signal);
+    const answer = await sender(withHeaders(call, headersFor(token.access)), signal);
     if (!mayBeStale(answer.status, token)) return answer;
     await answer.discard();
     const renewed = await tokens(token.access);
-    const second = await wire(withHeaders(call, headersFor(renewed.access)), signal);
+    const second = await sender(withHeaders(call, headersFor(renewed.access)), signal);
     if (second.status === 403) forbiddenUntil = context.now() + FORBIDDEN_PAUSE;
     return second;
   };

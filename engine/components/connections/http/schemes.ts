@@ -2,15 +2,18 @@ import { createHmac } from 'node:crypto';
 import type { ConnectionContext } from '../../../kit/connection.ts';
 import * as option from '../../../kit/options.ts';
 import type { Option } from '../../../language/options/option.ts';
-import type { Wire } from '../../../network/http-client/call.ts';
+import type { HttpSender } from '../../../network/http-client/call.ts';
 import { plainSchemes } from '../../http/auth.ts';
-import { type Send, withHeaders } from '../../http/client.ts';
+import { type AuthSender, withHeaders } from '../../http/client.ts';
 import { standardSecrets } from '../../providers/signature.ts';
 import { oauth2, withTokens } from './oauth2.ts';
 
 /** One way to prove who is calling. */
-export interface Scheme {
-  open(wire: Wire, context: ConnectionContext): Send & { prepare?(): Promise<unknown> };
+export interface AuthScheme {
+  open(
+    sender: HttpSender,
+    context: ConnectionContext,
+  ): AuthSender & { prepare?(): Promise<unknown> };
   /** Whether it keeps something in the engine's database. */
   readonly stores?: boolean;
 }
@@ -18,9 +21,9 @@ export interface Scheme {
 const plain = Object.entries(plainSchemes).map(([name, scheme]) => [
   name,
   scheme.refine(
-    (render): Scheme => ({
-      open: (wire) => (call, signal, scope) =>
-        wire({ ...call, headers: { authorization: render(scope), ...call.headers } }, signal),
+    (render): AuthScheme => ({
+      open: (sender) => (call, signal, scope) =>
+        sender({ ...call, headers: { authorization: render(scope), ...call.headers } }, signal),
     }),
   ),
 ]);
@@ -34,9 +37,9 @@ const awsV4 = option
     sessionToken: option.secret('For temporary credentials.').optional(),
   })
   .refine(
-    ({ region, service, ...credentials }): Scheme => ({
+    ({ region, service, ...credentials }): AuthScheme => ({
       open:
-        (wire, { now }) =>
+        (sender, { now }) =>
         async (call, signal) => {
           const { default: aws4 } = await import('aws4');
           const { method, url, body } = call;
@@ -48,7 +51,7 @@ const awsV4 = option
           };
           const signed = Object.entries(aws4.sign(request, credentials).headers ?? {});
           const headers = signed.map(([name, value]) => [name.toLowerCase(), String(value)]);
-          return wire({ ...call, headers: Object.fromEntries(headers) }, signal);
+          return sender({ ...call, headers: Object.fromEntries(headers) }, signal);
         },
     }),
   );
@@ -57,7 +60,7 @@ const standardWebhooks = option
   .object("Signs each call by Standard Webhooks. Its id is the call's `idempotencyKey`.", {
     secret: standardSecrets,
   })
-  .refine(({ secret: keys }, { reader, refuse }): Scheme => {
+  .refine(({ secret: keys }, { reader, refuse }): AuthScheme => {
     if (keys.length === 0 && reader.component.active) {
       const message = 'The secret is blank, so calls would go unsigned.';
       refuse({
@@ -68,7 +71,7 @@ const standardWebhooks = option
     }
     return {
       open:
-        (wire, { now }) =>
+        (sender, { now }) =>
         (call, signal, { idempotencyKey: id }) => {
           const time = String(Math.floor(now() / 1000));
           const sign = (key: Buffer) =>
@@ -82,17 +85,17 @@ const standardWebhooks = option
             'webhook-timestamp': time,
             'webhook-signature': signature,
           };
-          return wire(withHeaders(call, headers), signal);
+          return sender(withHeaders(call, headers), signal);
         },
     };
   });
 
-export const auth: Option<Scheme> = option.variant('How each call proves who is calling.', {
+export const auth: Option<AuthScheme> = option.variant('How each call proves who is calling.', {
   ...Object.fromEntries(plain),
   oauth2: oauth2.refine(
-    (read): Scheme => ({
+    (read): AuthScheme => ({
       stores: Boolean(read.refreshToken),
-      open: (wire, context) => withTokens(read, wire, context),
+      open: (sender, context) => withTokens(read, sender, context),
     }),
   ),
   awsV4,

@@ -13,15 +13,15 @@ import {
   startOf,
 } from '../../../network/http-client/body.ts';
 import { createBreaker } from '../../../network/http-client/breaker.ts';
-import type { Answer, Call } from '../../../network/http-client/call.ts';
+import type { Answer, HttpCall } from '../../../network/http-client/call.ts';
 import { type Deadline, withDeadline } from '../../../network/http-client/deadline.ts';
 import { redirected } from '../../../network/http-client/redirects.ts';
-import { openWire } from '../../../network/http-client/wire.ts';
+import { openSender } from '../../../network/http-client/sender.ts';
 import type { CallScope, HttpClient } from '../../http/client.ts';
-import { refusal } from '../../http/status.ts';
+import { statusFailure } from '../../http/status.ts';
 import { nextPageUrl } from '../../http/url.ts';
 import type { Pointer } from './paginate.ts';
-import { type Options, prepare } from './request.ts';
+import { type HttpOptions, prepare } from './request.ts';
 
 export interface Response extends Pick<Answer, 'status' | 'headers'> {
   /** Null if nothing takes it. */
@@ -32,14 +32,14 @@ export interface Response extends Pick<Answer, 'status' | 'headers'> {
   readonly isXml: boolean;
 }
 
-interface Turn extends Pointer {
+interface PageRequest extends Pointer {
   readonly number: number;
   /** Where the page before came from. */
   readonly from?: URL;
 }
 
 /** The key is a hash of the whole message, so it is made only for a call that reads it. */
-class Keyed {
+class LazyKeyScope {
   readonly #make: () => string;
 
   constructor(make: () => string) {
@@ -52,33 +52,37 @@ class Keyed {
 }
 
 /** Makes one call of an `http` step: its only one, or that for one page. */
-export function callerOf(read: Options, context: StepContext) {
+export function callerOf(read: HttpOptions, context: StepContext) {
   const { origin, now, signal: stop } = context;
-  const wire = context.shared(openWire);
+  const sender = context.shared(openSender);
   const client = read.connection && context.connection<HttpClient>(read.connection);
-  const guarded = createBreaker(read.circuitBreaker, now);
+  const withBreaker = createBreaker(read.circuitBreaker, now);
   const wantsBody = Boolean(read.into ?? read.paginate ?? read.failWhen);
   const mayPageXml = read.paginate !== undefined && read.answers === 'anything';
   const format = read.answers === 'anything' ? (read.responseFormat ?? null) : 'json';
 
-  async function follow(first: Call, signal: Deadline, scope: CallScope): Promise<[Answer, URL]> {
-    let [call, send] = [first, client?.send ?? wire];
+  async function follow(
+    first: HttpCall,
+    signal: Deadline,
+    scope: CallScope,
+  ): Promise<[Answer, URL]> {
+    let [call, send] = [first, client?.send ?? sender];
     for (let left = read.maxRedirects; ; left--) {
       const answer = await send(call, signal, scope);
       const next = left > 0 && !read.accept(answer.status) && redirected(call, answer);
       if (!next) return [answer, call.url];
       await answer.discard();
-      if (next.url.origin !== call.url.origin) send = wire;
+      if (next.url.origin !== call.url.origin) send = sender;
       call = next;
     }
   }
 
-  async function conclude([answer, url]: [Answer, URL], exchange: Exchange): Promise<Response> {
+  async function readResponse([answer, url]: [Answer, URL], exchange: Exchange): Promise<Response> {
     const { status, headers } = answer;
     exchange.headers = { ...exchange.headers, httpStatus: status };
     if (!read.accept(status)) {
       const response = { host: url.host, status, body: await startOf(answer) };
-      throw refusal(answer, read.retryAfter, now()).with({ response });
+      throw statusFailure(answer, read.retryAfter, now()).with({ response });
     }
     const isXml = mayPageXml && formatOfAnswer(mediaTypeOf(answer), read) === 'xml';
     return { status, headers, url, isXml, body: await bodyOf(answer) };
@@ -91,7 +95,7 @@ export function callerOf(read: Options, context: StepContext) {
     return null;
   }
 
-  function judge({ status, headers, body, url }: Response, exchange: Exchange): void {
+  function applyFailWhen({ status, headers, body, url }: Response, exchange: Exchange): void {
     if (!read.failWhen) return;
     const answer = { status, headers, body };
     const scope = { ...exchange, answer };
@@ -101,9 +105,9 @@ export function callerOf(read: Options, context: StepContext) {
     throw new Failure('http-answer', cause, { status, response, answer });
   }
 
-  function note(
+  function recordCall(
     { recording }: Exchange,
-    { method, url }: Call,
+    { method, url }: HttpCall,
     answer?: Pick<Response, 'status' | 'body'> & Partial<Response>,
   ): void {
     const { status = null, body = null } = answer ?? {};
@@ -115,37 +119,37 @@ export function callerOf(read: Options, context: StepContext) {
     );
   }
 
-  return async (exchange: Exchange, turn?: Turn): Promise<Response> => {
+  return async (exchange: Exchange, page?: PageRequest): Promise<Response> => {
     let host = '';
-    let unrecorded: Call | undefined;
+    let unrecorded: HttpCall | undefined;
     try {
-      const keyed = new Keyed(() => {
+      const keyed = new LazyKeyScope(() => {
         const key = idempotencyKey(exchange, origin);
-        return turn ? deriveId(key, `page ${turn.number}`) : key;
+        return page ? deriveId(key, `page ${page.number}`) : key;
       });
       const scope = Object.assign(keyed, exchange);
       const url =
-        turn?.link !== undefined && turn.from
-          ? nextPageUrl(turn.link, turn.from, read, scope)
+        page?.link !== undefined && page.from
+          ? nextPageUrl(page.link, page.from, read, scope)
           : undefined;
-      const call = prepare(read, scope, exchange.traceparent, { url, parameter: turn?.parameter });
+      const call = prepare(read, scope, exchange.traceparent, { url, parameter: page?.parameter });
       if (!read.allow.includes('anyHost')) host = ` at ${call.url.host}`;
-      await client?.pace(exchange, (turn?.number ?? 1) > 1);
+      await client?.pace(exchange, (page?.number ?? 1) > 1);
       unrecorded = call;
-      const response = await guarded(call.url.origin, () =>
+      const response = await withBreaker(call.url.origin, () =>
         withDeadline(read.timeout, stop, async (signal) =>
-          conclude(await follow(call, signal, scope), exchange),
+          readResponse(await follow(call, signal, scope), exchange),
         ),
       );
-      note(exchange, call, response);
+      recordCall(exchange, call, response);
       unrecorded = undefined;
-      judge(response, exchange);
+      applyFailWhen(response, exchange);
       return response;
     } catch (error) {
       const failure = toFailure(error);
       if (unrecorded && failure.code !== 'circuit-open')
-        note(exchange, unrecorded, failure.response);
-      const call = `${read.method} ${read.url.written}${host}${turn ? `, for page ${turn.number}` : ''}`;
+        recordCall(exchange, unrecorded, failure.response);
+      const call = `${read.method} ${read.url.written}${host}${page ? `, for page ${page.number}` : ''}`;
       throw failure.with({}, `${failure.message} The call was ${call}.`);
     }
   };

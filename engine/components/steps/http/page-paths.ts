@@ -5,7 +5,7 @@ import { compilePath, compileXmlPath } from '../../../language/jsonpath/compile.
 import { withoutTexts } from '../../../language/jsonpath/syntax.ts';
 import type { Path } from '../../../language/options/expressions.ts';
 
-export interface Content {
+export interface PageBody {
   readonly body: Value;
   readonly isXml: boolean;
 }
@@ -13,13 +13,13 @@ export interface Content {
 const EACH = /(?:\[\s*\*\s*\]|(?<!\.)\.\*)$/;
 const SEVERAL = /[*?:]|\.\./;
 
-function selector({ source, select }: Path): (page: Content) => Value[] {
+function selector({ source, select }: Path): (page: PageBody) => Value[] {
   const inXml = compileXmlPath(source) as Path['select'];
   return ({ body, isXml }) => (isXml ? inXml : select)(body);
 }
 
 /** An answer of another shape, such as an error inside a 200, must not pass for an empty page. */
-export function itemFinder(path: Path): (page: Content, isOptional: boolean) => readonly Value[] {
+export function itemFinder(path: Path): (page: PageBody, isOptional: boolean) => readonly Value[] {
   const select = selector(path);
   const holder = path.source.replace(EACH, '');
   if (SEVERAL.test(withoutTexts(holder))) return select;
@@ -45,7 +45,7 @@ export function itemFinder(path: Path): (page: Content, isOptional: boolean) => 
 /** Finds nothing for null, false or empty text, since services end a list in all of these ways. */
 export function valueFinder(path: Path) {
   const select = selector(path);
-  function find(page: Content): Value | undefined {
+  function find(page: PageBody): Value | undefined {
     const [match = null] = select(page);
     const hasOnlyAttributes =
       page.isXml && isMap(match) && Object.keys(match).every((key) => /^[@#]/.test(key));

@@ -8,10 +8,10 @@ import type { Behaviour, StepContext } from '../../../kit/step.ts';
 import { callerOf } from './caller.ts';
 import { type FetchPage, pagesOf } from './pages.ts';
 import type { Paging } from './paginate.ts';
-import type { Options } from './request.ts';
+import type { HttpOptions } from './request.ts';
 
 /** What the `http` step does when it has `paginate`. */
-export function paged(paging: Paging, read: Options, context: StepContext): Behaviour {
+export function paged(paging: Paging, read: HttpOptions, context: StepContext): Behaviour {
   const { origin, pace, retrying } = context;
   const { as, into, concurrency = 1 } = read;
   const call = callerOf(read, context);

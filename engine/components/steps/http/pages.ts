@@ -33,16 +33,16 @@ export async function* pagesOf(
   fetchPage: FetchPage,
 ): AsyncGenerator<readonly Value[]> {
   const isCounted = paging.first.parameter !== undefined;
-  const [places, contents] = [new Set<string>(), new Set<string>()];
+  const [seenPointers, seenContents] = [new Set<string>(), new Set<string>()];
   let lastContent = '';
   let pointer: Pointer | undefined = paging.first;
   for (let number = 1; pointer; number++) {
     if (number > paging.maxPages) {
       throw new Failure('too-large', `The list goes on beyond \`maxPages\`, ${paging.maxPages}.`);
     }
-    const place = digestOf(pointer);
-    const isRevisit = places.has(place);
-    places.add(place);
+    const current = digestOf(pointer);
+    const isRevisit = seenPointers.has(current);
+    seenPointers.add(current);
 
     const fetched = await fetchPage(pointer, number);
     if (!fetched && number === 1) return;
@@ -58,17 +58,17 @@ export async function* pagesOf(
     pointer = nextPointer(paging, { ...fetched, items }, pointer);
     const next = pointer && digestOf(pointer);
 
-    if (fetched.mayBeRepeat && (isRevisit || next === place)) throw skipped(number);
-    if (items.length === 0 && next === place && !paging.more) return;
+    if (fetched.mayBeRepeat && (isRevisit || next === current)) throw skipped(number);
+    if (items.length === 0 && next === current && !paging.more) return;
     // Our own count never repeats, so only this shows a service that ignores it.
     if (isCounted && items.length > 0 && content === lastContent) {
       throw endless(`Page ${number} repeats the one before`);
     }
-    const leadsBack = next !== undefined && places.has(next);
-    if (contents.has(content) && (leadsBack || (isRevisit && items.length > 0))) {
+    const leadsBack = next !== undefined && seenPointers.has(next);
+    if (seenContents.has(content) && (leadsBack || (isRevisit && items.length > 0))) {
       throw endless(`Page ${number} repeats an earlier one`);
     }
-    contents.add(content);
+    seenContents.add(content);
     lastContent = content;
     yield items;
   }

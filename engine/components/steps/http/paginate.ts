@@ -3,16 +3,16 @@ import { describeType, type Value } from '../../../core/value.ts';
 import * as option from '../../../kit/options.ts';
 import type { ReadFields } from '../../../language/options/collections.ts';
 import { linkTo } from '../../../network/http-client/links.ts';
-import { type Content, itemFinder, valueFinder } from './page-paths.ts';
+import { itemFinder, type PageBody, valueFinder } from './page-paths.ts';
 
-export interface Page extends Content {
+export interface Page extends PageBody {
   readonly items: readonly Value[];
   /** Its `Link` header. */
   readonly links: string;
 }
 
 /** A value that the request carries. */
-export interface Parameter {
+export interface PageParameter {
   readonly in: 'query' | 'json' | 'form';
   readonly name: string;
   readonly value: Value;
@@ -21,22 +21,22 @@ export interface Parameter {
 /** How a page is asked for. */
 export interface Pointer {
   readonly link?: string;
-  readonly parameter?: Parameter;
+  readonly parameter?: PageParameter;
 }
 
-export interface Paging extends ReadFields<typeof everyType> {
+export interface Paging extends ReadFields<typeof sharedFields> {
   readonly first: Pointer;
   /** Where the parameter goes, if there is one. */
-  readonly in?: Parameter['in'];
+  readonly in?: PageParameter['in'];
   readonly keepQuery?: readonly string[];
   /** Nothing after the last page. */
   after(page: Page, pointer: Pointer): Pointer | undefined;
 }
 
 /** As XML Schema writes them, since in XML every value is text. */
-const TRUTHS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }));
+const XML_BOOLEANS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }));
 
-const everyType = {
+const sharedFields = {
   items: option.path('The items of a page, such as `$.data[*]`.').refine(itemFinder),
   itemsOptional: option
     .boolean('A page may leave its list out when it has no items, as XML must.')
@@ -51,8 +51,8 @@ const everyType = {
   maxSize: option.size('The most that `into` takes from all pages, as JSON.').default('64MiB'),
 };
 
-const linking = {
-  ...everyType,
+const linkFields = {
+  ...sharedFields,
   keepQuery: option
     .oneOrMore(
       option.text(
@@ -62,47 +62,49 @@ const linking = {
     .optional(),
 };
 
-const carried = {
+const parameterFields = {
   param: option.text('The name under which the request carries it. In `json`, dots nest.'),
   in: option.choice('Where the request carries it.', ['query', 'json', 'form']).default('query'),
 };
 
-const counted = (start: number) => ({
-  ...everyType,
-  ...carried,
+const counterFields = (start: number) => ({
+  ...sharedFields,
+  ...parameterFields,
   start: option.integer('That of the first page.', { minimum: 0 }).default(start),
   size: option
     .integer('The items of a full page, so that one with fewer is the last.', { minimum: 1 })
     .optional(),
 });
 
-const carrying = (read: ReadFields<typeof carried>, value: Value): Pointer => ({
+const pointerWith = (read: ReadFields<typeof parameterFields>, value: Value): Pointer => ({
   parameter: { in: read.in, name: read.param, value },
 });
 
 function counting(step: (page: Page) => number) {
-  return (read: ReadFields<ReturnType<typeof counted>>): Paging => ({
+  return (read: ReadFields<ReturnType<typeof counterFields>>): Paging => ({
     ...read,
-    first: carrying(read, read.start),
+    first: pointerWith(read, read.start),
     after(page, { parameter }) {
       if (page.items.length < (read.more ? 0 : (read.size ?? 1))) return undefined;
-      return carrying(read, Number(parameter?.value) + step(page));
+      return pointerWith(read, Number(parameter?.value) + step(page));
     },
   });
 }
 
 export const paginate = option.variant<Paging>('Fetches every page of a list.', {
-  link: option.object('Follows the `Link` header with `rel="next"`.', linking).refine((read) => ({
-    ...read,
-    first: {},
-    after({ links }) {
-      const link = linkTo('next', links);
-      return link === undefined ? undefined : { link };
-    },
-  })),
+  link: option
+    .object('Follows the `Link` header with `rel="next"`.', linkFields)
+    .refine((read) => ({
+      ...read,
+      first: {},
+      after({ links }) {
+        const link = linkTo('next', links);
+        return link === undefined ? undefined : { link };
+      },
+    })),
   url: option
     .object('Follows a URL in the body.', {
-      ...linking,
+      ...linkFields,
       next: option.path("The next page's URL.").refine(valueFinder),
     })
     .refine((read) => ({
@@ -117,21 +119,23 @@ export const paginate = option.variant<Paging>('Fetches every page of a list.', 
     })),
   cursor: option
     .object('Sends back a value from the body.', {
-      ...everyType,
+      ...sharedFields,
       next: option.path("The next page's cursor.").refine(valueFinder),
-      ...carried,
+      ...parameterFields,
     })
     .refine((read) => ({
       ...read,
       first: {},
       after(page) {
         const cursor = read.next.find(page);
-        return cursor === undefined ? undefined : carrying(read, cursor);
+        return cursor === undefined ? undefined : pointerWith(read, cursor);
       },
     })),
-  page: option.object('Counts pages, until one is empty.', counted(1)).refine(counting(() => 1)),
+  page: option
+    .object('Counts pages, until one is empty.', counterFields(1))
+    .refine(counting(() => 1)),
   offset: option
-    .object('Counts items, until a page is empty.', counted(0))
+    .object('Counts items, until a page is empty.', counterFields(0))
     .refine(counting(({ items }) => items.length)),
 });
 
@@ -139,7 +143,7 @@ export const paginate = option.variant<Paging>('Fetches every page of a list.', 
 export function nextPointer(paging: Paging, page: Page, pointer: Pointer): Pointer | undefined {
   if (!paging.more) return paging.after(page, pointer);
   const found = paging.more.find(page) ?? false;
-  const more = typeof found === 'string' ? TRUTHS.get(found.trim().toLowerCase()) : found;
+  const more = typeof found === 'string' ? XML_BOOLEANS.get(found.trim().toLowerCase()) : found;
   if (more === false) return undefined;
   const next = more === true && paging.after(page, pointer);
   if (next) return next;

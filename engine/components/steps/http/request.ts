@@ -16,21 +16,21 @@ import { bodyFields } from '../../../language/options/bodies.ts';
 import type { Place, Read } from '../../../language/options/option.ts';
 import { child, keysOf } from '../../../language/yaml/node.ts';
 import { ACCEPT_ENCODING } from '../../../network/http-client/body.ts';
-import type { Call } from '../../../network/http-client/call.ts';
+import type { HttpCall } from '../../../network/http-client/call.ts';
 import { auth, basic } from '../../http/auth.ts';
-import { type Defaults, METHODS, VARIABLES } from '../../http/client.ts';
+import { type ConnectionDefaults, METHODS, VARIABLES } from '../../http/client.ts';
 import { accept, answers, retryAfter } from '../../http/status.ts';
 import {
   assemble,
   baseParameters,
   keepingQuery,
-  liberties,
   replacingInQuery,
+  urlPermissions,
   withQuery,
 } from '../../http/url.ts';
-import { checkAddress, urlTemplate } from '../../http/url-options.ts';
+import { checkUrl, urlTemplate } from '../../http/url-options.ts';
 import { circuitBreaker } from './breaker.ts';
-import { type Paging, type Parameter, paginate } from './paginate.ts';
+import { type PageParameter, type Paging, paginate } from './paginate.ts';
 
 const BODIES = ['json', 'form', 'xml', 'ndjson', 'multipart', 'body'] as const;
 const CREDENTIAL = /(?:key|token|secret|password|auth|(?:app|client)[-_]?id)$/i;
@@ -56,7 +56,10 @@ function checkPaging(paging: Paging | undefined, { node, refuse }: Place): void 
 export const options = option
   .object('Calls an HTTP service, and sets `headers.httpStatus`.', {
     connection: option
-      .connection<Defaults>('http', 'Gives the `baseUrl`, credentials, headers and rate limit.')
+      .connection<ConnectionDefaults>(
+        'http',
+        'Gives the `baseUrl`, credentials, headers and rate limit.',
+      )
       .optional(),
     method: option.choice('GET unless set, or POST if there is a body.', METHODS).optional(),
     baseUrl: urlTemplate('Put before `url`. It may have a path.', VARIABLES).optional(),
@@ -110,7 +113,7 @@ export const options = option
     retryAfter: retryAfter.default({}),
     circuitBreaker: circuitBreaker.default({}),
     allow: option
-      .oneOrMore(option.choice('What a message may do to the URL.', liberties))
+      .oneOrMore(option.choice('What a message may do to the URL.', urlPermissions))
       .optional(),
   })
   .refine(({ allow = [], ...read }, place) => {
@@ -119,7 +122,7 @@ export const options = option
     checkPaging(read.paginate, place);
     option.exclude('connection', ['auth', ...(defaults?.baseUrl ? ['baseUrl'] : [])], place);
     const baseUrl = read.baseUrl ?? defaults?.baseUrl;
-    if (defaults || !read.connection) checkAddress({ ...read, baseUrl, allow }, place);
+    if (defaults || !read.connection) checkUrl({ ...read, baseUrl, allow }, place);
     const waits = child(place.node, 'retryAfter') ? read : (defaults ?? read);
     const sends = BODIES.find((key) => read[key]);
     const method = read.method ?? (sends ? 'POST' : 'GET');
@@ -128,7 +131,7 @@ export const options = option
     return { ...read, answers, baseUrl, retryAfter: waits.retryAfter, allow, sends, method };
   });
 
-export type Options = Read<typeof options>;
+export type HttpOptions = Read<typeof options>;
 
 function withNested(holder: Value, [key, ...rest]: readonly string[], value: Value): Value {
   if (key === undefined) return value;
@@ -137,7 +140,7 @@ function withNested(holder: Value, [key, ...rest]: readonly string[], value: Val
   throw new Failure('mapping', `The page's parameter would be inside ${describeType(holder)}.`);
 }
 
-function bodyOf(read: Options, scope: Scope, parameter?: Parameter): Partial<Written> {
+function bodyOf(read: HttpOptions, scope: Scope, parameter?: PageParameter): Partial<Written> {
   const { sends } = read;
   if (!sends) return {};
   const value = read[sends]?.(scope) ?? null;
@@ -151,24 +154,24 @@ function bodyOf(read: Options, scope: Scope, parameter?: Parameter): Partial<Wri
 }
 
 /** Services leave the caller's key out of their links. Some refuse a link with a filter put back. */
-function keptParameters(read: Options, scope: Scope): (name: string) => boolean {
+function keptParameters(read: HttpOptions, scope: Scope): (name: string) => boolean {
   const named = read.paginate?.keepQuery;
   const base = baseParameters(read, scope);
   return (name) => base.includes(name) || (named?.includes(name) ?? CREDENTIAL.test(name));
 }
 
 /** What a page changes in the request. A `url` has been checked already. */
-export interface Variation {
+export interface PageOverrides {
   readonly url?: URL;
-  readonly parameter?: Parameter;
+  readonly parameter?: PageParameter;
 }
 
 export function prepare(
-  read: Options,
+  read: HttpOptions,
   scope: Scope,
   traceparent: string | undefined,
-  { url: given, parameter }: Variation = {},
-): Call {
+  { url: given, parameter }: PageOverrides = {},
+): HttpCall {
   const own = withQuery(assemble(read, scope), read.query?.(scope) ?? {});
   const url =
     parameter?.in === 'query'

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { parse as parseCookies, serialize as serializeCookie } from 'cookie';
 import { bearsToken } from '../../../components/guards/bearer.ts';
 import type { Request } from '../../../network/http-server/route.ts';
-import type { Member } from '../../../network/oauth/staff.ts';
+import type { StaffMember } from '../../../network/oauth/staff.ts';
 import { sameSecret } from '../../../storage/keys/keyring.ts';
 
 const SESSION_LIFE = 12 * 3600 * 1000;
@@ -16,7 +16,7 @@ const MAX_CLIENTS = 10_000;
 export interface Visitor {
   readonly csrf?: string;
   /** Absent for a holder of the admin token. */
-  readonly member?: Member;
+  readonly member?: StaffMember;
 }
 
 export type Refusal = 'unknown' | 'too-many';
@@ -54,7 +54,7 @@ export class Access {
   }
 
   /** Starts a session, and gives its cookie. */
-  admit(request: Request, member?: Member): string {
+  admit(request: Request, member?: StaffMember): string {
     const [oldest = ''] = this.#sessions.keys();
     if (this.#sessions.size >= MAX_SESSIONS) this.#sessions.delete(oldest);
     const id = random();

@@ -1,5 +1,5 @@
-import type { Wire } from '../../../network/http-client/call.ts';
-import { openWire } from '../../../network/http-client/wire.ts';
+import type { HttpSender } from '../../../network/http-client/call.ts';
+import { openSender } from '../../../network/http-client/sender.ts';
 import type { Reply, Request } from '../../../network/http-server/route.ts';
 import { openIdFlow } from '../../../network/oauth/openid.ts';
 import { memberOf, staffClient } from '../../../network/oauth/staff.ts';
@@ -15,8 +15,8 @@ export function staffSignIn(engine: Engine, access: Access, consoleUrl: string) 
   const { settings } = graph.project;
   const client = staffClient(settings);
   // A reload closes the old graph's connections.
-  const wire: Wire = (call, signal) => engine.services.shared(openWire)(call, signal);
-  const advance = client && openIdFlow(client, { ...engine.services, wire });
+  const sender: HttpSender = (call, signal) => engine.services.shared(openSender)(call, signal);
+  const advance = client && openIdFlow(client, { ...engine.services, sender });
 
   return async (request: Request): Promise<Reply> => {
     if (!advance) return redirect('./');

@@ -3,7 +3,7 @@ import { silentLogger as log } from '../../../core/logger.ts';
 import { Meters } from '../../../core/meters.ts';
 import type { ConnectionPlan, Graph } from '../../../graph/graph.ts';
 import { openTransport } from '../../../queues/open.ts';
-import { checkConnection, type Finding } from '../../../runtime/check.ts';
+import { type CheckResult, checkConnection } from '../../../runtime/check.ts';
 import { openConnection } from '../../../runtime/connections.ts';
 import { buildRuntime } from '../../../runtime/runtime.ts';
 import { followClock } from '../../../storage/database/clock.ts';
@@ -12,7 +12,10 @@ import { createKeyring } from '../../../storage/keys/keyring.ts';
 import { openStorage } from '../../../storage/open.ts';
 
 /** Starts no flow, and leaves the engine's own database alone unless a token may have to be kept. */
-export async function checkAll(graph: Graph, plans: readonly ConnectionPlan[]): Promise<Finding[]> {
+export async function checkAll(
+  graph: Graph,
+  plans: readonly ConnectionPlan[],
+): Promise<CheckResult[]> {
   const { settings } = graph.project;
   const { database, keyring } = plans.some(({ stores }) => stores)
     ? await openStorage(graph.project)

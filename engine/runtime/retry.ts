@@ -39,12 +39,12 @@ function policyOf(
     return Math.max(retry.delayAfter(attempt), failure.retryAfter ?? 0);
   }
 
-  function sitOut(wait: number): Promise<void> {
+  function backOff(wait: number): Promise<void> {
     retries.value++;
     return pause(services.standIn ? 0 : wait, services.signal);
   }
 
-  return { classify, waitAfter, sitOut };
+  return { classify, waitAfter, backOff };
 }
 
 /** Applies the policy to one call of a step that makes many. */
@@ -54,7 +54,7 @@ export function retrier(
   services: Services,
 ): StepContext['retrying'] {
   if (!plan.retry) return (_, call) => call();
-  const { classify, waitAfter, sitOut } = policyOf(plan, origin, services);
+  const { classify, waitAfter, backOff } = policyOf(plan, origin, services);
   return async (exchange, call) => {
     for (let attempt = 1; ; attempt++) {
       try {
@@ -62,14 +62,14 @@ export function retrier(
       } catch (error) {
         const wait = waitAfter(classify(toFailure(error), exchange), attempt);
         if (wait === undefined) throw error;
-        await sitOut(wait);
+        await backOff(wait);
       }
     }
   };
 }
 
 /** Applies the policy to the step as a whole. `observe` wraps what runs on each try. */
-export function withRecovery(
+export function withRetry(
   behaviour: Behaviour,
   plan: StepPlan,
   origin: Origin,
@@ -78,7 +78,7 @@ export function withRecovery(
 ): Behaviour {
   const retry = 'each' in behaviour && behaviour.retriesItself ? undefined : plan.retry;
   if (!retry && !plan.transientWhen && !plan.permanentWhen) return behaviour;
-  const { classify, waitAfter, sitOut } = policyOf({ ...plan, retry }, origin, services);
+  const { classify, waitAfter, backOff } = policyOf({ ...plan, retry }, origin, services);
   const handler = observe(
     'route' in behaviour
       ? behaviour.route
@@ -95,7 +95,7 @@ export function withRecovery(
         const failure = result.failure && classify(result.failure, exchange);
         const wait = failure && waitAfter(failure, attempt);
         if (wait === undefined) return proceed({ outputs: result.outputs, failure }, next);
-        await sitOut(wait);
+        await backOff(wait);
       }
     },
   };

@@ -6,25 +6,25 @@ import { within } from '../../core/within.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
 import { asciiUrl, URL_HEADERS } from '../../formats/url-headers.ts';
 import { tooLarge } from './body.ts';
-import type { Answer, Wire } from './call.ts';
+import type { Answer, HttpSender } from './call.ts';
 import { openPools, type Pools, type Tls } from './pools.ts';
 
 const PEEK_TIME = 1000;
 
-type StandIn = (adapter: string, call: ValueMap) => Promise<Value>;
+type StandInHandler = (adapter: string, call: ValueMap) => Promise<Value>;
 
-interface Surroundings {
-  readonly standIn?: StandIn;
+interface SenderContext {
+  readonly standIn?: StandInHandler;
   readonly network: Network;
   onStop(release: () => Promise<void>): void;
 }
 
 /** The network, or what stands in for it under `engine test`. Steps share it, and its pools. */
-export function openWire({ standIn, network, onStop }: Surroundings, tls: Tls = {}): Wire {
-  return standIn ? standInWire(standIn) : networkWire(network, tls, onStop);
+export function openSender({ standIn, network, onStop }: SenderContext, tls: Tls = {}): HttpSender {
+  return standIn ? standInSender(standIn) : networkSender(network, tls, onStop);
 }
 
-function tidy(
+function normalizeHeaders(
   received: Readonly<Record<string, Value | undefined>>,
   encoding: 'utf8' | 'latin1',
 ): Answer['headers'] {
@@ -39,7 +39,7 @@ function tidy(
   return headers;
 }
 
-function networkWire(network: Network, tls: Tls, onStop: Surroundings['onStop']): Wire {
+function networkSender(network: Network, tls: Tls, onStop: SenderContext['onStop']): HttpSender {
   let pools: Promise<Pools> | undefined;
   onStop(async () => (await pools)?.destroy());
 
@@ -50,7 +50,7 @@ function networkWire(network: Network, tls: Tls, onStop: Surroundings['onStop'])
     const response = await (await pools).dispatcherFor(url).request(request);
     return {
       status: response.statusCode,
-      headers: tidy(response.headers, 'latin1'),
+      headers: normalizeHeaders(response.headers, 'latin1'),
       async read(limit) {
         const length = Number(response.headers['content-length']);
         if (length <= limit) return asBuffer(await response.body.bytes());
@@ -82,7 +82,7 @@ function networkWire(network: Network, tls: Tls, onStop: Surroundings['onStop'])
   };
 }
 
-function standInWire(standIn: StandIn): Wire {
+function standInSender(standIn: StandInHandler): HttpSender {
   return async (call) => {
     const answer = await standIn('http', { ...call, url: call.url.href });
     const status = member(answer, 'status');
@@ -93,7 +93,7 @@ function standInWire(standIn: StandIn): Wire {
     const bytes = Buffer.from(isRaw ? body : stringifyJson(body));
     return {
       status,
-      headers: tidy(
+      headers: normalizeHeaders(
         {
           ...(!isRaw && { 'content-type': 'application/json' }),
           ...(isMap(headers) && headers),

@@ -2,39 +2,39 @@ import { type Failure, type Origin, toFailure } from '../core/failure.ts';
 import type { HistoryLevel } from '../core/history.ts';
 import type { Meter } from '../core/meters.ts';
 import type { Done, Exchange, Handler, Next } from '../kit/exchange.ts';
-import type { Entry } from './history/entry.ts';
+import type { HistoryEntry } from './history/entry.ts';
 
 /** What is noted of the messages at a step or a sub-flow. */
-export interface Watch {
+export interface Instruments {
   readonly meter?: Meter;
   /** Is given to a failure that has none. */
   readonly origin?: Origin;
   /** `most` is what the step's flow allows. */
-  readonly history?: { readonly origin: Origin; readonly most: HistoryLevel };
+  readonly history?: { readonly origin: Origin; readonly maxLevel: HistoryLevel };
 }
 
 /** The step's entry in the history of a message that has one. */
-export function entryFor({ history }: Watch, exchange: Exchange, started: number) {
-  const around = exchange.recording as Entry | undefined;
-  return history && around?.enter(history.origin, exchange, history.most, started);
+export function entryFor({ history }: Instruments, exchange: Exchange, started: number) {
+  const around = exchange.recording as HistoryEntry | undefined;
+  return history && around?.enter(history.origin, exchange, history.maxLevel, started);
 }
 
 /**
  * One message at one step, up to the moment when the step first passes something on, or else ends.
  * What happens after that is the business of later steps. Times are from `performance.now()`.
  */
-export class Visit {
-  readonly #watch: Watch;
+export class StepExecution {
+  readonly #instruments: Instruments;
   readonly #exchange: Exchange;
   readonly #started: number;
-  readonly #entry: Entry | undefined;
+  readonly #entry: HistoryEntry | undefined;
   #open = true;
 
-  constructor(watch: Watch, exchange: Exchange, started: number) {
-    this.#watch = watch;
+  constructor(instruments: Instruments, exchange: Exchange, started: number) {
+    this.#instruments = instruments;
     this.#exchange = exchange;
     this.#started = started;
-    this.#entry = entryFor(watch, exchange, started);
+    this.#entry = entryFor(instruments, exchange, started);
     if (this.#entry) exchange.recording = this.#entry;
   }
 
@@ -49,7 +49,7 @@ export class Visit {
   /** The innermost step that sees a failure is its origin. */
   fail(error: unknown): Failure {
     const failure = toFailure(error);
-    const { origin } = this.#watch;
+    const { origin } = this.#instruments;
     const wasOpen = this.#close(performance.now(), failure.kind !== 'deferred');
     if (wasOpen || !failure.origin) this.#entry?.fail(failure);
     if (wasOpen && this.#entry) this.#exchange.recording = this.#entry.parent;
@@ -87,12 +87,12 @@ export class Visit {
   #close(now: number, failed = false): boolean {
     if (!this.#open) return false;
     this.#open = false;
-    this.#watch.meter?.record(now - this.#started, failed);
+    this.#instruments.meter?.record(now - this.#started, failed);
     return true;
   }
 }
 
-export const watched =
-  (handler: Handler, watch: Watch): Handler =>
+export const instrumented =
+  (handler: Handler, instruments: Instruments): Handler =>
   (exchange, next) =>
-    new Visit(watch, exchange, performance.now()).route(handler, next);
+    new StepExecution(instruments, exchange, performance.now()).route(handler, next);
