@@ -3,15 +3,15 @@ import { type Labels, latencyBounds, type Meter } from '../../core/meters.ts';
 import { version } from '../../core/version.ts';
 import type { Reply } from '../../network/http-server/route.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
-import type { QueueStates } from './readings/queues.ts';
+import type { QueueStates } from './queue-states.ts';
 
-type Kind = 'counter' | 'gauge' | 'histogram';
+type MetricType = 'counter' | 'gauge' | 'histogram';
 
 /** As prom-client writes a metric in JSON: the one form in which it takes counted buckets. */
 interface Family {
   readonly name: string;
   readonly help: string;
-  readonly type: Kind;
+  readonly type: MetricType;
   readonly aggregator: 'first';
   readonly values: { metricName: string; labels: Labels; value: number }[];
 }
@@ -29,7 +29,7 @@ for (const what of ['handles', 'requests', 'resources']) {
 class Scrape {
   readonly families = new Map<string, Family>();
 
-  #family(type: Kind, short: string, help: string) {
+  #family(type: MetricType, short: string, help: string) {
     const name = `engine_${short}`;
     const family = this.families.get(name) ?? { name, help, type, aggregator: 'first', values: [] };
     this.families.set(name, family);

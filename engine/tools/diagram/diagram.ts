@@ -130,4 +130,4 @@ export const palette = {
   provider: { fill: '#fdf0d5', stroke: '#b07c17' },
   connection: { fill: '#f1e6fb', stroke: '#8a55bd' },
 };
-export const ink = { name: '#1b2129', detail: '#49535f', line: '#7d8794' };
+export const colours = { name: '#1b2129', detail: '#49535f', line: '#7d8794' };

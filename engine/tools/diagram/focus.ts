@@ -2,11 +2,11 @@ import { type Diagram, distinct, subset } from './diagram.ts';
 
 type End = 'from' | 'to';
 
-function follow({ edges }: Diagram, starts: readonly string[], ways: End[], depth: number) {
+function follow({ edges }: Diagram, starts: readonly string[], ends: End[], depth: number) {
   const reached = new Set(starts);
   for (let level = 0, frontier = new Set(starts); level < depth && frontier.size > 0; level++) {
     const found = edges.flatMap((edge) =>
-      ways.flatMap((way) => (frontier.has(edge[way === 'to' ? 'from' : 'to']) ? edge[way] : [])),
+      ends.flatMap((end) => (frontier.has(edge[end === 'to' ? 'from' : 'to']) ? edge[end] : [])),
     );
     frontier = new Set(found.filter((id) => !reached.has(id)));
     for (const id of frontier) reached.add(id);
@@ -33,14 +33,14 @@ export function withoutSubFlows(diagram: Diagram): Diagram {
 }
 
 /** The parts that no edge joins, largest first. */
-export function islandsOf(diagram: Diagram): Diagram[] {
+export function connectedSubgraphs(diagram: Diagram): Diagram[] {
   const placed = new Set<string>();
-  const islands: Diagram[] = [];
+  const subgraphs: Diagram[] = [];
   for (const { id } of diagram.nodes) {
     if (placed.has(id)) continue;
-    const island = follow(diagram, [id], ['from', 'to'], Infinity);
-    for (const member of island) placed.add(member);
-    islands.push(subset(diagram, (member) => island.has(member)));
+    const subgraph = follow(diagram, [id], ['from', 'to'], Infinity);
+    for (const member of subgraph) placed.add(member);
+    subgraphs.push(subset(diagram, (member) => subgraph.has(member)));
   }
-  return islands.sort((a, b) => b.nodes.length - a.nodes.length);
+  return subgraphs.sort((a, b) => b.nodes.length - a.nodes.length);
 }

@@ -1,16 +1,16 @@
 import { type Diagram, type DiagramNode, distinct } from './diagram.ts';
-import { islandsOf } from './focus.ts';
+import { connectedSubgraphs } from './focus.ts';
 import {
   type Direction,
-  type Line,
+  type EdgePath,
   type Point,
-  placeIsland,
+  placeSubgraph,
   type Rectangle,
   type Size,
-} from './island.ts';
+} from './positions.ts';
 
 const MARGIN = 8;
-const ISLAND_GAP = 16;
+const SUBGRAPH_GAP = 16;
 /** Small islands are set side by side up to this width, or that of the widest. */
 const ROW_WIDTH = 800;
 /** From so many on, providers stand in one frame, with one edge to it from each router. */
@@ -22,11 +22,11 @@ export interface Box extends Rectangle {
   readonly node: DiagramNode;
 }
 
-export interface Layout extends Size {
+export interface DiagramLayout extends Size {
   readonly direction: Direction;
   readonly boxes: readonly Box[];
   readonly frames: readonly Rectangle[];
-  readonly lines: readonly Line[];
+  readonly paths: readonly EdgePath[];
 }
 
 type Measure = (node: DiagramNode) => Size;
@@ -57,7 +57,11 @@ function grid(nodes: readonly DiagramNode[], measure: Measure, direction: Direct
   return { cells, size: { width: end.x, height: end.y } };
 }
 
-function layIsland({ nodes, edges }: Diagram, measure: Measure, direction: Direction): Layout {
+function layOutSubgraph(
+  { nodes, edges }: Diagram,
+  measure: Measure,
+  direction: Direction,
+): DiagramLayout {
   const ends = nodes.filter(
     ({ id, kind }) => kind === 'provider' && !edges.some((e) => e.from === id),
   );
@@ -70,7 +74,7 @@ function layIsland({ nodes, edges }: Diagram, measure: Measure, direction: Direc
   const drawn = distinct(
     edges.map((edge) => (framed.has(edge.to) ? { ...edge, to: FRAME } : edge)),
   );
-  const { places, lines } = placeIsland(sizes, drawn, direction);
+  const { places, paths } = placeSubgraph(sizes, drawn, direction);
   const frame = places.get(FRAME);
   const boxes = [
     ...free.map((node) => ({ node, ...(places.get(node.id) as Rectangle) })),
@@ -78,31 +82,33 @@ function layIsland({ nodes, edges }: Diagram, measure: Measure, direction: Direc
   ];
   const corners = [
     ...[...places.values()].map(({ x, y, width, height }) => ({ x: x + width, y: y + height })),
-    ...lines.flatMap(({ points }) => points),
+    ...paths.flatMap(({ points }) => points),
   ];
   const extent = (axis: 'x' | 'y') => corners.reduce((most, at) => Math.max(most, at[axis]), 0);
   const frames = frame ? [frame] : [];
-  return { direction, boxes, frames, lines, width: extent('x'), height: extent('y') };
+  return { direction, boxes, frames, paths, width: extent('x'), height: extent('y') };
 }
 
 /** Each island is laid out alone: together they would make one long column. */
-export function layOut(diagram: Diagram, measure: Measure, direction: Direction): Layout {
-  const islands = islandsOf(diagram).map((island) => layIsland(island, measure, direction));
-  const limit = MARGIN + Math.max(ROW_WIDTH, ...islands.map(({ width }) => width));
+export function layOut(diagram: Diagram, measure: Measure, direction: Direction): DiagramLayout {
+  const subgraphs = connectedSubgraphs(diagram).map((subgraph) =>
+    layOutSubgraph(subgraph, measure, direction),
+  );
+  const limit = MARGIN + Math.max(ROW_WIDTH, ...subgraphs.map(({ width }) => width));
   const boxes: Box[] = [];
   const frames: Rectangle[] = [];
-  const lines: Line[] = [];
+  const paths: EdgePath[] = [];
   let at = { x: MARGIN, y: MARGIN };
   let end = at;
-  for (const island of islands) {
-    if (at.x + island.width > limit) at = { x: MARGIN, y: end.y + ISLAND_GAP };
+  for (const subgraph of subgraphs) {
+    if (at.x + subgraph.width > limit) at = { x: MARGIN, y: end.y + SUBGRAPH_GAP };
     const move = <T extends Point>(item: T) => moved(item, at);
-    boxes.push(...island.boxes.map(move));
-    frames.push(...island.frames.map(move));
-    lines.push(...island.lines.map(({ edge, points }) => ({ edge, points: points.map(move) })));
-    end = { x: Math.max(end.x, at.x + island.width), y: Math.max(end.y, at.y + island.height) };
-    at = { x: at.x + island.width + ISLAND_GAP, y: at.y };
+    boxes.push(...subgraph.boxes.map(move));
+    frames.push(...subgraph.frames.map(move));
+    paths.push(...subgraph.paths.map(({ edge, points }) => ({ edge, points: points.map(move) })));
+    end = { x: Math.max(end.x, at.x + subgraph.width), y: Math.max(end.y, at.y + subgraph.height) };
+    at = { x: at.x + subgraph.width + SUBGRAPH_GAP, y: at.y };
   }
   const size = { width: Math.ceil(end.x + MARGIN), height: Math.ceil(end.y + MARGIN) };
-  return { direction, boxes, frames, lines, ...size };
+  return { direction, boxes, frames, paths, ...size };
 }

@@ -7,9 +7,9 @@ export class Markup {
   }
 }
 
-export type Content = Markup | string | number | false | null | undefined | readonly Content[];
+export type Fragment = Markup | string | number | false | null | undefined | readonly Fragment[];
 
-function render(content: Content): string {
+function render(content: Fragment): string {
   if (content instanceof Markup) return content.text;
   if (Array.isArray(content)) return content.map(render).join('');
   if (content === false || content === null || content === undefined) return '';
@@ -19,6 +19,6 @@ function render(content: Content): string {
 }
 
 /** A template in which every value is text, unless it is markup made here. Quote attributes. */
-export function markup(parts: TemplateStringsArray, ...values: Content[]): Markup {
+export function markup(parts: TemplateStringsArray, ...values: Fragment[]): Markup {
   return new Markup(parts.map((part, index) => part + render(values[index])).join(''));
 }

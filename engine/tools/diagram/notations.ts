@@ -1,5 +1,5 @@
-import { type Diagram, type DiagramNode, ink, palette, returns, roleOf } from './diagram.ts';
-import type { Direction } from './island.ts';
+import { colours, type Diagram, type DiagramNode, palette, returns, roleOf } from './diagram.ts';
+import type { Direction } from './positions.ts';
 
 const directions = { right: 'LR', down: 'TB' };
 
@@ -27,7 +27,7 @@ export function toMermaid({ nodes, edges }: Diagram, direction: Direction): stri
     ),
     ...Object.entries(palette).map(
       ([role, { fill, stroke }]) =>
-        `classDef ${role} fill:${fill},stroke:${stroke},color:${ink.name}`,
+        `classDef ${role} fill:${fill},stroke:${stroke},color:${colours.name}`,
     ),
   ];
   return [`flowchart ${directions[direction]}`, ...lines].join('\n  ');
@@ -39,7 +39,7 @@ export function toDot({ nodes, edges }: Diagram, direction: Direction): string {
   const lines = [
     `rankdir=${directions[direction]};`,
     'node [shape=box, fontname="Helvetica", fontsize=11];',
-    `edge [color="${ink.line}"];`,
+    `edge [color="${colours.line}"];`,
     ...nodes.map((node) => {
       const { fill, stroke } = palette[roleOf(node)];
       const label = linesOf(node).map(plain).join('\\n');

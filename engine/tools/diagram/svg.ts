@@ -1,7 +1,7 @@
-import { type Diagram, type DiagramNode, ink, palette, returns, roleOf } from './diagram.ts';
-import type { Direction, Line, Point, Rectangle, Size } from './island.ts';
-import { type Box, type Layout, layOut } from './layout.ts';
-import { type Content, type Markup, markup } from './markup.ts';
+import { colours, type Diagram, type DiagramNode, palette, returns, roleOf } from './diagram.ts';
+import { type Box, type DiagramLayout, layOut } from './layout.ts';
+import { type Fragment, type Markup, markup } from './markup.ts';
+import type { Direction, EdgePath, Point, Rectangle, Size } from './positions.ts';
 
 /** Monospaced, so that a text's width is known without the font at hand. */
 const FONT = 'ui-monospace, SFMono-Regular, Menlo, Consolas, DejaVu Sans Mono, monospace';
@@ -16,7 +16,7 @@ const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]/gu;
 /** What the console adds to the picture. */
 export interface Overlay {
   /** One more line of text. */
-  status(node: DiagramNode): Content;
+  status(node: DiagramNode): Fragment;
   wrap(node: DiagramNode, drawn: Markup): Markup;
 }
 
@@ -28,7 +28,7 @@ function detailOf({ detail }: DiagramNode): string {
 }
 
 /** With `statusColumns`, each node has room for one more line of that length. */
-export function arrange(diagram: Diagram, direction: Direction, statusColumns = 0): Layout {
+export function arrange(diagram: Diagram, direction: Direction, statusColumns = 0): DiagramLayout {
   function measure(node: DiagramNode): Size {
     const small = Math.max(columns(detailOf(node)), statusColumns);
     const text = Math.max(columns(node.name) * NAME_SIZE, small * DETAIL_SIZE) * EM;
@@ -46,11 +46,11 @@ function drawNode({ node, x, y, width, height }: Box, overlay: Overlay | undefin
   const baseline = (line: number) => PADDING.y + 12 + line * LINE_HEIGHT;
   const lines = small.map(
     (text, index) =>
-      markup`<text x="${width / 2}" y="${baseline(index + 1)}" font-size="${DETAIL_SIZE}" fill="${ink.detail}">${text}</text>`,
+      markup`<text x="${width / 2}" y="${baseline(index + 1)}" font-size="${DETAIL_SIZE}" fill="${colours.detail}">${text}</text>`,
   );
   const drawn = markup`<g class="node ${role}" transform="translate(${round(x)} ${round(y)})">
 <rect width="${width}" height="${height}" rx="${radius}" fill="${fill}" stroke="${stroke}" stroke-width="1.25"/>
-<text class="name" x="${width / 2}" y="${baseline(0)}" font-size="${NAME_SIZE}" font-weight="600" fill="${ink.name}">${node.name}</text>
+<text class="name" x="${width / 2}" y="${baseline(0)}" font-size="${NAME_SIZE}" font-weight="600" fill="${colours.name}">${node.name}</text>
 ${lines}</g>\n`;
   return overlay ? overlay.wrap(node, drawn) : drawn;
 }
@@ -58,7 +58,7 @@ ${lines}</g>\n`;
 const pair = ({ x, y }: Point) => `${round(x)} ${round(y)}`;
 
 /** A curve that points in the picture's direction at every point that it passes. */
-function drawLine({ edge, points }: Line, direction: Direction): Markup {
+function drawEdge({ edge, points }: EdgePath, direction: Direction): Markup {
   const axis = direction === 'right' ? 'x' : 'y';
   const path = points.map((point, index) => {
     const before = points[index - 1];
@@ -75,11 +75,11 @@ function drawFrame({ x, y, width, height }: Rectangle): Markup {
 }
 
 /** It has no style sheet, so it can stand in a page under a strict content security policy. */
-export function toSvg(layout: Layout, overlay?: Overlay): Markup {
-  const { width, height, boxes, frames, lines, direction } = layout;
+export function toSvg(layout: DiagramLayout, overlay?: Overlay): Markup {
+  const { width, height, boxes, frames, paths, direction } = layout;
   return markup`<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="${overlay ? 'group' : 'img'}" aria-label="Flows, channels and providers" font-family="${FONT}" text-anchor="middle">
-<defs><marker id="arrow" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="7" markerHeight="7" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z" fill="${ink.line}"/></marker></defs>
-<g fill="none" stroke="${ink.line}" stroke-width="1.25">
-${frames.map(drawFrame)}${lines.map((line) => drawLine(line, direction))}</g>
+<defs><marker id="arrow" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="7" markerHeight="7" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z" fill="${colours.line}"/></marker></defs>
+<g fill="none" stroke="${colours.line}" stroke-width="1.25">
+${frames.map(drawFrame)}${paths.map((path) => drawEdge(path, direction))}</g>
 ${boxes.map((box) => drawNode(box, overlay))}</svg>`;
 }

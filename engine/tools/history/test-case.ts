@@ -4,7 +4,7 @@ import { mapScalars, type Value } from '../../core/value.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { expectedCall } from './expected-call.ts';
-import { lastAttempts, type ShownRun } from './way.ts';
+import { lastAttempts, type ShownRun } from './runs.ts';
 
 /** A value as a test file must have it, where `${` would start an expression. */
 function written(value: Value): Value {
@@ -19,7 +19,7 @@ function written(value: Value): Value {
 }
 
 /** A setting's shape is kept, since flows depend on it, and its host and credentials are not. */
-function harmless(value = ''): string {
+function anonymized(value = ''): string {
   if (/^(?:postgres|mysql|mariadb|sqlite)/i.test(value)) return 'sqlite:test.db';
   if (value.startsWith('whsec_')) return 'whsec_dGVzdA==';
   if (!/^\w+:\/\//.test(value) || !URL.canParse(value)) return 'set-me';
@@ -28,7 +28,7 @@ function harmless(value = ''): string {
 }
 
 /** The runs that a `send` with `delay` or `at` held back, and those that followed from them. */
-function heldBack(runs: readonly ShownRun[], { flows }: Graph): ShownRun[] {
+function delayedRuns(runs: readonly ShownRun[], { flows }: Graph): ShownRun[] {
   const channels = new Set<string>();
   const linksOf = (flow: string) => flows.get(flow)?.links ?? [];
   return runs.filter((run) => {
@@ -56,14 +56,14 @@ export function testCaseOf(
   settings: Readonly<Record<string, string>>,
 ): string {
   const lasts = lastAttempts(runs.filter(({ at }) => at >= first.at));
-  const late = heldBack(lasts, graph);
+  const late = delayedRuns(lasts, graph);
   const { message, request = null, status = null } = first.shown ?? {};
   const origins = Object.values(settings).flatMap(
     (value) => (/^https?:/.test(value) && URL.parse(value)?.origin) || [],
   );
   // A link to the next page must lead to the host that the test has in place of the real one.
   const moved = (text: string) =>
-    origins.reduce((done, origin) => done.replaceAll(`${origin}/`, `${harmless(origin)}/`), text);
+    origins.reduce((done, origin) => done.replaceAll(`${origin}/`, `${anonymized(origin)}/`), text);
   const expected = (some: readonly ShownRun[]) => {
     const calls = some.flatMap((run) => run.shown?.calls ?? []).map(expectedCall);
     const local = mapScalars(calls, (each) => (typeof each === 'string' ? moved(each) : each));
@@ -77,7 +77,7 @@ export function testCaseOf(
     },
   };
   const wait = Math.ceil(Math.max(0, ...late.map(({ at }) => at - first.at)) / 1000);
-  const given = Object.entries(settings).map(([name, value]) => [name, harmless(value)]);
+  const given = Object.entries(settings).map(([name, value]) => [name, anonymized(value)]);
   const test = {
     name: `the recorded message ${first.id}`,
     ...(given.length > 0 && { settings: Object.fromEntries(given) }),

@@ -31,7 +31,7 @@ export function namesIn(statements: readonly Node[]) {
 }
 
 /** These make no table and change no column. */
-const HARMLESS =
+const KEEPS_TABLES =
   /^(?:Insert|Update|Delete|Grant|Comment|CreateFunction|CreateTrig|CreateExtension|CreateEnum|CreateSeq|CreateDomain|CreatePolicy|VariableSet)Stmt$/;
 
 const quote = (name = '') => `"${name.replaceAll('"', '""')}"`;
@@ -92,5 +92,5 @@ export function outlineOf(statement: Node, nextName: () => string): string[] | u
       return [column, indexesOf(table, added)].flat();
     });
   }
-  return HARMLESS.test(Object.keys(statement)[0] ?? '') ? [] : undefined;
+  return KEEPS_TABLES.test(Object.keys(statement)[0] ?? '') ? [] : undefined;
 }

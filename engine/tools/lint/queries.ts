@@ -4,11 +4,11 @@ import type { Diagnostic } from '../../language/yaml/diagnostic.ts';
 import { isText, type Node, type Position } from '../../language/yaml/node.ts';
 import { readText } from '../../language/yaml/source.ts';
 import { namesIn, parseAsPostgres } from './postgres.ts';
-import { apply, columnsOf, migrated, noTables, type Tables, tablesIn } from './tables.ts';
+import { apply, columnsOf, migrated, noTables, type ProjectTables, tablesIn } from './tables.ts';
 
-type Asked = Extract<PlacedLink, { kind: 'queries' }>;
+type QueryLink = Extract<PlacedLink, { kind: 'queries' }>;
 /** `word` is what the diagnostic points at. */
-type Problem = Pick<Diagnostic, 'message' | 'remedy'> & { readonly word: string };
+type SqlProblem = Pick<Diagnostic, 'message' | 'remedy'> & { readonly word: string };
 
 /** Tables and columns that no migration makes. */
 const FOREIGN_TABLE = /\.|^(?:engine_|pg_|sqlite_)/i;
@@ -17,10 +17,10 @@ const SYSTEM_COLUMN = /^(?:ctid|[cx]m(?:in|ax)|tableoid)$/i;
 const quote = (name: string) => `"${name.replaceAll('"', '""')}"`;
 const has = (names: readonly string[], name: string) =>
   names.some((each) => each.toLowerCase() === name.toLowerCase());
-const mayExist = (tables: Tables, name: string) =>
-  !tables.whole || tables.elsewhere.has(name.toLowerCase());
+const mayExist = (tables: ProjectTables, name: string) =>
+  !tables.isComplete || tables.postgresWords.has(name.toLowerCase());
 
-function noTable(word: string, tables: Tables): Problem | undefined {
+function noTable(word: string, tables: ProjectTables): SqlProblem | undefined {
   if (FOREIGN_TABLE.test(word) || mayExist(tables, word)) return undefined;
   const known = tablesIn(tables);
   const remedy =
@@ -30,7 +30,7 @@ function noTable(word: string, tables: Tables): Problem | undefined {
   return { word, message: `No migration makes a table \`${word}\`.`, remedy };
 }
 
-function refusalOf({ file }: Tables, statement: string): string | undefined {
+function prepareError({ file }: ProjectTables, statement: string): string | undefined {
   try {
     file.prepare(statement);
     return undefined;
@@ -43,19 +43,19 @@ const READS_OR_WRITES = /^\s*(?:select|insert|update|delete|with)\b/i;
 const NO_INDEX = /^ON CONFLICT clause does not match/;
 
 function checkOperation(
-  { table, columns, key }: Extract<Asked, { table: string }>,
-  tables: Tables,
-): (Problem | undefined)[] {
+  { table, columns, key }: Extract<QueryLink, { table: string }>,
+  tables: ProjectTables,
+): (SqlProblem | undefined)[] {
   if (!has(tablesIn(tables), table)) return [noTable(table, tables)];
   const known = columnsOf(tables, table);
-  const strays = [...new Set(columns)].filter(
+  const unknown = [...new Set(columns)].filter(
     (column) => !has(known, column) && !mayExist(tables, column),
   );
   const upsert = `insert into ${quote(table)} (${key.map(quote)}) values (${key.map(() => 0)}) on conflict (${key.map(quote)}) do nothing`;
   const lacksIndex =
-    key.length > 0 && !mayExist(tables, table) && NO_INDEX.test(refusalOf(tables, upsert) ?? '');
+    key.length > 0 && !mayExist(tables, table) && NO_INDEX.test(prepareError(tables, upsert) ?? '');
   return [
-    ...strays.map((word) => ({
+    ...unknown.map((word) => ({
       word,
       message: `\`${table}\` has no column \`${word}\`.`,
       remedy: didYouMean(word, known, 'columns'),
@@ -72,16 +72,16 @@ function checkOperation(
 
 /** SQLite finds the fault, and is believed only where PostgreSQL could not mean something else by it. */
 async function checkStatement(
-  { sqlite, postgres }: Extract<Asked, { sqlite: string }>,
-  tables: Tables,
-): Promise<Problem | undefined> {
+  { sqlite, postgres }: Extract<QueryLink, { sqlite: string }>,
+  tables: ProjectTables,
+): Promise<SqlProblem | undefined> {
   // SQLite acts on some of these as it prepares them.
-  const refusal = /^\s*(?:pragma|create|alter|drop)\b/i.test(sqlite)
+  const sqliteError = /^\s*(?:pragma|create|alter|drop)\b/i.test(sqlite)
     ? undefined
-    : refusalOf(tables, sqlite);
-  if (!refusal) return undefined;
+    : prepareError(tables, sqlite);
+  if (!sqliteError) return undefined;
   const [, kind, name = ''] =
-    /(?:no such|has no) (table|column):? (?:named )?(?:main\.)?([\w.]+)$/.exec(refusal) ?? [];
+    /(?:no such|has no) (table|column):? (?:named )?(?:main\.)?([\w.]+)$/.exec(sqliteError) ?? [];
   const words: string[] = sqlite.toLowerCase().match(/\w+/g) ?? [];
   const word = name.split('.').at(-1) ?? '';
   const statements = await parseAsPostgres(postgres);
@@ -106,7 +106,7 @@ async function checkStatement(
     };
   }
   if (
-    NO_INDEX.test(refusal) &&
+    NO_INDEX.test(sqliteError) &&
     !words.some((each) => has(tablesIn(tables), each) && mayExist(tables, each))
   ) {
     return {
@@ -123,11 +123,11 @@ async function checkStatement(
       .map((table) => noTable(table, tables))
       .find(Boolean);
   }
-  if (!/syntax error|incomplete input|unrecognized token/.test(refusal)) return undefined;
-  const near = /^near "(\w+)"/.exec(refusal)?.[1] ?? '';
+  if (!/syntax error|incomplete input|unrecognized token/.test(sqliteError)) return undefined;
+  const near = /^near "(\w+)"/.exec(sqliteError)?.[1] ?? '';
   return {
     word: near,
-    message: `Neither SQLite nor PostgreSQL can parse this: ${refusal}.`,
+    message: `Neither SQLite nor PostgreSQL can parse this: ${sqliteError}.`,
     remedy: 'Look at this word, and the one before it.',
   };
 }
@@ -148,18 +148,18 @@ function find(node: Node, word: string): Position | undefined {
 /** Tries each `db` and `sql` step on the project's tables. Another database's are known by its `standIn`. */
 export async function checkQueries(
   { connections, project }: Graph,
-  asked: readonly Asked[],
+  queries: readonly QueryLink[],
 ): Promise<Diagnostic[]> {
   const diagnostics: Diagnostic[] = [];
-  for (const connection of new Set(asked.map((link) => link.connection))) {
+  for (const connection of new Set(queries.map((link) => link.connection))) {
     const { standIn, url } = Object(connections.get(connection)?.options);
     if (connection && !standIn) continue;
     const tables = connection ? noTables() : await migrated(project.migrationFolders);
     if (connection) await apply(tables, readText(standIn));
     // With no migrations, the tables on a server have been made in some other way.
     else if (project.settings.databaseUrl && project.migrationFolders.length === 0)
-      tables.whole = false;
-    const own = asked.filter((link) => link.connection === connection);
+      tables.isComplete = false;
+    const own = queries.filter((link) => link.connection === connection);
     for (const link of own)
       if ('sqlite' in link && /^\s*(?:create|alter)\b/i.test(link.sqlite))
         await apply(tables, link.sqlite);

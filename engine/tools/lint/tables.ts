@@ -5,18 +5,18 @@ import { migrationFiles } from '../../storage/tables/migration-files.ts';
 import { outlineOf, parseAsPostgres } from './postgres.ts';
 
 /** A project's tables, empty and in memory. */
-export interface Tables {
+export interface ProjectTables {
   readonly file: Sqlite.Database;
   /** False if a migration could not be followed, so that any table or column may exist. */
-  whole: boolean;
+  isComplete: boolean;
   /** The words of the migrations for PostgreSQL that were not applied. */
-  readonly elsewhere: Set<string>;
+  readonly postgresWords: Set<string>;
 }
 
 /** These could reach a file. */
-const OUTWARD = /\b(?:attach|vacuum)\b/i;
+const REACHES_FILES = /\b(?:attach|vacuum)\b/i;
 
-export async function apply(tables: Tables, text: string): Promise<void> {
+export async function apply(tables: ProjectTables, text: string): Promise<void> {
   const { file } = tables;
   const succeeds = (statements: string) => {
     try {
@@ -26,22 +26,22 @@ export async function apply(tables: Tables, text: string): Promise<void> {
       return false;
     }
   };
-  if (!OUTWARD.test(text) && succeeds(text)) return;
+  if (!REACHES_FILES.test(text) && succeeds(text)) return;
   let count = Number(file.pragma('schema_version', { simple: true })) * 1000;
   const outlines = (await parseAsPostgres(text))?.map((each) =>
     outlineOf(each, () => `engine_index_${count++}`),
   );
   if (!outlines || outlines.includes(undefined) || !succeeds(outlines.flat().join(';')))
-    tables.whole = false;
+    tables.isComplete = false;
 }
 
-export const noTables = (): Tables => ({
+export const noTables = (): ProjectTables => ({
   file: new Sqlite(':memory:'),
-  whole: true,
-  elsewhere: new Set(),
+  isComplete: true,
+  postgresWords: new Set(),
 });
 
-export async function migrated(folders: readonly string[]): Promise<Tables> {
+export async function migrated(folders: readonly string[]): Promise<ProjectTables> {
   const tables = noTables();
   for (const folder of folders) {
     const forPostgres = migrationFiles(folder, 'postgres');
@@ -51,7 +51,7 @@ export async function migrated(folders: readonly string[]): Promise<Tables> {
       );
       await apply(tables, own ?? other ?? '');
       if (own === undefined || own === other) continue;
-      for (const word of other?.toLowerCase().match(/\w+/g) ?? []) tables.elsewhere.add(word);
+      for (const word of other?.toLowerCase().match(/\w+/g) ?? []) tables.postgresWords.add(word);
     }
   }
   return tables;
@@ -63,8 +63,8 @@ const names = (file: Sqlite.Database, query: string, ...given: string[]) =>
     .pluck()
     .all(...given) as string[];
 
-export const tablesIn = ({ file }: Tables) =>
+export const tablesIn = ({ file }: ProjectTables) =>
   names(file, "select name from sqlite_schema where type in ('table', 'view')");
 
-export const columnsOf = ({ file }: Tables, table: string) =>
+export const columnsOf = ({ file }: ProjectTables, table: string) =>
   names(file, 'select name from pragma_table_xinfo(?)', table);

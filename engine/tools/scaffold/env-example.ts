@@ -7,13 +7,13 @@ const HEAD = `# Copy this file to .env, and remove the # before what you want to
 # The values shown are the defaults. NAME_FILE=path reads the value of NAME from a file.`;
 const IN_CONDITION = /\benv\.(\w+)|\b(?:enabled|setting)\('(\w+)'/g;
 
-interface Variable {
+interface ListedVariable {
   readonly variable: string;
   readonly default?: string;
   readonly description?: string;
 }
 
-function variablesIn(node: Node, key = '', holder?: Node): Variable[] {
+function variablesIn(node: Node, key = '', holder?: Node): ListedVariable[] {
   if (node.kind === 'list') return node.items.flatMap((item) => variablesIn(item));
   if (node.kind === 'map') {
     return [...node.entries].flatMap(([name, { value }]) => variablesIn(value, name, node));
@@ -31,7 +31,9 @@ function variablesIn(node: Node, key = '', holder?: Node): Variable[] {
 
 /** Every variable that the engine or the project reads, commented out, by where it is read. */
 export function envExample({ components }: Project): string {
-  const groups = new Map<string, Variable[]>([['The engine', Object.values(settingDeclarations)]]);
+  const groups = new Map<string, ListedVariable[]>([
+    ['The engine', Object.values(settingDeclarations)],
+  ]);
   // A variable is listed where it is first read, and a plain config entry describes it best.
   const rank = ({ kind, node }: Project['components'][number]) =>
     kind === 'provider' ? 2 : Number(kind !== 'config' || node.entries.has('when'));

@@ -7,7 +7,7 @@ import { displayName, packageRoot } from '../../language/project/files.ts';
 import { describeFileError } from '../../language/yaml/source.ts';
 import { editorSchemas, schemaFor } from '../reference/schemas.ts';
 import { envExample } from './env-example.ts';
-import type { Template } from './templates.ts';
+import type { ProjectTemplate } from './templates.ts';
 
 export interface Scaffolded {
   readonly created: string[];
@@ -15,7 +15,7 @@ export interface Scaffolded {
   readonly kept: string[];
 }
 
-function filesOf({ copy }: Template): [string, Buffer][] {
+function filesOf({ copy }: ProjectTemplate): [string, Buffer][] {
   return Object.entries(copy).flatMap(([from, to]) => {
     const folder = join(packageRoot, from);
     const entries = readdirSync(folder, { recursive: true, withFileTypes: true });
@@ -39,7 +39,7 @@ function withModeline(name: string, content: Buffer): Buffer | string {
 }
 
 /** Writes a template's files into a folder, and never over a file that is there. */
-export function scaffold(directory: string, template: Template): Scaffolded {
+export function scaffold(directory: string, template: ProjectTemplate): Scaffolded {
   const result: Scaffolded = { created: [], kept: [] };
   function write(name: string, content: Buffer | string): void {
     const path = join(directory, name);

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 
-export interface Template {
+export interface ProjectTemplate {
   /** Folders of the package, each with the place in the new project that takes its files. */
   readonly copy: Readonly<Record<string, string>>;
   /** What to do next: commands, each with what it is for. */
@@ -8,6 +8,6 @@ export interface Template {
 }
 
 /** By name. The first is the default. */
-export const templates: Readonly<Record<string, Template>> = JSON.parse(
+export const templates: Readonly<Record<string, ProjectTemplate>> = JSON.parse(
   readFileSync(new URL('../../../templates/index.json', import.meta.url), 'utf8'),
 );

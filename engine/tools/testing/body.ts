@@ -36,7 +36,7 @@ export const contentFields = {
     .optional(),
 };
 
-export interface Content {
+export interface HttpContent {
   /** Names in lower case. */
   readonly headers: Record<string, string>;
   readonly bytes: Buffer | undefined;
@@ -47,7 +47,7 @@ export function contentOf(
   read: ReadFields<typeof contentFields>,
   place: Place,
   textType: string,
-): (scope: Scope) => Content {
+): (scope: Scope) => HttpContent {
   const { headers, body, file } = read;
   for (const [at, key] of BODY_KEYS.entries()) option.exclude(key, BODY_KEYS.slice(at + 1), place);
 
@@ -76,6 +76,6 @@ export function contentOf(
   };
 }
 
-export function textOrBytes({ bytes = Buffer.alloc(0) }: Content): string | Buffer {
+export function textOrBytes({ bytes = Buffer.alloc(0) }: HttpContent): string | Buffer {
   return isUtf8(bytes) ? bytes.toString() : bytes;
 }

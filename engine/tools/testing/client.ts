@@ -3,13 +3,13 @@ import type { InjectOptions } from 'fastify';
 import type { ValueMap } from '../../core/value.ts';
 import type { Served } from '../../network/http-server/route.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
-import type { Content } from './body.ts';
+import type { HttpContent } from './body.ts';
 import { bodyValue } from './observed.ts';
 
-export type Client = (method: string, path: string, content: Content) => Promise<ValueMap>;
+export type TestClient = (method: string, path: string, content: HttpContent) => Promise<ValueMap>;
 
 /** Sends requests through the real router, with no socket. Like a browser, it keeps cookies. */
-export function createClient(routes: readonly Served[], services: EngineServices): Client {
+export function createClient(routes: readonly Served[], services: EngineServices): TestClient {
   const { graph, log, now, publicUrl } = services;
   const cookies = new Map<string, { readonly pair: string; readonly expires: number }>();
   const build = async () =>

@@ -12,7 +12,7 @@ import type { Sandbox } from './sandbox.ts';
 import { expectedCall } from './stand-ins.ts';
 import { readRows } from './tables.ts';
 
-type Check = (sandbox: Sandbox, scope: Scope) => Difference[] | Promise<Difference[]>;
+type Assertion = (sandbox: Sandbox, scope: Scope) => Difference[] | Promise<Difference[]>;
 
 const messageFields = {
   payload: expected.value('The payload.'),
@@ -61,7 +61,7 @@ const mail = expected.record('A mail.', {
 
 function seen(name: keyof Observed, pattern: Option<Pattern>) {
   const check =
-    ({ compare }: Pattern): Check =>
+    ({ compare }: Pattern): Assertion =>
     ({ observed }, scope) =>
       compare(observed[name], scope, name);
   return pattern.refine(check).optional();
@@ -74,7 +74,7 @@ function each(
   find: (sandbox: Sandbox, name: string) => ValueMap[] | Promise<ValueMap[]>,
 ) {
   const check =
-    (read: ReadonlyMap<string, Pattern>): Check =>
+    (read: ReadonlyMap<string, Pattern>): Assertion =>
     async (sandbox, scope) => {
       const differences = [];
       for (const [name, { compare }] of read) {
@@ -85,7 +85,7 @@ function each(
   return patterns.refine(check).optional();
 }
 
-function standing(active: boolean, description: string) {
+function activation(active: boolean, description: string) {
   const names = (kind: 'flow' | 'channel' | 'provider') =>
     option
       .oneOrMore(
@@ -100,7 +100,7 @@ function standing(active: boolean, description: string) {
   const fields = { flows: names('flow'), channels: names('channel'), providers: names('provider') };
   return option
     .object(description, fields)
-    .refine((read): Check => {
+    .refine((read): Assertion => {
       const named = Object.values(read).flatMap((list) => list ?? []);
       return ({ services }) =>
         named.flatMap(({ kind, name, at }) => {
@@ -164,13 +164,13 @@ const checks = {
   deadLetters: expected
     .list('All the dead letters that there now are.', deadLetter)
     .refine(
-      ({ compare }): Check =>
+      ({ compare }): Assertion =>
         async (sandbox, scope) =>
           compare(await deadLettersOf(sandbox), scope, 'deadLetters'),
     )
     .optional(),
-  active: standing(true, 'Components that must be active.'),
-  inactive: standing(false, 'Components that must not be active.'),
+  active: activation(true, 'Components that must be active.'),
+  inactive: activation(false, 'Components that must not be active.'),
 };
 
 export const expectations = option

@@ -6,12 +6,20 @@ import { Option } from '../../language/options/option.ts';
 import { type Reader, readAll } from '../../language/options/reader.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import type { MapNode, Node } from '../../language/yaml/node.ts';
-import { equalTo, fits, listWith, mapWith, type Order, type Pattern, whole } from './pattern.ts';
+import {
+  equalTo,
+  fits,
+  listWith,
+  mapWith,
+  type Order,
+  type Pattern,
+  predicate,
+} from './pattern.ts';
 
 type Expected = Option<Pattern>;
 type ReadPattern = (node: Node, reader: Reader) => Pattern;
 /** `inner` reads what the matcher stands in for, and `item` one item of that. */
-type Matcher = (node: Node, reader: Reader, inner: ReadPattern, item: ReadPattern) => Pattern;
+type ReadMatcher = (node: Node, reader: Reader, inner: ReadPattern, item: ReadPattern) => Pattern;
 
 const anyValue = option.value('');
 const itemsOf = (node: Node) => (node.kind === 'list' ? node.items : [node]);
@@ -22,12 +30,12 @@ function sizeOf(value: Value | undefined): number | undefined {
   return isMap(value) ? Object.keys(value).length : undefined;
 }
 
-const matchers: Readonly<Record<string, Matcher>> = {
+const matchers: Readonly<Record<string, ReadMatcher>> = {
   $contains(node, reader, _, item) {
     const parts = readAll(itemsOf(node), (each) => item(each, reader));
     const inList = listWith(node.at, parts, 'some');
     const inText = (part: Pattern) =>
-      whole(
+      predicate(
         part.at,
         (scope) => ({ $contains: part.shown(scope) }),
         (actual, scope) => typeof actual === 'string' && actual.includes(toText(part.shown(scope))),
@@ -54,7 +62,7 @@ const matchers: Readonly<Record<string, Matcher>> = {
     try {
       const expression = new RegExp(source, 'u');
       const holds = (actual?: Value) => typeof actual === 'string' && expression.test(actual);
-      return whole(node.at, () => ({ $matches: source }), holds);
+      return predicate(node.at, () => ({ $matches: source }), holds);
     } catch (error) {
       const message = `${(error as Error).message}.`;
       const remedy = 'Write a JavaScript regular expression, in single quotes.';
@@ -64,16 +72,16 @@ const matchers: Readonly<Record<string, Matcher>> = {
   $size(node, reader) {
     const size = option.integer('', { minimum: 0 }).read(node, reader);
     const holds = (actual?: Value) => sizeOf(actual) === size;
-    return whole(node.at, () => ({ $size: size }), holds);
+    return predicate(node.at, () => ({ $size: size }), holds);
   },
   $present(node, reader) {
     const present = option.boolean('').read(node, reader);
     const holds = (actual?: Value) => (actual !== undefined) === present;
-    return whole(node.at, () => ({ $present: present }), holds);
+    return predicate(node.at, () => ({ $present: present }), holds);
   },
   $not(node, reader, inner) {
     const pattern = inner(node, reader);
-    return whole(
+    return predicate(
       node.at,
       (scope) => ({ $not: pattern.shown(scope) }),
       (actual, scope) => !fits(pattern, actual, scope),
@@ -81,7 +89,7 @@ const matchers: Readonly<Record<string, Matcher>> = {
   },
   $where(node, reader) {
     const holds = option.condition('', ['it']).read(node, reader);
-    return whole(
+    return predicate(
       node.at,
       () => ({ $where: node.kind === 'scalar' ? node.value : null }),
       (it, scope) => it !== undefined && holds(Object.assign({ it }, scope)),
@@ -100,7 +108,7 @@ function hasMatcher(node: MapNode): boolean {
 function readMatchers(node: MapNode, reader: Reader, inner: ReadPattern, item: ReadPattern) {
   const all = readAll(node.entries, ([key, { keyAt, value }]) => {
     if (Object.hasOwn(matchers, key)) {
-      return [key, (matchers[key] as Matcher)(value, reader, inner, item)] as const;
+      return [key, (matchers[key] as ReadMatcher)(value, reader, inner, item)] as const;
     }
     return reader.refuse({
       at: keyAt,

@@ -18,7 +18,7 @@ const RESERVED = [...observedNames, 'body', 'url', 'it'];
 const inputNames = Object.keys(inputFields) as (keyof typeof inputFields)[];
 
 /** The reader for a part of a test whose expressions can use these names too. */
-function seeing(names: readonly string[], reader: Reader): Reader {
+function withNames(names: readonly string[], reader: Reader): Reader {
   const language: Language = {
     ...reader.language,
     expression: (source, more = []) => reader.language.expression(source, [...names, ...more]),
@@ -118,17 +118,17 @@ function toStep(read: ReadFields<typeof stepFields>, place: Place) {
 
 const step = option.object('One input, and what must come of it.', stepFields).refine(toStep);
 
-export type Step = Read<typeof step>;
+export type TestStep = Read<typeof step>;
 
 /** Each step can use what those before it saved. */
-function steps(description: string): Option<readonly Step[]> {
+function steps(description: string): Option<readonly TestStep[]> {
   return new Option({
     ...option.list(description, step).parts,
     read(node, reader) {
       const list = expectKind('list', node, reader);
       return readAll(list.items.entries(), ([index, item]) => {
         const earlier = namesSavedBy({ ...list, items: list.items.slice(0, index) });
-        return step.read(item, seeing(earlier, reader));
+        return step.read(item, withNames(earlier, reader));
       });
     },
   });
@@ -183,8 +183,8 @@ const test = option
   .refine((read, place) => {
     const { node } = place;
     option.exclude('steps', [...inputNames, 'expect', 'trials', 'save'], place);
-    const journey = child(node, 'steps');
-    const expecting = [node, ...(journey?.kind === 'list' ? journey.items : [])];
+    const stepList = child(node, 'steps');
+    const expecting = [node, ...(stepList?.kind === 'list' ? stepList.items : [])];
     const said = expecting.flatMap((each) => child(each, 'expect') ?? []).map(plain);
     if (!said.some(saysSomething)) {
       const message = 'This test expects nothing, so it could never fail.';
@@ -212,6 +212,6 @@ export const testFile = new Option({
   read(node, reader) {
     const anchors = keysOf(node).flatMap(([key]) => (key.startsWith('x-') ? key : []));
     const own = node.kind === 'map' ? without(node, anchors) : node;
-    return file.read(own, seeing(namesSavedBy(child(node, 'setup')), reader));
+    return file.read(own, withNames(namesSavedBy(child(node, 'setup')), reader));
   },
 });

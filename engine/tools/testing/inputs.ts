@@ -79,7 +79,7 @@ const call = option
     if (called)
       checkArguments(called, new Map(keysOf(child(node, 'with'))), node.at, reader.report);
     return (sandbox, scope) => {
-      sandbox.watched = read.flow;
+      sandbox.outputFlow = read.flow;
       const run = sandbox.services.flow(read.flow);
       return inject(read.flow, read, sandbox, scope, async (exchange) => {
         exchange.vars = read.with(scope);
@@ -109,11 +109,11 @@ const tick = nameOf('flow', 'Fires the `schedule` or `start` source of this flow
         remedy: `Write \`call: { flow: ${flow} }\` to run its steps.`,
       });
     }
-    return async ({ entrances, services }) => {
+    return async ({ deliverers, services }) => {
       const now = services.now();
       const message = from === 'start' ? createMessage(null, {}, now) : tickMessage(now, flow);
       // The entrance has noted any failure.
-      await entrances
+      await deliverers
         .get(flow)?.(message)
         .catch(() => {});
     };

@@ -13,7 +13,7 @@ export interface TestReader extends Reader {
   readonly graph?: Graph;
 }
 
-type Kind = Exclude<ComponentKind, 'config' | 'connection'>;
+type NamedKind = Exclude<ComponentKind, 'config' | 'connection'>;
 
 const codes = {
   flow: 'unknown-flow',
@@ -22,28 +22,34 @@ const codes = {
 } as const;
 
 /** Every name of a kind, with why it is off if it is. */
-export function componentsOf(graph: Graph, kind: Kind): Map<string, Standing> {
-  const all = new Map<string, Standing>();
+export function componentsOf(graph: Graph, kind: NamedKind): Map<string, ActiveState> {
+  const all = new Map<string, ActiveState>();
   for (const component of graph.project.components) {
     if (component.kind === kind && !all.get(component.name)?.active) {
       all.set(component.name, component);
     }
   }
   if (kind !== 'flow') return all;
-  for (const [provider, standing] of componentsOf(graph, 'provider')) {
-    for (const { name } of graph.providers.get(provider)?.flows ?? []) all.set(name, standing);
+  for (const [provider, state] of componentsOf(graph, 'provider')) {
+    for (const { name } of graph.providers.get(provider)?.flows ?? []) all.set(name, state);
   }
   return all;
 }
 
-interface Standing {
+interface ActiveState {
   readonly active: boolean;
   readonly reason: string;
 }
 
-type Need = 'defined' | 'active' | 'queue';
+type NameRequirement = 'defined' | 'active' | 'queue';
 
-function check(kind: Kind, need: Need, name: string, at: Position, reader: TestReader): void {
+function check(
+  kind: NamedKind,
+  need: NameRequirement,
+  name: string,
+  at: Position,
+  reader: TestReader,
+): void {
   if (!reader.graph) return;
   const all = componentsOf(reader.graph, kind);
   const found = all.get(name);
@@ -61,7 +67,11 @@ function check(kind: Kind, need: Need, name: string, at: Position, reader: TestR
   }
 }
 
-export function nameOf(kind: Kind, description: string, need: Need = 'active'): Option<string> {
+export function nameOf(
+  kind: NamedKind,
+  description: string,
+  need: NameRequirement = 'active',
+): Option<string> {
   return option
     .text(description)
     .refine((name, { node, reader }) => {
@@ -71,7 +81,11 @@ export function nameOf(kind: Kind, description: string, need: Need = 'active'): 
     .labelled(kind);
 }
 
-export function byChannel<T>(description: string, item: Option<T>, need: Need = 'active') {
+export function byChannel<T>(
+  description: string,
+  item: Option<T>,
+  need: NameRequirement = 'active',
+) {
   return option.map(description, item).refine((read, { node, reader }) => {
     readAll(keysOf(node), ([name, at]) => check('channel', need, name, at, reader));
     return read;

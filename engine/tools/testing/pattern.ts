@@ -31,7 +31,7 @@ export function show(value: Value | undefined): string {
 }
 
 /** A pattern that holds or does not, with no more to say than what it wanted. */
-export function whole(
+export function predicate(
   at: Position,
   shown: Expression,
   holds: (actual: Value | undefined, scope: Scope) => boolean,
@@ -47,7 +47,7 @@ export function whole(
 }
 
 export function equalTo(at: Position, expected: Expression): Pattern {
-  return whole(
+  return predicate(
     at,
     expected,
     (actual, scope) => actual !== undefined && identityOf(actual) === identityOf(expected(scope)),
@@ -67,7 +67,7 @@ export function mapWith(at: Position, members: ReadonlyMap<string, Pattern>): Pa
     at,
     shown,
     compare(actual, scope, subject) {
-      if (!isMap(actual)) return whole(at, shown, () => false).compare(actual, scope, subject);
+      if (!isMap(actual)) return predicate(at, shown, () => false).compare(actual, scope, subject);
       return entries.flatMap(([key, pattern]) => {
         const value = member(actual, key);
         const differences = pattern.compare(value, scope, `${subject}.${key}`);
@@ -89,7 +89,7 @@ export function listWith(at: Position, items: readonly Pattern[], order: Order):
     at,
     shown,
     compare(actual, scope, subject) {
-      if (!isList(actual)) return whole(at, shown, () => false).compare(actual, scope, subject);
+      if (!isList(actual)) return predicate(at, shown, () => false).compare(actual, scope, subject);
       if (actual.length < items.length || (actual.length > items.length && order !== 'some')) {
         const counted = (list: readonly Value[]) =>
           list.length === 0 ? 'none' : `${list.length}: ${show(list)}`;

@@ -10,7 +10,7 @@ import type {
   Transport,
 } from '../../queues/contract/transport.ts';
 
-interface Entry {
+interface QueuedMessage {
   readonly channel: string;
   readonly envelope: Envelope;
   readonly due: number;
@@ -21,7 +21,7 @@ interface Entry {
 /** Queues that deliver only when told to, one message at a time, by the test's own clock. */
 export interface TestQueues extends Transport {
   /** In the order of delivery. */
-  waiting(): readonly Entry[];
+  waiting(): readonly QueuedMessage[];
   /** When the next message that has a reader is due. */
   nextDue(): number | undefined;
   /** Resolves to false if no message is due. */
@@ -36,8 +36,8 @@ export function createQueues(
 ): TestQueues {
   const declared = new Map<string, Queue>();
   const readers = new Map<string, ConsumeOptions['handle']>();
-  const entries: Entry[] = [];
-  const news: Cause[] = [];
+  const entries: QueuedMessage[] = [];
+  const newCauses: Cause[] = [];
   let accepted = 0;
   let letters: DeadLetter[] = [];
 
@@ -63,7 +63,7 @@ export function createQueues(
       return;
     }
     const failedAt = new Date(now()).toISOString();
-    news.push(placement.cause);
+    newCauses.push(placement.cause);
     letters.push({ ...storableCause(placement.cause), channel, envelope: spent, failedAt });
   }
 
@@ -81,23 +81,23 @@ export function createQueues(
     return taken.size;
   }
 
-  const isBehind = ({ envelope: { orderKey }, number }: Entry) =>
+  const isBehind = ({ envelope: { orderKey }, number }: QueuedMessage) =>
     orderKey &&
     entries.some((other) => other.envelope.orderKey === orderKey && other.number < number);
   const next = () => entries.find((entry) => readers.has(entry.channel) && !isBehind(entry));
 
   return {
     waiting: () => entries,
-    takeNewLetters: () => news.splice(0),
+    takeNewLetters: () => newCauses.splice(0),
     nextDue: () => next()?.due,
     async deliverNext() {
       const entry = next();
       if (!entry || entry.due > now()) return false;
       entries.splice(entries.indexOf(entry), 1);
       const { channel, envelope, number } = entry;
-      const verdict = await readers.get(channel)?.(envelope);
-      if (verdict?.kind === 'release') put(channel, envelope, 0, number);
-      else if (verdict && verdict.kind !== 'done') place(channel, envelope, verdict, number);
+      const outcome = await readers.get(channel)?.(envelope);
+      if (outcome?.kind === 'release') put(channel, envelope, 0, number);
+      else if (outcome && outcome.kind !== 'done') place(channel, envelope, outcome, number);
       return true;
     },
     async declare(queues) {

@@ -14,7 +14,7 @@ import { keepHouse } from '../../runtime/housekeeping.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
 import { buildRuntime, queuesOf } from '../../runtime/runtime.ts';
 import { createKeyring } from '../../storage/keys/keyring.ts';
-import { type Client, createClient } from './client.ts';
+import { createClient, type TestClient } from './client.ts';
 import { freshDatabase } from './database.ts';
 import { failureValue, messageValue, nothingObserved, type Observed } from './observed.ts';
 import { createQueues, type TestQueues } from './queues.ts';
@@ -28,22 +28,22 @@ const MAX_DELIVERIES = 10_000;
 const LIVE_SOURCES = ['http', 'channel'];
 
 /** What each step of a test sets anew. */
-interface Turn {
+interface StepState {
   observed: Observed;
   /** Why guards turned requests away. */
   refusals: string[];
   answerCall(adapter: string, call: ValueMap): Promise<Value>;
   /** The flow whose results are noted as `output`. */
-  watched?: string;
+  outputFlow?: string;
 }
 
 /** A whole engine for one test, with no file, socket or timer. */
-export interface Sandbox extends Turn {
+export interface Sandbox extends StepState {
   readonly services: EngineServices;
   readonly queues: TestQueues;
-  readonly request: Client;
+  readonly request: TestClient;
   /** How the source of each flow delivers to it. */
-  readonly entrances: ReadonlyMap<string, SourceContext['deliver']>;
+  readonly deliverers: ReadonlyMap<string, SourceContext['deliver']>;
   /** Delivers queued messages until none is due. */
   drain(): Promise<void>;
   advance(milliseconds: number): Promise<void>;
@@ -58,24 +58,28 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
   let deliveries = 0;
   const now = () => time;
   const keyring = createKeyring(settings.secret ?? SECRET);
-  const chores: (() => Promise<void>)[] = [];
-  const entrances = new Map<string, SourceContext['deliver']>();
+  const backgroundTasks: (() => Promise<void>)[] = [];
+  const deliverers = new Map<string, SourceContext['deliver']>();
   const ended = new AbortController();
-  const turn: Turn = { observed: nothingObserved(), refusals: [], answerCall: async () => null };
+  const state: StepState = {
+    observed: nothingObserved(),
+    refusals: [],
+    answerCall: async () => null,
+  };
 
   function noteMessage(channel: string, message: ValueMap): void {
-    const { messages } = turn.observed;
+    const { messages } = state.observed;
     messages[channel] = [...(messages[channel] ?? []), message];
   }
   const noteLog =
     (level: string): Logger['info'] =>
     (fields, message) => {
       if (message === REFUSED)
-        return void turn.refusals.push(
+        return void state.refusals.push(
           `The guard of \`${Object(fields).flow}\` refused the request. ${Object(fields).reason}`,
         );
       const given = Object.entries(fields).filter(([, value]) => value !== undefined);
-      turn.observed.logs.push({ ...(Object.fromEntries(given) as ValueMap), level, message });
+      state.observed.logs.push({ ...(Object.fromEntries(given) as ValueMap), level, message });
     };
 
   const queues = createQueues(now, (channel, envelope) =>
@@ -99,14 +103,14 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
     publicUrl: () => settings.publicUrl ?? PUBLIC_URL,
     adminToken: settings.adminToken ?? ADMIN_TOKEN,
     print(text) {
-      turn.observed.printed += turn.observed.printed ? `\n${text}` : text;
+      state.observed.printed += state.observed.printed ? `\n${text}` : text;
     },
-    standIn: (adapter, call) => turn.answerCall(adapter, call),
+    standIn: (adapter, call) => state.answerCall(adapter, call),
   };
 
   const instrument = (services: EngineServices): EngineServices => ({
     ...services,
-    every: (_, work) => void chores.push(work),
+    every: (_, work) => void backgroundTasks.push(work),
     channel(name) {
       const send = services.channel(name);
       if (graph.channels.get(name)?.type === 'queue') return send;
@@ -119,22 +123,22 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
       const run = services.flow(name);
       return (exchange, next) =>
         run(exchange, (output) => {
-          if (name === turn.watched) turn.observed.output.push(messageValue(output));
+          if (name === state.outputFlow) state.observed.output.push(messageValue(output));
           return next(output);
         });
     },
   });
 
-  function confined(flow: FlowPlan): FlowPlan {
+  function withTestSource(flow: FlowPlan): FlowPlan {
     const { source } = flow;
     if (!source) return flow;
     function build(context: SourceContext) {
       const deliver: SourceContext['deliver'] = (message, arrival) =>
         context.deliver(message, arrival).catch((error) => {
-          turn.observed.failures.push(failureValue(toFailure(error)));
+          state.observed.failures.push(failureValue(toFailure(error)));
           throw error;
         });
-      entrances.set(flow.name, deliver);
+      deliverers.set(flow.name, deliver);
       return source && LIVE_SOURCES.includes(source.type)
         ? source.build({ ...context, deliver })
         : {};
@@ -142,21 +146,21 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
     return { ...flow, source: { ...source, build } };
   }
 
-  const tamed: Graph = {
+  const sandboxed: Graph = {
     ...graph,
-    flows: new Map([...graph.flows].map(([name, flow]) => [name, confined(flow)])),
+    flows: new Map([...graph.flows].map(([name, flow]) => [name, withTestSource(flow)])),
     channels: new Map([...graph.channels].map(([name, plan]) => [name, withoutJitter(plan)])),
   };
   await queues.declare(queuesOf(graph));
-  const runtime = await buildRuntime(tamed, resources, undefined, instrument);
+  const runtime = await buildRuntime(sandboxed, resources, undefined, instrument);
   keepHouse(runtime.services);
   const routes = [...healthRoutes(resources, runtime.problems), ...runtime.routes];
 
-  const sandbox: Sandbox = Object.assign(turn, {
+  const sandbox: Sandbox = Object.assign(state, {
     services: runtime.services,
     queues,
     request: createClient(routes, runtime.services),
-    entrances,
+    deliverers,
     async drain() {
       while (!ended.signal.aborted && (await queues.deliverNext())) {
         if (++deliveries < MAX_DELIVERIES) continue;
@@ -167,7 +171,7 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
       const end = time + milliseconds;
       do {
         time = Math.min(queues.nextDue() ?? end, end);
-        for (const work of chores) await work();
+        for (const work of backgroundTasks) await work();
         // A chore may leave work running that it does not wait for.
         await nextTurn();
         await sandbox.drain();

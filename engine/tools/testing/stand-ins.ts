@@ -130,7 +130,7 @@ function mailValue(mail: ValueMap): ValueMap {
   return { ...mail, links: [...(links ?? [])] };
 }
 
-interface Step {
+interface StepCalls {
   readonly at: Pattern['at'];
   readonly scope: Scope;
   readonly observed: Observed;
@@ -139,7 +139,7 @@ interface Step {
 }
 
 /** Everything outside the engine, for one test. */
-export class Outside {
+export class StandIns {
   /** The latest first, with how often each has answered. */
   #standIns: { readonly standIn: StandIn; used: number }[] = [];
 
@@ -155,9 +155,9 @@ export class Outside {
   }
 
   /** Answers the calls of one step, and says afterwards how they differed from those expected. */
-  during({ at, scope, observed, calls }: Step) {
+  during({ at, scope, observed, calls }: StepCalls) {
     const due = (calls ?? []).flatMap((call) => Array<ExpectedCall>(call.times).fill(call));
-    const strays: { call: ValueMap; subject: string }[] = [];
+    const unexpectedCalls: { call: ValueMap; subject: string }[] = [];
 
     const answerCall = async (adapter: string, described: ValueMap): Promise<Value> => {
       if (adapter === 'mail' || PUBLISHERS.includes(adapter)) {
@@ -173,12 +173,12 @@ export class Outside {
       const [listed] = index < 0 ? [] : due.splice(index, 1);
       const reply = listed?.reply ?? this.#answerOf('http', call, scope);
       if (listed || (reply && !calls)) return reply?.(scope) ?? { status: 200 };
-      strays.push({ call, subject });
+      unexpectedCalls.push({ call, subject });
       throw new Failure('failed', 'The test does not expect this call.');
     };
 
     function differences(): Difference[] {
-      const unexpected = strays.flatMap(({ call, subject }) => {
+      const unexpected = unexpectedCalls.flatMap(({ call, subject }) => {
         if (due.length > 0) {
           return fewest(due.map(({ pattern }) => pattern.compare(call, scope, subject)));
         }

@@ -17,9 +17,9 @@ import { child, type Node, type Position, plain } from '../../language/yaml/node
 import { parseYaml } from '../../language/yaml/parse.ts';
 import { readSource, wholeFile } from '../../language/yaml/source.ts';
 import { projectFields, testFile } from './format.ts';
-import { type Journey, runJourney } from './journey.ts';
 import type { TestReader } from './names.ts';
 import type { Difference } from './pattern.ts';
+import { runTest, type TestCase } from './run-test.ts';
 
 const TEST_FILE = /\.test\.ya?ml$/i;
 
@@ -57,7 +57,7 @@ function findTestFiles(folder: string): string[] {
 }
 
 /** The file once for each of its tests, holding that test alone: each has settings of its own. */
-function apart(document: Node): { document: Node; test: Node }[] {
+function splitByTest(document: Node): { document: Node; test: Node }[] {
   const entry = document.kind === 'map' ? document.entries.get('tests') : undefined;
   const tests = entry?.value.kind === 'list' ? entry.value.items : [];
   if (document.kind !== 'map' || !entry || tests.length === 0) {
@@ -71,8 +71,8 @@ function apart(document: Node): { document: Node; test: Node }[] {
 
 function readerFor(project: Project, language: Language, at: Position, report: Report) {
   const node = { kind: 'map', at, entries: new Map() } as const;
-  const standing = { layer: 0, active: true, bodiless: false, reason: '', config: {} };
-  const component = { kind: 'flow', name: 'test', at, node, ...standing } as const;
+  const activation = { layer: 0, active: true, bodiless: false, reason: '', config: {} };
+  const component = { kind: 'flow', name: 'test', at, node, ...activation } as const;
   return startReading(component, language, { project, steps: new Map(), report }).reader;
 }
 
@@ -129,30 +129,30 @@ export async function* runTests(
   async function run(document: Node, test: Node, name: string): Promise<TestResult> {
     const graph = await graphFor(document, test);
     const diagnostics = graph.diagnostics.filter(isError).map(forTests);
-    const sound = diagnostics.length === 0;
+    const isValid = diagnostics.length === 0;
     const report: Report = (diagnostic) => void diagnostics.push(diagnostic);
     // A slip in `settings` can be what broke the project, so the test is read all the same.
     const reader: TestReader = {
       ...readerFor(graph.project, languages.get(graph) ?? language, test.at, report),
-      graph: sound ? graph : undefined,
+      graph: isValid ? graph : undefined,
     };
     const file = attempt(() => testFile.read(document, reader));
     const read = file?.tests[0];
     if (!read || diagnostics.some(isError)) return invalid(name, test.at, diagnostics);
 
     const started = performance.now();
-    const journey: Journey = {
+    const testCase: TestCase = {
       at: test.at,
       clock: read.clock ?? file.clock,
       standIns: file.standIns,
       steps: [...(file.setup ?? []), ...read.steps],
     };
-    const outcome = await runJourney(graph, journey, (services) => {
+    const result = await runTest(graph, testCase, (services) => {
       running = { ...services, keyring: () => services.keyring };
     });
-    const status = outcome.differences.length > 0 ? 'failed' : 'passed';
+    const status = result.differences.length > 0 ? 'failed' : 'passed';
     const milliseconds = performance.now() - started;
-    return { name, at: test.at, status, milliseconds, diagnostics: [], ...outcome };
+    return { name, at: test.at, status, milliseconds, diagnostics: [], ...result };
   }
 
   const paths = ['flows', 'providers'].flatMap((part) => findTestFiles(join(bare.directory, part)));
@@ -170,7 +170,7 @@ export async function* runTests(
       continue;
     }
     if (documents.length === 0) documents.push(nodeOf({}, at));
-    for (const { document, test } of documents.flatMap(apart)) {
+    for (const { document, test } of documents.flatMap(splitByTest)) {
       const written = child(test, 'name');
       const name = written ? String(plain(written)) : shown;
       if (filter.name && !name.toLowerCase().includes(filter.name.toLowerCase())) continue;

@@ -2,7 +2,7 @@ import { Failure } from '../../core/failure.ts';
 import { isMap, member, type Value, type ValueMap } from '../../core/value.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
 import type { Scope } from '../../language/expression/expression.ts';
-import { ADDRESS, type Step } from './format.ts';
+import { ADDRESS, type TestStep } from './format.ts';
 import { bodyValue, nothingObserved, type Observed } from './observed.ts';
 import { type Difference, fits, show } from './pattern.ts';
 import type { Sandbox } from './sandbox.ts';
@@ -36,7 +36,7 @@ const NEXT_PAGE = /^next_?(page|cursor|url|link|token|page_?token|records_?url)?
 const MORE_PAGES = /^has_?(more|next|next_?page)$/i;
 
 /** A call of the test's own run, with the answer that it got. */
-export interface Taken {
+export interface RecordedCall {
   readonly call: ValueMap;
   readonly answer: Value;
 }
@@ -57,7 +57,7 @@ function announcingMore(body: Value, nextUrl: string): Value {
 }
 
 /** The answer as it would be if a page followed, or nothing if it has no field to say so. */
-function withFurtherPage({ call, answer }: Taken): Value | undefined {
+function withFurtherPage({ call, answer }: RecordedCall): Value | undefined {
   if (!isMap(answer) || !URL.canParse(String(call.url))) return undefined;
   const body = bodyValue(textOf(answer), member(answer.headers ?? null, 'content-type'));
   const changed = announcingMore(body, new URL('?page=further', String(call.url)).href);
@@ -67,8 +67,8 @@ function withFurtherPage({ call, answer }: Taken): Value | undefined {
 
 /** Runs a step that has passed again and again, with its service behaving badly in one way each time. */
 export async function runTrials(
-  step: Step,
-  taken: readonly Taken[],
+  step: TestStep,
+  recorded: readonly RecordedCall[],
   sandbox: Sandbox,
   scope: Scope,
 ): Promise<Difference[]> {
@@ -96,55 +96,61 @@ export async function runTrials(
     await sandbox.advance(PAUSE);
     const used = new Set<number>();
     const observed = nothingObserved();
-    let stray: string | undefined;
+    let unexpected: string | undefined;
     sandbox.observed = observed;
     sandbox.answerCall = async (adapter, described) => {
       if (adapter !== 'http') return null;
       const call = callValue(described);
-      const same = taken.flatMap((each, index) => (keyOf(each.call) === keyOf(call) ? index : []));
+      const same = recorded.flatMap((each, index) =>
+        keyOf(each.call) === keyOf(call) ? index : [],
+      );
       const index = same.find((each) => !used.has(each)) ?? same.at(-1) ?? -1;
       used.add(index);
       const given = answer(call, index);
       if (given !== undefined) return given;
-      stray ??= nameOf(call);
+      unexpected ??= nameOf(call);
       throw new Failure('failed', 'The trial does not expect this call.');
     };
     await input?.(sandbox, scope);
-    return { ...observed, stray };
+    return { ...observed, unexpected };
   }
 
-  const outcomeOf = ({ failures, output }: Observed) =>
+  const describeResult = ({ failures, output }: Observed) =>
     failures.length > 0
       ? String(failures[0]?.message)
       : show(output.map((each) => each.payload) as Value);
   const withFault = (at: number, fault: ValueMap) =>
     rerun((call, index) => {
-      const repeats = index > at && keyOf(call) === keyOf((taken[at] as Taken).call);
-      return index === at || index < 0 || repeats ? fault : taken[index]?.answer;
+      const repeats = index > at && keyOf(call) === keyOf((recorded[at] as RecordedCall).call);
+      return index === at || index < 0 || repeats ? fault : recorded[index]?.answer;
     });
 
-  if (taken.length === 0) differ('calls', 'a call to try', 'none');
-  for (const [at, { call, answer }] of taken.entries()) {
+  if (recorded.length === 0) differ('calls', 'a call to try', 'none');
+  for (const [at, { call, answer }] of recorded.entries()) {
     for (const [name, fault] of Object.entries(REFUSALS)) {
       if (member(answer, 'status') === fault.status && textOf(answer) === fault.body) continue;
       const run = await withFault(at, fault);
       const { unsure } = trials;
       const isUnsure = unsure && run.output.every(({ payload }) => fits(unsure, payload, scope));
       if (run.failures.length > 0 || (isUnsure && run.output.length > 0)) continue;
-      differ(`${name} to ${nameOf(call)}`, 'a failure, or what `unsure` allows', outcomeOf(run));
+      differ(
+        `${name} to ${nameOf(call)}`,
+        'a failure, or what `unsure` allows',
+        describeResult(run),
+      );
     }
     for (const [name, fault] of Object.entries(DELAYS)) {
       const run = await withFault(at, fault);
       if (run.failures[0]?.transient) continue;
-      differ(`${name} to ${nameOf(call)}`, 'a failure that is tried again', outcomeOf(run));
+      differ(`${name} to ${nameOf(call)}`, 'a failure that is tried again', describeResult(run));
     }
   }
 
   const addresses = trials.addresses.filter((address) =>
-    taken.some(({ answer }) => textOf(answer).toLowerCase().includes(address)),
+    recorded.some(({ answer }) => textOf(answer).toLowerCase().includes(address)),
   );
-  const search = taken.findIndex(({ call }) => !changes(call) && namesAddress(call));
-  const actsOnResult = taken.some(
+  const search = recorded.findIndex(({ call }) => !changes(call) && namesAddress(call));
+  const actsOnResult = recorded.some(
     ({ call }, at) => search >= 0 && at > search && changes(call) && !namesAddress(call),
   );
   if (actsOnResult && addresses.length === 0)
@@ -152,33 +158,38 @@ export async function runTrials(
   for (const address of addresses) {
     for (const near of NEAR_MATCHES.map((change) => change(address))) {
       const run = await rerun((call, index) => {
-        const { answer } = taken[index] ?? {};
+        const { answer } = recorded[index] ?? {};
         if (changes(call) || !isMap(answer)) return undefined;
         const swap = (found: string) => (found.toLowerCase() === address ? near : found);
         return { ...answer, body: textOf(answer).replace(ADDRESS, swap) };
       });
       const subject = `${near} in place of ${address}`;
-      if (run.stray) differ(subject, 'no call that changes anything, or is new', run.stray);
+      if (run.unexpected)
+        differ(subject, 'no call that changes anything, or is new', run.unexpected);
       else if (canonicalJson(run.output).includes(near))
-        differ(subject, 'none of it in the output', outcomeOf(run));
+        differ(subject, 'none of it in the output', describeResult(run));
     }
   }
 
-  for (const [at, each] of taken.entries()) {
+  for (const [at, each] of recorded.entries()) {
     const further = changes(each.call) ? undefined : withFurtherPage(each);
     if (!further) continue;
-    const run = await rerun((_, index) => (index === at ? further : taken[index]?.answer));
-    if (run.stray || run.failures.length > 0) continue;
-    differ(`a further page after ${nameOf(each.call)}`, 'a call for it', outcomeOf(run));
+    const run = await rerun((_, index) => (index === at ? further : recorded[index]?.answer));
+    if (run.unexpected || run.failures.length > 0) continue;
+    differ(`a further page after ${nameOf(each.call)}`, 'a call for it', describeResult(run));
   }
 
-  if (!taken.some(({ call }) => changes(call))) return differences;
+  if (!recorded.some(({ call }) => changes(call))) return differences;
   const run = await rerun((call, index) => {
     const found = trials.again.find(({ pattern }) => fits(pattern, call, scope));
-    return found?.reply[0]?.(scope) ?? (changes(call) ? undefined : taken[index]?.answer);
+    return found?.reply[0]?.(scope) ?? (changes(call) ? undefined : recorded[index]?.answer);
   });
-  if (run.stray)
-    differ('a second run', 'a stand-in under `again`, with what the service says now', run.stray);
-  else if (run.failures.length > 0) differ('a second run', 'no failure', outcomeOf(run));
+  if (run.unexpected)
+    differ(
+      'a second run',
+      'a stand-in under `again`, with what the service says now',
+      run.unexpected,
+    );
+  else if (run.failures.length > 0) differ('a second run', 'no failure', describeResult(run));
   return differences;
 }

@@ -33,7 +33,7 @@ export const webhook = option
       const { graph, database, keyring, now, publicUrl } = sandbox.services;
       const endpoint = await standingEndpoint(database, keyring, read.provider, now());
       const url = publicUrl() + endpointPaths(graph)?.(endpoint);
-      sandbox.watched = `${read.provider}/webhook`;
+      sandbox.outputFlow = `${read.provider}/webhook`;
       const made = content(Object.assign({ url }, scope));
       sandbox.observed.reply = await sandbox.request('POST', url, made);
     };

@@ -146,14 +146,14 @@ test('in any graph, nodes keep apart and inside the picture, and no line ends up
       to: nodes[to].id,
       kind: 'sends',
     }));
-    const { boxes, lines, width, height } = arrange({ nodes, edges }, direction);
+    const { boxes, paths, width, height } = arrange({ nodes, edges }, direction);
     expect(boxes).toHaveLength(nodes.length);
     for (const box of boxes) {
       expect(
         Math.min(box.x, box.y, width - box.x - box.width, height - box.y - box.height),
       ).toBeGreaterThan(0);
       expect(boxes.filter((other) => overlap(box, other))).toEqual([box]);
-      expect(lines.flatMap(({ points }) => points).filter((point) => overlap(point, box))).toEqual(
+      expect(paths.flatMap(({ points }) => points).filter((point) => overlap(point, box))).toEqual(
         [],
       );
     }

@@ -8,25 +8,25 @@ import { sameSecret } from '../../../storage/keys/keyring.ts';
 const SESSION_LIFE = 12 * 3600 * 1000;
 const MAX_SESSIONS = 100;
 /** A token that the operator chose may be short, so a client gets few tries in each window. */
-const MAX_MISSES = 10;
-export const MISS_WINDOW = 60_000;
+const MAX_WRONG_TOKENS = 10;
+export const LOCKOUT_WINDOW = 60_000;
 const MAX_CLIENTS = 10_000;
 
 /** One who is let in. A browser has a `csrf` value to send with each form; a Bearer needs none. */
-export interface Visitor {
+export interface ConsoleUser {
   readonly csrf?: string;
   /** Absent for a holder of the admin token. */
   readonly member?: StaffMember;
 }
 
-export type Refusal = 'unknown' | 'too-many';
+export type Denial = 'unknown' | 'too-many';
 
 const random = () => randomBytes(32).toString('base64url');
 
 /** Who may use the console. Sessions are kept in memory, so a sign-out or a restart ends them. */
-export class Access {
-  readonly #sessions = new Map<string, Visitor & { readonly expiresAt: number }>();
-  readonly #misses = new Map<string, number>();
+export class ConsoleAccess {
+  readonly #sessions = new Map<string, ConsoleUser & { readonly expiresAt: number }>();
+  readonly #wrongTokens = new Map<string, number>();
   #windowEnds = 0;
   readonly #token: string;
   readonly #cookie: string;
@@ -39,22 +39,22 @@ export class Access {
     this.#now = now;
   }
 
-  identify(request: Request): Visitor | Refusal {
+  identify(request: Request): ConsoleUser | Denial {
     // A proxy in front may have added Basic credentials of its own.
     if (/^Bearer /i.test(request.headers.authorization ?? '')) {
-      return this.#refusal(request, bearsToken(request, this.#token)) ?? {};
+      return this.#denial(request, bearsToken(request, this.#token)) ?? {};
     }
     const session = this.#sessions.get(this.#sessionId(request));
     return session && session.expiresAt > this.#now() ? session : 'unknown';
   }
 
-  signIn(request: Request, given: string): { readonly cookie: string } | Refusal {
-    const refusal = this.#refusal(request, sameSecret(given.trim(), this.#token));
-    return refusal ?? { cookie: this.admit(request) };
+  signIn(request: Request, given: string): { readonly cookie: string } | Denial {
+    const denial = this.#denial(request, sameSecret(given.trim(), this.#token));
+    return denial ?? { cookie: this.startSession(request) };
   }
 
   /** Starts a session, and gives its cookie. */
-  admit(request: Request, member?: StaffMember): string {
+  startSession(request: Request, member?: StaffMember): string {
     const [oldest = ''] = this.#sessions.keys();
     if (this.#sessions.size >= MAX_SESSIONS) this.#sessions.delete(oldest);
     const id = random();
@@ -78,21 +78,25 @@ export class Access {
     return serializeCookie(this.#cookie, value, options);
   }
 
-  #refusal({ ip }: Request, right: boolean): Refusal | undefined {
+  #denial({ ip }: Request, right: boolean): Denial | undefined {
     if (this.#now() >= this.#windowEnds) {
-      this.#misses.clear();
-      this.#windowEnds = this.#now() + MISS_WINDOW;
+      this.#wrongTokens.clear();
+      this.#windowEnds = this.#now() + LOCKOUT_WINDOW;
     }
-    const misses = this.#misses.get(ip) ?? 0;
-    if (misses >= MAX_MISSES || this.#misses.size >= MAX_CLIENTS) return 'too-many';
+    const wrongTokens = this.#wrongTokens.get(ip) ?? 0;
+    if (wrongTokens >= MAX_WRONG_TOKENS || this.#wrongTokens.size >= MAX_CLIENTS) return 'too-many';
     if (right) return undefined;
-    this.#misses.set(ip, misses + 1);
+    this.#wrongTokens.set(ip, wrongTokens + 1);
     return 'unknown';
   }
 }
 
 /** `SameSite` counts another port of this host as the same site, so the cookie proves too little. */
-export function isForged({ headers }: Request, { csrf }: Visitor, form: URLSearchParams): boolean {
+export function isForged(
+  { headers }: Request,
+  { csrf }: ConsoleUser,
+  form: URLSearchParams,
+): boolean {
   const site = headers['sec-fetch-site'] ?? 'none';
   if (site !== 'none' && site !== 'same-origin') return true;
   return csrf !== undefined && !sameSecret(form.get('csrf') ?? '', csrf);

@@ -1,8 +1,8 @@
 import { maskSecrets } from '../../../core/scrub.ts';
 import { type Explanation, explainProject } from '../../../language/project/explain.ts';
 import { markup } from '../../diagram/markup.ts';
-import type { Page, Visit } from './frame.ts';
-import { type Column, nodeLink, table, withCode } from './parts.ts';
+import type { ConsolePage, PageContext } from './page.ts';
+import { nodeLink, type TableColumn, table, withCode } from './parts.ts';
 
 const headings = {
   provider: 'Providers',
@@ -12,7 +12,7 @@ const headings = {
   config: 'Config',
 };
 
-const columns: Column<Explanation>[] = [
+const columns: TableColumn<Explanation>[] = [
   {
     head: 'Name',
     cell: ({ kind, name, active }) =>
@@ -32,7 +32,7 @@ const columns: Column<Explanation>[] = [
   },
 ];
 
-export function componentsPage({ services }: Visit): Page {
+export function componentsPage({ services }: PageContext): ConsolePage {
   const { project } = services.graph;
   const components = explainProject(project);
   const sections = Object.entries(headings).map(([kind, heading]) => {

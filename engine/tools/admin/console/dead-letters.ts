@@ -3,18 +3,18 @@ import { scrub } from '../../../core/scrub.ts';
 import { within } from '../../../core/within.ts';
 import type { Reply } from '../../../network/http-server/route.ts';
 import type { DeadLetter, DeadLetterFilter } from '../../../queues/contract/transport.ts';
-import { type Content, markup } from '../../diagram/markup.ts';
-import { csrfField, type Page, redirect, type Visit } from './frame.ts';
+import { type Fragment, markup } from '../../diagram/markup.ts';
+import { type ConsolePage, csrfField, type PageContext, redirect } from './page.ts';
 import { address, count, empty, instant, table, withCode } from './parts.ts';
 
 const PAGE_SIZE = 25;
 /** A page is found by reading those before it, so further letters are reached by filtering. */
 const LAST_PAGE = 40;
-const PATIENCE = 20_000;
+const MAX_WAIT = 20_000;
 const PATH = 'dead-letters';
 
 /** A letter without its body, which never gets further than `readPage`. */
-type Row = Omit<DeadLetter, 'envelope'> & { readonly id: string; readonly attempts: number };
+type LetterRow = Omit<DeadLetter, 'envelope'> & { readonly id: string; readonly attempts: number };
 
 interface View {
   readonly channel: string | undefined;
@@ -26,11 +26,11 @@ const viewOf = (fields: URLSearchParams): View => ({
   error: fields.get('error')?.trim() || undefined,
 });
 
-const refusal = (message: string) => new Failure('invalid', message, { respondWith: 400 });
+const badRequest = (message: string) => new Failure('invalid', message, { respondWith: 400 });
 
 /** One more than a page, if there are that many. */
-async function readPage(letters: AsyncIterable<DeadLetter>, page: number): Promise<Row[]> {
-  const rows: Row[] = [];
+async function readPage(letters: AsyncIterable<DeadLetter>, page: number): Promise<LetterRow[]> {
+  const rows: LetterRow[] = [];
   let skip = (page - 1) * PAGE_SIZE;
   for await (const { envelope, response: _, ...letter } of letters) {
     if (skip-- > 0) continue;
@@ -39,14 +39,14 @@ async function readPage(letters: AsyncIterable<DeadLetter>, page: number): Promi
   return rows;
 }
 
-function replayForm({ visitor }: Visit, fields: object, button: Content): Content {
+function replayForm({ user }: PageContext, fields: object, button: Fragment): Fragment {
   const hidden = Object.entries(fields).map(
     ([name, value]) => value && markup`<input type="hidden" name="${name}" value="${value}">`,
   );
-  return markup`<form method="post" action="${PATH}">${csrfField(visitor)}${hidden}${button}</form>`;
+  return markup`<form method="post" action="${PATH}">${csrfField(user)}${hidden}${button}</form>`;
 }
 
-function letterTable(rows: readonly Row[], view: View, visit: Visit): Content {
+function letterTable(rows: readonly LetterRow[], view: View, context: PageContext): Fragment {
   return table('Dead letters', rows, [
     {
       head: 'Message',
@@ -73,13 +73,13 @@ function letterTable(rows: readonly Row[], view: View, visit: Visit): Content {
       numeric: true,
       cell({ id, channel }) {
         const button = markup`<button class="quiet" aria-label="Replay ${id}">Replay</button>`;
-        return replayForm(visit, { ...view, id, of: channel }, button);
+        return replayForm(context, { ...view, id, of: channel }, button);
       },
     },
   ]);
 }
 
-async function filterForm({ queues }: Visit, { channel, error }: View): Promise<Content> {
+async function filterForm({ queues }: PageContext, { channel, error }: View): Promise<Fragment> {
   const options = [...(await queues())].map(([name, state]) => {
     const label = state ? `${name} (${count(state.deadLetters)})` : name;
     return markup`<option value="${name}"${name === channel && markup` selected`}>${label}</option>`;
@@ -91,7 +91,7 @@ async function filterForm({ queues }: Visit, { channel, error }: View): Promise<
   </form>`;
 }
 
-function pager(view: View, page: number, more: boolean): Content {
+function pager(view: View, page: number, more: boolean): Fragment {
   const link = (to: number, text: string) =>
     markup`<a href="${address(PATH, { ...view, page: to })}">${text}</a>`;
   const onward =
@@ -102,7 +102,7 @@ function pager(view: View, page: number, more: boolean): Content {
     <span>Page ${page}</span>${more && onward}</nav>`;
 }
 
-function outcome(replayed: string | null): Content {
+function replayNotice(replayed: string | null): Fragment {
   if (!replayed || !/^(\d{1,12}|later)$/.test(replayed)) return undefined;
   const known: Record<string, string> = {
     later: 'The replay is taking a while, and goes on. The log will say when it has ended.',
@@ -117,8 +117,8 @@ export function deadLetterPages() {
   let busy: Promise<unknown> | undefined;
 
   /** A filter may read every letter, so one runs at a time. Nothing if it is slow. */
-  async function alone<T>(work: () => Promise<T>): Promise<T | undefined> {
-    if (busy) await within(PATIENCE, busy);
+  async function exclusively<T>(work: () => Promise<T>): Promise<T | undefined> {
+    if (busy) await within(MAX_WAIT, busy);
     if (busy) {
       const message = 'An earlier look at the dead letters is still under way. Try again shortly.';
       throw new Failure('overloaded', message, { kind: 'deferred' });
@@ -129,19 +129,19 @@ export function deadLetterPages() {
       busy = undefined;
     });
     busy = result;
-    await within(PATIENCE, result);
+    await within(MAX_WAIT, result);
     return ended ? result : undefined;
   }
 
-  async function list(visit: Visit): Promise<Page> {
-    const { fields, services } = visit;
+  async function list(context: PageContext): Promise<ConsolePage> {
+    const { fields, services } = context;
     const view = viewOf(fields);
     const page = Number(fields.get('page') ?? 1);
     if (!Number.isInteger(page) || page < 1 || page > LAST_PAGE) {
-      throw refusal(`The page must be a number from 1 to ${LAST_PAGE}.`);
+      throw badRequest(`The page must be a number from 1 to ${LAST_PAGE}.`);
     }
     const before = new Date().toISOString();
-    const rows = await alone(() => readPage(services.transport.deadLetters.list(view), page));
+    const rows = await exclusively(() => readPage(services.transport.deadLetters.list(view), page));
     if (!rows) {
       const message =
         'The dead letters could not be read in time. `engine dlq list` waits for them.';
@@ -149,8 +149,8 @@ export function deadLetterPages() {
     }
 
     const filtered = view.channel ?? view.error;
-    const all = replayForm(visit, { ...view, before }, markup`<button>Yes, replay them</button>`);
-    const listing = markup`${letterTable(rows.slice(0, PAGE_SIZE), view, visit)}
+    const all = replayForm(context, { ...view, before }, markup`<button>Yes, replay them</button>`);
+    const listing = markup`${letterTable(rows.slice(0, PAGE_SIZE), view, context)}
       <div class="toolbar">${pager(view, page, rows.length > PAGE_SIZE)}
         <details><summary>Replay all${filtered && ' that match'}</summary>
           <p>The letters of every page go back to their channels, with no attempts spent.</p>${all}
@@ -158,22 +158,22 @@ export function deadLetterPages() {
       </div>`;
     const none = filtered || page > 1 ? 'No dead letter matches.' : 'There are no dead letters.';
     const body = markup`<p class="hint">Messages that were given up, oldest first. Bodies are never shown here.</p>
-      ${outcome(fields.get('replayed'))}${await filterForm(visit, view)}
+      ${replayNotice(fields.get('replayed'))}${await filterForm(context, view)}
       ${rows.length > 0 ? listing : empty(none)}`;
     return { title: 'Dead letters', body };
   }
 
   /** One letter by its id, or all that match and were there when the page was drawn. */
-  async function replay({ fields, services: { transport, log } }: Visit): Promise<Reply> {
+  async function replay({ fields, services: { transport, log } }: PageContext): Promise<Reply> {
     const view = viewOf(fields);
     const id = fields.get('id');
     const failedBefore = new Date(fields.get('before') ?? Number.NaN);
     if (!id && Number.isNaN(failedBefore.getTime()))
-      throw refusal('Give `id`, or a time in `before`.');
+      throw badRequest('Give `id`, or a time in `before`.');
     const filter: DeadLetterFilter = id
       ? { ids: [id], channel: fields.get('of') ?? undefined }
       : { ...view, failedBefore };
-    const replayed = await alone(async () => {
+    const replayed = await exclusively(async () => {
       const total = await transport.deadLetters.replay(filter).catch((error) => {
         log.error({ error: describeError(error) }, 'A replay from the console failed');
         throw error;

@@ -3,12 +3,14 @@ import { within } from '../../../core/within.ts';
 import { endpointPaths } from '../../../graph/endpoint-route.ts';
 import { type Endpoint, listEndpoints } from '../../../storage/state/endpoints.ts';
 import { markup } from '../../diagram/markup.ts';
-import type { Page, Visit } from './frame.ts';
+import type { ConsolePage, PageContext } from './page.ts';
 import { empty, instant, nodeLink, table } from './parts.ts';
 
 const DEADLINE = 5000;
 
-export async function endpointsPage({ services: { database, graph } }: Visit): Promise<Page> {
+export async function endpointsPage({
+  services: { database, graph },
+}: PageContext): Promise<ConsolePage> {
   let endpoints: Endpoint[] | undefined;
   const reading = listEndpoints(database).then((found) => {
     endpoints = found;

@@ -6,7 +6,7 @@ import type { FlowPlan, Graph } from '../../../graph/graph.ts';
 import type { Request } from '../../../network/http-server/route.ts';
 import { wayOf } from '../../../storage/history/search.ts';
 import { type DiagramNode, diagramOf, nodeIdOf, subset } from '../../diagram/diagram.ts';
-import { type Content, markup } from '../../diagram/markup.ts';
+import { type Fragment, markup } from '../../diagram/markup.ts';
 import {
   lastAttempts,
   NOT_RECORDED,
@@ -14,9 +14,9 @@ import {
   reveal,
   type ShownRun,
   timeOf,
-} from '../../history/way.ts';
-import { csrfField, type Page, type Visit } from './frame.ts';
-import { address, instant, outcomeBadge, span, withCode } from './parts.ts';
+} from '../../history/runs.ts';
+import { type ConsolePage, csrfField, type PageContext } from './page.ts';
+import { address, duration, instant, outcomeBadge, withCode } from './parts.ts';
 
 const MAX_RUNS = 50;
 const MAX_INDENT = 8;
@@ -34,7 +34,7 @@ function targetsOf(flow: FlowPlan | undefined, step: string): string[] {
 }
 
 /** The nodes that the message passed, among their neighbours. */
-async function drawWay(runs: readonly ShownRun[], graph: Graph): Promise<Content> {
+async function drawTrace(runs: readonly ShownRun[], graph: Graph): Promise<Fragment> {
   const { arrange, toSvg } = await import('../../diagram/svg.ts');
   const passed = new Map<string, string>();
   // Of each part only the last attempt counts, and one that did not get through is not hidden.
@@ -79,7 +79,7 @@ const valueBox = (value: Value | undefined) =>
     ? markup`<span class="faint">none</span>`
     : markup`<pre>${stringifyJson(value, 2)}</pre>`;
 
-function changeList(changes: readonly Change[] = []): Content {
+function changeList(changes: readonly Change[] = []): Fragment {
   return changes.map(
     ({ path, before, after }) => markup`<div class="change"><code>${path}</code>
       <div class="before"><small>Before</small>${valueBox(before)}</div>
@@ -87,12 +87,12 @@ function changeList(changes: readonly Change[] = []): Content {
   );
 }
 
-function runSection(run: ShownRun, id: string): Content {
+function runSection(run: ShownRun, id: string): Fragment {
   const steps = run.steps.map(
     (step, index) => markup`<li class="depth-${Math.min(step.depth, MAX_INDENT)}"><div class="line">
       <span class="name">${step.flow !== run.flow && `${step.flow} › `}${step.step}</span>${outcomeBadge(step.outcome)}
       <span class="remarks">${withCode(remarksOn(step).join(' · '))}</span>
-      <span class="faint">${span(step.milliseconds)} · ${step.source}</span></div>
+      <span class="faint">${duration(step.milliseconds)} · ${step.source}</span></div>
       ${changeList(run.shown?.changes[index])}</li>`,
   );
   const arrived =
@@ -103,15 +103,15 @@ function runSection(run: ShownRun, id: string): Content {
   const notes = [`attempt ${run.attempt}`, run.id !== id && `of …${run.id.slice(-6)}`]
     .filter(Boolean)
     .join(' ');
-  return markup`<h2>${run.flow} ${outcomeBadge(run.outcome)} <small>${notes} · ${instant(timeOf(run.at))} · ${span(run.milliseconds)}</small></h2>
+  return markup`<h2>${run.flow} ${outcomeBadge(run.outcome)} <small>${notes} · ${instant(timeOf(run.at))} · ${duration(run.milliseconds)}</small></h2>
     <ol class="card way">${arrived}${steps}${rest}</ol>`;
 }
 
 /** Data is shown only in answer to a POST, and that is logged. */
 export async function messagePage(
-  { services, fields, visitor }: Visit,
+  { services, fields, user }: PageContext,
   { method }: Request,
-): Promise<Page> {
+): Promise<ConsolePage> {
   const { database, keyring, graph, log } = services;
   const id = fields.get('id') ?? '';
   const all = await wayOf(database, id.replace(/[^\w-]/g, ''));
@@ -123,11 +123,11 @@ export async function messagePage(
   const offer =
     !isRevealed &&
     runs.some(({ data }) => data) &&
-    markup`<form method="post" action="message">${csrfField(visitor)}<input type="hidden" name="id" value="${id}">
+    markup`<form method="post" action="message">${csrfField(user)}<input type="hidden" name="id" value="${id}">
       <button class="quiet">Show what each step changed</button></form>`;
   const body = markup`<section class="card" aria-label="Its way">
       <div class="toolbar"><span class="name id">${id}</span>${offer}</div>
-      <div class="picture">${await drawWay(all, graph)}</div>
+      <div class="picture">${await drawTrace(all, graph)}</div>
     </section>
     ${runs.map((run) => runSection(run, id))}
     ${all.length > MAX_RUNS && markup`<p class="hint">${withCode(`There are ${all.length} runs in all. \`engine trace\` shows them.`)}</p>`}`;

@@ -1,16 +1,16 @@
 import { outcomeFilters, type RunRecord } from '../../../core/history.ts';
 import type { Reply } from '../../../network/http-server/route.ts';
 import { firstRuns } from '../../../storage/history/search.ts';
-import { type Content, markup } from '../../diagram/markup.ts';
-import { causeOf, hashOfKey, timeOf } from '../../history/way.ts';
-import { type Page, redirect, type Visit } from './frame.ts';
+import { type Fragment, markup } from '../../diagram/markup.ts';
+import { causeOf, hashOfKey, timeOf } from '../../history/runs.ts';
+import { type ConsolePage, type PageContext, redirect } from './page.ts';
 import {
   address,
-  type Column,
+  duration,
   empty,
   instant,
   outcomeBadge,
-  span,
+  type TableColumn,
   table,
   withCode,
 } from './parts.ts';
@@ -18,7 +18,7 @@ import {
 const LIMIT = 100;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
-const columns: Column<RunRecord>[] = [
+const columns: TableColumn<RunRecord>[] = [
   {
     head: 'Message',
     cell: ({ id, at }) => markup`<a class="name id" href="${address('message', { id })}">${id}</a>
@@ -34,7 +34,7 @@ const columns: Column<RunRecord>[] = [
     ],
   },
   { head: 'Attempt', numeric: true, cell: ({ attempt }) => attempt },
-  { head: 'Time', numeric: true, cell: ({ milliseconds }) => span(milliseconds) },
+  { head: 'Time', numeric: true, cell: ({ milliseconds }) => duration(milliseconds) },
 ];
 
 function choices(
@@ -42,14 +42,17 @@ function choices(
   name: string,
   all: readonly string[],
   chosen: string | undefined,
-): Content {
+): Fragment {
   const options = all.map(
     (each) => markup`<option${each === chosen && markup` selected`}>${each}</option>`,
   );
   return markup`<label>${label} <select name="${name}"><option value="">All</option>${options}</select></label>`;
 }
 
-export async function messagesPage({ services, fields }: Visit): Promise<Page | Reply> {
+export async function messagesPage({
+  services,
+  fields,
+}: PageContext): Promise<ConsolePage | Reply> {
   const { graph, database, keyring } = services;
   const [flow, outcome, search] = ['flow', 'outcome', 'search'].map(
     (name) => fields.get(name)?.trim() || undefined,

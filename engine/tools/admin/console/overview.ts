@@ -4,22 +4,23 @@ import { where } from '../../../language/yaml/format.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
 import { type DiagramNode, diagramOf, nodeIdOf } from '../../diagram/diagram.ts';
 import { around, withoutSubFlows } from '../../diagram/focus.ts';
-import { type Content, markup } from '../../diagram/markup.ts';
-import type { QueueStates } from '../readings/queues.ts';
-import type { Page, Visit } from './frame.ts';
-import { address, type Column, count, nodeLink, span, table, withCode } from './parts.ts';
+import { type Fragment, markup } from '../../diagram/markup.ts';
+import type { QueueStates } from '../queue-states.ts';
+import type { ConsolePage, PageContext } from './page.ts';
+import { address, count, duration, nodeLink, type TableColumn, table, withCode } from './parts.ts';
 import { drawLive } from './picture.ts';
 
 /** How many edges the picture of one node reaches. */
 const DEPTH = 2;
 
-type Metered = readonly [label: Content, meter: Meter];
+type Metered = readonly [label: Fragment, meter: Meter];
 
 const flagged = (number: number) =>
   number > 0 ? markup`<strong class="bad">${count(number)}</strong>` : '0';
 
-function meterTable(name: string, head: string, rows: readonly Metered[]): Content {
-  const mean = (meter: Meter) => (meter.count > 0 ? span(meter.milliseconds / meter.count) : '–');
+function meterTable(name: string, head: string, rows: readonly Metered[]): Fragment {
+  const mean = (meter: Meter) =>
+    meter.count > 0 ? duration(meter.milliseconds / meter.count) : '–';
   return table(name, rows, [
     { head, cell: ([label]) => label },
     { head: 'Run', numeric: true, cell: ([, meter]) => count(meter.count) },
@@ -32,11 +33,11 @@ function queueTable(
   names: readonly string[],
   queues: QueueStates,
   { graph }: EngineServices,
-): Content {
+): Fragment {
   const figure = (
     head: string,
-    show: (state: NonNullable<ReturnType<QueueStates['get']>>, name: string) => Content,
-  ): Column<string> => ({
+    show: (state: NonNullable<ReturnType<QueueStates['get']>>, name: string) => Fragment,
+  ): TableColumn<string> => ({
     head,
     numeric: true,
     cell(name) {
@@ -51,7 +52,7 @@ function queueTable(
   const columns = [
     { head: 'Queue', cell: label },
     figure('Waiting', ({ depth }) => count(depth)),
-    figure('Oldest', ({ oldestAge }) => (oldestAge > 0 ? span(oldestAge) : '–')),
+    figure('Oldest', ({ oldestAge }) => (oldestAge > 0 ? duration(oldestAge) : '–')),
     figure('Dead letters', ({ deadLetters }, channel) => {
       const href = address('dead-letters', { channel });
       return deadLetters > 0
@@ -62,7 +63,7 @@ function queueTable(
   return names.length > 0 && [markup`<h2>Queues</h2>`, table('Queues', names, columns)];
 }
 
-function everything(services: EngineServices, queues: QueueStates): Content {
+function everything(services: EngineServices, queues: QueueStates): Fragment {
   const { graph, meters } = services;
   const flows = [...graph.flows.values()].sort((a, b) => a.name.localeCompare(b.name, 'en'));
   const rows = flows.map(
@@ -75,7 +76,7 @@ function everything(services: EngineServices, queues: QueueStates): Content {
   return [queued, markup`<h2>Flows</h2>`, meterTable('Flows', 'Flow', rows)];
 }
 
-function detailsOf(node: DiagramNode, services: EngineServices, queues: QueueStates): Content {
+function detailsOf(node: DiagramNode, services: EngineServices, queues: QueueStates): Fragment {
   const { graph, meters } = services;
   const about = node.kind === 'connection' && graph.connections.get(node.name)?.description;
   if (about) return markup`<p class="hint">${withCode(about)}</p>`;
@@ -91,7 +92,7 @@ function detailsOf(node: DiagramNode, services: EngineServices, queues: QueueSta
   });
 }
 
-function problemsOf({ database, transport, meters }: EngineServices): Content {
+function problemsOf({ database, transport, meters }: EngineServices): Fragment {
   const down = (gauge: string) =>
     [...meters.gauges.values()].filter(({ name, value }) => name === gauge && value === 0);
   const refused = [...meters.gauges.values()].find(({ name }) => name === 'reload_refused');
@@ -115,7 +116,11 @@ const legend = markup`<ul class="legend" aria-label="Legend">
 </ul>`;
 
 /** The whole graph, or with `around` one node and its neighbours. */
-export async function overviewPage({ services, fields, queues: read }: Visit): Promise<Page> {
+export async function overviewPage({
+  services,
+  fields,
+  queues: read,
+}: PageContext): Promise<ConsolePage> {
   const whole = diagramOf(services.graph);
   const id = fields.get('around') ?? undefined;
   const node = whole.nodes.find((each) => each.id === id);

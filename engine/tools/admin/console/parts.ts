@@ -1,14 +1,18 @@
-import { type Content, type Markup, markup } from '../../diagram/markup.ts';
+import { type Fragment, type Markup, markup } from '../../diagram/markup.ts';
 
-export interface Column<Row> {
+export interface TableColumn<Row> {
   readonly head: string;
   readonly numeric?: boolean;
-  cell(row: Row): Content;
+  cell(row: Row): Fragment;
 }
 
 /** On a phone each row becomes a card, and the cells show their heads themselves. */
-export function table<Row>(name: string, rows: readonly Row[], columns: Column<Row>[]): Markup {
-  const kind = ({ numeric }: Column<Row>) => (numeric ? 'number' : 'text');
+export function table<Row>(
+  name: string,
+  rows: readonly Row[],
+  columns: TableColumn<Row>[],
+): Markup {
+  const kind = ({ numeric }: TableColumn<Row>) => (numeric ? 'number' : 'text');
   const heads = columns.map(
     (each) => markup`<th scope="col" class="${kind(each)}">${each.head}</th>`,
   );
@@ -22,7 +26,7 @@ export function table<Row>(name: string, rows: readonly Row[], columns: Column<R
   </table></div>`;
 }
 
-export function empty(text: Content): Markup {
+export function empty(text: Fragment): Markup {
   return markup`<p class="card empty">${text}</p>`;
 }
 
@@ -40,7 +44,7 @@ export function nodeLink(id: string, text: string): Markup {
 }
 
 /** The engine's texts mark names with backticks. */
-export function withCode(text: string): Content {
+export function withCode(text: string): Fragment {
   return text
     .split(/`([^`]*)`/)
     .map((part, index) => (index % 2 ? markup`<code>${part}</code>` : part));
@@ -63,7 +67,7 @@ const units = Object.entries({ d: 86_400_000, h: 3_600_000, min: 60_000, s: 1000
 export const count = (number: number) => whole.format(number);
 export const shortCount = (number: number) => compact.format(number);
 
-export function span(milliseconds: number): string {
+export function duration(milliseconds: number): string {
   const [unit, size] = units.find(([, least]) => milliseconds >= least) ?? ['ms', 1];
   return `${rounded.format(milliseconds / size)} ${unit}`;
 }

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import type { EngineServices } from '../../../runtime/runtime.ts';
 import { type Diagram, type DiagramNode, nodeIdOf } from '../../diagram/diagram.ts';
-import type { Layout } from '../../diagram/layout.ts';
+import type { DiagramLayout } from '../../diagram/layout.ts';
 import { type Markup, markup } from '../../diagram/markup.ts';
-import type { QueueStates } from '../readings/queues.ts';
+import type { QueueStates } from '../queue-states.ts';
 import { address, shortCount } from './parts.ts';
 
 /** Room for the longest status, such as `999K waiting, 999K dead`. */
@@ -11,7 +11,7 @@ const STATUS_COLUMNS = 21;
 const MAX_LAYOUTS = 8;
 
 /** A page asks again every few seconds, and a layout takes the time of many messages. */
-const layouts = new Map<string, Layout>();
+const layouts = new Map<string, DiagramLayout>();
 
 function statusOf(
   node: DiagramNode,

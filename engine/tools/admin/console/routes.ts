@@ -5,40 +5,49 @@ import type { Engine } from '../../../runtime/engine.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
 import { appendEntry } from '../../../storage/audit/log.ts';
 import { markup } from '../../diagram/markup.ts';
-import type { QueueStates } from '../readings/queues.ts';
-import { Access, isForged, MISS_WINDOW, type Refusal, type Visitor } from './access.ts';
+import type { QueueStates } from '../queue-states.ts';
+import {
+  ConsoleAccess,
+  type ConsoleUser,
+  type Denial,
+  isForged,
+  LOCKOUT_WINDOW,
+} from './access.ts';
 import { assetRoutes } from './assets.ts';
 import { componentsPage } from './components.ts';
 import { deadLetterPages } from './dead-letters.ts';
 import { endpointsPage } from './endpoints.ts';
-import { type Page, pageReply, redirect, signInPage, type Visit } from './frame.ts';
 import { messagePage } from './message.ts';
 import { messagesPage } from './messages.ts';
 import { overviewPage } from './overview.ts';
+import { type ConsolePage, type PageContext, pageReply, redirect, signInPage } from './page.ts';
 import { withCode } from './parts.ts';
 import { staffSignIn } from './staff.ts';
 
 const FORM_LIMITS = { maxBodySize: 16 * 1024, bodyTimeout: 10_000 };
 
-interface Subject {
+interface ConsoleOptions {
   readonly engine: Engine;
   readQueues(services: EngineServices): Promise<QueueStates>;
 }
 
-type Action = (visit: Visit, request: Request) => Promise<Page | Reply> | Page | Reply;
+type Action = (
+  context: PageContext,
+  request: Request,
+) => Promise<ConsolePage | Reply> | ConsolePage | Reply;
 
-function refuse(refusal: Refusal, tried: boolean, hasStaff: boolean): Reply {
-  if (refusal === 'too-many') {
+function refuse(denial: Denial, tried: boolean, hasStaff: boolean): Reply {
+  if (denial === 'too-many') {
     const page = signInPage('Too many wrong tokens. Wait a minute and try again.', hasStaff);
     return pageReply({ ...page, status: 429 }, undefined, {
-      'retry-after': `${MISS_WINDOW / 1000}`,
+      'retry-after': `${LOCKOUT_WINDOW / 1000}`,
     });
   }
   const page = signInPage(tried ? 'That is not the admin token.' : undefined, hasStaff);
   return pageReply({ ...page, status: 401 }, undefined, { 'www-authenticate': 'Bearer' });
 }
 
-function failurePage(error: unknown): Page {
+function failurePage(error: unknown): ConsolePage {
   const { message, respondWith, kind } = toFailure(error);
   return {
     title: 'That did not work',
@@ -48,45 +57,45 @@ function failurePage(error: unknown): Page {
 }
 
 /** The query of a GET, or the form of a POST that came from the console's own pages. */
-async function readFields(request: Request, visitor: Visitor): Promise<URLSearchParams> {
+async function readFields(request: Request, user: ConsoleUser): Promise<URLSearchParams> {
   if (request.method !== 'POST') return new URLSearchParams(/\?.*/.exec(request.url)?.[0]);
   const form = new URLSearchParams(String(await receive(request.raw, FORM_LIMITS)));
-  if (!isForged(request, visitor, form)) return form;
+  if (!isForged(request, user, form)) return form;
   const message = 'The form is out of date, or came from another site. Load its page again.';
   throw new Failure('forbidden', message, { respondWith: 403 });
 }
 
-export function consoleRoutes({ engine, readQueues }: Subject, url: string): Route[] {
+export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: string): Route[] {
   const { adminToken, now, log, database, keyring } = engine.services;
   const { settings } = engine.services.graph.project;
   const hasStaff = settings.staffIssuer !== undefined;
-  const access = new Access(adminToken, url, now);
+  const access = new ConsoleAccess(adminToken, url, now);
   const deadLetters = deadLetterPages();
 
   /** Every form here changes or reveals something. Nothing is done that cannot be logged. */
-  async function account({ member }: Visitor, path: string, fields: URLSearchParams) {
+  async function authorizeAndAudit({ member }: ConsoleUser, path: string, fields: URLSearchParams) {
     if (member?.role === 'viewer') {
       const message = 'You are signed in as a viewer, and only an operator may do this.';
       throw new Failure('forbidden', message, { respondWith: 403 });
     }
     const details = Object.fromEntries([...fields].filter(([name]) => name !== 'csrf'));
-    const deed = { actor: member?.name ?? 'admin token', action: `console${path}` };
-    await appendEntry(database, keyring, { ...deed, subject: null, details }, now());
+    const event = { actor: member?.name ?? 'admin token', action: `console${path}` };
+    await appendEntry(database, keyring, { ...event, subject: null, details }, now());
   }
 
   function guarded(method: 'GET' | 'POST', path: string, action: Action): Route {
     async function handle(request: Request): Promise<Reply> {
-      const visitor = access.identify(request);
-      if (typeof visitor === 'string') return refuse(visitor, false, hasStaff);
+      const user = access.identify(request);
+      if (typeof user === 'string') return refuse(user, false, hasStaff);
       const { services } = engine;
       try {
-        const fields = await readFields(request, visitor);
-        if (method === 'POST' && path !== '/sign-out') await account(visitor, path, fields);
+        const fields = await readFields(request, user);
+        if (method === 'POST' && path !== '/sign-out') await authorizeAndAudit(user, path, fields);
         const queues = () => readQueues(services);
-        const result = await action({ services, fields, visitor, queues }, request);
-        return 'title' in result ? pageReply(result, { ...visitor, path }) : result;
+        const result = await action({ services, fields, user, queues }, request);
+        return 'title' in result ? pageReply(result, { ...user, path }) : result;
       } catch (error) {
-        return pageReply(failurePage(error), { ...visitor, path });
+        return pageReply(failurePage(error), { ...user, path });
       }
     }
     return { methods: [method], path, handle };

@@ -6,11 +6,11 @@ import { memberOf, staffClient } from '../../../network/oauth/staff.ts';
 import type { Engine } from '../../../runtime/engine.ts';
 import { appendEntry } from '../../../storage/audit/log.ts';
 import { markup } from '../../diagram/markup.ts';
-import type { Access } from './access.ts';
-import { pageReply, redirect } from './frame.ts';
+import type { ConsoleAccess } from './access.ts';
+import { pageReply, redirect } from './page.ts';
 
 /** The page that sends staff to their issuer, and takes them back. */
-export function staffSignIn(engine: Engine, access: Access, consoleUrl: string) {
+export function staffSignIn(engine: Engine, access: ConsoleAccess, consoleUrl: string) {
   const { database, keyring, now, graph } = engine.services;
   const { settings } = graph.project;
   const client = staffClient(settings);
@@ -33,7 +33,7 @@ export function staffSignIn(engine: Engine, access: Access, consoleUrl: string) 
       undefined,
       {
         refresh: '0; url=./',
-        'set-cookie': [progress.cookie, access.admit(request, member)],
+        'set-cookie': [progress.cookie, access.startSession(request, member)],
       },
     );
   };

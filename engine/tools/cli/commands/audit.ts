@@ -4,7 +4,7 @@ import type { Storage } from '../../../storage/open.ts';
 import { counted, printJson, printLine } from '../terminal/output.ts';
 
 async function withStorage<T>(command: Command, work: (storage: Storage) => Promise<T>) {
-  const { withHistory } = await import('../history/session.ts');
+  const { withHistory } = await import('../history/read.ts');
   return withHistory(command, work);
 }
 
@@ -18,12 +18,12 @@ export default function audit(program: Command): void {
     .option('--json', 'print JSON')
     .action(async ({ expect, json }: { expect?: string; json?: boolean }, command: Command) => {
       const { verifyLog } = await import('../../../storage/audit/verify.ts');
-      const verdict = await withStorage(command, ({ database, keyring }) =>
+      const result = await withStorage(command, ({ database, keyring }) =>
         verifyLog(database, keyring, expect),
       );
-      const { entries, head, problems } = verdict;
+      const { entries, head, problems } = result;
       if (problems.length > 0) process.exitCode = 1;
-      if (json) return printJson({ ...verdict });
+      if (json) return printJson({ ...result });
       for (const problem of problems) printLine(problem);
       if (problems.length > 0) return;
       if (entries === 0) return printLine('The log is empty.');

@@ -11,7 +11,7 @@ export default function check(program: Command): void {
     .action(async (names: string[], { json }: { json?: boolean }, command: Command) => {
       const graph = await validGraphFor(command);
       const { didYouMean } = await import('../../../language/yaml/advice.ts');
-      const { checkAll } = await import('../check/session.ts');
+      const { checkAll } = await import('../check/connections.ts');
       const all = [...graph.connections.values()];
       const chosen = names.flatMap((wanted) => {
         const found = all.filter(({ name }) => name === wanted || name.startsWith(`${wanted}/`));

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Flags } from '../dlq/session.ts';
+import type { DlqFlags } from '../dlq/connect.ts';
 import { age, count, text } from '../terminal/arguments.ts';
 
 function filtered(command: Command): Command {
@@ -25,7 +25,7 @@ export default function dlq(program: Command): void {
   filtered(group.command('list'))
     .description('list dead letters, oldest first, without their bodies')
     .option('--limit <count>', 'stop after so many', count)
-    .action(async (ids: string[], flags: Flags, command: Command) => {
+    .action(async (ids: string[], flags: DlqFlags, command: Command) => {
       const { list } = await import('../dlq/list.ts');
       await list(ids, flags, command);
     });
@@ -37,7 +37,7 @@ export default function dlq(program: Command): void {
     .option('--channel <name>', 'look in this channel alone', text)
     .option('--reveal', 'unseal and print a sealed message')
     .option('--json', 'print JSON')
-    .action(async (id: string, flags: Flags, command: Command) => {
+    .action(async (id: string, flags: DlqFlags, command: Command) => {
       const { show } = await import('../dlq/show.ts');
       await show(id, flags, command);
     });
@@ -46,7 +46,7 @@ export default function dlq(program: Command): void {
     filtered(group.command(action))
       .description(removals[action])
       .option('--all', 'needed when no filter is given')
-      .action(async (ids: string[], flags: Flags, command: Command) => {
+      .action(async (ids: string[], flags: DlqFlags, command: Command) => {
         const { all, channel, error, olderThan, newerThan } = flags;
         if ([all, ids[0], channel, error, olderThan, newerThan].every((f) => f === undefined)) {
           command.error(`error: give an id or a filter, or --all to ${action} every dead letter`);

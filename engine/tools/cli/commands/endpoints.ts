@@ -7,10 +7,13 @@ import type { Credentials } from '../../../storage/state/endpoints.ts';
 import { printJson, printLine, printTable } from '../terminal/output.ts';
 import { validGraphFor } from '../terminal/project.ts';
 
-type Flags = { json?: boolean };
-type Store = typeof import('../../../storage/state/endpoints.ts');
+type EndpointFlags = { json?: boolean };
+type EndpointStore = typeof import('../../../storage/state/endpoints.ts');
 
-async function withStore<T>(graph: Graph, work: (store: Store, database: Database) => Promise<T>) {
+async function withStore<T>(
+  graph: Graph,
+  work: (store: EndpointStore, database: Database) => Promise<T>,
+) {
   const store = await import('../../../storage/state/endpoints.ts');
   const { openStorage } = await import('../../../storage/open.ts');
   const { database } = await openStorage(graph.project);
@@ -18,7 +21,7 @@ async function withStore<T>(graph: Graph, work: (store: Store, database: Databas
 }
 
 /** Made before a key is, so that none is issued which could not be shown. */
-async function announcer(graph: Graph, { json }: Flags) {
+async function endpointPrinter(graph: Graph, { json }: EndpointFlags) {
   const { endpointPaths } = await import('../../../graph/endpoint-route.ts');
   const pathOf = endpointPaths(graph);
   if (!pathOf) throw new SetupError(NO_ENDPOINT_ROUTE);
@@ -45,16 +48,16 @@ async function announcer(graph: Graph, { json }: Flags) {
 const unknownEndpoint = () =>
   new SetupError('No endpoint has this id. `engine endpoints list` shows those that exist.');
 
-async function add(provider: string, flags: Flags, command: Command): Promise<void> {
+async function add(provider: string, flags: EndpointFlags, command: Command): Promise<void> {
   const graph = await validGraphFor(command);
   const { whyNoWebhook } = await import('../../../graph/endpoint-route.ts');
   const problem = whyNoWebhook(graph, provider);
   if (problem) throw new SetupError(problem);
-  const announce = await announcer(graph, flags);
-  announce(await withStore(graph, (store, db) => store.addEndpoint(db, provider, Date.now())));
+  const print = await endpointPrinter(graph, flags);
+  print(await withStore(graph, (store, db) => store.addEndpoint(db, provider, Date.now())));
 }
 
-async function list({ json }: Flags, command: Command): Promise<void> {
+async function list({ json }: EndpointFlags, command: Command): Promise<void> {
   const graph = await validGraphFor(command);
   const endpoints = (await withStore(graph, (store, db) => store.listEndpoints(db))).map(
     (endpoint) => ({
@@ -77,15 +80,15 @@ async function list({ json }: Flags, command: Command): Promise<void> {
   );
 }
 
-async function rotate(id: string, flags: Flags, command: Command): Promise<void> {
+async function rotate(id: string, flags: EndpointFlags, command: Command): Promise<void> {
   const graph = await validGraphFor(command);
-  const announce = await announcer(graph, flags);
+  const print = await endpointPrinter(graph, flags);
   const rotated = await withStore(graph, (store, db) => store.rotateEndpoint(db, id, Date.now()));
   if (!rotated) throw unknownEndpoint();
-  announce(rotated);
+  print(rotated);
 }
 
-async function revoke(id: string, { json }: Flags, command: Command): Promise<void> {
+async function revoke(id: string, { json }: EndpointFlags, command: Command): Promise<void> {
   const graph = await validGraphFor(command);
   const revoked = await withStore(graph, (store, db) => store.revokeEndpoint(db, id, Date.now()));
   if (!revoked) throw unknownEndpoint();

@@ -3,16 +3,16 @@ import type { Command } from 'commander';
 import { SetupError, toFailure } from '../../../core/failure.ts';
 import { printJson } from '../terminal/output.ts';
 
-interface Flags {
+interface EvalFlags {
   readonly payload?: string;
   readonly project: string;
 }
 
 async function evaluate(written: string, _: unknown, command: Command): Promise<void> {
-  const { payload: file, project: folder } = command.optsWithGlobals<Flags>();
+  const { payload: file, project: folder } = command.optsWithGlobals<EvalFlags>();
   const { SyntaxProblem } = await import('../../../language/expression/expression.ts');
   const { readSavedBody } = await import('../terminal/saved-body.ts');
-  const { tryOut } = await import('../terminal/try-out.ts');
+  const { evaluateSource } = await import('../terminal/evaluate.ts');
   const accept =
     extname(file ?? '') === '.json'
       ? (['json'] as const)
@@ -20,7 +20,7 @@ async function evaluate(written: string, _: unknown, command: Command): Promise<
   const payload = file === undefined ? null : await readSavedBody(file, { accept }, undefined);
   const source = /^\s*\$\{\{(.*)\}\}\s*$/s.exec(written)?.[1]?.trim() ?? written;
   try {
-    printJson(await tryOut(source, payload, folder));
+    printJson(await evaluateSource(source, payload, folder));
   } catch (error) {
     if (!(error instanceof SyntaxProblem)) throw new SetupError(toFailure(error).message);
     const pointer = `  ${source.replace(/\s/g, ' ')}\n  ${' '.repeat(error.index)}^`;

@@ -4,7 +4,7 @@ import { isError } from '../../../language/yaml/diagnostic.ts';
 import { counted, printJson, printLine, printTable } from '../terminal/output.ts';
 import { compileFor } from '../terminal/project.ts';
 
-interface Flags {
+interface ExplainFlags {
   readonly json?: boolean;
   readonly only?: string[];
 }
@@ -16,7 +16,7 @@ export default function explain(program: Command): void {
     .argument('[name]', 'explain the components of this name alone')
     .option('--only <flow...>', 'decide as `run --only` would')
     .option('--json', 'print JSON')
-    .action(async (name: string | undefined, flags: Flags, command: Command) => {
+    .action(async (name: string | undefined, flags: ExplainFlags, command: Command) => {
       const only = flags.only?.flatMap((names) => names.split(','));
       const { project, diagnostics } = await compileFor(command, { only });
       const { explainProject } = await import('../../../language/project/explain.ts');

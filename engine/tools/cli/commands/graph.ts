@@ -1,12 +1,12 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Diagram } from '../../diagram/diagram.ts';
-import type { Direction } from '../../diagram/island.ts';
+import type { Direction } from '../../diagram/positions.ts';
 import { printLine } from '../terminal/output.ts';
 import { validGraphFor } from '../terminal/project.ts';
 
 const formats = ['mermaid', 'dot', 'svg', 'json'] as const;
 
-interface Flags {
+interface GraphFlags {
   readonly format: (typeof formats)[number];
   readonly direction: Direction;
   readonly fold?: boolean;
@@ -21,7 +21,7 @@ function wholeNumber(text: string): number {
   throw new InvalidArgumentError('It must be a whole number.');
 }
 
-async function write(diagram: Diagram, { format, json, direction }: Flags): Promise<string> {
+async function write(diagram: Diagram, { format, json, direction }: GraphFlags): Promise<string> {
   if (json || format === 'json') return JSON.stringify(diagram, null, 2);
   if (format === 'svg') {
     const { arrange, toSvg } = await import('../../diagram/svg.ts');
@@ -31,7 +31,7 @@ async function write(diagram: Diagram, { format, json, direction }: Flags): Prom
   return (format === 'dot' ? toDot : toMermaid)(diagram, direction);
 }
 
-async function draw(flags: Flags, command: Command): Promise<void> {
+async function draw(flags: GraphFlags, command: Command): Promise<void> {
   if (flags.depth !== undefined && !flags.around) command.error('error: --depth needs --around');
   const { diagramOf, subset } = await import('../../diagram/diagram.ts');
   const { around, withoutSubFlows } = await import('../../diagram/focus.ts');

@@ -2,12 +2,12 @@ import { readFileSync } from 'node:fs';
 import { join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Command, Option } from 'commander';
-import { type Template, templates } from '../../scaffold/templates.ts';
+import { type ProjectTemplate, templates } from '../../scaffold/templates.ts';
 import { counted, printJson, printLine } from '../terminal/output.ts';
 
 const MOST_NAMED = 5;
 
-interface Flags {
+interface InitFlags {
   readonly template: string;
   readonly project: string;
   readonly json?: boolean;
@@ -30,7 +30,7 @@ function needsNpx(directory: string): boolean {
   return owner !== undefined && `${directory}${sep}`.startsWith(owner);
 }
 
-function printNext(directory: string, template: Template): void {
+function printNext(directory: string, template: ProjectTemplate): void {
   const next = Object.entries(template.next).map(([line, purpose]) => ({
     line: needsNpx(directory) ? line.replace(/^engine /, 'npx engine ') : line,
     purpose,
@@ -55,9 +55,9 @@ export default function init(program: Command): void {
     )
     .option('--json', 'print JSON')
     .action(async (given: string | undefined, _: unknown, command: Command) => {
-      const flags = command.optsWithGlobals<Flags>();
+      const flags = command.optsWithGlobals<InitFlags>();
       const directory = resolve(given ?? flags.project);
-      const template = templates[flags.template] as Template;
+      const template = templates[flags.template] as ProjectTemplate;
       const { scaffold } = await import('../../scaffold/scaffold.ts');
       const { created, kept } = scaffold(directory, template);
       if (flags.json) return printJson({ directory, created, kept });

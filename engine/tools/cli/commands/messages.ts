@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { outcomeFilters } from '../../../core/history.ts';
-import type { Flags } from '../history/list.ts';
+import type { ListFlags } from '../history/list.ts';
 import { age, count, text } from '../terminal/arguments.ts';
 
 const normalId = (id: string) => id.trim().toLowerCase();
@@ -37,7 +37,7 @@ export default function messages(program: Command): void {
     .option('--limit <count>', 'the most to show', count, 50)
     .option('--follow', 'go on to print new ones, oldest first')
     .option('--json', 'print JSON, with --follow one object a line')
-    .action(async (flags: Flags, command: Command) =>
+    .action(async (flags: ListFlags, command: Command) =>
       (await import('../history/list.ts')).list(flags, command),
     );
 
@@ -50,11 +50,11 @@ export default function messages(program: Command): void {
   ofOne('replay', 'run a message again for real, under a new id')
     .option('--json', 'print JSON')
     .action(async (id: string, flags: object, command: Command) =>
-      (await import('../history/again.ts')).replay(id, flags, command),
+      (await import('../history/rerun.ts')).replay(id, flags, command),
     );
   ofOne('save', 'write a message and the answers that it got as a test for `engine test`')
     .argument('[file]', 'a new file such as flows/case.test.yaml, if not standard output')
     .action(async (id: string, file: string | undefined, flags: object, command: Command) =>
-      (await import('../history/again.ts')).save(id, file, flags, command),
+      (await import('../history/rerun.ts')).save(id, file, flags, command),
     );
 }

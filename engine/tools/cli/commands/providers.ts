@@ -9,7 +9,7 @@ async function draft(name: string, { sample: files }: { sample: string[] }, comm
   const { project, providers } = await validGraphFor(command);
   const { child, isText } = await import('../../../language/yaml/node.ts');
   const { readSavedBody } = await import('../terminal/saved-body.ts');
-  const { survey } = await import('../../scaffold/survey.ts');
+  const { analyseSamples } = await import('../../scaffold/samples.ts');
   const { stringifyJson } = await import('../../../formats/json/json.ts');
   const { Liquid } = await import('liquidjs');
   if (!/^[a-z][a-z\d-]*$/.test(name))
@@ -38,7 +38,7 @@ async function draft(name: string, { sample: files }: { sample: string[] }, comm
     () => false,
     () => true,
   );
-  const found = survey(bodies);
+  const found = analyseSamples(bodies);
   if (String(found.addressPaths) === '') {
     throw new SetupError(
       "No sample shows a person's address. Give one of an event about a person.",

@@ -6,7 +6,7 @@ import type { TestResult } from '../../testing/suite.ts';
 import { counted, printLine } from '../terminal/output.ts';
 import { wantsColour } from '../terminal/project.ts';
 
-interface Options {
+interface TestFlags {
   readonly name?: string;
   readonly json?: boolean;
   readonly junit?: string;
@@ -66,43 +66,45 @@ export default function test(program: Command): void {
     .option('--verbose', 'list the tests that pass too')
     .option('--json', 'print JSON')
     .option('--junit <file>', 'also write a JUnit report')
-    .action(async (parts: string[], { name, json, junit, verbose }: Options, command: Command) => {
-      const { project, profile } = command.optsWithGlobals<{
-        project: string;
-        profile?: string[];
-      }>();
-      const { runTests } = await import('../../testing/suite.ts');
-      const files = parts.map((part) => asFilter(part, project));
-      const results: TestResult[] = [];
-      let ofFile: TestResult[] = [];
-      for await (const result of runTests(project, { files, name, profiles: profile })) {
-        if (!json && result.at.file.name !== ofFile[0]?.at.file.name) {
-          await printFile(ofFile, verbose);
-          ofFile = [];
+    .action(
+      async (parts: string[], { name, json, junit, verbose }: TestFlags, command: Command) => {
+        const { project, profile } = command.optsWithGlobals<{
+          project: string;
+          profile?: string[];
+        }>();
+        const { runTests } = await import('../../testing/suite.ts');
+        const files = parts.map((part) => asFilter(part, project));
+        const results: TestResult[] = [];
+        let ofFile: TestResult[] = [];
+        for await (const result of runTests(project, { files, name, profiles: profile })) {
+          if (!json && result.at.file.name !== ofFile[0]?.at.file.name) {
+            await printFile(ofFile, verbose);
+            ofFile = [];
+          }
+          results.push(result);
+          ofFile.push(result);
         }
-        results.push(result);
-        ofFile.push(result);
-      }
-      if (results.length === 0) {
-        throw new SetupError(
-          parts.length > 0 || name
-            ? 'No test matches.'
-            : `There is no *.test.yaml file under flows/ or providers/ in ${resolve(project)}.`,
-        );
-      }
+        if (results.length === 0) {
+          throw new SetupError(
+            parts.length > 0 || name
+              ? 'No test matches.'
+              : `There is no *.test.yaml file under flows/ or providers/ in ${resolve(project)}.`,
+          );
+        }
 
-      if (results.some(({ status }) => status !== 'passed')) process.exitCode = 1;
-      if (json) {
-        const { toJsonReport } = await import('../../testing/report.ts');
-        printLine(JSON.stringify(toJsonReport(results), null, 2));
-      } else {
-        await printFile(ofFile, verbose);
-        await printSummary(results);
-      }
-      if (junit) {
-        const { toJUnit } = await import('../../testing/junit.ts');
-        mkdirSync(dirname(junit), { recursive: true });
-        writeFileSync(junit, toJUnit(results));
-      }
-    });
+        if (results.some(({ status }) => status !== 'passed')) process.exitCode = 1;
+        if (json) {
+          const { toJsonReport } = await import('../../testing/report.ts');
+          printLine(JSON.stringify(toJsonReport(results), null, 2));
+        } else {
+          await printFile(ofFile, verbose);
+          await printSummary(results);
+        }
+        if (junit) {
+          const { toJUnit } = await import('../../testing/junit.ts');
+          mkdirSync(dirname(junit), { recursive: true });
+          writeFileSync(junit, toJUnit(results));
+        }
+      },
+    );
 }

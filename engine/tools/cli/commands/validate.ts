@@ -5,7 +5,7 @@ import type { JsonDiagnostic } from '../../../language/yaml/format.ts';
 import { counted, printLine } from '../terminal/output.ts';
 import { compileFor, wantsColour } from '../terminal/project.ts';
 
-interface Flags {
+interface ValidateFlags {
   readonly json?: boolean;
   readonly strict?: boolean;
   readonly format: 'text' | 'json' | 'github';
@@ -35,7 +35,7 @@ export default function validate(program: Command): void {
         .default('text'),
     )
     .option('--strict', 'fail on warnings too')
-    .action(async ({ json, strict, format }: Flags, command: Command) => {
+    .action(async ({ json, strict, format }: ValidateFlags, command: Command) => {
       const graph = await compileFor(command);
       const { formatDiagnostics, toJson } = await import('../../../language/yaml/format.ts');
       const diagnostics = await (await import('../../lint/lint.ts')).lint(graph);

@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { scrub } from '../../../core/scrub.ts';
 import type { DeadLetter } from '../../../queues/contract/transport.ts';
 import { counted, printLine, printTable } from '../terminal/output.ts';
+import { type DlqFlags, withDeadLetters } from './connect.ts';
 import { showProgress } from './progress.ts';
-import { type Flags, withDeadLetters } from './session.ts';
 
 const ERROR_WIDTH = 100;
 
@@ -26,7 +26,7 @@ function toRow({ envelope, channel, flow, step, error, failedAt }: DeadLetter): 
   ];
 }
 
-export async function list(ids: string[], flags: Flags, command: Command): Promise<void> {
+export async function list(ids: string[], flags: DlqFlags, command: Command): Promise<void> {
   const entries: string[] = [];
   const rows: string[][] = [];
   // Printed only once all is read, so that a failure half way never looks like a shorter list.

@@ -1,7 +1,7 @@
 import type { Progress } from '../../../queues/contract/transport.ts';
 
 /** A terminal has one line, rewritten. A log gets a line for every so many letters. */
-const STRIDE = process.stderr.isTTY ? 500 : 10_000;
+const REPORT_EVERY = process.stderr.isTTY ? 500 : 10_000;
 const CLEAR_LINE = '\r\x1b[K';
 
 /** Shows on standard error how far a long job is. A short one shows nothing. */
@@ -9,12 +9,12 @@ export function showProgress(verb?: string): Required<Progress> & { end(): void 
   const { stderr } = process;
   let examined = 0;
   let handled = 0;
-  let strides = 0;
+  let reports = 0;
 
   function report(): void {
-    const reached = Math.floor(examined / STRIDE) + Math.floor(handled / STRIDE);
-    if (reached === strides) return;
-    strides = reached;
+    const reached = Math.floor(examined / REPORT_EVERY) + Math.floor(handled / REPORT_EVERY);
+    if (reached === reports) return;
+    reports = reached;
     const line = `Read ${examined}${verb ? `, ${verb} ${handled}` : ''}…`;
     stderr.write(stderr.isTTY ? CLEAR_LINE + line : `${line}\n`);
   }
@@ -29,7 +29,7 @@ export function showProgress(verb?: string): Required<Progress> & { end(): void 
       report();
     },
     end() {
-      if (stderr.isTTY && strides > 0) stderr.write(CLEAR_LINE);
+      if (stderr.isTTY && reports > 0) stderr.write(CLEAR_LINE);
     },
   };
 }

@@ -2,21 +2,21 @@ import type { Command } from 'commander';
 import { describeError, SetupError } from '../../../core/failure.ts';
 import type { DeadLetter } from '../../../queues/contract/transport.ts';
 import { counted, printJson, printLine } from '../terminal/output.ts';
+import { type DlqFlags, withDeadLetters } from './connect.ts';
 import { showProgress } from './progress.ts';
-import { type Flags, withDeadLetters } from './session.ts';
 
 const verbs = { replay: 'replayed', purge: 'purged' };
 
 export async function remove(
   action: keyof typeof verbs,
   ids: string[],
-  flags: Flags,
+  flags: DlqFlags,
   command: Command,
 ): Promise<void> {
   const verb = verbs[action];
   const missing = new Set(ids);
   let count = 0;
-  const outcome = () => `${counted(count, 'dead letter')} ${verb}.`;
+  const summary = () => `${counted(count, 'dead letter')} ${verb}.`;
 
   await withDeadLetters(ids, flags, command, async ({ deadLetters, filter }) => {
     const progress = showProgress(verb);
@@ -28,13 +28,13 @@ export async function remove(
     try {
       await deadLetters[action](filter, { examined: progress.examined, handled });
     } catch (error) {
-      throw new SetupError(`${describeError(error)}\n${outcome()} Run it again for the rest.`);
+      throw new SetupError(`${describeError(error)}\n${summary()} Run it again for the rest.`);
     } finally {
       progress.end();
     }
   });
 
   if (flags.json) printJson({ [verb]: count });
-  else printLine(outcome());
+  else printLine(summary());
   if (missing.size > 0) throw new SetupError(`No dead letter matches ${[...missing].join(', ')}.`);
 }

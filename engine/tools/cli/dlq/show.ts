@@ -6,11 +6,11 @@ import { decodeMessage } from '../../../queues/contract/envelope.ts';
 import type { DeadLetter } from '../../../queues/contract/transport.ts';
 import { isSealed, unsealValue } from '../../../storage/encoding/body.ts';
 import { printJson, printLine } from '../terminal/output.ts';
+import { type DlqContext, type DlqFlags, withDeadLetters } from './connect.ts';
 import { summarise } from './list.ts';
 import { showProgress } from './progress.ts';
-import { type Flags, type Session, withDeadLetters } from './session.ts';
 
-function describe(letter: DeadLetter, reveal: boolean, { queues, keyring }: Session): ValueMap {
+function describe(letter: DeadLetter, reveal: boolean, { queues, keyring }: DlqContext): ValueMap {
   const { envelope, channel, failedAt } = letter;
   const queue = queues.find(({ name }) => name === channel);
   const life = queue?.deadLetterLife;
@@ -42,13 +42,13 @@ function print(letter: ValueMap): void {
   }
 }
 
-export async function show(id: string, flags: Flags, command: Command): Promise<void> {
+export async function show(id: string, flags: DlqFlags, command: Command): Promise<void> {
   const letters: ValueMap[] = [];
-  await withDeadLetters([id], flags, command, async (session) => {
+  await withDeadLetters([id], flags, command, async (context) => {
     const progress = showProgress();
     try {
-      for await (const letter of session.deadLetters.list(session.filter, progress)) {
-        letters.push(describe(letter, flags.reveal === true, session));
+      for await (const letter of context.deadLetters.list(context.filter, progress)) {
+        letters.push(describe(letter, flags.reveal === true, context));
       }
     } finally {
       progress.end();

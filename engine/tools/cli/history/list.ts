@@ -5,15 +5,15 @@ import type { RunRecord } from '../../../core/history.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
 import { didYouMean } from '../../../language/yaml/advice.ts';
 import { firstRuns } from '../../../storage/history/search.ts';
-import { hashOfKey, summaryOf } from '../../history/way.ts';
+import { hashOfKey, summaryOf } from '../../history/runs.ts';
 import { printJson, printLine, printTable } from '../terminal/output.ts';
-import { withHistory } from './session.ts';
+import { withHistory } from './read.ts';
 
-const GLANCE = 300;
+const POLL_INTERVAL = 300;
 /** A run is written when it ends, so one that began this long ago may be news. */
 const LOOK_BACK = 3_600_000;
 
-export interface Flags {
+export interface ListFlags {
   readonly flow?: string;
   readonly outcome?: string;
   readonly key?: string[];
@@ -28,7 +28,7 @@ function cellsOf(run: RunRecord): string[] {
   return [id, at, flow, attempt, outcome, code ? `${step}: ${code}` : ''].map(String);
 }
 
-export function list(flags: Flags, command: Command): Promise<void> {
+export function list(flags: ListFlags, command: Command): Promise<void> {
   const { flow, outcome, key = [], newerThan, limit, follow, json } = flags;
   return withHistory(command, async ({ database, keyring }, graph) => {
     const names = [...graph.flows.values()].flatMap(({ findBy }) => [...(findBy?.keys() ?? [])]);
@@ -57,7 +57,7 @@ export function list(flags: Flags, command: Command): Promise<void> {
     }
 
     const afterRow = runs.length < limit ? 0 : Math.min(...read);
-    for (let news = runs; ; await sleep(GLANCE)) {
+    for (let news = runs; ; await sleep(POLL_INTERVAL)) {
       for (const run of news.reverse())
         printLine(json ? stringifyJson(summaryOf(run)) : cellsOf(run).join('  ').trimEnd());
       const since = Math.max(filter.since ?? 0, Date.now() - LOOK_BACK);

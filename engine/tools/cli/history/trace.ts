@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import type { Value } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
-import { remarksOn, type ShownRun, timeOf, wayValue } from '../../history/way.ts';
+import { remarksOn, type ShownRun, timeOf, traceValue } from '../../history/runs.ts';
 import { printJson, printLine } from '../terminal/output.ts';
-import { readWay } from './session.ts';
+import { readTrace } from './read.ts';
 
 const shown = (value: Value | undefined) => (value === undefined ? '(none)' : stringifyJson(value));
 
@@ -50,8 +50,8 @@ export async function trace(
   flags: { json?: boolean; reveal?: boolean },
   command: Command,
 ): Promise<void> {
-  const { runs } = await readWay(id, flags.reveal === true, command);
-  if (flags.json) return printJson(wayValue(id, runs));
+  const { runs } = await readTrace(id, flags.reveal === true, command);
+  if (flags.json) return printJson(traceValue(id, runs));
   for (const run of runs) {
     if (run !== runs[0]) printLine('');
     printRun(run, id);

@@ -33,7 +33,7 @@ function warnOfSettings(inForce: Settings, written: Settings, log: Logger): void
   if (changed.length > 0) log.warn({ settings: changed.join() }, 'These settings need a restart');
 }
 
-async function warnOfStranded(previous: Graph, { services }: Engine): Promise<void> {
+async function warnOfRemovedQueues(previous: Graph, { services }: Engine): Promise<void> {
   const { graph, transport, log } = services;
   for (const { name: channel } of queuesOf(previous)) {
     if (graph.channels.get(channel)?.type === 'queue') continue;
@@ -68,7 +68,7 @@ export function createReloader(engine: Engine, compile: () => Promise<Graph>): (
     refused.value = 0;
     warnOfSettings(settings, graph.project.settings, log);
     log.info({ flows: graph.flows.size, channels: graph.channels.size }, 'Reloaded');
-    await warnOfStranded(previous, engine);
+    await warnOfRemovedQueues(previous, engine);
   }
 
   let last = Promise.resolve();

@@ -3,7 +3,7 @@ import { describeError } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
 
 /** One Ctrl-C arrives twice when npm passes it on, so only a later one means impatience. */
-const ECHO = 1000;
+const DUPLICATE_WINDOW = 1000;
 
 /** Resolves with the reason to stop. A further Ctrl-C ends the process without waiting. */
 export function stopRequested(log: Logger): Promise<string> {
@@ -11,7 +11,7 @@ export function stopRequested(log: Logger): Promise<string> {
     let first: number | undefined;
     process.on('SIGTERM', resolve).on('SIGINT', (signal) => {
       first ??= performance.now();
-      if (performance.now() - first < ECHO) return resolve(signal);
+      if (performance.now() - first < DUPLICATE_WINDOW) return resolve(signal);
       log.warn({}, 'Stopped at once; unfinished messages will be delivered again');
       process.exit(1);
     });

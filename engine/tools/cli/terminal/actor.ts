@@ -6,7 +6,7 @@ export const commandActor = () =>
   `command line (${process.env.SUDO_USER ?? process.env.USER ?? process.env.USERNAME ?? 'unknown user'})`;
 
 /** Adds what a command is about to reveal or change to the audit log. */
-export async function account(
+export async function auditCommand(
   { database, keyring }: Pick<Storage, 'database' | 'keyring'>,
   action: string,
   details: Value,

@@ -6,14 +6,14 @@ import type { Settings } from '../../../core/settings.ts';
 import { wantsColour } from './project.ts';
 
 type Level = Settings['logLevel'];
-type Fields = Parameters<Logger['info']>[0];
-type Write = (level: Level, fields: Fields, message: string) => void;
+type LogFields = Parameters<Logger['info']>[0];
+type WriteLine = (level: Level, fields: LogFields, message: string) => void;
 
 /** From the least severe to the most. */
 const colours = { debug: 'gray', info: 'green', warn: 'yellow', error: 'red' } as const;
 const levels = Object.keys(colours);
 
-function asJson(stream: NodeJS.WriteStream & { fd?: number }): Write {
+function asJson(stream: NodeJS.WriteStream & { fd?: number }): WriteLine {
   const logger = pino(
     {
       level: 'debug',
@@ -27,11 +27,11 @@ function asJson(stream: NodeJS.WriteStream & { fd?: number }): Write {
   return (level, fields, message) => logger[level](fields, message);
 }
 
-function asText(stream: NodeJS.WriteStream): Write {
+function asText(stream: NodeJS.WriteStream): WriteLine {
   const coloured = wantsColour(stream);
   const paint: typeof styleText = (style, text) =>
     coloured ? styleText(style, text, { validateStream: false }) : text;
-  const show = (value: Fields[string]) =>
+  const show = (value: LogFields[string]) =>
     typeof value === 'string' && /[\s"]/.test(value) && !value.includes('\n')
       ? JSON.stringify(value)
       : String(value).replace(/^(?=.*\n)/, '\n');

@@ -5,26 +5,26 @@ import type { Graph } from '../../graph/graph.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import type { Position } from '../../language/yaml/node.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
-import type { Step } from './format.ts';
+import type { TestStep } from './format.ts';
 import { nothingObserved } from './observed.ts';
 import { type Difference, show } from './pattern.ts';
 import { openSandbox, type Sandbox } from './sandbox.ts';
-import { callValue, Outside, type StandIn } from './stand-ins.ts';
+import { callValue, type StandIn, StandIns } from './stand-ins.ts';
 import { insertRow } from './tables.ts';
-import { runTrials, type Taken } from './trials.ts';
+import { type RecordedCall, runTrials } from './trials.ts';
 
 const DEFAULT_CLOCK = Date.parse('2026-01-01T00:00:00Z');
 /** For each step, in real time. Nothing in a test waits, so only a project's own code can hang. */
 const DEADLINE = 60_000;
 
-export interface Journey {
+export interface TestCase {
   readonly at: Position;
   readonly clock: number | undefined;
   readonly standIns: readonly StandIn[] | undefined;
-  readonly steps: readonly Step[];
+  readonly steps: readonly TestStep[];
 }
 
-interface Outcome {
+interface TestRun {
   readonly differences: readonly Difference[];
   readonly notes: readonly string[];
 }
@@ -37,8 +37,8 @@ function describeFailure({ source, code, message }: ValueMap): string {
 }
 
 /** Trouble that a step does not speak of fails it, so that no test passes on a broken flow. */
-function unforeseen(
-  { at, expects }: Step,
+function unexpectedFailures(
+  { at, expects }: TestStep,
   { queues, observed: { reply } }: Sandbox,
   direct: readonly ValueMap[],
 ): Difference[] {
@@ -63,27 +63,27 @@ function unforeseen(
 }
 
 async function runStep(
-  step: Step,
+  step: TestStep,
   sandbox: Sandbox,
-  outside: Outside,
+  standIns: StandIns,
   saved: Record<string, Value>,
 ): Promise<Difference[]> {
   const observed = nothingObserved();
   const before = scopeOf(saved);
-  outside.add(step.standIns);
+  standIns.add(step.standIns);
   const at = step.expect?.at ?? step.at;
-  const calls = outside.during({ at, scope: before, observed, calls: step.expect?.calls });
-  const taken: Taken[] = [];
+  const calls = standIns.during({ at, scope: before, observed, calls: step.expect?.calls });
+  const recorded: RecordedCall[] = [];
   async function answerCall(adapter: string, call: ValueMap): Promise<Value> {
     const answer = await calls.answerCall(adapter, call);
-    if (step.trials && adapter === 'http') taken.push({ call: callValue(call), answer });
+    if (step.trials && adapter === 'http') recorded.push({ call: callValue(call), answer });
     return answer;
   }
   Object.assign(sandbox, {
     observed,
     refusals: [],
     answerCall,
-    watched: undefined,
+    outputFlow: undefined,
   });
 
   for (const [table, rows] of step.seed ?? []) {
@@ -94,26 +94,26 @@ async function runStep(
   const direct = step.kind === 'advance' ? [] : [...observed.failures];
   await sandbox.drain();
 
-  const strays = calls.differences();
-  if (strays.length > 0) return strays;
+  const callDifferences = calls.differences();
+  if (callDifferences.length > 0) return callDifferences;
   const after = scopeOf({ ...saved, ...observed, messages: { ...observed.messages } });
-  const differences = unforeseen(step, sandbox, direct);
+  const differences = unexpectedFailures(step, sandbox, direct);
   for (const check of step.expect?.checks ?? []) differences.push(...(await check(sandbox, after)));
   if (differences.length > 0) return differences;
   for (const [name, value] of step.save ?? []) saved[name] = value(after);
-  const found = await runTrials(step, taken, sandbox, before);
+  const found = await runTrials(step, recorded, sandbox, before);
   sandbox.observed = observed;
   return found;
 }
 
 /** Stops at the first step that differs, since those after it build on it. */
-export async function runJourney(
+export async function runTest(
   graph: Graph,
-  journey: Journey,
+  test: TestCase,
   onStart: (services: EngineServices) => void,
-): Promise<Outcome> {
+): Promise<TestRun> {
   let sandbox: Sandbox | undefined;
-  let { at } = journey;
+  let { at } = test;
   let hanging = false;
 
   function giveUp(): never {
@@ -121,21 +121,21 @@ export async function runJourney(
     throw new Error('It was still running after a minute.');
   }
 
-  async function walk(): Promise<Difference[]> {
-    sandbox = await openSandbox(graph, journey.clock ?? DEFAULT_CLOCK);
+  async function runSteps(): Promise<Difference[]> {
+    sandbox = await openSandbox(graph, test.clock ?? DEFAULT_CLOCK);
     onStart(sandbox.services);
-    const outside = new Outside();
-    outside.add(journey.standIns);
+    const standIns = new StandIns();
+    standIns.add(test.standIns);
     const saved = {};
-    for (const step of journey.steps) {
+    for (const step of test.steps) {
       ({ at } = step);
-      const differences = await inTime(DEADLINE, runStep(step, sandbox, outside, saved), giveUp);
+      const differences = await inTime(DEADLINE, runStep(step, sandbox, standIns, saved), giveUp);
       if (differences.length > 0) return differences;
     }
     return [];
   }
 
-  const differences = await walk().catch((error) => [
+  const differences = await runSteps().catch((error) => [
     { at, subject: 'step', expected: 'to run to its end', actual: describeError(error) },
   ]);
   const failures = differences.length > 0 ? (sandbox?.observed.failures ?? []) : [];

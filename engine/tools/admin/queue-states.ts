@@ -1,19 +1,19 @@
-import { describeError } from '../../../core/failure.ts';
-import { within } from '../../../core/within.ts';
-import type { QueueState } from '../../../queues/contract/transport.ts';
-import type { EngineServices } from '../../../runtime/runtime.ts';
-import { queuesOf } from '../../../runtime/runtime.ts';
+import { describeError } from '../../core/failure.ts';
+import { within } from '../../core/within.ts';
+import type { QueueState } from '../../queues/contract/transport.ts';
+import type { EngineServices } from '../../runtime/runtime.ts';
+import { queuesOf } from '../../runtime/runtime.ts';
 
 /** For the names, and again for the figures: well inside Prometheus's 10 s for a scrape. */
 const DEADLINE = 1500;
 /** A reading serves for this many times as long as it took, so a long queue is counted seldom. */
-const REST = 10;
-const LONGEST_REST = 10_000;
+const CACHE_FACTOR = 10;
+const MAX_CACHE_TIME = 10_000;
 
 /** By channel. A queue that could not be read in time has no state. */
 export type QueueStates = ReadonlyMap<string, QueueState | undefined>;
 
-interface Reading {
+interface Measurement {
   state?: QueueState;
   /** Infinite while it is under way: a store that hangs is not asked a second time. */
   staleAt: number;
@@ -22,7 +22,7 @@ interface Reading {
 
 /** Answers within a deadline, whatever has become of the broker or the database. */
 export function createQueueReader(): (services: EngineServices) => Promise<QueueStates> {
-  let readings = new Map<string, Reading>();
+  let measurements = new Map<string, Measurement>();
   let stored: string[] = [];
   let listing: Promise<void> | undefined;
 
@@ -36,24 +36,26 @@ export function createQueueReader(): (services: EngineServices) => Promise<Queue
     problems.set(channel, reason);
   }
 
-  function read({ transport, log }: EngineServices, channel: string): Reading {
-    const known = readings.get(channel);
+  function read({ transport, log }: EngineServices, channel: string): Measurement {
+    const known = measurements.get(channel);
     const started = performance.now();
     if (known && started < known.staleAt) return known;
     const finish = (state?: QueueState) => {
       const now = performance.now();
       if (state) problems.delete(channel);
-      reading.state = state;
-      reading.staleAt = state ? now + Math.min(REST * (now - started), LONGEST_REST) : now;
+      measurement.state = state;
+      measurement.staleAt = state
+        ? now + Math.min(CACHE_FACTOR * (now - started), MAX_CACHE_TIME)
+        : now;
     };
-    const reading: Reading = {
+    const measurement: Measurement = {
       staleAt: Number.POSITIVE_INFINITY,
       done: transport.state(channel).then(finish, (error) => {
         report(log, error, channel);
         finish();
       }),
     };
-    return reading;
+    return measurement;
   }
 
   /** Also a source's own retry queue, and channels that a reload has removed. */
@@ -75,7 +77,7 @@ export function createQueueReader(): (services: EngineServices) => Promise<Queue
     await within(DEADLINE, list(services));
     const names = new Set([...queuesOf(services.graph).map(({ name }) => name), ...stored]);
     const asked = [...names].map((name) => [name, read(services, name)] as const);
-    readings = new Map(asked);
+    measurements = new Map(asked);
     await within(DEADLINE, Promise.all(asked.map(([, { done }]) => done)));
     return new Map(asked.map(([name, { state }]) => [name, state]));
   };

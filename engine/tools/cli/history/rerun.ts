@@ -10,7 +10,7 @@ import { describeFileError } from '../../../language/yaml/source.ts';
 import { startEngine } from '../../../runtime/engine.ts';
 import { testCaseOf } from '../../history/test-case.ts';
 import { printJson, printLine } from '../terminal/output.ts';
-import { readArrival } from './session.ts';
+import { readArrival } from './read.ts';
 
 /** It is a new message with a new id, so that `dedupe` and `checkpoint` do not take it for the old. */
 export async function replay(

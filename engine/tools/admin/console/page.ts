@@ -1,19 +1,19 @@
 import type { Reply } from '../../../network/http-server/route.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
-import { type Content, type Markup, markup } from '../../diagram/markup.ts';
-import type { QueueStates } from '../readings/queues.ts';
-import type { Visitor } from './access.ts';
+import { type Fragment, type Markup, markup } from '../../diagram/markup.ts';
+import type { QueueStates } from '../queue-states.ts';
+import type { ConsoleUser } from './access.ts';
 
 /** What a page is made from. */
-export interface Visit {
+export interface PageContext {
   readonly services: EngineServices;
-  readonly visitor: Visitor;
+  readonly user: ConsoleUser;
   /** The query, or the form that was posted. */
   readonly fields: URLSearchParams;
   queues(): Promise<QueueStates>;
 }
 
-export interface Page {
+export interface ConsolePage {
   readonly title: string;
   readonly body: Markup;
   readonly status?: number;
@@ -37,11 +37,11 @@ const protections = {
   'cache-control': 'no-store',
 };
 
-export function csrfField({ csrf }: Visitor): Content {
+export function csrfField({ csrf }: ConsoleUser): Fragment {
   return csrf && markup`<input type="hidden" name="csrf" value="${csrf}">`;
 }
 
-function navigation(place: Visitor & { path: string }): Markup {
+function navigation(place: ConsoleUser & { path: string }): Markup {
   const links = Object.entries(sections).map(([path, label]) => {
     const current = path === place.path && markup` aria-current="page"`;
     return markup`<a href=".${path}"${current}>${label}</a>`;
@@ -53,8 +53,8 @@ function navigation(place: Visitor & { path: string }): Markup {
 
 /** Every address is relative, so that a proxy can serve the console under a path of its own. */
 export function pageReply(
-  { title, body, status = 200 }: Page,
-  place?: Visitor & { path: string },
+  { title, body, status = 200 }: ConsolePage,
+  place?: ConsoleUser & { path: string },
   headers?: Reply['headers'],
 ): Reply {
   const document = markup`<!doctype html>
@@ -80,7 +80,7 @@ export function redirect(location: string, headers?: Reply['headers']): Reply {
   return { status: 303, headers: { location, ...protections, ...headers } };
 }
 
-export function signInPage(problem: string | undefined, hasStaff: boolean): Page {
+export function signInPage(problem: string | undefined, hasStaff: boolean): ConsolePage {
   const byName = hasStaff && markup`<p><a href="openid">Sign in with your work account</a></p>`;
   const body = markup`${byName}<form class="card stack" method="post" action="sign-in">
     ${problem && markup`<p class="notice bad" role="alert">${problem}</p>`}

@@ -9,7 +9,11 @@ import { createLanguage } from '../../../language/expression/language.ts';
 import { compilePath } from '../../../language/jsonpath/compile.ts';
 
 /** It needs no project, and takes what it can use of one that has mistakes. */
-export async function tryOut(source: string, payload: Value, folder: string): Promise<Value> {
+export async function evaluateSource(
+  source: string,
+  payload: Value,
+  folder: string,
+): Promise<Value> {
   if (source.startsWith('$')) return compilePath(source)(payload) as Value[];
   const project = loadProject(folder);
   const { host } = lateHost();

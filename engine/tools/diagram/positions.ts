@@ -14,16 +14,16 @@ export interface Size {
 /** `x` and `y` are its top left corner. */
 export type Rectangle = Point & Size;
 
-export interface Line {
+export interface EdgePath {
   readonly edge: DiagramEdge;
   readonly points: readonly Point[];
 }
 
 export type Direction = 'right' | 'down';
 
-export interface Placed {
+export interface Positions {
   readonly places: ReadonlyMap<string, Rectangle>;
-  readonly lines: readonly Line[];
+  readonly paths: readonly EdgePath[];
 }
 
 const centre = ({ x, width }: Rectangle) => x + width / 2;
@@ -33,28 +33,31 @@ const centre = ({ x, width }: Rectangle) => x + width / 2;
  * columns and turning only in the gaps, the line passes behind no node.
  */
 function route(from: Rectangle, to: Rectangle, given: Point[], all: Rectangle[]): Point[] {
-  const way = Math.sign(centre(to) - centre(from));
+  const sign = Math.sign(centre(to) - centre(from));
   const across = (x: number, y: number): [Point, Point] => {
     const column = all.filter((place) => Math.abs(centre(place) - x) < 1);
-    const half = Math.max(0, ...column.map(({ width }) => width / 2)) * way;
+    const half = Math.max(0, ...column.map(({ width }) => width / 2)) * sign;
     return [
       { x: x - half, y },
       { x: x + half, y },
     ];
   };
   // An edge that runs backwards keeps clear of the one that it answers.
-  const level = ({ y, height }: Rectangle) => y + height * (way < 0 ? 0.75 : 0.5);
+  const level = ({ y, height }: Rectangle) => y + height * (sign < 0 ? 0.75 : 0.5);
   const crossed = given.slice(1, -1).filter((_, index) => index % 2 === 1);
   return [
-    { x: centre(from) + (way * from.width) / 2, y: level(from) },
+    { x: centre(from) + (sign * from.width) / 2, y: level(from) },
     across(centre(from), level(from))[1],
     ...crossed.flatMap(({ x, y }) => across(x, y)),
     across(centre(to), level(to))[0],
-    { x: centre(to) - (way * to.width) / 2, y: level(to) },
+    { x: centre(to) - (sign * to.width) / 2, y: level(to) },
   ].filter((point, index, points) => point.x !== points[index - 1]?.x);
 }
 
-function placeRightwards(sizes: ReadonlyMap<string, Size>, edges: readonly DiagramEdge[]): Placed {
+function placeRightwards(
+  sizes: ReadonlyMap<string, Size>,
+  edges: readonly DiagramEdge[],
+): Positions {
   const graph = new Graph().setGraph({ rankdir: 'LR', nodesep: 14, edgesep: 10, ranksep: 44 });
   for (const [id, { width, height }] of sizes) graph.setNode(id, { width, height });
   for (const { from, to } of edges) graph.setEdge(from, to, {});
@@ -66,26 +69,26 @@ function placeRightwards(sizes: ReadonlyMap<string, Size>, edges: readonly Diagr
     places.set(id, { width, height, x: x - width / 2, y: y - height / 2 });
   }
   const all = [...places.values()];
-  const lines = edges.map((edge): Line => {
+  const paths = edges.map((edge): EdgePath => {
     const [from, to] = [places.get(edge.from), places.get(edge.to)] as [Rectangle, Rectangle];
     return { edge, points: route(from, to, graph.edge(edge.from, edge.to).points, all) };
   });
-  return { places, lines };
+  return { places, paths };
 }
 
 /** Places nodes that edges join. Downwards is rightwards with the axes exchanged. */
-export function placeIsland(
+export function placeSubgraph(
   sizes: ReadonlyMap<string, Size>,
   edges: readonly DiagramEdge[],
   direction: Direction,
-): Placed {
+): Positions {
   if (direction === 'right') return placeRightwards(sizes, edges);
   const turn = ({ width, height }: Size) => ({ width: height, height: width });
   const mirror = ({ x, y }: Point) => ({ x: y, y: x });
   const turned = new Map([...sizes].map(([id, size]) => [id, turn(size)]));
-  const { places, lines } = placeRightwards(turned, edges);
+  const { places, paths } = placeRightwards(turned, edges);
   return {
     places: new Map([...places].map(([id, place]) => [id, { ...turn(place), ...mirror(place) }])),
-    lines: lines.map(({ edge, points }) => ({ edge, points: points.map(mirror) })),
+    paths: paths.map(({ edge, points }) => ({ edge, points: points.map(mirror) })),
   };
 }

@@ -57,7 +57,7 @@ export function summaryOf(run: RunRecord): ValueMap {
 }
 
 /** As `engine trace --json` gives it. */
-export function wayValue(id: string, runs: readonly ShownRun[]): ValueMap {
+export function traceValue(id: string, runs: readonly ShownRun[]): ValueMap {
   const steps = runs.flatMap((run, number) =>
     run.steps.map(({ after, part, error, calls = [], branch = null, ...step }, index) => ({
       ...step,

@@ -3,8 +3,8 @@ import { SetupError } from '../../../core/failure.ts';
 import type { Graph } from '../../../graph/graph.ts';
 import { wayOf } from '../../../storage/history/search.ts';
 import { openStorage, type Storage } from '../../../storage/open.ts';
-import { NOT_RECORDED, reveal, type ShownRun } from '../../history/way.ts';
-import { account } from '../terminal/actor.ts';
+import { NOT_RECORDED, reveal, type ShownRun } from '../../history/runs.ts';
+import { auditCommand } from '../terminal/actor.ts';
 import { validGraphFor } from '../terminal/project.ts';
 
 /** Looking must not change the project's tables under an engine that is running. */
@@ -17,18 +17,18 @@ export async function withHistory<T>(
   return work(storage, graph).finally(() => storage.database.close());
 }
 
-export function readWay(id: string, revealed: boolean, command: Command) {
+export function readTrace(id: string, revealed: boolean, command: Command) {
   return withHistory(command, async ({ database, keyring }, graph) => {
     const runs: ShownRun[] = await wayOf(database, id);
     if (runs.length === 0) throw new SetupError(NOT_RECORDED);
-    if (revealed) await account({ database, keyring }, 'history/reveal', { id });
+    if (revealed) await auditCommand({ database, keyring }, 'history/reveal', { id });
     return { graph, runs: revealed ? reveal(runs, keyring) : runs };
   });
 }
 
 /** The message as it arrived at its first flow, or at the one that is named. */
 export async function readArrival(id: string, flow: string | undefined, command: Command) {
-  const { graph, runs } = await readWay(id, true, command);
+  const { graph, runs } = await readTrace(id, true, command);
   const run = runs.find((each) => each.id === id && (flow ?? each.flow) === each.flow);
   if (!run)
     throw new SetupError(

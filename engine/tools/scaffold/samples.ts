@@ -2,9 +2,10 @@ import { isList, isMap, member, type Value, type ValueMap } from '../../core/val
 import { timeIn } from '../../formats/time/read.ts';
 
 const ADDRESS = /^[^\s@<>]+@[^\s@<>]+\.[^\s@<>]+$/;
-const NAMING = /^(?:event|event_?(?:name|type)|type|topic|action|record_?type)$/i;
+const EVENT_NAME_KEY = /^(?:event|event_?(?:name|type)|type|topic|action|record_?type)$/i;
 /** Such an address is more often the account's own. */
-const ASIDE = /from|sender|owner|admin|agent|author|reply|account|actor|assignee|old|previous/i;
+const ACCOUNT_FIELD =
+  /from|sender|owner|admin|agent|author|reply|account|actor|assignee|old|previous/i;
 const YEARS = [Date.UTC(2001, 8, 9), Date.UTC(2100, 0)] as const;
 
 interface Leaf {
@@ -35,14 +36,14 @@ function timeType({ keys, value }: Leaf): string | undefined {
 
 /** The key of a body's list of events, if it has one and no event's name beside it. */
 function listKeyOf(body: Value): string | undefined {
-  if (!isMap(body) || Object.keys(body).some((key) => NAMING.test(key))) return undefined;
+  if (!isMap(body) || Object.keys(body).some((key) => EVENT_NAME_KEY.test(key))) return undefined;
   return Object.keys(body).find((key) => isList(body[key]) && (body[key] as Value[]).some(isMap));
 }
 
 const pathsOf = (leaves: readonly Leaf[]) => [...new Set(leaves.map(({ path }) => path))];
 
 /** Proposes where the events of saved bodies are, and where each has its address, name, time and id. */
-export function survey(bodies: readonly Value[]): ValueMap {
+export function analyseSamples(bodies: readonly Value[]): ValueMap {
   const listKey = bodies.map(listKeyOf).find(Boolean);
   const events = bodies.map((body) =>
     [(listKey && member(body, listKey)) ?? body].flat().map((event) => leavesOf(event as Value)),
@@ -50,10 +51,10 @@ export function survey(bodies: readonly Value[]): ValueMap {
   const all = events.flat(2).sort((one, other) => one.keys.length - other.keys.length);
   const single = all.filter(({ path }) => !path.includes('[*]'));
   const addresses = all.filter(isAddress);
-  const likely = addresses.filter(({ path }) => !ASIDE.test(path));
+  const likely = addresses.filter(({ path }) => !ACCOUNT_FIELD.test(path));
   const addressPaths = pathsOf(likely);
   const name = single.find(
-    ({ keys, value }) => NAMING.test(keys.at(-1) ?? '') && typeof value === 'string',
+    ({ keys, value }) => EVENT_NAME_KEY.test(keys.at(-1) ?? '') && typeof value === 'string',
   );
   const time = single.find(timeType);
   const id = single.find(

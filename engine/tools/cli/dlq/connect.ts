@@ -7,10 +7,10 @@ import type { DeadLetterFilter, DeadLetters, Queue } from '../../../queues/contr
 import { openTransport } from '../../../queues/open.ts';
 import { queuesOf } from '../../../runtime/runtime.ts';
 import { openStorage } from '../../../storage/open.ts';
-import { account } from '../terminal/actor.ts';
+import { auditCommand } from '../terminal/actor.ts';
 import { validGraphFor } from '../terminal/project.ts';
 
-export interface Flags {
+export interface DlqFlags {
   readonly channel?: string;
   readonly error?: string;
   /** In milliseconds. */
@@ -22,7 +22,7 @@ export interface Flags {
   readonly json?: boolean;
 }
 
-export interface Session {
+export interface DlqContext {
   readonly deadLetters: DeadLetters;
   readonly filter: DeadLetterFilter;
   readonly queues: readonly Queue[];
@@ -32,9 +32,9 @@ export interface Session {
 /** Connects to the project's queues for the length of `work`, and consumes none of them. */
 export async function withDeadLetters<T>(
   ids: readonly string[],
-  { channel, error, olderThan, newerThan, reveal }: Flags,
+  { channel, error, olderThan, newerThan, reveal }: DlqFlags,
   command: Command,
-  work: (session: Session) => Promise<T>,
+  work: (session: DlqContext) => Promise<T>,
 ): Promise<T> {
   const ago = (age?: number) => (age === undefined ? undefined : new Date(Date.now() - age));
   const filter = {
@@ -65,7 +65,7 @@ export async function withDeadLetters<T>(
       }
       if (reveal || ['replay', 'purge'].includes(command.name())) {
         const details = { ids, channel: channel ?? null };
-        await account({ database, keyring }, `dlq/${command.name()}`, details);
+        await auditCommand({ database, keyring }, `dlq/${command.name()}`, details);
       }
       return await work({ deadLetters: transport.deadLetters, filter, queues, keyring });
     } finally {
