@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { runCommand } from '../tools/cli/program.ts';
 
-// A reader such as `head` may leave early. That is no failure.
+// A reader such as `head` may close the pipe early, which is not an error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });

@@ -37,7 +37,8 @@ export function buildSender(
   const { sealed, orderedBy } = channel;
   const publishPacked = channel.packed ? transport.publishPacked : undefined;
   const published = new Share(inFlight.sending);
-  // A transaction has its own share: on SQLite, what is published waits for it to end.
+  // Each transaction has its own share of the limit. On SQLite other publishes wait for the
+  // transaction to end, so it must never wait for the room that they hold.
   const staged = new WeakMap<Transaction, Share>();
 
   function shareOf({ transaction }: Exchange): Share {
@@ -49,7 +50,7 @@ export function buildSender(
 
   function withOrderKey(envelope: Envelope, key: Value): Envelope {
     if (key === null) return envelope;
-    // As text, since one sender's 7 is another's "7".
+    // The key is hashed as text, because one sender's 7 is another's "7".
     const text = isScalar(key) ? scalarText(key) : canonicalJson(key);
     return { ...envelope, orderKey: keyring.hash(`order/${name}/${text}`) };
   }
@@ -61,7 +62,7 @@ export function buildSender(
       : transport.publish(name, envelope);
   }
 
-  /** Its size is known only once it is encoded, so it has been admitted for a single byte. */
+  /** The caller has taken one byte of the share. The rest is taken once the size is known. */
   function send(exchange: Exchange, share: Share, delay?: number): Promise<void> {
     const { transaction, traceparent, payload, delivery } = exchange;
     let bytes = 1;
@@ -87,12 +88,12 @@ export function buildSender(
         else count();
       }, fail);
     } catch (error) {
-      // Later, or a line of waiters that all fail would be started one within another.
+      // The release is put off, or waiters that all fail would start each other recursively.
       return Promise.reject(error).catch(fail);
     }
   }
 
-  // Each part of a split may carry the whole message, so one is encoded only when there is room.
+  // A message is encoded only when there is room, as each part of a split may be large.
   return (exchange, delay) => {
     const share = shareOf(exchange);
     if (share.tryTake(1)) return send(exchange, share, delay);

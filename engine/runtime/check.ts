@@ -13,7 +13,7 @@ export type CheckResult = {
   readonly detail: string | null;
 };
 
-/** Never rejects. */
+/** Opens a connection and runs its check. A failure is part of the result, and is not thrown. */
 export async function checkConnection(
   { name: connection, type }: ConnectionPlan,
   open: () => Promise<Opened> | Opened,

@@ -12,7 +12,7 @@ const usedBy = (flows: Iterable<FlowPlan>, sourcesToo: boolean) =>
     ),
   );
 
-/** It is closed when the graph has drained. */
+/** Opens a connection, and arranges for it to be closed when the graph has drained. */
 export async function openConnection(plan: ConnectionPlan, services: Services): Promise<Opened> {
   const { name } = plan;
   try {
@@ -32,7 +32,7 @@ export async function openConnection(plan: ConnectionPlan, services: Services): 
   }
 }
 
-/** Only those that a flow uses, so that no other's driver is loaded. */
+/** Lists only the connections that a flow uses, so that no other driver is loaded. */
 export function connectionsInUse(
   flows: Iterable<FlowPlan>,
   connections: ReadonlyMap<string, ConnectionPlan>,
@@ -40,7 +40,10 @@ export function connectionsInUse(
   return [...usedBy(flows, true)].flatMap((name) => connections.get(name) ?? []);
 }
 
-/** A router reaches many providers, and must go on for the others while one of them is down. */
+/**
+ * Watches the database and the connections without which the flow cannot run. Providers that it
+ * reaches through a router are left out, because one that is down must not stop the others.
+ */
 export function needsOf(
   flow: FlowPlan,
   topology: Topology,

@@ -9,7 +9,7 @@ const PROBE_DEADLINE = 2000;
 
 /** `/healthz` says that the process lives; `/readyz` that it could take a message right now. */
 export function healthRoutes({ database, transport }: Resources, more: () => string[]): Route[] {
-  // An idle engine would not notice an outage, so ask. Callers share a probe.
+  // An idle engine would not notice an outage, so it asks. Concurrent requests share one query.
   const probe = batched<void>(async () => {
     await sql`select 1`.execute(database.reserved.queries);
   });

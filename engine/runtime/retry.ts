@@ -6,10 +6,17 @@ import { type Exchange, errorValue, fork, type Handler } from '../kit/exchange.t
 import type { Services } from '../kit/services.ts';
 import type { Behaviour, StepContext, StepPlan } from '../kit/step.ts';
 
-/** A longer wait would hold a consumer slot, so it is left to the channel's durable retry. */
+/** A longer `Retry-After` would hold a consumer's slot, so the queue's retry takes over. */
 const LONGEST_WAIT = 30_000;
 
-/** What a step's `retry`, `transientWhen` and `permanentWhen` make of its failures. */
+/**
+ * The retry policy of one step. Retrying in memory is cheaper than the queue's retry, which runs
+ * the whole flow again, but the message keeps its slot while it waits, and a crash loses the count.
+ *
+ * After each failed try, `permanentWhen` and `transientWhen` may change the failure's kind. If it
+ * is then transient and tries are left, the step backs off and tries again. Otherwise the failure
+ * is thrown. A deferred failure, which means an outage or a stop, is never retried here.
+ */
 function policyOf(
   { retry, transientWhen, permanentWhen }: StepPlan,
   origin: Origin,
@@ -68,7 +75,7 @@ export function retrier(
   };
 }
 
-/** Applies the policy to the step as a whole. `observe` wraps what runs on each try. */
+/** Retries the whole step, each time on a fresh copy. `observe` wraps each try. */
 export function withRetry(
   behaviour: Behaviour,
   plan: StepPlan,

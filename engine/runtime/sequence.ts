@@ -9,7 +9,7 @@ import { entryFor, type Instruments, instrumented, StepExecution } from './step-
 
 interface Stage {
   readonly instruments: Instruments;
-  /** Without history where the step is tried several times, since each try then has an entry. */
+  /** The same, but without history if the step has a retry policy: each try then has an entry. */
   readonly workInstruments: Instruments;
   readonly when: StepPlan['when'];
   readonly each: ((exchange: Exchange) => Done) | undefined;
@@ -21,13 +21,24 @@ interface Stage {
 /** The flow that steps belong to. */
 export interface OwningFlow {
   readonly name: string;
-  /** The most history that it allows. Absent if the graph keeps none. */
+  /** The highest level of history that the flow allows, or undefined if no flow keeps any. */
   readonly history: HistoryLevel | undefined;
 }
 
 type Limit = (exchange: Exchange) => Done;
 
-/** Builds a list of steps into one handler. It stays synchronous until a step has to wait. */
+/**
+ * Builds a list of steps into one handler. Every message passes through here, so the handler is a
+ * plain loop that stays synchronous until a step returns a promise. The price is that it continues
+ * through callbacks, which are harder to read than `await`.
+ *
+ * A message is in one of four states:
+ * - Resuming: `resume` looks for the last checkpoint that it has passed, and skips to there.
+ * - Running: `run` calls one step after another.
+ * - Waiting: a step has returned a promise, and `runAfter` goes on when that resolves.
+ * - Routed: a step such as `split` or `filter` has been given the rest of the list as its `next`,
+ *   and calls it never, once, or once for each part.
+ */
 export function buildSequence(
   plans: readonly StepPlan[],
   flow: OwningFlow,
@@ -60,7 +71,7 @@ export function buildSequence(
     return run(index, exchange, next);
   }
 
-  // It makes no closure itself, since V8 would then allocate a scope in every round of the loop.
+  // `run` creates no closure, because V8 would then allocate a scope in every round of its loop.
   function run(from: number, exchange: Exchange, next: Next, since?: number): Done {
     let now = since;
     for (let index = from; index < stages.length && !exchange.returned; index++) {
@@ -84,7 +95,7 @@ export function buildSequence(
 
   function restFrom(index: number, { id }: Exchange, next: Next): Next {
     if (index === stages.length) return next;
-    // A part is a new message, with a past of its own to resume.
+    // A part has its own id, and so may have its own checkpoint to resume from.
     return (output) => (output.id === id ? run : enter)(index, output, next);
   }
 
@@ -122,7 +133,7 @@ function buildStage(
 ): Stage {
   const flow = owner.name;
   const origin = { flow, step: plan.id, source: where(plan.at) };
-  // Before those of the steps inside it, since meters are listed in the order of their making.
+  // Meters are listed in the order of creation, so this one is made before those of inner steps.
   const meter = services.meters.step(flow, plan.id);
   const built = plan.build({
     origin,
@@ -132,7 +143,7 @@ function buildStage(
     async pace(exchange) {
       for (const limit of limits) await limit(exchange);
     },
-    // Last, since Node 20 takes ten times as long to add keys after a spread.
+    // The spread comes last, because Node 20 takes ten times as long to add keys after one.
     ...services,
   });
   const { tracer } = services;

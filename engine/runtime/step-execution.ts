@@ -4,24 +4,25 @@ import type { Meter } from '../core/meters.ts';
 import type { Done, Exchange, Handler, Next } from '../kit/exchange.ts';
 import type { HistoryEntry } from './history/entry.ts';
 
-/** What is noted of the messages at a step or a sub-flow. */
+/** Where the executions of a step or a sub-flow are counted and recorded. */
 export interface Instruments {
   readonly meter?: Meter;
-  /** Is given to a failure that has none. */
+  /** A failure that has no origin yet is given this one. */
   readonly origin?: Origin;
-  /** `most` is what the step's flow allows. */
+  /** `maxLevel` is the highest level of history that the step's flow allows. */
   readonly history?: { readonly origin: Origin; readonly maxLevel: HistoryLevel };
 }
 
-/** The step's entry in the history of a message that has one. */
+/** Begins the step's history entry, if this message is being recorded. */
 export function entryFor({ history }: Instruments, exchange: Exchange, started: number) {
   const around = exchange.recording as HistoryEntry | undefined;
   return history && around?.enter(history.origin, exchange, history.maxLevel, started);
 }
 
 /**
- * One message at one step, up to the moment when the step first passes something on, or else ends.
- * What happens after that is the business of later steps. Times are from `performance.now()`.
+ * Measures and records one message at one step. Later steps run inside this step's `next`, so their
+ * time and failures must be kept apart from its own. The execution is therefore open only until the
+ * step first passes a message on, fails, or ends without output, and is then closed.
  */
 export class StepExecution {
   readonly #instruments: Instruments;
@@ -38,7 +39,7 @@ export class StepExecution {
     if (this.#entry) exchange.recording = this.#entry;
   }
 
-  /** Gives the time, which is when the next step starts. */
+  /** Notes that the step has passed a message on, and gives the next step's start time. */
   pass(output: Exchange): number {
     const now = performance.now();
     if (this.#close(now)) this.#entry?.end('done', now, output);
@@ -46,7 +47,7 @@ export class StepExecution {
     return now;
   }
 
-  /** The innermost step that sees a failure is its origin. */
+  /** Notes a failure. The innermost step that sees it becomes its origin. */
   fail(error: unknown): Failure {
     const failure = toFailure(error);
     const { origin } = this.#instruments;
@@ -56,7 +57,7 @@ export class StepExecution {
     return failure.origin || !origin ? failure : failure.with({ origin });
   }
 
-  /** Runs a step that decides what goes on. */
+  /** Runs a routing step, which calls `next` itself. */
   route(handler: Handler, next: Next): Done {
     let onward: Done | undefined;
     try {
@@ -66,7 +67,7 @@ export class StepExecution {
         return onward;
       });
       if (!(pending instanceof Promise)) return this.#stop();
-      // Then only later steps are at work, and they answer for their own failures.
+      // The step returned the later steps' own promise, and they record their own failures.
       if (pending === onward) return pending;
       return pending.then(
         () => this.#stop(),

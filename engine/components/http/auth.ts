@@ -19,7 +19,7 @@ export function basic(username: string, password: string): string {
   return `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
 }
 
-/** Each gives the value of the `Authorization` header. */
+/** Each of these schemes gives the value of the `Authorization` header. */
 export const plainSchemes = {
   basic: option
     .object('A user name and a password.', {

@@ -6,12 +6,12 @@ import type { Deadline } from '../../network/http-client/deadline.ts';
 import type { answers, retryAfter } from './status.ts';
 import type { UrlTemplate } from './url.ts';
 
-/** What expressions in a request can use, beside the message. */
+/** The variables that a request's expressions can use, beside the message. */
 export const VARIABLES = ['idempotencyKey'];
 
 export const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
 
-/** What a connection writes once for all of its steps. */
+/** The options that a connection sets once for all of its steps. */
 export interface ConnectionDefaults {
   readonly baseUrl: UrlTemplate | undefined;
   readonly headers: Expression<Record<string, string>> | undefined;

@@ -46,13 +46,13 @@ function requestedWait(
 ): number | undefined {
   const standard = headerOf(answer, 'retry-after')?.trim() ?? '';
   if (NUMBER.test(standard)) return Number(standard) * 1000;
-  // Of the three forms of an HTTP date, that of asctime names no zone.
+  // HTTP dates have three forms. The asctime form names no zone, and means GMT.
   const date = /^[A-Z][a-z]{2}.*\d\d:\d\d/.test(standard)
     ? Date.parse(standard.endsWith('GMT') ? standard : `${standard} GMT`)
     : Number.NaN;
   if (!Number.isNaN(date)) return date - now;
 
-  // Services send their own header with every answer, and only on a 429 does it ask for a wait.
+  // Services send their own header with every answer, but it asks for a wait only on a 429.
   if (answer.status !== 429) return undefined;
   const value = (own.header && headerOf(answer, own.header.toLowerCase())?.trim()) ?? '';
   if (!NUMBER.test(value)) return own.default;

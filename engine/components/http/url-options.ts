@@ -5,7 +5,7 @@ import type { Option, Place } from '../../language/options/option.ts';
 import { child, plain } from '../../language/yaml/node.ts';
 import { assemble, NO_MESSAGE, type UrlOptions, type UrlPart, type UrlTemplate } from './url.ts';
 
-/** Tries the expression. Constants are known by now, so what it reads first it always reads. */
+/** Runs the expression once, on a scope that notes whether the message is read. */
 function classify(evaluate: Expression): UrlPart {
   let fromMessage = false;
   const watched = new Proxy({} as Scope, {
@@ -17,7 +17,7 @@ function classify(evaluate: Expression): UrlPart {
   try {
     evaluate(watched);
   } catch {
-    // Only what it read matters here.
+    // The error is ignored, because all that matters is whether the message was read.
   }
   return { fromMessage, evaluate };
 }
@@ -29,7 +29,7 @@ export function urlTemplate(description: string, variables: string[]): Option<Ur
   }));
 }
 
-/** Refuses before the flow runs what would be refused for every message. */
+/** Reports at compile time a URL that would be refused for every message. */
 export function checkUrl(address: UrlOptions, { node, reader, refuse }: Place): void {
   const { baseUrl, url, allow } = address;
   const at = (key: string) => (child(node, key) ?? node).at;
@@ -60,7 +60,7 @@ export function checkUrl(address: UrlOptions, { node, reader, refuse }: Place): 
   try {
     assemble({ baseUrl: baseUrl && sample(baseUrl), url: sample(url), allow }, NO_MESSAGE);
   } catch (error) {
-    // Such as `publicUrl()`, which has no value until the engine runs.
+    // An expression such as `publicUrl()` has no value until the engine runs.
     if (!(error instanceof Failure) || error.code === 'expression') return;
     if (!active && error.code !== 'unsafe') return;
     const [message = '', remedy] = error.message.split(/(?<=\.) (?=[A-Z])/);
@@ -68,7 +68,7 @@ export function checkUrl(address: UrlOptions, { node, reader, refuse }: Place): 
   }
 }
 
-/** For a URL that is the same for every message. */
+/** Checks a URL that must be the same for every message, such as a connection's `baseUrl`. */
 export function checkBase(url: UrlTemplate, place: Place): UrlTemplate {
   if (url.parts.some((part) => typeof part === 'object' && part.fromMessage)) {
     const message = 'A connection is the same for every message.';

@@ -7,14 +7,14 @@ import { toText } from '../../language/expression/template.ts';
 export const urlPermissions = ['wholeUrl', 'anyHost', 'anyPath'] as const;
 type UrlPermission = (typeof urlPermissions)[number];
 
-/** An expression in a URL. One that reads only `config` and the like is the author's own word. */
+/** An expression in a URL. It is trusted like literal text unless it reads the message. */
 export interface UrlPart {
   readonly evaluate: Expression;
   readonly fromMessage: boolean;
 }
 
 export interface UrlTemplate {
-  /** As it stands in the YAML, with nothing filled in, and so fit for an error text. */
+  /** The template as the YAML has it. It holds no values, so an error text may quote it. */
   readonly written: string;
   readonly parts: readonly (string | UrlPart)[];
 }
@@ -30,14 +30,14 @@ const HAS_PATH = /^\s*https?:\/\/[^/]+\//i;
 const DOT_SEGMENT = /^[^?#]*\/(?:\.|%2e){1,2}(?:[/?#]|$)/i;
 const HOST_LABELS = /^[\w.-]+(?::\d+)?$/;
 
-/** The scope of an expression that is trusted for not reading the message, so that it cannot. */
+/** A scope that fails when it is read. Trusted expressions get it in place of the message. */
 export const NO_MESSAGE = new Proxy({} as Scope, {
   get() {
     throw new Failure('unsafe', 'The message cannot choose this part of a URL.');
   },
 });
 
-/** Leaves only the unreserved characters of RFC 3986, which mean nothing anywhere in a URL. */
+/** Percent-encodes all but the unreserved characters of RFC 3986. */
 function encode(text: string): string {
   return encodeURIComponent(text.toWellFormed()).replace(
     /[!'()*]/g,
@@ -62,7 +62,7 @@ function inHost(value: Value, allow: readonly UrlPermission[]): string {
 function inPath(value: Value, allow: readonly UrlPermission[]): string {
   if (allow.includes('anyPath')) return toText(value).split('/').map(encode).join('/');
   if (value !== '' && value !== null && isScalar(value)) return encode(toText(value));
-  // `DELETE /orders/` may well delete them all.
+  // An empty value is refused, because `DELETE /orders/` may well delete every order.
   const found = value === '' ? 'empty' : describeType(value);
   throw new Failure('unsafe', `A value in the path is ${found}, so it would name something else.`);
 }
@@ -117,7 +117,7 @@ interface Base {
 
 const lastBases = new WeakMap<UrlTemplate, Base>();
 
-/** Most bases are the same for every message. The URLs are shared, and must not be changed. */
+/** Caches the last base, as most never vary. Callers must not change the URLs that it gives. */
 function baseOf(template: UrlTemplate, allow: readonly UrlPermission[], scope: Scope): Base {
   const text = fill('', template, allow, scope);
   const last = lastBases.get(template);
@@ -132,7 +132,7 @@ function isBelow(url: URL, folder: URL, allow: readonly UrlPermission[]): boolea
   return allow.includes('anyPath') || `${url.pathname}/`.startsWith(folder.pathname);
 }
 
-/** A link that a service gave, such as that of the next page. It is encoded already. */
+/** Checks a whole URL that the message gave, such as a link. It is encoded already. */
 function followLink(link: string, folder: URL | undefined, allow: readonly UrlPermission[]): URL {
   if (link.trim() === '') throw new Failure('unsafe', 'The value for the URL is empty.');
   const url = parse(link, folder);
@@ -196,19 +196,19 @@ function pairsOf(query: ValueMap): string[] {
   });
 }
 
-/** Null is left out, and a list repeats the name. */
+/** Adds parameters to the query. Null is left out, and a list repeats the name. */
 export function withQuery(url: URL, query: ValueMap): URL {
   return addQuery(url, limited(pairsOf, query).join('&'));
 }
 
-/** Leaves the rest of the query as it was written. */
+/** Replaces one parameter, and leaves the rest of the query as it was written. */
 export function replacingInQuery(url: URL, name: string, value: Value): URL {
   const pairs = url.search.slice(1).split('&');
   url.search = pairs.filter((pair) => pair && !new URLSearchParams(pair).has(name)).join('&');
   return withQuery(url, { [name]: value });
 }
 
-/** The next page, which gets the call's credentials. `from` is where the last one was found. */
+/** Resolves a link against the last page, and checks that it is safe to send credentials to. */
 export function nextPageUrl(link: string, from: URL, address: UrlOptions, scope: Scope): URL {
   const { baseUrl, allow } = address;
   const url = parse(link, from);

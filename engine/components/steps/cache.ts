@@ -59,7 +59,8 @@ export default defineStep({
         exchange.recording?.branch('hit');
         return value;
       } catch (error) {
-        // The other message's own data may have been at fault, and this one gets no retry.
+        // A permanent failure may be due to the data of the message that ran the steps. This
+        // message would get no retry, so it runs them itself.
         const { kind, code } = toFailure(error);
         if (kind === 'permanent' && code !== 'http-status') return find(key, exchange);
         throw error;

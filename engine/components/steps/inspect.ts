@@ -9,10 +9,10 @@ import { liveEndpoints } from '../../storage/state/endpoints.ts';
 import { openLastWebhooks } from '../../storage/state/last-webhooks.ts';
 
 const MAX_LETTERS = 1000;
-/** So that a page which asks about every provider reads the letters once. */
+/** The list is cached, so that a page which shows every provider reads the letters once. */
 const CACHE_TIME = 1000;
 
-/** Only a letter's sealed headers say whose it is. */
+/** Lists the provider of each dead letter, which only the letter's sealed headers name. */
 function providersOfLetters({ transport, keyring }: Services): () => Promise<Value[]> {
   let last: { at: number; names: Promise<Value[]> } | undefined;
   async function read(): Promise<Value[]> {

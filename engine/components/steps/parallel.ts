@@ -26,7 +26,8 @@ export default defineStep({
     return {
       async each(exchange) {
         const results: Record<string, Value> = {};
-        // The keys stand in the order written, whichever branch ends first.
+        // The keys are set first so that they keep their written order, whichever branch ends
+        // first.
         for (const { name } of bodies) setMember(results, name, null);
         await spread(bodies, async ({ name, run }) =>
           setMember(results, name, await resultOf(run, exchange)),

@@ -38,7 +38,7 @@ type ParseOptions = Read<typeof options>;
 
 const streamsRead = new WeakSet<object>();
 
-/** An empty body has become null. */
+/** Gives the text or bytes to parse. An empty HTTP body arrives as null, and counts as ''. */
 function contentOf({ value }: ParseOptions, exchange: Exchange): string | Uint8Array {
   const content = value ? value(exchange) : exchange.payload;
   if (typeof content === 'string' || content instanceof Uint8Array) return content;
@@ -64,7 +64,7 @@ function piecesOf(read: ParseOptions, exchange: Exchange): AsyncIterable<string>
       : uploadedText(once(content), undefined, read.charset);
   }
   if (streamsRead.has(stream)) {
-    // What is left of it would pass for a whole file.
+    // A second read would take the rest of the stream for a whole file.
     const cause = 'A streamed body can be read only once, so the caller has to send it again.';
     throw new Failure('failed', cause, { kind: 'transient' });
   }
@@ -80,7 +80,7 @@ const STATUSES = new Map([
   ['unsupported', 415],
 ]);
 
-/** What is wrong with the text is told to an HTTP caller. What went wrong in a row's step is not. */
+/** Lets an HTTP caller see a failure to parse, but not the failure of a step in `eachRow`. */
 function forCaller(error: unknown): Failure {
   const failure = toFailure(error);
   if (failure.origin || failure.respondWith) return failure;
@@ -121,7 +121,7 @@ function parseByRow(read: ParseOptions, { origin, sequence, signal }: StepContex
         piece.payload = value;
         return steps(piece, end);
       }
-      // A failed statement has spoilt a transaction that the rows share.
+      // A failed statement aborts the transaction that the rows share, so it fails them all.
       const refuses = ({ kind, code }: Failure) =>
         kind === 'permanent' && !(exchange.transaction && code === 'database');
       try {

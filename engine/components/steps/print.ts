@@ -1,7 +1,7 @@
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 
-/** They could move the cursor or retitle the window. */
+/** These are replaced because they could move the cursor or retitle the terminal's window. */
 const CONTROL_CHARACTERS = /[^\P{Cc}\n\t]/gu;
 
 export default defineStep({

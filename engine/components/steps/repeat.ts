@@ -24,7 +24,7 @@ export default defineStep({
   build({ steps, until, maxRounds }, { origin, sequence }) {
     const body = sequence(steps);
 
-    // It runs within the last of the inner steps, which would otherwise be blamed.
+    // `until` runs inside the last inner step's `next`, so its failure must name this step.
     function isDone(output: Exchange): boolean {
       try {
         return until(output);
@@ -38,7 +38,7 @@ export default defineStep({
         const text = `\`until\` was still false after ${maxRounds} rounds.`;
         throw new Failure('too-large', text, { origin });
       }
-      // Starts each round on a fresh stack.
+      // The `await` starts each round on a fresh stack, so that a long loop cannot overflow it.
       await (sliceIsOver() ? giveWay() : undefined);
       exchange.trail = `${trail}/${origin.step}[${count}]`;
       await body(exchange, (output): Promise<void> | void => {

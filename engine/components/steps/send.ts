@@ -8,7 +8,7 @@ import { defineStep } from '../../kit/step.ts';
 import { converted } from '../../language/options/converted.ts';
 import { child } from '../../language/yaml/node.ts';
 
-/** In milliseconds. An expression's duration arrives as text in seconds, and may be negative. */
+/** Gives milliseconds. An expression's duration arrives as text in seconds, maybe negative. */
 function toDelay(value: Value): number {
   const text = typeof value === 'string' ? value : '';
   const length = parseDuration(text.replace(/^-/, '').replace(/^0\.000\d+s$/, '0s'));

@@ -4,7 +4,10 @@ import { type Exchange, errorValue, fork } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 
-/** A failed statement has spoilt its transaction, and may have been another message's fault. */
+/**
+ * Outages are not caught. Nor is a failed statement in a transaction, because it has aborted the
+ * transaction, and another message of the same batch may be at fault.
+ */
 function catchable(failure: Failure, { transaction }: Exchange): boolean {
   return (
     failure.kind !== 'deferred' && !(transaction && ['database', 'timeout'].includes(failure.code))
@@ -49,7 +52,7 @@ export default defineStep({
         }
 
         exchange.recording?.branch('catch');
-        // A `respond` among the steps spoke of work that has now failed.
+        // Any reply that the failed steps set is withdrawn, because their work was not done.
         exchange.delivery.reply = reply;
         const { outputs, failure } = await gather(recover, failed);
         for (const output of outputs) output.error = exchange.error;

@@ -19,7 +19,7 @@ import { decodeXml } from '../../formats/xml/read.ts';
 import { type Answer, headerOf } from './call.ts';
 
 export const ACCEPT_ENCODING = 'gzip, deflate, br';
-/** Each may unpack to the whole size limit. */
+/** The codings are limited because each may decompress to the whole size limit. */
 const MAX_CODINGS = 5;
 
 export function tooLarge(limit: number): Failure {
@@ -55,7 +55,7 @@ async function decompress(sent: Buffer, codings: string, limit: number): Promise
 export interface AnswerOptions extends BodyOptions {
   readonly maxResponseSize: number;
   readonly responseFormat?: BodyFormat;
-  /** Set if the request was XML. */
+  /** This is set if the request was XML. */
   readonly xml?: unknown;
 }
 
@@ -80,7 +80,7 @@ function textOrBytes(bytes: Buffer, media: Partial<MediaType>, assumed: string |
 
 export const mediaTypeOf = (answer: Answer) => parseMediaType(headerOf(answer, 'content-type'));
 
-/** Unless told: JSON, forms and XML in answer to XML are data. Anything else has no format. */
+/** Chooses the format to parse. Unless it is set, only JSON, forms and expected XML have one. */
 export function formatOfAnswer(
   media: MediaType | undefined,
   reading: AnswerOptions,
@@ -91,7 +91,7 @@ export function formatOfAnswer(
   return isData ? named : undefined;
 }
 
-/** An answer that has no format is text or bytes. */
+/** Reads and parses the body. An answer that has no format becomes text or bytes. */
 export async function readAnswer(answer: Answer, reading: AnswerOptions): Promise<Value> {
   const limit = reading.maxResponseSize;
   const sent = await answer.read(limit);
@@ -113,7 +113,7 @@ export async function readAnswer(answer: Answer, reading: AnswerOptions): Promis
   }
 }
 
-/** Fails on anything but a JSON map or list, or no body. With `isNeeded`, a 200 must have one. */
+/** Reads a JSON map or list, or null for no body. With `isNeeded`, a 200 must have a body. */
 export async function readJson(
   answer: Answer,
   reading: AnswerOptions,

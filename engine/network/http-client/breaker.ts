@@ -1,13 +1,13 @@
 import { Failure, toFailure } from '../../core/failure.ts';
 import { within } from '../../core/within.ts';
 
-/** How long other calls wait for the outcome of a trial, which saves each of them an attempt. */
+/** The longest that other calls wait for a probe. Failing at once would cost each an attempt. */
 const PROBE_WAIT = 1000;
-/** Messages may choose hosts, so the failing ones cannot all be remembered. */
+/** Messages may choose hosts, so the number of circuits in memory needs a limit. */
 const MAX_CIRCUITS = 1000;
 
 interface BreakerLimits {
-  /** It opens after so many in a row, and never for 0. */
+  /** The circuit opens after this many failures in a row. With 0 it never opens. */
   readonly failures: number;
   readonly pause: number;
 }
@@ -18,7 +18,16 @@ interface Circuit {
   probe?: Promise<unknown>;
 }
 
-/** Each origin has a circuit of its own, from its first failure until its next answer. */
+/**
+ * A circuit breaker. Calls to a host that is down would each wait for a timeout and hinder its
+ * recovery, so they fail at once instead. The price is that some fail after the host is back.
+ *
+ * Each origin has its own circuit, which is in one of three states:
+ * - Closed: calls go through, and transient failures in a row are counted. A 429 is not counted.
+ * - Open: the count has reached `failures`, and calls fail with `circuit-open` until `openUntil`.
+ * - Half-open: the pause is over, and one call goes through as a probe while the others wait. If
+ *   the probe fails in the same way the circuit opens again, and otherwise it closes.
+ */
 export function createBreaker({ failures, pause }: BreakerLimits, now: () => number) {
   const circuits = new Map<string, Circuit>();
 

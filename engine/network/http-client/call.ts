@@ -1,7 +1,7 @@
 import type { Value } from '../../core/value.ts';
 import type { Deadline } from './deadline.ts';
 
-/** Header names are in lower case. */
+/** An outbound request. Its header names are in lower case. */
 export interface HttpCall {
   readonly method: string;
   readonly url: URL;
@@ -11,17 +11,17 @@ export interface HttpCall {
 
 export interface Answer {
   readonly status: number;
-  /** A repeated header is joined with commas, but for `set-cookie`, which is a list. */
+  /** A repeated header is joined with commas, except `set-cookie`, which is a list. */
   readonly headers: Readonly<Record<string, Value>>;
-  /** The body as sent. Fails as `too-large` once it passes the limit. */
+  /** Reads the body as it was sent, and fails as `too-large` once it passes the limit. */
   read(limit: number): Promise<Buffer>;
-  /** In place of `read`: about so much of its start, or what came before it broke off. */
+  /** In place of `read`, gives about `limit` bytes of the start, or as many as arrive. */
   peek(limit: number): Promise<Buffer>;
-  /** In place of `read`. */
+  /** In place of `read`, drops the body so that the connection can be used again. */
   discard(): Promise<void>;
 }
 
-/** One request and its answer, with no redirect followed. */
+/** Sends one request and gives its answer. It follows no redirect. */
 export type HttpSender = (call: HttpCall, signal: Deadline) => Promise<Answer>;
 
 export function headerOf({ headers }: Answer, name: string): string | undefined {

@@ -4,10 +4,10 @@ import { formatDuration } from '../../core/duration.ts';
 import { Failure } from '../../core/failure.ts';
 import { stopping } from '../../core/stopping.ts';
 
-/** The request itself is at fault, so no further attempt could do better. */
+/** These codes mean that the request itself is at fault, so a retry cannot help. */
 const UNSENDABLE = ['UND_ERR_INVALID_ARG', 'UND_ERR_NOT_SUPPORTED'];
 
-/** Only the code is quoted: a library's own text may hold the URL. */
+/** Quotes only the error's code, because a library's own text may hold the URL. */
 function networkFailure(error: unknown): Failure {
   const { code, name } = error as NodeJS.ErrnoException;
   return code && UNSENDABLE.includes(code)
@@ -15,7 +15,7 @@ function networkFailure(error: unknown): Failure {
     : new Failure('network', `The connection failed (${code ?? name}).`, { kind: 'transient' });
 }
 
-/** The signal of one call. undici takes an emitter too, which costs far less than an `AbortSignal`. */
+/** The abort signal of one call. undici accepts an emitter, which is cheaper than `AbortSignal`. */
 export class Deadline extends EventEmitter {
   aborted = false;
   reason: Failure | undefined;
@@ -32,7 +32,10 @@ export class Deadline extends EventEmitter {
 
 const runningCalls = new WeakMap<AbortSignal, Chain<Deadline>>();
 
-/** One listener serves them all: a signal looks through all of its listeners to add another. */
+/**
+ * Gives the calls that `stop` aborts. They share one listener, because an `AbortSignal` searches
+ * all of its listeners each time that one is added.
+ */
 function callsStoppedBy(stop: AbortSignal): Chain<Deadline> {
   const known = runningCalls.get(stop);
   if (known) return known;
@@ -44,7 +47,14 @@ function callsStoppedBy(stop: AbortSignal): Chain<Deadline> {
   return calls;
 }
 
-/** Runs a call until its time or the engine's runs out, and says whose fault any error is. */
+/**
+ * Runs a call under one deadline, which covers connecting, redirects and reading the body. A
+ * timeout for each of these would let a slow service hold a message many times as long.
+ *
+ * The call runs until it settles or is aborted. When the timer aborts it, it fails with a transient
+ * `timeout`. When the engine's `stop` aborts it, it fails as deferred, which costs the message no
+ * attempt. Any other error that is not yet a `Failure` is blamed on the connection or the request.
+ */
 export async function withDeadline<T>(
   timeout: number,
   stop: AbortSignal,

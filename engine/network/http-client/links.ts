@@ -1,4 +1,4 @@
-/** A link and its parameters, or else one of those parameters. Quotes may hold `,`, `;` and `<`. */
+/** Matches a link's target or one parameter. A quoted value may hold `,`, `;` and `<`. */
 const PART = /<([^<>]*)>|;\s*([\w*-]+)\s*(?:=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s;,]*)))?/g;
 
 /** The target, as written, of the first link with this relation in a `Link` header (RFC 8288). */

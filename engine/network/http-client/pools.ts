@@ -1,13 +1,13 @@
-/** The connections that calls go out on: directly, or through a proxy. */
+/** The connection pools for outbound calls, which go directly or through a proxy. */
 import { BlockList, isIP } from 'node:net';
 import type { Dispatcher } from 'undici';
 import { Failure } from '../../core/failure.ts';
 import type { Network } from '../../core/settings.ts';
 
-/** A proxy would take these for itself, and be sent in clear what was to stay on this machine. */
+/** These bypass the proxy, which would take them to mean its own host and see local traffic. */
 const LOOPBACK = 'localhost, 127.0.0.0/8, ::1';
 
-/** In PEM. `ca` stands in for the system's authorities. */
+/** Certificates and keys in PEM. `ca` replaces the system's authorities. */
 export interface Tls {
   readonly ca?: string;
   readonly cert?: string;
@@ -22,7 +22,7 @@ export interface Pools {
 
 const badSetting = (text: string) => new Failure('network', text, { kind: 'transient' });
 
-/** As other programs do, a proxy with no scheme is taken for an HTTP one. */
+/** A proxy with no scheme is taken to use HTTP, as it is by other programs. */
 function proxyUrl(written: string): string {
   const url = written.includes('://') ? written : `http://${written}`;
   if (URL.canParse(url)) return url;
@@ -32,7 +32,7 @@ function proxyUrl(written: string): string {
 const bare = (host: string) => host.replace(/^\[|\]$|\.$/g, '');
 const familyOf = (address: string) => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
 
-/** One entry of `NO_PROXY`, less its port. No name is resolved, so a range matches only addresses. */
+/** Matches hosts to one `NO_PROXY` entry. Names are not resolved, so ranges match only IPs. */
 function hostTest(entry: string): (host: string) => boolean {
   if (entry === '*') return () => true;
   const [written = '', bits] = entry.split('/');
@@ -70,7 +70,7 @@ export function bypassesProxy(noProxy: string | undefined): (url: URL) => boolea
 export async function openPools(network: Network, tls: Tls): Promise<Pools> {
   const { Agent, ProxyAgent } = await import('undici');
   const { httpProxy, httpsProxy = httpProxy, noProxy, connectTimeout: timeout } = network;
-  // A step's `timeout` covers the whole call, so undici's own are off.
+  // A step's `timeout` covers the whole call, so undici's own timeouts are off.
   const options = { headersTimeout: 0, bodyTimeout: 0, connect: { ...tls, timeout } };
   const direct = new Agent(options);
   const [plain, secure] = [httpProxy, httpsProxy].map((proxy) =>

@@ -1,6 +1,6 @@
 import { type Answer, type HttpCall, headerOf } from './call.ts';
 
-/** All that another origin is told. Any other header could be a credential. */
+/** Only these headers follow a redirect to another origin. Any other may be a credential. */
 const CROSS_ORIGIN_HEADERS = ['accept', 'accept-encoding', 'user-agent'];
 
 function keep(headers: HttpCall['headers'], test: (name: string) => boolean): HttpCall['headers'] {

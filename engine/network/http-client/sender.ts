@@ -19,7 +19,7 @@ interface SenderContext {
   onStop(release: () => Promise<void>): void;
 }
 
-/** The network, or what stands in for it under `engine test`. Steps share it, and its pools. */
+/** Opens a sender with pools of its own. Under `engine test`, the stand-ins answer instead. */
 export function openSender({ standIn, network, onStop }: SenderContext, tls: Tls = {}): HttpSender {
   return standIn ? standInSender(standIn) : networkSender(network, tls, onStop);
 }
@@ -76,7 +76,7 @@ function networkSender(network: Network, tls: Tls, onStop: SenderContext['onStop
         if (!response.body.readableEnded) response.body.destroy();
         return Buffer.concat(chunks);
       },
-      // The status has said all that is wanted, so a body that breaks off changes nothing.
+      // The caller needs only the status, so it does not matter if the body breaks off.
       discard: () => response.body.dump().catch(() => {}),
     };
   };

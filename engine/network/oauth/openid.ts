@@ -31,10 +31,10 @@ interface OpenIdContext {
   now(): number;
 }
 
-/** What the browser keeps, sealed, while it is at the issuer. */
+/** The state of a sign-in, which the browser keeps in a sealed cookie until it returns. */
 type PendingSignIn = { verifier: string; nonce: string; page: string; until: number };
 
-/** Where the browser goes next, or who has come back. It is sent the `cookie` either way. */
+/** Either the place to redirect the browser to, or the claims of the person who signed in. */
 export type SignInProgress = { readonly cookie: string } & (
   | { readonly location: string }
   | { readonly claims: ValueMap }
@@ -43,7 +43,7 @@ export type SignInProgress = { readonly cookie: string } & (
 const unauthorized = (message: string) =>
   new Failure('unauthorized', message, { respondWith: 401 });
 
-/** Neither the library's texts nor the issuer's are passed on, since they may quote a token. */
+/** Keeps only the error's code, because the library's or issuer's text may quote a token. */
 function failureOf(error: unknown): Failure {
   const { cause, code, error: named } = Object(error);
   const failure = [error, cause].find((each) => each instanceof Failure);
@@ -62,16 +62,16 @@ const isRefusal = (error: unknown) => [400, 401, 403].includes(statusOf(error) ?
 const refusesClient = (error: unknown) =>
   statusOf(error) === 401 || /^(?:invalid|unauthorized)_client$/.test(Object(error).error);
 
-/** The library's own would also encode `-`, `.` and `_`. */
+/** Replaces the library's Basic scheme, which encodes `-`, `.` and `_` too. */
 function basicAuth(id: string, secret: string): ClientAuth {
   return (_server, _client, _body, headers) =>
     headers.set('authorization', clientBasic(id, secret));
 }
 
-/** What the issuer says of whether it has verified the address. Entra ID says it in `xms_edov`. */
+/** The claim that says whether the address is verified. Entra ID calls it `xms_edov`. */
 export const verificationOf = (claims: ValueMap) => claims.email_verified ?? claims.xms_edov;
 
-/** The code flow with PKCE. One page both starts it and is returned to. */
+/** Runs the code flow with PKCE. The page that starts it is also the redirect URI. */
 export function openIdFlow(client: OpenIdClient, context: OpenIdContext) {
   const { issuer, clientId, clientSecret, scope, groupsClaim } = client;
   const { sender, keyring, now } = context;
@@ -91,7 +91,7 @@ export function openIdFlow(client: OpenIdClient, context: OpenIdContext) {
       return new Response(new Uint8Array(bytes), { status: answer.status, headers: type });
     }).catch((error: Error) => Promise.reject(unavailable(error.message)));
 
-  /** One configuration for each way in which the client may prove itself, the likeliest first. */
+  /** Gives a configuration for each method of client authentication, the likeliest first. */
   async function discover(): Promise<Configurations> {
     const oidc = await import('openid-client');
     const options = { [oidc.customFetch]: fetchFromIssuer, execute: [oidc.allowInsecureRequests] };
@@ -108,7 +108,7 @@ export function openIdFlow(client: OpenIdClient, context: OpenIdContext) {
     function configured(authenticate: ClientAuth): Configuration {
       const configuration = new oidc.Configuration(server, clientId, undefined, authenticate);
       configuration[oidc.customFetch] = fetchFromIssuer;
-      // `fetchByWire` allows plain HTTP on this machine alone.
+      // This is safe because `fetchFromIssuer` allows plain HTTP only to this machine.
       oidc.allowInsecureRequests(configuration);
       oidc.enableNonRepudiationChecks(configuration);
       return configuration;
@@ -133,11 +133,11 @@ export function openIdFlow(client: OpenIdClient, context: OpenIdContext) {
     const more = (await oidc
       .fetchUserInfo(configuration, accessToken, String(signed.sub))
       .catch((error) => {
-        // Not every issuer lets this token ask. What it has signed may be enough.
+        // Some issuers refuse this token at `userinfo`. The signed claims may be enough.
         if (signed.email !== undefined && isRefusal(error)) return {};
         throw error;
       })) as ValueMap;
-    // That an address is verified says nothing of another one.
+    // If `userinfo` gives another address, its verification must not apply to the signed one.
     const { email_verified: _, xms_edov: __, ...unverified } = more;
     const isSameAddress = signed.email === undefined || signed.email === more.email;
     return { ...(isSameAddress ? more : unverified), ...signed };
@@ -164,7 +164,7 @@ export function openIdFlow(client: OpenIdClient, context: OpenIdContext) {
     const isBack = query.has('code') || query.has('error');
     const state = isBack ? (query.get('state') ?? '') : oidc.randomState();
     const secure = page.startsWith('https:');
-    // Named by the state, so that sign-ins in two tabs do not undo each other.
+    // The cookie is named after the state, so that sign-ins in two tabs do not undo each other.
     const name = `${secure ? '__Host-' : ''}openid-${state.replace(/[^\w-]/g, '').slice(0, 64)}`;
     const cookieOf = (value: string, life: number) =>
       stringifySetCookie({
@@ -192,7 +192,8 @@ export function openIdFlow(client: OpenIdClient, context: OpenIdContext) {
       const checks = { pkceCodeVerifier: verifier, expectedNonce: nonce, expectedState: state };
       const redeem = (chosen: Configuration) =>
         oidc.authorizationCodeGrant(chosen, new URL(`${page}?${query}`), checks);
-      // An issuer may offer both ways, and hold each client to one. It has not used the code then.
+      // An issuer may offer both methods but allow each client only one. The code is still unused
+      // after such a refusal, so the other method can be tried.
       const tokens = await redeem(configuration).catch((error) => {
         if (fallback && refusesClient(error)) return redeem(fallback);
         throw error;
@@ -206,7 +207,7 @@ export function openIdFlow(client: OpenIdClient, context: OpenIdContext) {
   };
 }
 
-/** Null unless the issuer says that it has verified the address. */
+/** Gives the person's address, or null unless the issuer says that it has verified it. */
 export function verifiedEmail(claims: ValueMap): string | null {
   const { email } = claims;
   const verified = String(verificationOf(claims)).toLowerCase();

@@ -8,7 +8,7 @@ import { NO_EXPIRY, type Token } from './tokens.ts';
 
 const TIMEOUT = 20_000;
 const MAX_ANSWER = 1024 * 1024;
-/** A token is replaced so long before its end, or at half of a shorter life. */
+/** A token is replaced this long before it expires, or halfway through a shorter life. */
 const MARGIN = 60_000;
 
 interface TokenRequest {
@@ -17,24 +17,24 @@ interface TokenRequest {
   readonly authorization: string | undefined;
 }
 
-/** RFC 6749 has both parts form-encoded first. `-`, `.` and `_` stay, since not every server decodes. */
+/** RFC 6749 has both parts form-encoded. `-`, `.` and `_` stay, as some servers never decode. */
 export const clientBasic = (id: string, secret: string) =>
   `Basic ${btoa(`${encodeURIComponent(id)}:${encodeURIComponent(secret)}`)}`;
 
-/** Servers label a token as text, HTML or JavaScript, so the body itself says what it is. */
+/** Detects the format from the body, as servers label tokens as text, HTML or JavaScript. */
 async function fieldsOf(answer: Answer): Promise<Value> {
   try {
     const text = await readAnswer(answer, { maxResponseSize: MAX_ANSWER, responseFormat: 'text' });
     if (typeof text !== 'string') return null;
     return readBody(text, { format: text.trimStart().startsWith('{') ? 'json' : 'form' }).payload;
   } catch (error) {
-    // Of an error page, the status is all that can be told.
+    // An error page need not be readable, because its status is reported.
     if (answer.status >= 300) return null;
     throw error;
   }
 }
 
-/** Any failure is transient: it is not the message's fault, and an operator can mend it. */
+/** Asks for a token. Failures are transient, because the message is not at fault. */
 export async function requestToken(
   { url, fields, authorization }: TokenRequest,
   sender: HttpSender,

@@ -15,10 +15,10 @@ export function staffClient(staff: StaffSettings | undefined): OpenIdClient | un
   return { issuer, clientId, clientSecret: staffClientSecret, scope: staffScope, groupsClaim };
 }
 
-/** Of ASCII letters alone, since Unicode's rules would make one of two different addresses. */
+/** Folds only ASCII letters, because Unicode's rules can make two different addresses equal. */
 const lower = (text: string) => text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 
-/** Fails with 403 if no rule names them. */
+/** Finds the person's role by the rules for staff, and fails with 403 if none names them. */
 export function memberOf(claims: ValueMap, staff: StaffSettings): StaffMember {
   const email = verifiedEmail(claims);
   const address = lower(email ?? '');

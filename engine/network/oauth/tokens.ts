@@ -1,9 +1,9 @@
-/** The `until` of a token that states no life, and so is used until it is refused. */
+/** The `until` of a token that states no lifetime. Such a token is used until it is refused. */
 export const NO_EXPIRY = Number.MAX_SAFE_INTEGER - 60_000;
 
 export interface Token {
   readonly access: string;
-  /** When it should be replaced, in milliseconds since 1970. */
+  /** When the token should be replaced, in milliseconds since 1970. */
   readonly until: number;
   readonly refresh?: string;
 }
@@ -11,7 +11,7 @@ export interface Token {
 /** Gives a token other than the one that was `refused`. */
 export type TokenSource = (refused?: string) => Promise<Token>;
 
-/** One token for all callers, and one request at a time for the next. */
+/** Shares one token among all callers. Those that need a new one wait for the same request. */
 export function shareToken(source: TokenSource, now: () => number) {
   let current: Token | undefined;
   let renewal: Promise<Token> | undefined;

@@ -7,13 +7,13 @@ import type { Delivery } from '../../kit/exchange.ts';
 import type { HistoryEntry, RunState } from './entry.ts';
 
 const MAX_MESSAGE = 256 * 1024;
-/** For the changes and the calls of one run together. */
+/** The most bytes that a run keeps of its changes and calls together. */
 const MAX_DETAILS = 256 * 1024;
 const MAX_CHANGES = 50;
 const MAX_DEPTH = 4;
 const CREDENTIAL = /auth|cookie|token|secret|key|signature/;
 
-/** Steps share what they leave alone, so this looks only at what was replaced. */
+/** Lists what changed. Steps never copy what they leave alone, so `===` skips most values. */
 function differences(
   path: string,
   before: Value | undefined,
@@ -42,7 +42,7 @@ function withoutCredentials({ headers, session: _, ...request }: ValueMap): Valu
   return { ...request, headers: Object.fromEntries(kept) };
 }
 
-/** What `payloads` keeps of a run, within the limits. */
+/** Builds the data that `history: payloads` keeps of a run, within the size limits. */
 export function dataOf(
   { entries, calls }: RunState,
   { message, reply }: Delivery,
@@ -70,7 +70,7 @@ export function dataOf(
 
   const { payload, headers } = message;
   const parents = new Set(entries.map(({ parent }) => parent));
-  // A step that only passes on what the steps inside it did would show their changes again.
+  // A step that only chose a branch would show the changes of the steps inside it again.
   const repeats = (entry: HistoryEntry) => parents.has(entry) && entry.way !== undefined;
   return {
     message: bytesOf([payload, headers]) > MAX_MESSAGE ? null : { payload, headers },

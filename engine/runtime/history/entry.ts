@@ -9,9 +9,9 @@ import type { ValueMap } from '../../core/value.ts';
 import type { Exchange, Recording } from '../../kit/exchange.ts';
 import { type Extras, micro, type TakenStep } from '../../storage/history/format.ts';
 
-/** For each run. A split of a million parts must not keep a million entries. */
+/** The most entries in one run. A split into a million parts must not keep a million. */
 export const MAX_STEPS = 1000;
-/** So many failures are kept beyond that. */
+/** This many failed steps are still kept after a run has reached `MAX_STEPS`. */
 const MAX_LATE_FAILURES = 20;
 const MAX_CALLS = 100;
 
@@ -19,10 +19,10 @@ export type Snapshot = Pick<Exchange, 'payload' | 'headers' | 'vars'>;
 
 const snapshotOf = ({ payload, headers, vars }: Snapshot): Snapshot => ({ payload, headers, vars });
 
-/** What one run has gathered so far. */
+/** What has been recorded of one run so far. */
 export interface RunState {
   readonly id: string;
-  /** From `performance.now()`. */
+  /** This time is from `performance.now()`. */
   readonly started: number;
   readonly entries: HistoryEntry[];
   readonly calls: ValueMap[];
@@ -30,8 +30,8 @@ export interface RunState {
 }
 
 /**
- * One visit of a message to a step. The run itself is the entry that the first steps stand in.
- * Entries wait as long as their message does, so each is one object, with its times as integers.
+ * The record of one message at one step. Entries form a tree, whose root stands for the run. They
+ * stay in memory while their message waits, so each is one small object with integer times.
  */
 export class HistoryEntry implements Recording, TakenStep {
   readonly run: RunState;
@@ -62,7 +62,7 @@ export class HistoryEntry implements Recording, TakenStep {
     this.start = micro(started - run.started);
   }
 
-  /** Begins the entry of a step inside this one. `most` is what that step's flow allows. */
+  /** Begins the entry of a step inside this one. `maxLevel` is what that step's flow allows. */
   enter(origin: Origin, exchange: Exchange, maxLevel: HistoryLevel, started: number): HistoryEntry {
     const { run } = this;
     const entry = new HistoryEntry(run, lowerOf(this.level, maxLevel), origin, started, this);
@@ -85,7 +85,7 @@ export class HistoryEntry implements Recording, TakenStep {
   fail(error: unknown): void {
     const { code, message, origin } = toFailure(error);
     this.end('failed', performance.now());
-    // The innermost step has the cause, and those around it only share its outcome.
+    // Only the innermost step records the error. A failure with an origin has passed that step.
     if (origin) return;
     this.extras = { ...this.extras, error: { code, message } };
     const { run } = this;

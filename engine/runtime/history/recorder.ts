@@ -12,18 +12,18 @@ import { HistoryEntry, type RunState } from './entry.ts';
 
 const MAX_KEYS = 100;
 
-/** Begins to record a run, and gives what ends it. Neither throws or waits. */
+/** Begins to record a run, and gives the function that ends it. Neither throws or waits. */
 export type BeginRun = (
   exchange: Exchange,
   started: number,
   unreadable?: Failure,
 ) => (failure?: Failure) => void;
 
-/** What a flow keeps of the messages that its own source brings. */
+/** The level of history for messages that come from the flow's own source. */
 export const levelOf = ({ history, maxHistory }: FlowPlan, fallback: HistoryLevel) =>
   lowerOf(history ?? fallback, maxHistory);
 
-/** Whether any message can be recorded. If not, steps are built with no thought of it. */
+/** Whether any flow records history. If none does, steps are built without the code for it. */
 export const keepsHistory = ({ flows }: Graph, fallback: HistoryLevel) =>
   [...flows.values()].some((flow) => flow.source && levelOf(flow, fallback) !== 'off');
 
@@ -37,6 +37,15 @@ function outcomeOf(
   return failure.kind === 'transient' && willRetry ? 'retry' : 'dead';
 }
 
+/**
+ * Records the history that `engine trace` shows. A run is one attempt of one message, from a flow's
+ * source to its end. Recording must not delay or fail a message, so a crash or an overload loses
+ * history instead.
+ *
+ * While a run is open, each step adds a `HistoryEntry` in memory through `exchange.recording`. When
+ * it has ended, it waits in the history writer, which stores many runs together. Payloads are
+ * compared and sealed only then, so the message does not wait for that.
+ */
 export function recorderOf(
   plan: FlowPlan,
   fallback: HistoryLevel,

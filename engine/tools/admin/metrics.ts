@@ -7,7 +7,7 @@ import type { QueueStates } from './queue-states.ts';
 
 type MetricType = 'counter' | 'gauge' | 'histogram';
 
-/** As prom-client writes a metric in JSON: the one form in which it takes counted buckets. */
+/** A metric in prom-client's JSON form, the only one in which it accepts ready-made buckets. */
 interface Family {
   readonly name: string;
   readonly help: string;
@@ -18,10 +18,10 @@ interface Family {
 
 const bounds = [...latencyBounds.map((bound) => String(bound / 1000)), '+Inf'];
 
-// One for the process, since its observers cannot be stopped.
+// The process has one such registry, because its collectors cannot be stopped.
 const processFigures = new Registry();
 collectDefaultMetrics({ register: processFigures });
-// These are gauges named as counters, and only add up others that stay.
+// These gauges are named like counters, and are only the sums of other metrics.
 for (const what of ['handles', 'requests', 'resources']) {
   processFigures.removeSingleMetric(`nodejs_active_${what}_total`);
 }
@@ -48,7 +48,7 @@ class Scrape {
   meter(name: string, what: string, labels: Labels, meter: Meter): void {
     this.counter(`${name}_messages`, `Messages that ${what} ran.`, labels, meter.count);
     this.counter(`${name}_failures`, `Messages that failed in ${what}.`, labels, meter.failures);
-    // Most steps of a large project never run in a given process, and a histogram is 15 series.
+    // A step that has never run gets no histogram. Most never do, and each would add 15 series.
     if (meter.count === 0) return;
     const add = this.#family('histogram', `${name}_duration_seconds`, `Time spent in ${what}.`);
     let cumulative = 0;
@@ -91,7 +91,7 @@ function addQueues(scrape: Scrape, queues: QueueStates): void {
   }
 }
 
-/** Everything is read here, from the plain numbers that the runtime keeps. */
+/** Builds the reply to a scrape from the plain numbers that the runtime keeps. */
 export async function metricsReply(services: EngineServices, queues: QueueStates): Promise<Reply> {
   const { database, transport } = services;
   const scrape = new Scrape();

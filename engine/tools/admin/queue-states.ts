@@ -4,29 +4,29 @@ import type { QueueState } from '../../queues/contract/transport.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
 import { queuesOf } from '../../runtime/runtime.ts';
 
-/** For the names, and again for the figures: well inside Prometheus's 10 s for a scrape. */
+/** Listing and measuring each get this long, well inside Prometheus's 10 s for a scrape. */
 const DEADLINE = 1500;
-/** A reading serves for this many times as long as it took, so a long queue is counted seldom. */
+/** A measurement is cached this many times as long as it took, so slow ones are made seldom. */
 const CACHE_FACTOR = 10;
 const MAX_CACHE_TIME = 10_000;
 
-/** By channel. A queue that could not be read in time has no state. */
+/** The state of each queue by channel, or undefined if it could not be measured in time. */
 export type QueueStates = ReadonlyMap<string, QueueState | undefined>;
 
 interface Measurement {
   state?: QueueState;
-  /** Infinite while it is under way: a store that hangs is not asked a second time. */
+  /** This is infinite during the measurement, so that a store that hangs is not asked again. */
   staleAt: number;
   readonly done: Promise<void>;
 }
 
-/** Answers within a deadline, whatever has become of the broker or the database. */
+/** Measures the queues for scrapes and the console, in bounded time even if the store hangs. */
 export function createQueueReader(): (services: EngineServices) => Promise<QueueStates> {
   let measurements = new Map<string, Measurement>();
   let stored: string[] = [];
   let listing: Promise<void> | undefined;
 
-  /** By channel. Scrapes come often, so a cause is logged when it is new. */
+  /** The last error of each channel. Scrapes come often, so an error is logged only once. */
   const problems = new Map<string | undefined, string>();
 
   function report(log: EngineServices['log'], error: unknown, channel?: string): void {
@@ -58,7 +58,7 @@ export function createQueueReader(): (services: EngineServices) => Promise<Queue
     return measurement;
   }
 
-  /** Also a source's own retry queue, and channels that a reload has removed. */
+  /** Lists the stored queues, which include sources' retry queues and removed channels. */
   function list({ transport, log }: EngineServices): Promise<void> {
     listing ??= transport
       .known()

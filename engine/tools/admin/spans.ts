@@ -21,7 +21,7 @@ import type { Tracer } from '../../kit/services.ts';
 const NAME = 'forgetme-engine';
 const CLOSE_DEADLINE = 3000;
 
-/** The SDK drops spans in silence. This logs when that begins and ends. */
+/** Logs when exports begin to fail and when they recover, as the SDK drops spans silently. */
 function reporting(exporter: SpanExporter, log: Logger): SpanExporter {
   let failing = false;
   return {
@@ -50,7 +50,7 @@ function kindOfFlow({ request, delivery }: Exchange): SpanKind {
   return delivery.durable ? SpanKind.CONSUMER : SpanKind.INTERNAL;
 }
 
-/** A span holds names from the project's files, ids and codes: no URL, header or error text. */
+/** Creates the tracer. Spans hold names, ids and codes, but no URL, header or error text. */
 export function createTracer(log: Logger): Tracing {
   const provider = new BasicTracerProvider({
     resource: defaultResource()
@@ -90,6 +90,6 @@ export function createTracer(log: Logger): Tracing {
 }
 
 export interface Tracing extends Tracer {
-  /** Sends the spans that are waiting. Bounded in time. */
+  /** Sends the spans that are waiting, and gives up after a few seconds. */
   close(): Promise<void>;
 }

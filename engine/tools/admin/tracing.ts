@@ -2,7 +2,7 @@ import type { Logger } from '../../core/logger.ts';
 import type { Environment } from '../../language/environment/environment.ts';
 import type { Tracing } from './spans.ts';
 
-/** A tracer if the standard `OTEL_*` variables ask for one. Only then is the SDK loaded. */
+/** Starts a tracer if the standard `OTEL_*` variables ask for one, and only then loads the SDK. */
 export async function startTracing(
   environment: Environment,
   log: Logger,
@@ -18,12 +18,12 @@ export async function startTracing(
     log.warn({ exporter, protocol }, 'No spans are sent: only OTLP over HTTP is supported');
     return undefined;
   }
-  // The SDK would send to its default address in place of one that it cannot read.
+  // Given an address that it cannot parse, the SDK would silently use its default.
   if (!/^https?:\/\/./.test(otlp('ENDPOINT') ?? 'http://default')) {
     log.warn({}, 'No spans are sent: the OTLP endpoint must start with http:// or https://');
     return undefined;
   }
-  // The SDK reads the process's variables, and so would miss those of `.env`.
+  // The SDK reads only `process.env`, so the variables from `.env` are copied there.
   for (const [name, value] of Object.entries(environment)) {
     if (name.startsWith('OTEL_')) process.env[name] = value;
   }

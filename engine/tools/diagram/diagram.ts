@@ -3,11 +3,11 @@ import type { ChannelPlan, FlowPlan, Graph, PlacedLink } from '../../graph/graph
 export type NodeKind = 'flow' | 'channel' | 'provider' | 'connection';
 
 export interface DiagramNode {
-  /** `kind:name` */
+  /** The id has the form `kind:name`. */
   readonly id: string;
   readonly kind: NodeKind;
   readonly name: string;
-  /** A flow's source or `sub-flow`, a channel's type, or else `provider`. */
+  /** A flow's source or `sub-flow`, a channel's or connection's type, or else `provider`. */
   readonly type: string;
   /** One line under the name: a route, parameters, a channel's type or a provider's operations. */
   readonly detail: string;
@@ -55,7 +55,7 @@ export function nodeIdOf({ name, operation }: FlowPlan): string {
   return operation ? `provider:${operation.provider}` : `flow:${name}`;
 }
 
-/** The active components. A provider's own connections are folded into it. */
+/** Builds the diagram of the active components. A provider's node includes its connections. */
 export function diagramOf(graph: Graph): Diagram {
   const flows = [...graph.flows.values()];
   const providers = [...graph.providers.values()].filter(({ active }) => active);
@@ -98,25 +98,25 @@ export function diagramOf(graph: Graph): Diagram {
   return subset({ nodes, edges: distinct(edges) }, () => true);
 }
 
-/** One edge for each two nodes, and none from a node to itself. */
+/** Drops repeated edges, and edges from a node to itself. */
 export function distinct(edges: readonly DiagramEdge[]): DiagramEdge[] {
   const joining = edges.filter(({ from, to }) => from !== to);
   return [...new Map(joining.map((edge) => [`${edge.from} ${edge.to}`, edge])).values()];
 }
 
-/** Some of the nodes, and the edges between them. */
+/** Keeps the wanted nodes and the edges between them. */
 export function subset(diagram: Diagram, wanted: (id: string) => boolean): Diagram {
   const nodes = diagram.nodes.filter(({ id }) => wanted(id));
   const ids = new Set(nodes.map(({ id }) => id));
   return { nodes, edges: diagram.edges.filter(({ from, to }) => ids.has(from) && ids.has(to)) };
 }
 
-/** Whether the edge stays in the sender's stack and comes back. Such edges are drawn dashed. */
+/** Whether the edge is a call that returns to its sender. Such edges are drawn dashed. */
 export function returns({ kind }: DiagramEdge): boolean {
   return kind === 'calls' || kind === 'routes' || kind === 'uses';
 }
 
-/** Flows that messages enter by are told apart from those inside. */
+/** Chooses a node's colours. Flows by which messages enter the engine have their own. */
 export function roleOf({ kind, type }: DiagramNode): keyof typeof palette {
   if (kind !== 'flow') return kind;
   return type === 'channel' || type === 'sub-flow' ? 'flow' : 'entry';

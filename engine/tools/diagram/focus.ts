@@ -32,7 +32,7 @@ export function withoutSubFlows(diagram: Diagram): Diagram {
   return subset({ ...diagram, edges: distinct(edges) }, (id) => !inner.has(id));
 }
 
-/** The parts that no edge joins, largest first. */
+/** Splits a diagram into the parts that no edge joins, largest first. */
 export function connectedSubgraphs(diagram: Diagram): Diagram[] {
   const placed = new Set<string>();
   const subgraphs: Diagram[] = [];

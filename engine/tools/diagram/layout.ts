@@ -11,9 +11,9 @@ import {
 
 const MARGIN = 8;
 const SUBGRAPH_GAP = 16;
-/** Small islands are set side by side up to this width, or that of the widest. */
+/** Small subgraphs stand side by side up to this width, or that of the widest subgraph. */
 const ROW_WIDTH = 800;
-/** From so many on, providers stand in one frame, with one edge to it from each router. */
+/** This many providers or more share one frame, with one edge to it from each router. */
 const LEAST_FRAMED = 4;
 const FRAME = 'frame';
 const FRAME_GAP = 8;
@@ -35,7 +35,7 @@ function moved<T extends Point>(item: T, by: Point): T {
   return { ...item, x: item.x + by.x, y: item.y + by.y };
 }
 
-/** Equal cells, in few columns where the picture already runs from left to right. */
+/** Arranges nodes in equal cells. A picture that runs rightwards gets fewer columns. */
 function grid(nodes: readonly DiagramNode[], measure: Measure, direction: Direction) {
   const sizes = nodes.map(measure);
   const width = Math.max(...sizes.map((size) => size.width));
@@ -89,7 +89,7 @@ function layOutSubgraph(
   return { direction, boxes, frames, paths, width: extent('x'), height: extent('y') };
 }
 
-/** Each island is laid out alone: together they would make one long column. */
+/** Lays out each connected subgraph alone, because Dagre would stack them in one column. */
 export function layOut(diagram: Diagram, measure: Measure, direction: Direction): DiagramLayout {
   const subgraphs = connectedSubgraphs(diagram).map((subgraph) =>
     layOutSubgraph(subgraph, measure, direction),

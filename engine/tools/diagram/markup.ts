@@ -18,7 +18,7 @@ function render(content: Fragment): string {
     .replace(/[^\P{Cc}\n\t]/gu, '\uFFFD');
 }
 
-/** A template in which every value is text, unless it is markup made here. Quote attributes. */
+/** A template tag that escapes every value except `Markup`. Attributes must be quoted. */
 export function markup(parts: TemplateStringsArray, ...values: Fragment[]): Markup {
   return new Markup(parts.map((part, index) => part + render(values[index])).join(''));
 }

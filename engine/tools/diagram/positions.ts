@@ -29,8 +29,8 @@ export interface Positions {
 const centre = ({ x, width }: Rectangle) => x + width / 2;
 
 /**
- * Dagre gives a point in each gap and each column that an edge crosses. Running level through the
- * columns and turning only in the gaps, the line passes behind no node.
+ * Routes an edge. Dagre gives a point in each gap and each column that the edge crosses. The path
+ * runs level through the columns and turns only in the gaps, so it passes behind no node.
  */
 function route(from: Rectangle, to: Rectangle, given: Point[], all: Rectangle[]): Point[] {
   const sign = Math.sign(centre(to) - centre(from));
@@ -42,7 +42,8 @@ function route(from: Rectangle, to: Rectangle, given: Point[], all: Rectangle[])
       { x: x + half, y },
     ];
   };
-  // An edge that runs backwards keeps clear of the one that it answers.
+  // A backward edge is drawn lower, so that it does not cover a forward edge between the same
+  // nodes.
   const level = ({ y, height }: Rectangle) => y + height * (sign < 0 ? 0.75 : 0.5);
   const crossed = given.slice(1, -1).filter((_, index) => index % 2 === 1);
   return [
@@ -76,7 +77,7 @@ function placeRightwards(
   return { places, paths };
 }
 
-/** Places nodes that edges join. Downwards is rightwards with the axes exchanged. */
+/** Places connected nodes. A downward layout is a rightward one with the axes exchanged. */
 export function placeSubgraph(
   sizes: ReadonlyMap<string, Size>,
   edges: readonly DiagramEdge[],

@@ -3,7 +3,7 @@ import { type Box, type DiagramLayout, layOut } from './layout.ts';
 import { type Fragment, type Markup, markup } from './markup.ts';
 import type { Direction, EdgePath, Point, Rectangle, Size } from './positions.ts';
 
-/** Monospaced, so that a text's width is known without the font at hand. */
+/** The font is monospaced, so that a text's width is known without measuring it. */
 const FONT = 'ui-monospace, SFMono-Regular, Menlo, Consolas, DejaVu Sans Mono, monospace';
 const EM = 0.61;
 const NAME_SIZE = 13;
@@ -15,7 +15,7 @@ const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]/gu;
 
 /** What the console adds to the picture. */
 export interface Overlay {
-  /** One more line of text. */
+  /** Gives one more line of text for the node. */
   status(node: DiagramNode): Fragment;
   wrap(node: DiagramNode, drawn: Markup): Markup;
 }
@@ -27,7 +27,7 @@ function detailOf({ detail }: DiagramNode): string {
   return detail.length > LONGEST_DETAIL ? `${detail.slice(0, LONGEST_DETAIL - 1)}…` : detail;
 }
 
-/** With `statusColumns`, each node has room for one more line of that length. */
+/** Lays out the diagram. With `statusColumns`, each node has room for a status that long. */
 export function arrange(diagram: Diagram, direction: Direction, statusColumns = 0): DiagramLayout {
   function measure(node: DiagramNode): Size {
     const small = Math.max(columns(detailOf(node)), statusColumns);
@@ -57,7 +57,7 @@ ${lines}</g>\n`;
 
 const pair = ({ x, y }: Point) => `${round(x)} ${round(y)}`;
 
-/** A curve that points in the picture's direction at every point that it passes. */
+/** Draws a curve that runs in the picture's direction at each of its points. */
 function drawEdge({ edge, points }: EdgePath, direction: Direction): Markup {
   const axis = direction === 'right' ? 'x' : 'y';
   const path = points.map((point, index) => {
@@ -74,7 +74,7 @@ function drawFrame({ x, y, width, height }: Rectangle): Markup {
   return markup`<rect x="${round(x)}" y="${round(y)}" width="${width}" height="${height}" rx="8"/>\n`;
 }
 
-/** It has no style sheet, so it can stand in a page under a strict content security policy. */
+/** Draws the SVG without a style sheet, so that a strict content security policy allows it. */
 export function toSvg(layout: DiagramLayout, overlay?: Overlay): Markup {
   const { width, height, boxes, frames, paths, direction } = layout;
   return markup`<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="${overlay ? 'group' : 'img'}" aria-label="Flows, channels and providers" font-family="${FONT}" text-anchor="middle">

@@ -2,11 +2,11 @@ import { isList, isMap, type Value, type ValueMap } from '../../core/value.ts';
 import { writeBody } from '../../formats/body.ts';
 import { formatOf, parseMediaType } from '../../formats/text/media-type.ts';
 
-/** Headers about the transfer, which a stand-in does not have, and those that may be credentials. */
+/** Matches headers about the transfer, which a test has no use for, and likely credentials. */
 const LEFT_OUT =
   /^(?:connection|keep-alive|date|server|vary|transfer-encoding|content-(?:length|encoding|type))$|auth|cookie|token|secret|key|signature/;
 
-/** A body is recorded as it was parsed, and must be given in the form that it came in. */
+/** A body was recorded after parsing, so the test must send it in its original format. */
 function contentOf(body: Value, format: Value | undefined): ValueMap {
   if (body === null) return {};
   if (isMap(body) && (format === 'xml' || format === 'form' || format === 'multipart'))
@@ -16,11 +16,11 @@ function contentOf(body: Value, format: Value | undefined): ValueMap {
   return { body };
 }
 
-/** A recorded call, as an entry of a test's `calls`. */
+/** Turns a recorded call into an entry of a test's `calls`. */
 export function expectedCall(call: ValueMap): ValueMap {
   const { method = null, path = null, status, body = null, headers: all, format: chosen } = call;
   if (!status) return { method, path, reply: { fail: 'network' } };
-  // The flow has seen neither the headers of a refusal, nor its body as data.
+  // Without recorded headers the flow never saw the body as data, so it needs no format.
   if (!isMap(all)) return { method, path, reply: { status, ...contentOf(body, undefined) } };
 
   const type = parseMediaType(String(all['content-type'] ?? ''))?.type;

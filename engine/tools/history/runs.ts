@@ -16,7 +16,7 @@ export const lastAttempts = (runs: readonly ShownRun[]): ShownRun[] => [
   ...new Map(runs.map((run) => [`${run.flow} ${run.id}`, run])).values(),
 ];
 
-/** From `name=value`. */
+/** Hashes a key of `findBy` that is written as `name=value`. */
 export function hashOfKey(written: string, keyring: Keyring): string {
   const cut = written.indexOf('=');
   return keyHash(keyring, written.slice(0, cut).trim(), written.slice(cut + 1).trim());
@@ -24,7 +24,7 @@ export function hashOfKey(written: string, keyring: Keyring): string {
 
 export const timeOf = (milliseconds: number) => new Date(milliseconds).toISOString();
 
-/** What is worth saying of a step beside its outcome. */
+/** Lists a step's branch, calls, part and error, to be shown beside its outcome. */
 export function remarksOn({ branch, calls = [], part, error }: StepRecord): string[] {
   const called = calls.map(
     ({ host, status }) => `${host ?? 'a host of its own'} ${status ?? 'no answer'}`,
@@ -56,7 +56,7 @@ export function summaryOf(run: RunRecord): ValueMap {
   };
 }
 
-/** As `engine trace --json` gives it. */
+/** Builds the output of `engine trace --json`. */
 export function traceValue(id: string, runs: readonly ShownRun[]): ValueMap {
   const steps = runs.flatMap((run, number) =>
     run.steps.map(({ after, part, error, calls = [], branch = null, ...step }, index) => ({

@@ -6,7 +6,7 @@ import type { Graph } from '../../graph/graph.ts';
 import { expectedCall } from './expected-call.ts';
 import { lastAttempts, type ShownRun } from './runs.ts';
 
-/** A value as a test file must have it, where `${` would start an expression. */
+/** Escapes a value for a test file, in which `${` would start an expression. */
 function written(value: Value): Value {
   return mapScalars(value, (each) => {
     if (typeof each === 'string') return each.replaceAll('${', '$$${');
@@ -18,7 +18,7 @@ function written(value: Value): Value {
   });
 }
 
-/** A setting's shape is kept, since flows depend on it, and its host and credentials are not. */
+/** Removes a setting's host and credentials, but keeps its shape, on which flows depend. */
 function anonymized(value = ''): string {
   if (/^(?:postgres|mysql|mariadb|sqlite)/i.test(value)) return 'sqlite:test.db';
   if (value.startsWith('whsec_')) return 'whsec_dGVzdA==';
@@ -46,8 +46,8 @@ function delayedRuns(runs: readonly ShownRun[], { flows }: Graph): ShownRun[] {
 }
 
 /**
- * The message that began `first`, with the answers that services gave to the last attempts.
- * `settings` are the real values of those that have no default.
+ * Writes a test that sends the message of `first`, and answers its calls as the services answered
+ * the last attempts. `settings` holds the real values of the variables that have no default.
  */
 export function testCaseOf(
   first: ShownRun,

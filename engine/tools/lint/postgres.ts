@@ -1,14 +1,14 @@
-// PostgreSQL's own parser. It is loaded only when SQLite has objected to something.
+// This file uses PostgreSQL's own parser, which is loaded only after SQLite has refused some SQL.
 import type { Node } from 'libpg-query';
 
-/** The statements, or nothing if PostgreSQL could not parse the text either. */
+/** Gives the statements, or undefined if PostgreSQL cannot parse the text either. */
 export async function parseAsPostgres(text: string): Promise<Node[] | undefined> {
   const { parse } = await import('libpg-query');
   const tree = await parse(text).catch(() => undefined);
   return tree && (tree.stmts ?? []).flatMap(({ stmt }) => stmt ?? []);
 }
 
-/** Under these a name is no table that must exist: it is an alias, or is being made. */
+/** A name under these keys need not exist as a table: it is an alias, or is being created. */
 const NOT_READ = ['lockedRels', 'intoClause'];
 
 /** The names that PostgreSQL takes for tables and for columns, in lower case. */
@@ -30,7 +30,7 @@ export function namesIn(statements: readonly Node[]) {
   return { tables: [...tables].filter((name) => !defined.has(name)), columns: [...columns] };
 }
 
-/** These make no table and change no column. */
+/** These statements create no table and change no column. */
 const KEEPS_TABLES =
   /^(?:Insert|Update|Delete|Grant|Comment|CreateFunction|CreateTrig|CreateExtension|CreateEnum|CreateSeq|CreateDomain|CreatePolicy|VariableSet)Stmt$/;
 
@@ -38,7 +38,10 @@ const quote = (name = '') => `"${name.replaceAll('"', '""')}"`;
 const isUnique = (node: Node) =>
   'Constraint' in node && /PRIMARY|UNIQUE/.test(node.Constraint.contype ?? '');
 
-/** For SQLite: the same tables, columns and unique indexes, with no types. Nothing if it cannot be told. */
+/**
+ * Rewrites a statement for SQLite, with the same tables, columns and unique indexes but no types.
+ * It gives undefined if the statement's effect is not known.
+ */
 export function outlineOf(statement: Node, nextName: () => string): string[] | undefined {
   const index = (table: string, columns: readonly (string | undefined)[]) =>
     `create unique index ${nextName()} on ${table} (${columns.map(quote)})`;

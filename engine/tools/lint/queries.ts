@@ -10,7 +10,7 @@ type QueryLink = Extract<PlacedLink, { kind: 'queries' }>;
 /** `word` is what the diagnostic points at. */
 type SqlProblem = Pick<Diagnostic, 'message' | 'remedy'> & { readonly word: string };
 
-/** Tables and columns that no migration makes. */
+/** These match the tables and columns that exist without a migration. */
 const FOREIGN_TABLE = /\.|^(?:engine_|pg_|sqlite_)/i;
 const SYSTEM_COLUMN = /^(?:ctid|[cx]m(?:in|ax)|tableoid)$/i;
 
@@ -70,12 +70,12 @@ function checkOperation(
   ];
 }
 
-/** SQLite finds the fault, and is believed only where PostgreSQL could not mean something else by it. */
+/** Prepares the statement on SQLite, and reports an error only if PostgreSQL would agree. */
 async function checkStatement(
   { sqlite, postgres }: Extract<QueryLink, { sqlite: string }>,
   tables: ProjectTables,
 ): Promise<SqlProblem | undefined> {
-  // SQLite acts on some of these as it prepares them.
+  // These statements are skipped, because SQLite runs some of them as it prepares them.
   const sqliteError = /^\s*(?:pragma|create|alter|drop)\b/i.test(sqlite)
     ? undefined
     : prepareError(tables, sqlite);
@@ -90,12 +90,12 @@ async function checkStatement(
   if (kind === 'column' && (!named || has(named.columns, word))) {
     const used = tablesIn(tables).filter((table) => words.includes(table.toLowerCase()));
     const known = used.flatMap((table) => columnsOf(tables, table));
-    // PostgreSQL takes a table, or its alias, for a whole row.
+    // In PostgreSQL a table's name or alias can stand for a whole row.
     const isRow = new RegExp(
       `(?:from|join)\\s+(?:(?:\\w+\\s+)?|[^;]*\\)\\s*)(?:as\\s+)?${word}\\b`,
       'i',
     ).test(sqlite);
-    // It names a result after the function that gave it.
+    // PostgreSQL names a result column after the function that gave it.
     const isResult = new RegExp(`\\b${word}\\s*\\(`, 'i').test(sqlite);
     if (SYSTEM_COLUMN.test(word) || isRow || isResult || has(known, word) || mayExist(tables, word))
       return undefined;
@@ -116,7 +116,7 @@ async function checkStatement(
     };
   }
   if (named) {
-    // SQLite has stopped short of the tables, which can still be looked for.
+    // SQLite stopped before it looked up the tables, so they are looked up here.
     const used = READS_OR_WRITES.test(sqlite) ? named.tables : [];
     return used
       .filter((table) => !has(tablesIn(tables), table))
@@ -145,7 +145,7 @@ function find(node: Node, word: string): Position | undefined {
   return index < 0 ? undefined : node.locate(index);
 }
 
-/** Tries each `db` and `sql` step on the project's tables. Another database's are known by its `standIn`. */
+/** Tries each `db` and `sql` step on the project's tables, or on its connection's `standIn`. */
 export async function checkQueries(
   { connections, project }: Graph,
   queries: readonly QueryLink[],

@@ -7,13 +7,13 @@ import { outlineOf, parseAsPostgres } from './postgres.ts';
 /** A project's tables, empty and in memory. */
 export interface ProjectTables {
   readonly file: Sqlite.Database;
-  /** False if a migration could not be followed, so that any table or column may exist. */
+  /** This is false if a migration was not understood, so that any table or column may exist. */
   isComplete: boolean;
-  /** The words of the migrations for PostgreSQL that were not applied. */
+  /** The words of the PostgreSQL-only migrations. Any of them may name a table or a column. */
   readonly postgresWords: Set<string>;
 }
 
-/** These could reach a file. */
+/** SQL with these words is never run, because it could read or write a file. */
 const REACHES_FILES = /\b(?:attach|vacuum)\b/i;
 
 export async function apply(tables: ProjectTables, text: string): Promise<void> {

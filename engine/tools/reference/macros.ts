@@ -1,6 +1,6 @@
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
 
-/** The calls that the compiler itself provides, since they decide what is evaluated. */
+/** Documents the calls that are built into the compiler, as they decide what is evaluated. */
 export const macros: readonly Omit<FunctionDeclaration, 'build'>[] = [
   {
     signature: 'has(a.b.c): bool',

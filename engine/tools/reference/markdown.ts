@@ -3,7 +3,7 @@ import type { Option } from '../../language/options/option.ts';
 
 export const code = (text: unknown) => `\`${text}\``;
 
-/** Outside code, `<channel>` would be read as a tag. A bar ends a cell even inside code. */
+/** Escapes a cell. `<` would start a tag outside code, and a bar ends the cell even inside it. */
 function cell(text: string): string {
   const parts = text.replace(/\s*\n\s*/g, ' ').split('`');
   const escaped = parts.map((part, index) => (index % 2 ? part : part.replaceAll('<', '&lt;')));
@@ -33,7 +33,7 @@ function innerPrefix(key: string, label: string): string {
   return `${key}${levels.replaceAll('list of ', '[]').replaceAll('map of ', '.*')}.`;
 }
 
-/** Options that have been listed under a key already, so that they are listed once. */
+/** Maps options to the key under which they were first listed, so that they are listed once. */
 type Listed = Map<unknown, string>;
 
 function rowsOf(
@@ -54,7 +54,7 @@ function rowsOf(
   });
 }
 
-/** A row for each `type`, and then each key once, with the types that take it. */
+/** Gives a row for each `type`, and then one for each key, with the types that take it. */
 function variantRows(
   { parts: { variants = {} } }: Option<unknown>,
   key: string,
@@ -83,7 +83,7 @@ function variantRows(
   ];
 }
 
-/** Every key of an option at any depth, or nothing if it has no keys. */
+/** Builds a table of an option's keys at every depth, or undefined if it has none. */
 export function optionTable(
   option: Option<unknown>,
   listed: Listed = new Map(),
@@ -93,7 +93,6 @@ export function optionTable(
   return rows.length > 0 ? table(['Key', 'Type', 'Default', 'Meaning'], rows) : undefined;
 }
 
-/** A heading, a description and a table. */
 export function optionSection(heading: string, option: Option<unknown>, listed?: Listed): string[] {
   const description = String(option.parts.schema.description ?? '');
   return [heading, description, optionTable(option, listed) ?? ''];

@@ -160,7 +160,7 @@ function codesPage(): string {
   );
 }
 
-/** The reference, by path in the repository. */
+/** Builds the reference pages, keyed by their path in the repository. */
 export function referencePages(program: Command): Map<string, string> {
   const pages = {
     flows: flowsPage(),

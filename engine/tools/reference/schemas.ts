@@ -42,7 +42,7 @@ function stepSchema(steps: readonly StepDeclaration[]): Schema {
   };
 }
 
-/** An override that only switches another definition off has none of the usual keys. */
+/** Also accepts an override that only switches a definition off, and has no other keys. */
 function orSwitch(schema: Schema, ...identity: string[]): Schema {
   const required = [...identity, ...Object.keys(activationProperties)];
   return {
@@ -67,7 +67,7 @@ function addedKeys({ providerSchema }: Project): Schema {
   const written = child(child(providerSchema, 'definition'), 'properties');
   const properties = written && plain(written);
   if (!isMap(properties)) return {};
-  // A reference would point into the project's schema, which is not part of this one.
+  // A schema with `$ref` is dropped, because its target is in the project's schema and not here.
   const standalone = (schema: unknown) => (JSON.stringify(schema).includes('"$ref"') ? {} : schema);
   return Object.fromEntries(Object.entries(properties).map(([k, v]) => [k, standalone(v)]));
 }

@@ -29,12 +29,12 @@ function variablesIn(node: Node, key = '', holder?: Node): ListedVariable[] {
   );
 }
 
-/** Every variable that the engine or the project reads, commented out, by where it is read. */
+/** Lists every variable that the engine or the project reads, commented out and grouped by file. */
 export function envExample({ components }: Project): string {
   const groups = new Map<string, ListedVariable[]>([
     ['The engine', Object.values(settingDeclarations)],
   ]);
-  // A variable is listed where it is first read, and a plain config entry describes it best.
+  // A variable is listed once. Plain config entries go first, because they describe it best.
   const rank = ({ kind, node }: Project['components'][number]) =>
     kind === 'provider' ? 2 : Number(kind !== 'config' || node.entries.has('when'));
   for (const { at, node } of components.toSorted((a, b) => rank(a) - rank(b))) {

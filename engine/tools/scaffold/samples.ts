@@ -3,7 +3,7 @@ import { timeIn } from '../../formats/time/read.ts';
 
 const ADDRESS = /^[^\s@<>]+@[^\s@<>]+\.[^\s@<>]+$/;
 const EVENT_NAME_KEY = /^(?:event|event_?(?:name|type)|type|topic|action|record_?type)$/i;
-/** Such an address is more often the account's own. */
+/** An address under such a key more often belongs to the account than to the person. */
 const ACCOUNT_FIELD =
   /from|sender|owner|admin|agent|author|reply|account|actor|assignee|old|previous/i;
 const YEARS = [Date.UTC(2001, 8, 9), Date.UTC(2100, 0)] as const;
@@ -34,7 +34,7 @@ function timeType({ keys, value }: Leaf): string | undefined {
   return typeof value === 'string' && timeIn(value) ? 'time' : undefined;
 }
 
-/** The key of a body's list of events, if it has one and no event's name beside it. */
+/** Finds the key of a body's list of events. A body that names an event is itself the event. */
 function listKeyOf(body: Value): string | undefined {
   if (!isMap(body) || Object.keys(body).some((key) => EVENT_NAME_KEY.test(key))) return undefined;
   return Object.keys(body).find((key) => isList(body[key]) && (body[key] as Value[]).some(isMap));
@@ -89,7 +89,7 @@ export function analyseSamples(bodies: readonly Value[]): ValueMap {
     names: namesOf(true),
     namesOfNobody: namesOf(false).filter((each) => !namesOf(true).includes(each)),
     time: time ? { path: time.path, type: timeType(time) ?? null } : null,
-    // Beside an address, an id is more likely the person's.
+    // An `id` beside an address is more likely the person's than the event's.
     idPath:
       id && !addressPaths.some((path) => /^\$\.\w+$/.test(path) && id.path === '$.id')
         ? id.path

@@ -11,7 +11,7 @@ import type { ProjectTemplate } from './templates.ts';
 
 export interface Scaffolded {
   readonly created: string[];
-  /** Those that were there already, and have been left as they were. */
+  /** The files that existed already, and were left as they were. */
   readonly kept: string[];
 }
 

@@ -3,11 +3,11 @@ import { readFileSync } from 'node:fs';
 export interface ProjectTemplate {
   /** Folders of the package, each with the place in the new project that takes its files. */
   readonly copy: Readonly<Record<string, string>>;
-  /** What to do next: commands, each with what it is for. */
+  /** The commands to suggest next, each with its purpose. */
   readonly next: Readonly<Record<string, string>>;
 }
 
-/** By name. The first is the default. */
+/** The templates by name. The first is the default. */
 export const templates: Readonly<Record<string, ProjectTemplate>> = JSON.parse(
   readFileSync(new URL('../../../templates/index.json', import.meta.url), 'utf8'),
 );

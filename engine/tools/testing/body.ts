@@ -37,7 +37,7 @@ export const contentFields = {
 };
 
 export interface HttpContent {
-  /** Names in lower case. */
+  /** The names are in lower case. */
   readonly headers: Record<string, string>;
   readonly bytes: Buffer | undefined;
 }

@@ -1,4 +1,4 @@
-/** An expectation in CEL. When it fails, it shows the values that it compared. */
+/** A test's `that`: a condition in CEL, which shows the values it compared when it fails. */
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { describeError } from '../../core/failure.ts';
 import * as option from '../../kit/options.ts';
@@ -10,7 +10,7 @@ import { type Difference, show } from './pattern.ts';
 const LOGIC = ['&&', '||', '!_'];
 const COMPARISONS = ['==', '!=', '<', '<=', '>', '>=', 'in'];
 
-/** The sides of each comparison, and what each other test is given, such as the list of `all`. */
+/** Finds the values worth showing: the sides of comparisons and the arguments of calls. */
 function operandsOf(node: ASTNode): ASTNode[] {
   const inner = [node.args].flat() as ASTNode[];
   if (LOGIC.includes(node.op)) return inner.flatMap(operandsOf);
@@ -19,7 +19,7 @@ function operandsOf(node: ASTNode): ASTNode[] {
   return node.op === 'call' ? node.args[1] : [node];
 }
 
-/** A node's range leaves out the brackets at its edges, as in `(a + b) * c`. */
+/** Gives a node's text. Its range omits brackets at its edges, as in `(a + b) * c`. */
 function sourceOf({ start, end }: ASTNode, source: string): string {
   const text = source.slice(start, end);
   let [depth, lowest] = [0, 0];
@@ -38,7 +38,7 @@ function valuesIn(source: string, language: Language, scope: Scope): string[] {
     try {
       return `${part} is ${show(language.expression(part, observedNames)(scope))}`;
     } catch (error) {
-      // A part of a macro has no meaning outside it.
+      // A part that uses a macro's variable cannot be compiled alone, and is left out.
       return error instanceof SyntaxProblem ? [] : describeError(error);
     }
   });

@@ -9,7 +9,7 @@ import { migrate } from '../../storage/tables/migrate.ts';
 
 const databaseOn = (driver: Driver) => databaseOf(driver, new Availability(driver, silentLogger));
 
-/** A migrated database in memory, for one test. Migrating takes longer than most tests, so it is a copy. */
+/** Gives a test a copy of a migrated database, as migrating takes longer than most tests. */
 export async function freshDatabase(project: Project): Promise<Database> {
   const copies = makeOnce(project, 'migrated database', () =>
     copiesOf((driver) => migrate(databaseOn(driver), project.migrationFolders)),

@@ -67,7 +67,7 @@ function seen(name: keyof Observed, pattern: Option<Pattern>) {
   return pattern.refine(check).optional();
 }
 
-/** Checks each named list: a table, or a channel. */
+/** Builds the assertion for a map of named lists, such as the rows of each table. */
 function each(
   subject: string,
   patterns: Option<ReadonlyMap<string, Pattern>>,

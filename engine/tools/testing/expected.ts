@@ -18,7 +18,7 @@ import {
 
 type Expected = Option<Pattern>;
 type ReadPattern = (node: Node, reader: Reader) => Pattern;
-/** `inner` reads what the matcher stands in for, and `item` one item of that. */
+/** `inner` reads the value that the matcher replaces, and `item` reads one item of that value. */
 type ReadMatcher = (node: Node, reader: Reader, inner: ReadPattern, item: ReadPattern) => Pattern;
 
 const anyValue = option.value('');
@@ -100,7 +100,7 @@ const matchers: Readonly<Record<string, ReadMatcher>> = {
 const matcherNames = Object.keys(matchers);
 const matcherSchema = { type: 'object', propertyNames: { enum: matcherNames }, minProperties: 1 };
 
-/** Data has keys such as `$schema` too, so only a known name, or a slip for one, is a matcher. */
+/** Data has keys such as `$schema` too, so only a matcher's name or a near miss counts. */
 function hasMatcher(node: MapNode): boolean {
   return [...node.entries.keys()].some((key) => key.startsWith('$') && nearest(key, matcherNames));
 }
@@ -123,7 +123,7 @@ function readMatchers(node: MapNode, reader: Reader, inner: ReadPattern, item: R
   } satisfies Pattern;
 }
 
-/** Reads with `plain`, unless matchers stand in its place. */
+/** Reads a node with `plain`, unless the node is a map of matchers. */
 function orMatchers(plain: ReadPattern, item: ReadPattern = readAny): ReadPattern {
   return function read(node, reader) {
     return node.kind === 'map' && hasMatcher(node)
@@ -143,7 +143,7 @@ export function value(description: string): Expected {
   return new Option({ label: 'expected value', schema: { description }, read: readAny });
 }
 
-/** Headers and query parameters, which are text however they are written. */
+/** Expects headers or query parameters, which are compared as text however they are written. */
 export function texts(description: string, fold = (name: string) => name): Expected {
   const text = new Option({
     ...value('').parts,
@@ -165,7 +165,7 @@ export function texts(description: string, fold = (name: string) => name): Expec
 
 export const headers = (description: string) => texts(description, (name) => name.toLowerCase());
 
-/** The patterns among an object's fields that were written. */
+/** Builds a map's pattern from the fields that the test has written. */
 export function written(node: Node, fields: Record<string, Pattern | undefined>): Pattern {
   const entries = Object.entries(fields).flatMap(([key, pattern]) =>
     pattern ? [[key, pattern] as const] : [],
@@ -173,7 +173,7 @@ export function written(node: Node, fields: Record<string, Pattern | undefined>)
   return mapWith(node.at, new Map(entries));
 }
 
-/** Something with known fields, of which any may be left out. */
+/** Expects an object with known fields, any of which the test may leave out. */
 export function record(description: string, fields: Readonly<Record<string, Expected>>): Expected {
   const optional = Object.entries(fields).map(([key, field]) => [key, field.optional()] as const);
   return withMatchers(
@@ -183,7 +183,7 @@ export function record(description: string, fields: Readonly<Record<string, Expe
   );
 }
 
-/** All the items there are. One alone need not be written as a list. */
+/** Expects a list with exactly these items. A single item need not be written as a list. */
 export function list(description: string, item: Expected, order: Order = 'in-order'): Expected {
   const readItem: ReadPattern = (node, reader) => item.read(node, reader);
   const { label, schema, fields } = item.parts;

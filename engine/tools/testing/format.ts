@@ -17,7 +17,7 @@ export const ADDRESS = /[\w.+-]+@[\w.-]+\.\w+/g;
 const RESERVED = [...observedNames, 'body', 'url', 'it'];
 const inputNames = Object.keys(inputFields) as (keyof typeof inputFields)[];
 
-/** The reader for a part of a test whose expressions can use these names too. */
+/** Gives a reader whose expressions can use these names too. */
 function withNames(names: readonly string[], reader: Reader): Reader {
   const language: Language = {
     ...reader.language,
@@ -120,7 +120,7 @@ const step = option.object('One input, and what must come of it.', stepFields).r
 
 export type TestStep = Read<typeof step>;
 
-/** Each step can use what those before it saved. */
+/** Reads a list of steps, each of which can use what those before it saved. */
 function steps(description: string): Option<readonly TestStep[]> {
   return new Option({
     ...option.list(description, step).parts,
@@ -143,7 +143,7 @@ const setting = new Option({
   },
 });
 
-/** These decide which project a test runs, so they are read before the rest of it. */
+/** These keys decide which project a test runs, so they are read before the others. */
 export const projectFields = {
   settings: option
     .map(
@@ -165,7 +165,7 @@ const clock = option
   })
   .optional();
 
-/** An empty map matches every map, whereas an empty list means that there is none. */
+/** Whether an expectation can fail. An empty map cannot, but an empty list expects no items. */
 function saysSomething(value: Value): boolean {
   return isMap(value) ? Object.values(value).some(saysSomething) : value !== null;
 }
@@ -205,7 +205,7 @@ const file = option.object('Tests for `engine test`, in a file named `*.test.yam
   setup: steps('Steps that run before each test of the file.').optional(),
 });
 
-/** A whole `*.test.yaml` file. What its `setup` saves, every test can use. */
+/** A whole `*.test.yaml` file. Every test can use what its `setup` saves. */
 export const testFile = new Option({
   ...file.parts,
   schema: { ...file.parts.schema, patternProperties: { '^x-': { description: 'Holds anchors.' } } },

@@ -112,7 +112,7 @@ const tick = nameOf('flow', 'Fires the `schedule` or `start` source of this flow
     return async ({ deliverers, services }) => {
       const now = services.now();
       const message = from === 'start' ? createMessage(null, {}, now) : tickMessage(now, flow);
-      // The entrance has noted any failure.
+      // The sandbox has already added any failure to `observed.failures`.
       await deliverers
         .get(flow)?.(message)
         .catch(() => {});

@@ -2,7 +2,7 @@ import { formatDiagnostics, lineAndColumn } from '../../language/yaml/format.ts'
 import { countOf, explainFailure } from './report.ts';
 import type { TestResult } from './suite.ts';
 
-/** XML 1.0 cannot hold these at all, not even as references. */
+/** XML 1.0 cannot hold these characters at all, not even as references. */
 const NOT_XML = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
 
 function escaped(text: string): string {
@@ -37,7 +37,7 @@ function testCase(result: TestResult): string {
   return `    <testcase ${own}>\n      ${inner}\n    </testcase>`;
 }
 
-/** One suite for each file. */
+/** Writes a JUnit report with one suite for each file. */
 export function toJUnit(results: readonly TestResult[]): string {
   const suites = [...new Set(results.map(({ at }) => at.file.name))].flatMap((file) => {
     const own = results.filter(({ at }) => at.file.name === file);

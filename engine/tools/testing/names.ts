@@ -9,7 +9,7 @@ import { keysOf } from '../../language/yaml/node.ts';
 
 /** Test files are read against the graph that their settings give. */
 export interface TestReader extends Reader {
-  /** Absent where a file is checked on its own, or the project has errors. Any name is then taken. */
+  /** Without a graph, as when the project has errors, every name is accepted. */
   readonly graph?: Graph;
 }
 
@@ -21,7 +21,7 @@ const codes = {
   provider: 'invalid-value',
 } as const;
 
-/** Every name of a kind, with why it is off if it is. */
+/** Lists the components of a kind, each with whether it is active and why. */
 export function componentsOf(graph: Graph, kind: NamedKind): Map<string, ActiveState> {
   const all = new Map<string, ActiveState>();
   for (const component of graph.project.components) {

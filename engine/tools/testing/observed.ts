@@ -50,7 +50,7 @@ export function failureValue({ code, message, kind, status, origin }: Failure): 
   };
 }
 
-/** JSON and forms as data, so that a test can name the parts that it cares about. */
+/** Parses JSON and forms, so that a test can name the parts that it cares about. */
 export function bodyValue(body: string | Buffer, contentType: Value | undefined): Value {
   if (body.length === 0) return null;
   const media = parseMediaType(typeof contentType === 'string' ? contentType : undefined);

@@ -3,7 +3,7 @@ import { identityOf, stringifyJson } from '../../formats/json/json.ts';
 import type { Expression, Scope } from '../../language/expression/expression.ts';
 import type { Position } from '../../language/yaml/node.ts';
 
-/** One way in which what happened is not what the test says. */
+/** One difference between what happened and what the test expects. */
 export interface Difference {
   readonly at: Position;
   /** What differs, such as `reply.body.items[0]`. */
@@ -15,7 +15,7 @@ export interface Difference {
 /** An expected value. `actual` is undefined where there is nothing to compare. */
 export interface Pattern {
   readonly at: Position;
-  /** As written, with its expressions evaluated. */
+  /** Gives the pattern as it was written, with its expressions evaluated. */
   shown(scope: Scope): Value;
   compare(actual: Value | undefined, scope: Scope, subject: string): Difference[];
 }
@@ -30,7 +30,7 @@ export function show(value: Value | undefined): string {
   return text.length > MAX_SHOWN ? `${text.slice(0, MAX_SHOWN).toWellFormed()}…` : text;
 }
 
-/** A pattern that holds or does not, with no more to say than what it wanted. */
+/** A pattern that matches or fails as a whole, and so reports at most one difference. */
 export function predicate(
   at: Position,
   shown: Expression,
@@ -58,7 +58,7 @@ export function fits(pattern: Pattern, actual: Value | undefined, scope: Scope):
   return pattern.compare(actual, scope, '').length === 0;
 }
 
-/** Keys that it does not name may hold anything. */
+/** Matches a map. Keys that the pattern does not name may hold anything. */
 export function mapWith(at: Position, members: ReadonlyMap<string, Pattern>): Pattern {
   const entries = [...members];
   const shown: Expression = (scope) =>
@@ -112,7 +112,10 @@ export function fewest(candidates: readonly Difference[][]): Difference[] {
   return candidates.toSorted((a, b) => a.length - b.length)[0] ?? [];
 }
 
-/** Pairs as many patterns as can be with an item each, so that a loose one starves no other. */
+/**
+ * Matches patterns to items one to one. A loose pattern gives up its item to a stricter one if it
+ * can take another, as in bipartite matching by augmenting paths.
+ */
 function pair(table: readonly Difference[][][]) {
   const taken = new Map<number, Difference[][]>();
   function place(row: Difference[][], tried: Set<number>): boolean {

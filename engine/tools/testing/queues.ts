@@ -14,19 +14,19 @@ interface QueuedMessage {
   readonly channel: string;
   readonly envelope: Envelope;
   readonly due: number;
-  /** Its place in the order of acceptance, which it keeps through retries. */
+  /** The message's place in the order of publishing, which it keeps through retries. */
   readonly number: number;
 }
 
 /** Queues that deliver only when told to, one message at a time, by the test's own clock. */
 export interface TestQueues extends Transport {
-  /** In the order of delivery. */
+  /** Lists the queued messages in the order in which they fall due. */
   waiting(): readonly QueuedMessage[];
   /** When the next message that has a reader is due. */
   nextDue(): number | undefined;
   /** Resolves to false if no message is due. */
   deliverNext(): Promise<boolean>;
-  /** Why messages were given up since this was last asked. */
+  /** Gives the causes of the dead letters that are new since the last call. */
   takeNewLetters(): Cause[];
 }
 

@@ -3,7 +3,7 @@ import type { TestResult } from './suite.ts';
 
 const indent = (text: string, margin: string) => text.replaceAll('\n', `\n${margin}`);
 
-/** Why a test failed, in lines that start at the margin. */
+/** Explains why a test failed. The caller indents the lines. */
 export function explainFailure({ differences, notes }: TestResult): string {
   const paragraphs = differences.map(({ at, subject, expected, actual }) => {
     const side = (label: string, text: string) => `  ${label}${indent(text, ' '.repeat(12))}`;

@@ -14,7 +14,7 @@ import { insertRow } from './tables.ts';
 import { type RecordedCall, runTrials } from './trials.ts';
 
 const DEFAULT_CLOCK = Date.parse('2026-01-01T00:00:00Z');
-/** For each step, in real time. Nothing in a test waits, so only a project's own code can hang. */
+/** A step's limit in real time. Tests never wait, so only a project's own code can hang. */
 const DEADLINE = 60_000;
 
 export interface TestCase {
@@ -36,7 +36,7 @@ function describeFailure({ source, code, message }: ValueMap): string {
   return `${source ? `${source} ` : ''}[${code}] ${message}`;
 }
 
-/** Trouble that a step does not speak of fails it, so that no test passes on a broken flow. */
+/** Reports the failures that a step does not expect, so that no test passes on a broken flow. */
 function unexpectedFailures(
   { at, expects }: TestStep,
   { queues, observed: { reply } }: Sandbox,
@@ -90,7 +90,7 @@ async function runStep(
     for (const row of rows) await insertRow(sandbox.services, table, row(before));
   }
   await step.input?.(sandbox, before);
-  // As time passes only queued messages fail, and they have their retries.
+  // Failures during `advance` are not counted, because they are of queued messages with retries.
   const direct = step.kind === 'advance' ? [] : [...observed.failures];
   await sandbox.drain();
 
@@ -106,7 +106,7 @@ async function runStep(
   return found;
 }
 
-/** Stops at the first step that differs, since those after it build on it. */
+/** Runs one test in a new sandbox, up to the first step that differs from what it expects. */
 export async function runTest(
   graph: Graph,
   test: TestCase,

@@ -22,27 +22,35 @@ import { createQueues, type TestQueues } from './queues.ts';
 const SECRET = 'the secret of every test that sets none of its own';
 const PUBLIC_URL = 'https://engine.test';
 const ADMIN_TOKEN = 'test-admin-token';
-/** Far more than a test needs, and reached in seconds by flows that feed each other. */
+/** This stops flows that feed each other for ever, and is far more than a test needs. */
 const MAX_DELIVERIES = 10_000;
-/** Any other source would reach outside, or keep time of its own. */
+/** Only these sources run in a test. Any other would use the network, files or real time. */
 const LIVE_SOURCES = ['http', 'channel'];
 
-/** What each step of a test sets anew. */
+/** The state that is replaced at the start of each step of a test. */
 interface StepState {
   observed: Observed;
-  /** Why guards turned requests away. */
+  /** The reasons for which guards refused requests. */
   refusals: string[];
   answerCall(adapter: string, call: ValueMap): Promise<Value>;
   /** The flow whose results are noted as `output`. */
   outputFlow?: string;
 }
 
-/** A whole engine for one test, with no file, socket or timer. */
+/**
+ * A whole engine for one test. It runs the real steps, routes and guards, but has a database and
+ * queues in memory, stand-ins for outside services, and its own clock. Tests are therefore fast and
+ * repeatable, but cannot show races or the behaviour of a real broker.
+ *
+ * The sandbox is idle until the test gives it an input. Queued messages then wait until `drain`
+ * delivers them, one at a time. The clock stands still, except while `advance` moves it from one
+ * due message to the next and runs the background tasks. After `close` nothing is delivered.
+ */
 export interface Sandbox extends StepState {
   readonly services: EngineServices;
   readonly queues: TestQueues;
   readonly request: TestClient;
-  /** How the source of each flow delivers to it. */
+  /** The `deliver` function of each flow that has a source, by the flow's name. */
   readonly deliverers: ReadonlyMap<string, SourceContext['deliver']>;
   /** Delivers queued messages until none is due. */
   drain(): Promise<void>;
@@ -172,7 +180,7 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
       do {
         time = Math.min(queues.nextDue() ?? end, end);
         for (const work of backgroundTasks) await work();
-        // A chore may leave work running that it does not wait for.
+        // A background task may start work that it does not wait for.
         await nextTurn();
         await sandbox.drain();
       } while (time < end && !ended.signal.aborted);
@@ -193,5 +201,5 @@ function withoutJitter(channel: ChannelPlan): ChannelPlan {
   return { ...channel, retry: { ...retry, delayAfter: (count) => retry.delayAfter(count, 0) } };
 }
 
-/** Makes one thing happen. A message that fails is noted among the failures, and is no error. */
+/** Runs a step's input. If a message fails, that is added to `failures` and is not thrown. */
 export type Input = (sandbox: Sandbox, scope: Scope) => Promise<void>;

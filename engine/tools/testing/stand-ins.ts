@@ -10,7 +10,7 @@ import * as expected from './expected.ts';
 import { bodyValue, type Observed } from './observed.ts';
 import { type Difference, fewest, fits, type Pattern, show } from './pattern.ts';
 
-/** `connection` is any method of a module's connection. */
+/** The adapters whose calls a test sees as `published`. `connection` is a module's connection. */
 const PUBLISHERS = ['amqp', 'mqtt', 'nats', 'file', 'connection'];
 
 const faults = {
@@ -138,9 +138,9 @@ interface StepCalls {
   readonly calls: readonly ExpectedCall[] | undefined;
 }
 
-/** Everything outside the engine, for one test. */
+/** The stand-ins of one test, which answer in place of every outside service. */
 export class StandIns {
-  /** The latest first, with how often each has answered. */
+  /** The newest comes first. `used` counts the calls that each has answered. */
   #standIns: { readonly standIn: StandIn; used: number }[] = [];
 
   add(standIns: readonly StandIn[] = []): void {
@@ -185,7 +185,7 @@ export class StandIns {
         const wanted = 'no such call: list it under `expect.calls`, or add a stand-in';
         return [{ at, subject, expected: wanted, actual: `${call.method} ${call.url}` }];
       });
-      // What was due after a stray call is missing only because that one failed.
+      // An unexpected call fails its message, so the calls missing after it are not reported.
       if (unexpected.length > 0) return unexpected;
       return [...new Set(due)].map((call) => {
         const made = call.times - due.filter((each) => each === call).length;

@@ -26,7 +26,7 @@ const TEST_FILE = /\.test\.ya?ml$/i;
 export interface TestResult {
   readonly name: string;
   readonly at: Position;
-  /** `invalid`: the test, or the project under its settings, has a mistake, and it did not run. */
+  /** `invalid` means that the test did not run, because it or the project has a mistake. */
   readonly status: 'passed' | 'failed' | 'invalid';
   readonly milliseconds: number;
   readonly differences: readonly Difference[];
@@ -36,11 +36,11 @@ export interface TestResult {
 }
 
 interface TestFilter {
-  /** Parts of paths, of which a file must have one. */
+  /** A file runs only if its path contains one of these texts. */
   readonly files?: readonly string[];
-  /** Part of a test's name. Letter case does not matter. */
+  /** A test runs only if its name contains this text, in any letter case. */
   readonly name?: string;
-  /** For the tests that name none. */
+  /** These profiles apply to the tests that name none. */
   readonly profiles?: readonly string[];
 }
 
@@ -56,7 +56,7 @@ function findTestFiles(folder: string): string[] {
     });
 }
 
-/** The file once for each of its tests, holding that test alone: each has settings of its own. */
+/** Makes a copy of the document for each test, because each is read under its own settings. */
 function splitByTest(document: Node): { document: Node; test: Node }[] {
   const entry = document.kind === 'map' ? document.entries.get('tests') : undefined;
   const tests = entry?.value.kind === 'list' ? entry.value.items : [];
@@ -131,7 +131,7 @@ export async function* runTests(
     const diagnostics = graph.diagnostics.filter(isError).map(forTests);
     const isValid = diagnostics.length === 0;
     const report: Report = (diagnostic) => void diagnostics.push(diagnostic);
-    // A slip in `settings` can be what broke the project, so the test is read all the same.
+    // A mistake in `settings` may be what broke the project, so the test is still read.
     const reader: TestReader = {
       ...readerFor(graph.project, languages.get(graph) ?? language, test.at, report),
       graph: isValid ? graph : undefined,
@@ -159,7 +159,7 @@ export async function* runTests(
   for (const path of paths) {
     const shown = displayName(bare.directory, path);
     if (filter.files?.length && !filter.files.some((part) => shown.includes(part))) continue;
-    // Each is megabytes, and another file mostly has other settings.
+    // Each graph takes megabytes, and the next file usually has other settings.
     graphs.clear();
     const problems: Diagnostic[] = [];
     const source = readSource(path, shown, (problem) => problems.push(problem));
@@ -179,7 +179,7 @@ export async function* runTests(
   }
 }
 
-/** The usual remedy speaks of the environment, which a test never sees. */
+/** Replaces the remedy for an unset variable, because a test never sees the environment. */
 function forTests(diagnostic: Diagnostic): Diagnostic {
   if (diagnostic.code !== 'unset-variable') return diagnostic;
   return { ...diagnostic, remedy: 'Set it under `settings` in each test file that needs it.' };

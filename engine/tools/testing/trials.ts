@@ -8,7 +8,7 @@ import { type Difference, fits, show } from './pattern.ts';
 import type { Sandbox } from './sandbox.ts';
 import { callValue } from './stand-ins.ts';
 
-/** Between trials, so that no rate limit or open circuit carries over. */
+/** The clock moves this far between trials, so that no rate limit or open circuit carries over. */
 const PAUSE = 2 * 3600_000;
 const json = { 'content-type': 'application/json' };
 
@@ -31,11 +31,11 @@ const NEAR_MATCHES = [
   (address: string) => `${address}.au`,
   (address: string) => address.replace(/[aeiou]/i, (vowel) => `${vowel}\u0308`.normalize()),
 ];
-/** What services call the fields by which an answer says that it is not the last page. */
+/** These match the usual names of the fields by which an answer says that a page follows. */
 const NEXT_PAGE = /^next_?(page|cursor|url|link|token|page_?token|records_?url)?$/i;
 const MORE_PAGES = /^has_?(more|next|next_?page)$/i;
 
-/** A call of the test's own run, with the answer that it got. */
+/** A call that the step made in its normal run, with the answer that it got. */
 export interface RecordedCall {
   readonly call: ValueMap;
   readonly answer: Value;
@@ -45,7 +45,7 @@ const keyOf = ({ method, url, body }: ValueMap) => canonicalJson([method, url, b
 const nameOf = ({ method, path }: ValueMap) => `${method} ${path}`;
 const textOf = (answer: Value) => String(member(answer, 'body') ?? '');
 
-/** Records are in lists, so a field of theirs is never taken for one about pages. */
+/** Changes a body to say that a page follows. Lists hold records, so they are left alone. */
 function announcingMore(body: Value, nextUrl: string): Value {
   if (!isMap(body)) return body;
   const fields = Object.entries(body).map(([name, value]) => {
@@ -56,7 +56,7 @@ function announcingMore(body: Value, nextUrl: string): Value {
   return Object.fromEntries(fields);
 }
 
-/** The answer as it would be if a page followed, or nothing if it has no field to say so. */
+/** Gives the answer as if a page followed, or undefined if it has no field to say so. */
 function withFurtherPage({ call, answer }: RecordedCall): Value | undefined {
   if (!isMap(answer) || !URL.canParse(String(call.url))) return undefined;
   const body = bodyValue(textOf(answer), member(answer.headers ?? null, 'content-type'));
@@ -65,7 +65,7 @@ function withFurtherPage({ call, answer }: RecordedCall): Value | undefined {
   return { ...answer, body: canonicalJson(changed) };
 }
 
-/** Runs a step that has passed again and again, with its service behaving badly in one way each time. */
+/** Reruns a step that has passed, with its service behaving badly in one way each time. */
 export async function runTrials(
   step: TestStep,
   recorded: readonly RecordedCall[],
@@ -83,7 +83,7 @@ export async function runTrials(
       (address) => text.includes(address) || text.includes(encodeURIComponent(address)),
     );
   };
-  // A search by POST says whom it looks for. Any other POST may be the deletion.
+  // A POST that names the address is taken for a search. Any other POST may change something.
   const mayChange = (call: ValueMap) =>
     call.method === 'POST'
       ? trials.addresses.length > 0 && !namesAddress(call)
@@ -91,7 +91,7 @@ export async function runTrials(
   const changes = (call: ValueMap) =>
     expect?.calls?.find(({ pattern }) => fits(pattern, call, scope))?.changes ?? mayChange(call);
 
-  /** `answer` is told which call of the first run this one repeats, or -1. */
+  /** Runs the input again. `answer` gets the index of the recorded call that matches, or -1. */
   async function rerun(answer: (call: ValueMap, index: number) => Value | undefined) {
     await sandbox.advance(PAUSE);
     const used = new Set<number>();

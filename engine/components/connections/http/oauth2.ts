@@ -19,9 +19,9 @@ import { checkBase, urlTemplate } from '../../http/url-options.ts';
 
 const JWT_GRANT = 'urn:ietf:params:oauth:grant-type:jwt-bearer';
 const JWT_CLIENT = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer';
-/** In seconds. Some servers refuse more than three minutes. */
+/** The life of an assertion, in seconds. Some servers refuse more than three minutes. */
 const ASSERTION_LIFE = 170;
-/** Calls that are truly forbidden must not each cost a token. */
+/** After a new token also gets 403, no 403 leads to a renewal for this long. */
 const FORBIDDEN_PAUSE = 60_000;
 
 const privateKey = pem('An RSA key signs with RS256, and a P-256 key with ES256.').refine(
@@ -33,7 +33,7 @@ const privateKey = pem('An RSA key signs with RS256, and a P-256 key with ES256.
         key.asymmetricKeyType === 'rsa' || key.asymmetricKeyDetails?.namedCurve === 'prime256v1';
       if (isUsable) return key;
     } catch {
-      // Reported below: the library's own text names only its internals.
+      // The error is reported below, because Node's own text names only its internals.
     }
     const message = 'This is not an RSA or a P-256 private key.';
     return refuse({
@@ -113,7 +113,7 @@ async function signed(read: OAuth2Options, url: URL, now: number): Promise<strin
   const own = assertion?.claims(NO_MESSAGE);
   const claims = {
     iss: clientId,
-    // RFC 7523 demands a subject. A client that acts for nobody else is its own.
+    // RFC 7523 demands a subject. A client that acts for nobody else names itself.
     sub: clientAuth === 'jwt' ? clientId : (own?.iss ?? clientId),
     aud: url.href,
     ...{ iat, exp: iat + ASSERTION_LIFE, jti: randomUUID() },
@@ -175,7 +175,7 @@ function tokenSource(
   return async () => ask({ grant_type: JWT_GRANT, assertion: await signed(read, url(), now()) });
 }
 
-/** Calls share one token. One whose token may be stale is made once more, with a new token. */
+/** Adds the shared token to each call, and repeats a call once if its token may be stale. */
 export function withTokens(read: OAuth2Options, sender: HttpSender, context: ConnectionContext) {
   const inTest: TokenSource = async () => ({
     access: 'test-token',
@@ -192,7 +192,7 @@ export function withTokens(read: OAuth2Options, sender: HttpSender, context: Con
   if (fixed)
     return ((call, signal) => sender(withHeaders(call, headersFor(fixed)), signal)) as AuthSender;
 
-  /** Until then, a 403 is known to be about the call, since a new token has met one too. */
+  /** Until this time a 403 is blamed on the call, because a new token has been refused too. */
   let forbiddenUntil = 0;
   const mayBeStale = (status: number, { until }: Token) =>
     status === 401 || (status === 403 && until >= NO_EXPIRY && context.now() >= forbiddenUntil);

@@ -8,13 +8,13 @@ import { type AuthSender, withHeaders } from '../../http/client.ts';
 import { standardSecrets } from '../../providers/signature.ts';
 import { oauth2, withTokens } from './oauth2.ts';
 
-/** One way to prove who is calling. */
+/** A kind of `auth`. It wraps a sender so that each call carries credentials. */
 export interface AuthScheme {
   open(
     sender: HttpSender,
     context: ConnectionContext,
   ): AuthSender & { prepare?(): Promise<unknown> };
-  /** Whether it keeps something in the engine's database. */
+  /** Whether the scheme keeps something in the engine's database. */
   readonly stores?: boolean;
 }
 

@@ -24,21 +24,21 @@ import type { Pointer } from './paginate.ts';
 import { type HttpOptions, prepare } from './request.ts';
 
 export interface Response extends Pick<Answer, 'status' | 'headers'> {
-  /** Null if nothing takes it. */
+  /** The body is null if the step has no use for it. */
   readonly body: Value;
-  /** Where it came from, after any redirects. */
+  /** The URL that answered, after any redirects. */
   readonly url: URL;
-  /** Whether it is a page that was read as XML. */
+  /** Whether the body is a page that was read as XML. */
   readonly isXml: boolean;
 }
 
 interface PageRequest extends Pointer {
   readonly number: number;
-  /** Where the page before came from. */
+  /** The URL of the previous page, against which a relative link is resolved. */
   readonly from?: URL;
 }
 
-/** The key is a hash of the whole message, so it is made only for a call that reads it. */
+/** Computes `idempotencyKey` only if it is read, because it is a hash of the whole message. */
 class LazyKeyScope {
   readonly #make: () => string;
 
@@ -51,7 +51,7 @@ class LazyKeyScope {
   }
 }
 
-/** Makes one call of an `http` step: its only one, or that for one page. */
+/** Builds the function that makes an `http` step's call, or its call for one page. */
 export function callerOf(read: HttpOptions, context: StepContext) {
   const { origin, now, signal: stop } = context;
   const sender = context.shared(openSender);

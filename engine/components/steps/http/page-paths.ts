@@ -1,4 +1,4 @@
-/** Reads a page by the paths that `paginate` is given. */
+/** A page's body, in which the paths of `paginate` are looked up. */
 import { Failure } from '../../../core/failure.ts';
 import { describeType, isList, isMap, member, type Value } from '../../../core/value.ts';
 import { compilePath, compileXmlPath } from '../../../language/jsonpath/compile.ts';
@@ -18,7 +18,7 @@ function selector({ source, select }: Path): (page: PageBody) => Value[] {
   return ({ body, isXml }) => (isXml ? inXml : select)(body);
 }
 
-/** An answer of another shape, such as an error inside a 200, must not pass for an empty page. */
+/** Finds a page's items. It fails on another shape, so an error never reads as an empty page. */
 export function itemFinder(path: Path): (page: PageBody, isOptional: boolean) => readonly Value[] {
   const select = selector(path);
   const holder = path.source.replace(EACH, '');
@@ -42,7 +42,7 @@ export function itemFinder(path: Path): (page: PageBody, isOptional: boolean) =>
   };
 }
 
-/** Finds nothing for null, false or empty text, since services end a list in all of these ways. */
+/** Finds one value. Null, false and empty text count as none: services end lists with each. */
 export function valueFinder(path: Path) {
   const select = selector(path);
   function find(page: PageBody): Value | undefined {

@@ -10,7 +10,7 @@ import { type FetchPage, pagesOf } from './pages.ts';
 import type { Paging } from './paginate.ts';
 import type { HttpOptions } from './request.ts';
 
-/** What the `http` step does when it has `paginate`. */
+/** The `http` step with `paginate`. It retries each page, and runs or collects the items. */
 export function paged(paging: Paging, read: HttpOptions, context: StepContext): Behaviour {
   const { origin, pace, retrying } = context;
   const { as, into, concurrency = 1 } = read;
@@ -20,7 +20,7 @@ export function paged(paging: Paging, read: HttpOptions, context: StepContext): 
   function fetcher(exchange: Exchange): FetchPage {
     let from: URL | undefined;
     let calls = 0;
-    // Every page is asked for as the first was, whatever `httpStatus` has become.
+    // Each request is built from the original message, so a new `httpStatus` cannot change it.
     const original = fork(exchange);
     return async (pointer, number) => {
       let mayBeRepeat = false;
@@ -67,7 +67,8 @@ export function paged(paging: Paging, read: HttpOptions, context: StepContext): 
         for await (const items of pagesOf(paging, fetcher(exchange))) {
           const results = await runItems(items, offset, exchange).catch(note);
           offset += items.length;
-          // The message comes again in any case, and further pages would meet the same obstacle.
+          // A deferred message will be delivered again, and further pages would meet the same
+          // outage.
           if (worst?.kind === 'deferred') break;
           if (!into) continue;
           size += stringifyJson(results).length;
@@ -83,7 +84,7 @@ export function paged(paging: Paging, read: HttpOptions, context: StepContext): 
   };
 }
 
-/** With 502 and 504 it is a gateway that answers, and not the service. */
+/** A 502 or 504 comes from a gateway, so the service behind it may have served the call. */
 function mayHaveBeenServed({ code, status }: Failure): boolean {
   return code === 'network' || code === 'timeout' || status === 502 || status === 504;
 }

@@ -5,11 +5,11 @@ import { stringifyJson } from '../../../formats/json/json.ts';
 import { nextPointer, type Page, type Paging, type Pointer } from './paginate.ts';
 
 export interface Fetched extends Omit<Page, 'items'> {
-  /** An earlier try for this page may have been served, and its answer lost. */
+  /** Whether an earlier try for this page may have been served, and its answer lost. */
   readonly mayBeRepeat: boolean;
 }
 
-/** Gives nothing for a status that is accepted, and is no success. */
+/** Fetches a page. It gives undefined for an accepted status that is not 2xx, such as 404. */
 export type FetchPage = (pointer: Pointer, number: number) => Promise<Fetched | undefined>;
 
 const digestOf = (value: unknown) =>
@@ -25,8 +25,15 @@ function skipped(number: number): Failure {
 }
 
 /**
- * The items of each page. The next is fetched only when it is asked for. A service that keeps the
- * place itself gives the same cursor again and again, so only items that repeat show a loop.
+ * Yields the items of each page, and fetches the next page only when it is asked for.
+ *
+ * A service can make paging skip items or go on for ever, and neither may pass for success. The
+ * loop's state is the pointer to the next page, with a hash of each pointer and page so far. A
+ * repeated pointer alone is no fault, because a service that keeps the position itself gives the
+ * same cursor each time. So paging ends in one of three ways:
+ * - It is complete when no pointer follows, or when a cursor stays the same on an empty page.
+ * - It fails permanently when items repeat, a named page is missing or `maxPages` is passed.
+ * - It fails as transient when an answer was lost while the service kept the position.
  */
 export async function* pagesOf(
   paging: Paging,
@@ -46,7 +53,7 @@ export async function* pagesOf(
 
     const fetched = await fetchPage(pointer, number);
     if (!fetched && number === 1) return;
-    // A service may refuse a number past its last page, but not a page that it has named itself.
+    // A service may refuse a number past its last page, but not a page that it linked to itself.
     if (!fetched && isCounted) return;
     if (!fetched) throw new Failure('http-status', `Page ${number} was named, and then not given.`);
     if (typeof fetched.body === 'string') {
@@ -60,7 +67,7 @@ export async function* pagesOf(
 
     if (fetched.mayBeRepeat && (isRevisit || next === current)) throw skipped(number);
     if (items.length === 0 && next === current && !paging.more) return;
-    // Our own count never repeats, so only this shows a service that ignores it.
+    // A page number or offset never repeats, so only equal items show that a service ignores it.
     if (isCounted && items.length > 0 && content === lastContent) {
       throw endless(`Page ${number} repeats the one before`);
     }

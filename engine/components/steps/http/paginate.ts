@@ -7,18 +7,18 @@ import { itemFinder, type PageBody, valueFinder } from './page-paths.ts';
 
 export interface Page extends PageBody {
   readonly items: readonly Value[];
-  /** Its `Link` header. */
+  /** The page's `Link` header. */
   readonly links: string;
 }
 
-/** A value that the request carries. */
+/** A cursor, page number or offset, with its place in the request. */
 export interface PageParameter {
   readonly in: 'query' | 'json' | 'form';
   readonly name: string;
   readonly value: Value;
 }
 
-/** How a page is asked for. */
+/** Identifies a page by a link or a parameter. The first page may have neither. */
 export interface Pointer {
   readonly link?: string;
   readonly parameter?: PageParameter;
@@ -29,11 +29,11 @@ export interface Paging extends ReadFields<typeof sharedFields> {
   /** Where the parameter goes, if there is one. */
   readonly in?: PageParameter['in'];
   readonly keepQuery?: readonly string[];
-  /** Nothing after the last page. */
+  /** Gives the pointer to the next page, or undefined after the last. */
   after(page: Page, pointer: Pointer): Pointer | undefined;
 }
 
-/** As XML Schema writes them, since in XML every value is text. */
+/** XML has only text, and XML Schema writes booleans in these forms. */
 const XML_BOOLEANS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }));
 
 const sharedFields = {
@@ -139,7 +139,7 @@ export const paginate = option.variant<Paging>('Fetches every page of a list.', 
     .refine(counting(({ items }) => items.length)),
 });
 
-/** Where `more` is given, it has the last word, and a page that contradicts it is a failure. */
+/** Finds the next page. If `more` is set it decides, and a page that contradicts it fails. */
 export function nextPointer(paging: Paging, page: Page, pointer: Pointer): Pointer | undefined {
   if (!paging.more) return paging.after(page, pointer);
   const found = paging.more.find(page) ?? false;

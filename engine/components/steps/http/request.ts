@@ -153,7 +153,10 @@ function bodyOf(read: HttpOptions, scope: Scope, parameter?: PageParameter): Par
   return writeBody(sends, withNested(value, path, parameter.value));
 }
 
-/** Services leave the caller's key out of their links. Some refuse a link with a filter put back. */
+/**
+ * Chooses the parameters of the first request that are added to a link. Services leave the API key
+ * out of their links, but some refuse a link to which a filter has been added again.
+ */
 function keptParameters(read: HttpOptions, scope: Scope): (name: string) => boolean {
   const named = read.paginate?.keepQuery;
   const base = baseParameters(read, scope);
@@ -183,7 +186,7 @@ export function prepare(
   const { username, password } = own;
   const inUrl = (username || password) && basic(percentDecode(username), percentDecode(password));
   const authorization = read.auth?.(scope) ?? inUrl;
-  // Each of these parses the URL again.
+  // The test comes first because setting each of these properties parses the URL again.
   if (/[@#]/.test(url.href)) Object.assign(url, { username: '', password: '', hash: '' });
   const headers: Record<string, string> = {
     'user-agent': 'forgetme-engine',

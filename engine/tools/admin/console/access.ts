@@ -7,15 +7,15 @@ import { sameSecret } from '../../../storage/keys/keyring.ts';
 
 const SESSION_LIFE = 12 * 3600 * 1000;
 const MAX_SESSIONS = 100;
-/** A token that the operator chose may be short, so a client gets few tries in each window. */
+/** An operator may have chosen a short token, so each client gets few tries in a window. */
 const MAX_WRONG_TOKENS = 10;
 export const LOCKOUT_WINDOW = 60_000;
 const MAX_CLIENTS = 10_000;
 
-/** One who is let in. A browser has a `csrf` value to send with each form; a Bearer needs none. */
+/** Somebody who is signed in. A browser sends `csrf` with each form, and a Bearer has none. */
 export interface ConsoleUser {
   readonly csrf?: string;
-  /** Absent for a holder of the admin token. */
+  /** This is absent for somebody who gave the admin token. */
   readonly member?: StaffMember;
 }
 
@@ -23,7 +23,7 @@ export type Denial = 'unknown' | 'too-many';
 
 const random = () => randomBytes(32).toString('base64url');
 
-/** Who may use the console. Sessions are kept in memory, so a sign-out or a restart ends them. */
+/** Decides who may use the console. Sessions are kept in memory, so a restart ends them. */
 export class ConsoleAccess {
   readonly #sessions = new Map<string, ConsoleUser & { readonly expiresAt: number }>();
   readonly #wrongTokens = new Map<string, number>();
@@ -62,7 +62,7 @@ export class ConsoleAccess {
     return this.#setCookie(request, id, SESSION_LIFE);
   }
 
-  /** Gives the cookie that removes the browser's. */
+  /** Ends the session, and gives a `Set-Cookie` value that removes the browser's cookie. */
   signOut(request: Request): string {
     this.#sessions.delete(this.#sessionId(request));
     return this.#setCookie(request, '', 0);
@@ -91,7 +91,7 @@ export class ConsoleAccess {
   }
 }
 
-/** `SameSite` counts another port of this host as the same site, so the cookie proves too little. */
+/** Detects a forged form. `SameSite` is not enough, as it trusts other ports of this host. */
 export function isForged(
   { headers }: Request,
   { csrf }: ConsoleUser,

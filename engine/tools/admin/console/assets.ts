@@ -8,7 +8,7 @@ const icon = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24">
 <circle cx="19" cy="19" r="4" fill="#b07c17"/>
 </svg>`;
 
-/** Fetches the page again and changes only what differs, so that focus and scrolling stay. */
+/** The browser's script. It polls the page and patches it, so that focus and scrolling stay. */
 const script = `
 const INTERVAL = 2000;
 const live = document.getElementById('live');

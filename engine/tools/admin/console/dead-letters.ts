@@ -8,12 +8,12 @@ import { type ConsolePage, csrfField, type PageContext, redirect } from './page.
 import { address, count, empty, instant, table, withCode } from './parts.ts';
 
 const PAGE_SIZE = 25;
-/** A page is found by reading those before it, so further letters are reached by filtering. */
+/** Paging is limited because reaching a page means reading every page before it. */
 const LAST_PAGE = 40;
 const MAX_WAIT = 20_000;
 const PATH = 'dead-letters';
 
-/** A letter without its body, which never gets further than `readPage`. */
+/** A dead letter without its body. `readPage` drops the body, so that no page can show it. */
 type LetterRow = Omit<DeadLetter, 'envelope'> & { readonly id: string; readonly attempts: number };
 
 interface View {
@@ -28,7 +28,7 @@ const viewOf = (fields: URLSearchParams): View => ({
 
 const badRequest = (message: string) => new Failure('invalid', message, { respondWith: 400 });
 
-/** One more than a page, if there are that many. */
+/** Reads a page and one more letter, which shows whether another page follows. */
 async function readPage(letters: AsyncIterable<DeadLetter>, page: number): Promise<LetterRow[]> {
   const rows: LetterRow[] = [];
   let skip = (page - 1) * PAGE_SIZE;
@@ -116,7 +116,10 @@ function replayNotice(replayed: string | null): Fragment {
 export function deadLetterPages() {
   let busy: Promise<unknown> | undefined;
 
-  /** A filter may read every letter, so one runs at a time. Nothing if it is slow. */
+  /**
+   * Runs one search or replay at a time, because each may read every letter. It gives undefined if
+   * the work takes longer than `MAX_WAIT`, and the work then goes on in the background.
+   */
   async function exclusively<T>(work: () => Promise<T>): Promise<T | undefined> {
     if (busy) await within(MAX_WAIT, busy);
     if (busy) {
@@ -163,7 +166,7 @@ export function deadLetterPages() {
     return { title: 'Dead letters', body };
   }
 
-  /** One letter by its id, or all that match and were there when the page was drawn. */
+  /** Replays one letter by its id, or all that match and existed when the page was drawn. */
   async function replay({ fields, services: { transport, log } }: PageContext): Promise<Reply> {
     const view = viewOf(fields);
     const id = fields.get('id');

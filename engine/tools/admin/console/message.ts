@@ -33,11 +33,11 @@ function targetsOf(flow: FlowPlan | undefined, step: string): string[] {
   });
 }
 
-/** The nodes that the message passed, among their neighbours. */
+/** Draws the nodes that the message passed, with the nodes that they lead to. */
 async function drawTrace(runs: readonly ShownRun[], graph: Graph): Promise<Fragment> {
   const { arrange, toSvg } = await import('../../diagram/svg.ts');
   const passed = new Map<string, string>();
-  // Of each part only the last attempt counts, and one that did not get through is not hidden.
+  // Only each part's last attempt counts. A node shows a failure if any part failed there.
   for (const run of lastAttempts(runs)) {
     for (const name of new Set([run.flow, ...run.steps.map(({ flow }) => flow)])) {
       const flow = graph.flows.get(name);
@@ -107,7 +107,7 @@ function runSection(run: ShownRun, id: string): Fragment {
     <ol class="card way">${arrived}${steps}${rest}</ol>`;
 }
 
-/** Data is shown only in answer to a POST, and that is logged. */
+/** Shows one message's history. Its data is shown only for a POST, which is audited. */
 export async function messagePage(
   { services, fields, user }: PageContext,
   { method }: Request,

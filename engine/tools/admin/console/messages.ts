@@ -60,7 +60,7 @@ export async function messagesPage({
   const flows = [...graph.flows.values()];
   const names = [...new Set(flows.flatMap(({ findBy }) => [...(findBy?.keys() ?? [])]))];
 
-  // A bare value is tried under every name.
+  // The search may be a value without `name=`, so it is also tried under every name.
   const keys = search
     ? [search, ...names.map((name) => `${name}=${search}`)].map((key) => [hashOfKey(key, keyring)])
     : [[]];

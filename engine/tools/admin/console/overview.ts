@@ -10,7 +10,7 @@ import type { ConsolePage, PageContext } from './page.ts';
 import { address, count, duration, nodeLink, type TableColumn, table, withCode } from './parts.ts';
 import { drawLive } from './picture.ts';
 
-/** How many edges the picture of one node reaches. */
+/** The picture of one node shows its neighbours up to this many edges away. */
 const DEPTH = 2;
 
 type Metered = readonly [label: Fragment, meter: Meter];
@@ -115,7 +115,7 @@ const legend = markup`<ul class="legend" aria-label="Legend">
   <li class="connection">connection</li><li class="call">call</li>
 </ul>`;
 
-/** The whole graph, or with `around` one node and its neighbours. */
+/** Shows the whole graph or, with `around`, one node and its neighbours. */
 export async function overviewPage({
   services,
   fields,

@@ -4,7 +4,6 @@ import { type Fragment, type Markup, markup } from '../../diagram/markup.ts';
 import type { QueueStates } from '../queue-states.ts';
 import type { ConsoleUser } from './access.ts';
 
-/** What a page is made from. */
 export interface PageContext {
   readonly services: EngineServices;
   readonly user: ConsoleUser;
@@ -51,7 +50,7 @@ function navigation(place: ConsoleUser & { path: string }): Markup {
   return markup`<nav aria-label="Console">${links}</nav>${place.csrf && signOut}`;
 }
 
-/** Every address is relative, so that a proxy can serve the console under a path of its own. */
+/** Wraps a page in its HTML. Links are relative, so that a proxy can serve it under any path. */
 export function pageReply(
   { title, body, status = 200 }: ConsolePage,
   place?: ConsoleUser & { path: string },

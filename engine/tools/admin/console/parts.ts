@@ -6,7 +6,7 @@ export interface TableColumn<Row> {
   cell(row: Row): Fragment;
 }
 
-/** On a phone each row becomes a card, and the cells show their heads themselves. */
+/** Cells carry their heading in `data-head`, because on a phone each row becomes a card. */
 export function table<Row>(
   name: string,
   rows: readonly Row[],
@@ -30,7 +30,7 @@ export function empty(text: Fragment): Markup {
   return markup`<p class="card empty">${text}</p>`;
 }
 
-/** An address with those of the fields that have a value. */
+/** Builds a relative URL whose query has the fields that are not empty. */
 export function address(path: string, fields: Record<string, string | number | undefined>): string {
   const given = Object.entries(fields).filter(([, value]) => value !== undefined && value !== '');
   const query = new URLSearchParams(
@@ -43,7 +43,7 @@ export function nodeLink(id: string, text: string): Markup {
   return markup`<a class="name" href="${address('./', { around: id })}">${text}</a>`;
 }
 
-/** The engine's texts mark names with backticks. */
+/** Turns the backticks in the engine's texts into `<code>`. */
 export function withCode(text: string): Fragment {
   return text
     .split(/`([^`]*)`/)

@@ -6,11 +6,11 @@ import { type Markup, markup } from '../../diagram/markup.ts';
 import type { QueueStates } from '../queue-states.ts';
 import { address, shortCount } from './parts.ts';
 
-/** Room for the longest status, such as `999K waiting, 999K dead`. */
+/** A node has room for the longest status, such as `999K waiting, 999K dead`. */
 const STATUS_COLUMNS = 21;
 const MAX_LAYOUTS = 8;
 
-/** A page asks again every few seconds, and a layout takes the time of many messages. */
+/** Layouts are cached, because they are slow to compute and a page polls every two seconds. */
 const layouts = new Map<string, DiagramLayout>();
 
 function statusOf(
@@ -41,7 +41,7 @@ function statusOf(
   return { text: `${shortCount(total('count'))} run${failed}`, bad: failed !== '' };
 }
 
-/** The diagram with this process's counts on its nodes, each a link to its own page. */
+/** Draws the diagram with this process's counts. Each node links to its own page. */
 export async function drawLive(
   diagram: Diagram,
   chosen: string | undefined,

@@ -56,7 +56,7 @@ function failurePage(error: unknown): ConsolePage {
   };
 }
 
-/** The query of a GET, or the form of a POST that came from the console's own pages. */
+/** Reads the query of a GET or the form of a POST, and refuses a forged form. */
 async function readFields(request: Request, user: ConsoleUser): Promise<URLSearchParams> {
   if (request.method !== 'POST') return new URLSearchParams(/\?.*/.exec(request.url)?.[0]);
   const form = new URLSearchParams(String(await receive(request.raw, FORM_LIMITS)));
@@ -72,7 +72,7 @@ export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: strin
   const access = new ConsoleAccess(adminToken, url, now);
   const deadLetters = deadLetterPages();
 
-  /** Every form here changes or reveals something. Nothing is done that cannot be logged. */
+  /** Every form changes or reveals something, so it needs an operator and an audit entry. */
   async function authorizeAndAudit({ member }: ConsoleUser, path: string, fields: URLSearchParams) {
     if (member?.role === 'viewer') {
       const message = 'You are signed in as a viewer, and only an operator may do this.';

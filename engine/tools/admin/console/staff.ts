@@ -9,12 +9,12 @@ import { markup } from '../../diagram/markup.ts';
 import type { ConsoleAccess } from './access.ts';
 import { pageReply, redirect } from './page.ts';
 
-/** The page that sends staff to their issuer, and takes them back. */
+/** Builds the route that redirects staff to their OpenID issuer, and signs them in on return. */
 export function staffSignIn(engine: Engine, access: ConsoleAccess, consoleUrl: string) {
   const { database, keyring, now, graph } = engine.services;
   const { settings } = graph.project;
   const client = staffClient(settings);
-  // A reload closes the old graph's connections.
+  // The sender is looked up for each call, because a reload closes the old graph's pools.
   const sender: HttpSender = (call, signal) => engine.services.shared(openSender)(call, signal);
   const advance = client && openIdFlow(client, { ...engine.services, sender });
 
@@ -27,7 +27,8 @@ export function staffSignIn(engine: Engine, access: ConsoleAccess, consoleUrl: s
     const member = memberOf(progress.claims, settings);
     const entry = { actor: member.name, action: 'console/sign-in', subject: null, details: null };
     await appendEntry(database, keyring, entry, now());
-    // The cookie is strict, and would not be sent after a redirect that began at the issuer.
+    // A page is sent in place of a redirect. The browser would withhold the `SameSite=Strict`
+    // cookie from a chain of redirects that began at the issuer.
     return pageReply(
       { title: 'Signed in', body: markup`<p><a href="./">Go on</a></p>` },
       undefined,

@@ -11,7 +11,10 @@ import { openDatabase } from '../../../storage/database/open.ts';
 import { createKeyring } from '../../../storage/keys/keyring.ts';
 import { openStorage } from '../../../storage/open.ts';
 
-/** Starts no flow, and leaves the engine's own database alone unless a token may have to be kept. */
+/**
+ * Checks connections without starting a flow. The engine's own database is opened only if a
+ * connection may have to store a refresh token.
+ */
 export async function checkAll(
   graph: Graph,
   plans: readonly ConnectionPlan[],

@@ -20,7 +20,7 @@ async function withStore<T>(
   return work(store, database).finally(() => database.close());
 }
 
-/** Made before a key is, so that none is issued which could not be shown. */
+/** Call this before making a key, so that no key is issued whose URL cannot be printed. */
 async function endpointPrinter(graph: Graph, { json }: EndpointFlags) {
   const { endpointPaths } = await import('../../../graph/endpoint-route.ts');
   const pathOf = endpointPaths(graph);
@@ -44,7 +44,7 @@ async function endpointPrinter(graph: Graph, { json }: EndpointFlags) {
   };
 }
 
-// The argument is not repeated: it may be a whole address, with its key.
+// The error does not quote the argument, which may be a whole URL with its key.
 const unknownEndpoint = () =>
   new SetupError('No endpoint has this id. `engine endpoints list` shows those that exist.');
 

@@ -18,7 +18,7 @@ import test from './test.ts';
 import token from './token.ts';
 import validate from './validate.ts';
 
-/** Each adds one command. It imports what it needs when it runs, so that the others start fast. */
+/** Each of these adds one command, and imports lazily so that the other commands start fast. */
 export const commands: readonly ((program: Command) => void)[] = [
   audit,
   check,

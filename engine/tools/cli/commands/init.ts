@@ -24,7 +24,7 @@ function reportKept(directory: string, kept: readonly string[]): void {
     printLine(`Add ${missing.join(' and ')} to .gitignore, to keep secrets out.`);
 }
 
-/** Installed as a dependency of a folder above the project, the command is not on the path. */
+/** Whether the engine is installed in a folder above the project, and so is not on the PATH. */
 function needsNpx(directory: string): boolean {
   const [, owner] = /^(.*[\\/])node_modules[\\/]/.exec(fileURLToPath(import.meta.url)) ?? [];
   return owner !== undefined && `${directory}${sep}`.startsWith(owner);

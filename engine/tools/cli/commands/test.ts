@@ -19,7 +19,7 @@ const marks = {
   invalid: { word: 'FAIL', style: 31 },
 };
 
-/** A path into the project, as the shell completes it, or else any part of one. */
+/** Makes a path into the project relative to its root. Other text is left to match any part. */
 function asFilter(text: string, project: string): string {
   const inside = relative(resolve(project), resolve(text));
   const isPath = /^(flows|providers)([\\/]|$)/.test(inside) || inside === '';

@@ -3,7 +3,7 @@ import type { Project } from '../../../language/project/project.ts';
 import { printJson, printLine } from '../terminal/output.ts';
 import { validGraphFor } from '../terminal/project.ts';
 
-/** Connects to nothing when the secret is set: an outage is when the console is wanted most. */
+/** If the secret is set this connects to nothing, so that the token can be had in an outage. */
 async function keyringOf(project: Project) {
   const { createKeyring } = await import('../../../storage/keys/keyring.ts');
   if (project.settings.secret) return createKeyring(project.settings.secret);

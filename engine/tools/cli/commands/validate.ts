@@ -11,7 +11,7 @@ interface ValidateFlags {
   readonly format: 'text' | 'json' | 'github';
 }
 
-/** A workflow command, which GitHub shows beside the line in a pull request. */
+/** Formats a diagnostic as a workflow command, which GitHub shows in a pull request. */
 function annotation(
   { severity, line, column, code, message }: JsonDiagnostic,
   path: string,

@@ -13,7 +13,7 @@ import { validGraphFor } from '../terminal/project.ts';
 export interface DlqFlags {
   readonly channel?: string;
   readonly error?: string;
-  /** In milliseconds. */
+  /** Both ages are in milliseconds. */
   readonly olderThan?: number;
   readonly newerThan?: number;
   readonly limit?: number;
@@ -46,7 +46,7 @@ export async function withDeadLetters<T>(
   };
   const graph = await validGraphFor(command);
   const { project } = graph;
-  // Looking at dead letters must not change the project's tables under an engine that is running.
+  // The project's migrations are skipped, so that its tables do not change under a running engine.
   const { database, keyring } = await openStorage({ ...project, migrationFolders: [] });
   try {
     const transport = await openTransport({

@@ -16,7 +16,7 @@ export function summarise(letter: DeadLetter) {
 function toRow({ envelope, channel, flow, step, error, failedAt }: DeadLetter): string[] {
   const line = error.replace(/\s+/g, ' ');
   return [
-    // Another program can give a message any id.
+    // The id is scrubbed, because another program can give a message any id.
     scrub(envelope.id),
     failedAt,
     channel,
@@ -29,7 +29,7 @@ function toRow({ envelope, channel, flow, step, error, failedAt }: DeadLetter): 
 export async function list(ids: string[], flags: DlqFlags, command: Command): Promise<void> {
   const entries: string[] = [];
   const rows: string[][] = [];
-  // Printed only once all is read, so that a failure half way never looks like a shorter list.
+  // Nothing is printed until all is read, so that a failure never looks like a shorter list.
   await withDeadLetters(ids, flags, command, async ({ deadLetters, filter }) => {
     const progress = showProgress();
     try {

@@ -1,10 +1,10 @@
 import type { Progress } from '../../../queues/contract/transport.ts';
 
-/** A terminal has one line, rewritten. A log gets a line for every so many letters. */
+/** A terminal rewrites one line often. A log gets a new line each time, and so less often. */
 const REPORT_EVERY = process.stderr.isTTY ? 500 : 10_000;
 const CLEAR_LINE = '\r\x1b[K';
 
-/** Shows on standard error how far a long job is. A short one shows nothing. */
+/** Shows the progress of a long job on standard error. A short job shows nothing. */
 export function showProgress(verb?: string): Required<Progress> & { end(): void } {
   const { stderr } = process;
   let examined = 0;

@@ -10,7 +10,7 @@ import { printJson, printLine, printTable } from '../terminal/output.ts';
 import { withHistory } from './read.ts';
 
 const POLL_INTERVAL = 300;
-/** A run is written when it ends, so one that began this long ago may be news. */
+/** A run is stored only when it ends, so `--follow` looks for runs that began this long ago. */
 const LOOK_BACK = 3_600_000;
 
 export interface ListFlags {

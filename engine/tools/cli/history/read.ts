@@ -7,7 +7,7 @@ import { NOT_RECORDED, reveal, type ShownRun } from '../../history/runs.ts';
 import { auditCommand } from '../terminal/actor.ts';
 import { validGraphFor } from '../terminal/project.ts';
 
-/** Looking must not change the project's tables under an engine that is running. */
+/** Opens storage without the project's migrations, which could disturb a running engine. */
 export async function withHistory<T>(
   command: Command,
   work: (storage: Storage, graph: Graph) => Promise<T>,
@@ -26,7 +26,7 @@ export function readTrace(id: string, revealed: boolean, command: Command) {
   });
 }
 
-/** The message as it arrived at its first flow, or at the one that is named. */
+/** Reads the message as it arrived at its first flow, or at the flow that is named. */
 export async function readArrival(id: string, flow: string | undefined, command: Command) {
   const { graph, runs } = await readTrace(id, true, command);
   const run = runs.find((each) => each.id === id && (flow ?? each.flow) === each.flow);

@@ -12,7 +12,7 @@ import { testCaseOf } from '../../history/test-case.ts';
 import { printJson, printLine } from '../terminal/output.ts';
 import { readArrival } from './read.ts';
 
-/** It is a new message with a new id, so that `dedupe` and `checkpoint` do not take it for the old. */
+/** Runs a recorded message again. It gets a new id, or `dedupe` and `checkpoint` would skip it. */
 export async function replay(
   id: string,
   flags: { flow?: string; json?: boolean },

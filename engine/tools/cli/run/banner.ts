@@ -4,7 +4,7 @@ import type { Engine } from '../../../runtime/engine.ts';
 import type { Database } from '../../../storage/database/contract/database.ts';
 import { printLine } from '../terminal/output.ts';
 
-/** True once for each database, whichever process asks first. */
+/** Gives true once for each database, to whichever process asks first. */
 async function isFirstRun({ queries }: Database): Promise<boolean> {
   const added = await queries
     .withTables<{ engine_facts: { name: string; value: string } }>()
@@ -16,7 +16,7 @@ async function isFirstRun({ queries }: Database): Promise<boolean> {
   return added.length > 0;
 }
 
-/** Tells the person who started the engine what runs and how to look at it. It is not a log. */
+/** Prints what is running and where to look at it, for the person who started the engine. */
 export async function printBanner(
   { services, url }: Engine,
   adminUrl: string,

@@ -11,7 +11,7 @@ import { queuesOf } from '../../../runtime/runtime.ts';
 import { counted } from '../terminal/output.ts';
 import { wantsColour } from '../terminal/project.ts';
 
-/** On a terminal with their excerpts, and otherwise as one log line each. */
+/** Reports diagnostics with their excerpts on a terminal, and otherwise as one log line each. */
 export function logDiagnostics({ diagnostics }: Graph, log: Logger): void {
   if (diagnostics.length === 0) return;
   if (process.stderr.isTTY) {
@@ -50,7 +50,14 @@ async function warnOfRemovedQueues(previous: Graph, { services }: Engine): Promi
   }
 }
 
-/** Gives the function that asks for a reload. Requests made during one lead to one more. */
+/**
+ * Gives the function that asks for a reload, which applies changed files without a restart. The new
+ * graph replaces the old one only if it compiles and starts, so a mistake stops nothing. Settings
+ * are not reloaded.
+ *
+ * The reloader is idle, reloading, or reloading with a request waiting. The files may have changed
+ * after they were read, so the requests that arrive during a reload lead to exactly one more.
+ */
 export function createReloader(engine: Engine, compile: () => Promise<Graph>): () => void {
   const { log, meters } = engine.services;
   const { settings } = engine.services.graph.project;

@@ -14,11 +14,11 @@ interface ServeOptions {
   readonly watch: boolean;
   /** Reads the project's files again. */
   readonly compile: () => Promise<Graph>;
-  /** Names what SIGHUP does from now on. */
+  /** Sets what SIGHUP does from now on. */
   readonly onHangUp: (action: () => void) => void;
 }
 
-/** The life of an `engine run` process. */
+/** Runs an `engine run` process from its start to its exit. */
 export async function serve(graph: Graph, options: ServeOptions): Promise<never> {
   const { only } = options;
   const { settings, environment } = graph.project;
@@ -26,12 +26,12 @@ export async function serve(graph: Graph, options: ServeOptions): Promise<never>
   exitOnUncaught(log);
   logDiagnostics(graph, log);
 
-  // Listening from here on, so that a signal during start-up also ends in a drain.
+  // Signals are handled from here on, so that one during start-up also leads to a clean stop.
   const signalled = stopRequested(log);
   const tracer = await startTracing(environment, log);
-  // Before the engine, so that a port clash is found before any message is taken.
+  // The admin port opens first, so that a port clash is found before any message is taken.
   const admin = await openAdmin(settings, log);
-  // What flows print as they start is kept for after the banner, where it is seen.
+  // What flows print as they start is held until after the banner, where it will be seen.
   let held: string[] | undefined = [];
   const print = (text: string) => (held ? void held.push(text) : printLine(text));
   const engine = await startEngine(graph, { log, only, tracer, print }).catch(async (error) => {
@@ -56,6 +56,6 @@ export async function serve(graph: Graph, options: ServeOptions): Promise<never>
   await Promise.all([admin.close(), tracer?.close()]);
   if (clean) log.info({}, 'Stopped');
   else log.warn({}, 'Stopped at the deadline; unfinished messages will be delivered again');
-  // A project's own module may have left a timer or a socket open.
+  // The exit is explicit, because a project's own module may have left a timer or socket open.
   process.exit(0);
 }

@@ -2,7 +2,7 @@ import { closeSync } from 'node:fs';
 import { describeError } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
 
-/** One Ctrl-C arrives twice when npm passes it on, so only a later one means impatience. */
+/** npm passes Ctrl-C on, so it arrives twice. A second SIGINT this soon counts as the first. */
 const DUPLICATE_WINDOW = 1000;
 
 /** Resolves with the reason to stop. A further Ctrl-C ends the process without waiting. */
@@ -15,7 +15,8 @@ export function stopRequested(log: Logger): Promise<string> {
       log.warn({}, 'Stopped at once; unfinished messages will be delivered again');
       process.exit(1);
     });
-    // A terminal that is closed sends SIGHUP too. The log line of that reload then fails.
+    // Closing a terminal sends SIGHUP, which means reload. Writing the reload's log line then
+    // fails, and that error is taken as the request to stop.
     if (!process.stderr.isTTY) return;
     process.stderr
       .on('error', () => resolve('SIGHUP'))
@@ -26,7 +27,7 @@ export function stopRequested(log: Logger): Promise<string> {
   });
 }
 
-/** Node would print the error with every property, and those can hold a body or a key. */
+/** Logs an uncaught error and exits. Node would print its properties, which may hold secrets. */
 export function exitOnUncaught(log: Logger): void {
   function exit(error: unknown): never {
     const { stack = '', message = '' } = error instanceof Error ? error : {};

@@ -3,7 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import type { Project } from '../../../language/project/project.ts';
 
 const INTERVAL = 200;
-/** Dot-files, editors' backups and swap files, packages, and tests, which never run here. */
+/** Matches dot-files, editors' backups and swap files, packages and tests. */
 const IGNORED = /^[.#]|~$|\.(?:sw.|tmp|bak)$|^node_modules$|\.test\.ya?ml$/i;
 
 function placesOf({ directory, roots, modules }: Project): string[] {
@@ -29,7 +29,7 @@ function fingerprint(project: Project, asOf = Number.POSITIVE_INFINITY): string 
         for (const name of readdirSync(path)) if (!IGNORED.test(name)) visit(join(path, name));
       }
     } catch {
-      // What is missing or unreadable is left out, and so its return is a change.
+      // A missing or unreadable file is left out, so it counts as a change when it is back.
     }
   }
   for (const place of placesOf(project)) visit(place);
@@ -41,7 +41,7 @@ function fingerprint(project: Project, asOf = Number.POSITIVE_INFINITY): string 
  * polls: change events are lost on mounted volumes, and when a file or a link is replaced.
  */
 export function watchProject(current: () => Project, changed: () => void): () => void {
-  // A file saved since the process began may have been read before that, and counts as changed.
+  // A file saved since the process began may be newer than the graph, so it counts as changed.
   let loaded = fingerprint(current(), performance.timeOrigin);
   let previous = loaded;
   const timer = setInterval(() => {

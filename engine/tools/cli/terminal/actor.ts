@@ -1,7 +1,7 @@
 import type { Value } from '../../../core/value.ts';
 import type { Storage } from '../../../storage/open.ts';
 
-/** Who runs a command, as far as the environment says. */
+/** Names the user who runs a command, as far as the environment says. */
 export const commandActor = () =>
   `command line (${process.env.SUDO_USER ?? process.env.USER ?? process.env.USERNAME ?? 'unknown user'})`;
 

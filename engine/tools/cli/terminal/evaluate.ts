@@ -8,7 +8,7 @@ import { startExchange } from '../../../kit/source.ts';
 import { createLanguage } from '../../../language/expression/language.ts';
 import { compilePath } from '../../../language/jsonpath/compile.ts';
 
-/** It needs no project, and takes what it can use of one that has mistakes. */
+/** Evaluates CEL or a JSONPath. It works without a project, and with one that has errors. */
 export async function evaluateSource(
   source: string,
   payload: Value,

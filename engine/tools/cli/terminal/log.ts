@@ -9,7 +9,7 @@ type Level = Settings['logLevel'];
 type LogFields = Parameters<Logger['info']>[0];
 type WriteLine = (level: Level, fields: LogFields, message: string) => void;
 
-/** From the least severe to the most. */
+/** The levels are in order, from the least severe to the most. */
 const colours = { debug: 'gray', info: 'green', warn: 'yellow', error: 'red' } as const;
 const levels = Object.keys(colours);
 
@@ -21,7 +21,7 @@ function asJson(stream: NodeJS.WriteStream & { fd?: number }): WriteLine {
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
     },
-    // Synchronous, so that the last lines before a crash are not the ones lost.
+    // Writes are synchronous, so that the last lines before a crash are not lost.
     pino.destination({ fd: stream.fd, sync: true }),
   );
   return (level, fields, message) => logger[level](fields, message);
@@ -41,12 +41,12 @@ function asText(stream: NodeJS.WriteStream): WriteLine {
       .map(([name, value]) => `${paint('dim', `${name}=`)}${show(value)}`);
     const time = paint('dim', new Date().toTimeString().slice(0, 8));
     const label = paint(colours[level], level.toUpperCase().padEnd(5));
-    // Indented, so that no text can pass for a line of its own.
+    // Further lines are indented, so that no logged text can pass for a log line of its own.
     stream.write(`${[time, label, message, ...pairs].join(' ').replaceAll('\n', '\n    ')}\n`);
   };
 }
 
-/** JSON lines, or text on a terminal. Every text is scrubbed here, whoever logged it. */
+/** Logs JSON lines, or text on a terminal. Every text is scrubbed here, whoever logged it. */
 export function createLogger(least: Level, stream: NodeJS.WriteStream = process.stderr): Logger {
   const write = stream.isTTY ? asText(stream) : asJson(stream);
   function at(level: Level): Logger['info'] {

@@ -5,7 +5,7 @@ import type { LoadOptions } from '../../../language/project/project.ts';
 import { isError } from '../../../language/yaml/diagnostic.ts';
 import { loadAhead, unoptimized } from './head-start.ts';
 
-/** The project that the command line names, checked and compiled, with or without errors. */
+/** Loads and compiles the project that the command line names. The graph may have errors. */
 export async function compileFor(command: Command, options: LoadOptions = {}): Promise<Graph> {
   const { project, profile } = command.optsWithGlobals<{ project: string; profile?: string[] }>();
   loadAhead('graph/load', 'graph/compile');
@@ -16,7 +16,7 @@ export async function compileFor(command: Command, options: LoadOptions = {}): P
   return unoptimized(() => compileProject(loadProject(project, { profiles: profile, ...options })));
 }
 
-/** The same, for a command that cannot work with a project that has errors. */
+/** Does the same, but fails with a report if the project has errors. */
 export async function validGraphFor(command: Command, options: LoadOptions = {}): Promise<Graph> {
   const graph = await compileFor(command, options);
   const errors = graph.diagnostics.filter(isError);

@@ -30,9 +30,9 @@ const STARTS: readonly (readonly [RegExp, readonly BodyFormat[]])[] = [
   [/^--/, ['multipart', 'text']],
 ];
 
-/** A file has no `Content-Type`, so its start has to tell. */
+/** Guesses a file's format from its first characters, as it has no `Content-Type`. */
 function guessType(bytes: Buffer, accept: readonly BodyFormat[]): BodyType {
-  // Only ASCII matters here, in whatever encoding.
+  // Only ASCII is kept, so that the patterns match in any encoding.
   const start = bytes
     .toString('latin1')
     .replace(/[^\t-~]/g, '')
