@@ -1,7 +1,7 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { SetupError } from '../../../core/failure.ts';
 import type { RunRecord } from '../../../core/history.ts';
+import { repeat } from '../../../core/repeat.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
 import { didYouMean } from '../../../language/yaml/advice.ts';
 import { firstRuns } from '../../../storage/history/search.ts';
@@ -57,16 +57,15 @@ export function list(flags: ListFlags, command: Command): Promise<void> {
     }
 
     const afterRow = runs.length < limit ? 0 : Math.min(...read);
-    for (let news = runs; ; await sleep(POLL_INTERVAL)) {
-      for (const run of news.reverse())
+    function print(found: RunRecord[]): void {
+      for (const run of found.reverse())
         printLine(json ? stringifyJson(summaryOf(run)) : cellsOf(run).join('  ').trimEnd());
-      const since = Math.max(filter.since ?? 0, Date.now() - LOOK_BACK);
-      news = await firstRuns(
-        database,
-        { ...filter, since, afterRow },
-        Number.POSITIVE_INFINITY,
-        read,
-      );
     }
+    async function poll(): Promise<void> {
+      const since = Math.max(filter.since ?? 0, Date.now() - LOOK_BACK);
+      print(await firstRuns(database, { ...filter, since, afterRow }, Infinity, read));
+    }
+    print(runs);
+    await repeat(poll, { pause: POLL_INTERVAL });
   });
 }

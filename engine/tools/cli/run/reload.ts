@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { Batcher } from '../../../core/batcher.ts';
 import { describeError } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
 import type { Settings } from '../../../core/settings.ts';
@@ -78,17 +79,11 @@ export function createReloader(engine: Engine, compile: () => Promise<Graph>): (
     await warnOfRemovedQueues(previous, engine);
   }
 
-  let last = Promise.resolve();
-  let waiting = false;
-  return () => {
-    if (waiting) return;
-    waiting = true;
-    last = last.then(async () => {
-      waiting = false;
-      await swap().catch((error) => {
-        refused.value = 1;
-        log.error({ error: describeError(error) }, 'Not reloaded; the old graph runs on');
-      });
-    });
-  };
+  function refuse(error: unknown): void {
+    refused.value = 1;
+    log.error({ error: describeError(error) }, 'Not reloaded; the old graph runs on');
+  }
+
+  const requests = new Batcher<void>(() => swap().catch(refuse), { size: Infinity });
+  return () => requests.add();
 }

@@ -1,5 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { repeat } from '../../../core/repeat.ts';
 import type { Project } from '../../../language/project/project.ts';
 
 const INTERVAL = 200;
@@ -44,13 +45,15 @@ export function watchProject(current: () => Project, changed: () => void): () =>
   // A file saved since the process began may be newer than the graph, so it counts as changed.
   let loaded = fingerprint(current(), performance.timeOrigin);
   let previous = loaded;
-  const timer = setInterval(() => {
+  function poll(): void {
     const seen = fingerprint(current());
     if (seen === previous && seen !== loaded) {
       loaded = seen;
       changed();
     }
     previous = seen;
-  }, INTERVAL);
-  return () => clearInterval(timer);
+  }
+  const stop = new AbortController();
+  void repeat(poll, { pause: INTERVAL, signal: stop.signal });
+  return () => stop.abort();
 }
