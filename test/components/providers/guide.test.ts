@@ -84,3 +84,10 @@ test.each([
   expect(readFileSync(`${cwd}/providers/my-own.yaml`, 'utf8')).toContain(proposed);
   expect(await statusesIn(cwd, 'my-own')).toEqual([...files, 'forget'].map(() => 'passed'));
 });
+
+test('a draft keeps text in a sample that looks like a placeholder or an expression', async () => {
+  const body = { ...JSON.parse(sample), note: 'Dear ${FIRST_NAME}, ${{ total }}' };
+  const cwd = folderOf({ 'flows/main.yaml': 'extends: forget-me', 'a.json': JSON.stringify(body) });
+  await command(['providers', 'new', 'acme', '--sample', 'a.json'], { cwd });
+  expect(await statusesIn(cwd, 'acme')).toEqual(['passed', 'passed']);
+});

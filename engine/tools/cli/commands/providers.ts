@@ -46,7 +46,7 @@ async function draft(name: string, { sample: files }: { sample: string[] }, comm
   }
 
   const liquid = new Liquid({ outputDelimiterLeft: '<<', outputDelimiterRight: '>>' });
-  liquid.registerFilter('json', (value) => stringifyJson(value).replaceAll('${', '$${'));
+  liquid.registerFilter('json', (value) => stringifyJson(value).replaceAll('${', '$$${'));
   for (const { file, path, text } of drafts) {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, await liquid.parseAndRender(text, { ...found, name, isForm }), {
