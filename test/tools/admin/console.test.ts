@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { addEndpoint } from '../../../engine/storage/state/endpoints.ts';
 import { startWithAdmin } from '../../support/admin.ts';
@@ -147,4 +148,20 @@ describe.runIf(services.chromium)('the console in Chromium', () => {
       expect(await engine.services.transport.state('archive')).toMatchObject({ depth: 10 }),
     );
   });
+});
+
+test('requests for dead letters that arrive together are all served, one at a time', async () => {
+  const { admin, bearer, engine } = await startWithAdmin(shop);
+  const { deadLetters } = engine.services.transport;
+  const list = deadLetters.list.bind(deadLetters);
+  const events = [];
+  deadLetters.list = async function* (filter) {
+    events.push('start');
+    await sleep(50);
+    yield* list(filter);
+    events.push('end');
+  };
+  const replies = await Promise.all([1, 2, 3].map(() => admin.get('/dead-letters', bearer)));
+  expect(replies.map(({ status }) => status)).toEqual([200, 200, 200]);
+  expect(events).toEqual(['start', 'end', 'start', 'end', 'start', 'end']);
 });

@@ -1,6 +1,7 @@
 import { describeError, Failure } from '../../../core/failure.ts';
 import { scrub } from '../../../core/scrub.ts';
-import { within } from '../../../core/within.ts';
+import { Semaphore } from '../../../core/semaphore.ts';
+import { inTime } from '../../../core/within.ts';
 import type { Reply } from '../../../network/http-server/route.ts';
 import type { DeadLetter, DeadLetterFilter } from '../../../queues/contract/transport.ts';
 import { type Fragment, markup } from '../../diagram/markup.ts';
@@ -114,37 +115,40 @@ function replayNotice(replayed: string | null): Fragment {
 }
 
 export function deadLetterPages() {
-  let busy: Promise<unknown> | undefined;
+  const slot = new Semaphore(1);
+
+  function waitForSlot(): Promise<void> {
+    const message = 'An earlier look at the dead letters is still under way. Try again shortly.';
+    return new Promise((resolve, reject) => {
+      const giveUp = slot.wait(1, resolve);
+      // Once the slot has been taken, neither of these calls has any effect.
+      setTimeout(() => {
+        giveUp();
+        reject(new Failure('overloaded', message, { kind: 'deferred' }));
+      }, MAX_WAIT).unref();
+    });
+  }
 
   /**
    * Runs one search or replay at a time, because each may read every letter. It gives undefined if
    * the work takes longer than `MAX_WAIT`, and the work then goes on in the background.
    */
   async function exclusively<T>(work: () => Promise<T>): Promise<T | undefined> {
-    if (busy) await within(MAX_WAIT, busy);
-    if (busy) {
-      const message = 'An earlier look at the dead letters is still under way. Try again shortly.';
-      throw new Failure('overloaded', message, { kind: 'deferred' });
-    }
-    let ended = false;
-    const result = work().finally(() => {
-      ended = true;
-      busy = undefined;
-    });
-    busy = result;
-    await within(MAX_WAIT, result);
-    return ended ? result : undefined;
+    if (!slot.tryTake()) await waitForSlot();
+    const result = work().finally(() => slot.release());
+    return inTime(MAX_WAIT, result, () => undefined);
   }
 
   async function list(context: PageContext): Promise<ConsolePage> {
-    const { fields, services } = context;
+    const { fields } = context;
+    const { deadLetters } = context.services.transport;
     const view = viewOf(fields);
     const page = Number(fields.get('page') ?? 1);
     if (!Number.isInteger(page) || page < 1 || page > LAST_PAGE) {
       throw badRequest(`The page must be a number from 1 to ${LAST_PAGE}.`);
     }
     const before = new Date().toISOString();
-    const rows = await exclusively(() => readPage(services.transport.deadLetters.list(view), page));
+    const rows = await exclusively(async () => readPage(deadLetters.list(view), page));
     if (!rows) {
       const message =
         'The dead letters could not be read in time. `engine dlq list` waits for them.';
