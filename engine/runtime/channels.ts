@@ -10,7 +10,7 @@ import { encodeMessage } from '../queues/contract/envelope.ts';
 import type { Envelope } from '../queues/contract/transport.ts';
 import type { Transaction } from '../storage/database/contract/database.ts';
 
-export type Sender = (exchange: Exchange, delay?: number) => Done;
+type Sender = (exchange: Exchange, delay?: number) => Done;
 
 export function buildSender(
   channel: ChannelPlan,

@@ -19,7 +19,7 @@ interface Stage {
 }
 
 /** The flow that steps belong to. */
-export interface OwningFlow {
+interface OwningFlow {
   readonly name: string;
   /** The highest level of history that the flow allows, or undefined if no flow keeps any. */
   readonly history: HistoryLevel | undefined;

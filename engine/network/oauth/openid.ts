@@ -35,7 +35,7 @@ interface OpenIdContext {
 type PendingSignIn = { verifier: string; nonce: string; page: string; until: number };
 
 /** Either the place to redirect the browser to, or the claims of the person who signed in. */
-export type SignInProgress = { readonly cookie: string } & (
+type SignInProgress = { readonly cookie: string } & (
   | { readonly location: string }
   | { readonly claims: ValueMap }
 );

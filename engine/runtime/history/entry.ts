@@ -10,12 +10,12 @@ import type { Exchange, Recording } from '../../kit/exchange.ts';
 import { type Extras, micro, type TakenStep } from '../../storage/history/format.ts';
 
 /** The most entries in one run. A split into a million parts must not keep a million. */
-export const MAX_STEPS = 1000;
+const MAX_STEPS = 1000;
 /** This many failed steps are still kept after a run has reached `MAX_STEPS`. */
 const MAX_LATE_FAILURES = 20;
 const MAX_CALLS = 100;
 
-export type Snapshot = Pick<Exchange, 'payload' | 'headers' | 'vars'>;
+type Snapshot = Pick<Exchange, 'payload' | 'headers' | 'vars'>;
 
 const snapshotOf = ({ payload, headers, vars }: Snapshot): Snapshot => ({ payload, headers, vars });
 

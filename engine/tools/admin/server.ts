@@ -9,7 +9,7 @@ import { metricsReply } from './metrics.ts';
 import { createQueueReader } from './queue-states.ts';
 
 /** The server on the admin port: `/metrics` and the console. */
-export interface Admin {
+interface Admin {
   readonly url: string;
   /** Until this is called, every request gets 503. */
   show(engine: Engine): Promise<void>;

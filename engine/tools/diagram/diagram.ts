@@ -1,6 +1,6 @@
 import type { ChannelPlan, FlowPlan, Graph, PlacedLink } from '../../graph/graph.ts';
 
-export type NodeKind = 'flow' | 'channel' | 'provider' | 'connection';
+type NodeKind = 'flow' | 'channel' | 'provider' | 'connection';
 
 export interface DiagramNode {
   /** The id has the form `kind:name`. */

@@ -21,7 +21,7 @@ export interface EdgePath {
 
 export type Direction = 'right' | 'down';
 
-export interface Positions {
+interface Positions {
   readonly places: ReadonlyMap<string, Rectangle>;
   readonly paths: readonly EdgePath[];
 }

@@ -14,7 +14,7 @@ const LONGEST_DETAIL = 40;
 const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]/gu;
 
 /** What the console adds to the picture. */
-export interface Overlay {
+interface Overlay {
   /** Gives one more line of text for the node. */
   status(node: DiagramNode): Fragment;
   wrap(node: DiagramNode, drawn: Markup): Markup;

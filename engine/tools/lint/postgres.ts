@@ -34,7 +34,7 @@ export function namesIn(statements: readonly Node[]) {
 const KEEPS_TABLES =
   /^(?:Insert|Update|Delete|Grant|Comment|CreateFunction|CreateTrig|CreateExtension|CreateEnum|CreateSeq|CreateDomain|CreatePolicy|VariableSet)Stmt$/;
 
-const quote = (name = '') => `"${name.replaceAll('"', '""')}"`;
+export const quote = (name = '') => `"${name.replaceAll('"', '""')}"`;
 const isUnique = (node: Node) =>
   'Constraint' in node && /PRIMARY|UNIQUE/.test(node.Constraint.contype ?? '');
 

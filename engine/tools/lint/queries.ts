@@ -3,7 +3,7 @@ import { didYouMean } from '../../language/yaml/advice.ts';
 import type { Diagnostic } from '../../language/yaml/diagnostic.ts';
 import { isText, type Node, type Position } from '../../language/yaml/node.ts';
 import { readText } from '../../language/yaml/source.ts';
-import { namesIn, parseAsPostgres } from './postgres.ts';
+import { namesIn, parseAsPostgres, quote } from './postgres.ts';
 import { apply, columnsOf, migrated, noTables, type ProjectTables, tablesIn } from './tables.ts';
 
 type QueryLink = Extract<PlacedLink, { kind: 'queries' }>;
@@ -14,7 +14,6 @@ type SqlProblem = Pick<Diagnostic, 'message' | 'remedy'> & { readonly word: stri
 const FOREIGN_TABLE = /\.|^(?:engine_|pg_|sqlite_)/i;
 const SYSTEM_COLUMN = /^(?:ctid|[cx]m(?:in|ax)|tableoid)$/i;
 
-const quote = (name: string) => `"${name.replaceAll('"', '""')}"`;
 const has = (names: readonly string[], name: string) =>
   names.some((each) => each.toLowerCase() === name.toLowerCase());
 const mayExist = (tables: ProjectTables, name: string) =>

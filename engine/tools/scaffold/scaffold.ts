@@ -9,7 +9,7 @@ import { editorSchemas, schemaFor } from '../reference/schemas.ts';
 import { envExample } from './env-example.ts';
 import type { ProjectTemplate } from './templates.ts';
 
-export interface Scaffolded {
+interface Scaffolded {
   readonly created: string[];
   /** The files that existed already, and were left as they were. */
   readonly kept: string[];

@@ -1,3 +1,4 @@
+import { METHODS } from '../../components/http/client.ts';
 import { tickMessage } from '../../components/sources/schedule/ticks.ts';
 import { toFailure } from '../../core/failure.ts';
 import { createMessage } from '../../core/message.ts';
@@ -14,8 +15,6 @@ import { nameOf, type TestReader } from './names.ts';
 import { bodyValue, failureValue } from './observed.ts';
 import type { Input, Sandbox } from './sandbox.ts';
 import { webhook } from './webhook.ts';
-
-const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
 
 const request = option
   .object('An HTTP request, through the real route and guard. Cookies are kept.', {

@@ -9,7 +9,7 @@ import { standardSecrets } from '../../providers/signature.ts';
 import { oauth2, withTokens } from './oauth2.ts';
 
 /** A kind of `auth`. It wraps a sender so that each call carries credentials. */
-export interface AuthScheme {
+interface AuthScheme {
   open(
     sender: HttpSender,
     context: ConnectionContext,

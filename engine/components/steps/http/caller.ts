@@ -23,7 +23,7 @@ import { nextPageUrl } from '../../http/url.ts';
 import type { Pointer } from './paginate.ts';
 import { type HttpOptions, prepare } from './request.ts';
 
-export interface Response extends Pick<Answer, 'status' | 'headers'> {
+interface Response extends Pick<Answer, 'status' | 'headers'> {
   /** The body is null if the step has no use for it. */
   readonly body: Value;
   /** The URL that answered, after any redirects. */

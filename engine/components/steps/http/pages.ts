@@ -4,7 +4,7 @@ import type { Value } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
 import { nextPointer, type Page, type Paging, type Pointer } from './paginate.ts';
 
-export interface Fetched extends Omit<Page, 'items'> {
+interface Fetched extends Omit<Page, 'items'> {
   /** Whether an earlier try for this page may have been served, and its answer lost. */
   readonly mayBeRepeat: boolean;
 }

@@ -164,7 +164,7 @@ function keptParameters(read: HttpOptions, scope: Scope): (name: string) => bool
 }
 
 /** What a page changes in the request. A `url` has been checked already. */
-export interface PageOverrides {
+interface PageOverrides {
   readonly url?: URL;
   readonly parameter?: PageParameter;
 }

@@ -1,12 +1,7 @@
 import type { Command } from 'commander';
 import { stringifyJson } from '../../../formats/json/json.ts';
-import type { Storage } from '../../../storage/open.ts';
 import { counted, printJson, printLine } from '../terminal/output.ts';
-
-async function withStorage<T>(command: Command, work: (storage: Storage) => Promise<T>) {
-  const { withHistory } = await import('../history/read.ts');
-  return withHistory(command, work);
-}
+import { inspectStorage } from '../terminal/project.ts';
 
 export default function audit(program: Command): void {
   const group = program.command('audit').description('check or export the log of who did what');
@@ -18,7 +13,7 @@ export default function audit(program: Command): void {
     .option('--json', 'print JSON')
     .action(async ({ expect, json }: { expect?: string; json?: boolean }, command: Command) => {
       const { verifyLog } = await import('../../../storage/audit/verify.ts');
-      const result = await withStorage(command, ({ database, keyring }) =>
+      const result = await inspectStorage(command, ({ database, keyring }) =>
         verifyLog(database, keyring, expect),
       );
       const { entries, head, problems } = result;
@@ -35,7 +30,7 @@ export default function audit(program: Command): void {
     .description('print every entry as a line of JSON')
     .action(async (_: unknown, command: Command) => {
       const { entryOf, rowsOf } = await import('../../../storage/audit/log.ts');
-      await withStorage(command, async ({ database, keyring }) => {
+      await inspectStorage(command, async ({ database, keyring }) => {
         for await (const row of rowsOf(database)) printLine(stringifyJson(entryOf(row, keyring)));
       });
     });

@@ -4,8 +4,9 @@ import { SetupError } from '../../../core/failure.ts';
 import type { Graph } from '../../../graph/graph.ts';
 import type { Database } from '../../../storage/database/contract/database.ts';
 import type { Credentials } from '../../../storage/state/endpoints.ts';
+import { normalId } from '../terminal/arguments.ts';
 import { printJson, printLine, printTable } from '../terminal/output.ts';
-import { validGraphFor } from '../terminal/project.ts';
+import { validGraphFor, withStorage } from '../terminal/project.ts';
 
 type EndpointFlags = { json?: boolean };
 type EndpointStore = typeof import('../../../storage/state/endpoints.ts');
@@ -15,9 +16,7 @@ async function withStore<T>(
   work: (store: EndpointStore, database: Database) => Promise<T>,
 ) {
   const store = await import('../../../storage/state/endpoints.ts');
-  const { openStorage } = await import('../../../storage/open.ts');
-  const { database } = await openStorage(graph.project);
-  return work(store, database).finally(() => database.close());
+  return withStorage(graph.project, ({ database }) => work(store, database));
 }
 
 /** Call this before making a key, so that no key is issued whose URL cannot be printed. */
@@ -102,7 +101,6 @@ export default function endpoints(program: Command): void {
     .description('manage the addresses to which providers send webhooks');
   const subcommand = (usage: string, description: string) =>
     group.command(usage).description(description).option('--json', 'print JSON');
-  const normalId = (id: string) => id.trim().toLowerCase();
 
   subcommand('add <provider>', 'make an endpoint, and show its key this once').action(add);
   subcommand('list', 'list the endpoints, without their keys').action(list);

@@ -1,9 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { outcomeFilters } from '../../../core/history.ts';
 import type { ListFlags } from '../history/list.ts';
-import { age, count, text } from '../terminal/arguments.ts';
-
-const normalId = (id: string) => id.trim().toLowerCase();
+import { age, count, normalId, text } from '../terminal/arguments.ts';
 
 function addKey(written: string, keys: string[] = []): string[] {
   if (/^[^=]+=./.test(written)) return [...keys, written];

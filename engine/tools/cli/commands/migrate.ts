@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { printJson, printLine } from '../terminal/output.ts';
-import { validGraphFor } from '../terminal/project.ts';
+import { validGraphFor, withStorage } from '../terminal/project.ts';
 
 export default function migrate(program: Command): void {
   program
@@ -9,9 +9,7 @@ export default function migrate(program: Command): void {
     .option('--json', 'print JSON')
     .action(async ({ json }: { json?: boolean }, command: Command) => {
       const { project } = await validGraphFor(command);
-      const { openStorage } = await import('../../../storage/open.ts');
-      const { database, migrated } = await openStorage(project);
-      await database.close();
+      const migrated = await withStorage(project, (storage) => storage.migrated);
       if (json) return printJson({ applied: migrated });
       for (const name of migrated) printLine(`Applied ${name}`);
       printLine('The database is up to date.');

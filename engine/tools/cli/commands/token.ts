@@ -1,16 +1,13 @@
 import type { Command } from 'commander';
 import type { Project } from '../../../language/project/project.ts';
 import { printJson, printLine } from '../terminal/output.ts';
-import { validGraphFor } from '../terminal/project.ts';
+import { validGraphFor, withStorage } from '../terminal/project.ts';
 
 /** If the secret is set this connects to nothing, so that the token can be had in an outage. */
 async function keyringOf(project: Project) {
   const { createKeyring } = await import('../../../storage/keys/keyring.ts');
   if (project.settings.secret) return createKeyring(project.settings.secret);
-  const { openStorage } = await import('../../../storage/open.ts');
-  const { database, keyring } = await openStorage(project);
-  await database.close();
-  return keyring;
+  return withStorage(project, ({ keyring }) => keyring);
 }
 
 export default function token(program: Command): void {

@@ -6,9 +6,8 @@ import { didYouMean } from '../../../language/yaml/advice.ts';
 import type { DeadLetterFilter, DeadLetters, Queue } from '../../../queues/contract/transport.ts';
 import { openTransport } from '../../../queues/open.ts';
 import { queuesOf } from '../../../runtime/runtime.ts';
-import { openStorage } from '../../../storage/open.ts';
 import { auditCommand } from '../terminal/actor.ts';
-import { validGraphFor } from '../terminal/project.ts';
+import { inspectStorage } from '../terminal/project.ts';
 
 export interface DlqFlags {
   readonly channel?: string;
@@ -34,7 +33,7 @@ export async function withDeadLetters<T>(
   ids: readonly string[],
   { channel, error, olderThan, newerThan, reveal }: DlqFlags,
   command: Command,
-  work: (session: DlqContext) => Promise<T>,
+  work: (context: DlqContext) => Promise<T>,
 ): Promise<T> {
   const ago = (age?: number) => (age === undefined ? undefined : new Date(Date.now() - age));
   const filter = {
@@ -44,17 +43,9 @@ export async function withDeadLetters<T>(
     failedBefore: ago(olderThan),
     failedAfter: ago(newerThan),
   };
-  const graph = await validGraphFor(command);
-  const { project } = graph;
-  // The project's migrations are skipped, so that its tables do not change under a running engine.
-  const { database, keyring } = await openStorage({ ...project, migrationFolders: [] });
-  try {
-    const transport = await openTransport({
-      ...project.settings,
-      database,
-      keyring,
-      log: silentLogger,
-    });
+  return inspectStorage(command, async ({ database, keyring }, graph) => {
+    const { settings } = graph.project;
+    const transport = await openTransport({ ...settings, database, keyring, log: silentLogger });
     try {
       await transport.declare(queuesOf(graph));
       const queues = await transport.known();
@@ -71,7 +62,5 @@ export async function withDeadLetters<T>(
     } finally {
       await transport.close();
     }
-  } finally {
-    await database.close();
-  }
+  });
 }

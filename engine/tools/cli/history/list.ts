@@ -7,7 +7,7 @@ import { didYouMean } from '../../../language/yaml/advice.ts';
 import { firstRuns } from '../../../storage/history/search.ts';
 import { hashOfKey, summaryOf } from '../../history/runs.ts';
 import { printJson, printLine, printTable } from '../terminal/output.ts';
-import { withHistory } from './read.ts';
+import { inspectStorage } from '../terminal/project.ts';
 
 const POLL_INTERVAL = 300;
 /** A run is stored only when it ends, so `--follow` looks for runs that began this long ago. */
@@ -30,7 +30,7 @@ function cellsOf(run: RunRecord): string[] {
 
 export function list(flags: ListFlags, command: Command): Promise<void> {
   const { flow, outcome, key = [], newerThan, limit, follow, json } = flags;
-  return withHistory(command, async ({ database, keyring }, graph) => {
+  return inspectStorage(command, async ({ database, keyring }, graph) => {
     const names = [...graph.flows.values()].flatMap(({ findBy }) => [...(findBy?.keys() ?? [])]);
     for (const name of key.map((each) => each.split('=')[0]?.trim() ?? '')) {
       if (!names.includes(name))

@@ -1,24 +1,12 @@
 import type { Command } from 'commander';
 import { SetupError } from '../../../core/failure.ts';
-import type { Graph } from '../../../graph/graph.ts';
 import { wayOf } from '../../../storage/history/search.ts';
-import { openStorage, type Storage } from '../../../storage/open.ts';
 import { NOT_RECORDED, reveal, type ShownRun } from '../../history/runs.ts';
 import { auditCommand } from '../terminal/actor.ts';
-import { validGraphFor } from '../terminal/project.ts';
-
-/** Opens storage without the project's migrations, which could disturb a running engine. */
-export async function withHistory<T>(
-  command: Command,
-  work: (storage: Storage, graph: Graph) => Promise<T>,
-): Promise<T> {
-  const graph = await validGraphFor(command);
-  const storage = await openStorage({ ...graph.project, migrationFolders: [] });
-  return work(storage, graph).finally(() => storage.database.close());
-}
+import { inspectStorage } from '../terminal/project.ts';
 
 export function readTrace(id: string, revealed: boolean, command: Command) {
-  return withHistory(command, async ({ database, keyring }, graph) => {
+  return inspectStorage(command, async ({ database, keyring }, graph) => {
     const runs: ShownRun[] = await wayOf(database, id);
     if (runs.length === 0) throw new SetupError(NOT_RECORDED);
     if (revealed) await auditCommand({ database, keyring }, 'history/reveal', { id });

@@ -17,3 +17,5 @@ export function count(written: string): number {
   if (!/^[1-9]\d*$/.test(written)) throw new InvalidArgumentError('It must be 1 or more.');
   return Number(written);
 }
+
+export const normalId = (id: string) => id.trim().toLowerCase();

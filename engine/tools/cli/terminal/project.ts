@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { SetupError } from '../../../core/failure.ts';
 import type { Graph } from '../../../graph/graph.ts';
-import type { LoadOptions } from '../../../language/project/project.ts';
+import type { LoadOptions, Project } from '../../../language/project/project.ts';
 import { isError } from '../../../language/yaml/diagnostic.ts';
+import type { Storage } from '../../../storage/open.ts';
 import { loadAhead, unoptimized } from './head-start.ts';
 
 /** Loads and compiles the project that the command line names. The graph may have errors. */
@@ -28,4 +29,24 @@ export async function validGraphFor(command: Command, options: LoadOptions = {})
 
 export function wantsColour(stream: NodeJS.WriteStream): boolean {
   return stream.isTTY === true && stream.hasColors();
+}
+
+/** Opens the project's storage, with its migrations applied, for the length of `work`. */
+export async function withStorage<T>(project: Project, work: (storage: Storage) => Promise<T> | T) {
+  const { openStorage } = await import('../../../storage/open.ts');
+  const storage = await openStorage(project);
+  try {
+    return await work(storage);
+  } finally {
+    await storage.database.close();
+  }
+}
+
+/** Does the same without the project's migrations, which could disturb a running engine. */
+export async function inspectStorage<T>(
+  command: Command,
+  work: (storage: Storage, graph: Graph) => Promise<T>,
+) {
+  const graph = await validGraphFor(command);
+  return withStorage({ ...graph.project, migrationFolders: [] }, (storage) => work(storage, graph));
 }
