@@ -47,7 +47,7 @@ export function checkUrl(address: UrlOptions, { node, reader, refuse }: Place): 
   }
   const { active } = reader.component;
   const parts = [...(baseUrl?.parts ?? []), ...url.parts];
-  // The settings of an inactive component may well be blank.
+  // An inactive component's settings may be blank, so a URL made from them is not checked.
   const usesConfig = parts.some((part) => typeof part === 'object' && !part.fromMessage);
   if (isWhole || (!active && usesConfig)) return;
 

@@ -107,7 +107,7 @@ export async function readAnswer(answer: Answer, reading: AnswerOptions): Promis
     const isText = format !== 'xml' && format !== 'bytes' && media?.type.startsWith('text/');
     return readBody(isText ? (asItIs() as string) : bytes, { ...media, format }, reading).payload;
   } catch (error) {
-    // Error pages are often mislabelled, and the flow has accepted this one for its status.
+    // An error page is often mislabelled, so one whose status the flow accepts is left unparsed.
     if (answer.status >= 300) return asItIs();
     throw error;
   }

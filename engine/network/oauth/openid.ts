@@ -122,7 +122,7 @@ export function openIdFlow(client: OpenIdClient, context: OpenIdContext) {
   }
   let discovery: Promise<Configurations> | undefined;
 
-  /** Some issuers put little more than the subject into the token, and the rest at `userinfo`. */
+  /** Adds the claims at `userinfo`, as some issuers put little more than the subject in a token. */
   async function claimsOf(configuration: Configuration, signed: ValueMap, accessToken: string) {
     const isComplete =
       signed.email !== undefined &&

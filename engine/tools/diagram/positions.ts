@@ -11,7 +11,7 @@ export interface Size {
   readonly height: number;
 }
 
-/** `x` and `y` are its top left corner. */
+/** A rectangle, whose `x` and `y` are its top left corner. */
 export type Rectangle = Point & Size;
 
 export interface EdgePath {

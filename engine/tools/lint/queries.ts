@@ -7,7 +7,7 @@ import { namesIn, parseAsPostgres, quote } from './postgres.ts';
 import { apply, columnsOf, migrated, noTables, type ProjectTables, tablesIn } from './tables.ts';
 
 type QueryLink = Extract<PlacedLink, { kind: 'queries' }>;
-/** `word` is what the diagnostic points at. */
+/** A problem in some SQL. The diagnostic points at `word`. */
 type SqlProblem = Pick<Diagnostic, 'message' | 'remedy'> & { readonly word: string };
 
 /** These match the tables and columns that exist without a migration. */

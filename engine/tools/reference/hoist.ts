@@ -1,6 +1,6 @@
 import type { Schema } from '../../language/yaml/shape.ts';
 
-/** A shorter part is easier to read where it stands than behind a reference. */
+/** A part with less JSON than this stays in place, where it is easier to read. */
 const SHORTEST = 240;
 
 /** A copy of a schema in which each schema directly inside it has been changed. */

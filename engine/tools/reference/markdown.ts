@@ -27,7 +27,7 @@ function defaultOf({ parts: { absent, schema } }: Option<unknown>): string {
   return code(typeof schema.default === 'string' && schema.default ? schema.default : written);
 }
 
-/** `[]` stands for each item of a list, and `*` for each key of a map. */
+/** Builds the prefix of nested keys: `[]` stands for each item, and `*` for each key of a map. */
 function innerPrefix(key: string, label: string): string {
   const levels = /^(?:(?:list|map) of )*/.exec(label)?.[0] ?? '';
   return `${key}${levels.replaceAll('list of ', '[]').replaceAll('map of ', '.*')}.`;
@@ -98,7 +98,7 @@ export function optionSection(heading: string, option: Option<unknown>, listed?:
   return [heading, description, optionTable(option, listed) ?? ''];
 }
 
-/** `place` says where the example stands, if it is not a list of steps. */
+/** Documents a component. `place` says where its example stands, if not in a list of steps. */
 export function declarationSection(
   { name, details, example, options }: Documented & { readonly options: Option<unknown> },
   place = '',

@@ -42,7 +42,7 @@ export interface HttpContent {
   readonly bytes: Buffer | undefined;
 }
 
-/** `textType` is the `Content-Type` of a body that is written as text. */
+/** Builds the headers and body. `textType` is the `Content-Type` of one written as text. */
 export function contentOf(
   read: ReadFields<typeof contentFields>,
   place: Place,

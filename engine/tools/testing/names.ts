@@ -41,11 +41,11 @@ interface ActiveState {
   readonly reason: string;
 }
 
-type NameRequirement = 'defined' | 'active' | 'queue';
+type NameRule = 'defined' | 'active' | 'queue';
 
 function check(
   kind: NamedKind,
-  need: NameRequirement,
+  rule: NameRule,
   name: string,
   at: Position,
   reader: TestReader,
@@ -57,11 +57,11 @@ function check(
   if (!found) {
     const remedy = didYouMean(name, all.keys(), `${kind}s`);
     reader.refuse({ at, code, message: `There is no ${kind} \`${name}\`.`, remedy });
-  } else if (need !== 'defined' && !found.active) {
+  } else if (rule !== 'defined' && !found.active) {
     const message = `The ${kind} \`${name}\` is not active in this test: ${found.reason}`;
     const remedy = 'Give the test the `settings` or `profiles` that switch it on.';
     reader.refuse({ at, code, message, remedy });
-  } else if (need === 'queue' && reader.graph.channels.get(name)?.type !== 'queue') {
+  } else if (rule === 'queue' && reader.graph.channels.get(name)?.type !== 'queue') {
     const message = `\`${name}\` is not a queue, so it never holds a message.`;
     reader.refuse({ at, code: 'invalid-value', message, remedy: 'Name a queue channel.' });
   }
@@ -70,24 +70,20 @@ function check(
 export function nameOf(
   kind: NamedKind,
   description: string,
-  need: NameRequirement = 'active',
+  rule: NameRule = 'active',
 ): Option<string> {
   return option
     .text(description)
     .refine((name, { node, reader }) => {
-      check(kind, need, name, node.at, reader);
+      check(kind, rule, name, node.at, reader);
       return name;
     })
     .labelled(kind);
 }
 
-export function byChannel<T>(
-  description: string,
-  item: Option<T>,
-  need: NameRequirement = 'active',
-) {
+export function byChannel<T>(description: string, item: Option<T>, rule: NameRule = 'active') {
   return option.map(description, item).refine((read, { node, reader }) => {
-    readAll(keysOf(node), ([name, at]) => check('channel', need, name, at, reader));
+    readAll(keysOf(node), ([name, at]) => check('channel', rule, name, at, reader));
     return read;
   });
 }

@@ -80,7 +80,7 @@ export function mapWith(at: Position, members: ReadonlyMap<string, Pattern>): Pa
   };
 }
 
-/** `some` allows further items; the others do not. */
+/** How a list is compared. Only `some` allows further items. */
 export type Order = 'in-order' | 'any-order' | 'some';
 
 export function listWith(at: Position, items: readonly Pattern[], order: Order): Pattern {

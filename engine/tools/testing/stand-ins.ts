@@ -134,7 +134,7 @@ interface StepCalls {
   readonly at: Pattern['at'];
   readonly scope: Scope;
   readonly observed: Observed;
-  /** If given, these are all the calls that may be made. */
+  /** If this is set, the step may make these calls and no others. */
   readonly calls: readonly ExpectedCall[] | undefined;
 }
 

@@ -6,7 +6,7 @@ import type { EngineServices } from '../../runtime/runtime.ts';
 import type { Database, Row } from '../../storage/database/contract/database.ts';
 import { toMap, toParameter } from '../../storage/database/values.ts';
 
-/** A connection's table is written as `connection/table`. */
+/** Finds a table and its database. A connection's table is written as `connection/table`. */
 async function find(services: EngineServices, written: string): Promise<[Database, string]> {
   const cut = written.lastIndexOf('/');
   const [name, table] = [written.slice(0, Math.max(cut, 0)), written.slice(cut + 1)];

@@ -96,7 +96,7 @@ export async function runTrials(
     await sandbox.advance(PAUSE);
     const used = new Set<number>();
     const observed = nothingObserved();
-    let unexpected: string | undefined;
+    let extraCall: string | undefined;
     sandbox.observed = observed;
     sandbox.answerCall = async (adapter, described) => {
       if (adapter !== 'http') return null;
@@ -108,14 +108,14 @@ export async function runTrials(
       used.add(index);
       const given = answer(call, index);
       if (given !== undefined) return given;
-      unexpected ??= nameOf(call);
+      extraCall ??= nameOf(call);
       throw new Failure('failed', 'The trial does not expect this call.');
     };
     await input?.(sandbox, scope);
-    return { ...observed, unexpected };
+    return { ...observed, extraCall };
   }
 
-  const describeResult = ({ failures, output }: Observed) =>
+  const resultOf = ({ failures, output }: Observed) =>
     failures.length > 0
       ? String(failures[0]?.message)
       : show(output.map((each) => each.payload) as Value);
@@ -133,16 +133,12 @@ export async function runTrials(
       const { unsure } = trials;
       const isUnsure = unsure && run.output.every(({ payload }) => fits(unsure, payload, scope));
       if (run.failures.length > 0 || (isUnsure && run.output.length > 0)) continue;
-      differ(
-        `${name} to ${nameOf(call)}`,
-        'a failure, or what `unsure` allows',
-        describeResult(run),
-      );
+      differ(`${name} to ${nameOf(call)}`, 'a failure, or what `unsure` allows', resultOf(run));
     }
     for (const [name, fault] of Object.entries(DELAYS)) {
       const run = await withFault(at, fault);
       if (run.failures[0]?.transient) continue;
-      differ(`${name} to ${nameOf(call)}`, 'a failure that is tried again', describeResult(run));
+      differ(`${name} to ${nameOf(call)}`, 'a failure that is tried again', resultOf(run));
     }
   }
 
@@ -164,10 +160,9 @@ export async function runTrials(
         return { ...answer, body: textOf(answer).replace(ADDRESS, swap) };
       });
       const subject = `${near} in place of ${address}`;
-      if (run.unexpected)
-        differ(subject, 'no call that changes anything, or is new', run.unexpected);
+      if (run.extraCall) differ(subject, 'no call that changes anything, or is new', run.extraCall);
       else if (canonicalJson(run.output).includes(near))
-        differ(subject, 'none of it in the output', describeResult(run));
+        differ(subject, 'none of it in the output', resultOf(run));
     }
   }
 
@@ -175,8 +170,8 @@ export async function runTrials(
     const further = changes(each.call) ? undefined : withFurtherPage(each);
     if (!further) continue;
     const run = await rerun((_, index) => (index === at ? further : recorded[index]?.answer));
-    if (run.unexpected || run.failures.length > 0) continue;
-    differ(`a further page after ${nameOf(each.call)}`, 'a call for it', describeResult(run));
+    if (run.extraCall || run.failures.length > 0) continue;
+    differ(`a further page after ${nameOf(each.call)}`, 'a call for it', resultOf(run));
   }
 
   if (!recorded.some(({ call }) => changes(call))) return differences;
@@ -184,12 +179,12 @@ export async function runTrials(
     const found = trials.again.find(({ pattern }) => fits(pattern, call, scope));
     return found?.reply[0]?.(scope) ?? (changes(call) ? undefined : recorded[index]?.answer);
   });
-  if (run.unexpected)
+  if (run.extraCall)
     differ(
       'a second run',
       'a stand-in under `again`, with what the service says now',
-      run.unexpected,
+      run.extraCall,
     );
-  else if (run.failures.length > 0) differ('a second run', 'no failure', describeResult(run));
+  else if (run.failures.length > 0) differ('a second run', 'no failure', resultOf(run));
   return differences;
 }

@@ -103,9 +103,9 @@ export const oauth2 = option
     return { ...read, isJwtGrant };
   });
 
-type OAuth2Options = Read<typeof oauth2>;
+type OAuthOptions = Read<typeof oauth2>;
 
-async function signed(read: OAuth2Options, url: URL, now: number): Promise<string> {
+async function signed(read: OAuthOptions, url: URL, now: number): Promise<string> {
   const { assertion, clientId, clientAuth } = read;
   const { SignJWT } = await import('jose');
   const key = assertion?.privateKey as KeyObject;
@@ -131,7 +131,7 @@ async function signed(read: OAuth2Options, url: URL, now: number): Promise<strin
 }
 
 function tokenSource(
-  read: OAuth2Options,
+  read: OAuthOptions,
   sender: HttpSender,
   context: ConnectionContext,
 ): TokenSource {
@@ -176,7 +176,7 @@ function tokenSource(
 }
 
 /** Adds the shared token to each call, and repeats a call once if its token may be stale. */
-export function withTokens(read: OAuth2Options, sender: HttpSender, context: ConnectionContext) {
+export function withTokens(read: OAuthOptions, sender: HttpSender, context: ConnectionContext) {
   const inTest: TokenSource = async () => ({
     access: 'test-token',
     until: context.now() + 3600_000,

@@ -12,7 +12,7 @@ import { watchProject } from './watch.ts';
 interface ServeOptions {
   readonly only: readonly string[] | undefined;
   readonly watch: boolean;
-  /** Reads the project's files again. */
+  /** Reads and compiles the project's files again. */
   readonly compile: () => Promise<Graph>;
   /** Sets what SIGHUP does from now on. */
   readonly onHangUp: (action: () => void) => void;
