@@ -3,7 +3,7 @@ import { type Labels, latencyBounds, type Meter } from '../../core/meters.ts';
 import { version } from '../../core/version.ts';
 import type { Reply } from '../../network/http-server/route.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
-import type { QueueStates } from './queue-states.ts';
+import type { QueueStates } from './queues/states.ts';
 
 type MetricType = 'counter' | 'gauge' | 'histogram';
 

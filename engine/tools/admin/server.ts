@@ -6,7 +6,7 @@ import { createServer } from '../../network/http-server/server.ts';
 import { type Engine, listen } from '../../runtime/engine.ts';
 import { consoleRoutes } from './console/routes.ts';
 import { metricsReply } from './metrics.ts';
-import { createQueueReader } from './queue-states.ts';
+import { createQueueReader } from './queues/states.ts';
 
 /** The server on the admin port: `/metrics` and the console. */
 interface Admin {

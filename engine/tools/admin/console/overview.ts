@@ -5,7 +5,7 @@ import type { EngineServices } from '../../../runtime/runtime.ts';
 import { type DiagramNode, diagramOf, nodeIdOf } from '../../diagram/diagram.ts';
 import { around, withoutSubFlows } from '../../diagram/focus.ts';
 import { type Fragment, markup } from '../../diagram/markup.ts';
-import type { QueueStates } from '../queue-states.ts';
+import type { QueueStates } from '../queues/states.ts';
 import type { ConsolePage, PageContext } from './page.ts';
 import { address, count, duration, nodeLink, type TableColumn, table, withCode } from './parts.ts';
 import { drawLive } from './picture.ts';

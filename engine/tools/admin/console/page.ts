@@ -1,7 +1,7 @@
 import type { Reply } from '../../../network/http-server/route.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
 import { type Fragment, type Markup, markup } from '../../diagram/markup.ts';
-import type { QueueStates } from '../queue-states.ts';
+import type { QueueStates } from '../queues/states.ts';
 import type { ConsoleUser } from './access.ts';
 
 export interface PageContext {

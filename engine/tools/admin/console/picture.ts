@@ -3,7 +3,7 @@ import type { EngineServices } from '../../../runtime/runtime.ts';
 import { type Diagram, type DiagramNode, nodeIdOf } from '../../diagram/diagram.ts';
 import type { DiagramLayout } from '../../diagram/layout.ts';
 import { type Markup, markup } from '../../diagram/markup.ts';
-import type { QueueStates } from '../queue-states.ts';
+import type { QueueStates } from '../queues/states.ts';
 import { address, shortCount } from './parts.ts';
 
 /** A node has room for the longest status, such as `999K waiting, 999K dead`. */

@@ -5,7 +5,7 @@ import type { Engine } from '../../../runtime/engine.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
 import { appendEntry } from '../../../storage/audit/log.ts';
 import { markup } from '../../diagram/markup.ts';
-import type { QueueStates } from '../queue-states.ts';
+import type { QueueStates } from '../queues/states.ts';
 import {
   ConsoleAccess,
   type ConsoleUser,

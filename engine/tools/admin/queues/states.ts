@@ -1,8 +1,8 @@
-import { describeError } from '../../core/failure.ts';
-import { within } from '../../core/within.ts';
-import type { QueueState } from '../../queues/contract/transport.ts';
-import type { EngineServices } from '../../runtime/runtime.ts';
-import { queuesOf } from '../../runtime/runtime.ts';
+import { describeError } from '../../../core/failure.ts';
+import { within } from '../../../core/within.ts';
+import type { QueueState } from '../../../queues/contract/transport.ts';
+import type { EngineServices } from '../../../runtime/runtime.ts';
+import { queuesOf } from '../../../runtime/runtime.ts';
 
 /** Listing and measuring each get this long, well inside Prometheus's 10 s for a scrape. */
 const DEADLINE = 1500;
