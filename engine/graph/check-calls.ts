@@ -1,7 +1,7 @@
 import { quoted, suggest } from '../language/yaml/advice.ts';
 import type { Report } from '../language/yaml/diagnostic.ts';
 import type { Position } from '../language/yaml/node.ts';
-import type { Checking } from './checking.ts';
+import type { CheckContext } from './check-context.ts';
 import type { FlowPlan } from './graph.ts';
 
 /** Reports how the names under a `with` differ from the flow's `params`. */
@@ -12,15 +12,15 @@ export function checkArguments(
   report: Report,
 ): void {
   const missing = params.filter((name) => !given.has(name));
-  const strays = [...given].filter(([name]) => !params.includes(name));
-  for (const [name, keyAt] of strays) {
+  const unknown = [...given].filter(([name]) => !params.includes(name));
+  for (const [name, keyAt] of unknown) {
     const takes =
       params.length > 0 ? `It takes ${quoted(params)}.` : 'List it under `params` there.';
     const message = `\`${flow}\` has no parameter \`${name}\`, so it would never see this.`;
     report({ at: keyAt, code: 'bad-call', message, remedy: suggest(name, missing, takes) });
   }
   // A stray name is most likely the missing one, misspelt.
-  if (missing.length <= strays.length) return;
+  if (missing.length <= unknown.length) return;
   report({
     at,
     code: 'bad-call',
@@ -30,7 +30,7 @@ export function checkArguments(
 }
 
 /** An active call must fit the active definition, and an inactive one its only definition. */
-export function checkCalls({ flows, report }: Checking): void {
+export function checkCalls({ flows, report }: CheckContext): void {
   const definitions = new Map<string, FlowPlan[]>();
   for (const flow of flows)
     definitions.set(flow.name, [...(definitions.get(flow.name) ?? []), flow]);

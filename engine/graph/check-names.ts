@@ -1,7 +1,7 @@
 import type { Component } from '../language/project/project.ts';
 import { didYouMean, suggest } from '../language/yaml/advice.ts';
 import { child, keysOf, type Node, type Position } from '../language/yaml/node.ts';
-import type { Checking } from './checking.ts';
+import type { CheckContext } from './check-context.ts';
 import type { FlowPlan, PlacedLink } from './graph.ts';
 
 const describedIn = (schema: Node | undefined) =>
@@ -10,7 +10,7 @@ const describedIn = (schema: Node | undefined) =>
   );
 
 /** Every channel, flow and operation that is named must exist, and be active if its user is. False if one does not. */
-export function checkReferences({ project, flows, channels, report }: Checking): boolean {
+export function checkReferences({ project, flows, channels, report }: CheckContext): boolean {
   let allFound = true;
   const defined = { channel: new Map<string, Component>(), flow: new Map<string, Component>() };
   for (const component of project.components) {
@@ -82,7 +82,7 @@ export function checkReaders({
   topology,
   complete,
   report,
-}: Checking): void {
+}: CheckContext): void {
   const channelsOf = (some: readonly FlowPlan[], kind: 'sends' | 'reads') =>
     new Set(some.flatMap((flow) => flow.links.flatMap((l) => (l.kind === kind ? l.channel : []))));
   const sentTo = channelsOf(active, 'sends');

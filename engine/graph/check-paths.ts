@@ -1,11 +1,11 @@
 import { orderByDependency } from '../core/circles.ts';
 import { suggest } from '../language/yaml/advice.ts';
-import type { Checking } from './checking.ts';
+import type { CheckContext } from './check-context.ts';
 import type { FlowPlan, PlacedLink } from './graph.ts';
 import { reach, topologyOf } from './topology.ts';
 
 /** Calls and direct channels run in one stack, so a circle of them never ends. */
-export function checkCycles({ active, topology, report }: Checking): void {
+export function checkCycles({ active, topology, report }: CheckContext): void {
   const edges = (flow: FlowPlan) =>
     flow.links.flatMap((link) =>
       topology.inStack(link).map(({ name }) => ({ from: flow.name, to: name, at: link.at })),
@@ -27,16 +27,17 @@ export function checkCycles({ active, topology, report }: Checking): void {
 const isInTransaction = ({ transaction }: PlacedLink) => transaction !== undefined;
 
 /** Steps that would run where they cannot work, counting what their flow is called from. */
-export function checkPlacement({ flows, active, topology, report }: Checking): void {
+export function checkPlacement({ flows, active, topology, report }: CheckContext): void {
   const opening = active.flatMap((flow) => flow.links.filter(isInTransaction));
   const transactional = reach(opening.flatMap(topology.inStack), topology.inStack);
   const reachedFrom = (test: (flow: FlowPlan) => boolean) =>
     reach(active.filter(test), topology.inStack);
   const serves = (flow: FlowPlan) => flow.links.some(({ kind }) => kind === 'serves');
-  const asked = (flow: FlowPlan) => flow.from === 'http' || serves(flow);
-  const answering = reachedFrom(asked);
-  const unasked = reachedFrom(
-    (flow) => !(asked(flow) || flow.from === 'channel' || flow.from === undefined) || queued(flow),
+  const hasRequest = (flow: FlowPlan) => flow.from === 'http' || serves(flow);
+  const withRequest = reachedFrom(hasRequest);
+  const withoutRequest = reachedFrom(
+    (flow) =>
+      !(hasRequest(flow) || flow.from === 'channel' || flow.from === undefined) || queued(flow),
   );
 
   function queued(flow: FlowPlan): boolean {
@@ -65,7 +66,7 @@ export function checkPlacement({ flows, active, topology, report }: Checking): v
           'End an item with `filter`, or move these steps into a sub-flow and `call` that.',
         );
       }
-      if (link.need === 'request' && unasked.has(flow) && !answering.has(flow)) {
+      if (link.need === 'request' && withoutRequest.has(flow) && !withRequest.has(flow)) {
         misplaced(
           link,
           `This needs an HTTP request, and no message of \`${flow.name}\` comes with one.`,
@@ -79,7 +80,13 @@ export function checkPlacement({ flows, active, topology, report }: Checking): v
 }
 
 /** Warns of flows that no message can reach, under any conditions. */
-export function checkReachability({ flows, active, channels, complete, report }: Checking): void {
+export function checkReachability({
+  flows,
+  active,
+  channels,
+  complete,
+  report,
+}: CheckContext): void {
   if (!complete) return;
   // Another process may fill a queue, so its reader is a way in.
   const isEntry = (flow: FlowPlan) =>
@@ -104,7 +111,7 @@ export function checkReachability({ flows, active, channels, complete, report }:
 }
 
 /** Warns of a path parameter that none of the routes which lead to a flow has. */
-export function checkParameters({ active, topology, report }: Checking): void {
+export function checkParameters({ active, topology, report }: CheckContext): void {
   const pathsTo = new Map<FlowPlan, string[]>();
   for (const entry of active) {
     const paths = entry.links.flatMap((link) => (link.kind === 'serves' ? link.path : []));

@@ -1,9 +1,9 @@
-import type { Checking } from './checking.ts';
+import type { CheckContext } from './check-context.ts';
 
 const ENGINE_ROUTES = ['GET /healthz', 'HEAD /healthz', 'GET /readyz', 'HEAD /readyz'];
 
 /** Two routes clash when they differ in nothing but the names of their parameters. */
-export function checkRoutes({ active, report }: Checking): void {
+export function checkRoutes({ active, report }: CheckContext): void {
   const owners = new Map(ENGINE_ROUTES.map((route) => [route, 'the engine itself']));
   for (const flow of active) {
     for (const link of flow.links) {

@@ -1,11 +1,11 @@
-import type { Checking } from './checking.ts';
+import type { CheckContext } from './check-context.ts';
 import type { PlacedLink } from './graph.ts';
 import { reach } from './topology.ts';
 
 const named = (database: string) => (database ? `\`${database}\`` : "the engine's database");
 
 /** A transaction is on one database, and work on any other would not commit with it. */
-export function checkTransactions({ active, channels, topology, report }: Checking): void {
+export function checkTransactions({ active, channels, topology, report }: CheckContext): void {
   /** The database that a link works on: empty for the engine's own. */
   function databaseOf(link: PlacedLink): string | undefined {
     if (link.kind === 'uses') return link.type === 'database' ? link.connection : undefined;

@@ -7,13 +7,13 @@ import type { Diagnostic } from '../language/yaml/diagnostic.ts';
 import { sortDiagnostics } from '../language/yaml/format.ts';
 import { channelOptions } from './channel.ts';
 import { checkGraph } from './checks.ts';
+import { createComponentReader } from './component-reader.ts';
 import { connectionOptions, readConnection } from './connection.ts';
+import { deferredHost } from './deferred-host.ts';
 import { loadExtensions } from './extensions.ts';
 import { flowReader } from './flow.ts';
 import type { ChannelPlan, ConnectionPlan, Graph, ProviderPlan } from './graph.ts';
-import { lateHost } from './late-host.ts';
 import { readProviders } from './provider.ts';
-import { startReading } from './reading.ts';
 import { vocabularies } from './vocabulary.ts';
 
 /** What may be missing only because a module or a file, already reported, cannot be used. */
@@ -32,14 +32,14 @@ export async function compileProject(project: Project): Promise<Graph> {
     if (!project.complete && FROM_ANOTHER_FILE.test(diagnostic.message)) return;
     diagnostics.push(diagnostic);
   }
-  const { host, bind } = lateHost();
+  const { host, bind } = deferredHost();
 
   const vocabularyOf = vocabularies(project, extensions, host, report);
 
   // Components of one layer that see the same `config` share a language.
   const languages = project.functions.map(() => new Map<object, Language>());
   const connections = new Map<string, ConnectionPlan>();
-  function reading(
+  function readerFor(
     component: Component,
     constants: ValueMap = {},
     own: ReadonlyMap<string, ConnectionPlan> = new Map(),
@@ -51,7 +51,12 @@ export async function compileProject(project: Project): Promise<Graph> {
       createLanguage({ host, functions, constants: { config, ...constants } });
     languages[layer]?.set(config, language);
     const visible = own.size > 0 ? new Map([...connections, ...own]) : connections;
-    return startReading(component, language, { project, steps, report, connections: visible });
+    return createComponentReader(component, language, {
+      project,
+      steps,
+      report,
+      connections: visible,
+    });
   }
   const defined = (kind: ComponentKind) =>
     project.components.filter((component) => component.kind === kind && !component.bodiless);
@@ -60,13 +65,13 @@ export async function compileProject(project: Project): Promise<Graph> {
   const ofProject = connectionOptions('project', types);
   for (const component of defined('connection')) {
     // A `config` of its own gives it a language of its own, made before the providers are known.
-    const { reader } = reading({ ...component, config: { ...component.config } });
+    const { reader } = readerFor({ ...component, config: { ...component.config } });
     const plan = readConnection(component.name, component.node, ofProject, reader);
     if (plan.active || !connections.has(plan.name)) connections.set(plan.name, plan);
   }
 
   const everyProvider = readProviders(project, defined('provider'), {
-    start: (component, own) => reading(component, {}, own),
+    createReader: (component, own) => readerFor(component, {}, own),
     connection: connectionOptions('provider', types),
   });
   const providers = new Map<string, ProviderPlan>();
@@ -79,14 +84,14 @@ export async function compileProject(project: Project): Promise<Graph> {
 
   const channels = new Map<string, ChannelPlan>();
   for (const component of defined('channel')) {
-    const { reader } = reading(component, constants);
+    const { reader } = readerFor(component, constants);
     const channel = attempt(() => channelOptions.read(component.node, reader));
     if (channel && component.active) channels.set(component.name, channel);
   }
 
   const readFlow = flowReader(extensions.sources.values());
   const flows = [
-    ...defined('flow').map((component) => readFlow(reading(component, constants))),
+    ...defined('flow').map((component) => readFlow(readerFor(component, constants))),
     ...everyProvider.flatMap((provider) => provider.flows),
   ];
   const complete = project.complete && flows.every((f) => f.sound || !f.active);

@@ -9,7 +9,7 @@ import { attempt, type Reader } from '../language/options/reader.ts';
 import { child, type Node, plain } from '../language/yaml/node.ts';
 import type { ConnectionPlan } from './graph.ts';
 
-type Read = Pick<ConnectionPlan, 'options' | 'description' | 'stores' | 'open'>;
+type ConnectionParts = Pick<ConnectionPlan, 'options' | 'description' | 'stores' | 'open'>;
 
 /** Whatever a step calls on it is described to the test, and nothing real is reached. */
 function standInFor({ name: connection, standIn }: ConnectionContext): Opened {
@@ -25,7 +25,7 @@ function standInFor({ name: connection, standIn }: ConnectionContext): Opened {
 function planned(declaration: ConnectionDeclaration, fields: typeof activationFields | object) {
   const description = option.text('What is at the other end.').optional();
   return extended(declaration.options, { ...fields, description }).refine(
-    ([options, shared]): Read => ({
+    ([options, shared]): ConnectionParts => ({
       options,
       description: shared.description,
       stores: declaration.stores?.(options) ?? false,
@@ -41,7 +41,7 @@ function planned(declaration: ConnectionDeclaration, fields: typeof activationFi
 export function connectionOptions(
   owner: 'project' | 'provider',
   declarations: Iterable<ConnectionDeclaration> = builtInConnections,
-): Option<Read> {
+): Option<ConnectionParts> {
   const fields = owner === 'project' ? activationFields : {};
   const types = [...declarations].map((each) => [each.name, planned(each, fields)]);
   return option.variant('An outside system, with its credentials.', Object.fromEntries(types));
@@ -50,13 +50,13 @@ export function connectionOptions(
 export function readConnection(
   name: string,
   node: Node,
-  options: Option<Read>,
+  options: Option<ConnectionParts>,
   reader: Reader,
 ): ConnectionPlan {
   const { active, reason } = reader.component;
   const written = String(plain(child(node, 'type') ?? node));
   const type = Object.hasOwn(options.parts.variants ?? {}, written) ? written : '';
-  const unread: Read = {
+  const unread: ConnectionParts = {
     options: undefined,
     stores: false,
     open: () => Promise.reject(new Error(`The connection \`${name}\` has a mistake.`)),

@@ -12,7 +12,7 @@ import type { ConnectionDeclaration } from '../kit/connection.ts';
 import { kit } from '../kit/module.ts';
 import type { ListenerDeclaration, SourceDeclaration } from '../kit/source.ts';
 import type { StepDeclaration } from '../kit/step.ts';
-import { isCels } from '../language/expression/calls.ts';
+import { isStandardFunction } from '../language/expression/calls.ts';
 import type { FunctionDeclaration } from '../language/expression/expression.ts';
 import { parseSignature } from '../language/expression/functions.ts';
 import { Option } from '../language/options/option.ts';
@@ -20,7 +20,7 @@ import { isFolder, suggestFile } from '../language/project/files.ts';
 import type { Project } from '../language/project/project.ts';
 import type { Diagnostic, Report } from '../language/yaml/diagnostic.ts';
 import { type ScalarNode, textOf } from '../language/yaml/node.ts';
-import { lateHost } from './late-host.ts';
+import { deferredHost } from './deferred-host.ts';
 import { withPlainNumbers } from './plain-numbers.ts';
 import { sharedKeys } from './read-steps.ts';
 
@@ -100,7 +100,7 @@ function checkNamed(
 
 function canBuild({ build }: FunctionDeclaration): boolean {
   try {
-    return typeof build(lateHost().host) === 'function';
+    return typeof build(deferredHost().host) === 'function';
   } catch {
     return false;
   }
@@ -120,7 +120,7 @@ function addFunction(declared: FunctionDeclaration, into: Extensions): Problem |
     ...parsed(builtInFunctions).flatMap((each) => (YIELDING.includes(each.name) ? [] : each.name)),
     ...parsed(into.functions).flatMap((each) => (`${each.types}` === `${types}` ? each.name : [])),
   ];
-  if (isCels(name) || taken.includes(name)) {
+  if (isStandardFunction(name) || taken.includes(name)) {
     return { message: `There is a function \`${name}\` already.`, remedy: 'Rename it.' };
   }
   if (!canBuild(declared)) {

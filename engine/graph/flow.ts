@@ -8,8 +8,8 @@ import { parameters } from '../language/options/assignments.ts';
 import type { Option } from '../language/options/option.ts';
 import { attempt } from '../language/options/reader.ts';
 import { child } from '../language/yaml/node.ts';
+import type { ComponentReader } from './component-reader.ts';
 import type { FlowPlan } from './graph.ts';
-import type { Reading } from './reading.ts';
 
 function fromOptions(declarations: Iterable<SourceDeclaration>) {
   const sources = [...declarations].map((declaration) => {
@@ -81,7 +81,7 @@ export function flowOptions(
 
 export function flowReader([...sources]: Iterable<SourceDeclaration>) {
   const [lenient, withSteps] = [flowOptions(sources), flowOptions(sources, steps)];
-  return ({ reader, links }: Reading): FlowPlan => {
+  return ({ reader, links }: ComponentReader): FlowPlan => {
     const { name, at, active, node } = reader.component;
     const written = child(node, 'from');
     const options = child(written, 'static') ? lenient : withSteps;

@@ -13,7 +13,7 @@ const EXACT = Symbol('exact');
 
 type Container = Record<string, Value> & { [EXACT]?: Container };
 /** Finds the decimal that a number under this key was rounded from. */
-type Digits = (key: string, number: number) => Decimal | undefined;
+type FindDecimal = (key: string, number: number) => Decimal | undefined;
 
 /** Values never change, and a loop shows the same large one to a step again and again. */
 const rounded = new WeakMap<object, Value>();
@@ -69,13 +69,13 @@ function indexOf(original: Value): ReadonlyMap<string, Decimal | null> {
   return index;
 }
 
-function digitsIn(originals: readonly Value[]): Digits {
+function digitsIn(originals: readonly Value[]): FindDecimal {
   const changed = originals.filter((each) => plain(each) !== each);
   return (key, number) =>
     changed.map((each) => indexOf(each).get(`${number} ${key}`)).find(Boolean) ?? undefined;
 }
 
-function restore(value: Value, digits: Digits, key = '', was?: Value): Value {
+function restore(value: Value, digits: FindDecimal, key = '', was?: Value): Value {
   if (typeof value === 'number') {
     if (was instanceof Decimal && Number(was) === value) return was;
     return was === value ? value : (digits(key, value) ?? value);
@@ -109,7 +109,7 @@ function roundPlaces(exchange: Exchange): (after: Exchange) => void {
   };
 }
 
-function guarded(behaviour: Behaviour): Behaviour {
+function withRounding(behaviour: Behaviour): Behaviour {
   const wrapped = (changes: object) => Object.assign(Object.create(behaviour), changes);
   if ('route' in behaviour) {
     const route: Handler = (exchange, next) => {
@@ -164,7 +164,7 @@ export function withPlainNumbers(declared: unknown): unknown {
     ...(declared as object),
     build(first: unknown, context?: StepContext) {
       const built = build.call(declared, first, context?.sequence ? exactInside(context) : context);
-      if (signature === undefined) return built?.each || built?.route ? guarded(built) : built;
+      if (signature === undefined) return built?.each || built?.route ? withRounding(built) : built;
       return typeof built === 'function' ? withPlainArguments(built) : built;
     },
   };

@@ -5,9 +5,9 @@ import * as option from '../kit/options.ts';
 import type { Webhook } from '../kit/provider.ts';
 import type { StepPlan } from '../kit/step.ts';
 import { fillPlaceholders } from '../language/environment/placeholders.ts';
-import { activationFields, decided } from '../language/options/activation.ts';
+import { activationFields, handledElsewhere } from '../language/options/activation.ts';
 import { without } from '../language/options/collections.ts';
-import { settleKeys } from '../language/options/keys.ts';
+import { correctKeys } from '../language/options/keys.ts';
 import { nodeOf, type Read } from '../language/options/option.ts';
 import { attempt, type Reader } from '../language/options/reader.ts';
 import { checkName } from '../language/project/names.ts';
@@ -15,21 +15,21 @@ import { type Component, makeOnce, type Project } from '../language/project/proj
 import { providerProperties } from '../language/project/schemas.ts';
 import { child, type MapNode, type Node, type Position } from '../language/yaml/node.ts';
 import { readSection } from '../language/yaml/shape.ts';
+import type { ComponentReader } from './component-reader.ts';
 import { type connectionOptions, readConnection } from './connection.ts';
 import type { ConnectionPlan, FlowPlan, ProviderPlan } from './graph.ts';
-import type { Reading } from './reading.ts';
 
 const WEBHOOK = 'webhook';
 const ABOUT = 'An outside service: its webhooks, and what can be asked of it.';
 
 const providerFields = {
-  name: decided('name', providerProperties.name),
+  name: handledElsewhere('name', providerProperties.name),
   displayName: option.text('The name that people know it by.').optional(),
   description: option.text('What the service does.').optional(),
   url: option.text('Its home page.').optional(),
-  config: decided('map', providerProperties.config),
+  config: handledElsewhere('map', providerProperties.config),
   ...activationFields,
-  connections: decided('map of connection', {
+  connections: handledElsewhere('map of connection', {
     description: 'Connections of its own, by name. They can read its `config`.',
     type: 'object',
   }),
@@ -43,19 +43,25 @@ const providerFields = {
 export const providerOptions = option.object(ABOUT, providerFields);
 
 type Schemas = Partial<Read<typeof providerSchemaOptions>>;
-type StartReading = (component: Component, own?: ReadonlyMap<string, ConnectionPlan>) => Reading;
+type CreateReader = (
+  component: Component,
+  own?: ReadonlyMap<string, ConnectionPlan>,
+) => ComponentReader;
 
-interface Means {
+interface ProviderContext {
   /** Called once for each sub-flow, since step ids and links belong to a flow. */
-  readonly start: StartReading;
+  readonly createReader: CreateReader;
   readonly connection: ReturnType<typeof connectionOptions>;
 }
 
 /** Gives nothing if the schema is at fault, so that no provider is blamed for it. */
-function readSchemas(providerSchema: Node | undefined, start: StartReading): Schemas | undefined {
+function readSchemas(
+  providerSchema: Node | undefined,
+  createReader: CreateReader,
+): Schemas | undefined {
   if (!providerSchema) return {};
   const { at } = providerSchema;
-  const { reader } = start({
+  const { reader } = createReader({
     kind: 'config',
     name: 'providerSchema',
     at,
@@ -72,32 +78,32 @@ function readSchemas(providerSchema: Node | undefined, start: StartReading): Sch
 /** Checks all but the sub-flows, and gives the definition with any misspelt key put right. */
 function readDefinition(written: MapNode, schemas: Schemas | undefined, reader: Reader): MapNode {
   const known = schemas ? (schemas.definition?.keys ?? []) : [...written.entries.keys()];
-  const added = Object.fromEntries(known.map((key) => [key, decided('value', {})]));
-  const { map: node, unplaced } = settleKeys(
+  const added = Object.fromEntries(known.map((key) => [key, handledElsewhere('value', {})]));
+  const { map: node, dropped } = correctKeys(
     written,
     { ...added, ...providerFields },
     reader.report,
   );
-  const operations = option.map('Sub-flows.', decided('steps', {})).optional();
-  const fields = { ...added, ...providerFields, webhook: decided('map', {}), operations };
+  const operations = option.map('Sub-flows.', handledElsewhere('steps', {})).optional();
+  const fields = { ...added, ...providerFields, webhook: handledElsewhere('map', {}), operations };
   attempt(() => option.object(ABOUT, fields).read(node, reader));
   // A key that could not be placed may be the one that seems to be missing.
-  const found = unplaced > 0 ? [] : (schemas?.definition?.check(node) ?? []);
+  const found = dropped > 0 ? [] : (schemas?.definition?.check(node) ?? []);
   for (const diagnostic of found) reader.report(diagnostic);
   return node;
 }
 
-function factOf(node: Node, reader: Reader): Value {
-  if (node.kind === 'list') return node.items.map((item) => factOf(item, reader));
+function fixedValueOf(node: Node, reader: Reader): Value {
+  if (node.kind === 'list') return node.items.map((item) => fixedValueOf(item, reader));
   if (node.kind === 'map') {
-    const entries = [...node.entries].map(([key, { value }]) => [key, factOf(value, reader)]);
+    const entries = [...node.entries].map(([key, { value }]) => [key, fixedValueOf(value, reader)]);
     return Object.fromEntries(entries);
   }
   if (typeof node.value !== 'string') return node.value;
   return fillPlaceholders(node, reader.project.environment, reader.report, reader.component) ?? '';
 }
 
-function readConnections(node: MapNode, { connection }: Means, reader: Reader) {
+function readConnections(node: MapNode, { connection }: ProviderContext, reader: Reader) {
   const written = [...readSection(node, 'connections', reader.report)];
   return new Map(
     written.map(([name, { keyAt, value }]) => {
@@ -110,17 +116,17 @@ function readConnections(node: MapNode, { connection }: Means, reader: Reader) {
 function readProvider(
   component: Component,
   schemas: Schemas | undefined,
-  means: Means,
+  context: ProviderContext,
 ): ProviderPlan {
-  const { start } = means;
+  const { createReader } = context;
   const { name, active } = component;
-  const { reader } = start(component);
+  const { reader } = createReader(component);
   const node = readDefinition(component.node, schemas, reader);
   // A project's schema may have given the key a meaning before the engine did.
   const isFact = schemas?.definition?.keys.includes('connections');
   const connections = readConnections(
     isFact ? without(node, ['connections']) : node,
-    means,
+    context,
     reader,
   );
 
@@ -130,7 +136,7 @@ function readProvider(
     at: Position,
     read: (reader: Reader<StepPlan>) => StepPlan[],
   ): FlowPlan {
-    const { reader, links } = start(component, connections);
+    const { reader, links } = createReader(component, connections);
     const steps = attempt(() => read(reader));
     return {
       name: `${name}/${operation}`,
@@ -180,7 +186,7 @@ function readProvider(
     isFact ? '' : 'connections',
   ]);
   const facts = {
-    ...(factOf(stated, reader) as ValueMap),
+    ...(fixedValueOf(stated, reader) as ValueMap),
     active,
     operations: operations.map(([key]) => key),
   };
@@ -199,14 +205,14 @@ function readProvider(
 export function readProviders(
   project: Project,
   components: readonly Component[],
-  means: Means,
+  context: ProviderContext,
 ): ProviderPlan[] {
   const written = new Set([project.providerSchema, ...project.layerSchemas]);
-  const read = new Map([...written].map((node) => [node, readSchemas(node, means.start)]));
+  const read = new Map([...written].map((node) => [node, readSchemas(node, context.createReader)]));
   const schemas = read.get(project.providerSchema);
   return components.map((component) => {
     // An upgrade may give an extended project's providers keys and values that only its own schema knows.
     const own = read.get(project.layerSchemas[component.layer] ?? project.providerSchema);
-    return readProvider(component, schemas && own, means);
+    return readProvider(component, schemas && own, context);
   });
 }

@@ -2,11 +2,11 @@ import { remembering } from '../core/remember.ts';
 import * as option from '../kit/options.ts';
 import type { StepDeclaration, StepPlan } from '../kit/step.ts';
 import { without } from '../language/options/collections.ts';
-import { settleKeys } from '../language/options/keys.ts';
+import { correctKeys } from '../language/options/keys.ts';
 import { attempt, expectKind, type Reader, Refused, readAll } from '../language/options/reader.ts';
 import { didYouMean } from '../language/yaml/advice.ts';
 import { child, isEmpty, type MapNode, type Node, textOf } from '../language/yaml/node.ts';
-import { readKnowing } from './shapes.ts';
+import { readTrackingPayload } from './payload-shape.ts';
 
 /** The keys that can stand beside any step. */
 export const stepKeys = option.object('Keys that can stand beside any step.', {
@@ -85,7 +85,7 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
     const { name: type, options: optionsOfType } = declaration;
     const others = otherSteps(item, declaration, reader);
     const { own, fields } = keysOfStep(declaration);
-    const { map: node, sound } = settleKeys(without(item, others), fields, reader.report);
+    const { map: node, isValid } = correctKeys(without(item, others), fields, reader.report);
 
     const shared = attempt(() => stepKeys.read(without(node, own), reader));
     if (shared?.name) claimName(shared.name, child(node, 'name'), reader);
@@ -96,14 +96,14 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
       reader.link({ kind: 'needs', step: 'retry', need: 'no-transaction' }, node.at);
 
     const body = declaration.inline ? without(node, sharedKeys) : (child(node, type) as Node);
-    if (isEmpty(body) && !sound) throw new Refused();
-    const options = readKnowing(declaration, node, body, reader, (inner) =>
+    if (isEmpty(body) && !isValid) throw new Refused();
+    const options = readTrackingPayload(declaration, node, body, reader, (inner) =>
       optionsOfType.read(body, {
         ...inner,
         link: (link, at) => inner.link({ stepId: id, ...link }, at),
       }),
     );
-    if (!shared || !sound || others.length > 0) throw new Refused();
+    if (!shared || !isValid || others.length > 0) throw new Refused();
     return {
       id,
       kind: declaration.kind,

@@ -1,7 +1,7 @@
 import type { ChannelPlan, FlowPlan, PlacedLink } from './graph.ts';
 
 /** Who reaches whom among the active flows. */
-export interface Topology {
+export interface FlowTopology {
   readers(channel: string): readonly FlowPlan[];
   /** The flows that a link leads to, through a channel of any type. */
   targets(link: PlacedLink): readonly FlowPlan[];
@@ -12,7 +12,7 @@ export interface Topology {
 export function topologyOf(
   flows: Iterable<FlowPlan>,
   channels: ReadonlyMap<string, ChannelPlan>,
-): Topology {
+): FlowTopology {
   const index = new Map<string, FlowPlan[]>();
   const add = (key: string, flow: FlowPlan) => index.get(key)?.push(flow) ?? index.set(key, [flow]);
   for (const flow of flows) {

@@ -1,7 +1,7 @@
 import { allOf, type Watched } from '../core/availability.ts';
 import { describeError, SetupError } from '../core/failure.ts';
 import type { ConnectionPlan, FlowPlan, PlacedLink } from '../graph/graph.ts';
-import { reach, type Topology } from '../graph/topology.ts';
+import { type FlowTopology, reach } from '../graph/topology.ts';
 import type { Opened } from '../kit/connection.ts';
 import type { Services } from '../kit/services.ts';
 
@@ -46,7 +46,7 @@ export function connectionsInUse(
  */
 export function needsOf(
   flow: FlowPlan,
-  topology: Topology,
+  topology: FlowTopology,
   opened: ReadonlyMap<string, Opened>,
   database: Watched,
 ): Watched {

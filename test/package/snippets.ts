@@ -1,6 +1,6 @@
 import { builtInFunctions } from '../../engine/components/functions/index.ts';
+import { createComponentReader } from '../../engine/graph/component-reader.ts';
 import { loadProject } from '../../engine/graph/load.ts';
-import { startReading } from '../../engine/graph/reading.ts';
 import { createLanguage } from '../../engine/language/expression/language.ts';
 import { attempt } from '../../engine/language/options/reader.ts';
 import { toJson } from '../../engine/language/yaml/format.ts';
@@ -83,7 +83,11 @@ async function readTests(name, text, report) {
   const { project } = await compile('flows: {}');
   const language = createLanguage({ functions: builtInFunctions, host: {}, variables: [] });
   const component = { kind: 'flow', name: 'test', active: true, config: {} };
-  const { reader } = startReading(component, language, { project, steps: new Map(), report });
+  const { reader } = createComponentReader(component, language, {
+    project,
+    steps: new Map(),
+    report,
+  });
   const file = { name, path: `${project.directory}/${name}`, text };
   for (const document of parseYaml(file, report)) attempt(() => testFile.read(document, reader));
 }

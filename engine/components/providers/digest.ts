@@ -16,21 +16,21 @@ function sortedKeys(map: object, depth: number) {
 }
 
 /** Lengths stand in for quoting and escaping, which are most of the cost of canonical JSON. */
-function spell(value: Value | undefined, depth: number): string {
+function serialize(value: Value | undefined, depth: number): string {
   if (typeof value === 'string') return `"${value.length}:${value}`;
-  if (value instanceof Uint8Array) return spell(scalarText(value), depth);
+  if (value instanceof Uint8Array) return serialize(scalarText(value), depth);
   if (isScalar(value) || value === undefined) return `${value?.valueOf() ?? value},`;
   let text = '';
   if (isList(value)) {
-    for (const item of value) text += spell(item, depth);
+    for (const item of value) text += serialize(item, depth);
     return `[${text}]`;
   }
   for (const { key, label } of sortedKeys(value, depth))
-    text += label + spell(value[key], depth + 1);
+    text += label + serialize(value[key], depth + 1);
   return `{${text}}`;
 }
 
 /** The same for equal values, whatever the order of their keys. Flows store it: never change it. */
 export function digestOf(value: Value): string {
-  return hash('sha256', spell(value, 0), 'base64url');
+  return hash('sha256', serialize(value, 0), 'base64url');
 }

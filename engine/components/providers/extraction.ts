@@ -11,10 +11,10 @@ import {
   type EventScope,
   type Finder,
   type Found,
-  Several,
-  Unreadable,
+  SplitValues,
+  Unconvertible,
 } from './field.ts';
-import { eventFinder, type Fields, type Mapping } from './mapping.ts';
+import { eventFinder, type FieldSources, type Mapping } from './mapping.ts';
 import type { RecordSchema } from './record-schema.ts';
 
 /** More than real events can fill a request with, and few enough to map without a long pause. */
@@ -22,31 +22,31 @@ const MAX_EVENTS = 100_000;
 const STEPS_PER_EVENT = 500;
 const MAX_PROBLEMS = 20;
 
-interface Rules {
+interface ExtractionRules {
   readonly schema?: RecordSchema;
   identify?(scope: EventScope): string;
 }
 
 /** One kind of record that an event can give. */
-interface Shape {
-  readonly fields: Fields;
+interface RecordKind {
+  readonly fields: FieldSources;
   readonly finders: readonly (readonly [string, Finder])[];
   readonly when?: Expression<boolean>;
   /** Without these there is no such record, and that is no fault. */
   readonly needs: readonly string[];
 }
 
-interface Draft {
-  readonly shape: Shape;
+interface DraftRecord {
+  readonly kind: RecordKind;
   readonly record: Record<string, Value>;
   problem: string | undefined;
 }
 
-function shapesOf({ fields, also = [] }: Mapping, schema: RecordSchema | undefined): Shape[] {
-  const compile = (all: Fields) => ({
+function kindsOf({ fields, also = [] }: Mapping, schema: RecordSchema | undefined): RecordKind[] {
+  const compile = (all: FieldSources) => ({
     fields: all,
     finders: [...all].map(
-      ([name, sources]) => [name, compileField(name, sources, schema?.usualType(name))] as const,
+      ([name, sources]) => [name, compileField(name, sources, schema?.defaultType(name))] as const,
     ),
   });
   return [
@@ -59,21 +59,21 @@ function shapesOf({ fields, also = [] }: Mapping, schema: RecordSchema | undefin
   ];
 }
 
-function put(draft: Draft, name: string, found: Found): Draft {
-  const unreadable = found instanceof Unreadable;
-  if (unreadable) draft.problem ??= found.reason;
-  setMember(draft.record, name, unreadable ? null : found);
+function put(draft: DraftRecord, name: string, found: Found): DraftRecord {
+  const failed = found instanceof Unconvertible;
+  if (failed) draft.problem ??= found.reason;
+  setMember(draft.record, name, failed ? null : found);
   return draft;
 }
 
 /** Completes a record, from the field at `from` on. A `split` field makes several of it. */
-function fill(draft: Draft, from: number, scope: EventScope, drafts: Draft[]): void {
-  const { finders } = draft.shape;
+function fill(draft: DraftRecord, from: number, scope: EventScope, drafts: DraftRecord[]): void {
+  const { finders } = draft.kind;
   scope.record = draft.record;
   for (let index = from; index < finders.length; index++) {
-    const [name, find] = finders[index] as Shape['finders'][number];
+    const [name, find] = finders[index] as RecordKind['finders'][number];
     const found = find(scope);
-    if (found instanceof Several) {
+    if (found instanceof SplitValues) {
       for (const value of found.values) {
         fill(put({ ...draft, record: { ...draft.record } }, name, value), index + 1, scope, drafts);
       }
@@ -81,19 +81,19 @@ function fill(draft: Draft, from: number, scope: EventScope, drafts: Draft[]): v
     }
     put(draft, name, found);
   }
-  if (draft.shape.needs.every((name) => draft.record[name] !== null) || draft.problem) {
+  if (draft.kind.needs.every((name) => draft.record[name] !== null) || draft.problem) {
     // Each record may repeat a long value from the body, or from the event that it is split from.
     spendKeeping(draft.record);
     drafts.push(draft);
   }
 }
 
-function draftsOf(shapes: readonly Shape[], scope: EventScope): Draft[] {
-  const drafts: Draft[] = [];
-  for (const shape of shapes) {
+function draftsOf(kinds: readonly RecordKind[], scope: EventScope): DraftRecord[] {
+  const drafts: DraftRecord[] = [];
+  for (const kind of kinds) {
     scope.record = drafts[0]?.record ?? scope.record;
-    if (shape.when && !shape.when(scope)) continue;
-    fill({ shape, record: {}, problem: undefined }, 0, scope, drafts);
+    if (kind.when && !kind.when(scope)) continue;
+    fill({ kind, record: {}, problem: undefined }, 0, scope, drafts);
   }
   if (drafts.length < 2) return drafts;
   return [...new Map(drafts.map((draft) => [identityOf(draft.record), draft])).values()];
@@ -102,35 +102,35 @@ function draftsOf(shapes: readonly Shape[], scope: EventScope): Draft[] {
 /** Compiles a mapping into the function that reads a message's payload. It never throws. */
 export function compileExtraction(
   mapping: Mapping,
-  { schema, identify }: Rules,
+  { schema, identify }: ExtractionRules,
 ): (message: Scope) => Extraction {
   const findEvents = eventFinder(mapping.each);
-  const shapes = shapesOf(mapping, schema);
+  const kinds = kindsOf(mapping, schema);
   const { ignore = [] } = mapping;
-  const eventless = `The body has no events at ${quoted(mapping.each.map((path) => path.source))}.`;
+  const noEvents = `The body has no events at ${quoted(mapping.each.map((path) => path.source))}.`;
 
-  function faultOf({ record, shape, problem }: Draft): string | undefined {
+  function faultOf({ record, kind, problem }: DraftRecord): string | undefined {
     const fault = problem ?? schema?.check(record);
     if (typeof fault !== 'object') return fault;
-    return `has no \`${fault.missing}\`: ${describeSources(shape.fields.get(fault.missing) ?? [])}`;
+    return `has no \`${fault.missing}\`: ${describeSources(kind.fields.get(fault.missing) ?? [])}`;
   }
 
   /** Gives what is wrong with the event, if anything is. */
   function readEvent(scope: EventScope, result: Extraction): string | undefined {
     let eventId: string | undefined;
     let problem: string | undefined;
-    let heeded = false;
-    for (const draft of draftsOf(shapes, scope)) {
+    let isWanted = false;
+    for (const draft of draftsOf(kinds, scope)) {
       scope.record = draft.record;
       if (ignore.some((holds) => holds(scope))) continue;
-      heeded = true;
+      isWanted = true;
       const fault = faultOf(draft);
       problem ??= fault;
       if (fault) continue;
       eventId ??= identify?.(scope);
       result.records.push({ record: draft.record, eventId });
     }
-    if (!heeded) result.ignored++;
+    if (!isWanted) result.ignored++;
     return problem && `${problem}.`;
   }
 
@@ -138,7 +138,7 @@ export function compileExtraction(
     const { id, timestamp, payload, headers, vars, request, error, attempt } = message;
     const events = findEvents(payload);
     if (!events || events.length > MAX_EVENTS) {
-      return refused(events ? `The body has over ${MAX_EVENTS} events.` : eventless);
+      return failedExtraction(events ? `The body has over ${MAX_EVENTS} events.` : noEvents);
     }
     const result: Extraction = { records: [], ignored: 0, failed: 0, problems: [] };
     events.forEach((event, index) => {
@@ -173,14 +173,14 @@ export function compileExtraction(
     try {
       return limited(readBody, message, payloadOf);
     } catch (thrown) {
-      return refused(`The body cannot be mapped. ${toFailure(thrown).message}`);
+      return failedExtraction(`The body cannot be mapped. ${toFailure(thrown).message}`);
     }
   };
 }
 
 const payloadOf = ({ payload }: Scope) => payload;
 
-function refused(problem: string): Extraction {
+function failedExtraction(problem: string): Extraction {
   return { records: [], ignored: 0, failed: 1, problems: [problem] };
 }
 

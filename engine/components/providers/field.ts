@@ -98,15 +98,15 @@ const sourceOptions = option.object('Where a value is found, and how it is read.
   split: option.boolean('Gives one record for each match, or each item of a list.').default(false),
 });
 
-export type Source = Read<typeof sourceOptions> & { readonly node: Node };
+export type FieldSource = Read<typeof sourceOptions> & { readonly node: Node };
 
-const checkedSource = sourceOptions.refine((read, place): Source => {
+const checkedSource = sourceOptions.refine((read, place): FieldSource => {
   option.exactlyOne(['path', 'bodyPath', 'header', 'field', 'value'], place);
   option.exclude('map', ['type'], place);
   return { ...read, node: place.node };
 });
 
-const source = new Option<Source>({
+const source = new Option<FieldSource>({
   ...checkedSource.parts,
   read(node, reader) {
     if (node.kind !== 'scalar' || node.value === null) return checkedSource.read(node, reader);
@@ -124,7 +124,7 @@ const source = new Option<Source>({
 export const fieldOptions = option.oneOrMore(source);
 
 /** Every value that a source names outright, where it was written. */
-export function constantsOf({ node }: Source): Node[] {
+export function constantsOf({ node }: FieldSource): Node[] {
   const [map, fallback, value] = ['map', 'default', 'value'].map((key) => child(node, key));
   const targets = map?.kind === 'map' ? [...map.entries.values()].map((each) => each.value) : [];
   const isFinal = !map && !child(node, 'type');
@@ -132,7 +132,7 @@ export function constantsOf({ node }: Source): Node[] {
   return [...targets, ...(fallback ? [fallback] : []), ...(isFinal && isPlain ? [value] : [])];
 }
 
-function placeOf({ path, bodyPath, header, field, map }: Source): string {
+function placeOf({ path, bodyPath, header, field, map }: FieldSource): string {
   const selectors = (path ?? bodyPath)?.map((each) => each.source);
   const place =
     (selectors && `at ${quoted(selectors)}${bodyPath ? ' in the body' : ''}`) ??
@@ -142,7 +142,7 @@ function placeOf({ path, bodyPath, header, field, map }: Source): string {
 }
 
 /** Says where a field was looked for, and nothing of the data. */
-export function describeSources(sources: readonly Source[]): string {
+export function describeSources(sources: readonly FieldSource[]): string {
   return `nothing ${sources.map(placeOf).join(', nor ')}`;
 }
 
@@ -151,9 +151,9 @@ function isPresent(value: Value | undefined): value is NonNullable<Value> {
   return value !== undefined && value !== null && (typeof value !== 'string' || /\S/.test(value));
 }
 
-type Look = (scope: EventScope) => Value | undefined;
+type Lookup = (scope: EventScope) => Value | undefined;
 
-function looksOf({ path, bodyPath, header, field, value, split }: Source): Look[] {
+function lookupsOf({ path, bodyPath, header, field, value, split }: FieldSource): Lookup[] {
   if (value) return [value];
   if (field !== undefined) return [({ record }) => member(record, field)];
   if (header) {
@@ -161,7 +161,7 @@ function looksOf({ path, bodyPath, header, field, value, split }: Source): Look[
     return [...names].map((name) => (scope) => member(scope.headers, name));
   }
   const root = bodyPath ? 'payload' : 'event';
-  return (path ?? bodyPath ?? []).map(({ source: selector, select }): Look => {
+  return (path ?? bodyPath ?? []).map(({ source: selector, select }): Lookup => {
     if (split) return (scope) => select(scope[root]).flat();
     const first = compileFirst(selector) as (document: Value) => Value | undefined;
     return (scope) => first(scope[root]);
@@ -169,7 +169,7 @@ function looksOf({ path, bodyPath, header, field, value, split }: Source): Look[
 }
 
 /** A value is there, but is not of its type. */
-export class Unreadable {
+export class Unconvertible {
   readonly reason: string;
 
   constructor(reason: string) {
@@ -178,7 +178,7 @@ export class Unreadable {
 }
 
 /** The values of a `split` source, each of which gets a record. */
-export class Several {
+export class SplitValues {
   readonly values: readonly Found[];
 
   constructor(values: readonly Found[]) {
@@ -186,13 +186,17 @@ export class Several {
   }
 }
 
-export type Found = Value | Unreadable;
-export type Finder = (scope: EventScope) => Found | Several;
+export type Found = Value | Unconvertible;
+export type Finder = (scope: EventScope) => Found | SplitValues;
 
-function compileSource(name: string, source: Source, usualType: FieldType | undefined): Finder {
+function compileSource(
+  name: string,
+  source: FieldSource,
+  defaultType: FieldType | undefined,
+): Finder {
   const { when, map, split, default: fallback = null } = source;
-  const looks = looksOf(source);
-  const typeName = source.type ?? usualType;
+  const lookups = lookupsOf(source);
+  const typeName = source.type ?? defaultType;
   const type = typeName && fieldTypes[typeName];
 
   function read(value: Value): Found {
@@ -201,19 +205,19 @@ function compileSource(name: string, source: Source, usualType: FieldType | unde
     const converted = type.convert(value);
     if (converted !== undefined) return converted;
     const found = `${describeType(value)} ${placeOf(source)}`;
-    return new Unreadable(`has an unusable \`${name}\`: ${found} is not ${type.wanted}`);
+    return new Unconvertible(`has an unusable \`${name}\`: ${found} is not ${type.wanted}`);
   }
 
   return (scope) => {
     if (when && !when(scope)) return null;
-    for (const look of looks) {
-      const value = look(scope);
+    for (const lookup of lookups) {
+      const value = lookup(scope);
       // Every event may look at the same long value of the body.
       if (typeof value === 'string' || isList(value)) spend(value.length / 4);
       if (!isPresent(value)) continue;
       if (!split || !isList(value)) return read(value);
       const values = value.filter(isPresent).map(read);
-      if (values.length > 0) return new Several(values);
+      if (values.length > 0) return new SplitValues(values);
     }
     return fallback;
   };
@@ -222,10 +226,10 @@ function compileSource(name: string, source: Source, usualType: FieldType | unde
 /** Gives null for a value that is missing. `usualType` is for sources that state none. */
 export function compileField(
   name: string,
-  sources: readonly Source[],
-  usualType?: FieldType,
+  sources: readonly FieldSource[],
+  defaultType?: FieldType,
 ): Finder {
   return sources
-    .map((each) => compileSource(name, each, usualType))
+    .map((each) => compileSource(name, each, defaultType))
     .reduceRight((rest, find) => (scope) => find(scope) ?? rest(scope));
 }

@@ -7,9 +7,9 @@ import type { Place } from '../../language/options/option.ts';
 import { Refused } from '../../language/options/reader.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import { child, type Node } from '../../language/yaml/node.ts';
-import { eventVariables, fieldOptions, type Source } from './field.ts';
+import { eventVariables, type FieldSource, fieldOptions } from './field.ts';
 
-export type Fields = ReadonlyMap<string, readonly Source[]>;
+export type FieldSources = ReadonlyMap<string, readonly FieldSource[]>;
 
 const also = option.object('A further record of the same event, such as an earlier value.', {
   when: option.condition('Which events have one.', eventVariables).optional(),
@@ -34,7 +34,7 @@ export const mappingFields = {
 export type Mapping = ReadFields<typeof mappingFields>;
 
 /** Every set of fields that is written: the mapping's own, then those of each `also`. */
-export function fieldSetsOf({ fields, also = [] }: Mapping): Fields[] {
+export function fieldSetsOf({ fields, also = [] }: Mapping): FieldSources[] {
   return [fields, ...also.map((each) => each.fields)];
 }
 
@@ -42,10 +42,10 @@ export function fieldSetsOf({ fields, also = [] }: Mapping): Fields[] {
 export function checkMapping<T extends Mapping>(mapping: T, { reader }: Place): T {
   const names = [...mapping.fields.keys()];
   let splitField: string | undefined;
-  let sound = true;
+  let isValid = true;
   function complain({ at }: Node, message: string, remedy: string): void {
     reader.report({ at, code: 'invalid-value', message, remedy });
-    sound = false;
+    isValid = false;
   }
 
   for (const [name, sources] of fieldSetsOf(mapping).flatMap((fields) => [...fields])) {
@@ -70,7 +70,7 @@ export function checkMapping<T extends Mapping>(mapping: T, { reader }: Place): 
       }
     }
   }
-  if (!sound) throw new Refused();
+  if (!isValid) throw new Refused();
   return mapping;
 }
 

@@ -6,7 +6,7 @@ import { didYouMean } from '../../language/yaml/advice.ts';
 import type { Report } from '../../language/yaml/diagnostic.ts';
 import { child, type Node, plain } from '../../language/yaml/node.ts';
 import { explainErrors } from '../../language/yaml/shape.ts';
-import { constantsOf, type FieldType, fieldTypes, type Source } from './field.ts';
+import { constantsOf, type FieldSource, type FieldType, fieldTypes } from './field.ts';
 import { fieldSetsOf, type Mapping } from './mapping.ts';
 
 /** A JSON Schema that the records of a mapping must meet. */
@@ -21,7 +21,7 @@ export class RecordSchema {
   }
 
   /** A field that must be a time is read as one, unless its mapping says otherwise. */
-  usualType(name: string): FieldType | undefined {
+  defaultType(name: string): FieldType | undefined {
     const property = member(member(this.#schema.written, 'properties'), name);
     return member(property, 'format') === 'date-time' ? 'time' : undefined;
   }
@@ -44,12 +44,12 @@ export class RecordSchema {
     const known = isMap(properties) ? Object.keys(properties) : [];
     const code = 'provider-schema';
     const entries = written.kind === 'map' ? [...written.entries] : [];
-    const strays = new Map(entries.filter(([name]) => !known.includes(name)));
+    const unknown = new Map(entries.filter(([name]) => !known.includes(name)));
     for (const name of this.#required.map(String)) {
       if (mapping.fields.has(name)) continue;
-      const misspelt = nearest(name, strays.keys()) ?? '';
-      const keyAt = strays.get(misspelt)?.keyAt;
-      strays.delete(misspelt);
+      const misspelt = nearest(name, unknown.keys()) ?? '';
+      const keyAt = unknown.get(misspelt)?.keyAt;
+      unknown.delete(misspelt);
       const message = `Records need \`${name}\`, so every event would fail.`;
       const remedy = keyAt
         ? `Did you mean \`${name}\`?`
@@ -57,7 +57,7 @@ export class RecordSchema {
       report({ at: keyAt ?? written.at, code, message, remedy });
     }
     const closed = member(this.#schema.written, 'additionalProperties') === false;
-    for (const [name, { keyAt }] of closed ? strays : []) {
+    for (const [name, { keyAt }] of closed ? unknown : []) {
       const message = `Records cannot have \`${name}\`, so every event would fail.`;
       report({ at: keyAt, code, message, remedy: didYouMean(name, known, 'fields') });
     }
@@ -72,7 +72,7 @@ export class RecordSchema {
     return (validate.errors ?? []).filter((error) => error.instancePath === `/${name}`);
   }
 
-  #checkSource(name: string, source: Source, report: Report): void {
+  #checkSource(name: string, source: FieldSource, report: Report): void {
     const code = 'provider-schema';
     for (const constant of constantsOf(source)) {
       const value = plain(constant);

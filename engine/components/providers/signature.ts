@@ -5,7 +5,7 @@ import type { Option, Place } from '../../language/options/option.ts';
 import { sameSecret } from '../../storage/keys/keyring.ts';
 import { compileSignedText, headerOf, signedTextOption } from './signed-text.ts';
 import { keySetting, signingKeys, variableOf } from './signing-keys.ts';
-import { checkScheme, type Match, schemeFields, verifier } from './verifier.ts';
+import { checkScheme, type SignatureCheck, schemeFields, verifier } from './verifier.ts';
 
 function signature(keys: readonly unknown[], place: Place, verify: Verify): Signature {
   return { ...keySetting(place), verify: keys.length > 0 ? verify : undefined };
@@ -13,7 +13,7 @@ function signature(keys: readonly unknown[], place: Place, verify: Verify): Sign
 
 const hash = option.choice('The hash.', ['sha1', 'sha256', 'sha384', 'sha512']).default('sha256');
 
-function hmacMatch(algorithm: string, keys: readonly Buffer[]): Match {
+function hmacMatch(algorithm: string, keys: readonly Buffer[]): SignatureCheck {
   return (signed, candidates) =>
     keys.some((key) => {
       const mac = createHmac(algorithm, key);
@@ -67,7 +67,7 @@ const ecdsa = option
     encoding: option.choice('How the signature is written.', ['hex', 'base64']).default('base64'),
   })
   .refine((read, place) => {
-    const match: Match = (signed, candidates) =>
+    const match: SignatureCheck = (signed, candidates) =>
       read.publicKey.some((key) =>
         candidates.some((candidate) => {
           const check = createVerify(read.hash);

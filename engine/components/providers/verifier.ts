@@ -11,7 +11,10 @@ import { headerOf, type SignedText } from './signed-text.ts';
 const MAX_CANDIDATES = 8;
 
 /** Whether any candidate is a signature of these pieces, joined. */
-export type Match = (signed: readonly (string | Buffer)[], candidates: Buffer[]) => boolean;
+export type SignatureCheck = (
+  signed: readonly (string | Buffer)[],
+  candidates: Buffer[],
+) => boolean;
 
 const headerName = (description: string) =>
   option.text(description).refine((name) => name.toLowerCase());
@@ -32,12 +35,12 @@ export const schemeFields = {
     .optional(),
 };
 
-type Scheme = ReadFields<typeof schemeFields> & {
+type SignatureScheme = ReadFields<typeof schemeFields> & {
   readonly signed: SignedText;
   readonly encoding: 'hex' | 'base64';
 };
 
-export function checkScheme(scheme: Scheme, { node, refuse }: Place): Scheme {
+export function checkScheme(scheme: SignatureScheme, { node, refuse }: Place): SignatureScheme {
   const { timestamp, signed } = scheme;
   const at = (child(node, 'timestamp') ?? node).at;
   if (signed.hasTimestamp && !timestamp) {
@@ -74,7 +77,7 @@ function instantOf(text: string, unit: 'seconds' | 'milliseconds' | 'iso'): numb
   return /^\d{1,16}$/.test(text) ? Number(text) * (unit === 'seconds' ? 1000 : 1) : Number.NaN;
 }
 
-export function verifier(scheme: Scheme, match: Match): Verify {
+export function verifier(scheme: SignatureScheme, match: SignatureCheck): Verify {
   const { header, prefix, encoding, signed, timestamp } = scheme;
   const tolerance = timestamp?.tolerance;
 

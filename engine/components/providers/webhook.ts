@@ -10,8 +10,8 @@ import { digestOf } from './digest.ts';
 import { compileExtraction } from './extraction.ts';
 import { compileField, type EventScope, fieldOptions } from './field.ts';
 import { checkMapping, fieldSetsOf, mappingFields } from './mapping.ts';
-import { recordSender } from './pass-on.ts';
 import type { RecordSchema } from './record-schema.ts';
+import { recordSender } from './record-sender.ts';
 import { signatureOptions } from './signature.ts';
 
 const signatures = option.oneOrMore(signatureOptions);
@@ -55,8 +55,8 @@ export function compileWebhook(
     const id = declared?.(scope);
     if (typeof id === 'string' || typeof id === 'number') return String(id);
     // One body can mean different things under different headers.
-    const told = headers.map((name) => member(scope.headers, name) ?? null);
-    const event = told.length === 0 ? scope.event : [scope.event, ...told];
+    const headerValues = headers.map((name) => member(scope.headers, name) ?? null);
+    const event = headerValues.length === 0 ? scope.event : [scope.event, ...headerValues];
     return digestOf(event);
   }
 

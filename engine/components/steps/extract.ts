@@ -2,8 +2,8 @@ import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 import { compileExtraction } from '../providers/extraction.ts';
 import { checkMapping, mappingFields } from '../providers/mapping.ts';
-import { recordSender } from '../providers/pass-on.ts';
 import { RecordSchema } from '../providers/record-schema.ts';
+import { recordSender } from '../providers/record-sender.ts';
 
 export default defineStep({
   name: 'extract',

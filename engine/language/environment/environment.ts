@@ -11,7 +11,7 @@ const secretName = /(?:KEY|TOKEN|SECRET|PASSWORD)S?\d*(?:_|$)/i;
 const urlPassword = /^[a-z][a-z\d+.-]*:\/\/[^:/\s]*:(.+)@/i;
 
 /** Neither is present for a variable that is not set. */
-export interface Variable {
+export interface EnvironmentValue {
   readonly value?: string;
   readonly problem?: { readonly message: string; readonly remedy: string };
 }
@@ -64,7 +64,7 @@ function own(environment: Environment, name: string): string | undefined {
   return Object.hasOwn(environment, name) ? environment[name] : undefined;
 }
 
-function lookUp(environment: Environment, name: string): Variable {
+function lookUp(environment: Environment, name: string): EnvironmentValue {
   const value = own(environment, name);
   const path = own(environment, `${name}_FILE`)?.trim();
   if (!path) return { value };
@@ -90,7 +90,7 @@ function registerUrlPassword(value: string): void {
 }
 
 /** The value of `NAME`, or the content of the file that `NAME_FILE` names. */
-export function readVariable(environment: Environment, name: string): Variable {
+export function readVariable(environment: Environment, name: string): EnvironmentValue {
   const variable = lookUp(environment, name);
   if (variable.value !== undefined) {
     if (secretName.test(name)) registerSecret(variable.value.trim());

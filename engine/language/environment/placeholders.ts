@@ -10,14 +10,14 @@ type Placeholder = Extract<Segment, { kind: 'placeholder' }>;
 
 export type ResolvedSegment = Exclude<Segment, Placeholder>;
 
-export interface Resolved {
+export interface ResolvedSegments {
   /** No text is empty, and no two are adjacent. */
   readonly segments: readonly ResolvedSegment[];
   /** A variable of an inactive component was left empty, so the text proves nothing. */
   readonly unset: boolean;
 }
 
-interface Use {
+interface Owner {
   /** An inactive component needs no variable to be set. */
   readonly active: boolean;
 }
@@ -40,7 +40,7 @@ function substitute(
   { name, fallback, index }: Placeholder,
   environment: Environment,
   report: Report,
-  { active }: Use,
+  { active }: Owner,
 ): string | undefined {
   const { value, problem } = readVariable(environment, name);
   const at = node.locate(textOf(node).lastIndexOf('${', index));
@@ -81,8 +81,8 @@ export function resolveSegments(
   node: ScalarNode,
   environment: Environment,
   report: Report,
-  { active }: Use,
-): Resolved | undefined {
+  { active }: Owner,
+): ResolvedSegments | undefined {
   const parsed = parseSegments(node, report);
   if (!parsed) return undefined;
   warnOfShellForm(node, report);
@@ -111,9 +111,9 @@ export function fillPlaceholders(
   node: ScalarNode,
   environment: Environment,
   report: Report,
-  use: Use,
+  owner: Owner,
 ): string | undefined {
-  const resolved = resolveSegments(node, environment, report, use);
+  const resolved = resolveSegments(node, environment, report, owner);
   return resolved && fixedText(node, resolved.segments, report);
 }
 

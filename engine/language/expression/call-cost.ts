@@ -11,7 +11,7 @@ const SLOW = /^(?:get[A-Z]|timestamp$|(?:parse|format)Time$|round$|fixed$|div$)/
 const STEPS = { call: 3, hash: 25, ordering: 20, slow: 100 };
 
 /** In a loop, a function is taken to read all that it is given and all that it gives. */
-export function counting(name: string, run: Run): Run {
+export function withCost(name: string, run: Run): Run {
   const steps = HASHING.includes(name) ? STEPS.hash : SLOW.test(name) ? STEPS.slow : STEPS.call;
   const isShallow = SHALLOW.includes(name);
   const stepsPerItem = ORDERING.includes(name) ? STEPS.ordering : 0;

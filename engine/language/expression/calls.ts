@@ -1,19 +1,19 @@
 import { nearest } from '../../core/nearest.ts';
 import { Unfit } from '../../core/unfit.ts';
 import { isRepeated } from '../../core/work.ts';
-import { counting, type Run } from './call-cost.ts';
+import { type Run, withCost } from './call-cost.ts';
 import type { Compiler, Evaluate, Functions, Overload } from './compiler.ts';
 import { evaluateAll, SyntaxProblem } from './expression.ts';
 import { standardFunctions } from './functions.ts';
 import { macros } from './macros.ts';
 import { cannotTake, type Operand } from './operands/operand.ts';
-import type { Parameter } from './parameters.ts';
+import type { ParameterType } from './parameters.ts';
 import { type Call, literalOf } from './syntax.ts';
 
 const bare = (name: string) => name.replace(/^\./, '');
 
 /** Whether CEL itself has a function of this name, so that a project cannot. */
-export const isCels = (name: string) => macros.has(name) || standardFunctions.has(name);
+export const isStandardFunction = (name: string) => macros.has(name) || standardFunctions.has(name);
 
 const allNamed = (name: string, functions: Functions) =>
   standardFunctions.get(name) ?? functions.get(name) ?? [];
@@ -23,10 +23,13 @@ export function overloadsFor({ name, args }: Call, functions: Functions): readon
 }
 
 /** The arguments as an overload wants them, or nothing if it is for other types. */
-function takenBy({ parameters }: Overload, operands: readonly Operand[]): Operand[] | undefined {
+function convertArguments(
+  { parameters }: Overload,
+  operands: readonly Operand[],
+): Operand[] | undefined {
   const taken = operands.slice();
   for (let at = 0; at < taken.length; at++) {
-    taken[at] = (parameters[at] as Parameter).take(taken[at]);
+    taken[at] = (parameters[at] as ParameterType).take(taken[at]);
     if (taken[at] === undefined) return undefined;
   }
   return taken;
@@ -38,7 +41,7 @@ function dispatch(name: string, overloads: readonly Overload[]): Run {
     for (const overload of overloads) {
       let taken: Operand[] | undefined;
       try {
-        taken = takenBy(overload, operands);
+        taken = convertArguments(overload, operands);
       } catch (error) {
         if (!(error instanceof Unfit)) throw error;
         cause ||= `: ${error.message}`;
@@ -74,18 +77,18 @@ function checkLiterals({ name, args }: Call, overloads: readonly Overload[], com
   for (const [index, node] of args.entries()) {
     const literal = literalOf(node, compiler.syntax);
     if (typeof literal !== 'string') continue;
-    let refusal: Unfit | undefined;
+    let problem: Unfit | undefined;
     const isTaken = overloads.some(({ parameters }) => {
       try {
         return parameters[index]?.take(literal) !== undefined;
       } catch (error) {
         if (!(error instanceof Unfit)) throw error;
-        refusal ??= error;
+        problem ??= error;
         return false;
       }
     });
-    if (isTaken || !refusal) continue;
-    const message = `\`${bare(name)}\` cannot take this text: ${refusal.message}.`;
+    if (isTaken || !problem) continue;
+    const message = `\`${bare(name)}\` cannot take this text: ${problem.message}.`;
     compiler.names.listener?.({ kind: 'doubt', message, index: node.start });
   }
 }
@@ -98,7 +101,7 @@ export function compileCall(call: Call, compiler: Compiler): Evaluate {
   checkLiterals(call, overloads, compiler);
   listener?.({ kind: 'function', name, index: at });
   const run = dispatch(bare(name), overloads);
-  const counted = counting(bare(name), run);
+  const counted = withCost(bare(name), run);
   const operands = args.map(name === '.format' ? compiler.typed : compiler.strict);
   return (scope) => (isRepeated() ? counted : run)(evaluateAll(operands, scope));
 }

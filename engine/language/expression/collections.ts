@@ -12,7 +12,7 @@ export function compileCollection(node: Collection, compiler: Compiler, typed: b
   const entries = node.op === 'map' ? node.args : node.args.map((item) => [item, item] as const);
   const parts = entries.map(([key, value], index) => {
     const after = entries[index - 1]?.[1].end ?? node.start;
-    const isOptional = compiler.syntax.marks.some((at) => at >= after && at < key.start);
+    const isOptional = compiler.syntax.optionalMarks.some((at) => at >= after && at < key.start);
     const usual = typed ? compiler.typed : compiler.strict;
     return {
       key: node.op === 'map' ? compiler.strict(key) : undefined,

@@ -12,7 +12,7 @@ import { isPlainMap, lookUp, type Operand, truth, types } from './operands/opera
 import { binaryOperators, negate } from './operands/operators.ts';
 import { type Call, callOf, literalOf, type Syntax } from './syntax.ts';
 
-type Access = Extract<ASTNode, { op: '.' | '.?' | '[]' | '[?]' }>;
+type MemberAccess = Extract<ASTNode, { op: '.' | '.?' | '[]' | '[?]' }>;
 
 const knownKeys = new Map([
   ['request', ['method', 'path', 'params', 'query', 'headers', 'ip', 'session']],
@@ -20,7 +20,7 @@ const knownKeys = new Map([
 ]);
 
 /** Each has a function of its own, since V8 is quick only where a place reads one name. */
-const usualVariables = new Map<string, Evaluate>([
+const commonVariables = new Map<string, Evaluate>([
   ['payload', (scope) => scope.payload],
   ['headers', (scope) => scope.headers],
   ['vars', (scope) => scope.vars],
@@ -33,7 +33,8 @@ const typeNames = {
   google: { protobuf: { Timestamp: timestamp, Duration: duration } },
 };
 
-const isAccess = (node: ASTNode): node is Access => ['.', '.?', '[]', '[?]'].includes(node.op);
+const isAccess = (node: ASTNode): node is MemberAccess =>
+  ['.', '.?', '[]', '[?]'].includes(node.op);
 
 /**
  * Turns the library's syntax tree into closures. The library's own evaluator tells types by
@@ -70,7 +71,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
     if (cell) return () => cell.value;
     if (Object.hasOwn(names.constants, name)) return constantly(names.constants[name]);
     if (names.variables.includes(name))
-      return usualVariables.get(name) ?? ((scope) => scope[name as 'payload']);
+      return commonVariables.get(name) ?? ((scope) => scope[name as 'payload']);
     if (Object.hasOwn(typeNames, name)) return constantly(lookUp(typeNames, name));
     const known = [...names.locals.keys(), ...names.variables, ...Object.keys(names.constants)];
     const near = nearest(name, known);
@@ -94,7 +95,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
     throw new SyntaxProblem(`\`${holder.args}\` has no key \`${key}\`.`, at, remedy);
   }
 
-  function keyOf({ args: [holder, written], end }: Access): string | Evaluate {
+  function keyOf({ args: [holder, written], end }: MemberAccess): string | Evaluate {
     if (typeof written !== 'string') {
       if (written.op === 'value')
         checkKey(holder, String(literalOf(written, syntax)), written.start);
@@ -118,20 +119,20 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
     return before ? [...before, key] : undefined;
   }
 
-  function access(node: Access, forgiving: boolean): Evaluate {
+  function access(node: MemberAccess, isLenient: boolean): Evaluate {
     const [inner] = node.args;
-    const holder = isAccess(inner) ? access(inner, forgiving) : compile(inner);
+    const holder = isAccess(inner) ? access(inner, isLenient) : compile(inner);
     const key = keyOf(node);
     const path = pathOf(node);
     const written = node.args[1];
     const index = typeof written === 'string' ? node.end - written.length : written.start;
     if (path)
-      names.listener?.({ kind: 'member', path, index, optional: forgiving || isOptional(node) });
+      names.listener?.({ kind: 'member', path, index, optional: isLenient || isOptional(node) });
     const find: Evaluate =
       typeof key === 'string'
         ? memberOf(holder, key)
         : (scope) => lookUp(holder(scope), key(scope));
-    if (forgiving || isOptional(node)) return find;
+    if (isLenient || isOptional(node)) return find;
     const missing = `\`${syntax.source.slice(node.start, node.end)}\` is missing`;
     return (scope) => {
       const found = find(scope);
@@ -141,7 +142,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
   }
 
   /** `'name' in map` asks for a member, as `has` does. */
-  function noteSought([sought, holder]: readonly [ASTNode, ASTNode]): void {
+  function reportKeyTest([sought, holder]: readonly [ASTNode, ASTNode]): void {
     const [key, before] = [literalOf(sought, syntax), pathOf(holder)];
     if (typeof key !== 'string' || !before) return;
     names.listener?.({
@@ -204,7 +205,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
         return (scope) => negate(operand(scope));
       }
       default: {
-        if (node.op === 'in') noteSought(node.args);
+        if (node.op === 'in') reportKeyTest(node.args);
         const operate = binaryOperators[node.op];
         const [left, right] = [strict(node.args[0]), strict(node.args[1])];
         return (scope) => operate(left(scope), right(scope));

@@ -1,8 +1,8 @@
 import type { ASTNode } from '@marcbachmann/cel-js';
 import type { ValueMap } from '../../core/value.ts';
-import type { Listener, Scope } from './expression.ts';
+import type { CompileListener, Scope } from './expression.ts';
 import type { Operand } from './operands/operand.ts';
-import type { Parameter } from './parameters.ts';
+import type { ParameterType } from './parameters.ts';
 import type { Syntax } from './syntax.ts';
 
 export type Evaluate = (scope: Scope) => Operand;
@@ -21,7 +21,7 @@ export interface Names {
   readonly functions: Functions;
   /** Those that macros have bound. */
   readonly locals: ReadonlyMap<string, Cell>;
-  readonly listener?: Listener;
+  readonly listener?: CompileListener;
 }
 
 export interface Compiler {
@@ -41,7 +41,7 @@ export type Functions = ReadonlyMap<string, readonly Overload[]>;
 export interface Overload {
   readonly signature: string;
   /** A method's first is its receiver. */
-  readonly parameters: readonly Parameter[];
+  readonly parameters: readonly ParameterType[];
   /** The name of a type, or `dyn`. */
   readonly result: string;
   readonly run: (...operands: Operand[]) => Operand;

@@ -54,7 +54,7 @@ export interface DefinedFunction extends FunctionDeclaration {
 }
 
 /** Something in an expression, with its place in the text. */
-export type Mention = { readonly index: number } & (
+export type CompileEvent = { readonly index: number } & (
   | { readonly kind: 'variable' | 'function'; readonly name: string }
   /** A chain of fixed keys from a variable, such as `payload.a.b`. It is heard of at each key. */
   | { readonly kind: 'member'; readonly path: readonly string[]; readonly optional: boolean }
@@ -62,24 +62,24 @@ export type Mention = { readonly index: number } & (
   | { readonly kind: 'doubt'; readonly message: string }
 );
 
-export type Listener = (mention: Mention) => void;
+export type CompileListener = (event: CompileEvent) => void;
 
 export interface Language {
   /** The names that are the same for every message. */
   readonly constants: ValueMap;
   /** `variables` are further names that the caller promises to put into the scope. */
-  expression(source: string, variables?: readonly string[], listener?: Listener): Expression;
+  expression(source: string, variables?: readonly string[], listener?: CompileListener): Expression;
   /** Refuses at once what can never be a boolean, and fails on what turns out not to be. */
   condition(
     source: string,
     variables?: readonly string[],
-    listener?: Listener,
+    listener?: CompileListener,
   ): Expression<boolean>;
   /** The body of a function, which sees its parameters and no message. */
   body(
     source: string,
     parameters: readonly string[],
-    listener: Listener,
+    listener: CompileListener,
   ): (...values: never[]) => unknown;
 }
 

@@ -2,7 +2,12 @@
 import { remembering } from '../../core/remember.ts';
 import type { Functions, Overload } from './compiler.ts';
 import type { FunctionDeclaration, Host } from './expression.ts';
-import { asItIs, type Parameter, parameterTypes, standardParameterTypes } from './parameters.ts';
+import {
+  type ParameterType,
+  parameterTypes,
+  standardParameterTypes,
+  unconverted,
+} from './parameters.ts';
 import { standardLibrary } from './standard/index.ts';
 
 const SIGNATURE = /^(?:(\w+)\.)?(\w+)\((.*)\): *(\w+)$/;
@@ -39,7 +44,7 @@ export function bindFunctions(declarations: readonly FunctionDeclaration[], host
       const { signature, build } = declaration;
       const { name, types, result } = parseSignature(signature);
       const parameters = types.map((type) =>
-        'defined' in declaration ? asItIs : (parameterTypes[type] as Parameter),
+        'defined' in declaration ? unconverted : (parameterTypes[type] as ParameterType),
       );
       const run = build(host) as Overload['run'];
       return [
@@ -54,7 +59,7 @@ function bindStandard(signature: string, given: unknown): [string, Overload] {
   const { prefix = '', name, types, result } = partsOf(signature);
   const isMethod = Object.hasOwn(parameterTypes, prefix);
   const parameters = (isMethod ? [prefix, ...types] : types).map(
-    (type) => standardParameterTypes[type] as Parameter,
+    (type) => standardParameterTypes[type] as ParameterType,
   );
   const plain = given as Overload['run'];
   const run: Overload['run'] =

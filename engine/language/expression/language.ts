@@ -4,7 +4,7 @@ import type { ValueMap } from '../../core/value.ts';
 import { limited, TooMuchWork } from '../../core/work.ts';
 import { createCompiler } from './compile.ts';
 import type { Cell, Names } from './compiler.ts';
-import type { Listener } from './expression.ts';
+import type { CompileListener } from './expression.ts';
 import {
   type Expression,
   type FunctionDeclaration,
@@ -16,7 +16,7 @@ import {
 import { bindFunctions } from './functions.ts';
 import { type Operand, toValue, truth } from './operands/operand.ts';
 import { parseExpression } from './syntax.ts';
-import { checkTypes } from './types.ts';
+import { checkTypes } from './type-check.ts';
 
 const MESSAGE_VARIABLES = [
   'payload',
@@ -54,7 +54,7 @@ export function createLanguage(options: LanguageOptions): Language {
   function compile<T>(
     source: string,
     more: readonly string[],
-    listener: Listener | undefined,
+    listener: CompileListener | undefined,
     finish: (operand: Operand) => T,
   ) {
     const names = { variables: [...variables, ...more], locals: new Map(), listener };
@@ -63,7 +63,7 @@ export function createLanguage(options: LanguageOptions): Language {
       try {
         return finish(limited(evaluate, scope, dataOf));
       } catch (error) {
-        throw explained(error, source);
+        throw toExpressionFailure(error, source);
       }
     };
     return { expression, type };
@@ -99,7 +99,7 @@ export function createLanguage(options: LanguageOptions): Language {
 /** What the size of a message is judged by. */
 const dataOf = ({ payload, headers, vars }: Scope) => [payload, headers, vars];
 
-function explained(error: unknown, source: string): Failure {
+function toExpressionFailure(error: unknown, source: string): Failure {
   if (error instanceof Failure && !(error instanceof TooMuchWork)) return error;
   const flat = source.replace(/\s+/g, ' ');
   const quoted = flat.length > QUOTED_LENGTH ? `${flat.slice(0, QUOTED_LENGTH)}…` : flat;

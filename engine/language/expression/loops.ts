@@ -22,7 +22,7 @@ const STEPS_PER_SORTED_ITEM = 20;
 export const STEPS_PER_ERROR = 200;
 
 /** An item of a list or a key of a map, and its place among the others. */
-type Round<T> = (item: Value, index: number) => T;
+type PerItem<T> = (item: Value, index: number) => T;
 
 interface Loop {
   /** How many variables it can bind. */
@@ -31,14 +31,14 @@ interface Loop {
   readonly filters?: boolean;
   run(
     items: readonly Value[],
-    last: Round<Operand>,
-    wanted: Round<boolean>,
+    last: PerItem<Operand>,
+    wanted: PerItem<boolean>,
     ofMap: boolean,
   ): Operand;
 }
 
 /** An item that decides the matter outweighs an error on another. */
-function someIs(wanted: boolean, items: readonly Value[], test: Round<Operand>): boolean {
+function someIs(wanted: boolean, items: readonly Value[], test: PerItem<Operand>): boolean {
   let problem: unknown;
   for (const [index, item] of items.entries()) {
     try {
@@ -53,7 +53,7 @@ function someIs(wanted: boolean, items: readonly Value[], test: Round<Operand>):
   return false;
 }
 
-const holding = (items: readonly Value[], test: Round<Operand>) =>
+const matching = (items: readonly Value[], test: PerItem<Operand>) =>
   items.filter((item, index) => truth(test(item, index)));
 
 function kept(operand: Operand): Value {
@@ -99,7 +99,7 @@ const sortBy: Loop['run'] = (items, keyOf) => {
 
 const existsOne: Loop = {
   variables: [1, 2],
-  run: (items, test) => holding(items, test).length === 1,
+  run: (items, test) => matching(items, test).length === 1,
 };
 
 export const loops: Readonly<Record<string, Loop>> = {
@@ -107,7 +107,7 @@ export const loops: Readonly<Record<string, Loop>> = {
   '.exists': { variables: [1, 2], run: (items, test) => someIs(true, items, test) },
   '.exists_one': existsOne,
   '.existsOne': existsOne,
-  '.filter': { variables: [1], run: holding },
+  '.filter': { variables: [1], run: matching },
   '.map': { variables: [1], filters: true, run: toList },
   '.sortBy': { variables: [1], run: sortBy },
   '.transformList': { variables: [2], filters: true, run: toList },
@@ -145,15 +145,15 @@ export function compileLoop(loop: Loop, args: readonly ASTNode[], compiler: Comp
     const map = isPlainMap(holder) ? holder : undefined;
     const items = map ? keysOf(map) : holder;
     if (!Array.isArray(items)) throw new Unfit(`a list is needed, not ${describeOperand(holder)}`);
-    function round(part: typeof last, item: Value, index: number): Operand {
+    function evaluateItem(part: typeof last, item: Value, index: number): Operand {
       if (!part) return true;
       spend(part.steps);
       cells[0].value = count === 1 || map ? item : BigInt(index);
       cells[1].value = map ? map[item as string] : item;
       return part.evaluate(scope);
     }
-    const wanted: Round<boolean> = (item, index) => truth(round(condition, item, index));
-    return loop.run(items, (item, index) => round(last, item, index), wanted, Boolean(map));
+    const wanted: PerItem<boolean> = (item, index) => truth(evaluateItem(condition, item, index));
+    return loop.run(items, (item, index) => evaluateItem(last, item, index), wanted, Boolean(map));
   }
   return ((scope) => limited(run, [range(scope), scope] as const)) satisfies Evaluate;
 }

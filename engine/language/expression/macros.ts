@@ -39,14 +39,14 @@ function macro(compile: Compile): Macro {
 const optional = (given: Macro): Macro => ({ ...given, optional: true });
 
 /** Of one argument, which may be missing unless `how` is `strict`. */
-function looking(how: 'strict' | 'lenient', result: (found: Operand) => Operand): Macro {
+function unaryMacro(how: 'strict' | 'lenient', result: (found: Operand) => Operand): Macro {
   return macro((compiler, node) => {
     const value = compiler[how](node);
     return (scope) => result(value(scope));
   });
 }
 
-function searching(name: string, search: (matcher: Matcher, text: string) => Operand): Macro {
+function regexMacro(name: string, search: (matcher: Matcher, text: string) => Operand): Macro {
   return macro((compiler, searched, written) => {
     const [subject, source] = [compiler.strict(searched), compiler.strict(written)];
     const { variables, locals } = compiler.names;
@@ -109,7 +109,7 @@ const ifPresent = (how: 'strict' | 'lenient') =>
   });
 
 const itemAt = (name: string, index: number) =>
-  looking('strict', (list) => {
+  unaryMacro('strict', (list) => {
     if (Array.isArray(list)) return list.at(index);
     throw cannotTake(name, [list]);
   });
@@ -135,7 +135,7 @@ const coalesce: Macro = {
 };
 
 /** Of any count of numbers, or of one list of them. */
-const amongNumbers = (name: string, sign: number): Macro => ({
+const extremeMacro = (name: string, sign: number): Macro => ({
   compile(args, { typed }) {
     if (args.length === 0) return undefined;
     const values = args.map(typed);
@@ -150,27 +150,27 @@ const amongNumbers = (name: string, sign: number): Macro => ({
   },
 });
 
-const isThere = looking('lenient', (found) => found !== undefined);
-const matches = searching('matches', (matcher, text) => matcher(text));
+const isThere = unaryMacro('lenient', (found) => found !== undefined);
+const matches = regexMacro('matches', (matcher, text) => matcher(text));
 
 export const macros: ReadonlyMap<string, Macro> = new Map([
   ...Object.entries({
     has: isThere,
-    hasText: looking('lenient', hasText),
+    hasText: unaryMacro('lenient', hasText),
     coalesce,
     matches,
     '.matches': matches,
-    '.find': searching('find', ({ find }, text) => find(text)),
+    '.find': regexMacro('find', ({ find }, text) => find(text)),
     'cel.bind': binding,
-    'math.greatest': amongNumbers('math.greatest', 1),
-    'math.least': amongNumbers('math.least', -1),
+    'math.greatest': extremeMacro('math.greatest', 1),
+    'math.least': extremeMacro('math.least', -1),
     'optional.none': optional(macro((_) => () => undefined)),
-    'optional.of': optional(looking('strict', (value) => value)),
+    'optional.of': optional(unaryMacro('strict', (value) => value)),
     'optional.ofNonZeroValue': optional(
-      looking('strict', (value) => (isZero(value) ? undefined : value)),
+      unaryMacro('strict', (value) => (isZero(value) ? undefined : value)),
     ),
     '.hasValue': isThere,
-    '.value': looking('lenient', present),
+    '.value': unaryMacro('lenient', present),
     '.orValue': otherwise('strict'),
     '.or': optional(otherwise('lenient')),
     '.optMap': optional(ifPresent('strict')),

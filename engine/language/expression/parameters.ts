@@ -17,7 +17,7 @@ import {
 } from './operands/operand.ts';
 import { compileDataPattern, type Matcher } from './pattern.ts';
 
-export interface Parameter {
+export interface ParameterType {
   /** The types that it may take: any, if this is unset. */
   readonly types?: readonly TypeName[];
   /** The argument as the function wants it, or nothing for another type. It may throw `Unfit`. */
@@ -27,14 +27,18 @@ export interface Parameter {
 const NUMBERS = ['int', 'uint', 'double'] as const;
 
 /** Text that has to be read first. */
-function written(read: (text: string) => unknown): Parameter {
+function parsedText(read: (text: string) => unknown): ParameterType {
   return {
     types: ['string'],
     take: (operand) => (typeof operand === 'string' ? read(operand) : undefined),
   };
 }
 
-function orWritten(type: TypeName, kind: new (...given: never[]) => object, text: Parameter) {
+function orParsedText(
+  type: TypeName,
+  kind: new (...given: never[]) => object,
+  text: ParameterType,
+) {
   const take = (operand: Operand) => (operand instanceof kind ? operand : text.take(operand));
   return { types: [type, 'string'] as const, take };
 }
@@ -56,10 +60,10 @@ function patternOf(source: string): Matcher {
   throw new Unfit('it is no regular expression in RE2 syntax');
 }
 
-export const asItIs: Parameter = { take: (operand) => operand ?? null };
+export const unconverted: ParameterType = { take: (operand) => operand ?? null };
 
 /** For the functions of the engine and of modules. */
-export const parameterTypes: Readonly<Record<string, Parameter>> = {
+export const parameterTypes: Readonly<Record<string, ParameterType>> = {
   dyn: { take: toValue },
   string: { types: ['string', 'bytes'], take: textOf },
   bool: {
@@ -78,21 +82,21 @@ export const parameterTypes: Readonly<Record<string, Parameter>> = {
     types: ['bytes', 'string'],
     take: (operand) => (typeof operand === 'string' ? Buffer.from(operand) : bytesOf(operand)),
   },
-  timestamp: orWritten('timestamp', Date, written(readTime)),
-  duration: orWritten('duration', Duration, written(readDuration)),
-  zone: written((name) => ({ zone: zoneOf(name), zoneName: name })),
-  timeFormat: written(checkWritingPattern),
-  timePattern: written(compileTimePattern),
+  timestamp: orParsedText('timestamp', Date, parsedText(readTime)),
+  duration: orParsedText('duration', Duration, parsedText(readDuration)),
+  zone: parsedText((name) => ({ zone: zoneOf(name), zoneName: name })),
+  timeFormat: parsedText(checkWritingPattern),
+  timePattern: parsedText(compileTimePattern),
 };
 
 /** CEL's own functions tell text from bytes, and see the types that a message cannot hold. */
 export const standardParameterTypes: typeof parameterTypes = {
   ...parameterTypes,
-  dyn: asItIs,
+  dyn: unconverted,
   uint: {
     types: ['uint'],
     take: (operand) => (typeOf(operand) === 'uint' ? numberOf(operand) : undefined),
   },
   bytes: { types: ['bytes'], take: bytesOf },
-  pattern: written(patternOf),
+  pattern: parsedText(patternOf),
 };

@@ -9,7 +9,7 @@ export interface Syntax {
   /** By where they start, the literals and the quoted field names that the tree has blanks for. */
   readonly literals: ReadonlyMap<number, unknown>;
   /** Where a `?` makes an item of a list, or an entry of a map, optional. */
-  readonly marks: readonly number[];
+  readonly optionalMarks: readonly number[];
 }
 
 /** A call in any of its forms. The name is such as `size`, `math.abs` or, for a method, `.size`. */
@@ -22,7 +22,7 @@ export interface Call {
 }
 
 /** What other languages have taught people to write, and what CEL has in its place. */
-const slips: readonly (readonly [RegExp, string])[] = [
+const commonMistakes: readonly (readonly [RegExp, string])[] = [
   [/[=!]==/, 'Write `==` or `!=`.'],
   [/[^=!<>]=[^=]/, 'Write `==` to compare.'],
   [/\s(?:and|or)\s|\bnot\s/i, 'Write `&&`, `||` and `!` for and, or and not.'],
@@ -32,7 +32,7 @@ const slips: readonly (readonly [RegExp, string])[] = [
 ];
 
 const NAMESPACES = ['base64', 'cel', 'lists', 'math', 'optional', 'sets', 'strings'];
-const MAY_BE_MISREAD = /[br]['"]|`|[[{,]\s*\?|(?<!\d)\.\d/i;
+const MAY_NEED_REWRITE = /[br]['"]|`|[[{,]\s*\?|(?<!\d)\.\d/i;
 const TOKEN =
   /(?:b?r|rb)("{3}|'{3}|"|')[\s\S]*?\1|b?("{3}|'{3}|"|')(?:\\[\s\S]|[^\\])*?\2|\/\/.*|`[^`]+`|\d*\.\d+(?:e[+-]?\d+)?|\w+|\S/gi;
 const STRING = /^([br]{1,2})("{3}|'{3}|"|')([\s\S]*)\2$/i;
@@ -48,12 +48,12 @@ function bytesOf(quote: string, content: string, isRaw: boolean): Uint8Array {
 }
 
 /** The text that is parsed has every other part in the same place as the source has. */
-function respell(source: string) {
+function rewriteForParser(source: string) {
   const literals = new Map<number, unknown>();
-  const marks: number[] = [];
+  const optionalMarks: number[] = [];
   let [beforeLast, last] = ['', ''];
 
-  function standIn(token: string, at: number): string {
+  function replaceToken(token: string, at: number): string {
     const blank = (value: unknown, text: string) => literals.set(at, value) && text;
     const [, prefix = '', quote = '', content = ''] = STRING.exec(token) ?? [];
     if (quote) {
@@ -66,26 +66,26 @@ function respell(source: string) {
       return blank(Number(token), '0'.repeat(token.length));
     }
     const opensItem = /^[{,]$/.test(last) || (last === '[' && !ENDS_OPERAND.test(beforeLast));
-    return token === '?' && opensItem && marks.push(at) ? ' ' : token;
+    return token === '?' && opensItem && optionalMarks.push(at) ? ' ' : token;
   }
 
-  if (!MAY_BE_MISREAD.test(source)) return { text: source, literals, marks };
+  if (!MAY_NEED_REWRITE.test(source)) return { text: source, literals, optionalMarks };
   const text = source.replace(TOKEN, (token, _, __, at: number) => {
-    const replacement = standIn(token, at);
+    const replacement = replaceToken(token, at);
     if (!token.startsWith('//')) [beforeLast, last] = [last, token];
     return replacement;
   });
-  return { text, literals, marks };
+  return { text, literals, optionalMarks };
 }
 
 function parse(source: string): Syntax {
   try {
-    const { text, literals, marks } = respell(source);
-    return { source, tree: parser.parse(text).ast, literals, marks };
+    const { text, literals, optionalMarks } = rewriteForParser(source);
+    return { source, tree: parser.parse(text).ast, literals, optionalMarks };
   } catch (error) {
     if (!(error instanceof ParseError)) throw error;
     const bare = source.replace(/"[^"]*"|'[^']*'/g, '""');
-    const remedy = slips.find(([pattern]) => pattern.test(bare))?.[1];
+    const remedy = commonMistakes.find(([pattern]) => pattern.test(bare))?.[1];
     throw new SyntaxProblem(
       `The expression cannot be read: ${error.summary}.`,
       Math.min(error.range?.start ?? 0, source.length - 1),

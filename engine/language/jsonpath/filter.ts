@@ -8,10 +8,10 @@ import { compileDataPathPattern, compilePathPattern } from './pattern.ts';
 import { compileQuery, compileSingular, type FromNode } from './query.ts';
 
 const syntax = jsonpath.expressions;
-type Term = jsonpath.expressions.FilterExpression;
-type Call = jsonpath.expressions.FunctionExtension;
+type FilterTerm = jsonpath.expressions.FilterExpression;
+type FunctionCall = jsonpath.expressions.FunctionExtension;
 
-function notAValue(term: Term): SyntaxProblem {
+function notAValue(term: FilterTerm): SyntaxProblem {
   return new SyntaxProblem(
     'This part of the filter is not a single value.',
     term.token.index,
@@ -19,13 +19,13 @@ function notAValue(term: Term): SyntaxProblem {
   );
 }
 
-function argument(call: Call, position: number): Term {
+function argument(call: FunctionCall, position: number): FilterTerm {
   const term = call.args[position];
   if (!term) throw notAValue(call);
   return term;
 }
 
-function compileNodes(term: Term): FromNode<unknown[]> {
+function compileNodes(term: FilterTerm): FromNode<unknown[]> {
   if (!(term instanceof syntax.FilterQuery)) {
     throw new SyntaxProblem(
       'This part of the filter is neither a path nor a test.',
@@ -46,7 +46,7 @@ function lengthOf(value: unknown): number | undefined {
   return isMap(value) ? keysOf(value).length : undefined;
 }
 
-function compileCall(call: Call): FromNode<unknown> {
+function compileCall(call: FunctionCall): FromNode<unknown> {
   if (call.name === 'length') {
     const value = compileValue(argument(call, 0));
     return (node, root) => lengthOf(value(node, root));
@@ -60,7 +60,7 @@ function compileCall(call: Call): FromNode<unknown> {
   };
 }
 
-function literalOf(term: Term): unknown {
+function literalOf(term: FilterTerm): unknown {
   if (term instanceof syntax.NullLiteral) return null;
   if (term instanceof syntax.StringLiteral || term instanceof syntax.BooleanLiteral) {
     return term.value;
@@ -70,7 +70,7 @@ function literalOf(term: Term): unknown {
   return !Number.isSafeInteger(term.value) && /^-?\d+$/.test(digits) ? BigInt(digits) : term.value;
 }
 
-function compileValue(term: Term): FromNode<unknown> {
+function compileValue(term: FilterTerm): FromNode<unknown> {
   if (term instanceof syntax.FunctionExtension) return compileCall(term);
   if (term instanceof syntax.FilterQuery && term.path.singularQuery()) {
     const read = compileSingular(term.path);
@@ -80,7 +80,7 @@ function compileValue(term: Term): FromNode<unknown> {
   return () => literal;
 }
 
-function compileMatcher(pattern: Term, whole: boolean): FromNode<Matcher | undefined> {
+function compileMatcher(pattern: FilterTerm, whole: boolean): FromNode<Matcher | undefined> {
   if (pattern instanceof syntax.StringLiteral) {
     const matcher = compilePathPattern(pattern.value, whole);
     if (matcher) return () => matcher;
@@ -101,7 +101,7 @@ function compileMatcher(pattern: Term, whole: boolean): FromNode<Matcher | undef
   };
 }
 
-function compileMatch(call: Call): FromNode<boolean> {
+function compileMatch(call: FunctionCall): FromNode<boolean> {
   const subject = compileValue(argument(call, 0));
   const matcher = compileMatcher(argument(call, 1), call.name === 'match');
   return (node, root) => {
@@ -127,7 +127,7 @@ function compileInfix(term: jsonpath.expressions.InfixExpression): FromNode<bool
 }
 
 /** Compiles what follows the `?` of a filter selector. */
-export function compileFilter(term: Term): FromNode<boolean> {
+export function compileFilter(term: FilterTerm): FromNode<boolean> {
   if (term instanceof syntax.LogicalExpression) return compileFilter(term.expression);
   if (term instanceof syntax.InfixExpression) return compileInfix(term);
   if (term instanceof syntax.PrefixExpression) {

@@ -15,7 +15,7 @@ interface SafeScript {
   runInNewContext(context: object): unknown;
 }
 
-export interface Match {
+export interface PlusMatch {
   readonly value: unknown;
   readonly parent: object | null;
   readonly parentProperty: string | null;
@@ -29,7 +29,7 @@ export interface JsonPathPlus {
     sandbox: object;
     resultType?: 'all';
     eval(code: string, sandbox: object): unknown;
-  }): Match[] | undefined;
+  }): PlusMatch[] | undefined;
   /** The segments of each path that it has been given. */
   readonly cache: Record<string, readonly string[]>;
   readonly prototype: { safeVm: { Script: new (code: string) => SafeScript } };
@@ -42,7 +42,7 @@ export interface Script {
   readonly isCostly: boolean;
 }
 
-interface Context {
+interface ScriptContext {
   readonly scripts: ReadonlyMap<string, Script>;
   readonly size: number;
   readonly _$_v: unknown;
@@ -56,7 +56,7 @@ function nodesOf(node: unknown): Record<string, unknown>[] {
 }
 
 /** What would fail, or give the same answer, for every item. */
-function slipIn({ type, name, value }: Record<string, unknown>): string | undefined {
+function mistakeIn({ type, name, value }: Record<string, unknown>): string | undefined {
   if (type === 'AssignmentExpression') return '`=` assigns, and does not compare';
   if (type === 'Compound') return 'it is not one expression';
   if (type === 'Identifier' && !VARIABLE.test(String(name)))
@@ -73,7 +73,7 @@ export function compileScript(
 ): [string, Script] {
   const inner = NESTED.exec(written)?.[1];
   if (inner) return compileScript(inner, index, engine);
-  const refusal = (cause: string) =>
+  const invalid = (cause: string) =>
     new SyntaxProblem(`This is not a valid script of JSONPath Plus: ${cause}.`, index, REMEDY);
 
   let code = '';
@@ -88,11 +88,11 @@ export function compileScript(
     });
     safe = new engine.prototype.safeVm.Script(code);
   } catch (error) {
-    throw refusal((error as Error).message.replace(/ at character \d+$/, ''));
+    throw invalid((error as Error).message.replace(/ at character \d+$/, ''));
   }
   const nodes = nodesOf(safe.ast);
-  const slip = nodes.map(slipIn).find(Boolean);
-  if (slip) throw refusal(slip);
+  const mistake = nodes.map(mistakeIn).find(Boolean);
+  if (mistake) throw invalid(mistake);
   const calls = nodes.some(({ type }) => type === 'CallExpression');
   return [code, { written, safe, isCostly: calls && /@(?:root|parent)\b/.test(written) }];
 }
@@ -103,7 +103,7 @@ function noteScript(code: string, context: object): string {
 }
 
 /** As in RFC 9535, an item that lacks a member does not match. Any other error is a failure. */
-function resultOf({ safe }: Script, context: Context): unknown {
+function resultOf({ safe }: Script, context: ScriptContext): unknown {
   try {
     return safe.runInNewContext(context);
   } catch (error) {
@@ -115,7 +115,7 @@ function resultOf({ safe }: Script, context: Context): unknown {
 
 /** The library's `eval`. */
 export function runScript(code: string, given: object): unknown {
-  const context = given as Context;
+  const context = given as ScriptContext;
   const script = context.scripts.get(code) as Script;
   spend(STEPS_PER_RUN + (script.isCostly ? context.size / 16 : 0));
   const value = resultOf(script, context);

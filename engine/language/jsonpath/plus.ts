@@ -12,11 +12,11 @@ import { SyntaxProblem } from '../expression/expression.ts';
 import {
   compileScript,
   type JsonPathPlus,
-  type Match,
+  type PlusMatch,
   runScript,
   type Script,
 } from './plus-script.ts';
-import { notValid, withoutTexts } from './syntax.ts';
+import { blankStrings, notValid } from './syntax.ts';
 
 /** The library's own walk cannot be counted in steps, so the size of its input is limited. */
 const MAX_SIZE = 1024 * 1024;
@@ -38,7 +38,7 @@ const SEGMENT = new RegExp(
 );
 
 /** What the library would misread, each with what to write instead. */
-const MISREAD: readonly (readonly [RegExp, string])[] = [
+const UNSUPPORTED_FORMS: readonly (readonly [RegExp, string])[] = [
   [/^\[-\d+\]/, 'JSONPath Plus has no negative index. Write `[-1:]` for the last item.'],
   [/^\[['"].*?['"]\s*,/, 'JSONPath Plus takes several names only without quotes, as in `[a,b]`.'],
   [/^\[\?(?!\()/, 'Compare with `==` or `!=`, or put the filter in `?(…)` as JSONPath Plus does.'],
@@ -47,11 +47,11 @@ const MISREAD: readonly (readonly [RegExp, string])[] = [
 
 let library: { JSONPath: JsonPathPlus } | undefined;
 
-export const usesPlusOperator = (path: string) => OPERATOR.test(withoutTexts(path));
+export const usesPlusOperator = (path: string) => OPERATOR.test(blankStrings(path));
 
 /** Gives the segments in the form that the library works on, where a backtick marks a plain key. */
 function parse(path: string, engine: JsonPathPlus) {
-  const bare = withoutTexts(path);
+  const bare = blankStrings(path);
   if (!path.startsWith('$')) throw notValid("expected '$'", 0, bare);
   const segments = ['$'];
   const scripts = new Map<string, Script>();
@@ -60,7 +60,7 @@ function parse(path: string, engine: JsonPathPlus) {
     const found = SEGMENT.exec(path)?.groups;
     if (!found) {
       const problem = notValid('neither RFC 9535 nor JSONPath Plus can read this part', at, bare);
-      const remedy = MISREAD.find(([form]) => form.test(path.slice(at)))?.[1];
+      const remedy = UNSUPPORTED_FORMS.find(([form]) => form.test(path.slice(at)))?.[1];
       throw remedy ? new SyntaxProblem(problem.message, at, remedy) : problem;
     }
     const { descent, name, names, slice, single, double, script, sign } = found;
@@ -101,7 +101,7 @@ export function compilePlusPath(path: string): (document: unknown) => unknown[] 
     const originals = new Map<unknown, Value>();
     const json = plainCopy(document as Value, originals);
     const sandbox = { scripts, size };
-    let matches: Match[];
+    let matches: PlusMatch[];
     try {
       matches = engine({ path, json, sandbox, resultType: 'all', eval: runScript }) ?? [];
     } catch {

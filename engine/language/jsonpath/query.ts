@@ -112,9 +112,9 @@ function picksFromList({ token, selectors }: jsonpath.JSONPathSegment): boolean 
 export function compileQuery(
   path: JSONPathQuery,
   filter: CompileFilter,
-  loneItems = false,
+  wrapSingles = false,
 ): FromNode<unknown[]> {
-  if (path.singularQuery() && !loneItems) {
+  if (path.singularQuery() && !wrapSingles) {
     const read = compileSingular(path);
     return (node) => {
       const match = read(node);
@@ -123,7 +123,7 @@ export function compileQuery(
   }
   const segments = path.segments.map((segment, at): Collect => {
     const collect = compileSegment(segment, filter);
-    if (!loneItems || at === 0 || !picksFromList(segment)) return collect;
+    if (!wrapSingles || at === 0 || !picksFromList(segment)) return collect;
     return (node, root, found) => collect(Array.isArray(node) ? node : [node], root, found);
   });
   return (start, root) => {

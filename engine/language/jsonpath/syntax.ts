@@ -28,7 +28,7 @@ const USUAL_REMEDY =
   "Write a path such as `$.items[0].name`. A name with spaces or marks goes in `['…']`.";
 
 export function notValid(cause: string, index: number, bare: string): SyntaxProblem {
-  const remedy = REMEDIES.find(([habit]) => habit.test(bare))?.[1] ?? USUAL_REMEDY;
+  const remedy = REMEDIES.find(([pattern]) => pattern.test(bare))?.[1] ?? USUAL_REMEDY;
   return new SyntaxProblem(`This is not a valid JSONPath: ${cause}.`, index, remedy);
 }
 
@@ -47,7 +47,7 @@ function causeOf({ token, message }: JSONPathError): string {
 }
 
 /** Writes 0.25 as 25e-2. `place` leads from an index in the new text to that in the old. */
-function respellFractions(path: string, bare: string) {
+function rewriteFractions(path: string, bare: string) {
   const shifts: { from: number; by: number }[] = [];
   let text = '';
   let copied = 0;
@@ -63,16 +63,16 @@ function respellFractions(path: string, bare: string) {
 }
 
 /** With every quoted text blanked out, so that nothing in one is taken for syntax. */
-export const withoutTexts = (path: string) =>
+export const blankStrings = (path: string) =>
   path.replace(QUOTED, (quoted) => "'".repeat(quoted.length));
 
 /** Parses a path and builds something from it. Either's objections are placed in `path`. */
 export function fromSyntax<T>(path: string, build: (syntax: JSONPathQuery) => T): T {
-  const bare = withoutTexts(path);
+  const bare = blankStrings(path);
   const step = STEP_WITHOUT_COLON.exec(bare);
   if (step) throw notValid("a colon must come before a slice's step", step.index, bare);
 
-  const { text, place } = respellFractions(path, bare);
+  const { text, place } = rewriteFractions(path, bare);
   try {
     return build(compile(text));
   } catch (error) {

@@ -1,7 +1,7 @@
 import { quoted } from '../yaml/advice.ts';
 import { child, isEmpty, type MapNode, type Node, textOf } from '../yaml/node.ts';
 import { missingKey, wrongType } from '../yaml/shape.ts';
-import { settleKeys } from './keys.ts';
+import { correctKeys } from './keys.ts';
 import { type Fields, Option, type Place, type Read } from './option.ts';
 import { attempt, expectKind, type Reader, Refused, readAll } from './reader.ts';
 import { choice } from './scalars.ts';
@@ -47,10 +47,10 @@ export function object<F extends Fields>(description: string, fields: F): Option
     fields,
     read(node, reader) {
       const written = mapOf(node, fields, required, reader);
-      const { map, sound, unplaced } = settleKeys(written, fields, reader.report);
+      const { map, isValid, dropped } = correctKeys(written, fields, reader.report);
       const missing = required.filter((key) => !map.entries.has(key));
       // An unknown key is most likely the missing one under another name, and its remedy lists ours.
-      for (const key of missing.length > unplaced ? missing : []) {
+      for (const key of missing.length > dropped ? missing : []) {
         reader.report(missingKey(key, map, properties[key]?.description));
       }
       const values: Record<string, unknown> = {};
@@ -61,7 +61,7 @@ export function object<F extends Fields>(description: string, fields: F): Option
         else if (parts.absent) values[key] = parts.absent(map, reader);
         else throw new Refused();
       });
-      if (!sound) throw new Refused();
+      if (!isValid) throw new Refused();
       return values as ReadFields<F>;
     },
   });
@@ -130,7 +130,7 @@ export function oneOrMore<T>(item: Option<T>): Option<readonly T[]> {
   });
 }
 
-const TYPE_SLIP = /^(?:kind|typ|tpye|tyep|types?)$/i;
+const MISSPELT_TYPE = /^(?:kind|typ|tpye|tyep|types?)$/i;
 
 /** A map whose `type` says which of several `object` options it is. */
 export function variant<T>(
@@ -153,12 +153,13 @@ export function variant<T>(
       const written = expectKind('map', node, reader);
       const tag = child(written, 'type');
       if (!tag) {
-        const [slip, entry] = [...written.entries].find(([key]) => TYPE_SLIP.test(key)) ?? [];
+        const [misspelt, entry] =
+          [...written.entries].find(([key]) => MISSPELT_TYPE.test(key)) ?? [];
         return reader.refuse({
           at: entry?.keyAt ?? node.at,
-          code: slip ? 'unknown-key' : 'missing-key',
-          message: slip ? `\`${slip}\` means nothing here.` : '`type` is missing.',
-          remedy: `${slip ? 'Write' : 'Add'} \`type\`, as one of ${type.parts.label}.`,
+          code: misspelt ? 'unknown-key' : 'missing-key',
+          message: misspelt ? `\`${misspelt}\` means nothing here.` : '`type` is missing.',
+          remedy: `${misspelt ? 'Write' : 'Add'} \`type\`, as one of ${type.parts.label}.`,
         });
       }
       const chosen = variants[type.read(tag, reader)] as Option<T>;
@@ -217,11 +218,11 @@ export function extended<T, F extends Fields>(own: Option<T>, more: F): Option<[
     read(node, reader) {
       // Read as it is, so that the mistake is told as it would be without the further keys.
       if (node.kind !== 'map' && !isEmpty(node)) own.read(node, reader);
-      const { map, sound } = settleKeys(mapOf(node, fields, [], reader), fields, reader.report);
+      const { map, isValid } = correctKeys(mapOf(node, fields, [], reader), fields, reader.report);
       const others = [...map.entries.keys()].filter((key) => !added.includes(key));
       const rest = attempt(() => object('', more).read(without(map, others), reader));
       const read = own.read(without(map, added), reader);
-      if (!sound || !rest) throw new Refused();
+      if (!isValid || !rest) throw new Refused();
       return [read, rest];
     },
   });

@@ -1,12 +1,12 @@
 import { readDecimal } from '../../core/numbers.ts';
 import { setMember, type Value, type ValueMap } from '../../core/value.ts';
-import type { Expression, Listener, Template } from '../expression/expression.ts';
+import type { CompileListener, Expression, Template } from '../expression/expression.ts';
 import { evaluateAll, SyntaxProblem } from '../expression/expression.ts';
 import { textTemplate as renderText, valueTemplate } from '../expression/template.ts';
 import { compilePath } from '../jsonpath/compile.ts';
 import { conditionFunctions } from '../project/condition-functions.ts';
-import { refuseTemplates } from '../project/condition-syntax.ts';
-import { doubted } from '../yaml/diagnostic.ts';
+import { rejectTemplates } from '../project/condition-syntax.ts';
+import { alwaysFailsWarning } from '../yaml/diagnostic.ts';
 import { isEmpty, isText, type Node, plain, type ScalarNode, textOf } from '../yaml/node.ts';
 import { wrongType } from '../yaml/shape.ts';
 import { openEntries } from './collections.ts';
@@ -16,9 +16,9 @@ import { compiled, type Reader, Refused, readAll } from './reader.ts';
 import { segmentsOf, verbatim } from './scalars.ts';
 
 /** Further variables, which the component promises to put into the scope. */
-type Variables = readonly string[];
+type ExtraVariables = readonly string[];
 
-const ONE_BRACE_SHORT =
+const MISSING_DOLLAR =
   /(?<!\$)\{\{\s*(?:vars\.(\w+)|payload|headers|config|request|error|id|timestamp|env)\b/g;
 const BARE_EXPRESSION = /^(?:payload|headers|vars|\$)(?:\.[A-Za-z_]\w*|\[\d+\])+$/;
 
@@ -51,7 +51,11 @@ function plainText({ value, at }: ScalarNode, reader: Reader) {
 }
 
 /** Where no message comes with a request, reading one would fail every message. */
-function noteRequest(written: { source: string; index: number }, node: ScalarNode, reader: Reader) {
+function linkRequestUse(
+  written: { source: string; index: number },
+  node: ScalarNode,
+  reader: Reader,
+) {
   if (!written.source.includes('request.')) return;
   const code = written.source.replace(/"[^"]*"|'[^']*'/g, ({ length }) => ' '.repeat(length));
   const found = code.search(/(?<![\w.]|(?:has|hasText|coalesce)\()request\.\w/);
@@ -62,23 +66,23 @@ function noteRequest(written: { source: string; index: number }, node: ScalarNod
   );
 }
 
-function listenTo(node: ScalarNode, start: number, reader: Reader): Listener {
-  return (mention) => {
-    const at = () => node.locate(start + mention.index);
-    if (mention.kind === 'variable') reader.variables.use(mention.name, at());
-    if (mention.kind === 'member') checkMember(mention, at, reader);
-    if (mention.kind === 'doubt') reader.report(doubted(mention.message, at()));
+function listenTo(node: ScalarNode, start: number, reader: Reader): CompileListener {
+  return (event) => {
+    const at = () => node.locate(start + event.index);
+    if (event.kind === 'variable') reader.variables.use(event.name, at());
+    if (event.kind === 'member') checkMember(event, at, reader);
+    if (event.kind === 'doubt') reader.report(alwaysFailsWarning(event.message, at()));
   };
 }
 
-function readTemplate(node: ScalarNode, reader: Reader, variables?: Variables): Template {
+function readTemplate(node: ScalarNode, reader: Reader, variables?: ExtraVariables): Template {
   if (typeof node.value !== 'string') return [textOf(node)];
   // Other template languages have a `vars` too, so only a variable of this flow is taken for a slip.
-  const slips = node.value.search(ONE_BRACE_SHORT) < 0 ? [] : node.value.matchAll(ONE_BRACE_SHORT);
-  const slip = [...slips].find(([, name]) => !name || reader.variables.has(name));
-  if (slip) {
+  const matches = node.value.search(MISSING_DOLLAR) < 0 ? [] : node.value.matchAll(MISSING_DOLLAR);
+  const mistake = [...matches].find(([, name]) => !name || reader.variables.has(name));
+  if (mistake) {
     reader.refuse({
-      at: node.locate(slip.index),
+      at: node.locate(mistake.index),
       code: 'bad-expression',
       message: '`{{ }}` is plain text, so it would be passed on as it stands.',
       remedy: 'Write `${{ }}`.',
@@ -93,7 +97,7 @@ function readTemplate(node: ScalarNode, reader: Reader, variables?: Variables): 
     segment.kind === 'text'
       ? segment.text
       : compiled({ node, reader, start: segment.index }, 'bad-expression', () => {
-          noteRequest(segment, node, reader);
+          linkRequestUse(segment, node, reader);
           return reader.language.expression(
             segment.source,
             variables,
@@ -106,7 +110,7 @@ function readTemplate(node: ScalarNode, reader: Reader, variables?: Variables): 
 }
 
 /** Text with expressions in it, for a component that escapes them in a way of its own. */
-export function template(description: string, variables?: Variables): Option<Template> {
+export function template(description: string, variables?: ExtraVariables): Option<Template> {
   return new Option({
     label: 'template',
     schema: { description, type: ['string', 'number', 'boolean'] },
@@ -120,12 +124,12 @@ export function template(description: string, variables?: Variables): Option<Tem
 /** Text with expressions in it, giving text. */
 export function textTemplate(
   description: string,
-  variables?: Variables,
+  variables?: ExtraVariables,
 ): Option<Expression<string>> {
   return template(description, variables).refine((parts) => renderText(parts));
 }
 
-function readValue(node: Node, reader: Reader, variables?: Variables): Expression {
+function readValue(node: Node, reader: Reader, variables?: ExtraVariables): Expression {
   if (node.kind === 'list') {
     const items = readAll(node.items, (item) => readValue(item, reader, variables));
     return (scope) => evaluateAll(items, scope);
@@ -137,7 +141,7 @@ function readValue(node: Node, reader: Reader, variables?: Variables): Expressio
   return valueTemplate(readTemplate(node, reader, variables));
 }
 
-function readMap(node: Node, reader: Reader, variables?: Variables): Expression<ValueMap> {
+function readMap(node: Node, reader: Reader, variables?: ExtraVariables): Expression<ValueMap> {
   const members = readAll(openEntries(node, reader), ([key, entry]) => ({
     key,
     evaluate: readValue(entry.value, reader, variables),
@@ -150,19 +154,22 @@ function readMap(node: Node, reader: Reader, variables?: Variables): Expression<
 }
 
 /** Any YAML, with expressions at any depth. One that stands alone keeps its type. */
-export function value(description: string, variables?: Variables): Option<Expression> {
+export function value(description: string, variables?: ExtraVariables): Option<Expression> {
   const read = (node: Node, reader: Reader) => readValue(node, reader, variables);
   return new Option({ label: 'value', schema: { description }, read });
 }
 
 /** A `value` that is written as a map. */
-export function valueMap(description: string, variables?: Variables): Option<Expression<ValueMap>> {
+export function valueMap(
+  description: string,
+  variables?: ExtraVariables,
+): Option<Expression<ValueMap>> {
   const read = (node: Node, reader: Reader) => readMap(node, reader, variables);
   return new Option({ label: 'map of value', schema: { description, type: 'object' }, read });
 }
 
 /** A `value` that would be pointless as a constant, so that `payload.items` alone is a slip. */
-export function computed(description: string, variables?: Variables): Option<Expression> {
+export function computed(description: string, variables?: ExtraVariables): Option<Expression> {
   const { parts } = value(description, variables);
   return new Option({
     ...parts,
@@ -174,7 +181,10 @@ export function computed(description: string, variables?: Variables): Option<Exp
 }
 
 /** Bare CEL that gives true or false. */
-export function condition(description: string, variables?: Variables): Option<Expression<boolean>> {
+export function condition(
+  description: string,
+  variables?: ExtraVariables,
+): Option<Expression<boolean>> {
   return new Option({
     label: 'condition',
     schema: { description, type: ['string', 'boolean'] },
@@ -183,8 +193,8 @@ export function condition(description: string, variables?: Variables): Option<Ex
       if (typeof constant === 'boolean') return () => constant;
       const node = verbatim(description).read(written, reader);
       return compiled({ node, reader }, 'bad-expression', () => {
-        refuseTemplates(node.value, () => 'Declare it under `config`, and write `config.name`.');
-        noteRequest({ source: node.value, index: 0 }, node, reader);
+        rejectTemplates(node.value, () => 'Declare it under `config`, and write `config.name`.');
+        linkRequestUse({ source: node.value, index: 0 }, node, reader);
         try {
           return reader.language.condition(node.value, variables, listenTo(node, 0, reader));
         } catch (error) {

@@ -7,7 +7,12 @@ import { limited, TooMuchWork } from '../../core/work.ts';
 import { displayName, findInLayers } from '../project/files.ts';
 import { createSchemaCompiler } from '../schema/compiler.ts';
 import { describeErrors } from '../schema/errors.ts';
-import { asPlainJson, type Gathered, gatherSchema, type Surroundings } from '../schema/gather.ts';
+import {
+  asPlainJson,
+  type ResolvedSchema,
+  resolveSchema,
+  type SchemaLoader,
+} from '../schema/resolve.ts';
 import { createAjv } from '../yaml/ajv.ts';
 import type { Diagnostic } from '../yaml/diagnostic.ts';
 import { isText, type Node, plain } from '../yaml/node.ts';
@@ -38,7 +43,7 @@ const validators = new Map<string, ValidateFunction>();
 
 /** Each schema has a compiler of its own, since two may have the same `$id`. */
 function compileSchema(
-  { draft, address, documents }: Gathered,
+  { draft, address, documents }: ResolvedSchema,
   allErrors: boolean,
 ): ValidateFunction {
   const key = JSON.stringify([draft, address, documents, allErrors]);
@@ -52,7 +57,7 @@ function compileSchema(
 }
 
 /** Finds the place in a schema that ajv has refused, by the keywords that all drafts share. */
-function explainBadSchema({ nodes, root }: Gathered, thrown: unknown): Diagnostic {
+function explainBadSchema({ nodes, root }: ResolvedSchema, thrown: unknown): Diagnostic {
   const { $id, $schema, ...draft } = createRequire(import.meta.url)(
     'ajv/dist/refs/json-schema-draft-07.json',
   );
@@ -88,7 +93,7 @@ function explainBadSchema({ nodes, root }: Gathered, thrown: unknown): Diagnosti
   };
 }
 
-function surroundingsOf(reader: Reader): Surroundings {
+function schemaLoader(reader: Reader): SchemaLoader {
   const opened = new Map<string, Node | undefined>();
   function read(path: string): Node {
     const source = readSource(path, displayName(reader.project.directory, path), reader.report);
@@ -121,16 +126,16 @@ export function jsonSchema(description: string): Option<JsonSchema> {
     schema: { description, type: ['object', 'string', 'boolean'] },
     read(node, reader) {
       if (!isText(node) && typeof plain(node) !== 'boolean') expectKind('map', node, reader);
-      const surroundings = surroundingsOf(reader);
-      const gathered = gatherSchema(node, surroundings);
+      const loader = schemaLoader(reader);
+      const resolved = resolveSchema(node, loader);
       let validate: ValidateFunction;
       try {
-        validate = compileSchema(gathered, false);
+        validate = compileSchema(resolved, false);
       } catch (error) {
-        return surroundings.refuse(explainBadSchema(gathered, error));
+        return loader.refuse(explainBadSchema(resolved, error));
       }
       let complete: ValidateFunction | undefined;
-      const thorough = () => (complete ??= compileSchema(gathered, true));
+      const thorough = () => (complete ??= compileSchema(resolved, true));
       const fits = (value: Value) => limited(validate, asPlainJson(value));
 
       function allErrors(value: Value): ErrorObject[] | null | undefined {
@@ -147,12 +152,12 @@ export function jsonSchema(description: string): Option<JsonSchema> {
       function problem(value: Value): string | undefined {
         if (fits(value)) return undefined;
         const all = allErrors(value);
-        const text = describeErrors(all ?? validate.errors ?? [], gathered.names);
+        const text = describeErrors(all ?? validate.errors ?? [], resolved.names);
         return all
           ? text
           : `${text}; the check stopped at this first fault, since the data is too large or too complex`;
       }
-      return { written: plain(gathered.root), validate, thorough, fits, problem };
+      return { written: plain(resolved.root), validate, thorough, fits, problem };
     },
   });
 }

@@ -27,7 +27,7 @@ function move(keys: readonly string[], from: Entries, to: Entries): void {
 }
 
 /** Puts right the keys that stand one level too far in or out of the map under `name`. */
-function realign(name: string, outer: Entries, fields: Fields, report: Report): void {
+function correctIndentation(name: string, outer: Entries, fields: Fields, report: Report): void {
   const known = closedKeys(fields[name]);
   const entry = outer.get(name);
   const inner = entry && entriesOf(entry.value);
@@ -58,7 +58,7 @@ function realign(name: string, outer: Entries, fields: Fields, report: Report): 
 }
 
 /** Whether each key is known, and no map under one has a key that is not its own or lacks them all. */
-function isSettled({ entries }: MapNode, fields: Fields): boolean {
+function needsNoCorrection({ entries }: MapNode, fields: Fields): boolean {
   for (const [name, { value }] of entries) {
     if (!Object.hasOwn(fields, name)) return false;
     const { schema, fields: inner = {} } = (fields[name] as Option<unknown>).parts;
@@ -73,21 +73,21 @@ function isSettled({ entries }: MapNode, fields: Fields): boolean {
  * Reports the keys that mean nothing where they stand, and gives the map as it was probably meant.
  * Reading on from that keeps one slip from being reported again as whatever it made go missing.
  */
-export function settleKeys(
+export function correctKeys(
   written: MapNode,
   fields: Fields,
   reportTo: Report,
-): { map: MapNode; sound: boolean; unplaced: number } {
-  if (isSettled(written, fields)) return { map: written, sound: true, unplaced: 0 };
+): { map: MapNode; isValid: boolean; dropped: number } {
+  if (needsNoCorrection(written, fields)) return { map: written, isValid: true, dropped: 0 };
   const entries: Entries = new Map(written.entries);
-  let sound = true;
-  let unplaced = 0;
+  let isValid = true;
+  let dropped = 0;
   const report: Report = (diagnostic) => {
-    sound = false;
+    isValid = false;
     reportTo(diagnostic);
   };
   for (const name of written.entries.keys()) {
-    if (Object.hasOwn(fields, name)) realign(name, entries, fields, report);
+    if (Object.hasOwn(fields, name)) correctIndentation(name, entries, fields, report);
   }
   const known = Object.keys(fields);
   for (const [key, entry] of [...entries]) {
@@ -100,7 +100,7 @@ export function settleKeys(
     report(holder ? { ...diagnostic, remedy } : diagnostic);
     entries.delete(key);
     if (meant) entries.set(meant, entry);
-    else unplaced++;
+    else dropped++;
   }
-  return { map: { ...written, entries }, sound, unplaced };
+  return { map: { ...written, entries }, isValid, dropped };
 }

@@ -1,12 +1,12 @@
 import { nearest } from '../../core/nearest.ts';
-import type { Mention } from '../expression/expression.ts';
+import type { CompileEvent } from '../expression/expression.ts';
 import { quoted } from '../yaml/advice.ts';
 import type { Position } from '../yaml/node.ts';
 import type { Reader } from './reader.ts';
 
 /** Warns of a key that the request cannot have, or that the payload's known shape lacks. */
 export function checkMember(
-  { path, optional }: Extract<Mention, { kind: 'member' }>,
+  { path, optional }: Extract<CompileEvent, { kind: 'member' }>,
   locate: () => Position,
   reader: Reader,
 ): void {
@@ -30,8 +30,8 @@ export function checkMember(
   if (!shape || shape.fields.has(key)) return;
   const near = nearest(key, shape.fields.keys());
   // A schema need not name every field, and there only a slip of the pen is worth a word.
-  const isSlip = near && (shape.closed || (key.length > 3 && !/\d$/.test(key)));
-  if (!isSlip && (optional || !shape.closed)) return;
+  const isTypo = near && (shape.closed || (key.length > 3 && !/\d$/.test(key)));
+  if (!isTypo && (optional || !shape.closed)) return;
   const holder = [root, ...keys].join('.');
   warn(
     `\`${holder}\` has no field \`${key}\` after the \`${shape.by}\` above.`,

@@ -44,9 +44,9 @@ export type Query =
   | { readonly sqlite: string; readonly postgres: string };
 
 /** What is known of a map. */
-export interface Shape {
+export interface PayloadShape {
   /** Each with its own shape, if that is known. */
-  readonly fields: ReadonlyMap<string, Shape | undefined>;
+  readonly fields: ReadonlyMap<string, PayloadShape | undefined>;
   /** Whether it can have no others. */
   readonly closed: boolean;
   /** The type of the step that fixed it. */
@@ -76,7 +76,7 @@ export interface Reader<Step = unknown> {
   readonly report: Report;
   readonly variables: Variables;
   /** What holds where the reading stands. */
-  readonly known: { payload: Shape | undefined };
+  readonly known: { payload: PayloadShape | undefined };
   /** By the names that can be written here. */
   readonly connections: ReadonlyMap<string, NamedConnection>;
   /** That of the `transaction` which this stands in, if it names one. */
@@ -104,16 +104,16 @@ export function attempt<T>(read: () => T): T | undefined {
 /** Reads every item, so that each one's problems are reported, and only then gives up. */
 export function readAll<Item, T>(items: Iterable<Item>, read: (item: Item) => T): T[] {
   const results: T[] = [];
-  let refusal: Refused | undefined;
+  let refused: Refused | undefined;
   for (const item of items) {
     try {
       results.push(read(item));
     } catch (error) {
       if (!(error instanceof Refused)) throw error;
-      refusal = error;
+      refused = error;
     }
   }
-  if (refusal) throw refusal;
+  if (refused) throw refused;
   return results;
 }
 

@@ -5,7 +5,7 @@ import { checkSecret, checkUrlSecrets } from '../environment/literal-secrets.ts'
 import { fixedText, type ResolvedSegment, resolveSegments } from '../environment/placeholders.ts';
 import type { Report } from '../yaml/diagnostic.ts';
 import { isText, type Node, plain, type ScalarNode, type TextNode, textOf } from '../yaml/node.ts';
-import { checkShape, wrongType } from '../yaml/shape.ts';
+import { checkValue, wrongType } from '../yaml/shape.ts';
 import { Option, type Schema } from './option.ts';
 import { compiled, type Reader, Refused } from './reader.ts';
 
@@ -36,9 +36,9 @@ function withConfig(segment: ResolvedSegment, node: ScalarNode, reader: Reader):
 }
 
 /** A value that is the same for every message, its placeholders filled in. */
-function settled(node: Node, shape: Schema, reader: Reader): Value {
+function fixedValue(node: Node, schema: Schema, reader: Reader): Value {
   if (node.kind !== 'scalar' || node.value === null) return plain(node);
-  if (typeof node.value !== 'string') return shape.type === 'string' ? textOf(node) : node.value;
+  if (typeof node.value !== 'string') return schema.type === 'string' ? textOf(node) : node.value;
   const { segments, unset } = segmentsOf(node, reader);
   const filled = segments.map((segment) => withConfig(segment, node, reader));
   const remedy = 'Write the value itself, ${NAME} for a variable, or ${{ config.key }}.';
@@ -51,7 +51,7 @@ function settled(node: Node, shape: Schema, reader: Reader): Value {
 }
 
 /** A value from the environment is not on the line that is shown, so say where it is. */
-function blamingVariable(node: Node, report: Report): Report {
+function namingVariable(node: Node, report: Report): Report {
   const variable = isText(node) && /\$\{(?:\{\s*)?([\w.]+)/.exec(node.value)?.[1];
   if (!variable) return report;
   return ({ message, ...rest }) =>
@@ -61,17 +61,17 @@ function blamingVariable(node: Node, report: Report): Report {
 function scalar<T extends Value>(
   label: string,
   description: string,
-  shape: Schema,
+  schema: Schema,
   convert: (value: Value) => Value,
 ): Option<T> {
-  const open = shape.type === 'string' && !shape.enum;
+  const open = schema.type === 'string' && !schema.enum;
   return new Option({
     label,
-    schema: open ? { description, ...shape } : { description, anyOf: [shape, placeholder] },
+    schema: open ? { description, ...schema } : { description, anyOf: [schema, placeholder] },
     read(node, reader) {
-      const value = convert(settled(node, shape, reader));
-      const report = blamingVariable(node, reader.report);
-      if (!checkShape(shape, value, node, report)) throw new Refused();
+      const value = convert(fixedValue(node, schema, reader));
+      const report = namingVariable(node, reader.report);
+      if (!checkValue(schema, value, node, report)) throw new Refused();
       return value as T;
     },
   });
@@ -122,7 +122,7 @@ function quantity(label: string, parse: (text: string) => number | undefined, ex
       .refine((written, { node, reader }) => {
         const amount = parse(written);
         if (amount !== undefined) return amount;
-        blamingVariable(
+        namingVariable(
           node,
           reader.report,
         )({

@@ -12,7 +12,7 @@ export const VARIABLE_NAME = /^[A-Za-z_]\w*$/;
  */
 export type Nesting = 'branch' | 'copy' | 'loop';
 
-interface Use {
+interface VariableUse {
   readonly name: string;
   readonly at: Position;
 }
@@ -27,7 +27,7 @@ export class Variables {
   /** Set in the branches of that step. */
   #branched: string[] = [];
   /** Uses inside a loop, of what may yet be set further down in it. */
-  #early: Use[] | undefined;
+  #early: VariableUse[] | undefined;
   readonly #ended = new Set<string>();
   #certain = true;
 

@@ -6,7 +6,7 @@ import { timeIn } from '../../formats/time/read.ts';
 import { type Showing, writeTime } from '../../formats/time/write.ts';
 import { UTC, zoneOf } from '../../formats/time/zone.ts';
 
-const USUAL = '%A, %B %-e, %Y at %-l:%M %P %z';
+const DEFAULT_PATTERN = '%A, %B %-e, %Y at %-l:%M %P %z';
 
 const shortMonth = (month: number) => (MONTHS[month] as string).slice(0, month === 8 ? 4 : 3);
 
@@ -40,7 +40,7 @@ function inWords(month: string) {
 export function replaceDateFilters(liquid: Liquid): void {
   const filters = {
     date: (value: unknown, pattern?: unknown, zone?: unknown) =>
-      show(value, String(pattern?.valueOf() ?? USUAL), showingIn(zone)),
+      show(value, String(pattern?.valueOf() ?? DEFAULT_PATTERN), showingIn(zone)),
     date_to_xmlschema: (value: unknown) => show(value, '%FT%T%:z'),
     date_to_rfc822: (value: unknown) => show(value, '%a, %d %b %Y %T %z', { zone: UTC }),
     date_to_string: inWords('%b'),

@@ -74,7 +74,7 @@ function parse(liquid: Liquid, file: SourceFile, reader: Reader, part?: TextNode
 }
 
 /** What the templates of one folder and one extension share, so that a layout is read once. */
-interface Shelf {
+interface TemplateSet {
   readonly liquid: Liquid;
   readonly texts: Texts;
   /** By the name that templates use. */
@@ -97,8 +97,8 @@ function textsFor(path: string, reader: Reader): Texts {
 function load(path: string, reader: Reader): PageTemplate {
   const extension = extname(path).toLowerCase();
   const { project } = reader;
-  const shelf = `shelf ${extension} ${dirname(path)}`;
-  const { liquid, texts, parts } = makeOnce(project, shelf, (): Shelf => {
+  const key = `shelf ${extension} ${dirname(path)}`;
+  const { liquid, texts, parts } = makeOnce(project, key, (): TemplateSet => {
     const [texts, parts] = [textsFor(path, reader), Object.create(null)];
     return { liquid: createLiquid(extension, parts, texts), texts, parts };
   });

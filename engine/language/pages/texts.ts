@@ -8,7 +8,7 @@ import { wrongType } from '../yaml/shape.ts';
 import { readSource } from '../yaml/source.ts';
 
 const FILE_NAME = /^([a-z]{2,3}(?:-[a-z\d]{2,8})*)\.ya?ml$/i;
-const USUAL = 'en';
+const DEFAULT_LANGUAGE = 'en';
 const MOST_PREFERENCES = 20;
 
 /** By language, in lower case, and then by key. The first language is the default. */
@@ -24,7 +24,7 @@ export function textFolders(template: string, { project }: Reader): string[] {
 
 /** A project's own text takes the place of that of the project it extends, key by key. */
 export function readTexts(folders: readonly string[], { project, report }: Reader): Texts {
-  const texts = new Map([[USUAL, new Map<string, TextNode>()]]);
+  const texts = new Map([[DEFAULT_LANGUAGE, new Map<string, TextNode>()]]);
   for (const folder of folders.toReversed()) {
     for (const name of readdirSync(folder).sort()) {
       const language = FILE_NAME.exec(name)?.[1]?.toLowerCase();
@@ -43,7 +43,7 @@ export function readTexts(folders: readonly string[], { project, report }: Reade
       }
     }
   }
-  if (texts.get(USUAL)?.size === 0 && texts.size > 1) texts.delete(USUAL);
+  if (texts.get(DEFAULT_LANGUAGE)?.size === 0 && texts.size > 1) texts.delete(DEFAULT_LANGUAGE);
   return texts;
 }
 

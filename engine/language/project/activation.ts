@@ -3,15 +3,20 @@ import type { FunctionDeclaration } from '../expression/expression.ts';
 import type { Report } from '../yaml/diagnostic.ts';
 import { child } from '../yaml/node.ts';
 import { type Condition, type ConfigView, createConditionCompiler } from './condition.ts';
-import type { Situation } from './condition-functions.ts';
+import type { ConditionContext } from './condition-functions.ts';
 import { configValue, explainBlank } from './config-entry.ts';
-import { checkMentions, planDecisions, type Question, type Subjects } from './dependencies.ts';
-import type { Definition, Statement } from './documents.ts';
-import { checkOverrides, settleRivals, type Verdict } from './merge.ts';
+import {
+  checkReads,
+  type DefinedIds,
+  type PendingCondition,
+  planDecisions,
+} from './dependencies.ts';
+import type { Definition, NamedNode } from './documents.ts';
+import { checkOverrides, type Decision, resolveOverrides } from './overrides.ts';
 import type { Component } from './project.ts';
 
-const unconditional: Verdict = { holds: true, reason: 'it has no condition' };
-const undecidable: Verdict = { holds: false, reason: 'its condition has a mistake' };
+const unconditional: Decision = { holds: true, reason: 'it has no condition' };
+const undecidable: Decision = { holds: false, reason: 'its condition has a mistake' };
 
 export interface Inputs {
   readonly directory: string;
@@ -20,7 +25,7 @@ export interface Inputs {
   readonly profiles: readonly string[];
   readonly only: readonly string[] | undefined;
   readonly definitions: readonly Definition[];
-  readonly conditions: readonly Statement[];
+  readonly conditions: readonly NamedNode[];
   readonly complete: boolean;
 }
 
@@ -32,23 +37,23 @@ export interface Activation {
 }
 
 /** What is known so far. It grows as subjects are decided, each after those it asks about. */
-interface Decisions {
-  readonly rivals: ReadonlyMap<string, readonly Definition[]>;
-  readonly verdicts: Map<Definition, Verdict>;
-  readonly named: Map<string, Verdict>;
+interface ActivationState {
+  readonly byId: ReadonlyMap<string, readonly Definition[]>;
+  readonly decisions: Map<Definition, Decision>;
+  readonly named: Map<string, Decision>;
 }
 
-function groupByName(definitions: readonly Definition[]): Map<string, Definition[]> {
+function groupById(definitions: readonly Definition[]): Map<string, Definition[]> {
   const groups = new Map<string, Definition[]>();
   for (const definition of definitions) {
-    const subject = `${definition.kind}:${definition.name}`;
-    groups.set(subject, [...(groups.get(subject) ?? []), definition]);
+    const id = `${definition.kind}:${definition.name}`;
+    groups.set(id, [...(groups.get(id) ?? []), definition]);
   }
   return groups;
 }
 
-function activeOne(subject: string, { rivals, verdicts }: Decisions): Definition | undefined {
-  return rivals.get(subject)?.find((definition) => verdicts.get(definition)?.holds);
+function activeOne(id: string, { byId, decisions }: ActivationState): Definition | undefined {
+  return byId.get(id)?.find((definition) => decisions.get(definition)?.holds);
 }
 
 function hasRoute({ kind, name, node }: Definition, only: Inputs['only']): boolean {
@@ -57,12 +62,12 @@ function hasRoute({ kind, name, node }: Definition, only: Inputs['only']): boole
   return kind === 'flow' && isStarted && serves;
 }
 
-function createSituation(
+function createContext(
   inputs: Inputs,
-  decisions: Decisions,
-  note: Situation['note'],
+  state: ActivationState,
+  note: ConditionContext['note'],
   report: Report,
-): Situation {
+): ConditionContext {
   const { directory, profiles, source, definitions, only } = inputs;
   return {
     directory,
@@ -75,20 +80,20 @@ function createSituation(
       return value;
     },
     isActive(reference) {
-      const isActive = activeOne(reference, decisions) !== undefined;
-      const state = decisions.rivals.has(reference) ? 'not active' : 'not defined';
-      note(`${reference} is ${isActive ? 'active' : state}`);
+      const isActive = activeOne(reference, state) !== undefined;
+      const status = state.byId.has(reference) ? 'not active' : 'not defined';
+      note(`${reference} is ${isActive ? 'active' : status}`);
       return isActive;
     },
     holds(name) {
-      const { holds, reason } = decisions.named.get(name) ?? undecidable;
+      const { holds, reason } = state.named.get(name) ?? undecidable;
       // Conditions that each use the next one twice would otherwise double the text at each step.
       note(reason.length > 300 ? `${reason.slice(0, 300)}…` : reason);
       return holds;
     },
     httpFlow: () =>
       definitions
-        .filter((each) => hasRoute(each, only) && decisions.verdicts.get(each)?.holds)
+        .filter((each) => hasRoute(each, only) && state.decisions.get(each)?.holds)
         .map(({ name }) => name)
         .sort()[0],
   };
@@ -98,12 +103,12 @@ function createSituation(
 function viewConfig(
   definition: Definition | undefined,
   { source: { environment } }: Inputs,
-  decisions: Decisions,
+  state: ActivationState,
   report: Report,
 ): ConfigView {
   const entry = (key: string) => {
     const isProvider = definition?.kind === 'provider';
-    return (isProvider ? definition : activeOne(`config:${key}`, decisions))?.entries.get(key);
+    return (isProvider ? definition : activeOne(`config:${key}`, state))?.entries.get(key);
   };
   return {
     value(key) {
@@ -117,11 +122,11 @@ function viewConfig(
   };
 }
 
-function toComponents(inputs: Inputs, { verdicts }: Decisions, report: Report): Component[] {
+function toComponents(inputs: Inputs, { decisions }: ActivationState, report: Report): Component[] {
   const shared = new Map<string, string>();
   const own = new Map<Definition, Record<string, string>>();
   for (const definition of inputs.definitions) {
-    const active = verdicts.get(definition)?.holds ?? false;
+    const active = decisions.get(definition)?.holds ?? false;
     const values = [...definition.entries].map(
       ([key, entry]) =>
         [key, configValue(entry, inputs.source.environment, report, active)] as const,
@@ -134,7 +139,7 @@ function toComponents(inputs: Inputs, { verdicts }: Decisions, report: Report): 
   const config = Object.fromEntries(shared);
   return inputs.definitions.map((definition) => {
     const { kind, name, at, node, layer, bodiless } = definition;
-    const { holds: active, reason } = verdicts.get(definition) ?? undecidable;
+    const { holds: active, reason } = decisions.get(definition) ?? undecidable;
     return {
       kind,
       name,
@@ -152,53 +157,53 @@ function toComponents(inputs: Inputs, { verdicts }: Decisions, report: Report): 
 /** Decides every condition, and which definition of each name is the active one. */
 export function activate(inputs: Inputs, report: Report): Activation {
   const { definitions, complete } = inputs;
-  const rivals = groupByName(definitions);
-  const decisions: Decisions = { rivals, verdicts: new Map(), named: new Map() };
-  const subjects: Subjects = {
-    all: [...rivals.keys(), ...inputs.conditions.map(({ name }) => `condition:${name}`)],
+  const byId = groupById(definitions);
+  const state: ActivationState = { byId, decisions: new Map(), named: new Map() };
+  const ids: DefinedIds = {
+    all: [...byId.keys(), ...inputs.conditions.map(({ name }) => `condition:${name}`)],
     withRoutes: definitions
       .filter((each) => hasRoute(each, inputs.only))
       .map(({ name }) => `flow:${name}`),
     complete,
   };
   const compile = createConditionCompiler(
-    (note) => createSituation(inputs, decisions, note, report),
+    (note) => createContext(inputs, state, note, report),
     inputs.functions,
     report,
   );
 
-  const questions = new Map<Definition | string, Question>();
-  const ask = (subject: string, node: Statement['node'] | undefined, definition?: Definition) => {
+  const pending = new Map<Definition | string, PendingCondition>();
+  const prepare = (id: string, node: NamedNode['node'] | undefined, definition?: Definition) => {
     const condition = node && compile(node);
-    const question = condition && { subject, condition, definition };
-    if (question && checkMentions(question, subjects, report)) {
-      questions.set(definition ?? subject, question);
+    const entry = condition && { id, condition, definition };
+    if (entry && checkReads(entry, ids, report)) {
+      pending.set(definition ?? id, entry);
     }
   };
-  for (const { name, node } of inputs.conditions) ask(`condition:${name}`, node);
-  for (const [subject, group] of rivals) {
-    for (const definition of group) ask(subject, child(definition.node, 'when'), definition);
+  for (const { name, node } of inputs.conditions) prepare(`condition:${name}`, node);
+  for (const [id, group] of byId) {
+    for (const definition of group) prepare(id, child(definition.node, 'when'), definition);
     if (complete) checkOverrides(group, definitions, report);
   }
 
-  const { order, circular } = planDecisions([...questions.values()], subjects, report);
+  const { order, circular } = planDecisions([...pending.values()], ids, report);
   let allDecided = true;
-  const decide = (subject: string, definition?: Definition): Verdict => {
+  const decide = (id: string, definition?: Definition): Decision => {
     if (definition && !child(definition.node, 'when')) return unconditional;
-    const question = circular.has(subject) ? undefined : questions.get(definition ?? subject);
-    const verdict = question?.condition.decide(viewConfig(definition, inputs, decisions, report));
-    if (!verdict) allDecided = false;
-    return verdict ?? undecidable;
+    const entry = circular.has(id) ? undefined : pending.get(definition ?? id);
+    const decision = entry?.condition.decide(viewConfig(definition, inputs, state, report));
+    if (!decision) allDecided = false;
+    return decision ?? undecidable;
   };
-  for (const subject of order) {
-    const group = rivals.get(subject);
+  for (const id of order) {
+    const group = byId.get(id);
     if (group) {
-      const own = new Map(group.map((definition) => [definition, decide(subject, definition)]));
-      for (const settled of settleRivals(own, report)) decisions.verdicts.set(...settled);
+      const own = new Map(group.map((definition) => [definition, decide(id, definition)]));
+      for (const resolved of resolveOverrides(own, report)) state.decisions.set(...resolved);
     } else {
-      decisions.named.set(subject.slice('condition:'.length), decide(subject));
+      state.named.set(id.slice('condition:'.length), decide(id));
     }
   }
-  const conditions = [...questions.values()].map(({ condition }) => condition);
-  return { components: toComponents(inputs, decisions, report), conditions, allDecided };
+  const conditions = [...pending.values()].map(({ condition }) => condition);
+  return { components: toComponents(inputs, state, report), conditions, allDecided };
 }

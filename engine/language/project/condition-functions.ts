@@ -21,7 +21,7 @@ const platforms: Readonly<Record<string, string>> = {
 };
 
 /** What a condition can ask about. */
-export interface Situation {
+export interface ConditionContext {
   readonly directory: string;
   readonly profiles: readonly string[];
   /** Notes whether it is set. */
@@ -37,7 +37,7 @@ export interface Situation {
 }
 
 export interface ConditionFunction extends Omit<FunctionDeclaration, 'build'> {
-  readonly build: (situation: Situation) => (...values: never[]) => unknown;
+  readonly build: (context: ConditionContext) => (...values: never[]) => unknown;
 }
 
 function semver(): typeof import('semver') {
@@ -55,9 +55,9 @@ function canResolve(directory: string, specifier: string): boolean {
   }
 }
 
-function enabled(situation: Situation) {
+function enabled(context: ConditionContext) {
   return (name: string, fallback = false) => {
-    const value = situation.variable(name)?.trim().toLowerCase();
+    const value = context.variable(name)?.trim().toLowerCase();
     return value ? value !== 'false' : fallback;
   };
 }
@@ -68,8 +68,8 @@ export const conditionFunctions: readonly ConditionFunction[] = [
     signature: 'setting(string, string): string',
     description: 'An environment variable, or the default if it is unset or blank.',
     example: "setting('REGION', 'eu') == 'eu'",
-    build: (situation) => (name: string, fallback: string) =>
-      situation.variable(name)?.trim() || fallback,
+    build: (context) => (name: string, fallback: string) =>
+      context.variable(name)?.trim() || fallback,
   },
   {
     signature: 'enabled(string): bool',
@@ -99,7 +99,7 @@ export const conditionFunctions: readonly ConditionFunction[] = [
     description:
       'Whether a `flow:`, `channel:`, `connection:` or `provider:` of this name exists and is active.',
     example: "!active('flow:own-report')",
-    build: (situation) => situation.isActive,
+    build: (context) => context.isActive,
   },
   {
     signature: 'exactlyOne(list): bool',
@@ -117,7 +117,7 @@ export const conditionFunctions: readonly ConditionFunction[] = [
     signature: 'condition(string): bool',
     description: 'A condition that is named under `conditions`.',
     example: "condition('live')",
-    build: (situation) => situation.holds,
+    build: (context) => context.holds,
   },
   {
     signature: 'fileExists(string): bool',
@@ -164,8 +164,8 @@ export const conditionFunctions: readonly ConditionFunction[] = [
     signature: 'platform(string): bool',
     description: `Whether the engine runs on this one of ${quoted(Object.keys(platforms))}.`,
     example: "platform('kubernetes')",
-    build: (situation) => (name: string) =>
-      Object.hasOwn(platforms, name) && Boolean(situation.variable(platforms[name] ?? '')),
+    build: (context) => (name: string) =>
+      Object.hasOwn(platforms, name) && Boolean(context.variable(platforms[name] ?? '')),
   },
   {
     signature: 'servesHttp(): bool',

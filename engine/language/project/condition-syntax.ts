@@ -11,7 +11,7 @@ export interface Span {
 }
 
 /** Something outside a condition that its outcome depends on. */
-export interface Mention extends Span {
+export interface ConditionInput extends Span {
   /** `presence` is `has(env.NAME)`, and `variable` is `env.NAME`. */
   readonly kind:
     | 'variable'
@@ -27,12 +27,12 @@ export interface Mention extends Span {
 
 export interface ParsedCondition {
   readonly tree: ASTNode;
-  readonly mentions: readonly Mention[];
+  readonly reads: readonly ConditionInput[];
   readonly problems: readonly SyntaxProblem[];
 }
 
 /** Throws for the forms that belong in other values, which would be taken as plain text here. */
-export function refuseTemplates(source: string, adviseOn: (variable: string) => string): void {
+export function rejectTemplates(source: string, adviseOn: (variable: string) => string): void {
   const index = source.indexOf('${');
   if (index < 0) return;
   if (source.startsWith('${{', index)) {
@@ -62,15 +62,15 @@ function selection(node: ASTNode | undefined, root: string): string | undefined 
 /** Call it on a source that is known to parse. */
 export function parseCondition(source: string): ParsedCondition {
   const { tree } = parseExpression(source);
-  const mentions: Mention[] = [];
+  const reads: ConditionInput[] = [];
   const problems: SyntaxProblem[] = [];
-  const mention = (kind: Mention['kind'], name: string, { start, end }: Span) =>
-    mentions.push({ kind, name, start, end });
+  const addInput = (kind: ConditionInput['kind'], name: string, { start, end }: Span) =>
+    reads.push({ kind, name, start, end });
   const refuse = (node: ASTNode, message: string, remedy: string) =>
     problems.push(new SyntaxProblem(message, node.start, remedy));
 
   function inspectCall(call: ASTNode, name: string, first: ASTNode | undefined): void {
-    if (name === 'servesHttp') mention(name, '', call);
+    if (name === 'servesHttp') addInput(name, '', call);
     if (!first) return;
     const text = literalText(first);
     const remedy = text === undefined ? undefined : adviseOnArgument(name, text);
@@ -78,7 +78,7 @@ export function parseCondition(source: string): ParsedCondition {
     if (remedy) {
       refuse(first, `\`${name}\` can never match '${text}'.`, remedy);
     } else if (text !== undefined && (isReference || name === 'profile' || name === 'enabled')) {
-      mention(name, text, first);
+      addInput(name, text, first);
     } else if (isReference) {
       refuse(first, `\`${name}\` takes a fixed name.`, 'Write the name out, in quotes.');
     } else if (name === 'exactlyOne' && first.op === 'list') {
@@ -94,11 +94,11 @@ export function parseCondition(source: string): ParsedCondition {
     const variable = selection(node, 'env');
     const key = selection(node, 'config');
     if (tested !== undefined) {
-      mention('presence', tested, node);
+      addInput('presence', tested, node);
     } else if (variable !== undefined) {
-      mention('variable', variable, node);
+      addInput('variable', variable, node);
     } else if (key !== undefined) {
-      mention('config', key, node);
+      addInput('config', key, node);
     } else if (node.op === 'id' && (node.args === 'env' || node.args === 'config')) {
       const remedy = node.args === 'env' ? 'Write env.NAME or has(env.NAME).' : 'Write config.key.';
       refuse(node, `\`${node.args}\` is read one fixed name at a time.`, remedy);
@@ -109,7 +109,7 @@ export function parseCondition(source: string): ParsedCondition {
   }
 
   visit(tree);
-  return { tree, mentions, problems };
+  return { tree, reads, problems };
 }
 
 /** A node's range leaves out the parentheses around its first and last operands. */

@@ -9,15 +9,15 @@ import type { Report } from '../yaml/diagnostic.ts';
 import type { Node, ScalarNode } from '../yaml/node.ts';
 import { isText, type TextNode } from '../yaml/node.ts';
 import { wrongType } from '../yaml/shape.ts';
-import { conditionFunctions, type Situation } from './condition-functions.ts';
+import { type ConditionContext, conditionFunctions } from './condition-functions.ts';
 import {
   balancedSpan,
-  type Mention,
+  type ConditionInput,
   parseCondition,
-  refuseTemplates,
+  rejectTemplates,
   type Span,
 } from './condition-syntax.ts';
-import type { Verdict } from './merge.ts';
+import type { Decision } from './overrides.ts';
 
 const host: Host = {
   keyring() {
@@ -38,9 +38,9 @@ export interface ConfigView {
 
 export interface Condition {
   readonly node: ScalarNode;
-  readonly mentions: readonly Mention[];
+  readonly reads: readonly ConditionInput[];
   /** Nothing after a report. Whatever it mentions must be decided first. */
-  decide(config: ConfigView): Verdict | undefined;
+  decide(config: ConfigView): Decision | undefined;
 }
 
 /** Nothing after a report. */
@@ -85,15 +85,15 @@ function explainName(error: unknown, source: string): unknown {
 }
 
 export function createConditionCompiler(
-  facts: (note: Situation['note']) => Situation,
+  createContext: (note: ConditionContext['note']) => ConditionContext,
   builtIn: readonly FunctionDeclaration[],
   report: Report,
 ): ConditionCompiler {
   const notes = new Set<string>();
-  const situation = facts((detail) => notes.add(detail));
+  const context = createContext((detail) => notes.add(detail));
   const own = conditionFunctions.map((each) => ({
     ...each,
-    build: () => each.build(situation),
+    build: () => each.build(context),
   }));
   const functions = [...builtIn, ...own];
   const language = createLanguage({ host, functions, variables: ['env', 'config'] });
@@ -101,21 +101,21 @@ export function createConditionCompiler(
   function decide(
     node: TextNode,
     tree: ASTNode,
-    mentions: readonly Mention[],
+    reads: readonly ConditionInput[],
     view: ConfigView,
-  ): Verdict {
-    const valuesOf = (kind: Mention['kind'], read: (name: string) => string): ValueMap =>
+  ): Decision {
+    const valuesOf = (kind: ConditionInput['kind'], read: (name: string) => string): ValueMap =>
       Object.fromEntries(
-        mentions.filter((each) => each.kind === kind).map(({ name }) => [name, read(name)]),
+        reads.filter((each) => each.kind === kind).map(({ name }) => [name, read(name)]),
       );
     // `env.NAME` must read as '' where `has(env.NAME)` is false, which no one map can do.
     let source = node.value;
-    for (const { kind, name, start, end } of mentions) {
+    for (const { kind, name, start, end } of reads) {
       if (kind !== 'presence') continue;
-      const isSet = situation.variable(name) !== undefined;
+      const isSet = context.variable(name) !== undefined;
       source = source.slice(0, start) + String(isSet).padEnd(end - start) + source.slice(end);
     }
-    const env = valuesOf('variable', (name) => situation.variable(name) ?? '');
+    const env = valuesOf('variable', (name) => context.variable(name) ?? '');
     const scope = { env, config: valuesOf('config', view.value) } as unknown as Scope;
     const attempt = (clause: ASTNode) => {
       const { start, end } = balancedSpan(node.value, clause);
@@ -129,8 +129,8 @@ export function createConditionCompiler(
     const holds = language.condition(source)(scope);
     const clause = decidingClause(tree, holds, attempt);
     notes.clear();
-    for (const { kind, name } of mentions.filter((each) => isWithin(each, clause))) {
-      if (kind === 'variable' || kind === 'presence') situation.variable(name);
+    for (const { kind, name } of reads.filter((each) => isWithin(each, clause))) {
+      if (kind === 'variable' || kind === 'presence') context.variable(name);
       const detail = kind === 'config' ? view.explain(name) : undefined;
       if (detail) notes.add(detail);
     }
@@ -160,7 +160,7 @@ export function createConditionCompiler(
   }
 
   function compile(node: TextNode): Condition | undefined {
-    refuseTemplates(
+    rejectTemplates(
       node.value,
       (name) =>
         `Write env.${name} for its text, enabled('${name}') for a switch, or setting('${name}', 'default').`,
@@ -170,23 +170,23 @@ export function createConditionCompiler(
     } catch (error) {
       throw explainName(error, node.value);
     }
-    const { tree, mentions, problems } = parseCondition(node.value);
+    const { tree, reads, problems } = parseCondition(node.value);
     for (const { index, message, remedy } of problems) {
       report({ at: node.locate(index), code: 'bad-expression', message, remedy });
     }
     if (problems.length > 0) return undefined;
     return {
       node,
-      mentions,
-      decide: (config) => attemptTo(node, () => decide(node, tree, mentions, config)),
+      reads,
+      decide: (config) => attemptTo(node, () => decide(node, tree, reads, config)),
     };
   }
 
   return (node) => {
     if (isText(node)) return attemptTo(node, () => compile(node));
     if (node.kind === 'scalar' && typeof node.value === 'boolean') {
-      const verdict = { holds: node.value, reason: `its condition is ${node.value}` };
-      return { node, mentions: [], decide: () => verdict };
+      const decision = { holds: node.value, reason: `its condition is ${node.value}` };
+      return { node, reads: [], decide: () => decision };
     }
     const remedy = "Write one expression, such as profile('prod') && enabled('AUDIT').";
     report(wrongType(node, ['string'], remedy));

@@ -8,14 +8,14 @@ import type { Condition } from './condition.ts';
 import type { Definition } from './documents.ts';
 
 /** One condition, and the `kind:name` that it helps to decide. */
-export interface Question {
-  readonly subject: string;
+export interface PendingCondition {
+  readonly id: string;
   readonly condition: Condition;
   /** Absent for a named condition. */
   readonly definition?: Definition;
 }
 
-export interface Subjects {
+export interface DefinedIds {
   /** Every `kind:name` that is defined, named conditions included. */
   readonly all: readonly string[];
   /** The flows that decide `servesHttp()`. */
@@ -30,44 +30,40 @@ interface Dependency {
   readonly at: Position;
 }
 
-function namesOf(kind: string, subjects: readonly string[]): string[] {
-  return subjects.flatMap((subject) =>
-    subject.startsWith(`${kind}:`) ? subject.slice(kind.length + 1) : [],
-  );
+function namesOf(kind: string, ids: readonly string[]): string[] {
+  return ids.flatMap((id) => (id.startsWith(`${kind}:`) ? id.slice(kind.length + 1) : []));
 }
 
-function dependenciesOf({ subject, condition, definition }: Question, subjects: Subjects) {
-  return condition.mentions.flatMap(({ kind, name, start }): Dependency[] => {
+function dependenciesOf({ id, condition, definition }: PendingCondition, ids: DefinedIds) {
+  return condition.reads.flatMap(({ kind, name, start }): Dependency[] => {
     let targets: readonly string[] = [];
     if (kind === 'active') targets = [name];
-    if (kind === 'servesHttp') targets = subjects.withRoutes;
+    if (kind === 'servesHttp') targets = ids.withRoutes;
     if (kind === 'condition') targets = [`condition:${name}`];
     if (kind === 'config' && definition?.kind !== 'provider') targets = [`config:${name}`];
-    return targets.map((to) => ({ from: subject, to, at: condition.node.locate(start) }));
+    return targets.map((to) => ({ from: id, to, at: condition.node.locate(start) }));
   });
 }
 
 /** An application may ask after a component that only some projects define, so be sure. */
-function oneTypoAway(reference: string, subjects: readonly string[]): string | undefined {
+function oneTypoAway(reference: string, ids: readonly string[]): string | undefined {
   const [kind = '', name = ''] = reference.split(':');
-  const similar = nearest(name, namesOf(kind, subjects));
+  const similar = nearest(name, namesOf(kind, ids));
   const isSwap = similar && [...similar].sort().join() === [...name].sort().join();
   if (similar && (isSwap || distance(name.toLowerCase(), similar.toLowerCase()) <= 1)) {
     return `${kind}:${similar}`;
   }
-  return subjects.find(
-    (each) => /^(?:flow|channel|connection|provider):(.*)/.exec(each)?.[1] === name,
-  );
+  return ids.find((each) => /^(?:flow|channel|connection|provider):(.*)/.exec(each)?.[1] === name);
 }
 
 /** False if the condition names something that must exist and does not. */
-export function checkMentions(question: Question, subjects: Subjects, report: Report): boolean {
-  const { condition, definition } = question;
-  let isSound = true;
-  for (const { kind, name, start } of condition.mentions) {
+export function checkReads(pending: PendingCondition, ids: DefinedIds, report: Report): boolean {
+  const { condition, definition } = pending;
+  let isValid = true;
+  for (const { kind, name, start } of condition.reads) {
     const at = () => condition.node.locate(start);
-    if (kind === 'active' && !subjects.all.includes(name)) {
-      const others = subjects.all.filter((each) => each !== question.subject);
+    if (kind === 'active' && !ids.all.includes(name)) {
+      const others = ids.all.filter((each) => each !== pending.id);
       const similar = oneTypoAway(name, others);
       if (!similar) continue;
       const message = `Nothing defines \`${name}\`, so it is never active.`;
@@ -75,10 +71,10 @@ export function checkMentions(question: Question, subjects: Subjects, report: Re
       report({ at: at(), code: 'bad-expression', severity: 'warning', message, remedy });
     } else if (kind === 'config' || kind === 'condition') {
       const isOwn = kind === 'config' && definition?.kind === 'provider';
-      const known = isOwn ? [...definition.entries.keys()] : namesOf(kind, subjects.all);
+      const known = isOwn ? [...definition.entries.keys()] : namesOf(kind, ids.all);
       if (known.includes(name)) continue;
-      isSound = false;
-      if (!isOwn && !subjects.complete) continue;
+      isValid = false;
+      if (!isOwn && !ids.complete) continue;
       const section = kind === 'config' ? '`config`' : '`conditions`';
       const owner = isOwn ? "this provider's" : "the project's";
       const choice = known.length > 0 ? `, or use one of ${quoted(known)}` : '';
@@ -90,18 +86,18 @@ export function checkMentions(question: Question, subjects: Subjects, report: Re
       });
     }
   }
-  return isSound;
+  return isValid;
 }
 
 /** The order in which to decide, and the subjects that cannot be decided at all. */
 export function planDecisions(
-  questions: readonly Question[],
-  subjects: Subjects,
+  conditions: readonly PendingCondition[],
+  ids: DefinedIds,
   report: Report,
 ): { order: readonly string[]; circular: ReadonlySet<string> } {
-  const graph = new Map<string, Dependency[]>(subjects.all.map((subject) => [subject, []]));
-  for (const question of questions) {
-    graph.get(question.subject)?.push(...dependenciesOf(question, subjects));
+  const graph = new Map<string, Dependency[]>(ids.all.map((id) => [id, []]));
+  for (const pending of conditions) {
+    graph.get(pending.id)?.push(...dependenciesOf(pending, ids));
   }
   const { order, circles } = orderByDependency(graph);
   for (const [first, ...rest] of circles) {

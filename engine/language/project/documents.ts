@@ -11,7 +11,7 @@ import {
   type TextNode,
   textOf,
 } from '../yaml/node.ts';
-import { checkShape, readFlag, readSection, wrongType } from '../yaml/shape.ts';
+import { checkValue, readFlag, readSection, wrongType } from '../yaml/shape.ts';
 import { type ConfigEntry, expectEntry, readConfigEntry } from './config-entry.ts';
 import { checkConfigKey, checkName } from './names.ts';
 import type { ComponentKind, SecretColumns } from './project.ts';
@@ -36,28 +36,28 @@ export interface Definition {
 }
 
 /** Something that a layer says at most once. */
-export interface Statement<T extends Node = Node> {
+export interface NamedNode<T extends Node = Node> {
   readonly name: string;
   readonly at: Position;
   readonly node: T;
 }
 
 /** What the files of one layer say. */
-export interface Contents {
+export interface LayerContents {
   readonly layer: number;
   readonly definitions: Definition[];
-  readonly conditions: Statement[];
-  readonly functions: Statement[];
-  readonly defaultProfile: Statement<TextNode>[];
-  readonly maxHistory: Statement<TextNode>[];
+  readonly conditions: NamedNode[];
+  readonly functions: NamedNode[];
+  readonly defaultProfile: NamedNode<TextNode>[];
+  readonly maxHistory: NamedNode<TextNode>[];
   readonly secretColumns: Partial<SecretColumns>[];
-  readonly extends: Statement<TextNode>[];
-  readonly providerSchema: Statement[];
+  readonly extends: NamedNode<TextNode>[];
+  readonly providerSchema: NamedNode[];
   readonly modules: TextNode[];
 }
 
-export function emptyContents(layer: number): Contents {
-  const statements = { conditions: [], defaultProfile: [], extends: [], providerSchema: [] };
+export function emptyContents(layer: number): LayerContents {
+  const lists = { conditions: [], defaultProfile: [], extends: [], providerSchema: [] };
   return {
     layer,
     definitions: [],
@@ -65,7 +65,7 @@ export function emptyContents(layer: number): Contents {
     modules: [],
     maxHistory: [],
     secretColumns: [],
-    ...statements,
+    ...lists,
   };
 }
 
@@ -82,8 +82,8 @@ function readProviderConfig(provider: MapNode, report: Report): Map<string, Conf
 
 function define(
   kind: ComponentKind,
-  { name, at, node }: Statement<MapNode>,
-  contents: Contents,
+  { name, at, node }: NamedNode<MapNode>,
+  contents: LayerContents,
   report: Report,
 ): void {
   const override = readFlag(node, 'override', report);
@@ -106,7 +106,7 @@ const bodyKeys = {
 } as const;
 
 /** False if a definition had to be left out. */
-function readComponents(document: MapNode, contents: Contents, report: Report): boolean {
+function readComponents(document: MapNode, contents: LayerContents, report: Report): boolean {
   let isWhole = true;
   const skip: Report = (diagnostic) => {
     isWhole = false;
@@ -152,7 +152,7 @@ function typeNamedBy(node: Node): string {
   return isText(node) && /^(?:direct|fanout)$/.test(node.value) ? node.value : 'queue';
 }
 
-function readModules(node: Node | undefined, contents: Contents, report: Report): void {
+function readModules(node: Node | undefined, contents: LayerContents, report: Report): void {
   if (!node || isEmpty(node)) return;
   const remedy = 'Write `modules: [./my-steps.js]`.';
   if (node.kind !== 'list') {
@@ -165,7 +165,7 @@ function readModules(node: Node | undefined, contents: Contents, report: Report)
   }
 }
 
-function readStatements(document: MapNode, contents: Contents, report: Report): void {
+function readProjectKeys(document: MapNode, contents: LayerContents, report: Report): void {
   for (const [name, { keyAt: at, value: node }] of readSection(document, 'conditions', report)) {
     checkName('condition', name, at, report);
     contents.conditions.push({ name, at, node });
@@ -181,11 +181,11 @@ function readStatements(document: MapNode, contents: Contents, report: Report): 
         checkName('profile', node.value, node.at, report);
       }
     } else if (name === 'maxHistory') {
-      if (checkShape(projectProperties.maxHistory, plain(node), node, report) && isText(node)) {
+      if (checkValue(projectProperties.maxHistory, plain(node), node, report) && isText(node)) {
         contents[name].push({ name, at, node });
       }
     } else if (name === 'secretColumns') {
-      if (checkShape(projectProperties.secretColumns, plain(node), node, report)) {
+      if (checkValue(projectProperties.secretColumns, plain(node), node, report)) {
         contents[name].push(plain(node) as Partial<SecretColumns>);
       }
     } else if (name === 'providerSchema') {
@@ -240,10 +240,14 @@ function adviseInProviderFile(key: string): string {
 }
 
 /** False if some of it could not be read. */
-export function readFlowsDocument(document: Node, contents: Contents, report: Report): boolean {
+export function readFlowsDocument(
+  document: Node,
+  contents: LayerContents,
+  report: Report,
+): boolean {
   const isKnown = checkTopLevel(document, flowsFileKeys, adviseInFlowsFile, report);
   if (document.kind !== 'map') return false;
-  readStatements(document, contents, report);
+  readProjectKeys(document, contents, report);
   return readComponents(document, contents, report) && isKnown;
 }
 
@@ -259,7 +263,11 @@ function withConnections(provider: MapNode, document: MapNode, report: Report): 
 }
 
 /** False if some of it could not be read. */
-export function readProviderDocument(document: Node, contents: Contents, report: Report): boolean {
+export function readProviderDocument(
+  document: Node,
+  contents: LayerContents,
+  report: Report,
+): boolean {
   const isKnown = checkTopLevel(
     document,
     ['provider', 'connections'],

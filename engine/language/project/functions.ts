@@ -1,5 +1,5 @@
 import { orderByDependency } from '../../core/circles.ts';
-import { isCels } from '../expression/calls.ts';
+import { isStandardFunction } from '../expression/calls.ts';
 import {
   type DefinedFunction,
   type FunctionDeclaration,
@@ -8,16 +8,16 @@ import {
   SyntaxProblem,
 } from '../expression/expression.ts';
 import { createLanguage } from '../expression/language.ts';
-import { doubted, type Report } from '../yaml/diagnostic.ts';
+import { alwaysFailsWarning, type Report } from '../yaml/diagnostic.ts';
 import { where } from '../yaml/format.ts';
 import { isEmpty, type Position, textOf } from '../yaml/node.ts';
 import { wrongType } from '../yaml/shape.ts';
-import { refuseTemplates } from './condition-syntax.ts';
-import type { Statement } from './documents.ts';
+import { rejectTemplates } from './condition-syntax.ts';
+import type { NamedNode } from './documents.ts';
 import type { Project } from './project.ts';
 import { FUNCTION_HEAD } from './schemas.ts';
 
-interface Surroundings {
+interface FunctionContext {
   readonly host: Host;
   readonly config: Project['config'];
   /** The functions of the same project's modules. */
@@ -25,14 +25,14 @@ interface Surroundings {
   readonly report: Report;
 }
 
-interface Definition extends Statement {
+interface FunctionDefinition extends NamedNode {
   readonly parameters: readonly string[];
   readonly calls: { readonly from: string; readonly to: string; readonly at: Position }[];
   run?: ReturnType<Language['body']>;
 }
 
-function readHeads(written: readonly Statement[], { taken, report }: Surroundings) {
-  const definitions = new Map<string, Definition>();
+function readSignatures(written: readonly NamedNode[], { taken, report }: FunctionContext) {
+  const definitions = new Map<string, FunctionDefinition>();
   for (const { name: head, at, node } of written) {
     const [, name, list = ''] = FUNCTION_HEAD.exec(head) ?? [];
     const parameters: string[] = list.match(/\w+/g) ?? [];
@@ -40,8 +40,12 @@ function readHeads(written: readonly Statement[], { taken, report }: Surrounding
     if (!name || new Set(parameters).size < parameters.length) {
       const message = 'This is not a name with parameters that differ.';
       report({ at, code: 'invalid-value', message, remedy: 'Write it like `gross(net, rate)`.' });
-    } else if (earlier || taken.includes(name) || isCels(name)) {
-      const place = earlier ? `at ${where(earlier.at)}` : isCels(name) ? 'in CEL' : 'in a module';
+    } else if (earlier || taken.includes(name) || isStandardFunction(name)) {
+      const place = earlier
+        ? `at ${where(earlier.at)}`
+        : isStandardFunction(name)
+          ? 'in CEL'
+          : 'in a module';
       const message = `There is a function \`${name}\` already, ${place}.`;
       report({ at, code: 'duplicate-name', message, remedy: 'Rename this one.' });
     } else {
@@ -51,7 +55,7 @@ function readHeads(written: readonly Statement[], { taken, report }: Surrounding
   return [...definitions.values()];
 }
 
-function declare(definition: Definition): DefinedFunction {
+function declare(definition: FunctionDefinition): DefinedFunction {
   const { name, parameters } = definition;
   return {
     defined: true,
@@ -66,7 +70,7 @@ function declare(definition: Definition): DefinedFunction {
   };
 }
 
-function compile(definition: Definition, language: Language, report: Report): void {
+function compile(definition: FunctionDefinition, language: Language, report: Report): void {
   const { name: from, node, parameters, calls } = definition;
   if (node.kind !== 'scalar' || isEmpty(node)) {
     report(
@@ -75,11 +79,11 @@ function compile(definition: Definition, language: Language, report: Report): vo
     return;
   }
   try {
-    refuseTemplates(textOf(node), () => 'Declare it under `config`, and write `config.name`.');
-    definition.run = language.body(textOf(node), parameters, (mention) => {
-      const at = () => node.locate(mention.index);
-      if (mention.kind === 'function') calls.push({ from, to: mention.name, at: at() });
-      if (mention.kind === 'doubt') report(doubted(mention.message, at()));
+    rejectTemplates(textOf(node), () => 'Declare it under `config`, and write `config.name`.');
+    definition.run = language.body(textOf(node), parameters, (event) => {
+      const at = () => node.locate(event.index);
+      if (event.kind === 'function') calls.push({ from, to: event.name, at: at() });
+      if (event.kind === 'doubt') report(alwaysFailsWarning(event.message, at()));
     });
   } catch (error) {
     if (!(error instanceof SyntaxProblem)) throw error;
@@ -93,22 +97,22 @@ function compile(definition: Definition, language: Language, report: Report): vo
 
 /** Compiles what one layer has under `functions`. `beside` adds all else that they can call. */
 export function defineFunctions(
-  written: readonly Statement[],
-  beside: (own: readonly FunctionDeclaration[]) => readonly FunctionDeclaration[],
-  surroundings: Surroundings,
+  written: readonly NamedNode[],
+  withOthers: (own: readonly FunctionDeclaration[]) => readonly FunctionDeclaration[],
+  context: FunctionContext,
 ): DefinedFunction[] {
-  const { host, config, report } = surroundings;
-  const definitions = readHeads(written, surroundings);
+  const { host, config, report } = context;
+  const definitions = readSignatures(written, context);
   if (definitions.length === 0) return [];
   const declared = definitions.map(declare);
-  const language = createLanguage({ host, functions: beside(declared), constants: { config } });
+  const language = createLanguage({ host, functions: withOthers(declared), constants: { config } });
   for (const definition of definitions) compile(definition, language, report);
 
   const { circles } = orderByDependency(
     new Map(definitions.map((each) => [each.name, each.calls])),
   );
   for (const circle of circles) {
-    const { to, at } = circle.at(-1) as Definition['calls'][number];
+    const { to, at } = circle.at(-1) as FunctionDefinition['calls'][number];
     const names = [...circle.map(({ from }) => from), to].join(' -> ');
     const message = `A function cannot call itself: ${names}.`;
     report({ at, code: 'cycle', message, remedy: 'Use `map` or `filter` on a list, or `repeat`.' });

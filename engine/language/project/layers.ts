@@ -7,11 +7,11 @@ import type { TextNode } from '../yaml/node.ts';
 import { parseYaml } from '../yaml/parse.ts';
 import { readSource } from '../yaml/source.ts';
 import {
-  type Contents,
   emptyContents,
+  type LayerContents,
+  type NamedNode,
   readFlowsDocument,
   readProviderDocument,
-  type Statement,
 } from './documents.ts';
 import { displayName, isFolder, listFiles, packageRoot, type Walk } from './files.ts';
 
@@ -21,7 +21,7 @@ interface Location {
 }
 
 /** One project's own files. */
-export interface Layer extends Contents {
+export interface Layer extends LayerContents {
   readonly root: string;
   readonly migrationFolders: readonly string[];
   /** False if a file, a part of one, or the project that this one extends, could not be read. */
@@ -29,19 +29,19 @@ export interface Layer extends Contents {
 }
 
 /** Keeps the first statement of each name, and reports the others. */
-export function withoutRepeats<T extends Statement>(all: readonly T[], report: Report): T[] {
+export function withoutRepeats<T extends NamedNode>(all: readonly T[], report: Report): T[] {
   const distinct = new Map<string, T>();
-  for (const statement of all) {
-    const first = distinct.get(statement.name);
+  for (const entry of all) {
+    const first = distinct.get(entry.name);
     if (first) {
       report({
-        at: statement.at,
+        at: entry.at,
         code: 'duplicate-name',
-        message: `\`${statement.name}\` is also set at ${where(first.at)}.`,
+        message: `\`${entry.name}\` is also set at ${where(first.at)}.`,
         remedy: 'Keep one of the two.',
       });
     } else {
-      distinct.set(statement.name, statement);
+      distinct.set(entry.name, entry);
     }
   }
   return [...distinct.values()];
@@ -138,15 +138,15 @@ export function readLayers(project: string, report: Report): Layer[] {
     const layer = readLayer(location, layers.length, walk);
     layers.push(layer);
     visited.push(location);
-    const [statement] = withoutRepeats(layer.extends, report);
-    if (!statement) break;
-    location = locateBase(statement.node, layer.root, report);
+    const [entry] = withoutRepeats(layer.extends, report);
+    if (!entry) break;
+    location = locateBase(entry.node, layer.root, report);
     if (!location) {
       layer.complete = false;
     } else if (visited.map(identify).includes(identify(location))) {
       const circle = [...visited, location].map(({ root }) => displayName(project, root));
       report({
-        at: statement.node.at,
+        at: entry.node.at,
         code: 'cycle',
         message: `Projects extend each other in a circle: ${circle.join(' -> ')}.`,
         remedy: 'Remove this `extends`.',

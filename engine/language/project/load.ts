@@ -13,7 +13,7 @@ import { sortDiagnostics } from '../yaml/format.ts';
 import { wholeFile } from '../yaml/source.ts';
 import { activate } from './activation.ts';
 import type { Condition } from './condition.ts';
-import type { Statement } from './documents.ts';
+import type { NamedNode } from './documents.ts';
 import { isFolder } from './files.ts';
 import { type Layer, readLayers, withoutRepeats } from './layers.ts';
 import { checkName } from './names.ts';
@@ -22,9 +22,9 @@ import { splitList } from './setting-formats.ts';
 import { readSettings } from './settings.ts';
 
 /** What a project says stands in for what the project beneath it says. */
-function uppermost<T extends Statement>(byLayer: readonly T[][], report: Report): T[] {
+function mergeLayers<T extends NamedNode>(byLayer: readonly T[][], report: Report): T[] {
   return withoutRepeats(
-    byLayer.flatMap((statements) => withoutRepeats(statements, report)),
+    byLayer.flatMap((entries) => withoutRepeats(entries, report)),
     () => {},
   );
 }
@@ -46,14 +46,14 @@ function checkNotEmpty(directory: string, layers: readonly Layer[], report: Repo
 }
 
 /** Settings that are valid, and probably do not do what the operator meant. */
-function warnOfSurprises(
+function warnOfSuspectSettings(
   conditions: readonly Condition[],
   profiles: readonly string[],
   source: LoadedEnvironment,
   report: Report,
 ): void {
-  const mentions = conditions.flatMap((condition) => condition.mentions);
-  const named = (kind: string) => mentions.flatMap((each) => (each.kind === kind ? each.name : []));
+  const reads = conditions.flatMap((condition) => condition.reads);
+  const named = (kind: string) => reads.flatMap((each) => (each.kind === kind ? each.name : []));
   const warn = (variable: string, message: string, remedy: string) =>
     report({
       at: source.locate(variable),
@@ -88,18 +88,18 @@ export function readProject(
 
   const layers = readLayers(directory, report);
   if (!diagnostics.some(isError)) checkNotEmpty(directory, layers, report);
-  const said = <T extends Statement>(pick: (layer: Layer) => T[]) =>
-    uppermost(layers.map(pick), report);
+  const merged = <T extends NamedNode>(pick: (layer: Layer) => T[]) =>
+    mergeLayers(layers.map(pick), report);
 
   const source = loadEnvironment(directory, options, report);
   const { profiles: fromEnvironment, ...settings } = readSettings(directory, source, report);
   const given = options.profiles?.flatMap(splitList);
   for (const name of given ?? []) checkName('profile', name, wholeFile('', '--profile'), report);
   const chosen = [...new Set(given ?? fromEnvironment)];
-  const fallback = said((layer) => layer.defaultProfile).map(({ node }) => node.value);
+  const fallback = merged((layer) => layer.defaultProfile).map(({ node }) => node.value);
   const profiles = chosen.length > 0 ? chosen : fallback;
 
-  const beneathFirst = layers.toReversed();
+  const baseFirst = layers.toReversed();
   const complete = layers.every((layer) => layer.complete);
   const inputs = {
     directory,
@@ -107,16 +107,16 @@ export function readProject(
     functions,
     profiles,
     only: options.only,
-    definitions: beneathFirst.flatMap((layer) => layer.definitions),
-    conditions: said((layer) => layer.conditions),
+    definitions: baseFirst.flatMap((layer) => layer.definitions),
+    conditions: merged((layer) => layer.conditions),
     complete,
   };
   const { components, conditions, allDecided } = activate(inputs, report);
-  warnOfSurprises(conditions, chosen, source, report);
-  const providerSchema = said((layer) => layer.providerSchema)[0]?.node;
+  warnOfSuspectSettings(conditions, chosen, source, report);
+  const providerSchema = merged((layer) => layer.providerSchema)[0]?.node;
 
   const columns = (kind: 'hashed' | 'sealed') => [
-    ...new Set(beneathFirst.flatMap((layer) => layer.secretColumns.flatMap((s) => s[kind] ?? []))),
+    ...new Set(baseFirst.flatMap((layer) => layer.secretColumns.flatMap((s) => s[kind] ?? []))),
   ];
   return {
     directory,
@@ -131,12 +131,10 @@ export function readProject(
         withoutRepeats(layer.maxHistory, report)[0]?.node.value as HistoryLevel | undefined,
     ),
     secretColumns: { hashed: columns('hashed'), sealed: columns('sealed') },
-    modules: beneathFirst.flatMap(({ modules, layer }) =>
-      modules.map((node) => ({ ...node, layer })),
-    ),
+    modules: baseFirst.flatMap(({ modules, layer }) => modules.map((node) => ({ ...node, layer }))),
     functions: layers.map((layer) => layer.functions),
     config: components.find(({ kind }) => kind !== 'provider')?.config ?? {},
-    migrationFolders: beneathFirst.flatMap((layer) => layer.migrationFolders),
+    migrationFolders: baseFirst.flatMap((layer) => layer.migrationFolders),
     roots: [...new Set(layers.map((layer) => layer.root))],
     complete: complete && allDecided,
     diagnostics: sortDiagnostics(diagnostics),

@@ -3,7 +3,7 @@ import { isPrivateLine, splitHosts } from '../../core/hosts.ts';
 
 const MIN_SECRET_LENGTH = 32;
 
-export interface Format<T> {
+export interface SettingFormat<T> {
   /** Follows "must be". */
   readonly expected: string;
   /** Nothing for a text that is unusable. */
@@ -14,7 +14,7 @@ export function splitList(text: string): string[] {
   return text.split(/[\s,]+/).filter(Boolean);
 }
 
-export function listOf(isItem: (item: string) => boolean): Format<string[]>['parse'] {
+export function listOf(isItem: (item: string) => boolean): SettingFormat<string[]>['parse'] {
   return (text) => (splitList(text).every(isItem) ? splitList(text) : undefined);
 }
 
@@ -30,21 +30,21 @@ function parseUrl(text: string, schemes: readonly string[]): URL | undefined {
   return hasScheme && URL.canParse(withHost) ? new URL(withHost) : undefined;
 }
 
-export function serviceUrl(...schemes: string[]): Format<string> {
+export function serviceUrl(...schemes: string[]): SettingFormat<string> {
   const starts = schemes.map((scheme) => `${scheme}://`).join(' or ');
   return {
     expected: `a URL that starts with ${starts}, with any / ? or # in its password percent-encoded`,
     parse(text) {
       const urls = splitHosts(text).map((each) => parseUrl(each, schemes));
-      const sound = urls.every((url) => url && !`${url.pathname}${url.hash}`.includes('@'));
-      return sound ? text : undefined;
+      const isValid = urls.every((url) => url && !`${url.pathname}${url.hash}`.includes('@'));
+      return isValid ? text : undefined;
     },
   };
 }
 
-export const anyText: Format<string> = { expected: 'text', parse: (text) => text };
+export const anyText: SettingFormat<string> = { expected: 'text', parse: (text) => text };
 
-export const host: Format<string> = {
+export const host: SettingFormat<string> = {
   expected: 'a host name or an IP address, with no scheme or port',
   parse(text) {
     const bare = text.replace(/^\[(.*)\]$/, '$1');
@@ -52,17 +52,17 @@ export const host: Format<string> = {
   },
 };
 
-export const port: Format<number> = {
+export const port: SettingFormat<number> = {
   expected: 'a whole number from 0 to 65535',
   parse: (text) => (/^\d+$/.test(text) && Number(text) <= 65535 ? Number(text) : undefined),
 };
 
-export const secret: Format<string> = {
+export const secret: SettingFormat<string> = {
   expected: `at least ${MIN_SECRET_LENGTH} characters, such as \`openssl rand -hex 32\` prints`,
   parse: (text) => (text.length >= MIN_SECRET_LENGTH ? text : undefined),
 };
 
-export const siteUrl: Format<string> = {
+export const siteUrl: SettingFormat<string> = {
   expected: 'a URL that starts with http:// or https://, with no user, query or fragment',
   parse(text) {
     const url = parseUrl(text, ['http', 'https']);
@@ -71,12 +71,12 @@ export const siteUrl: Format<string> = {
   },
 };
 
-export const issuerUrl: Format<string> = {
+export const issuerUrl: SettingFormat<string> = {
   expected: 'a URL that starts with https://, or with http:// on this machine',
   parse: (text) => (isPrivateLine(text) ? text : undefined),
 };
 
-export const people: Format<string[]> = {
+export const people: SettingFormat<string[]> = {
   expected:
     'addresses, domains such as @example.com or groups such as group:privacy, with commas between',
   parse(text) {

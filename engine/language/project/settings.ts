@@ -7,13 +7,13 @@ import type { Report } from '../yaml/diagnostic.ts';
 import { isName } from './names.ts';
 import {
   anyText,
-  type Format,
   host,
   isAddressOrRange,
   issuerUrl,
   listOf,
   people,
   port,
+  type SettingFormat,
   secret,
   serviceUrl,
   siteUrl,
@@ -21,7 +21,7 @@ import {
 
 const logLevels = ['debug', 'info', 'warn', 'error'] as const;
 
-export interface SettingDeclaration<T = unknown> extends Format<T> {
+export interface SettingDeclaration<T = unknown> extends SettingFormat<T> {
   readonly variable: string;
   /** As it would be written in the environment. */
   readonly default?: string;
@@ -283,8 +283,8 @@ export function readSettings(directory: string, source: LoadedEnvironment, repor
       remedy: 'Give one of them another port.',
     });
   }
-  const isStaffed = values.staffClientId && values.operators.length + values.viewers.length > 0;
-  if (values.staffIssuer && !isStaffed) {
+  const canSignIn = values.staffClientId && values.operators.length + values.viewers.length > 0;
+  if (values.staffIssuer && !canSignIn) {
     report({
       at: source.locate('ADMIN_OIDC_ISSUER'),
       code: 'bad-setting',

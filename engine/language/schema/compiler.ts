@@ -17,7 +17,7 @@ const STEPS_PER_ERROR = 8;
 const SHORT_URL = 256;
 
 /** The places of the first two items that are equal. */
-function findTwins(items: readonly Value[]): [number, number] | undefined {
+function findDuplicates(items: readonly Value[]): [number, number] | undefined {
   const places = new Map<string, number>();
   for (const [place, item] of items.entries()) {
     const key = identityOf(item);
@@ -29,7 +29,7 @@ function findTwins(items: readonly Value[]): [number, number] | undefined {
 }
 
 /** Alternatives that each lead back to the schema double the work at every level of the data. */
-function recurse(data: Value, errors: number): void {
+function spendRecursing(data: Value, errors: number): void {
   spend(STEPS_PER_RECURSION + STEPS_PER_ERROR * errors);
   spendReading(data);
 }
@@ -71,9 +71,12 @@ export function createSchemaCompiler(draft: Draft, allErrors: boolean): Ajv {
   rewrite('uniqueItems', (context) => {
     const { gen, data, schema } = context;
     if (!schema) return;
-    const twins = gen.const('twins', _`${gen.scopeValue('func', { ref: findTwins })}(${data})`);
-    context.setParams({ j: _`${twins}[0]`, i: _`${twins}[1]` });
-    context.fail(twins);
+    const duplicates = gen.const(
+      'twins',
+      _`${gen.scopeValue('func', { ref: findDuplicates })}(${data})`,
+    );
+    context.setParams({ j: _`${duplicates}[0]`, i: _`${duplicates}[1]` });
+    context.fail(duplicates);
   });
 
   // In binary, 19.99 is no multiple of 0.01.
@@ -87,7 +90,9 @@ export function createSchemaCompiler(draft: Draft, allErrors: boolean): Ajv {
     rewrite(keyword, (context, usual) => {
       const { gen, data } = context;
       if (keyword !== '$ref' || isRecursive(context)) {
-        gen.code(_`${gen.scopeValue('func', { ref: recurse })}(${data}, ${new Name('errors')})`);
+        gen.code(
+          _`${gen.scopeValue('func', { ref: spendRecursing })}(${data}, ${new Name('errors')})`,
+        );
       }
       usual();
     });

@@ -6,7 +6,7 @@ const MAX_SHOWN = 20;
 const LIKE_A_NAME = /^[\p{L}_$@][\p{L}_ -]{0,39}\d{0,2}$/u;
 const DEFINED_ELSEWHERE = /^(?!#)|^#\/(?:definitions|\$defs|components)\//;
 
-interface Fault {
+interface DescribedError {
   readonly text: string;
   readonly error: ErrorObject;
 }
@@ -28,11 +28,11 @@ function describe(error: ErrorObject, names: ReadonlySet<string>): string {
 }
 
 /** ajv lists the errors of the alternatives just before that of the `anyOf` or `oneOf`. */
-function takeAlternatives(faults: Fault[], choice: ErrorObject): string {
-  const isInside = ({ error: { instancePath, schemaPath } }: Fault) =>
+function takeAlternatives(described: DescribedError[], choice: ErrorObject): string {
+  const isInside = ({ error: { instancePath, schemaPath } }: DescribedError) =>
     `${instancePath}/`.startsWith(`${choice.instancePath}/`) &&
     (schemaPath.startsWith(`${choice.schemaPath}/`) || DEFINED_ELSEWHERE.test(schemaPath));
-  const inside = faults.splice(faults.findLastIndex((fault) => !isInside(fault)) + 1);
+  const inside = described.splice(described.findLastIndex((each) => !isInside(each)) + 1);
   const branches = new Map<string, string[]>();
   for (const { text, error } of inside.slice(0, MAX_SHOWN)) {
     const path = error.schemaPath.replace(choice.schemaPath, '');
@@ -44,16 +44,16 @@ function takeAlternatives(faults: Fault[], choice: ErrorObject): string {
 
 /** `names` are the keys that the schema itself mentions. */
 export function describeErrors(errors: readonly ErrorObject[], names: ReadonlySet<string>): string {
-  const faults: Fault[] = [];
+  const described: DescribedError[] = [];
   for (const error of errors) {
     // These only repeat the error beside them.
     if (error.keyword === 'if' || error.propertyName !== undefined) continue;
     const alternatives = /^(?:any|one)Of$/.test(error.keyword)
-      ? takeAlternatives(faults, error)
+      ? takeAlternatives(described, error)
       : '';
-    faults.push({ error, text: alternatives + describe(error, names) });
+    described.push({ error, text: alternatives + describe(error, names) });
   }
-  const texts = [...new Set(faults.map(({ text }) => text))];
+  const texts = [...new Set(described.map(({ text }) => text))];
   const more = texts.length - MAX_SHOWN;
   return texts.slice(0, MAX_SHOWN).join('; ') + (more > 0 ? `; and ${more} more` : '');
 }

@@ -4,12 +4,12 @@ export type Draft = '7' | '2019' | '2020';
 const words = (text: string) => text.trim().split(/\s+/);
 
 /** Their value is a schema, or a list of schemas. */
-export const HOLDING = words(`
+export const SCHEMA_KEYWORDS = words(`
   items prefixItems additionalItems unevaluatedItems contains additionalProperties propertyNames
   unevaluatedProperties allOf anyOf oneOf not if then else contentSchema`);
 
 /** Their value is a map of schemas, by names that the author chose. */
-export const NAMING = words(
+export const SCHEMA_MAP_KEYWORDS = words(
   'properties patternProperties dependencies dependentSchemas definitions $defs',
 );
 
@@ -27,8 +27,8 @@ export const KEYWORDS = [
       $ref $id $schema $comment $vocabulary $async title description default examples deprecated
       readOnly writeOnly contentMediaType contentEncoding
       nullable example discriminator xml externalDocs components`),
-    ...HOLDING,
-    ...NAMING,
+    ...SCHEMA_KEYWORDS,
+    ...SCHEMA_MAP_KEYWORDS,
     ...SINCE_2019,
     ...SINCE_2020,
   ]),

@@ -62,7 +62,7 @@ export function isError(diagnostic: Diagnostic): boolean {
 }
 
 /** For what compiles, and would fail every message that reaches it. */
-export function doubted(message: string, at: Position): Diagnostic {
+export function alwaysFailsWarning(message: string, at: Position): Diagnostic {
   return {
     at,
     code: 'bad-expression',

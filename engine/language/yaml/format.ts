@@ -60,11 +60,13 @@ export function toJson(diagnostic: Diagnostic): JsonDiagnostic {
 export function sortDiagnostics(diagnostics: readonly Diagnostic[]): Diagnostic[] {
   const distinct = new Map<string, Diagnostic>();
   const placeOf = ({ at }: Diagnostic) => `${at.file.name}\n${at.offset}`;
-  const slips = new Set(diagnostics.filter(({ code }) => code === 'yaml-syntax').map(placeOf));
+  const syntaxErrors = new Set(
+    diagnostics.filter(({ code }) => code === 'yaml-syntax').map(placeOf),
+  );
   for (const diagnostic of diagnostics) {
     const { code, message } = diagnostic;
     // A value that YAML misread is read on as it was meant, and may be at fault for the same slip.
-    if (code !== 'yaml-syntax' && slips.has(placeOf(diagnostic))) continue;
+    if (code !== 'yaml-syntax' && syntaxErrors.has(placeOf(diagnostic))) continue;
     distinct.set([placeOf(diagnostic), code, message].join('\n'), diagnostic);
   }
   return [...distinct.values()].sort(({ at: a }, { at: b }) => {

@@ -2,40 +2,40 @@ import { type AliasEvent, EVENT_ID, type Event, parseEvents, YAMLException } fro
 import { nearest } from '../../core/nearest.ts';
 import type { Diagnostic, Report } from './diagnostic.ts';
 import { lineAndColumn } from './format.ts';
-import { findMisreading } from './misreadings.ts';
+import type { YamlMistake } from './mistakes.ts';
 import { type MapNode, type Node, type Position, type SourceFile, textOf } from './node.ts';
-import { explainRefusal } from './refusals.ts';
+import { explainParseError } from './parse-errors.ts';
+import { findPitfall } from './pitfalls.ts';
 import { buildScalar } from './scalar.ts';
-import type { Slip } from './slips.ts';
 
 const MAX_DEPTH = 100;
 const MAX_ALIASED_VALUES = 100_000;
 const MAX_ALIASED_CHARACTERS = 8_000_000;
 /** Each slip costs one more pass over the file. */
-const MAX_SLIPS = 20;
+const MAX_MISTAKES = 20;
 const MAX_FILES_KEPT = 1000;
 
-type Entry = { readonly keyAt: Position; readonly value: Node };
+type MapEntry = { readonly keyAt: Position; readonly value: Node };
 
 /** A node with what it would weigh if every alias in it were written out. */
-interface Built {
+interface SizedNode {
   readonly node: Node;
   readonly values: number;
   readonly characters: number;
   readonly depth: number;
 }
 
-interface Reader {
+interface ParserState {
   readonly file: SourceFile;
   readonly events: readonly Event[];
   readonly report: Report;
-  readonly anchors: Map<string, Built>;
+  readonly anchors: Map<string, SizedNode>;
   readonly aliased: { values: number; characters: number };
   next: number;
 }
 
 /** Ends the reading of a file. */
-class Refusal extends Error {
+class FatalYamlError extends Error {
   readonly diagnostic: Diagnostic;
 
   constructor(diagnostic: Diagnostic) {
@@ -44,8 +44,8 @@ class Refusal extends Error {
   }
 }
 
-function tooDeep(at: Position): Refusal {
-  return new Refusal({
+function tooDeep(at: Position): FatalYamlError {
+  return new FatalYamlError({
     at,
     code: 'unreadable-file',
     message: `The file is nested deeper than the limit of ${MAX_DEPTH} levels.`,
@@ -56,19 +56,19 @@ function tooDeep(at: Position): Refusal {
 /** The events of the file as it was meant, or nothing if that cannot be told. */
 function readEvents(file: SourceFile, report: Report): Event[] {
   let { text } = file;
-  for (let slips = 0; slips < MAX_SLIPS; slips++) {
-    let slip: Slip | undefined;
+  for (let pass = 0; pass < MAX_MISTAKES; pass++) {
+    let mistake: YamlMistake | undefined;
     try {
       const events = parseEvents(text, { maxDepth: MAX_DEPTH });
-      slip = findMisreading(text, events);
-      if (!slip) return events;
+      mistake = findPitfall(text, events);
+      if (!mistake) return events;
     } catch (error) {
       if (!(error instanceof YAMLException)) throw error;
       const offset = error.mark?.position ?? 0;
       if (error.reason.includes('maxDepth')) throw tooDeep({ file, offset });
-      slip = explainRefusal(text, error.reason, offset);
+      mistake = explainParseError(text, error.reason, offset);
     }
-    const { offset, message, remedy, meant } = slip;
+    const { offset, message, remedy, meant } = mistake;
     report({ at: { file, offset }, code: 'yaml-syntax', message, remedy });
     if (!meant) break;
     // Filler of the same length keeps every offset, and values are read from the original text.
@@ -77,14 +77,14 @@ function readEvents(file: SourceFile, report: Report): Event[] {
   return [];
 }
 
-function resolveAlias(reader: Reader, event: AliasEvent, level: number): Built {
-  const { file, anchors, aliased } = reader;
+function resolveAlias(state: ParserState, event: AliasEvent, level: number): SizedNode {
+  const { file, anchors, aliased } = state;
   const name = file.text.slice(event.anchorStart, event.anchorEnd);
   const at = { file, offset: event.anchorStart - 1 };
   const target = anchors.get(name);
   if (!target) {
     const similar = nearest(name, [...anchors.keys()]);
-    throw new Refusal({
+    throw new FatalYamlError({
       at,
       code: 'yaml-syntax',
       message: 'A leading `*` refers to an anchor, and none of this name ends before it.',
@@ -98,7 +98,7 @@ function resolveAlias(reader: Reader, event: AliasEvent, level: number): Built {
   aliased.characters += target.characters;
   if (aliased.values > MAX_ALIASED_VALUES || aliased.characters > MAX_ALIASED_CHARACTERS) {
     const limit = `${MAX_ALIASED_VALUES} values or ${MAX_ALIASED_CHARACTERS} characters`;
-    throw new Refusal({
+    throw new FatalYamlError({
       at,
       code: 'unreadable-file',
       message: `The file's aliases expand to more than the limit of ${limit}.`,
@@ -108,7 +108,7 @@ function resolveAlias(reader: Reader, event: AliasEvent, level: number): Built {
   return target;
 }
 
-function merge(entries: Map<string, Entry>, source: Node, report: Report): void {
+function merge(entries: Map<string, MapEntry>, source: Node, report: Report): void {
   for (const map of source.kind === 'list' ? source.items : [source]) {
     if (map.kind !== 'map') {
       const remedy = 'Write `<<: *name`, where `&name` marks a mapping.';
@@ -121,9 +121,9 @@ function merge(entries: Map<string, Entry>, source: Node, report: Report): void 
   }
 }
 
-function buildMap(reader: Reader, at: Position, children: readonly Node[]): MapNode {
-  const { report, file } = reader;
-  const entries = new Map<string, Entry>();
+function buildMap(state: ParserState, at: Position, children: readonly Node[]): MapNode {
+  const { report, file } = state;
+  const entries = new Map<string, MapEntry>();
   const merged: Node[] = [];
   for (let index = 0; index < children.length; index += 2) {
     const [key, value] = children.slice(index, index + 2) as [Node, Node];
@@ -152,38 +152,43 @@ function buildMap(reader: Reader, at: Position, children: readonly Node[]): MapN
   return { kind: 'map', at, entries };
 }
 
-function buildCollection(reader: Reader, isMap: boolean, at: Position, level: number): Built {
+function buildCollection(
+  state: ParserState,
+  isMap: boolean,
+  at: Position,
+  level: number,
+): SizedNode {
   const children: Node[] = [];
   let values = 1;
   let characters = 0;
   let depth = 0;
-  while (reader.events[reader.next]?.type !== EVENT_ID.POP) {
-    const built = build(reader, (isMap && children.at(-1)?.at) || at, level + 1);
+  while (state.events[state.next]?.type !== EVENT_ID.POP) {
+    const built = build(state, (isMap && children.at(-1)?.at) || at, level + 1);
     children.push(built.node);
     values += built.values;
     characters += built.characters;
     depth = Math.max(depth, built.depth);
   }
-  reader.next++;
-  const node: Node = isMap ? buildMap(reader, at, children) : { kind: 'list', at, items: children };
+  state.next++;
+  const node: Node = isMap ? buildMap(state, at, children) : { kind: 'list', at, items: children };
   return { node, values, characters, depth: depth + 1 };
 }
 
-function build(reader: Reader, near: Position, level: number): Built {
-  const { file } = reader;
-  const event = reader.events[reader.next++];
-  if (event?.type === EVENT_ID.ALIAS) return resolveAlias(reader, event, level);
+function build(state: ParserState, near: Position, level: number): SizedNode {
+  const { file } = state;
+  const event = state.events[state.next++];
+  if (event?.type === EVENT_ID.ALIAS) return resolveAlias(state, event, level);
   if (!event || !('tagStart' in event)) throw new Error('The YAML parser left out a value.');
-  let built: Built;
+  let built: SizedNode;
   if (event.type === EVENT_ID.SCALAR) {
     const characters = event.valueEnd - event.valueStart;
     built = { node: buildScalar(file, event, near), values: 1, characters, depth: 0 };
   } else {
     const at = { file, offset: event.start };
-    built = buildCollection(reader, event.type === EVENT_ID.MAPPING, at, level);
+    built = buildCollection(state, event.type === EVENT_ID.MAPPING, at, level);
   }
   if (event.anchorStart >= 0) {
-    reader.anchors.set(file.text.slice(event.anchorStart, event.anchorEnd), built);
+    state.anchors.set(file.text.slice(event.anchorStart, event.anchorEnd), built);
   }
   return built;
 }
@@ -193,21 +198,21 @@ function readDocuments(file: SourceFile, report: Report): Node[] {
   try {
     const events = readEvents(file, report);
     const aliased = { values: 0, characters: 0 };
-    const reader: Reader = { file, events, report, anchors: new Map(), aliased, next: 0 };
-    while (reader.next < events.length) {
+    const state: ParserState = { file, events, report, anchors: new Map(), aliased, next: 0 };
+    while (state.next < events.length) {
       if (
-        events[reader.next]?.type === EVENT_ID.DOCUMENT ||
-        events[reader.next]?.type === EVENT_ID.POP
+        events[state.next]?.type === EVENT_ID.DOCUMENT ||
+        events[state.next]?.type === EVENT_ID.POP
       ) {
-        reader.anchors.clear();
-        reader.next++;
+        state.anchors.clear();
+        state.next++;
         continue;
       }
-      const { node } = build(reader, { file, offset: 0 }, 0);
+      const { node } = build(state, { file, offset: 0 }, 0);
       if (node.kind !== 'scalar' || node.value !== null) documents.push(node);
     }
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof FatalYamlError)) throw error;
     report(error.diagnostic);
     return [];
   }
@@ -221,12 +226,12 @@ const lastRead = new Map<string, { file: SourceFile; documents: Node[] }>();
 export function parseYaml(file: SourceFile, report: Report): Node[] {
   const last = lastRead.get(file.path);
   if (last?.file.text === file.text && last.file.name === file.name) return [...last.documents];
-  let isSound = true;
+  let isValid = true;
   const documents = readDocuments(file, (diagnostic) => {
-    isSound = false;
+    isValid = false;
     report(diagnostic);
   });
   if (lastRead.size >= MAX_FILES_KEPT) lastRead.clear();
-  if (isSound) lastRead.set(file.path, { file, documents });
+  if (isValid) lastRead.set(file.path, { file, documents });
   return [...documents];
 }

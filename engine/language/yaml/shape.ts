@@ -21,8 +21,8 @@ const validators = new Map<string, ValidateFunction>();
 let ajv: Ajv | undefined;
 
 /** Says yes to most valid scalars, for which a validator would take far longer to compile than to run. */
-function plainlyFits(shape: Schema, value: Value): boolean {
-  const { type, enum: choices, minimum, maximum, description: _, ...others } = shape;
+function isValidScalar(schema: Schema, value: Value): boolean {
+  const { type, enum: choices, minimum, maximum, description: _, ...others } = schema;
   if (Object.keys(others).length > 0) return false;
   if (Array.isArray(choices) && !choices.includes(value)) return false;
   if (typeof value === 'string') return type === undefined || type === 'string';
@@ -33,11 +33,11 @@ function plainlyFits(shape: Schema, value: Value): boolean {
 }
 
 /** Reports what is wrong with one level of YAML, and says whether all was well. */
-export function checkShape(shape: Schema, value: Value, node: Node, report: Report): boolean {
-  if (plainlyFits(shape, value)) return true;
-  const key = JSON.stringify(shape);
+export function checkValue(schema: Schema, value: Value, node: Node, report: Report): boolean {
+  if (isValidScalar(schema, value)) return true;
+  const key = JSON.stringify(schema);
   ajv ??= createAjv({ allErrors: true, strict: false, meta: false });
-  const validate = validators.get(key) ?? ajv.compile(shape);
+  const validate = validators.get(key) ?? ajv.compile(schema);
   validators.set(key, validate);
   if (validate(value)) return true;
   for (const diagnostic of explainErrors(validate.errors ?? [], node)) report(diagnostic);
@@ -117,12 +117,12 @@ function explain(error: ErrorObject, node: Node): Diagnostic {
 
 export function unknownKey(key: string, at: Position, known: readonly string[]): Diagnostic {
   // In `{ to:orders }` the whole is one key, and its second half could be a secret.
-  const glued = /^\w+:(?=\S)/.exec(key)?.[0];
+  const keyWithoutSpace = /^\w+:(?=\S)/.exec(key)?.[0];
   return {
     at,
     code: 'unknown-key',
-    message: `\`${glued ? `${glued}…` : key}\` means nothing here, so it would have no effect.`,
-    remedy: glued ? 'Put a space after the colon.' : didYouMean(key, known, 'keys'),
+    message: `\`${keyWithoutSpace ? `${keyWithoutSpace}…` : key}\` means nothing here, so it would have no effect.`,
+    remedy: keyWithoutSpace ? 'Put a space after the colon.' : didYouMean(key, known, 'keys'),
   };
 }
 
@@ -143,8 +143,8 @@ function typeRemedy(node: Node, types: readonly string[]): string {
   if (isEmpty(node)) return 'Give it a value, or check the indentation of the lines below.';
   if (types.includes('array')) {
     if (node.kind !== 'map') return 'Write it as `[a, b]`, or as `- ` lines.';
-    const isGlued = [...node.entries.keys()].some((key) => key.startsWith('-'));
-    return isGlued ? 'Put a space after the dash.' : 'Start each item with `- `.';
+    const lacksSpace = [...node.entries.keys()].some((key) => key.startsWith('-'));
+    return lacksSpace ? 'Put a space after the dash.' : 'Start each item with `- `.';
   }
   if (types.includes('object')) return 'Write it as `{ key: value }`, or as indented keys.';
   if (types.includes('string')) return 'Write text here.';

@@ -1,10 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileProject } from '../../graph/compile.ts';
+import { createComponentReader } from '../../graph/component-reader.ts';
 import { loadExtensions } from '../../graph/extensions.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { loadProject } from '../../graph/load.ts';
-import { startReading } from '../../graph/reading.ts';
 import { vocabularies } from '../../graph/vocabulary.ts';
 import type { Host, Language } from '../../language/expression/expression.ts';
 import { createLanguage } from '../../language/expression/language.ts';
@@ -73,7 +73,7 @@ function readerFor(project: Project, language: Language, at: Position, report: R
   const node = { kind: 'map', at, entries: new Map() } as const;
   const activation = { layer: 0, active: true, bodiless: false, reason: '', config: {} };
   const component = { kind: 'flow', name: 'test', at, node, ...activation } as const;
-  return startReading(component, language, { project, steps: new Map(), report }).reader;
+  return createComponentReader(component, language, { project, steps: new Map(), report }).reader;
 }
 
 /** Runs a project's tests one after another, in the order of their files. */

@@ -2,7 +2,7 @@
 import { Failure } from '../../../core/failure.ts';
 import { describeType, isList, isMap, member, type Value } from '../../../core/value.ts';
 import { compilePath, compileXmlPath } from '../../../language/jsonpath/compile.ts';
-import { withoutTexts } from '../../../language/jsonpath/syntax.ts';
+import { blankStrings } from '../../../language/jsonpath/syntax.ts';
 import type { Path } from '../../../language/options/expressions.ts';
 
 export interface PageBody {
@@ -22,7 +22,7 @@ function selector({ source, select }: Path): (page: PageBody) => Value[] {
 export function itemFinder(path: Path): (page: PageBody, isOptional: boolean) => readonly Value[] {
   const select = selector(path);
   const holder = path.source.replace(EACH, '');
-  if (SEVERAL.test(withoutTexts(holder))) return select;
+  if (SEVERAL.test(blankStrings(holder))) return select;
   const findHolder = selector({ source: holder, select: compilePath(holder) as Path['select'] });
   return (page, isOptional) => {
     const [found] = page.body === null ? [null] : findHolder(page);

@@ -26,7 +26,7 @@ function arithmetic(operator: BinaryOperator, compute: (a: number, b: number) =>
   const divides = operator === '/' || operator === '%';
   return (left, right) => {
     const [a, b] = [numberOf(left), numberOf(right)];
-    if (a === undefined || b === undefined) return ofTimes(operator, left, right);
+    if (a === undefined || b === undefined) return timeArithmetic(operator, left, right);
     if (divides && Number(b) === 0) throw new Unfit('it divides by zero');
     if (typeof a === 'bigint' && typeof b === 'bigint') {
       const isUnsigned = typeOf(left) === 'uint' && typeOf(right) === 'uint';
@@ -41,7 +41,7 @@ function arithmetic(operator: BinaryOperator, compute: (a: number, b: number) =>
   };
 }
 
-function ofTimes(operator: BinaryOperator, left: Operand, right: Operand): Operand {
+function timeArithmetic(operator: BinaryOperator, left: Operand, right: Operand): Operand {
   const [a, b] = isTemporal(left) || isTemporal(right) ? [left, right].map(asTemporal) : [];
   const sign = operator === '+' ? 1 : operator === '-' ? -1 : Number.NaN;
   // Counting each time as one, a sound result is one time, or none and so a duration.

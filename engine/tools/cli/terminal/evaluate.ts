@@ -1,7 +1,7 @@
 import { createMessage } from '../../../core/message.ts';
 import type { Value } from '../../../core/value.ts';
+import { deferredHost } from '../../../graph/deferred-host.ts';
 import { loadExtensions } from '../../../graph/extensions.ts';
-import { lateHost } from '../../../graph/late-host.ts';
 import { loadProject } from '../../../graph/load.ts';
 import { vocabularies } from '../../../graph/vocabulary.ts';
 import { startExchange } from '../../../kit/source.ts';
@@ -16,7 +16,7 @@ export async function evaluateSource(
 ): Promise<Value> {
   if (source.startsWith('$')) return compilePath(source)(payload) as Value[];
   const project = loadProject(folder);
-  const { host } = lateHost();
+  const { host } = deferredHost();
   const { functions } = vocabularies(
     project,
     await loadExtensions(project, () => {}),

@@ -1,7 +1,7 @@
 import type { Host } from '../language/expression/expression.ts';
 
 /** Expressions are compiled before there is a database, and so before there are keys. */
-export function lateHost(): { host: Host; bind(host: Host): void } {
+export function deferredHost(): { host: Host; bind(host: Host): void } {
   let bound: Host | undefined;
   function running(): Host {
     if (!bound) throw new Error('This function needs a running engine.');

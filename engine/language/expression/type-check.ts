@@ -9,24 +9,27 @@ import { type TypeName, typeOf } from './operands/operand.ts';
 import { type Call, callOf, literalOf, type Syntax } from './syntax.ts';
 
 /** A name of a type, or `dyn`. */
-type Known = string;
+type StaticType = string;
 
 const TEXT_MAPS = ['config', 'env'];
-const TESTS = /^(?:has|hasText|\.?matches|\.hasValue|\.all|\.exists(?:_one|One)?)$/;
-const BINDING = /^(?:cel\.bind|\.opt(?:Flat)?Map)$/;
+const BOOLEAN_MACROS = /^(?:has|hasText|\.?matches|\.hasValue|\.all|\.exists(?:_one|One)?)$/;
+const BINDING_MACROS = /^(?:cel\.bind|\.opt(?:Flat)?Map)$/;
 
-const kindOf = (type: Known) => (/^(?:u?int|double)$/.test(type) ? 'number' : type);
+const kindOf = (type: StaticType) => (/^(?:u?int|double)$/.test(type) ? 'number' : type);
 /** A message holds these as text. */
-const WRITTEN = ['bytes', 'timestamp', 'duration'];
-const HELD = ['null_type', 'bool', 'number', 'string', 'list', 'map'];
-const ORDERED = ['number', 'string', 'bool', ...WRITTEN];
+const STORED_AS_TEXT = ['bytes', 'timestamp', 'duration'];
+const MESSAGE_KINDS = ['null_type', 'bool', 'number', 'string', 'list', 'map'];
+const ORDERED = ['number', 'string', 'bool', ...STORED_AS_TEXT];
 
-function areAlike(a: Known, b: Known): boolean {
-  return a === b || ([a, b].includes('string') && WRITTEN.some((type) => type === a || type === b));
+function areAlike(a: StaticType, b: StaticType): boolean {
+  return (
+    a === b ||
+    ([a, b].includes('string') && STORED_AS_TEXT.some((type) => type === a || type === b))
+  );
 }
 
 /** By the kinds of the operands. Text beside a time may be a time or a duration. */
-const results: Readonly<Record<string, Known>> = {
+const results: Readonly<Record<string, StaticType>> = {
   'string + string': 'string',
   'string + bytes': 'string',
   'bytes + string': 'string',
@@ -41,11 +44,15 @@ const results: Readonly<Record<string, Known>> = {
 };
 
 /** Gives nothing for operands that the operator never takes. */
-function resultOf(operator: BinaryOperator, a: Known, b: Known): Known | undefined {
+function resultOf(operator: BinaryOperator, a: StaticType, b: StaticType): StaticType | undefined {
   if (a === 'dyn' || b === 'dyn') {
     // A message holds no time or duration, so `payload.n - config.limit` can never work.
-    const candidates = (type: Known) =>
-      type !== 'dyn' ? [type] : [a, b].includes('string') ? HELD : [...HELD, ...WRITTEN];
+    const candidates = (type: StaticType) =>
+      type !== 'dyn'
+        ? [type]
+        : [a, b].includes('string')
+          ? MESSAGE_KINDS
+          : [...MESSAGE_KINDS, ...STORED_AS_TEXT];
     const fits = candidates(a).some((left) =>
       candidates(b).some((right) => resultOf(operator, left, right)),
     );
@@ -71,18 +78,18 @@ function mismatch(what: string, { start }: Pick<ASTNode, 'start'>): SyntaxProble
 }
 
 /** The type of the result, as far as it is known. Call it on an expression that compiles. */
-export function checkTypes(syntax: Syntax, { functions, locals: given }: Names): Known {
+export function checkTypes(syntax: Syntax, { functions, locals: given }: Names): StaticType {
   let locals: ReadonlyMap<string, unknown> = given;
 
-  function truth(node: ASTNode): Known {
+  function truth(node: ASTNode): StaticType {
     const type = infer(node);
     if (type === 'bool' || type === 'dyn') return 'bool';
     throw mismatch(`true or false is needed, not ${type}`, node);
   }
 
-  function ofMacro({ name, args }: Call): Known {
+  function ofMacro({ name, args }: Call): StaticType {
     const outer = locals;
-    const binds = name in loops || BINDING.test(name);
+    const binds = name in loops || BINDING_MACROS.test(name);
     const variables = binds ? args.slice(name === 'cel.bind' ? 0 : 1, -1) : [];
     const bound = variables.flatMap(({ op, args }) => (op === 'id' ? [[args, null] as const] : []));
     locals = new Map([...outer, ...bound]);
@@ -93,10 +100,10 @@ export function checkTypes(syntax: Syntax, { functions, locals: given }: Names):
       throw mismatch(`${first}${name}(…)`, args[0] as ASTNode);
     }
     if (name === '.map' || name === '.filter') return 'list';
-    return TESTS.test(name) ? 'bool' : 'dyn';
+    return BOOLEAN_MACROS.test(name) ? 'bool' : 'dyn';
   }
 
-  function ofCall(call: Call, node: ASTNode): Known {
+  function ofCall(call: Call, node: ASTNode): StaticType {
     if (macros.has(call.name)) return ofMacro(call);
     const found = call.args.map(infer);
     const fitting = overloadsFor(call, functions).filter(({ parameters }) =>
@@ -110,7 +117,10 @@ export function checkTypes(syntax: Syntax, { functions, locals: given }: Names):
     throw mismatch(`'${receiver}${call.name}(${found.join(', ')})'`, node);
   }
 
-  function ofBinary(operator: BinaryOperator, [left, right]: readonly [ASTNode, ASTNode]): Known {
+  function ofBinary(
+    operator: BinaryOperator,
+    [left, right]: readonly [ASTNode, ASTNode],
+  ): StaticType {
     const [a, b] = [infer(left), infer(right)];
     const items = operator === 'in' && right.op === 'list' ? right.args.map(infer) : [];
     if (items[0] && !items.some((item) => resultOf('==', kindOf(a), kindOf(item)))) {
@@ -121,14 +131,14 @@ export function checkTypes(syntax: Syntax, { functions, locals: given }: Names):
     throw mismatch(`${a} ${operator} ${b}`, left);
   }
 
-  const inferred = new Map<ASTNode, Known>();
-  function infer(node: ASTNode): Known {
-    const type = inferred.get(node) ?? inferAnew(node);
+  const inferred = new Map<ASTNode, StaticType>();
+  function infer(node: ASTNode): StaticType {
+    const type = inferred.get(node) ?? inferUncached(node);
     inferred.set(node, type);
     return type;
   }
 
-  function inferAnew(node: ASTNode): Known {
+  function inferUncached(node: ASTNode): StaticType {
     switch (node.op) {
       case 'value':
         return typeOf(literalOf(node, syntax));

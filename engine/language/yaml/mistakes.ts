@@ -6,7 +6,7 @@ interface Span {
 }
 
 /** A mistake in YAML, explained in the terms of the person who made it. */
-export interface Slip {
+export interface YamlMistake {
   readonly offset: number;
   readonly message: string;
   readonly remedy: string;
@@ -15,9 +15,9 @@ export interface Slip {
 }
 
 const key = String.raw`(?:[\w./<-]+|"[^"]*"|'[^']*'):[ \t]+`;
-export const blockLead = new RegExp(String.raw`^[ \t]*(?:-[ \t]+)*(?:${key})?`);
-const flowLead = new RegExp(String.raw`^[ \t]*(?:-[ \t]+)*(?:${key})?(?:[{[][ \t]*(?:${key})?)*`);
-export const quoted = /"(?:[^"\\]|\\.)*"|'[^']*'/y;
+export const blockPrefix = new RegExp(String.raw`^[ \t]*(?:-[ \t]+)*(?:${key})?`);
+const flowPrefix = new RegExp(String.raw`^[ \t]*(?:-[ \t]+)*(?:${key})?(?:[{[][ \t]*(?:${key})?)*`);
+export const quotedString = /"(?:[^"\\]|\\.)*"|'[^']*'/y;
 
 /** The end of an unquoted value, as its author sees it: brackets and quotes hold it together. */
 function valueEnd(text: string, start: number, inFlow: boolean): number {
@@ -26,8 +26,8 @@ function valueEnd(text: string, start: number, inFlow: boolean): number {
   let index = 0;
   for (; index < line.length; index++) {
     const character = line.charAt(index);
-    quoted.lastIndex = index;
-    if (quoted.test(line)) index = quoted.lastIndex - 1;
+    quotedString.lastIndex = index;
+    if (quotedString.test(line)) index = quotedString.lastIndex - 1;
     else if ('([{'.includes(character)) depth++;
     else if (depth > 0) depth -= Number(')]}'.includes(character));
     else if (inFlow && ',]}'.includes(character)) break;
@@ -44,7 +44,7 @@ export function valueAt(text: string, start: number, inFlow: boolean): Span {
 export function flowValueAround(text: string, offset: number): Span | undefined {
   const line = lineAround(text, offset);
   for (let position = line.start; position <= offset; ) {
-    const lead = flowLead.exec(text.slice(position, line.end))?.[0] ?? '';
+    const lead = flowPrefix.exec(text.slice(position, line.end))?.[0] ?? '';
     const span = valueAt(text, position + lead.length, true);
     if (offset < span.end) return offset >= span.start ? span : undefined;
     position = span.end + 1;
@@ -52,7 +52,7 @@ export function flowValueAround(text: string, offset: number): Span | undefined 
   return undefined;
 }
 
-export function needsQuotes(text: string, meant: Span, cause: string): Slip {
+export function needsQuotes(text: string, meant: Span, cause: string): YamlMistake {
   const value = text.slice(meant.start, meant.end);
   const lead = text.slice(lineAround(text, meant.start).start, meant.start);
   // Anything but an expression or a path could be a password, and is not repeated.
@@ -66,7 +66,7 @@ export function needsQuotes(text: string, meant: Span, cause: string): Slip {
   };
 }
 
-export function badStart(text: string, meant: Span): Slip {
+export function badStart(text: string, meant: Span): YamlMistake {
   const value = text.slice(meant.start, meant.end);
   if (!value.startsWith('{{')) {
     return needsQuotes(text, meant, `YAML gives a leading \`${value[0]}\` a meaning of its own`);

@@ -11,21 +11,21 @@ import {
   type Draft,
   declaredDraft,
   draftOf,
-  HOLDING,
   isLater,
   KEYWORDS,
-  NAMING,
+  SCHEMA_KEYWORDS,
+  SCHEMA_MAP_KEYWORDS,
   UNCHECKED_FORMATS,
 } from './keywords.ts';
-import { rephrase, type Schema } from './rephrase.ts';
+import { type MutableSchema, normalizeSchemas } from './normalize.ts';
 
 /** A part of a document, as it was written and as ajv gets it. */
-interface Part {
+interface Subschema {
   readonly node: Node;
   readonly copy: unknown;
 }
 
-export interface Gathered {
+export interface ResolvedSchema {
   readonly draft: Draft;
   /** The schema that was asked for, and each one inside it or referred to. */
   readonly nodes: readonly MapNode[];
@@ -37,7 +37,7 @@ export interface Gathered {
   readonly names: ReadonlySet<string>;
 }
 
-export interface Surroundings {
+export interface SchemaLoader {
   /** Gives the document in the file that the text names. If it is `needed`, it must be there. */
   open(name: string, written: TextNode, needed: boolean): Node | undefined;
   refuse(problem: Diagnostic): never;
@@ -54,26 +54,26 @@ export function asPlainJson(value: Value): Value {
   });
 }
 
-function below({ node, copy }: Part, key: string): Part | undefined {
+function below({ node, copy }: Subschema, key: string): Subschema | undefined {
   const inner = node.kind === 'list' ? node.items[Number(key)] : child(node, key);
-  return inner && { node: inner, copy: (copy as Schema | undefined)?.[key] };
+  return inner && { node: inner, copy: (copy as MutableSchema | undefined)?.[key] };
 }
 
-function partsOf(part: Part): Part[] {
+function childrenOf(part: Subschema): Subschema[] {
   const { node } = part;
   const keys =
     node.kind === 'list' ? node.items.keys() : node.kind === 'map' ? node.entries.keys() : [];
   return [...keys].flatMap((key) => below(part, String(key)) ?? []);
 }
 
-function pointedAt(document: Part, pointer: string): Part | undefined {
+function pointedAt(document: Subschema, pointer: string): Subschema | undefined {
   const keys = pointer.split('/').slice(1);
   return keys
     .map((key) => percentDecode(key).replaceAll('~1', '/').replaceAll('~0', '~'))
-    .reduce<Part | undefined>((part, key) => part && below(part, key), document);
+    .reduce<Subschema | undefined>((part, key) => part && below(part, key), document);
 }
 
-function checkFormat(node: Node | undefined, { refuse, report }: Surroundings): void {
+function checkFormat(node: Node | undefined, { refuse, report }: SchemaLoader): void {
   const known: string[] = createRequire(import.meta.url)('ajv-formats/dist/formats.js').formatNames;
   if (!isText(node) || known.includes(node.value)) return;
   const near = !UNCHECKED_FORMATS.includes(node.value) && nearest(node.value, known);
@@ -87,15 +87,15 @@ function checkFormat(node: Node | undefined, { refuse, report }: Surroundings): 
 }
 
 /** `written` is a schema, or the name of a file with perhaps a `#/pointer` into it. */
-export function gatherSchema(written: Node, surroundings: Surroundings): Gathered {
-  const { open, refuse } = surroundings;
-  const documents = new Map<string, Part>();
-  const visited = new Map<Schema, MapNode>();
+export function resolveSchema(written: Node, loader: SchemaLoader): ResolvedSchema {
+  const { open, refuse } = loader;
+  const documents = new Map<string, Subschema>();
+  const visited = new Map<MutableSchema, MapNode>();
   const names = new Set<string>();
   let declared: Draft | undefined;
   let needed: Draft = '7';
 
-  function register(address: string, node: Node): Part {
+  function register(address: string, node: Node): Subschema {
     const document = documents.get(address) ?? { node, copy: asPlainJson(plain(node)) };
     documents.set(address, document);
     const $schema = child(node, '$schema');
@@ -104,7 +104,7 @@ export function gatherSchema(written: Node, surroundings: Surroundings): Gathere
   }
 
   /** Gives the full address of what is in another file. All else is left for ajv to find. */
-  function follow(reference: TextNode, from?: Part): { address?: string; part?: Part } {
+  function follow(reference: TextNode, from?: Subschema): { address?: string; part?: Subschema } {
     const [name = '', pointer = ''] = reference.value.split('#');
     const node = name && !/^\w{2,}:/.test(name) ? open(name, reference, !from) : undefined;
     const address = node && pathToFileURL(node.at.file.path).href;
@@ -114,7 +114,7 @@ export function gatherSchema(written: Node, surroundings: Surroundings): Gathere
     return { address: address && `${address}#${pointer}`, part };
   }
 
-  function checkKeywords(node: MapNode, document: Part): void {
+  function checkKeywords(node: MapNode, document: Subschema): void {
     const $schema = child(document.node, '$schema');
     const isDraft4 = isText($schema) && $schema.value.includes('draft-04');
     for (const [key, { keyAt: at }] of node.entries) {
@@ -131,27 +131,28 @@ export function gatherSchema(written: Node, surroundings: Surroundings): Gathere
         });
       }
     }
-    if (node.entries.has('format')) checkFormat(child(node, 'format'), surroundings);
+    if (node.entries.has('format')) checkFormat(child(node, 'format'), loader);
   }
 
-  function visit(part: Part, document: Part): void {
+  function visit(part: Subschema, document: Subschema): void {
     const { node, copy } = part;
-    if (node.kind === 'list') for (const item of partsOf(part)) visit(item, document);
-    if (node.kind !== 'map' || !copy || visited.has(copy as Schema)) return;
-    visited.set(copy as Schema, node);
+    if (node.kind === 'list') for (const item of childrenOf(part)) visit(item, document);
+    if (node.kind !== 'map' || !copy || visited.has(copy as MutableSchema)) return;
+    visited.set(copy as MutableSchema, node);
     checkKeywords(node, document);
     for (const key of node.entries.keys()) {
-      const inner = below(part, key) as Part;
-      if (HOLDING.includes(key)) visit(inner, document);
-      if (NAMING.includes(key)) for (const each of partsOf(inner)) visit(each, document);
+      const inner = below(part, key) as Subschema;
+      if (SCHEMA_KEYWORDS.includes(key)) visit(inner, document);
+      if (SCHEMA_MAP_KEYWORDS.includes(key))
+        for (const each of childrenOf(inner)) visit(each, document);
       if (key === 'properties') for (const name of Object.keys(inner.copy ?? {})) names.add(name);
     }
     const reference = child(node, '$ref');
     if (isText(reference))
-      (copy as Schema).$ref = follow(reference, document).address ?? reference.value;
+      (copy as MutableSchema).$ref = follow(reference, document).address ?? reference.value;
   }
 
-  function start(): { address?: string; part?: Part } {
+  function start(): { address?: string; part?: Subschema } {
     if (isText(written)) return follow(written);
     const part = register(INLINE, written);
     visit(part, part);
@@ -169,7 +170,7 @@ export function gatherSchema(written: Node, surroundings: Surroundings): Gathere
       remedy,
     });
   }
-  rephrase(visited, refuse);
+  normalizeSchemas(visited, refuse);
   return {
     draft: declared ?? needed,
     nodes: [...visited.values()],

@@ -2,24 +2,24 @@
 import type { Diagnostic } from '../yaml/diagnostic.ts';
 import type { MapNode } from '../yaml/node.ts';
 
-export type Schema = Record<string, unknown>;
+export type MutableSchema = Record<string, unknown>;
 
 const COMBINING = ['$ref', 'allOf', 'anyOf', 'oneOf'];
 const BOUNDS = { exclusiveMinimum: 'minimum', exclusiveMaximum: 'maximum' };
 
 /** Takes the keys out of the schema, and gives them as one of their own. */
-function take(schema: Schema, ...keys: string[]): Schema {
+function take(schema: MutableSchema, ...keys: string[]): MutableSchema {
   const taken = keys.filter((key) => key in schema).map((key) => [key, schema[key]] as const);
   for (const [key] of taken) delete schema[key];
   return Object.fromEntries(taken);
 }
 
-function demand(schema: Schema, further: Schema): void {
+function addToAllOf(schema: MutableSchema, further: MutableSchema): void {
   schema.allOf = [schema.allOf ?? [], further].flat();
 }
 
 /** What draft 4 and OpenAPI 3.0 say in ways of their own. */
-function modernise(schema: Schema): void {
+function modernise(schema: MutableSchema): void {
   // With `$async`, ajv would answer with a promise.
   take(schema, '$async', '$schema', 'id');
   for (const [flag, bound] of Object.entries(BOUNDS)) {
@@ -31,31 +31,31 @@ function modernise(schema: Schema): void {
     schema.anyOf = [take(schema, ...COMBINING), { type: 'null' }];
 }
 
-function avoidGaps(schema: Schema): void {
+function workAroundAjv(schema: MutableSchema): void {
   if (Array.isArray(schema.enum) && schema.enum.length === 0) {
     take(schema, 'enum');
-    demand(schema, { not: {} });
+    addToAllOf(schema, { not: {} });
   }
-  if ('$id' in schema && '$ref' in schema) demand(schema, take(schema, '$ref'));
+  if ('$id' in schema && '$ref' in schema) addToAllOf(schema, take(schema, '$ref'));
   const proto = Object.getOwnPropertyDescriptor(schema.properties ?? {}, '__proto__');
   if (proto)
     schema.patternProperties = {
-      ...(schema.patternProperties as Schema),
+      ...(schema.patternProperties as MutableSchema),
       '^__proto__$': proto.value,
     };
 }
 
 /** ajv counts what an `if` has looked at as evaluated, whether or not it held. */
-function spellOutCondition(schema: Schema): void {
+function spellOutCondition(schema: MutableSchema): void {
   if (!('if' in schema)) return;
   const parts = take(schema, 'if', 'then', 'else');
   const holding = { allOf: [parts.if, parts.then ?? true] };
-  demand(schema, { anyOf: [holding, { allOf: [{ not: parts.if }, parts.else ?? true] }] });
+  addToAllOf(schema, { anyOf: [holding, { allOf: [{ not: parts.if }, parts.else ?? true] }] });
 }
 
 /** `schemas` are all that belong together, each with the place where it was written. */
-export function rephrase(
-  schemas: ReadonlyMap<Schema, MapNode>,
+export function normalizeSchemas(
+  schemas: ReadonlyMap<MutableSchema, MapNode>,
   refuse: (problem: Diagnostic) => never,
 ): void {
   const all = [...schemas.keys()];
@@ -82,10 +82,10 @@ export function rephrase(
           'Use `$ref`.',
         );
       }
-      demand(schema, { $ref: take(schema, '$dynamicRef').$dynamicRef });
+      addToAllOf(schema, { $ref: take(schema, '$dynamicRef').$dynamicRef });
     }
     modernise(schema);
-    avoidGaps(schema);
+    workAroundAjv(schema);
     if (tracksEvaluation) spellOutCondition(schema);
   }
 }

@@ -7,17 +7,17 @@ import {
   type ScalarEvent,
   type SequenceEvent,
 } from 'js-yaml';
-import { oddSpacing } from './refusals.ts';
-import { badStart, needsQuotes, type Slip, valueAt } from './slips.ts';
+import { badStart, needsQuotes, valueAt, type YamlMistake } from './mistakes.ts';
+import { oddSpacing } from './parse-errors.ts';
 import { lineAround } from './source.ts';
 
 const knownTags = new Set(['!!str', '!!int', '!!float', '!!bool', '!!null', '!!map', '!!seq']);
 
-function misreadProperty(
+function accidentalTagOrAnchor(
   text: string,
   event: ScalarEvent | MappingEvent | SequenceEvent,
   inFlow: boolean,
-): Slip | undefined {
+): YamlMistake | undefined {
   const tag = text.slice(event.tagStart, event.tagEnd);
   if (event.tagStart >= 0 && !knownTags.has(tag)) {
     const meant = valueAt(text, event.tagStart, inFlow);
@@ -38,7 +38,7 @@ function misreadProperty(
 }
 
 /** A plain value that YAML ended in the middle of an expression. */
-function cutShort(text: string, event: ScalarEvent, inFlow: boolean): Slip | undefined {
+function cutShort(text: string, event: ScalarEvent, inFlow: boolean): YamlMistake | undefined {
   if (event.style !== SCALAR_STYLE.PLAIN || event.valueStart < 0) return undefined;
   const value = text.slice(event.valueStart, event.valueEnd);
   if (!/[{('"]/.test(value)) return undefined;
@@ -59,15 +59,15 @@ function cutShort(text: string, event: ScalarEvent, inFlow: boolean): Slip | und
 }
 
 /** The first place where well-formed YAML says something that its author cannot have meant. */
-export function findMisreading(text: string, events: readonly Event[]): Slip | undefined {
+export function findPitfall(text: string, events: readonly Event[]): YamlMistake | undefined {
   const flowStyles: boolean[] = [];
   for (const event of events) {
     if (event.type === EVENT_ID.POP) flowStyles.pop();
     if (event.type === EVENT_ID.DOCUMENT) flowStyles.push(false);
     if (!('tagStart' in event)) continue;
     const inFlow = flowStyles.at(-1) ?? false;
-    const slip = misreadProperty(text, event, inFlow);
-    if (slip) return slip;
+    const mistake = accidentalTagOrAnchor(text, event, inFlow);
+    if (mistake) return mistake;
     if (event.type === EVENT_ID.SCALAR) {
       const isOdd =
         event.style === SCALAR_STYLE.PLAIN &&

@@ -1,9 +1,9 @@
 import type { Project } from '../language/project/project.ts';
 import type { Report } from '../language/yaml/diagnostic.ts';
 import type { ChannelPlan, FlowPlan } from './graph.ts';
-import type { Topology } from './topology.ts';
+import type { FlowTopology } from './topology.ts';
 
-export interface Subject {
+export interface CheckInput {
   readonly project: Project;
   /** Active or not. */
   readonly flows: readonly FlowPlan[];
@@ -13,7 +13,7 @@ export interface Subject {
   readonly report: Report;
 }
 
-export interface Checking extends Subject {
+export interface CheckContext extends CheckInput {
   readonly active: readonly FlowPlan[];
-  readonly topology: Topology;
+  readonly topology: FlowTopology;
 }

@@ -1,20 +1,20 @@
 import {
   badStart,
-  blockLead,
+  blockPrefix,
   flowValueAround,
   needsQuotes,
-  quoted,
-  type Slip,
+  quotedString,
   valueAt,
-} from './slips.ts';
+  type YamlMistake,
+} from './mistakes.ts';
 import { lineAround } from './source.ts';
 
 const indentationRemedy =
   'Line it up with the entries it belongs with, or indent it under a key that has no other value.';
 
-function explainValue(text: string, reason: string, offset: number): Slip | undefined {
+function explainValue(text: string, reason: string, offset: number): YamlMistake | undefined {
   const line = lineAround(text, offset);
-  const lead = blockLead.exec(text.slice(line.start, line.end))?.[0] ?? '';
+  const lead = blockPrefix.exec(text.slice(line.start, line.end))?.[0] ?? '';
   const start = line.start + lead.length;
   const opensFlow = /^(?:\[|\{(?!\{))/.test(text.slice(start, start + 2));
   const inFlow = reason.startsWith('missed comma') || (opensFlow && offset > start);
@@ -36,12 +36,12 @@ function explainValue(text: string, reason: string, offset: number): Slip | unde
 }
 
 /** The last line before an offset that opens a quote or a bracket and does not close it. */
-function findUnclosed(text: string, offset: number): Slip | undefined {
+function findUnclosed(text: string, offset: number): YamlMistake | undefined {
   for (let end = offset; end >= 0; ) {
     const line = lineAround(text, end);
     const content = text.slice(line.start, line.end);
-    const start = blockLead.exec(content)?.[0].length ?? 0;
-    const rest = content.slice(start).replace(new RegExp(quoted.source, 'g'), '_');
+    const start = blockPrefix.exec(content)?.[0].length ?? 0;
+    const rest = content.slice(start).replace(new RegExp(quotedString.source, 'g'), '_');
     const isOpen = /^[[{]/.test(rest) && rest.split(/[[{]/).length > rest.split(/[\]}]/).length;
     if (isOpen || /^["']/.test(rest)) {
       return {
@@ -55,14 +55,14 @@ function findUnclosed(text: string, offset: number): Slip | undefined {
   return undefined;
 }
 
-function explainLayout(text: string, reason: string, offset: number): Slip | undefined {
+function explainLayout(text: string, reason: string, offset: number): YamlMistake | undefined {
   const line = lineAround(text, offset);
   const content = text.slice(line.start, line.end);
   const first = line.start + Math.max(0, content.search(/\S/));
   const previous = lineAround(text, text.slice(0, line.start).trimEnd().length);
   const above = text.slice(previous.start, previous.end);
   const lacksColon = (candidate: string) => /^\s*[^\s#-](?!.*:(?:\s|$))/.test(candidate);
-  const missingColon = (at: number): Slip => ({
+  const missingColon = (at: number): YamlMistake => ({
     offset: at,
     message: 'This line is not a `key: value` entry.',
     remedy: 'Put a colon and a space after the key.',
@@ -82,7 +82,7 @@ function explainLayout(text: string, reason: string, offset: number): Slip | und
 }
 
 /** White space that looks like the spaces which YAML needs, on the line around an offset. */
-export function oddSpacing(text: string, offset: number): Slip | undefined {
+export function oddSpacing(text: string, offset: number): YamlMistake | undefined {
   const line = lineAround(text, offset);
   const content = text.slice(line.start, line.end);
   const odd = /^(?: |- )*(?:\t|(?:-|[\w-]+:)?\u00a0)/.exec(content)?.[0];
@@ -102,7 +102,7 @@ export function oddSpacing(text: string, offset: number): Slip | undefined {
 }
 
 /** Lines that other tools leave in a file. */
-function findDebris(text: string): Slip | undefined {
+function findStrayMarkers(text: string): YamlMistake | undefined {
   const found = /^(?:<{7} |```)/m.exec(text);
   if (!found) return undefined;
   const [message, remedy] =
@@ -116,8 +116,8 @@ function findDebris(text: string): Slip | undefined {
 }
 
 /** Turns the parser's complaint, which is often about a later place, into its cause. */
-export function explainRefusal(text: string, reason: string, offset: number): Slip {
-  const odd = findDebris(text) ?? oddSpacing(text, offset);
+export function explainParseError(text: string, reason: string, offset: number): YamlMistake {
+  const odd = findStrayMarkers(text) ?? oddSpacing(text, offset);
   if (odd) return odd;
   if (/escape sequence|hexadecimal/.test(reason)) {
     return {
@@ -131,9 +131,9 @@ export function explainRefusal(text: string, reason: string, offset: number): Sl
     return { offset, message: 'The file holds a control character.', remedy };
   }
   const isUnclosed = /deficient|unexpected end/.test(reason);
-  const slip = isUnclosed ? findUnclosed(text, offset) : explainValue(text, reason, offset);
+  const mistake = isUnclosed ? findUnclosed(text, offset) : explainValue(text, reason, offset);
   return (
-    slip ??
+    mistake ??
     explainLayout(text, reason, offset) ?? {
       offset,
       message: `This is not well-formed YAML: ${reason.replace(/: .*/s, '')}.`,

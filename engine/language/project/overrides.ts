@@ -4,7 +4,7 @@ import { where } from '../yaml/format.ts';
 import { child } from '../yaml/node.ts';
 import type { Definition } from './documents.ts';
 
-export interface Verdict {
+export interface Decision {
   readonly holds: boolean;
   readonly reason: string;
 }
@@ -18,7 +18,7 @@ function canOverride(upper: Definition, lower: Definition): boolean {
   return upper.layer < lower.layer || (upper.layer === lower.layer && !lower.override);
 }
 
-function switchesOff(definition: Definition, { holds }: Verdict): boolean {
+function switchesOff(definition: Definition, { holds }: Decision): boolean {
   const when = child(definition.node, 'when');
   const isPlainlyOff = when?.kind === 'scalar' && when.value === false;
   return definition.override && !holds && (definition.bodiless || isPlainlyOff);
@@ -26,12 +26,12 @@ function switchesOff(definition: Definition, { holds }: Verdict): boolean {
 
 /** An override of nothing is a misspelt or outdated name, and would leave its target running. */
 export function checkOverrides(
-  rivals: readonly Definition[],
+  sameName: readonly Definition[],
   all: readonly Definition[],
   report: Report,
 ): void {
-  for (const definition of rivals) {
-    if (!definition.override || rivals.some((other) => canOverride(definition, other))) continue;
+  for (const definition of sameName) {
+    if (!definition.override || sameName.some((other) => canOverride(definition, other))) continue;
     const { kind, name, at } = definition;
     const names = all.filter((other) => other.kind === kind && other.name !== name);
     report({
@@ -62,34 +62,34 @@ function reportClash(kept: Definition, other: Definition, report: Report): void 
 }
 
 /** Given what each definition's own condition says, leaves at most one of a name active. */
-export function settleRivals(
-  own: ReadonlyMap<Definition, Verdict>,
+export function resolveOverrides(
+  own: ReadonlyMap<Definition, Decision>,
   report: Report,
-): Map<Definition, Verdict> {
-  const contenders = [...own].filter(
-    ([definition, verdict]) =>
-      switchesOff(definition, verdict) || (verdict.holds && !definition.bodiless),
+): Map<Definition, Decision> {
+  const candidates = [...own].filter(
+    ([definition, decision]) =>
+      switchesOff(definition, decision) || (decision.holds && !definition.bodiless),
   );
-  const unbeaten = contenders.filter(
-    ([lower]) => !contenders.some(([upper]) => canOverride(upper, lower)),
+  const winners = candidates.filter(
+    ([lower]) => !candidates.some(([upper]) => canOverride(upper, lower)),
   );
-  const settled = new Map<Definition, Verdict>();
-  for (const [definition, verdict] of own) {
-    const [upper, upperVerdict] = unbeaten.find(([each]) => canOverride(each, definition)) ?? [];
-    const [first = definition, firstVerdict = verdict] = unbeaten[0] ?? [];
-    const isUnbeaten = unbeaten.some(([each]) => each === definition);
+  const resolved = new Map<Definition, Decision>();
+  for (const [definition, decision] of own) {
+    const [upper, upperDecision] = winners.find(([each]) => canOverride(each, definition)) ?? [];
+    const [first = definition, firstDecision = decision] = winners[0] ?? [];
+    const isWinner = winners.some(([each]) => each === definition);
     let reason: string | undefined;
-    if (upper && upperVerdict) {
-      reason = upperVerdict.holds
+    if (upper && upperDecision) {
+      reason = upperDecision.holds
         ? `overridden at ${where(upper.at)}`
-        : `switched off at ${where(upper.at)}: ${upperVerdict.reason}`;
-    } else if (isUnbeaten && first !== definition && (verdict.holds || firstVerdict.holds)) {
+        : `switched off at ${where(upper.at)}: ${upperDecision.reason}`;
+    } else if (isWinner && first !== definition && (decision.holds || firstDecision.holds)) {
       reportClash(first, definition, report);
       reason = `also defined at ${where(first.at)}`;
-    } else if (definition.bodiless && verdict.holds) {
-      reason = `switches nothing off: ${verdict.reason}`;
+    } else if (definition.bodiless && decision.holds) {
+      reason = `switches nothing off: ${decision.reason}`;
     }
-    settled.set(definition, reason ? { holds: false, reason } : verdict);
+    resolved.set(definition, reason ? { holds: false, reason } : decision);
   }
-  return settled;
+  return resolved;
 }

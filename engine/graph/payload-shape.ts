@@ -2,11 +2,11 @@
 import { builtInSteps } from '../components/steps/index.ts';
 import { isMap, member, type Value } from '../core/value.ts';
 import type { StepDeclaration } from '../kit/step.ts';
-import type { Reader, Shape } from '../language/options/reader.ts';
+import type { PayloadShape, Reader } from '../language/options/reader.ts';
 import { child, type MapNode, type Node, plain } from '../language/yaml/node.ts';
 
 /** The steps inside these begin with the payload as it is. */
-const OPEN = [
+const PASS_PAYLOAD_IN = [
   'if',
   'route',
   'try',
@@ -18,8 +18,8 @@ const OPEN = [
   'collect',
 ];
 /** These leave the payload alone, but for their `into` and the steps inside them. */
-const KEEPING = [
-  ...OPEN.filter((name) => name !== 'cache'),
+const KEEP_PAYLOAD = [
+  ...PASS_PAYLOAD_IN.filter((name) => name !== 'cache'),
   ...[
     'aggregate',
     'amqp',
@@ -48,13 +48,13 @@ const COMBINING = [
   'dependentSchemas',
 ];
 
-function ofWritten(node: Node | undefined): Shape | undefined {
+function ofWritten(node: Node | undefined): PayloadShape | undefined {
   if (node?.kind !== 'map') return undefined;
   const fields = new Map([...node.entries].map(([key, { value }]) => [key, ofWritten(value)]));
   return { fields, closed: true, by: 'transform' };
 }
 
-function ofSchema(schema: Value | undefined): Shape | undefined {
+function ofSchema(schema: Value | undefined): PayloadShape | undefined {
   const [properties, required] = [
     member(schema, 'properties') ?? {},
     member(schema, 'required') ?? [],
@@ -69,19 +69,19 @@ function ofSchema(schema: Value | undefined): Shape | undefined {
   return { fields, closed: schema.additionalProperties === false, by: 'validate' };
 }
 
-function afterwards(
-  before: Shape | undefined,
+function shapeAfter(
+  before: PayloadShape | undefined,
   type: string,
   body: Node,
   options: unknown,
-): Shape | undefined {
+): PayloadShape | undefined {
   const into = child(body, 'into') && String(plain(child(body, 'into') as Node));
   if (type === 'validate' && !child(body, 'value')) {
     return before?.closed ? before : ofSchema(Object(options).schema.written);
   }
   if (type === 'transform' && child(body, 'payload')) return ofWritten(child(body, 'payload'));
   const keeps =
-    (KEEPING.includes(type) && !child(body, 'operation')) ||
+    (KEEP_PAYLOAD.includes(type) && !child(body, 'operation')) ||
     (['transform', 'enrich'].includes(type) && !child(body, 'payload')) ||
     (['call', 'cache', 'parse', 'render'].includes(type) && into);
   const [root, key] = into?.split('.') ?? [];
@@ -92,7 +92,7 @@ function afterwards(
 }
 
 /** Reads a step's options, and notes what it makes of the payload. */
-export function readKnowing<T>(
+export function readTrackingPayload<T>(
   declaration: StepDeclaration,
   item: MapNode,
   body: Node,
@@ -104,7 +104,7 @@ export function readKnowing<T>(
   const before = known.payload;
   let changed = false;
   const steps: Reader['steps'] = (node, inside, on) => {
-    known.payload = OPEN.includes(type) ? before : undefined;
+    known.payload = PASS_PAYLOAD_IN.includes(type) ? before : undefined;
     try {
       return reader.steps(node, inside, on);
     } finally {
@@ -112,12 +112,12 @@ export function readKnowing<T>(
       known.payload = before;
     }
   };
-  let after: Shape | undefined;
+  let after: PayloadShape | undefined;
   try {
     // What `until` and its like see depends on the steps before them.
     if (type === 'repeat' || !type) known.payload = undefined;
     const options = read({ ...reader, steps });
-    after = changed ? undefined : afterwards(before, type, body, options);
+    after = changed ? undefined : shapeAfter(before, type, body, options);
     return options;
   } finally {
     known.payload = after === before || !child(item, 'when') ? after : undefined;

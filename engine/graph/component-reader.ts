@@ -7,7 +7,7 @@ import type { Report } from '../language/yaml/diagnostic.ts';
 import type { PlacedLink } from './graph.ts';
 import { stepReader } from './read-steps.ts';
 
-export interface Surroundings {
+export interface ReaderContext {
   readonly project: Project;
   readonly steps: ReadonlyMap<string, StepDeclaration>;
   readonly report: Report;
@@ -15,25 +15,25 @@ export interface Surroundings {
 }
 
 /** The reading of one flow: `links` fills as its options are read. */
-export interface Reading {
+export interface ComponentReader {
   readonly reader: Reader<StepPlan>;
   readonly links: readonly PlacedLink[];
 }
 
 /** The transaction that steps stand in, if any. */
-type Within = { readonly on: NamedConnection | undefined } | undefined;
+type OpenTransaction = { readonly on: NamedConnection | undefined } | undefined;
 
-export function startReading(
+export function createComponentReader(
   component: Component,
   language: Language,
-  { project, steps, report, connections = new Map() }: Surroundings,
-): Reading {
+  { project, steps, report, connections = new Map() }: ReaderContext,
+): ComponentReader {
   const links: PlacedLink[] = [];
   const readSteps = stepReader(steps);
   const known = { payload: undefined };
   const variables = new Variables(report);
 
-  function readerFor(within: Within, onCopy: boolean): Reader<StepPlan> {
+  function readerFor(within: OpenTransaction, onCopy: boolean): Reader<StepPlan> {
     const transaction = within && (within.on?.name ?? '');
     const reader: Reader<StepPlan> = {
       project,
