@@ -1,3 +1,4 @@
+import { groupBy } from '../core/group.ts';
 import { quoted, suggest } from '../language/yaml/advice.ts';
 import type { Report } from '../language/yaml/diagnostic.ts';
 import type { Position } from '../language/yaml/node.ts';
@@ -31,9 +32,7 @@ export function checkArguments(
 
 /** An active call must fit the active definition, and an inactive one its only definition. */
 export function checkCalls({ flows, report }: CheckContext): void {
-  const definitions = new Map<string, FlowPlan[]>();
-  for (const flow of flows)
-    definitions.set(flow.name, [...(definitions.get(flow.name) ?? []), flow]);
+  const definitions = groupBy(flows, ({ name }) => name);
   for (const caller of flows) {
     for (const link of caller.links) {
       if (link.kind !== 'passes') continue;

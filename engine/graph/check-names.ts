@@ -10,7 +10,7 @@ const describedIn = (schema: Node | undefined) =>
   );
 
 /** Every channel, flow and operation that is named must exist, and be active if its user is. False if one does not. */
-export function checkReferences({ project, flows, channels, report }: CheckContext): boolean {
+export function checkReferences({ project, flows, topology, report }: CheckContext): boolean {
   let allFound = true;
   const defined = { channel: new Map<string, Component>(), flow: new Map<string, Component>() };
   for (const component of project.components) {
@@ -53,7 +53,7 @@ export function checkReferences({ project, flows, channels, report }: CheckConte
         checkName('flow', link.flow, flow, at);
       if (link.kind === 'sends' || link.kind === 'reads') {
         checkName('channel', link.channel, flow, at);
-        if (link.queueOnly && (channels.get(link.channel)?.type ?? 'queue') !== 'queue') {
+        if (link.queueOnly && !topology.isQueue(link.channel)) {
           const message = `\`${link.channel}\` is not durable, so a crash would lose this message.`;
           report({ at, code: 'invalid-value', message, remedy: 'Give the channel `type: queue`.' });
         }

@@ -80,22 +80,16 @@ export function checkPlacement({ flows, active, topology, report }: CheckContext
 }
 
 /** Warns of flows that no message can reach, under any conditions. */
-export function checkReachability({
-  flows,
-  active,
-  channels,
-  complete,
-  report,
-}: CheckContext): void {
+export function checkReachability(context: CheckContext): void {
+  const { flows, active, channels, complete, report } = context;
   if (!complete) return;
+  const { isQueue, targets } = topologyOf(flows, channels);
   // Another process may fill a queue, so its reader is a way in.
   const isEntry = (flow: FlowPlan) =>
     flow.from === 'channel'
-      ? flow.links.some(
-          (l) => l.kind === 'reads' && (channels.get(l.channel)?.type ?? 'queue') === 'queue',
-        )
+      ? flow.links.some((link) => link.kind === 'reads' && isQueue(link.channel))
       : flow.from !== undefined;
-  const reached = reach(flows.filter(isEntry), topologyOf(flows, channels).targets);
+  const reached = reach(flows.filter(isEntry), targets);
   for (const flow of active) {
     if (reached.has(flow) || flow.operation) continue;
     report({

@@ -3,6 +3,8 @@ import type { ChannelPlan, FlowPlan, PlacedLink } from './graph.ts';
 /** Who reaches whom among the active flows. */
 export interface FlowTopology {
   readers(channel: string): readonly FlowPlan[];
+  /** A channel that is unknown or inactive counts as a queue, so that no further errors follow. */
+  isQueue(channel: string): boolean;
   /** The flows that a link leads to, through a channel of any type. */
   targets(link: PlacedLink): readonly FlowPlan[];
   /** Those of them that run in the caller's stack. */
@@ -22,17 +24,16 @@ export function topologyOf(
   }
 
   const readers = (channel: string) => index.get(`channel ${channel}`) ?? [];
+  const isQueue = (channel: string) => (channels.get(channel)?.type ?? 'queue') === 'queue';
   function targets(link: PlacedLink): readonly FlowPlan[] {
     if (link.kind === 'sends') return readers(link.channel);
     if (link.kind === 'calls') return index.get(`flow ${link.flow}`) ?? [];
     return link.kind === 'routes' ? (index.get(`operation ${link.operation}`) ?? []) : [];
   }
   function inStack(link: PlacedLink): readonly FlowPlan[] {
-    const queued =
-      link.kind === 'sends' && (channels.get(link.channel)?.type ?? 'queue') === 'queue';
-    return queued ? [] : targets(link);
+    return link.kind === 'sends' && isQueue(link.channel) ? [] : targets(link);
   }
-  return { readers, targets, inStack };
+  return { readers, isQueue, targets, inStack };
 }
 
 /** Every flow that can be reached from `starts`, they included. */

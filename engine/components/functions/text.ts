@@ -1,6 +1,6 @@
 import { Unfit } from '../../core/unfit.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
-import { fromBase64, replace } from '../../language/expression/standard/strings.ts';
+import { fromBase64, replace, toBase64 } from '../../language/expression/standard/strings.ts';
 
 function fromHex(text: string): Buffer {
   if (text.length % 2 === 0 && /^[0-9a-f]*$/i.test(text)) return Buffer.from(text, 'hex');
@@ -44,7 +44,7 @@ export const textFunctions: readonly FunctionDeclaration[] = [
     signature: 'toBase64(bytes): string',
     description: 'Text or bytes in Base64.',
     example: "toBase64('hi') == 'aGk='",
-    build: () => (bytes: Buffer) => bytes.toString('base64'),
+    build: () => toBase64,
   },
   {
     signature: 'fromBase64(string): bytes',

@@ -12,6 +12,7 @@ function signature(keys: readonly unknown[], place: Place, verify: Verify): Sign
 }
 
 const hash = option.choice('The hash.', ['sha1', 'sha256', 'sha384', 'sha512']).default('sha256');
+const encoding = option.choice('How the signature is written.', ['hex', 'base64']);
 
 function hmacMatch(algorithm: string, keys: readonly Buffer[]): SignatureCheck {
   return (signed, candidates) =>
@@ -40,7 +41,7 @@ const hmac = option
     ...schemeFields,
     signed: signedTextOption,
     hash,
-    encoding: option.choice('How the signature is written.', ['hex', 'base64']).default('hex'),
+    encoding: encoding.default('hex'),
   })
   .refine((read, place) => {
     const match = hmacMatch(read.hash, read.secret);
@@ -64,7 +65,7 @@ const ecdsa = option
     ...schemeFields,
     signed: signedTextOption,
     hash,
-    encoding: option.choice('How the signature is written.', ['hex', 'base64']).default('base64'),
+    encoding: encoding.default('base64'),
   })
   .refine((read, place) => {
     const match: SignatureCheck = (signed, candidates) =>

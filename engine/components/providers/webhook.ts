@@ -60,18 +60,9 @@ export function compileWebhook(
     return digestOf(event);
   }
 
-  const { accept, signature = [], retryStatus, challenge } = read;
+  const { accept, charset, xmlLists, signature: signatures = [], retryStatus, challenge } = read;
   const extract = compileExtraction(read, { schema, identify });
-  return {
-    accept,
-    charset: read.charset,
-    xmlLists: read.xmlLists,
-    signatures: signature,
-    retryStatus,
-    challenge,
-    headers,
-    extract,
-  };
+  return { accept, charset, xmlLists, signatures, retryStatus, challenge, headers, extract };
 }
 
 /** The one step of the sub-flow `provider/webhook`. */

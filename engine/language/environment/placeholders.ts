@@ -40,7 +40,7 @@ function substitute(
   { name, fallback, index }: Placeholder,
   environment: Environment,
   report: Report,
-  { active }: Owner,
+  active: boolean,
 ): string | undefined {
   const { value, problem } = readVariable(environment, name);
   const at = node.locate(textOf(node).lastIndexOf('${', index));
@@ -96,7 +96,7 @@ export function resolveSegments(
     const text =
       segment.kind === 'text'
         ? segment.text
-        : substitute(node, segment, environment, report, { active });
+        : substitute(node, segment, environment, report, active);
     if (text === undefined) unset = true;
     if (!text) continue;
     const last = segments.at(-1);

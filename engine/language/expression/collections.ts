@@ -5,7 +5,7 @@ import type { Compiler, Evaluate } from './compiler.ts';
 import { evaluateAll } from './expression.ts';
 import { type Operand, toKey, toValue } from './operands/operand.ts';
 
-export type Collection = Extract<ASTNode, { op: 'list' | 'map' }>;
+type Collection = Extract<ASTNode, { op: 'list' | 'map' }>;
 
 /** If it is `typed`, its items stay as they are. Otherwise they become what a message can hold. */
 export function compileCollection(node: Collection, compiler: Compiler, typed: boolean): Evaluate {

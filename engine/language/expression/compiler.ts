@@ -39,6 +39,7 @@ export interface Compiler {
 export type Functions = ReadonlyMap<string, readonly Overload[]>;
 
 export interface Overload {
+  readonly name: string;
   readonly signature: string;
   /** A method's first is its receiver. */
   readonly parameters: readonly ParameterType[];

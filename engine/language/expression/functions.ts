@@ -1,4 +1,5 @@
 /** Turns declarations into the overloads that calls choose from. */
+import { groupBy } from '../../core/group.ts';
 import { remembering } from '../../core/remember.ts';
 import type { Functions, Overload } from './compiler.ts';
 import type { FunctionDeclaration, Host } from './expression.ts';
@@ -27,19 +28,14 @@ export const parseSignature = remembering((signature: string) => {
   return { name, types, result };
 }, 1000);
 
-function grouped(overloads: readonly (readonly [string, Overload])[]): Functions {
-  const functions = new Map<string, Overload[]>();
-  for (const [name, overload] of overloads) {
-    functions.set(name, [...(functions.get(name) ?? []), overload]);
-  }
-  return functions;
-}
+const byName = (overloads: readonly Overload[]): Functions =>
+  groupBy(overloads, ({ name }) => name);
 
 /** Code may give text for a time, or any number for another, so only these results are relied on. */
 const RELIABLE = ['bool', 'string', 'list', 'map'];
 
 export function bindFunctions(declarations: readonly FunctionDeclaration[], host: Host): Functions {
-  return grouped(
+  return byName(
     declarations.map((declaration) => {
       const { signature, build } = declaration;
       const { name, types, result } = parseSignature(signature);
@@ -47,15 +43,18 @@ export function bindFunctions(declarations: readonly FunctionDeclaration[], host
         'defined' in declaration ? unconverted : (parameterTypes[type] as ParameterType),
       );
       const run = build(host) as Overload['run'];
-      return [
+      return {
         name,
-        { signature, parameters, run, result: RELIABLE.includes(result) ? result : 'dyn' },
-      ];
+        signature,
+        parameters,
+        run,
+        result: RELIABLE.includes(result) ? result : 'dyn',
+      };
     }),
   );
 }
 
-function bindStandard(signature: string, given: unknown): [string, Overload] {
+function bindStandard(signature: string, given: unknown): Overload {
   const { prefix = '', name, types, result } = partsOf(signature);
   const isMethod = Object.hasOwn(parameterTypes, prefix);
   const parameters = (isMethod ? [prefix, ...types] : types).map(
@@ -65,11 +64,11 @@ function bindStandard(signature: string, given: unknown): [string, Overload] {
   const run: Overload['run'] =
     result === 'int' ? (...operands) => BigInt(plain(...operands) as number) : plain;
   const key = isMethod ? `.${name}` : prefix ? `${prefix}.${name}` : name;
-  return [key, { signature, parameters, run, result }];
+  return { name: key, signature, parameters, run, result };
 }
 
 /** CEL's own, by names such as `size`, `math.abs` and, for a method, `.size`. */
-export const standardFunctions = grouped(
+export const standardFunctions = byName(
   standardLibrary.flatMap(({ overloads }) =>
     Object.entries(overloads).map(([signature, run]) => bindStandard(signature, run)),
   ),

@@ -31,7 +31,7 @@ const MESSAGE_VARIABLES = [
 const NO_SCOPE = {} as Scope;
 const QUOTED_LENGTH = 120;
 
-export interface LanguageOptions {
+interface LanguageOptions {
   readonly host: Host;
   /** Names that are the same for every message. The keys of `config` are checked at once. */
   readonly constants?: ValueMap;

@@ -19,7 +19,7 @@ import { compileDataPattern, compilePattern, type Matcher } from './pattern.ts';
 import { extreme } from './standard/lists.ts';
 import { literalOf, nodesOf } from './syntax.ts';
 
-export interface Macro {
+interface Macro {
   /** Whether it gives an optional, which is `undefined` when it has no value. */
   readonly optional?: boolean;
   /** Gives nothing for another number of arguments than it takes. */

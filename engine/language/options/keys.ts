@@ -1,11 +1,12 @@
 import { nearest } from '../../core/nearest.ts';
 import { quoted } from '../yaml/advice.ts';
 import type { Report } from '../yaml/diagnostic.ts';
+import type { MapEntry } from '../yaml/node.ts';
 import { isEmpty, type MapNode, type Node } from '../yaml/node.ts';
 import { unknownKey } from '../yaml/shape.ts';
 import type { Fields, Option } from './option.ts';
 
-type Entries = Map<string, NonNullable<ReturnType<MapNode['entries']['get']>>>;
+type Entries = Map<string, MapEntry>;
 
 /** The keys of an option that is a map and takes no others. */
 function closedKeys(option: Option<unknown> | undefined): string[] | undefined {

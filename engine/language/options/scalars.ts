@@ -122,10 +122,8 @@ function quantity(label: string, parse: (text: string) => number | undefined, ex
       .refine((written, { node, reader }) => {
         const amount = parse(written);
         if (amount !== undefined) return amount;
-        namingVariable(
-          node,
-          reader.report,
-        )({
+        const report = namingVariable(node, reader.report);
+        report({
           at: node.at,
           code: 'invalid-value',
           message: `This is not a ${label}, which is a number and a unit.`,

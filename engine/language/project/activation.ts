@@ -1,3 +1,4 @@
+import { groupBy } from '../../core/group.ts';
 import { type LoadedEnvironment, readVariable } from '../environment/environment.ts';
 import type { FunctionDeclaration } from '../expression/expression.ts';
 import type { Report } from '../yaml/diagnostic.ts';
@@ -18,7 +19,7 @@ import type { Component } from './project.ts';
 const unconditional: Decision = { holds: true, reason: 'it has no condition' };
 const undecidable: Decision = { holds: false, reason: 'its condition has a mistake' };
 
-export interface Inputs {
+interface Inputs {
   readonly directory: string;
   readonly source: LoadedEnvironment;
   readonly functions: readonly FunctionDeclaration[];
@@ -29,7 +30,7 @@ export interface Inputs {
   readonly complete: boolean;
 }
 
-export interface Activation {
+interface Activation {
   readonly components: readonly Component[];
   /** Every condition that compiles. */
   readonly conditions: readonly Condition[];
@@ -41,15 +42,6 @@ interface ActivationState {
   readonly byId: ReadonlyMap<string, readonly Definition[]>;
   readonly decisions: Map<Definition, Decision>;
   readonly named: Map<string, Decision>;
-}
-
-function groupById(definitions: readonly Definition[]): Map<string, Definition[]> {
-  const groups = new Map<string, Definition[]>();
-  for (const definition of definitions) {
-    const id = `${definition.kind}:${definition.name}`;
-    groups.set(id, [...(groups.get(id) ?? []), definition]);
-  }
-  return groups;
 }
 
 function activeOne(id: string, { byId, decisions }: ActivationState): Definition | undefined {
@@ -138,26 +130,16 @@ function toComponents(inputs: Inputs, { decisions }: ActivationState, report: Re
   }
   const config = Object.fromEntries(shared);
   return inputs.definitions.map((definition) => {
-    const { kind, name, at, node, layer, bodiless } = definition;
+    const { override, entries, ...written } = definition;
     const { holds: active, reason } = decisions.get(definition) ?? undecidable;
-    return {
-      kind,
-      name,
-      at,
-      node,
-      active,
-      layer,
-      bodiless,
-      reason,
-      config: own.get(definition) ?? config,
-    };
+    return { ...written, active, reason, config: own.get(definition) ?? config };
   });
 }
 
 /** Decides every condition, and which definition of each name is the active one. */
 export function activate(inputs: Inputs, report: Report): Activation {
   const { definitions, complete } = inputs;
-  const byId = groupById(definitions);
+  const byId = groupBy(definitions, ({ kind, name }) => `${kind}:${name}`);
   const state: ActivationState = { byId, decisions: new Map(), named: new Map() };
   const ids: DefinedIds = {
     all: [...byId.keys(), ...inputs.conditions.map(({ name }) => `condition:${name}`)],

@@ -36,7 +36,7 @@ export interface ConditionContext {
   note(detail: string): void;
 }
 
-export interface ConditionFunction extends Omit<FunctionDeclaration, 'build'> {
+interface ConditionFunction extends Omit<FunctionDeclaration, 'build'> {
   readonly build: (context: ConditionContext) => (...values: never[]) => unknown;
 }
 

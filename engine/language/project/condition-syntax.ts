@@ -1,17 +1,13 @@
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { SyntaxProblem } from '../expression/expression.ts';
 import { parseExpression } from '../expression/syntax.ts';
+import type { TextRange } from '../yaml/node.ts';
 import { adviseOnArgument } from './condition-functions.ts';
 
 const stringLiteral = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/g;
 
-export interface Span {
-  readonly start: number;
-  readonly end: number;
-}
-
 /** Something outside a condition that its outcome depends on. */
-export interface ConditionInput extends Span {
+export interface ConditionInput extends TextRange {
   /** `presence` is `has(env.NAME)`, and `variable` is `env.NAME`. */
   readonly kind:
     | 'variable'
@@ -25,7 +21,7 @@ export interface ConditionInput extends Span {
   readonly name: string;
 }
 
-export interface ParsedCondition {
+interface ParsedCondition {
   readonly tree: ASTNode;
   readonly reads: readonly ConditionInput[];
   readonly problems: readonly SyntaxProblem[];
@@ -64,7 +60,7 @@ export function parseCondition(source: string): ParsedCondition {
   const { tree } = parseExpression(source);
   const reads: ConditionInput[] = [];
   const problems: SyntaxProblem[] = [];
-  const addInput = (kind: ConditionInput['kind'], name: string, { start, end }: Span) =>
+  const addInput = (kind: ConditionInput['kind'], name: string, { start, end }: TextRange) =>
     reads.push({ kind, name, start, end });
   const refuse = (node: ASTNode, message: string, remedy: string) =>
     problems.push(new SyntaxProblem(message, node.start, remedy));
@@ -113,7 +109,7 @@ export function parseCondition(source: string): ParsedCondition {
 }
 
 /** A node's range leaves out the parentheses around its first and last operands. */
-export function balancedSpan(source: string, { start, end }: Span): Span {
+export function balancedSpan(source: string, { start, end }: TextRange): TextRange {
   let open = 0;
   let from = start;
   let to = end;

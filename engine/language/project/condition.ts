@@ -6,7 +6,7 @@ import type { FunctionDeclaration } from '../expression/expression.ts';
 import { type Host, type Scope, SyntaxProblem } from '../expression/expression.ts';
 import { createLanguage } from '../expression/language.ts';
 import type { Report } from '../yaml/diagnostic.ts';
-import type { Node, ScalarNode } from '../yaml/node.ts';
+import type { Node, ScalarNode, TextRange } from '../yaml/node.ts';
 import { isText, type TextNode } from '../yaml/node.ts';
 import { wrongType } from '../yaml/shape.ts';
 import { type ConditionContext, conditionFunctions } from './condition-functions.ts';
@@ -15,7 +15,6 @@ import {
   type ConditionInput,
   parseCondition,
   rejectTemplates,
-  type Span,
 } from './condition-syntax.ts';
 import type { Decision } from './overrides.ts';
 
@@ -44,9 +43,9 @@ export interface Condition {
 }
 
 /** Nothing after a report. */
-export type ConditionCompiler = (node: Node) => Condition | undefined;
+type ConditionCompiler = (node: Node) => Condition | undefined;
 
-function isWithin(inner: Span, outer: Span): boolean {
+function isWithin(inner: TextRange, outer: TextRange): boolean {
   return inner.start >= outer.start && inner.end <= outer.end;
 }
 

@@ -14,7 +14,7 @@ import {
 import { checkValue, readFlag, readSection, wrongType } from '../yaml/shape.ts';
 import { type ConfigEntry, expectEntry, readConfigEntry } from './config-entry.ts';
 import { checkConfigKey, checkName } from './names.ts';
-import type { ComponentKind, SecretColumns } from './project.ts';
+import type { Component, ComponentKind, SecretColumns } from './project.ts';
 import { activationProperties, configEntryProperties, projectProperties } from './schemas.ts';
 
 const flowsFileKeys = ['flows', 'channels', 'connections', ...Object.keys(projectProperties)];
@@ -22,15 +22,8 @@ const activationKeys = Object.keys(activationProperties);
 const entryKeys = Object.keys(configEntryProperties);
 
 /** A component before its condition is decided. */
-export interface Definition {
-  readonly kind: ComponentKind;
-  readonly name: string;
-  readonly at: Position;
-  readonly node: MapNode;
-  /** 0 is the project itself, 1 what it extends, and so on. */
-  readonly layer: number;
+export interface Definition extends Omit<Component, 'active' | 'reason' | 'config'> {
   readonly override: boolean;
-  readonly bodiless: boolean;
   /** A provider's own entries, or the one that a definition of kind `config` makes. */
   readonly entries: ReadonlyMap<string, ConfigEntry>;
 }
@@ -129,15 +122,9 @@ function readComponents(document: MapNode, contents: LayerContents, report: Repo
         channel: `type: ${typeNamedBy(node)}`,
         connection: 'type: …',
       }[kind];
+      const remedy = `Write \`${name}: { ${form} }\`, or indent those keys under it.`;
       if (node.kind === 'map') define(kind, { name, at, node }, contents, report);
-      else
-        skip(
-          wrongType(
-            node,
-            ['object'],
-            `Write \`${name}: { ${form} }\`, or indent those keys under it.`,
-          ),
-        );
+      else skip(wrongType(node, ['object'], remedy));
     }
   }
   for (const [name, { keyAt: at, value }] of readSection(document, 'config', skip)) {

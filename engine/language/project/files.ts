@@ -12,7 +12,7 @@ export const packageRoot = resolve(fileURLToPath(new URL('../../..', import.meta
 const yamlFile = /\.ya?ml$/i;
 const testFile = /\.test\.ya?ml$/i;
 
-export interface Listing {
+interface Listing {
   /** Absolute, in the order of their names. */
   readonly files: string[];
   readonly migrationFolders: string[];

@@ -41,11 +41,8 @@ function readSignatures(written: readonly NamedNode[], { taken, report }: Functi
       const message = 'This is not a name with parameters that differ.';
       report({ at, code: 'invalid-value', message, remedy: 'Write it like `gross(net, rate)`.' });
     } else if (earlier || taken.includes(name) || isStandardFunction(name)) {
-      const place = earlier
-        ? `at ${where(earlier.at)}`
-        : isStandardFunction(name)
-          ? 'in CEL'
-          : 'in a module';
+      const owner = isStandardFunction(name) ? 'in CEL' : 'in a module';
+      const place = earlier ? `at ${where(earlier.at)}` : owner;
       const message = `There is a function \`${name}\` already, ${place}.`;
       report({ at, code: 'duplicate-name', message, remedy: 'Rename this one.' });
     } else {

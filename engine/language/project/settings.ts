@@ -21,7 +21,7 @@ import {
 
 const logLevels = ['debug', 'info', 'warn', 'error'] as const;
 
-export interface SettingDeclaration<T = unknown> extends SettingFormat<T> {
+interface SettingDeclaration<T = unknown> extends SettingFormat<T> {
   readonly variable: string;
   /** As it would be written in the environment. */
   readonly default?: string;
@@ -263,16 +263,11 @@ function readSetting(
 
 /** A value that is unusable is reported, and its default taken. */
 export function readSettings(directory: string, source: LoadedEnvironment, report: Report): Values {
-  const entries = Object.entries(settingDeclarations).map(([key, declaration]) => [
+  const read = (declaration: SettingDeclaration, variable = declaration.variable) =>
+    readSetting({ ...declaration, variable }, source, report);
+  const entries = Object.entries(settingDeclarations).map(([key, each]) => [
     key,
-    readSetting(declaration, source, report) ??
-      (key.endsWith('Proxy')
-        ? readSetting(
-            { ...declaration, variable: declaration.variable.toLowerCase() },
-            source,
-            report,
-          )
-        : undefined),
+    read(each) ?? (key.endsWith('Proxy') ? read(each, each.variable.toLowerCase()) : undefined),
   ]);
   const values: Values = Object.fromEntries(entries);
   if (values.port !== 0 && values.port === values.adminPort && values.host === values.adminHost) {

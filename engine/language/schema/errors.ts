@@ -1,5 +1,8 @@
 /** Says what a schema has found wrong with data, in words that quote none of its values. */
+
 import type { ErrorObject } from 'ajv';
+import { groupBy } from '../../core/group.ts';
+import { pointerKeys } from '../yaml/ajv.ts';
 
 const MAX_SHOWN = 20;
 /** A key that the schema does not know could be anything, so it is shown only if it is like a name. */
@@ -13,11 +16,9 @@ interface DescribedError {
 
 function describe(error: ErrorObject, names: ReadonlySet<string>): string {
   const { instancePath, keyword, params, message } = error;
-  const keys = instancePath
-    .split('/')
-    .slice(1)
-    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'))
-    .map((key) => (names.has(key) || /^\d{1,6}$/.test(key) ? key : '*'));
+  const keys = pointerKeys(instancePath).map((key) =>
+    names.has(key) || /^\d{1,6}$/.test(key) ? key : '*',
+  );
   const stray = params.additionalProperty ?? params.unevaluatedProperty ?? params.propertyName;
   if (stray !== undefined) {
     const shown = names.has(stray) || LIKE_A_NAME.test(stray) ? stray : '*';
@@ -33,13 +34,14 @@ function takeAlternatives(described: DescribedError[], choice: ErrorObject): str
     `${instancePath}/`.startsWith(`${choice.instancePath}/`) &&
     (schemaPath.startsWith(`${choice.schemaPath}/`) || DEFINED_ELSEWHERE.test(schemaPath));
   const inside = described.splice(described.findLastIndex((each) => !isInside(each)) + 1);
-  const branches = new Map<string, string[]>();
-  for (const { text, error } of inside.slice(0, MAX_SHOWN)) {
+  const branches = groupBy(inside.slice(0, MAX_SHOWN), ({ error }) => {
     const path = error.schemaPath.replace(choice.schemaPath, '');
-    const branch = /^\/\d+|^[^#]*#\/(?:components\/)?[^/]+\/[^/]+/.exec(path)?.[0] ?? path;
-    branches.set(branch, [...(branches.get(branch) ?? []), text]);
-  }
-  return [...branches.values()].map((texts) => `${texts.join(' and ')}, or `).join('');
+    return /^\/\d+|^[^#]*#\/(?:components\/)?[^/]+\/[^/]+/.exec(path)?.[0] ?? path;
+  });
+  const texts = [...branches.values()].map((branch) =>
+    branch.map(({ text }) => text).join(' and '),
+  );
+  return texts.map((text) => `${text}, or `).join('');
 }
 
 /** `names` are the keys that the schema itself mentions. */

@@ -1,9 +1,11 @@
 /** Follows a schema through its files, reports slips, and puts it in the form that ajv takes. */
+
 import { createRequire } from 'node:module';
 import { unescape as percentDecode } from 'node:querystring';
 import { pathToFileURL } from 'node:url';
 import { nearest } from '../../core/nearest.ts';
 import { mapScalars, scalarText, type Value } from '../../core/value.ts';
+import { pointerKeys } from '../yaml/ajv.ts';
 import type { Diagnostic } from '../yaml/diagnostic.ts';
 import { child, isText, type MapNode, type Node, plain, type TextNode } from '../yaml/node.ts';
 import { unknownKey } from '../yaml/shape.ts';
@@ -67,10 +69,8 @@ function childrenOf(part: Subschema): Subschema[] {
 }
 
 function pointedAt(document: Subschema, pointer: string): Subschema | undefined {
-  const keys = pointer.split('/').slice(1);
-  return keys
-    .map((key) => percentDecode(key).replaceAll('~1', '/').replaceAll('~0', '~'))
-    .reduce<Subschema | undefined>((part, key) => part && below(part, key), document);
+  const keys = pointerKeys(pointer, percentDecode);
+  return keys.reduce<Subschema | undefined>((part, key) => part && below(part, key), document);
 }
 
 function checkFormat(node: Node | undefined, { refuse, report }: SchemaLoader): void {

@@ -20,3 +20,9 @@ export function withFormats(ajv: Ajv): Ajv {
   const formats: typeof import('ajv-formats').default = require('ajv-formats');
   return formats.default(ajv);
 }
+
+/** Splits a JSON Pointer, such as the `instancePath` of an error, into its keys. */
+export function pointerKeys(pointer: string, decode = (key: string) => key): string[] {
+  const keys = pointer.split('/').slice(1);
+  return keys.map((key) => decode(key).replaceAll('~1', '/').replaceAll('~0', '~'));
+}

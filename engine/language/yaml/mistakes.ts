@@ -1,9 +1,5 @@
+import type { TextRange } from './node.ts';
 import { lineAround } from './source.ts';
-
-interface Span {
-  readonly start: number;
-  readonly end: number;
-}
 
 /** A mistake in YAML, explained in the terms of the person who made it. */
 export interface YamlMistake {
@@ -11,7 +7,7 @@ export interface YamlMistake {
   readonly message: string;
   readonly remedy: string;
   /** What was meant as one text. Reading it so lets the rest of the file be checked. */
-  readonly meant?: Span;
+  readonly meant?: TextRange;
 }
 
 const key = String.raw`(?:[\w./<-]+|"[^"]*"|'[^']*'):[ \t]+`;
@@ -36,12 +32,12 @@ function valueEnd(text: string, start: number, inFlow: boolean): number {
   return start + line.slice(0, index).trimEnd().length;
 }
 
-export function valueAt(text: string, start: number, inFlow: boolean): Span {
+export function valueAt(text: string, start: number, inFlow: boolean): TextRange {
   return { start, end: valueEnd(text, start, inFlow) };
 }
 
 /** The value inside `{ }` or `[ ]` that holds an offset. */
-export function flowValueAround(text: string, offset: number): Span | undefined {
+export function flowValueAround(text: string, offset: number): TextRange | undefined {
   const line = lineAround(text, offset);
   for (let position = line.start; position <= offset; ) {
     const lead = flowPrefix.exec(text.slice(position, line.end))?.[0] ?? '';
@@ -52,7 +48,7 @@ export function flowValueAround(text: string, offset: number): Span | undefined 
   return undefined;
 }
 
-export function needsQuotes(text: string, meant: Span, cause: string): YamlMistake {
+export function needsQuotes(text: string, meant: TextRange, cause: string): YamlMistake {
   const value = text.slice(meant.start, meant.end);
   const lead = text.slice(lineAround(text, meant.start).start, meant.start);
   // Anything but an expression or a path could be a password, and is not repeated.
@@ -66,7 +62,7 @@ export function needsQuotes(text: string, meant: Span, cause: string): YamlMista
   };
 }
 
-export function badStart(text: string, meant: Span): YamlMistake {
+export function badStart(text: string, meant: TextRange): YamlMistake {
   const value = text.slice(meant.start, meant.end);
   if (!value.startsWith('{{')) {
     return needsQuotes(text, meant, `YAML gives a leading \`${value[0]}\` a meaning of its own`);

@@ -13,6 +13,11 @@ export interface Position {
   readonly offset: number;
 }
 
+export interface TextRange {
+  readonly start: number;
+  readonly end: number;
+}
+
 /** Parsed YAML that remembers where it was written. Aliases and merge keys are resolved. */
 export type Node = ScalarNode | ListNode | MapNode;
 
@@ -35,8 +40,10 @@ export interface ListNode {
 export interface MapNode {
   readonly kind: 'map';
   readonly at: Position;
-  readonly entries: ReadonlyMap<string, { readonly keyAt: Position; readonly value: Node }>;
+  readonly entries: ReadonlyMap<string, MapEntry>;
 }
+
+export type MapEntry = { readonly keyAt: Position; readonly value: Node };
 
 export type TextNode = ScalarNode & { readonly value: string };
 

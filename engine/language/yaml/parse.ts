@@ -3,6 +3,7 @@ import { nearest } from '../../core/nearest.ts';
 import type { Diagnostic, Report } from './diagnostic.ts';
 import { lineAndColumn } from './format.ts';
 import type { YamlMistake } from './mistakes.ts';
+import type { MapEntry } from './node.ts';
 import { type MapNode, type Node, type Position, type SourceFile, textOf } from './node.ts';
 import { explainParseError } from './parse-errors.ts';
 import { findPitfall } from './pitfalls.ts';
@@ -14,8 +15,6 @@ const MAX_ALIASED_CHARACTERS = 8_000_000;
 /** Each slip costs one more pass over the file. */
 const MAX_MISTAKES = 20;
 const MAX_FILES_KEPT = 1000;
-
-type MapEntry = { readonly keyAt: Position; readonly value: Node };
 
 /** A node with what it would weigh if every alias in it were written out. */
 interface SizedNode {

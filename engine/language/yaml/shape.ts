@@ -2,7 +2,7 @@ import type { Ajv, ErrorObject, ValidateFunction } from 'ajv';
 import { nearest } from '../../core/nearest.ts';
 import { describeType, type Value } from '../../core/value.ts';
 import { didYouMean, quoted, suggest } from './advice.ts';
-import { createAjv } from './ajv.ts';
+import { createAjv, pointerKeys } from './ajv.ts';
 import type { Diagnostic, Report } from './diagnostic.ts';
 import { child, isEmpty, type MapNode, type Node, type Position, plain } from './node.ts';
 
@@ -66,8 +66,7 @@ function nearestKey(error: ErrorObject): string | undefined {
 
 function descend(root: Node, pointer: string): Node {
   let node = root;
-  for (const part of pointer.split('/').slice(1)) {
-    const key = part.replaceAll('~1', '/').replaceAll('~0', '~');
+  for (const key of pointerKeys(pointer)) {
     if (node.kind === 'map') node = node.entries.get(key)?.value ?? node;
     else if (node.kind === 'list') node = node.items[Number(key)] ?? node;
   }

@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { describeError, Failure } from '../../core/failure.ts';
 import { decodeText } from '../../formats/text/text.ts';
 import type { Report } from './diagnostic.ts';
-import type { Position, SourceFile } from './node.ts';
+import type { Position, SourceFile, TextRange } from './node.ts';
 
 const MAX_FILE_MIB = 2;
 
@@ -59,7 +59,7 @@ export function wholeFile(path: string, name: string): Position {
 }
 
 /** The line around an offset, without its line break. */
-export function lineAround(text: string, offset: number): { start: number; end: number } {
+export function lineAround(text: string, offset: number): TextRange {
   let start = Math.min(offset, text.length);
   let end = start;
   while (start > 0 && !isLineBreak(text[start - 1])) start--;

@@ -1,8 +1,10 @@
 /** Places and lengths count code points, so that no character is cut in two. */
+
 import { Unfit } from '../../../core/unfit.ts';
 import { spend, spendSearching } from '../../../core/work.ts';
 import { parseJson } from '../../../formats/json/json.ts';
 import { textOf } from '../operands/operand.ts';
+import type { Matcher } from '../pattern.ts';
 import { fromUtf8 } from './conversions.ts';
 import type { StandardFunction } from './declaration.ts';
 import { format } from './format.ts';
@@ -45,11 +47,7 @@ function searching(method: 'indexOf' | 'lastIndexOf') {
   };
 }
 
-const findAll = (
-  text: string,
-  pattern: { findAll(text: string, limit: number): string[] },
-  limit = -1,
-) => pattern.findAll(text, limit);
+const findAll = (text: string, pattern: Matcher, limit = -1) => pattern.findAll(text, limit);
 
 function split(text: string, separator: string, limit = -1): string[] {
   spendSearching(text, separator);
@@ -90,7 +88,7 @@ function byteAt(bytes: Buffer, index: number): number {
   return byte;
 }
 
-const toBase64 = (bytes: Buffer) => bytes.toString('base64');
+export const toBase64 = (bytes: Buffer) => bytes.toString('base64');
 
 export const stringFunctions: readonly StandardFunction[] = [
   {
