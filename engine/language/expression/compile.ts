@@ -1,7 +1,7 @@
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { nearest } from '../../core/nearest.ts';
 import { Unfit } from '../../core/unfit.ts';
-import { spend } from '../../core/work.ts';
+import { spend, TooMuchWork } from '../../core/work.ts';
 import { compileCall } from './calls.ts';
 import { compileCollection } from './collections.ts';
 import type { Compiler, Evaluate, Names } from './compiler.ts';
@@ -160,7 +160,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
       try {
         if (truth(first(scope)) === decisive) return decisive;
       } catch (error) {
-        if (!(error instanceof Unfit)) throw error;
+        if (error instanceof TooMuchWork) throw error;
         spend(STEPS_PER_ERROR);
         if (second(scope) === decisive) return decisive;
         throw error;

@@ -21,6 +21,8 @@ test.each([
   ["coalesce(payload.a.b, payload.c, 'd')", { c: null }, 'd'],
   ['has(payload.a.b) || hasText(payload.a)', {}, false],
   ['payload.missing > 1 || true', {}, true],
+  ['fromJson(payload) == 1 || true', 'no JSON', true],
+  ['unseal(payload) == 1 && false', 'not sealed', false],
   ['payload.map(x, x > 1, x * 2)', [1, 2, 3], [4, 6]],
   ['payload.exists(x, x.a == 1)', [{}, { a: 1 }], true],
   ['payload.map(x, payload.filter(x, x > 1).size() + x)', [1, 2], [2, 3]],
