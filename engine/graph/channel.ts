@@ -49,7 +49,7 @@ const queue = option
   .refine((written, place): ChannelPlan => {
     const { orderedBy, external } = written;
     if (external) option.exclude('external', ['orderedBy'], place);
-    // Other programs, which such names are for, cannot read a pack.
+    // `external` and `amqp` are for sharing a queue with other programs, which cannot read a pack.
     if (written.pack)
       option.exclude('pack', ['orderedBy', 'amqp', ...(external ? ['external'] : [])], place);
     const plan = { ...planQueue(place.reader.component.name, written), packed: written.pack };

@@ -20,7 +20,7 @@ export function checkArguments(
     const message = `\`${flow}\` has no parameter \`${name}\`, so it would never see this.`;
     report({ at: keyAt, code: 'bad-call', message, remedy: suggest(name, missing, takes) });
   }
-  // A stray name is most likely the missing one, misspelt.
+  // An unknown name is most likely the missing one misspelt, and has been reported already.
   if (missing.length <= unknown.length) return;
   report({
     at,
@@ -30,7 +30,7 @@ export function checkArguments(
   });
 }
 
-/** An active call must fit the active definition, and an inactive one its only definition. */
+/** Checks a call against the active definition or, from an inactive flow, the only definition. */
 export function checkCalls({ flows, report }: CheckContext): void {
   const definitions = groupBy(flows, ({ name }) => name);
   for (const caller of flows) {

@@ -5,10 +5,10 @@ import type { FlowTopology } from './topology.ts';
 
 export interface CheckInput {
   readonly project: Project;
-  /** Active or not. */
+  /** Every flow, active or not. */
   readonly flows: readonly FlowPlan[];
   readonly channels: ReadonlyMap<string, ChannelPlan>;
-  /** False if something could not be read. What seems unused may then be used by that part. */
+  /** False if part of the project could not be read. That part may use what seems unused. */
   readonly complete: boolean;
   readonly report: Report;
 }

@@ -9,7 +9,10 @@ const describedIn = (schema: Node | undefined) =>
     ([name]) => name,
   );
 
-/** Every channel, flow and operation that is named must exist, and be active if its user is. False if one does not. */
+/**
+ * Reports each name that is undefined, or is inactive while the flow that uses it is active.
+ * Returns false if a channel or a flow is undefined.
+ */
 export function checkReferences({ project, flows, topology, report }: CheckContext): boolean {
   let allFound = true;
   const defined = { channel: new Map<string, Component>(), flow: new Map<string, Component>() };
@@ -18,7 +21,7 @@ export function checkReferences({ project, flows, topology, report }: CheckConte
     const byName = defined[component.kind];
     if (component.active || !byName.has(component.name)) byName.set(component.name, component);
   }
-  // Those that the provider schema describes may be routed to before any provider has them.
+  // A `route` may name an operation from the provider schema before any provider has it.
   const operations = new Set([
     ...flows.flatMap((flow) => flow.operation?.name ?? []),
     ...project.layerSchemas.flatMap(describedIn),
@@ -41,7 +44,7 @@ export function checkReferences({ project, flows, topology, report }: CheckConte
     }
   }
 
-  /** An operation may call another of its own provider's. */
+  /** An operation may call another operation of the same provider. */
   const isSibling = (name: string, { operation }: FlowPlan) =>
     operation &&
     flows.some((flow) => flow.name === name && flow.operation?.provider === operation.provider);
@@ -88,7 +91,7 @@ export function checkReaders({
   const sentTo = channelsOf(active, 'sends');
   const everRead = channelsOf(flows, 'reads');
   const defined = new Set(project.components.flatMap((c) => (c.kind === 'channel' ? c.name : [])));
-  // A flow whose source is at fault may be the reader that seems to be lacking.
+  // A flow whose source has a mistake may be the reader that seems to be missing.
   const readersKnown =
     complete ||
     (project.complete &&
@@ -102,7 +105,8 @@ export function checkReaders({
 
     if (!first) {
       if (!readersKnown || (channel.type === 'queue' && channel.external)) continue;
-      // Readers that a condition has switched off matter only if messages would be stranded.
+      // If the readers are only switched off, that is an error only when messages would be
+      // stranded.
       if (everRead.has(name) && (channel.type === 'fanout' || !sentTo.has(name))) continue;
       const fate = channel.type === 'queue' ? 'pile up for ever' : 'be lost';
       report({

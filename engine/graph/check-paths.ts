@@ -4,7 +4,7 @@ import type { CheckContext } from './check-context.ts';
 import type { FlowPlan, PlacedLink } from './graph.ts';
 import { reach, topologyOf } from './topology.ts';
 
-/** Calls and direct channels run in one stack, so a circle of them never ends. */
+/** Reports cycles of calls and in-process channels, which would recurse without end. */
 export function checkCycles({ active, topology, report }: CheckContext): void {
   const edges = (flow: FlowPlan) =>
     flow.links.flatMap((link) =>
@@ -26,7 +26,7 @@ export function checkCycles({ active, topology, report }: CheckContext): void {
 
 const isInTransaction = ({ transaction }: PlacedLink) => transaction !== undefined;
 
-/** Steps that would run where they cannot work, counting what their flow is called from. */
+/** Reports steps that cannot work where they run, such as in a flow that a transaction calls. */
 export function checkPlacement({ flows, active, topology, report }: CheckContext): void {
   const opening = active.flatMap((flow) => flow.links.filter(isInTransaction));
   const transactional = reach(opening.flatMap(topology.inStack), topology.inStack);
@@ -84,7 +84,7 @@ export function checkReachability(context: CheckContext): void {
   const { flows, active, channels, complete, report } = context;
   if (!complete) return;
   const { isQueue, targets } = topologyOf(flows, channels);
-  // Another process may fill a queue, so its reader is a way in.
+  // A flow that reads a queue is an entry point, since another process may fill the queue.
   const isEntry = (flow: FlowPlan) =>
     flow.from === 'channel'
       ? flow.links.some((link) => link.kind === 'reads' && isQueue(link.channel))

@@ -4,9 +4,9 @@ import { reach } from './topology.ts';
 
 const named = (database: string) => (database ? `\`${database}\`` : "the engine's database");
 
-/** A transaction is on one database, and work on any other would not commit with it. */
+/** Reports work on a second database inside a transaction, since the two cannot commit together. */
 export function checkTransactions({ active, channels, topology, report }: CheckContext): void {
-  /** The database that a link works on: empty for the engine's own. */
+  /** Names the connection that a link works on. The engine's own database is `''`. */
   function databaseOf(link: PlacedLink): string | undefined {
     if (link.kind === 'uses') return link.type === 'database' ? link.connection : undefined;
     if (link.kind === 'sends') return channels.get(link.channel)?.type === 'queue' ? '' : undefined;

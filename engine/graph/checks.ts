@@ -6,11 +6,18 @@ import { checkRoutes } from './check-routes.ts';
 import { checkTransactions } from './check-transactions.ts';
 import { topologyOf } from './topology.ts';
 
-/** Finds the mistakes that no single component shows. */
+/**
+ * Finds the mistakes that involve more than one component, such as a channel that no flow reads.
+ *
+ * The checks never look at steps. While a flow is read, its options record links: sends to this
+ * channel, calls that flow, needs a request. Each check walks those links, so a module's steps are
+ * checked like built-in ones. A check that reports something as unused stays silent while part of
+ * the project is unreadable, so that one mistake gives one error.
+ */
 export function checkGraph(input: CheckInput): void {
   const active = input.flows.filter((flow) => flow.active);
   const context = { ...input, active, topology: topologyOf(active, input.channels) };
-  // What seems unused may be the very thing that a misspelt name was meant for.
+  // After a misspelt name, the component that was meant would wrongly be reported as unused.
   if (!checkReferences(context)) context.complete = false;
   checkCalls(context);
   checkReaders(context);

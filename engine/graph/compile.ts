@@ -16,13 +16,16 @@ import type { ChannelPlan, ConnectionPlan, Graph, ProviderPlan } from './graph.t
 import { readProviders } from './provider.ts';
 import { vocabularies } from './vocabulary.ts';
 
-/** What may be missing only because a module or a file, already reported, cannot be used. */
+/** These errors are dropped if a module or a file is unusable, since that may be their cause. */
 const FROM_A_MODULE =
   /^There is no (?:step|function) |^This is not one of `http`, `database`|The keys are `amqp`, `channel`/;
 const FROM_ANOTHER_FILE =
   /^(?:There is no (?:channel|connection|flow|function) |No provider has |`config` has no key )/;
 
-/** Checks and compiles every component, active or not. It connects to nothing. */
+/**
+ * Checks and compiles every component, active or not, without connecting to anything. The order is
+ * connections, providers, channels and flows, since each may refer to those before it.
+ */
 export async function compileProject(project: Project): Promise<Graph> {
   const diagnostics: Diagnostic[] = [...project.diagnostics];
   const extensions = await loadExtensions(project, (diagnostic) => diagnostics.push(diagnostic));
@@ -36,7 +39,7 @@ export async function compileProject(project: Project): Promise<Graph> {
 
   const vocabularyOf = vocabularies(project, extensions, host, report);
 
-  // Components of one layer that see the same `config` share a language.
+  // Components of one layer that see the same `config` object share one expression compiler.
   const languages = project.functions.map(() => new Map<object, Language>());
   const connections = new Map<string, ConnectionPlan>();
   function readerFor(
@@ -64,7 +67,7 @@ export async function compileProject(project: Project): Promise<Graph> {
   const types = [...extensions.connections.values()];
   const ofProject = connectionOptions('project', types);
   for (const component of defined('connection')) {
-    // A `config` of its own gives it a language of its own, made before the providers are known.
+    // Copying `config` keeps this compiler, which lacks `providers`, from being reused for flows.
     const { reader } = readerFor({ ...component, config: { ...component.config } });
     const plan = readConnection(component.name, component.node, ofProject, reader);
     if (plan.active || !connections.has(plan.name)) connections.set(plan.name, plan);

@@ -14,13 +14,13 @@ export interface ReaderContext {
   readonly connections?: ReadonlyMap<string, NamedConnection>;
 }
 
-/** The reading of one flow: `links` fills as its options are read. */
+/** The reader of one component's options, and the links that it has recorded so far. */
 export interface ComponentReader {
   readonly reader: Reader<StepPlan>;
   readonly links: readonly PlacedLink[];
 }
 
-/** The transaction that steps stand in, if any. */
+/** The `transaction` that encloses the steps being read, if any. */
 type OpenTransaction = { readonly on: NamedConnection | undefined } | undefined;
 
 export function createComponentReader(

@@ -11,7 +11,7 @@ import type { ConnectionPlan } from './graph.ts';
 
 type ConnectionParts = Pick<ConnectionPlan, 'options' | 'description' | 'stores' | 'open'>;
 
-/** Whatever a step calls on it is described to the test, and nothing real is reached. */
+/** Makes a fake client for flow tests, which reports each call to the test and reaches nothing. */
 function standInFor({ name: connection, standIn }: ConnectionContext): Opened {
   const method =
     (name: string) =>

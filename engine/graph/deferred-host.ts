@@ -1,6 +1,6 @@
 import type { Host } from '../language/expression/expression.ts';
 
-/** Expressions are compiled before there is a database, and so before there are keys. */
+/** Expressions are compiled before the engine has its keys, so `bind` supplies the host later. */
 export function deferredHost(): { host: Host; bind(host: Host): void } {
   let bound: Host | undefined;
   function running(): Host {

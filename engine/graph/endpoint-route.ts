@@ -5,7 +5,7 @@ import { child, plain } from '../language/yaml/node.ts';
 import type { Credentials } from '../storage/state/endpoints.ts';
 import type { Graph } from './graph.ts';
 
-/** Builds an endpoint's path from the route of the flow that uses the guard, if one does. */
+/** Returns a function that builds an endpoint's path, if any flow uses the `endpoint` guard. */
 export function endpointPaths(
   graph: Graph,
 ): ((endpoint: Pick<Credentials, 'id' | 'key'>) => string) | undefined {
@@ -23,7 +23,7 @@ export function endpointPaths(
   return undefined;
 }
 
-/** Why a name is not that of a provider with a webhook, active or not. Nothing if it is. */
+/** Explains why `name` is not a provider with a webhook, or returns undefined if it is one. */
 export function whyNoWebhook({ providers }: Graph, name: string): string | undefined {
   const provider = providers.get(name);
   if (provider) return provider.webhook ? undefined : `\`${name}\` has no \`webhook\` section.`;

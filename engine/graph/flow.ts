@@ -43,7 +43,7 @@ const history = option
 
 const steps = option.steps('What happens to each message, in order. Only `static` needs none.');
 
-/** Unless told otherwise, as the editor schema and the reference have it. */
+/** The default arguments give the options as the editor schema and the reference show them. */
 export function flowOptions(
   sources: Iterable<SourceDeclaration> = builtInSources,
   stepsOption: Option<readonly StepPlan[]> = steps.default([]),

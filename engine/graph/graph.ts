@@ -11,13 +11,14 @@ import type { Project } from '../language/project/project.ts';
 import type { Diagnostic } from '../language/yaml/diagnostic.ts';
 import type { Position } from '../language/yaml/node.ts';
 
+/** A link, with the place in its flow where it was recorded. */
 export type PlacedLink = Link & {
   readonly at: Position;
-  /** The step whose own option this is. */
+  /** The step whose option recorded the link. */
   readonly stepId?: string;
-  /** The connection of the `transaction` that it stands in: empty for the engine's database. */
+  /** The connection of the enclosing `transaction`, if any. The engine's database is `''`. */
   readonly transaction: string | undefined;
-  /** Whether it stands among steps that run on a copy of the message. */
+  /** Whether the link is among steps that run on a copy of the message. */
   readonly onCopy: boolean;
 };
 
@@ -27,7 +28,7 @@ export interface FlowPlan {
   readonly at: Position;
   readonly active: boolean;
   readonly description?: string;
-  /** Set for a provider's operation. */
+  /** This is set only if the flow is a provider's operation. */
   readonly operation?: { readonly provider: string; readonly name: string };
   /** The type of its source, as written. A flow without one is reached by `call` or `route`. */
   readonly from?: string;
@@ -35,12 +36,12 @@ export interface FlowPlan {
   /** The variables that a caller must give. Absent if there are none, or they cannot be read. */
   readonly params?: readonly string[];
   readonly history?: HistoryLevel;
-  /** What its project allows. */
+  /** The most history that the flow's project allows. */
   readonly maxHistory?: HistoryLevel;
   readonly findBy?: ReadonlyMap<string, Expression>;
   readonly steps: readonly StepPlan[];
   readonly links: readonly PlacedLink[];
-  /** False if part of it could not be read, so that some of its links may be unknown. */
+  /** False if part of the flow could not be read, in which case `links` may be incomplete. */
   readonly sound: boolean;
 }
 
@@ -48,7 +49,7 @@ export type ChannelPlan = QueuePlan | { readonly type: 'direct' | 'fanout'; read
 
 export interface ConnectionPlan extends NamedConnection {
   readonly description?: string;
-  /** Whether even a check may have to store something. */
+  /** Whether even checking the connection may store something, such as a replaced token. */
   readonly stores: boolean;
   open(context: ConnectionContext): Opened | Promise<Opened>;
 }
@@ -56,24 +57,24 @@ export interface ConnectionPlan extends NamedConnection {
 /** A checked and compiled project. It can run only if no diagnostic is an error. */
 export interface Graph {
   readonly project: Project;
-  /** The active ones, providers' operations included. */
+  /** The active flows, including providers' operations. */
   readonly flows: ReadonlyMap<string, FlowPlan>;
-  /** The active ones. */
+  /** The active channels. */
   readonly channels: ReadonlyMap<string, ChannelPlan>;
-  /** The active ones, providers' own included. */
+  /** The active connections, including those that providers define. */
   readonly connections: ReadonlyMap<string, ConnectionPlan>;
-  /** By name: the active definition, or else an inactive one. */
+  /** Each provider's active definition, or an inactive one if none is active. */
   readonly providers: ReadonlyMap<string, ProviderPlan>;
-  /** The project's and the graph's own. */
+  /** The diagnostics from loading the project and from compiling it. */
   readonly diagnostics: readonly Diagnostic[];
-  /** Gives the graph's expressions their keys and their clock. */
+  /** Gives the graph's expressions the running engine's keyring, URL and clock. */
   bind(host: Host): void;
 }
 
 export interface ProviderPlan extends Provider {
-  /** What flows see as `providers[name]`: never its `config`. */
+  /** The value that flows see as `providers[name]`. It never includes the provider's `config`. */
   readonly facts: ValueMap;
-  /** One for the webhook and one for each operation, named `provider/operation`. */
+  /** One sub-flow for the webhook and one for each operation, named `provider/operation`. */
   readonly flows: readonly FlowPlan[];
   readonly connections: readonly ConnectionPlan[];
 }

@@ -2,7 +2,7 @@ import { builtInFunctions } from '../components/functions/index.ts';
 import { readProject } from '../language/project/load.ts';
 import type { LoadOptions, Project } from '../language/project/project.ts';
 
-/** Never throws for a mistake in the project: every one that can be found is in `diagnostics`. */
+/** Loads a project. Mistakes in it are listed in `diagnostics`, and never thrown. */
 export function loadProject(folder: string, options: LoadOptions = {}): Project {
   return readProject(folder, options, builtInFunctions);
 }

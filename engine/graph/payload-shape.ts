@@ -1,11 +1,13 @@
-// Follows what is known of the payload through a flow. In doubt it forgets, so that no warning is false.
+// Tracks which fields the payload has at each step of a flow, so that a misspelt field gets a
+// warning. A `validate` or a `transform` makes the shape known. Any step that might change it in
+// another way makes it unknown again, since a missed warning is better than a false one.
 import { builtInSteps } from '../components/steps/index.ts';
 import { isMap, member, type Value } from '../core/value.ts';
 import type { StepDeclaration } from '../kit/step.ts';
 import type { PayloadShape, Reader } from '../language/options/reader.ts';
 import { child, type MapNode, type Node, plain } from '../language/yaml/node.ts';
 
-/** The steps inside these begin with the payload as it is. */
+/** The steps nested in these steps start with the payload unchanged. */
 const PASS_PAYLOAD_IN = [
   'if',
   'route',
@@ -17,7 +19,7 @@ const PASS_PAYLOAD_IN = [
   'cache',
   'collect',
 ];
-/** These leave the payload alone, but for their `into` and the steps inside them. */
+/** These steps change the payload only through their `into` or their nested steps. */
 const KEEP_PAYLOAD = [
   ...PASS_PAYLOAD_IN.filter((name) => name !== 'cache'),
   ...[
@@ -36,7 +38,7 @@ const KEEP_PAYLOAD = [
   ],
   ...['mail', 'mqtt', 'nats', 'print', 'respond', 'return', 'send', 'sql', 'state', 'validate'],
 ];
-/** With any of these, `properties` is not the whole story. */
+/** A schema with one of these keywords may allow fields that its `properties` do not list. */
 const COMBINING = [
   'allOf',
   'anyOf',
@@ -91,7 +93,7 @@ function shapeAfter(
     : before;
 }
 
-/** Reads a step's options, and notes what it makes of the payload. */
+/** Reads a step's options, and updates the known shape to what it will be after the step. */
 export function readTrackingPayload<T>(
   declaration: StepDeclaration,
   item: MapNode,
@@ -114,7 +116,7 @@ export function readTrackingPayload<T>(
   };
   let after: PayloadShape | undefined;
   try {
-    // What `until` and its like see depends on the steps before them.
+    // A `repeat` or a module's step may evaluate its options after its nested steps have run.
     if (type === 'repeat' || !type) known.payload = undefined;
     const options = read({ ...reader, steps });
     after = changed ? undefined : shapeAfter(before, type, body, options);

@@ -1,6 +1,8 @@
 /**
- * A module's code sees a long decimal as the nearest `number`, as JavaScript has no other kind. When
- * it hands that number back under the same key, the digits are put back.
+ * Messages keep long decimals exactly, as `Decimal`, but a module's code expects plain numbers. So
+ * a module's steps and functions are given a rounded copy. Where they return a rounded number under
+ * the same key, its exact digits are restored, so that a step which only passes a value on does not
+ * change it.
  */
 import { Decimal } from '../core/numbers.ts';
 import { isList, isScalar, setMember, type Value, type ValueMap } from '../core/value.ts';
@@ -8,18 +10,18 @@ import type { Exchange, Handler } from '../kit/exchange.ts';
 import type { Behaviour, StepContext } from '../kit/step.ts';
 
 const PLACES = ['payload', 'headers', 'vars'] as const;
-/** A rounded copy names its original here. A spread carries that into the module's own copies. */
+/** Links a rounded copy to its original. A module's `{ ...copy }` carries the link along. */
 const EXACT = Symbol('exact');
 
 type Container = Record<string, Value> & { [EXACT]?: Container };
 /** Finds the decimal that a number under this key was rounded from. */
 type FindDecimal = (key: string, number: number) => Decimal | undefined;
 
-/** Values never change, and a loop shows the same large one to a step again and again. */
+/** Caches rounded copies: values are immutable, and a loop may pass the same large one often. */
 const rounded = new WeakMap<object, Value>();
 const indexes = new WeakMap<object, Map<string, Decimal | null>>();
 
-/** Copies it only if a member changes. */
+/** Maps the members of a list or a map, and copies it only if a member changes. */
 function mapMembers(value: Container, change: (member: Value, key: string) => Value): Container {
   let copy: Container | undefined;
   for (const [key, member] of Object.entries(value)) {
@@ -48,8 +50,8 @@ function plain(value: Value): Value {
 }
 
 /**
- * The long decimals in a value, by their double and their key. An item has the key of its list. An
- * entry is null where two different numbers share both.
+ * Indexes the long decimals in a value by their rounded number and their key. An item of a list has
+ * the list's key. An entry is null if two different numbers share it.
  */
 function indexOf(original: Value): ReadonlyMap<string, Decimal | null> {
   if (isScalar(original)) return new Map();
@@ -81,7 +83,7 @@ function restore(value: Value, digits: FindDecimal, key = '', was?: Value): Valu
     return was === value ? value : (digits(key, value) ?? value);
   }
   if (isScalar(value)) return value;
-  // A module may hand over what is no value at all, such as a `Date`.
+  // A module may return an object that is not a message value, such as a `Date`.
   if (!isList(value) && Object.getPrototypeOf(value) !== Object.prototype) return value;
   const original = (value as Container)[EXACT];
   if (rounded.get(value) === value) return value;
@@ -94,7 +96,7 @@ function restore(value: Value, digits: FindDecimal, key = '', was?: Value): Valu
   return unmarked;
 }
 
-/** Returns what puts the digits back. */
+/** Rounds the message in place, and returns a function that restores the digits. */
 function roundPlaces(exchange: Exchange): (after: Exchange) => void {
   const originals = PLACES.map((place) => exchange[place]);
   const digits = digitsIn(originals);
@@ -129,7 +131,7 @@ function withRounding(behaviour: Behaviour): Behaviour {
   return wrapped({ each });
 }
 
-/** The steps that stand inside a module's step are not the module's code, and get all digits. */
+/** Steps nested in a module's step are not the module's code, so they get the exact digits. */
 function exactInside(context: StepContext): StepContext {
   const sequence: StepContext['sequence'] = (plans) => {
     const steps = context.sequence(plans);
@@ -150,13 +152,13 @@ function withPlainArguments(call: (...values: Value[]) => Value) {
   return (...values: Value[]): Value => {
     const given = values.map(plain);
     const result = call(...given);
-    // A number that comes back alone may well have been rounded on purpose.
+    // A scalar result is left as it is, since the function may have rounded it on purpose.
     const isUntouched = isScalar(result) || given.every((each, at) => each === values[at]);
     return isUntouched ? result : restore(result, digitsIn(values));
   };
 }
 
-/** Takes whatever a module declares, and leaves it to others to find what is wrong with it. */
+/** Wraps a module's step or function. An invalid one passes through, to be reported later. */
 export function withPlainNumbers(declared: unknown): unknown {
   const { build, signature } = Object(declared);
   if (typeof build !== 'function') return declared;

@@ -39,7 +39,7 @@ const providerFields = {
     .optional(),
 };
 
-/** What stands under `provider:`. A project's `providerSchema` can add keys to it. */
+/** The keys under `provider:`. A project's `providerSchema` can add more. */
 export const providerOptions = option.object(ABOUT, providerFields);
 
 type Schemas = Partial<Read<typeof providerSchemaOptions>>;
@@ -49,12 +49,12 @@ type CreateReader = (
 ) => ComponentReader;
 
 interface ProviderContext {
-  /** Called once for each sub-flow, since step ids and links belong to a flow. */
+  /** Each sub-flow needs a reader of its own, since step ids and links belong to one flow. */
   readonly createReader: CreateReader;
   readonly connection: ReturnType<typeof connectionOptions>;
 }
 
-/** Gives nothing if the schema is at fault, so that no provider is blamed for it. */
+/** Returns undefined if the schema has a mistake, so that no provider is blamed for it. */
 function readSchemas(
   providerSchema: Node | undefined,
   createReader: CreateReader,
@@ -75,7 +75,7 @@ function readSchemas(
   return attempt(() => providerSchemaOptions.read(providerSchema, reader));
 }
 
-/** Checks all but the sub-flows, and gives the definition with any misspelt key put right. */
+/** Checks all but the sub-flows, and returns the definition with misspelt keys corrected. */
 function readDefinition(written: MapNode, schemas: Schemas | undefined, reader: Reader): MapNode {
   const known = schemas ? (schemas.definition?.keys ?? []) : [...written.entries.keys()];
   const added = Object.fromEntries(known.map((key) => [key, handledElsewhere('value', {})]));
@@ -87,7 +87,7 @@ function readDefinition(written: MapNode, schemas: Schemas | undefined, reader: 
   const operations = option.map('Sub-flows.', handledElsewhere('steps', {})).optional();
   const fields = { ...added, ...providerFields, webhook: handledElsewhere('map', {}), operations };
   attempt(() => option.object(ABOUT, fields).read(node, reader));
-  // A key that could not be placed may be the one that seems to be missing.
+  // An unknown key that was dropped may be the one that the schema would report as missing.
   const found = dropped > 0 ? [] : (schemas?.definition?.check(node) ?? []);
   for (const diagnostic of found) reader.report(diagnostic);
   return node;
@@ -122,7 +122,7 @@ function readProvider(
   const { name, active } = component;
   const { reader } = createReader(component);
   const node = readDefinition(component.node, schemas, reader);
-  // A project's schema may have given the key a meaning before the engine did.
+  // If the project's schema declares `connections` itself, the key is plain data.
   const isFact = schemas?.definition?.keys.includes('connections');
   const connections = readConnections(
     isFact ? without(node, ['connections']) : node,
@@ -172,7 +172,7 @@ function readProvider(
       continue;
     }
     const read = () => readFlow(operation, keyAt, (reader) => reader.steps(value));
-    // An inactive one is never built, so what was read under other settings will do.
+    // An inactive provider is never built, so a plan read under other settings can be reused.
     const key = `operation ${operation} ${component.at.file.path} ${component.at.offset}`;
     flows.push(active ? read() : makeOnce(reader.project, key, read));
   }
@@ -211,7 +211,8 @@ export function readProviders(
   const read = new Map([...written].map((node) => [node, readSchemas(node, context.createReader)]));
   const schemas = read.get(project.providerSchema);
   return components.map((component) => {
-    // An upgrade may give an extended project's providers keys and values that only its own schema knows.
+    // A provider is checked against its own layer's schema, since an upgrade of an extended project
+    // may add keys that only that schema knows.
     const own = read.get(project.layerSchemas[component.layer] ?? project.providerSchema);
     return readProvider(component, schemas && own, context);
   });

@@ -8,7 +8,6 @@ import { didYouMean } from '../language/yaml/advice.ts';
 import { child, isEmpty, type MapNode, type Node, textOf } from '../language/yaml/node.ts';
 import { readTrackingPayload } from './payload-shape.ts';
 
-/** The keys that can stand beside any step. */
 export const stepKeys = option.object('Keys that can stand beside any step.', {
   name: option
     .text('Names the step in dead letters, metrics, checkpoints and idempotency keys.')
@@ -35,7 +34,7 @@ export const stepKeys = option.object('Keys that can stand beside any step.', {
 
 export const sharedKeys = Object.keys(stepKeys.parts.fields ?? {});
 
-/** What other engines call our steps. */
+/** Other engines' names for our steps, which are used to suggest the right one. */
 const foreignNames: Readonly<Record<string, readonly string[]>> = {
   route: ['switch', 'choice', 'branch', 'case'],
   let: ['var', 'vars', 'const', 'variables', 'setVariable'],
@@ -50,7 +49,7 @@ const foreignNames: Readonly<Record<string, readonly string[]>> = {
 const isOption = ({ options }: StepDeclaration, key: string) =>
   Object.hasOwn(options.parts.fields ?? {}, key);
 
-/** Its own keys, and all that its item may have. */
+/** Lists a step's own keys, and all the fields that its item in a list of steps may have. */
 const keysOfStep = remembering(({ name, inline, options }: StepDeclaration) => {
   const own = inline ? options.parts.fields : { [name]: options };
   return { own: Object.keys(own ?? {}), fields: { ...stepKeys.parts.fields, ...own } };
@@ -67,7 +66,7 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
     return count === 1 ? base : `${base}#${count}`;
   }
 
-  /** One step that an alias puts in two places is no clash. */
+  /** Reports a repeated step name, unless a YAML alias has put the same step in two places. */
   function claimName(name: string, node: Node | undefined, { report }: Reader): void {
     if (!names.has(name)) names.set(name, node);
     if (!node || names.get(name) === node) return;
@@ -163,7 +162,7 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
     return reader.refuse({ at: keyAt, code: 'unknown-key', message, remedy });
   }
 
-  /** Reports and names the further steps in an item that should hold one. */
+  /** Reports any further steps in an item, which may hold only one, and returns their keys. */
   function otherSteps(node: MapNode, step: StepDeclaration, reader: Reader): string[] {
     const others = [...node.entries].filter(
       ([key]) => key !== step.name && declarations.has(key) && !isOption(step, key),

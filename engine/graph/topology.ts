@@ -1,13 +1,13 @@
 import type { ChannelPlan, FlowPlan, PlacedLink } from './graph.ts';
 
-/** Who reaches whom among the active flows. */
+/** Says which flows a channel or a link leads to. */
 export interface FlowTopology {
   readers(channel: string): readonly FlowPlan[];
   /** A channel that is unknown or inactive counts as a queue, so that no further errors follow. */
   isQueue(channel: string): boolean;
   /** The flows that a link leads to, through a channel of any type. */
   targets(link: PlacedLink): readonly FlowPlan[];
-  /** Those of them that run in the caller's stack. */
+  /** The targets that run in the caller's stack, which excludes the readers of a queue. */
   inStack(link: PlacedLink): readonly FlowPlan[];
 }
 
@@ -36,7 +36,7 @@ export function topologyOf(
   return { readers, isQueue, targets, inStack };
 }
 
-/** Every flow that can be reached from `starts`, they included. */
+/** Returns `starts` and every flow that can be reached from them. */
 export function reach(
   starts: Iterable<FlowPlan>,
   follow: (link: PlacedLink) => readonly FlowPlan[],

@@ -6,7 +6,7 @@ import type { FunctionDeclaration } from '../../language/expression/expression.t
 const MAX_ADDRESS_LENGTH = 254;
 const MAX_MARKS = 254;
 
-/** Wide enough for every address in real use, and too narrow for a list or a display name. */
+/** Matches every address in real use, but not a list of addresses or a display name. */
 const ADDRESS = /^[^\s\p{C}@<>(),;:"\\[\]]+@(?:[\p{L}\p{M}\p{N}_-]+\.)+[\p{L}\p{M}\p{N}-]+$/u;
 
 export function isEmail(value: Value): boolean {
@@ -15,7 +15,7 @@ export function isEmail(value: Value): boolean {
 }
 
 function normalizeEmail(text: string): string {
-  // Unicode sorts the marks on each letter, in quadratic time.
+  // Normalising sorts the combining marks on each letter, which takes quadratic time.
   const marks = text.length > MAX_MARKS ? (text.match(/\p{M}+/gu) ?? []) : [];
   if (marks.some(({ length }) => length > MAX_MARKS)) {
     throw new Unfit(`the text has over ${MAX_MARKS} accents on one letter`);
@@ -29,7 +29,7 @@ function emailSpellings(text: string): string[] {
   const address = normalizeEmail(text);
   const start = address.lastIndexOf('@') + 1;
   const domain = address.slice(start);
-  // The conversion reads a URL's host, so it would also cut at `/` and rewrite numbers.
+  // `domainToASCII` parses a URL's host, so it would also cut at `/` and rewrite numbers.
   const ascii = INTERNATIONAL.test(domain) && isEmail(address) && domainToASCII(domain);
   if (!ascii) return [address];
   const domains = new Set([domain, ascii, domainToUnicode(ascii)]);
@@ -45,7 +45,7 @@ function sameEmail(a: Value, b: Value): boolean {
 const PLAIN = /^[\w.+-]+@[\w.-]+$/;
 const SEPARATOR = /[,;|\r\n]/;
 
-/** Without `mailto:`, quotes, and the apostrophe with which an export guards against formulas. */
+/** Strips `mailto:`, quotes, and the apostrophe that CSV exports add to disarm a formula. */
 function bare(written: string): string {
   const text = written.trim().replace(/^mailto:/i, '');
   return /^(['"]).*\1$/s.test(text) ? text.slice(1, -1) : text.replace(/^'/, '');
@@ -58,7 +58,7 @@ function listed(text: string): string[] {
   });
 }
 
-/** What stands before `<` is a name, back to the last separator that follows an address. */
+/** The text before a `<` is a display name, back to the separator after the previous address. */
 function emailsIn(text: string): string[] {
   if (PLAIN.test(text)) return [text];
   return text

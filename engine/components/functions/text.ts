@@ -7,7 +7,7 @@ function fromHex(text: string): Buffer {
   throw new Unfit('the text is not hexadecimal');
 }
 
-/** Leaves only the characters that mean nothing anywhere in a URL. */
+/** Also encodes `!'()*`, which `encodeURIComponent` leaves although a URL reserves them. */
 function urlEncode(text: string): string {
   return encodeURIComponent(text.toWellFormed()).replace(
     /[!'()*]/g,

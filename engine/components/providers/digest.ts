@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { isList, isScalar, scalarText, type Value } from '../../core/value.ts';
 
-/** Events mostly have the keys of the one before, so the last sorting at each depth is kept. */
+/** Successive events mostly have the same keys, so the last sort at each depth is cached. */
 const sortings: { keys: string[]; sorted: { key: string; label: string }[] }[] = [];
 
 function sortedKeys(map: object, depth: number) {
@@ -15,7 +15,7 @@ function sortedKeys(map: object, depth: number) {
   return sorted;
 }
 
-/** Lengths stand in for quoting and escaping, which are most of the cost of canonical JSON. */
+/** Prefixes each text with its length, which is cheaper than quoting and escaping it as JSON. */
 function serialize(value: Value | undefined, depth: number): string {
   if (typeof value === 'string') return `"${value.length}:${value}`;
   if (value instanceof Uint8Array) return serialize(scalarText(value), depth);
@@ -30,7 +30,7 @@ function serialize(value: Value | undefined, depth: number): string {
   return `{${text}}`;
 }
 
-/** The same for equal values, whatever the order of their keys. Flows store it: never change it. */
+/** Hashes a value, ignoring the order of keys. Flows store the result, so it must not change. */
 export function digestOf(value: Value): string {
   return hash('sha256', serialize(value, 0), 'base64url');
 }

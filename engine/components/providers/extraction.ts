@@ -1,3 +1,12 @@
+/**
+ * Turns a request's body into flat records by a mapping, so that supporting a new sender takes YAML
+ * and no code. `each` finds the events in the body. For each event, `fields` and every `also` fill
+ * a draft record, and a `split` field multiplies it. Drafts that `ignore` matches are dropped, and
+ * the rest are checked against the record schema.
+ *
+ * A bad event does not stop the others: it is counted and described in the result. Only a body with
+ * no place for events, too many events or too much work fails as a whole.
+ */
 import { Failure, toFailure } from '../../core/failure.ts';
 import { setMember, type Value } from '../../core/value.ts';
 import { allow, limited, spendKeeping, TooMuchWork } from '../../core/work.ts';
@@ -17,7 +26,7 @@ import {
 import { eventFinder, type FieldSources, type Mapping } from './mapping.ts';
 import type { RecordSchema } from './record-schema.ts';
 
-/** More than real events can fill a request with, and few enough to map without a long pause. */
+/** No real request holds this many events, and this many can be mapped without a long pause. */
 const MAX_EVENTS = 100_000;
 const STEPS_PER_EVENT = 500;
 const MAX_PROBLEMS = 20;
@@ -32,7 +41,7 @@ interface RecordKind {
   readonly fields: FieldSources;
   readonly finders: readonly (readonly [string, Finder])[];
   readonly when?: Expression<boolean>;
-  /** Without these there is no such record, and that is no fault. */
+  /** If one of these fields is null, the record is left out and no error is reported. */
   readonly needs: readonly string[];
 }
 
@@ -66,7 +75,7 @@ function put(draft: DraftRecord, name: string, found: Found): DraftRecord {
   return draft;
 }
 
-/** Completes a record, from the field at `from` on. A `split` field makes several of it. */
+/** Fills a draft from the field at index `from` on. A `split` field copies it for each value. */
 function fill(draft: DraftRecord, from: number, scope: EventScope, drafts: DraftRecord[]): void {
   const { finders } = draft.kind;
   scope.record = draft.record;
@@ -82,7 +91,7 @@ function fill(draft: DraftRecord, from: number, scope: EventScope, drafts: Draft
     put(draft, name, found);
   }
   if (draft.kind.needs.every((name) => draft.record[name] !== null) || draft.problem) {
-    // Each record may repeat a long value from the body, or from the event that it is split from.
+    // Records count as work by their size, since each may repeat a long value from the body.
     spendKeeping(draft.record);
     drafts.push(draft);
   }
@@ -115,7 +124,7 @@ export function compileExtraction(
     return `has no \`${fault.missing}\`: ${describeSources(kind.fields.get(fault.missing) ?? [])}`;
   }
 
-  /** Gives what is wrong with the event, if anything is. */
+  /** Adds the event's records to `result`, and returns the first problem with the event, if any. */
   function readEvent(scope: EventScope, result: Extraction): string | undefined {
     let eventId: string | undefined;
     let problem: string | undefined;
@@ -184,7 +193,7 @@ function failedExtraction(problem: string): Extraction {
   return { records: [], ignored: 0, failed: 1, problems: [problem] };
 }
 
-/** The failure of a message that had problems, however many. */
+/** Sums up an extraction's problems in one failure, or returns undefined if there were none. */
 export function failureOf({ problems, failed }: Extraction): Failure | undefined {
   const [first] = problems;
   if (first === undefined) return undefined;

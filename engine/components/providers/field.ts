@@ -45,7 +45,7 @@ function toAddress(value: Value): Value | undefined {
 
 const INSTANT = '2000-01-01T00:00:00.000Z';
 
-/** `convert` gives nothing for a value that it cannot read. `sample` is like what it gives. */
+/** `convert` returns undefined for an unreadable value. `sample` is a typical result of it. */
 export const fieldTypes = {
   text: {
     wanted: 'text',
@@ -120,10 +120,10 @@ const source = new Option<FieldSource>({
   },
 });
 
-/** One field of a record: its sources, of which the first that has a value is taken. */
+/** A field is a list of sources. The first source that has a value is used. */
 export const fieldOptions = option.oneOrMore(source);
 
-/** Every value that a source names outright, where it was written. */
+/** Lists the constants that a source can yield, so that they can be checked at start-up. */
 export function constantsOf({ node }: FieldSource): Node[] {
   const [map, fallback, value] = ['map', 'default', 'value'].map((key) => child(node, key));
   const targets = map?.kind === 'map' ? [...map.entries.values()].map((each) => each.value) : [];
@@ -141,12 +141,12 @@ function placeOf({ path, bodyPath, header, field, map }: FieldSource): string {
   return map ? `${place} that its \`map\` lists` : place;
 }
 
-/** Says where a field was looked for, and nothing of the data. */
+/** Says where a field was looked for, without quoting any data. */
 export function describeSources(sources: readonly FieldSource[]): string {
   return `nothing ${sources.map(placeOf).join(', nor ')}`;
 }
 
-/** Forms and careless senders write blank text for a value that they do not have. */
+/** Blank text counts as missing, since forms and some senders use it for an absent value. */
 function isPresent(value: Value | undefined): value is NonNullable<Value> {
   return value !== undefined && value !== null && (typeof value !== 'string' || /\S/.test(value));
 }
@@ -168,7 +168,7 @@ function lookupsOf({ path, bodyPath, header, field, value, split }: FieldSource)
   });
 }
 
-/** A value is there, but is not of its type. */
+/** Marks a value that was found but cannot be converted to the field's type. */
 export class Unconvertible {
   readonly reason: string;
 
@@ -212,7 +212,7 @@ function compileSource(
     if (when && !when(scope)) return null;
     for (const lookup of lookups) {
       const value = lookup(scope);
-      // Every event may look at the same long value of the body.
+      // Reading counts as work, since every event may read the same long value of the body.
       if (typeof value === 'string' || isList(value)) spend(value.length / 4);
       if (!isPresent(value)) continue;
       if (!split || !isList(value)) return read(value);
@@ -223,7 +223,7 @@ function compileSource(
   };
 }
 
-/** Gives null for a value that is missing. `usualType` is for sources that state none. */
+/** The finder returns null for a missing value. `defaultType` applies to sources with no `type`. */
 export function compileField(
   name: string,
   sources: readonly FieldSource[],

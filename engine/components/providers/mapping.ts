@@ -33,12 +33,12 @@ export const mappingFields = {
 
 export type Mapping = ReadFields<typeof mappingFields>;
 
-/** Every set of fields that is written: the mapping's own, then those of each `also`. */
+/** Lists the mapping's own fields, and then those of each `also`. */
 export function fieldSetsOf({ fields, also = [] }: Mapping): FieldSources[] {
   return [fields, ...also.map((each) => each.fields)];
 }
 
-/** For a `refine`: the mistakes that no single field shows. */
+/** Reports the mistakes that involve more than one field. Pass it to `refine`. */
 export function checkMapping<T extends Mapping>(mapping: T, { reader }: Place): T {
   const names = [...mapping.fields.keys()];
   let splitField: string | undefined;
@@ -92,13 +92,13 @@ function compileEach({ source, select }: Path): (body: Value) => readonly Value[
   return (body) => {
     const matches = select(body);
     if (matches.length > 0) return matches.flat();
-    // An empty list, or one that a filter has emptied, is a body in good order.
+    // A list that is empty, or in which a filter matched nothing, is valid and has no events.
     const list = holder(body);
     return isList(list) && (filters || list.length === 0) ? [] : undefined;
   };
 }
 
-/** Finds the events of a body. Gives nothing if the body has no place for any. */
+/** The finder returns a body's events, or undefined if none of the paths fits the body. */
 export function eventFinder(paths: readonly Path[]): (body: Value) => readonly Value[] | undefined {
   return paths.map(compileEach).reduceRight((rest, find) => (body) => find(body) ?? rest(body));
 }

@@ -16,7 +16,7 @@ export interface DefinitionSchema {
 
 const isChoice = ({ keyword }: ErrorObject) => keyword === 'anyOf' || keyword === 'oneOf';
 
-/** ajv lists the errors of every alternative, which would read as if each had to be mended. */
+/** Folds the errors of an `anyOf` or `oneOf` into one, since only one alternative must hold. */
 function explain(errors: readonly ErrorObject[], provider: MapNode): Diagnostic[] {
   const within = (choice: ErrorObject) =>
     errors.filter(({ schemaPath }) => schemaPath.startsWith(`${choice.schemaPath}/`));
@@ -31,7 +31,7 @@ function explain(errors: readonly ErrorObject[], provider: MapNode): Diagnostic[
       `${instancePath.slice(1).replaceAll('/', '.')} ${message}`.trim(),
     );
     const listed = ways.length > 0 ? `One of these must hold: ${ways.join('; ')}.` : whole.message;
-    // At the top, the schema's description can say in words what its alternatives are.
+    // For alternatives at the top level, the schema's own description explains them best.
     const message = (choice.instancePath === '' && choice.parentSchema?.description) || listed;
     const remedy = "Meet one of the alternatives in the project's `providerSchema`.";
     return { ...whole, message, remedy };

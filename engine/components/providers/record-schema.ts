@@ -20,13 +20,13 @@ export class RecordSchema {
     this.#required = isList(required) ? required : [];
   }
 
-  /** A field that must be a time is read as one, unless its mapping says otherwise. */
+  /** A field with `format: date-time` is converted to a time unless its mapping gives a `type`. */
   defaultType(name: string): FieldType | undefined {
     const property = member(member(this.#schema.written, 'properties'), name);
     return member(property, 'format') === 'date-time' ? 'time' : undefined;
   }
 
-  /** What is wrong with a record. A null that may neither stand nor is needed is taken out. */
+  /** Returns a record's problem, if any. It deletes optional fields that may not be null. */
   check(record: Record<string, Value>): string | { missing: string } | undefined {
     if (this.#schema.fits(record)) return undefined;
     const name = this.#schema.validate.errors?.[0]?.instancePath.slice(1) ?? '';
@@ -37,7 +37,7 @@ export class RecordSchema {
     return this.check(record);
   }
 
-  /** Reports what would fail whatever the data. `node` is where the mapping is written. */
+  /** Reports mistakes in a mapping that would fail every event. `node` is the mapping's YAML. */
   checkMapping(mapping: Mapping, node: Node, report: Report): void {
     const written = child(node, 'fields') ?? node;
     const properties = member(this.#schema.written, 'properties');

@@ -4,7 +4,7 @@ import { type Done, type Exchange, type Next, part } from '../../kit/exchange.ts
 import type { Extracted, Extraction } from '../../kit/provider.ts';
 import { failureOf } from './extraction.ts';
 
-/** Sends each record on as a message of its own, and then fails if any event had. */
+/** Sends each record on as a message of its own, and then fails if any event was bad. */
 export function recordSender(
   origin: Origin,
   put: (exchange: Exchange, extracted: Extracted) => void,
@@ -12,7 +12,7 @@ export function recordSender(
   return (extraction, exchange, next) => {
     const { records } = extraction;
     const outputs = records.map((extracted, index) => {
-      // Deriving an id costs a hash, and an only record has no sibling to be told from.
+      // A single record keeps the message's id: it needs no other, and deriving one costs a hash.
       const output = records.length === 1 ? exchange : part(exchange, origin, index);
       put(output, extracted);
       return output;

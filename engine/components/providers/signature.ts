@@ -1,3 +1,9 @@
+/**
+ * The ways in which a webhook can prove its sender. Senders differ mostly in which header holds the
+ * signature and which text is signed, so those are options and no sender needs code of its own.
+ * `verifier.ts` reads the headers, `signed-text.ts` rebuilds the signed text, and this file does
+ * the cryptography. Each scheme takes several keys, so that one can be rotated.
+ */
 import { createHmac, createPublicKey, createVerify, timingSafeEqual } from 'node:crypto';
 import * as option from '../../kit/options.ts';
 import type { Signature, SignedRequest, Verify } from '../../kit/provider.ts';
@@ -54,7 +60,7 @@ function toPublicKey(text: string, place: Place) {
     const key = createPublicKey({ key: der, format: 'der', type: 'spki' });
     if (key.asymmetricKeyType === 'ec') return key;
   } catch {
-    // Reported below: the library's own text names only its internals.
+    // The error is reported below, since Node's own message names only its internals.
   }
   return unusableKey('an elliptic-curve public key in Base64 or PEM', place);
 }

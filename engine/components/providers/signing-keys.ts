@@ -3,7 +3,7 @@ import type { KeySetting } from '../../kit/provider.ts';
 import type { Option, Place } from '../../language/options/option.ts';
 import { child, plain } from '../../language/yaml/node.ts';
 
-/** One key, or several while one replaces another. Blank ones are left out. */
+/** Reads one key, or a list of keys for use during a rotation. Blank keys are left out. */
 export function signingKeys<Key>(
   written: Option<string>,
   toKey: (text: string, place: Place) => Key,
@@ -12,7 +12,7 @@ export function signingKeys<Key>(
   return option.oneOrMore(key).refine((keys) => keys.flat());
 }
 
-/** The first environment variable that a value reads, by itself or through `config`. */
+/** Names the first environment variable that a value reads, directly or through `config`. */
 export function variableOf({ node, reader }: Place): string | undefined {
   const text = String(plain(node));
   const key = /config\.(\w+)/.exec(text)?.[1];

@@ -7,7 +7,7 @@ import type { Place } from '../../language/options/option.ts';
 import { child } from '../../language/yaml/node.ts';
 import { headerOf, type SignedText } from './signed-text.ts';
 
-/** More than any rotation needs. Each one can cost a pass over the body. */
+/** Limits the signatures tried for one request, since each can cost a pass over the body. */
 const MAX_CANDIDATES = 8;
 
 /** Whether any candidate is a signature of these pieces, joined. */
@@ -19,7 +19,7 @@ export type SignatureCheck = (
 const headerName = (description: string) =>
   option.text(description).refine((name) => name.toLowerCase());
 
-/** Where a signature and its time are found. */
+/** The options that say where a request holds its signature and its time of signing. */
 export const schemeFields = {
   header: headerName('The header that holds one signature or more, between commas or spaces.'),
   prefix: option.text('What stands before each signature, such as `v1=`.').default(''),
@@ -69,7 +69,7 @@ function itemsOf(text: string, prefix: string): string[] {
     .map((item) => item.slice(prefix.length));
 }
 
-/** Node's decoders pass over what they cannot read, and would take a signature with a tail. */
+/** Node's decoders skip what they cannot read, so they would accept trailing junk. */
 const wellFormed = { hex: /^(?:[\da-f]{2})+$/i, base64: /^[\w+/-]+={0,2}$/ };
 
 function instantOf(text: string, unit: 'seconds' | 'milliseconds' | 'iso'): number {
@@ -77,6 +77,7 @@ function instantOf(text: string, unit: 'seconds' | 'milliseconds' | 'iso'): numb
   return /^\d{1,16}$/.test(text) ? Number(text) * (unit === 'seconds' ? 1000 : 1) : Number.NaN;
 }
 
+/** The verifier returns the reason to reject a request, or undefined if its signature is good. */
 export function verifier(scheme: SignatureScheme, match: SignatureCheck): Verify {
   const { header, prefix, encoding, signed, timestamp } = scheme;
   const tolerance = timestamp?.tolerance;

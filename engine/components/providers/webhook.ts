@@ -22,7 +22,7 @@ export const webhookOptions = option
       .oneOrMore(option.choice('The formats of body that it sends.', bodyFormats))
       .default('json'),
     ...bodyFields,
-    // An inactive provider's secret may be unset, and its mappings must still be usable.
+    // An inactive provider's secret may be unset. That must not stop its mapping being read.
     signature: new Option({
       ...signatures.parts,
       read: (node, reader) => attempt(() => signatures.read(node, reader)),
@@ -54,7 +54,7 @@ export function compileWebhook(
   function identify(scope: EventScope): string {
     const id = declared?.(scope);
     if (typeof id === 'string' || typeof id === 'number') return String(id);
-    // One body can mean different things under different headers.
+    // Headers that the mapping reads are hashed too, since they can change what a body means.
     const headerValues = headers.map((name) => member(scope.headers, name) ?? null);
     const event = headerValues.length === 0 ? scope.event : [scope.event, ...headerValues];
     return digestOf(event);

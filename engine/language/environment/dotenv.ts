@@ -3,7 +3,7 @@ import type { Position, SourceFile } from '../yaml/node.ts';
 
 export interface Assignment {
   readonly value: string;
-  /** In a copy of the file without its values, so that no excerpt can show one. */
+  /** A position in a copy of the file whose values are masked, so that no excerpt shows one. */
   readonly at: Position;
 }
 

@@ -10,7 +10,7 @@ import { type Assignment, parseDotenv } from './dotenv.ts';
 const secretName = /(?:KEY|TOKEN|SECRET|PASSWORD)S?\d*(?:_|$)/i;
 const urlPassword = /^[a-z][a-z\d+.-]*:\/\/[^:/\s]*:(.+)@/i;
 
-/** Neither is present for a variable that is not set. */
+/** The result of reading a variable. Both members are absent if it is not set. */
 export interface EnvironmentValue {
   readonly value?: string;
   readonly problem?: { readonly message: string; readonly remedy: string };
@@ -18,7 +18,7 @@ export interface EnvironmentValue {
 
 export interface LoadedEnvironment {
   readonly environment: Environment;
-  /** The line of `.env` that set a name, or else the environment as a whole. */
+  /** Returns the line of `.env` that set a name, or else a position with no line. */
   locate(name: string): Position;
 }
 
@@ -30,7 +30,7 @@ export function loadEnvironment(
   const real = options.environment ?? process.env;
   const assignments = options.dotenv === false ? [] : readDotenv(directory, report);
   const isSet = (name: string) => own(real, name) !== undefined;
-  // `NAME` and `NAME_FILE` are one setting, so either in the process hides both in the file.
+  // `NAME` and `NAME_FILE` are one setting, so if the process has either, `.env` sets neither.
   const fromFile = new Map(
     [...assignments].filter(
       ([name]) => ![name, `${name}_FILE`, name.replace(/_FILE$/, '')].some(isSet),
@@ -51,7 +51,7 @@ export function loadEnvironment(
 function readDotenv(directory: string, report: Report): Map<string, Assignment> {
   const path = join(directory, '.env');
   try {
-    // Python's tools keep their virtual environments in a folder of this name.
+    // A folder named `.env` is usually a Python virtual environment, and is ignored.
     if (statSync(path).isDirectory()) return new Map();
   } catch {
     return new Map();
@@ -102,7 +102,7 @@ export function readVariable(environment: Environment, name: string): Environmen
 /** The folder against which a relative `NAME_FILE` is resolved. */
 export const baseDirectory = Symbol('baseDirectory');
 
-/** Read it with `readVariable`, which knows of `NAME_FILE` and of secrets. */
+/** Read variables with `readVariable`, which handles `NAME_FILE` and registers secrets. */
 export interface Environment {
   readonly [name: string]: string | undefined;
   readonly [baseDirectory]?: string;

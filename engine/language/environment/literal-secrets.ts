@@ -7,7 +7,7 @@ const urlSecrets = [
   new RegExp(`(?<=^\\w+://[^\\s:/]*:)${FIXED}+(?=@)`),
   new RegExp(`(?<=^\\w+://\\S*[?&](?:api[-_]?key|\\w*token|secret|password)=)${FIXED}{6,}`, 'i'),
 ];
-/** The whole of a value after any scheme, or a placeholder's default. */
+/** These match a literal value after any `Bearer` or `Basic`, and a placeholder's default. */
 const credentials = [
   /(?<=^(?:(?:Bearer|Basic) )?)(?!Bearer |Basic |\$[A-Z]\w*$)(?!.*\$\{).+/s,
   /(?<=\$\{\w+:)[^}]{6,}/,
@@ -26,7 +26,7 @@ function warn(node: ScalarNode, patterns: readonly RegExp[], variable: string, r
   });
 }
 
-/** Warns if a value that is a credential is written out, where `${variable}` could stand. */
+/** Warns if a credential is written in the file, and suggests `${variable}` instead. */
 export function checkSecret(node: Node, variable: string, report: Report): void {
   if (node.kind === 'scalar') warn(node, credentials, variable, report);
 }

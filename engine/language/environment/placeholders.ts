@@ -11,14 +11,14 @@ type Placeholder = Extract<Segment, { kind: 'placeholder' }>;
 export type ResolvedSegment = Exclude<Segment, Placeholder>;
 
 export interface ResolvedSegments {
-  /** No text is empty, and no two are adjacent. */
+  /** No text segment is empty, and no two text segments are adjacent. */
   readonly segments: readonly ResolvedSegment[];
-  /** A variable of an inactive component was left empty, so the text proves nothing. */
+  /** True if an inactive component's variable is unset, so that the text cannot be checked. */
   readonly unset: boolean;
 }
 
 interface Owner {
-  /** An inactive component needs no variable to be set. */
+  /** Only an active component needs its variables to be set. */
   readonly active: boolean;
 }
 
@@ -45,11 +45,11 @@ function substitute(
   const { value, problem } = readVariable(environment, name);
   const at = node.locate(textOf(node).lastIndexOf('${', index));
   if (problem) {
-    // Reported for an inactive component too, since it may be the reason why it is inactive.
+    // This is reported for an inactive component too, since it may be why it is inactive.
     report({ at, code: 'bad-setting', ...problem });
     return undefined;
   }
-  // `NAME=` in a `.env` or a compose file means "not filled in" wherever it need not be.
+  // A blank variable counts as unset, unless an active component has no default to use for it.
   const result = value?.trim() ? value : (fallback ?? (active ? value : undefined));
   if (result === undefined && active) {
     const similar = nearest(name, Object.keys(environment));
@@ -76,7 +76,7 @@ function warnOfShellForm(node: ScalarNode, report: Report): void {
   });
 }
 
-/** Puts values in for placeholders, as text that is never parsed again. Nothing after a report. */
+/** Replaces placeholders with text that is never parsed again. Returns undefined on an error. */
 export function resolveSegments(
   node: ScalarNode,
   environment: Environment,
@@ -106,7 +106,7 @@ export function resolveSegments(
   return active && unset ? undefined : { segments, unset };
 }
 
-/** For a value that is fixed at start-up. Nothing after a report. */
+/** Resolves a value that is fixed at start-up. Returns undefined if it reported an error. */
 export function fillPlaceholders(
   node: ScalarNode,
   environment: Environment,
@@ -117,7 +117,7 @@ export function fillPlaceholders(
   return resolved && fixedText(node, resolved.segments, report);
 }
 
-/** The text of segments among which no expression may stand. Nothing after a report. */
+/** Joins text segments. If one is an expression, it reports that and returns undefined. */
 export function fixedText(
   node: ScalarNode,
   segments: readonly ResolvedSegment[],

@@ -6,11 +6,11 @@ export type Run = (operands: readonly Operand[]) => Operand;
 const SHALLOW = ['size', 'type', 'dyn'];
 const HASHING = ['md5', 'sha256', 'hmacSha256', 'keyedHash', 'seal', 'unseal', 'jwt'];
 const ORDERING = ['sort', 'distinct'];
-/** They may have to ask a time zone, or work on decimal digits. */
+/** These functions may have to look up a time zone, or work on decimal digits. */
 const SLOW = /^(?:get[A-Z]|timestamp$|(?:parse|format)Time$|round$|fixed$|div$)/;
 const STEPS = { call: 3, hash: 25, ordering: 20, slow: 100 };
 
-/** In a loop, a function is taken to read all that it is given and all that it gives. */
+/** Makes a call inside a loop spend steps, as if it read all of its arguments and its result. */
 export function withCost(name: string, run: Run): Run {
   const steps = HASHING.includes(name) ? STEPS.hash : SLOW.test(name) ? STEPS.slow : STEPS.call;
   const isShallow = SHALLOW.includes(name);

@@ -12,7 +12,7 @@ import { type Call, literalOf } from './syntax.ts';
 
 const bare = (name: string) => name.replace(/^\./, '');
 
-/** Whether CEL itself has a function of this name, so that a project cannot. */
+/** Whether CEL has a function or a macro of this name, in which case a project cannot define it. */
 export const isStandardFunction = (name: string) => macros.has(name) || standardFunctions.has(name);
 
 const allNamed = (name: string, functions: Functions) =>
@@ -22,7 +22,7 @@ export function overloadsFor({ name, args }: Call, functions: Functions): readon
   return allNamed(name, functions).filter(({ parameters }) => parameters.length === args.length);
 }
 
-/** The arguments as an overload wants them, or nothing if it is for other types. */
+/** Converts the arguments for an overload, or returns undefined if it takes other types. */
 function convertArguments(
   { parameters }: Overload,
   operands: readonly Operand[],
@@ -72,7 +72,7 @@ function unknownCall({ name, at }: Call, functions: Functions): SyntaxProblem {
   return new SyntaxProblem(`There is no function \`${bare(name)}\`.`, at, remedy);
 }
 
-/** A zone, a pattern or a time that is written out is read now. */
+/** Parses literal zones, patterns and times while compiling, to warn of one that is invalid. */
 function checkLiterals({ name, args }: Call, overloads: readonly Overload[], compiler: Compiler) {
   for (const [index, node] of args.entries()) {
     const literal = literalOf(node, compiler.syntax);

@@ -1,4 +1,4 @@
-/** Lists and maps that are written out. */
+/** Compiles list and map literals. */
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { setMember } from '../../core/value.ts';
 import type { Compiler, Evaluate } from './compiler.ts';
@@ -7,7 +7,7 @@ import { type Operand, toKey, toValue } from './operands/operand.ts';
 
 type Collection = Extract<ASTNode, { op: 'list' | 'map' }>;
 
-/** If it is `typed`, its items stay as they are. Otherwise they become what a message can hold. */
+/** With `typed`, items keep their CEL types. Otherwise they are converted to message values. */
 export function compileCollection(node: Collection, compiler: Compiler, typed: boolean): Evaluate {
   const entries = node.op === 'map' ? node.args : node.args.map((item) => [item, item] as const);
   const parts = entries.map(([key, value], index) => {

@@ -1,3 +1,12 @@
+/**
+ * Compiles a CEL syntax tree into closures. The library only parses: its evaluator tells types by
+ * `constructor`, which in a message is an ordinary key, and its errors quote data. Names are
+ * resolved while compiling, so a misspelt one is found at start-up.
+ *
+ * Data must not be able to make an expression run for ever, so evaluation spends steps from the
+ * allowance in `core/work.ts`. Loops spend for each item (`loops.ts`). Calls spend by the size of
+ * their data, but only inside a loop (`call-cost.ts`), so that simple expressions stay cheap.
+ */
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { nearest } from '../../core/nearest.ts';
 import { Unfit } from '../../core/unfit.ts';
@@ -19,7 +28,7 @@ const knownKeys = new Map([
   ['error', ['code', 'message', 'status', 'flow', 'step', 'transient', 'final']],
 ]);
 
-/** Each has a function of its own, since V8 is quick only where a place reads one name. */
+/** Each variable has its own closure, since V8 optimises a read that always has the same key. */
 const commonVariables = new Map<string, Evaluate>([
   ['payload', (scope) => scope.payload],
   ['headers', (scope) => scope.headers],
@@ -36,10 +45,6 @@ const typeNames = {
 const isAccess = (node: ASTNode): node is MemberAccess =>
   ['.', '.?', '[]', '[?]'].includes(node.op);
 
-/**
- * Turns the library's syntax tree into closures. The library's own evaluator tells types by
- * `constructor`, which to us is a key like any other, and its errors quote data.
- */
 export function createCompiler(syntax: Syntax, names: Names): Compiler {
   const compiler: Compiler = {
     syntax,
@@ -107,6 +112,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
     return name;
   }
 
+  /** Returns the keys of a fixed chain such as `payload.a['b']`, or undefined for anything else. */
   function pathOf(node: ASTNode): string[] | undefined {
     if (node.op === 'id') return names.locals.has(node.args) ? undefined : [node.args];
     if (!isAccess(node)) return undefined;
@@ -141,7 +147,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
     };
   }
 
-  /** `'name' in map` asks for a member, as `has` does. */
+  /** Reports `'name' in map` to the listener as an optional read of that member, like `has`. */
   function reportKeyTest([sought, holder]: readonly [ASTNode, ASTNode]): void {
     const [key, before] = [literalOf(sought, syntax), pathOf(holder)];
     if (typeof key !== 'string' || !before) return;
@@ -153,7 +159,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
     });
   }
 
-  /** As CEL has it, one side that decides the matter outweighs an error on the other. */
+  /** Compiles `&&` or `||`. If one side decides the result, CEL ignores an error on the other. */
   function logical(decisive: boolean, [left, right]: readonly [ASTNode, ASTNode]): Evaluate {
     const [first, second] = [strict(left), strict(right)];
     return (scope) => {
@@ -169,7 +175,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
     };
   }
 
-  /** An optional with no value gives `undefined`. */
+  /** The closure returns `undefined` for an optional that has no value. */
   function compile(node: ASTNode): Evaluate {
     if (isAccess(node)) return access(node, false);
     switch (node.op) {
@@ -217,7 +223,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
 }
 
 function memberOf(holder: Evaluate, name: string): Evaluate {
-  // Any other name can only be a map's own.
+  // Only a name that objects inherit, such as `constructor`, needs the slower own-key look-up.
   if (name in Object.prototype) return (scope) => lookUp(holder(scope), name);
   return (scope) => {
     const map = holder(scope);

@@ -7,7 +7,7 @@ import type { Syntax } from './syntax.ts';
 
 export type Evaluate = (scope: Scope) => Operand;
 
-/** Holds what a name is bound to. Evaluation is synchronous, so one cell serves every run. */
+/** Holds a local variable. Evaluation is synchronous, so every run can use the same cell. */
 export interface Cell {
   value: Operand;
   /** Whether it is bound to an optional, which is `undefined` when it has no value. */
@@ -19,7 +19,7 @@ export interface Names {
   readonly variables: readonly string[];
   readonly constants: ValueMap;
   readonly functions: Functions;
-  /** Those that macros have bound. */
+  /** The local variables, which macros or a function's parameters have bound. */
   readonly locals: ReadonlyMap<string, Cell>;
   readonly listener?: CompileListener;
 }
@@ -27,10 +27,11 @@ export interface Names {
 export interface Compiler {
   readonly syntax: Syntax;
   readonly names: Names;
+  /** The closure throws where a key is missing, and returns null for an empty optional. */
   strict(node: ASTNode): Evaluate;
-  /** Gives `undefined` where a key is missing, or an optional has no value. */
+  /** The closure returns `undefined` where a key is missing or an optional is empty. */
   lenient(node: ASTNode): Evaluate;
-  /** A list or a map that is written out keeps the types that a message cannot hold. */
+  /** Like `strict`, but the items of a list or map literal keep their CEL types. */
   typed(node: ASTNode): Evaluate;
   isOptional(node: ASTNode): boolean;
   binding(name: string, cell: Cell): Compiler;
@@ -41,7 +42,7 @@ export type Functions = ReadonlyMap<string, readonly Overload[]>;
 export interface Overload {
   readonly name: string;
   readonly signature: string;
-  /** A method's first is its receiver. */
+  /** For a method, the first parameter is the receiver. */
   readonly parameters: readonly ParameterType[];
   /** The name of a type, or `dyn`. */
   readonly result: string;

@@ -13,14 +13,14 @@ export interface Scope {
   readonly request: ValueMap | null;
   /** The failure being handled, if there is one. */
   readonly error: ValueMap | null;
-  /** 1 on the first delivery. */
+  /** The number of this delivery, counted from 1. */
   readonly attempt: number;
 }
 
-/** Throws an `expression` failure, whose text quotes the source and never a value. */
+/** A compiled expression. Its failures quote the source text, and never a value. */
 export type Expression<T = Value> = (scope: Scope) => T;
 
-/** `map` would need a closure for each message, and `push` would make room for 17 items. */
+/** This runs for every message, so it avoids the closure of `map` and the spare room of `push`. */
 export function evaluateAll<T>(expressions: readonly Expression<T>[], scope: Scope): T[] {
   const results = new Array<T>(expressions.length);
   for (let at = 0; at < results.length; at++)
@@ -28,23 +28,23 @@ export function evaluateAll<T>(expressions: readonly Expression<T>[], scope: Sco
   return results;
 }
 
-/** What functions need of the running engine. Nothing is asked of it while compiling. */
+/** What functions need from the running engine. It is never called while compiling. */
 export interface Host {
   keyring(): Keyring;
-  /** Without a trailing slash. */
+  /** The URL has no trailing slash. */
   publicUrl(): string;
-  /** Milliseconds since 1970. */
+  /** The current time, in milliseconds since 1970. */
   now(): number;
 }
 
 /** A function that expressions can call. Built-in ones and a project's own are declared alike. */
 export interface FunctionDeclaration {
-  /** In CEL's notation, such as `md5(string): string`. */
+  /** The signature in CEL's notation, such as `md5(string): string`. */
   readonly signature: string;
   readonly description: string;
   /** An expression that calls it. */
   readonly example: string;
-  /** Takes its arguments as the signature says. Synchronous. */
+  /** Returns the function, which must be synchronous and gets the types in the signature. */
   readonly build: (host: Host) => (...values: never[]) => unknown;
 }
 
@@ -53,12 +53,12 @@ export interface DefinedFunction extends FunctionDeclaration {
   readonly defined: true;
 }
 
-/** Something in an expression, with its place in the text. */
+/** What the compiler tells a listener about an expression. `index` is the place in its text. */
 export type CompileEvent = { readonly index: number } & (
   | { readonly kind: 'variable' | 'function'; readonly name: string }
-  /** A chain of fixed keys from a variable, such as `payload.a.b`. It is heard of at each key. */
+  /** A chain of fixed keys, such as `payload.a.b`. There is one event for each key. */
   | { readonly kind: 'member'; readonly path: readonly string[]; readonly optional: boolean }
-  /** It compiles, and would fail for every message that reaches it. */
+  /** A part that compiles, but would fail for every message that reaches it. */
   | { readonly kind: 'doubt'; readonly message: string }
 );
 
@@ -69,13 +69,13 @@ export interface Language {
   readonly constants: ValueMap;
   /** `variables` are further names that the caller promises to put into the scope. */
   expression(source: string, variables?: readonly string[], listener?: CompileListener): Expression;
-  /** Refuses at once what can never be a boolean, and fails on what turns out not to be. */
+  /** Throws now if the result can never be a boolean. Any other result fails at run time. */
   condition(
     source: string,
     variables?: readonly string[],
     listener?: CompileListener,
   ): Expression<boolean>;
-  /** The body of a function, which sees its parameters and no message. */
+  /** Compiles the body of a function, which sees its parameters but no message. */
   body(
     source: string,
     parameters: readonly string[],
@@ -86,7 +86,7 @@ export interface Language {
 /** A mistake in the text of an expression, a template or a path, found while compiling it. */
 export class SyntaxProblem extends Error {
   override readonly name = 'SyntaxProblem';
-  /** Where in that text. */
+  /** The offset of the mistake in that text. */
   readonly index: number;
   /** What to write instead. */
   readonly remedy?: string;
@@ -109,5 +109,5 @@ export type Segment =
     }
   | { readonly kind: 'expression'; readonly source: string; readonly index: number };
 
-/** The author's text, with placeholders filled in, between the expressions for each message. */
+/** Literal text, its placeholders filled in, and the expressions to evaluate for each message. */
 export type Template = readonly (string | Expression)[];

@@ -18,7 +18,7 @@ function partsOf(signature: string) {
   return { prefix, name, types: list.split(',').flatMap((type) => type.trim() || []), result };
 }
 
-/** Throws if it is not of the form `name(type, …): type`, with known types. */
+/** Parses `name(type, …): type`, and throws for another form or an unknown type. */
 export const parseSignature = remembering((signature: string) => {
   const { prefix, name, types, result } = partsOf(signature);
   if (prefix || !name || ![...types, result].every((type) => Object.hasOwn(parameterTypes, type))) {
@@ -31,7 +31,7 @@ export const parseSignature = remembering((signature: string) => {
 const byName = (overloads: readonly Overload[]): Functions =>
   groupBy(overloads, ({ name }) => name);
 
-/** Code may give text for a time, or any number for another, so only these results are relied on. */
+/** The type check trusts only these results, since code may return text for a time, say. */
 const RELIABLE = ['bool', 'string', 'list', 'map'];
 
 export function bindFunctions(declarations: readonly FunctionDeclaration[], host: Host): Functions {
@@ -67,7 +67,7 @@ function bindStandard(signature: string, given: unknown): Overload {
   return { name: key, signature, parameters, run, result };
 }
 
-/** CEL's own, by names such as `size`, `math.abs` and, for a method, `.size`. */
+/** CEL's own functions, by names such as `size`, `math.abs` and, for a method, `.size`. */
 export const standardFunctions = byName(
   standardLibrary.flatMap(({ overloads }) =>
     Object.entries(overloads).map(([signature, run]) => bindStandard(signature, run)),

@@ -36,7 +36,7 @@ interface LanguageOptions {
   /** Names that are the same for every message. The keys of `config` are checked at once. */
   readonly constants?: ValueMap;
   readonly functions: readonly FunctionDeclaration[];
-  /** In place of those of a message. */
+  /** The variables in scope, if they are not those of a message. */
   readonly variables?: readonly string[];
 }
 
@@ -72,7 +72,7 @@ export function createLanguage(options: LanguageOptions): Language {
   return {
     constants,
     body(source, parameters, listener) {
-      // It cannot call itself, and evaluation is synchronous, so one cell serves every call.
+      // A function cannot recurse and evaluation is synchronous, so all calls can share the cells.
       const cells = parameters.map((): Cell => ({ value: null }));
       const locals = new Map(cells.map((cell, index) => [parameters[index] as string, cell]));
       const { evaluate } = read(source, { variables: [], locals, listener });
@@ -96,7 +96,7 @@ export function createLanguage(options: LanguageOptions): Language {
   };
 }
 
-/** What the size of a message is judged by. */
+/** The allowance of steps grows with the size of these parts of a message. */
 const dataOf = ({ payload, headers, vars }: Scope) => [payload, headers, vars];
 
 function toExpressionFailure(error: unknown, source: string): Failure {

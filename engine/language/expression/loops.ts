@@ -1,4 +1,4 @@
-/** The macros that go through a list or a map. */
+/** The macros that loop over a list or a map. Each item costs steps by the expression's size. */
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { Unfit } from '../../core/unfit.ts';
 import { setMember, type Value } from '../../core/value.ts';
@@ -18,16 +18,16 @@ import { nodesOf } from './syntax.ts';
 
 const STEPS_PER_ITEM = 5;
 const STEPS_PER_SORTED_ITEM = 20;
-/** What it costs to throw an error and pass over it. */
+/** The cost of throwing an error and ignoring it. */
 export const STEPS_PER_ERROR = 200;
 
-/** An item of a list or a key of a map, and its place among the others. */
+/** A function of a list's item or a map's key, and of its index. */
 type PerItem<T> = (item: Value, index: number) => T;
 
 interface Loop {
-  /** How many variables it can bind. */
+  /** The numbers of variables that the macro can bind. */
   readonly variables: readonly number[];
-  /** Whether a condition may stand before its last argument. */
+  /** Whether the macro takes an optional condition before its last argument. */
   readonly filters?: boolean;
   run(
     items: readonly Value[],
@@ -37,7 +37,7 @@ interface Loop {
   ): Operand;
 }
 
-/** An item that decides the matter outweighs an error on another. */
+/** If one item decides the result, CEL ignores an error on any other item. */
 function someIs(wanted: boolean, items: readonly Value[], test: PerItem<Operand>): boolean {
   let problem: unknown;
   for (const [index, item] of items.entries()) {
@@ -120,7 +120,7 @@ export function bind(variable: ASTNode, cell: Cell, compiler: Compiler): Compile
   throw new SyntaxProblem('A name must stand here.', variable.start, 'Write one, such as `item`.');
 }
 
-/** Gives nothing for another number of arguments than the loop takes. */
+/** Returns undefined if the macro does not take this number of arguments. */
 export function compileLoop(loop: Loop, args: readonly ASTNode[], compiler: Compiler) {
   const [receiver, ...rest] = args as [ASTNode, ...ASTNode[]];
   const count = loop.variables.find(

@@ -1,4 +1,4 @@
-/** Calls that decide for themselves which arguments are evaluated, and how. */
+/** Macros are calls that control which of their arguments are evaluated, and how. */
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { remembering } from '../../core/remember.ts';
 import { Unfit } from '../../core/unfit.ts';
@@ -20,15 +20,15 @@ import { extreme } from './standard/lists.ts';
 import { literalOf, nodesOf } from './syntax.ts';
 
 interface Macro {
-  /** Whether it gives an optional, which is `undefined` when it has no value. */
+  /** Whether the macro returns an optional, which is `undefined` when it has no value. */
   readonly optional?: boolean;
-  /** Gives nothing for another number of arguments than it takes. */
+  /** Returns undefined if the macro does not take this number of arguments. */
   compile(args: readonly ASTNode[], compiler: Compiler): Evaluate | undefined;
 }
 
 type Compile = (compiler: Compiler, ...args: ASTNode[]) => Evaluate;
 
-/** Takes as many arguments as `compile` does. */
+/** Makes a macro whose number of arguments is taken from the parameters of `compile`. */
 function macro(compile: Compile): Macro {
   return {
     compile: (args, compiler) =>
@@ -38,7 +38,7 @@ function macro(compile: Compile): Macro {
 
 const optional = (given: Macro): Macro => ({ ...given, optional: true });
 
-/** Of one argument, which may be missing unless `how` is `strict`. */
+/** Makes a macro of one argument, which may be missing if `how` is `lenient`. */
 function unaryMacro(how: 'strict' | 'lenient', result: (found: Operand) => Operand): Macro {
   return macro((compiler, node) => {
     const value = compiler[how](node);
@@ -134,7 +134,7 @@ const coalesce: Macro = {
   },
 };
 
-/** Of any count of numbers, or of one list of them. */
+/** Makes `math.greatest` or `math.least`, which take several numbers or one list of them. */
 const extremeMacro = (name: string, sign: number): Macro => ({
   compile(args, { typed }) {
     if (args.length === 0) return undefined;

@@ -18,15 +18,15 @@ import {
 import { compileDataPattern, type Matcher } from './pattern.ts';
 
 export interface ParameterType {
-  /** The types that it may take: any, if this is unset. */
+  /** The types that the parameter accepts. If this is unset, it accepts any. */
   readonly types?: readonly TypeName[];
-  /** The argument as the function wants it, or nothing for another type. It may throw `Unfit`. */
+  /** Converts an argument. It returns undefined for a wrong type, and may throw `Unfit`. */
   take(operand: Operand): Operand;
 }
 
 const NUMBERS = ['int', 'uint', 'double'] as const;
 
-/** Text that has to be read first. */
+/** A parameter that takes text and parses it, such as a time zone. */
 function parsedText(read: (text: string) => unknown): ParameterType {
   return {
     types: ['string'],
@@ -62,7 +62,7 @@ function patternOf(source: string): Matcher {
 
 export const unconverted: ParameterType = { take: (operand) => operand ?? null };
 
-/** For the functions of the engine and of modules. */
+/** The parameter types of the engine's functions and of modules' functions. */
 export const parameterTypes: Readonly<Record<string, ParameterType>> = {
   dyn: { take: toValue },
   string: { types: ['string', 'bytes'], take: textOf },

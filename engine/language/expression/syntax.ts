@@ -1,4 +1,4 @@
-/** Parses CEL with the library, and makes up for the few spellings that it lacks or misreads. */
+/** Parses CEL with the library, and works around the few forms that it lacks or misreads. */
 import { type ASTNode, Environment, ParseError } from '@marcbachmann/cel-js';
 import { remembering } from '../../core/remember.ts';
 import { SyntaxProblem } from './expression.ts';
@@ -6,22 +6,22 @@ import { SyntaxProblem } from './expression.ts';
 export interface Syntax {
   readonly source: string;
   readonly tree: ASTNode;
-  /** By where they start, the literals and the quoted field names that the tree has blanks for. */
+  /** The true values, by offset, of the literals and quoted field names that were blanked out. */
   readonly literals: ReadonlyMap<number, unknown>;
-  /** Where a `?` makes an item of a list, or an entry of a map, optional. */
+  /** The offsets of each `?` that makes a list's item or a map's entry optional. */
   readonly optionalMarks: readonly number[];
 }
 
 /** A call in any of its forms. The name is such as `size`, `math.abs` or, for a method, `.size`. */
 export interface Call {
   readonly name: string;
-  /** A method's first is its receiver. */
+  /** For a method, the first argument is the receiver. */
   readonly args: readonly ASTNode[];
-  /** Where its name is written. */
+  /** The offset of the name in the source. */
   readonly at: number;
 }
 
-/** What other languages have taught people to write, and what CEL has in its place. */
+/** Habits from other languages, each with what to write in CEL instead. */
 const commonMistakes: readonly (readonly [RegExp, string])[] = [
   [/[=!]==/, 'Write `==` or `!=`.'],
   [/[^=!<>]=[^=]/, 'Write `==` to compare.'],
@@ -47,7 +47,7 @@ function bytesOf(quote: string, content: string, isRaw: boolean): Uint8Array {
   return parser.parse(`b${quote}${latin1}${quote}`).ast.args as Uint8Array;
 }
 
-/** The text that is parsed has every other part in the same place as the source has. */
+/** Masks the forms that the library gets wrong with filler of the same length, to keep offsets. */
 function rewriteForParser(source: string) {
   const literals = new Map<number, unknown>();
   const optionalMarks: number[] = [];
@@ -94,7 +94,7 @@ function parse(source: string): Syntax {
   }
 }
 
-/** Projects repeat their expressions, and a reload or a test reads nearly all of them again. */
+/** Parsing is cached, since projects repeat expressions and a reload reads them all again. */
 export const parseExpression = remembering(parse, 10_000);
 
 export function literalOf(node: ASTNode, { literals }: Syntax): unknown {
@@ -116,7 +116,7 @@ export function callOf(node: ASTNode, locals: ReadonlyMap<string, unknown>): Cal
   };
 }
 
-/** The nodes of a tree: the most that one evaluation of it visits, outside its own loops. */
+/** Lists every node of a tree. Their number bounds the work of one evaluation, loops aside. */
 export function nodesOf(part: unknown): ASTNode[] {
   if (Array.isArray(part)) return part.flatMap(nodesOf);
   if (typeof part !== 'object' || part === null || !('op' in part)) return [];

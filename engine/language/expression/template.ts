@@ -32,7 +32,7 @@ export function parseTemplate(text: string): Segment[] {
   return literal ? [...segments, { kind: 'text', text: literal }] : segments;
 }
 
-/** The first `}` that closes nothing opened since `from`, or -1. */
+/** Finds the first unmatched `}` at or after `from`, or returns -1. */
 function closingBrace(text: string, from: number, skipStrings: boolean): number {
   let depth = 0;
   for (let at = from; at < text.length; at++) {
@@ -85,7 +85,7 @@ function readPlaceholder(text: string, open: number): { segment: Segment; end: n
   return { segment: { kind: 'placeholder', name, fallback, index }, end: close + 1 };
 }
 
-/** A value as it reads within text: a list or a map is JSON. */
+/** Formats a value for use inside text. A list or a map becomes JSON. */
 export function toText(value: Value): string {
   return isScalar(value) ? scalarText(value) : stringifyJson(value);
 }
@@ -98,7 +98,7 @@ export function textTemplate(template: Template): Expression<string> {
   };
 }
 
-/** An expression that stands alone keeps its type. */
+/** A template that is one expression keeps that expression's type. Any other gives text. */
 export function valueTemplate(template: Template): Expression {
   const [first] = template;
   return template.length === 1 && typeof first === 'function' ? first : textTemplate(template);

@@ -1,4 +1,9 @@
-/** Finds operands that can never fit together. Whatever comes from a message may be anything. */
+/**
+ * Infers the types in an expression, to reject at start-up what could never work, such as
+ * `config.limit > 5`, where a setting is text. Types are known only for literals, settings and the
+ * results of operators and functions. All else, including every part of a message, is `dyn`, which
+ * passes if any type could fit. So an expression that passes can still fail on a message.
+ */
 import type { ASTNode, BinaryOperator } from '@marcbachmann/cel-js';
 import { overloadsFor } from './calls.ts';
 import type { Names } from './compiler.ts';
@@ -16,7 +21,7 @@ const BOOLEAN_MACROS = /^(?:has|hasText|\.?matches|\.hasValue|\.all|\.exists(?:_
 const BINDING_MACROS = /^(?:cel\.bind|\.opt(?:Flat)?Map)$/;
 
 const kindOf = (type: StaticType) => (/^(?:u?int|double)$/.test(type) ? 'number' : type);
-/** A message holds these as text. */
+/** A message holds values of these types as text. */
 const STORED_AS_TEXT = ['bytes', 'timestamp', 'duration'];
 const MESSAGE_KINDS = ['null_type', 'bool', 'number', 'string', 'list', 'map'];
 const ORDERED = ['number', 'string', 'bool', ...STORED_AS_TEXT];
@@ -28,7 +33,7 @@ function areAlike(a: StaticType, b: StaticType): boolean {
   );
 }
 
-/** By the kinds of the operands. Text beside a time may be a time or a duration. */
+/** The result types of `+` and `-` on operands that are not numbers. */
 const results: Readonly<Record<string, StaticType>> = {
   'string + string': 'string',
   'string + bytes': 'string',
@@ -43,7 +48,7 @@ const results: Readonly<Record<string, StaticType>> = {
   'duration - duration': 'duration',
 };
 
-/** Gives nothing for operands that the operator never takes. */
+/** Returns the type of the result, or undefined if the operator never takes these operands. */
 function resultOf(operator: BinaryOperator, a: StaticType, b: StaticType): StaticType | undefined {
   if (a === 'dyn' || b === 'dyn') {
     // A message holds no time or duration, so `payload.n - config.limit` can never work.
@@ -77,7 +82,7 @@ function mismatch(what: string, { start }: Pick<ASTNode, 'start'>): SyntaxProble
   );
 }
 
-/** The type of the result, as far as it is known. Call it on an expression that compiles. */
+/** Returns the expression's type, or `dyn`. The expression must have compiled already. */
 export function checkTypes(syntax: Syntax, { functions, locals: given }: Names): StaticType {
   let locals: ReadonlyMap<string, unknown> = given;
 

@@ -27,7 +27,7 @@ export function compilePath(path: string): Select {
   return (document) => limited(select, document);
 }
 
-/** Like `compilePath`, for XML, where a list of one element looks like that element alone. */
+/** Like `compilePath`, but for parsed XML, where a list of one element is just that element. */
 export function compileXmlPath(path: string): Select {
   const select = compileInItsDialect(path, true);
   return (document) => limited(select, document);

@@ -21,7 +21,7 @@ export interface PlusMatch {
   readonly parentProperty: string | null;
 }
 
-/** The library's own types have neither its safe evaluator nor the result of a call. */
+/** The library's declarations omit its safe evaluator and its result, so they are typed here. */
 export interface JsonPathPlus {
   (options: {
     path: string;
@@ -30,7 +30,7 @@ export interface JsonPathPlus {
     resultType?: 'all';
     eval(code: string, sandbox: object): unknown;
   }): PlusMatch[] | undefined;
-  /** The segments of each path that it has been given. */
+  /** The library's cache of parsed segments, by path. */
   readonly cache: Record<string, readonly string[]>;
   readonly prototype: { safeVm: { Script: new (code: string) => SafeScript } };
 }
@@ -38,7 +38,7 @@ export interface JsonPathPlus {
 export interface Script {
   readonly written: string;
   readonly safe: SafeScript;
-  /** Whether it calls a method on more than the item, so that each run may read the document. */
+  /** Whether the script has a call and uses `@root` or `@parent`, so a run may read everything. */
   readonly isCostly: boolean;
 }
 
@@ -55,7 +55,7 @@ function nodesOf(node: unknown): Record<string, unknown>[] {
   return [own, ...below.flatMap(([, each]) => nodesOf(each))];
 }
 
-/** What would fail, or give the same answer, for every item. */
+/** Describes a part of a script that would fail, or give the same answer, for every item. */
 function mistakeIn({ type, name, value }: Record<string, unknown>): string | undefined {
   if (type === 'AssignmentExpression') return '`=` assigns, and does not compare';
   if (type === 'Compound') return 'it is not one expression';
@@ -65,7 +65,7 @@ function mistakeIn({ type, name, value }: Record<string, unknown>): string | und
   return isRounded ? 'it would round this number' : undefined;
 }
 
-/** Gives the script under the text by which the library will ask for it. */
+/** Returns the script, keyed by the rewritten code that the library will pass to `runScript`. */
 export function compileScript(
   written: string,
   index: number,
@@ -79,7 +79,7 @@ export function compileScript(
   let code = '';
   let safe: SafeScript;
   try {
-    // A trial run shows the text that the library makes of it.
+    // The library rewrites a script before it runs it, and a trial run captures that code.
     engine({
       path: `$[${written}]`,
       json: [0],
@@ -113,14 +113,14 @@ function resultOf({ safe }: Script, context: ScriptContext): unknown {
   }
 }
 
-/** The library's `eval`. */
+/** The library calls this as its `eval`, once for each item. */
 export function runScript(code: string, given: object): unknown {
   const context = given as ScriptContext;
   const script = context.scripts.get(code) as Script;
   spend(STEPS_PER_RUN + (script.isCostly ? context.size / 16 : 0));
   const value = resultOf(script, context);
   if (script.written.startsWith('?')) return value;
-  // The library would read a key from the data as more path. After a backtick it is only a key.
+  // The library would parse a computed key as more path. A leading backtick makes it a plain key.
   const key = String(value);
   return Object.hasOwn(Object(context._$_v), key) ? `\`${key}` : '\0';
 }

@@ -37,7 +37,7 @@ const SEGMENT = new RegExp(
   'uy',
 );
 
-/** What the library would misread, each with what to write instead. */
+/** Forms that the library would misread, each with what to write instead. */
 const UNSUPPORTED_FORMS: readonly (readonly [RegExp, string])[] = [
   [/^\[-\d+\]/, 'JSONPath Plus has no negative index. Write `[-1:]` for the last item.'],
   [/^\[['"].*?['"]\s*,/, 'JSONPath Plus takes several names only without quotes, as in `[a,b]`.'],
@@ -71,7 +71,7 @@ function parse(path: string, engine: JsonPathPlus) {
   return { segments, scripts };
 }
 
-/** The library knows only JSON's types, and a script could change what it is given. */
+/** Copies the data, since the library knows only JSON's types and a script could modify it. */
 function plainCopy(value: Value, originals: Map<unknown, Value>): unknown {
   if (value instanceof Uint8Array) return scalarText(value);
   if (!isList(value) && !isMap(value)) {
@@ -88,7 +88,7 @@ export function compilePlusPath(path: string): (document: unknown) => unknown[] 
   library ??= createRequire(import.meta.url)('jsonpath-plus') as NonNullable<typeof library>;
   const engine = library.JSONPath;
   const { segments, scripts } = parse(path, engine);
-  // The library's own parser takes `^[0]` for `^..[0]`, and a key such as `@id` for an operator.
+  // Filling the cache bypasses the library's parser, which misreads `^[0]` and keys such as `@id`.
   engine.cache[path] = segments;
 
   return (document) => {
@@ -105,11 +105,11 @@ export function compilePlusPath(path: string): (document: unknown) => unknown[] 
     try {
       matches = engine({ path, json, sandbox, resultType: 'all', eval: runScript }) ?? [];
     } catch {
-      // The library's error may quote the data. If the steps have run out, this says so again.
+      // The library's error may quote data, so it is replaced. `spend` throws if the steps ran out.
       spend(0);
       throw new Failure('mapping', `\`${path}\` cannot be run on this data.`);
     }
-    // A match is taken from the document itself, where a long number has all of its digits.
+    // Matches are read from the original document, where long numbers have all their digits.
     return matches.flatMap(({ value, parent, parentProperty: key }) => {
       const holder = originals.get(parent) as Record<string, Value> | undefined;
       const found = originals.get(value) ?? (holder && key !== null ? holder[key] : value);

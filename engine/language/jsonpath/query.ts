@@ -1,3 +1,7 @@
+/**
+ * Compiles the syntax tree from json-p3 into closures. The paths are evaluated here so that their
+ * work is counted in steps, and so that long numbers compare exactly.
+ */
 import { type JSONPathQuery, jsonpath } from 'json-p3';
 import { isMap } from '../../core/value.ts';
 import { keysOf, spend } from '../../core/work.ts';
@@ -11,7 +15,7 @@ const STEPS_PER_MATCH = 8;
 /** `root` is what `$` means inside a filter. */
 export type FromNode<T> = (node: unknown, root: unknown) => T;
 
-/** Passed in, because filters hold queries and queries hold filters. */
+/** The filter compiler is passed in to avoid a circular import: filters and queries nest. */
 type CompileFilter = (filter: jsonpath.expressions.FilterExpression) => FromNode<boolean>;
 
 type Collect = (node: unknown, root: unknown, found: unknown[]) => void;
@@ -31,7 +35,7 @@ function keyOf(selector: jsonpath.JSONPathSelector): string | number {
   );
 }
 
-/** For a path of names and indices only. Gives `undefined` where it leads nowhere. */
+/** Compiles a path of only names and indices. The result is `undefined` if nothing is there. */
 export function compileSingular(path: JSONPathQuery): (node: unknown) => unknown {
   const keys = path.segments.flatMap((segment) => segment.selectors.map(keyOf));
   return (node) => {
@@ -102,13 +106,13 @@ function compileSegment(segment: jsonpath.JSONPathSegment, filter: CompileFilter
   };
 }
 
-/** `[*]`, an index, a slice or a filter. `.*` is left out, since it stands for any name. */
+/** Whether a segment is `[*]`, an index, a slice or a filter. `.*` is taken to mean any name. */
 function picksFromList({ token, selectors }: jsonpath.JSONPathSegment): boolean {
   const isBracketed = token.kind === jsonpath.TokenKind.LBRACKET;
   return isBracketed && !selectors.some((selector) => selector instanceof NameSelector);
 }
 
-/** With `loneItems`, whatever stands where the path expects a list is a list of one. */
+/** With `wrapSingles`, a single value where the path expects a list counts as a list of one. */
 export function compileQuery(
   path: JSONPathQuery,
   filter: CompileFilter,

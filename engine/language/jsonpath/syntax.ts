@@ -32,7 +32,7 @@ export function notValid(cause: string, index: number, bare: string): SyntaxProb
   return new SyntaxProblem(`This is not a valid JSONPath: ${cause}.`, index, remedy);
 }
 
-/** json-p3's words, without its own terms and its excerpt, which a diagnostic shows better. */
+/** Rewords json-p3's error without its jargon, and without the excerpt that a diagnostic has. */
 function causeOf({ token, message }: JSONPathError): string {
   if (message.startsWith("can't backup")) return 'it ends too soon';
   if (token.kind === TokenKind.ERROR && message.includes('ERROR')) return token.value;
@@ -46,7 +46,7 @@ function causeOf({ token, message }: JSONPathError): string {
     .replace('bald descendant segment', 'nothing follows the two dots');
 }
 
-/** Writes 0.25 as 25e-2. `place` leads from an index in the new text to that in the old. */
+/** Rewrites 0.25 as 25e-2. `place` maps an index in the new text back to the old text. */
 function rewriteFractions(path: string, bare: string) {
   const shifts: { from: number; by: number }[] = [];
   let text = '';
@@ -62,11 +62,11 @@ function rewriteFractions(path: string, bare: string) {
   return { text: text + path.slice(copied), place };
 }
 
-/** With every quoted text blanked out, so that nothing in one is taken for syntax. */
+/** Blanks out quoted text, so that nothing inside it is taken for syntax. */
 export const blankStrings = (path: string) =>
   path.replace(QUOTED, (quoted) => "'".repeat(quoted.length));
 
-/** Parses a path and builds something from it. Either's objections are placed in `path`. */
+/** Parses a path and passes the tree to `build`. Errors from both get an offset in `path`. */
 export function fromSyntax<T>(path: string, build: (syntax: JSONPathQuery) => T): T {
   const bare = blankStrings(path);
   const step = STEP_WITHOUT_COLON.exec(bare);
@@ -83,7 +83,7 @@ export function fromSyntax<T>(path: string, build: (syntax: JSONPathQuery) => T)
     if (!(error instanceof JSONPathError)) throw error;
     const { index } = error.token;
     const at = index < 0 ? path.length : Math.min(place(index), path.length);
-    // json-p3 objects to an unquoted word only once it has passed it.
+    // json-p3 reports an unquoted word at its end, so the error is moved back to its start.
     const word =
       /selector token '[a-z]'/.test(error.message) && /[a-z]\w*$/.exec(bare.slice(0, at));
     if (word) throw notValid(`unexpected '${word[0]}'`, word.index, bare);

@@ -1,7 +1,7 @@
 import { activationProperties } from '../project/schemas.ts';
 import { Option, type Schema } from './option.ts';
 
-/** A key that the loader has checked and acted on. It is listed so that it is known. */
+/** Declares a key that other code reads, so that it is documented and not reported as unknown. */
 export function handledElsewhere(label: string, schema: Schema): Option<undefined> {
   return new Option({ label, schema, read: () => undefined }).optional();
 }

@@ -21,7 +21,7 @@ function define(name: string, at: Position, reader: Reader): string {
   });
 }
 
-/** Variables and their values, in the order written. */
+/** Reads a map of variables and their values, in the order written. */
 export function assignments(description: string): Option<(readonly [string, Expression])[]> {
   const item = value('The value.');
   return new Option({
@@ -32,14 +32,15 @@ export function assignments(description: string): Option<(readonly [string, Expr
         try {
           return [name, item.read(written, reader)] as const;
         } finally {
-          // After its value, which cannot see it, and also if that is at fault.
+          // The name is defined after its value, which must not see it, even if the value has a
+          // mistake.
           define(name, keyAt, reader);
         }
       }),
   });
 }
 
-/** The names of variables that are there from the start. */
+/** Reads the names of a flow's parameters, which are variables from its first step on. */
 export function parameters(description: string): Option<readonly string[]> {
   const name = verbatim('A name.').refine((node, { reader }) =>
     define(node.value, node.at, reader),

@@ -19,7 +19,7 @@ const charset = text('The charset of text that declares none, such as `windows-1
   },
 );
 
-/** The keys of whatever reads a body. */
+/** The keys of every source or step that parses a body. */
 export const bodyFields = {
   charset: charset.optional(),
   xmlLists: oneOrMore(

@@ -17,7 +17,7 @@ export const brokerUrl = text(
   })
   .optional();
 
-/** For a `refine` on an `object`: the `url` written in it, or else the installation's broker. */
+/** Returns the `url` option, or else `AMQP_URL`. Call it in the `refine` of an `object`. */
 export function chooseBroker(url: string | undefined, { reader, refuse }: Place): string {
   const chosen = url ?? reader.project.settings.amqpUrl;
   if (chosen || !reader.component.active) return chosen ?? '';
@@ -28,7 +28,7 @@ export function chooseBroker(url: string | undefined, { reader, refuse }: Place)
   });
 }
 
-/** An exchange or a queue on such a broker. */
+/** The name of an exchange or a queue on an AMQP broker. */
 export function brokerName(description: string) {
   return text(description).refine((name, { reader, refuse }) => {
     if ((name !== '' && Buffer.byteLength(name) <= 255) || !reader.component.active) return name;

@@ -8,7 +8,7 @@ import { choice } from './scalars.ts';
 
 export type ReadFields<F extends Fields> = { readonly [Key in keyof F]: Read<F[Key]> };
 
-/** A key with nothing after it, such as `- respond:`, has no options. */
+/** Expects a map. A key with nothing after it, such as `- respond:`, counts as an empty map. */
 function mapOf(node: Node, fields: Fields, required: readonly string[], reader: Reader): MapNode {
   if (node.kind === 'map') return node;
   if (isEmpty(node)) return { kind: 'map', at: node.at, entries: new Map() };
@@ -21,7 +21,7 @@ function mapOf(node: Node, fields: Fields, required: readonly string[], reader: 
   }
   const named = Object.keys(fields).filter((key) => fields[key]?.parts.label === key);
   const shown = required.length > 0 ? required : [...named, ...Object.keys(fields)].slice(0, 1);
-  // Anything but a name could be a secret, and is not repeated.
+  // The remedy repeats only the name of a channel or a flow, since other text could be a secret.
   const isName =
     shown.length === 1 && /channel|flow/.test(fields[shown[0] ?? '']?.parts.label ?? '');
   const form = shown.map((key) => `${key}: ${(isName && written) || '…'}`).join(', ');
@@ -49,7 +49,7 @@ export function object<F extends Fields>(description: string, fields: F): Option
       const written = mapOf(node, fields, required, reader);
       const { map, isValid, dropped } = correctKeys(written, fields, reader.report);
       const missing = required.filter((key) => !map.entries.has(key));
-      // An unknown key is most likely the missing one under another name, and its remedy lists ours.
+      // An unknown key is most likely the missing one misnamed, and its error lists the valid keys.
       for (const key of missing.length > dropped ? missing : []) {
         reader.report(missingKey(key, map, properties[key]?.description));
       }
@@ -67,7 +67,7 @@ export function object<F extends Fields>(description: string, fields: F): Option
   });
 }
 
-/** Keys are taken as written, so one that looks like a template would be passed on unfilled. */
+/** Returns a map's entries, and reports any key with `${` in it, since keys are not filled in. */
 export function openEntries(node: Node, reader: Reader): MapNode['entries'] {
   const { entries } = expectKind('map', node, reader);
   for (const [key, { keyAt }] of entries) {
@@ -186,7 +186,7 @@ export function without(node: MapNode, keys: readonly string[]): MapNode {
   return { ...node, entries };
 }
 
-/** For a `refine` on an `object`: refuses it unless just one of `keys` is written, and names it. */
+/** In an `object`'s `refine`: requires exactly one of `keys`, and returns the one written. */
 export function exactlyOne<const Key extends string>(keys: readonly Key[], place: Place): Key {
   const [first, second] = keys.filter((key) => child(place.node, key));
   if (first === undefined) {
@@ -197,7 +197,7 @@ export function exactlyOne<const Key extends string>(keys: readonly Key[], place
   return first;
 }
 
-/** For a `refine` on an `object`: refuses any of `others` that is written beside `key`. */
+/** In an `object`'s `refine`: reports an error if `key` is written with any of `others`. */
 export function exclude(key: string, others: readonly string[], { node, refuse }: Place): void {
   if (node.kind !== 'map' || !node.entries.has(key)) return;
   for (const other of others) {
@@ -207,7 +207,7 @@ export function exclude(key: string, others: readonly string[], { node, refuse }
   }
 }
 
-/** An `object` option with further keys beside its own. It gives the two parts, each as read. */
+/** Adds keys to an `object` option. The result is a pair: its own values, and the added ones. */
 export function extended<T, F extends Fields>(own: Option<T>, more: F): Option<[T, ReadFields<F>]> {
   const fields = { ...own.parts.fields, ...more, ...own.parts.fields };
   const added = Object.keys(more).filter((key) => !own.parts.fields?.[key]);
@@ -216,7 +216,7 @@ export function extended<T, F extends Fields>(own: Option<T>, more: F): Option<[
     ...whole.parts,
     absent: undefined,
     read(node, reader) {
-      // Read as it is, so that the mistake is told as it would be without the further keys.
+      // The original option reads a value that is not a map, so that it reports its usual error.
       if (node.kind !== 'map' && !isEmpty(node)) own.read(node, reader);
       const { map, isValid } = correctKeys(mapOf(node, fields, [], reader), fields, reader.report);
       const others = [...map.entries.keys()].filter((key) => !added.includes(key));

@@ -5,7 +5,7 @@ import { plain } from '../yaml/node.ts';
 import { value } from './expressions.ts';
 import type { Option } from './option.ts';
 
-/** A value that is written out is converted at once, and any other for each message. */
+/** Converts a value for each message. A constant is also tried at start-up, to report mistakes. */
 export function converted<T>(
   description: string,
   convert: (value: Value) => T,

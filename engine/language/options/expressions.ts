@@ -32,7 +32,7 @@ function isExpression(source: string, reader: Reader): boolean {
   }
 }
 
-/** The remedy has to be valid as it stands, both as CEL and as YAML at this place. */
+/** Builds the diagnostic for text that was meant as an expression, with a remedy that is valid. */
 function plainText({ value, at }: ScalarNode, reader: Reader) {
   const written = String(value);
   const line = at.file.text.slice(at.file.text.lastIndexOf('\n', at.offset) + 1, at.offset);
@@ -50,7 +50,7 @@ function plainText({ value, at }: ScalarNode, reader: Reader) {
   return { code: 'bad-expression', message, remedy, at } as const;
 }
 
-/** Where no message comes with a request, reading one would fail every message. */
+/** Records that an expression reads `request`, so that the graph can check that there is one. */
 function linkRequestUse(
   written: { source: string; index: number },
   node: ScalarNode,
@@ -77,7 +77,7 @@ function listenTo(node: ScalarNode, start: number, reader: Reader): CompileListe
 
 function readTemplate(node: ScalarNode, reader: Reader, variables?: ExtraVariables): Template {
   if (typeof node.value !== 'string') return [textOf(node)];
-  // Other template languages have a `vars` too, so only a variable of this flow is taken for a slip.
+  // Other template languages have `vars` too, so only this flow's own variables count.
   const matches = node.value.search(MISSING_DOLLAR) < 0 ? [] : node.value.matchAll(MISSING_DOLLAR);
   const mistake = [...matches].find(([, name]) => !name || reader.variables.has(name));
   if (mistake) {
@@ -88,7 +88,7 @@ function readTemplate(node: ScalarNode, reader: Reader, variables?: ExtraVariabl
       remedy: 'Write `${{ }}`.',
     });
   }
-  // Quotes say that the text is meant.
+  // Text such as `payload.id` gets a warning, unless quotes show that it is meant as text.
   if (BARE_EXPRESSION.test(node.value) && !/['"]/.test(node.at.file.text.charAt(node.at.offset))) {
     reader.report({ ...plainText(node, reader), severity: 'warning' });
   }
@@ -168,7 +168,7 @@ export function valueMap(
   return new Option({ label: 'map of value', schema: { description, type: 'object' }, read });
 }
 
-/** A `value` that would be pointless as a constant, so that `payload.items` alone is a slip. */
+/** A `value` for which constant text makes no sense, so a bare `payload.items` is an error. */
 export function computed(description: string, variables?: ExtraVariables): Option<Expression> {
   const { parts } = value(description, variables);
   return new Option({
@@ -205,7 +205,7 @@ export function condition(
   });
 }
 
-/** `profile('prod')` and its like are known only where conditions are decided at start-up. */
+/** Explains that a function such as `profile('prod')` exists only in start-up conditions. */
 function explainStartUpCall(error: unknown, source: string): unknown {
   if (!(error instanceof SyntaxProblem)) return error;
   const call = /^\w+\(/.exec(source.slice(error.index))?.[0];

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { text } from './scalars.ts';
 
-/** A folder that the engine reads or writes while it runs, giving its absolute path. */
+/** A folder that the engine reads or writes while it runs. The result is its absolute path. */
 export const workFolder = (description: string) =>
   text(
     `${description} A relative path starts at the project's folder. It is made if it is missing.`,

@@ -8,7 +8,7 @@ import { template } from './expressions.ts';
 import type { Option } from './option.ts';
 import { warnOfLiteralSecret } from './scalars.ts';
 
-/** The HTTP client and server frame the message themselves. */
+/** A flow cannot set these headers, since the HTTP client and server frame messages themselves. */
 const FRAMING = ['content-length', 'transfer-encoding', 'connection', 'upgrade', 'keep-alive'];
 
 const CREDENTIAL = /(?:^|-)(?:authorization|api-?key|token|secret)$/i;
@@ -51,10 +51,10 @@ function headersOption(
   );
 }
 
-/** HTTP headers, their names in lower case. A value that would break its line fails the message. */
+/** HTTP headers, with names in lower case. A value with a line break fails the message. */
 export const httpHeaders = (description: string, variables?: readonly string[]) =>
   headersOption(description, variables, []);
 
-/** The same for a reply, where a header such as `Location` holds a URL, and is percent-encoded. */
+/** The headers of a reply. One that holds a URL, such as `Location`, is percent-encoded. */
 export const replyHeaders = (description: string) =>
   headersOption(description, undefined, URL_HEADERS);

@@ -29,16 +29,16 @@ export interface JsonSchema {
   readonly validate: ValidateFunction;
   /** Finds every error, for the project's own files and for small data. */
   thorough(): ValidateFunction;
-  /** Leaves the first error in `validate.errors`. */
+  /** Whether the value is valid. If it is not, `validate.errors` holds the first error. */
   fits(value: Value): boolean;
-  /** What is wrong with a value, in words that quote none of it; nothing if it is valid. */
+  /** Describes what is wrong with a value without quoting it, or returns undefined. */
   problem(value: Value): string | undefined;
 }
 
-/** In bytes. Larger data could have millions of errors. */
+/** Data of more bytes than this gets only its first error, since it could have millions. */
 const MAX_SEARCHED = 64 * 1024;
 
-/** So that a reload compiles only what has changed. */
+/** Validators are cached, so that a reload compiles only the schemas that have changed. */
 const validators = new Map<string, ValidateFunction>();
 
 /** Each schema has a compiler of its own, since two may have the same `$id`. */
@@ -56,7 +56,7 @@ function compileSchema(
   return validate;
 }
 
-/** Finds the place in a schema that ajv has refused, by the keywords that all drafts share. */
+/** Locates the mistake in a schema that ajv rejected, by checking it against draft 7's rules. */
 function explainBadSchema({ nodes, root }: ResolvedSchema, thrown: unknown): Diagnostic {
   const { $id, $schema, ...draft } = createRequire(import.meta.url)(
     'ajv/dist/refs/json-schema-draft-07.json',
@@ -80,7 +80,7 @@ function explainBadSchema({ nodes, root }: ResolvedSchema, thrown: unknown): Dia
       remedy,
     };
   }
-  // The innermost first, since an error inside `anyOf` is reported for the whole.
+  // The innermost schema is tried first, since ajv blames a whole `anyOf` for an error inside it.
   const faulty = nodes.findLast((node) => !validate(asPlainJson(plain(node))));
   const [found] = faulty ? explainErrors((validate.errors ?? []).slice(0, 1), faulty) : [];
   const cause = `${describeError(thrown)}.`;

@@ -8,7 +8,7 @@ import type { Fields, Option } from './option.ts';
 
 type Entries = Map<string, MapEntry>;
 
-/** The keys of an option that is a map and takes no others. */
+/** Returns the keys of an `object` option, or undefined for an option of another kind. */
 function closedKeys(option: Option<unknown> | undefined): string[] | undefined {
   const { schema, fields } = option?.parts ?? {};
   return schema?.additionalProperties === false ? Object.keys(fields ?? {}) : undefined;
@@ -27,14 +27,14 @@ function move(keys: readonly string[], from: Entries, to: Entries): void {
   }
 }
 
-/** Puts right the keys that stand one level too far in or out of the map under `name`. */
+/** Reports and moves keys that are indented one level too much or too little around `name`. */
 function correctIndentation(name: string, outer: Entries, fields: Fields, report: Report): void {
   const known = closedKeys(fields[name]);
   const entry = outer.get(name);
   const inner = entry && entriesOf(entry.value);
   if (!known || !entry || !inner) return;
   const isOuter = (key: string) => Object.hasOwn(fields, key);
-  // With nothing under it, `filter:` has a better claim to a `when` beside it than the step has.
+  // If `filter:` is empty, a `when` beside it was meant as its option, and not as the step's.
   const isWanted = (key: string) =>
     inner.size === 0 && !fields[name]?.parts.fields?.[key]?.parts.absent;
   const shallow = [...outer.keys()].filter(
@@ -58,7 +58,7 @@ function correctIndentation(name: string, outer: Entries, fields: Fields, report
   outer.set(name, { ...entry, value: { kind: 'map', at: entry.keyAt, entries: inner } });
 }
 
-/** Whether each key is known, and no map under one has a key that is not its own or lacks them all. */
+/** A quick test for the usual case: all keys are known, here and in the maps directly below. */
 function needsNoCorrection({ entries }: MapNode, fields: Fields): boolean {
   for (const [name, { value }] of entries) {
     if (!Object.hasOwn(fields, name)) return false;
@@ -71,8 +71,8 @@ function needsNoCorrection({ entries }: MapNode, fields: Fields): boolean {
 }
 
 /**
- * Reports the keys that mean nothing where they stand, and gives the map as it was probably meant.
- * Reading on from that keeps one slip from being reported again as whatever it made go missing.
+ * Reports misspelt and wrongly indented keys, and returns the map as it was probably meant, so that
+ * a misspelt key is not reported again as missing. `dropped` counts keys that had no match.
  */
 export function correctKeys(
   written: MapNode,

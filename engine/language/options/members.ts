@@ -29,7 +29,7 @@ export function checkMember(
       : undefined;
   if (!shape || shape.fields.has(key)) return;
   const near = nearest(key, shape.fields.keys());
-  // A schema need not name every field, and there only a slip of the pen is worth a word.
+  // A schema may allow fields that it does not name. In that case only a likely typo is reported.
   const isTypo = near && (shape.closed || (key.length > 3 && !/\d$/.test(key)));
   if (!isTypo && (optional || !shape.closed)) return;
   const holder = [root, ...keys].join('.');

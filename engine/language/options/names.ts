@@ -8,11 +8,11 @@ import type { Option } from './option.ts';
 interface Grammar {
   /** What the name is called, such as `topic`. */
   readonly noun: string;
-  /** What parts its levels. A value from a message cannot hold it. */
+  /** The character between levels. A value from a message may not contain it. */
   readonly separator: string;
-  /** What the whole name must not match. */
+  /** A pattern that the whole name must not match. */
   readonly forbidden: RegExp;
-  /** Says what that is. */
+  /** The rule behind `forbidden`, in words, for error messages. */
   readonly rule: string;
 }
 

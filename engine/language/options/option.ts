@@ -24,7 +24,7 @@ export interface OptionParts<T> {
   readonly fields?: Fields;
   /** The options that it can be, by `type`, for the reference. */
   readonly variants?: Fields;
-  /** Stands in when the key is left out. A required option has none. */
+  /** Supplies the value when the key is left out. A required option has none. */
   readonly absent?: (parent: MapNode, reader: Reader) => T;
   read(node: Node, reader: Reader): T;
 }
@@ -64,7 +64,7 @@ export class Option<T> {
     });
   }
 
-  /** Checks or converts further. Comes before `optional` and `default`. */
+  /** Adds a check or a conversion. Call it before `optional` and `default`, which it undoes. */
   refine<U>(change: (value: T, place: Place) => U): Option<U> {
     const read = (node: Node, reader: Reader) =>
       change(this.read(node, reader), {
@@ -75,7 +75,7 @@ export class Option<T> {
     return new Option({ ...this.parts, absent: undefined, read });
   }
 
-  /** The same option under another name for its type, or with more said in its schema. */
+  /** Returns the option with another label for its type, and with `schema` added to its own. */
   labelled(label: string, schema: Schema = {}): Option<T> {
     return new Option({ ...this.parts, label, schema: { ...this.parts.schema, ...schema } });
   }

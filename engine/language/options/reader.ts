@@ -5,7 +5,7 @@ import type { Node, Position, ScalarNode } from '../yaml/node.ts';
 import { wrongType } from '../yaml/shape.ts';
 import type { Nesting, Variables } from './variables.ts';
 
-/** Something that a flow needs or claims, checked once the whole graph is known. */
+/** A fact that an option records about its flow, to be checked once all flows have been read. */
 export type Link =
   | { readonly kind: 'sends' | 'reads'; readonly channel: string; readonly queueOnly?: boolean }
   | { readonly kind: 'calls'; readonly flow: string }
@@ -15,7 +15,7 @@ export type Link =
       readonly type: string;
       readonly isSource: boolean;
     }
-  /** What a call passes, beside its `calls`. */
+  /** The names that a call passes under `with`. The call also records a `calls` link. */
   | {
       readonly kind: 'passes';
       readonly flow: string;
@@ -43,31 +43,31 @@ export type Query =
   | { readonly table: string; readonly columns: readonly string[]; readonly key: readonly string[] }
   | { readonly sqlite: string; readonly postgres: string };
 
-/** What is known of a map. */
+/** The fields that the payload, or a map inside it, is known to have at some step. */
 export interface PayloadShape {
-  /** Each with its own shape, if that is known. */
+  /** Each field has its own shape, if that is known. */
   readonly fields: ReadonlyMap<string, PayloadShape | undefined>;
-  /** Whether it can have no others. */
+  /** True if the map can have no other fields. */
   readonly closed: boolean;
-  /** The type of the step that fixed it. */
+  /** The type of the step that made the shape known. */
   readonly by: string;
 }
 
-/** How a list of steps runs. A `transaction` is a branch. */
+/** How a nested list of steps runs. For variables, a `transaction` counts as a `branch`. */
 export type Inside = Nesting | 'transaction';
 
 /** A connection, as the steps and sources that name it see it. */
 export interface NamedConnection<Options = unknown> {
-  /** A provider's own is named `provider/name`. */
+  /** A connection that a provider defines is named `provider/name`. */
   readonly name: string;
   readonly type: string;
   readonly active: boolean;
   readonly reason: string;
-  /** Absent if they could not be read, as when an inactive one's settings are unset. */
+  /** The options, unless they could not be read, as when an inactive one's settings are unset. */
   readonly options: Options | undefined;
 }
 
-/** What an option can ask while it is being read. What a `Step` is, the kit says. */
+/** The context in which an option is read. `Step` is a parameter since the kit defines steps. */
 export interface Reader<Step = unknown> {
   readonly project: Project;
   /** The flow, channel or provider being read. Inactive ones are read too, and never built. */
@@ -75,23 +75,23 @@ export interface Reader<Step = unknown> {
   readonly language: Language;
   readonly report: Report;
   readonly variables: Variables;
-  /** What holds where the reading stands. */
+  /** What is known about the message at the step being read. */
   readonly known: { payload: PayloadShape | undefined };
-  /** By the names that can be written here. */
+  /** The connections that this component can name. */
   readonly connections: ReadonlyMap<string, NamedConnection>;
-  /** That of the `transaction` which this stands in, if it names one. */
+  /** The connection of the enclosing `transaction`, if that names one. */
   readonly transactionOn: NamedConnection | undefined;
   /** Reports an error and gives up on the option being read. */
   refuse(diagnostic: Diagnostic): never;
   link(link: Link & { readonly stepId?: string }, at: Position): void;
-  /** `on` is the connection of a `transaction`. */
+  /** Reads a nested list of steps. `on` is the connection of a `transaction`. */
   steps(node: Node, inside?: Inside, on?: NamedConnection): Step[];
 }
 
-/** Unwinds from an option that cannot be used. The reason has been reported, if there is one. */
+/** Thrown to abandon an option that cannot be used, after any error has been reported. */
 export class Refused extends Error {}
 
-/** Gives `undefined` for a refused option, so that its neighbours are still checked. */
+/** Returns `undefined` if `read` throws `Refused`, so that other options are still checked. */
 export function attempt<T>(read: () => T): T | undefined {
   try {
     return read();
@@ -127,7 +127,7 @@ export function expectKind<Kind extends 'list' | 'map'>(
   return reader.refuse(wrongType(node, [kind === 'list' ? 'array' : 'object']));
 }
 
-/** Runs a compiler on text that starts at `start` in a scalar, and places what it objects to. */
+/** Runs `compile`, and reports its `SyntaxProblem` at the right place in the YAML scalar. */
 export function compiled<T>(
   { node, reader, start = 0 }: { node: ScalarNode; reader: Reader; start?: number },
   code: Diagnostic['code'],

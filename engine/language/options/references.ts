@@ -19,7 +19,7 @@ function reference(label: string, link: (name: string) => Link) {
 /** A channel that the step sends to. */
 export const channel = reference('channel', (name) => ({ kind: 'sends', channel: name }));
 
-/** The same, where only a durable channel will do. */
+/** A channel that the step sends to, and that must be a queue. */
 export const queue = reference('queue channel', (name) => ({
   kind: 'sends',
   channel: name,
@@ -32,7 +32,7 @@ export const flow = reference('flow', (name) => ({ kind: 'calls', flow: name }))
 
 export const operation = reference('operation', (name) => ({ kind: 'routes', operation: name }));
 
-/** A connection of this `type`. `context.connection` opens what it gives. */
+/** A connection of this `type`. Pass the result to `context.connection` to get its client. */
 export function connection<Options = unknown>(
   type: string,
   description: string,
@@ -46,7 +46,7 @@ export function connection<Options = unknown>(
         const remedy = suggest(name, connections.keys(), 'Define it under `connections`.');
         return refuse({ code, message: `There is no connection \`${name}\`.`, remedy });
       }
-      // Its own definition has been reported.
+      // The connection's type is invalid, which has been reported at its definition.
       if (found.type === '') throw new Refused();
       if (found.type !== type) {
         const message = `\`${name}\` is of the type \`${found.type}\`, which cannot be used here.`;
@@ -67,7 +67,7 @@ export function connection<Options = unknown>(
     .labelled('connection');
 }
 
-/** A file, named relative to the YAML file, giving its absolute path. */
+/** A file, named relative to the YAML file. The result is its absolute path. */
 export function file(description: string): Option<string> {
   return text(description)
     .refine((name, { node, reader, refuse }) => {
@@ -79,7 +79,7 @@ export function file(description: string): Option<string> {
     .labelled('file');
 }
 
-/** A folder, named likewise, giving its path in each layer that has it. */
+/** A folder, named relative to the YAML file. The result is its path in each layer that has it. */
 export function folder(description: string): Option<string[]> {
   return text(description)
     .refine((name, { node, reader, refuse }) => {

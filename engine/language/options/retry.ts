@@ -3,9 +3,9 @@ import type { Option } from './option.ts';
 import { duration, integer, number } from './scalars.ts';
 
 export interface RetryPolicy {
-  /** The first attempt included. */
+  /** The number of attempts, including the first. */
   readonly attempts: number;
-  /** How long to wait once so many attempts have failed, in milliseconds. `chance` 0 is no jitter. */
+  /** The wait in milliseconds after so many failures. A `chance` of 0 turns off the jitter. */
   delayAfter(failures: number, chance?: number): number;
 }
 

@@ -23,12 +23,12 @@ export function segmentsOf(node: ScalarNode, reader: Reader) {
 
 const isBlank = (segment: ResolvedSegment) => segment.kind === 'text' && segment.text === '';
 
-/** `config` is settled at start-up too, so `${{ config.key }}` can stand in a fixed value. */
+/** `config` is known at start-up, so `${{ config.key }}` is allowed in a fixed value. */
 function withConfig(segment: ResolvedSegment, node: ScalarNode, reader: Reader): ResolvedSegment {
   if (segment.kind === 'text') return segment;
   const key = /^config\.(\w+)$/.exec(segment.source)?.[1];
   if (key === undefined) return segment;
-  // Compiled only so that an undeclared key is reported as it is in any expression.
+  // The expression is compiled only so that an undeclared key gets the usual error.
   compiled({ node, reader, start: segment.index }, 'bad-expression', () =>
     reader.language.expression(segment.source),
   );
@@ -45,12 +45,12 @@ function fixedValue(node: Node, schema: Schema, reader: Reader): Value {
   const text = fixedText(node, filled, reader.report, remedy);
   const readsConfig = filled.some((segment, index) => segment !== segments[index]);
   if (readsConfig && !reader.component.active && filled.some(isBlank)) throw new Refused();
-  // An unset variable of an inactive component will hold something that cannot be judged now.
+  // An inactive component's value cannot be checked while a variable in it is unset.
   if (text === undefined || unset) throw new Refused();
   return text;
 }
 
-/** A value from the environment is not on the line that is shown, so say where it is. */
+/** Adds the variable's name to each error, since the excerpt does not show its value. */
 function namingVariable(node: Node, report: Report): Report {
   const variable = isText(node) && /\$\{(?:\{\s*)?([\w.]+)/.exec(node.value)?.[1];
   if (!variable) return report;
@@ -134,10 +134,10 @@ function quantity(label: string, parse: (text: string) => number | undefined, ex
       .labelled(label, { type: 'string' });
 }
 
-/** In milliseconds. */
+/** A duration such as `30s`. The result is in milliseconds. */
 export const duration = quantity('duration', parseDuration, '`500ms`, `30s`, `5m`, `2h` or `14d`');
 
-/** In bytes. */
+/** A size such as `2MiB`. The result is in bytes. */
 export const size = quantity('size', parseSize, '`512B`, `64KiB` or `2MiB`');
 
 /** Text taken exactly as written: `${…}` means nothing in it. */

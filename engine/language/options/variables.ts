@@ -20,14 +20,15 @@ interface VariableUse {
 /** Follows one flow as it is read, and reports a variable that nothing sets before its use. */
 export class Variables {
   readonly #report: Report;
-  /** Those that may be set where the reading stands. */
+  /** The variables that may have been set before the step being read. */
   #visible = new Set<string>();
-  /** Set by the step being read once it has run, or before steps of its own do. */
+  /** The variables that the current step sets, for its nested steps or for later ones. */
   #pending: string[] = [];
-  /** Set in the branches of that step. */
+  /** The variables that the current step's branches set. Only later steps see them. */
   #branched: string[] = [];
-  /** Uses inside a loop, of what may yet be set further down in it. */
+  /** Uses in a loop of variables not yet set. They are checked again at the end of the loop. */
   #early: VariableUse[] | undefined;
+  /** The variables set in nested steps, which get another remedy if they are used out of scope. */
   readonly #ended = new Set<string>();
   #certain = true;
 
@@ -35,17 +36,17 @@ export class Variables {
     this.#report = report;
   }
 
-  /** Sets it for everything that is read from here on. */
+  /** Makes a variable visible to everything that is read from here on. */
   define(name: string): void {
     this.#visible.add(name);
   }
 
-  /** Notes that the step being read puts a result there. */
+  /** Notes that the step being read stores its result in this variable. */
   target(name: string): void {
     this.#pending.push(name);
   }
 
-  /** A step could not be read, and may have set anything. */
+  /** Stops the reports, because a step that could not be read may have set any variable. */
   doubt(): void {
     this.#certain = false;
   }

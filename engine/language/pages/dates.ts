@@ -1,4 +1,4 @@
-/** In place of Liquid's own filters for dates, which go by the zone of the machine. */
+/** Replaces Liquid's own date filters, whose results depend on the machine's time zone. */
 import type { Liquid } from 'liquidjs';
 import { isNumeric } from '../../core/numbers.ts';
 import { MONTHS } from '../../formats/time/calendar.ts';
@@ -24,7 +24,7 @@ function showingIn(zone: unknown): Showing {
   return { zone: () => -60_000 * (Number(zone) || 0), shortMonth };
 }
 
-/** What is no time, or could be two, is shown as it stands. */
+/** A value that is not a time, or is ambiguous, is shown unchanged. */
 function show(value: unknown, pattern: string, showing = showingIn(0)): unknown {
   const time = timeOf(value);
   return time ? writeTime(time, pattern, showing) : value;

@@ -1,4 +1,4 @@
-/** Counts what Liquid does as work. Its own limits go by the clock, and leave out its operators. */
+/** Counts Liquid's work in steps. Its own limits use the clock, and do not cover its operators. */
 import type { Context, Liquid, Operators, Template } from 'liquidjs';
 import type { ValueMap } from '../../core/value.ts';
 import { limited, spend, spendReading } from '../../core/work.ts';
@@ -38,7 +38,7 @@ export function countFilters(liquid: Liquid): void {
     const joinsText = name === 'append' || name === 'prepend';
     liquid.registerFilter(name, function (value, ...rest) {
       if (Array.isArray(value)) spend(STEPS.item * value.length);
-      // Liquid counts all the text so far on each round of a loop, though V8 copies none of it.
+      // Liquid would charge for the whole text on every append in a loop, though V8 copies nothing.
       if (joinsText && typeof value === 'string' && typeof rest[0] === 'string') {
         return name === 'append' ? value + rest[0] : rest[0] + value;
       }

@@ -8,7 +8,7 @@ export const templateDetails =
   'It can use `layout` and `render` on files beside it. Times are shown in UTC, and ' +
   '[texts can come in several languages](../language.md#pages-in-several-languages).';
 
-/** For a `refine` on options that have `templateFields`: adds the function that renders. */
+/** Adds `render` to options that include `templateFields`. Pass it to `refine`. */
 export function withRenderer<
   T extends {
     template: PageTemplate;

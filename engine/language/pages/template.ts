@@ -20,7 +20,7 @@ const MARKUP = /^\.(?:html?|svg|xml)$/i;
 const REFERENCE = /(?<=\{%-?\s*(?:layout|render|include)\s+["'])[^"']+/g;
 
 export interface PageTemplate {
-  /** In lower case, with its dot. */
+  /** The file's extension, in lower case and with its dot. */
   readonly extension: string;
   /** `preferences` are those of an `Accept-Language` header. */
   render(variables: ValueMap, preferences?: unknown): string;
@@ -45,7 +45,7 @@ function createLiquid(extension: string, templates: Record<string, string>, text
     operators: countingOperators(library),
     templates,
     cache: true,
-    // No filter uses it. Left out, it would be asked of ICU, which is slow to start.
+    // No filter uses the locale, but without one Liquid would ask ICU, which is slow to start.
     locale: 'en-US',
     relativeReference: false,
     strictFilters: true,
@@ -58,7 +58,7 @@ function createLiquid(extension: string, templates: Record<string, string>, text
   return liquid;
 }
 
-/** Of a whole file, or of one text in it. */
+/** Parses a whole file or, if `part` is given, one translated text in it. */
 function parse(liquid: Liquid, file: SourceFile, reader: Reader, part?: TextNode): Template[] {
   try {
     return liquid.parse(part?.value ?? file.text);
@@ -77,7 +77,7 @@ function parse(liquid: Liquid, file: SourceFile, reader: Reader, part?: TextNode
 interface TemplateSet {
   readonly liquid: Liquid;
   readonly texts: Texts;
-  /** By the name that templates use. */
+  /** The sources of layouts and partials, by the names that templates use for them. */
   readonly parts: Record<string, string>;
 }
 
@@ -132,7 +132,7 @@ function load(path: string, reader: Reader): PageTemplate {
       } catch (error) {
         const { originalError = error } = error as { originalError?: unknown };
         if (originalError instanceof TooMuchWork) throw new TooMuchWork('The template');
-        // The library's text may quote the data.
+        // Liquid's own message is left out, since it may quote data.
         const { token } = error as { token?: { getText(): string } };
         const place = token?.getText().slice(0, 100) ?? 'its start';
         throw new Failure('expression', `The template could not be rendered at ${place}.`);
@@ -145,7 +145,7 @@ const template: Option<PageTemplate> = option
   .file('A Liquid template. In `.html`, `.svg` and `.xml` files every value is escaped.')
   .refine((path, { reader }) => load(path, reader));
 
-/** What the steps that render have in common. */
+/** The options that every step which renders a template has. */
 export const templateFields = {
   template,
   language: option

@@ -11,7 +11,7 @@ const FILE_NAME = /^([a-z]{2,3}(?:-[a-z\d]{2,8})*)\.ya?ml$/i;
 const DEFAULT_LANGUAGE = 'en';
 const MOST_PREFERENCES = 20;
 
-/** By language, in lower case, and then by key. The first language is the default. */
+/** Translated texts, by lower-case language and then by key. The first language is the default. */
 export type Texts = ReadonlyMap<string, ReadonlyMap<string, TextNode>>;
 
 /** The nearest `texts` folder, beside the template or one level up, in every layer that has it. */
@@ -22,7 +22,7 @@ export function textFolders(template: string, { project }: Reader): string[] {
   return found.find((folders) => folders.length > 0) ?? [];
 }
 
-/** A project's own text takes the place of that of the project it extends, key by key. */
+/** Reads the texts of all layers. A project's text replaces the same key of one it extends. */
 export function readTexts(folders: readonly string[], { project, report }: Reader): Texts {
   const texts = new Map([[DEFAULT_LANGUAGE, new Map<string, TextNode>()]]);
   for (const folder of folders.toReversed()) {

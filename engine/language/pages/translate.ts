@@ -27,7 +27,7 @@ export function checkKeys(file: SourceFile, texts: Texts, { report }: Reader): v
 
 const languageOf = (context: Context) => String(Object(context.globals).language);
 
-/** `output` writes a value as the template would. */
+/** Adds the `t` and `local_date` filters. `output` escapes a value as the template would. */
 export function addLanguageFilters(
   liquid: Liquid,
   texts: Texts,
@@ -59,7 +59,7 @@ export function addLanguageFilters(
     const month = style === 'short' ? 'short' : 'long';
     const format =
       formats.get(language + month) ??
-      // The day comes first, as in the other languages, unless a region says otherwise.
+      // Plain `en` puts the day first, as most languages do. `en-US` still puts the month first.
       new Intl.DateTimeFormat(language === 'en' ? 'en-GB' : language, {
         ...{ day: 'numeric', month, year: 'numeric', timeZone: 'UTC' },
       });

@@ -1,3 +1,12 @@
+/**
+ * Decides at start-up which definitions are active, so that one project can serve many set-ups.
+ * Definitions are grouped by an id of the form `kind:name`. Since a `when` may ask about other ids,
+ * all conditions are compiled first, and then decided in order of dependency. Within each group,
+ * `overrides.ts` then leaves at most one definition active.
+ *
+ * Every decision keeps its reason for `engine explain`. A condition that has a mistake, or is part
+ * of a cycle, is reported and counts as false.
+ */
 import { groupBy } from '../../core/group.ts';
 import { type LoadedEnvironment, readVariable } from '../environment/environment.ts';
 import type { FunctionDeclaration } from '../expression/expression.ts';
@@ -37,7 +46,7 @@ interface Activation {
   readonly allDecided: boolean;
 }
 
-/** What is known so far. It grows as subjects are decided, each after those it asks about. */
+/** The decisions made so far. An id is decided after all the ids that its conditions ask about. */
 interface ActivationState {
   readonly byId: ReadonlyMap<string, readonly Definition[]>;
   readonly decisions: Map<Definition, Decision>;
@@ -79,7 +88,7 @@ function createContext(
     },
     holds(name) {
       const { holds, reason } = state.named.get(name) ?? undecidable;
-      // Conditions that each use the next one twice would otherwise double the text at each step.
+      // The reason is cut short, since nested conditions could double its length at each level.
       note(reason.length > 300 ? `${reason.slice(0, 300)}…` : reason);
       return holds;
     },
@@ -91,7 +100,7 @@ function createContext(
   };
 }
 
-/** A provider sees its own config, and everything else the project's. */
+/** A provider's condition reads the provider's `config`. All others read the project's. */
 function viewConfig(
   definition: Definition | undefined,
   { source: { environment } }: Inputs,
@@ -136,7 +145,6 @@ function toComponents(inputs: Inputs, { decisions }: ActivationState, report: Re
   });
 }
 
-/** Decides every condition, and which definition of each name is the active one. */
 export function activate(inputs: Inputs, report: Report): Activation {
   const { definitions, complete } = inputs;
   const byId = groupBy(definitions, ({ kind, name }) => `${kind}:${name}`);

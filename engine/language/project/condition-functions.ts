@@ -24,15 +24,13 @@ const platforms: Readonly<Record<string, string>> = {
 export interface ConditionContext {
   readonly directory: string;
   readonly profiles: readonly string[];
-  /** Notes whether it is set. */
+  /** Reads an environment variable, and notes in the explanation whether it is set. */
   variable(name: string): string | undefined;
-  /** Notes why. */
   isActive(reference: string): boolean;
-  /** Notes why. */
   holds(condition: string): boolean;
-  /** An active flow of this process that has a route. */
+  /** Names an active flow of this process that has an HTTP route, if there is one. */
   httpFlow(): string | undefined;
-  /** Adds a detail to the explanation. Never a variable's value. */
+  /** Adds a detail to the explanation. The detail must never hold a variable's value. */
   note(detail: string): void;
 }
 
@@ -49,7 +47,7 @@ function canResolve(directory: string, specifier: string): boolean {
     createRequire(join(directory, 'package.json')).resolve(specifier);
     return true;
   } catch (error) {
-    // A package that can only be imported is found, and then has nothing for `require`.
+    // An ESM-only package is found but exports nothing to `require`. It still counts as present.
     const isPackage = /^(?:@[^/]+\/)?[^/]+$/.test(specifier);
     return isPackage && (error as NodeJS.ErrnoException).code === 'ERR_PACKAGE_PATH_NOT_EXPORTED';
   }
@@ -62,7 +60,7 @@ function enabled(context: ConditionContext) {
   };
 }
 
-/** What a `when` on a flow, channel, provider or config entry has beside the usual functions. */
+/** The functions that only start-up conditions have, in addition to the usual ones. */
 export const conditionFunctions: readonly ConditionFunction[] = [
   {
     signature: 'setting(string, string): string',
@@ -195,7 +193,7 @@ function adviseOnReference(value: string): string | undefined {
   return `Write one of ${kinds.map((each) => `'${each}:${shown}'`).join(', ')}.`;
 }
 
-/** A remedy, if a function can never be satisfied with this as its first argument. */
+/** Returns a remedy if the function can never match `value` as its first argument. */
 export function adviseOnArgument(name: string, value: string): string | undefined {
   switch (name) {
     case 'os':

@@ -6,7 +6,7 @@ import { adviseOnArgument } from './condition-functions.ts';
 
 const stringLiteral = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/g;
 
-/** Something outside a condition that its outcome depends on. */
+/** Something that a condition reads, such as a variable or the state of another component. */
 export interface ConditionInput extends TextRange {
   /** `presence` is `has(env.NAME)`, and `variable` is `env.NAME`. */
   readonly kind:
@@ -27,7 +27,7 @@ interface ParsedCondition {
   readonly problems: readonly SyntaxProblem[];
 }
 
-/** Throws for the forms that belong in other values, which would be taken as plain text here. */
+/** Throws if a bare expression holds `${NAME}` or `${{ }}`, which are not filled in there. */
 export function rejectTemplates(source: string, adviseOn: (variable: string) => string): void {
   const index = source.indexOf('${');
   if (index < 0) return;
@@ -48,14 +48,14 @@ function isTree(value: unknown): value is ASTNode {
   return typeof value === 'object' && value !== null && 'op' in value;
 }
 
-/** `root.name` or `root['name']`. */
+/** Returns `name` if the node is `root.name` or `root['name']`. */
 function selection(node: ASTNode | undefined, root: string): string | undefined {
   if (node?.op !== '.' && node?.op !== '[]') return undefined;
   if (node.args[0].op !== 'id' || node.args[0].args !== root) return undefined;
   return node.op === '.' ? node.args[1] : literalText(node.args[1]);
 }
 
-/** Call it on a source that is known to parse. */
+/** Finds what a condition reads, and its invalid arguments. The source must be known to parse. */
 export function parseCondition(source: string): ParsedCondition {
   const { tree } = parseExpression(source);
   const reads: ConditionInput[] = [];
@@ -108,7 +108,7 @@ export function parseCondition(source: string): ParsedCondition {
   return { tree, reads, problems };
 }
 
-/** A node's range leaves out the parentheses around its first and last operands. */
+/** Widens a node's range, which omits any parentheses around its first and last operands. */
 export function balancedSpan(source: string, { start, end }: TextRange): TextRange {
   let open = 0;
   let from = start;

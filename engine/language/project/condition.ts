@@ -31,25 +31,25 @@ const host: Host = {
 /** The `config` of one condition. */
 export interface ConfigView {
   value(key: string): string;
-  /** Why a value is blank, if it is. */
+  /** Explains why a value is blank, or returns undefined if it is not. */
   explain(key: string): string | undefined;
 }
 
 export interface Condition {
   readonly node: ScalarNode;
   readonly reads: readonly ConditionInput[];
-  /** Nothing after a report. Whatever it mentions must be decided first. */
+  /** Returns undefined if it reported an error. All that it `reads` must be decided first. */
   decide(config: ConfigView): Decision | undefined;
 }
 
-/** Nothing after a report. */
+/** Returns undefined if it reported an error. */
 type ConditionCompiler = (node: Node) => Condition | undefined;
 
 function isWithin(inner: TextRange, outer: TextRange): boolean {
   return inner.start >= outer.start && inner.end <= outer.end;
 }
 
-/** The smallest part of a tree that is enough to give it its value. */
+/** Finds the smallest clause of `&&` and `||` that decides the result, for the explanation. */
 function decidingClause(
   tree: ASTNode,
   holds: boolean,
@@ -61,7 +61,7 @@ function decidingClause(
   return decidingClause(evaluate(left) === holds ? left : right, holds, evaluate);
 }
 
-/** Says what a name that is unknown at start-up was probably meant for. */
+/** Improves the error for an unknown name by guessing what the author meant. */
 function explainName(error: unknown, source: string): unknown {
   if (!(error instanceof SyntaxProblem) || !error.message.includes('no variable')) return error;
   const name = /^\w*/.exec(source.slice(error.index))?.[0] ?? '';
@@ -107,7 +107,8 @@ export function createConditionCompiler(
       Object.fromEntries(
         reads.filter((each) => each.kind === kind).map(({ name }) => [name, read(name)]),
       );
-    // `env.NAME` must read as '' where `has(env.NAME)` is false, which no one map can do.
+    // An unset `env.NAME` reads as '' while `has(env.NAME)` is false. No map can do both, so each
+    // `has` is replaced in the source by its result.
     let source = node.value;
     for (const { kind, name, start, end } of reads) {
       if (kind !== 'presence') continue;
@@ -121,7 +122,7 @@ export function createConditionCompiler(
       try {
         return language.condition(source.slice(start, end))(scope);
       } catch {
-        // `a && b` is false if either is, even if the other cannot be evaluated.
+        // One clause may fail although the whole condition does not, as in `error && false`.
         return undefined;
       }
     };

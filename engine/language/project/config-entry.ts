@@ -22,7 +22,7 @@ const valueTypes = new Map<unknown, ValueType>([
 ]);
 
 export interface ConfigEntry {
-  /** Absent if the entry is at fault, or only switches another off. */
+  /** The value as written. It is absent if the entry has a mistake. */
   readonly value: ScalarNode | undefined;
   readonly secret: boolean;
   readonly type?: ValueType;
@@ -94,7 +94,7 @@ export function configValue(
   return text.trim();
 }
 
-/** Names the variables for want of which an entry is blank. */
+/** Names the unset or blank variables that leave an entry blank. */
 export function explainBlank(entry: ConfigEntry, environment: Environment): string | undefined {
   const ignore = () => {};
   if (!entry.value || configValue(entry, environment, ignore, false).trim()) return undefined;

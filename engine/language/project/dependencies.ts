@@ -7,11 +7,11 @@ import type { Position } from '../yaml/node.ts';
 import type { Condition } from './condition.ts';
 import type { Definition } from './documents.ts';
 
-/** One condition, and the `kind:name` that it helps to decide. */
+/** A compiled condition, and the id (`kind:name`) that it helps to decide. */
 export interface PendingCondition {
   readonly id: string;
   readonly condition: Condition;
-  /** Absent for a named condition. */
+  /** The definition whose `when` this is. It is absent for a named condition. */
   readonly definition?: Definition;
 }
 
@@ -45,7 +45,7 @@ function dependenciesOf({ id, condition, definition }: PendingCondition, ids: De
   });
 }
 
-/** An application may ask after a component that only some projects define, so be sure. */
+/** Finds a very close id. A looser match would be noise: asking about an undefined id is valid. */
 function oneTypoAway(reference: string, ids: readonly string[]): string | undefined {
   const [kind = '', name = ''] = reference.split(':');
   const similar = nearest(name, namesOf(kind, ids));
@@ -56,7 +56,7 @@ function oneTypoAway(reference: string, ids: readonly string[]): string | undefi
   return ids.find((each) => /^(?:flow|channel|connection|provider):(.*)/.exec(each)?.[1] === name);
 }
 
-/** False if the condition names something that must exist and does not. */
+/** Reports undefined names. Returns false if a `config` key or a named condition is missing. */
 export function checkReads(pending: PendingCondition, ids: DefinedIds, report: Report): boolean {
   const { condition, definition } = pending;
   let isValid = true;
@@ -89,7 +89,7 @@ export function checkReads(pending: PendingCondition, ids: DefinedIds, report: R
   return isValid;
 }
 
-/** The order in which to decide, and the subjects that cannot be decided at all. */
+/** Returns the order in which to decide the ids, and those that are in a cycle. */
 export function planDecisions(
   conditions: readonly PendingCondition[],
   ids: DefinedIds,

@@ -28,7 +28,7 @@ export interface Definition extends Omit<Component, 'active' | 'reason' | 'confi
   readonly entries: ReadonlyMap<string, ConfigEntry>;
 }
 
-/** Something that a layer says at most once. */
+/** A key and its value, which may be written at most once in a layer. */
 export interface NamedNode<T extends Node = Node> {
   readonly name: string;
   readonly at: Position;
@@ -91,14 +91,14 @@ function define(
   contents.definitions.push({ kind, name, at, node, layer, override, bodiless, entries });
 }
 
-/** The key that shows a definition's body to stand where names should. */
+/** Finding one of these keys in place of a name shows that the author left the name out. */
 const bodyKeys = {
   flow: ['steps', 'list'],
   channel: ['type', 'scalar'],
   connection: ['type', 'scalar'],
 } as const;
 
-/** False if a definition had to be left out. */
+/** Returns false if a definition had to be left out. */
 function readComponents(document: MapNode, contents: LayerContents, report: Report): boolean {
   let isWhole = true;
   const skip: Report = (diagnostic) => {
@@ -183,7 +183,7 @@ function readProjectKeys(document: MapNode, contents: LayerContents, report: Rep
   readModules(child(document, 'modules'), contents, report);
 }
 
-/** False if part of the document means nothing. */
+/** Reports unknown top-level keys, and returns false if there are any or this is not a map. */
 function checkTopLevel(
   document: Node,
   allowed: readonly string[],
@@ -226,7 +226,7 @@ function adviseInProviderFile(key: string): string {
   return suggest(key, ['provider'], 'Indent it under `provider:`, or start it with `x-`.');
 }
 
-/** False if some of it could not be read. */
+/** Adds the document to `contents`. Returns false if part of it could not be read. */
 export function readFlowsDocument(
   document: Node,
   contents: LayerContents,
@@ -249,7 +249,7 @@ function withConnections(provider: MapNode, document: MapNode, report: Report): 
   return { ...provider, entries: new Map(provider.entries).set('connections', beside) };
 }
 
-/** False if some of it could not be read. */
+/** Adds the document to `contents`. Returns false if part of it could not be read. */
 export function readProviderDocument(
   document: Node,
   contents: LayerContents,

@@ -13,7 +13,7 @@ export interface Explanation {
   readonly line: number;
 }
 
-/** Every flow, channel, connection and provider, and each config entry that has a condition or a rival. */
+/** Explains every component, except config entries that no condition or override affects. */
 export function explainProject({ components }: Project): Explanation[] {
   const isPlainEntry = ({ kind, active, node }: Component) =>
     kind === 'config' && active && !node.entries.has('when') && !node.entries.has('override');
@@ -43,7 +43,7 @@ export function summarizeProject({ components, profiles }: Project): string[] {
     if (ofKind.length === 0) return [];
     const on = new Set(ofKind.flatMap(({ name, active }) => (active ? name : [])).sort());
     const off = new Set(ofKind.flatMap(({ name }) => (on.has(name) ? [] : name)).sort());
-    // Providers are switched on one by one, so those that are on are the news.
+    // Most providers are usually off, so the active ones are named too.
     const named = kind === 'provider' && on.size > 0 ? ` (${[...on].join(', ')})` : '';
     const rest = off.size > 0 ? `; off: ${[...off].join(', ')}` : '';
     return `${title}: ${on.size} active${named}${rest}`;

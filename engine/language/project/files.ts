@@ -13,7 +13,7 @@ const yamlFile = /\.ya?ml$/i;
 const testFile = /\.test\.ya?ml$/i;
 
 interface Listing {
-  /** Absolute, in the order of their names. */
+  /** Absolute paths, sorted by name. */
   readonly files: string[];
   readonly migrationFolders: string[];
 }
@@ -21,7 +21,7 @@ interface Listing {
 export interface Walk {
   /** The folder that names are shown relative to. */
   readonly project: string;
-  /** Real paths already taken: a link can lead to the same place twice, or in a circle. */
+  /** The real paths seen so far. A link can lead to the same place twice, or form a cycle. */
   readonly seen: Set<string>;
   readonly report: Report;
 }
@@ -52,7 +52,7 @@ export function findInLayers(...where: Parameters<typeof placesInLayers>): strin
   return placesInLayers(...where).find((place) => existsSync(place) && !isFolder(place));
 }
 
-/** A remedy for a file that is not at `name`, counted from the YAML file that names it. */
+/** Suggests a remedy when no file exists at `name`, relative to the YAML file `from`. */
 export function suggestFile(name: string, from: SourceFile): string {
   const here = dirname(from.path);
   for (let up = 1; up < from.name.split('/').length; up++) {

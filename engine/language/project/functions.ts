@@ -20,7 +20,7 @@ import { FUNCTION_HEAD } from './schemas.ts';
 interface FunctionContext {
   readonly host: Host;
   readonly config: Project['config'];
-  /** The functions of the same project's modules. */
+  /** The names of the functions that the same layer's modules define. */
   readonly taken: readonly string[];
   readonly report: Report;
 }
@@ -59,7 +59,7 @@ function declare(definition: FunctionDefinition): DefinedFunction {
     signature: `${name}(${parameters.map(() => 'dyn').join(', ')}): dyn`,
     description: '',
     example: '',
-    // Bodies are compiled once every name is known, so that their order means nothing.
+    // Bodies are compiled after all names are declared, so functions can come in any order.
     build:
       () =>
       (...values) =>
@@ -92,7 +92,7 @@ function compile(definition: FunctionDefinition, language: Language, report: Rep
   }
 }
 
-/** Compiles what one layer has under `functions`. `beside` adds all else that they can call. */
+/** Compiles one layer's `functions`. `withOthers` adds the other functions that they can call. */
 export function defineFunctions(
   written: readonly NamedNode[],
   withOthers: (own: readonly FunctionDeclaration[]) => readonly FunctionDeclaration[],
@@ -113,7 +113,7 @@ export function defineFunctions(
     const names = [...circle.map(({ from }) => from), to].join(' -> ');
     const message = `A function cannot call itself: ${names}.`;
     report({ at, code: 'cycle', message, remedy: 'Use `map` or `filter` on a list, or `repeat`.' });
-    // Checks try some expressions out, and must not run into the circle.
+    // Later checks evaluate some expressions, so the bodies are removed to stop endless recursion.
     for (const definition of definitions) definition.run = undefined;
   }
   return declared;

@@ -1,3 +1,9 @@
+/**
+ * Reads a project and the projects that it `extends`. Each is a layer: 0 is the project itself, 1
+ * is its base, and so on. A user can thus change parts of an application and still get its
+ * upgrades. Layers are only read here, and not merged, so each definition keeps its layer. Which
+ * one wins depends on conditions, and is decided in `activation.ts`.
+ */
 import { readdirSync, realpathSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { quoted, suggest } from '../yaml/advice.ts';
@@ -28,7 +34,7 @@ export interface Layer extends LayerContents {
   complete: boolean;
 }
 
-/** Keeps the first statement of each name, and reports the others. */
+/** Keeps the first entry of each name, and reports the others. */
 export function withoutRepeats<T extends NamedNode>(all: readonly T[], report: Report): T[] {
   const distinct = new Map<string, T>();
   for (const entry of all) {
@@ -127,7 +133,6 @@ function locateBase({ value, at }: TextNode, from: string, report: Report): Loca
   return undefined;
 }
 
-/** The project, then what it extends, then what that extends. */
 export function readLayers(project: string, report: Report): Layer[] {
   const walk: Walk = { project, seen: new Set(), report };
   const layers: Layer[] = [];

@@ -21,7 +21,7 @@ import type { LoadOptions, Project } from './project.ts';
 import { splitList } from './setting-formats.ts';
 import { readSettings } from './settings.ts';
 
-/** What a project says stands in for what the project beneath it says. */
+/** Keeps one entry of each name. A project's entry hides that of a project which it extends. */
 function mergeLayers<T extends NamedNode>(byLayer: readonly T[][], report: Report): T[] {
   return withoutRepeats(
     byLayer.flatMap((entries) => withoutRepeats(entries, report)),
@@ -45,7 +45,7 @@ function checkNotEmpty(directory: string, layers: readonly Layer[], report: Repo
   });
 }
 
-/** Settings that are valid, and probably do not do what the operator meant. */
+/** Warns of settings that are valid, but probably do not do what the operator meant. */
 function warnOfSuspectSettings(
   conditions: readonly Condition[],
   profiles: readonly string[],
@@ -76,7 +76,7 @@ function warnOfSuspectSettings(
   }
 }
 
-/** `functions` are those that start-up conditions can call, beside their own. */
+/** Reads the layers and the settings, and decides conditions, which can call `functions`. */
 export function readProject(
   folder: string,
   options: LoadOptions,

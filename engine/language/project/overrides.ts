@@ -4,6 +4,7 @@ import { where } from '../yaml/format.ts';
 import { child } from '../yaml/node.ts';
 import type { Definition } from './documents.ts';
 
+/** Whether a condition holds or a definition is active, and why. */
 export interface Decision {
   readonly holds: boolean;
   readonly reason: string;
@@ -24,7 +25,7 @@ function switchesOff(definition: Definition, { holds }: Decision): boolean {
   return definition.override && !holds && (definition.bodiless || isPlainlyOff);
 }
 
-/** An override of nothing is a misspelt or outdated name, and would leave its target running. */
+/** Reports an override that matches nothing, since the definition it meant would stay active. */
 export function checkOverrides(
   sameName: readonly Definition[],
   all: readonly Definition[],
@@ -61,7 +62,11 @@ function reportClash(kept: Definition, other: Definition, report: Report): void 
   });
 }
 
-/** Given what each definition's own condition says, leaves at most one of a name active. */
+/**
+ * Takes the definitions of one name, each with the result of its own condition, and leaves at most
+ * one active. An override beats a definition in a base layer, or a plain one in its own. Two that
+ * apply, where neither beats the other, are reported as a clash.
+ */
 export function resolveOverrides(
   own: ReadonlyMap<Definition, Decision>,
   report: Report,

@@ -12,14 +12,14 @@ export interface Component {
   readonly name: string;
   /** Where the name was written. */
   readonly at: Position;
-  /** As written, `when` and `override` included. */
+  /** The definition as written, including `when` and `override`. */
   readonly node: MapNode;
   /** 0 is the project itself, 1 what it extends, and so on. */
   readonly layer: number;
   readonly active: boolean;
-  /** An override that holds only `when`. It can switch another off, and is never active itself. */
+  /** True for an override with only a `when`. It can switch another off, but is never active. */
   readonly bodiless: boolean;
-  /** The clause that decided it, or what overrides it. Shows no secret value. */
+  /** The clause that decided `active`, or what overrides this. It shows no secret value. */
   readonly reason: string;
   /** What its expressions see as `config`: a provider's own, or else the project's. */
   readonly config: Readonly<Record<string, string>>;
@@ -28,21 +28,21 @@ export interface Component {
 /** A project's files, merged, with every condition decided. */
 export interface Project {
   readonly directory: string;
-  /** The process's variables over those of `.env`. */
+  /** The process's variables, and those of `.env` that the process does not set. */
   readonly environment: Environment;
   readonly settings: Settings;
   readonly profiles: readonly string[];
   readonly components: readonly Component[];
   /** What the project needs of its providers. */
   readonly providerSchema: Node | undefined;
-  /** By layer: the provider schema that it states itself. */
+  /** The provider schema that each layer declares itself, if any. */
   readonly layerSchemas: readonly (Node | undefined)[];
-  /** By layer: the most history that its flows may keep. */
+  /** The most history that the flows of each layer may keep. */
   readonly maxHistory: readonly (HistoryLevel | undefined)[];
   readonly secretColumns: SecretColumns;
   /** Modules that add steps and functions, each relative to the file that names it. */
   readonly modules: readonly (ScalarNode & { readonly layer: number })[];
-  /** What stands under `functions`, for each layer. A `name` is the whole key. */
+  /** The entries under `functions` in each layer. A `name` includes the parameters. */
   readonly functions: readonly (readonly { name: string; at: Position; node: Node }[])[];
   /** What flows and functions see as `config`. */
   readonly config: Component['config'];
@@ -54,8 +54,8 @@ export interface Project {
   readonly complete: boolean;
   readonly diagnostics: readonly Diagnostic[];
   /**
-   * What has been made of the files, whatever the settings. Another load of the same files can
-   * take it over, unless there were errors: they are reported only when the thing is made.
+   * A cache of things compiled from the files that do not depend on settings. Another load of the
+   * same files may reuse it if there were no errors, which are reported only on a cache miss.
    */
   readonly made: Map<string, unknown>;
 }
@@ -66,13 +66,13 @@ export function makeOnce<T>({ made }: Project, key: string, make: () => T): T {
 }
 
 export interface LoadOptions {
-  /** `process.env` unless given. */
+  /** The environment variables. The default is `process.env`. */
   readonly environment?: Environment;
   /** False leaves `.env` unread, as tests want. */
   readonly dotenv?: boolean;
-  /** Where `ENGINE_HISTORY` is not set. */
+  /** The level of history to use if `ENGINE_HISTORY` is not set. */
   readonly history?: HistoryLevel;
-  /** In place of `ENGINE_PROFILES`. */
+  /** The profiles to use instead of those in `ENGINE_PROFILES`. */
   readonly profiles?: readonly string[];
   /** The flows whose sources this process starts, which decides whether it serves HTTP. */
   readonly only?: readonly string[];

@@ -42,7 +42,7 @@ export const configEntryProperties = {
   description: { type: 'string', description: 'What the value is for.' },
 } as const;
 
-/** The keys of a provider that are settled before its body is read. */
+/** The keys of a provider that the loader reads, before the rest of it is compiled. */
 export const providerProperties = {
   name: nameSchema,
   config: {
@@ -59,9 +59,9 @@ export const providerProperties = {
   ...activationProperties,
 } as const;
 
-/** The top level of a file under `flows/`, beside `flows`, `channels` and keys starting `x-`. */
 const columnList = { type: 'array', items: { type: 'string', pattern: '^\\w+\\.\\w+$' } };
 
+/** The top-level keys of a file under `flows/`, other than the components and `x-` keys. */
 export const projectProperties = {
   config: {
     type: 'object',

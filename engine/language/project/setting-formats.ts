@@ -4,9 +4,9 @@ import { isPrivateLine, splitHosts } from '../../core/hosts.ts';
 const MIN_SECRET_LENGTH = 32;
 
 export interface SettingFormat<T> {
-  /** Follows "must be". */
+  /** Describes a valid value, in words that complete "NAME must be …". */
   readonly expected: string;
-  /** Nothing for a text that is unusable. */
+  /** Returns undefined if the text is not valid. */
   parse(text: string): T | undefined;
 }
 

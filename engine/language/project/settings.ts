@@ -23,7 +23,7 @@ const logLevels = ['debug', 'info', 'warn', 'error'] as const;
 
 interface SettingDeclaration<T = unknown> extends SettingFormat<T> {
   readonly variable: string;
-  /** As it would be written in the environment. */
+  /** The default, as it would be written in the environment. */
   readonly default?: string;
   readonly description: string;
 }
@@ -261,7 +261,7 @@ function readSetting(
   return declaration.default === undefined ? undefined : parse(declaration.default);
 }
 
-/** A value that is unusable is reported, and its default taken. */
+/** Reads every setting. An invalid value is reported, and its default is used instead. */
 export function readSettings(directory: string, source: LoadedEnvironment, report: Report): Values {
   const read = (declaration: SettingDeclaration, variable = declaration.variable) =>
     readSetting({ ...declaration, variable }, source, report);
@@ -287,7 +287,7 @@ export function readSettings(directory: string, source: LoadedEnvironment, repor
       remedy: 'Set ADMIN_OIDC_CLIENT_ID, and ADMIN_OPERATORS or ADMIN_VIEWERS.',
     });
   }
-  // Of all settings this one alone means something when it is empty: that nothing is exempt.
+  // An empty `NO_PROXY` differs from an unset one: it sends even loopback calls to the proxy.
   const isEmptied = [source.environment.NO_PROXY, source.environment.no_proxy].includes('');
   const noProxy = values.noProxy ?? (isEmptied ? '' : undefined);
   return { ...values, noProxy, dataDirectory: resolve(directory, values.dataDirectory) };

@@ -1,4 +1,7 @@
-/** ajv for the schemas that users write, changed wherever data could make it run away or go wrong. */
+/**
+ * Sets up ajv for users' schemas, which run on untrusted data. Keywords whose cost data could blow
+ * up are made linear or counted in steps, and those that ajv gets wrong are corrected.
+ */
 import { createRequire } from 'node:module';
 import type { Ajv, CodeKeywordDefinition, KeywordCxt } from 'ajv';
 import { isMultiple } from '../../core/numbers.ts';
@@ -16,7 +19,7 @@ const STEPS_PER_RECURSION = 100;
 const STEPS_PER_ERROR = 8;
 const SHORT_URL = 256;
 
-/** The places of the first two items that are equal. */
+/** Returns the indexes of the first two equal items, in linear time where ajv is quadratic. */
 function findDuplicates(items: readonly Value[]): [number, number] | undefined {
   const places = new Map<string, number>();
   for (const [place, item] of items.entries()) {
@@ -28,7 +31,7 @@ function findDuplicates(items: readonly Value[]): [number, number] | undefined {
   return undefined;
 }
 
-/** Alternatives that each lead back to the schema double the work at every level of the data. */
+/** Recursion is counted, since recursive alternatives double the work at each level of the data. */
 function spendRecursing(data: Value, errors: number): void {
   spend(STEPS_PER_RECURSION + STEPS_PER_ERROR * errors);
   spendReading(data);
@@ -50,7 +53,7 @@ export function createSchemaCompiler(draft: Draft, allErrors: boolean): Ajv {
     createAjv({ allErrors, ...lenient, code: { optimize: false, regExp } }, draft),
   );
 
-  // Of all the formats, only this one's expression is quadratic.
+  // The `url` format is the only one whose regular expression takes quadratic time.
   const url = ajv.formats.url as RegExp;
   const longUrl = boundedRegExp(url.source, url.flags);
   ajv.addFormat('url', (text: string) => (text.length > SHORT_URL ? longUrl : url).test(text));
@@ -61,7 +64,7 @@ export function createSchemaCompiler(draft: Draft, allErrors: boolean): Ajv {
     validate: (text: string) => plainUtc.test(text) || dateTime(text),
   });
 
-  /** In place, so that keywords are still checked in the same order. */
+  /** Changes a keyword's generated code in place, so that keywords keep their order. */
   function rewrite(keyword: string, code: (context: KeywordCxt, usual: () => void) => void): void {
     const definition = ajv.getKeyword(keyword) as CodeKeywordDefinition;
     const usual = definition.code;
@@ -79,7 +82,7 @@ export function createSchemaCompiler(draft: Draft, allErrors: boolean): Ajv {
     context.fail(duplicates);
   });
 
-  // In binary, 19.99 is no multiple of 0.01.
+  // ajv divides in binary floating point, where 19.99 is not a multiple of 0.01.
   rewrite('multipleOf', (context) => {
     const { gen, data, schemaCode } = context;
     context.fail(_`!${gen.scopeValue('func', { ref: isMultiple })}(${data}, ${schemaCode})`);

@@ -1,11 +1,15 @@
-/** Says what a schema has found wrong with data, in words that quote none of its values. */
+/**
+ * Turns ajv's errors about a message into one sentence. That sentence reaches logs and callers, so
+ * it quotes no value, and shows `*` for a key that could be personal data. The errors of an `anyOf`
+ * or a `oneOf` are joined with "or", since only one alternative must hold.
+ */
 
 import type { ErrorObject } from 'ajv';
 import { groupBy } from '../../core/group.ts';
 import { pointerKeys } from '../yaml/ajv.ts';
 
 const MAX_SHOWN = 20;
-/** A key that the schema does not know could be anything, so it is shown only if it is like a name. */
+/** A disallowed key is shown only if it looks like a field's name, since it could be data. */
 const LIKE_A_NAME = /^[\p{L}_$@][\p{L}_ -]{0,39}\d{0,2}$/u;
 const DEFINED_ELSEWHERE = /^(?!#)|^#\/(?:definitions|\$defs|components)\//;
 
@@ -48,7 +52,7 @@ function takeAlternatives(described: DescribedError[], choice: ErrorObject): str
 export function describeErrors(errors: readonly ErrorObject[], names: ReadonlySet<string>): string {
   const described: DescribedError[] = [];
   for (const error of errors) {
-    // These only repeat the error beside them.
+    // Errors from `if` and from inside `propertyNames` only repeat the error next to them.
     if (error.keyword === 'if' || error.propertyName !== undefined) continue;
     const alternatives = /^(?:any|one)Of$/.test(error.keyword)
       ? takeAlternatives(described, error)

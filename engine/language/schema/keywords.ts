@@ -3,12 +3,12 @@ export type Draft = '7' | '2019' | '2020';
 
 const words = (text: string) => text.trim().split(/\s+/);
 
-/** Their value is a schema, or a list of schemas. */
+/** The keywords whose value is a schema, or a list of schemas. */
 export const SCHEMA_KEYWORDS = words(`
   items prefixItems additionalItems unevaluatedItems contains additionalProperties propertyNames
   unevaluatedProperties allOf anyOf oneOf not if then else contentSchema`);
 
-/** Their value is a map of schemas, by names that the author chose. */
+/** The keywords whose value is a map of schemas, under names that the author chose. */
 export const SCHEMA_MAP_KEYWORDS = words(
   'properties patternProperties dependencies dependentSchemas definitions $defs',
 );
@@ -46,5 +46,5 @@ export function declaredDraft(schema: unknown): Draft | undefined {
   return name?.startsWith('0') ? '7' : (name as Draft | undefined);
 }
 
-/** The standard has them, and nothing here checks them. */
+/** The standard defines these formats, but ajv-formats cannot check them. */
 export const UNCHECKED_FORMATS = words('idn-email idn-hostname iri iri-reference');

@@ -1,4 +1,8 @@
-/** Says in other words what ajv would refuse or misjudge, and refuses what has no other words. */
+/**
+ * Users bring schemas from OpenAPI and from several drafts, and ajv rejects or misjudges some valid
+ * ones. This rewrites those forms, in place, as equivalents that ajv handles. The few that have no
+ * equivalent are reported, so that no schema is silently checked in the wrong way.
+ */
 import type { Diagnostic } from '../yaml/diagnostic.ts';
 import type { MapNode } from '../yaml/node.ts';
 
@@ -7,7 +11,7 @@ export type MutableSchema = Record<string, unknown>;
 const COMBINING = ['$ref', 'allOf', 'anyOf', 'oneOf'];
 const BOUNDS = { exclusiveMinimum: 'minimum', exclusiveMaximum: 'maximum' };
 
-/** Takes the keys out of the schema, and gives them as one of their own. */
+/** Removes the keys from the schema, and returns them as a new schema. */
 function take(schema: MutableSchema, ...keys: string[]): MutableSchema {
   const taken = keys.filter((key) => key in schema).map((key) => [key, schema[key]] as const);
   for (const [key] of taken) delete schema[key];
@@ -18,7 +22,7 @@ function addToAllOf(schema: MutableSchema, further: MutableSchema): void {
   schema.allOf = [schema.allOf ?? [], further].flat();
 }
 
-/** What draft 4 and OpenAPI 3.0 say in ways of their own. */
+/** Rewrites the forms of draft 4 and OpenAPI 3.0 as later drafts have them. */
 function modernise(schema: MutableSchema): void {
   // With `$async`, ajv would answer with a promise.
   take(schema, '$async', '$schema', 'id');
@@ -31,6 +35,7 @@ function modernise(schema: MutableSchema): void {
     schema.anyOf = [take(schema, ...COMBINING), { type: 'null' }];
 }
 
+/** ajv mishandles an empty `enum`, a `$ref` beside an `$id`, and a property named `__proto__`. */
 function workAroundAjv(schema: MutableSchema): void {
   if (Array.isArray(schema.enum) && schema.enum.length === 0) {
     take(schema, 'enum');
@@ -45,7 +50,7 @@ function workAroundAjv(schema: MutableSchema): void {
     };
 }
 
-/** ajv counts what an `if` has looked at as evaluated, whether or not it held. */
+/** Rewrites `if` as `anyOf`, since ajv counts what an `if` read as evaluated even if it failed. */
 function spellOutCondition(schema: MutableSchema): void {
   if (!('if' in schema)) return;
   const parts = take(schema, 'if', 'then', 'else');
@@ -53,7 +58,7 @@ function spellOutCondition(schema: MutableSchema): void {
   addToAllOf(schema, { anyOf: [holding, { allOf: [{ not: parts.if }, parts.else ?? true] }] });
 }
 
-/** `schemas` are all that belong together, each with the place where it was written. */
+/** `schemas` holds a schema and all its subschemas, each with the YAML that it came from. */
 export function normalizeSchemas(
   schemas: ReadonlyMap<MutableSchema, MapNode>,
   refuse: (problem: Diagnostic) => never,

@@ -1,4 +1,8 @@
-/** Follows a schema through its files, reports slips, and puts it in the form that ajv takes. */
+/**
+ * Prepares a user's JSON Schema for ajv. It follows each `$ref` through the project's files, and
+ * works out the draft. It walks the YAML and a plain copy side by side: the YAML gives a position
+ * for a mistake such as a misspelt keyword, which ajv would ignore, and the copy goes to ajv.
+ */
 
 import { createRequire } from 'node:module';
 import { unescape as percentDecode } from 'node:querystring';
@@ -32,7 +36,7 @@ export interface ResolvedSchema {
   /** The schema that was asked for, and each one inside it or referred to. */
   readonly nodes: readonly MapNode[];
   readonly root: Node;
-  /** The address of the root, and the documents by theirs. */
+  /** The URI of the root schema. `documents` holds each file under its own URI. */
   readonly address: string;
   readonly documents: Readonly<Record<string, unknown>>;
   /** The keys that the schema names, which an error text may therefore show. */
@@ -40,7 +44,7 @@ export interface ResolvedSchema {
 }
 
 export interface SchemaLoader {
-  /** Gives the document in the file that the text names. If it is `needed`, it must be there. */
+  /** Parses the named file. A missing file is an error only if it is `needed`. */
   open(name: string, written: TextNode, needed: boolean): Node | undefined;
   refuse(problem: Diagnostic): never;
   report(problem: Diagnostic): void;
@@ -48,7 +52,7 @@ export interface SchemaLoader {
 
 const INLINE = 'inline:/schema';
 
-/** ajv knows only JSON as JavaScript reads it. The nearest double is close enough to compare. */
+/** Converts bytes to Base64 and long numbers to doubles, since ajv knows only JSON's types. */
 export function asPlainJson(value: Value): Value {
   return mapScalars(value, (scalar) => {
     if (scalar instanceof Uint8Array) return scalarText(scalar);
@@ -103,7 +107,7 @@ export function resolveSchema(written: Node, loader: SchemaLoader): ResolvedSche
     return document;
   }
 
-  /** Gives the full address of what is in another file. All else is left for ajv to find. */
+  /** Visits a reference's target, and returns its URI if it is in another file. */
   function follow(reference: TextNode, from?: Subschema): { address?: string; part?: Subschema } {
     const [name = '', pointer = ''] = reference.value.split('#');
     const node = name && !/^\w{2,}:/.test(name) ? open(name, reference, !from) : undefined;

@@ -10,7 +10,7 @@ export function suggest(word: string, candidates: Iterable<string>, otherwise: s
   return similar ? `Did you mean \`${similar}\`?` : otherwise;
 }
 
-/** The nearest of the known names, or else all of them. */
+/** Suggests the nearest known name, or lists them all if none is close. */
 export function didYouMean(word: string, known: Iterable<string>, plural: string): string {
   const names = [...known];
   const all =

@@ -3,7 +3,7 @@ import type { Ajv, Options } from 'ajv';
 
 const require = createRequire(import.meta.url);
 
-/** Set up to compile quickly: checking a schema against its own would slow every start. */
+/** Creates an ajv that compiles quickly. Checks against the meta-schema would slow every start. */
 export function createAjv(options: Options, draft: '7' | '2019' | '2020' = '7'): Ajv {
   // An import would have Node scan ajv's CommonJS for its exports before running it.
   const Compiler: typeof Ajv = require(draft === '7' ? 'ajv' : `ajv/dist/${draft}.js`);

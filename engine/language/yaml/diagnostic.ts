@@ -47,7 +47,7 @@ export type DiagnosticCode = keyof typeof diagnosticCodes;
 export interface Diagnostic {
   readonly at: Position;
   readonly code: DiagnosticCode;
-  /** `error` unless given. */
+  /** The default is `error`. */
   readonly severity?: 'error' | 'warning';
   /** What is wrong, and what would go wrong. */
   readonly message: string;
@@ -61,7 +61,7 @@ export function isError(diagnostic: Diagnostic): boolean {
   return diagnostic.severity !== 'warning';
 }
 
-/** For what compiles, and would fail every message that reaches it. */
+/** A warning for an expression that compiles, but would fail every message that reaches it. */
 export function alwaysFailsWarning(message: string, at: Position): Diagnostic {
   return {
     at,

@@ -6,7 +6,7 @@ import { lineAround } from './source.ts';
 const EXCERPT_WIDTH = 120;
 const styles = { error: '1;31', warning: '1;33', strong: '1', faint: '2' } as const;
 
-/** A file that does not parse registers no secrets, so these are known by their keys alone. */
+/** A file that does not parse registers no secrets, so excerpts also mask values by their key. */
 const literalAfterSecretKey =
   /(?<=(?:api[-_]?key|token|secret|password|authorization)["']?: {1,8}(?:["']?(?:Bearer|Basic) )?)(?!["']?(?:Bearer|Basic) |(?:true|false)\b|[\s{[|>])(?![^,]*(?:\$\{|\{\{))(?:"[^"]*"|'[^']*'|[^\s,}]+)/gi;
 const literalValue = /(?<=\bvalue: {1,8})(?!\s|["']?\$\{)(?:"[^"]*"|'[^']*'|[^,}]*[^\s,}])/;
@@ -19,12 +19,12 @@ export interface JsonDiagnostic {
   readonly column: number;
   readonly code: DiagnosticCode;
   readonly severity: 'error' | 'warning';
-  /** Ends with the remedy. */
+  /** The message, followed by the remedy. */
   readonly message: string;
   readonly remedy?: string;
 }
 
-/** Both count from 1. Columns are UTF-16 units, as in editors. */
+/** Lines and columns count from 1. Columns are UTF-16 units, as in editors. */
 export function lineAndColumn({ file, offset }: Position): { line: number; column: number } {
   let starts = lineStarts.get(file);
   if (!starts) {
@@ -42,7 +42,7 @@ export function lineAndColumn({ file, offset }: Position): { line: number; colum
   return { line: low + 1, column: offset - (starts[low] ?? 0) + 1 };
 }
 
-/** `file:line` */
+/** Formats a position as `file:line`. */
 export function where(position: Position): string {
   return `${position.file.name}:${lineAndColumn(position).line}`;
 }
@@ -56,7 +56,7 @@ export function toJson(diagnostic: Diagnostic): JsonDiagnostic {
   return { ...place, message: `${message} ${remedy}`, remedy };
 }
 
-/** In the order of files and lines. A mistake under an anchor is kept once, however often used. */
+/** Sorts by file and position, and drops repeats, such as a mistake under a reused anchor. */
 export function sortDiagnostics(diagnostics: readonly Diagnostic[]): Diagnostic[] {
   const distinct = new Map<string, Diagnostic>();
   const placeOf = ({ at }: Diagnostic) => `${at.file.name}\n${at.offset}`;
@@ -65,7 +65,7 @@ export function sortDiagnostics(diagnostics: readonly Diagnostic[]): Diagnostic[
   );
   for (const diagnostic of diagnostics) {
     const { code, message } = diagnostic;
-    // A value that YAML misread is read on as it was meant, and may be at fault for the same slip.
+    // A value with a syntax error is still checked, and its other errors may have the same cause.
     if (code !== 'yaml-syntax' && syntaxErrors.has(placeOf(diagnostic))) continue;
     distinct.set([placeOf(diagnostic), code, message].join('\n'), diagnostic);
   }

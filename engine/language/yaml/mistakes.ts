@@ -6,7 +6,7 @@ export interface YamlMistake {
   readonly offset: number;
   readonly message: string;
   readonly remedy: string;
-  /** What was meant as one text. Reading it so lets the rest of the file be checked. */
+  /** The text that was meant as one value. Masking it lets the rest of the file be checked. */
   readonly meant?: TextRange;
 }
 
@@ -15,7 +15,7 @@ export const blockPrefix = new RegExp(String.raw`^[ \t]*(?:-[ \t]+)*(?:${key})?`
 const flowPrefix = new RegExp(String.raw`^[ \t]*(?:-[ \t]+)*(?:${key})?(?:[{[][ \t]*(?:${key})?)*`);
 export const quotedString = /"(?:[^"\\]|\\.)*"|'[^']*'/y;
 
-/** The end of an unquoted value, as its author sees it: brackets and quotes hold it together. */
+/** Finds where the author meant an unquoted value to end: never inside brackets or quotes. */
 function valueEnd(text: string, start: number, inFlow: boolean): number {
   const line = text.slice(start, lineAround(text, start).end);
   let depth = 0;
@@ -51,7 +51,7 @@ export function flowValueAround(text: string, offset: number): TextRange | undef
 export function needsQuotes(text: string, meant: TextRange, cause: string): YamlMistake {
   const value = text.slice(meant.start, meant.end);
   const lead = text.slice(lineAround(text, meant.start).start, meant.start);
-  // Anything but an expression or a path could be a password, and is not repeated.
+  // The remedy repeats only an expression or a path, since other text could be a password.
   const isCode = /\$[{.[]/.test(value) || /\bwhen:\s+$/.test(lead);
   const inQuotes = /["\\]/.test(value) ? `'${value.replaceAll("'", "''")}'` : `"${value}"`;
   return {

@@ -1,9 +1,9 @@
 import { setMember, type Value } from '../../core/value.ts';
 
 export interface SourceFile {
-  /** As shown to people: relative to the project, with forward slashes. */
+  /** The name shown to people: relative to the project, with forward slashes. */
   readonly name: string;
-  /** Absolute. */
+  /** The absolute path. */
   readonly path: string;
   readonly text: string;
 }
@@ -51,7 +51,7 @@ export function isText(node: Node | undefined): node is TextNode {
   return node?.kind === 'scalar' && typeof node.value === 'string';
 }
 
-/** Left out, or a key with nothing after it. */
+/** Whether the node is absent or null, as after a key with no value. */
 export function isEmpty(node: Node | undefined): boolean {
   return !node || (node.kind === 'scalar' && node.value === null);
 }
@@ -66,7 +66,7 @@ export function textOf(node: ScalarNode): string {
   return typeof node.value === 'boolean' ? String(node.value) : (node.written ?? `${node.value}`);
 }
 
-/** The data as written: placeholders and expressions are still text. */
+/** Converts a node to plain data. Placeholders and expressions remain text. */
 export function plain(node: Node): Value {
   if (node.kind === 'scalar') return node.value;
   if (node.kind === 'list') return node.items.map(plain);

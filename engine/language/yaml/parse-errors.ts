@@ -35,7 +35,7 @@ function explainValue(text: string, reason: string, offset: number): YamlMistake
   return needsQuotes(text, meant, 'YAML reads the `: ` in it as the end of a key');
 }
 
-/** The last line before an offset that opens a quote or a bracket and does not close it. */
+/** Finds the last line before an offset that opens a quote or a bracket and does not close it. */
 function findUnclosed(text: string, offset: number): YamlMistake | undefined {
   for (let end = offset; end >= 0; ) {
     const line = lineAround(text, end);
@@ -81,7 +81,7 @@ function explainLayout(text: string, reason: string, offset: number): YamlMistak
   };
 }
 
-/** White space that looks like the spaces which YAML needs, on the line around an offset. */
+/** Finds a tab or a non-breaking space where YAML needs a space, on the line around an offset. */
 export function oddSpacing(text: string, offset: number): YamlMistake | undefined {
   const line = lineAround(text, offset);
   const content = text.slice(line.start, line.end);
@@ -101,7 +101,7 @@ export function oddSpacing(text: string, offset: number): YamlMistake | undefine
       };
 }
 
-/** Lines that other tools leave in a file. */
+/** Finds a merge conflict's marker or a Markdown fence. */
 function findStrayMarkers(text: string): YamlMistake | undefined {
   const found = /^(?:<{7} |```)/m.exec(text);
   if (!found) return undefined;
@@ -115,7 +115,7 @@ function findStrayMarkers(text: string): YamlMistake | undefined {
   return { offset: found.index, message, remedy };
 }
 
-/** Turns the parser's complaint, which is often about a later place, into its cause. */
+/** Finds the likely cause of a js-yaml error, which often points past the real mistake. */
 export function explainParseError(text: string, reason: string, offset: number): YamlMistake {
   const odd = findStrayMarkers(text) ?? oddSpacing(text, offset);
   if (odd) return odd;

@@ -1,3 +1,11 @@
+/**
+ * Parses YAML into nodes that keep their positions, so that a diagnostic can point at the very
+ * character. js-yaml's loader drops positions, so the tree is built here from its events.
+ *
+ * One run should report as many mistakes as it can. When a value only lacks quotes, it is reported
+ * and masked with filler, and the file is parsed again. Any other syntax error ends the file.
+ * Aliases share their node, but count at full size, since later code walks every use.
+ */
 import { type AliasEvent, EVENT_ID, type Event, parseEvents, YAMLException } from 'js-yaml';
 import { nearest } from '../../core/nearest.ts';
 import type { Diagnostic, Report } from './diagnostic.ts';
@@ -12,11 +20,11 @@ import { buildScalar } from './scalar.ts';
 const MAX_DEPTH = 100;
 const MAX_ALIASED_VALUES = 100_000;
 const MAX_ALIASED_CHARACTERS = 8_000_000;
-/** Each slip costs one more pass over the file. */
+/** Each mistake costs one more pass over the file. */
 const MAX_MISTAKES = 20;
 const MAX_FILES_KEPT = 1000;
 
-/** A node with what it would weigh if every alias in it were written out. */
+/** A node, with the size that it would have if every alias in it were written out. */
 interface SizedNode {
   readonly node: Node;
   readonly values: number;
@@ -33,7 +41,7 @@ interface ParserState {
   next: number;
 }
 
-/** Ends the reading of a file. */
+/** Thrown to abandon a file. */
 class FatalYamlError extends Error {
   readonly diagnostic: Diagnostic;
 
@@ -52,7 +60,7 @@ function tooDeep(at: Position): FatalYamlError {
   });
 }
 
-/** The events of the file as it was meant, or nothing if that cannot be told. */
+/** Returns the parser's events, or none if a mistake cannot be masked. */
 function readEvents(file: SourceFile, report: Report): Event[] {
   let { text } = file;
   for (let pass = 0; pass < MAX_MISTAKES; pass++) {
@@ -218,10 +226,10 @@ function readDocuments(file: SourceFile, report: Report): Node[] {
   return documents;
 }
 
-/** By path. A reload, and each test with settings of its own, reads the same files again. */
+/** Caches valid files by path, since a reload or a test reads the same files again. */
 const lastRead = new Map<string, { file: SourceFile; documents: Node[] }>();
 
-/** One node for each document that is not empty, and none if the file cannot be made sense of. */
+/** Returns one node for each document that is not empty, and none if the file cannot be parsed. */
 export function parseYaml(file: SourceFile, report: Report): Node[] {
   const last = lastRead.get(file.path);
   if (last?.file.text === file.text && last.file.name === file.name) return [...last.documents];

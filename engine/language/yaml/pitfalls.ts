@@ -37,7 +37,7 @@ function accidentalTagOrAnchor(
   return badStart(text, valueAt(text, event.anchorStart - 1, inFlow));
 }
 
-/** A plain value that YAML ended in the middle of an expression. */
+/** Finds an unquoted value that YAML ended in the middle of an expression. */
 function cutShort(text: string, event: ScalarEvent, inFlow: boolean): YamlMistake | undefined {
   if (event.style !== SCALAR_STYLE.PLAIN || event.valueStart < 0) return undefined;
   const value = text.slice(event.valueStart, event.valueEnd);
@@ -58,7 +58,7 @@ function cutShort(text: string, event: ScalarEvent, inFlow: boolean): YamlMistak
   return needsQuotes(text, valueAt(text, event.valueStart, inFlow), causes[cut] ?? '');
 }
 
-/** The first place where well-formed YAML says something that its author cannot have meant. */
+/** Finds the first place where valid YAML means something that its author cannot have intended. */
 export function findPitfall(text: string, events: readonly Event[]): YamlMistake | undefined {
   const flowStyles: boolean[] = [];
   for (const event of events) {

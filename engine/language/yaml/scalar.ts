@@ -7,7 +7,7 @@ const doubleQuotedPiece =
   /\\[\r\n][ \t\r\n]*|\\x.{2}|\\u.{4}|\\U.{8}|\\.|[ \t\r\n]+|[^\\ \t\r\n]+/gs;
 const blank = /[ \t\r\n]/;
 
-/** YAML 1.2's core schema, less infinity and NaN, which no message can hold. */
+/** Types a scalar by YAML 1.2's core schema, except infinity and NaN, which no message can hold. */
 function interpret(text: string): ScalarNode['value'] {
   if (/^(?:|~|null|Null|NULL)$/.test(text)) return null;
   if (/^(?:true|True|TRUE)$/.test(text)) return true;
@@ -16,6 +16,7 @@ function interpret(text: string): ScalarNode['value'] {
   return decimal.test(text) && Number.isFinite(Number(text)) ? Number(text) : text;
 }
 
+/** Returns the offset in the file of each character of a double-quoted value. */
 function doubleQuotedOffsets(source: string, start: number): number[] {
   const offsets: number[] = [];
   for (const { 0: piece, index } of source.matchAll(doubleQuotedPiece)) {
@@ -59,7 +60,7 @@ function startOf(text: string, event: ScalarEvent): number {
   return event.valueStart + (content < 0 ? -1 : content);
 }
 
-/** `near` stands in for the position of a value that was left out. */
+/** `near` is used as the position of a value that was left out. */
 export function buildScalar(file: SourceFile, event: ScalarEvent, near: Position): ScalarNode {
   const { text } = file;
   const isOmitted = event.valueStart < 0;
@@ -79,7 +80,7 @@ export function buildScalar(file: SourceFile, event: ScalarEvent, near: Position
         event.style === SCALAR_STYLE.DOUBLE_QUOTED
           ? doubleQuotedOffsets(text.slice(event.valueStart, event.valueEnd), event.valueStart)
           : unescapedOffsets(text, event, written);
-      // A block's closing line breaks would put "the end" on the line of the next key.
+      // A position in a block stops at its last text, or its end would be on the next key's line.
       const isBlock = event.style >= SCALAR_STYLE.LITERAL_BLOCK;
       const last = isBlock ? offsets[written.trimEnd().length] : undefined;
       const offset = offsets[Math.max(0, index)] ?? event.valueEnd;

@@ -20,7 +20,7 @@ const typeNames: Readonly<Record<string, string>> = {
 const validators = new Map<string, ValidateFunction>();
 let ajv: Ajv | undefined;
 
-/** Says yes to most valid scalars, for which a validator would take far longer to compile than to run. */
+/** Accepts most valid scalars without ajv, whose compile time would far exceed the check. */
 function isValidScalar(schema: Schema, value: Value): boolean {
   const { type, enum: choices, minimum, maximum, description: _, ...others } = schema;
   if (Object.keys(others).length > 0) return false;
@@ -32,7 +32,7 @@ function isValidScalar(schema: Schema, value: Value): boolean {
   return isInRange && (type === 'integer' || type === 'number');
 }
 
-/** Reports what is wrong with one level of YAML, and says whether all was well. */
+/** Checks a value from `node` against a schema, reports its errors, and says if it is valid. */
 export function checkValue(schema: Schema, value: Value, node: Node, report: Report): boolean {
   if (isValidScalar(schema, value)) return true;
   const key = JSON.stringify(schema);
@@ -44,7 +44,7 @@ export function checkValue(schema: Schema, value: Value, node: Node, report: Rep
   return false;
 }
 
-/** Turns ajv's errors about the data of `root` into diagnostics. They need `verbose`. */
+/** Turns ajv's errors about `root` into diagnostics. ajv must have run with `verbose`. */
 export function explainErrors(errors: readonly ErrorObject[], root: Node): Diagnostic[] {
   const misspelt = new Set(
     errors
@@ -115,7 +115,7 @@ function explain(error: ErrorObject, node: Node): Diagnostic {
 }
 
 export function unknownKey(key: string, at: Position, known: readonly string[]): Diagnostic {
-  // In `{ to:orders }` the whole is one key, and its second half could be a secret.
+  // YAML reads `to:orders` as one key. The part after the colon is hidden, as it could be a secret.
   const keyWithoutSpace = /^\w+:(?=\S)/.exec(key)?.[0];
   return {
     at,
@@ -130,7 +130,7 @@ export function missingKey(key: string, map: Node, description?: unknown): Diagn
   return { at: map.at, code: 'missing-key', message: `\`${key}\` is missing.`, remedy };
 }
 
-/** `types` are JSON Schema's. */
+/** `types` are names of JSON Schema types. */
 export function wrongType(node: Node, types: readonly string[], remedy?: string): Diagnostic {
   const wanted = typeNames[types.includes('string') ? 'string' : (types[0] ?? '')];
   const found = isEmpty(node) ? 'nothing' : describeType(plain(node));
@@ -151,7 +151,7 @@ function typeRemedy(node: Node, types: readonly string[]): string {
   return `Write ${typeNames[types[0] ?? '']} here.`;
 }
 
-/** False if absent, and after a report. */
+/** Reads a boolean key. It is false if the key is absent, or invalid and so reported. */
 export function readFlag(map: MapNode, key: string, report: Report): boolean {
   const node = child(map, key);
   if (node?.kind === 'scalar' && typeof node.value === 'boolean') return node.value;

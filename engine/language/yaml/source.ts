@@ -45,7 +45,7 @@ export function readSource(path: string, name: string, report: Report): SourceFi
   }
 }
 
-/** In a blanked copy of the file, which may be `.env`. */
+/** Points into a blanked copy of the file, since it may be `.env` and hold secrets. */
 function firstBadByte(path: string, name: string, error: unknown): Position {
   if (!(error instanceof Failure)) return wholeFile(path, name);
   const text = readFileSync(path, 'utf8');

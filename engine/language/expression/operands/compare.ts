@@ -10,7 +10,7 @@ const STEPS_PER_TIME = 50;
 export const isTemporal = (operand: Operand) =>
   operand instanceof Date || operand instanceof Duration;
 
-/** Messages hold times and durations as text, so text that meets one is read as one. */
+/** Messages hold times and durations as text, so text is parsed when it is used with one. */
 export function asTemporal(operand: Operand): Date | Duration | undefined {
   if (typeof operand !== 'string') return isTemporal(operand) ? operand : undefined;
   spend(STEPS_PER_TIME + operand.length / 8);
@@ -26,7 +26,7 @@ function orderTexts(left: string, right: string): number {
   return compareText(left, right);
 }
 
-/** Below, at or above zero, or nothing if the two have no order. */
+/** Returns a negative number, zero or a positive one, or undefined if the two have no order. */
 function order(a: Operand, b: Operand): number | undefined {
   if (typeof a === 'string' && typeof b === 'string') return orderTexts(a, b);
   const first = numberOf(a);
@@ -46,7 +46,7 @@ function order(a: Operand, b: Operand): number | undefined {
   return left === undefined || right === undefined ? undefined : orderTexts(left, right);
 }
 
-/** `name` is the operator or function that asks. */
+/** Orders two operands, or throws an error that names the operator or function `name`. */
 export function compare(name: string, a: Operand, b: Operand): number {
   const result = order(a, b);
   if (result === undefined) throw cannotTake(name, [a, b]);

@@ -1,4 +1,4 @@
-/** Durations, and the times that they lie between, to the nanosecond. */
+/** Arithmetic on durations and times, exact to the nanosecond. */
 import { Unfit } from '../../../core/unfit.ts';
 import { FineTime, nanosecondsPast } from '../../../formats/time/calendar.ts';
 
@@ -57,7 +57,7 @@ export function readDuration(text: string): Duration {
   throw new Unfit(`a duration is written like \`1h30m\`, in at most ${MAX_LENGTH} characters`);
 }
 
-/** Since 1970, for a time. */
+/** Returns the length of a duration, or a time's distance from the start of 1970. */
 export function nanosecondsOf(operand: Date | Duration): bigint {
   if (operand instanceof Duration) return operand.nanoseconds;
   if (Number.isNaN(+operand)) throw new Unfit('the time is out of range');

@@ -29,7 +29,7 @@ const descriptions = {
 
 export type TypeName = keyof typeof descriptions;
 
-/** A type as a value. There is one of each. */
+/** A CEL type as a value. Each type has one instance, so types compare by identity. */
 export class Type {
   readonly name: string;
 
@@ -52,7 +52,7 @@ export const types = Object.fromEntries(
   Object.keys(descriptions).map((name) => [name, new Type(fullNames[name] ?? name)]),
 ) as Readonly<Record<TypeName, Type>>;
 
-/** The prototype decides, since a map may have a key named `constructor`. It is slower to read. */
+/** Tries `constructor` first for speed, then the prototype, since a map may have that key. */
 export function isPlainMap(operand: Operand): operand is ValueMap {
   if (typeof operand !== 'object' || operand === null) return false;
   if (operand.constructor === Object) return true;
@@ -82,13 +82,13 @@ export function cannotTake(name: string, operands: readonly Operand[]): Unfit {
   return new Unfit(`\`${name}\` cannot take ${operands.map(describeOperand).join(' and ')}`);
 }
 
-/** A number of any kind. */
+/** Returns the value of an `int`, a `uint` or a `double`, and undefined for any other type. */
 export function numberOf(operand: Operand): Numeric | undefined {
   if (isNumeric(operand)) return operand;
   return operand instanceof UnsignedInt ? operand.value : undefined;
 }
 
-/** Bytes are Base64 wherever text is needed. */
+/** Returns text as it is and bytes as Base64, and undefined for any other type. */
 export function textOf(operand: Operand): string | undefined {
   if (typeof operand === 'string') return operand;
   return operand instanceof Uint8Array ? scalarText(operand) : undefined;
@@ -99,7 +99,7 @@ export function unsigned(integer: bigint): UnsignedInt {
   throw new Unfit('the number is out of the range of a `uint`');
 }
 
-/** As a message holds it. Lists and maps hold nothing else, so this need not look inside them. */
+/** Converts an operand to a message value. Lists and maps already hold only such values. */
 export function toValue(operand: Operand): Value {
   if (typeof operand === 'string' || typeof operand === 'boolean') return operand;
   if (typeof operand === 'bigint') return narrowed(operand);
@@ -118,7 +118,7 @@ export function toValue(operand: Operand): Value {
   return operand instanceof UnsignedInt ? narrowed(operand.value) : `${operand}`;
 }
 
-/** The keys of a map are text. */
+/** Converts an operand to text, since the keys of a map are always text. */
 export function toKey(operand: Operand): string {
   return textOf(operand) ?? String(toValue(operand));
 }
@@ -128,7 +128,7 @@ export function truth(operand: Operand): boolean {
   throw new Unfit(`true or false is needed, not ${describeOperand(operand)}`);
 }
 
-/** One key of a map or one item of a list, if it is there. */
+/** Reads a map's member or a list's item, and returns undefined if it is not there. */
 export function lookUp(holder: Operand, key: Operand): Operand {
   if (Array.isArray(holder)) return holder[Number(numberOf(key))];
   if (!isPlainMap(holder)) return undefined;

@@ -44,7 +44,7 @@ function arithmetic(operator: BinaryOperator, compute: (a: number, b: number) =>
 function timeArithmetic(operator: BinaryOperator, left: Operand, right: Operand): Operand {
   const [a, b] = isTemporal(left) || isTemporal(right) ? [left, right].map(asTemporal) : [];
   const sign = operator === '+' ? 1 : operator === '-' ? -1 : Number.NaN;
-  // Counting each time as one, a sound result is one time, or none and so a duration.
+  // Count +1 or -1 for each time: a total of 1 gives a time, 0 a duration, and others an error.
   const times = Number(a instanceof Date) + sign * Number(b instanceof Date);
   if (!a || !b || (times !== 0 && times !== 1)) throw cannotTake(operator, [left, right]);
   const nanoseconds = nanosecondsOf(a) + BigInt(sign) * nanosecondsOf(b);

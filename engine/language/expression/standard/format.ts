@@ -30,7 +30,7 @@ function asText(operand: Operand): string {
   return number === undefined ? String(operand) : plainDigits(number);
 }
 
-/** As C does it: by the double's exact value, and from an exact half to the even digit. */
+/** Rounds as C's `printf` does: by the double's exact value, with ties to the even digit. */
 function withPlaces(number: Numeric, places: number): string {
   if (typeof number !== 'number' || Math.abs(number) >= 1e21) return fixedDigits(number, places);
   const exact = number.toFixed(MAX_PRECISION);

@@ -6,7 +6,7 @@ import type { StandardFunction } from './declaration.ts';
 
 type Whole = number | bigint;
 
-/** An integer is whole already, and may have more digits than a double. */
+/** An integer is returned unchanged, since converting it to a double could lose digits. */
 const whole = (round: (number: number) => number) => (number: Numeric) =>
   typeof number === 'bigint' ? number : round(Number(number));
 

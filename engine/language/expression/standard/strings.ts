@@ -1,4 +1,4 @@
-/** Places and lengths count code points, so that no character is cut in two. */
+/** CEL's functions on text and bytes. Indexes count code points, so no character is cut in two. */
 
 import { Unfit } from '../../../core/unfit.ts';
 import { spend, spendSearching } from '../../../core/work.ts';
@@ -25,7 +25,7 @@ export function lengthOf(text: string): number {
   return length;
 }
 
-/** Where the character of this number starts, among the text's UTF-16 units. */
+/** Converts an index in code points to an offset in UTF-16 units. */
 function offsetOf(text: string, index: number): number {
   if (index < 0 || index > lengthOf(text)) throw new Unfit('the place is outside the text');
   if (!ASTRAL.test(text)) return index;

@@ -15,7 +15,7 @@ function fromSeconds(seconds: number): Date {
   throw new Unfit('the time is out of range: `timestamp` counts seconds, up to the year 9999');
 }
 
-/** Each in UTC, and in a zone. */
+/** Declares two overloads for each getter: one in UTC, and one that takes a zone. */
 function parts(readers: Readonly<Record<string, (wall: Date) => number>>) {
   return Object.fromEntries(
     Object.entries(readers).flatMap(([name, read]) => [
