@@ -17,7 +17,7 @@ export interface ResolvedSegments {
   readonly unset: boolean;
 }
 
-interface Owner {
+interface PlaceholderOwner {
   /** Only an active component needs its variables to be set. */
   readonly active: boolean;
 }
@@ -81,7 +81,7 @@ export function resolveSegments(
   node: ScalarNode,
   environment: Environment,
   report: Report,
-  { active }: Owner,
+  { active }: PlaceholderOwner,
 ): ResolvedSegments | undefined {
   const parsed = parseSegments(node, report);
   if (!parsed) return undefined;
@@ -111,7 +111,7 @@ export function fillPlaceholders(
   node: ScalarNode,
   environment: Environment,
   report: Report,
-  owner: Owner,
+  owner: PlaceholderOwner,
 ): string | undefined {
   const resolved = resolveSegments(node, environment, report, owner);
   return resolved && fixedText(node, resolved.segments, report);

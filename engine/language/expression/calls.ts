@@ -8,7 +8,7 @@ import { standardFunctions } from './functions.ts';
 import { macros } from './macros.ts';
 import { cannotTake, type Operand } from './operands/operand.ts';
 import type { ParameterType } from './parameters.ts';
-import { type Call, literalOf } from './syntax.ts';
+import { type CelCall, literalOf } from './syntax.ts';
 
 const bare = (name: string) => name.replace(/^\./, '');
 
@@ -18,7 +18,7 @@ export const isStandardFunction = (name: string) => macros.has(name) || standard
 const allNamed = (name: string, functions: Functions) =>
   standardFunctions.get(name) ?? functions.get(name) ?? [];
 
-export function overloadsFor({ name, args }: Call, functions: Functions): readonly Overload[] {
+export function overloadsFor({ name, args }: CelCall, functions: Functions): readonly Overload[] {
   return allNamed(name, functions).filter(({ parameters }) => parameters.length === args.length);
 }
 
@@ -53,7 +53,7 @@ function dispatch(name: string, overloads: readonly Overload[]): Run {
   };
 }
 
-function unknownCall({ name, at }: Call, functions: Functions): SyntaxProblem {
+function unknownCall({ name, at }: CelCall, functions: Functions): SyntaxProblem {
   const isMethod = name.startsWith('.');
   const known = [...standardFunctions.keys(), ...macros.keys(), ...functions.keys()];
   if (known.includes(name)) {
@@ -73,7 +73,11 @@ function unknownCall({ name, at }: Call, functions: Functions): SyntaxProblem {
 }
 
 /** Parses literal zones, patterns and times while compiling, to warn of one that is invalid. */
-function checkLiterals({ name, args }: Call, overloads: readonly Overload[], compiler: Compiler) {
+function checkLiterals(
+  { name, args }: CelCall,
+  overloads: readonly Overload[],
+  compiler: Compiler,
+) {
   for (const [index, node] of args.entries()) {
     const literal = literalOf(node, compiler.syntax);
     if (typeof literal !== 'string') continue;
@@ -93,7 +97,7 @@ function checkLiterals({ name, args }: Call, overloads: readonly Overload[], com
   }
 }
 
-export function compileCall(call: Call, compiler: Compiler): Evaluate {
+export function compileCall(call: CelCall, compiler: Compiler): Evaluate {
   const { name, args, at } = call;
   const { functions, listener } = compiler.names;
   const overloads = overloadsFor(call, functions);

@@ -19,7 +19,7 @@ import { STEPS_PER_ERROR } from './loops.ts';
 import { macros } from './macros.ts';
 import { isPlainMap, lookUp, type Operand, truth, types } from './operands/operand.ts';
 import { binaryOperators, negate } from './operands/operators.ts';
-import { type Call, callOf, literalOf, type Syntax } from './syntax.ts';
+import { type CelCall, type CelSyntax, callOf, literalOf } from './syntax.ts';
 
 type MemberAccess = Extract<ASTNode, { op: '.' | '.?' | '[]' | '[?]' }>;
 
@@ -45,7 +45,7 @@ const typeNames = {
 const isAccess = (node: ASTNode): node is MemberAccess =>
   ['.', '.?', '[]', '[?]'].includes(node.op);
 
-export function createCompiler(syntax: Syntax, names: Names): Compiler {
+export function createCompiler(syntax: CelSyntax, names: Names): Compiler {
   const compiler: Compiler = {
     syntax,
     names,
@@ -185,7 +185,7 @@ export function createCompiler(syntax: Syntax, names: Names): Compiler {
         return variable(node.args, node.start);
       case 'call':
       case 'rcall': {
-        const call = callOf(node, names.locals) as Call;
+        const call = callOf(node, names.locals) as CelCall;
         return macros.get(call.name)?.compile(call.args, compiler) ?? compileCall(call, compiler);
       }
       case 'list':

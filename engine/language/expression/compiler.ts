@@ -3,7 +3,7 @@ import type { ValueMap } from '../../core/value.ts';
 import type { CompileListener, Scope } from './expression.ts';
 import type { Operand } from './operands/operand.ts';
 import type { ParameterType } from './parameters.ts';
-import type { Syntax } from './syntax.ts';
+import type { CelSyntax } from './syntax.ts';
 
 export type Evaluate = (scope: Scope) => Operand;
 
@@ -25,7 +25,7 @@ export interface Names {
 }
 
 export interface Compiler {
-  readonly syntax: Syntax;
+  readonly syntax: CelSyntax;
   readonly names: Names;
   /** The closure throws where a key is missing, and returns null for an empty optional. */
   strict(node: ASTNode): Evaluate;

@@ -110,4 +110,4 @@ export type Segment =
   | { readonly kind: 'expression'; readonly source: string; readonly index: number };
 
 /** Literal text, its placeholders filled in, and the expressions to evaluate for each message. */
-export type Template = readonly (string | Expression)[];
+export type TemplateParts = readonly (string | Expression)[];

@@ -3,7 +3,7 @@ import { type ASTNode, Environment, ParseError } from '@marcbachmann/cel-js';
 import { remembering } from '../../core/remember.ts';
 import { SyntaxProblem } from './expression.ts';
 
-export interface Syntax {
+export interface CelSyntax {
   readonly source: string;
   readonly tree: ASTNode;
   /** The true values, by offset, of the literals and quoted field names that were blanked out. */
@@ -13,7 +13,7 @@ export interface Syntax {
 }
 
 /** A call in any of its forms. The name is such as `size`, `math.abs` or, for a method, `.size`. */
-export interface Call {
+export interface CelCall {
   readonly name: string;
   /** For a method, the first argument is the receiver. */
   readonly args: readonly ASTNode[];
@@ -78,7 +78,7 @@ function rewriteForParser(source: string) {
   return { text, literals, optionalMarks };
 }
 
-function parse(source: string): Syntax {
+function parse(source: string): CelSyntax {
   try {
     const { text, literals, optionalMarks } = rewriteForParser(source);
     return { source, tree: parser.parse(text).ast, literals, optionalMarks };
@@ -97,12 +97,12 @@ function parse(source: string): Syntax {
 /** Parsing is cached, since projects repeat expressions and a reload reads them all again. */
 export const parseExpression = remembering(parse, 10_000);
 
-export function literalOf(node: ASTNode, { literals }: Syntax): unknown {
+export function literalOf(node: ASTNode, { literals }: CelSyntax): unknown {
   return node.op === 'value' ? (literals.get(node.start) ?? node.args) : undefined;
 }
 
 /** `locals` are the names that macros have bound, which hide a namespace. */
-export function callOf(node: ASTNode, locals: ReadonlyMap<string, unknown>): Call | undefined {
+export function callOf(node: ASTNode, locals: ReadonlyMap<string, unknown>): CelCall | undefined {
   if (node.op === 'call') return { name: node.args[0], args: node.args[1], at: node.start };
   if (node.op !== 'rcall') return undefined;
   const [name, receiver, args] = node.args;

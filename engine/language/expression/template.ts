@@ -2,7 +2,7 @@ import { Failure } from '../../core/failure.ts';
 import { isScalar, scalarText, type Value } from '../../core/value.ts';
 import { stringifyJson } from '../../formats/json/json.ts';
 import { asciiUrl } from '../../formats/url-headers.ts';
-import { type Expression, type Segment, SyntaxProblem, type Template } from './expression.ts';
+import { type Expression, type Segment, SyntaxProblem, type TemplateParts } from './expression.ts';
 
 const NAME = /^[A-Za-z_]\w*$/;
 const celString =
@@ -90,7 +90,7 @@ export function toText(value: Value): string {
   return isScalar(value) ? scalarText(value) : stringifyJson(value);
 }
 
-export function textTemplate(template: Template): Expression<string> {
+export function textTemplate(template: TemplateParts): Expression<string> {
   return (scope) => {
     let text = '';
     for (const part of template) text += typeof part === 'string' ? part : toText(part(scope));
@@ -99,12 +99,12 @@ export function textTemplate(template: Template): Expression<string> {
 }
 
 /** A template that is one expression keeps that expression's type. Any other gives text. */
-export function valueTemplate(template: Template): Expression {
+export function valueTemplate(template: TemplateParts): Expression {
   const [first] = template;
   return template.length === 1 && typeof first === 'function' ? first : textTemplate(template);
 }
 
-export function headerTemplate(template: Template, holdsUrl = false): Expression<string> {
+export function headerTemplate(template: TemplateParts, holdsUrl = false): Expression<string> {
   const render = textTemplate(template);
   return (scope) => {
     const text = holdsUrl ? asciiUrl(render(scope)) : render(scope);

@@ -11,7 +11,7 @@ import { SyntaxProblem } from './expression.ts';
 import { loops } from './loops.ts';
 import { macros } from './macros.ts';
 import { type TypeName, typeOf } from './operands/operand.ts';
-import { type Call, callOf, literalOf, type Syntax } from './syntax.ts';
+import { type CelCall, type CelSyntax, callOf, literalOf } from './syntax.ts';
 
 /** A name of a type, or `dyn`. */
 type StaticType = string;
@@ -83,7 +83,7 @@ function mismatch(what: string, { start }: Pick<ASTNode, 'start'>): SyntaxProble
 }
 
 /** Returns the expression's type, or `dyn`. The expression must have compiled already. */
-export function checkTypes(syntax: Syntax, { functions, locals: given }: Names): StaticType {
+export function checkTypes(syntax: CelSyntax, { functions, locals: given }: Names): StaticType {
   let locals: ReadonlyMap<string, unknown> = given;
 
   function truth(node: ASTNode): StaticType {
@@ -92,7 +92,7 @@ export function checkTypes(syntax: Syntax, { functions, locals: given }: Names):
     throw mismatch(`true or false is needed, not ${type}`, node);
   }
 
-  function ofMacro({ name, args }: Call): StaticType {
+  function ofMacro({ name, args }: CelCall): StaticType {
     const outer = locals;
     const binds = name in loops || BINDING_MACROS.test(name);
     const variables = binds ? args.slice(name === 'cel.bind' ? 0 : 1, -1) : [];
@@ -108,7 +108,7 @@ export function checkTypes(syntax: Syntax, { functions, locals: given }: Names):
     return BOOLEAN_MACROS.test(name) ? 'bool' : 'dyn';
   }
 
-  function ofCall(call: Call, node: ASTNode): StaticType {
+  function ofCall(call: CelCall, node: ASTNode): StaticType {
     if (macros.has(call.name)) return ofMacro(call);
     const found = call.args.map(infer);
     const fitting = overloadsFor(call, functions).filter(({ parameters }) =>
@@ -161,7 +161,7 @@ export function checkTypes(syntax: Syntax, { functions, locals: given }: Names):
       }
       case 'call':
       case 'rcall':
-        return ofCall(callOf(node, locals) as Call, node);
+        return ofCall(callOf(node, locals) as CelCall, node);
       case 'list':
       case 'map':
         node.args.flat().forEach(infer);

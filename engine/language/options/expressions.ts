@@ -1,6 +1,6 @@
 import { readDecimal } from '../../core/numbers.ts';
 import { setMember, type Value, type ValueMap } from '../../core/value.ts';
-import type { CompileListener, Expression, Template } from '../expression/expression.ts';
+import type { CompileListener, Expression, TemplateParts } from '../expression/expression.ts';
 import { evaluateAll, SyntaxProblem } from '../expression/expression.ts';
 import { textTemplate as renderText, valueTemplate } from '../expression/template.ts';
 import { compilePath } from '../jsonpath/compile.ts';
@@ -75,7 +75,7 @@ function listenTo(node: ScalarNode, start: number, reader: Reader): CompileListe
   };
 }
 
-function readTemplate(node: ScalarNode, reader: Reader, variables?: ExtraVariables): Template {
+function readTemplate(node: ScalarNode, reader: Reader, variables?: ExtraVariables): TemplateParts {
   if (typeof node.value !== 'string') return [textOf(node)];
   // Other template languages have `vars` too, so only this flow's own variables count.
   const matches = node.value.search(MISSING_DOLLAR) < 0 ? [] : node.value.matchAll(MISSING_DOLLAR);
@@ -110,7 +110,7 @@ function readTemplate(node: ScalarNode, reader: Reader, variables?: ExtraVariabl
 }
 
 /** Text with expressions in it, for a component that escapes them in a way of its own. */
-export function template(description: string, variables?: ExtraVariables): Option<Template> {
+export function template(description: string, variables?: ExtraVariables): Option<TemplateParts> {
   return new Option({
     label: 'template',
     schema: { description, type: ['string', 'number', 'boolean'] },

@@ -22,11 +22,11 @@ import {
   planDecisions,
 } from './dependencies.ts';
 import type { Definition, NamedNode } from './documents.ts';
-import { checkOverrides, type Decision, resolveOverrides } from './overrides.ts';
+import { type ConditionResult, checkOverrides, resolveOverrides } from './overrides.ts';
 import type { Component } from './project.ts';
 
-const unconditional: Decision = { holds: true, reason: 'it has no condition' };
-const undecidable: Decision = { holds: false, reason: 'its condition has a mistake' };
+const unconditional: ConditionResult = { holds: true, reason: 'it has no condition' };
+const undecidable: ConditionResult = { holds: false, reason: 'its condition has a mistake' };
 
 interface Inputs {
   readonly directory: string;
@@ -49,8 +49,8 @@ interface Activation {
 /** The decisions made so far. An id is decided after all the ids that its conditions ask about. */
 interface ActivationState {
   readonly byId: ReadonlyMap<string, readonly Definition[]>;
-  readonly decisions: Map<Definition, Decision>;
-  readonly named: Map<string, Decision>;
+  readonly decisions: Map<Definition, ConditionResult>;
+  readonly named: Map<string, ConditionResult>;
 }
 
 function activeOne(id: string, { byId, decisions }: ActivationState): Definition | undefined {
@@ -178,7 +178,7 @@ export function activate(inputs: Inputs, report: Report): Activation {
 
   const { order, circular } = planDecisions([...pending.values()], ids, report);
   let allDecided = true;
-  const decide = (id: string, definition?: Definition): Decision => {
+  const decide = (id: string, definition?: Definition): ConditionResult => {
     if (definition && !child(definition.node, 'when')) return unconditional;
     const entry = circular.has(id) ? undefined : pending.get(definition ?? id);
     const decision = entry?.condition.decide(viewConfig(definition, inputs, state, report));

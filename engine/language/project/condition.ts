@@ -16,7 +16,7 @@ import {
   parseCondition,
   rejectTemplates,
 } from './condition-syntax.ts';
-import type { Decision } from './overrides.ts';
+import type { ConditionResult } from './overrides.ts';
 
 const host: Host = {
   keyring() {
@@ -39,7 +39,7 @@ export interface Condition {
   readonly node: ScalarNode;
   readonly reads: readonly ConditionInput[];
   /** Returns undefined if it reported an error. All that it `reads` must be decided first. */
-  decide(config: ConfigView): Decision | undefined;
+  decide(config: ConfigView): ConditionResult | undefined;
 }
 
 /** Returns undefined if it reported an error. */
@@ -102,7 +102,7 @@ export function createConditionCompiler(
     tree: ASTNode,
     reads: readonly ConditionInput[],
     view: ConfigView,
-  ): Decision {
+  ): ConditionResult {
     const valuesOf = (kind: ConditionInput['kind'], read: (name: string) => string): ValueMap =>
       Object.fromEntries(
         reads.filter((each) => each.kind === kind).map(({ name }) => [name, read(name)]),

@@ -5,7 +5,7 @@ import { child } from '../yaml/node.ts';
 import type { Definition } from './documents.ts';
 
 /** Whether a condition holds or a definition is active, and why. */
-export interface Decision {
+export interface ConditionResult {
   readonly holds: boolean;
   readonly reason: string;
 }
@@ -19,7 +19,7 @@ function canOverride(upper: Definition, lower: Definition): boolean {
   return upper.layer < lower.layer || (upper.layer === lower.layer && !lower.override);
 }
 
-function switchesOff(definition: Definition, { holds }: Decision): boolean {
+function switchesOff(definition: Definition, { holds }: ConditionResult): boolean {
   const when = child(definition.node, 'when');
   const isPlainlyOff = when?.kind === 'scalar' && when.value === false;
   return definition.override && !holds && (definition.bodiless || isPlainlyOff);
@@ -68,9 +68,9 @@ function reportClash(kept: Definition, other: Definition, report: Report): void 
  * apply, where neither beats the other, are reported as a clash.
  */
 export function resolveOverrides(
-  own: ReadonlyMap<Definition, Decision>,
+  own: ReadonlyMap<Definition, ConditionResult>,
   report: Report,
-): Map<Definition, Decision> {
+): Map<Definition, ConditionResult> {
   const candidates = [...own].filter(
     ([definition, decision]) =>
       switchesOff(definition, decision) || (decision.holds && !definition.bodiless),
@@ -78,7 +78,7 @@ export function resolveOverrides(
   const winners = candidates.filter(
     ([lower]) => !candidates.some(([upper]) => canOverride(upper, lower)),
   );
-  const resolved = new Map<Definition, Decision>();
+  const resolved = new Map<Definition, ConditionResult>();
   for (const [definition, decision] of own) {
     const [upper, upperDecision] = winners.find(([each]) => canOverride(each, definition)) ?? [];
     const [first = definition, firstDecision = decision] = winners[0] ?? [];
