@@ -4,7 +4,6 @@ import { Unfit } from '../../../core/unfit.ts';
 import { spend, spendSearching } from '../../../core/work.ts';
 import { parseJson } from '../../../formats/json/json.ts';
 import { textOf } from '../operands/operand.ts';
-import type { Matcher } from '../pattern.ts';
 import { fromUtf8 } from './conversions.ts';
 import type { StandardFunction } from './declaration.ts';
 import { format } from './format.ts';
@@ -47,7 +46,11 @@ function searching(method: 'indexOf' | 'lastIndexOf') {
   };
 }
 
-const findAll = (text: string, pattern: Matcher, limit = -1) => pattern.findAll(text, limit);
+const findAll = (
+  text: string,
+  pattern: { findAll(text: string, limit: number): string[] },
+  limit = -1,
+) => pattern.findAll(text, limit);
 
 function split(text: string, separator: string, limit = -1): string[] {
   spendSearching(text, separator);
