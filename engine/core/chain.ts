@@ -28,7 +28,7 @@ export class Chain<Item extends Linked<Item>> {
     this.size++;
   }
 
-  /** False if it was not there. */
+  /** Returns false if the item was not there. */
   delete(item: Item): boolean {
     const { previous, next } = item;
     if (!previous && item !== this.first) return false;

@@ -45,7 +45,8 @@ export async function repeat(round: Round, repetition: Repetition): Promise<void
       const reason = describeError(error);
       failed(reason, reason !== lastReason);
       lastReason = reason;
-      // A round that lasted, such as a connection that served for hours, is no sign of a standing fault.
+      // A round that lasted, such as a connection that served for hours, is no sign of a standing
+      // fault.
       if (performance.now() - started > longestPause) backoff = pause;
       // Processes that failed together should not all try again in the same moment.
       next = backoff > pause ? backoff * (1 - Math.random() / 5) : pause;

@@ -79,7 +79,9 @@ export class Semaphore {
     this.startWaiters();
   }
 
-  /** Holds the amount while the task runs. If there is room, the task starts before this returns. */
+  /**
+   * Holds the amount while the task runs. If there is room, the task starts before this returns.
+   */
   async run<T>(task: () => T | Promise<T>, amount = 1): Promise<T> {
     if (!this.tryTake(amount)) await this.acquire(amount);
     try {

@@ -26,11 +26,11 @@ export interface Resources extends Omit<Facilities, 'every' | 'onStop'> {
   readonly network: Network;
   /** Aborts when a stop has run out of time. A wait that it ends fails as `stopping`. */
   readonly signal: AbortSignal;
-  /** Without a trailing slash. */
+  /** The URL has no trailing slash. */
   publicUrl(): string;
   /** Admin pages and the console are behind this. */
   readonly adminToken: string;
-  /** Absent where nobody can sign in. */
+  /** It is absent where nobody can sign in. */
   readonly staff?: StaffSettings;
   /** Writes a line for the person who started the engine: a result, not a log. */
   print(text: string): void;
@@ -45,21 +45,25 @@ export interface Resources extends Omit<Facilities, 'every' | 'onStop'> {
 export interface Services extends Resources, Facilities {
   /** The active queue channels. */
   readonly queues: ReadonlyMap<string, QueuePlan>;
-  /** By name: the active definition, or else an inactive one. */
+  /** Each provider by its name. An inactive definition is given only if there is no active one. */
   readonly providers: ReadonlyMap<string, Provider>;
   /** Gives the path of a webhook endpoint. Absent if no active flow receives webhooks. */
   readonly endpointPath: ((endpoint: { id: string; key: string }) => string) | undefined;
-  /** The steps of a flow, or of a provider's operation, which is named `provider/operation`. */
+  /**
+   * Gives the steps of a flow, or of a provider's operation, which is named `provider/operation`.
+   */
   flow(name: string): Handler;
   /**
    * Resolves when the channel has the message: a queue durably, any other by handling it. Only a
    * queue takes a `delay`, in milliseconds.
    */
   channel(name: string): (exchange: Exchange, delay?: number) => Done;
-  /** The client of a connection that `option.connection` has named. */
+  /** Gives the client of a connection that `option.connection` has named. */
   connection<Client>(named: Pick<NamedConnection, 'name'>): Client;
   /** Tries a provider's connections, as `engine check` does. */
   checkConnections(provider: string): Promise<ValueMap[]>;
-  /** One value for each `create` in this graph, such as a connection pool that steps share. */
+  /**
+   * Calls `create` once in this graph and gives the result to all, as for a pool that steps share.
+   */
   shared<T>(create: (services: Services) => T): T;
 }

@@ -17,17 +17,17 @@ import { WATCH_INTERVAL } from '../storage/keys/secrets.ts';
 import { openStorage } from '../storage/open.ts';
 import { migrate } from '../storage/tables/migrate.ts';
 import { healthRoutes } from './health.ts';
-import { keepHouse } from './housekeeping.ts';
+import { startHousekeeping } from './housekeeping.ts';
 import type { EngineServices } from './runtime.ts';
 import { buildRuntime, queuesOf, type Runtime } from './runtime.ts';
 
-/** What is left of the drain deadline for aborted work to hand its messages back. */
+/** This share of the drain deadline is kept for aborted work to hand its messages back. */
 const LAST_SHARE = 0.1;
 /** A message that was cut off between a write and its acknowledgement would exist twice. */
 const LEAST_TO_SETTLE = 2000;
 
 export interface EngineOptions {
-  /** Silent unless given. */
+  /** The engine logs nothing unless this is given. */
   readonly log?: Logger;
   /** The flows whose sources run in this process: all of them unless given. */
   readonly only?: readonly string[];
@@ -41,7 +41,7 @@ export interface EngineOptions {
 export interface Engine {
   /** Where it listens. */
   readonly url: string;
-  /** Those of the graph that runs now. */
+  /** The services of the graph that runs now. */
   readonly services: EngineServices;
   /** The migrations that this start applied. */
   readonly migrated: readonly string[];
@@ -102,13 +102,16 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
   async function build(next: Graph): Promise<Runtime> {
     await transport.declare(queuesOf(next));
     const runtime = await buildRuntime(next, resources, only);
-    keepHouse(runtime.services);
+    startHousekeeping(runtime.services);
     runtime.services.every(WATCH_INTERVAL, secrets.refresh);
     running.add(runtime);
     return runtime;
   }
 
-  /** Not awaited: one slow message of an old graph must not hold up the next reload. */
+  /**
+   * Nothing waits for this, because one slow message of an old graph must not hold up the next
+   * reload.
+   */
   function retire(runtime: Runtime): void {
     void runtime.stop().then(() => {
       running.delete(runtime);

@@ -10,13 +10,13 @@ import type { EngineServices } from './runtime.ts';
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
 const DAY = 24 * HOUR;
-/** Long enough for a warning on Friday to be read on Monday. */
+/** The notice of an expiry is long enough for a warning on Friday to be read on Monday. */
 const NOTICE = 3 * DAY;
 const SEALED_UNREAD_LIFE = 14 * DAY;
 const AUDIT_INTERVAL = 2000;
 
 /** Starts the chores that keep storage bounded. */
-export function keepHouse(services: EngineServices): void {
+export function startHousekeeping(services: EngineServices): void {
   const { every, onStop, database, transport, log, databaseNow } = services;
   every(MINUTE, () => prune(database, databaseNow()));
   const { historyAge, historySize } = services.graph.project.settings;

@@ -25,13 +25,19 @@ import { instrumented } from './step-execution.ts';
 /** What the engine's own tools see, which is more than a component is given. */
 export interface EngineServices extends Services {
   readonly graph: Graph;
-  /** Those that a flow uses. */
+  /** The connections that some flow uses. */
   readonly opened: ReadonlyMap<string, Opened>;
-  /** Takes a message through a flow as its source would. Ask before the graph has drained. */
-  entrance(flow: string): SourceContext['deliver'];
+  /**
+   * Gives the function that takes a message through a flow as its source would. Call this before
+   * the graph has drained.
+   */
+  deliverTo(flow: string): SourceContext['deliver'];
 }
 
-/** One graph, built. A reload builds another beside it, on the same resources. */
+/**
+ * One graph that has been built and can run. A reload builds another beside it, on the same
+ * resources.
+ */
 export interface Runtime {
   readonly graph: Graph;
   readonly services: EngineServices;
@@ -79,7 +85,7 @@ export async function buildRuntime(
     const history = isRecorded ? levelOf(flow, 'payloads') : undefined;
     return buildSequence(flow.steps, { name, history }, services);
   });
-  const entrance = (name: string) =>
+  const deliverTo = (name: string) =>
     buildDeliver(
       name,
       stepsOf(name),
@@ -94,7 +100,7 @@ export async function buildRuntime(
     ...resources,
     graph,
     opened,
-    entrance,
+    deliverTo,
     connection: <Client>({ name }: { name: string }) => named(opened, name).client as Client,
     checkConnections: (provider) =>
       Promise.all((graph.providers.get(provider)?.connections ?? []).map(check)),
@@ -119,7 +125,7 @@ export async function buildRuntime(
       const { name, source } = flow;
       stepsOf(name);
       if (!source || (only && !only.includes(name))) continue;
-      const deliver = entrance(name);
+      const deliver = deliverTo(name);
       const needs = needsOf(flow, topology, opened, resources.database);
       sources.push(source.build({ flowName: name, needs, deliver, ...services }));
     }
@@ -128,7 +134,7 @@ export async function buildRuntime(
     throw error;
   }
 
-  /** One that fails keeps no other from running. */
+  /** A task that fails keeps no other from running. */
   async function runAll(tasks: readonly (() => Done | undefined)[]): Promise<void> {
     for (const result of await Promise.allSettled(tasks.map(async (task) => task()))) {
       if (result.status === 'fulfilled') continue;

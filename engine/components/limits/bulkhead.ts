@@ -75,7 +75,9 @@ export class Bulkhead {
     this.#slots.release();
   }
 
-  /** Gives the wait for a message that is put back, so that a backlog returns as slots come free. */
+  /**
+   * Gives the wait for a message that is put back, so that a backlog returns as slots come free.
+   */
   putBack(timestamp: string): number {
     const now = this.#now();
     if (timestamp > this.#youngest) this.#youngest = timestamp;

@@ -22,7 +22,7 @@ export interface OverLimit {
 export function overLimit(terms: string, { wait: retryAfter, neverFits }: OverLimit): Failure {
   const hint = ' This one message used all of it: `split` it and `send` the parts to a queue.';
   const text = `The limit of ${terms} has been reached.${neverFits ? hint : ''}`;
-  // One that may never fit spends an attempt, or it would repeat its calls for ever.
+  // A message that may never fit spends an attempt, or it would repeat its calls for ever.
   return new Failure('throttled', text, { kind: neverFits ? 'transient' : 'deferred', retryAfter });
 }
 
@@ -35,7 +35,10 @@ interface Waiting {
   readonly otherwise?: unknown;
 }
 
-/** Gives what waits for a message's turn in the named window. If that is too far off, it says so. */
+/**
+ * Gives the function that waits for a message's turn under a rate. That resolves to how long the
+ * wait would be if it is too long.
+ */
 export function rateGate(rate: Rate, waiting: Waiting, services: Services) {
   const { keyring, standIn, signal } = services;
   const apply = services.shared(openRates);

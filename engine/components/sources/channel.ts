@@ -2,7 +2,7 @@ import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
 import { decodeMessage } from '../../queues/contract/envelope.ts';
 import type { Envelope } from '../../queues/contract/transport.ts';
-import { attempter, consuming } from './queue/attempts.ts';
+import { attemptHandler, consuming } from './queue/attempts.ts';
 
 export default defineSource({
   name: 'channel',
@@ -14,10 +14,10 @@ export default defineSource({
   build(name, context) {
     const { queues, transport, needs, keyring } = context;
     const channel = queues.get(name);
-    // The sender runs the readers of any other channel itself.
+    // Any other kind of channel needs no consumer, because its sender runs the readers.
     if (!channel) return {};
     const { concurrency } = channel;
-    const attempts = attempter(channel, context, (envelope: Envelope) =>
+    const attempts = attemptHandler(channel, context, (envelope: Envelope) =>
       decodeMessage(envelope, keyring),
     );
     return consuming(needs, () => [transport.consume(name, { concurrency, ...attempts })]);

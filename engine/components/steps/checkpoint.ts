@@ -39,7 +39,8 @@ a checkpoint serves only the \`retry\` of an enclosing step.`,
 - send: { to: orders }`,
   build({ keep }, { origin, earlier, shared }) {
     const checkpoints = shared(openSavedMessages);
-    // Its number shifts when the flow is edited, and another's state would skip steps never run.
+    // An unnamed checkpoint's number shifts when the flow is edited. Restoring another checkpoint's
+    // state would skip steps that never ran, so the earlier steps are part of its place.
     const position = UNNAMED.test(origin.step) ? earlier.join() : '';
     const placeOf = (exchange: Exchange) => `${position}/${occasionOf(exchange, origin)}`;
     return {

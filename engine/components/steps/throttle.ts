@@ -67,7 +67,7 @@ function keyOf({ bucket, key }: Options, { origin }: StepContext, exchange: Exch
   return canonicalJson([bucket ?? [origin.flow, origin.step], key?.(exchange) ?? null]);
 }
 
-/** What becomes of a message that is over the limit. */
+/** Gives the function that deals with a message which is over the limit. */
 function turnAway({ terms, otherwise }: Options, { sequence }: StepContext) {
   const instead = otherwise && sequence(otherwise);
   return (exchange: Exchange, over: OverLimit): Done => {

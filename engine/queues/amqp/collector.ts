@@ -5,11 +5,14 @@ import type { Consumer } from '../contract/transport.ts';
 import { deferred } from '../delivery/unconfirmed.ts';
 import type { Preparation } from './client/publisher.ts';
 import { subscribe } from './client/subscription.ts';
-import type { Parts } from './parts.ts';
+import type { AmqpContext } from './context.ts';
 import { failureNotes, isCopy, readLetter } from './properties.ts';
 import type { BrokerQueue } from './topology.ts';
 
-/** A letter in hand is out of the reach of policies, so a burst is taken in whole. */
+/**
+ * A broker's policy cannot drop a letter that has been delivered, so a whole burst is taken at
+ * once.
+ */
 const CONCURRENCY = 1000;
 const CHECK_INTERVAL = 20;
 /** How long `catchUp` waits without progress. */
@@ -25,7 +28,7 @@ export interface Collector extends Pick<Consumer, 'stop'> {
  * while the database is down: each letter handed back would count against a delivery limit.
  */
 export function collect(
-  { broker, inspector, counters, storeLetter, log }: Parts,
+  { broker, inspector, counters, storeLetter, log }: AmqpContext,
   { name: channel, topology }: BrokerQueue,
   queue: string,
   declare?: Preparation,
@@ -37,20 +40,21 @@ export function collect(
 
   function keep(message: Message): () => Promise<void> {
     const letter = readLetter(channel, message);
-    let doubtful = message.fields.redelivered;
+    let maybeStored = message.fields.redelivered;
     return async () => {
       try {
-        if (!isCopy(message)) await storeLetter({ letter, notes: failureNotes(message), doubtful });
+        if (!isCopy(message))
+          await storeLetter({ letter, notes: failureNotes(message), maybeStored });
       } catch (error) {
-        doubtful = true;
+        maybeStored = true;
         problem = describeError(error);
         throw error;
       }
       problem = undefined;
       inHand.delete(message);
       stored++;
-      // The engine has logged those that it gave up itself.
-      if (letter.flow !== null || doubtful || isCopy(message)) return;
+      // The engine has already logged the letters that it gave up itself.
+      if (letter.flow !== null || maybeStored || isCopy(message)) return;
       const { envelope, code, error } = letter;
       log.error({ id: envelope.id, channel, code, error }, 'A message went to dead letters');
     };

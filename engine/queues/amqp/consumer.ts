@@ -1,6 +1,6 @@
 // The messages of a channel on RabbitMQ are in two places. New ones are on the broker. Retries,
-// replays and the messages of an ordered channel are rows, which are run straight from the database:
-// publishing them first would open a moment in which a death queues them twice.
+// replays and the messages of an ordered channel are rows, which are run straight from the
+// database: publishing them first would open a moment in which a death queues them twice.
 import { repeat } from '../../core/repeat.ts';
 import { Semaphore } from '../../core/semaphore.ts';
 import { crashGuardOf, suspectOf } from '../attempts/crash-guard.ts';
@@ -10,8 +10,8 @@ import { membersIn } from '../packs/format.ts';
 import type { HandleRow } from '../rows/consumer.ts';
 import { retriesOf } from '../rows/retries.ts';
 import type { RowStore } from '../rows/store.ts';
+import type { AmqpContext } from './context.ts';
 import type { BrokerLetters } from './dead-letters.ts';
-import type { Parts } from './parts.ts';
 import { toProperties } from './properties.ts';
 import { type ChannelAccess, type Run, readQueue } from './reader.ts';
 
@@ -19,11 +19,11 @@ const OUTAGE_PAUSE = 500;
 
 /** Consumes both places as one queue, under one limit on concurrency. */
 export function consumeChannel(
-  parts: Parts & { readonly rows: RowStore; readonly letters: BrokerLetters },
+  context: AmqpContext & { readonly rows: RowStore; readonly letters: BrokerLetters },
   channel: ChannelAccess,
   { concurrency, handle, parked }: ConsumeOptions,
 ): Consumer {
-  const { database, broker, rows, letters, log } = parts;
+  const { database, broker, rows, letters, log } = context;
   const { queue, send } = channel;
   const { name, ordered } = queue();
   const guard = crashGuardOf(database, log);
@@ -34,7 +34,9 @@ export function consumeChannel(
     return running.run(() => guard(() => handle(envelope), halted, suspect));
   };
 
-  /** The commit that settles a row stores its dead letter. The broker's copy of that is made here. */
+  /**
+   * The commit that settles a row stores its dead letter. The broker's copy of that is made here.
+   */
   async function withCopy(envelope: Envelope, pending: Promise<Outcome>): Promise<Outcome> {
     const outcome = await pending;
     if (outcome.kind !== 'dead') return outcome;
@@ -60,7 +62,7 @@ export function consumeChannel(
   const retries = rows.consume(retriesOf(name), concurrency, handleRow);
   const ofRows = ordered ? [retries, rows.consume(name, concurrency, handleRow)] : [retries];
   // An ordered channel's queue still has what came with no key, or before the channel was ordered.
-  const reader = readQueue(parts, channel, {
+  const reader = readQueue(context, channel, {
     concurrency,
     run,
     adopt: (envelope, outcome) => retries.adopt(envelope, () => withCopy(envelope, outcome)),

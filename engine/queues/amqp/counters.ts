@@ -11,21 +11,24 @@ import { tables } from '../../storage/tables/queues.ts';
 const WRITE_INTERVAL = 500;
 
 type Row = QueueTables['engine_broker_queues'];
-type Entry = Selectable<Row>;
+type CounterRow = Selectable<Row>;
 
-interface Reading extends Entry {
+interface Sample extends CounterRow {
   readonly ready: number;
 }
 
 /**
- * What the database knows of each queue on the broker. A policy can drop messages with no word to
- * any client, so all processes count what they put in and take out, and compare it with what is left.
+ * A broker's policy can drop messages without telling any client. To notice that, all processes
+ * count in the database what they put into a queue and take out of it, and an audit compares the
+ * difference with what is left.
  */
 export interface Counters {
-  /** `members` is the size of a pack that is new to the queue, or has left it for the first time. */
+  /**
+   * `members` is the size of a pack that is new to the queue, or has left it for the first time.
+   */
   count(queue: string, what: 'sent' | 'taken', members?: number): void;
   /** Makes the entry if there is none. */
-  read(queue: string): Promise<Entry>;
+  read(queue: string): Promise<CounterRow>;
   note(queue: string, changes: Pick<Updateable<Row>, 'copying' | 'head_time'>): Promise<void>;
   /**
    * Returns how many messages have gone missing, each once and in one process. It compares three
@@ -35,10 +38,13 @@ export interface Counters {
   close(): Promise<void>;
 }
 
-/** Counts arrive late, so each side of the comparison is read when that works against a finding. */
-function imbalance(earlier: readonly Reading[], now: Entry): number {
+/**
+ * Gives how many messages are missing, or as a negative number how many are too many. Counts arrive
+ * late, so each figure is taken from the reading that makes a false alarm least likely.
+ */
+function imbalance(earlier: readonly Sample[], now: CounterRow): number {
   const missing = Math.min(...earlier.map(({ sent, ready }) => sent - ready)) - now.taken;
-  // Redeliveries, and messages that other programs have published.
+  // A surplus comes from redeliveries, and from messages that other programs have published.
   const surplus = Math.min(...earlier.map(({ taken, ready }) => taken + ready)) - now.sent;
   return Math.max(missing, 0) - Math.max(surplus, 0);
 }
@@ -46,7 +52,7 @@ function imbalance(earlier: readonly Reading[], now: Entry): number {
 export function openCounters(database: Database, log: Logger): Counters {
   const queries = tables(database);
   const unwritten = new Map<string, { sent: number; taken: number; packed: number }>();
-  const readings = new Map<string, Reading[]>();
+  const samples = new Map<string, Sample[]>();
   const update = (queue: string) =>
     queries.updateTable('engine_broker_queues').where('queue', '=', queue);
   const writing = new Semaphore(1);
@@ -78,7 +84,7 @@ export function openCounters(database: Database, log: Logger): Counters {
     failed: (reason) => log.debug({ reason }, 'Counts are unwritten'),
   });
 
-  async function read(queue: string): Promise<Entry> {
+  async function read(queue: string): Promise<CounterRow> {
     const entry = queries.selectFrom('engine_broker_queues').selectAll().where('queue', '=', queue);
     const found = await entry.executeTakeFirst();
     if (found) return found;
@@ -101,18 +107,19 @@ export function openCounters(database: Database, log: Logger): Counters {
     },
     note: async (queue, changes) => void (await update(queue).set(changes).execute()),
     async audit(queue, countReady) {
-      const before = readings.get(queue) ?? [];
+      const before = samples.get(queue) ?? [];
       // If this fails, others may be unable to write too, so the comparison starts afresh.
-      readings.delete(queue);
+      samples.delete(queue);
       await write();
       const now = await read(queue);
       const earlier = before.filter(({ audits }) => audits === now.audits);
       const difference = earlier.length < 2 ? 0 : imbalance(earlier, now);
       if (difference === 0) {
         const ready = await countReady();
-        readings.set(queue, [...earlier.slice(-1), { ...now, ready }]);
-        // What a purge or a crash left in the count goes once the queue has stood empty.
-        const isStill = ({ sent, ready }: Reading) => sent === now.sent && ready === 0;
+        samples.set(queue, [...earlier.slice(-1), { ...now, ready }]);
+        // A purge or a crash can leave the count of packed messages wrong. It is reset once the
+        // queue has stood empty.
+        const isStill = ({ sent, ready }: Sample) => sent === now.sent && ready === 0;
         if (now.packed !== 0 && ready === 0 && earlier.length > 0 && earlier.every(isStill)) {
           await update(queue).set({ packed: 0 }).where('sent', '=', now.sent).execute();
         }

@@ -3,17 +3,23 @@ import { describeError } from '../../core/failure.ts';
 import type { Cause, Envelope } from '../contract/transport.ts';
 import { sweep } from './client/sweep.ts';
 import { type Collector, collect } from './collector.ts';
-import type { Parts } from './parts.ts';
+import type { AmqpContext } from './context.ts';
 import { asCopy, failureNotes, isCopy, readLetter, toLetterProperties } from './properties.ts';
 import type { BrokerQueue } from './topology.ts';
 
-/** The broker's side of dead letters, whose home is the database. */
+/**
+ * Dead letters are kept in the database. This collects those that the broker makes, and gives the
+ * broker copies where a channel asks for them.
+ */
 export interface BrokerLetters {
   /** Collects the letters of a declared queue from now on. */
   follow(queue: BrokerQueue): void;
   /** Resolves once the letters that the broker has now are in the database. */
   catchUp(queue: BrokerQueue): Promise<void>;
-  /** Tells the readers of the dead-letter queue, if the channel has any. Never rejects. */
+  /**
+   * Publishes a copy of a letter for other programs, if the channel asks for that. It never
+   * rejects.
+   */
   copy(queue: BrokerQueue, envelope: Envelope, cause: Cause): Promise<void>;
   stop(): Promise<void>;
 }
@@ -23,14 +29,14 @@ interface Following {
   readonly collector: Promise<Collector>;
 }
 
-export function brokerLetters(parts: Parts): BrokerLetters {
-  const { broker, publish, inspector, counters, storeLetter, log } = parts;
+export function brokerLetters(context: AmqpContext): BrokerLetters {
+  const { broker, publish, inspector, counters, storeLetter, log } = context;
   const followed = new Map<string, Following>();
   const collectors = new Set<Collector>();
   const declared = new Set<string>();
   let stopped = false;
 
-  /** Goes once through the first letters of a queue, any of which may be stored already. */
+  /** Stores the first `count` letters of a queue, any of which may be stored already. */
   async function adopt(queue: BrokerQueue, from: string, count: number, putBack: boolean) {
     if (count === 0) return;
     const back = { exchange: '', routingKey: from };
@@ -38,7 +44,7 @@ export function brokerLetters(parts: Parts): BrokerLetters {
     async function keep(message: Message): Promise<void> {
       const letter = readLetter(queue.name, message);
       if (!isCopy(message))
-        await storeLetter({ letter, notes: failureNotes(message), doubtful: true });
+        await storeLetter({ letter, notes: failureNotes(message), maybeStored: true });
       if (!putBack) return;
       const properties = { ...message.properties, messageId: letter.envelope.id };
       await publish(back, message.content, asCopy(properties, queue.deadLetterLife));
@@ -60,12 +66,17 @@ export function brokerLetters(parts: Parts): BrokerLetters {
   }
 
   async function begin(queue: BrokerQueue, previous?: Following): Promise<Collector> {
-    // One that failed to begin has been reported, and has nothing to stop.
+    // An earlier collector that failed to start has been reported, and has nothing to stop.
     const [old] = await Promise.allSettled([previous?.collector]);
     if (old.status === 'fulfilled') await old.value?.stop();
     await switchOver(queue);
     const { intake, prepare } = queue.topology;
-    const collector = collect(parts, queue, intake, declared.has(queue.name) ? prepare : undefined);
+    const collector = collect(
+      context,
+      queue,
+      intake,
+      declared.has(queue.name) ? prepare : undefined,
+    );
     collectors.add(collector);
     if (stopped) await collector.stop();
     return collector;

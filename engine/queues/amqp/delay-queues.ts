@@ -12,7 +12,7 @@ const IDLE_BEFORE_REMOVAL = 5 * 60_000;
 
 /** The queues in which earlier releases let retries wait. The broker empties them by itself. */
 export interface DelayQueues {
-  /** The messages that still wait to go back to this queue. */
+  /** Counts the messages that still wait to go back to this queue. */
   length(queue: string): Promise<number>;
   /** Deletes those of this queue that have stayed empty since an earlier call. */
   retire(queue: string): Promise<void>;
@@ -36,7 +36,10 @@ export function findDelayQueues(
     return rows.map(({ delay }) => ({ name: `${queue}.delay.${delay}ms`, delay }));
   }
 
-  /** The time starts when the target is seen empty too, and so has room for what was refused. */
+  /**
+   * A delay queue counts as idle only once its target has been empty too, and so had room for any
+   * message that it had refused.
+   */
   async function isIdle(name: string, waiting: number, target: string): Promise<boolean> {
     if (waiting > 0) emptySince.delete(name);
     if (waiting > 0 || (await look(target))?.messageCount !== 0) return false;
@@ -47,7 +50,7 @@ export function findDelayQueues(
 
   const remove = (name: string) =>
     broker.withChannel(async (channel) => {
-      // Unlike a count, this never mistakes a slow queue for an empty one.
+      // Fetching a message never mistakes a slow queue for an empty one, as a count can.
       if (await channel.get(name)) return false;
       const { messageCount: count } = await channel.deleteQueue(name);
       if (count > 0) log.error({ queue: name, count }, 'Retries were lost with their delay queue');

@@ -6,7 +6,7 @@ import { bareCause, storableCause } from '../contract/letters.ts';
 import type { Cause, DeadLetter, Envelope } from '../contract/transport.ts';
 import type { Properties } from './client/publisher.ts';
 
-/** The time of what bears none. */
+/** A message that bears no time gets this one. */
 const UNKNOWN_TIME = new Date(0).toISOString();
 export const UNKNOWN_ID = '00000000-0000-7000-8000-000000000000';
 const LAST_SECOND = Date.UTC(9999, 11, 31) / 1000;
@@ -22,7 +22,10 @@ const PROCESS_MARK = randomBytes(4).toString('hex');
 const OPENING_BRACE = 0x7b;
 let marksGiven = 0;
 
-/** A flow may send one message twice, and both must run. Sealed, the two differ already. */
+/**
+ * A flow may send one message twice, and neither copy may be taken for a redelivery of the other.
+ * Sealed copies differ already, and plain ones get a unique `appId`.
+ */
 function markFor({ body }: Envelope): string | undefined {
   return body[0] === OPENING_BRACE ? `engine-${PROCESS_MARK}-${++marksGiven}` : undefined;
 }
@@ -56,7 +59,7 @@ export function toLetterProperties(envelope: Envelope, cause: Cause): Properties
   return toProperties(envelope, { 'engine-failure': failure });
 }
 
-/** Marks a letter as one that the database has. It lasts no longer than that one would. */
+/** Marks a letter as a copy of one in the database. The copy expires when that one would. */
 export function asCopy(given: Omit<Properties, 'mandatory'>, life?: number): Properties {
   const headers = { ...given.headers, 'engine-copy': true };
   const expiration = life === undefined ? undefined : Math.min(life, MAX_EXPIRATION);
@@ -74,7 +77,7 @@ export function shortText(value: unknown): string | undefined {
   return typeof value === 'string' && value && Buffer.byteLength(value) <= 255 ? value : undefined;
 }
 
-/** A short text that every store takes: PostgreSQL has no NUL. */
+/** Gives the value if it is a short text that every store takes. PostgreSQL takes no NUL. */
 export function plainText(value: unknown): string | undefined {
   const text = shortText(value);
   return text?.includes('\0') ? undefined : text;
@@ -94,7 +97,7 @@ function fromSeconds(value: unknown): string | undefined {
   return seconds > 0 && seconds < LAST_SECOND ? new Date(seconds * 1000).toISOString() : undefined;
 }
 
-/** The message's own id, or one that its body always gives. */
+/** Gives the message's own id, or else one that is derived from its body. */
 function readId({ properties, content }: Message): string {
   return (
     plainText(properties.messageId) ??
@@ -157,7 +160,7 @@ function brokerCause(reason: string | undefined): Cause {
   return storableCause(bareCause('broker', error));
 }
 
-/** The headers that differ between two letters of one message. */
+/** Gives the headers that differ between two letters of one message. */
 export function failureNotes({ properties }: Message): unknown[] {
   const { 'engine-failure': failure, 'x-death': deaths } = properties.headers ?? {};
   return [failure, deaths?.[0]?.time];

@@ -5,12 +5,12 @@ import type { Consumer, Envelope, Outcome, Placement } from '../contract/transpo
 import { membersIn, openPack, type Pack } from '../packs/format.ts';
 import { runPack, type Unfinished } from '../packs/unpacker.ts';
 import type { Decision } from './client/acknowledgements.ts';
-import type { Properties, Route } from './client/publisher.ts';
+import type { Destination, Properties } from './client/publisher.ts';
 import { Redeliveries } from './client/redeliveries.ts';
 import { subscribe } from './client/subscription.ts';
-import type { Parts } from './parts.ts';
+import type { AmqpContext } from './context.ts';
 import { count, readEnvelope, toLetterProperties, toProperties } from './properties.ts';
-import type { Gauge } from './state.ts';
+import type { QueueGauge } from './state.ts';
 import type { BrokerQueue } from './topology.ts';
 
 /** How long a pause lasts before the queue is kept from expiring, in milliseconds. */
@@ -31,12 +31,12 @@ export type Run = (
 export interface ChannelAccess {
   /** Gives the queue as it was last declared. */
   queue(): BrokerQueue;
-  send(route: Route, envelope: Envelope, properties: Properties): Promise<void>;
+  send(route: Destination, envelope: Envelope, properties: Properties): Promise<void>;
   place(envelope: Envelope, placement: Placement): Promise<void>;
-  readonly gauge: Gauge;
+  readonly gauge: QueueGauge;
 }
 
-interface Reading {
+interface ReaderOptions {
   readonly concurrency: number;
   readonly run: Run;
   /** Stores a running message as a held row, which gets its outcome later. */
@@ -48,9 +48,9 @@ const retryAfter = (delay: number, { attempts }: Envelope) =>
 
 /** Consumes a channel's queue on the broker, and carries out the outcomes. */
 export function readQueue(
-  { database, broker, inspector, counters, keyring, log }: Parts,
+  { database, broker, inspector, counters, keyring, log }: AmqpContext,
   { queue, send, place, gauge }: ChannelAccess,
-  { concurrency, run, adopt }: Reading,
+  { concurrency, run, adopt }: ReaderOptions,
 ): Consumer {
   const { name, topology, packed } = queue();
   const redeliveries = new Redeliveries(concurrency);

@@ -9,7 +9,7 @@ import type { DelayQueues } from './delay-queues.ts';
 import type { BrokerQueue } from './topology.ts';
 
 /** Measures a channel, whose messages are partly on the broker and partly in the database. */
-export interface Gauge {
+export interface QueueGauge {
   /** Records the time of a message that has just left the head of a channel's queue. */
   noteTaken(channel: string, timestamp: string): void;
   read(queue: BrokerQueue): Promise<QueueState>;
@@ -20,12 +20,15 @@ export function createGauge(
   { length }: Inspector,
   delays: DelayQueues,
   counters: Counters,
-): Gauge {
+): QueueGauge {
   const lastTaken = new Map<string, string>();
   const lastEmpty = new Map<string, number>();
   const startedAt = Date.now();
 
-  /** The head cannot be looked at. It came after the last message taken, and the last empty look. */
+  /**
+   * AMQP cannot look at the first message of a queue. It must have come after the last message that
+   * was taken, and after the queue was last seen empty.
+   */
   function estimateAge(channel: string, ready: number): number {
     if (ready === 0) lastEmpty.set(channel, Date.now());
     const taken = Date.parse(lastTaken.get(channel) ?? '') || 0;

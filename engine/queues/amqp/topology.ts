@@ -1,11 +1,12 @@
 import type { Channel } from 'amqplib';
 import { SetupError } from '../../core/failure.ts';
 import type { Queue } from '../contract/transport.ts';
-import type { Preparation, Route } from './client/publisher.ts';
+import type { Destination, Preparation } from './client/publisher.ts';
 
 /**
- * A queue's arguments can never change, so none comes from YAML but the names. The engine finds
- * crashing messages itself; this limit is the broker's backstop, for when its notes are lost too.
+ * A queue's arguments can never change, so only its names come from YAML. The engine finds the
+ * messages that crash it by itself. The broker's limit is a fallback, for when the engine cannot
+ * count them.
  */
 const DELIVERY_LIMIT = 100;
 /** RabbitMQ 4 would by default drop a letter after twenty deliveries. */
@@ -16,15 +17,21 @@ const MAX_NAME_BYTES = 255;
 export interface Topology {
   readonly queue: string;
   readonly deadLetterQueue: string;
-  /** Gets what the dead-letter queue gets. It exists while that one is left to other readers. */
+  /**
+   * While the dead-letter queue is left to other programs, this queue gets the same letters for the
+   * engine.
+   */
   readonly twin: string;
   /** The one of these two that the engine empties into the database. */
   readonly intake: string;
   readonly prepare: Preparation;
-  readonly main: Route;
-  readonly dead: Route;
-  /** Straight to the queue, so that other queues bound to the exchange see no message twice. */
-  readonly again: Route;
+  readonly main: Destination;
+  readonly dead: Destination;
+  /**
+   * This route leads straight to the queue, so that other queues on the exchange see no message
+   * twice.
+   */
+  readonly again: Destination;
 }
 
 export interface BrokerQueue extends Queue {

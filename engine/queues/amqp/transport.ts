@@ -16,12 +16,12 @@ import { openRowStore } from '../rows/store.ts';
 import { parseAddress } from './client/address.ts';
 import { openBrokerConnection } from './client/connection.ts';
 import { createInspector } from './client/inspector.ts';
-import { createPublisher, type Properties, type Route } from './client/publisher.ts';
+import { createPublisher, type Destination, type Properties } from './client/publisher.ts';
 import { consumeChannel } from './consumer.ts';
+import type { AmqpContext } from './context.ts';
 import { openCounters } from './counters.ts';
 import { brokerLetters } from './dead-letters.ts';
 import { findDelayQueues } from './delay-queues.ts';
-import type { Parts } from './parts.ts';
 import { toProperties } from './properties.ts';
 import { createGauge } from './state.ts';
 import { type BrokerQueue, planTopology } from './topology.ts';
@@ -52,7 +52,7 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
   const inspector = createInspector(broker);
   const counters = openCounters(database, log);
   const storeLetter = letterStore(database, keyring);
-  const parts: Parts = {
+  const context: AmqpContext = {
     database,
     broker,
     publish,
@@ -62,7 +62,7 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     keyring,
     log,
   };
-  const letters = brokerLetters(parts);
+  const letters = brokerLetters(context);
   const delays = findDelayQueues(database, broker, inspector, log);
   const gauge = createGauge(database, inspector, delays, counters);
   /** For each channel, the relay of its outbox and that of its retries. */
@@ -81,7 +81,12 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     log.warn({ channel, reason }, 'The broker does not take messages');
   }
 
-  async function send(name: string, route: Route, envelope: Envelope, properties: Properties) {
+  async function send(
+    name: string,
+    route: Destination,
+    envelope: Envelope,
+    properties: Properties,
+  ) {
     try {
       await publish(route, envelope.body, properties);
     } catch (error) {
@@ -172,7 +177,7 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     stage: rows.stage,
     consume: (name, options) =>
       consumeChannel(
-        { ...parts, rows, letters },
+        { ...context, rows, letters },
         {
           gauge,
           queue: () => queues.named(name),
@@ -185,7 +190,7 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     async parkUnread(name, life) {
       const staged = await parkUnreadRows(database, name, life);
       const returning = await parkUnreadRows(database, name, life, retriesOf(name));
-      return staged + returning + (await parkUnreadMessages(parts, queues.named(name), life));
+      return staged + returning + (await parkUnreadMessages(context, queues.named(name), life));
     },
     async audit() {
       const missing = new Map<string, number>();
@@ -209,7 +214,7 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
       named: queues.named,
       returnTo: retriesOf,
       wake: rows.wake,
-      async gather(channel) {
+      async collect(channel) {
         for (const queue of await queues.known()) {
           // While the broker is away, the letters in the database are still worth having.
           if (!broker.problem && (channel ?? queue.name) === queue.name)

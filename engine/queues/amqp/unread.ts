@@ -2,7 +2,7 @@ import type { Message } from 'amqplib';
 import { readClock } from '../../storage/database/clock.ts';
 import { unreadCause } from '../contract/letters.ts';
 import { sweep } from './client/sweep.ts';
-import type { Parts } from './parts.ts';
+import type { AmqpContext } from './context.ts';
 import { failureNotes, readEnvelope, readSentAt } from './properties.ts';
 import type { BrokerQueue } from './topology.ts';
 
@@ -13,7 +13,7 @@ import type { BrokerQueue } from './topology.ts';
  * that is too young is noted, and nobody looks again until it is old enough.
  */
 export async function parkUnreadMessages(
-  { database, broker, inspector, counters, storeLetter }: Parts,
+  { database, broker, inspector, counters, storeLetter }: AmqpContext,
   { name: channel, topology: { queue } }: BrokerQueue,
   life: number,
 ): Promise<number> {
@@ -26,7 +26,7 @@ export async function parkUnreadMessages(
   let headTime = 0;
   function isOld(message: Message): boolean {
     counters.count(queue, 'taken');
-    // One that bears no time is as old as the look that last found it.
+    // A message that bears no time counts from when an earlier call first found it.
     const fallback = message.fields.redelivered && noted > 0 ? noted : now;
     const time = Date.parse(readSentAt(message) ?? '') || fallback;
     if (time > now - life) headTime = Math.min(time, now);
@@ -34,11 +34,12 @@ export async function parkUnreadMessages(
   }
   const given = { ...unreadCause(life), channel, failedAt: new Date(now).toISOString() };
   const parked = await sweep(broker, queue, isOld, (message) =>
-    // A replayed message has the receipt of its last expiry, so none can be trusted here.
+    // A replayed message still has the receipt of its last expiry, so receipts are not checked
+    // here.
     storeLetter({
       letter: { ...given, envelope: readEnvelope(message) },
       notes: failureNotes(message),
-      doubtful: false,
+      maybeStored: false,
     }),
   );
   await counters.note(queue, { head_time: headTime });

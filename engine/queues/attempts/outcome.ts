@@ -5,17 +5,25 @@ import { sealValue } from '../../storage/encoding/body.ts';
 import type { Cause, Outcome } from '../contract/transport.ts';
 
 const DEFAULT_DEFERRAL = 1000;
-/** The most that another service can make a message wait: well within the life of a checkpoint. */
+/**
+ * Another service can make a message wait this long at most, which is well within the life of a
+ * checkpoint.
+ */
 const LONGEST_RETRY_AFTER = 7 * 24 * 3600 * 1000;
 
-/** The wait that a failure gets of the one that it asks for. The flow's own is never cut. */
+/**
+ * Gives the wait that a failure asks for. A service's is cut to the limit, and the flow's own is
+ * not.
+ */
 function grantedWait({ code, retryAfter }: Failure): number {
   const asked = retryAfter || 0;
   const bounded = code === 'http-status' || asked > Number.MAX_SAFE_INTEGER;
   return bounded ? Math.min(asked, LONGEST_RETRY_AFTER) : asked;
 }
 
-/** What becomes of a queued message that failed, having spent so many attempts before this one. */
+/**
+ * Decides what becomes of a queued message that has failed. `spent` counts its earlier attempts.
+ */
 export function outcomeOf(
   failure: Failure,
   spent: number,
@@ -24,7 +32,8 @@ export function outcomeOf(
 ): Outcome {
   const asked = grantedWait(failure);
   if (failure.kind === 'deferred') {
-    // Handing it straight back cannot spin: the consumer is stopping, or paused for the outage.
+    // The message does not come straight back, because the consumer is stopping or is paused for
+    // the outage.
     if (failure.code === 'stopping' || !database.available) return { kind: 'release' };
     return { kind: 'retry', delay: asked || DEFAULT_DEFERRAL, attempts: spent };
   }

@@ -2,7 +2,7 @@ import { formatDuration } from '../../core/duration.ts';
 import { scrub } from '../../core/scrub.ts';
 import type { Cause, DeadLetter, DeadLetterFilter } from './transport.ts';
 
-/** A cause that every store accepts, whatever its texts held. */
+/** Cleans the texts of a cause, so that every store accepts it. */
 export function storableCause({ flow, step, source, code, error }: Cause): Cause {
   const name = (text: string | null) => text?.slice(0, 500).replaceAll('\0', ' ').toWellFormed();
   return {
@@ -14,7 +14,7 @@ export function storableCause({ flow, step, source, code, error }: Cause): Cause
   };
 }
 
-/** The cause of a message that is given up outside any flow. */
+/** Gives the cause for a message that is given up outside any flow. */
 export function bareCause(code: Cause['code'], error: string): Cause {
   return { flow: null, step: null, source: null, code, error };
 }

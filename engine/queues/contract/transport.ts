@@ -6,13 +6,15 @@ export interface Queue {
   /** The channel's name. */
   readonly name: string;
   readonly sealed: boolean;
-  /** How long a dead letter is kept, in milliseconds; for ever if absent. */
+  /** How long a dead letter is kept, in milliseconds. Without it, letters are kept for ever. */
   readonly deadLetterLife?: number;
   /** How long a message may wait while nothing reads the queue, if the channel says. */
   readonly unreadLife?: number;
   /** Another system, or another project, reads it. */
   readonly external?: boolean;
-  /** Its envelopes may have an `orderKey`. It is then kept in the database, even beside a broker. */
+  /**
+   * Its envelopes may have an `orderKey`. It is then kept in the database, even beside a broker.
+   */
   readonly ordered?: boolean;
   /** Messages that are sent together may share one message on a broker. */
   readonly packed?: boolean;
@@ -33,11 +35,11 @@ export interface Queue {
   };
 }
 
-/** A message in transit. Only `codec.ts` looks inside `body`. */
+/** A message as a queue holds it. Only `envelope.ts` and the packs look inside `body`. */
 export interface Envelope {
   readonly id: string;
   readonly timestamp: string;
-  /** Payload and headers, in a versioned format; sealed if the queue is. */
+  /** The payload and the headers, in a versioned format. They are sealed if the queue is. */
   readonly body: Buffer;
   /** The attempts already spent: 0 at first. */
   readonly attempts: number;
@@ -77,7 +79,7 @@ export type Placement = Extract<Outcome, { kind: 'retry' | 'dead' }>;
 export interface ConsumeOptions {
   /** The most messages held at once. A waiting retry is not held. */
   readonly concurrency: number;
-  /** Called for each message taken, without waiting for earlier ones to finish. Never rejects. */
+  /** Is called for each message, without waiting for earlier ones to finish. It never rejects. */
   readonly handle: (envelope: Envelope) => Promise<Outcome>;
   /** Hears of a message that is given up as `crashed`, which `handle` then does not see. */
   readonly parked?: (envelope: Envelope, cause: Cause) => void;
@@ -89,7 +91,7 @@ export interface Consumer {
   resume(): void;
   /** Takes nothing new, and resolves once every message held has been settled. */
   stop(): Promise<void>;
-  /** Why it gets no messages now, where that is not the database's doing. */
+  /** Why the consumer gets no messages now, unless the cause is an outage of the database. */
   readonly problem?: string;
 }
 
@@ -128,7 +130,9 @@ export interface Progress {
 
 /** Works beside a running engine, and holds only a page of bodies in memory. */
 export interface DeadLetters {
-  /** Oldest first within a channel. Removes and reorders nothing, even if abandoned half way. */
+  /**
+   * Lists the oldest first within a channel. It changes nothing, even if it is abandoned half way.
+   */
   list(filter: DeadLetterFilter, progress?: Progress): AsyncIterable<DeadLetter>;
   /** Sends letters back to their channel with no attempts spent, and returns their number. */
   replay(filter: DeadLetterFilter, progress?: Progress): Promise<number>;
@@ -150,7 +154,7 @@ export interface QueueState {
 
 /** Durable queues with at-least-once delivery. One contract suite holds every transport to this. */
 export interface Transport {
-  /** Makes sure that the queues exist, now and after every reconnection. May be called again. */
+  /** Makes sure that the queues exist, now and after every reconnection. It may be called again. */
   declare(queues: readonly Queue[]): Promise<void>;
   /**
    * Every queue that any process has declared on this database, by name. `state` and `deadLetters`
@@ -162,11 +166,16 @@ export interface Transport {
    * `deferred` failure when the store is down, blocked or full. Concurrent calls share a commit.
    */
   publish(queue: string, envelope: Envelope): Promise<void>;
-  /** As `publish`, where the store gains from packs. It takes the body plain, and seals it itself. */
+  /**
+   * Publishes a message that may share a pack with others. It takes the body unsealed, and seals
+   * the pack.
+   */
   publishPacked?(queue: string, envelope: Envelope): Promise<void>;
   /** Publishes if and only if the transaction commits. Concurrent calls share a statement. */
   stage(transaction: Transaction, queue: string, envelope: Envelope): Promise<void>;
-  /** Publishes or stages an envelope that is not delivered until `delay` milliseconds have passed. */
+  /**
+   * Publishes or stages an envelope that is not delivered until `delay` milliseconds have passed.
+   */
   postpone(
     queue: string,
     envelope: Envelope,
@@ -189,15 +198,15 @@ export interface Transport {
    */
   parkUnread(queue: string, life: number): Promise<number>;
   /**
-   * For a store that can drop messages on its own: how many of each queue have newly gone missing.
-   * To be called every few seconds.
+   * Gives how many messages have gone missing from each queue since the last call. Only a store
+   * that can drop messages by itself has it, and it must be called every few seconds.
    */
   audit?(): Promise<ReadonlyMap<string, number>>;
-  /** Removes from the store what is no longer used. To be called every minute. */
+  /** Removes from the store what is no longer used. It must be called every minute. */
   tidy?(): Promise<void>;
   readonly deadLetters: DeadLetters;
-  /** Why a publish would fail now; absent when it would not. */
+  /** Why a publish would fail now, if it would. */
   readonly problem: string | undefined;
-  /** Bounded in time. Whatever is still unsettled is delivered again later. */
+  /** Ends within a deadline. Whatever is still unsettled then is delivered again later. */
   close(): Promise<void>;
 }

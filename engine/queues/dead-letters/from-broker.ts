@@ -12,16 +12,19 @@ import { inBatches, toColumns } from '../rows/statements.ts';
 /** The broker may keep the original of a stored letter for as long as no engine runs. */
 const RECEIPT_LIFE = 365 * 24 * 3600_000;
 
-export interface Arrival {
+export interface BrokerLetter {
   readonly letter: DeadLetter;
   /** What the broker noted of its failure, which tells it from an equal letter. */
   readonly notes: readonly unknown[];
-  /** Whether it may have been stored already. Otherwise an equal letter is another letter. */
-  readonly doubtful: boolean;
+  /**
+   * Whether this letter may have been stored already. If not, it is stored even if an equal one has
+   * been.
+   */
+  readonly maybeStored: boolean;
 }
 
 /** The receipt is the same for each delivery of one letter. */
-function receiptFor({ letter: { channel, envelope }, notes }: Arrival): string {
+function receiptFor({ letter: { channel, envelope }, notes }: BrokerLetter): string {
   const marks = JSON.stringify([channel, envelope.id, envelope.attempts, ...notes]);
   return createHash('sha256').update(marks).update(envelope.body).digest('base64');
 }
@@ -32,9 +35,13 @@ function messagesOf(envelope: Envelope, keyring: Keyring | undefined): readonly 
   return pack ? pack.members.map((member) => sealMember(member, pack.sealer)) : [envelope];
 }
 
-async function store(executor: Executor, arrivals: Arrival[], keyring?: Keyring): Promise<void> {
+async function store(
+  executor: Executor,
+  letters: BrokerLetter[],
+  keyring?: Keyring,
+): Promise<void> {
   const queries = tables(executor);
-  const marked = arrivals.map((arrival) => ({ ...arrival, receipt: receiptFor(arrival) }));
+  const marked = letters.map((given) => ({ ...given, receipt: receiptFor(given) }));
   const receipts = [...new Set(marked.map(({ receipt }) => receipt))].sort();
   const added = await queries
     .insertInto('engine_letter_receipts')
@@ -49,7 +56,7 @@ async function store(executor: Executor, arrivals: Arrival[], keyring?: Keyring)
     .execute();
   const fresh = new Set(added.map(({ receipt }) => receipt));
   const rows = marked
-    .filter(({ doubtful, receipt }) => !doubtful || fresh.has(receipt))
+    .filter(({ maybeStored, receipt }) => !maybeStored || fresh.has(receipt))
     .flatMap(({ letter: { channel, envelope, failedAt, ...cause } }) =>
       messagesOf(envelope, keyring).map((each) => ({
         ...toColumns(channel, each),
@@ -61,11 +68,11 @@ async function store(executor: Executor, arrivals: Arrival[], keyring?: Keyring)
     await queries.insertInto('engine_dead_letters').values(batch).execute();
 }
 
-export type StoreLetter = (arrival: Arrival) => Promise<void>;
+export type StoreLetter = (given: BrokerLetter) => Promise<void>;
 
 /**
  * Stores a letter that was taken from the broker, with a receipt in the same commit. So one whose
  * acknowledgement is lost is not stored again, even if it has been replayed or purged since.
  */
 export const letterStore = (database: Database, keyring: Keyring | undefined): StoreLetter =>
-  joined(database, (executor, arrivals: Arrival[]) => store(executor, arrivals, keyring));
+  joined(database, (executor, letters: BrokerLetter[]) => store(executor, letters, keyring));

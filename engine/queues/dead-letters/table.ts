@@ -14,7 +14,7 @@ import type {
 } from '../contract/transport.ts';
 import { among, insertMessages, toColumns, toEnvelope } from '../rows/statements.ts';
 
-/** One commit is short, so that a running engine's own commits get their turn. */
+/** Pages keep each commit short, so that a running engine's own commits get their turn. */
 const PAGE_SIZE = 500;
 const PAGE_BYTES = 8 * 1024 * 1024;
 
@@ -62,18 +62,18 @@ async function* findPages(
 }
 
 /** What the dead letters need of their transport. */
-interface Surroundings {
+interface LetterSources {
   named(channel: string): Queue;
   /** The name under which a channel's replayed messages are stored. */
   returnTo(channel: string): string;
   wake(queue: string): void;
-  /** Brings in the letters that are elsewhere: those of one channel, or all. */
-  gather?(channel?: string): Promise<void>;
+  /** Moves the letters that are still on a broker into the table, for one channel or for all. */
+  collect?(channel?: string): Promise<void>;
   afterReplay?(): Promise<void>;
 }
 
-export function databaseDeadLetters(database: Database, surroundings: Surroundings): DeadLetters {
-  const { named, returnTo, wake, gather, afterReplay } = surroundings;
+export function databaseDeadLetters(database: Database, sources: LetterSources): DeadLetters {
+  const { named, returnTo, wake, collect, afterReplay } = sources;
   const queries = tables(database);
 
   async function remove(
@@ -81,7 +81,7 @@ export function databaseDeadLetters(database: Database, surroundings: Surroundin
     progress: Progress | undefined,
     andThen?: (transaction: Transaction, letters: DeadLetter[]) => Promise<void>,
   ): Promise<number> {
-    await gather?.(filter.channel);
+    await collect?.(filter.channel);
     let count = 0;
     for await (const page of findPages(database, filter, progress)) {
       const letters = await database.transaction(async (transaction) => {
@@ -102,7 +102,7 @@ export function databaseDeadLetters(database: Database, surroundings: Surroundin
 
   return {
     async *list(filter, progress) {
-      await gather?.(filter.channel);
+      await collect?.(filter.channel);
       for await (const page of findPages(database, filter, progress)) {
         const rows = await queries
           .selectFrom('engine_dead_letters')
@@ -130,7 +130,7 @@ export function databaseDeadLetters(database: Database, surroundings: Surroundin
     async expire(channel, notice) {
       const { deadLetterLife } = named(channel);
       if (deadLetterLife === undefined) return { expired: 0, expiring: 0 };
-      await gather?.(channel);
+      await collect?.(channel);
       const limit = (await readClock(database)) - deadLetterLife;
       const olderThan = (time: number) =>
         queries

@@ -7,21 +7,24 @@ const MAX_BYTES = 64 * 1024 * 1024;
 /** The longest that a publish stays unanswered, in milliseconds. */
 export const PUBLISH_DEADLINE = 10_000;
 
-export interface Ticket {
-  /** The caller has been told of a failure already, so what is still unsent should stay so. */
+export interface PendingPublish {
+  /** The caller has been told of a failure already, so the message must not be sent any more. */
   readonly answered: boolean;
   /** Answers the caller, and frees the room that the message took. */
   settle(failure?: Failure): void;
 }
 
-/** Publishes that the store has not answered yet: bounded in number, in bytes and in time. */
+/**
+ * Tracks the publishes that the store has not answered yet, and limits their number, their bytes
+ * and their wait.
+ */
 export interface Unconfirmed {
-  track(bytes: number, send: (ticket: Ticket) => void): Promise<void>;
+  track(bytes: number, send: (pending: PendingPublish) => void): Promise<void>;
   /** Answers every caller now. Their messages take room until they are settled. */
   failAll(failure: Failure): void;
 }
 
-interface Entry extends Ticket, Linked<Entry> {
+interface Tracked extends PendingPublish, Linked<Tracked> {
   answered: boolean;
   readonly deadline: number;
   reject(failure: Failure): void;
@@ -36,7 +39,7 @@ export function trackUnconfirmed(
   deadline: number,
   onOverdue?: () => void,
 ): Unconfirmed {
-  const entries = new Chain<Entry>();
+  const entries = new Chain<Tracked>();
   let heldBytes = 0;
   let timing = false;
 
@@ -47,7 +50,7 @@ export function trackUnconfirmed(
     setTimeout(failOverdue, delay).unref();
   }
 
-  function fail(entry: Entry, failure: Failure): void {
+  function fail(entry: Tracked, failure: Failure): void {
     entry.answered = true;
     entry.reject(failure);
   }
@@ -75,7 +78,7 @@ export function trackUnconfirmed(
           reject(deferred('overloaded', `Too many messages are waiting for the ${store}.`));
           return;
         }
-        const entry: Entry = {
+        const entry: Tracked = {
           previous: undefined,
           next: undefined,
           answered: false,

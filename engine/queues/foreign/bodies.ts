@@ -2,7 +2,10 @@ import { isUtf8 } from 'node:buffer';
 import type { Message } from '../../core/message.ts';
 import { isMap, type Value, type ValueMap } from '../../core/value.ts';
 
-/** Marks a message whose payload is still its body: `{v: 1, encoding}` and its labels. */
+/**
+ * This header marks a message whose payload is still its unparsed body. It holds `{v: 1, encoding}`
+ * and the labels.
+ */
 const UNREAD = 'engine-unread';
 
 /** What its sender said of a body. */

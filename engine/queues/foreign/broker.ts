@@ -5,7 +5,10 @@ import { createPublisher, type Properties } from '../amqp/client/publisher.ts';
 
 export type PublishTo = (routingKey: string, body: Buffer, properties: Properties) => Promise<void>;
 
-/** Connects to another system's broker. If that is down, the connection has a `problem`, and nothing throws. */
+/**
+ * Connects to another system's broker. If that is down, the connection has a `problem`, and nothing
+ * throws.
+ */
 export async function connectTo(
   url: string,
   purpose: string,

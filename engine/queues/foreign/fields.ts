@@ -23,7 +23,7 @@ function fromField(field: unknown): Value {
   return Number(`${digits}e-${places}`);
 }
 
-/** An AMQP field table as a message holds it. Bytes become base64, and times ISO 8601. */
+/** Converts an AMQP field table to values. Bytes become base64, and times become ISO 8601. */
 export function fromTable(table: object): ValueMap {
   return mapValues(table, fromField);
 }
@@ -33,7 +33,7 @@ function toField(value: Value): unknown {
   if (value instanceof Decimal) return Number(value);
   if (value instanceof Uint8Array) return scalarText(value);
   if (isList(value)) return value.map(toField);
-  // Marked, so that a `!` key in the data is not taken for a mark.
+  // A map gets its type stated, so that amqplib does not take a `!` key in the data for one.
   return isMap(value) ? { '!': 'table', value: toTable(value) } : value;
 }
 

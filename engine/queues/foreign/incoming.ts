@@ -9,11 +9,14 @@ import { fromTable } from './fields.ts';
 
 const UUID_V7 = /^[0-9a-f]{8}-[0-9a-f]{4}-7[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$/;
 
-/** Notes of the way, which differ between deliveries. A checkpoint knows a message by its headers. */
+/**
+ * The broker changes these headers between deliveries. They are dropped, because a checkpoint knows
+ * a message by its headers.
+ */
 const BOOKKEEPING =
   /^(?:x-(?:(?:delivery|acquired)-count$|death$|(?:first|last)-death-)|engine-timestamp$)/;
 
-export interface Reading {
+export interface ForeignFormat {
   readonly parse: Parse;
   /** The header that takes the AMQP properties, if any does. */
   readonly propertiesHeader: string | undefined;
@@ -33,14 +36,17 @@ function describe({ fields, properties }: Delivered): ValueMap {
   return fromTable({ exchange, routingKey, ...rest });
 }
 
-/** Another system's message as one of ours. A body that cannot be parsed is kept as it came. */
-export function receive(delivered: Delivered, reading: Reading, now: number): Message {
+/**
+ * Converts another system's message to one of ours. A body that cannot be parsed is kept as it
+ * came.
+ */
+export function receive(delivered: Delivered, format: ForeignFormat, now: number): Message {
   const { content, properties } = delivered;
   const given = Object.entries(properties.headers ?? {});
   const headers = {
     ...fromTable(Object.fromEntries(given.filter(([name]) => !BOOKKEEPING.test(name)))),
   };
-  if (reading.propertiesHeader) headers[reading.propertiesHeader] = describe(delivered);
+  if (format.propertiesHeader) headers[format.propertiesHeader] = describe(delivered);
 
   const { charset, boundary } = parseMediaType(shortText(properties.contentType)) ?? {};
   const labels = { charset, boundary, contentEncoding: shortText(properties.contentEncoding) };
@@ -48,6 +54,6 @@ export function receive(delivered: Delivered, reading: Reading, now: number): Me
   return {
     id: identify(delivered, id),
     timestamp: readSentAt(delivered) ?? timestamp,
-    ...parseOrKeep(content, labels, headers, reading.parse),
+    ...parseOrKeep(content, labels, headers, format.parse),
   };
 }

@@ -1,6 +1,6 @@
 // No commit spans a database and a broker. So a message that is sent in a transaction, or with a
-// delay, is first a row in the outbox. The relay publishes each row that is due, and removes it once
-// the broker has confirmed. A death between the two publishes the message twice, with one id.
+// delay, is first a row in the outbox. The relay publishes each row that is due, and removes it
+// once the broker has confirmed. A death between the two publishes the message twice, with one id.
 import { Failure } from '../../core/failure.ts';
 import type { Logger } from '../../core/logger.ts';
 import { repeat } from '../../core/repeat.ts';
@@ -19,7 +19,9 @@ const COUNT_INTERVAL = 50;
 /** How long `untilRelayed` waits without progress. */
 const STALL = 2000;
 
-/** Gives the handler that publishes rows. One that the broker can never take becomes a dead letter. */
+/**
+ * Gives the handler that publishes rows. One that the broker can never take becomes a dead letter.
+ */
 export function relay(
   channel: string,
   publish: (envelope: Envelope) => Promise<void>,

@@ -1,6 +1,7 @@
 // Body format 3 holds several messages: the byte 3, their number in two bytes, and then, sealed as
-// one if the queue is, a line of JSON with `[id, timestamp, length, traceparent]` for each, and their
-// bodies. Earlier releases take it for a seal that they do not know, and keep it as a dead letter.
+// one if the queue is, a line of JSON with `[id, timestamp, length, traceparent]` for each, and
+// their bodies. Earlier releases take it for a seal that they do not know, and keep it as a dead
+// letter.
 import { Failure } from '../../core/failure.ts';
 import { SMALL_BODY } from '../../core/in-flight.ts';
 import type { Keyring } from '../../core/keyring.ts';
@@ -15,7 +16,7 @@ export const MAX_MEMBERS = 100;
 /** With its seal a pack is still a small body, so a prefetch of them needs no budget. */
 export const MAX_PACK_BYTES = SMALL_BODY - 64;
 
-type Entry = [id: string, timestamp: string, length: number, traceparent?: string];
+type PackEntry = [id: string, timestamp: string, length: number, traceparent?: string];
 
 export const sizeInPack = ({ body, traceparent = '' }: Envelope) =>
   body.length + 80 + 6 * traceparent.length;
@@ -33,7 +34,7 @@ export function joinPack(members: readonly Envelope[], keyring: Keyring | undefi
   const first = members[0] as Envelope;
   if (members.length === 1) return sealMember(first, keyring);
   const entries = members.map(
-    ({ id, timestamp, body, traceparent }): Entry =>
+    ({ id, timestamp, body, traceparent }): PackEntry =>
       traceparent ? [id, timestamp, body.length, traceparent] : [id, timestamp, body.length],
   );
   const line = Buffer.from(`${JSON.stringify(entries)}\n`);
@@ -58,7 +59,7 @@ export function openPack(pack: Envelope, keyring: Keyring | undefined): Pack | u
   try {
     const plain = sealer ? sealer.unseal(inner) : inner;
     let end = plain.indexOf(NEWLINE) + 1;
-    const entries: Entry[] = JSON.parse(plain.toString('utf8', 0, end));
+    const entries: PackEntry[] = JSON.parse(plain.toString('utf8', 0, end));
     const members = entries.map(([id, timestamp, length, traceparent]) => {
       const body = plain.subarray(end, end + length);
       end += length;

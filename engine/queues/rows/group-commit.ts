@@ -1,7 +1,7 @@
 // A commit costs about the same for one row as for a thousand, so a process writes to its queues in
-// one commit at a time, and everything that became ready meanwhile shares the next. A commit inserts
-// the messages that were sent, writes the outcomes of those that have finished, and claims as many
-// new rows as those outcomes make room for.
+// one commit at a time, and everything that became ready meanwhile shares the next. A commit
+// inserts the messages that were sent, writes the outcomes of those that have finished, and claims
+// as many new rows as those outcomes make room for.
 //
 // The price is that they share a fate. If the database is away, the senders are told, and the
 // outcomes wait for the next try. If it refuses a row, the rest are written without that one.
@@ -13,7 +13,7 @@ import { sleep } from '../../core/repeat.ts';
 import { bisect } from '../../storage/database/bisect.ts';
 import type { Database, Executor } from '../../storage/database/contract/database.ts';
 import type { EnvelopeColumns } from '../../storage/tables/queues.ts';
-import { deferred, type Ticket } from '../delivery/unconfirmed.ts';
+import { deferred, type PendingPublish } from '../delivery/unconfirmed.ts';
 import type { RowConsumer } from './consumer.ts';
 import type { Owner } from './owners.ts';
 import { fallbackFor, isRefusal } from './refused.ts';
@@ -32,7 +32,11 @@ const MAX_CLAIM = 1000;
 const PAUSE_AFTER_FAILURE = 250;
 const PAUSE_AFTER_REFUSAL = 5000;
 
-type Insert = { readonly kind: 'insert'; readonly row: EnvelopeColumns; readonly ticket: Ticket };
+type Insert = {
+  readonly kind: 'insert';
+  readonly row: EnvelopeColumns;
+  readonly pending: PendingPublish;
+};
 type Settle = Settlement & {
   readonly kind: 'settle';
   readonly consumer: RowConsumer;
@@ -169,7 +173,7 @@ export class GroupCommit {
       if (write.kind === 'settle') settlements.push(write);
       else if (write.kind === 'adopt')
         write.seq = await insertHeld(transaction, this.owner.id, write.row);
-      else if (!write.ticket.answered) rows.push(write.row);
+      else if (!write.pending.answered) rows.push(write.row);
     }
     await insertMessages(transaction, rows);
     await settleMessages(transaction, this.owner.id, settlements);
@@ -207,7 +211,7 @@ export class GroupCommit {
     if (write.kind === 'adopt') {
       if (!failure) this.owner.claimed();
       write.done(failure ?? (write.seq as number));
-    } else if (write.kind === 'insert') write.ticket.settle(failure && forSender(failure));
+    } else if (write.kind === 'insert') write.pending.settle(failure && forSender(failure));
     else if (!failure) write.consumer.held.delete(write.held.seq);
     else if (isRefusal(failure)) this.#settleOtherwise(write, failure);
     else this.add(write);

@@ -55,7 +55,9 @@ export async function assignPlaces<Row extends EnvelopeColumns>(
   });
 }
 
-/** Lets the next message of each key into its queue, once the first has gone. It is safe to repeat. */
+/**
+ * Lets the next message of each key into its queue, once the first has gone. It is safe to repeat.
+ */
 export async function promoteNext(
   executor: Executor,
   keys: readonly string[],

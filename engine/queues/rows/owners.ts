@@ -1,6 +1,6 @@
 // A row that a process is working on bears that process's id as its `owner`. The process keeps one
-// lease under that id for all its rows, and only while it has any, so an idle engine writes nothing.
-// Every process watches the other owners, and makes the rows of a dead one ready again.
+// lease under that id for all its rows, and only while it has any, so an idle engine writes
+// nothing. Every process watches the other owners, and makes the rows of a dead one ready again.
 import { randomUUID } from 'node:crypto';
 import type { Logger } from '../../core/logger.ts';
 import { Semaphore } from '../../core/semaphore.ts';
@@ -13,8 +13,8 @@ import { forgetIdleOwners, raiseCounter, watchCounters } from './earlier-release
 export const WATCH_INTERVAL = 1000;
 const LEASE_LIFE = 3000;
 /**
- * An owner is dead when so many checks in a row have found no lease of its. Only checks that succeed
- * count, so an outage in which nobody could renew a lease costs nobody their messages.
+ * An owner is dead when so many checks in a row have found no lease of its. Only checks that
+ * succeed count, so an outage in which nobody could renew a lease costs nobody their messages.
  */
 const MISSED_CHECKS = 4;
 

@@ -13,7 +13,9 @@ export const retriesOf = (channel: string) => channel + SUFFIX;
 export const channelOf = (rows: string) =>
   rows.endsWith(SUFFIX) ? rows.slice(0, -SUFFIX.length) : rows;
 
-/** Moves a channel's retries into its own queue, for an installation that has given up its broker. */
+/**
+ * Moves a channel's retries into its own queue, for an installation that has given up its broker.
+ */
 export async function mergeRetries(database: Database, channel: string): Promise<void> {
   await tables(database)
     .updateTable('engine_queue_messages')

@@ -7,7 +7,10 @@ import { insertMessages, type Placed, placeMessages, toColumns } from './stateme
 /** A transaction keeps no more than this in memory. Beyond it, its ordered messages are written. */
 const MAX_KEPT_BYTES = 16 * 1024 * 1024;
 
-/** The writes that are no part of a group commit: those of a transaction, and rows that are not ready. */
+/**
+ * The writes that are no part of a group commit: those of a transaction, and rows that are not
+ * ready.
+ */
 export function openStaging(
   database: Database,
   wake: (queue: string) => void,

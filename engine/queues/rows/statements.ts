@@ -187,7 +187,9 @@ function freedKey({ held, outcome }: Settlement): string | [] {
   return ((outcome.kind === 'done' || outcome.kind === 'dead') && held.envelope.orderKey) || [];
 }
 
-/** Writes the outcomes. It is safe to repeat, since a commit that seemed to fail may have succeeded. */
+/**
+ * Writes the outcomes. It is safe to repeat, since a commit that seemed to fail may have succeeded.
+ */
 export async function settleMessages(
   executor: Executor,
   owner: string,

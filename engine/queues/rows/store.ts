@@ -129,8 +129,8 @@ export function openRowStore(
       if (reason) return Promise.reject(deferred('database', reason));
       const { commits, unconfirmed } = writerOf(queue);
       const row = toColumns(queue, envelope);
-      return unconfirmed.track(envelope.body.length, (ticket) =>
-        commits.add({ kind: 'insert', row, ticket }),
+      return unconfirmed.track(envelope.body.length, (pending) =>
+        commits.add({ kind: 'insert', row, pending }),
       );
     },
     async close() {

@@ -13,8 +13,9 @@ export type BatchStatement<Item, Result> = (
 
 /**
  * Joins the calls of many messages into batches. Those of one transaction run in it, and share its
- * fate. The others share a commit, and an item that the database refuses fails alone. `reads` spares
- * SQLite its write lock. On PostgreSQL even a `select` may write, so it changes nothing there.
+ * fate. The others share a commit, and an item that the database refuses fails alone. `reads`
+ * spares SQLite its write lock. On PostgreSQL even a `select` may write, so it changes nothing
+ * there.
  */
 export function joined<Item, Result = void>(
   database: Database,
@@ -67,7 +68,9 @@ export function joinedByTransaction<Item, Result = void>(
   };
 }
 
-/** One row for each key, in one order everywhere, so that two batches cannot wait for each other. */
+/**
+ * One row for each key, in one order everywhere, so that two batches cannot wait for each other.
+ */
 export function inLockOrder<Row extends { readonly key: string }>(rows: readonly Row[]): Row[] {
   const firsts = new Map(rows.toReversed().map((row) => [row.key, row]));
   return [...firsts.values()].sort((a, b) => (a.key < b.key ? -1 : 1));

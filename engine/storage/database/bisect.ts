@@ -49,7 +49,8 @@ export async function bisect<Item>(items: Item[], attempt: Attempt<Item>): Promi
       groups.unshift(passed, suspects.slice(0, half), suspects.slice(half), ...alone);
       continue;
     }
-    // The outcome of the groups that have not run is not unknown, so they do not share that failure.
+    // The outcome of the groups that have not run is not unknown, so they do not share that
+    // failure.
     const abandoned = outage && outage.code !== 'unknown-outcome' ? groups.splice(0) : [];
     for (const item of group.concat(...abandoned)) failures.set(item, final);
     if (!outage && timeout && group.length > 1) for (const item of group) timedOut.add(item);

@@ -15,7 +15,9 @@ const VERSION = 2;
 const TAB = 0x09;
 const MAX_DEPTH = 1000;
 
-/** The default limit of RabbitMQ 4, held to on every transport so that flows are portable. */
+/**
+ * This is the default limit of RabbitMQ 4. Every transport keeps to it, so that flows are portable.
+ */
 const MAX_BODY_MIB = 16;
 
 /** The part of a message that is stored as bytes. */

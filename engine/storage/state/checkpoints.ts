@@ -9,7 +9,9 @@ const GRACE = 60_000;
 const CHUNK = 500;
 
 /** `transport.problem` says why messages cannot be acknowledged now. */
-type Surroundings = Facilities & { readonly transport: { readonly problem: string | undefined } };
+type CheckpointContext = Facilities & {
+  readonly transport: { readonly problem: string | undefined };
+};
 type Row = StepTables['engine_checkpoints'];
 
 const tables = ({ queries }: Executor) => queries.withTables<StepTables>();
@@ -33,7 +35,7 @@ async function write(executor: Executor, rows: Row[]): Promise<void> {
  * Shortens the life of the checkpoints of deliveries that have succeeded. A key waits for one whole
  * round first, so that its message's acknowledgement has been sent.
  */
-function startRetiring({ database, transport, every, onStop, databaseNow }: Surroundings) {
+function startRetiring({ database, transport, every, onStop, databaseNow }: CheckpointContext) {
   const finished: string[] = [];
   /** How many of the first keys have waited for a round. */
   let due = 0;
@@ -63,7 +65,7 @@ function startRetiring({ database, transport, every, onStop, databaseNow }: Surr
 }
 
 /** Stores sealed messages by the delivery that they belong to. */
-export function openCheckpoints(facilities: Surroundings) {
+export function openCheckpoints(facilities: CheckpointContext) {
   const { database, databaseNow } = facilities;
   const retire = startRetiring(facilities);
   const store = joined(database, write);

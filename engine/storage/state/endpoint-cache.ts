@@ -4,32 +4,41 @@ import { Failure } from '../../core/failure.ts';
 import { hashKey, isEndpointId, liveEndpoints } from './endpoints.ts';
 import type { Facilities } from './facilities.ts';
 
-/** Twice within the five seconds in which a revocation takes hold. */
+/** The cache is refreshed twice within the five seconds in which a revocation must take hold. */
 const REFRESH_INTERVAL = 2000;
-/** Any beyond these are looked up when they are called, and kept until the next refresh. */
+/**
+ * Endpoints beyond this number are looked up when they are called, and kept until the next refresh.
+ */
 const MAX_PRELOADED = 10_000;
 const MAX_REFUSALS = 10_000;
 
-interface Entry {
+interface KnownEndpoint {
   readonly provider: string;
   readonly keyHash: Buffer;
 }
 
 export interface EndpointCache {
-  /** The provider whose endpoint this is. Fails as `deferred` if only the database could tell. */
+  /**
+   * Gives the provider whose endpoint this is. It fails as `deferred` if only the database could
+   * tell, and that is down.
+   */
   providerOf(id: string, key: string): string | undefined | Promise<string | undefined>;
-  /** For when this process has made an endpoint whose address could have been tried before. */
+  /**
+   * Is called when this process has made an endpoint, whose address may have been refused before.
+   */
   forgetRefusals(): void;
 }
 
-/** Holds every endpoint, so that those which exist are served on while the database is down. */
+/** Holds every endpoint in memory, so that they are still served while the database is down. */
 export function createEndpointCache({ database, every }: Facilities): EndpointCache {
-  let known = new Map<string, Entry>();
-  /** By id and key, so that a new key for an old id is looked up at once. */
+  let known = new Map<string, KnownEndpoint>();
+  /**
+   * A refusal is remembered by id and key, so that a new key for an old id is looked up at once.
+   */
   const refused = new Set<string>();
   const rows = liveEndpoints(database).select(['id', 'provider', 'key_hash']);
 
-  async function load(query: typeof rows): Promise<Map<string, Entry>> {
+  async function load(query: typeof rows): Promise<Map<string, KnownEndpoint>> {
     const found = await query.execute();
     return new Map(
       found.map((row) => [row.id, { provider: row.provider, keyHash: Buffer.from(row.key_hash) }]),
@@ -41,17 +50,17 @@ export function createEndpointCache({ database, every }: Facilities): EndpointCa
     refused.clear();
   }
   every(REFRESH_INTERVAL, refresh);
-  // If this first one fails, the next comes soon, and says why.
+  // If this first refresh fails, the next one comes soon and logs the cause.
   refresh().catch(() => {});
 
-  // One query at a time, however many strangers call.
-  const lookUp = batched<string, Entry | undefined>(async (ids) => {
+  // Only one query runs at a time, however many requests with unknown ids arrive.
+  const lookUp = batched<string, KnownEndpoint | undefined>(async (ids) => {
     const found = await load(rows.where('id', 'in', ids));
     for (const [id, entry] of found) known.set(id, entry);
     return ids.map((id) => found.get(id));
   });
 
-  function admit(entry: Entry | undefined, keyHash: string): string | undefined {
+  function admit(entry: KnownEndpoint | undefined, keyHash: string): string | undefined {
     if (entry?.keyHash.length !== keyHash.length) return undefined;
     return timingSafeEqual(entry.keyHash, Buffer.from(keyHash)) ? entry.provider : undefined;
   }

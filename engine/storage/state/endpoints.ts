@@ -19,7 +19,10 @@ export type Endpoint = {
 
 export const isEndpointId = (text: string) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(text);
 
-/** Format 1. A key is 122 random bits, so it needs neither salt nor a slow hash. */
+/**
+ * This is format 1 of a key's hash. A key is 122 random bits, so it needs neither salt nor a slow
+ * hash.
+ */
 export const hashKey = (key: string) => `1.${hash('sha256', key, 'base64url')}`;
 
 const tables = ({ queries }: Executor) => queries.withTables<EndpointTables>();
@@ -53,7 +56,7 @@ export async function addEndpoint(
   return credentials;
 }
 
-/** Those that are not revoked, oldest first. */
+/** Lists the endpoints that are not revoked, oldest first. */
 export function listEndpoints(database: Executor): Promise<Endpoint[]> {
   return liveEndpoints(database)
     .select(['id', 'provider', 'created_at as createdAt', 'rotated_at as rotatedAt'])
@@ -89,8 +92,8 @@ function derivedUuid(keyring: Keyring, purpose: string): string {
 }
 
 /**
- * The same endpoint at every call, made if need be. Once it has been revoked or rotated its
- * successor is given, so that a key which was withdrawn never works again.
+ * Gives the same endpoint at every call, and makes it if need be. Once that has been revoked or
+ * rotated, the next one is given, so that a key which was withdrawn never works again.
  */
 export async function standingEndpoint(
   database: Executor,

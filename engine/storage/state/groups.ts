@@ -1,7 +1,7 @@
 // `aggregate` collects items into groups, which are rows, so that they survive a restart and are
-// shared by all processes. A group is open from its first item. It is complete when it has its count
-// or its size, which the message that adds an item finds, or when its time is up, which a sweep
-// finds. A complete group is sent and removed in one commit.
+// shared by all processes. A group is open from its first item. It is complete when it has its
+// count or its size, which the message that adds an item finds, or when its time is up, which a
+// sweep finds. A complete group is sent and removed in one commit.
 import { Failure, toFailure } from '../../core/failure.ts';
 import type { Message } from '../../core/message.ts';
 import { createMessage } from '../../core/message.ts';
@@ -86,7 +86,10 @@ export function openGroups(
     await send(channel, { id, timestamp, payload, headers: {} }, transaction);
   }
 
-  /** Gives what is left open, and those of its items that are not stored yet. */
+  /**
+   * Adds items to a group. It gives the group that is left open, and those of its items that are
+   * not stored yet.
+   */
   async function extend(transaction: Transaction, locked: Group, additions: Sealed[]) {
     let group = locked;
     let fresh: Item[] = [];
@@ -146,7 +149,10 @@ export function openGroups(
     }
   });
 
-  /** A group that a transaction has locked is left for a later sweep. The result says if it was sent. */
+  /**
+   * A group that a transaction has locked is left for a later sweep. The result says if it was
+   * sent.
+   */
   const expire = joined<string, boolean>(database, async (executor, keys) => {
     const unlocked = tables(executor)
       .selectFrom('engine_groups')

@@ -3,9 +3,12 @@ import type { Facilities } from './facilities.ts';
 
 const SAVE_INTERVAL = 10_000;
 
-type Outcome = EndpointTables['engine_webhook_marks']['outcome'];
+type WebhookResult = EndpointTables['engine_webhook_marks']['outcome'];
 
-/** When each provider was last heard from. It is saved now and then, and costs a webhook no write. */
+/**
+ * Records when each provider was last heard from. The times are saved every few seconds, so a
+ * webhook costs no write.
+ */
 export function openLastWebhooks({ database, every, onStop, now }: Facilities) {
   const tables = database.queries.withTables<EndpointTables>();
   const unsaved = { accepted: new Map<string, number>(), refused: new Map<string, number>() };
@@ -32,8 +35,8 @@ export function openLastWebhooks({ database, every, onStop, now }: Facilities) {
   onStop(() => (database.available ? save() : undefined));
 
   return {
-    mark: (provider: string, outcome: Outcome) => void unsaved[outcome].set(provider, now()),
-    async read(provider: string): Promise<Partial<Record<Outcome, string>>> {
+    mark: (provider: string, outcome: WebhookResult) => void unsaved[outcome].set(provider, now()),
+    async read(provider: string): Promise<Partial<Record<WebhookResult, string>>> {
       await save();
       const query = tables.selectFrom('engine_webhook_marks').where('provider', '=', provider);
       const rows = await query.selectAll().execute();

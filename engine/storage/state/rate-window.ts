@@ -9,23 +9,32 @@ export interface Rate {
 /** The stored state of one rate. Times are milliseconds since 1970. */
 export interface Window {
   readonly v: 1;
-  /** Oldest first: the latest time of a slice, and how many passed in it. Some may lie ahead. */
+  /**
+   * For each slice, oldest first, its latest time and how many messages passed in it. A time may
+   * lie in the future.
+   */
   passes: [time: number, count: number][];
   /** When the last message that was put back is to return. */
   lineEnd: number;
-  /** The same, among those that were put back more than once. */
+  /** When the last message that was put back more than once is to return. */
   returnEnd: number;
-  /** The timestamp of the youngest message in the line. One no younger has had its wait. */
+  /**
+   * The timestamp of the youngest message that was put back. A message that is no younger has had
+   * its wait.
+   */
   youngest: number;
 }
 
-export interface Request {
+export interface Arriving {
   readonly maxWait: number;
-  /** The timestamp of a message that a queue will bring back. Any other takes no place in line. */
+  /**
+   * The message's timestamp, if a queue will bring it back. No other message is given a time to
+   * return.
+   */
   readonly queuedAt?: number;
 }
 
-/** Passes after `wait`, or else should come back after it. */
+/** The message passes after `wait`, or else it should come back after that time. */
 export interface RateDecision {
   readonly passes: boolean;
   readonly wait: number;
@@ -35,7 +44,7 @@ export function emptyWindow(): Window {
   return { v: 1, passes: [], lineEnd: 0, returnEnd: 0, youngest: 0 };
 }
 
-/** When it no longer holds anything back. */
+/** Gives the time from which the window holds nothing back, and can be removed. */
 export function expiryOf({ passes, lineEnd }: Window, { per }: Rate): number {
   return Math.max(passes.at(-1)?.[0] ?? 0, lineEnd) + per;
 }
@@ -59,11 +68,17 @@ function record(window: Window, { per }: Rate, time: number): void {
 }
 
 /**
- * No span of `per` ever holds more than `limit` passes. Messages that are put back get times of
- * return one interval apart, so a backlog comes back at the rate and does not spin; and newcomers
- * join the end of that line, so they cannot starve it.
+ * Decides whether a message may pass, so that no span of `per` ever holds more than `limit` passes.
+ * Messages that are put back get times of return that are one interval apart, so a backlog comes
+ * back at the allowed rate. New messages get a time after theirs, so that they cannot starve the
+ * backlog.
  */
-export function applyRate(window: Window, rate: Rate, request: Request, now: number): RateDecision {
+export function applyRate(
+  window: Window,
+  rate: Rate,
+  request: Arriving,
+  now: number,
+): RateDecision {
   const { maxWait, queuedAt } = request;
   const free = nextFree(window, rate, now);
   const isNewcomer = queuedAt !== undefined && queuedAt > window.youngest;

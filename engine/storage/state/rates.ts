@@ -10,7 +10,7 @@ interface RateRequest {
   decide(window: Window, now: number): RateDecision;
 }
 
-/** The windows of every rate, which processes share through the database. */
+/** Keeps the window of every rate in the database, where all processes share it. */
 export function openRates({ database, databaseNow }: Facilities) {
   return joined<RateRequest, RateDecision>(database, async ({ queries }, requests) => {
     const upsert = (rows: StepTables['engine_rates'][]) =>

@@ -9,7 +9,7 @@ type Row = StepTables['engine_state'];
 
 const FOR_EVER = Number.MAX_SAFE_INTEGER;
 
-/** Values by name, sealed. Null is what a name has until it is set. */
+/** Sealed values by name. A name has the value null until it is set. */
 export interface StoredValues {
   get(name: string, transaction?: Transaction): Promise<Value>;
   /** `life` is in milliseconds. */
@@ -36,7 +36,7 @@ export function openValues({ database, keyring, databaseNow }: Facilities): Stor
   const write = joined<Row, void>(database, async (executor, rows) => {
     await tables(executor)
       .insertInto('engine_state')
-      // Of two with one key, the later stays.
+      // If two writes have one key, the later one stays.
       .values(inLockOrder(rows.toReversed()))
       .onConflict((conflict) =>
         conflict.column('key').doUpdateSet(({ ref }) => ({

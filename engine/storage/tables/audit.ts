@@ -2,7 +2,7 @@ import type { TableSet } from '../database/contract/database.ts';
 
 export type AuditTables = {
   engine_audit: {
-    /** From 1, with no gaps. */
+    /** Entries are numbered from 1, with no gaps. */
     seq: number;
     /** ISO 8601 in UTC. */
     logged_at: string;

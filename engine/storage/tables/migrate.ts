@@ -68,7 +68,9 @@ export function migrate(database: Database, folders: readonly string[]): Promise
   });
 }
 
-/** PostgreSQL wants the right to create a table even where it exists, so that is looked at first. */
+/**
+ * PostgreSQL wants the right to create a table even where it exists, so that is looked at first.
+ */
 async function prepareBookkeeping({ dialect, script, run }: Transaction): Promise<void> {
   if (dialect === 'postgres') {
     await script(LOCK);

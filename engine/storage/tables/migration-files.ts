@@ -3,7 +3,10 @@ import type { Dialect } from '../database/contract/database.ts';
 
 const FILE_NAME = /^([^.].*?)(?:\.(sqlite|postgres))?\.sql$/i;
 
-/** In order, by name. `001-orders.sql` serves both databases; `001-orders.postgres.sql` stands in for it on one. */
+/**
+ * Gives the migrations in the order of their names. `001-orders.sql` serves both databases, and
+ * `001-orders.postgres.sql` replaces it on PostgreSQL.
+ */
 export function migrationFiles(folder: string, dialect: Dialect): Map<string, string | undefined> {
   const files = new Map<string, string | undefined>();
   for (const file of readdirSync(folder)) {

@@ -4,7 +4,7 @@ import { sqlNow } from '../database/clock.ts';
 import type { Database } from '../database/contract/database.ts';
 import { tableSets } from './index.ts';
 
-/** Few enough rows that other work never waits long behind one statement. */
+/** One statement removes so few rows that other work never waits long behind it. */
 const CHUNK = 2000;
 
 /** Removes the rows that have expired from the engine's own tables. */

@@ -10,7 +10,7 @@ export type StepTables = {
   engine_checkpoints: { delivery: string; visit: string; expires_at: number; body: Buffer };
   engine_groups: {
     key: string;
-    /** That of the message which the group will become. */
+    /** The id of the message that the group will become. */
     id: string;
     channel: string;
     items: number;

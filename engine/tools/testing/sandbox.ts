@@ -10,7 +10,7 @@ import type { SourceContext } from '../../kit/source.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import { decodeMessage } from '../../queues/contract/envelope.ts';
 import { healthRoutes } from '../../runtime/health.ts';
-import { keepHouse } from '../../runtime/housekeeping.ts';
+import { startHousekeeping } from '../../runtime/housekeeping.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
 import { buildRuntime, queuesOf } from '../../runtime/runtime.ts';
 import { createKeyring } from '../../storage/keys/keyring.ts';
@@ -161,7 +161,7 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
   };
   await queues.declare(queuesOf(graph));
   const runtime = await buildRuntime(sandboxed, resources, undefined, instrument);
-  keepHouse(runtime.services);
+  startHousekeeping(runtime.services);
   const routes = [...healthRoutes(resources, runtime.problems), ...runtime.routes];
 
   const sandbox: Sandbox = Object.assign(state, {

@@ -12,19 +12,19 @@ import { type Parse, readable } from '../../../queues/foreign/bodies.ts';
 const DONE: Outcome = { kind: 'done' };
 const AT_ONCE: Outcome = { kind: 'retry', delay: 0, attempts: 0 };
 
-type Marks = Pick<Envelope, 'id' | 'attempts' | 'traceparent'>;
+type QueuedFields = Pick<Envelope, 'id' | 'attempts' | 'traceparent'>;
 
-interface Attempter<Carrier> {
+interface AttemptHandler<Queued> {
   /** Runs the flow once for a queued message, and says what becomes of it. It never rejects. */
-  handle(carrier: Carrier): Promise<Outcome>;
-  parked(marks: Marks, cause: Cause): void;
+  handle(queued: Queued): Promise<Outcome>;
+  parked(queued: QueuedFields, cause: Cause): void;
 }
 
-export function attempter<Carrier extends Marks>(
+export function attemptHandler<Queued extends QueuedFields>(
   { name: channel, retry }: QueuePlan,
   context: SourceContext,
-  read: (carrier: Carrier) => Message,
-): Attempter<Carrier> {
+  read: (queued: Queued) => Message,
+): AttemptHandler<Queued> {
   const { flowName: flow, deliver, meters, log } = context;
   const counter = (name: string, help: string) => meters.counter(name, help, { channel });
   const handled = counter('channel_handled', 'Messages whose flow succeeded.');
@@ -32,13 +32,13 @@ export function attempter<Carrier extends Marks>(
   const deferred = counter('channel_deferrals', 'Messages put back with no attempt spent.');
   const dead = counter('channel_dead_letters', 'Messages given up.');
 
-  function parked({ id, attempts }: Marks, cause: Cause): void {
+  function parked({ id, attempts }: QueuedFields, cause: Cause): void {
     dead.value++;
     log.error({ id, channel, ...cause, attempt: attempts + 1 }, 'A message went to dead letters');
   }
 
-  function failed(marks: Marks, failure: Failure): Outcome {
-    const { id, attempts } = marks;
+  function failed(queued: QueuedFields, failure: Failure): Outcome {
+    const { id, attempts } = queued;
     const outcome = outcomeOf(failure, attempts, retry, context);
     const fields = { id, channel, ...causeOf(failure, flow), attempt: attempts + 1 };
     const asked = failure.retryAfter ?? 0;
@@ -47,7 +47,7 @@ export function attempter<Carrier extends Marks>(
       log.warn({ ...fields, asked, delay }, 'A Retry-After is too long, and was cut to the limit');
     }
     if (outcome.kind === 'dead') {
-      parked(marks, outcome.cause);
+      parked(queued, outcome.cause);
     } else if (outcome.kind === 'retry' && outcome.attempts > attempts) {
       retried.value++;
       log.warn({ ...fields, delay: outcome.delay }, 'A message failed and will be retried');
@@ -58,23 +58,24 @@ export function attempter<Carrier extends Marks>(
     return outcome;
   }
 
-  async function handle(carrier: Carrier): Promise<Outcome> {
-    const attempt = carrier.attempts + 1;
+  async function handle(queued: Queued): Promise<Outcome> {
+    const attempt = queued.attempts + 1;
     const willRetry = attempt < retry.attempts;
-    const { traceparent } = carrier;
+    const { traceparent } = queued;
     let message: Message;
     let unreadable: Failure | undefined;
     try {
-      // With a pause on each side, the messages that came together are all unsealed together.
-      message = await Promise.resolve(carrier).then(read);
+      // Waiting before and after the read lets the messages that came together be unsealed in one
+      // stretch, which is faster.
+      message = await Promise.resolve(queued).then(read);
     } catch (error) {
-      message = { ...createMessage(null, {}, context.now()), id: carrier.id };
+      message = { ...createMessage(null, {}, context.now()), id: queued.id };
       unreadable = toFailure(error);
     }
     try {
       await deliver(message, { attempt, willRetry, durable: true, traceparent, unreadable });
     } catch (error) {
-      return failed(carrier, toFailure(error));
+      return failed(queued, toFailure(error));
     }
     handled.value++;
     return DONE;
@@ -84,26 +85,32 @@ export function attempter<Carrier extends Marks>(
 }
 
 /** A message from another system, before it has been in any queue of ours. */
-export interface FirstAttempt extends Marks {
+export interface FirstAttempt extends QueuedFields {
   readonly message: Message;
 }
 
-/** Runs another system's messages, whose retries and dead letters are in a queue of the engine's. */
+/**
+ * Runs another system's messages, whose retries and dead letters are in a queue of the engine's.
+ */
 export function foreignAttempts(retries: QueuePlan, context: SourceContext, parse: Parse) {
   const { name, sealed, concurrency } = retries;
   const { transport, database, keyring, log } = context;
   const guard = crashGuardOf(database, log);
-  const attempt = attempter(retries, context, ({ message }: FirstAttempt) =>
+  const attempt = attemptHandler(retries, context, ({ message }: FirstAttempt) =>
     readable(message, parse),
   );
-  const retry = attempter(retries, context, (envelope: Envelope) =>
+  const retry = attemptHandler(retries, context, (envelope: Envelope) =>
     readable(decodeMessage(envelope, keyring), parse),
   );
   return {
     consume: () => transport.consume(name, { concurrency, ...retry }),
-    /** Says that it is `done` or must be handed back, or else gives what stores it. */
+    /**
+     * Runs a message for the first time. It gives `done`, `release`, or the write that stores the
+     * message as a retry or a dead letter.
+     */
     async first(first: FirstAttempt, redelivered: boolean, halted: () => boolean) {
-      // It may be what killed its last holder. On a queue of ours such deaths are counted.
+      // A redelivered message may have killed its last holder. It moves to our own queue, where
+      // such deaths are counted.
       const outcome = redelivered ? AT_ONCE : await guard(() => attempt.handle(first), halted);
       if (outcome.kind === 'done' || outcome.kind === 'release') return outcome.kind;
       const envelope = encodeMessage(first.message, {
@@ -116,7 +123,10 @@ export function foreignAttempts(retries: QueuePlan, context: SourceContext, pars
   };
 }
 
-/** A source made of consumers, which pause while what the flow needs is down, and so spend no attempts. */
+/**
+ * Makes a source of consumers. They pause while what the flow needs is down, so that no attempts
+ * are spent.
+ */
 export function consuming(needs: Watched, open: () => Consumer[] | Promise<Consumer[]>): Source {
   let consumers: Consumer[] = [];
   let unsubscribe: (() => void) | undefined;

@@ -8,10 +8,10 @@ import { subscribe } from '../../../queues/amqp/client/subscription.ts';
 import { plainText } from '../../../queues/amqp/properties.ts';
 import type { Consumer } from '../../../queues/contract/transport.ts';
 import { connectTo } from '../../../queues/foreign/broker.ts';
-import { type Reading, receive } from '../../../queues/foreign/incoming.ts';
+import { type ForeignFormat, receive } from '../../../queues/foreign/incoming.ts';
 import { foreignAttempts } from './attempts.ts';
 
-interface ForeignQueue extends Reading {
+interface ForeignQueue extends ForeignFormat {
   readonly url: string;
   readonly queue: string;
   /** The engine's own queue for what does not succeed at once. */

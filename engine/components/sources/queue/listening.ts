@@ -16,7 +16,7 @@ import { planQueue, queueFields } from './options.ts';
 
 const FIRST_PAUSE = 250;
 const LONGEST_PAUSE = 5000;
-/** A run that has lasted so long is taken to work. */
+/** A listener that has run for this long without failing counts as working again. */
 const STEADY = 2000;
 
 interface Plan {

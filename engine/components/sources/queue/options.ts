@@ -4,7 +4,7 @@ import type { ReadFields } from '../../../language/options/collections.ts';
 
 const SEALED_DEAD_LETTER_LIFE = 14 * 24 * 3600 * 1000;
 
-/** What every queue has, also one that a source keeps for itself. */
+/** The options of every queue, including one that a source keeps for its retries. */
 export const queueFields = {
   sealed: option.boolean('Encrypts payload and headers at rest.').default(false),
   retry: option

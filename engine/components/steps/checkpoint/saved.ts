@@ -28,9 +28,9 @@ function fromContent({ payload, headers: all }: Content): Saved {
 }
 
 /** The checkpoints of one delivery. */
-interface Progress {
+interface DeliveryCheckpoints {
   readonly key: string;
-  /** Sealed messages, by visit. */
+  /** The sealed messages, by the hash of their checkpoint's place. */
   readonly bodies: Map<string, Buffer>;
   loaded: boolean;
   loading?: Promise<void>;
@@ -40,20 +40,20 @@ interface Progress {
 export function openSavedMessages(services: Services) {
   const { keyring, databaseNow } = services;
   const { store, fetch, retire } = openCheckpoints(services);
-  const byDelivery = new WeakMap<Delivery, Progress>();
+  const byDelivery = new WeakMap<Delivery, DeliveryCheckpoints>();
 
-  function progressOf(delivery: Delivery): Progress {
+  function progressOf(delivery: Delivery): DeliveryCheckpoints {
     const known = byDelivery.get(delivery);
     if (known) return known;
     const key = keyring.hash(`checkpoint/${arrivalOf(delivery)}`);
-    const progress: Progress = { key, bodies: new Map(), loaded: !delivery.durable };
+    const progress: DeliveryCheckpoints = { key, bodies: new Map(), loaded: !delivery.durable };
     byDelivery.set(delivery, progress);
     delivery.onSuccess ??= [];
     delivery.onSuccess.push(() => delivery.durable && progress.bodies.size > 0 && retire(key));
     return progress;
   }
 
-  async function load(progress: Progress, { transaction }: Exchange): Promise<void> {
+  async function load(progress: DeliveryCheckpoints, { transaction }: Exchange): Promise<void> {
     for (const { visit, body } of await fetch(progress.key, transaction)) {
       progress.bodies.set(visit, body);
     }

@@ -5,12 +5,12 @@ import { describeError, SetupError } from '../../../core/failure.ts';
 import { splitHosts } from '../../../core/hosts.ts';
 import { registerSecret } from '../../../core/scrub.ts';
 
-/** A silent connection is given up after two or three of these, in seconds. */
+/** The heartbeat, in seconds. A silent connection is given up after two or three. */
 const HEARTBEAT = 5;
 
 export interface BrokerNode {
   readonly url: string;
-  /** Host and port: all of the URL that may be shown. */
+  /** The host and the port, which are all of the URL that may be shown. */
   readonly host: string;
   readonly socketOptions: SocketOptions;
 }

@@ -15,7 +15,10 @@ const CLOSE_DEADLINE = 2000;
 const FIRST_PAUSE = 100;
 const LONGEST_PAUSE = 2000;
 
-/** One connection to a broker, made again whenever it is lost. Nothing on it waits for that. */
+/**
+ * One connection to a broker. It is connected, or blocked while the broker is short of memory or
+ * disk, or lost. A lost one is made again in the background, and calls meanwhile fail at once.
+ */
 export interface BrokerConnection {
   /** Why the broker would take no message now. */
   readonly problem: string | undefined;
@@ -49,7 +52,10 @@ function coalesceWrites(socket: Socket): void {
   };
 }
 
-/** The operation that failed is told of a channel's error, but unheard it would end the process. */
+/**
+ * A channel's error also reaches the call that failed, but without a listener it would end the
+ * process.
+ */
 function listened<C extends Channel>(channel: C): C {
   return channel.on('error', () => {});
 }

@@ -8,7 +8,10 @@ import { type BrokerConnection, isNotFound } from './connection.ts';
 export interface Inspector {
   /** Gives nothing if the queue does not exist. */
   look(queue: string): Promise<Replies.AssertQueue | undefined>;
-  /** Counts the messages that are ready. A queue that does not answer the broker in time reads as empty. */
+  /**
+   * Counts the messages that are ready. A queue that does not answer the broker in time reads as
+   * empty.
+   */
   length(queue: string): Promise<number>;
 }
 

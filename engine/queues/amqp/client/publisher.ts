@@ -2,8 +2,8 @@ import type { Channel, ConfirmChannel, Message, Options } from 'amqplib';
 import { describeError, Failure } from '../../../core/failure.ts';
 import {
   deferred,
+  type PendingPublish,
   PUBLISH_DEADLINE,
-  type Ticket,
   trackUnconfirmed,
 } from '../../delivery/unconfirmed.ts';
 import { type BrokerConnection, closeChannel } from './connection.ts';
@@ -13,10 +13,13 @@ const NO_QUEUE = 'The broker returned the message: no queue is bound for it.';
 const RENEW_AFTER = 1000;
 const TOO_LARGE = /message size \d+ is larger than (?:configured )?max size (\d+)/;
 
-/** Makes sure of something on the broker. It is known by its identity, so make each one once. */
+/**
+ * Declares something on the broker. The publisher remembers which functions it has run, so pass the
+ * same one each time.
+ */
 export type Preparation = (channel: Channel) => Promise<unknown>;
 
-export interface Route {
+export interface Destination {
   readonly exchange: string;
   readonly routingKey: string;
   /** Runs before the first publish, and again after any sign that its work was undone. */
@@ -27,10 +30,10 @@ export interface Route {
 export type Properties = Options.Publish & { readonly messageId: string; readonly mandatory: true };
 
 /** Resolves once the broker has confirmed the message and has not returned it. */
-export type Publish = (route: Route, body: Buffer, properties: Properties) => Promise<void>;
+export type Publish = (route: Destination, body: Buffer, properties: Properties) => Promise<void>;
 
 /** One confirm channel, and what has been learnt since it was opened. */
-interface Session {
+interface PublishingChannel {
   readonly channel: ConfirmChannel;
   readonly openedAt: number;
   readonly prepared: Map<Preparation | undefined, Promise<void> | 'done'>;
@@ -38,7 +41,9 @@ interface Session {
   readonly returned: Map<string, number>;
   sent: number;
   answered: number;
-  /** Why the broker closed the channel, which the messages on it are not told. */
+  /**
+   * Why the broker closed the channel. amqplib does not tell that to the publishes that were on it.
+   */
   error?: Error;
 }
 
@@ -47,18 +52,18 @@ export function createPublisher(broker: BrokerConnection): Publish {
     if (!broker.problem) broker.reset('A publish went unconfirmed.');
   });
   broker.events.on('blocked', () => unconfirmed.failAll(deferred('broker', `${broker.problem}`)));
-  let current: Session | undefined;
+  let current: PublishingChannel | undefined;
   /** The largest body that this broker takes, once it has refused a larger one. */
   let sizeLimit = Number.POSITIVE_INFINITY;
   broker.events.on('connect', () => {
     sizeLimit = Number.POSITIVE_INFINITY;
   });
-  let opening: Promise<Session> | undefined;
+  let opening: Promise<PublishingChannel> | undefined;
 
-  async function open(): Promise<Session> {
+  async function open(): Promise<PublishingChannel> {
     try {
       const channel = await broker.confirmChannel();
-      const session: Session = {
+      const session: PublishingChannel = {
         channel,
         openedAt: performance.now(),
         prepared: new Map([[undefined, 'done']]),
@@ -83,9 +88,9 @@ export function createPublisher(broker: BrokerConnection): Publish {
     }
   }
 
-  async function ready({ prepare }: Route): Promise<Session> {
+  async function ready({ prepare }: Destination): Promise<PublishingChannel> {
     if (!current) opening ??= open();
-    const session = current ?? ((await opening) as Session);
+    const session = current ?? ((await opening) as PublishingChannel);
     const { prepared } = session;
     if (prepare && !prepared.has(prepare)) {
       const preparing = broker.withChannel(prepare).then(
@@ -106,13 +111,21 @@ export function createPublisher(broker: BrokerConnection): Publish {
     return new Failure('too-large', `The broker takes no message over ${sizeLimit} bytes.`);
   }
 
-  function send(session: Session, route: Route, body: Buffer, options: Properties, ticket: Ticket) {
+  function send(
+    session: PublishingChannel,
+    route: Destination,
+    body: Buffer,
+    options: Properties,
+    pending: PendingPublish,
+  ) {
     const { channel, returned } = session;
     const number = session.sent + 1;
     function onAnswer(error: unknown): void {
-      // A return comes before its confirm and bears no number: every unconfirmed twin fails too.
+      // A return comes before its confirm and bears only the id, so every unconfirmed message with
+      // that id fails.
       const cameBack = returned.size > 0 && number <= (returned.get(options.messageId) ?? 0);
-      // One that first reached a queue while that had no leader is refused by it for ever.
+      // A channel that first reached a queue while that had no leader is refused by the queue for
+      // ever.
       const stale = error && performance.now() - session.openedAt > RENEW_AFTER;
       if (stale && current === session) current = undefined;
       if (++session.answered === session.sent) {
@@ -122,9 +135,9 @@ export function createPublisher(broker: BrokerConnection): Publish {
       if (cameBack) {
         const { prepare } = route;
         if (prepare && session.prepared.get(prepare) === 'done') session.prepared.delete(prepare);
-        ticket.settle(deferred('broker', NO_QUEUE));
+        pending.settle(deferred('broker', NO_QUEUE));
       } else {
-        ticket.settle(error ? (oversize(body) ?? refusal(session.error ?? error)) : undefined);
+        pending.settle(error ? (oversize(body) ?? refusal(session.error ?? error)) : undefined);
       }
     }
 
@@ -134,7 +147,7 @@ export function createPublisher(broker: BrokerConnection): Publish {
       session.sent = number;
     } catch (error) {
       const unwritable = error instanceof TypeError || error instanceof RangeError;
-      ticket.settle(
+      pending.settle(
         unwritable
           ? new Failure('invalid', 'The routing key or the headers do not fit an AMQP message.')
           : refusal(error),
@@ -144,17 +157,17 @@ export function createPublisher(broker: BrokerConnection): Publish {
 
   return (route, body, properties) => {
     if (broker.problem) return Promise.reject(deferred('broker', broker.problem));
-    // Sent again, it would close the channel again, and fail every message beside it.
+    // Sending such a body again would close the channel again, and fail every message on it.
     if (body.length > sizeLimit) return Promise.reject(oversize(body));
-    return unconfirmed.track(body.length, (ticket) => {
+    return unconfirmed.track(body.length, (pending) => {
       if (current?.prepared.get(route.prepare) === 'done') {
-        send(current, route, body, properties, ticket);
+        send(current, route, body, properties, pending);
         return;
       }
       ready(route).then(
         (session) =>
-          ticket.answered ? ticket.settle() : send(session, route, body, properties, ticket),
-        (error) => ticket.settle(refusal(error)),
+          pending.answered ? pending.settle() : send(session, route, body, properties, pending),
+        (error) => pending.settle(refusal(error)),
       );
     });
   };

@@ -3,7 +3,9 @@ import { sleep } from '../../../core/repeat.ts';
 import { Semaphore } from '../../../core/semaphore.ts';
 import { restAfter } from '../../delivery/pace.ts';
 
-/** Starts a consumer's messages in groups and in their order of arrival, so many at most at once. */
+/**
+ * Starts a consumer's messages in groups and in their order of arrival, so many at most at once.
+ */
 export interface Slots {
   /** Whether any task is waiting or running. */
   readonly busy: boolean;

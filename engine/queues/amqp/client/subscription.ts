@@ -33,8 +33,8 @@ export interface SubscriptionOptions {
   /** Runs before every subscription. */
   readonly prepare: Preparation;
   /**
-   * Never rejects. `halted` turns true once the subscription that brought the message has ended:
-   * by a pause, a stop, a lost channel or a deleted queue.
+   * It never rejects. `halted` turns true once the subscription that brought the message has been
+   * ended by a pause, a stop, a lost channel or a deleted queue.
    */
   readonly handle: (message: Message, halted: () => boolean) => Promise<Decision>;
   /**
@@ -51,15 +51,18 @@ export interface SubscriptionOptions {
 /**
  * Consumes a queue through every fault, with a new channel for each subscription.
  *
- * A subscription is active until it is paused, has gone quiet, or is ended by the broker. It is then
- * draining: it takes nothing new, and its channel stays open until its last message is settled. If
- * the channel closes first, the broker delivers those messages again to the next subscription.
+ * A subscription is active until it is paused, has gone quiet, or is ended by the broker. It is
+ * then draining: it takes nothing new, and its channel stays open until its last message is
+ * settled. If the channel closes first, the broker delivers those messages again to the next
+ * subscription.
  */
 export function subscribe(broker: BrokerConnection, options: SubscriptionOptions): Consumer {
   const { queue, concurrency, prepare, handle, renew, keepsRejected, redeliveries, log } = options;
   /** Channels that still have messages to settle. */
   const sessions = new Set<Promise<void>>();
-  /** Messages of an earlier channel may still run, so the prefetch alone does not keep the limit. */
+  /**
+   * Messages of an earlier channel may still run, so the prefetch alone does not keep the limit.
+   */
   const slots = createSlots(concurrency);
   const working = new Share(inFlight.working);
   const setAside = createOverflow(queue, log);

@@ -36,7 +36,7 @@ export async function replay(
   const queue = link?.kind === 'reads' && services.queues.has(link.channel) && link.channel;
   try {
     if (queue) await services.channel(queue)(startExchange(run.flow, fresh));
-    else await services.entrance(run.flow)(fresh, { request: run.shown?.request ?? undefined });
+    else await services.deliverTo(run.flow)(fresh, { request: run.shown?.request ?? undefined });
   } catch (error) {
     throw new SetupError(`It failed, as ${fresh.id}: ${describeError(error)}`);
   } finally {

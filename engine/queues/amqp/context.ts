@@ -8,7 +8,7 @@ import type { Publish } from './client/publisher.ts';
 import type { Counters } from './counters.ts';
 
 /** What the pieces of one transport share. */
-export interface Parts {
+export interface AmqpContext {
   readonly database: Database;
   /** The connection for everything but publishing. */
   readonly broker: BrokerConnection;
