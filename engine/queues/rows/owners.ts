@@ -2,10 +2,12 @@
 // lease under that id for all its rows, and only while it has any, so an idle engine writes
 // nothing. Every process watches the other owners, and makes the rows of a dead one ready again.
 import { randomUUID } from 'node:crypto';
+import { sql } from 'kysely';
 import type { Logger } from '../../core/logger.ts';
 import { Semaphore } from '../../core/semaphore.ts';
 import { complaint } from '../../storage/database/complaint.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
+import { isLive } from '../../storage/leases/claims.ts';
 import { type Lease, leasesOf } from '../../storage/leases/leases.ts';
 import { tables } from '../../storage/tables/queues.ts';
 import { forgetIdleOwners, raiseCounter, watchCounters } from './earlier-releases.ts';
@@ -48,7 +50,8 @@ export class Owner {
 
   /** Hands back whatever is still in this owner's name. */
   async leave(): Promise<void> {
-    await takeBack(this.#database.reserved, this.id).finally(() => this.#hold(false));
+    await this.#hold(false);
+    await takeBack(this.#database.reserved, this.id);
   }
 
   #hold(needed: boolean): Promise<void> {
@@ -71,6 +74,11 @@ async function takeBack(database: Database, owner: string): Promise<number> {
     .updateTable('engine_queue_messages')
     .set({ owner: null, abandoned: 1 })
     .where('owner', '=', owner)
+    // This statement may have waited for a lock, and the owner may have renewed its lease
+    // meanwhile.
+    .where(
+      sql<boolean>`not exists (select 1 from engine_claims where key = ${owner} and ${isLive(database)})`,
+    )
     .executeTakeFirstOrThrow();
   await forgetIdleOwners(database);
   return Number(numUpdatedRows);
