@@ -13,6 +13,9 @@ const wings = [
   'tools',
 ];
 
+/** The folders in `components/` that each hold one outside system. */
+const systems = ['files', 'mail', 'mqtt', 'nats'];
+
 const forbid = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
 
 module.exports = {
@@ -30,6 +33,12 @@ module.exports = {
       'The outside world is reached with plain values.',
       { path: '^engine/(storage|queues|network)/' },
       { path: '^engine/language/' },
+    ),
+    forbid(
+      'outside-system-uses-only-the-kit',
+      'It gets what a module is handed and no more. What it lacks belongs in kit/index.ts.',
+      { path: `^engine/components/(${systems.join('|')})/` },
+      { pathNot: '^engine/components/$1/|^engine/kit/index\\.ts$' },
     ),
     forbid(
       'no-other-wing',

@@ -9,7 +9,7 @@ import { listening } from '../components/sources/queue/listening.ts';
 import { builtInSteps } from '../components/steps/index.ts';
 import { describeError } from '../core/failure.ts';
 import type { ConnectionDeclaration } from '../kit/connection.ts';
-import { kit } from '../kit/module.ts';
+import * as kit from '../kit/index.ts';
 import type { ListenerDeclaration, SourceDeclaration } from '../kit/source.ts';
 import type { StepDeclaration } from '../kit/step.ts';
 import { isStandardFunction } from '../language/expression/calls.ts';

@@ -1,10 +1,16 @@
-import { splitHosts } from '../core/hosts.ts';
+// What a connection needs in order to use another system's client library.
 import { findPackage } from '../core/packages.ts';
 import type { Place } from '../language/options/option.ts';
-import * as option from './options.ts';
 
-/** The paths of optional packages, none of which is loaded yet. */
-export function locateDrivers<const Names extends readonly string[]>(
+export { splitHosts } from '../core/hosts.ts';
+export { loadPackage } from '../core/packages.ts';
+export { Reconnecting } from './reconnecting.ts';
+
+/**
+ * Finds optional packages while the options are read, so that `engine validate` reports one that is
+ * missing. It loads none of them: give a path to `loadPackage` when the driver is first needed.
+ */
+export function locatePackages<const Names extends readonly string[]>(
   names: Names,
   { reader, refuse }: Place,
 ): { [At in keyof Names]: string } {
@@ -17,25 +23,4 @@ export function locateDrivers<const Names extends readonly string[]>(
     });
   }
   return paths as { [At in keyof Names]: string };
-}
-
-export function brokerAddress(...schemes: string[]) {
-  const starts = schemes.map((scheme) => `\`${scheme}://\``).join(', ');
-  return option
-    .text(`Where it is. It starts with one of ${starts}.`)
-    .refine((written, { reader, refuse }) => {
-      const url = written.trim();
-      const isKnown = schemes.some((scheme) => url.startsWith(`${scheme}://`));
-      if (
-        (isKnown && splitHosts(url).every((each) => URL.canParse(each))) ||
-        !reader.component.active
-      )
-        return url;
-      const remedy = `Start with one of ${starts}, and percent-encode the password.`;
-      return refuse({
-        code: 'invalid-value',
-        message: 'This is not the URL of such a broker.',
-        remedy,
-      });
-    });
 }

@@ -2,7 +2,13 @@ import { Option } from '../language/options/option.ts';
 import type { Inside, Reader } from '../language/options/reader.ts';
 import type { StepPlan } from './step.ts';
 
+export { bodyFields, readingFields, writingFields } from '../language/options/bodies.ts';
+export { workFolder } from '../language/options/folders.ts';
 export * from '../language/options/index.ts';
+export { levelledName } from '../language/options/names.ts';
+export { brokerUrl } from './broker-options.ts';
+export { csvFields, onlyForCsv } from './csv-options.ts';
+export { pem, tls } from './tls-options.ts';
 
 export function steps(description: string, inside?: Inside): Option<readonly StepPlan[]> {
   return new Option({

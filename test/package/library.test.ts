@@ -19,9 +19,19 @@ function dependent(files) {
 
 test('the surface is small, and changes only on purpose', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'Failure SetupError compilePath compileProject defineConnection defineFunction defineSource defineStep explainProject ' +
-      'formatDiagnostics isError loadProject option startEngine toJson',
+    'Failure SetupError batched compilePath compileProject defineConnection defineFunction ' +
+      'defineGuard defineSource defineStep drivers explainProject failures formatDiagnostics ' +
+      'formats http ids isError loadProject option startEngine storedValues tasks toJson',
   );
+  const groups = ['drivers', 'failures', 'formats', 'http', 'ids', 'tasks'];
+  expect(groups.map((name) => Object.keys(library[name]).sort().join(' '))).toEqual([
+    'Reconnecting loadPackage locatePackages splitHosts',
+    'describeError stopping toFailure',
+    'bodyFormats bytesOf formatSize isEmail read readRows write',
+    'problemReply sameSecret',
+    'createId deriveId idempotencyKey',
+    'Semaphore inTime repeat within',
+  ]);
 });
 
 test('a project with errors is reported, and is not started', async () => {

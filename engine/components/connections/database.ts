@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { defineConnection, type Opened } from '../../kit/connection.ts';
-import { locateDrivers } from '../../kit/drivers.ts';
+import { locatePackages } from '../../kit/drivers.ts';
 import * as option from '../../kit/options.ts';
 import { settingDeclarations } from '../../language/project/settings.ts';
 import { readText } from '../../language/yaml/source.ts';
@@ -21,7 +21,7 @@ const url = option
     if (/^(?:mysql|mariadb):\/\/./i.test(text) && URL.canParse(text)) {
       const address = readMysqlAddress(text, project.directory);
       if ('remedy' in address) return place.refuse({ code: 'invalid-value', ...address });
-      return { dialect: 'mysql', address, driver: locateDrivers(['mysql2'], place)[0] };
+      return { dialect: 'mysql', address, driver: locatePackages(['mysql2'], place)[0] };
     }
     if (!component.active) return undefined;
     return place.refuse({

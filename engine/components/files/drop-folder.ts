@@ -4,7 +4,7 @@ import { isUtf8 } from 'node:buffer';
 import { existsSync } from 'node:fs';
 import { lstat, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join, parse, sep } from 'node:path';
-import { createMessage } from '../../core/message.ts';
+import { ids } from '../../kit/index.ts';
 
 /** What programs call a file that they are still writing. */
 const UNFINISHED = /^\.|^~\$|\.(?:part|partial|filepart|crdownload|tmp|temp)$|~$/i;
@@ -106,7 +106,7 @@ export function dropFolder({ folder, reader, match, settle }: Watch) {
       if ((await stampOf(pathOf(entry))) !== seen.get(entry)?.stamp) return undefined;
       seen.delete(entry);
       const name = nameOf(entry);
-      const { id } = createMessage(null, {}, Date.now());
+      const id = ids.createId();
       const path = join(working, id, name);
       await mkdir(join(working, id), { recursive: true });
       const moved = await rename(pathOf(entry), path).then(() => true, unlessGone);

@@ -1,29 +1,24 @@
 import { createReadStream } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
-import { bytesOf } from '../../core/batcher.ts';
-import { formatSize } from '../../core/duration.ts';
-import { Failure } from '../../core/failure.ts';
-import { deriveId } from '../../core/message.ts';
-import type { Value } from '../../core/value.ts';
-import { type BodyFormat, type BodyOptions, readBody } from '../../formats/body.ts';
-import type { Wanted } from '../../formats/csv/layout.ts';
-import { csvRows, jsonRows } from '../../formats/rows.ts';
-import type { Intake } from '../../kit/source.ts';
+import { Failure, formats, type Intake, ids, type Value } from '../../kit/index.ts';
 import type { DropFolder, Dropped } from './drop-folder.ts';
 
 /** Progress is noted after each so many rows, or characters. */
 const STRETCH = { rows: 500, size: 4 * 1024 * 1024 };
 
-export interface Reading extends BodyOptions, Wanted {
-  readonly format: BodyFormat | 'csv';
+export interface Reading {
+  readonly format: (typeof formats.bodyFormats)[number] | 'csv';
   readonly eachRow: boolean;
   readonly maxSize: number;
 }
 
 function rowsOf({ path }: Dropped, reading: Reading) {
-  const bytes = createReadStream(path);
-  if (reading.format !== 'csv') return jsonRows(bytes, reading);
-  return csvRows(bytes, { ...reading, keepsRows: !reading.eachRow });
+  const format = reading.format === 'csv' ? 'csv' : 'ndjson';
+  return formats.readRows(createReadStream(path), {
+    ...reading,
+    format,
+    keepsRows: !reading.eachRow,
+  });
 }
 
 export async function takeWhole(file: Dropped, reading: Reading, { take }: Intake): Promise<void> {
@@ -32,13 +27,13 @@ export async function takeWhole(file: Dropped, reading: Reading, { take }: Intak
     const remedy = format === 'csv' || format === 'ndjson' ? ' Read it with `eachRow: true`.' : '';
     throw new Failure(
       'too-large',
-      `The file is over \`maxSize\`, ${formatSize(maxSize)}.${remedy}`,
+      `The file is over \`maxSize\`, ${formats.formatSize(maxSize)}.${remedy}`,
     );
   }
   const rows: Value[] = [];
   if (format === 'csv') for await (const { value } of rowsOf(file, reading)) rows.push(value);
   const payload =
-    format === 'csv' ? rows : readBody(await readFile(file.path), { format }, reading).payload;
+    format === 'csv' ? rows : formats.read(await readFile(file.path), { ...reading, format });
   await take({ id: file.id, payload, headers: { file: file.name }, redelivered: file.resumed });
 }
 
@@ -62,8 +57,10 @@ export async function takeRows(
   for await (const { line, value: payload } of rowsOf(file, reading)) {
     if (++count <= safe) continue;
     const headers = { file: file.name, line };
-    stretch.push(intake.take({ id: deriveId(file.id, `${line}`), payload, headers, redelivered }));
-    size += bytesOf(payload);
+    stretch.push(
+      intake.take({ id: ids.deriveId(file.id, `${line}`), payload, headers, redelivered }),
+    );
+    size += formats.bytesOf(payload);
     if (stretch.length >= STRETCH.rows || size >= STRETCH.size) await settle();
   }
   await Promise.all(stretch);

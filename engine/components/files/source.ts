@@ -1,13 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Failure } from '../../core/failure.ts';
-import { bodyFormats } from '../../formats/body.ts';
-import * as option from '../../kit/options.ts';
-import { defineSource, type Intake } from '../../kit/source.ts';
-import { bodyFields } from '../../language/options/bodies.ts';
-import { workFolder } from '../../language/options/folders.ts';
-import type { Read } from '../../language/options/option.ts';
-import { child } from '../../language/yaml/node.ts';
-import { csvFields, onlyForCsv } from '../csv/options.ts';
+import { defineSource, Failure, formats, type Intake, option, type Read } from '../../kit/index.ts';
 import { type DropFolder, type Dropped, dropFolder, stampOf } from './drop-folder.ts';
 import { takeRows, takeWhole } from './reading.ts';
 import { fileFailure } from './write.ts';
@@ -34,11 +26,13 @@ const match = option
 
 const options = option
   .object('Takes each finished file that appears in a folder.', {
-    folder: workFolder('The folder.'),
+    folder: option.workFolder('The folder.'),
     match: match.default('*'),
-    format: option.choice('How the file is parsed.', [...bodyFormats, 'csv']).default('json'),
-    ...bodyFields,
-    ...csvFields,
+    format: option
+      .choice('How the file is parsed.', [...formats.bodyFormats, 'csv'])
+      .default('json'),
+    ...option.bodyFields,
+    ...option.csvFields,
     eachRow: option
       .boolean('For CSV and NDJSON of any size: one message for each row.')
       .default(false),
@@ -49,8 +43,8 @@ const options = option
       .default('move'),
   })
   .refine((read, place) => {
-    onlyForCsv(Object.keys(csvFields), read.format, place);
-    const at = child(place.node, 'eachRow')?.at;
+    option.onlyForCsv(Object.keys(option.csvFields), read.format, place);
+    const at = place.node.kind === 'map' && place.node.entries.get('eachRow')?.value.at;
     if (at && read.format !== 'csv' && read.format !== 'ndjson') {
       const message = '`eachRow` is only for csv and ndjson.';
       place.refuse({ at, code: 'conflicting-keys', message, remedy: 'Set `format`.' });

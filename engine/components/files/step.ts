@@ -1,23 +1,5 @@
-import { Failure } from '../../core/failure.ts';
-import { describeType, isList, type Value } from '../../core/value.ts';
-import { type BodyFormat, bodyFormats, writeBody } from '../../formats/body.ts';
-import { stringifyCsv } from '../../formats/csv/write.ts';
-import * as option from '../../kit/options.ts';
-import { defineStep } from '../../kit/step.ts';
-import { workFolder } from '../../language/options/folders.ts';
-import { levelledName } from '../../language/options/names.ts';
-import { onlyForCsv } from '../csv/options.ts';
+import { defineStep, formats, option } from '../../kit/index.ts';
 import { fileFailure, writeWhole } from './write.ts';
-
-function contentOf(
-  format: BodyFormat | 'csv',
-  payload: Value,
-  escapeFormulas: boolean,
-): string | Buffer {
-  if (format !== 'csv') return writeBody(format, payload).content;
-  if (isList(payload)) return stringifyCsv(payload, escapeFormulas);
-  throw new Failure('mapping', `\`csv\` needs a list, and got ${describeType(payload)}.`);
-}
 
 export default defineStep({
   name: 'file',
@@ -25,8 +7,8 @@ export default defineStep({
   needs: ['no-transaction'],
   options: option
     .object('Writes a file, then goes on.', {
-      folder: workFolder('The folder that it stays inside.'),
-      name: levelledName(
+      folder: option.workFolder('The folder that it stays inside.'),
+      name: option.levelledName(
         'Its name, perhaps under further folders. A value from the message cannot hold `/`.',
         {
           noun: 'file name',
@@ -36,7 +18,7 @@ export default defineStep({
         },
       ),
       payload: option.value("The content, if not the message's payload.").optional(),
-      format: option.choice('How it is written.', [...bodyFormats, 'csv']).default('json'),
+      format: option.choice('How it is written.', [...formats.bodyFormats, 'csv']).default('json'),
       escapeFormulas: option
         .boolean(
           'For CSV: puts an apostrophe before text that a spreadsheet would run, such as `=1` or `+353`. Turn it off for a file that a program reads.',
@@ -47,19 +29,19 @@ export default defineStep({
         .default(true),
     })
     .refine((read, place) => {
-      onlyForCsv(['escapeFormulas'], read.format, place);
+      option.onlyForCsv(['escapeFormulas'], read.format, place);
       return read;
     }),
   details:
     'The file is written under a hidden name, flushed to disk and then renamed, so that no reader ' +
     'sees half of it. A full disk or a missing right is a transient failure.',
   example: '- file: { folder: outbox, name: "orders/${{ payload.id }}.json" }',
-  build({ folder, format, replace, ...read }, { standIn }) {
+  build({ folder, replace, ...read }, { standIn }) {
     return {
       async each(exchange) {
         const name = read.name(exchange);
         const payload = read.payload ? read.payload(exchange) : exchange.payload;
-        const content = contentOf(format, payload, read.escapeFormulas);
+        const content = formats.write(payload, read);
         if (standIn) return void (await standIn('file', { file: name, payload }));
         await writeWhole(folder, name, content, replace).catch((error) => {
           throw fileFailure('The file cannot be written', error);

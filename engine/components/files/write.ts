@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { link, mkdir, open, readFile, realpath, rename, rm } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
-import { Failure } from '../../core/failure.ts';
+import { Failure } from '../../kit/index.ts';
 
-async function flush(path: string, content?: string | Buffer): Promise<void> {
+async function flush(path: string, content?: Buffer): Promise<void> {
   const handle = await open(path, content === undefined ? 'r' : 'wx');
   try {
     if (content !== undefined) await handle.writeFile(content);
@@ -32,7 +32,7 @@ async function enter(root: string, folders: readonly string[]): Promise<string> 
 export async function writeWhole(
   root: string,
   name: string,
-  content: string | Buffer,
+  content: Buffer,
   replaces = true,
 ): Promise<void> {
   const levels = name.split('/');
@@ -44,7 +44,7 @@ export async function writeWhole(
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
     // An earlier attempt may have written it.
-    const isSame = Buffer.from(content).equals(await readFile(path));
+    const isSame = content.equals(await readFile(path));
     if (!isSame) throw new Failure('failed', 'Another file has this name.');
   } finally {
     await rm(draft, { force: true });

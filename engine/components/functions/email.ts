@@ -1,18 +1,10 @@
 import { domainToASCII, domainToUnicode } from 'node:url';
 import { Unfit } from '../../core/unfit.ts';
 import type { Value } from '../../core/value.ts';
+import { isEmail } from '../../formats/email.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
 
-const MAX_ADDRESS_LENGTH = 254;
 const MAX_MARKS = 254;
-
-/** Matches every address in real use, but not a list of addresses or a display name. */
-const ADDRESS = /^[^\s\p{C}@<>(),;:"\\[\]]+@(?:[\p{L}\p{M}\p{N}_-]+\.)+[\p{L}\p{M}\p{N}-]+$/u;
-
-export function isEmail(value: Value): boolean {
-  const text = typeof value === 'string' ? value.trim() : '';
-  return text.length <= MAX_ADDRESS_LENGTH && ADDRESS.test(text);
-}
 
 function normalizeEmail(text: string): string {
   // Normalising sorts the combining marks on each letter, which takes quadratic time.

@@ -1,6 +1,5 @@
 import type { SendMailOptions } from 'nodemailer';
-import { describeError, Failure } from '../../core/failure.ts';
-import { stopping } from '../../core/stopping.ts';
+import { Failure, failures } from '../../kit/index.ts';
 
 const MINUTE = 60_000;
 /** RFC 5321, 4.5.3.2. nodemailer has one wait for all replies, so that is the longest of them. */
@@ -35,7 +34,7 @@ function failureOf(error: unknown, handedOver: boolean): Failure {
     if (handedOver) {
       return unknownOutcome(code === 'ETIMEDOUT' ? 'did not answer in time' : 'gave no answer');
     }
-    const message = `The mail server cannot be reached: ${describeError(error)}.`;
+    const message = `The mail server cannot be reached: ${failures.describeError(error)}.`;
     return new Failure('network', message, { kind: 'transient' });
   }
   // A refused login or connection is the operator's to mend, and the message is none the worse.
@@ -96,7 +95,9 @@ export async function openSmtp(url: string, { onStop, signal }: Lifetime): Promi
       await transport.sendMail(watched);
     } catch (error) {
       if (!signal.aborted) throw failureOf(error, handedOver);
-      throw handedOver ? unknownOutcome('the engine stopped before its answer') : stopping();
+      throw handedOver
+        ? unknownOutcome('the engine stopped before its answer')
+        : failures.stopping();
     } finally {
       endTurn();
     }

@@ -1,9 +1,12 @@
-import { Failure } from '../../core/failure.ts';
-import type { ValueMap } from '../../core/value.ts';
-import { type Exchange, idempotencyKey } from '../../kit/exchange.ts';
-import * as option from '../../kit/options.ts';
-import { defineStep } from '../../kit/step.ts';
-import { isEmail } from '../functions/email.ts';
+import {
+  defineStep,
+  type Exchange,
+  Failure,
+  formats,
+  ids,
+  option,
+  type ValueMap,
+} from '../../kit/index.ts';
 import { openSmtp, type SendMail } from './smtp.ts';
 
 type Mail = { from: string; to: string; subject: string; text: string; html: string | null };
@@ -23,7 +26,7 @@ const server = option
 const from = option
   .text('The sender, as `a@example.com` or `Name <a@example.com>`.')
   .refine((sender, { refuse }) => {
-    if (isEmail(addressIn(sender))) return sender;
+    if (formats.isEmail(addressIn(sender))) return sender;
     const remedy = 'Write `a@example.com` or `Name <a@example.com>`.';
     return refuse({ code: 'invalid-value', message: 'The sender is not a mail address.', remedy });
   });
@@ -76,7 +79,7 @@ at most 50 connections.
     function compose(exchange: Exchange): Mail {
       const written = read.to(exchange);
       const to = addressIn(written);
-      if (!isEmail(to) || /@[^@\n]*</.test(written)) {
+      if (!formats.isEmail(to) || /@[^@\n]*</.test(written)) {
         throw new Failure('unsafe', '`to` is not one mail address.');
       }
       const whole = read.text(exchange);
@@ -103,7 +106,7 @@ at most 50 connections.
           ...mail,
           from: sender,
           html: mail.html ?? undefined,
-          messageId: `<${idempotencyKey(exchange, context.origin)}@${domain}>`,
+          messageId: `<${ids.idempotencyKey(exchange, context.origin)}@${domain}>`,
           headers: { 'auto-submitted': 'auto-generated' },
         });
       },

@@ -1,9 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type * as Mqtt from 'mqtt';
-import { describeError, Failure } from '../../core/failure.ts';
-import { inTime, within } from '../../core/within.ts';
-import type { Session } from '../../kit/reconnecting.ts';
-import type { Tls } from '../../network/http-client/pools.ts';
+import { Failure, failures, type Session, type Tls, tasks } from '../../kit/index.ts';
 
 const CONFIRM_DEADLINE = 30_000;
 const GOODBYE = 2000;
@@ -83,7 +80,7 @@ export function dialMqtt(
   });
   void ended.then(() => client.end(true));
   async function hangUp(): Promise<void> {
-    await within(GOODBYE, client.endAsync());
+    await tasks.within(GOODBYE, client.endAsync());
     client.stream.destroy();
   }
   return new Promise((resolve, reject) => {
@@ -106,12 +103,12 @@ export async function publishMqtt(
     client.publish(topic, body, { qos: 1, retain }, (error) => (error ? reject(error) : resolve()));
   });
   try {
-    await inTime(CONFIRM_DEADLINE, confirmed, () => {
+    await tasks.inTime(CONFIRM_DEADLINE, confirmed, () => {
       client.stream.destroy();
       throw new Error('it did not answer in time');
     });
   } catch (error) {
-    const cause = `The broker did not confirm the message, and may have it: ${describeError(error)}.`;
+    const cause = `The broker did not confirm the message, and may have it: ${failures.describeError(error)}.`;
     throw new Failure('broker', cause, { kind: 'transient' });
   } finally {
     client.off('close', lost);

@@ -1,9 +1,4 @@
-import { loadPackage } from '../../core/packages.ts';
-import { defineConnection, type Opened } from '../../kit/connection.ts';
-import { brokerAddress, locateDrivers } from '../../kit/drivers.ts';
-import * as option from '../../kit/options.ts';
-import { Reconnecting } from '../../kit/reconnecting.ts';
-import { tls } from '../http/pem.ts';
+import { defineConnection, drivers, type Opened, option } from '../../kit/index.ts';
 import { dialMqtt, type MqttReader, type MqttSession, publishMqtt } from './client.ts';
 
 export interface MqttClient {
@@ -16,10 +11,10 @@ export default defineConnection({
   name: 'mqtt',
   options: option
     .object('An MQTT 3.1.1 broker.', {
-      url: brokerAddress('mqtt', 'mqtts', 'ws', 'wss'),
+      url: option.brokerUrl('mqtt', 'mqtts', 'ws', 'wss'),
       username: option.text('If it is not in the URL.').optional(),
       password: option.secret('If it is not in the URL.').optional(),
-      tls,
+      tls: option.tls,
       keepAlive: option
         .duration(
           'How often the broker is pinged. Either side closes a connection that is silent for one and a half times as long.',
@@ -31,12 +26,12 @@ export default defineConnection({
         )
         .default('30s'),
     })
-    .refine((read, place) => ({ ...read, driver: locateDrivers(['mqtt'], place)[0] })),
+    .refine((read, place) => ({ ...read, driver: drivers.locatePackages(['mqtt'], place)[0] })),
   details: 'For the `mqtt` source and step. It needs `npm install mqtt`.',
   example: 'sensors: { type: mqtt, url: "${MQTT_URL}" }',
   open(read, context): Opened<MqttClient> {
-    const dial = (reader?: MqttReader) => dialMqtt(loadPackage(read.driver), read, reader);
-    const line = new Reconnecting(dial, context);
+    const dial = (reader?: MqttReader) => dialMqtt(drivers.loadPackage(read.driver), read, reader);
+    const line = new drivers.Reconnecting(dial, context);
     /** When a reader fails to connect, the line finds out whether the broker is down. */
     const dialReader = (reader: MqttReader) =>
       dial(reader).catch(async (error) => {

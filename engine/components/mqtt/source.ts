@@ -1,9 +1,5 @@
 import { once } from 'node:events';
-import { toFailure } from '../../core/failure.ts';
-import { readBody } from '../../formats/body.ts';
-import * as option from '../../kit/options.ts';
-import { defineSource } from '../../kit/source.ts';
-import { readingFields } from '../../language/options/bodies.ts';
+import { defineSource, failures, formats, option } from '../../kit/index.ts';
 import type { MqttReader } from './client.ts';
 import type { MqttClient } from './connection.ts';
 
@@ -28,7 +24,7 @@ export default defineSource({
     retained: option
       .boolean('Also takes the retained messages that the broker sends at each connection.')
       .default(false),
-    ...readingFields,
+    ...option.readingFields,
   }),
   details:
     'It is a [listener](../connections.md#listeners). `headers.topic` is the topic. Messages are ' +
@@ -37,13 +33,13 @@ export default defineSource({
     'otherwise. What was published with QoS 0 has no guarantee. A topic stays in the session ' +
     'when it is taken out of the flow, so give the flow a new `clientId` then.',
   example: 'mqtt: { connection: sensors, topic: rooms/+/temperature }',
-  read: (options, body) => readBody(body, options, options).payload,
+  read: (options, body) => formats.read(body, options),
   async listen(options, { take, room, stopping, connection, keyring, flowName: flow }) {
     // MQTT promises no more than 23 letters and digits.
     const own = keyring.hash(`mqtt/${flow}`).replace(/[^A-Za-z\d]/g, '');
     let acknowledged = Promise.resolve();
 
-    const isSettled = (error: unknown) => toFailure(error).kind === 'permanent';
+    const isSettled = (error: unknown) => failures.toFailure(error).kind === 'permanent';
 
     const reader: MqttReader = {
       clientId: options.clientId ?? `engine${own.slice(-17)}`,

@@ -1,8 +1,4 @@
-import { writeBody } from '../../formats/body.ts';
-import * as option from '../../kit/options.ts';
-import { defineStep } from '../../kit/step.ts';
-import { writingFields } from '../../language/options/bodies.ts';
-import { levelledName } from '../../language/options/names.ts';
+import { defineStep, formats, option } from '../../kit/index.ts';
 import type { MqttClient } from './connection.ts';
 
 export default defineStep({
@@ -11,13 +7,13 @@ export default defineStep({
   needs: ['no-transaction'],
   options: option.object('Publishes to an MQTT topic with QoS 1, then goes on.', {
     connection: option.connection('mqtt', 'The broker.'),
-    topic: levelledName('The topic. A value from the message cannot hold `/`.', {
+    topic: option.levelledName('The topic. A value from the message cannot hold `/`.', {
       noun: 'topic',
       separator: '/',
       forbidden: /^$|[+#\p{Cc}\p{Cs}]|^.{16000}/su,
       rule: 'A topic is not empty or very long, and has no `+`, `#` or control character.',
     }),
-    ...writingFields,
+    ...option.writingFields,
     retain: option.boolean('The broker keeps it for later subscribers.').default(false),
   }),
   details:
@@ -30,7 +26,7 @@ export default defineStep({
       async each(exchange) {
         const topic = read.topic(exchange);
         const payload = read.payload ? read.payload(exchange) : exchange.payload;
-        const body = Buffer.from(writeBody(format, payload).content);
+        const body = formats.write(payload, { format });
         await (standIn
           ? standIn('mqtt', { topic, payload, retain })
           : client.publish(topic, body, retain));

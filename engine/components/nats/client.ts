@@ -1,11 +1,7 @@
 import { unescape as percentDecode } from 'node:querystring';
 import type * as JetStream from '@nats-io/jetstream';
 import type * as Nats from '@nats-io/transport-node';
-import { describeError, Failure } from '../../core/failure.ts';
-import { splitHosts } from '../../core/hosts.ts';
-import { within } from '../../core/within.ts';
-import type { Session } from '../../kit/reconnecting.ts';
-import type { Tls } from '../../network/http-client/pools.ts';
+import { drivers, Failure, failures, type Session, type Tls, tasks } from '../../kit/index.ts';
 
 const GOODBYE = 2000;
 
@@ -32,7 +28,7 @@ export async function dialNats(
   [nats, { jetstream }]: readonly [typeof Nats, typeof JetStream],
   { url, token, credentials, tls }: NatsAddress,
 ): Promise<NatsSession> {
-  const servers = splitHosts(url).map((each) => new URL(each));
+  const servers = drivers.splitHosts(url).map((each) => new URL(each));
   const { username, password, protocol } = servers[0] as URL;
   const connection = await nats.connect({
     servers: servers.map(({ host }) => host),
@@ -51,7 +47,7 @@ export async function dialNats(
     streams,
     ended: connection.closed(),
     async hangUp() {
-      await within(GOODBYE, connection.flush());
+      await tasks.within(GOODBYE, connection.flush());
       await connection.close();
     },
     async publish(subject, body, given, msgID) {
@@ -61,7 +57,7 @@ export async function dialNats(
         throw new Failure('too-large', "The message is over the server's `max_payload`.");
       }
       await streams.publish(subject, body, { headers, msgID }).catch((error) => {
-        const said = describeError(error);
+        const said = failures.describeError(error);
         const cause = /not enabled|no responders/i.test(said)
           ? 'no stream takes the subject'
           : said;

@@ -1,9 +1,4 @@
-import { loadPackage } from '../../core/packages.ts';
-import { defineConnection, type Opened } from '../../kit/connection.ts';
-import { brokerAddress, locateDrivers } from '../../kit/drivers.ts';
-import * as option from '../../kit/options.ts';
-import { Reconnecting } from '../../kit/reconnecting.ts';
-import { pem, tls } from '../http/pem.ts';
+import { defineConnection, drivers, type Opened, option } from '../../kit/index.ts';
 import { dialNats, type NatsSession } from './client.ts';
 
 export interface NatsClient {
@@ -14,21 +9,21 @@ export default defineConnection({
   name: 'nats',
   options: option
     .object('A NATS server with JetStream, or several with commas between their hosts.', {
-      url: brokerAddress('nats', 'tls'),
+      url: option.brokerUrl('nats', 'tls'),
       token: option.secret('If the server asks for one.').optional(),
-      credentials: pem('What a `.creds` file holds.').optional(),
-      tls,
+      credentials: option.pem('What a `.creds` file holds.').optional(),
+      tls: option.tls,
     })
     .refine((read, place) => ({
       ...read,
-      drivers: locateDrivers(['@nats-io/transport-node', '@nats-io/jetstream'], place),
+      packages: drivers.locatePackages(['@nats-io/transport-node', '@nats-io/jetstream'], place),
     })),
   details:
     'For the `nats` source and step. It needs `npm install @nats-io/transport-node @nats-io/jetstream`.',
   example: 'bus: { type: nats, url: "${NATS_URL}" }',
-  open({ drivers: [core, streams], ...address }, context): Opened<NatsClient> {
-    const line = new Reconnecting(
-      () => dialNats([loadPackage(core), loadPackage(streams)], address),
+  open({ packages: [core, streams], ...address }, context): Opened<NatsClient> {
+    const line = new drivers.Reconnecting(
+      () => dialNats([drivers.loadPackage(core), drivers.loadPackage(streams)], address),
       context,
     );
     return {

@@ -1,10 +1,13 @@
 import type { Consumer, JsMsg } from '@nats-io/jetstream';
-import { toFailure } from '../../core/failure.ts';
-import { readBody } from '../../formats/body.ts';
-import * as option from '../../kit/options.ts';
-import { defineSource, type Incoming, type Intake } from '../../kit/source.ts';
-import { readingFields } from '../../language/options/bodies.ts';
-import type { Read } from '../../language/options/option.ts';
+import {
+  defineSource,
+  failures,
+  formats,
+  type Incoming,
+  type Intake,
+  option,
+  type Read,
+} from '../../kit/index.ts';
 import type { NatsSession } from './client.ts';
 import type { NatsClient } from './connection.ts';
 
@@ -19,7 +22,7 @@ const options = option.object('Reads a NATS JetStream stream, through a durable 
   stream: option.text('The stream. It is never created.'),
   subject: option.text('Only these subjects, with `*` and `>` as wildcards.').optional(),
   consumer: option.text("Its name, which is the flow's unless set.").optional(),
-  ...readingFields,
+  ...option.readingFields,
 });
 
 /** One that exists is left as its owner has set it. */
@@ -80,8 +83,8 @@ async function pull(consumer: Consumer, held: Map<JsMsg, Promise<void>>, intake:
       await take(toIncoming(message));
       message.ack();
     } catch (error) {
-      if (toFailure(error).kind !== 'permanent') return message.nak();
-      if (toFailure(error).code === 'internal') throw error;
+      if (failures.toFailure(error).kind !== 'permanent') return message.nak();
+      if (failures.toFailure(error).code === 'internal') throw error;
       message.term();
     }
   }
@@ -111,7 +114,7 @@ export default defineSource({
     'A consumer that exists is never changed, so name a new `consumer` when you change or remove ' +
     '`subject`. A warning is logged if it reads fewer subjects than the flow says, or has a `max_deliver`.',
   example: 'nats: { connection: bus, stream: ORDERS, subject: orders.> }',
-  read: (read, body) => readBody(body, read, read).payload,
+  read: (read, body) => formats.read(body, read),
   async listen(read, intake) {
     const session = await intake.connection<NatsClient>(read.connection).session();
     const { consumer, ackWait } = await findConsumer(session, read, intake);

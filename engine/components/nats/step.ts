@@ -1,9 +1,4 @@
-import { writeBody } from '../../formats/body.ts';
-import { idempotencyKey } from '../../kit/exchange.ts';
-import * as option from '../../kit/options.ts';
-import { defineStep } from '../../kit/step.ts';
-import { writingFields } from '../../language/options/bodies.ts';
-import { levelledName } from '../../language/options/names.ts';
+import { defineStep, formats, ids, option } from '../../kit/index.ts';
 import type { NatsClient } from './connection.ts';
 
 export default defineStep({
@@ -12,13 +7,13 @@ export default defineStep({
   needs: ['no-transaction'],
   options: option.object('Publishes to a NATS stream, then goes on.', {
     connection: option.connection('nats', 'The server.'),
-    subject: levelledName('The subject. A value from the message cannot hold `.`.', {
+    subject: option.levelledName('The subject. A value from the message cannot hold `.`.', {
       noun: 'subject',
       separator: '.',
       forbidden: /(?:^|\.)(?:\.|$)|[*>\s\p{Cc}]|^.{1000}/su,
       rule: 'A subject has under 1,000 characters, and no empty part, space, `*` or `>`.',
     }),
-    ...writingFields,
+    ...option.writingFields,
     headers: option.httpHeaders('Its headers.').optional(),
   }),
   details:
@@ -34,13 +29,13 @@ export default defineStep({
         const subject = read.subject(exchange);
         const payload = read.payload ? read.payload(exchange) : exchange.payload;
         const headers = { ...(traceparent && { traceparent }), ...read.headers?.(exchange) };
-        const body = Buffer.from(writeBody(format, payload).content);
+        const body = formats.write(payload, { format });
         if (standIn) return void (await standIn('nats', { subject, payload, headers }));
         await (await client.session()).publish(
           subject,
           body,
           headers,
-          idempotencyKey(exchange, origin),
+          ids.idempotencyKey(exchange, origin),
         );
       },
     };

@@ -10,10 +10,10 @@ import { uploadedText } from '../../formats/csv/upload.ts';
 import { MAX_BRACKETS, MAX_FIELDS } from '../../formats/fields.ts';
 import { type Exchange, end, part } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
+import { csvFields, onlyForCsv } from '../../kit/options.ts';
 import { type Behaviour, defineStep, type StepContext } from '../../kit/step.ts';
 import { bodyFields } from '../../language/options/bodies.ts';
 import type { Read } from '../../language/options/option.ts';
-import { csvFields, onlyForCsv } from '../csv/options.ts';
 
 const options = option
   .object('Reads text or bytes as JSON, XML, CSV or another format.', {

@@ -2,6 +2,7 @@ import { createPrivateKey, type KeyObject, randomUUID } from 'node:crypto';
 import type { ValueMap } from '../../../core/value.ts';
 import type { ConnectionContext } from '../../../kit/connection.ts';
 import * as option from '../../../kit/options.ts';
+import { pem } from '../../../kit/options.ts';
 import type { Read } from '../../../language/options/option.ts';
 import type { HttpSender } from '../../../network/http-client/call.ts';
 import { clientBasic, requestToken } from '../../../network/oauth/request.ts';
@@ -13,7 +14,6 @@ import {
   type TokenSource,
 } from '../../../network/oauth/tokens.ts';
 import { type AuthSender, withHeaders } from '../../http/client.ts';
-import { pem } from '../../http/pem.ts';
 import { assemble, NO_MESSAGE } from '../../http/url.ts';
 import { checkBase, urlTemplate } from '../../http/url-options.ts';
 

@@ -1,10 +1,10 @@
 import { X509Certificate } from 'node:crypto';
 import { resolve } from 'node:path';
 import { createSecureContext } from 'node:tls';
-import { describeError } from '../../core/failure.ts';
-import * as option from '../../kit/options.ts';
-import { readText } from '../../language/yaml/source.ts';
-import type { Tls } from '../../network/http-client/pools.ts';
+import { describeError } from '../core/failure.ts';
+import * as option from '../language/options/index.ts';
+import { readText } from '../language/yaml/source.ts';
+import type { Tls } from '../network/http-client/pools.ts';
 
 /** Blank counts as absent. The value is never repeated, since it may be a key that was cut short. */
 export const pem = (description: string) =>

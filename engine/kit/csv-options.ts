@@ -1,9 +1,9 @@
-import { foldName } from '../../formats/csv/columns.ts';
-import { NO_DELIMITER } from '../../formats/csv/scan.ts';
-import * as option from '../../kit/options.ts';
-import { compilePattern } from '../../language/expression/pattern.ts';
-import type { Place } from '../../language/options/option.ts';
-import { keysOf } from '../../language/yaml/node.ts';
+import { foldName } from '../formats/csv/columns.ts';
+import { NO_DELIMITER } from '../formats/csv/scan.ts';
+import { compilePattern } from '../language/expression/pattern.ts';
+import * as option from '../language/options/index.ts';
+import type { Place } from '../language/options/option.ts';
+import { keysOf } from '../language/yaml/node.ts';
 
 const columnName = option
   .text(
