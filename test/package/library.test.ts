@@ -34,6 +34,17 @@ test('the surface is small, and changes only on purpose', () => {
   ]);
 });
 
+test("the published types reach none of fastify's", async () => {
+  const flags = '--listFilesOnly --module nodenext'.split(' ');
+  const tsc = join(repository, 'node_modules/typescript/bin/tsc');
+  async function reachesFastify(file) {
+    const { stdout } = await dependent({})(tsc, ...flags, join(repository, 'dist', file));
+    return stdout.includes('node_modules/fastify/');
+  }
+  expect(await reachesFastify('index.d.ts')).toBe(false);
+  expect(await reachesFastify('network/http-server/app.d.ts')).toBe(true);
+});
+
 test('a project with errors is reported, and is not started', async () => {
   const { compileProject, loadProject, startEngine, toJson, SetupError } = library;
   const folder = folderOf('flows:\n  a: { from: { start: {} }, steps: [lgo: {}] }');

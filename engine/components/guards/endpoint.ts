@@ -34,7 +34,7 @@ function parameter(description: string, fallback: string) {
 }
 
 function handshake({ query }: Request, challenge: string | undefined): Reply {
-  const echo = challenge && (query as Record<string, unknown>)[challenge];
+  const echo = challenge && query[challenge];
   const headers = {
     'content-type': 'text/plain; charset=utf-8',
     'x-content-type-options': 'nosniff',
@@ -132,7 +132,7 @@ export default defineGuard({
       };
 
     return (request) => {
-      const params = request.params as Record<string, string | undefined>;
+      const { params } = request;
       const provider = endpoints.providerOf(params[idParam] ?? '', params[keyParam] ?? '');
       return provider instanceof Promise
         ? provider.then((found) => admit(found, request))

@@ -3,7 +3,7 @@ import { describeError } from '../../core/failure.ts';
 import type { Logger } from '../../core/logger.ts';
 import { explainer } from './error-pages.ts';
 import { notFound, problemReply } from './reply.ts';
-import type { Reply, Served } from './route.ts';
+import type { Reply, Request, Served } from './route.ts';
 
 /** How long a client may go on sending a body that has been answered already. */
 const LINGER = 5000;
@@ -24,7 +24,8 @@ export async function buildApp(
 
   function send(answer: Reply, reply: FastifyReply): void {
     if (!answer.problem) write(answer, reply);
-    else void explain(answer, reply.request).then((explained) => write(explained, reply));
+    else
+      void explain(answer, reply.request as Request).then((explained) => write(explained, reply));
   }
 
   // Fastify's own texts quote the URL, which may hold a key.
@@ -58,7 +59,7 @@ export async function buildApp(
       method: [...route.methods],
       url: route.path,
       handler(request, reply) {
-        route.handle(request).then(
+        route.handle(request as Request).then(
           (answer) => send(answer, reply),
           (error) => refuse(error, reply),
         );

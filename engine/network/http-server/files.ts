@@ -53,7 +53,7 @@ export function serveFiles({ folders, index, maxAge, shared, headers }: Site): R
   }
 
   return async (request) => {
-    const name = (request.params as Record<string, string>)['*'] ?? '';
+    const name = request.params['*'] ?? '';
     if (UNSERVED.test(name)) return notFound;
     const [, path = '', query = ''] = /^([^?]*)(.*)$/s.exec(request.url) ?? [];
     for (const folder of folders) {
