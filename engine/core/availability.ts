@@ -1,11 +1,55 @@
-/** Whether something that work depends on can be reached. */
+import { repeat } from './repeat.ts';
+
+/** How often something that is down is tried again, in milliseconds. */
+export const PROBE_INTERVAL = 500;
+
+/** Says whether something that work depends on, such as a database, can be reached. */
 export interface Watched {
   readonly available: boolean;
   /** Returns the function that ends the subscription. */
   onAvailability(listener: (available: boolean) => void): () => void;
 }
 
-/** Available while all of them are. */
+/**
+ * Keeps track of a database's or a broker's outages, so that consumers can pause during one and
+ * spend no attempts. It sends no probes while all is well, so it learns of an outage only when a
+ * caller meets an error.
+ *
+ * It is available until `waitForRecovery` is called. It is then down, and probes until one probe
+ * succeeds. Once it is closed it stops probing, and announces no recovery.
+ */
+export class OutageMonitor implements Watched {
+  available = true;
+  closed = false;
+  readonly #listeners = new Set<(available: boolean) => void>();
+
+  onAvailability(listener: (available: boolean) => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  /** Announces an outage, and then its end. `probe` must not reject. */
+  protected async waitForRecovery(
+    probe: () => Promise<boolean>,
+    recovered: () => void,
+  ): Promise<void> {
+    this.#announce(false);
+    await repeat(async () => (this.closed || (await probe()) ? 'done' : undefined), {
+      pause: PROBE_INTERVAL,
+      background: true,
+    });
+    if (this.closed) return;
+    recovered();
+    this.#announce(true);
+  }
+
+  #announce(available: boolean): void {
+    this.available = available;
+    for (const listener of this.#listeners) listener(available);
+  }
+}
+
+/** Joins several parts into one, which is available while all of them are. */
 export function allOf(parts: readonly Watched[]): Watched {
   const isUp = () => parts.every(({ available }) => available);
   return {

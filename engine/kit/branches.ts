@@ -43,45 +43,38 @@ async function spreadMany<Item>(
   concurrency: number,
 ): Promise<void> {
   const running = new Share(inFlight.parts);
+  running.resize(concurrency);
   let failed = 0;
   let worst: { failure: Failure; index: number } | undefined;
-  let wake = () => {};
-  const oneFinishes = () =>
-    new Promise<void>((resolve) => {
-      wake = resolve;
-    });
+  const finish = () => running.release();
 
-  function note(error: unknown, index: number): void {
+  function fail(error: unknown, index: number): void {
     const failure = toFailure(error);
     failed++;
     if (!worst || outranks(failure, worst.failure)) worst = { failure, index };
-  }
-
-  function finish(): void {
-    running.release(1);
-    wake();
+    finish();
   }
 
   function start(index: number): void {
     try {
       const pending = run(items[index] as Item, index);
-      if (!pending) return;
-      running.take(1);
-      Promise.resolve(pending).then(finish, (error) => {
-        note(error, index);
-        finish();
-      });
+      if (pending) Promise.resolve(pending).then(finish, (error) => fail(error, index));
+      else finish();
     } catch (error) {
-      note(error, index);
+      fail(error, index);
     }
   }
 
   for (let index = 0; index < items.length; index++) {
-    while (running.held >= concurrency || !running.admits(1)) await oneFinishes();
+    if (!running.tryTake()) await running.acquire();
     if (index > 0 && sliceIsOver()) await giveWay();
     start(index);
   }
-  while (running.held > 0) await oneFinishes();
+  if (running.held > 0) {
+    // With a limit of one, this gets its turn when the last part has finished.
+    running.resize(1);
+    await running.run(() => {});
+  }
   if (!worst) return;
   const { failure, index } = worst;
   const tally = `(Part ${index + 1} of ${items.length}; ${failed} failed.)`;

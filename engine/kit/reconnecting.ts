@@ -1,51 +1,45 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { Watched } from '../core/availability.ts';
+import { OutageMonitor } from '../core/availability.ts';
 import { describeError, Failure } from '../core/failure.ts';
 import type { Logger } from '../core/logger.ts';
 
-const PAUSE = 500;
-
+/** One network connection to another system. */
 export interface Session {
   /** Resolves when the connection has ended, for whatever reason. */
   readonly ended: Promise<unknown>;
   hangUp(): Promise<void>;
 }
 
-/** One connection, made when it is first needed and again when it is lost. */
-export class Reconnecting<Open extends Session> implements Watched {
-  available = true;
+/**
+ * Holds one session, which it opens when it is first needed and again after it has been lost. So
+ * the engine can start while the other system is down. It serves as a connection's `availability`.
+ */
+export class Reconnecting<Open extends Session> extends OutageMonitor {
   readonly #dial: () => Promise<Open>;
   readonly #connection: string;
   readonly #log: Logger;
-  readonly #listeners = new Set<(available: boolean) => void>();
   #session: Promise<Open> | undefined;
-  #closed = false;
 
   constructor(dial: () => Promise<Open>, { name, log }: { name: string; log: Logger }) {
+    super();
     this.#dial = dial;
     this.#connection = name;
     this.#log = log;
   }
 
-  /** Fails as `deferred` while no connection can be made. */
+  /** Gives the open session, and fails as `deferred` while none can be opened. */
   async session(): Promise<Open> {
     try {
       return await this.#connect();
     } catch (error) {
       const cause = `The connection \`${this.#connection}\` is not available: ${describeError(error)}`;
-      if (this.available) void this.#sitOut(cause);
+      if (this.available) this.#reportOutage(cause);
       throw new Failure('broker', cause.replace(/\.?$/, '.'), { kind: 'deferred' });
     }
   }
 
-  onAvailability(listener: (available: boolean) => void): () => void {
-    this.#listeners.add(listener);
-    return () => this.#listeners.delete(listener);
-  }
-
   async close(): Promise<void> {
-    this.#closed = true;
-    // One that was never made needs no ending.
+    this.closed = true;
+    // A session that could not be opened does not have to be ended.
     await this.#session?.then(
       (session) => session.hangUp(),
       () => {},
@@ -53,7 +47,7 @@ export class Reconnecting<Open extends Session> implements Watched {
   }
 
   #connect(): Promise<Open> {
-    if (this.#closed) return Promise.reject(new Error('it has been closed'));
+    if (this.closed) return Promise.reject(new Error('it has been closed'));
     if (!this.#session) {
       const forget = () => (this.#session = undefined);
       this.#session = this.#dial();
@@ -62,19 +56,12 @@ export class Reconnecting<Open extends Session> implements Watched {
     return this.#session;
   }
 
-  async #sitOut(error: string): Promise<void> {
+  #reportOutage(error: string): void {
     const connection = this.#connection;
     this.#log.error({ connection, error }, 'A connection is down');
-    this.#announce(false);
-    do await sleep(PAUSE, undefined, { ref: false });
-    while (!this.#closed && !(await this.#connect().catch(() => false)));
-    if (this.#closed) return;
-    this.#log.info({ connection }, 'A connection is back');
-    this.#announce(true);
-  }
-
-  #announce(available: boolean): void {
-    this.available = available;
-    for (const listener of this.#listeners) listener(available);
+    void this.waitForRecovery(
+      () => this.#connect().then(Boolean, () => false),
+      () => this.#log.info({ connection }, 'A connection is back'),
+    );
   }
 }

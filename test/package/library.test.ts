@@ -23,8 +23,9 @@ test('the surface is small, and changes only on purpose', () => {
       'defineGuard defineSource defineStep drivers explainProject failures formatDiagnostics ' +
       'formats http ids isError loadProject option startEngine storedValues tasks toJson',
   );
-  const groups = ['drivers', 'failures', 'formats', 'http', 'ids', 'tasks'];
-  expect(groups.map((name) => Object.keys(library[name]).sort().join(' '))).toEqual([
+  const { drivers, failures, formats, http, ids, tasks } = library;
+  const groups = [drivers, failures, formats, http, ids, tasks];
+  expect(groups.map((group) => Object.keys(group).sort().join(' '))).toEqual([
     'Reconnecting loadPackage locatePackages splitHosts',
     'describeError stopping toFailure',
     'bodyFormats bytesOf formatSize isEmail read readRows write',

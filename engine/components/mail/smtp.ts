@@ -1,5 +1,5 @@
 import type { SendMailOptions } from 'nodemailer';
-import { Failure, failures } from '../../kit/index.ts';
+import { Failure, failures, tasks } from '../../kit/index.ts';
 
 const MINUTE = 60_000;
 /** RFC 5321, 4.5.3.2. nodemailer has one wait for all replies, so that is the longest of them. */
@@ -45,25 +45,17 @@ function failureOf(error: unknown, handedOver: boolean): Failure {
   return new Failure('mail', `The mail server refused ${what} with ${status}.`, { kind, status });
 }
 
-/** Gives out so many turns at once. A turn ends when it is given back, or has become slow. */
-function createTurns(count: number): () => Promise<() => void> {
-  const waiting: (() => void)[] = [];
-  let free = count;
-  return async () => {
-    if (free > 0) free--;
-    else await new Promise<void>((resolve) => waiting.push(resolve));
-    let ended = false;
-    function end(): void {
-      if (ended) return;
-      ended = true;
-      clearTimeout(timer);
-      const next = waiting.shift();
-      if (next) next();
-      else free++;
-    }
-    const timer = setTimeout(end, SLOW);
-    return end;
-  };
+/** Waits for a slot, and gives the function that releases it. A slow mail loses its slot early. */
+async function acquireUntilSlow(slots: InstanceType<typeof tasks.Semaphore>): Promise<() => void> {
+  await slots.acquire();
+  let isHeld = true;
+  const timer = setTimeout(release, SLOW);
+  function release(): void {
+    clearTimeout(timer);
+    if (isHeld) slots.release();
+    isHeld = false;
+  }
+  return release;
 }
 
 /**
@@ -76,7 +68,7 @@ export async function openSmtp(url: string, { onStop, signal }: Lifetime): Promi
   const transport = createTransport({ url, pool: true, maxConnections, ...TIMEOUTS });
   onStop(() => transport.close());
   const asked = Number(new URL(url).searchParams.get('maxConnections'));
-  const takeTurn = createTurns(asked > 0 ? asked : USUAL_CONNECTIONS);
+  const slots = new tasks.Semaphore(asked > 0 ? asked : USUAL_CONNECTIONS);
 
   // The final dot follows the end of the text at once, and never goes before it.
   transport.use('stream', ({ message, data }, done) => {
@@ -85,7 +77,7 @@ export async function openSmtp(url: string, { onStop, signal }: Lifetime): Promi
   });
 
   return async (mail) => {
-    const endTurn = await takeTurn();
+    const release = await acquireUntilSlow(slots);
     let handedOver = false;
     const onEnd = () => {
       handedOver = true;
@@ -99,7 +91,7 @@ export async function openSmtp(url: string, { onStop, signal }: Lifetime): Promi
         ? unknownOutcome('the engine stopped before its answer')
         : failures.stopping();
     } finally {
-      endTurn();
+      release();
     }
   };
 }

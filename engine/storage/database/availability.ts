@@ -1,30 +1,32 @@
 import { randomUUID } from 'node:crypto';
-import { setTimeout as delay } from 'node:timers/promises';
+import { OutageMonitor, PROBE_INTERVAL } from '../../core/availability.ts';
 import { batched } from '../../core/batcher.ts';
 import { Failure } from '../../core/failure.ts';
 import type { Logger } from '../../core/logger.ts';
+import { sleep } from '../../core/repeat.ts';
 import { type Connection, type Driver, Unanswered } from './contract/driver.ts';
 
-const PROBE_INTERVAL = 500;
 /** How long the database is asked about a commit that it did not answer, in milliseconds. */
 const INQUIRY_DEADLINE = 30_000;
 
-/** A write, since a database that is full or read-only still answers. */
+/** The probe is a write, because a database that is full or read-only still answers reads. */
 const probeStatement = () => `
   insert into engine_facts (name, value) values ('probed', '${randomUUID()}')
   on conflict (name) do update set value = excluded.value`;
 
-/** Tells an outage from the error of one statement, and sits it out. */
-export class Availability {
-  available = true;
-  closed = false;
-  readonly listeners = new Set<(available: boolean) => void>();
+/**
+ * Decides whether an error belongs to one statement, or means that the database is down. A message
+ * spends an attempt in the first case, and only waits in the second. Where the driver cannot tell,
+ * a probe on a new connection decides.
+ */
+export class Availability extends OutageMonitor {
   readonly #driver: Driver;
   readonly #log: Logger;
   readonly #connection: string | undefined;
 
   /** `connection` names a database that is not the engine's own. */
   constructor(driver: Driver, log: Logger, connection?: string) {
+    super();
     this.#driver = driver;
     this.#log = log;
     this.#connection = connection;
@@ -37,8 +39,8 @@ export class Availability {
   }
 
   /**
-   * What an error means for the message that met it. The connection must have been released.
-   * An error from before any statement of the caller's is `blameless`.
+   * Says what an error means for the message that met it. The connection must have been released.
+   * `blameless` says that the error came before any of the caller's statements was sent.
    */
   async judge(error: unknown, { blameless = false } = {}): Promise<Failure> {
     if (error instanceof Failure && error.code === 'unknown-outcome') return error;
@@ -67,25 +69,25 @@ export class Availability {
     const failure = await this.judge(cause);
     while (committed && !this.closed && performance.now() < deadline) {
       // An error here only says again that the database is away.
-      const answer = await this.#afresh(committed).catch(() => undefined);
+      const answer = await this.#onNewConnection(committed).catch(() => undefined);
       if (answer === true) return;
       if (answer === false) throw failure;
       if (answer === 'unknown') break;
-      await delay(PROBE_INTERVAL);
+      await sleep(PROBE_INTERVAL);
     }
     const text = 'The database was lost during a commit, which may or may not have happened.';
     this.#log.warn({ error: failure.message }, text);
-    // Another's tables may have no key that would stop a second write.
+    // Tables that are not the engine's may have no key that would stop a second write.
     throw new Failure('unknown-outcome', text, {
       kind: this.#connection ? 'permanent' : 'deferred',
     });
   }
 
-  /** Only a new connection that cannot write makes an outage. */
+  /** The database counts as down only if the probe fails on a new connection too. */
   async isDown(cause: string): Promise<boolean> {
     if (!this.available || this.closed) return true;
     if (await this.#answersNow()) return false;
-    if (this.available && !this.closed) void this.#sitOut(cause);
+    if (this.available && !this.closed) this.#reportOutage(cause);
     return true;
   }
 
@@ -98,14 +100,14 @@ export class Availability {
   async #answers(): Promise<boolean> {
     try {
       const probe = this.#connection ? 'select 1' : probeStatement();
-      await this.#afresh((connection) => connection.run(probe, [[]]));
+      await this.#onNewConnection((connection) => connection.run(probe, [[]]));
       return true;
     } catch (error) {
       return !(error instanceof Unanswered) && this.#driver.diagnose(error).fault !== 'doubt';
     }
   }
 
-  async #afresh<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
+  async #onNewConnection<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
     const connection = await this.#driver.connect('probe');
     try {
       await connection.begin();
@@ -117,22 +119,15 @@ export class Availability {
     }
   }
 
-  async #sitOut(cause: string): Promise<void> {
+  #reportOutage(cause: string): void {
     const fields = this.#connection ? { connection: this.#connection } : {};
     this.#log.error(
       { ...fields, error: this.#outage(cause).message },
       'The database is down or cannot write',
     );
-    this.#announce(false);
-    do await delay(PROBE_INTERVAL, undefined, { ref: false });
-    while (!this.closed && !(await this.#answers()));
-    if (this.closed) return;
-    this.#log.info(fields, 'The database is back');
-    this.#announce(true);
-  }
-
-  #announce(available: boolean): void {
-    this.available = available;
-    for (const listener of this.listeners) listener(available);
+    void this.waitForRecovery(
+      () => this.#answers(),
+      () => this.#log.info(fields, 'The database is back'),
+    );
   }
 }

@@ -151,10 +151,7 @@ function databaseOn(
     get available() {
       return availability.available;
     },
-    onAvailability(listener) {
-      availability.listeners.add(listener);
-      return () => availability.listeners.delete(listener);
-    },
+    onAvailability: (listener) => availability.onAvailability(listener),
     async close() {
       if (availability.closed) return;
       availability.closed = true;
