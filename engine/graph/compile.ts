@@ -18,7 +18,7 @@ import { vocabularies } from './vocabulary.ts';
 
 /** These errors are dropped if a module or a file is unusable, since that may be their cause. */
 const FROM_A_MODULE =
-  /^There is no (?:step|function) |^This is not one of `http`, `database`|The keys are `amqp`, `channel`/;
+  /^There is no (?:step|function) |^This is not one of (?:`http`, `database`|`admin`)|The keys are `amqp`, `channel`/;
 const FROM_ANOTHER_FILE =
   /^(?:There is no (?:channel|connection|flow|function) |No provider has |`config` has no key )/;
 

@@ -4,11 +4,13 @@ import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { builtInConnections } from '../components/connections/index.ts';
 import { builtInFunctions } from '../components/functions/index.ts';
-import { builtInSources } from '../components/sources/index.ts';
+import { builtInGuards } from '../components/guards/index.ts';
+import { builtInSources, guardedSources } from '../components/sources/index.ts';
 import { listening } from '../components/sources/queue/listening.ts';
 import { builtInSteps } from '../components/steps/index.ts';
 import { describeError } from '../core/failure.ts';
 import type { ConnectionDeclaration } from '../kit/connection.ts';
+import type { GuardDeclaration } from '../kit/guard.ts';
 import * as kit from '../kit/index.ts';
 import type { ListenerDeclaration, SourceDeclaration } from '../kit/source.ts';
 import type { StepDeclaration } from '../kit/step.ts';
@@ -21,12 +23,16 @@ import type { Project } from '../language/project/project.ts';
 import type { Diagnostic, Report } from '../language/yaml/diagnostic.ts';
 import { type ScalarNode, textOf } from '../language/yaml/node.ts';
 import { deferredHost } from './deferred-host.ts';
+import { failingClosed } from './module-guard.ts';
 import { withPlainNumbers } from './plain-numbers.ts';
 import { sharedKeys } from './read-steps.ts';
 
 const STEP_KINDS: readonly unknown[] = ['shape', 'route', 'guard', 'adapter'];
-/** What came after modules could take these names. A project's own keeps its meaning. */
-const YIELDING = [
+/**
+ * These steps and functions were added after modules had been released, so a module may have one of
+ * the same name. Its own then keeps its meaning.
+ */
+const OVERRIDABLE = [
   ...['choose', 'collect', 'if', 'let', 'return'],
   ...['cache', 'file', 'mqtt', 'nats', 'parallel', 'state'],
   ...['div', 'emailSpellings', 'emailsIn', 'fixed', 'formatTime', 'parseTime', 'sameEmail'],
@@ -38,9 +44,10 @@ export interface Extensions {
   readonly functions: FunctionDeclaration[];
   readonly sources: Map<string, SourceDeclaration>;
   readonly connections: Map<string, ConnectionDeclaration>;
+  readonly guards: Map<string, GuardDeclaration>;
   /** The layer of the project whose module declared each of them. */
   readonly layers: Map<StepDeclaration | FunctionDeclaration, number>;
-  /** False if a module is unusable, so that a step or function which seems unknown may not be. */
+  /** This is false if a module is unusable. A name that seems unknown may then be one of its own. */
   complete: boolean;
 }
 
@@ -53,7 +60,8 @@ function addStep(step: StepDeclaration, { steps, layers }: Extensions): Problem 
     return { message: `\`${name}\` cannot name a step.`, remedy: 'Name it in camelCase.' };
   }
   const isTaken =
-    steps.has(name) && (layers.has(steps.get(name) as StepDeclaration) || !YIELDING.includes(name));
+    steps.has(name) &&
+    (layers.has(steps.get(name) as StepDeclaration) || !OVERRIDABLE.includes(name));
   if (isTaken || sharedKeys.includes(name)) {
     return { message: `\`${name}\` has a meaning in a step already.`, remedy: 'Rename the step.' };
   }
@@ -66,7 +74,7 @@ function addStep(step: StepDeclaration, { steps, layers }: Extensions): Problem 
   return problem;
 }
 
-/** Options and failures are told by their class, so those of a second copy would not work. */
+/** Options are recognised by their class, so those of a second copy of the engine would not work. */
 function checkOptions(kind: string, { name, options }: Declared): Problem | undefined {
   if (options instanceof Option) return undefined;
   return {
@@ -75,7 +83,7 @@ function checkOptions(kind: string, { name, options }: Declared): Problem | unde
   };
 }
 
-/** What is wrong with a source or a type of connection, which has one of these `methods`. */
+/** Checks a source, a guard or a type of connection, which must have one of these `methods`. */
 function checkNamed(
   kind: string,
   declared: Declared,
@@ -117,7 +125,9 @@ function addFunction(declared: FunctionDeclaration, into: Extensions): Problem |
   const parsed = (all: readonly FunctionDeclaration[]) =>
     all.map(({ signature }) => parseSignature(signature));
   const taken = [
-    ...parsed(builtInFunctions).flatMap((each) => (YIELDING.includes(each.name) ? [] : each.name)),
+    ...parsed(builtInFunctions).flatMap((each) =>
+      OVERRIDABLE.includes(each.name) ? [] : each.name,
+    ),
     ...parsed(into.functions).flatMap((each) => (`${each.types}` === `${types}` ? each.name : [])),
   ];
   if (isStandardFunction(name) || taken.includes(name)) {
@@ -146,6 +156,11 @@ function add(declared: unknown, into: Extensions): Problem | undefined {
     if (!problem) into.connections.set(name, declared as ConnectionDeclaration);
     return problem;
   }
+  if (declares === 'guard') {
+    const problem = checkNamed(declares, declared as Declared, ['build'], into.guards);
+    if (!problem) into.guards.set(name, failingClosed(declared as GuardDeclaration));
+    return problem;
+  }
   if (typeof build === 'function' && typeof signature === 'string') {
     return addFunction(declared as FunctionDeclaration, into);
   }
@@ -166,7 +181,7 @@ function locate(node: ScalarNode, report: Report): string | undefined {
   try {
     if (!name.startsWith('.')) return createRequire(path).resolve(name);
   } catch {
-    // Reported below, like a file that is missing.
+    // A missing package is reported below, like a missing file.
   }
   const message = `There is no file or installed package \`${name}\`.`;
   report({ at: node.at, code: 'unknown-file', message, remedy: suggestFile(name, node.at.file) });
@@ -195,13 +210,14 @@ async function load(path: string, layer: number, into: Extensions): Promise<Prob
   });
 }
 
-/** The built-in components, and what the project's modules add. This runs the modules. */
+/** Runs the project's modules, and gives what they declare together with the built-in components. */
 export async function loadExtensions(project: Project, report: Report): Promise<Extensions> {
   const byName = <T extends Declared>(all: readonly T[]) => new Map(all.map((e) => [e.name, e]));
   const extensions: Extensions = {
     steps: byName(builtInSteps),
     sources: byName(builtInSources),
     connections: byName(builtInConnections),
+    guards: byName(builtInGuards),
     functions: [],
     layers: new Map(),
     complete: true,
@@ -213,6 +229,10 @@ export async function loadExtensions(project: Project, report: Report): Promise<
     for (const problem of problems) report({ at: node.at, code: 'bad-module', ...problem });
     if (path) loaded.add(path);
     if (!path || problems.length > 0) extensions.complete = false;
+  }
+  if (extensions.guards.size > builtInGuards.length) {
+    const guarded = guardedSources([...extensions.guards.values()]);
+    for (const source of guarded) extensions.sources.set(source.name, source);
   }
   return extensions;
 }

@@ -42,7 +42,7 @@ function round(value: Value): Value {
   return copy;
 }
 
-function plain(value: Value): Value {
+export function plain(value: Value): Value {
   if (isScalar(value)) return round(value);
   const result = rounded.get(value) ?? round(value);
   rounded.set(value, result);

@@ -16,7 +16,7 @@ export interface Vocabulary {
 
 const nameOf = ({ signature }: FunctionDeclaration) => parseSignature(signature).name;
 
-/** The nearer hide those of the same name. */
+/** Joins two lists of functions. Where both have a name, only those in `nearer` are kept. */
 function over(nearer: readonly FunctionDeclaration[], rest: readonly FunctionDeclaration[]) {
   if (nearer.length === 0) return rest;
   const names = new Set(nearer.map(nameOf));
@@ -24,8 +24,9 @@ function over(nearer: readonly FunctionDeclaration[], rest: readonly FunctionDec
 }
 
 /**
- * A name means what the file's own project says, or else the project beneath, or else the engine.
- * So nothing that either gains changes a project's meaning, and no project changes theirs.
+ * Looks up a name first in the file's own project, then in the projects that it extends, and then
+ * in the engine. So a project keeps its meaning when the engine or an extended project gains a name,
+ * and it cannot change what a name means in the files of a project that it extends.
  */
 export function vocabularies(
   project: Project,

@@ -128,3 +128,14 @@ describe('the jwt guard', () => {
     for (const status of [503, 503, 200]) expect((await ask(token())).status).toBe(status);
   });
 });
+
+test('a signature guards the files of a `static` source too', async () => {
+  const flow = `flows:
+  files:
+    from:
+      static: { path: /, folder: pages, auth: { type: hmac, secret: "\${SECRET}", header: X-Sig } }`;
+  const files = { 'flows/main.yaml': flow, 'flows/pages/a.txt': 'a file' };
+  const { get } = await start(files, { environment });
+  expect(await get('/a.txt')).toMatchObject({ status: 401 });
+  expect(await get('/a.txt', { 'x-sig': mac('') })).toMatchObject({ status: 200, text: 'a file' });
+});

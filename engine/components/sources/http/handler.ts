@@ -18,16 +18,20 @@ import type { BodyLimits } from '../../../network/http-server/receive.ts';
 import { hasBody, receive, receiveStream } from '../../../network/http-server/receive.ts';
 import { failureReply } from '../../../network/http-server/reply.ts';
 import type { Reply, Request, Route } from '../../../network/http-server/route.ts';
-import type { auth } from './route.ts';
+import type { AuthOption } from './route.ts';
 
 const NO_CONTENT: Reply = { status: 204 };
 const NO_BODY: Body = { payload: null };
 const NO_BYTES = Buffer.alloc(0);
 const emptyBody = new Failure('malformed', 'The body is empty.', { respondWith: 400 });
+const unverifiable = new Failure(
+  'internal',
+  'The guard checks the body, which this route leaves unread. Remove `stream`, or use another guard.',
+);
 const OPEN: Admission = {};
 
 interface Handling extends BodyLimits, BodyOptions {
-  readonly auth?: Read<typeof auth>;
+  readonly auth?: Read<AuthOption>;
   readonly accept: readonly BodyFormat[];
   readonly stream: boolean;
 }
@@ -83,16 +87,19 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
       if (!read.stream && (admission.accept || hasBody(request.raw))) {
         const type = typeOf(request.headers['content-type'], admission.accept ?? read.accept);
         const bytes = await receive(request.raw, read, allowance);
-        admission.verifyBytes?.(bytes);
+        const verifying = admission.verifyBytes?.(bytes);
+        if (verifying) await verifying;
         if (admission.accept && bytes.length === 0) throw emptyBody;
         const turn = allowance.turn();
         if (turn) await turn;
         const { charset = read.charset, xmlLists = read.xmlLists } = admission;
         body = await parseBody(bytes, type, { maxDepth: read.maxDepth, charset, xmlLists });
-      } else if (!read.stream) {
-        admission.verifyBytes?.(NO_BYTES);
+      } else if (admission.verifyBytes) {
+        if (hasBody(request.raw)) throw unverifiable;
+        await admission.verifyBytes(NO_BYTES);
       }
-      admission.verifyPayload?.(body.payload);
+      const verifying = admission.verifyPayload?.(body.payload);
+      if (verifying) await verifying;
 
       const message = createMessage(body.payload, admission.headers ?? {}, now());
       id = message.id;

@@ -1,0 +1,131 @@
+import { execFile } from 'node:child_process';
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { expect, test } from 'vitest';
+import { listeners } from '../components/sources/listeners.ts';
+import { start } from '../support/engine.ts';
+import { startMailServer } from '../support/mail-server.ts';
+import { repository } from '../support/repository.ts';
+import { eventually, scratchFolder } from '../support/services.ts';
+
+/**
+ * An outside system's folder as a project's module, whose components are all named `own`. Its files
+ * import the kit from a file that exports only what the module was handed.
+ */
+function liftedOut(system, name) {
+  const folder = join(repository, 'dist/components', system);
+  const built = readdirSync(folder).filter((file) => file.endsWith('.js'));
+  const copies = built.map((file) => [
+    `flows/own/${file}`,
+    readFileSync(join(folder, file), 'utf8')
+      .replace('../../kit/index.js', './handed.js')
+      .replaceAll(`name: '${name}'`, "name: 'own'")
+      .replaceAll(`option.connection('${name}'`, "option.connection('own'"),
+  ]);
+  const parts = built.filter((file) => /^(?:connection|source|step)\.js$/.test(file));
+  return {
+    ...Object.fromEntries(copies),
+    'flows/own/package.json': '{ "type": "module" }',
+    'flows/own/index.js': `
+      import { writeFileSync } from 'node:fs';
+      export default (kit) => {
+        globalThis.handedKit = kit;
+        const text = 'export const { ' + Object.keys(kit) + ' } = globalThis.handedKit;';
+        writeFileSync(new URL('handed.js', import.meta.url), text);
+        const parts = ${JSON.stringify(parts)}.map((file) => import('./' + file));
+        return Promise.all(parts).then((all) => all.map((each) => each.default));
+      };`,
+  };
+}
+
+const withModule = (project) =>
+  JSON.stringify({ modules: ['./own/index.js'], ...project }, null, 1);
+
+test.each(listeners.filter(({ name }) => name !== 'amqp'))(
+  'the folder of $name works as a module',
+  async ({ name, url, prepare }) => {
+    const { connections, source, step } = await prepare(url);
+    const { run, printed } = await start({
+      ...liftedOut(name === 'file' ? 'files' : name, name),
+      'flows/main.yaml': withModule({
+        connections: connections && { other: { ...connections.other, type: 'own' } },
+        flows: {
+          read: { from: { own: source }, steps: [{ print: { text: '${{ payload.n }}' } }] },
+          write: { steps: [{ own: step }] },
+        },
+      }),
+    });
+    await run('write', { n: 7 });
+    await eventually(() => expect(printed).toEqual(['7']));
+  },
+);
+
+test('the folder of mail works as a module', async () => {
+  const server = await startMailServer();
+  const own = { server: server.url, from: 'a@example.com', to: 'b@example.com', text: 'Hello' };
+  // The folder imports its library by name, which must be found from the project.
+  const folder = scratchFolder({
+    ...liftedOut('mail', 'mail'),
+    'flows/main.yaml': withModule({ flows: { write: { steps: [{ own }] } } }),
+  });
+  symlinkSync(join(repository, 'node_modules'), join(folder, 'node_modules'));
+  await (await start({ folder })).run('write');
+  expect(server.mails).toMatchObject([{ recipients: ['b@example.com'], subject: 'Hello' }]);
+});
+
+test('a module joins the messages that arrive together with `batched`', async () => {
+  const { run } = await start({
+    'flows/own.mjs': `export default ({ batched, defineStep, Failure, option }) => [defineStep({
+      name: 'lookUp', kind: 'adapter', options: option.object('Looks up.', {}),
+      build() {
+        const find = batched(
+          async (all) => all.map((n) => (n < 0 ? new Failure('invalid', 'No.') : [n, all.length])),
+          { size: 3 },
+        );
+        return { async each(message) { message.payload = await find(message.payload); } };
+      },
+    })];`,
+    'flows/main.yaml': 'modules: [./own.mjs]\nflows: { a: { steps: [lookUp: {}] } }',
+  });
+  const results = await Promise.allSettled([1, -2, 3, 4].map((n) => run('a', n)));
+  expect(results.map(({ value, reason }) => reason?.code ?? value[0].payload)).toEqual([
+    [1, 3],
+    'invalid',
+    [3, 3],
+    [4, 1],
+  ]);
+});
+
+test("a module's source can serve a route, and reads the body itself", async () => {
+  const { post } = await start({
+    'flows/own.mjs': `export default ({ defineSource, option }) => [defineSource({
+      name: 'echo', options: option.object('Echoes.', {}),
+      build: () => ({ routes: [{ methods: ['POST'], path: '/echo/:word',
+        async handle({ params, query, hostname, raw }) {
+          const text = Buffer.concat(await raw.toArray());
+          return { status: 200, body: [params.word, query.q, typeof hostname, text].join() };
+        } }] }),
+    })];`,
+    'flows/main.yaml': 'modules: [./own.mjs]\nflows: { a: { from: { echo: {} }, steps: [] } }',
+  });
+  expect((await post('/echo/a?q=b', '{')).text).toBe('a,b,string,{');
+});
+
+test('the linter refuses an outside system that imports past the kit', async () => {
+  const cwd = scratchFolder({
+    'engine/core/failure.ts': 'export {};',
+    'engine/kit/index.ts': 'export {};',
+    'engine/kit/step.ts': 'export type Step = string;',
+    'engine/components/nats/client.ts': "import '../../kit/index.ts';",
+    'engine/components/nats/step.ts': "import './client.ts';",
+    'engine/components/files/step.ts': "import '../../core/failure.ts';",
+    'engine/components/mail/step.ts': "import type { Step } from '../../kit/step.ts';",
+    'engine/components/mqtt/step.ts': "import '../nats/client.ts';",
+  });
+  const linter = join(repository, 'node_modules/.bin/depcruise');
+  const args = [linter, '--config', join(repository, '.dependency-cruiser.cjs'), 'engine'];
+  const { stdout } = await promisify(execFile)(process.execPath, args, { cwd }).catch((end) => end);
+  const refused = stdout.match(/(?<=uses-only-the-kit\S*: engine\/components\/)\w+/g);
+  expect(refused.sort()).toEqual(['files', 'mail', 'mqtt']);
+});
