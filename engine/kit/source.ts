@@ -65,6 +65,8 @@ export interface Intake extends SourceContext {
   room(): Promise<void>;
   /** The most messages that the flow works on at once. */
   readonly concurrency: number;
+  /** After how many deaths of the process a message is given up. */
+  readonly crashLimit: number;
   /** Aborts when the source must stop: it then takes nothing new, settles the rest and returns. */
   readonly stopping: AbortSignal;
 }

@@ -1,38 +1,27 @@
-// A finished file is moved into a folder of its own while it is worked on. That gives it an id which
-// survives a crash, and frees its name for the next file.
 import { isUtf8 } from 'node:buffer';
-import { existsSync } from 'node:fs';
-import { lstat, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
-import { join, parse, sep } from 'node:path';
-import { ids } from '../../kit/index.ts';
+import { lstat, mkdir, readdir, rename, rm, rmdir } from 'node:fs/promises';
+import { basename, dirname, join, sep } from 'node:path';
+import { ids, type Logger } from '../../kit/index.ts';
+import { WorkingFile } from './working-file.ts';
+import { fileFailure, unlessGone } from './write.ts';
 
 /** What programs call a file that they are still writing. */
 const UNFINISHED = /^\.|^~\$|\.(?:part|partial|filepart|crdownload|tmp|temp)$|~$/i;
-const PROGRESS = '.progress';
 const MAX_NAME_BYTES = 255;
+/** A working file counts as abandoned when its holder has not touched it for so many searches. */
+export const SILENT_SEARCHES = 5;
 
-export interface Dropped {
-  readonly id: string;
-  readonly name: string;
-  readonly path: string;
-  /** It was being worked on when a process stopped. */
-  readonly resumed: boolean;
-}
-
-interface Watch {
+interface Settings {
   readonly folder: string;
-  /** Tells the files in hand from those of another reader of the folder. */
-  readonly reader: string;
+  /** Each flow keeps its working files apart, since several may read one folder. */
+  readonly flow: string;
   readonly match: RegExp;
   /** For how long a file must not have changed, in milliseconds. */
   readonly settle: number;
+  readonly log: Logger;
 }
 
-/** Someone else may take a file away at any time. */
-function unlessGone(error: NodeJS.ErrnoException): undefined {
-  if (error.code !== 'ENOENT') throw error;
-}
-
+/** Gives a text that changes whenever the file does, or nothing if it is empty or not a plain file. */
 export async function stampOf(path: string | Buffer): Promise<string | undefined> {
   const stats = await lstat(path).catch(unlessGone);
   return stats?.isFile() && stats.size > 0
@@ -41,8 +30,8 @@ export async function stampOf(path: string | Buffer): Promise<string | undefined
 }
 
 /**
- * A name in the folder is bytes, held here as one character for each. One that is not UTF-8 could
- * not be found again by its text, so it is renamed when it is claimed.
+ * Decodes a folder's entry, which holds one character for each byte of the name. A name that is not
+ * UTF-8 could not be found again by its text, so such a file is renamed when it is claimed.
  */
 function nameOf(entry: string): string {
   const bytes = Buffer.from(entry, 'latin1');
@@ -52,88 +41,129 @@ function nameOf(entry: string): string {
     : entry;
 }
 
-export function dropFolder({ folder, reader, match, settle }: Watch) {
-  const working = join(folder, '.working', reader);
+async function foldersIn(path: string): Promise<string[]> {
+  const entries = (await readdir(path, { withFileTypes: true }).catch(unlessGone)) ?? [];
+  return entries.flatMap((entry) => (entry.isDirectory() ? join(path, entry.name) : [])).sort();
+}
+
+/** Finds the files that a flow should read: new ones, and those that another run has left. */
+export function dropFolder({ folder, flow, match, settle, log }: Settings) {
+  const working = join(folder, '.working', flow);
   const pathOf = (entry: string) =>
     Buffer.concat([Buffer.from(folder + sep), Buffer.from(entry, 'latin1')]);
-  let seen = new Map<string, { stamp: string; since: number }>();
+  let entries = new Map<string, { stamp: string; since: number; isReported?: boolean }>();
+  let unheld = new Map<string, { touched?: number; searches: number; isReported?: boolean }>();
 
-  /** No earlier file of its name is replaced. */
-  async function moveTo(place: string, { id, name, path }: Dropped, note?: string): Promise<void> {
-    await mkdir(join(folder, place), { recursive: true });
-    const { name: stem, ext } = parse(name);
-    const plain = join(folder, place, name);
-    const isFree = !existsSync(plain) && Buffer.byteLength(name) < 240;
-    const target = isFree
-      ? plain
-      : join(folder, place, `${stem.slice(0, 40)}.${id}${ext.slice(0, 10)}`);
-    if (note) await writeFile(`${target}.error.txt`, `${note}\n`);
-    await rename(path, target);
+  /** One file's problem must not stop the search for others, and is logged only once. */
+  function report(
+    file: { isReported?: boolean } | undefined,
+    fields: object,
+    text: string,
+  ): undefined {
+    if (!file?.isReported) log.error({ flow, ...fields }, text);
+    if (file) file.isReported = true;
   }
 
-  const clear = (id: string) => rm(join(working, id), { recursive: true, force: true });
+  const cannotTake = (file: Parameters<typeof report>[0], error: unknown, id?: string) =>
+    report(
+      file,
+      { id, error: fileFailure('It is tried again', error).message },
+      'A file cannot be taken',
+    );
+
+  /** Another flow's file is taken over only if this flow would have taken it from the folder too. */
+  async function takeOver(home: string): Promise<WorkingFile | undefined> {
+    const file = await WorkingFile.open(home);
+    if (!file) return void (await rm(home, { recursive: true, force: true }));
+    if (dirname(home) === working) return file;
+    const fields = { id: file.id, owner: basename(dirname(home)) };
+    if (!match.test(file.name)) {
+      return report(
+        unheld.get(home),
+        fields,
+        'A flow that is not running has left a file in `.working`',
+      );
+    }
+    const target = join(working, file.id);
+    await mkdir(working, { recursive: true });
+    if (!(await rename(home, target).then(() => true, unlessGone))) return undefined;
+    log.warn({ flow, ...fields }, 'A file was taken over from a flow that is not running');
+    return WorkingFile.open(target);
+  }
+
+  async function takeOverAll(homes: readonly string[]): Promise<WorkingFile[]> {
+    const files = [];
+    for (const home of homes) {
+      const file = await takeOver(home).catch((error) =>
+        cannotTake(unheld.get(home), error, basename(home)),
+      );
+      if (file) files.push(file);
+    }
+    return files;
+  }
 
   return {
-    /** What an earlier run left in hand, oldest first. */
-    async leftOver(): Promise<Dropped[]> {
+    /** Gives what an earlier run of this flow has left, oldest first. */
+    async leftOver(): Promise<WorkingFile[]> {
       await mkdir(working, { recursive: true });
-      const found = [];
-      for (const id of (await readdir(working)).sort()) {
-        const name = (await readdir(join(working, id))).find((each) => !each.startsWith('.'));
-        if (name) found.push({ id, name, path: join(working, id, name), resumed: true });
-        else await clear(id);
-      }
-      return found;
+      return takeOverAll(await foldersIn(working));
     },
 
-    /** The entries that have stood unchanged since an earlier look. This process's own clock decides. */
-    async finished(): Promise<string[]> {
-      const before = seen;
-      seen = new Map();
+    /**
+     * Gives the working files that nobody holds, such as those of a flow that has been renamed. It
+     * counts searches and not time, so neither a wrong clock nor a stall can mislead it.
+     */
+    async abandoned(isHeld: (id: string) => boolean): Promise<WorkingFile[]> {
+      const before = unheld;
+      unheld = new Map();
+      const flows = await foldersIn(dirname(working));
+      for (const home of (await Promise.all(flows.map(foldersIn))).flat()) {
+        if (isHeld(basename(home))) continue;
+        const touched = (await lstat(home).catch(unlessGone))?.mtimeMs;
+        const known = before.get(home);
+        const isSilent = known && known.touched === touched;
+        unheld.set(
+          home,
+          isSilent ? { ...known, searches: known.searches + 1 } : { touched, searches: 0 },
+        );
+      }
+      return takeOverAll(
+        [...unheld].flatMap(([home, { searches }]) => (searches >= SILENT_SEARCHES ? home : [])),
+      );
+    },
+
+    /** Gives the entries that have stayed the same for `settle`, by this process's own clock. */
+    async settled(): Promise<string[]> {
+      const before = entries;
+      entries = new Map();
       for (const entry of (await readdir(folder, 'latin1')).sort()) {
         const name = nameOf(entry);
         const stamp = match.test(name) && !UNFINISHED.test(name) && (await stampOf(pathOf(entry)));
         const known = before.get(entry);
         if (stamp)
-          seen.set(entry, known?.stamp === stamp ? known : { stamp, since: performance.now() });
+          entries.set(entry, known?.stamp === stamp ? known : { stamp, since: performance.now() });
       }
-      const ripe = performance.now() - settle;
-      return [...seen].flatMap(([entry, { since }]) => (since <= ripe ? entry : []));
+      const latest = performance.now() - settle;
+      return [...entries].flatMap(([entry, { since }]) => (since <= latest ? entry : []));
     },
 
-    /** Gives nothing if the file has changed or gone since the last look. */
-    async claim(entry: string): Promise<Dropped | undefined> {
-      if ((await stampOf(pathOf(entry))) !== seen.get(entry)?.stamp) return undefined;
-      seen.delete(entry);
-      const name = nameOf(entry);
-      const id = ids.createId();
-      const path = join(working, id, name);
-      await mkdir(join(working, id), { recursive: true });
-      const moved = await rename(pathOf(entry), path).then(() => true, unlessGone);
-      if (moved) return { id, name, path, resumed: false };
-      await clear(id);
+    /** Moves an entry under `.working`, unless it has changed or gone since it was found settled. */
+    async claim(entry: string): Promise<WorkingFile | undefined> {
+      const known = entries.get(entry);
+      if (!known || (await stampOf(pathOf(entry))) !== known.stamp) return undefined;
+      const home = join(working, ids.createId());
+      const file = new WorkingFile(home, nameOf(entry));
+      await mkdir(home, { recursive: true });
+      const isMoved = await rename(pathOf(entry), file.path)
+        .then(() => true, unlessGone)
+        .catch((error) => cannotTake(known, error));
+      if (isMoved) {
+        entries.delete(entry);
+        return file;
+      }
+      known.since = performance.now();
+      await rmdir(home);
       return undefined;
-    },
-
-    /** How many of its rows are safe. A note that a crash has cut short only says too few. */
-    progressOf: async ({ id }: Dropped) =>
-      Number(await readFile(join(working, id, PROGRESS), 'utf8').catch(unlessGone)) || 0,
-
-    async noteProgress({ id }: Dropped, rows: number): Promise<void> {
-      await writeFile(join(working, id, `${PROGRESS}~`), String(rows));
-      await rename(join(working, id, `${PROGRESS}~`), join(working, id, PROGRESS));
-    },
-
-    async finish(file: Dropped, keep: boolean): Promise<void> {
-      await (keep ? moveTo('done', file) : rm(file.path));
-      await clear(file.id);
-    },
-
-    async setAside(file: Dropped, cause: string): Promise<void> {
-      await moveTo('failed', file, cause);
-      await clear(file.id);
     },
   };
 }
-
-export type DropFolder = ReturnType<typeof dropFolder>;

@@ -1,10 +1,8 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { defineSource, Failure, formats, type Intake, option, type Read } from '../../kit/index.ts';
-import { type DropFolder, type Dropped, dropFolder, stampOf } from './drop-folder.ts';
-import { takeRows, takeWhole } from './reading.ts';
+import { defineSource, formats, option } from '../../kit/index.ts';
+import { SILENT_SEARCHES } from './drop-folder.ts';
+import { FILES_AT_ONCE, HEARTBEAT, watch } from './watch.ts';
 import { fileFailure } from './write.ts';
 
-const FILES_AT_ONCE = 4;
 const WILDCARDS: Readonly<Record<string, string>> = { '*': '.*', '?': '.' };
 
 const match = option
@@ -52,54 +50,6 @@ const options = option
     return read;
   });
 
-async function work(file: Dropped, read: Read<typeof options>, folder: DropFolder, intake: Intake) {
-  const { flowName: flow, log, meters } = intake;
-  try {
-    const stamp = await stampOf(file.path);
-    await (read.eachRow ? takeRows(file, read, folder, intake) : takeWhole(file, read, intake));
-    if (stamp !== (await stampOf(file.path))) {
-      throw new Failure(
-        'file',
-        'It was still being written, and only its start was taken. Raise `settle`.',
-      );
-    }
-  } catch (error) {
-    const isOwn =
-      Object(error).code === 'EACCES' || (error instanceof Failure && error.kind === 'permanent');
-    if (!isOwn) throw error;
-    const { code, message } = fileFailure('The file cannot be read', error);
-    await folder.setAside(file, message);
-    meters.counter('files_set_aside', 'Files that could not be read.', { flow }).value++;
-    return log.error({ flow, id: file.id, code, error: message }, 'A file was set aside');
-  }
-  await folder.finish(file, read.afterwards === 'move');
-}
-
-async function watch(read: Read<typeof options>, intake: Intake): Promise<void> {
-  const { stopping, room, concurrency } = intake;
-  const folder = dropFolder({ ...read, reader: intake.flowName });
-  for (const file of await folder.leftOver()) await work(file, read, folder, intake);
-
-  async function takeFrom(names: string[]): Promise<void> {
-    for (await room(); names.length > 0 && !stopping.aborted; await room()) {
-      const name = names.shift();
-      const file = name && (await folder.claim(name));
-      if (file) await work(file, read, folder, intake);
-    }
-  }
-
-  while (!stopping.aborted) {
-    const names = await folder.finished();
-    const takers = Array.from({ length: Math.min(concurrency, FILES_AT_ONCE) }, () =>
-      takeFrom(names),
-    );
-    for (const result of await Promise.allSettled(takers)) {
-      if (result.status === 'rejected') throw result.reason;
-    }
-    await sleep(Math.min(Math.max(read.settle / 4, 50), 1000), undefined, { signal: stopping });
-  }
-}
-
 export default defineSource({
   name: 'file',
   options,
@@ -107,12 +57,17 @@ export default defineSource({
 \`eachRow\` \`headers.line\` is the line. A name that is not UTF-8 is read as Latin-1. [CSV](../values.md#csv) is read as by \`parse\`. Up to ${FILES_AT_ONCE} files are read at once, in the order of their names.
 
 Links, folders, empty files and names such as \`.a\`, \`a.part\` or \`a.tmp\` are left alone. A writer that \
-may pause for longer than \`settle\` should use such a name, and rename the file when it is whole. A \
-file in hand is kept under \`.working/\`. After a crash it is taken again with the same \`id\`, from at \
-most 500 rows back.
+may pause for longer than \`settle\` should use such a name, and rename the file when it is whole.
+
+A file is kept under \`.working/\` while it is read. A stop or a reload repeats no row. After a crash \
+the file is taken again with the same \`id\`, from at most 500 rows back. If its flow has been renamed \
+or is not running, another flow that reads the folder and matches its name takes it over after about \
+${(SILENT_SEARCHES * HEARTBEAT) / 1000} s.
 
 A file that cannot be parsed gives no message. It moves to \`failed/\`, with the cause beside it in \
-\`NAME.error.txt\`. A message whose flow fails is retried or kept as a dead letter, and its file is done.`,
+\`NAME.error.txt\`. So does a file that has made no progress through \`crashLimit\` deaths of the process. \
+A message whose flow fails or kills the process is retried or kept as a dead letter, and its file is done. \
+If a file cannot be moved or deleted, that is logged and tried again, and the file is not read again.`,
   example: 'file: { folder: inbox, match: "*.csv", format: csv, eachRow: true }',
   listen: (read, intake) =>
     watch(read, intake).catch((error) => {

@@ -1,7 +1,14 @@
 import { randomUUID } from 'node:crypto';
-import { link, mkdir, open, readFile, realpath, rename, rm } from 'node:fs/promises';
+import { copyFile, link, mkdir, open, readFile, realpath, rename, rm } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
 import { Failure } from '../../kit/index.ts';
+
+/** Ignores the error that a file is missing, because someone else may take it away at any time. */
+export function unlessGone(error: NodeJS.ErrnoException): undefined {
+  if (error.code !== 'ENOENT') throw error;
+}
+
+const draftFor = (path: string) => join(dirname(path), `.${randomUUID()}.tmp`);
 
 async function flush(path: string, content?: Buffer): Promise<void> {
   const handle = await open(path, content === undefined ? 'r' : 'wx');
@@ -13,7 +20,11 @@ async function flush(path: string, content?: Buffer): Promise<void> {
   }
 }
 
-/** Makes each folder on the way, and stops at a link that leads out. */
+async function flushFolderOf(path: string): Promise<void> {
+  if (process.platform !== 'win32') await flush(dirname(path));
+}
+
+/** Makes each folder on the way, and fails at a link that leads out of the root. */
 async function enter(root: string, folders: readonly string[]): Promise<string> {
   await mkdir(root, { recursive: true });
   const top = await realpath(root);
@@ -37,7 +48,7 @@ export async function writeWhole(
 ): Promise<void> {
   const levels = name.split('/');
   const path = join(await enter(root, levels.slice(0, -1)), levels.at(-1) as string);
-  const draft = join(dirname(path), `.${randomUUID()}.tmp`);
+  const draft = draftFor(path);
   try {
     await flush(draft, content);
     await (replaces ? rename : link)(draft, path);
@@ -49,13 +60,32 @@ export async function writeWhole(
   } finally {
     await rm(draft, { force: true });
   }
-  if (process.platform !== 'win32') await flush(dirname(path));
+  await flushFolderOf(path);
 }
 
-/** Only the code is quoted: the system's own text holds the path, which may hold data. */
+/** Renames a file, or copies and removes it if the target is on another volume. */
+export async function moveFile(path: string, target: string): Promise<void> {
+  try {
+    return await rename(path, target);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EXDEV') throw error;
+  }
+  const draft = draftFor(target);
+  try {
+    await copyFile(path, draft);
+    await flush(draft);
+    await rename(draft, target);
+  } finally {
+    await rm(draft, { force: true });
+  }
+  await flushFolderOf(target);
+  await rm(path);
+}
+
+/** Only the error's code is quoted, because its text holds the path, which may hold data. */
 export function fileFailure(doing: string, error: unknown): Failure {
   if (error instanceof Failure) return error;
-  const { code } = error as NodeJS.ErrnoException;
+  const { name, code = name } = error as NodeJS.ErrnoException;
   const kind = code === 'ENAMETOOLONG' ? 'permanent' : 'transient';
   return new Failure('file', `${doing} (${code}).`, { kind });
 }

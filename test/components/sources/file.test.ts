@@ -85,7 +85,7 @@ test.each([
   expect(app.printed).toEqual([]);
 });
 
-test('a long file goes on near where it was stopped, with the same ids', async () => {
+test('a long file goes on where it was stopped', async () => {
   const gate = latch();
   const api = await service(() => gate.opened);
   const rows = Array.from({ length: 1200 }, (_, n) => n);
@@ -101,7 +101,7 @@ test('a long file goes on near where it was stopped, with the same ids', async (
   await stopped;
 
   const second = await start(first, first);
-  await eventually(() => expect(second.printed).toHaveLength(700));
+  await eventually(() => expect(second.printed).toHaveLength(499));
   expect(new Set([...first.printed, ...second.printed]).size).toBe(1200);
 });
 

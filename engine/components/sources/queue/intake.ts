@@ -18,6 +18,7 @@ interface IntakeOptions {
   readonly attempts: ReturnType<typeof foreignAttempts>;
   readonly parse: Parse;
   readonly concurrency: number;
+  readonly crashLimit: number;
 }
 
 /** The body comes from a module's code, whose types may never have been checked. */
@@ -96,6 +97,7 @@ export function openIntake(context: SourceContext, options: IntakeOptions, stopp
   const intake: Intake = {
     ...context,
     concurrency,
+    crashLimit: means.crashLimit,
     stopping,
     take(incoming) {
       const settling = settle(incoming);

@@ -43,7 +43,7 @@ function listenerOf(declaration: ListenerDeclaration, plan: Plan, context: Sourc
     signal.addEventListener('abort', end);
     const { intake, idle } = openIntake(
       context,
-      { attempts, parse, concurrency: retries.concurrency },
+      { attempts, parse, concurrency: retries.concurrency, crashLimit: retries.crashLimit },
       ended.signal,
     );
     const steady = setTimeout(() => {
