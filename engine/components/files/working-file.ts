@@ -1,5 +1,5 @@
 import { existsSync, renameSync, writeFileSync } from 'node:fs';
-import { lstat, mkdir, readdir, readFile, rm, utimes, writeFile } from 'node:fs/promises';
+import { lstat, mkdir, readdir, readFile, rm, unlink, utimes, writeFile } from 'node:fs/promises';
 import { basename, join, parse } from 'node:path';
 import { moveFile, unlessGone } from './write.ts';
 
@@ -127,7 +127,7 @@ export class WorkingFile {
 
   /** The file goes before its notes, since without them it would be read again. */
   async remove(): Promise<void> {
-    await rm(this.path, { force: true });
+    await unlink(this.path).catch(unlessGone);
     await rm(this.#home, { recursive: true, force: true });
   }
 }

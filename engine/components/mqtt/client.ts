@@ -3,7 +3,7 @@ import type * as Mqtt from 'mqtt';
 import { Failure, failures, type Session, type Tls, tasks } from '../../kit/index.ts';
 
 const CONFIRM_DEADLINE = 30_000;
-const GOODBYE = 2000;
+const CLOSE_DEADLINE = 2000;
 const PUBACK = 0x40;
 
 export interface MqttAddress {
@@ -17,7 +17,9 @@ export interface MqttAddress {
 
 export interface MqttSession extends Session {
   readonly client: Mqtt.MqttClient;
-  /** Gives the reason. */
+  /** Whether the broker still had a session for this client id. */
+  readonly isResumed: boolean;
+  /** Resolves to the reason for which the connection has ended. */
   readonly ended: Promise<Error>;
 }
 
@@ -27,10 +29,13 @@ export interface MqttReader {
   onPacket(packet: Mqtt.IPublishPacket, acknowledge: () => void): Promise<void>;
 }
 
-/** The library's sign for "send no acknowledgement". By itself it would work on one at a time. */
+/**
+ * The library acknowledges a packet before it reads the next, so the flow could work on only one at
+ * a time. Given an error, it sends no acknowledgement, and we can send that later ourselves.
+ */
 const NOT_YET = new Error('It is acknowledged later.');
 
-function handOver(client: Mqtt.MqttClient, reader: MqttReader, keepAlive: number): void {
+function attachReader(client: Mqtt.MqttClient, reader: MqttReader, keepAlive: number): void {
   let [isHolding, hasHeld] = [false, false];
   client.handleMessage = (packet, next) => {
     const { qos, messageId: id = 0 } = packet;
@@ -46,17 +51,19 @@ function handOver(client: Mqtt.MqttClient, reader: MqttReader, keepAlive: number
   };
   // The answer to a ping waits behind the packets that the reader has no room for, and the library
   // would take the broker for dead. So while packets come, pings go out and no answer is awaited.
-  const pinging = setInterval(() => {
+  function ping(): void {
     if (hasHeld && client.connected) {
       client.sendPing();
       client.reschedulePing(true);
     }
     hasHeld = isHolding;
-  }, keepAlive / 3).unref();
-  client.once('close', () => clearInterval(pinging));
+  }
+  const closed = new AbortController();
+  client.once('close', () => closed.abort());
+  void tasks.repeat(ping, { pause: keepAlive / 3, signal: closed.signal, background: true });
 }
 
-/** With a `reader`, the broker keeps the session, and what comes for it, while it is away. */
+/** Connects. With a `reader`, the broker keeps the session and its messages between connections. */
 export function dialMqtt(
   library: typeof Mqtt,
   address: MqttAddress,
@@ -73,23 +80,25 @@ export function dialMqtt(
     keepalive: Math.ceil(address.keepAlive / 1000),
   });
   client.setMaxListeners(0);
-  if (reader) handOver(client, reader, address.keepAlive);
+  if (reader) attachReader(client, reader, address.keepAlive);
   const ended = new Promise<Error>((resolve) => {
     client.on('error', resolve);
     client.once('close', () => resolve(new Error('the broker closed the connection')));
   });
   void ended.then(() => client.end(true));
   async function hangUp(): Promise<void> {
-    await tasks.within(GOODBYE, client.endAsync());
+    await tasks.within(CLOSE_DEADLINE, client.endAsync());
     client.stream.destroy();
   }
   return new Promise((resolve, reject) => {
-    client.once('connect', () => resolve({ client, ended, hangUp }));
+    client.once('connect', ({ sessionPresent }) =>
+      resolve({ client, isResumed: sessionPresent, ended, hangUp }),
+    );
     void ended.then(reject);
   });
 }
 
-/** Resolves when the broker has acknowledged it. */
+/** Resolves when the broker has acknowledged the message. */
 export async function publishMqtt(
   { client, ended }: MqttSession,
   topic: string,

@@ -3,7 +3,7 @@ import { dialMqtt, type MqttReader, type MqttSession, publishMqtt } from './clie
 
 export interface MqttClient {
   publish(topic: string, body: Buffer, retain: boolean): Promise<void>;
-  /** A connection of the reader's own. */
+  /** Opens a connection that belongs to this reader alone. */
   dial(reader: MqttReader): Promise<MqttSession>;
 }
 
@@ -31,21 +31,21 @@ export default defineConnection({
   example: 'sensors: { type: mqtt, url: "${MQTT_URL}" }',
   open(read, context): Opened<MqttClient> {
     const dial = (reader?: MqttReader) => dialMqtt(drivers.loadPackage(read.driver), read, reader);
-    const line = new drivers.Reconnecting(dial, context);
-    /** When a reader fails to connect, the line finds out whether the broker is down. */
+    const publisher = new drivers.Reconnecting(dial, context);
+    /** If a reader cannot connect, the publisher's connection finds out whether the broker is down. */
     const dialReader = (reader: MqttReader) =>
       dial(reader).catch(async (error) => {
-        await line.session();
+        await publisher.session();
         throw error;
       });
     return {
       client: {
         dial: dialReader,
-        publish: async (...given) => publishMqtt(await line.session(), ...given),
+        publish: async (...given) => publishMqtt(await publisher.session(), ...given),
       },
-      availability: line,
-      check: async () => void (await line.session()),
-      close: () => line.close(),
+      availability: publisher,
+      check: async () => void (await publisher.session()),
+      close: () => publisher.close(),
     };
   },
 });

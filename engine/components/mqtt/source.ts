@@ -1,7 +1,9 @@
 import { once } from 'node:events';
+import type { IPublishPacket } from 'mqtt';
 import { defineSource, failures, formats, option } from '../../kit/index.ts';
-import type { MqttReader } from './client.ts';
+import type { MqttReader, MqttSession } from './client.ts';
 import type { MqttClient } from './connection.ts';
+import { openMessageIds } from './message-ids.ts';
 
 const FILTER = /^(?:(?:\+|[^+#/]*)\/)*(?:\+|#|[^+#/]*)$/;
 
@@ -12,6 +14,11 @@ const filter = option
     const remedy = 'Let `+` or `#` fill a whole level, as in `rooms/+/temperature` or `rooms/#`.';
     return refuse({ code: 'invalid-value', message: 'This is not a topic filter.', remedy });
   });
+
+async function subscribe({ client }: MqttSession, topics: readonly string[]): Promise<void> {
+  const grants = await client.subscribeAsync([...topics], { qos: 1 });
+  if (grants.some(({ qos }) => qos !== 1)) throw new Error('The broker does not grant QoS 1.');
+}
 
 export default defineSource({
   name: 'mqtt',
@@ -31,43 +38,62 @@ export default defineSource({
     'acknowledged in the order of their arrival. The broker decides how many it keeps while the ' +
     'engine is away, and how many it sends at once: Mosquitto 1,000 and 20 unless it is told ' +
     'otherwise. What was published with QoS 0 has no guarantee. A topic stays in the session ' +
-    'when it is taken out of the flow, so give the flow a new `clientId` then.',
+    'when it is taken out of the flow, so give the flow a new `clientId` then.\n\n' +
+    'MQTT gives a message no id, so the engine makes one, and keeps it in its database until it ' +
+    'acknowledges the message. If the broker sends the message again before that, as after a crash or ' +
+    'a lost connection, it has the same `id` and `idempotencyKey`. The engine knows it by its DUP flag, ' +
+    'packet identifier, topic and body. Every other arrival has a new `id`, even with the same content: ' +
+    'a message whose acknowledgement was lost on the way, one that its publisher sent twice, and a ' +
+    'retained one at each connection. To drop those too, let the publisher put an id in the body, and ' +
+    '`dedupe` by that.',
   example: 'mqtt: { connection: sensors, topic: rooms/+/temperature }',
   read: (options, body) => formats.read(body, options),
-  async listen(options, { take, room, stopping, connection, keyring, flowName: flow }) {
-    // MQTT promises no more than 23 letters and digits.
+  async listen(options, intake) {
+    const { take, room, stopping, connection, keyring, flowName: flow } = intake;
+    // A broker need not accept a client id of more than 23 letters and digits.
     const own = keyring.hash(`mqtt/${flow}`).replace(/[^A-Za-z\d]/g, '');
-    let acknowledged = Promise.resolve();
+    const clientId = options.clientId ?? `engine${own.slice(-17)}`;
+    const messageIds = await openMessageIds(clientId, intake);
+    const failed = new AbortController();
+    let lastSettled: Promise<unknown> | undefined;
+    let lastAcknowledged: Promise<void> | undefined;
 
-    const isSettled = (error: unknown) => failures.toFailure(error).kind === 'permanent';
+    /** Resolves to false if the broker must send the message again. */
+    async function settle(packet: IPublishPacket): Promise<boolean> {
+      const { topic, payload, dup: redelivered, retain, qos } = packet;
+      if (retain && !options.retained) return true;
+      const id = qos > 0 ? await messageIds.assign(packet) : undefined;
+      return take({ id, body: Buffer.from(payload), headers: { topic }, redelivered }).then(
+        () => true,
+        (error) => failures.toFailure(error).kind === 'permanent',
+      );
+    }
 
-    const reader: MqttReader = {
-      clientId: options.clientId ?? `engine${own.slice(-17)}`,
-      async onPacket({ topic, payload, dup, retain }, acknowledge) {
-        await room();
-        const incoming = { body: Buffer.from(payload), headers: { topic }, redelivered: dup };
-        const safe =
-          retain && !options.retained ? true : take(incoming).then(() => true, isSettled);
-        acknowledged = acknowledged.then(async () => {
-          if (await safe) acknowledge();
-        });
-      },
+    const onPacket: MqttReader['onPacket'] = async (packet, acknowledge) => {
+      await room();
+      // MQTT demands acknowledgements in the order of arrival.
+      const settled = Promise.all([settle(packet), lastSettled]).then(([isSafe]) => isSafe);
+      lastSettled = settled;
+      const acknowledged = settled.then(async (isSafe) => {
+        if (isSafe && packet.qos > 0) await messageIds.release(packet).then(acknowledge);
+      });
+      lastAcknowledged = Promise.all([acknowledged, lastAcknowledged]).then(
+        () => {},
+        (error) => failed.abort(error),
+      );
     };
 
     const stopped = once(stopping, 'abort').then(() => undefined);
-    const session = await connection<MqttClient>(options.connection).dial(reader);
+    const unsaved = once(failed.signal, 'abort').then(() => failed.signal.reason);
+    const session = await connection<MqttClient>(options.connection).dial({ clientId, onPacket });
     try {
-      const subscribed = session.client
-        .subscribeAsync([...options.topic], { qos: 1 })
-        .then((grants) => {
-          if (grants.some(({ qos }) => qos !== 1))
-            throw new Error('The broker does not grant QoS 1.');
-          return session.ended;
-        });
-      const lost = await Promise.race([subscribed, session.ended, stopped]);
+      const subscribed = subscribe(session, options.topic).then(() => session.ended);
+      if (!session.isResumed) messageIds.forgetEarlier().catch((error) => failed.abort(error));
+      const lost = await Promise.race([subscribed, session.ended, unsaved, stopped]);
       if (lost) throw lost;
-      await acknowledged;
+      await lastAcknowledged;
     } finally {
+      messageIds.close();
       await session.hangUp();
     }
   },

@@ -3,7 +3,7 @@ import type * as JetStream from '@nats-io/jetstream';
 import type * as Nats from '@nats-io/transport-node';
 import { drivers, Failure, failures, type Session, type Tls, tasks } from '../../kit/index.ts';
 
-const GOODBYE = 2000;
+const CLOSE_DEADLINE = 2000;
 
 export interface NatsAddress {
   readonly url: string;
@@ -15,7 +15,7 @@ export interface NatsAddress {
 
 export interface NatsSession extends Session {
   readonly streams: JetStream.JetStreamClient;
-  /** Resolves when a stream has stored it. Streams drop a second message with the same `id`. */
+  /** Resolves when a stream has stored the message. It drops a second one with the same `id`. */
   publish(
     subject: string,
     body: Buffer,
@@ -47,7 +47,7 @@ export async function dialNats(
     streams,
     ended: connection.closed(),
     async hangUp() {
-      await tasks.within(GOODBYE, connection.flush());
+      await tasks.within(CLOSE_DEADLINE, connection.flush());
       await connection.close();
     },
     async publish(subject, body, given, msgID) {

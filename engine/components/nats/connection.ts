@@ -22,15 +22,15 @@ export default defineConnection({
     'For the `nats` source and step. It needs `npm install @nats-io/transport-node @nats-io/jetstream`.',
   example: 'bus: { type: nats, url: "${NATS_URL}" }',
   open({ packages: [core, streams], ...address }, context): Opened<NatsClient> {
-    const line = new drivers.Reconnecting(
+    const server = new drivers.Reconnecting(
       () => dialNats([drivers.loadPackage(core), drivers.loadPackage(streams)], address),
       context,
     );
     return {
-      client: line,
-      availability: line,
-      check: async () => void (await (await line.session()).streams.jetstreamManager()),
-      close: () => line.close(),
+      client: server,
+      availability: server,
+      check: async () => void (await (await server.session()).streams.jetstreamManager()),
+      close: () => server.close(),
     };
   },
 });

@@ -7,11 +7,12 @@ import {
   type Intake,
   option,
   type Read,
+  tasks,
 } from '../../kit/index.ts';
 import type { NatsSession } from './client.ts';
 import type { NatsClient } from './connection.ts';
 
-/** What a process held when it died comes again after so long, in milliseconds. */
+/** The messages of a process that has died are delivered again after so many milliseconds. */
 const ACK_WAIT = 6000;
 const MAX_BATCH = 100;
 const MAX_PENDING = 10_000;
@@ -25,7 +26,7 @@ const options = option.object('Reads a NATS JetStream stream, through a durable 
   ...option.readingFields,
 });
 
-/** One that exists is left as its owner has set it. */
+/** Creates the consumer if it is missing. One that exists is left as its owner has set it. */
 async function findConsumer({ streams }: NatsSession, read: Read<typeof options>, intake: Intake) {
   const { flowName: flow, log } = intake;
   const { stream, subject, consumer: name = flow.replaceAll('.', '_') } = read;
@@ -38,7 +39,7 @@ async function findConsumer({ streams }: NatsSession, read: Read<typeof options>
       ack_policy: 'explicit',
       ack_wait: ACK_WAIT * 1e6,
     } as const;
-    // A stream, an account or a server may allow fewer, and takes its own limit if asked for none.
+    // The server may allow fewer pending messages. It applies its own limit if none is asked for.
     return consumers
       .add(stream, { ...settings, max_ack_pending: MAX_PENDING })
       .catch(() => consumers.add(stream, settings));
@@ -119,20 +120,23 @@ export default defineSource({
     const session = await intake.connection<NatsClient>(read.connection).session();
     const { consumer, ackWait } = await findConsumer(session, read, intake);
     const held = new Map<JsMsg, Promise<void>>();
-    const stillWorking = setInterval(() => {
+    const ended = new AbortController();
+    // The server would otherwise deliver a slow message again, to another process.
+    function extendDeadlines(): void {
       for (const message of held.keys()) message.working();
-    }, ackWait / 3);
+    }
+    const extending = tasks.repeat(extendDeadlines, { pause: ackWait / 3, signal: ended.signal });
     const lost = session.ended.then(() => {
-      clearInterval(stillWorking);
       throw new Error('The server closed the connection.');
     });
     try {
       await Promise.race([
         pull(consumer, held, intake).then(() => Promise.all(held.values())),
         lost,
+        extending,
       ]);
     } finally {
-      clearInterval(stillWorking);
+      ended.abort();
     }
   },
 });
