@@ -16,6 +16,9 @@ export interface BodyLimits {
 /** What a stream counts for while a flow works on a piece of it, with all the rows that it made. */
 const STREAM_WEIGHT = 1024 * 1024;
 
+/** A sender may cut its body into single bytes, and each piece costs some 200 bytes of memory. */
+const MAX_LOOSE_CHUNKS = 128;
+
 const decompressors = new Map<string, () => Transform>([
   ['gzip', createUnzip],
   ['x-gzip', createUnzip],
@@ -85,6 +88,7 @@ export function receive(
   return new Promise((resolve, reject) => {
     const source = decompressor ? unpack(request, decompressor, limits) : request;
     const chunks: Buffer[] = [];
+    let joined = 0;
     let size = 0;
     let settled = false;
     const timer = setTimeout(() => fail(tooSlow(limits)), limits.bodyTimeout);
@@ -109,6 +113,8 @@ export function receive(
         allowance?.add(chunk.length);
         size += chunk.length;
         chunks.push(chunk);
+        if (chunks.length - joined > MAX_LOOSE_CHUNKS)
+          chunks.push(Buffer.concat(chunks.splice(joined++)));
       } catch (failure) {
         fail(failure);
       }

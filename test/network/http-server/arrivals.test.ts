@@ -1,5 +1,7 @@
 import { PassThrough } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { noteConnection } from '../../../engine/core/time-slice.ts';
 import { Allowance, Intake } from '../../../engine/network/http-server/intake.ts';
@@ -42,4 +44,21 @@ test.each([
   }
   expect(request.readableDidRead).toBe(!waits);
   expect(await body).toHaveLength(size);
+});
+
+test('a body that comes byte by byte is not kept as so many buffers', async () => {
+  setFlagsFromString('--expose-gc');
+  const request = Object.assign(new PassThrough({ objectMode: true }), { headers: {} });
+  const body = receive(request, { maxBodySize: 5000, bodyTimeout: 60_000 });
+  const bytes = Array.from({ length: 5000 }, (_, n) => n % 251);
+  const pieces = bytes.map((byte) => {
+    const piece = Buffer.from([byte]);
+    request.write(piece);
+    return new WeakRef(piece);
+  });
+  await nextTurn();
+  runInNewContext('gc')();
+  expect(pieces.filter((piece) => piece.deref()).length).toBeLessThan(200);
+  request.end();
+  expect([...(await body)]).toEqual(bytes);
 });
