@@ -47,14 +47,16 @@ export interface Extensions {
   readonly guards: Map<string, GuardDeclaration>;
   /** The layer of the project whose module declared each of them. */
   readonly layers: Map<StepDeclaration | FunctionDeclaration, number>;
-  /** This is false if a module is unusable. A name that seems unknown may then be one of its own. */
+  /**
+   * This is false if a module is unusable. A name that seems unknown may then be one of its own.
+   */
   complete: boolean;
 }
 
 type Declared = Pick<StepDeclaration, 'name' | 'options'>;
-type Problem = Pick<Diagnostic, 'message' | 'remedy'>;
+type ModuleProblem = Pick<Diagnostic, 'message' | 'remedy'>;
 
-function addStep(step: StepDeclaration, { steps, layers }: Extensions): Problem | undefined {
+function addStep(step: StepDeclaration, { steps, layers }: Extensions): ModuleProblem | undefined {
   const { name, kind } = step;
   if (!/^[a-z][A-Za-z\d]*$/.test(name)) {
     return { message: `\`${name}\` cannot name a step.`, remedy: 'Name it in camelCase.' };
@@ -74,8 +76,10 @@ function addStep(step: StepDeclaration, { steps, layers }: Extensions): Problem 
   return problem;
 }
 
-/** Options are recognised by their class, so those of a second copy of the engine would not work. */
-function checkOptions(kind: string, { name, options }: Declared): Problem | undefined {
+/**
+ * Options are recognised by their class, so those of a second copy of the engine would not work.
+ */
+function checkOptions(kind: string, { name, options }: Declared): ModuleProblem | undefined {
   if (options instanceof Option) return undefined;
   return {
     message: `The \`options\` of the ${kind} \`${name}\` were not made by the engine that runs it.`,
@@ -89,7 +93,7 @@ function checkNamed(
   declared: Declared,
   methods: readonly string[],
   taken: ReadonlyMap<string, unknown>,
-): Problem | undefined {
+): ModuleProblem | undefined {
   const { name } = declared;
   if (!/^[a-z][A-Za-z\d]*$/.test(name ?? '')) {
     return { message: `\`${name}\` cannot name a ${kind}.`, remedy: 'Name it in camelCase.' };
@@ -114,7 +118,7 @@ function canBuild({ build }: FunctionDeclaration): boolean {
   }
 }
 
-function addFunction(declared: FunctionDeclaration, into: Extensions): Problem | undefined {
+function addFunction(declared: FunctionDeclaration, into: Extensions): ModuleProblem | undefined {
   let written: ReturnType<typeof parseSignature>;
   try {
     written = parseSignature(declared.signature);
@@ -143,7 +147,7 @@ function addFunction(declared: FunctionDeclaration, into: Extensions): Problem |
   return undefined;
 }
 
-function add(declared: unknown, into: Extensions): Problem | undefined {
+function add(declared: unknown, into: Extensions): ModuleProblem | undefined {
   const { name, signature, build, declares } = Object(declared);
   if (declares === 'source') {
     const source = declared as SourceDeclaration | ListenerDeclaration;
@@ -188,7 +192,7 @@ function locate(node: ScalarNode, report: Report): string | undefined {
   return undefined;
 }
 
-async function load(path: string, layer: number, into: Extensions): Promise<Problem[]> {
+async function load(path: string, layer: number, into: Extensions): Promise<ModuleProblem[]> {
   let declared: unknown;
   try {
     // Node keeps a module by its URL, and a reload must see the file as it is now.
@@ -210,7 +214,9 @@ async function load(path: string, layer: number, into: Extensions): Promise<Prob
   });
 }
 
-/** Runs the project's modules, and gives what they declare together with the built-in components. */
+/**
+ * Runs the project's modules, and gives what they declare together with the built-in components.
+ */
 export async function loadExtensions(project: Project, report: Report): Promise<Extensions> {
   const byName = <T extends Declared>(all: readonly T[]) => new Map(all.map((e) => [e.name, e]));
   const extensions: Extensions = {

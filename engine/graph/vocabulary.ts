@@ -25,8 +25,8 @@ function over(nearer: readonly FunctionDeclaration[], rest: readonly FunctionDec
 
 /**
  * Looks up a name first in the file's own project, then in the projects that it extends, and then
- * in the engine. So a project keeps its meaning when the engine or an extended project gains a name,
- * and it cannot change what a name means in the files of a project that it extends.
+ * in the engine. So a project keeps its meaning when the engine or an extended project gains a
+ * name, and it cannot change what a name means in the files of a project that it extends.
  */
 export function vocabularies(
   project: Project,

@@ -13,20 +13,25 @@ import {
   visit,
 } from './exchange.ts';
 
-/** Parts under way at once: enough to fill batches, and bounded however long the list is. */
+/** So many parts run at once. That is enough to fill batches, and bounds a long list's memory. */
 const MAX_AT_ONCE = 1000;
 
 const urgency = { permanent: 0, deferred: 1, transient: 2 };
 
-/** Of two alike, the longer wait counts: the next attempt must not come too early for either. */
+/**
+ * Says which of two failures decides what happens to the message. One that is retried wins over one
+ * that is not. If they are of one kind, the longer `retryAfter` wins, so that the next attempt
+ * comes too early for neither.
+ */
 export function outranks(failure: Failure, other: Failure): boolean {
   const lead = urgency[failure.kind] - urgency[other.kind];
   return lead === 0 ? (failure.retryAfter ?? 0) > (other.retryAfter ?? 0) : lead > 0;
 }
 
 /**
- * Runs every item on its own: one that fails stops no other. Then it fails if any did, and with a
- * failure that is retried if there is one, so that no part loses its retry to a hopeless sibling.
+ * Runs the items side by side, and one that fails stops no other. At the end it fails if any did.
+ * It prefers a failure that is retried, so that one part's permanent failure costs no other its
+ * retry.
  */
 export function spread<Item>(
   items: readonly Item[],
@@ -98,16 +103,19 @@ export async function gather(handler: Handler, exchange: Exchange): Promise<Gath
   }
 }
 
-type Result = Pick<Exchange, 'payload' | 'position'>;
+type PartResult = Pick<Exchange, 'payload' | 'position'>;
 
-function byPosition({ position: one = [] }: Result, { position: other = [] }: Result): number {
+function byPosition(
+  { position: one = [] }: PartResult,
+  { position: other = [] }: PartResult,
+): number {
   const level = one.findIndex((index, at) => index !== other[at]);
   return level < 0 ? one.length - other.length : (one[level] ?? 0) - (other[level] ?? -1);
 }
 
-/** The payloads that parts end with, in the order of their lists whichever finishes first. */
+/** Collects the payloads that parts end with, in the order of their lists. */
 export class Results {
-  readonly #kept: Result[] = [];
+  readonly #kept: PartResult[] = [];
   readonly add: Next = ({ payload, position }) => void this.#kept.push({ payload, position });
 
   list(): Value[] {
@@ -115,7 +123,10 @@ export class Results {
   }
 }
 
-/** The payload that steps make of a copy: null if they filter it out, and a list if they split it. */
+/**
+ * Runs steps on a copy and gives its payload. That is null if they filter the message out, and a
+ * list if they split it.
+ */
 export async function resultOf(handler: Handler, exchange: Exchange): Promise<Value> {
   const results = new Results();
   await handler(fork(exchange), results.add);
@@ -123,7 +134,7 @@ export async function resultOf(handler: Handler, exchange: Exchange): Promise<Va
   return payloads.length > 1 ? payloads : (payloads[0] ?? null);
 }
 
-/** Passes on what was gathered, and then fails if it had. */
+/** Passes on the outputs that `gather` gave, and then throws its failure if there was one. */
 export async function proceed({ outputs, failure }: Gathered, next: Next): Promise<void> {
   try {
     await spread(outputs, next);
@@ -133,7 +144,7 @@ export async function proceed({ outputs, failure }: Gathered, next: Next): Promi
   if (failure) throw failure;
 }
 
-/** Runs another flow as part of this step, with variables of its own, and notes the way in the trail. */
+/** Runs another flow as part of this step, with its own variables, and extends the trail. */
 export function descend(
   flow: Handler,
   origin: Origin,
@@ -153,8 +164,9 @@ export function descend(
 }
 
 /**
- * Keeps a failure that a condition could not judge. `error.status > 499` meets null when the network
- * is down, and its own permanent failure would cost the message its retries.
+ * Keeps the original failure when a condition on it fails too. For example, `error.status > 499`
+ * meets null when the network is down, and that permanent failure would cost the message its
+ * retries.
  */
 export function unjudged(failure: Failure, error: unknown): Failure {
   return failure.with({}, `${failure.message} A condition on it failed: ${describeError(error)}`);

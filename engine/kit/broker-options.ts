@@ -1,7 +1,9 @@
 import { splitHosts } from '../core/hosts.ts';
 import * as option from '../language/options/index.ts';
 
-/** A broker's URL with one of these schemes. It may name several hosts, with commas between them. */
+/**
+ * A broker's URL with one of these schemes. It may name several hosts, with commas between them.
+ */
 export function brokerUrl(...schemes: string[]) {
   const starts = schemes.map((scheme) => `\`${scheme}://\``).join(', ');
   return option

@@ -11,9 +11,12 @@ export interface ConnectionContext extends Services {
 export interface Opened<Client = unknown> {
   /** What steps and sources get from `context.connection`. */
   readonly client: Client;
-  /** For `engine check`. It changes nothing, rejects with the cause, and may say what it left untried. */
+  /**
+   * `engine check` calls this. It changes nothing, rejects with the cause, and may say what it left
+   * untried.
+   */
   check?(): Promise<string | undefined | void>;
-  /** Called when the graph has drained, on a stop or a reload. */
+  /** This is called when the graph has drained, on a stop or a reload. */
   close?(): Done;
   /** While it is not available, the flows that need it take no queued messages. */
   readonly availability?: Watched;
@@ -25,7 +28,10 @@ export interface ConnectionDeclaration<Options = unknown> extends Documented {
   readonly options: Option<Options>;
   /** It must succeed while the other side is down, so it connects only when it is used. */
   open(options: Options, context: ConnectionContext): Opened | Promise<Opened>;
-  /** Stands for `open` in `engine test`. Without it, each method of the client is a stand-in. */
+  /**
+   * `engine test` calls this in place of `open`. Without it, each method of the client is a
+   * stand-in.
+   */
   standIn?(options: Options, context: ConnectionContext): Opened | Promise<Opened>;
   /** Whether even a check may have to store something, such as a token that was replaced. */
   stores?(options: Options): boolean;

@@ -21,19 +21,19 @@ export interface Delivery {
   readonly durable: boolean;
   /** The request's body, where the source leaves it to be read as a stream. */
   readonly stream?: AsyncIterable<Uint8Array>;
-  /** Sent to the HTTP caller once the whole flow has succeeded. */
+  /** This is sent to the HTTP caller once the whole flow has succeeded. */
   reply?: Reply;
-  /** Called once the whole flow has succeeded. They must not throw. */
+  /** These are called once the whole flow has succeeded. They must not throw. */
   onSuccess?: (() => void)[];
 }
 
 /** What a step can add to its own entry in a message's history. */
 export interface Recording {
-  /** Names the branch taken, in the flow's own words and never the message's. */
+  /** Names the branch that was taken. The name must come from the flow, not from the message. */
   branch(name: string): void;
   /** `details` may hold data, and are kept only with payloads. */
   call(call: CallRecord, details?: ValueMap): void;
-  /** The work of the steps inside this one has been rolled back. */
+  /** Records that the work of the steps inside this one has been rolled back. */
   undo(): void;
 }
 
@@ -45,7 +45,7 @@ export interface Exchange extends Scope, Message {
   payload: Value;
   headers: ValueMap;
   vars: ValueMap;
-  /** A `return` has ended its flow, so it skips the steps that are left. */
+  /** Whether a `return` has ended the flow, so that the remaining steps are skipped. */
   returned: boolean;
   request: ValueMap | null;
   error: ValueMap | null;
@@ -57,7 +57,7 @@ export interface Exchange extends Scope, Message {
   position?: readonly number[];
   transaction: Transaction | undefined;
   traceparent: string | undefined;
-  /** Set while its way is being recorded. */
+  /** This is set while the message's history is being recorded. */
   recording: Recording | undefined;
   readonly delivery: Delivery;
 }
@@ -74,7 +74,7 @@ export const NO_VARIABLES: ValueMap = Object.freeze({});
 
 export const end: Next = () => {};
 
-/** A copy that can go its own way. Spelled out so that every exchange has one shape in V8. */
+/** Copies an exchange. The fields are listed so that all exchanges have one shape in V8. */
 export function fork(exchange: Exchange, id = exchange.id): Exchange {
   return {
     id,
@@ -97,8 +97,9 @@ export function fork(exchange: Exchange, id = exchange.id): Exchange {
 }
 
 /**
- * One part of a message, with an id that is the same on every attempt. Give the `item` if the list
- * could differ by then, so that another item in its place is not taken for it.
+ * Makes one part of a message, with an id that is the same on every attempt. Give the `item` if the
+ * list could differ on a retry, so that another item at the same index is not mistaken for this
+ * one.
  */
 export function part(exchange: Exchange, origin: Origin, index: number, item?: Value): Exchange {
   const piece = fork(exchange, deriveId(exchange.id, `${visit(exchange, origin)}/${index}`));
@@ -114,7 +115,10 @@ export function visit(exchange: Exchange, origin: Origin): string {
 
 const arrivals = new WeakMap<Delivery, string>();
 
-/** Names the message as it arrived. Its id is not enough: every copy that `send` makes has it. */
+/**
+ * Identifies the message as it arrived. Its id is not enough, since every copy that `send` makes
+ * has the same one.
+ */
 export function arrivalOf(delivery: Delivery): string {
   const known = arrivals.get(delivery);
   if (known) return known;
@@ -125,17 +129,17 @@ export function arrivalOf(delivery: Delivery): string {
   return digest;
 }
 
-/** Tells apart all that happens at a step within one delivery. It holds data: store only a hash. */
+/** Identifies one pass through a step within a delivery. It holds data, so store only a hash. */
 export function occasionOf(exchange: Exchange, origin: Origin): string {
   return canonicalJson([exchange.id, visit(exchange, origin), exchange.items ?? []]);
 }
 
-/** The same for every attempt and replay of one call, and different for every other call. */
+/** Gives a key that is the same on every attempt and replay of a call, and unique to that call. */
 export function idempotencyKey(exchange: Exchange, origin: Origin): string {
   return deriveId(exchange.id, `${arrivalOf(exchange.delivery)}/${occasionOf(exchange, origin)}`);
 }
 
-/** A failure as expressions see it, under `error`. */
+/** Gives a failure in the form in which expressions see it, under `error`. */
 export function errorValue(failure: Failure, exchange: Exchange): ValueMap {
   const transient = failure.kind !== 'permanent';
   return {

@@ -27,7 +27,7 @@ export * as formats from './formats.ts';
 export { defineFunction } from './function.ts';
 export { type Admission, defineGuard, type GuardDeclaration } from './guard.ts';
 export * as option from './options.ts';
-export type { Session } from './reconnecting.ts';
+export type { ClientSession } from './reconnecting.ts';
 export {
   defineSource,
   type Incoming,

@@ -4,10 +4,10 @@ import type { BodyFormat } from '../formats/body.ts';
 import type { Scope } from '../language/expression/expression.ts';
 import type { Position } from '../language/yaml/node.ts';
 
-/** A request as a signature sees it. */
+/** The parts of a request that a signature can cover. */
 export interface SignedRequest {
   readonly method: string;
-  /** In full, as the caller wrote it. */
+  /** The whole URL, as the caller wrote it. */
   readonly url: string;
   readonly headers: IncomingHttpHeaders;
   readonly body: Buffer;
@@ -18,14 +18,14 @@ export interface SignedRequest {
 /** Gives the reason for refusing a request, or nothing if it is genuine. */
 export type Verify = (request: SignedRequest) => string | undefined;
 
-/** Where a signature gets its key, for telling the operator what to set. */
+/** Where a signature gets its key, so that a warning can tell the operator what to set. */
 export interface KeySetting {
   readonly at: Position;
   readonly variable: string | undefined;
 }
 
 export interface Signature extends KeySetting {
-  /** Absent while no key is set. */
+  /** This is absent while no key is set. */
   readonly verify: Verify | undefined;
 }
 
@@ -35,7 +35,7 @@ export interface Extracted {
   readonly eventId: string | undefined;
 }
 
-/** What a body yields. Its records are good whatever became of the others. */
+/** What a webhook's body yields. The records are valid even if other events in it failed. */
 export interface Extraction {
   readonly records: Extracted[];
   /** How many events gave nothing but ignored records. */
@@ -49,7 +49,7 @@ export interface Webhook {
   readonly accept: readonly BodyFormat[];
   readonly charset?: string;
   readonly xmlLists?: readonly string[];
-  /** Any one of them admits a request. */
+  /** A request is admitted if any one of these is right. */
   readonly signatures: readonly Signature[];
   readonly retryStatus: number;
   readonly challenge: string | undefined;

@@ -3,7 +3,7 @@ import { describeError, Failure } from '../core/failure.ts';
 import type { Logger } from '../core/logger.ts';
 
 /** One network connection to another system. */
-export interface Session {
+export interface ClientSession {
   /** Resolves when the connection has ended, for whatever reason. */
   readonly ended: Promise<unknown>;
   hangUp(): Promise<void>;
@@ -13,7 +13,7 @@ export interface Session {
  * Holds one session, which it opens when it is first needed and again after it has been lost. So
  * the engine can start while the other system is down. It serves as a connection's `availability`.
  */
-export class Reconnecting<Open extends Session> extends OutageMonitor {
+export class Reconnecting<Open extends ClientSession> extends OutageMonitor {
   readonly #dial: () => Promise<Open>;
   readonly #connection: string;
   readonly #log: Logger;

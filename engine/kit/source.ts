@@ -9,7 +9,7 @@ import { NO_VARIABLES } from './exchange.ts';
 import type { Services } from './services.ts';
 import type { Documented } from './step.ts';
 
-/** How a message came. Whatever is left out is as for a first and only attempt. */
+/** How a message came. The defaults describe a first attempt that will not be retried. */
 export interface Arrival
   extends Partial<Pick<Delivery, 'willRetry' | 'durable' | 'stream' | 'json'>> {
   readonly attempt?: number;
@@ -23,13 +23,13 @@ export interface SourceContext extends Services {
   readonly flowName: string;
   /** The engine's database, and the connections that the flow's steps need. */
   readonly needs: Watched;
-  /** Runs the flow for one message. Rejects with a `Failure`, which the source answers for. */
+  /** Runs the flow for one message. It rejects with a `Failure`, which the source must handle. */
   deliver(message: Message, arrival?: Arrival): Promise<Delivery>;
 }
 
 export interface Source {
   readonly routes?: readonly Served[];
-  /** Called once the server listens and every flow is built. */
+  /** This is called once the server listens and every flow is built. */
   start?(): void | Promise<void>;
   /** Takes nothing new, and resolves when what it has taken is settled. */
   stop?(): Promise<void>;
@@ -49,10 +49,11 @@ export interface Incoming {
   readonly headers?: ValueMap;
   /** What the other system calls it. The same text gives the same message `id` each time. */
   readonly id?: string;
-  /** It was handed over before, and never acknowledged. */
+  /** Whether the other system has delivered it before without getting an acknowledgement. */
   readonly redelivered?: boolean;
 }
 
+/** What a listener hands its messages to. */
 export interface Intake extends SourceContext {
   /**
    * Resolves once the message is safe: handled, or stored among the retries or the dead letters.
@@ -73,13 +74,13 @@ export interface Intake extends SourceContext {
 
 /** A source that reads another system. It gains the retries and dead letters of a queue. */
 export interface ListenerDeclaration<Options = unknown> extends Documented {
-  /** Made with `option.object`. */
+  /** These must be made with `option.object`. */
   readonly options: Option<Options>;
   /** Several processes may listen at once, and share the messages. Otherwise one at a time does. */
   readonly shared?: boolean;
   /** Runs until `stopping` aborts. If it ends sooner, it is called again after a pause. */
   listen(options: Options, intake: Intake): Promise<void>;
-  /** Parses a `body`, which is otherwise JSON. One that it throws for is kept as a dead letter. */
+  /** Parses a `body`, which is otherwise JSON. If it throws, the message becomes a dead letter. */
   read?(options: Options, body: Buffer): Value;
 }
 
@@ -99,7 +100,7 @@ export interface SourcePlan {
 
 const TRACEPARENT = /^(?!ff)[0-9a-f]{2}(-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{16}-[0-9a-f]{2})/;
 
-/** Only a later version may have more fields. They are dropped, as W3C Trace Context asks. */
+/** A version after `00` may have more fields, which W3C Trace Context says to drop. */
 function readTraceparent(text: string): string | undefined {
   const [known, fields] = TRACEPARENT.exec(text) ?? [];
   if (!known) return undefined;

@@ -17,17 +17,17 @@ export type Behaviour =
       /** Acts on the message, which then goes on. Return no promise unless there is a wait. */
       each(exchange: Exchange): Done;
       /**
-       * Asked before the earlier steps of the list run. True means that the message has passed
-       * this step before and has been put back as it was then, so those steps are skipped.
+       * This is called before the earlier steps of the list run. True means that the message has
+       * passed this step before and has been put back as it was then, so those steps are skipped.
        */
       restore?(exchange: Exchange): Promise<boolean>;
-      /** It applies the step's `retry` to each of its calls, with `retrying`, and not to the whole. */
+      /** Whether the step retries each call with `retrying`, and so is not retried as a whole. */
       readonly retriesItself?: boolean;
     }
   | {
       /** Decides what goes on: it calls `next` never, once, or once for each part. */
       readonly route: Handler;
-      /** For a limit: waits until the step after it may make a further call for this message. */
+      /** A limit has this. It waits until the next step may make a further call. */
       admitAgain?(exchange: Exchange): Promise<void>;
     };
 
@@ -46,7 +46,7 @@ export interface StepContext extends Services {
 /** What the reference says of a step, a source or a guard. */
 export interface Documented {
   readonly name: string;
-  /** Markdown, following the one-line description of the options. */
+  /** Markdown that the reference shows after the one-line description of the options. */
   readonly details?: string;
   /** YAML as it would stand in a flow. It is validated. */
   readonly example: string;
@@ -55,7 +55,7 @@ export interface Documented {
 export interface StepDeclaration<Options = unknown> extends Documented {
   readonly kind: 'shape' | 'route' | 'guard' | 'adapter';
   readonly options: Option<Options>;
-  /** Its options stand beside its name, which is one of them, and not under it. */
+  /** Whether the options stand beside the step's name, which is one of them, and not under it. */
   readonly inline?: boolean;
   readonly needs?: readonly Need[];
   build(options: Options, context: StepContext): Behaviour;
@@ -68,7 +68,7 @@ export function defineStep<Options>(declaration: StepDeclaration<Options>): Step
 
 /** One step as written in a flow: checked, compiled and ready to be built. */
 export interface StepPlan {
-  /** Unique in its flow: its `name`, or else `http`, `http#2` and so on. */
+  /** This is unique in the flow. It is the step's `name`, or else `http`, `http#2` and so on. */
   readonly id: string;
   readonly kind: StepDeclaration['kind'];
   readonly at: Position;

@@ -6,7 +6,7 @@ import * as option from '../language/options/index.ts';
 import { readText } from '../language/yaml/source.ts';
 import type { Tls } from '../network/http-client/pools.ts';
 
-/** Blank counts as absent. The value is never repeated, since it may be a key that was cut short. */
+/** A blank value counts as absent. Errors never quote the value, as it may be a private key. */
 export const pem = (description: string) =>
   option
     .text(`${description} PEM text, or the path of such a file from the project's folder.`)

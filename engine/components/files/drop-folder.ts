@@ -11,7 +11,7 @@ const MAX_NAME_BYTES = 255;
 /** A working file counts as abandoned when its holder has not touched it for so many searches. */
 export const SILENT_SEARCHES = 5;
 
-interface Settings {
+interface DropFolderOptions {
   readonly folder: string;
   /** Each flow keeps its working files apart, since several may read one folder. */
   readonly flow: string;
@@ -21,7 +21,9 @@ interface Settings {
   readonly log: Logger;
 }
 
-/** Gives a text that changes whenever the file does, or nothing if it is empty or not a plain file. */
+/**
+ * Gives a text that changes whenever the file does, or nothing if it is empty or not a plain file.
+ */
 export async function stampOf(path: string | Buffer): Promise<string | undefined> {
   const stats = await lstat(path).catch(unlessGone);
   return stats?.isFile() && stats.size > 0
@@ -47,7 +49,7 @@ async function foldersIn(path: string): Promise<string[]> {
 }
 
 /** Finds the files that a flow should read: new ones, and those that another run has left. */
-export function dropFolder({ folder, flow, match, settle, log }: Settings) {
+export function dropFolder({ folder, flow, match, settle, log }: DropFolderOptions) {
   const working = join(folder, '.working', flow);
   const pathOf = (entry: string) =>
     Buffer.concat([Buffer.from(folder + sep), Buffer.from(entry, 'latin1')]);
@@ -71,7 +73,9 @@ export function dropFolder({ folder, flow, match, settle, log }: Settings) {
       'A file cannot be taken',
     );
 
-  /** Another flow's file is taken over only if this flow would have taken it from the folder too. */
+  /**
+   * Another flow's file is taken over only if this flow would have taken it from the folder too.
+   */
   async function takeOver(home: string): Promise<WorkingFile | undefined> {
     const file = await WorkingFile.open(home);
     if (!file) return void (await rm(home, { recursive: true, force: true }));
@@ -147,7 +151,9 @@ export function dropFolder({ folder, flow, match, settle, log }: Settings) {
       return [...entries].flatMap(([entry, { since }]) => (since <= latest ? entry : []));
     },
 
-    /** Moves an entry under `.working`, unless it has changed or gone since it was found settled. */
+    /**
+     * Moves an entry under `.working`, unless it has changed or gone since it was found settled.
+     */
     async claim(entry: string): Promise<WorkingFile | undefined> {
       const known = entries.get(entry);
       if (!known || (await stampOf(pathOf(entry))) !== known.stamp) return undefined;

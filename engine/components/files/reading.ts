@@ -6,13 +6,13 @@ import type { WorkingFile } from './working-file.ts';
 /** Progress is saved after so many rows or bytes, which is the most that a crash can repeat. */
 const BATCH = { rows: 500, size: 4 * 1024 * 1024 };
 
-export interface Reading {
+export interface ReadOptions {
   readonly format: (typeof formats.bodyFormats)[number] | 'csv';
   readonly eachRow: boolean;
   readonly maxSize: number;
 }
 
-function rowsOf({ path }: WorkingFile, reading: Reading) {
+function rowsOf({ path }: WorkingFile, reading: ReadOptions) {
   const format = reading.format === 'csv' ? 'csv' : 'ndjson';
   return formats.readRows(createReadStream(path), {
     ...reading,
@@ -23,7 +23,7 @@ function rowsOf({ path }: WorkingFile, reading: Reading) {
 
 export async function takeWhole(
   file: WorkingFile,
-  reading: Reading,
+  reading: ReadOptions,
   { take }: Intake,
 ): Promise<void> {
   const { format, maxSize } = reading;
@@ -55,11 +55,12 @@ export async function takeWhole(
  */
 export async function takeRows(
   file: WorkingFile,
-  reading: Reading,
+  reading: ReadOptions,
   { take, room }: Intake,
   signal: AbortSignal,
 ): Promise<boolean> {
-  // The file is checked first, so that a bad one gives no message and can be mended and dropped again.
+  // The file is checked first, so that a bad one gives no message and can be mended and dropped
+  // again.
   if (!file.hasProgress)
     for await (const _ of rowsOf(file, reading)) if (signal.aborted) return false;
 

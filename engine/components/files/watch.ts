@@ -1,11 +1,11 @@
-// Works through a drop folder. Each file has a loop of its own, which reads it and then moves it out,
-// and tries again after an error. So a file that is slow or stuck holds up no other, and an error in
-// the move never repeats the reading.
+// Works through a drop folder. Each file has a loop of its own, which reads it and then moves it
+// out, and tries again after an error. So a file that is slow or stuck holds up no other, and an
+// error in the move never repeats the reading.
 import { setMaxListeners } from 'node:events';
 import { join } from 'node:path';
 import { Failure, type Intake, tasks } from '../../kit/index.ts';
 import { dropFolder, stampOf } from './drop-folder.ts';
-import { type Reading, takeRows, takeWhole } from './reading.ts';
+import { type ReadOptions, takeRows, takeWhole } from './reading.ts';
 import type { WorkingFile } from './working-file.ts';
 import { fileFailure } from './write.ts';
 
@@ -14,7 +14,7 @@ export const FILES_AT_ONCE = 4;
 export const HEARTBEAT = 3000;
 const RETRY = { pause: 500, longestPause: 10_000 };
 
-interface Watching extends Reading {
+interface WatchOptions extends ReadOptions {
   readonly folder: string;
   readonly match: RegExp;
   readonly settle: number;
@@ -28,8 +28,11 @@ function isPermanent(error: unknown): boolean {
   return !syscall || code === 'EACCES' || code === 'EISDIR' || code === 'ENOENT';
 }
 
-/** Gives the function that reads a file and moves it out. That function ends early if `signal` aborts. */
-function fileWorker(options: Watching, intake: Intake, signal: AbortSignal) {
+/**
+ * Gives the function that reads a file and moves it out. That function ends early if `signal`
+ * aborts.
+ */
+function fileWorker(options: WatchOptions, intake: Intake, signal: AbortSignal) {
   const { flowName: flow, log, meters, crashLimit } = intake;
   const slotCount = Math.min(intake.concurrency, FILES_AT_ONCE);
   const slots = new tasks.Semaphore(slotCount);
@@ -117,8 +120,10 @@ function fileWorker(options: Watching, intake: Intake, signal: AbortSignal) {
   return { work, freeSlot: () => slots.run(() => {}) };
 }
 
-/** Runs until the source is stopped or the folder fails, and then waits for the files that it holds. */
-export async function watch(options: Watching, intake: Intake): Promise<void> {
+/**
+ * Runs until the source is stopped or the folder fails, and then waits for the files that it holds.
+ */
+export async function watch(options: WatchOptions, intake: Intake): Promise<void> {
   const { flowName: flow, log, room, stopping } = intake;
   const [ending, ended] = [new AbortController(), new AbortController()];
   const signal = AbortSignal.any([stopping, ending.signal]);

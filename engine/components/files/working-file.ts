@@ -6,7 +6,7 @@ import { moveFile, unlessGone } from './write.ts';
 const PROGRESS = '.progress';
 const RESULT = { done: '.done', failed: '.failed' } as const;
 
-interface Progress {
+interface FileProgress {
   /** How many rows are finished, from the first on and without a gap. */
   readonly rows: number;
   /** The numbers of the later rows that are finished too. Rows finish in any order. */
@@ -15,10 +15,12 @@ interface Progress {
 }
 
 /** A process that stops cleanly always leaves a note, so a file without one has met a crash. */
-const NO_NOTE: Progress = { rows: 0, ahead: [], crashes: 1 };
+const NO_NOTE: FileProgress = { rows: 0, ahead: [], crashes: 1 };
 
-/** Earlier releases wrote only the number of rows. A note that a power cut has spoilt counts none. */
-function parseProgress(text = ''): Progress {
+/**
+ * Earlier releases wrote only the number of rows. A note that a power cut has spoilt counts none.
+ */
+function parseProgress(text = ''): FileProgress {
   try {
     const note = JSON.parse(text);
     return { ...NO_NOTE, ...(typeof note === 'number' ? { rows: note } : note) };
@@ -31,9 +33,9 @@ function parseProgress(text = ''): Progress {
  * A file that has been taken out of the drop folder. It lies in a folder of its own, whose name is
  * its id. That id survives a crash, and the file's name is free for the next file.
  *
- * It is unfinished until it has a `result`, and then only waits to be moved out. Hidden notes beside
- * it carry both states over a restart. They are written synchronously, so that no flow can run, and
- * perhaps kill the process, between the handing over of a message and the note of it.
+ * It is unfinished until it has a `result`, and then only waits to be moved out. Hidden notes
+ * beside it carry both states over a restart. They are written synchronously, so that no flow can
+ * run, and perhaps kill the process, between the handing over of a message and the note of it.
  */
 export class WorkingFile {
   readonly id: string;
@@ -91,7 +93,9 @@ export class WorkingFile {
     while (this.#ahead.delete(this.#rows + 1)) this.#rows++;
   }
 
-  /** While the file is `running` the note counts a crash in advance, which a clean stop takes back. */
+  /**
+   * While the file is `running` the note counts a crash in advance, which a clean stop takes back.
+   */
   saveProgress(state: 'running' | 'stopped'): void {
     const crashes = this.crashes + Number(state === 'running');
     const text = JSON.stringify({ rows: this.#rows, ahead: [...this.#ahead], crashes });
@@ -102,7 +106,9 @@ export class WorkingFile {
     this.#saved = text;
   }
 
-  /** The note's name says that the work is over, so it serves even if a full disk leaves it empty. */
+  /**
+   * The note's name says that the work is over, so it serves even if a full disk leaves it empty.
+   */
   saveResult(): void {
     if (this.result)
       writeFileSync(join(this.#home, RESULT[this.result.place]), this.result.cause ?? '');

@@ -39,7 +39,7 @@ async function enter(root: string, folders: readonly string[]): Promise<string> 
   return folder;
 }
 
-/** Readers see the whole file or none of it, and it survives a power cut. */
+/** Writes a file so that readers see all of it or none, and so that it survives a power cut. */
 export async function writeWhole(
   root: string,
   name: string,

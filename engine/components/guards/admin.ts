@@ -2,7 +2,7 @@ import { member } from '../../core/value.ts';
 import { defineGuard } from '../../kit/guard.ts';
 import * as option from '../../kit/options.ts';
 import { problemReply } from '../../network/http-server/reply.ts';
-import { bearerRefusal, bearsToken, whyNot } from './bearer.ts';
+import { bearerRefusal, bearsToken, refusalReason } from './bearer.ts';
 import { refusalFor, SAFE_METHODS, sessionGuard, signInPath } from './session.ts';
 import { ADMIN_SESSION } from './sessions.ts';
 
@@ -31,7 +31,7 @@ export default defineGuard({
       if (/^Bearer /i.test(request.headers.authorization ?? '')) {
         return bearsToken(request, context.adminToken)
           ? BEARER
-          : { reply: bearerRefusal, reason: whyNot(request, [context.adminToken]) };
+          : { reply: bearerRefusal, reason: refusalReason(request, [context.adminToken]) };
       }
       const admission = await bySession(request);
       const isViewer = member(member(admission.session, 'data'), 'role') === 'viewer';

@@ -14,7 +14,7 @@ export function bearsToken({ headers }: Request, token: string): boolean {
   return given !== undefined && sameSecret(given, token.trim());
 }
 
-export function whyNot({ headers }: Request, tokens: readonly string[]): string {
+export function refusalReason({ headers }: Request, tokens: readonly string[]): string {
   if (!tokens.some((token) => token.trim())) return 'Its token is blank, so it admits nobody.';
   const isBearer = /^Bearer /i.test(headers.authorization ?? '');
   return isBearer
@@ -39,5 +39,5 @@ export default defineGuard({
   build: (tokens) => (request) =>
     tokens.some((token) => bearsToken(request, token))
       ? {}
-      : { reply: bearerRefusal, reason: whyNot(request, tokens) },
+      : { reply: bearerRefusal, reason: refusalReason(request, tokens) },
 });

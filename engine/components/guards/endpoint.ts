@@ -42,7 +42,7 @@ function handshake({ query }: Request, challenge: string | undefined): Reply {
   return { status: 200, headers, body: typeof echo === 'string' ? echo : '' };
 }
 
-/** Gives nothing if the provider's requests are not checked, and warns if they could be. */
+/** Builds the check of a provider's signatures. If no key is set, it warns and gives none. */
 function signatureCheck(provider: string, { signatures }: Webhook, context: SourceContext) {
   const { log, meters, now, publicUrl } = context;
   const checks = signatures.flatMap(({ verify }) => verify ?? []);
@@ -74,7 +74,7 @@ function signatureCheck(provider: string, { signatures }: Webhook, context: Sour
   };
 }
 
-function admitter(provider: string, webhook: Webhook, context: SourceContext) {
+function providerGuard(provider: string, webhook: Webhook, context: SourceContext) {
   const { accept, charset, xmlLists, retryStatus, challenge } = webhook;
   const check = signatureCheck(provider, webhook, context);
   const signed = check !== undefined;
@@ -119,12 +119,12 @@ export default defineGuard({
   example: 'auth: { type: endpoint, idParam: id, keyParam: key }',
   build({ idParam, keyParam }, context) {
     const endpoints = context.shared(createEndpointCache);
-    const admitters = new Map<string | undefined, (request: Request) => Admission>();
+    const guards = new Map<string | undefined, (request: Request) => Admission>();
     for (const { name, active, webhook } of context.providers.values()) {
-      if (active && webhook) admitters.set(name, admitter(name, webhook, context));
+      if (active && webhook) guards.set(name, providerGuard(name, webhook, context));
     }
     const admit = (provider: string | undefined, request: Request) =>
-      admitters.get(provider)?.(request) ?? {
+      guards.get(provider)?.(request) ?? {
         reply: NOT_FOUND,
         reason: provider
           ? `The provider \`${provider}\` is not active.`

@@ -14,9 +14,9 @@ import { bearerRefusal } from './bearer.ts';
 const TIMEOUT = 5000;
 const MAX_KEYS_SIZE = 1024 * 1024;
 
-class KeysAway extends Error {}
+class KeysUnavailable extends Error {}
 
-/** The issuer's keys, fetched as every other call is made: through the proxy, or from a stand-in. */
+/** Fetches the issuer's keys with the engine's client, so that proxies and stand-ins apply. */
 async function keysAt(url: URL, services: Services) {
   const { createRemoteJWKSet, customFetch } = await import('jose');
   const wire = services.shared(openSender);
@@ -30,7 +30,7 @@ async function keysAt(url: URL, services: Services) {
       });
       if (answer.status === 200 && Array.isArray(Object(keys).keys)) return Response.json(keys);
       throw new Failure('http-status', `The answer was ${answer.status}, with no keys.`);
-    }).catch((error) => Promise.reject(new KeysAway(describeError(error))));
+    }).catch((error) => Promise.reject(new KeysUnavailable(describeError(error))));
   return createRemoteJWKSet(url, { [customFetch]: load });
 }
 
@@ -60,7 +60,7 @@ auth:
     let keys: ReturnType<typeof keysAt> | undefined;
     const forbidden = problemReply(403, `The token needs the scope ${scope.join(' ')}.`);
 
-    /** Or else why the token is refused. */
+    /** Gives the token's claims, or a text that says why it is refused. */
     async function claimsOf(token: string): Promise<ValueMap | string> {
       const { jwtVerify } = await import('jose');
       keys ??= keysAt(
@@ -77,7 +77,7 @@ auth:
         });
         return payload as ValueMap;
       } catch (error) {
-        if (error instanceof KeysAway) {
+        if (error instanceof KeysUnavailable) {
           const cause = `The issuer's keys cannot be fetched. ${error.message}`;
           throw new Failure('network', cause, { kind: 'transient' });
         }

@@ -16,7 +16,7 @@ export const signInPath = option
   .text('A caller with no session is sent to this path. Without it, they get 401.')
   .optional();
 
-/** Browsers say where a request comes from. Other clients carry no one else's cookies. */
+/** A request that names no origin passes: only a browser can carry someone else's cookies. */
 function isCrossSite({ headers }: Request, publicUrl: string): boolean {
   const site = headers['sec-fetch-site'];
   if (site) return site !== 'same-origin' && site !== 'none';

@@ -8,7 +8,7 @@ import type { SessionTables } from '../../storage/tables/sessions.ts';
 
 /** The session that the admin token opens, or a sign-in of staff. */
 export const ADMIN_SESSION = 'admin';
-/** Browsers keep no cookie over 4096 bytes, and say nothing. */
+/** Browsers drop a cookie of over 4096 bytes without an error. */
 export const MAX_COOKIE_LENGTH = 3800;
 
 export const sessionName = option
@@ -20,9 +20,9 @@ export const sessionName = option
   });
 
 /** What expressions see as `request.session`. */
-export type Session = { readonly data: Value; readonly csrf: string };
+export type BrowserSession = { readonly data: Value; readonly csrf: string };
 
-/** Adds it to whatever the reply is, once the flow has succeeded. */
+/** Adds a cookie to whatever the reply is, once the flow has succeeded. */
 export function addCookie({ delivery }: Exchange, cookie: string): void {
   delivery.onSuccess ??= [];
   delivery.onSuccess.push(() => {
@@ -70,7 +70,7 @@ export function sessionStore(name: string, resources: Resources) {
       await tables(exchange).insertInto('engine_sessions').values(row).execute();
       setCookie(exchange, cookie, life);
     },
-    async find(cookieHeader: unknown): Promise<Session | undefined> {
+    async find(cookieHeader: unknown): Promise<BrowserSession | undefined> {
       const cookie = cookieIn(cookieHeader);
       if (!cookie) return undefined;
       const row = await tables()

@@ -51,7 +51,7 @@ const basic = defineGuard({
   },
 });
 
-/** The schemes of a provider's `signature`, for any route. `bearer` has a file of its own. */
+/** These let any route use the schemes of a provider's `signature`. `bearer` has its own file. */
 export const signatureGuards = [
   basic,
   signed('ecdsa', 'auth: { type: ecdsa, publicKey: "${SENDER_KEY}", header: X-Signature }'),

@@ -2,7 +2,10 @@ import type { SendMailOptions } from 'nodemailer';
 import { Failure, failures, tasks } from '../../kit/index.ts';
 
 const MINUTE = 60_000;
-/** RFC 5321, 4.5.3.2. nodemailer has one wait for all replies, so that is the longest of them. */
+/**
+ * These follow RFC 5321, 4.5.3.2. nodemailer has one timeout for all replies, so that is set to the
+ * longest.
+ */
 const TIMEOUTS = {
   connectionTimeout: 5 * MINUTE,
   greetingTimeout: 5 * MINUTE,
@@ -12,7 +15,7 @@ const TIMEOUTS = {
 const USUAL_CONNECTIONS = 5;
 const MAX_CONNECTIONS = 50;
 const SLOW = 2000;
-/** Closing down, and the demands for a login or for TLS, whichever command they answer. */
+/** These statuses say that the server is closing, or wants a login or TLS, at any command. */
 const ABOUT_THE_CONNECTION = [421, 530, 534, 535, 538];
 
 interface Lifetime {
@@ -37,7 +40,7 @@ function failureOf(error: unknown, handedOver: boolean): Failure {
     const message = `The mail server cannot be reached: ${failures.describeError(error)}.`;
     return new Failure('network', message, { kind: 'transient' });
   }
-  // A refused login or connection is the operator's to mend, and the message is none the worse.
+  // A refused login or connection is the operator's to mend, so the message is retried.
   const aboutMail =
     (code === 'EENVELOPE' || code === 'EMESSAGE') && !ABOUT_THE_CONNECTION.includes(status);
   const what = aboutMail ? 'the message' : code === 'EAUTH' ? 'the login' : 'the connection';
@@ -59,8 +62,8 @@ async function acquireUntilSlow(slots: InstanceType<typeof tasks.Semaphore>): Pr
 }
 
 /**
- * A pool of connections to one server. nodemailer moves a mail to another connection by itself only
- * while none of its text has been sent.
+ * Opens a pool of connections to one server. nodemailer moves a mail to another connection by
+ * itself only while none of its text has been sent.
  */
 export async function openSmtp(url: string, { onStop, signal }: Lifetime): Promise<SendMail> {
   const { createTransport } = await import('nodemailer');
@@ -70,7 +73,7 @@ export async function openSmtp(url: string, { onStop, signal }: Lifetime): Promi
   const asked = Number(new URL(url).searchParams.get('maxConnections'));
   const slots = new tasks.Semaphore(asked > 0 ? asked : USUAL_CONNECTIONS);
 
-  // The final dot follows the end of the text at once, and never goes before it.
+  // The final dot is sent right after the text. From then on the server may have taken the mail.
   transport.use('stream', ({ message, data }, done) => {
     message.processFunc((text) => text.once('end', (data as { onEnd(): void }).onEnd));
     done();

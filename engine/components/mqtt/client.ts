@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type * as Mqtt from 'mqtt';
-import { Failure, failures, type Session, type Tls, tasks } from '../../kit/index.ts';
+import { type ClientSession, Failure, failures, type Tls, tasks } from '../../kit/index.ts';
 
 const CONFIRM_DEADLINE = 30_000;
 const CLOSE_DEADLINE = 2000;
@@ -15,7 +15,7 @@ export interface MqttAddress {
   readonly keepAlive: number;
 }
 
-export interface MqttSession extends Session {
+export interface MqttSession extends ClientSession {
   readonly client: Mqtt.MqttClient;
   /** Whether the broker still had a session for this client id. */
   readonly isResumed: boolean;

@@ -32,7 +32,9 @@ export default defineConnection({
   open(read, context): Opened<MqttClient> {
     const dial = (reader?: MqttReader) => dialMqtt(drivers.loadPackage(read.driver), read, reader);
     const publisher = new drivers.Reconnecting(dial, context);
-    /** If a reader cannot connect, the publisher's connection finds out whether the broker is down. */
+    /**
+     * If a reader cannot connect, the publisher's connection finds out whether the broker is down.
+     */
     const dialReader = (reader: MqttReader) =>
       dial(reader).catch(async (error) => {
         await publisher.session();

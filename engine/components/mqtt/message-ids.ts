@@ -1,12 +1,12 @@
 // Gives a message that the broker sends again the id that it had the first time.
 //
 // MQTT has no message id. A repeat has the DUP flag and its first packet identifier, but the broker
-// gives that number to another message once it has been acknowledged, and two messages may well have
-// the same content. An id made from these would let `dedupe` drop a new message as a repeat.
+// gives that number to another message once it has been acknowledged, and two messages may well
+// have the same content. An id made from these would let `dedupe` drop a new message as a repeat.
 //
-// So each message gets a fresh id, which is stored under its packet identifier before the flow runs,
-// and removed before the acknowledgement is sent. After that MQTT 3.1.1 (4.3.2) demands that a packet
-// with that identifier is taken as new. This costs two writes, which many messages share.
+// So each message gets a fresh id, which is stored under its packet identifier before the flow
+// runs, and removed before the acknowledgement is sent. After that MQTT 3.1.1 (4.3.2) demands that
+// a packet with that identifier is taken as new. This costs two writes, which many messages share.
 import { hash } from 'node:crypto';
 import type { IPublishPacket } from 'mqtt';
 import { batched, failures, type Intake, ids, storedValues, tasks } from '../../kit/index.ts';
@@ -14,14 +14,14 @@ import { batched, failures, type Intake, ids, storedValues, tasks } from '../../
 const LIFE = 30 * 24 * 3600_000;
 const RETRY_PAUSE = 500;
 
-type Entry = [packetId: number, known: { readonly digest: string; readonly id: string }];
+type StoredId = [packetId: number, known: { readonly digest: string; readonly id: string }];
 
 export async function openMessageIds(clientId: string, intake: Intake) {
   const values = storedValues(intake);
   const name = JSON.stringify(['mqtt', intake.flowName, clientId]);
   /** What an earlier connection left unacknowledged, and what this one has not acknowledged yet. */
-  const earlier = new Map(((await values.get(name)) ?? []) as Entry[]);
-  const current = new Map<Entry[0], Entry[1]>();
+  const earlier = new Map(((await values.get(name)) ?? []) as StoredId[]);
+  const current = new Map<StoredId[0], StoredId[1]>();
   let isClosed = false;
 
   async function write(): Promise<'done' | undefined> {

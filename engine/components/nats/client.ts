@@ -1,7 +1,14 @@
 import { unescape as percentDecode } from 'node:querystring';
 import type * as JetStream from '@nats-io/jetstream';
 import type * as Nats from '@nats-io/transport-node';
-import { drivers, Failure, failures, type Session, type Tls, tasks } from '../../kit/index.ts';
+import {
+  type ClientSession,
+  drivers,
+  Failure,
+  failures,
+  type Tls,
+  tasks,
+} from '../../kit/index.ts';
 
 const CLOSE_DEADLINE = 2000;
 
@@ -13,7 +20,7 @@ export interface NatsAddress {
   readonly tls: Tls;
 }
 
-export interface NatsSession extends Session {
+export interface NatsSession extends ClientSession {
   readonly streams: JetStream.JetStreamClient;
   /** Resolves when a stream has stored the message. It drops a second one with the same `id`. */
   publish(

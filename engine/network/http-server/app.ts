@@ -1,7 +1,7 @@
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyReply } from 'fastify';
 import { describeError } from '../../core/failure.ts';
 import type { Logger } from '../../core/logger.ts';
-import { explainer } from './error-pages.ts';
+import { withErrorPages } from './error-pages.ts';
 import { notFound, problemReply } from './reply.ts';
 import type { Reply, Request, Served } from './route.ts';
 
@@ -13,19 +13,22 @@ function unused(): never {
   throw new Error('No route has a schema.');
 }
 
-/** Routing alone: each route reads its own body, once it has decided to. */
+/**
+ * Builds the router. Fastify's body handling is switched off, and each route reads its own body.
+ * Fastify would refuse a blank or malformed `Content-Type`, ignore the body of a `GET`, and close
+ * the connection on a body that is too large, so that a client which is still sending gets no 413.
+ */
 export async function buildApp(
   served: readonly Served[],
   trustedProxies: readonly string[],
   log: Logger,
 ): Promise<FastifyInstance> {
   const routes = served.filter((each) => 'handle' in each);
-  const explain = explainer(served.filter((each) => 'draw' in each));
+  const toPage = withErrorPages(served.filter((each) => 'draw' in each));
 
   function send(answer: Reply, reply: FastifyReply): void {
     if (!answer.problem) write(answer, reply);
-    else
-      void explain(answer, reply.request as Request).then((explained) => write(explained, reply));
+    else void toPage(answer, reply.request as Request).then((page) => write(page, reply));
   }
 
   // Fastify's own texts quote the URL, which may hold a key.

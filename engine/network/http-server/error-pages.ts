@@ -6,8 +6,8 @@ function isBrowser({ headers }: Request): boolean {
   return /text\/html/i.test(accept) && authorization === undefined && !/json/i.test(type);
 }
 
-/** The reply as a page, if it is a problem, the client is a browser and a page applies. */
-export function explainer(pages: readonly ErrorPage[]) {
+/** Gives a function that replaces a problem document with an error page, for a browser. */
+export function withErrorPages(pages: readonly ErrorPage[]) {
   const folders = pages
     .map(({ path, draw }) => ({ folder: path.replace(/\/?$/, '/'), draw }))
     .sort((a, b) => b.folder.length - a.folder.length);

@@ -4,11 +4,11 @@ import { notFound, problemReply } from './reply.ts';
 import type { Reply, Request, Route } from './route.ts';
 
 const MISSING = ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP'];
-/** A hidden name, a way up, or what another system would take for a separator or an end. */
+/** Matches a hidden name, `..`, a backslash (a separator on Windows) and NUL. */
 const UNSERVED = /(?:^|\/)\.|[\\\0]/;
 
 interface Site {
-  /** The first that has a file gives it. */
+  /** A file is served from the first of these that has it. */
   readonly folders: readonly string[];
   readonly index: string;
   readonly maxAge: number;
@@ -17,8 +17,8 @@ interface Site {
   readonly headers: Readonly<Record<string, string>>;
 }
 
-/** What is at that name, if it is truly within the folder. */
-async function look(folder: string, name: string): Promise<'file' | 'folder' | undefined> {
+/** Says what has this name, unless a link leads out of the folder. */
+async function kindOf(folder: string, name: string): Promise<'file' | 'folder' | undefined> {
   try {
     const [root, path] = await Promise.all([realpath(folder), realpath(join(folder, name))]);
     if (relative(root, path).split(sep)[0] === '..') return undefined;
@@ -57,9 +57,9 @@ export function serveFiles({ folders, index, maxAge, shared, headers }: Site): R
     if (UNSERVED.test(name)) return notFound;
     const [, path = '', query = ''] = /^([^?]*)(.*)$/s.exec(request.url) ?? [];
     for (const folder of folders) {
-      const found = await look(folder, name);
+      const found = await kindOf(folder, name);
       if (found === 'file') return stream(request, folder, name);
-      if (!found || (await look(folder, join(name, index))) !== 'file') continue;
+      if (!found || (await kindOf(folder, join(name, index))) !== 'file') continue;
       if (path.endsWith('/')) return stream(request, folder, `${name}/${index}`);
       // The page's relative links need the slash. A relative target cannot name another host.
       return { status: 301, headers: { location: `./${path.split('/').at(-1)}/${query}` } };

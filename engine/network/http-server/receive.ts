@@ -4,16 +4,16 @@ import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import { formatDuration, formatSize } from '../../core/duration.ts';
 import { Failure } from '../../core/failure.ts';
 import { connectionsLetIn } from '../../core/time-slice.ts';
-import { type Allowance, SLOW_BODY } from './intake.ts';
+import { type RequestMemory, SLOW_BODY } from './memory.ts';
 
 export interface BodyLimits {
-  /** In bytes, before and after decompression. */
+  /** The most bytes, both before and after decompression. */
   readonly maxBodySize: number;
-  /** In milliseconds: for the whole body, or for each piece of one that is streamed. */
+  /** The milliseconds allowed for the whole body, or for each piece of one that is streamed. */
   readonly bodyTimeout: number;
 }
 
-/** What a stream counts for while a flow works on a piece of it, with all the rows that it made. */
+/** A streamed piece counts as so many bytes while a flow works on it, to cover its rows. */
 const STREAM_WEIGHT = 1024 * 1024;
 
 /** A sender may cut its body into single bytes, and each piece costs some 200 bytes of memory. */
@@ -54,8 +54,12 @@ function inspect({ headers }: IncomingMessage, limits: BodyLimits): Transform | 
   return create();
 }
 
-/** Compressed bytes count too: they can go on for ever and unpack to nothing. */
-function unpack(request: IncomingMessage, decompressor: Transform, limits: BodyLimits): Transform {
+/** The compressed bytes are limited too, since they can go on for ever and yield nothing. */
+function decompress(
+  request: IncomingMessage,
+  decompressor: Transform,
+  limits: BodyLimits,
+): Transform {
   let size = 0;
   request.on('data', (chunk: Buffer) => {
     size += chunk.length;
@@ -71,35 +75,35 @@ function readFailure(error: unknown, compressed: boolean): Failure {
   return compressed ? badlyCompressed() : cutShort();
 }
 
-/** The whole body, decompressed. It is counted in the allowance as it arrives. */
+/** Reads and decompresses the whole body, and counts it against the memory as it arrives. */
 export function receive(
   request: IncomingMessage,
   limits: BodyLimits,
-  allowance?: Allowance,
+  memory?: RequestMemory,
 ): Buffer | Promise<Buffer> {
   const decompressor = inspect(request, limits);
   if (request.destroyed) throw cutShort();
   // A small body has usually come with its headers, and needs no listeners and no timer.
   if (request.complete && !decompressor && request.readableLength > 0) {
     if (request.readableLength > limits.maxBodySize) throw tooLarge(limits);
-    allowance?.add(request.readableLength);
+    memory?.add(request.readableLength);
     return request.read();
   }
   return new Promise((resolve, reject) => {
-    const source = decompressor ? unpack(request, decompressor, limits) : request;
+    const source = decompressor ? decompress(request, decompressor, limits) : request;
     const chunks: Buffer[] = [];
     let joined = 0;
     let size = 0;
     let settled = false;
     const timer = setTimeout(() => fail(tooSlow(limits)), limits.bodyTimeout);
-    allowance?.beginUpload(fail);
+    memory?.beginUpload(fail);
 
     function fail(failure: unknown): void {
       if (settled) return;
       settled = true;
       clearTimeout(timer);
-      allowance?.endUpload();
-      allowance?.release();
+      memory?.endUpload();
+      memory?.release();
       chunks.length = 0;
       request.unpipe();
       decompressor?.destroy();
@@ -110,7 +114,7 @@ export function receive(
       if (settled) return;
       try {
         if (size + chunk.length > limits.maxBodySize) throw tooLarge(limits);
-        allowance?.add(chunk.length);
+        memory?.add(chunk.length);
         size += chunk.length;
         chunks.push(chunk);
         if (chunks.length - joined > MAX_LOOSE_CHUNKS)
@@ -123,7 +127,7 @@ export function receive(
       if (settled) return;
       settled = true;
       clearTimeout(timer);
-      allowance?.endUpload();
+      memory?.endUpload();
       resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks));
       // The listeners keep this list for as long as the request lives.
       chunks.length = 0;
@@ -136,17 +140,17 @@ export function receive(
   });
 }
 
-/** The body piece by piece, read no faster than it is asked for. A pause holds no memory. */
+/** Reads the body piece by piece, no faster than it is asked for. A pause holds no memory. */
 export function receiveStream(
   request: IncomingMessage,
   limits: BodyLimits,
-  allowance: Allowance,
+  memory: RequestMemory,
 ): AsyncIterable<Buffer> {
   const decompressor = inspect(request, limits);
 
   async function* pieces(): AsyncGenerator<Buffer> {
     if (request.destroyed) throw cutShort();
-    const source = decompressor ? unpack(request, decompressor, limits) : request;
+    const source = decompressor ? decompress(request, decompressor, limits) : request;
     // The socket must outlive an abandoned read, to carry the answer.
     const iterator = source.iterator({ destroyOnReturn: false });
     let size = 0;
@@ -161,15 +165,15 @@ export function receiveStream(
         if (piece.done) return;
         size += piece.value.length;
         if (size > limits.maxBodySize) throw tooLarge(limits);
-        await allowance.work(STREAM_WEIGHT);
+        await memory.work(STREAM_WEIGHT);
         yield piece.value;
-        allowance.release();
+        memory.release();
       }
     } finally {
       clearTimeout(timer);
       request.unpipe();
       decompressor?.destroy();
-      // It can only repeat an error of the stream, which has been thrown or no longer matters.
+      // This can only repeat an error of the stream, which has been thrown or no longer matters.
       void iterator.return?.().catch(() => {});
     }
   }

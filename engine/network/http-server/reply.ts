@@ -11,7 +11,7 @@ export function jsonReply(status: number, body: Value): Reply {
   return { status, headers, body: stringifyJson(body) };
 }
 
-/** An RFC 9457 problem document. */
+/** Makes a reply whose body is an RFC 9457 problem document. */
 export function problemReply(status: number, detail: string, headers?: Reply['headers']): Reply {
   const problem = { title: STATUS_CODES[status] ?? 'Error', status, detail };
   return {

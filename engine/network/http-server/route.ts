@@ -1,7 +1,9 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 
-/** A request whose headers have arrived. Modules see this type, so it names none of the router's. */
+/**
+ * A request whose headers have arrived. Modules see this type, so it names none of the router's.
+ */
 export interface Request {
   readonly method: string;
   /** The path and the query, as the caller wrote them. */

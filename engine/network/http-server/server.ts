@@ -17,12 +17,12 @@ import { problemReply } from './reply.ts';
 import type { Served } from './route.ts';
 
 const HEADERS_TIMEOUT = 10_000;
-/** Longer than load balancers keep a connection, so that they are the ones to close it. */
+/** This is longer than load balancers keep a connection, so they are the ones to close it. */
 const KEEP_ALIVE = 72_000;
 const MAX_CONNECTIONS = 10_000;
 
 export interface Server {
-  /** Known once it listens. */
+  /** This is empty until the server listens. */
   readonly url: string;
   /** New requests go to these routes; those under way finish on the old ones. */
   serve(routes: readonly Served[]): Promise<void>;
@@ -38,7 +38,7 @@ const protocolFaults = new Map([
 ]);
 const notHttp = problemReply(400, 'The request is not well-formed HTTP.');
 
-/** Node's own answer has no body. Once a reply has begun, another would corrupt it. */
+/** Sends a problem document in place of Node's empty answer, unless another reply has begun. */
 function refuseConnection({ code = '' }: NodeJS.ErrnoException, socket: Duplex): void {
   const { _httpMessage: underWay } = socket as { _httpMessage?: ServerResponse | null };
   if (socket.writable && !underWay?.headersSent) {
@@ -51,7 +51,7 @@ function refuseConnection({ code = '' }: NodeJS.ErrnoException, socket: Duplex):
   socket.destroy();
 }
 
-/** A client that asks first sends its body only if a route begins to read it. */
+/** Answers `Expect: 100-continue` only when a route reads, so a refused body is never sent. */
 function continueOnRead(request: IncomingMessage, response: ServerResponse): void {
   request.on('newListener', function onRead(event) {
     if (event !== 'data' && event !== 'readable') return;
@@ -86,7 +86,7 @@ export function createServer(
   server.on('connection', noteConnection);
   server.on('clientError', refuseConnection);
   server.maxConnections = MAX_CONNECTIONS;
-  // Covers a client that stops reading its reply, or connects and says nothing.
+  // This covers a client that stops reading its reply, or connects and says nothing.
   server.setTimeout(2 * KEEP_ALIVE);
 
   return {

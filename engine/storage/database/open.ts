@@ -74,7 +74,8 @@ function databaseOn(
       .catch(fail);
   }
 
-  // On a server only a transaction carries the deadline, and keeps a lost statement from committing.
+  // On a server only a transaction carries the deadline, and keeps a lost statement from
+  // committing.
   const run: Executor['run'] = (statement, sets) =>
     dialect !== 'sqlite'
       ? transact((transaction) => transaction.run(statement, sets))

@@ -4,21 +4,21 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { noteConnection } from '../../../engine/core/time-slice.ts';
-import { Allowance, Intake } from '../../../engine/network/http-server/intake.ts';
+import { RequestMemory, RouteMemory } from '../../../engine/network/http-server/memory.ts';
 import { receive } from '../../../engine/network/http-server/receive.ts';
 
 test('large bodies wait for connections that are coming in, and then go one in each turn', async () => {
   vi.useFakeTimers({ toFake: ['performance'] });
   onTestFinished(() => void vi.useRealTimers());
-  const intake = new Intake();
+  const routeMemory = new RouteMemory();
   const turns = [];
   let turn = 0;
   for (let count = 0; count < 3; count++) {
-    const allowance = new Allowance(intake);
-    allowance.add(1_000_000);
-    void Promise.resolve(allowance.turn()).then(() => {
+    const memory = new RequestMemory(routeMemory);
+    memory.add(1_000_000);
+    void Promise.resolve(memory.turn()).then(() => {
       turns.push(turn);
-      allowance.release();
+      memory.release();
     });
   }
   for (; turns.length < 3; turn++) {

@@ -13,7 +13,7 @@ import {
 import { type Admission, REFUSED } from '../../../kit/guard.ts';
 import type { SourceContext } from '../../../kit/source.ts';
 import type { Read } from '../../../language/options/option.ts';
-import { Allowance, Intake } from '../../../network/http-server/intake.ts';
+import { RequestMemory, RouteMemory } from '../../../network/http-server/memory.ts';
 import type { BodyLimits } from '../../../network/http-server/receive.ts';
 import { hasBody, receive, receiveStream } from '../../../network/http-server/receive.ts';
 import { failureReply } from '../../../network/http-server/reply.ts';
@@ -30,20 +30,24 @@ const unverifiable = new Failure(
 );
 const OPEN: Admission = {};
 
-interface Handling extends BodyLimits, BodyOptions {
+interface HandlerOptions extends BodyLimits, BodyOptions {
   readonly auth?: Read<AuthOption>;
   readonly accept: readonly BodyFormat[];
   readonly stream: boolean;
 }
 
 /** Runs the flow for a request. `otherwise` answers it if the flow sets no reply. */
-export function buildHandler(read: Handling, context: SourceContext, otherwise?: Route['handle']) {
+export function buildHandler(
+  read: HandlerOptions,
+  context: SourceContext,
+  otherwise?: Route['handle'],
+) {
   const { flowName: flow, deliver, log, now, meters } = context;
   const guard = read.auth?.(context);
-  const intake = new Intake();
+  const routeMemory = new RouteMemory();
   const counters = new Map<number, { value: number }>();
 
-  /** A route's senders mostly write the same header. */
+  /** The last `Content-Type` is remembered, since a route's callers mostly send the same one. */
   let last: { header?: string; accept: readonly BodyFormat[]; type: BodyType } | undefined;
 
   function typeOf(header: string | undefined, accept: readonly BodyFormat[]): BodyType {
@@ -65,19 +69,19 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
 
   function logFailure(failure: Failure, id: string | undefined): void {
     const { code, origin, message: error } = failure;
-    // A caller's mistake and an outage come in floods, and the outage is logged where it is found.
+    // Callers' mistakes and outages would flood the log. An outage is logged where it is found.
     const quiet = failure.kind === 'deferred' || (failure.respondWith ?? 500) < 500;
     log[quiet ? 'debug' : 'error']({ id, flow, ...origin, code, error }, 'A request failed');
   }
 
   return async (request: Request): Promise<Reply> => {
     let admission = OPEN;
-    const allowance = new Allowance(intake);
+    const memory = new RequestMemory(routeMemory);
     let id: string | undefined;
     // A request that is turned away never becomes a message, but can be found in the log.
     const anyId = () => (id ??= createMessage(null, {}, now()).id);
     try {
-      allowance.enter();
+      memory.enter();
       await endOfTurn();
       if (guard) admission = await guard(request);
       if (admission.reason) log.debug({ id: anyId(), flow, reason: admission.reason }, REFUSED);
@@ -86,11 +90,11 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
       let body = NO_BODY;
       if (!read.stream && (admission.accept || hasBody(request.raw))) {
         const type = typeOf(request.headers['content-type'], admission.accept ?? read.accept);
-        const bytes = await receive(request.raw, read, allowance);
+        const bytes = await receive(request.raw, read, memory);
         const verifying = admission.verifyBytes?.(bytes);
         if (verifying) await verifying;
         if (admission.accept && bytes.length === 0) throw emptyBody;
-        const turn = allowance.turn();
+        const turn = memory.turn();
         if (turn) await turn;
         const { charset = read.charset, xmlLists = read.xmlLists } = admission;
         body = await parseBody(bytes, type, { maxDepth: read.maxDepth, charset, xmlLists });
@@ -107,7 +111,7 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
         json: body.json,
         request: describeRequest(request, admission),
         traceparent: request.headers.traceparent as string | undefined,
-        stream: read.stream ? receiveStream(request.raw, read, allowance) : undefined,
+        stream: read.stream ? receiveStream(request.raw, read, memory) : undefined,
       });
       return counted(reply ?? (otherwise ? await otherwise(request) : NO_CONTENT), id);
     } catch (error) {
@@ -115,7 +119,7 @@ export function buildHandler(read: Handling, context: SourceContext, otherwise?:
       logFailure(failure, anyId());
       return counted(failureReply(failure, admission.retryStatus), anyId());
     } finally {
-      allowance.leave();
+      memory.leave();
     }
   };
 }
@@ -130,7 +134,7 @@ export function describeRequest(request: Request, { session = null }: Admission 
   const { method, url, params, query, headers, ip } = request;
   const end = url.indexOf('?');
   const path = end < 0 ? url : url.slice(0, end);
-  // The router's own objects are of no class that expressions know.
+  // The router's objects have a prototype that expressions do not accept for a map.
   const copy = (map: unknown) => ({ ...(map as ValueMap) });
   return {
     method,
