@@ -2,12 +2,14 @@ import { execFile } from 'node:child_process';
 import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import * as kit from '../../engine/kit/index.ts';
 import { listeners } from '../components/sources/listeners.ts';
 import { start } from '../support/engine.ts';
 import { startMailServer } from '../support/mail-server.ts';
 import { repository } from '../support/repository.ts';
 import { eventually, scratchFolder } from '../support/services.ts';
+import { blocksIn, modulesIn } from './snippets.ts';
 
 /**
  * An outside system's folder as a project's module, whose components are all named `own`. Its files
@@ -74,27 +76,54 @@ test('the folder of mail works as a module', async () => {
   expect(server.mails).toMatchObject([{ recipients: ['b@example.com'], subject: 'Hello' }]);
 });
 
-test('a module joins the messages that arrive together with `batched`', async () => {
-  const { run } = await start({
-    'flows/own.mjs': `export default ({ batched, defineStep, Failure, option }) => [defineStep({
-      name: 'lookUp', kind: 'adapter', options: option.object('Looks up.', {}),
-      build() {
-        const find = batched(
-          async (all) => all.map((n) => (n < 0 ? new Failure('invalid', 'No.') : [n, all.length])),
-          { size: 3 },
-        );
-        return { async each(message) { message.payload = await find(message.payload); } };
-      },
-    })];`,
-    'flows/main.yaml': 'modules: [./own.mjs]\nflows: { a: { steps: [lookUp: {}] } }',
+describe("the manual's", () => {
+  const manual = readFileSync(join(repository, 'docs/modules.md'), 'utf8');
+  function example(module, environment) {
+    const { text } = blocksIn(manual, 'yaml').find((block) => block.text.includes(module));
+    return start({ ...modulesIn(manual), 'flows/main.yaml': text }, { environment });
+  }
+
+  test('step and function give the price that it names', async () => {
+    const { post } = await example('pricing.mjs');
+    expect((await post('/quotes', { total: 50 })).text).toBe('€45.00');
   });
-  const results = await Promise.allSettled([1, -2, 3, 4].map((n) => run('a', n)));
-  expect(results.map(({ value, reason }) => reason?.code ?? value[0].payload)).toEqual([
-    [1, 3],
-    'invalid',
-    [3, 3],
-    [4, 1],
-  ]);
+
+  test('guard admits only the key', async () => {
+    const { get } = await example('teams.mjs', { SALES_KEY: 'a-key' });
+    expect(await get('/whoami', { 'x-key': 'a-key' })).toMatchObject({
+      status: 200,
+      text: 'sales',
+    });
+    expect(await get('/whoami', { 'x-key': 'other' })).toMatchObject({ status: 401 });
+    expect(await get('/whoami')).toMatchObject({ status: 401 });
+  });
+
+  test('batching step asks once for messages that come together, and one fails alone', async () => {
+    const { run, printed } = await start({
+      ...modulesIn(manual),
+      'flows/warehouse.mjs': `export default ({ defineConnection, option }) => [defineConnection({
+        name: 'warehouse', options: option.object('A warehouse.', {}),
+        open: (_, { print }) => ({ client: { count: (all) => (print(all.join()), { a: 1, c: 0 }) } }),
+      })];`,
+      'flows/main.yaml': `modules: [./stock.mjs, ./warehouse.mjs]
+connections: { main: { type: warehouse } }
+flows: { a: { steps: [stock: { connection: main }] } }`,
+    });
+    const results = await Promise.allSettled([...'abc'].map((article) => run('a', { article })));
+    expect(results.map(({ value, reason }) => reason?.code ?? value[0].payload.stock)).toEqual([
+      1,
+      'invalid',
+      0,
+    ]);
+    expect(printed).toEqual(['a,b,c']);
+  });
+
+  test('table names all that a module is handed', () => {
+    const table = manual.slice(manual.indexOf('## The kit'));
+    const { option: _, ...rest } = kit;
+    const names = [Object.keys(kit), ...Object.values(rest).map(Object.keys)].flat();
+    expect(names.filter((name) => !new RegExp(`[\`.]${name}\\b`).test(table))).toEqual([]);
+  });
 });
 
 test("a module's source can serve a route, and reads the body itself", async () => {
