@@ -65,7 +65,7 @@ or is not running, another flow that reads the folder and matches its name takes
 ${(SILENT_SEARCHES * HEARTBEAT) / 1000} s.
 
 A file that cannot be parsed gives no message. It moves to \`failed/\`, with the cause beside it in \
-\`NAME.error.txt\`. So does a file that has made no progress through \`crashLimit\` deaths of the process. \
+\`NAME.error.txt\`. So does a file if the process has died \`crashLimit\` times before its first message was safe. \
 A message whose flow fails or kills the process is retried or kept as a dead letter, and its file is done. \
 If a file cannot be moved or deleted, that is logged and tried again, and the file is not read again.`,
   example: 'file: { folder: inbox, match: "*.csv", format: csv, eachRow: true }',

@@ -39,9 +39,16 @@ function fileWorker(options: WatchOptions, intake: Intake, signal: AbortSignal) 
   // Two files of one name must not both find that name free in `done/`.
   const moving = new tasks.Semaphore(1);
 
+  /**
+   * A file that has given rows has been parsed whole without a crash. Later deaths are then a row's
+   * fault or another message's, and the queue counts those.
+   */
+  const blamedCrashes = (file: WorkingFile) =>
+    options.eachRow && file.hasProgress ? 0 : file.crashes;
+
   async function read(file: WorkingFile): Promise<void> {
     if (signal.aborted) return;
-    if (file.crashes >= crashLimit) {
+    if (blamedCrashes(file) >= crashLimit) {
       throw new Failure(
         'crashed',
         `The process died ${file.crashes} times while it was reading this file.`,
@@ -96,7 +103,7 @@ function fileWorker(options: WatchOptions, intake: Intake, signal: AbortSignal) 
 
   async function attempt(file: WorkingFile): Promise<'done' | number> {
     // Before a file is given up it is read alone, so that no other is blamed for its crash.
-    const amount = file.crashes === crashLimit - 1 ? slotCount : 1;
+    const amount = blamedCrashes(file) === crashLimit - 1 ? slotCount : 1;
     if (!file.result)
       await slots.run(() => read(file), amount).catch((error) => setAside(file, error));
     if (!file.result) return 0;

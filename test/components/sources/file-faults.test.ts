@@ -135,6 +135,7 @@ test.each(['stop', 'reload'])(
 test.each([
   ['that a release wrote', '3', [3, 4, 5]],
   ['with rows beyond a gap', '{"rows":1,"ahead":[3,5],"crashes":0}', [1, 3, 5]],
+  ['after many deaths that a row has caused', '{"rows":4,"ahead":[],"crashes":9}', [4, 5]],
   ['that a power cut has emptied', '', range(6)],
 ])('a file goes on from a note %s, with the same ids', async (_, note, expected) => {
   const home = `.working/read/${idOf(1)}`;
@@ -246,6 +247,17 @@ describe('a file that kills the process', { timeout: 240_000 }, () => {
       expect(ascending([...new Set(seen())])).toEqual(range(20).filter((n) => n !== 5));
       expect(await deadLetters()).toMatchObject([{ code: 'crashed' }]);
     });
+  });
+
+  test('as one message gives one dead letter, and is done', async () => {
+    const { flow, list } = await dropped({ a: '1' });
+    const project = projectOf(flow('crashLimit: 2', 'read', 'crash: {}, '));
+    const deaths = await restartUntil(project, transports[0], async ({ deadLetters }) => {
+      expect(await deadLetters()).toMatchObject([{ code: 'crashed' }]);
+      expect(list('done')).toEqual(['a']);
+    });
+    // As with every listener, the first death comes before the message is in the queue that counts.
+    expect(deaths).toBe(3);
   });
 
   test('while it is parsed is set aside, and the file beside it is not', async () => {
