@@ -6,7 +6,7 @@ const built = fileURLToPath(new URL('dist', import.meta.url));
 
 /** These would hold up the end of a run if they came last. */
 const LONG =
-  /faults\/|installation|end-to-end|testing\/projects|runtime\/(?:crash|lifecycle)|guaranteed/;
+  /faults\/|installation|end-to-end|testing\/projects|runtime\/(?:crash|lifecycle)|guaranteed|file-faults|sources\/contract/;
 
 class LongFirst extends BaseSequencer {
   override async sort(files) {

@@ -97,7 +97,7 @@ export function openIntake(context: SourceContext, options: IntakeOptions, stopp
   const intake: Intake = {
     ...context,
     concurrency,
-    crashLimit: means.crashLimit,
+    crashLimit: options.crashLimit,
     stopping,
     take(incoming) {
       const settling = settle(incoming);
