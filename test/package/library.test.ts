@@ -54,11 +54,11 @@ test('a project with errors is reported, and is not started', async () => {
   await expect(startEngine(graph)).rejects.toBeInstanceOf(SetupError);
 });
 
-test("the manual's program runs the manual's module, and ends by itself", async () => {
+test("the manual's program runs the manual's flow, and ends by itself", async () => {
   const manual = readFileSync(join(repository, 'docs/language.md'), 'utf8');
-  const { text } = blocksIn(manual, 'yaml').find((block) => block.text.startsWith('modules:'));
+  const { text } = blocksIn(manual, 'yaml').find((block) => block.text.includes('path: /quotes'));
   const node = dependent({ ...modulesIn(manual), 'flows/main.yaml': text });
-  expect((await node('main.mjs')).stdout).toBe('€45.00\n');
+  expect((await node('main.mjs')).stdout).toBe('{"shipping":3}\n');
 });
 
 test('a module that imports the package is typed by its options, and is accepted', async () => {
