@@ -5,12 +5,12 @@ import * as option from '../../kit/options.ts';
 import { settingDeclarations } from '../../language/project/settings.ts';
 import { readText } from '../../language/yaml/source.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
-import type { Guest } from '../../storage/database/guest.ts';
+import type { ExternalDatabase } from '../../storage/database/external.ts';
 import { readMysqlAddress } from '../../storage/database/mysql/address.ts';
 
 const url = option
   .text('`postgres://…`, `mysql://…` for MySQL or MariaDB, or `sqlite:` and a path.')
-  .refine((written, place): Guest | undefined => {
+  .refine((written, place): ExternalDatabase | undefined => {
     const text = written.trim();
     const { component, project } = place.reader;
     const path = /^sqlite:(?:\/\/)?(.+)/i.exec(text)?.[1];
@@ -52,8 +52,8 @@ down, the flows that need it take no queued messages, and HTTP callers get 503. 
 need \`npm install mysql2\`. Tests name its tables as \`connection/table\`.`,
   example: 'shop: { type: database, url: "${SHOP_URL}" }',
   async open({ url }, { name, log }) {
-    const { openGuest } = await import('../../storage/database/guest.ts');
-    return opened(await openGuest(url as Guest, name, log));
+    const { openExternalDatabase } = await import('../../storage/database/external.ts');
+    return opened(await openExternalDatabase(url as ExternalDatabase, name, log));
   },
   async standIn({ standIn: schema }, { log }) {
     const { openDatabase } = await import('../../storage/database/open.ts');

@@ -9,9 +9,9 @@ const PAGE = 1000;
 /** The fact that holds the last entry's number and link, and a MAC of the two. */
 export const HEAD = 'audit-head';
 
-export type Row = AuditTables['engine_audit'];
+export type AuditRow = AuditTables['engine_audit'];
 
-export type Entry = {
+export type AuditEntry = {
   readonly actor: string;
   readonly action: string;
   /** What it was done to. It is not sealed, so it names no person. */
@@ -28,7 +28,7 @@ export function macOf(keyring: Keyring, generation: number, parts: Value): strin
 }
 
 /** Over the plain body, so that sealing it again under a new secret breaks no link. */
-export const linked = (row: Omit<Row, 'body' | 'link'>, plain: Buffer, before: string) => [
+export const linkInput = (row: Omit<AuditRow, 'body' | 'link'>, plain: Buffer, before: string) => [
   before,
   row.seq,
   row.logged_at,
@@ -43,7 +43,7 @@ const turns = new WeakMap<Transaction, Promise<unknown>>();
 export function appendEntry(
   on: Database | Transaction,
   keyring: Keyring,
-  entry: Entry,
+  entry: AuditEntry,
   now: number,
 ): Promise<void> {
   if ('transaction' in on) return on.transaction((own) => appendEntry(own, keyring, entry, now));
@@ -54,7 +54,7 @@ export function appendEntry(
     const row = { seq: Number(last) + 1, logged_at: new Date(now).toISOString(), action, subject };
     const plain = Buffer.from(canonicalJson({ v: 1, actor, details }));
     const generation = keyring.generations.length;
-    const link = macOf(keyring, generation, linked(row, plain, before)) as string;
+    const link = macOf(keyring, generation, linkInput(row, plain, before)) as string;
     await tables(on)
       .insertInto('engine_audit')
       .values({ ...row, body: keyring.seal(plain), link })
@@ -67,20 +67,20 @@ export function appendEntry(
 }
 
 /** Oldest first. */
-export async function* rowsOf(executor: Executor, subject?: string): AsyncGenerator<Row> {
+export async function* rowsOf(executor: Executor, subject?: string): AsyncGenerator<AuditRow> {
   const all = tables(executor).selectFrom('engine_audit').selectAll().orderBy('seq').limit(PAGE);
   const query = subject === undefined ? all : all.where('subject', '=', subject);
   for (let rows = await query.execute(); ; ) {
     yield* rows;
     if (rows.length < PAGE) return;
-    rows = await query.where('seq', '>', (rows.at(-1) as Row).seq).execute();
+    rows = await query.where('seq', '>', (rows.at(-1) as AuditRow).seq).execute();
   }
 }
 
 export function entryOf(
-  { seq, logged_at: at, action, subject, body, link }: Row,
+  { seq, logged_at: at, action, subject, body, link }: AuditRow,
   keyring: Keyring,
 ) {
-  const { actor, details } = parseJson(keyring.unseal(body).toString()) as Entry;
+  const { actor, details } = parseJson(keyring.unseal(body).toString()) as AuditEntry;
   return { number: seq, at, actor, action, subject, details, link };
 }

@@ -1,10 +1,10 @@
 import type { Keyring } from '../../core/keyring.ts';
 import type { Executor } from '../database/contract/database.ts';
-import { opened } from '../keys/keyring.ts';
+import { tryUnseal } from '../keys/keyring.ts';
 import { readFact } from '../tables/facts.ts';
-import { HEAD, linked, macOf, rowsOf } from './log.ts';
+import { HEAD, linkInput, macOf, rowsOf } from './log.ts';
 
-export interface Verdict {
+export interface AuditVerification {
   readonly entries: number;
   /** The last entry's link. Kept elsewhere, it shows a later rollback of the whole log. */
   readonly head: string | null;
@@ -19,7 +19,7 @@ export async function verifyLog(
   executor: Executor,
   keyring: Keyring,
   expected: string | undefined,
-): Promise<Verdict> {
+): Promise<AuditVerification> {
   const problems: string[] = [];
   // Read first, since entries may be added meanwhile.
   const [count = '0', headLink = '', mac] = ((await readFact(executor, HEAD)) ?? '0').split(' ');
@@ -28,10 +28,10 @@ export async function verifyLog(
   let entries = 0;
 
   for await (const row of rowsOf(executor)) {
-    const plain = keyring.generations.map((keys) => opened(keys, row.body)).find(Boolean);
+    const plain = keyring.generations.map((keys) => tryUnseal(keys, row.body)).find(Boolean);
     const generation = Number.parseInt(row.link, 10);
     if (row.seq > last.seq + 1) problems.push(`${span(last.seq + 1, row.seq - 1)} been removed.`);
-    else if (!plain || macOf(keyring, generation, linked(row, plain, last.link)) !== row.link) {
+    else if (!plain || macOf(keyring, generation, linkInput(row, plain, last.link)) !== row.link) {
       problems.push(`Entry ${row.seq} has been changed.`);
     }
     wanted.delete(row.link);

@@ -45,7 +45,7 @@ function databaseOn(
 ): Database {
   const { dialect } = driver;
 
-  async function blame(error: unknown): Promise<never> {
+  async function throwFailure(error: unknown): Promise<never> {
     throw await availability.judge(error);
   }
 
@@ -66,7 +66,7 @@ function databaseOn(
 
   async function outsideTransaction<T>(
     act: (connection: Connection) => Promise<T>,
-    fail = blame,
+    fail = throwFailure,
   ): Promise<T> {
     const connection = await connect(false);
     return act(connection)
@@ -82,7 +82,7 @@ function databaseOn(
       : outsideTransaction((connection) => connection.run(statement, sets));
 
   /** What commits by itself cannot be asked about, so it is not tried again. */
-  async function blameScript(error: unknown): Promise<never> {
+  async function throwScriptFailure(error: unknown): Promise<never> {
     const failure = await availability.judge(error);
     if (driver.diagnose(error).fault !== 'doubt') throw failure;
     throw new Failure('unknown-outcome', `${failure.message} Its work may have been done.`);
@@ -92,21 +92,21 @@ function databaseOn(
     const connection = await connect(true);
     const beforeCommit: (() => Promise<void>)[] = [];
     const afterCommit: (() => void)[] = [];
-    let spoilt: Promise<never> | undefined;
+    let aborted: Promise<never> | undefined;
     let ended = false;
     let last: Promise<unknown> = Promise.resolve();
 
     /** The connection goes back first, since judging an error can need SQLite's only one. */
-    async function spoil(error: unknown): Promise<never> {
+    async function abort(error: unknown): Promise<never> {
       await connection.release();
-      return blame(error);
+      return throwFailure(error);
     }
 
     // In turn, because SQLite may roll back on an error, and would then commit what came next.
-    function guarded<R>(act: () => Promise<R>): Promise<R> {
+    function inTurn<R>(act: () => Promise<R>): Promise<R> {
       const result = last.then(() => {
         if (ended) throw new Failure('internal', 'The transaction has ended.');
-        return spoilt ?? act().catch((error) => (spoilt ??= spoil(error)));
+        return aborted ?? act().catch((error) => (aborted ??= abort(error)));
       });
       last = result.catch(() => {});
       return result;
@@ -114,8 +114,8 @@ function databaseOn(
 
     const transaction: Transaction = Object.assign(new LazyQueries(), {
       dialect,
-      run: (statement, parameterSets) => guarded(() => connection.run(statement, parameterSets)),
-      script: (statements) => guarded(() => connection.script(statements)),
+      run: (statement, parameterSets) => inTurn(() => connection.run(statement, parameterSets)),
+      script: (statements) => inTurn(() => connection.script(statements)),
       beforeCommit: (action) => void beforeCommit.push(action),
       afterCommit: (action) => void afterCommit.push(action),
     } satisfies Omit<Transaction, 'queries'>);
@@ -125,7 +125,7 @@ function databaseOn(
     try {
       result = await work(transaction);
       for (const action of beforeCommit) await action();
-      await guarded(() =>
+      await inTurn(() =>
         connection.commit().catch((error) => {
           if (!(error instanceof Unanswered)) throw error;
           unanswered = error;
@@ -143,7 +143,8 @@ function databaseOn(
   return {
     dialect,
     run,
-    script: (text) => outsideTransaction((connection) => connection.script(text), blameScript),
+    script: (text) =>
+      outsideTransaction((connection) => connection.script(text), throwScriptFailure),
     queries: createQueries(dialect, run),
     transaction: transact,
     get reserved() {

@@ -15,7 +15,7 @@ import { recordsIn, writeRecords } from './postgres/records.ts';
 import { toParameter } from './values.ts';
 
 /** An operation, and the table as it is now. */
-interface Typed extends Operation {
+interface TypedOperation extends Operation {
   readonly dialect: Dialect;
   readonly typeOf: ColumnTypes;
 }
@@ -25,13 +25,13 @@ const TYPES_LIFE = 60_000;
 
 type Sql = RawBuilder<unknown>;
 /** Stands for one message's value of a column. */
-type Source = (column: string) => Sql;
+type ValueFor = (column: string) => Sql;
 
-const list = (columns: readonly string[], each: Source = sql.id) =>
+const list = (columns: readonly string[], each: ValueFor = sql.id) =>
   sql.join(columns.map((column) => each(column)));
 const of = (alias: string) => (column: string) => sql.id(alias, column);
 
-function onConflict({ kind, key, values, newer, dialect, typeOf }: Typed): Sql {
+function onConflict({ kind, key, values, newer, dialect, typeOf }: TypedOperation): Sql {
   if (key.length === 0) return sql``;
   const changed = values.filter((column) => !key.includes(column));
   if (kind === 'insert' || changed.length === 0) return sql`on conflict (${list(key)}) do nothing`;
@@ -42,11 +42,11 @@ function onConflict({ kind, key, values, newer, dialect, typeOf }: Typed): Sql {
     set ${assignments(changed, of('excluded'))} ${newer.length > 0 ? later : sql``}`;
 }
 
-function assignments(columns: readonly string[], source: Source): Sql {
+function assignments(columns: readonly string[], source: ValueFor): Sql {
   return list(columns, (column) => sql`${sql.id(column)} = ${source(column)}`);
 }
 
-function matching(columns: readonly string[], source: Source): Sql {
+function matching(columns: readonly string[], source: ValueFor): Sql {
   const tests = columns.map((column) => sql`${sql.id('target', column)} = ${source(column)}`);
   return sql.join([sql`true`, ...tests], sql` and `);
 }
@@ -60,7 +60,7 @@ function unblocked({ unlessIn }: Operation): Sql {
   return tests.length > 0 ? sql`where ${sql.join(tests, sql` and `)}` : sql``;
 }
 
-function selection(operation: Typed, source: Source): Sql {
+function selection(operation: TypedOperation, source: ValueFor): Sql {
   const { table, columns, where, orderBy, limit, dialect, typeOf } = operation;
   const order = orderBy.map(({ column, descending }) => {
     const cell = sql.id('target', column);
@@ -74,7 +74,7 @@ function selection(operation: Typed, source: Source): Sql {
 }
 
 /** SQLite runs in this process, where a prepared statement for each message is the fastest way. */
-function forOne(operation: Typed): Sql {
+function forOne(operation: TypedOperation): Sql {
   const { kind, values, where } = operation;
   const table = sql`${sql.table(operation.table)} as target`;
   const parameter = () => sql`?`;
@@ -97,7 +97,7 @@ function forOne(operation: Typed): Sql {
  * the result says by `engine_item` which message it belongs to. An insert lists those that it did
  * not write, which are few.
  */
-function forMany(operation: Typed, counted: boolean): Sql {
+function forMany(operation: TypedOperation, counted: boolean): Sql {
   const { kind, values, where, key } = operation;
   const table = sql`${sql.table(operation.table)} as target`;
   const records = (first: number) => recordsIn(operation.table, first);
@@ -137,7 +137,7 @@ function forMany(operation: Typed, counted: boolean): Sql {
 }
 
 function compileTyped(
-  operation: Typed,
+  operation: TypedOperation,
   database: Database,
   counted: boolean,
 ): BatchStatement<Operands, Result> {

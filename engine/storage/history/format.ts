@@ -15,13 +15,18 @@ import { sealValue, unsealValue } from '../encoding/body.ts';
 const VERSION = 1;
 const OUTCOMES = ['done', 'skipped', 'stopped', 'failed', 'undone'] as const;
 
-type Place = [flow: string, step: string, source: string, branch?: string | null];
+type StepLocation = [flow: string, step: string, source: string, branch?: string | null];
 export type Extras = Pick<StepRecord, 'part' | 'calls' | 'error'>;
 /** With the number of its steps. */
-type Head = Omit<RunRecord, 'steps'> & { steps: number };
+type RunHeader = Omit<RunRecord, 'steps'> & { steps: number };
 /** The extras are by the step's place among all of the row's. */
-type Text = [version: number, places: Place[], runs: Head[], extras: Record<number, Extras>];
-/** Place, depth, start, time taken and outcome. */
+type RowJson = [
+  version: number,
+  places: StepLocation[],
+  runs: RunHeader[],
+  extras: Record<number, Extras>,
+];
+/** Location, depth, start, time taken and outcome. */
 const WIDTH = 5;
 const HEADS_AT_ONCE = 64;
 
@@ -56,7 +61,7 @@ export const unsealData = (keyring: Keyring, text: string) =>
   unsealValue(Buffer.from(text, 'base64'), keyring) as RunData;
 
 /** The runs of one row. They soon become numbers and text, so that their records die young. */
-export class Sheet {
+export class RunBatch {
   runs = 0;
   steps = 0;
   /** How many runs did not succeed. */
@@ -66,11 +71,11 @@ export class Sheet {
   lowestId = 'g';
   highestId = '';
   readonly keys: string[] = [];
-  readonly #heads: Head[] = [];
+  readonly #heads: RunHeader[] = [];
   readonly #writtenHeads: string[] = [];
-  readonly #places: Place[] = [];
+  readonly #places: StepLocation[] = [];
   readonly #byOrigin = new Map<Origin, number[]>();
-  readonly #extras: Text[3] = {};
+  readonly #extras: RowJson[3] = {};
   #numbers = new Float32Array(256 * WIDTH);
 
   #placeOf({ origin, way }: TakenStep): number {
@@ -137,13 +142,13 @@ export class Sheet {
 export async function decodeRuns(deflated: Buffer): Promise<RunRecord[]> {
   const body = await promisify(inflateRaw)(deflated);
   const end = 4 + body.readUInt32LE();
-  const [version, places, runs, extras]: Text = JSON.parse(body.toString('utf8', 4, end));
+  const [version, places, runs, extras]: RowJson = JSON.parse(body.toString('utf8', 4, end));
   if (version !== VERSION) return [];
   let count = 0;
   function nextStep(): StepRecord {
     const index = count++;
     const number = (at: number) => body.readFloatLE(end + 4 * (index * WIDTH + at));
-    const [flow, step, source, branch] = places[number(0)] as Place;
+    const [flow, step, source, branch] = places[number(0)] as StepLocation;
     return {
       flow,
       step,

@@ -5,7 +5,7 @@ import { giveWay, sliceIsOver } from '../../core/time-slice.ts';
 import type { Database } from '../database/contract/database.ts';
 import type { Facilities } from '../state/facilities.ts';
 import type { HistoryTables } from '../tables/history.ts';
-import { Sheet, type TakenRun, timePartOf } from './format.ts';
+import { RunBatch, type TakenRun, timePartOf } from './format.ts';
 
 const INTERVAL = 250;
 /** What may wait to be written, in steps. A run with its data counts for many. */
@@ -27,7 +27,7 @@ export function openHistoryWriter({
 }: Facilities & { readonly meters: Meters }): WriteRun {
   const recorded = meters.counter('history_runs', 'Runs that were recorded.', {});
   const dropped = meters.counter('history_dropped', 'Runs that could not be recorded.', {});
-  let sheets: Sheet[] = [];
+  let batches: RunBatch[] = [];
   /** Runs whose data is yet to be made. */
   let waiting: [TakenRun, () => string][] = [];
   let weight = 0;
@@ -41,33 +41,33 @@ export function openHistoryWriter({
     reported = error;
   }
 
-  async function store(sheet: Sheet): Promise<void> {
+  async function store(batch: RunBatch): Promise<void> {
     const row = {
-      last_at: sheet.lastAt,
-      low: timePartOf(sheet.lowestId),
-      high: timePartOf(sheet.highestId),
-      troubled: sheet.troubled,
+      last_at: batch.lastAt,
+      low: timePartOf(batch.lowestId),
+      high: timePartOf(batch.highestId),
+      troubled: batch.troubled,
     };
-    const keys = sheet.keys.join(' ');
-    const body = await sheet.encode();
+    const keys = batch.keys.join(' ');
+    const body = await batch.encode();
     await historyTable(database)
       .insertInto('engine_history')
       .values({ ...row, keys, body, bytes: body.length + keys.length })
       .execute();
-    recorded.value += sheet.runs;
+    recorded.value += batch.runs;
     reported = undefined;
   }
 
   function add(run: TakenRun): void {
-    const last = sheets.at(-1);
-    if (!last || last.steps + last.runs >= ROW.steps) sheets.push(new Sheet());
-    sheets.at(-1)?.add(run);
+    const last = batches.at(-1);
+    if (!last || last.steps + last.runs >= ROW.steps) batches.push(new RunBatch());
+    batches.at(-1)?.add(run);
   }
 
   async function storeAll(): Promise<void> {
-    const full = sheets;
-    sheets = [];
-    for (const sheet of full) await store(sheet).catch((error) => drop(sheet.runs, error));
+    const full = batches;
+    batches = [];
+    for (const batch of full) await store(batch).catch((error) => drop(batch.runs, error));
   }
 
   async function flush(): Promise<void> {

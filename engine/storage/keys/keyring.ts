@@ -3,7 +3,7 @@ import { Failure } from '../../core/failure.ts';
 import type { Keyring, Keys } from '../../core/keyring.ts';
 import { keysOf } from './keys.ts';
 
-export type OpenKeyring = { -readonly [Key in keyof Keyring]: Keyring[Key] };
+export type MutableKeyring = { -readonly [Key in keyof Keyring]: Keyring[Key] };
 
 export const outdatedSecret = () =>
   new Failure('unauthorized', 'The secret has been rotated. Restart with the new ENGINE_SECRET.', {
@@ -11,9 +11,9 @@ export const outdatedSecret = () =>
   });
 
 /** It has one generation, until it is told of the database's. */
-export function createKeyring(secret: string): OpenKeyring {
+export function createKeyring(secret: string): MutableKeyring {
   const own = keysOf(secret);
-  const keyring: OpenKeyring = {
+  const keyring: MutableKeyring = {
     generations: [own],
     moving: undefined,
     outdated: false,
@@ -28,7 +28,7 @@ export function createKeyring(secret: string): OpenKeyring {
       } catch (error) {
         // Another process may have learnt of a rotation first, and sealed under our own secret.
         for (const keys of [...keyring.generations.slice(0, -1).reverse(), own]) {
-          const plain = opened(keys, sealed);
+          const plain = tryUnseal(keys, sealed);
           if (plain) return plain;
         }
         throw keyring.outdated ? outdatedSecret() : error;
@@ -41,7 +41,7 @@ export function createKeyring(secret: string): OpenKeyring {
 export const inForce = ({ generations }: Keyring) => generations.at(-1) as Keys;
 
 /** Nothing if these keys did not seal it. */
-export function opened(keys: Keys, sealed: Uint8Array): Buffer | undefined {
+export function tryUnseal(keys: Keys, sealed: Uint8Array): Buffer | undefined {
   try {
     return keys.unseal(sealed);
   } catch (error) {

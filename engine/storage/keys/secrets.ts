@@ -3,7 +3,7 @@ import type { Keyring } from '../../core/keyring.ts';
 import { registerSecret } from '../../core/scrub.ts';
 import type { Database } from '../database/contract/database.ts';
 import { holdFact, readFact, writeFact } from '../tables/facts.ts';
-import { createKeyring, type OpenKeyring, opened } from './keyring.ts';
+import { createKeyring, type MutableKeyring, tryUnseal } from './keyring.ts';
 import { keysOf } from './keys.ts';
 
 /** How often a running process looks for a rotation. */
@@ -11,10 +11,10 @@ export const WATCH_INTERVAL = 2000;
 /** From when one process learns of a rotation, until all do and have finished what they had begun. */
 const GRACE = WATCH_INTERVAL + 1000;
 const FINGERPRINT = 'secret-fingerprint';
-const LINEAGE = 'secret-lineage';
+const HISTORY = 'secret-lineage';
 
 /** Kept as JSON, sealed under the secret in force. The earlier secrets are needed for hashing. */
-interface Lineage {
+interface SecretHistory {
   readonly v: 1;
   readonly earlier: readonly string[];
   readonly moving: boolean;
@@ -35,7 +35,7 @@ export async function openSecrets(
   previous: string | undefined,
 ): Promise<Secrets> {
   const given = previous === undefined ? [secret] : [secret, previous];
-  const keyring: OpenKeyring = createKeyring(secret);
+  const keyring: MutableKeyring = createKeyring(secret);
   let all: readonly string[] = [secret];
   let known: string | undefined;
 
@@ -47,13 +47,13 @@ export async function openSecrets(
   }
 
   async function refresh(): Promise<void> {
-    const stored = await readFact(database.reserved, LINEAGE);
+    const stored = await readFact(database.reserved, HISTORY);
     if (stored === undefined || stored === known) return;
     known = stored;
     keyring.outdated = !given.some((each) => {
-      const plain = opened(keysOf(each), Buffer.from(stored, 'base64url'));
+      const plain = tryUnseal(keysOf(each), Buffer.from(stored, 'base64url'));
       if (!plain) return false;
-      const { earlier, moving }: Lineage = JSON.parse(plain.toString());
+      const { earlier, moving }: SecretHistory = JSON.parse(plain.toString());
       adopt([...earlier, each], moving);
       return true;
     });
@@ -71,11 +71,11 @@ export async function openSecrets(
     refresh,
     async enforce(moving) {
       const earlier = all.at(-1) === secret ? all.slice(0, -1) : all;
-      const lineage: Lineage = { v: 1, earlier, moving };
-      const sealed = keysOf(secret).seal(Buffer.from(JSON.stringify(lineage)));
+      const history: SecretHistory = { v: 1, earlier, moving };
+      const sealed = keysOf(secret).seal(Buffer.from(JSON.stringify(history)));
       await database.transaction(async (transaction) => {
         await writeFact(transaction, FINGERPRINT, keyring.fingerprint);
-        await writeFact(transaction, LINEAGE, sealed.toString('base64url'));
+        await writeFact(transaction, HISTORY, sealed.toString('base64url'));
       });
       await refresh();
     },

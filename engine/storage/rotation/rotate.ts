@@ -12,64 +12,64 @@ const PAGE = 500;
 /** SQLite has one writer, so the service gets its turn after each page. */
 const PAUSE = 3;
 
-export interface Tally {
+export interface RotationCounts {
   hashes: number;
   seals: number;
   /** Hashes that could not be moved. */
   clashes: number;
 }
 
-interface Job {
+interface RotationOptions {
   readonly hashed: readonly string[];
   readonly sealed: readonly string[];
   readonly actor: string;
-  progress(column: string, tally: Tally): void;
+  progress(column: string, counts: RotationCounts): void;
 }
 
 /** Each page commits alone and what is done is recognised, so it can be stopped and run again. */
 export async function rotate(
   { database, secrets }: { database: Database; secrets: Secrets },
-  job: Job,
-): Promise<Tally> {
+  options: RotationOptions,
+): Promise<RotationCounts> {
   const { keyring } = secrets;
-  const { hashed, sealed, actor, progress } = job;
-  const tally = { hashes: 0, seals: 0, clashes: 0 };
+  const { hashed, sealed, actor, progress } = options;
+  const counts = { hashes: 0, seals: 0, clashes: 0 };
 
-  async function patiently<T>(work: () => Promise<T>, attempts = 5): Promise<T> {
+  async function withRetries<T>(work: () => Promise<T>, attempts = 5): Promise<T> {
     try {
       return await work();
     } catch (error) {
       if (!(error instanceof Failure) || error.kind === 'permanent' || attempts === 1) throw error;
       await sleep(200);
-      return patiently(work, attempts - 1);
+      return withRetries(work, attempts - 1);
     }
   }
 
   async function move(hashes: readonly string[]): Promise<void> {
     if (hashes.length === 0) return;
     try {
-      await patiently(() =>
+      await withRetries(() =>
         database.transaction(async (on) => {
           // With statistics from before a large import, it would read the whole table for each page.
           if (on.dialect === 'postgres') await on.run('set local enable_seqscan = off', [[]]);
           await moveHashes(on, hashed, hashes, keyring);
         }),
       );
-      tally.hashes += hashes.length;
+      counts.hashes += hashes.length;
     } catch (error) {
       if (!isClash(error)) throw error;
-      if (hashes.length === 1) tally.clashes++;
+      if (hashes.length === 1) counts.clashes++;
       else for (const hash of hashes) await move([hash]);
     }
   }
 
   async function moveAll(): Promise<void> {
-    tally.clashes = 0;
+    counts.clashes = 0;
     for (const column of hashed) {
       for await (const page of pagesOf(database, column, PAGE)) {
         const old = page.filter((hash) => isOld(hash, keyring));
         await move(old);
-        progress(column, tally);
+        progress(column, counts);
         if (old.length > 0) await sleep(PAUSE);
       }
     }
@@ -93,19 +93,19 @@ export async function rotate(
   await keyring.moving;
   await sleep(WATCH_INTERVAL);
   // Work that had an old hash in hand may store it behind the sweep, so only an idle one is the last.
-  for (let before = -1; before < tally.hashes; ) {
-    before = tally.hashes;
+  for (let before = -1; before < counts.hashes; ) {
+    before = counts.hashes;
     await moveAll();
   }
   for (const column of [...sealed, ...engineSealed]) {
     for await (const count of reseal(database, column, keyring)) {
-      tally.seals += count;
-      progress(column, tally);
+      counts.seals += count;
+      progress(column, counts);
       if (count > 0) await sleep(PAUSE);
     }
   }
-  const entry = { actor, action: 'secret-rotated', subject: null, details: { ...tally } };
+  const entry = { actor, action: 'secret-rotated', subject: null, details: { ...counts } };
   await appendEntry(database, keyring, entry, Date.now());
-  if (tally.clashes === 0) await secrets.enforce(false);
-  return tally;
+  if (counts.clashes === 0) await secrets.enforce(false);
+  return counts;
 }

@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { SetupError } from '../../core/failure.ts';
 import type { Keyring } from '../../core/keyring.ts';
 import type { Database, Row } from '../database/contract/database.ts';
-import { inForce, opened } from '../keys/keyring.ts';
+import { inForce, tryUnseal } from '../keys/keyring.ts';
 import { partsOf } from './hashes.ts';
 
 const PAGE_ROWS = 500;
@@ -36,9 +36,9 @@ async function primaryKey({ dialect, queries }: Database, table: string): Promis
 /** Nothing if it is up to date, or was never sealed. Text stays text, and bytes stay bytes. */
 function resealed(value: unknown, keyring: Keyring): string | Buffer | undefined {
   const bytes = typeof value === 'string' ? Buffer.from(value, 'base64url') : (value as Buffer);
-  if (bytes[0] !== FORMAT || opened(inForce(keyring), bytes)) return undefined;
+  if (bytes[0] !== FORMAT || tryUnseal(inForce(keyring), bytes)) return undefined;
   for (const keys of keyring.generations.slice(0, -1).reverse()) {
-    const plain = opened(keys, bytes);
+    const plain = tryUnseal(keys, bytes);
     if (!plain) continue;
     const sealed = keyring.seal(plain);
     return typeof value === 'string' ? sealed.toString('base64url') : sealed;

@@ -3,8 +3,8 @@ import { Failure } from '../../../core/failure.ts';
 import { describeType, isList, isMap, isScalar, type Value } from '../../../core/value.ts';
 import type { Dialect } from '../../../storage/database/contract/database.ts';
 import { toParameter } from '../../../storage/database/values.ts';
-import { type InList, isInList, type Part } from './parts.ts';
-import type { Statement } from './statement.ts';
+import { type InList, isInList, type SqlPart } from './parts.ts';
+import type { SqlStatement } from './statement.ts';
 
 /** With the padding, this stays below SQLite's 32,766 parameters, the fewest of the three. */
 export const MAX_LISTED = 30_000;
@@ -32,7 +32,7 @@ function padded(list: readonly Value[]): Value[] {
 }
 
 /** The parameter that an item consists of, perhaps in brackets or with a cast. */
-function parameterOf(item: readonly Part[]): string | undefined {
+function parameterOf(item: readonly SqlPart[]): string | undefined {
   const [first, next] = item.filter(
     (part) => isInList(part) || !(part.isBlank || part.text === '(' || part.text === ')'),
   );
@@ -50,14 +50,14 @@ function notComparable(name: string, found: string): Failure {
 }
 
 function bind(
-  parts: readonly Part[],
+  parts: readonly SqlPart[],
   dialect: Dialect,
   valueFor: (name: string) => Value,
 ): Binding {
   const values: unknown[] = [];
   let listed = 0;
 
-  function write(some: readonly Part[], lookUp = valueFor): string {
+  function write(some: readonly SqlPart[], lookUp = valueFor): string {
     const texts = some.map((part) => {
       if (isInList(part)) return writeInList(part);
       if (part.parameter === undefined) return part.text;
@@ -76,7 +76,7 @@ function bind(
     );
   }
 
-  function spread(item: readonly Part[], isAlone: boolean): string[] {
+  function spread(item: readonly SqlPart[], isAlone: boolean): string[] {
     const name = parameterOf(item);
     if (name === undefined) {
       const isSubquery = item.some((part) => !isInList(part) && part.word === 'select');
@@ -107,7 +107,7 @@ function bind(
   return { text: write(parts), values };
 }
 
-export function binderFor({ tokens, parts }: Statement, dialect: Dialect) {
+export function binderFor({ tokens, parts }: SqlStatement, dialect: Dialect) {
   const { text } = bind(parts, dialect, () => null);
   const names = tokens.flatMap(({ parameter }) => parameter ?? []);
   return {

@@ -1,5 +1,5 @@
 /** Finds each `in (…)` of a statement that lists values, since a list is spread there. */
-import type { Token } from './tokens.ts';
+import type { SqlToken } from './tokens.ts';
 
 const SUBQUERY = /^(?:select|with|values|table)$/;
 const [OPENING, CLOSING] = [/^[([]$/, /^[)\]]$/];
@@ -7,19 +7,19 @@ const [OPENING, CLOSING] = [/^[([]$/, /^[)\]]$/];
 /** `in (a, b)` or `not in (a, b)`, from its first word to its closing bracket. */
 export interface InList {
   readonly negated: boolean;
-  readonly items: readonly (readonly Part[])[];
+  readonly items: readonly (readonly SqlPart[])[];
 }
 
-export type Part = Token | InList;
+export type SqlPart = SqlToken | InList;
 
-export const isInList = (part: Part): part is InList => 'items' in part;
+export const isInList = (part: SqlPart): part is InList => 'items' in part;
 
 /** What stands between the commas inside the bracket at `open`. Nothing if it is never closed. */
-function itemsFrom(tokens: readonly Token[], open: number) {
-  const items: Token[][] = [];
+function itemsFrom(tokens: readonly SqlToken[], open: number) {
+  const items: SqlToken[][] = [];
   let [depth, start] = [0, open + 1];
   for (let at = start; at < tokens.length; at++) {
-    const { text } = tokens[at] as Token;
+    const { text } = tokens[at] as SqlToken;
     if (depth === 0 && (text === ',' || text === ')')) {
       items.push(tokens.slice(start, at));
       if (text === ')') return { items, close: at };
@@ -30,7 +30,7 @@ function itemsFrom(tokens: readonly Token[], open: number) {
   return undefined;
 }
 
-function inListAt(tokens: readonly Token[], start: number) {
+function inListAt(tokens: readonly SqlToken[], start: number) {
   const after = (place: number) => tokens.findIndex(({ isBlank }, at) => at > place && !isBlank);
   const negated = tokens[start]?.word === 'not';
   const operator = negated ? after(start) : start;
@@ -43,11 +43,11 @@ function inListAt(tokens: readonly Token[], start: number) {
   return { list: { negated, items: found.items.map(partsOf) }, close: found.close };
 }
 
-export function partsOf(tokens: readonly Token[]): Part[] {
-  const parts: Part[] = [];
+export function partsOf(tokens: readonly SqlToken[]): SqlPart[] {
+  const parts: SqlPart[] = [];
   for (let at = 0; at < tokens.length; at++) {
     const found = inListAt(tokens, at);
-    parts.push(found?.list ?? (tokens[at] as Token));
+    parts.push(found?.list ?? (tokens[at] as SqlToken));
     at = found?.close ?? at;
   }
   return parts;

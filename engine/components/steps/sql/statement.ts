@@ -1,23 +1,23 @@
 import { SyntaxProblem } from '../../../language/expression/expression.ts';
-import { type Part, partsOf } from './parts.ts';
-import { type Token, tokensOf } from './tokens.ts';
+import { partsOf, type SqlPart } from './parts.ts';
+import { type SqlToken, tokensOf } from './tokens.ts';
 
 const WRITING = /^(?:insert|update|delete|merge|replace|create|drop|alter|truncate|call)$/;
 const UPKEEP = /^(?:vacuum|reindex|cluster)$/;
 const CONTROL = /^(?:begin|start|commit|end|rollback|savepoint|release)$/;
 
 /** One SQL statement with `:name` parameters. */
-export interface Statement {
-  readonly tokens: readonly Token[];
+export interface SqlStatement {
+  readonly tokens: readonly SqlToken[];
   /** The same tokens, with each `in (…)` that lists values gathered into one part. */
-  readonly parts: readonly Part[];
+  readonly parts: readonly SqlPart[];
   /** Whether it says that it writes. On PostgreSQL any statement may, through a function. */
   readonly writes: boolean;
   /** Whether PostgreSQL would refuse it inside a transaction. */
   readonly standsAlone: boolean;
 }
 
-export function parseStatement(text: string): Statement {
+export function parseStatement(text: string): SqlStatement {
   const tokens = tokensOf(text);
   const words: string[] = [];
   let ended = false;

@@ -2,7 +2,7 @@
 const TOKEN =
   /(?<blank>\s+|--.*|\/\*[\s\S]*?\*\/)|'[^']*'|"[^"]*"|`[^`]*`|(?<tag>\$\w*\$)[\s\S]*?\k<tag>|::|:(?<parameter>[A-Za-z_]\w*)|(?<word>\w+)|[\s\S]/g;
 
-export interface Token {
+export interface SqlToken {
   readonly text: string;
   /** Where it starts in the statement. */
   readonly index: number;
@@ -15,7 +15,7 @@ export interface Token {
 }
 
 /** Put together again, the tokens are the whole text. */
-export function tokensOf(statement: string): Token[] {
+export function tokensOf(statement: string): SqlToken[] {
   return [...statement.matchAll(TOKEN)].map(({ 0: text, index, groups = {} }) => ({
     text,
     index,

@@ -7,7 +7,7 @@ import { inTime, within } from '../../../core/within.ts';
 import type { Result, Row } from '../contract/database.ts';
 import { type Connection, type Driver, Unanswered } from '../contract/driver.ts';
 import type { MysqlAddress } from './address.ts';
-import { diagnose, isConnectionLimit, Overdue } from './errors.ts';
+import { diagnose, isConnectionLimit, StatementTimeout } from './errors.ts';
 import { withinLimit } from './pool.ts';
 import { readerOf, toMysql, typeOf } from './types.ts';
 
@@ -55,28 +55,29 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
   };
   const pool = library.createPool(settings).promise();
   const probes = library.createPool(settings).promise();
-  const kept = withinLimit(pool);
+  const pooled = withinLimit(pool);
   const prepared = new WeakSet<object>();
 
-  function sessionOn(line: PoolConnection, isKept: boolean): Connection {
+  function connectionOn(session: PoolConnection, isPooled: boolean): Connection {
     let [open, broken, locks] = [false, false, false];
     let released: Promise<void> | undefined;
 
-    async function ask<T>(send: () => Promise<T>, deadline = DEADLINE): Promise<T> {
+    async function inDeadline<T>(send: () => Promise<T>, deadline = DEADLINE): Promise<T> {
       if (broken) throw new Error('the connection was lost');
       try {
         return await inTime(deadline, send(), () => {
-          throw new Overdue('it did not answer in time');
+          throw new StatementTimeout('it did not answer in time');
         });
       } catch (error) {
-        broken = error instanceof Overdue || diagnose(error).fault === 'doubt';
+        broken = error instanceof StatementTimeout || diagnose(error).fault === 'doubt';
         throw error;
       }
     }
-    const query = (text: string, deadline?: number) => ask(() => line.query(text), deadline);
+    const query = (text: string, deadline?: number) =>
+      inDeadline(() => session.query(text), deadline);
 
     /** A table such as MyISAM's keeps what was written, so the batch must not be tried again. */
-    async function undo(error: unknown): Promise<never> {
+    async function rollBack(error: unknown): Promise<never> {
       if (!open || broken) throw error;
       const [{ warningStatus }] = (await query('rollback', GRACE)) as [ResultSetHeader, unknown];
       open = false;
@@ -86,12 +87,12 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
       throw new Failure('unknown-outcome', cause);
     }
 
-    async function leave(): Promise<void> {
+    async function resetAndReturn(): Promise<void> {
       // A connection that cannot be cleared is dropped, which does the same.
       const clearing = [open && 'rollback', locks && 'do release_all_locks()'];
       for (const text of clearing) if (text) await query(text, GRACE).catch(() => (broken = true));
-      if (isKept) kept.give(line, broken);
-      else line.destroy();
+      if (isPooled) pooled.give(session, broken);
+      else session.destroy();
     }
 
     return {
@@ -100,14 +101,16 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
         const results = [];
         for (const values of parameterSets) {
           const bound = values.map(toMysql) as never[];
-          results.push(toResult(await ask(() => line.execute(text, bound)).catch(undo)));
+          results.push(
+            toResult(await inDeadline(() => session.execute(text, bound)).catch(rollBack)),
+          );
         }
         return results;
       },
       script: async (text) => void (await query(text)),
       async begin() {
-        if (!prepared.has(line.connection)) for (const text of SESSION) await query(text, GRACE);
-        prepared.add(line.connection);
+        if (!prepared.has(session.connection)) for (const text of SESSION) await query(text, GRACE);
+        prepared.add(session.connection);
         open = true;
         await query('start transaction', GRACE);
       },
@@ -117,7 +120,7 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
         });
         open = false;
       },
-      release: () => (released ??= leave()),
+      release: () => (released ??= resetAndReturn()),
     };
   }
 
@@ -126,13 +129,13 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
     async connect(purpose) {
       if (purpose === 'probe') {
         try {
-          return sessionOn(await probes.getConnection(), false);
+          return connectionOn(await probes.getConnection(), false);
         } catch (error) {
           // The pool's idle connections may be what fills the limit, and would do so for ever.
           if (!isConnectionLimit(error)) throw error;
         }
       }
-      return sessionOn(await kept.take(), true);
+      return connectionOn(await pooled.take(), true);
     },
     diagnose,
     close: () => within(GRACE, Promise.all([pool.end(), probes.end()])),

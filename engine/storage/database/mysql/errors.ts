@@ -18,14 +18,14 @@ const TIMEOUT = [1317, 1969, 3024];
 const NAMES_ONLY = [1044, 1045, 1048, 1049, 1054, 1142, 1143, 1146, 1264, 1364, 1406, 1451, 1452];
 
 /** It did not answer in time. Its session is dropped, which rolls its work back. */
-export class Overdue extends Error {}
+export class StatementTimeout extends Error {}
 
 export const isConnectionLimit = (error: unknown) => CONNECTION_LIMIT.includes(Object(error).errno);
 
 export function diagnose(error: unknown): Diagnosis {
   const { errno, sqlState, code } = Object(error);
   const said = describeError(error).replace(/\.$/, '');
-  if (error instanceof Overdue) return { cause: said, fault: 'timeout' };
+  if (error instanceof StatementTimeout) return { cause: said, fault: 'timeout' };
   if ([TypeError, RangeError, Failure].some((type) => error instanceof type)) {
     return { cause: said, fault: 'statement' };
   }

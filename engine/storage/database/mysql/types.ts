@@ -27,17 +27,21 @@ function readFloat(cell: number): number {
   }
 }
 
-type Field = FieldPacket & { extendedFormat?: string };
+type MysqlColumn = FieldPacket & { extendedFormat?: string };
 
 /** As far as it matters to what is written there. */
-export function typeOf({ columnType: type = 0, characterSet, extendedFormat }: Field): string {
+export function typeOf({
+  columnType: type = 0,
+  characterSet,
+  extendedFormat,
+}: MysqlColumn): string {
   if (type === TYPES.json || extendedFormat === 'json') return 'json';
   if (type === TYPES.timestamp || type === TYPES.datetime) return 'datetime';
   return type > TYPES.decimal && characterSet !== BINARY ? 'text' : '';
 }
 
 /** It is not given null. */
-export function readerOf(field: Field): (cell: never) => unknown {
+export function readerOf(field: MysqlColumn): (cell: never) => unknown {
   const { columnType: type, columnLength } = field;
   if (typeOf(field) === 'json') return (cell) => parseJson(String(cell));
   if (type === TYPES.tiny && columnLength === 1)

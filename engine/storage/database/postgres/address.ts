@@ -5,29 +5,29 @@ import { parse } from 'pg-connection-string';
 const CONNECT_DEADLINE = 5000;
 
 /** One way to secure a connection. Only `verified` proves who the server is. */
-export interface Security {
+export interface TlsMode {
   readonly level: 'verified' | 'unverified' | 'plain';
   readonly ssl: ConnectionOptions | false;
 }
 
-export interface Server {
+export interface PostgresHost {
   /** Host and port: all of the URL that may be shown. */
   readonly name: string;
   readonly config: pg.ClientConfig;
 }
 
-export interface Address {
-  readonly servers: readonly Server[];
+export interface PostgresAddress {
+  readonly servers: readonly PostgresHost[];
   /** In the order in which they are tried. */
-  readonly ways: readonly Security[];
+  readonly tlsModes: readonly TlsMode[];
   /** Whether a server that was once verified must be verified ever after. */
-  readonly holdsToVerified: boolean;
+  readonly pinsVerification: boolean;
 }
 
-const PLAIN: Security = { level: 'plain', ssl: false };
+const PLAIN: TlsMode = { level: 'plain', ssl: false };
 
 /** Reads a URL as libpq does, with its list of hosts and its `sslmode`. */
-export function parseAddress(url: string): Address {
+export function parseAddress(url: string): PostgresAddress {
   const [, start = '', hosts = '', path = '', query = ''] =
     /^([^/]*\/\/(?:[^/?]*@)?)([^/?]*)([^?]*)\??(.*)$/s.exec(url) ?? [];
   const given = new URLSearchParams(query);
@@ -62,7 +62,11 @@ export function parseAddress(url: string): Address {
   const ssl = configs[0]?.ssl;
   const files = typeof ssl === 'object' ? (ssl as ConnectionOptions) : {};
   const meant = system ? 'verify-full' : mode || impliedMode(ssl);
-  return { servers, ways: waysOf(meant, files), holdsToVerified: !exact && meant !== undefined };
+  return {
+    servers,
+    tlsModes: tlsModesOf(meant, files),
+    pinsVerification: !exact && meant !== undefined,
+  };
 }
 
 /** What `ssl=…`, or the name of a certificate's file, says where there is no `sslmode`. */
@@ -73,10 +77,10 @@ function impliedMode(ssl: unknown): string | undefined {
 }
 
 /** The strongest way comes first, so that no server is trusted blindly which could prove itself. */
-function waysOf(mode: string | undefined, files: ConnectionOptions): Security[] {
-  const verified: Security = { level: 'verified', ssl: files };
-  const encrypted: Security = { level: 'unverified', ssl: { ...files, rejectUnauthorized: false } };
-  const signed: Security = {
+function tlsModesOf(mode: string | undefined, files: ConnectionOptions): TlsMode[] {
+  const verified: TlsMode = { level: 'verified', ssl: files };
+  const encrypted: TlsMode = { level: 'unverified', ssl: { ...files, rejectUnauthorized: false } };
+  const signed: TlsMode = {
     level: 'unverified',
     ssl: { ...files, checkServerIdentity: () => undefined },
   };

@@ -2,11 +2,11 @@ import type pg from 'pg';
 import type { Logger } from '../../../core/logger.ts';
 import { type Connection, type Driver, type Purpose, Unanswered } from '../contract/driver.ts';
 import { parseAddress } from './address.ts';
-import { dialler } from './dial.ts';
 import { diagnose } from './errors.ts';
-import { type Ask, bindParameters } from './parameters.ts';
+import { bindParameters, type SendQuery } from './parameters.ts';
 import { Pool } from './pool.ts';
 import { byReceipts } from './receipts.ts';
+import { sessionOpener } from './session.ts';
 
 /** After so long the server ends a statement, in milliseconds. */
 const DEADLINES = { work: 30_000, reserved: 30_000, probe: 2000 };
@@ -20,7 +20,7 @@ const EXACT = 'set local datestyle = iso; set local extra_float_digits = 3;';
  * The idle timeout frees the locks of a process that has lost its network. With JIT, the server
  * would compile each look-up for a second on a table that has outgrown its statistics.
  */
-const beginning = (deadline: number, exact: boolean) => `
+const beginStatements = (deadline: number, exact: boolean) => `
   begin; ${exact ? '' : EXACT}
   set local statement_timeout = ${deadline};
   set local idle_in_transaction_session_timeout = '60s';
@@ -31,20 +31,20 @@ export function openPostgres(
   url: string,
   log: Logger,
   folder?: string,
-  witness = byReceipts(),
+  trackCommit = byReceipts(),
 ): Driver {
-  const pool = new Pool(dialler(parseAddress(url), log, folder));
+  const pool = new Pool(sessionOpener(parseAddress(url), log, folder));
 
   async function connect(purpose: Purpose): Promise<Connection> {
-    const line = await pool.take(purpose);
-    const deadline = Math.min(DEADLINES[purpose], line.timeout || Number.POSITIVE_INFINITY);
+    const session = await pool.take(purpose);
+    const deadline = Math.min(DEADLINES[purpose], session.timeout || Number.POSITIVE_INFINITY);
     let open = false;
     let writable = false;
     let broken = false;
     let released: Promise<void> | undefined;
     let last: Promise<unknown> = Promise.resolve();
 
-    function send(text: string | pg.Submittable, values?: readonly unknown[], patience?: number) {
+    function send(text: string | pg.Submittable, values?: readonly unknown[], timeout?: number) {
       return new Promise<pg.QueryResult>((resolve, reject) => {
         if (broken) throw new Error('the connection was lost');
         const fail = (error: unknown) => {
@@ -52,8 +52,8 @@ export function openPostgres(
           reject(error);
         };
         const silence = () => fail(new Error('it did not answer in time'));
-        const timer = patience ? setTimeout(silence, patience) : undefined;
-        line.client.query(text as string, values as unknown[], (error, result) => {
+        const timer = timeout ? setTimeout(silence, timeout) : undefined;
+        session.client.query(text as string, values as unknown[], (error, result) => {
           clearTimeout(timer);
           if (error) fail(error);
           else resolve(result);
@@ -68,22 +68,22 @@ export function openPostgres(
       return result;
     }
 
-    const ask: Ask = (statement, values) => {
+    const queryInTime: SendQuery = (statement, values) => {
       if (released) throw new Error('the transaction has ended');
       return query(statement, values, deadline + GRACE);
     };
 
-    async function leave(): Promise<void> {
+    async function rollBackAndReturn(): Promise<void> {
       // A connection that cannot roll back is dropped, which does the same.
       if (open) await query('rollback', undefined, GRACE).catch(() => (broken = true));
-      pool.give(line, purpose, broken);
+      pool.give(session, purpose, broken);
     }
 
     return {
       async run(text, parameterSets) {
         const results = [];
-        for (const values of await bindParameters(text, parameterSets, ask)) {
-          const { rows, rowCount } = await ask(text, values);
+        for (const values of await bindParameters(text, parameterSets, queryInTime)) {
+          const { rows, rowCount } = await queryInTime(text, values);
           results.push({ rows: rows ?? [], count: rowCount ?? 0 });
         }
         return results;
@@ -96,12 +96,16 @@ export function openPostgres(
       async begin() {
         open = true;
         // Behind a pooler, this is where the wait for a server's connection falls.
-        const results = await query(beginning(deadline, line.exact), undefined, GRACE + deadline);
+        const results = await query(
+          beginStatements(deadline, session.exact),
+          undefined,
+          GRACE + deadline,
+        );
         writable = [results].flat().at(-1)?.rows[0].transaction_read_only === 'off';
       },
       async commit() {
         const { statement = '', committed } =
-          writable && purpose !== 'probe' ? await witness(line, ask) : {};
+          writable && purpose !== 'probe' ? await trackCommit(session, queryInTime) : {};
         // The deadline does not hold for a commit, so deferred triggers run before it.
         const statements = `set constraints all immediate; ${statement}; commit`;
         try {
@@ -112,7 +116,7 @@ export function openPostgres(
           throw new Unanswered(error, committed);
         }
       },
-      release: () => (released ??= leave()),
+      release: () => (released ??= rollBackAndReturn()),
     };
   }
 

@@ -12,13 +12,13 @@ const NAMES_ONLY = /^(?:08|23|28|3D|42)/;
 const HOLDS_NUL = /^22P05 unsupported Unicode escape|^22021 .*0x00$/;
 
 /** No connection came free in time. */
-export class Busy extends Error {}
+export class NoFreeConnection extends Error {}
 
 export const codeOf = (error: unknown) =>
   error instanceof pg.DatabaseError ? (error.code ?? '') : undefined;
 
 function faultOf(error: unknown): Diagnosis['fault'] {
-  if (error instanceof Busy) return 'busy';
+  if (error instanceof NoFreeConnection) return 'busy';
   // A parameter that cannot be written, or a result that cannot be read.
   if ([TypeError, RangeError, Failure].some((type) => error instanceof type)) return 'statement';
   if (!(error instanceof pg.DatabaseError)) return 'doubt';

@@ -8,7 +8,7 @@ const NAMES = `
   select format_type(coalesce(nullif(typbasetype, 0), oid), null) as name
   from unnest($1::oid[]) with ordinality as asked (oid, place) join pg_type using (oid) order by place`;
 
-export type Ask = (
+export type SendQuery = (
   statement: string | pg.Submittable,
   values?: readonly unknown[],
 ) => Promise<pg.QueryResult>;
@@ -53,12 +53,12 @@ const dependsOnType = (parameter: unknown) =>
 export async function bindParameters(
   statement: string,
   sets: readonly (readonly unknown[])[],
-  ask: Ask,
+  query: SendQuery,
 ): Promise<readonly (readonly unknown[])[]> {
   let names: string[] = [];
   if (sets.some((set) => set.some(dependsOnType))) {
-    const { rows: types } = await ask(new Description(statement));
-    names = (await ask(NAMES, [types])).rows.map(({ name }) => name);
+    const { rows: types } = await query(new Description(statement));
+    names = (await query(NAMES, [types])).rows.map(({ name }) => name);
   }
   return sets.map((set) =>
     set.map((each, at) =>

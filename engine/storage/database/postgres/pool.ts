@@ -1,6 +1,6 @@
 import type { Purpose } from '../contract/driver.ts';
-import { hangUp, type Line } from './dial.ts';
-import { Busy, codeOf } from './errors.ts';
+import { codeOf, NoFreeConnection } from './errors.ts';
+import { closeSession, type PostgresSession } from './session.ts';
 
 const SIZE = 10;
 /** So many of them are never given to the flows' work. */
@@ -13,7 +13,7 @@ const TOO_MANY_CONNECTIONS = '53300';
 
 interface Waiter {
   readonly timer: NodeJS.Timeout;
-  resolve(line: Line): void;
+  resolve(session: PostgresSession): void;
   reject(error: unknown): void;
 }
 
@@ -22,26 +22,26 @@ interface Waiter {
  * busy as for a server that is down.
  */
 export class Pool {
-  readonly #dial: () => Promise<Line>;
-  readonly #idle: { readonly line: Line; readonly timer: NodeJS.Timeout }[] = [];
-  readonly #lent = new Set<Line>();
+  readonly #dial: () => Promise<PostgresSession>;
+  readonly #idle: { readonly session: PostgresSession; readonly timer: NodeJS.Timeout }[] = [];
+  readonly #lent = new Set<PostgresSession>();
   readonly #waiting = { reserved: new Set<Waiter>(), work: new Set<Waiter>() };
   /** Those that are lent, or are being made. */
   readonly #taken = { reserved: 0, work: 0 };
   #fullUntil = 0;
   #closed = false;
 
-  constructor(dial: () => Promise<Line>) {
+  constructor(dial: () => Promise<PostgresSession>) {
     this.#dial = dial;
   }
 
-  take(purpose: Purpose): Promise<Line> {
+  take(purpose: Purpose): Promise<PostgresSession> {
     if (this.#closed) return Promise.reject(new Error('it has been closed'));
     if (purpose === 'probe') return this.#fresh();
     return new Promise((resolve, reject) => {
       const timer = setTimeout(() => {
         if (!this.#waiting[purpose].delete(waiter)) return;
-        reject(new Busy(`no connection came free in ${WAIT_DEADLINE / 1000} s`));
+        reject(new NoFreeConnection(`no connection came free in ${WAIT_DEADLINE / 1000} s`));
       }, WAIT_DEADLINE);
       const waiter = { timer, resolve, reject };
       this.#waiting[purpose].add(waiter);
@@ -50,12 +50,12 @@ export class Pool {
   }
 
   /** What broke one connection has most likely broken the idle ones, so they go too. */
-  give(line: Line, purpose: Purpose, broken: boolean): void {
-    this.#lent.delete(line);
+  give(session: PostgresSession, purpose: Purpose, broken: boolean): void {
+    this.#lent.delete(session);
     if (purpose !== 'probe') this.#taken[purpose]--;
     if (broken) void this.#dropIdle();
-    if (broken || purpose === 'probe' || this.#closed) void hangUp(line);
-    else this.#rest(line);
+    if (broken || purpose === 'probe' || this.#closed) void closeSession(session);
+    else this.#rest(session);
     this.#serve();
   }
 
@@ -68,7 +68,7 @@ export class Pool {
       }
       waiters.clear();
     }
-    await Promise.all([this.#dropIdle(), ...[...this.#lent].map(hangUp)]);
+    await Promise.all([this.#dropIdle(), ...[...this.#lent].map(closeSession)]);
   }
 
   /** A server that is full of this process's own connections is not down. */
@@ -76,9 +76,11 @@ export class Pool {
     return codeOf(error) === TOO_MANY_CONNECTIONS && this.#lent.size + this.#idle.length > 0;
   }
 
-  #fresh(): Promise<Line> {
+  #fresh(): Promise<PostgresSession> {
     return this.#dial().catch((error) => {
-      throw this.#isCrowded(error) ? new Busy('it allows no further connection') : error;
+      throw this.#isCrowded(error)
+        ? new NoFreeConnection('it allows no further connection')
+        : error;
     });
   }
 
@@ -93,7 +95,7 @@ export class Pool {
         this.#waiting[purpose].delete(waiter);
         taken[purpose]++;
         clearTimeout(idle?.timer);
-        if (idle) this.#lend(idle.line, waiter);
+        if (idle) this.#lend(idle.session, waiter);
         else void this.#dialFor(waiter, purpose);
       }
     }
@@ -116,24 +118,24 @@ export class Pool {
     }
   }
 
-  #lend(line: Line, { timer, resolve }: Waiter): void {
+  #lend(session: PostgresSession, { timer, resolve }: Waiter): void {
     clearTimeout(timer);
-    this.#lent.add(line);
-    resolve(line);
+    this.#lent.add(session);
+    resolve(session);
   }
 
-  #rest(line: Line): void {
+  #rest(session: PostgresSession): void {
     const timer = setTimeout(() => {
       this.#idle.splice(this.#idle.indexOf(entry), 1);
-      void hangUp(line);
+      void closeSession(session);
     }, IDLE_LIFE);
-    const entry = { line, timer };
+    const entry = { session, timer };
     this.#idle.push(entry);
   }
 
   async #dropIdle(): Promise<void> {
     const idle = this.#idle.splice(0);
     for (const { timer } of idle) clearTimeout(timer);
-    await Promise.all(idle.map(({ line }) => hangUp(line)));
+    await Promise.all(idle.map(({ session }) => closeSession(session)));
   }
 }

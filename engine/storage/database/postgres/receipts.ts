@@ -3,13 +3,13 @@
 // since a crash or a failover can give one out again.
 import { randomUUID } from 'node:crypto';
 import type { Connection, Unanswered } from '../contract/driver.ts';
-import type { Line } from './dial.ts';
-import type { Ask } from './parameters.ts';
+import type { SendQuery } from './parameters.ts';
+import type { PostgresSession } from './session.ts';
 
 /** Prepares, just before a commit, for finding out later whether it happened. */
-export type Witness = (
-  line: Line,
-  ask: Ask,
+export type CommitTracker = (
+  session: PostgresSession,
+  query: SendQuery,
 ) => Promise<{
   /** Runs as part of the commit. */
   readonly statement?: string;
@@ -46,19 +46,19 @@ async function wasCommitted(receipt: Receipt, asking: Connection): Promise<boole
   return result?.rows[0]?.number === receipt.number;
 }
 
-export function byReceipts(): Witness {
-  const lastReceipts = new WeakMap<Line, Receipt>();
+export function byReceipts(): CommitTracker {
+  const lastReceipts = new WeakMap<PostgresSession, Receipt>();
   let hasTable = false;
-  return async (line, ask) => {
+  return async (session, query) => {
     if (!hasTable) {
       // The table may be this transaction's own work, which could still be rolled back.
-      const [{ found, fresh }] = (await ask(FIND_RECEIPTS)).rows;
+      const [{ found, fresh }] = (await query(FIND_RECEIPTS)).rows;
       if (!found) return {};
       hasTable = !fresh;
     }
-    const { connection = randomUUID(), number = 0 } = lastReceipts.get(line) ?? {};
+    const { connection = randomUUID(), number = 0 } = lastReceipts.get(session) ?? {};
     const receipt = { connection, number: number + 1 };
-    lastReceipts.set(line, receipt);
+    lastReceipts.set(session, receipt);
     return { statement: writeReceipt(receipt), committed: (by) => wasCommitted(receipt, by) };
   };
 }

@@ -13,10 +13,10 @@ import {
 } from '../../../core/value.ts';
 import { parseJson, stringifyJson } from '../../../formats/json/json.ts';
 
-type Reader = (text: string) => unknown;
+type CellReader = (text: string) => unknown;
 
 const { builtins } = pg.types;
-const usual = (type: number): Reader => pg.types.getTypeParser(type);
+const usual = (type: number): CellReader => pg.types.getTypeParser(type);
 
 /** In UTC, with milliseconds, and with microseconds if it has any. */
 export function readTime(text: string): string {
@@ -26,7 +26,7 @@ export function readTime(text: string): string {
 }
 
 /** No message holds infinity or NaN as a number. */
-const readFloat: Reader = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
+const readFloat: CellReader = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
 
 export function readNumeric(text: string): unknown {
   if (/^-?\d+$/.test(text)) return narrowed(BigInt(text));
@@ -37,7 +37,7 @@ export function readNumeric(text: string): unknown {
 }
 
 /** Each type, the type of its arrays, and its reader. */
-const table: readonly (readonly [number, number, Reader])[] = [
+const table: readonly (readonly [number, number, CellReader])[] = [
   [builtins.INT8, 1016, (text) => narrowed(BigInt(text))],
   [builtins.NUMERIC, 1231, readNumeric],
   [builtins.FLOAT4, 1021, readFloat],
@@ -52,7 +52,7 @@ const table: readonly (readonly [number, number, Reader])[] = [
 
 const TEXT_ARRAY = 1009;
 
-function arraysOf(read: Reader): Reader {
+function arraysOf(read: CellReader): CellReader {
   const deep = (item: unknown): unknown =>
     Array.isArray(item) ? item.map(deep) : item === null ? null : read(item as string);
   return (text) => deep(usual(TEXT_ARRAY)(text));

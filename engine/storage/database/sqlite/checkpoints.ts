@@ -11,17 +11,17 @@ const FALL_BACK_AT = 15_000;
 /** How long it then waits for a pass of the thread's, which holds the lock, in milliseconds. */
 const LONGEST_WAIT = 5000;
 
-type Request = 'copy' | 'close';
+type ThreadCommand = 'copy' | 'close';
 
-interface Progress {
+interface WalState {
   readonly log: number;
   readonly checkpointed: number;
 }
 
 /** Copies SQLite's write-ahead log into the database on another thread, while commits go on. */
-export interface Checkpoints {
+export interface WalCheckpointer {
   /** Call it after any use of the connection, outside a transaction. It is cheap, and never throws. */
-  tend(): void;
+  check(): void;
   close(): Promise<void>;
 }
 
@@ -34,9 +34,9 @@ function copyOnRequest(
 ): void {
   const file = new Library(path, { fileMustExist: true });
   file.pragma('synchronous = full');
-  const copy = file.prepare<[], Progress>('pragma wal_checkpoint(passive)');
-  const look = file.prepare<[], Progress>('pragma wal_checkpoint(noop)');
-  port.on('message', (request: Request) => {
+  const copy = file.prepare<[], WalState>('pragma wal_checkpoint(passive)');
+  const look = file.prepare<[], WalState>('pragma wal_checkpoint(noop)');
+  port.on('message', (request: ThreadCommand) => {
     if (request === 'close') {
       file.close();
       return port.close();
@@ -45,7 +45,7 @@ function copyOnRequest(
     // Only a pass that no commit overtakes flushes the database, which is the slow part.
     for (let pass = 0; pass < 8; pass++) {
       copy.get();
-      const { log, checkpointed } = look.get() as Progress;
+      const { log, checkpointed } = look.get() as WalState;
       if (checkpointed >= log) break;
     }
     Atomics.store(busy, 0, 0);
@@ -54,9 +54,9 @@ function copyOnRequest(
   });
 }
 
-export function checkpointsOf(file: Sqlite.Database, logger: Logger): Checkpoints {
+export function startCheckpointer(file: Sqlite.Database, logger: Logger): WalCheckpointer {
   file.pragma(`wal_autocheckpoint = ${FALL_BACK_AT}`);
-  const look = file.prepare<[], Progress>('pragma wal_checkpoint(noop)');
+  const look = file.prepare<[], WalState>('pragma wal_checkpoint(noop)');
   const busy = new Int32Array(new SharedArrayBuffer(4));
   let thread: Worker | undefined;
   let state: 'idle' | 'copying' | 'copied' = 'idle';
@@ -89,18 +89,18 @@ export function checkpointsOf(file: Sqlite.Database, logger: Logger): Checkpoint
     return started;
   }
 
-  function tend(): void {
+  function check(): void {
     if (state === 'copied') {
       state = 'idle';
       // The log starts again only if it is copied to its end, with no commit in between.
       file.pragma('wal_checkpoint(passive)');
     } else if (state === 'idle') {
-      const { log, checkpointed } = look.get() as Progress;
+      const { log, checkpointed } = look.get() as WalState;
       if (log < COPY_AT || checkpointed === log) return;
       state = 'copying';
       thread ??= startThread();
-      thread.postMessage('copy' satisfies Request);
-    } else if ((look.get() as Progress).log >= FALL_BACK_AT) {
+      thread.postMessage('copy' satisfies ThreadCommand);
+    } else if ((look.get() as WalState).log >= FALL_BACK_AT) {
       // On a slow disk, commits would otherwise outrun the thread for as long as they come.
       Atomics.wait(busy, 0, 1, LONGEST_WAIT);
       file.pragma('wal_checkpoint(passive)');
@@ -108,9 +108,9 @@ export function checkpointsOf(file: Sqlite.Database, logger: Logger): Checkpoint
   }
 
   return {
-    tend() {
+    check() {
       try {
-        tend();
+        check();
       } catch (error) {
         report(error);
       }
@@ -120,7 +120,7 @@ export function checkpointsOf(file: Sqlite.Database, logger: Logger): Checkpoint
       new Promise((resolve) => {
         if (!thread) return resolve();
         thread.once('exit', () => resolve()).ref();
-        thread.postMessage('close' satisfies Request);
+        thread.postMessage('close' satisfies ThreadCommand);
       }),
   };
 }

@@ -7,7 +7,7 @@ import { setMember } from '../../../core/value.ts';
 import { within } from '../../../core/within.ts';
 import type { Result, Row } from '../contract/database.ts';
 import type { Connection, Diagnosis, Driver } from '../contract/driver.ts';
-import { checkpointsOf } from './checkpoints.ts';
+import { startCheckpointer } from './checkpoints.ts';
 import { readerOf, timeKey, toSqlite } from './types.ts';
 
 const MAX_PREPARED = 400;
@@ -21,7 +21,7 @@ type Execute = (parameters: readonly unknown[]) => Result;
 const codeOf = (error: unknown) => (error instanceof Sqlite.SqliteError ? error.code : '');
 
 /** SQLite's own busy handler would sleep with the whole event loop. */
-async function patiently<T>(work: () => T): Promise<T> {
+async function whenUnlocked<T>(work: () => T): Promise<T> {
   const deadline = performance.now() + LOCK_DEADLINE;
   for (;;) {
     try {
@@ -57,7 +57,7 @@ function executorOf(statement: Statement): Execute {
 
 export async function openSqlite(path: string, log: Logger): Promise<Driver> {
   const file = new Sqlite(path, { timeout: 0 });
-  await patiently(() =>
+  await whenUnlocked(() =>
     file.exec(`
       pragma journal_mode = wal;
       pragma synchronous = full;
@@ -66,7 +66,7 @@ export async function openSqlite(path: string, log: Logger): Promise<Driver> {
       pragma journal_size_limit = ${64 * 1024 * 1024}`),
   );
 
-  return driverOf(file, await patiently(() => checkpointsOf(file, log)));
+  return driverOf(file, await whenUnlocked(() => startCheckpointer(file, log)));
 }
 
 /** Gives databases in memory, each a copy of one that `prepare` has worked on. */
@@ -82,7 +82,7 @@ export async function copiesOf(prepare: (driver: Driver) => Promise<unknown>) {
 }
 
 /** Another program's file. It is never created, and keeps its own kind of journal. */
-export function visitSqlite(path: string): Driver {
+export function openExternalSqlite(path: string): Driver {
   let driver: Driver | undefined;
   return {
     dialect: 'sqlite',
@@ -105,7 +105,10 @@ function diagnose(error: unknown, isOpen: boolean): Diagnosis {
 }
 
 /** One connection, which its users hold in turn. */
-function driverOf(file: Sqlite.Database, checkpoints?: ReturnType<typeof checkpointsOf>): Driver {
+function driverOf(
+  file: Sqlite.Database,
+  checkpointer?: ReturnType<typeof startCheckpointer>,
+): Driver {
   file.function('engine_time_key', { deterministic: true, safeIntegers: true }, timeKey);
 
   const prepared = new Map<string, Execute>();
@@ -129,16 +132,17 @@ function driverOf(file: Sqlite.Database, checkpoints?: ReturnType<typeof checkpo
       async run(text, parameterSets) {
         if (file.inTransaction) return parameterSets.map(prepare(text));
         const results = [];
-        for (const each of parameterSets) results.push(await patiently(() => prepare(text)(each)));
+        for (const each of parameterSets)
+          results.push(await whenUnlocked(() => prepare(text)(each)));
         return results;
       },
       async script(statements) {
         file.exec(statements);
         prepared.clear();
       },
-      begin: () => patiently(() => void prepare('begin immediate')([])),
+      begin: () => whenUnlocked(() => void prepare('begin immediate')([])),
       // Outside WAL mode, a commit waits for readers.
-      commit: () => patiently(() => void prepare('commit')([])),
+      commit: () => whenUnlocked(() => void prepare('commit')([])),
       async release() {
         if (released) return;
         released = true;
@@ -147,7 +151,7 @@ function driverOf(file: Sqlite.Database, checkpoints?: ReturnType<typeof checkpo
         } catch {
           // The next `begin` fails too, and reports it.
         }
-        checkpoints?.tend();
+        checkpointer?.check();
         resolve();
       },
     };
@@ -159,7 +163,7 @@ function driverOf(file: Sqlite.Database, checkpoints?: ReturnType<typeof checkpo
     diagnose: (error) => diagnose(error, file.open),
     async close() {
       await within(CLOSE_DEADLINE, lastTurn);
-      await checkpoints?.close();
+      await checkpointer?.close();
       file.close();
     },
   };

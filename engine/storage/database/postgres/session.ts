@@ -2,14 +2,14 @@ import pg from 'pg';
 import { describeError } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
 import { within } from '../../../core/within.ts';
-import type { Address, Security, Server } from './address.ts';
+import type { PostgresAddress, PostgresHost, TlsMode } from './address.ts';
 import { codeOf } from './errors.ts';
 import { types } from './types.ts';
 import { rememberVerified, VERIFIED_FILE } from './verified.ts';
 
 const KEEP_ALIVE = 10_000;
-const SURVEY_DEADLINE = 5000;
-const SURVEY = `
+const SETTINGS_DEADLINE = 5000;
+const READ_SETTINGS = `
   select current_setting('transaction_read_only') = 'off' as writable,
     extract(epoch from current_setting('statement_timeout')::interval)::float8 * 1000 as timeout,
     current_setting('datestyle') like 'ISO%'
@@ -17,7 +17,7 @@ const SURVEY = `
 /** No rule of the server's admits this kind of connection. */
 const NOT_ADMITTED = '28000';
 
-export interface Line {
+export interface PostgresSession {
   readonly client: pg.Client;
   readonly writable: boolean;
   /** The `statement_timeout` of the role, the database or the URL, in milliseconds; 0 for none. */
@@ -27,11 +27,11 @@ export interface Line {
 }
 
 /** Drops a connection, whatever state it is in. */
-export function hangUp({ client }: Pick<Line, 'client'>): Promise<void> {
+export function closeSession({ client }: Pick<PostgresSession, 'client'>): Promise<void> {
   return within(1000, client.end()).then(() => void client.connection.stream.destroy());
 }
 
-async function call({ config }: Server, { ssl }: Security): Promise<Line> {
+async function openSession({ config }: PostgresHost, { ssl }: TlsMode): Promise<PostgresSession> {
   const client = new pg.Client({
     fallback_application_name: 'forgetme-engine',
     ...config,
@@ -45,11 +45,11 @@ async function call({ config }: Server, { ssl }: Security): Promise<Line> {
   client.on('error', () => {});
   try {
     await client.connect();
-    const survey = { text: SURVEY, query_timeout: SURVEY_DEADLINE };
-    const { rows } = await client.query<Omit<Line, 'client'>>(survey);
-    return { client, ...(rows[0] as Omit<Line, 'client'>) };
+    const settings = { text: READ_SETTINGS, query_timeout: SETTINGS_DEADLINE };
+    const { rows } = await client.query<Omit<PostgresSession, 'client'>>(settings);
+    return { client, ...(rows[0] as Omit<PostgresSession, 'client'>) };
   } catch (error) {
-    void hangUp({ client });
+    void closeSession({ client });
     throw error;
   }
 }
@@ -63,13 +63,17 @@ function isAboutSecurity(error: unknown): boolean {
 }
 
 /** Makes connections: to the first server that can write, in the first way that it accepts. */
-export function dialler(address: Address, log: Logger, folder?: string): () => Promise<Line> {
-  const verified = rememberVerified(address.holdsToVerified ? folder : undefined, log);
-  const warned = new Set<Server>();
+export function sessionOpener(
+  address: PostgresAddress,
+  log: Logger,
+  folder?: string,
+): () => Promise<PostgresSession> {
+  const verified = rememberVerified(address.pinsVerification ? folder : undefined, log);
+  const warned = new Set<PostgresHost>();
   let { servers } = address;
 
-  function note(server: Server, { level }: Security): void {
-    if (!address.holdsToVerified || address.ways.length === 1) return;
+  function note(server: PostgresHost, { level }: TlsMode): void {
+    if (!address.pinsVerification || address.tlsModes.length === 1) return;
     if (level === 'verified') verified.add(server.name);
     if (level === 'verified' || warned.has(server)) return;
     warned.add(server);
@@ -79,21 +83,22 @@ export function dialler(address: Address, log: Logger, folder?: string): () => P
     );
   }
 
-  async function reach(server: Server): Promise<Line> {
+  async function negotiateTls(server: PostgresHost): Promise<PostgresSession> {
     // libpq uses no TLS on a Unix socket.
-    if (server.config.host?.startsWith('/')) return call(server, { level: 'plain', ssl: false });
+    if (server.config.host?.startsWith('/'))
+      return openSession(server, { level: 'plain', ssl: false });
     const errors: unknown[] = [];
-    for (const way of address.ways) {
-      if (way.level !== 'verified' && verified.has(server.name)) {
+    for (const tlsMode of address.tlsModes) {
+      if (tlsMode.level !== 'verified' && verified.has(server.name)) {
         throw new Error(
           `${describeError(errors[0])}. ${server.name} has had a certificate that could be ` +
             `verified. If it no longer should, remove it from \`${VERIFIED_FILE}\` in the data folder`,
         );
       }
       try {
-        const line = await call(server, way);
-        note(server, way);
-        return line;
+        const session = await openSession(server, tlsMode);
+        note(server, tlsMode);
+        return session;
       } catch (error) {
         if (!isAboutSecurity(error)) throw error;
         errors.push(error);
@@ -103,16 +108,16 @@ export function dialler(address: Address, log: Logger, folder?: string): () => P
   }
 
   return async () => {
-    const errors = new Map<Server, unknown>();
-    let readOnly: Line | undefined;
+    const errors = new Map<PostgresHost, unknown>();
+    let readOnly: PostgresSession | undefined;
     for (const server of servers) {
       try {
-        const line = await reach(server);
-        if (readOnly) void hangUp(readOnly);
-        readOnly = line;
-        if (!line.writable) continue;
+        const session = await negotiateTls(server);
+        if (readOnly) void closeSession(readOnly);
+        readOnly = session;
+        if (!session.writable) continue;
         servers = [server, ...servers.filter((other) => other !== server)];
-        return line;
+        return session;
       } catch (error) {
         errors.set(server, error);
       }

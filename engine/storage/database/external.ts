@@ -7,30 +7,34 @@ import type { MysqlAddress } from './mysql/address.ts';
 import { databaseOf } from './open.ts';
 
 /** A database that belongs to others. The engine creates nothing there, and changes no setting. */
-export type Guest =
+export type ExternalDatabase =
   | { readonly dialect: 'sqlite'; readonly path: string }
   | { readonly dialect: 'postgres'; readonly url: string; readonly folder: string }
   | { readonly dialect: 'mysql'; readonly address: MysqlAddress; readonly driver: string };
 
-async function driverFor(guest: Guest, log: Logger): Promise<Driver> {
-  switch (guest.dialect) {
+async function driverFor(external: ExternalDatabase, log: Logger): Promise<Driver> {
+  switch (external.dialect) {
     case 'sqlite':
-      return (await import('./sqlite/driver.ts')).visitSqlite(guest.path);
+      return (await import('./sqlite/driver.ts')).openExternalSqlite(external.path);
     case 'mysql':
       return (await import('./mysql/driver.ts')).openMysql(
-        guest.address,
-        loadPackage(guest.driver),
+        external.address,
+        loadPackage(external.driver),
       );
     case 'postgres': {
       const { byTransactionId } = await import('./postgres/transaction-ids.ts');
       const { openPostgres } = await import('./postgres/driver.ts');
-      return openPostgres(guest.url, log, guest.folder, byTransactionId);
+      return openPostgres(external.url, log, external.folder, byTransactionId);
     }
   }
 }
 
 /** It connects when it is first used, so it opens while the server is down. */
-export async function openGuest(guest: Guest, connection: string, log: Logger): Promise<Database> {
-  const driver = await driverFor(guest, log);
+export async function openExternalDatabase(
+  external: ExternalDatabase,
+  connection: string,
+  log: Logger,
+): Promise<Database> {
+  const driver = await driverFor(external, log);
   return databaseOf(driver, new Availability(driver, log, connection));
 }
