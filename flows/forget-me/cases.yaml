@@ -147,6 +147,7 @@ flows:
       - sql:
           query: select id, person from erasures where grace_until <= :now
           params: { now: "${{ now() }}" }
+          maxResultSize: 2GiB
           into: payload
       - split: { into: vars.erasure }
       - transaction:

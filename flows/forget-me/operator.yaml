@@ -202,6 +202,7 @@ flows:
                 where notice.erasure = erasure_states.id and sent_at is null) as unsent_notices
             from erasure_states left join tasks on erasure = id
             order by requested_at, id, provider
+          maxResultSize: 2GiB
           into: payload
       - respond:
           headers:

@@ -83,6 +83,7 @@ flows:
     steps:
       - sql:
           query: select * from tasks where status = 'forget_pending' and detail = 'awaiting-report'
+          maxResultSize: 2GiB
           into: payload
       - split: { into: vars.task }
       - let:

@@ -1,4 +1,5 @@
 import { toFailure } from '../../core/failure.ts';
+import type { ValueMap } from '../../core/value.ts';
 import type { Exchange } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep, type StepContext } from '../../kit/step.ts';
@@ -7,10 +8,9 @@ import type { Place } from '../../language/options/option.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import { child } from '../../language/yaml/node.ts';
 import { joined } from '../../storage/database/batch.ts';
-import type { Result, Row } from '../../storage/database/contract/database.ts';
-import type { Operands, Operation } from '../../storage/database/contract/operation.ts';
-import { rowsOrFirst } from '../../storage/database/values.ts';
+import type { Operation, OperationRunner } from '../../storage/database/contract/operation.ts';
 import { connection, databaseOf } from './sql/database.ts';
+import { joinedWithRows, maxResultSize } from './sql/results.ts';
 
 const DEFAULT_LIMIT = 1000;
 
@@ -20,7 +20,7 @@ const keysOf = {
   upsert: [['values', 'key'], ['newer']],
   update: [['values', 'where'], []],
   delete: [['where'], []],
-  select: [['into'], ['where', 'columns', 'orderBy', 'limit', 'one']],
+  select: [['into'], ['where', 'columns', 'orderBy', 'limit', 'one', 'maxResultSize']],
 } as const;
 const kinds = Object.keys(keysOf) as Operation['kind'][];
 const particular = new Set<string>(Object.values(keysOf).flat(2));
@@ -89,6 +89,7 @@ const options = option
       )
       .optional(),
     one: option.boolean('Gives the first row, or null, in place of a list.').default(false),
+    maxResultSize,
     into: option.target('Takes the rows read, or `{count}` for the rows written.').optional(),
   })
   .refine((read, place) => {
@@ -142,7 +143,7 @@ function defaultLimit({ meters, log, origin: { flow, step, source } }: StepConte
     flow,
     step,
   });
-  return (rows: Row[], { id }: Exchange): Row[] => {
+  return (rows: ValueMap[], { id }: Exchange): ValueMap[] => {
     if (rows.length <= DEFAULT_LIMIT) return rows;
     truncated.value++;
     log.warn(
@@ -170,21 +171,13 @@ export default defineStep({
       changed_at: \${{ timestamp }}`,
   build({ operation, one, into, ...read }, context) {
     const database = databaseOf(read.connection, context);
-    const writes = operation.kind !== 'select';
     // Imported here, since the query builder is slow to load and `validate` builds nothing.
     const statement = import('../../storage/database/operation.ts').then(({ compileOperation }) =>
       compileOperation(operation, database, into !== undefined),
     );
-    const run = joined(
-      database,
-      async (executor, items: Operands[]) => (await statement)(executor, items),
-      { reads: !writes },
-    );
+    const execute: OperationRunner = async (...batch) => (await statement)(...batch);
     const values = [...(read.values?.values() ?? [])];
     const where = [...(read.where?.values() ?? [])];
-    const limited = writes || one || read.limit ? undefined : defaultLimit(context);
-    const answer = ({ rows, count }: Result, exchange: Exchange) =>
-      writes ? { count } : rowsOrFirst(limited?.(rows, exchange) ?? rows, one);
     // It comes to the same if it runs twice, so a commit that was not answered can be tried again.
     const isRepeatable = operation.kind !== 'insert' || operation.key.length > 0;
     function again(error: unknown): never {
@@ -192,16 +185,32 @@ export default defineStep({
       const isLost = failure.code === 'unknown-outcome' && isRepeatable;
       throw isLost && failure.kind === 'permanent' ? failure.with({ kind: 'transient' }) : failure;
     }
+    const operandsOf = (exchange: Exchange) => ({
+      values: evaluateAll(values, exchange),
+      where: evaluateAll(where, exchange),
+    });
+
+    if (operation.kind !== 'select') {
+      const write = joined(database, execute);
+      return {
+        each: (exchange) =>
+          write(operandsOf(exchange), exchange.transaction).then(
+            ({ count }) => into?.(exchange, { count }),
+            again,
+          ),
+      };
+    }
+    const select = joinedWithRows(database, execute, {
+      reads: true,
+      rows: operation.limit,
+      bytes: read.maxResultSize,
+      remedy: 'Name fewer `columns`, lower `limit`, or raise `maxResultSize`.',
+    });
+    const limited = one || read.limit ? undefined : defaultLimit(context);
     return {
-      each(exchange) {
-        const operands = {
-          values: evaluateAll(values, exchange),
-          where: evaluateAll(where, exchange),
-        };
-        return run(operands, exchange.transaction).then(
-          (result) => into?.(exchange, answer(result, exchange)),
-          again,
-        );
+      async each(exchange) {
+        const rows = await select(operandsOf(exchange), exchange.transaction).catch(again);
+        into?.(exchange, one ? (rows[0] ?? null) : (limited?.(rows, exchange) ?? rows));
       },
     };
   },

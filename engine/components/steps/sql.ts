@@ -4,11 +4,10 @@ import { defineStep } from '../../kit/step.ts';
 import type { Expression } from '../../language/expression/expression.ts';
 import { compiled } from '../../language/options/reader.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
-import { joined } from '../../storage/database/batch.ts';
-import type { Executor, Result } from '../../storage/database/contract/database.ts';
-import { rowsOrFirst } from '../../storage/database/values.ts';
+import type { Executor, RowCollector } from '../../storage/database/contract/database.ts';
 import { type Binding, binderFor, MAX_LISTED } from './sql/binding.ts';
 import { connection, databaseOf } from './sql/database.ts';
+import { joinedWithRows, maxResultSize } from './sql/results.ts';
 import { parseStatement } from './sql/statement.ts';
 
 const query = option
@@ -35,6 +34,7 @@ const options = option
     query,
     params: option.map('The value of each parameter.', option.value('A value.')).default({}),
     one: option.boolean('Gives the first row, or null, in place of a list.').default(false),
+    maxResultSize,
     into: option
       .target('Takes the rows returned. A write needs `returning` to have any.')
       .optional(),
@@ -63,16 +63,13 @@ const options = option
   });
 
 /** In order. Neighbours with the same text go together, which is all of them unless lists differ. */
-async function runAll(executor: Executor, bindings: readonly Binding[]): Promise<Result[]> {
-  const groups: { text: string; sets: unknown[][] }[] = [];
-  for (const { text, values } of bindings) {
-    const last = groups.at(-1);
-    if (last?.text === text) last.sets.push(values);
-    else groups.push({ text, sets: [values] });
+async function runAll(executor: Executor, bindings: Binding[], collectors: RowCollector[]) {
+  for (let start = 0, end = 0; start < bindings.length; start = end) {
+    const { text } = bindings[start] as Binding;
+    while (bindings[end]?.text === text) end++;
+    const sets = bindings.slice(start, end).map(({ values }) => values);
+    await executor.run(text, sets, collectors.slice(start, end));
   }
-  const results: Result[] = [];
-  for (const { text, sets } of groups) results.push(...(await executor.run(text, sets)));
-  return results;
 }
 
 export default defineStep({
@@ -81,6 +78,10 @@ export default defineStep({
   options,
   details: `Messages that are ready together share a commit. PostgreSQL ends a statement after 30 \
 seconds. \`vacuum\`, \`reindex\`, \`cluster\` and a \`do\` that commits run there by themselves, with no deadline.
+
+A result over \`maxResultSize\` fails its message as \`too-large\`, and the statement is rolled back, so a \
+write has then not happened. With \`one\` only the first row is kept, and without \`into\` none is. A write \
+still does all of its work.
 
 A list inside \`in (…)\` stands for its items, up to ${MAX_LISTED} in one statement. Nothing is in an \
 empty list, so \`not in\` then holds for every row. A list that is part of an expression there, as in \`lower(:list)\`, fails the message. Outside \`in (…)\` a list or a map is bound as JSON \
@@ -95,18 +96,24 @@ text, or a list as an array where PostgreSQL expects one.`,
   build({ statement, parameters, one, into, ...read }, context) {
     const database = databaseOf(read.connection, context);
     const binder = binderFor(statement, database.dialect);
-    const run = joined(database, runAll, { reads: !statement.writes });
+    const wanted = one ? 1 : Number.POSITIVE_INFINITY;
+    const run = joinedWithRows(database, runAll, {
+      reads: !statement.writes,
+      rows: into ? wanted : 0,
+      bytes: read.maxResultSize,
+      remedy: 'Return fewer rows or columns, read a page at a time, or raise `maxResultSize`.',
+    });
     const standsAlone = statement.standsAlone && database.dialect === 'postgres';
     return {
       async each(exchange) {
         if (standsAlone && !exchange.transaction) {
           await database.script(binder.text);
-          return into?.(exchange, rowsOrFirst([], one));
+          return into?.(exchange, one ? null : []);
         }
         const values = new Map<string, Value>();
         for (const [name, parameter] of parameters) values.set(name, parameter(exchange));
-        const { rows } = await run(binder.bind(values), exchange.transaction);
-        into?.(exchange, rowsOrFirst(rows, one));
+        const rows = await run(binder.bind(values), exchange.transaction);
+        into?.(exchange, one ? (rows[0] ?? null) : rows);
       },
     };
   },

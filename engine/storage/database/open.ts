@@ -46,6 +46,8 @@ function databaseOn(
   const { dialect } = driver;
 
   async function throwFailure(error: unknown): Promise<never> {
+    // A collector has refused a result, which says nothing about the database.
+    if (error instanceof Failure && error.code === 'too-large') throw error;
     throw await availability.judge(error);
   }
 
@@ -74,12 +76,11 @@ function databaseOn(
       .catch(fail);
   }
 
-  // On a server only a transaction carries the deadline, and keeps a lost statement from
-  // committing.
-  const run: Executor['run'] = (statement, sets) =>
+  // On a server only a transaction carries the deadline, and keeps a lost statement from committing.
+  const run: Executor['run'] = (...statement) =>
     dialect !== 'sqlite'
-      ? transact((transaction) => transaction.run(statement, sets))
-      : outsideTransaction((connection) => connection.run(statement, sets));
+      ? transact((transaction) => transaction.run(...statement))
+      : outsideTransaction((connection) => connection.run(...statement));
 
   /** What commits by itself cannot be asked about, so it is not tried again. */
   async function throwScriptFailure(error: unknown): Promise<never> {
@@ -114,7 +115,7 @@ function databaseOn(
 
     const transaction: Transaction = Object.assign(new LazyQueries(), {
       dialect,
-      run: (statement, parameterSets) => inTurn(() => connection.run(statement, parameterSets)),
+      run: (...statement) => inTurn(() => connection.run(...statement)),
       script: (statements) => inTurn(() => connection.script(statements)),
       beforeCommit: (action) => void beforeCommit.push(action),
       afterCommit: (action) => void afterCommit.push(action),

@@ -3,9 +3,8 @@
 import { sql } from 'kysely';
 import { Failure } from '../../core/failure.ts';
 import type { Value } from '../../core/value.ts';
-import type { BatchStatement } from './batch.ts';
-import type { Executor, Result } from './contract/database.ts';
-import type { Operands, Operation } from './contract/operation.ts';
+import type { Executor } from './contract/database.ts';
+import type { Operands, Operation, OperationRunner } from './contract/operation.ts';
 import { toParameter } from './values.ts';
 
 /** The server takes 65,535 in a statement. */
@@ -44,7 +43,7 @@ function simple({ kind, table, values, where, columns, orderBy, limit }: Operati
     ${order.length > 0 ? `order by ${order.join(', ')}` : ''} limit ${limit}`;
 }
 
-function inBulk({ kind, table, values, key }: Operation): BatchStatement<Operands, Result> {
+function inBulk({ kind, table, values, key }: Operation): OperationRunner {
   const changed = kind === 'upsert' ? values.filter((column) => !key.includes(column)) : [];
   const updates = list(changed, (name) => `${quote(name)} = values(${quote(name)})`);
   const nothing = list(key, (name) => `${quote(name)} = ${quote(name)}`);
@@ -62,7 +61,7 @@ function inBulk({ kind, table, values, key }: Operation): BatchStatement<Operand
   };
 }
 
-function oneByOne(operation: Operation): BatchStatement<Operands, Result> {
+function oneByOne(operation: Operation): OperationRunner {
   const { kind, values, key, newer, unlessIn } = operation;
   const table = tableOf(operation.table);
   const changed = kind === 'upsert' ? values.filter((column) => !key.includes(column)) : [];
@@ -102,12 +101,12 @@ export async function compileForMysql(
   operation: Operation,
   executor: Executor,
   counted: boolean,
-): Promise<BatchStatement<Operands, Result>> {
+): Promise<OperationRunner> {
   const { kind, table, key, newer, unlessIn } = operation;
   if (kind !== 'insert' && kind !== 'upsert') {
     const text = simple(operation);
     const parameters = ({ values, where }: Operands) => [...values, ...where].map(toParameter);
-    return ({ run }, items) => run(text, items.map(parameters));
+    return ({ run }, items, collectors) => run(text, items.map(parameters), collectors);
   }
   if (key.length === 0) return inBulk(operation);
   const indexes = await uniqueIndexes(executor, table);

@@ -1,5 +1,5 @@
 import { type RawBuilder, sql } from 'kysely';
-import { type BatchStatement, rounds } from './batch.ts';
+import { rounds } from './batch.ts';
 import {
   adapterFor,
   adapterOfAll,
@@ -8,8 +8,8 @@ import {
   isTime,
   sortKey,
 } from './columns.ts';
-import type { Database, Dialect, Executor, Result, Row } from './contract/database.ts';
-import type { Operands, Operation } from './contract/operation.ts';
+import type { Database, Dialect, Executor, Row, RowCollector } from './contract/database.ts';
+import type { Operands, Operation, OperationRunner } from './contract/operation.ts';
 import { compileForMysql } from './operation-mysql.ts';
 import { recordsIn, writeRecords } from './postgres/records.ts';
 import { toParameter } from './values.ts';
@@ -136,16 +136,43 @@ function forMany(operation: TypedOperation, counted: boolean): Sql {
       and ${spelt} not in (select ${spelt} from written)`;
 }
 
+/** What is known of one message while the statement for its batch runs. */
+interface Pending {
+  readonly operands: Operands;
+  readonly collector: RowCollector | undefined;
+  readonly rows: Row[];
+  count: number;
+}
+
+/**
+ * Hands each row of a batch's result to the message that its `engine_item` names, and adds `step`
+ * to that message's count. So a `delete` of a million rows holds none of them.
+ */
+function byMessage(round: readonly Pending[], step: number): RowCollector {
+  return {
+    begin: () => round.filter(({ collector }) => collector?.begin() ?? true).length > 0,
+    wantsRows: true,
+    add({ engine_item: item, ...found }) {
+      const pending = round[Number(item) - 1] as Pending;
+      // Other messages' rows may have filled the batch. Only a `select` is put off like this.
+      if (pending.count === 0) pending.collector?.begin();
+      pending.count += step;
+      if (pending.collector?.wantsRows) pending.collector.add(found);
+    },
+    checkPartialRow: (bytes) => round[0]?.collector?.checkPartialRow(bytes),
+  };
+}
+
 function compileTyped(
   operation: TypedOperation,
   database: Database,
   counted: boolean,
-): BatchStatement<Operands, Result> {
+): OperationRunner {
   const { dialect, queries } = database;
   if (dialect === 'sqlite') {
     const { sql: text } = forOne(operation).compile(queries);
     const parameters = ({ values, where }: Operands) => [...values, ...where].map(toParameter);
-    return (executor, items) => executor.run(text, items.map(parameters));
+    return ({ run }, items, collectors) => run(text, items.map(parameters), collectors);
   }
 
   const { kind, key } = operation;
@@ -165,10 +192,11 @@ function compileTyped(
     part === 'values' ? inserts || kind === 'update' : !inserts,
   );
 
-  return async (executor, items) => {
-    const entries = items.map((operands) => ({
+  return async (executor, items, collectors) => {
+    const entries = items.map((operands, at) => ({
       operands,
-      rows: [] as Row[],
+      collector: collectors?.[at],
+      rows: [],
       count: inserts ? 1 : 0,
     }));
     for (const round of rounds(entries, rowOf)) {
@@ -178,14 +206,7 @@ function compileTyped(
           round.map(({ operands }) => operands[part]),
         ),
       );
-      const [result] = await executor.run(text, [parameters]);
-      for (const row of result?.rows ?? []) {
-        const entry = round[Number(row.engine_item) - 1] as (typeof round)[number];
-        entry.count += inserts ? -1 : 1;
-        if (kind !== 'select') continue;
-        const { engine_item: _, ...found } = row;
-        entry.rows.push(found);
-      }
+      await executor.run(text, [parameters], [byMessage(round, inserts ? -1 : 1)]);
     }
     return entries;
   };
@@ -196,11 +217,11 @@ export function compileOperation(
   operation: Operation,
   database: Database,
   counted: boolean,
-): BatchStatement<Operands, Result> {
+): OperationRunner {
   const { dialect } = database;
-  let current: { until: number; execute: BatchStatement<Operands, Result> } | undefined;
+  let current: { until: number; execute: OperationRunner } | undefined;
 
-  async function compile(executor: Executor): Promise<BatchStatement<Operands, Result>> {
+  async function compile(executor: Executor): Promise<OperationRunner> {
     const typeOf = await columnTypesOf(executor, operation.table);
     const execute =
       dialect === 'mysql'
@@ -213,16 +234,16 @@ export function compileOperation(
       values: adaptValues(values),
       where: adaptWhere(where),
     });
-    return (executor, items) => execute(executor, items.map(adapt));
+    return (executor, items, collectors) => execute(executor, items.map(adapt), collectors);
   }
 
-  return async (executor, items) => {
+  return async (executor, items, collectors) => {
     try {
       if (!current || current.until < performance.now()) {
         const execute = await compile(executor);
         current = { until: performance.now() + TYPES_LIFE, execute };
       }
-      return await current.execute(executor, items);
+      return await current.execute(executor, items, collectors);
     } catch (error) {
       // The table may be missing, or about to be mended.
       current = undefined;

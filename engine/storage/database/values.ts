@@ -12,8 +12,3 @@ export function toParameter(value: Value): unknown {
 
 /** A driver has read each cell as a message holds it. */
 export const toMap = (row: Row): ValueMap => ({ ...row }) as ValueMap;
-
-export function rowsOrFirst(rows: readonly Row[], first: boolean): Value {
-  if (!first) return rows.map(toMap);
-  return rows[0] ? toMap(rows[0]) : null;
-}

@@ -92,6 +92,7 @@ flows:
       - sql:
           query: select * from copy_parts where erasure = :erasure order by provider, number
           params: { erasure: "${{ vars.erasure }}" }
+          maxResultSize: 2GiB
           into: vars.rows
       - forEach:
           each: ${{ vars.rows }}

@@ -9,10 +9,22 @@ export type Row = Record<string, unknown>;
 
 export interface Result {
   readonly rows: Row[];
-  /** How many rows were changed, or else returned. */
+  /** How many rows were changed, or else read. SQLite stops reading when a collector has enough. */
   readonly count: number;
   /** From MySQL, with no rows: the type of each column, by its name in lower case. */
   readonly types?: ReadonlyMap<string, string>;
+}
+
+/** Takes the rows of one statement as they arrive, so that they need not all be held at once. */
+export interface RowCollector {
+  /** Is called before each try of the statement. If it returns false, the statement is not run. */
+  begin(): boolean;
+  /** Once this is false, further rows are passed over. A write still does all of its work. */
+  readonly wantsRows: boolean;
+  /** It may throw a `too-large` failure, which stops the statement and fails its transaction. */
+  add(row: Row): void;
+  /** Is told how many bytes have arrived of a row that is not yet whole. It throws as `add` does. */
+  checkPartialRow(bytes: number): void;
 }
 
 /** Where statements run: the database itself, or one transaction. */
@@ -24,8 +36,15 @@ export interface Executor {
    * connection, `permanent` otherwise. It then did nothing, unless the code is `unknown-outcome`.
    */
   readonly queries: Queries;
-  /** Runs one compiled statement for each set of parameters, in order. It fails as `queries` do. */
-  run(statement: string, parameterSets: readonly (readonly unknown[])[]): Promise<Result[]>;
+  /**
+   * Runs one compiled statement for each set of parameters, in order. It fails as `queries` do. With
+   * `collectors`, one for each set, the rows go to those and not into the results.
+   */
+  run(
+    statement: string,
+    parameterSets: readonly (readonly unknown[])[],
+    collectors?: readonly RowCollector[],
+  ): Promise<Result[]>;
   /** Runs any number of statements, with no parameters and no deadline. */
   script(statements: string): Promise<void>;
 }

@@ -1,5 +1,5 @@
 import type { Value } from '../../../core/value.ts';
-import type { Dialect, Result } from './database.ts';
+import type { Dialect, Executor } from './database.ts';
 
 /** A parameter from a message, which a driver sends in the form that suits its database. */
 export class Bound {
@@ -11,7 +11,7 @@ export class Bound {
 }
 
 export interface Connection {
-  run(statement: string, parameterSets: readonly (readonly unknown[])[]): Promise<Result[]>;
+  run: Executor['run'];
   script(statements: string): Promise<void>;
   begin(): Promise<void>;
   /** Rejects with `Unanswered` if the commit may have happened. */

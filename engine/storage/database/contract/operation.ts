@@ -1,4 +1,5 @@
 import type { Value } from '../../../core/value.ts';
+import type { Executor, Result, RowCollector } from './database.ts';
 
 /** What a `db` step does, apart from the values of each message. */
 export interface Operation {
@@ -19,6 +20,13 @@ export interface Operation {
   readonly orderBy: readonly { readonly column: string; readonly descending: boolean }[];
   readonly limit: number;
 }
+
+/** Runs an operation for a batch. A `select` needs a collector for each message's rows. */
+export type OperationRunner = (
+  executor: Executor,
+  items: Operands[],
+  collectors?: readonly RowCollector[],
+) => Promise<Result[]>;
 
 /** One message's values, in the order of the operation's columns. */
 export interface Operands {

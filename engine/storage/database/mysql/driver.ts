@@ -1,19 +1,21 @@
 import { readFileSync } from 'node:fs';
+import type { Socket } from 'node:net';
 import type * as Mysql from 'mysql2';
-import type { FieldPacket, PoolConnection, ResultSetHeader } from 'mysql2/promise';
+import type { PoolConnection, ResultSetHeader } from 'mysql2/promise';
 import { Failure } from '../../../core/failure.ts';
-import { setMember } from '../../../core/value.ts';
 import { inTime, within } from '../../../core/within.ts';
-import type { Result, Row } from '../contract/database.ts';
+import type { Result, RowCollector } from '../contract/database.ts';
 import { type Connection, type Driver, Unanswered } from '../contract/driver.ts';
 import type { MysqlAddress } from './address.ts';
 import { diagnose, isConnectionLimit, StatementTimeout } from './errors.ts';
 import { withinLimit } from './pool.ts';
-import { readerOf, toMysql, typeOf } from './types.ts';
+import { readResult } from './rows.ts';
+import { toMysql } from './types.ts';
 
 const DEADLINE = 30_000;
 const GRACE = 5000;
 const NOT_ROLLED_BACK = 1196;
+const WRITING = /\b(?:insert|replace|update|delete|call)\b/i;
 
 /** Without strict mode, the server would cut a value to fit its column and say nothing. */
 const SESSION = [
@@ -21,27 +23,6 @@ const SESSION = [
     sql_mode = concat_ws(',', nullif(@@sql_mode, ''), 'STRICT_ALL_TABLES')`,
   'set session transaction isolation level read committed',
 ];
-
-function toResult([answer, fields]: [unknown, FieldPacket[] | undefined]): Result {
-  if (!fields) {
-    const { affectedRows, info } = answer as ResultSetHeader;
-    // An update counts the rows that it found, as it does elsewhere, changed or not.
-    return { rows: [], count: Number(/^Rows matched: (\d+)/.exec(info)?.[1] ?? affectedRows) };
-  }
-  // A procedure gives several results, of which the first is taken.
-  if (Array.isArray(fields[0])) return toResult([(answer as unknown[])[0], fields[0]]);
-  const columns = fields.map((field) => ({ name: field.name, read: readerOf(field) }));
-  const rows = (answer as never[][]).map((cells) => {
-    const row: Row = {};
-    for (const [at, { name, read }] of columns.entries()) {
-      setMember(row, name, cells[at] === null ? null : read(cells[at] as never));
-    }
-    return row;
-  });
-  if (rows.length > 0) return { rows, count: rows.length };
-  const types = new Map(fields.map((field) => [field.name.toLowerCase(), typeOf(field)]));
-  return { rows, count: 0, types };
-}
 
 export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Driver {
   const settings: Mysql.PoolOptions = {
@@ -59,7 +40,9 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
   const prepared = new WeakSet<object>();
 
   function connectionOn(session: PoolConnection, isPooled: boolean): Connection {
-    let [open, broken, locks] = [false, false, false];
+    // The library's types give this the promise API, which cannot read row by row.
+    const core = session.connection as unknown as Mysql.Connection & { stream: Socket };
+    let [open, broken, locks, mayHaveWritten] = [false, false, false, false];
     let released: Promise<void> | undefined;
 
     async function inDeadline<T>(send: () => Promise<T>, deadline = DEADLINE): Promise<T> {
@@ -69,12 +52,29 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
           throw new StatementTimeout('it did not answer in time');
         });
       } catch (error) {
-        broken = error instanceof StatementTimeout || diagnose(error).fault === 'doubt';
+        broken ||= error instanceof StatementTimeout || diagnose(error).fault === 'doubt';
         throw error;
       }
     }
     const query = (text: string, deadline?: number) =>
       inDeadline(() => session.query(text), deadline);
+
+    /**
+     * Only dropping the connection stops a result. After a write, a refused result is read to its
+     * end instead, because only a rollback tells whether the write could be undone.
+     */
+    async function execute(text: string, values: unknown[], collector: RowCollector | undefined) {
+      let refusal: unknown;
+      const read = (done: (result: Result) => void, stop: (error: unknown) => void) =>
+        readResult(core, { text, values }, collector, (error) => {
+          refusal = error;
+          broken ||= !mayHaveWritten;
+          if (broken) stop(error);
+        }).then(done, stop);
+      return inDeadline(() => new Promise(read)).catch((error) => {
+        throw refusal ?? error;
+      });
+    }
 
     /** A table such as MyISAM's keeps what was written, so the batch must not be tried again. */
     async function rollBack(error: unknown): Promise<never> {
@@ -83,8 +83,10 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
       open = false;
       const [warnings] = warningStatus ? await query('show warnings', GRACE) : [[]];
       if (!(warnings as unknown[][]).some(([, code]) => code === NOT_ROLLED_BACK)) throw error;
-      const cause = `A statement failed, and a table cannot undo those before it: ${diagnose(error).cause}.`;
-      throw new Failure('unknown-outcome', cause);
+      const isTooLarge = error instanceof Failure && error.code === 'too-large';
+      const cause = isTooLarge ? 'its result is too large' : diagnose(error).cause;
+      const text = `A statement failed, and a table cannot undo those before it: ${cause}.`;
+      throw new Failure('unknown-outcome', text);
     }
 
     async function resetAndReturn(): Promise<void> {
@@ -93,17 +95,19 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
       for (const text of clearing) if (text) await query(text, GRACE).catch(() => (broken = true));
       if (isPooled) pooled.give(session, broken);
       else session.destroy();
+      // The library only ends its own side, and would go on reading what the server sends.
+      if (broken) core.stream.destroy();
     }
 
     return {
-      async run(text, parameterSets) {
+      async run(text, parameterSets, collectors) {
         locks ||= text.includes('get_lock(');
+        mayHaveWritten ||= WRITING.test(text);
         const results = [];
         for (const values of parameterSets) {
-          const bound = values.map(toMysql) as never[];
-          results.push(
-            toResult(await inDeadline(() => session.execute(text, bound)).catch(rollBack)),
-          );
+          const collector: RowCollector | undefined = collectors?.[results.length];
+          if (collector && !collector.begin()) results.push({ rows: [], count: 0 });
+          else results.push(await execute(text, values.map(toMysql), collector).catch(rollBack));
         }
         return results;
       },

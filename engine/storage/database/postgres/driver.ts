@@ -1,12 +1,14 @@
 import type pg from 'pg';
 import type { Logger } from '../../../core/logger.ts';
+import type { RowCollector } from '../contract/database.ts';
 import { type Connection, type Driver, type Purpose, Unanswered } from '../contract/driver.ts';
 import { parseAddress } from './address.ts';
 import { diagnose } from './errors.ts';
 import { bindParameters, type SendQuery } from './parameters.ts';
 import { Pool } from './pool.ts';
 import { byReceipts } from './receipts.ts';
-import { sessionOpener } from './session.ts';
+import { collectRows } from './rows.ts';
+import { isClosed, sessionOpener } from './session.ts';
 
 /** After so long the server ends a statement, in milliseconds. */
 const DEADLINES = { work: 30_000, reserved: 30_000, probe: 2000 };
@@ -73,18 +75,28 @@ export function openPostgres(
       return query(statement, values, deadline + GRACE);
     };
 
+    async function runOnce(text: string, values: readonly unknown[], collector?: RowCollector) {
+      if (!collector) {
+        const { rows, rowCount } = await queryInTime(text, values);
+        return { rows: rows ?? [], count: rowCount ?? 0 };
+      }
+      if (!collector.begin()) return { rows: [], count: 0 };
+      const count = await collectRows(session.client, queryInTime, { text, values }, collector);
+      return { rows: [], count };
+    }
+
     async function rollBackAndReturn(): Promise<void> {
       // A connection that cannot roll back is dropped, which does the same.
-      if (open) await query('rollback', undefined, GRACE).catch(() => (broken = true));
+      if (open && !isClosed(session))
+        await query('rollback', undefined, GRACE).catch(() => (broken = true));
       pool.give(session, purpose, broken);
     }
 
     return {
-      async run(text, parameterSets) {
+      async run(text, parameterSets, collectors) {
         const results = [];
         for (const values of await bindParameters(text, parameterSets, queryInTime)) {
-          const { rows, rowCount } = await queryInTime(text, values);
-          results.push({ rows: rows ?? [], count: rowCount ?? 0 });
+          results.push(await runOnce(text, values, collectors?.[results.length]));
         }
         return results;
       },

@@ -1,6 +1,6 @@
 import type { Purpose } from '../contract/driver.ts';
 import { codeOf, NoFreeConnection } from './errors.ts';
-import { closeSession, type PostgresSession } from './session.ts';
+import { closeSession, isClosed, type PostgresSession } from './session.ts';
 
 const SIZE = 10;
 /** So many of them are never given to the flows' work. */
@@ -54,7 +54,8 @@ export class Pool {
     this.#lent.delete(session);
     if (purpose !== 'probe') this.#taken[purpose]--;
     if (broken) void this.#dropIdle();
-    if (broken || purpose === 'probe' || this.#closed) void closeSession(session);
+    if (broken || isClosed(session) || purpose === 'probe' || this.#closed)
+      void closeSession(session);
     else this.#rest(session);
     this.#serve();
   }

@@ -26,6 +26,8 @@ export interface PostgresSession {
   readonly exact: boolean;
 }
 
+export const isClosed = ({ client }: PostgresSession) => client.connection.stream.destroyed;
+
 /** Drops a connection, whatever state it is in. */
 export function closeSession({ client }: Pick<PostgresSession, 'client'>): Promise<void> {
   return within(1000, client.end()).then(() => void client.connection.stream.destroy());

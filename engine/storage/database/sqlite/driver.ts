@@ -5,7 +5,7 @@ import { describeError } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
 import { setMember } from '../../../core/value.ts';
 import { within } from '../../../core/within.ts';
-import type { Result, Row } from '../contract/database.ts';
+import type { Result, Row, RowCollector } from '../contract/database.ts';
 import type { Connection, Diagnosis, Driver } from '../contract/driver.ts';
 import { startCheckpointer } from './checkpoints.ts';
 import { readerOf, timeKey, toSqlite } from './types.ts';
@@ -16,7 +16,7 @@ const LOCK_DEADLINE = 10_000;
 const CLOSE_DEADLINE = 1000;
 const OUTAGE = /^SQLITE_(?:BUSY|LOCKED|FULL|IOERR|READONLY|CANTOPEN|NOMEM|CORRUPT|NOTADB|PROTOCOL)/;
 
-type Execute = (parameters: readonly unknown[]) => Result;
+type Execute = (parameters: readonly unknown[], collector?: RowCollector) => Result;
 
 const codeOf = (error: unknown) => (error instanceof Sqlite.SqliteError ? error.code : '');
 
@@ -33,25 +33,43 @@ async function whenUnlocked<T>(work: () => T): Promise<T> {
   }
 }
 
-function executorOf(statement: Statement): Execute {
-  if (!statement.reader) {
-    return (parameters) => ({
-      rows: [],
-      count: statement.run(parameters.map(toSqlite)).changes,
-    });
+/** It is called for each result, since SQLite prepares a statement anew after a migration. */
+function rowReaderOf(statement: Statement): (cells: unknown[]) => Row {
+  const columns = statement.columns().map(({ name, type }) => ({ name, read: readerOf(type) }));
+  return (cells) => {
+    const row: Row = {};
+    columns.forEach(({ name, read }, at) => void setMember(row, name, read(cells[at])));
+    return row;
+  };
+}
+
+function readAll(statement: Statement, values: unknown[]): Result {
+  const found = statement.all(values) as unknown[][];
+  const rows = found.length > 0 ? found.map(rowReaderOf(statement)) : [];
+  return { rows, count: rows.length };
+}
+
+function collectRows(statement: Statement, values: unknown[], collector: RowCollector): Result {
+  let read: ReturnType<typeof rowReaderOf> | undefined;
+  let count = 0;
+  for (const cells of statement.iterate(values)) {
+    count++;
+    read ??= rowReaderOf(statement);
+    if (collector.wantsRows) collector.add(read(cells as unknown[]));
+    // The rest would hold up the event loop for nothing. Only a write has to reach its end.
+    if (!collector.wantsRows && statement.readonly) break;
   }
-  statement.safeIntegers().raw();
-  return (parameters) => {
-    const found = statement.all(parameters.map(toSqlite)) as unknown[][];
-    if (found.length === 0) return { rows: [], count: 0 };
-    // Asked each time: after another process's migration, SQLite prepares it anew without a word.
-    const columns = statement.columns().map(({ name, type }) => ({ name, read: readerOf(type) }));
-    const rows = found.map((cells) => {
-      const row: Row = {};
-      columns.forEach(({ name, read }, at) => void setMember(row, name, read(cells[at])));
-      return row;
-    });
-    return { rows, count: rows.length };
+  return { rows: [], count };
+}
+
+function executorOf(statement: Statement): Execute {
+  const { reader } = statement;
+  if (reader) statement.safeIntegers().raw();
+  return (parameters, collector) => {
+    if (collector && !collector.begin()) return { rows: [], count: 0 };
+    const values = parameters.map(toSqlite);
+    if (!reader) return { rows: [], count: statement.run(values).changes };
+    return collector ? collectRows(statement, values, collector) : readAll(statement, values);
   };
 }
 
@@ -129,11 +147,15 @@ function driverOf(
     await previous;
     let released = false;
     return {
-      async run(text, parameterSets) {
-        if (file.inTransaction) return parameterSets.map(prepare(text));
+      async run(text, parameterSets, collectors) {
+        if (file.inTransaction) {
+          const execute = prepare(text);
+          return parameterSets.map((values, at) => execute(values, collectors?.[at]));
+        }
         const results = [];
-        for (const each of parameterSets)
-          results.push(await whenUnlocked(() => prepare(text)(each)));
+        for (const [at, values] of parameterSets.entries()) {
+          results.push(await whenUnlocked(() => prepare(text)(values, collectors?.[at])));
+        }
         return results;
       },
       async script(statements) {
