@@ -1,4 +1,5 @@
 import type { Keyring } from '../../core/keyring.ts';
+import { Semaphore } from '../../core/semaphore.ts';
 import type { Value } from '../../core/value.ts';
 import { canonicalJson, parseJson } from '../../formats/json/json.ts';
 import type { Database, Executor, Transaction } from '../database/contract/database.ts';
@@ -38,7 +39,7 @@ export const linkInput = (row: Omit<AuditRow, 'body' | 'link'>, plain: Buffer, b
 ];
 
 /** Messages that share a transaction run side by side, and the database sees them as one holder. */
-const turns = new WeakMap<Transaction, Promise<unknown>>();
+const turns = new WeakMap<Transaction, Semaphore>();
 
 export function appendEntry(
   on: Database | Transaction,
@@ -61,9 +62,9 @@ export function appendEntry(
       .execute();
     await writeFact(on, HEAD, `${row.seq} ${link} ${macOf(keyring, generation, [row.seq, link])}`);
   }
-  const done = (turns.get(on) ?? Promise.resolve()).then(append);
-  turns.set(on, done);
-  return done;
+  const turn = turns.get(on) ?? new Semaphore(1);
+  turns.set(on, turn);
+  return turn.run(append);
 }
 
 /** Oldest first. */

@@ -1,5 +1,6 @@
 import { Failure } from '../../core/failure.ts';
 import type { Logger } from '../../core/logger.ts';
+import { Semaphore } from '../../core/semaphore.ts';
 import { Availability } from './availability.ts';
 import type { Database, Executor, Queries, Transaction } from './contract/database.ts';
 import { type Connection, type Driver, type Purpose, Unanswered } from './contract/driver.ts';
@@ -95,7 +96,7 @@ function databaseOn(
     const afterCommit: (() => void)[] = [];
     let aborted: Promise<never> | undefined;
     let ended = false;
-    let last: Promise<unknown> = Promise.resolve();
+    const turn = new Semaphore(1);
 
     /** The connection goes back first, since judging an error can need SQLite's only one. */
     async function abort(error: unknown): Promise<never> {
@@ -105,12 +106,10 @@ function databaseOn(
 
     // In turn, because SQLite may roll back on an error, and would then commit what came next.
     function inTurn<R>(act: () => Promise<R>): Promise<R> {
-      const result = last.then(() => {
+      return turn.run(() => {
         if (ended) throw new Failure('internal', 'The transaction has ended.');
         return aborted ?? act().catch((error) => (aborted ??= abort(error)));
       });
-      last = result.catch(() => {});
-      return result;
     }
 
     const transaction: Transaction = Object.assign(new LazyQueries(), {

@@ -12,6 +12,7 @@ import { withinLimit } from './pool.ts';
 import { readResult } from './rows.ts';
 import { toMysql } from './types.ts';
 
+const POOL_SIZE = 8;
 const DEADLINE = 30_000;
 const GRACE = 5000;
 const NOT_ROLLED_BACK = 1196;
@@ -28,7 +29,7 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
   const settings: Mysql.PoolOptions = {
     uri: url,
     ...(tls && { ssl: { ...tls, ca: tls.caFile && readFileSync(tls.caFile) } }),
-    connectionLimit: 8,
+    connectionLimit: POOL_SIZE,
     maxPreparedStatements: 100,
     flags: ['-FOUND_ROWS', '-LOCAL_FILES'],
     ...{ rowsAsArray: true, dateStrings: true, jsonStrings: true },
@@ -36,7 +37,7 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
   };
   const pool = library.createPool(settings).promise();
   const probes = library.createPool(settings).promise();
-  const pooled = withinLimit(pool);
+  const pooled = withinLimit(pool, POOL_SIZE);
   const prepared = new WeakSet<object>();
 
   function connectionOn(session: PoolConnection, isPooled: boolean): Connection {

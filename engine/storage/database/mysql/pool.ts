@@ -1,37 +1,30 @@
 import type { Pool, PoolConnection } from 'mysql2/promise';
+import { ConnectionLimit } from '../contract/connection-limit.ts';
 import { isConnectionLimit } from './errors.ts';
 
-/**
- * An account may be allowed fewer connections than the pool would open. While the pool holds any,
- * a caller that is refused one more waits for one of those, so the limit is no outage.
- */
-export function withinLimit(pool: Pool) {
-  /** The connections that are in use, or being made. */
-  let held = 0;
-  const waiting: (() => void)[] = [];
+/** Lends the connections of the library's pool, and waits if the server allows no further one. */
+export function withinLimit(pool: Pool, size: number) {
+  const limit = new ConnectionLimit(size);
 
-  return {
-    async take(): Promise<PoolConnection> {
-      for (;;) {
-        held++;
-        try {
-          return await pool.getConnection();
-        } catch (error) {
-          held--;
-          if (held === 0 || !isConnectionLimit(error)) {
-            waiting.shift()?.();
-            throw error;
-          }
-        }
-        await new Promise<void>((resolve) => waiting.push(resolve));
-      }
-    },
+  async function take(): Promise<PoolConnection> {
+    await limit.acquire();
+    try {
+      return await pool.getConnection();
+    } catch (error) {
+      const others = limit.held - 1;
+      const canWait = others > 0 && isConnectionLimit(error);
+      if (canWait) limit.lowerTo(others);
+      limit.release();
+      if (canWait) return take();
+      throw error;
+    }
+  }
 
-    give(connection: PoolConnection, isBroken: boolean): void {
-      if (isBroken) connection.destroy();
-      else connection.release();
-      held--;
-      waiting.shift()?.();
-    },
-  };
+  function give(connection: PoolConnection, isBroken: boolean): void {
+    if (isBroken) connection.destroy();
+    else connection.release();
+    limit.release();
+  }
+
+  return { take, give };
 }

@@ -1,5 +1,6 @@
 import type pg from 'pg';
 import type { Logger } from '../../../core/logger.ts';
+import { Semaphore } from '../../../core/semaphore.ts';
 import type { RowCollector } from '../contract/database.ts';
 import { type Connection, type Driver, type Purpose, Unanswered } from '../contract/driver.ts';
 import { parseAddress } from './address.ts';
@@ -44,7 +45,7 @@ export function openPostgres(
     let writable = false;
     let broken = false;
     let released: Promise<void> | undefined;
-    let last: Promise<unknown> = Promise.resolve();
+    const turn = new Semaphore(1);
 
     function send(text: string | pg.Submittable, values?: readonly unknown[], timeout?: number) {
       return new Promise<pg.QueryResult>((resolve, reject) => {
@@ -64,11 +65,7 @@ export function openPostgres(
     }
 
     /** One at a time, so that a statement's deadline does not run while it waits for others. */
-    function query(...statement: Parameters<typeof send>) {
-      const result = last.then(() => send(...statement));
-      last = result.catch(() => {});
-      return result;
-    }
+    const query: typeof send = (...statement) => turn.run(() => send(...statement));
 
     const queryInTime: SendQuery = (statement, values) => {
       if (released) throw new Error('the transaction has ended');

@@ -1,131 +1,116 @@
+/**
+ * Shares ten sessions among the callers of one PostgreSQL database.
+ *
+ * The library's pool cannot do this job. It connects to one host in one TLS mode, keeps nothing in
+ * reserve for the engine, fails a caller when the server allows no further connection, and cannot
+ * drop its idle connections after one has broken.
+ *
+ * A caller waits for one of the ten slots, and then takes an idle session or opens a new one. The
+ * flows' work may hold only eight, and waits behind the engine's, so that leases are renewed and
+ * health is checked while flows are busy. A probe takes no slot, and always gets a new session.
+ *
+ * A session is lent, idle or closed. It is closed when it breaks, when another one breaks while it
+ * is idle, or after ten idle seconds. It is not tested before it is lent, which saves a round trip
+ * but means that a caller may get a dead one, and must then ask again.
+ */
+import { Semaphore } from '../../../core/semaphore.ts';
+import { ConnectionLimit } from '../contract/connection-limit.ts';
 import type { Purpose } from '../contract/driver.ts';
 import { codeOf, NoFreeConnection } from './errors.ts';
 import { closeSession, isClosed, type PostgresSession } from './session.ts';
 
 const SIZE = 10;
-/** So many of them are never given to the flows' work. */
 const RESERVED = 2;
 const WAIT_DEADLINE = 10_000;
 const IDLE_LIFE = 10_000;
-/** How long a server that has refused a further connection is not asked for one. */
-const FULL_FOR = 5000;
 const TOO_MANY_CONNECTIONS = '53300';
+/** Callers with the lower rank get a slot first. */
+const RANKS = { reserved: '0', work: '1' };
 
-interface Waiter {
-  readonly timer: NodeJS.Timeout;
-  resolve(session: PostgresSession): void;
-  reject(error: unknown): void;
+async function acquireBy(deadline: number, slots: Semaphore, rank?: string): Promise<void> {
+  if (slots.tryTake()) return;
+  await new Promise<void>((resolve, reject) => {
+    const timer = setTimeout(() => {
+      giveUp();
+      reject(new NoFreeConnection(`no connection came free in ${WAIT_DEADLINE / 1000} s`));
+    }, deadline - performance.now());
+    const start = () => resolve(clearTimeout(timer));
+    const giveUp = slots.wait(1, start, rank);
+  });
 }
 
-/**
- * The library's pool knows one host, keeps nothing in reserve, and gives the same error for being
- * busy as for a server that is down.
- */
 export class Pool {
-  readonly #dial: () => Promise<PostgresSession>;
+  readonly #open: () => Promise<PostgresSession>;
+  readonly #slots = new ConnectionLimit(SIZE);
+  readonly #workSlots = new Semaphore(SIZE - RESERVED);
   readonly #idle: { readonly session: PostgresSession; readonly timer: NodeJS.Timeout }[] = [];
   readonly #lent = new Set<PostgresSession>();
-  readonly #waiting = { reserved: new Set<Waiter>(), work: new Set<Waiter>() };
-  /** Those that are lent, or are being made. */
-  readonly #taken = { reserved: 0, work: 0 };
-  #fullUntil = 0;
   #closed = false;
 
-  constructor(dial: () => Promise<PostgresSession>) {
-    this.#dial = dial;
+  constructor(open: () => Promise<PostgresSession>) {
+    this.#open = open;
   }
 
-  take(purpose: Purpose): Promise<PostgresSession> {
-    if (this.#closed) return Promise.reject(new Error('it has been closed'));
-    if (purpose === 'probe') return this.#fresh();
-    return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => {
-        if (!this.#waiting[purpose].delete(waiter)) return;
-        reject(new NoFreeConnection(`no connection came free in ${WAIT_DEADLINE / 1000} s`));
-      }, WAIT_DEADLINE);
-      const waiter = { timer, resolve, reject };
-      this.#waiting[purpose].add(waiter);
-      this.#serve();
-    });
+  async take(purpose: Purpose): Promise<PostgresSession> {
+    if (purpose === 'probe') return this.#openSession();
+    const deadline = performance.now() + WAIT_DEADLINE;
+    if (purpose === 'work') await acquireBy(deadline, this.#workSlots);
+    try {
+      return await this.#lend(deadline, RANKS[purpose]);
+    } catch (error) {
+      if (purpose === 'work') this.#workSlots.release();
+      throw error;
+    }
   }
 
-  /** What broke one connection has most likely broken the idle ones, so they go too. */
+  /** What broke one session has most likely broken the idle ones, so they are closed too. */
   give(session: PostgresSession, purpose: Purpose, broken: boolean): void {
     this.#lent.delete(session);
-    if (purpose !== 'probe') this.#taken[purpose]--;
-    if (broken) void this.#dropIdle();
-    if (broken || isClosed(session) || purpose === 'probe' || this.#closed)
-      void closeSession(session);
-    else this.#rest(session);
-    this.#serve();
+    if (broken) void this.#closeIdle();
+    const isReusable = !broken && !isClosed(session) && purpose !== 'probe' && !this.#closed;
+    if (isReusable) this.#keepIdle(session);
+    else void closeSession(session);
+    if (purpose !== 'probe') this.#slots.release();
+    if (purpose === 'work') this.#workSlots.release();
   }
 
   async close(): Promise<void> {
     this.#closed = true;
-    for (const waiters of Object.values(this.#waiting)) {
-      for (const { timer, reject } of waiters) {
-        clearTimeout(timer);
-        reject(new Error('it has been closed'));
-      }
-      waiters.clear();
-    }
-    await Promise.all([this.#dropIdle(), ...[...this.#lent].map(closeSession)]);
+    // Every caller that waits is let in, and finds the pool closed.
+    for (const slots of [this.#slots, this.#workSlots]) slots.resize(Number.POSITIVE_INFINITY);
+    await Promise.all([this.#closeIdle(), ...[...this.#lent].map(closeSession)]);
   }
 
-  /** A server that is full of this process's own connections is not down. */
-  #isCrowded(error: unknown): boolean {
-    return codeOf(error) === TOO_MANY_CONNECTIONS && this.#lent.size + this.#idle.length > 0;
-  }
-
-  #fresh(): Promise<PostgresSession> {
-    return this.#dial().catch((error) => {
-      throw this.#isCrowded(error)
-        ? new NoFreeConnection('it allows no further connection')
-        : error;
-    });
-  }
-
-  #serve(): void {
-    const taken = this.#taken;
-    for (const purpose of ['reserved', 'work'] as const) {
-      for (const waiter of this.#waiting[purpose]) {
-        if (taken.reserved + taken.work >= SIZE) return;
-        if (purpose === 'work' && taken.work >= SIZE - RESERVED) return;
-        const idle = this.#idle.pop();
-        if (!idle && this.#lent.size > 0 && performance.now() < this.#fullUntil) return;
-        this.#waiting[purpose].delete(waiter);
-        taken[purpose]++;
-        clearTimeout(idle?.timer);
-        if (idle) this.#lend(idle.session, waiter);
-        else void this.#dialFor(waiter, purpose);
-      }
-    }
-  }
-
-  async #dialFor(waiter: Waiter, purpose: 'reserved' | 'work'): Promise<void> {
+  async #lend(deadline: number, rank: string): Promise<PostgresSession> {
+    await acquireBy(deadline, this.#slots, rank);
     try {
-      this.#lend(await this.#dial(), waiter);
+      const idle = this.#idle.pop();
+      clearTimeout(idle?.timer);
+      const session = idle?.session ?? (await this.#openSession());
+      this.#lent.add(session);
+      return session;
     } catch (error) {
-      this.#taken[purpose]--;
-      if (this.#isCrowded(error) && !this.#closed) {
-        this.#fullUntil = performance.now() + FULL_FOR;
-        this.#waiting[purpose].add(waiter);
-        waiter.timer.refresh();
-      } else {
-        clearTimeout(waiter.timer);
-        waiter.reject(error);
-      }
-      this.#serve();
+      const canWait = error instanceof NoFreeConnection && !this.#closed;
+      if (canWait) this.#slots.lowerTo(Math.max(1, this.#lent.size + this.#idle.length));
+      this.#slots.release();
+      if (canWait) return this.#lend(deadline, rank);
+      throw error;
     }
   }
 
-  #lend(session: PostgresSession, { timer, resolve }: Waiter): void {
-    clearTimeout(timer);
-    this.#lent.add(session);
-    resolve(session);
+  async #openSession(): Promise<PostgresSession> {
+    if (this.#closed) throw new Error('it has been closed');
+    try {
+      return await this.#open();
+    } catch (error) {
+      // A server that is full of this process's own sessions is busy, and not down.
+      const hasSessions = this.#lent.size + this.#idle.length > 0;
+      if (codeOf(error) !== TOO_MANY_CONNECTIONS || !hasSessions) throw error;
+      throw new NoFreeConnection('it allows no further connection');
+    }
   }
 
-  #rest(session: PostgresSession): void {
+  #keepIdle(session: PostgresSession): void {
     const timer = setTimeout(() => {
       this.#idle.splice(this.#idle.indexOf(entry), 1);
       void closeSession(session);
@@ -134,7 +119,7 @@ export class Pool {
     this.#idle.push(entry);
   }
 
-  async #dropIdle(): Promise<void> {
+  async #closeIdle(): Promise<void> {
     const idle = this.#idle.splice(0);
     for (const { timer } of idle) clearTimeout(timer);
     await Promise.all(idle.map(({ session }) => closeSession(session)));

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
-import { setTimeout as delay } from 'node:timers/promises';
 import Sqlite, { type Statement } from 'better-sqlite3';
 import { describeError } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
+import { repeat } from '../../../core/repeat.ts';
+import { Semaphore } from '../../../core/semaphore.ts';
 import { setMember } from '../../../core/value.ts';
 import { within } from '../../../core/within.ts';
 import type { Result, Row, RowCollector } from '../contract/database.ts';
@@ -20,17 +21,25 @@ type Execute = (parameters: readonly unknown[], collector?: RowCollector) => Res
 
 const codeOf = (error: unknown) => (error instanceof Sqlite.SqliteError ? error.code : '');
 
-/** SQLite's own busy handler would sleep with the whole event loop. */
+/**
+ * Tries the work again while another process has the file locked. SQLite's own busy handler would
+ * do the same, but would block the event loop while it waits.
+ */
 async function whenUnlocked<T>(work: () => T): Promise<T> {
   const deadline = performance.now() + LOCK_DEADLINE;
-  for (;;) {
+  let result: T | undefined;
+  function attempt(): 'done' | undefined {
     try {
-      return work();
+      result = work();
+      return 'done';
     } catch (error) {
       if (!codeOf(error).startsWith('SQLITE_BUSY') || performance.now() > deadline) throw error;
-      await delay(1 + 4 * Math.random());
+      return undefined;
     }
   }
+  // The pause is random, so that processes which wait together do not try in step.
+  await repeat(attempt, { pause: 1 + 4 * Math.random(), immediately: true });
+  return result as T;
 }
 
 /** It is called for each result, since SQLite prepares a statement anew after a migration. */
@@ -139,12 +148,9 @@ function driverOf(
     return execute;
   }
 
-  let lastTurn = Promise.resolve();
+  const turn = new Semaphore(1);
   async function connect(): Promise<Connection> {
-    const previous = lastTurn;
-    const { promise, resolve } = turn();
-    lastTurn = promise;
-    await previous;
+    await turn.acquire();
     let released = false;
     return {
       async run(text, parameterSets, collectors) {
@@ -174,7 +180,7 @@ function driverOf(
           // The next `begin` fails too, and reports it.
         }
         checkpointer?.check();
-        resolve();
+        turn.release();
       },
     };
   }
@@ -184,17 +190,12 @@ function driverOf(
     connect,
     diagnose: (error) => diagnose(error, file.open),
     async close() {
-      await within(CLOSE_DEADLINE, lastTurn);
+      await within(
+        CLOSE_DEADLINE,
+        turn.run(() => {}),
+      );
       await checkpointer?.close();
       file.close();
     },
   };
-}
-
-function turn() {
-  let resolve = () => {};
-  const promise = new Promise<void>((settle) => {
-    resolve = settle;
-  });
-  return { promise, resolve };
 }
