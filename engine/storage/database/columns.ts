@@ -84,20 +84,6 @@ export function adapterFor(dialect: Dialect, column: string, type: string): Adap
   return dialect === 'sqlite' ? forSqlite(type, column) : forPostgres(type);
 }
 
-/** Adapts each value of a row by its own column. A row with no change in it is not copied. */
-export function adapterOfAll(adapters: readonly Adapt[]) {
-  return (given: readonly Value[]): readonly Value[] => {
-    let copy: Value[] | undefined;
-    for (let at = 0; at < adapters.length; at++) {
-      const value = (adapters[at] as Adapt)(given[at] ?? null);
-      if (value === given[at]) continue;
-      copy ??= [...given];
-      copy[at] = value;
-    }
-    return copy ?? given;
-  };
-}
-
 /** On PostgreSQL this has to hold back whatever a cast would refuse. */
 const ZONED_TIME = [
   String.raw`^(?!0000)\d{4}-(0[1-9]|1[0-2])-[0-3]\d[T ]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,9})?)?`,

@@ -2,7 +2,7 @@ import { Failure } from '../../core/failure.ts';
 import type { Logger } from '../../core/logger.ts';
 import { Semaphore } from '../../core/semaphore.ts';
 import { Availability } from './availability.ts';
-import type { Database, Executor, Queries, Transaction } from './contract/database.ts';
+import type { Database, Executor, Transaction } from './contract/database.ts';
 import { type Connection, type Driver, type Purpose, Unanswered } from './contract/driver.ts';
 import { createQueries } from './queries.ts';
 
@@ -24,18 +24,6 @@ export async function openDatabase(
 export function databaseOf(driver: Driver, availability: Availability): Database {
   const reserved: Database = databaseOn(driver, availability, 'reserved', () => reserved);
   return databaseOn(driver, availability, 'work', () => reserved);
-}
-
-/** V8 puts a getter of an object literal in its old generation, with all that it can reach. */
-class LazyQueries {
-  declare readonly dialect: Executor['dialect'];
-  declare readonly run: Executor['run'];
-  #queries: Queries | undefined;
-
-  get queries(): Queries {
-    this.#queries ??= createQueries(this.dialect, this.run);
-    return this.#queries;
-  }
 }
 
 function databaseOn(
@@ -112,13 +100,15 @@ function databaseOn(
       });
     }
 
-    const transaction: Transaction = Object.assign(new LazyQueries(), {
+    const run: Executor['run'] = (...statement) => inTurn(() => connection.run(...statement));
+    const transaction: Transaction = {
       dialect,
-      run: (...statement) => inTurn(() => connection.run(...statement)),
+      run,
+      queries: createQueries(dialect, run),
       script: (statements) => inTurn(() => connection.script(statements)),
       beforeCommit: (action) => void beforeCommit.push(action),
       afterCommit: (action) => void afterCommit.push(action),
-    } satisfies Omit<Transaction, 'queries'>);
+    };
 
     let result: T;
     let unanswered: Unanswered | undefined;

@@ -1,13 +1,7 @@
 import { type RawBuilder, sql } from 'kysely';
+import type { Value } from '../../core/value.ts';
 import { rounds } from './batch.ts';
-import {
-  adapterFor,
-  adapterOfAll,
-  type ColumnTypes,
-  columnTypesOf,
-  isTime,
-  sortKey,
-} from './columns.ts';
+import { adapterFor, type ColumnTypes, columnTypesOf, isTime, sortKey } from './columns.ts';
 import type { Database, Dialect, Executor, Row, RowCollector } from './contract/database.ts';
 import type { Operands, Operation, OperationRunner } from './contract/operation.ts';
 import { compileForMysql } from './operation-mysql.ts';
@@ -227,8 +221,10 @@ export function compileOperation(
       dialect === 'mysql'
         ? await compileForMysql(operation, executor, counted)
         : compileTyped({ ...operation, dialect, typeOf }, database, counted);
-    const adapting = (columns: readonly string[]) =>
-      adapterOfAll(columns.map((column) => adapterFor(dialect, column, typeOf(column))));
+    function adapting(columns: readonly string[]) {
+      const adapters = columns.map((column) => adapterFor(dialect, column, typeOf(column)));
+      return (cells: readonly Value[]) => adapters.map((adapt, at) => adapt(cells[at] ?? null));
+    }
     const [adaptValues, adaptWhere] = [adapting(operation.values), adapting(operation.where)];
     const adapt = ({ values, where }: Operands) => ({
       values: adaptValues(values),

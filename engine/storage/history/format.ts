@@ -28,7 +28,6 @@ type RowJson = [
 ];
 /** Location, depth, start, time taken and outcome. */
 const WIDTH = 5;
-const HEADS_AT_ONCE = 64;
 
 export const micro = (milliseconds: number) => Math.round(milliseconds * 1000);
 
@@ -72,7 +71,6 @@ export class RunBatch {
   highestId = '';
   readonly keys: string[] = [];
   readonly #heads: RunHeader[] = [];
-  readonly #writtenHeads: string[] = [];
   readonly #places: StepLocation[] = [];
   readonly #byOrigin = new Map<Origin, number[]>();
   readonly #extras: RowJson[3] = {};
@@ -96,8 +94,7 @@ export class RunBatch {
     if (keys) this.keys.push(...keys);
     const milliseconds = micro(run.milliseconds);
     const steps = run.steps.length;
-    const head = { id, flow, attempt, at, milliseconds, outcome, omitted, keys, data, steps };
-    if (this.#heads.push(head) === HEADS_AT_ONCE) this.#writeHeads();
+    this.#heads.push({ id, flow, attempt, at, milliseconds, outcome, omitted, keys, data, steps });
   }
 
   #addSteps(steps: readonly TakenStep[]): void {
@@ -119,15 +116,9 @@ export class RunBatch {
     }
   }
 
-  #writeHeads(): void {
-    if (this.#heads.length > 0)
-      this.#writtenHeads.push(JSON.stringify(this.#heads.splice(0)).slice(1, -1));
-  }
-
   encode(): Promise<Buffer> {
-    this.#writeHeads();
-    const [places, extras] = [this.#places, this.#extras].map((each) => JSON.stringify(each));
-    const text = `[${VERSION},${places},[${this.#writtenHeads}],${extras}]`;
+    const json: RowJson = [VERSION, this.#places, this.#heads, this.#extras];
+    const text = JSON.stringify(json);
     const floats = Buffer.from(this.#numbers.buffer, 0, 4 * WIDTH * this.steps);
     const end = 4 + Buffer.byteLength(text);
     const body = Buffer.allocUnsafe(end + floats.length);

@@ -54,12 +54,7 @@ export function keysOf(secret: string): Keys {
     seal(plain) {
       nonce.writeDoubleBE(++count, 4);
       const cipher = createCipheriv('aes-256-gcm', ownKey, nonce);
-      const sealed = Buffer.allocUnsafe(NONCE_END + plain.length + TAG_LENGTH);
-      sealed.set(head);
-      sealed.set(cipher.update(plain), NONCE_END);
-      cipher.final();
-      sealed.set(cipher.getAuthTag(), NONCE_END + plain.length);
-      return sealed;
+      return Buffer.concat([head, cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
     },
     unseal(bytes) {
       const sealed = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);

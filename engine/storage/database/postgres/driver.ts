@@ -15,16 +15,16 @@ import { isClosed, sessionOpener } from './session.ts';
 const DEADLINES = { work: 30_000, reserved: 30_000, probe: 2000 };
 /** How much longer its answer may take, before the connection is taken for lost. */
 const GRACE = 5000;
-/** Other styles name a zone as `IST`, which is read back as another. The order of days stays. */
-const EXACT = 'set local datestyle = iso; set local extra_float_digits = 3;';
 
 /**
  * Every setting ends with its transaction, since behind a pooler the next may be another session's.
  * The idle timeout frees the locks of a process that has lost its network. With JIT, the server
  * would compile each look-up for a second on a table that has outgrown its statistics.
  */
-const beginStatements = (deadline: number, exact: boolean) => `
-  begin; ${exact ? '' : EXACT}
+const beginStatements = (deadline: number) => `
+  begin;
+  set local datestyle = iso;
+  set local extra_float_digits = 3;
   set local statement_timeout = ${deadline};
   set local idle_in_transaction_session_timeout = '60s';
   set local jit = off;
@@ -105,11 +105,7 @@ export function openPostgres(
       async begin() {
         open = true;
         // Behind a pooler, this is where the wait for a server's connection falls.
-        const results = await query(
-          beginStatements(deadline, session.exact),
-          undefined,
-          GRACE + deadline,
-        );
+        const results = await query(beginStatements(deadline), undefined, GRACE + deadline);
         writable = [results].flat().at(-1)?.rows[0].transaction_read_only === 'off';
       },
       async commit() {

@@ -11,9 +11,7 @@ const KEEP_ALIVE = 10_000;
 const SETTINGS_DEADLINE = 5000;
 const READ_SETTINGS = `
   select current_setting('transaction_read_only') = 'off' as writable,
-    extract(epoch from current_setting('statement_timeout')::interval)::float8 * 1000 as timeout,
-    current_setting('datestyle') like 'ISO%'
-      and current_setting('extra_float_digits')::integer > 0 as exact`;
+    extract(epoch from current_setting('statement_timeout')::interval)::float8 * 1000 as timeout`;
 /** No rule of the server's admits this kind of connection. */
 const NOT_ADMITTED = '28000';
 
@@ -22,8 +20,6 @@ export interface PostgresSession {
   readonly writable: boolean;
   /** The `statement_timeout` of the role, the database or the URL, in milliseconds; 0 for none. */
   readonly timeout: number;
-  /** Whether the server writes times in ISO 8601 and doubles with every digit, as by default. */
-  readonly exact: boolean;
 }
 
 export const isClosed = ({ client }: PostgresSession) => client.connection.stream.destroyed;

@@ -38,7 +38,7 @@ async function whenUnlocked<T>(work: () => T): Promise<T> {
     }
   }
   // The pause is random, so that processes which wait together do not try in step.
-  await repeat(attempt, { pause: 1 + 4 * Math.random(), immediately: true });
+  if (attempt() !== 'done') await repeat(attempt, { pause: 1 + 4 * Math.random() });
   return result as T;
 }
 
