@@ -14,7 +14,7 @@ import { joinedWithRows, maxResultSize } from './sql/results.ts';
 
 const DEFAULT_LIMIT = 1000;
 
-/** What each kind needs, and then what else it takes. */
+/** For each kind of operation, the keys that it needs and then the further keys that it allows. */
 const keysOf = {
   insert: [['values'], ['key', 'unlessIn']],
   upsert: [['values', 'key'], ['newer']],
@@ -137,7 +137,9 @@ const options = option
     return { ...read, operation };
   });
 
-/** Nobody wrote this limit, so nobody expects the rows beyond it to be missing. */
+/**
+ * Applies the default limit. The author did not ask for it, so rows that it cuts off are reported.
+ */
 function defaultLimit({ meters, log, origin: { flow, step, source } }: StepContext) {
   const truncated = meters.counter('step_truncated', 'Results cut off by a default limit.', {
     flow,
@@ -171,14 +173,16 @@ export default defineStep({
       changed_at: \${{ timestamp }}`,
   build({ operation, one, into, ...read }, context) {
     const database = databaseOf(read.connection, context);
-    // Imported here, since the query builder is slow to load and `validate` builds nothing.
+    // This is imported late, since the query builder is slow to load and `validate` does not need
+    // it.
     const statement = import('../../storage/database/operation.ts').then(({ compileOperation }) =>
       compileOperation(operation, database, into !== undefined),
     );
     const execute: OperationRunner = async (...batch) => (await statement)(...batch);
     const values = [...(read.values?.values() ?? [])];
     const where = [...(read.where?.values() ?? [])];
-    // It comes to the same if it runs twice, so a commit that was not answered can be tried again.
+    // An operation that has the same effect when it runs twice can be retried after an unanswered
+    // commit.
     const isRepeatable = operation.kind !== 'insert' || operation.key.length > 0;
     function again(error: unknown): never {
       const failure = toFailure(error);

@@ -62,7 +62,10 @@ const options = option
     return { ...rest, statement, parameters };
   });
 
-/** In order. Neighbours with the same text go together, which is all of them unless lists differ. */
+/**
+ * Runs the statements in order. Neighbours with the same text go to the driver together, and texts
+ * differ only by the lengths of their lists.
+ */
 async function runAll(executor: Executor, bindings: Binding[], collectors: RowCollector[]) {
   for (let start = 0, end = 0; start < bindings.length; start = end) {
     const { text } = bindings[start] as Binding;

@@ -1,3 +1,17 @@
+/**
+ * The audit log records who did what. It is a chain, so that someone who can write to the database
+ * but lacks the secret cannot change, remove or reorder entries unnoticed.
+ *
+ * Each entry has a `link`, which is a MAC of its content and of the link before it. That does not
+ * show when entries are cut off the end, so the head, a row of `engine_facts`, holds the last
+ * entry's number and link with a MAC of its own. An append locks the head, writes the entry and
+ * moves the head, all in one transaction. The price is that appends take turns across all
+ * processes.
+ *
+ * Each MAC starts with the generation of the secret that made it, so old links can still be checked
+ * after a rotation. The chain cannot show that the whole database was put back to an earlier state.
+ * For that, `verify.ts` takes a link that was kept elsewhere.
+ */
 import type { Keyring } from '../../core/keyring.ts';
 import { Semaphore } from '../../core/semaphore.ts';
 import type { Value } from '../../core/value.ts';
@@ -15,20 +29,23 @@ export type AuditRow = AuditTables['engine_audit'];
 export type AuditEntry = {
   readonly actor: string;
   readonly action: string;
-  /** What it was done to. It is not sealed, so it names no person. */
+  /** What the action was done to. It is not sealed, so it must name no person. */
   readonly subject: string | null;
   readonly details: Value;
 };
 
 const tables = ({ queries }: Executor) => queries.withTables<AuditTables>();
 
-/** Nothing if the keyring has no such generation. */
+/** Returns nothing if the keyring has no such generation. */
 export function macOf(keyring: Keyring, generation: number, parts: Value): string | undefined {
   const hash = keyring.generations[generation - 1]?.hash(`audit/${canonicalJson(parts)}`);
   return hash && `${generation}${hash.slice(1)}`;
 }
 
-/** Over the plain body, so that sealing it again under a new secret breaks no link. */
+/**
+ * Lists what a link covers. It has the plain body, so sealing that under a new secret breaks no
+ * link.
+ */
 export const linkInput = (row: Omit<AuditRow, 'body' | 'link'>, plain: Buffer, before: string) => [
   before,
   row.seq,
@@ -38,7 +55,7 @@ export const linkInput = (row: Omit<AuditRow, 'body' | 'link'>, plain: Buffer, b
   plain.toString(),
 ];
 
-/** Messages that share a transaction run side by side, and the database sees them as one holder. */
+/** Messages that share a transaction also share its lock on the head, so they take turns here. */
 const turns = new WeakMap<Transaction, Semaphore>();
 
 export function appendEntry(
@@ -67,7 +84,7 @@ export function appendEntry(
   return turn.run(append);
 }
 
-/** Oldest first. */
+/** Yields the rows, oldest first. */
 export async function* rowsOf(executor: Executor, subject?: string): AsyncGenerator<AuditRow> {
   const all = tables(executor).selectFrom('engine_audit').selectAll().orderBy('seq').limit(PAGE);
   const query = subject === undefined ? all : all.where('subject', '=', subject);

@@ -14,14 +14,14 @@ export interface AuditVerification {
 const span = (from: number, to: number) =>
   from === to ? `Entry ${from} has` : `Entries ${from} to ${to} have`;
 
-/** `expected` is the `head` of an earlier verdict. */
+/** Checks every link and the head. `expected` is the `head` of an earlier verification. */
 export async function verifyLog(
   executor: Executor,
   keyring: Keyring,
   expected: string | undefined,
 ): Promise<AuditVerification> {
   const problems: string[] = [];
-  // Read first, since entries may be added meanwhile.
+  // The head is read before the entries, since more may be added meanwhile.
   const [count = '0', headLink = '', mac] = ((await readFact(executor, HEAD)) ?? '0').split(' ');
   const wanted = new Set([expected, headLink].filter(Boolean));
   let last = { seq: 0, link: '' };

@@ -20,7 +20,8 @@ export async function columnTypesOf(
   table: string,
 ): Promise<ColumnTypes> {
   if (dialect === 'mysql') {
-    // Only a result tells MariaDB's JSON from text.
+    // MariaDB's catalogue calls a JSON column text. Only the description of a result tells them
+    // apart.
     const [described] = await run(
       sql`select * from ${sql.table(table)} limit 0`.compile(queries).sql,
       [[]],
@@ -54,13 +55,14 @@ function forPostgres(type: string): Adapt {
       mapScalars(value, (each) => (each instanceof Uint8Array ? byteaText(each) : each));
   }
   if (type.startsWith('timestamp without')) {
-    // PostgreSQL would drop an offset, and keep the hour.
+    // The time is converted to UTC, because PostgreSQL would drop its offset and keep its hour.
     return (value) =>
       mapScalars(value, (each) => (typeof each === 'string' ? readTime(each) : each));
   }
   if (type === 'point' || type === 'circle')
     return (value) => (isMap(value) ? shapeText(value) : value);
-  // As JSON, a list among the items would pass for a further dimension, and a map is no shape.
+  // These arrays are written as text. Given JSON, PostgreSQL would take an inner list for a further
+  // dimension, and would refuse a map as a point or a circle.
   if (/^(?:jsonb?|point|circle)\[\]$/.test(type))
     return (value) => (isList(value) ? parameterText(value, type) : value);
   return asItIs;
@@ -84,13 +86,13 @@ export function adapterFor(dialect: Dialect, column: string, type: string): Adap
   return dialect === 'sqlite' ? forSqlite(type, column) : forPostgres(type);
 }
 
-/** On PostgreSQL this has to hold back whatever a cast would refuse. */
+/** Matches a time with a zone. It must match no text that the cast in `sortKey` would refuse. */
 const ZONED_TIME = [
   String.raw`^(?!0000)\d{4}-(0[1-9]|1[0-2])-[0-3]\d[T ]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,9})?)?`,
   String.raw` ?(Z|[+-](0\d|1[0-5])(:?[0-5]\d)?)$`,
 ].join('');
 
-/** What a column sorts by, such that texts that are times with a zone sort as times. */
+/** Gives the expression to sort a column by, so that times that are kept as text sort as times. */
 export function sortKey(dialect: Dialect, type: string, cell: ReturnType<typeof sql>) {
   if (dialect === 'sqlite') {
     return isText(type) || isTime(type) || type === '' ? sql`engine_time_key(${cell})` : cell;

@@ -6,7 +6,7 @@ import type { Driver } from './contract/driver.ts';
 import type { MysqlAddress } from './mysql/address.ts';
 import { databaseOf } from './open.ts';
 
-/** A database that belongs to others. The engine creates nothing there, and changes no setting. */
+/** The database of a `database` connection. The engine creates nothing in it. */
 export type ExternalDatabase =
   | { readonly dialect: 'sqlite'; readonly path: string }
   | { readonly dialect: 'postgres'; readonly url: string; readonly folder: string }
@@ -29,7 +29,7 @@ async function driverFor(external: ExternalDatabase, log: Logger): Promise<Drive
   }
 }
 
-/** It connects when it is first used, so it opens while the server is down. */
+/** The database connects when it is first used, so it can be opened while its server is down. */
 export async function openExternalDatabase(
   external: ExternalDatabase,
   connection: string,

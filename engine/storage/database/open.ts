@@ -1,3 +1,15 @@
+/**
+ * Builds a `Database` on a driver, so that transactions and failures are alike on every database.
+ *
+ * A transaction is open while its work runs. It is aborted from the first statement that fails: it
+ * is rolled back at once, and later statements and the commit get the same failure. It has ended
+ * when its work has settled, and refuses further statements.
+ *
+ * If the connection is lost while a commit awaits its answer, the commit may have happened.
+ * Guessing would lose the work or do it twice, so the caller waits while `Availability.inquire`
+ * asks the database. The transaction then succeeds, fails for certain, or fails as
+ * `unknown-outcome` if nothing can tell. `postgres/receipts.ts` explains how the database knows.
+ */
 import { Failure } from '../../core/failure.ts';
 import type { Logger } from '../../core/logger.ts';
 import { Semaphore } from '../../core/semaphore.ts';
@@ -65,13 +77,14 @@ function databaseOn(
       .catch(fail);
   }
 
-  // On a server only a transaction carries the deadline, and keeps a lost statement from committing.
+  // On a server, even a single statement runs in a transaction. The transaction carries the
+  // deadline, and keeps a statement from committing after its connection has been lost.
   const run: Executor['run'] = (...statement) =>
     dialect !== 'sqlite'
       ? transact((transaction) => transaction.run(...statement))
       : outsideTransaction((connection) => connection.run(...statement));
 
-  /** What commits by itself cannot be asked about, so it is not tried again. */
+  /** A script commits by itself, so nothing records whether it did. It is never tried again. */
   async function throwScriptFailure(error: unknown): Promise<never> {
     const failure = await availability.judge(error);
     if (driver.diagnose(error).fault !== 'doubt') throw failure;
@@ -86,13 +99,14 @@ function databaseOn(
     let ended = false;
     const turn = new Semaphore(1);
 
-    /** The connection goes back first, since judging an error can need SQLite's only one. */
+    /** Releases the connection first, because `judge` may probe, and SQLite has only one. */
     async function abort(error: unknown): Promise<never> {
       await connection.release();
       return throwFailure(error);
     }
 
-    // In turn, because SQLite may roll back on an error, and would then commit what came next.
+    // Statements run one at a time, and none runs after one has failed. SQLite may roll back on an
+    // error, and would then commit each later statement by itself.
     function inTurn<R>(act: () => Promise<R>): Promise<R> {
       return turn.run(() => {
         if (ended) throw new Failure('internal', 'The transaction has ended.');

@@ -1,5 +1,5 @@
-// MySQL's `on duplicate key` answers to every unique index, and not only to the `key` that a step
-// names. So where another index could answer, each row is written with statements of its own.
+// MySQL's `on duplicate key` applies to every unique index, and not only to the `key` that a step
+// names. So where a table has another one, each row is written with statements of its own.
 import { sql } from 'kysely';
 import { Failure } from '../../core/failure.ts';
 import type { Value } from '../../core/value.ts';
@@ -7,7 +7,7 @@ import type { Executor } from './contract/database.ts';
 import type { Operands, Operation, OperationRunner } from './contract/operation.ts';
 import { toParameter } from './values.ts';
 
-/** The server takes 65,535 in a statement. */
+/** The server takes at most 65,535 parameters in a statement. */
 const MAX_PARAMETERS = 60_000;
 
 const quote = (name: string) => `\`${name.replaceAll('`', '``')}\``;
@@ -20,7 +20,7 @@ const matching = (columns: readonly string[]) =>
   list(columns, (name) => `${quote(name)} = ?`, ' and ') || 'true';
 const lower = (names: readonly string[]) => names.map((name) => name.toLowerCase()).sort();
 
-/** The columns of each unique index. */
+/** Lists the columns of each unique index. */
 async function uniqueIndexes({ queries }: Executor, table: string): Promise<string[][]> {
   const { rows } = await sql<{ Key_name: string; Column_name: string | null }>`
     show index from ${sql.table(table)} where Non_unique = 0`.execute(queries);
@@ -30,7 +30,7 @@ async function uniqueIndexes({ queries }: Executor, table: string): Promise<stri
   );
 }
 
-/** The statement of an operation that needs only one. */
+/** Writes a `select`, an `update` or a `delete`, each of which needs only one statement. */
 function simple({ kind, table, values, where, columns, orderBy, limit }: Operation): string {
   if (kind === 'delete') return `delete from ${tableOf(table)} where ${matching(where)}`;
   if (kind === 'update')
@@ -50,7 +50,7 @@ function inBulk({ kind, table, values, key }: Operation): OperationRunner {
   const tail = key.length > 0 ? `on duplicate key update ${updates || nothing}` : '';
   return async ({ run }, items) => {
     for (const left = [...items]; left.length > 0; ) {
-      // In powers of two, so that few statements have to be prepared.
+      // The number of rows is a power of two, so that few different statements are prepared.
       const most = Math.min(left.length, MAX_PARAMETERS / values.length);
       const some = left.splice(0, 2 ** Math.floor(Math.log2(most)));
       const rows = some.map(() => marks(values)).join(', ');

@@ -8,7 +8,7 @@ import { compileForMysql } from './operation-mysql.ts';
 import { recordsIn, writeRecords } from './postgres/records.ts';
 import { toParameter } from './values.ts';
 
-/** An operation, and the table as it is now. */
+/** An operation, with the types that the columns of its table have now. */
 interface TypedOperation extends Operation {
   readonly dialect: Dialect;
   readonly typeOf: ColumnTypes;
@@ -18,7 +18,7 @@ interface TypedOperation extends Operation {
 const TYPES_LIFE = 60_000;
 
 type Sql = RawBuilder<unknown>;
-/** Stands for one message's value of a column. */
+/** Gives the SQL that stands for one message's value of a column. */
 type ValueFor = (column: string) => Sql;
 
 const list = (columns: readonly string[], each: ValueFor = sql.id) =>
@@ -120,7 +120,8 @@ function forMany(operation: TypedOperation, counted: boolean): Sql {
     ${unblocked(operation)}
     ${key.length > 0 ? sql`order by ${list(key)}` : sql``} ${onConflict(operation)}`;
   if (!counted || key.length === 0) return insert(records(1));
-  // The counts spare the usual batch a comparison, and the text finds a key with a null in it.
+  // Keys are compared only if fewer rows were written than given. They are also compared as text,
+  // because `in` never finds a key that has a null in it.
   const spelt = sql`cast(row(${list(key)}) as text)`;
   return sql`
     with given as ${numbered(1)}, written as (${insert(sql`given`)} returning ${list(key)})
@@ -148,7 +149,8 @@ function byMessage(round: readonly Pending[], step: number): RowCollector {
     wantsRows: true,
     add({ engine_item: item, ...found }) {
       const pending = round[Number(item) - 1] as Pending;
-      // Other messages' rows may have filled the batch. Only a `select` is put off like this.
+      // Other messages' rows may have filled the batch since the statement began. Only a `select`
+      // has collectors here, so a message that is postponed now has written nothing.
       if (pending.count === 0) pending.collector?.begin();
       pending.count += step;
       if (pending.collector?.wantsRows) pending.collector.add(found);
@@ -173,10 +175,10 @@ function compileTyped(
   const { sql: text } = forMany(operation, counted).compile(queries);
   const inserts = kind === 'insert' || kind === 'upsert';
   const keyAt = key.map((column) => operation.values.indexOf(column));
-  // One statement cannot change a row twice.
+  // One statement cannot change a row twice, so messages for the same row go in separate rounds.
   function rowOf({ operands }: { operands: Operands }): unknown {
     if (kind === 'select' || (inserts && key.length === 0)) return operands;
-    // Keys that merely look alike cost a further statement, and nothing else.
+    // Different keys can give the same text here, which only costs a further statement.
     if (!inserts) return operands.where.join();
     let text = '';
     for (const at of keyAt) text += `${operands.values[at]},`;
@@ -206,7 +208,7 @@ function compileTyped(
   };
 }
 
-/** Unless `counted`, the count of an insert or an upsert is not to be relied on. */
+/** The count of an insert or an upsert is right only if `counted` is set. */
 export function compileOperation(
   operation: Operation,
   database: Database,
@@ -241,7 +243,7 @@ export function compileOperation(
       }
       return await current.execute(executor, items, collectors);
     } catch (error) {
-      // The table may be missing, or about to be mended.
+      // The types are read again next time, since the table may be about to be created or altered.
       current = undefined;
       throw error;
     }

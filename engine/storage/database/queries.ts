@@ -15,14 +15,14 @@ import {
 } from 'kysely';
 import type { Dialect, Executor, Queries, Result } from './contract/database.ts';
 
-// A compiler is large, and starts afresh for each statement, so every transaction shares it.
+// A compiler is costly to make and keeps nothing between statements, so all transactions share one.
 const parts = {
   sqlite: [SqliteAdapter, new SqliteQueryCompiler(), SqliteIntrospector],
   postgres: [PostgresAdapter, new PostgresQueryCompiler(), PostgresIntrospector],
   mysql: [MysqlAdapter, new MysqlQueryCompiler(), MysqlIntrospector],
 } as const;
 
-/** Kysely builds the statements; connections, transactions and errors are ours. */
+/** Kysely only builds the statements. The engine handles connections, transactions and errors. */
 export function createQueries(dialect: Dialect, run: Executor['run']): Queries {
   const [Adapter, compiler, Introspector] = parts[dialect];
   const connection: DatabaseConnection = {

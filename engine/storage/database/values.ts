@@ -10,5 +10,5 @@ export function toParameter(value: Value): unknown {
   return isPlain || value === null ? value : new Bound(value);
 }
 
-/** A driver has read each cell as a message holds it. */
+/** The cells need no conversion, since each driver reads them as values that a message can hold. */
 export const toMap = (row: Row): ValueMap => ({ ...row }) as ValueMap;

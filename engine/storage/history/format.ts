@@ -17,16 +17,16 @@ const OUTCOMES = ['done', 'skipped', 'stopped', 'failed', 'undone'] as const;
 
 type StepLocation = [flow: string, step: string, source: string, branch?: string | null];
 export type Extras = Pick<StepRecord, 'part' | 'calls' | 'error'>;
-/** With the number of its steps. */
+/** A run, with the number of its steps in place of the steps. */
 type RunHeader = Omit<RunRecord, 'steps'> & { steps: number };
-/** The extras are by the step's place among all of the row's. */
+/** The JSON text of a row. `extras` is keyed by a step's index among all the steps of the row. */
 type RowJson = [
   version: number,
   places: StepLocation[],
   runs: RunHeader[],
   extras: Record<number, Extras>,
 ];
-/** Location, depth, start, time taken and outcome. */
+/** Each step is five floats: its location, depth, start, time taken and outcome. */
 const WIDTH = 5;
 
 export const micro = (milliseconds: number) => Math.round(milliseconds * 1000);
@@ -37,7 +37,7 @@ export interface TakenStep extends Pick<StepRecord, 'depth' | 'outcome'> {
   readonly origin: Origin;
   readonly start: number;
   readonly took: number;
-  /** The branch. */
+  /** The name of the branch that the step took. */
   readonly way: string | undefined;
   readonly extras: Extras | undefined;
 }
@@ -47,7 +47,7 @@ export type TakenRun = Omit<RunRecord, 'steps'> & { readonly steps: readonly Tak
 /** The part of a UUIDv7 that tells its time. A message shares it with all of its parts. */
 export const timePartOf = (id: string) => id.slice(0, 8) + id.slice(9, 13);
 
-/** As text, so that 7 is found by typing 7. */
+/** Hashes a search key. A number is hashed as text, so that it is found by typing it. */
 export const keyHash = (keyring: Keyring, name: string, value: Value) =>
   keyring
     .hash(`history/${name}/${isScalar(value) ? scalarText(value) : canonicalJson(value)}`)
@@ -59,7 +59,10 @@ export const sealData = (keyring: Keyring, data: RunData) =>
 export const unsealData = (keyring: Keyring, text: string) =>
   unsealValue(Buffer.from(text, 'base64'), keyring) as RunData;
 
-/** The runs of one row. They soon become numbers and text, so that their records die young. */
+/**
+ * Gathers the runs for one row. Steps are turned into numbers at once, so that their many small
+ * objects can be collected before the row is written.
+ */
 export class RunBatch {
   runs = 0;
   steps = 0;
@@ -129,7 +132,7 @@ export class RunBatch {
   }
 }
 
-/** Those of a newer engine are passed over. */
+/** Returns no runs for a row that a newer engine has written in another format. */
 export async function decodeRuns(deflated: Buffer): Promise<RunRecord[]> {
   const body = await promisify(inflateRaw)(deflated);
   const end = 4 + body.readUInt32LE();

@@ -8,7 +8,7 @@ const PAGE = 200;
 /** Every condition given must hold. */
 export interface RunFilter {
   readonly flow?: string;
-  /** `troubled` is any but `done`. */
+  /** `troubled` matches every outcome but `done`. */
   readonly outcome?: string;
   /** Hashes, as `keyHash` gives them. */
   readonly keys?: readonly string[];
@@ -33,7 +33,9 @@ function fits(
   );
 }
 
-/** Newest first. Rows in `read` are passed over, and it gains those that are met. */
+/**
+ * Yields runs, newest first. It skips the rows in `read`, and adds to `read` those that it reads.
+ */
 export async function* findRuns(
   database: Database,
   filter: RunFilter,

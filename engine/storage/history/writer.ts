@@ -8,14 +8,18 @@ import type { HistoryTables } from '../tables/history.ts';
 import { RunBatch, type TakenRun, timePartOf } from './format.ts';
 
 const INTERVAL = 250;
-/** What may wait to be written, in steps. A run with its data counts for many. */
+/** At most so many steps wait to be written, and further runs are dropped and counted. */
 const MAX_WAITING = 200_000;
+/** A run that comes with its data counts as so many more steps. */
 const WEIGHT_OF_DATA = 200;
 const ROW = { steps: 10_000, data: 2 * 1024 * 1024 };
 
 export const historyTable = ({ queries }: Database) => queries.withTables<HistoryTables>();
 
-/** Takes a finished run, and never waits or throws. Its data is made later, off the message's way. */
+/**
+ * Takes a finished run, and never waits or throws. `makeData` is called later, so that it does not
+ * delay the message.
+ */
 export type WriteRun = (run: TakenRun, makeData?: () => string) => void;
 
 export function openHistoryWriter({
@@ -100,7 +104,9 @@ export function openHistoryWriter({
   };
 }
 
-/** Removes what is too old, and then the oldest of what is too much. */
+/**
+ * Removes the rows from before `oldest`, and then the oldest of the rest until they fit in `size`.
+ */
 export async function pruneHistory(
   database: Database,
   oldest: number,

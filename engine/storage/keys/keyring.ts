@@ -10,7 +10,7 @@ export const outdatedSecret = () =>
     kind: 'deferred',
   });
 
-/** It has one generation, until it is told of the database's. */
+/** The keyring starts with one generation. `openSecrets` then gives it those of the database. */
 export function createKeyring(secret: string): MutableKeyring {
   const own = keysOf(secret);
   const keyring: MutableKeyring = {
@@ -40,7 +40,7 @@ export function createKeyring(secret: string): MutableKeyring {
 
 export const inForce = ({ generations }: Keyring) => generations.at(-1) as Keys;
 
-/** Nothing if these keys did not seal it. */
+/** Returns nothing if these keys did not seal the data. */
 export function tryUnseal(keys: Keys, sealed: Uint8Array): Buffer | undefined {
   try {
     return keys.unseal(sealed);
@@ -51,8 +51,8 @@ export function tryUnseal(keys: Keys, sealed: Uint8Array): Buffer | undefined {
 }
 
 /**
- * A hash, and the forms that it takes under each later secret. The form of generation N is `N.` and
- * the HMAC of the form before, so it can be had without the text that was hashed.
+ * Lists a hash and the forms that it takes under each later secret. The form of generation N is
+ * `N.` and the HMAC of the form before, so it can be computed without the text that was hashed.
  */
 export function formsOf(hash: string, { generations }: Keyring): string[] {
   const forms = [hash];

@@ -4,7 +4,9 @@ import { SetupError } from '../../core/failure.ts';
 
 const MIN_LENGTH = 32;
 
-/** The secret in a file, which is made first if need be. Processes that race end up with one. */
+/**
+ * Reads the secret from a file, which it creates if need be. Processes that race get the same one.
+ */
 export function secretFrom(path: string): string {
   if (!existsSync(path)) {
     const draft = `${path}.${randomBytes(6).toString('hex')}`;

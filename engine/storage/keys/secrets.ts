@@ -8,19 +8,25 @@ import { keysOf } from './keys.ts';
 
 /** How often a running process looks for a rotation. */
 export const WATCH_INTERVAL = 2000;
-/** From when one process learns of a rotation, until all do and have finished what they had begun. */
+/**
+ * Within this time from when one process learns of a rotation, all others have learnt of it too and
+ * have finished what they had begun.
+ */
 const GRACE = WATCH_INTERVAL + 1000;
 const FINGERPRINT = 'secret-fingerprint';
 const HISTORY = 'secret-lineage';
 
-/** Kept as JSON, sealed under the secret in force. The earlier secrets are needed for hashing. */
+/**
+ * The state of rotation, which is stored as JSON and sealed under the secret in force. The earlier
+ * secrets are kept because hashing needs them. `rotation/rotate.ts` describes the states.
+ */
 interface SecretHistory {
   readonly v: 1;
   readonly earlier: readonly string[];
   readonly moving: boolean;
 }
 
-/** The secrets that a process was given, set against those of its database. */
+/** Keeps a process's keyring in step with the secrets that its database has had. */
 export interface Secrets {
   readonly keyring: Keyring;
   /** Brings the keyring up to date with the database. */

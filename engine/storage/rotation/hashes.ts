@@ -12,7 +12,7 @@ const HASH = /^[1-9]\d*\.[\w-]{43}$/;
 export const isOld = (hash: unknown, { generations }: Keyring): hash is string =>
   typeof hash === 'string' && HASH.test(hash) && Number.parseInt(hash, 10) < generations.length;
 
-/** A row is there under both forms of its hash, and a unique key keeps them apart. */
+/** Whether a move broke a unique key, because a row already exists under the new hash. */
 export const isClash = (error: unknown) =>
   error instanceof Failure && error.kind === 'permanent' && /unique|23505/i.test(error.message);
 
@@ -48,7 +48,7 @@ export async function isStored(
   return rows.length > 0;
 }
 
-/** The values of a column in order, a page at a time. */
+/** Yields the values of a column in order, a page at a time. */
 export async function* pagesOf({ queries }: Executor, column: string, size: number) {
   for (let after = ''; ; ) {
     const { rows } = await sql<{ hash: string }>`

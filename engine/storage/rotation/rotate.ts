@@ -1,3 +1,22 @@
+/**
+ * Moves a database from one secret to the next while the service runs, so that a leaked secret can
+ * be replaced without downtime.
+ *
+ * Sealed values are opened and sealed again. A keyed hash cannot be made again, because its text is
+ * gone, so the old hash is hashed under the new secret (see `formsOf`). The price is that every
+ * earlier secret is kept, sealed under the newest, and that each rotation adds an HMAC to every
+ * hash.
+ *
+ * The database is in one of three states, which `keys/secrets.ts` stores and every process polls.
+ * - Before: the old secret is in force. The processes have been restarted with both secrets.
+ * - Moving: the new secret is in force, and rows may have either form. This file sweeps the hashes
+ *   and then the sealed values. A `storedHash` step moves the rows that it needs ahead of the
+ *   sweep.
+ * - Done: every row has the new form, and processes need only the new secret.
+ *
+ * Each page of rows commits by itself, so a rotation that is stopped stays in the moving state and
+ * can be run again. It also stays there while a hash cannot be moved because of a unique key.
+ */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sql } from 'kysely';
 import { describeError, Failure, SetupError } from '../../core/failure.ts';
@@ -9,13 +28,13 @@ import { isClash, isOld, moveHashes, pagesOf, partsOf } from './hashes.ts';
 import { engineSealed, reseal } from './seals.ts';
 
 const PAGE = 500;
-/** SQLite has one writer, so the service gets its turn after each page. */
+/** Milliseconds between pages. SQLite has one writer, and the service needs its turn. */
 const PAUSE = 3;
 
 export interface RotationCounts {
   hashes: number;
   seals: number;
-  /** Hashes that could not be moved. */
+  /** The number of hashes that a unique key kept from being moved. */
   clashes: number;
 }
 
@@ -26,7 +45,6 @@ interface RotationOptions {
   progress(column: string, counts: RotationCounts): void;
 }
 
-/** Each page commits alone and what is done is recognised, so it can be stopped and run again. */
 export async function rotate(
   { database, secrets }: { database: Database; secrets: Secrets },
   options: RotationOptions,
@@ -50,7 +68,8 @@ export async function rotate(
     try {
       await withRetries(() =>
         database.transaction(async (on) => {
-          // With statistics from before a large import, it would read the whole table for each page.
+          // With statistics from before a large import, the planner would scan the table for each
+          // page.
           if (on.dialect === 'postgres') await on.run('set local enable_seqscan = off', [[]]);
           await moveHashes(on, hashed, hashes, keyring);
         }),
@@ -92,7 +111,8 @@ export async function rotate(
   await secrets.enforce(true);
   await keyring.moving;
   await sleep(WATCH_INTERVAL);
-  // Work that had an old hash in hand may store it behind the sweep, so only an idle one is the last.
+  // A message that was under way may store an old hash behind the sweep. So sweeps are repeated
+  // until one finds nothing to move.
   for (let before = -1; before < counts.hashes; ) {
     before = counts.hashes;
     await moveAll();

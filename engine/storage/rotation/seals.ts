@@ -33,7 +33,10 @@ async function primaryKey({ dialect, queries }: Database, table: string): Promis
   throw new SetupError(`The table ${table} needs a primary key, to be sealed again row by row.`);
 }
 
-/** Nothing if it is up to date, or was never sealed. Text stays text, and bytes stay bytes. */
+/**
+ * Seals a value again, as text or bytes as it was given. Returns nothing if the value is up to date
+ * or was never sealed.
+ */
 function resealed(value: unknown, keyring: Keyring): string | Buffer | undefined {
   const bytes = typeof value === 'string' ? Buffer.from(value, 'base64url') : (value as Buffer);
   if (bytes[0] !== FORMAT || tryUnseal(inForce(keyring), bytes)) return undefined;

@@ -31,7 +31,7 @@ function padded(list: readonly Value[]): Value[] {
   return Array.from({ length }, (_, at) => list[Math.min(at, list.length - 1)] as Value);
 }
 
-/** The parameter that an item consists of, perhaps in brackets or with a cast. */
+/** Gives the parameter that an item consists of, perhaps in brackets or with a cast. */
 function parameterOf(item: readonly SqlPart[]): string | undefined {
   const [first, next] = item.filter(
     (part) => isInList(part) || !(part.isBlank || part.text === '(' || part.text === ')'),
@@ -40,7 +40,9 @@ function parameterOf(item: readonly SqlPart[]): string | undefined {
   return !next || (!isInList(next) && next.text === '::') ? first.parameter : undefined;
 }
 
-/** As JSON text it would equal nothing, so `not in` would hold for every row. */
+/**
+ * Such a value would be bound as JSON text and equal nothing, so `not in` would hold for every row.
+ */
 function notComparable(name: string, found: string): Failure {
   return new Failure(
     'mapping',

@@ -14,7 +14,9 @@ export type SqlPart = SqlToken | InList;
 
 export const isInList = (part: SqlPart): part is InList => 'items' in part;
 
-/** What stands between the commas inside the bracket at `open`. Nothing if it is never closed. */
+/**
+ * Splits what is inside the bracket at `open` at its commas. Returns nothing if it never closes.
+ */
 function itemsFrom(tokens: readonly SqlToken[], open: number) {
   const items: SqlToken[][] = [];
   let [depth, start] = [0, open + 1];

@@ -2,7 +2,7 @@ import type { Kysely } from 'kysely';
 
 export type Dialect = 'sqlite' | 'postgres' | 'mysql';
 
-/** Knows no tables. A module names its own with `withTables<…>()`. */
+/** A query builder that knows no tables. A module names its own with `withTables<…>()`. */
 export type Queries = Kysely<Record<never, never>>;
 
 export type Row = Record<string, unknown>;
@@ -11,7 +11,7 @@ export interface Result {
   readonly rows: Row[];
   /** How many rows were changed, or else read. SQLite stops reading when a collector has enough. */
   readonly count: number;
-  /** From MySQL, with no rows: the type of each column, by its name in lower case. */
+  /** The type of each column, by its name in lower case. Only an empty result from MySQL has it. */
   readonly types?: ReadonlyMap<string, string>;
 }
 
@@ -49,7 +49,7 @@ export interface Executor {
   script(statements: string): Promise<void>;
 }
 
-/** Once a statement has failed, so do all later ones, and the commit. */
+/** Once a statement of a transaction has failed, so do all later ones, and the commit. */
 export interface Transaction extends Executor {
   /** Runs after the transaction's own work, as its last. If it rejects, nothing is committed. */
   beforeCommit(action: () => Promise<void>): void;
@@ -65,7 +65,7 @@ export interface Database extends Executor {
   transaction<T>(work: (transaction: Transaction) => Promise<T>): Promise<T>;
   /** The same database, on connections that flows cannot use up. It is for brief work alone. */
   readonly reserved: Database;
-  /** False from when a new connection could not write, until one can. */
+  /** It is false from when a new connection could not write, until one can again. */
   readonly available: boolean;
   /** Returns the function that ends the subscription. */
   onAvailability(listener: (available: boolean) => void): () => void;

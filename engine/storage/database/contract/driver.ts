@@ -21,26 +21,30 @@ export interface Connection {
 }
 
 /**
- * Who asks for a connection. `reserved` ones are kept from the flows' work, and a `probe` gets one
- * that has just been made.
+ * Says what a connection is for. A pool keeps some connections from the flows' `work` for
+ * `reserved` callers. A `probe` tests the database, so it gets a connection that has just been
+ * opened.
  */
 export type Purpose = 'work' | 'reserved' | 'probe';
 
 export interface Diagnosis {
-  /** In words that quote no value. */
+  /** The reason, in words that quote no value. */
   readonly cause: string;
   /**
-   * - `statement`: it would fail again.
-   * - `contention`, `timeout`: it met other work, and may pass later.
+   * - `statement`: the statement is wrong, and would fail again.
+   * - `contention`, `timeout`: the statement met other work, and may pass later.
    * - `busy`: no connection was free.
-   * - `doubt`: it looks like an outage, but one statement can cause the same error.
+   * - `doubt`: the error looks like an outage, but one statement can cause the same error.
    */
   readonly fault: 'statement' | 'contention' | 'timeout' | 'busy' | 'doubt';
 }
 
 /** A commit was sent, and the connection was lost before its answer. */
 export class Unanswered extends Error {
-  /** Asks whether it committed. Once this has said no, it never will. */
+  /**
+   * Asks the database, on another connection, whether the commit happened. Once the answer has been
+   * no, the commit can no longer happen. It is absent where there is no way to find out.
+   */
   readonly committed: ((connection: Connection) => Promise<boolean | 'unknown'>) | undefined;
 
   constructor(cause: unknown, committed: Unanswered['committed']) {

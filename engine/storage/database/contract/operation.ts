@@ -9,13 +9,13 @@ export interface Operation {
   readonly values: readonly string[];
   /** The columns compared. */
   readonly where: readonly string[];
-  /** The unique columns on which an insert gives way, or an upsert updates. */
+  /** The unique columns by which an insert is skipped, or an upsert updates. */
   readonly key: readonly string[];
   /** An upsert updates only a row that sorts before the new one by these. */
   readonly newer: readonly string[];
   /** An insert is skipped if one of these tables has a row with its values in these columns. */
   readonly unlessIn: ReadonlyMap<string, readonly string[]>;
-  /** The columns read: all if empty. */
+  /** The columns that are read. An empty list means all of them. */
   readonly columns: readonly string[];
   readonly orderBy: readonly { readonly column: string; readonly descending: boolean }[];
   readonly limit: number;

@@ -27,7 +27,7 @@ const MODES = new Map<string, Mode>([
 
 const plain = (name: string) => name.toLowerCase().replace(/[-_]/g, '');
 
-/** A relative `ssl-ca` is in `folder`. No problem quotes the URL. */
+/** A relative `ssl-ca` is in `folder`. An error never quotes the URL, which holds a password. */
 export function readMysqlAddress(
   written: string,
   folder: string,
@@ -52,7 +52,8 @@ export function readMysqlAddress(
     };
   }
   if (mode === 'disabled') return { url: url.href };
-  // A public authority signs for anyone, so its word alone says nothing of the server.
+  // Anyone can get a certificate from a public authority, so without `ssl-ca` the host's name is
+  // checked too.
   const verifyIdentity = mode === 'verifyidentity' || (mode === 'verifyca' && !ca);
   if (verifyIdentity && isIP(url.hostname.replace(/^\[|\]$/g, ''))) {
     return {

@@ -41,7 +41,8 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
   const prepared = new WeakSet<object>();
 
   function connectionOn(session: PoolConnection, isPooled: boolean): Connection {
-    // The library's types give this the promise API, which cannot read row by row.
+    // This is the callback API, which can read row by row. The library's types call it the promise
+    // API.
     const core = session.connection as unknown as Mysql.Connection & { stream: Socket };
     let [open, broken, locks, mayHaveWritten] = [false, false, false, false];
     let released: Promise<void> | undefined;
@@ -91,7 +92,7 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
     }
 
     async function resetAndReturn(): Promise<void> {
-      // A connection that cannot be cleared is dropped, which does the same.
+      // If this fails the connection is closed, which also rolls back and frees the locks.
       const clearing = [open && 'rollback', locks && 'do release_all_locks()'];
       for (const text of clearing) if (text) await query(text, GRACE).catch(() => (broken = true));
       if (isPooled) pooled.give(session, broken);
@@ -136,7 +137,8 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
         try {
           return connectionOn(await probes.getConnection(), false);
         } catch (error) {
-          // The pool's idle connections may be what fills the limit, and would do so for ever.
+          // The pool's own idle connections may be what fills the server's limit. The probe then
+          // uses one of those, or it would report an outage for ever.
           if (!isConnectionLimit(error)) throw error;
         }
       }

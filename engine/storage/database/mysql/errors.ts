@@ -11,13 +11,13 @@ const OUTAGE = Object.values({
   shutdownOrKill: [1047, 1053, 1927, 4031],
   readOnly: [1290, 1792, 1836],
 }).flat();
-/** A lock not granted, a deadlock. */
+/** These mean a lock that was not granted, or a deadlock. */
 const CONTENTION = [1205, 1213];
 const TIMEOUT = [1317, 1969, 3024];
 /** These texts name tables and columns, and no value. */
 const NAMES_ONLY = [1044, 1045, 1048, 1049, 1054, 1142, 1143, 1146, 1264, 1364, 1406, 1451, 1452];
 
-/** It did not answer in time. Its session is dropped, which rolls its work back. */
+/** The server did not answer in time. The connection is closed, which rolls its work back. */
 export class StatementTimeout extends Error {}
 
 export const isConnectionLimit = (error: unknown) => CONNECTION_LIMIT.includes(Object(error).errno);

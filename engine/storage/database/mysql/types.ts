@@ -29,7 +29,7 @@ function readFloat(cell: number): number {
 
 type MysqlColumn = FieldPacket & { extendedFormat?: string };
 
-/** As far as it matters to what is written there. */
+/** Gives a column's type, as far as that matters for the values that are written to it. */
 export function typeOf({
   columnType: type = 0,
   characterSet,
@@ -40,7 +40,7 @@ export function typeOf({
   return type > TYPES.decimal && characterSet !== BINARY ? 'text' : '';
 }
 
-/** It is not given null. */
+/** Gives the function that reads a cell of this column. That function is never called with null. */
 export function readerOf(field: MysqlColumn): (cell: never) => unknown {
   const { columnType: type, columnLength } = field;
   if (typeOf(field) === 'json') return (cell) => parseJson(String(cell));
@@ -60,7 +60,10 @@ export function toMysql(parameter: unknown): unknown {
   return isScalar(value) ? scalarText(value) : stringifyJson(value);
 }
 
-/** For a column of this type. The session's zone is UTC, and the server reads no offset. */
+/**
+ * Converts values for a column of this type. Times are written in UTC, which is the session's zone,
+ * because the server reads no offset.
+ */
 export function forMysql(type: string, column: string): (value: Value) => Value {
   if (type === 'json') return (value) => (value === null ? null : stringifyJson(value));
   if (type !== 'datetime') return (value) => value;

@@ -11,14 +11,14 @@ export interface TlsMode {
 }
 
 export interface PostgresHost {
-  /** Host and port: all of the URL that may be shown. */
+  /** The host and the port, which are the only parts of the URL that may be shown. */
   readonly name: string;
   readonly config: pg.ClientConfig;
 }
 
 export interface PostgresAddress {
   readonly servers: readonly PostgresHost[];
-  /** In the order in which they are tried. */
+  /** The modes, in the order in which they are tried. */
   readonly tlsModes: readonly TlsMode[];
   /** Whether a server that was once verified must be verified ever after. */
   readonly pinsVerification: boolean;
@@ -76,7 +76,10 @@ function impliedMode(ssl: unknown): string | undefined {
   return ssl === 'no-verify' ? ssl : 'verify-full';
 }
 
-/** The strongest way comes first, so that no server is trusted blindly which could prove itself. */
+/**
+ * Where `sslmode` allows several modes, the safest comes first, so that a server which can prove
+ * who it is always does. With no `sslmode`, a plain connection is tried first.
+ */
 function tlsModesOf(mode: string | undefined, files: ConnectionOptions): TlsMode[] {
   const verified: TlsMode = { level: 'verified', ssl: files };
   const encrypted: TlsMode = { level: 'unverified', ssl: { ...files, rejectUnauthorized: false } };
@@ -98,7 +101,8 @@ function tlsModesOf(mode: string | undefined, files: ConnectionOptions): TlsMode
     case 'require':
       return [verified, unverified];
     case 'verify-ca':
-      // Anyone can have a certificate that a public authority has signed.
+      // Anyone can get a certificate from a public authority, so the host's name goes unchecked
+      // only if the URL names an authority.
       return files.ca ? [verified, signed] : [verified];
     default:
       return [verified];

@@ -11,15 +11,18 @@ import { byReceipts } from './receipts.ts';
 import { collectRows } from './rows.ts';
 import { isClosed, sessionOpener } from './session.ts';
 
-/** After so long the server ends a statement, in milliseconds. */
+/** The server ends a statement after so many milliseconds. */
 const DEADLINES = { work: 30_000, reserved: 30_000, probe: 2000 };
-/** How much longer its answer may take, before the connection is taken for lost. */
+/** The connection counts as lost if an answer is this many milliseconds later than the deadline. */
 const GRACE = 5000;
 
 /**
- * Every setting ends with its transaction, since behind a pooler the next may be another session's.
- * The idle timeout frees the locks of a process that has lost its network. With JIT, the server
- * would compile each look-up for a second on a table that has outgrown its statistics.
+ * Every setting is local to its transaction, because behind a pooler the next transaction may run
+ * in another session.
+ * - Date styles other than ISO name a zone as, say, `IST`, which can be read back as another zone.
+ * - Without the extra digits, a server may round doubles.
+ * - The idle timeout frees the locks of a process that has lost its network.
+ * - With JIT, each look-up in a table that has outgrown its statistics takes a second to compile.
  */
 const beginStatements = (deadline: number) => `
   begin;
@@ -64,7 +67,7 @@ export function openPostgres(
       });
     }
 
-    /** One at a time, so that a statement's deadline does not run while it waits for others. */
+    /** Statements are sent one at a time, so that no deadline runs while its statement waits. */
     const query: typeof send = (...statement) => turn.run(() => send(...statement));
 
     const queryInTime: SendQuery = (statement, values) => {
@@ -83,7 +86,7 @@ export function openPostgres(
     }
 
     async function rollBackAndReturn(): Promise<void> {
-      // A connection that cannot roll back is dropped, which does the same.
+      // If the rollback fails the session is closed, which rolls back too.
       if (open && !isClosed(session))
         await query('rollback', undefined, GRACE).catch(() => (broken = true));
       pool.give(session, purpose, broken);
@@ -104,14 +107,14 @@ export function openPostgres(
       },
       async begin() {
         open = true;
-        // Behind a pooler, this is where the wait for a server's connection falls.
+        // Behind a pooler, `begin` is what waits for a free connection to the server.
         const results = await query(beginStatements(deadline), undefined, GRACE + deadline);
         writable = [results].flat().at(-1)?.rows[0].transaction_read_only === 'off';
       },
       async commit() {
         const { statement = '', committed } =
           writable && purpose !== 'probe' ? await trackCommit(session, queryInTime) : {};
-        // The deadline does not hold for a commit, so deferred triggers run before it.
+        // `statement_timeout` does not apply to a commit, so deferred triggers are run before it.
         const statements = `set constraints all immediate; ${statement}; commit`;
         try {
           await query(statements, undefined, deadline + GRACE);

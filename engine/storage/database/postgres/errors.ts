@@ -2,9 +2,12 @@ import pg from 'pg';
 import { describeError, Failure } from '../../../core/failure.ts';
 import type { Diagnosis } from '../contract/driver.ts';
 
-/** Connection, login, resources, shutdown, I/O, read-only, a dropped database, an idle timeout. */
+/**
+ * These codes can mean an outage: a connection, a login, resources, a shutdown, I/O, a read-only
+ * server, a dropped database, an idle timeout.
+ */
 const OUTAGE = /^(?:08|28|53|57P|58|25006|3D000|25P03)/;
-/** Deadlock, serialisation, a lock not granted. */
+/** These codes mean a deadlock, a serialisation failure or a lock that was not granted. */
 const CONTENTION = /^(?:40|55P03)/;
 const CANCELLED = '57014';
 /** The texts of these classes name constraints, tables and columns, and no value. */
@@ -19,11 +22,11 @@ export const codeOf = (error: unknown) =>
 
 function faultOf(error: unknown): Diagnosis['fault'] {
   if (error instanceof NoFreeConnection) return 'busy';
-  // A parameter that cannot be written, or a result that cannot be read.
+  // These come from a parameter that cannot be written, or a result that cannot be read.
   if ([TypeError, RangeError, Failure].some((type) => error instanceof type)) return 'statement';
   if (!(error instanceof pg.DatabaseError)) return 'doubt';
   const { code = '', routine } = error;
-  // Poolers report their troubles as protocol violations. The server's own name a routine.
+  // Poolers report their own failures as protocol violations. A real one names a server routine.
   if (code === '08P01') return routine === undefined ? 'doubt' : 'statement';
   if (code === CANCELLED) return 'timeout';
   if (OUTAGE.test(code)) return 'doubt';

@@ -1,4 +1,7 @@
-/** A list may be meant as an array or as JSON, and bytes as `bytea` or as Base64. The server knows. */
+/**
+ * Writes each parameter as the type that the statement expects. A list may be meant as an array or
+ * as JSON, and bytes as `bytea` or as Base64, so for such values the server is asked first.
+ */
 import type pg from 'pg';
 import { isNumeric } from '../../../core/numbers.ts';
 import { Bound } from '../contract/driver.ts';

@@ -1,17 +1,17 @@
 /**
  * Shares ten sessions among the callers of one PostgreSQL database.
  *
- * The library's pool cannot do this job. It connects to one host in one TLS mode, keeps nothing in
- * reserve for the engine, fails a caller when the server allows no further connection, and cannot
- * drop its idle connections after one has broken.
+ * `pg.Pool` would replace only the list of idle sessions. It keeps nothing in reserve, fails a
+ * caller when the server allows no further connection, and has no way to close its idle connections
+ * after one has broken, so the next messages would fail on them.
  *
  * A caller waits for one of the ten slots, and then takes an idle session or opens a new one. The
  * flows' work may hold only eight, and waits behind the engine's, so that leases are renewed and
  * health is checked while flows are busy. A probe takes no slot, and always gets a new session.
  *
  * A session is lent, idle or closed. It is closed when it breaks, when another one breaks while it
- * is idle, or after ten idle seconds. It is not tested before it is lent, which saves a round trip
- * but means that a caller may get a dead one, and must then ask again.
+ * is idle, or after ten idle seconds. It is not tested before it is lent. That saves a round trip,
+ * but a caller may get a dead session, and must then ask again.
  */
 import { Semaphore } from '../../../core/semaphore.ts';
 import { ConnectionLimit } from '../contract/connection-limit.ts';

@@ -1,12 +1,15 @@
-// A batch of rows as two JSON parameters: the first row whole, and every row with only the columns
-// that differ within the batch. Both sides then write and read a shared value once.
+// Sends a batch of rows as two JSON parameters: the first row whole, and every row with only the
+// columns that differ within the batch. A value that all rows share is then written and parsed
+// once.
 import { sql } from 'kysely';
 import { isMap, setMember, type Value } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
 
 type Cells = readonly Value[];
 
-/** The rows in the parameter numbered `first` and the one after it, with the types of the table. */
+/**
+ * Gives SQL that reads the rows, with the types of the table, from parameter `first` and the next.
+ */
 export function recordsIn(table: string, first: number) {
   const type = sql`(select engine_row from ${sql.table(table)} as engine_row where false)`;
   const [model, rows] = [first, first + 1].map((number) => sql.raw(`$${number}`));

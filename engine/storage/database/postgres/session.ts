@@ -12,7 +12,7 @@ const SETTINGS_DEADLINE = 5000;
 const READ_SETTINGS = `
   select current_setting('transaction_read_only') = 'off' as writable,
     extract(epoch from current_setting('statement_timeout')::interval)::float8 * 1000 as timeout`;
-/** No rule of the server's admits this kind of connection. */
+/** The server's `pg_hba.conf` has no rule that admits this kind of connection. */
 const NOT_ADMITTED = '28000';
 
 export interface PostgresSession {
@@ -24,7 +24,7 @@ export interface PostgresSession {
 
 export const isClosed = ({ client }: PostgresSession) => client.connection.stream.destroyed;
 
-/** Drops a connection, whatever state it is in. */
+/** Closes a session, whatever state it is in. */
 export function closeSession({ client }: Pick<PostgresSession, 'client'>): Promise<void> {
   return within(1000, client.end()).then(() => void client.connection.stream.destroy());
 }
@@ -33,13 +33,13 @@ async function openSession({ config }: PostgresHost, { ssl }: TlsMode): Promise<
   const client = new pg.Client({
     fallback_application_name: 'forgetme-engine',
     ...config,
-    // The library hides the key in the object that it is given.
+    // This is a copy, because the library makes the key non-enumerable in the object it is given.
     ssl: ssl && { ...ssl },
     types,
     keepAlive: true,
     keepAliveInitialDelayMillis: KEEP_ALIVE,
   });
-  // The statement that needs a lost connection is told of it.
+  // The next statement on a lost connection fails, so the event itself needs no handling.
   client.on('error', () => {});
   try {
     await client.connect();
@@ -52,7 +52,7 @@ async function openSession({ config }: PostgresHost, { ssl }: TlsMode): Promise<
   }
 }
 
-/** Whether another way to secure the connection could fare better. */
+/** Whether the server might accept a connection in another TLS mode. */
 function isAboutSecurity(error: unknown): boolean {
   const code = codeOf(error);
   if (code !== undefined) return code === NOT_ADMITTED || /SSL required/.test(describeError(error));
@@ -60,7 +60,10 @@ function isAboutSecurity(error: unknown): boolean {
   return /SSL|TLS|CERT|UNABLE_TO_VERIFY/.test(name) || /not support SSL/.test(message);
 }
 
-/** Makes connections: to the first server that can write, in the first way that it accepts. */
+/**
+ * Opens sessions on the first host that can write, in the first TLS mode that it accepts. If no
+ * host can write, a read-only one is used.
+ */
 export function sessionOpener(
   address: PostgresAddress,
   log: Logger,

@@ -18,14 +18,14 @@ type CellReader = (text: string) => unknown;
 const { builtins } = pg.types;
 const usual = (type: number): CellReader => pg.types.getTypeParser(type);
 
-/** In UTC, with milliseconds, and with microseconds if it has any. */
+/** Gives a time in UTC, with milliseconds, and with microseconds if it has any. */
 export function readTime(text: string): string {
   const finer = finerDigits(text);
   const time = parseTime(text, 'time');
   return time && finer ? `${time.slice(0, -1)}${finer.padEnd(3, '0')}Z` : (time ?? text);
 }
 
-/** No message holds infinity or NaN as a number. */
+/** Infinity and NaN stay text, since a message cannot hold them as numbers. */
 const readFloat: CellReader = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
 
 export function readNumeric(text: string): unknown {
@@ -68,13 +68,13 @@ export const types = {
 
 export const byteaText = (bytes: Uint8Array) => `\\x${asBuffer(bytes).toString('hex')}`;
 
-/** A point or a circle, from the map that it is read as. */
+/** Writes a point or a circle from the map that it is read as. */
 export function shapeText(shape: Value): string {
   const [x, y, radius] = ['x', 'y', 'radius'].map((key) => member(shape, key));
   return radius === undefined ? `(${x},${y})` : `<(${x},${y}),${radius}>`;
 }
 
-/** As the text of a parameter of the type with this name. */
+/** Writes a value as the text of a parameter of the named type. */
 export function parameterText(value: Value, type: string): string {
   if (type.endsWith('[]') && isList(value)) {
     const element = type.slice(0, -2);

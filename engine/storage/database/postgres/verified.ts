@@ -5,7 +5,10 @@ import type { Logger } from '../../../core/logger.ts';
 
 export const VERIFIED_FILE = 'verified-servers';
 
-/** The servers that have proved who they are, kept in the folder one to a line. */
+/**
+ * Remembers the servers whose certificate has been verified, in a file with one on each line, so
+ * that a later connection to one of them cannot be downgraded.
+ */
 export function rememberVerified(folder: string | undefined, log: Logger) {
   const path = folder && join(folder, VERIFIED_FILE);
   const known = new Set(path && existsSync(path) ? readFileSync(path, 'utf8').split(/\s+/) : []);

@@ -1,14 +1,29 @@
+/**
+ * Copies SQLite's write-ahead log into the database file on another thread. SQLite calls that a
+ * checkpoint, and by default does it during a commit, which here would block the event loop until
+ * the disk has flushed. The price is a second thread and connection, and a log of up to 60 MB.
+ *
+ * The checkpointer is in one of three states, and `check` looks at it after each use of the
+ * database.
+ * - `idle`: the log is short. When it reaches `COPY_AT` pages, the thread is asked to copy it.
+ * - `copying`: the thread works while commits go on. If the log reaches `FALL_BACK_AT` pages
+ *   meanwhile, the main thread waits for it and copies the rest, so the log stays bounded.
+ * - `copied`: the thread has finished, or died. The main thread copies the few pages that came
+ *   since, after which SQLite starts the log again, and the state is `idle`.
+ *
+ * A commit is durable once it is in the log, so a checkpoint that fails loses nothing.
+ */
 import { createRequire } from 'node:module';
 import { type MessagePort, Worker } from 'node:worker_threads';
 import type Sqlite from 'better-sqlite3';
 import { describeError } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
 
-/** Pages in the log at which the thread starts to copy them. */
+/** The thread starts to copy when the log has so many pages. */
 const COPY_AT = 6000;
-/** Pages at which a commit copies them itself, as when the thread has failed or fallen behind. */
+/** At so many pages the main thread copies them, as when the other has failed or fallen behind. */
 const FALL_BACK_AT = 15_000;
-/** How long it then waits for a pass of the thread's, which holds the lock, in milliseconds. */
+/** The most milliseconds that the main thread then waits for the other, which holds the lock. */
 const LONGEST_WAIT = 5000;
 
 type ThreadCommand = 'copy' | 'close';
@@ -18,7 +33,6 @@ interface WalState {
   readonly checkpointed: number;
 }
 
-/** Copies SQLite's write-ahead log into the database on another thread, while commits go on. */
 export interface WalCheckpointer {
   /** Call it after any use of the connection, outside a transaction. It is cheap, and never throws. */
   check(): void;
@@ -42,7 +56,8 @@ function copyOnRequest(
       return port.close();
     }
     Atomics.store(busy, 0, 1);
-    // Only a pass that no commit overtakes flushes the database, which is the slow part.
+    // SQLite flushes the file, which is the slow part, only in a pass that reaches the log's end.
+    // So the thread tries again if a commit came in meanwhile.
     for (let pass = 0; pass < 8; pass++) {
       copy.get();
       const { log, checkpointed } = look.get() as WalState;
@@ -62,7 +77,7 @@ export function startCheckpointer(file: Sqlite.Database, logger: Logger): WalChe
   let state: 'idle' | 'copying' | 'copied' = 'idle';
   let lastProblem: string | undefined;
 
-  /** What is not copied stays in the log, where it is as safe. */
+  /** A failure is only logged, because pages that are not copied are safe in the log. */
   function report(problem: unknown): void {
     const error = describeError(problem);
     if (error !== lastProblem && file.open) logger.warn({ error }, "SQLite's log cannot be copied");

@@ -108,7 +108,7 @@ export async function copiesOf(prepare: (driver: Driver) => Promise<unknown>) {
   }
 }
 
-/** Another program's file. It is never created, and keeps its own kind of journal. */
+/** Opens another program's file. It is never created, and keeps its own kind of journal. */
 export function openExternalSqlite(path: string): Driver {
   let driver: Driver | undefined;
   return {
@@ -131,7 +131,7 @@ function diagnose(error: unknown, isOpen: boolean): Diagnosis {
   };
 }
 
-/** One connection, which its users hold in turn. */
+/** The driver has a single connection, which its callers hold in turn. */
 function driverOf(
   file: Sqlite.Database,
   checkpointer?: ReturnType<typeof startCheckpointer>,

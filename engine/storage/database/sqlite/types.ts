@@ -49,7 +49,10 @@ export function readerOf(type: string | null): (value: unknown) => unknown {
   };
 }
 
-/** For `engine_time_key`: a time with a zone as text that sorts, and anything else as it is. */
+/**
+ * Implements `engine_time_key`. It turns a time with a zone into text that sorts by time, and
+ * leaves any other value as it is.
+ */
 export function timeKey(value: unknown): unknown {
   const time = typeof value === 'string' && ZONED_TIME.test(value) && parseTime(value, 'time');
   return time ? `${time.slice(0, -1)}${finerDigits(value).padEnd(3, '0').slice(0, 3)}Z` : value;
