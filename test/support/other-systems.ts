@@ -1,4 +1,4 @@
-// MySQL, MQTT and NATS: scratch space on the shared servers, and servers that a test may kill.
+// SQLite, MySQL, MQTT, NATS: scratch space on the shared servers, and servers that a test may kill.
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
@@ -8,11 +8,22 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { jetstream, jetstreamManager } from '@nats-io/jetstream';
 import { connect as connectNats } from '@nats-io/transport-node';
+import Sqlite from 'better-sqlite3';
 import { connectAsync } from 'mqtt';
 import mysql from 'mysql2/promise';
 import { onTestFinished } from 'vitest';
 import { freePort, launch } from './own-servers.ts';
 import { eventually, scratchFolder, services, uniqueName } from './services.ts';
+
+export const scratchSqlite = async () =>
+  `sqlite:${join(scratchFolder({ 'shop.db': '' }), 'shop.db')}`;
+
+export async function sqliteQuery(url, text) {
+  const file = new Sqlite(url.slice('sqlite:'.length));
+  const rows = text.startsWith('select') ? file.prepare(text).all() : file.exec(text);
+  file.close();
+  return rows;
+}
 
 export async function mysqlQuery(uri, text) {
   const connection = await mysql.createConnection({ uri, multipleStatements: true });

@@ -1,15 +1,17 @@
-import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import mysql from 'mysql2/promise';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { start } from '../../support/engine.ts';
-import { mysqlQuery, scratchMysql } from '../../support/other-systems.ts';
+import {
+  mysqlQuery,
+  scratchMysql,
+  scratchSqlite,
+  sqliteQuery,
+} from '../../support/other-systems.ts';
 import { startProxy } from '../../support/proxy.ts';
 import {
   eventually,
   query,
   scratchDatabase,
-  scratchFolder,
   services,
   uniqueName,
 } from '../../support/services.ts';
@@ -19,13 +21,8 @@ const kinds = [
     name: 'SQLite',
     types: { time: 'datetime', bytes: 'blob' },
     tables: "select name from sqlite_schema where type = 'table'",
-    create: async () => `sqlite:${join(scratchFolder({ 'shop.db': '' }), 'shop.db')}`,
-    async run(url, text) {
-      const file = new Sqlite(url.slice('sqlite:'.length));
-      const rows = text.startsWith('select') ? file.prepare(text).all() : file.exec(text);
-      file.close();
-      return rows;
-    },
+    create: scratchSqlite,
+    run: sqliteQuery,
   },
   services.postgres && {
     name: 'PostgreSQL',
@@ -217,6 +214,18 @@ describe.each(kinds)('a connection to $name', (kind) => {
 });
 
 describe.each(kinds.slice(1))('$name behind a bad network', (kind) => {
+  test('a connection that is lost during a read fails it as transient', async () => {
+    let proxy;
+    const read = '{ sql: { connection: shop, query: select 1 as marker, into: payload } }';
+    const { give } = await open(kind, PEOPLE, { read }, async (url) => {
+      proxy = await startProxy(url);
+      return proxy.url;
+    });
+    void proxy.dropAt(/marker/, 'lost');
+    await expect(give('read')).rejects.toMatchObject({ code: 'database', kind: 'transient' });
+    expect(await give('read')).toEqual([{ marker: 1 }]);
+  });
+
   test('a commit whose answer is lost is never written twice', async () => {
     let proxy;
     const write = '{ db: { connection: shop, insert: plain, values: { n: "${{ payload }}" } } }';
@@ -324,6 +333,15 @@ describe.runIf(services.mysql)('on MySQL', () => {
       [{ id: 0 }],
       [{ id: 1 }],
     ]);
+  });
+
+  test('a procedure gives the first of its results', async () => {
+    const { give } = await open(
+      kinds.at(-1),
+      'create procedure twice() begin select 1 as a union select 2; select 3 as b; end',
+      { call: '{ sql: { connection: shop, query: call twice(), into: payload } }' },
+    );
+    expect(await give('call')).toEqual([{ a: 1 }, { a: 2 }]);
   });
 
   test("an account's limit on connections makes messages wait, and fails none", async () => {

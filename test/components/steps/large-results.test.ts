@@ -1,10 +1,13 @@
 // What `sql` and `db` do with more rows than a process should hold.
-import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
 import { serve } from '../../support/command.ts';
 import { start } from '../../support/engine.ts';
-import { mysqlQuery, scratchMysql } from '../../support/other-systems.ts';
+import {
+  mysqlQuery,
+  scratchMysql,
+  scratchSqlite,
+  sqliteQuery,
+} from '../../support/other-systems.ts';
 import { startPooler } from '../../support/pooler.ts';
 import { query, scratchDatabase, scratchFolder, services } from '../../support/services.ts';
 import { range } from '../../support/transport.ts';
@@ -13,13 +16,8 @@ import { range } from '../../support/transport.ts';
 const sqlite = {
   name: 'SQLite',
   text: (length) => `hex(zeroblob(${length} / 2))`,
-  create: async () => `sqlite:${join(scratchFolder({ 'shop.db': '' }), 'shop.db')}`,
-  async run(url, text) {
-    const file = new Sqlite(url.slice('sqlite:'.length));
-    const rows = text.startsWith('select') ? file.prepare(text).all() : file.exec(text);
-    file.close();
-    return rows;
-  },
+  create: scratchSqlite,
+  run: sqliteQuery,
 };
 const repeated = (length) => `repeat('0', ${length})`;
 const postgres = { name: 'PostgreSQL', text: repeated, create: scratchDatabase, run: query };

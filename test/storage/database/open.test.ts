@@ -92,6 +92,23 @@ describe.runIf(backends.postgres.available)('PostgreSQL', () => {
     expect(changes).toEqual([]);
   });
 
+  test('closing fails the callers that wait for a connection', async () => {
+    const { database } = await open(backends.postgres);
+    const end = latch();
+    let holding = 0;
+    const hold = async () => {
+      holding++;
+      await end.opened;
+    };
+    const holders = Array.from({ length: 8 }, () => database.transaction(hold).catch(() => {}));
+    const waiter = run(database, 'select 1').catch((failure) => failure);
+    await eventually(() => expect(holding).toBe(8));
+    await database.close();
+    expect((await waiter).message).toContain('it has been closed');
+    end.open();
+    await Promise.all(holders);
+  });
+
   test('an error quotes no value', async () => {
     const { database } = await open(backends.postgres);
     const { message } = await run(database, 'select $1::integer', 'confidential').catch((e) => e);
