@@ -64,12 +64,16 @@ export interface FailureDetails {
   readonly respondWith?: number;
   readonly origin?: Origin;
   /** What the other side said. It may hold data, so it is only ever kept sealed. */
-  readonly response?: Evidence;
+  readonly response?: FailedResponse;
   /** The answer that `failWhen` judged, for `transientWhen` to judge too. It is never stored. */
   readonly answer?: ValueMap;
 }
 
-export type Evidence = { readonly host: string; readonly status: number; readonly body: string };
+export type FailedResponse = {
+  readonly host: string;
+  readonly status: number;
+  readonly body: string;
+};
 
 /**
  * Why one message failed. The text reaches logs and dead letters, so it names the cause and never
@@ -83,7 +87,7 @@ export class Failure extends Error implements FailureDetails {
   readonly respondWith?: number;
   readonly origin?: Origin;
   /** Private, so that no log or printed error shows it. */
-  readonly #response?: Evidence;
+  readonly #response?: FailedResponse;
   readonly #answer?: ValueMap;
 
   constructor(code: FailureCode, message: string, details: FailureDetails = {}) {
@@ -104,7 +108,7 @@ export class Failure extends Error implements FailureDetails {
     this.#answer = details.answer;
   }
 
-  get response(): Evidence | undefined {
+  get response(): FailedResponse | undefined {
     return this.#response;
   }
 

@@ -9,10 +9,10 @@ export function nearest(word: string, candidates: Iterable<string>): string | un
     const meant = fold(candidate);
     const allowed = Math.min(3, Math.floor(Math.max(written.length, meant.length) / 3));
     if (Math.abs(written.length - meant.length) > allowed) continue;
-    const slips = countSlips(written, meant);
-    if (slips <= allowed && slips < fewest) {
+    const typos = countTypos(written, meant);
+    if (typos <= allowed && typos < fewest) {
       best = candidate;
-      fewest = slips;
+      fewest = typos;
     }
   }
   return best;
@@ -23,14 +23,14 @@ function fold(word: string): string {
 }
 
 /** Two neighbours swapped are one slip, where the edit distance counts two. */
-function countSlips(written: string, meant: string): number {
-  let slips = distance(written, meant);
-  for (let at = 0; slips > 1 && at < written.length - 1; at++) {
+function countTypos(written: string, meant: string): number {
+  let typos = distance(written, meant);
+  for (let at = 0; typos > 1 && at < written.length - 1; at++) {
     const pair = written.charAt(at + 1) + written.charAt(at);
-    slips = Math.min(
-      slips,
+    typos = Math.min(
+      typos,
       1 + distance(written.slice(0, at) + pair + written.slice(at + 2), meant),
     );
   }
-  return slips;
+  return typos;
 }

@@ -2,7 +2,7 @@
 const SLICE = 10;
 
 /** How long work waits for a stream of new connections, in milliseconds. */
-const PATIENCE = 500;
+const LONGEST_WAIT = 500;
 
 let deadline: number | undefined;
 let paused = 0;
@@ -17,7 +17,7 @@ export function noteConnection(): void {
  * Node accepts one connection in each turn. If every turn were long, a new one, such as a health
  * check's, would wait a turn for each connection before it.
  */
-function afterConnections(resume: () => void, until = performance.now() + PATIENCE): void {
+function afterConnections(resume: () => void, until = performance.now() + LONGEST_WAIT): void {
   const seen = accepted;
   setImmediate(() => {
     if (accepted === seen || performance.now() > until) resume();

@@ -19,7 +19,7 @@ export class TooMuchWork extends Failure {
   }
 }
 
-const meter = {
+const allowance = {
   left: 0,
   depth: 0,
   input: undefined as unknown,
@@ -38,40 +38,40 @@ export function limited<Input, T>(
   input: Input,
   dataOf: (input: Input) => unknown = itself,
 ): T {
-  if (meter.depth++ === 0) {
-    meter.left = MAX_STEPS;
-    meter.input = input;
-    meter.dataOf = dataOf;
+  if (allowance.depth++ === 0) {
+    allowance.left = MAX_STEPS;
+    allowance.input = input;
+    allowance.dataOf = dataOf;
   }
   try {
     return work(input);
   } finally {
-    if (--meter.depth === 0) meter.input = undefined;
+    if (--allowance.depth === 0) allowance.input = undefined;
   }
 }
 
 /** Whether this is one round of a loop, where even linear work has to be counted. */
 export function isRepeated(): boolean {
-  return meter.depth > 1;
+  return allowance.depth > 1;
 }
 
 /** Outside `limited`, it does nothing. */
 export function spend(steps: number): void {
-  if (meter.depth === 0) return;
-  meter.left -= Math.ceil(steps);
-  if (meter.left < 0) extend();
+  if (allowance.depth === 0) return;
+  allowance.left -= Math.ceil(steps);
+  if (allowance.left < 0) extend();
 }
 
 /** For each round of a loop that has a limit of its own, and is expected to do this much. */
 export function allow(steps: number): void {
-  meter.left += steps;
+  allowance.left += steps;
 }
 
 function extend(): void {
-  const length = lengthOf(meter.dataOf?.(meter.input as never));
-  meter.dataOf = undefined;
-  meter.left += Math.max(0, STEPS_PER_CHARACTER * length - MAX_STEPS);
-  if (meter.left < 0) throw new TooMuchWork();
+  const length = lengthOf(allowance.dataOf?.(allowance.input as never));
+  allowance.dataOf = undefined;
+  allowance.left += Math.max(0, STEPS_PER_CHARACTER * length - MAX_STEPS);
+  if (allowance.left < 0) throw new TooMuchWork();
 }
 
 /** Roughly, and at most, its length as JSON. */

@@ -2,13 +2,13 @@ import { brotliDecompressSync, gunzipSync, inflateRawSync, inflateSync } from 'n
 import { formatSize } from '../core/duration.ts';
 import { Failure } from '../core/failure.ts';
 
-type Unpack = (bytes: Buffer, options: { maxOutputLength: number }) => Buffer;
+type Decompress = (bytes: Buffer, options: { maxOutputLength: number }) => Buffer;
 
 /** Some senders leave out the zlib header, whose first byte names method 8. */
-const inflate: Unpack = (bytes, options) =>
+const inflate: Decompress = (bytes, options) =>
   (((bytes[0] ?? 0) & 15) === 8 ? inflateSync : inflateRawSync)(bytes, options);
 
-const unpackers = new Map<string, Unpack>([
+const decompressors = new Map<string, Decompress>([
   ['gzip', gunzipSync],
   ['x-gzip', gunzipSync],
   ['deflate', inflate],
@@ -16,11 +16,11 @@ const unpackers = new Map<string, Unpack>([
   ['br', brotliDecompressSync],
 ]);
 
-export const isCompression = (coding: string) => unpackers.has(coding);
+export const isCompression = (coding: string) => decompressors.has(coding);
 
 export function decompress(bytes: Buffer, coding: string, limit: number): Buffer {
   try {
-    return (unpackers.get(coding) as Unpack)(bytes, { maxOutputLength: limit });
+    return (decompressors.get(coding) as Decompress)(bytes, { maxOutputLength: limit });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') {
       throw new Failure(

@@ -11,10 +11,10 @@ export const MAX_BRACKETS = 100_000;
 export type Pair = readonly [name: string, value: Value];
 
 /** All that a form says under one name: its values, and the names in brackets below it. */
-interface Field {
+interface FormField {
   readonly values: Value[];
   /** A number stands for a pair of empty brackets. */
-  readonly children: Map<string | number, Field>;
+  readonly children: Map<string | number, FormField>;
 }
 
 /** `a[b]` makes a map. `a[]`, a repeated name, and `a[0]`, `a[1]`… without gaps make a list. */
@@ -57,11 +57,11 @@ export function flattenFields(
   return pairs;
 }
 
-function emptyField(): Field {
+function emptyField(): FormField {
   return { values: [], children: new Map() };
 }
 
-function childOf(parent: Field, name: string | undefined): Field {
+function childOf(parent: FormField, name: string | undefined): FormField {
   const key = name ?? parent.children.size;
   const child = parent.children.get(key) ?? emptyField();
   parent.children.set(key, child);
@@ -80,7 +80,7 @@ function splitName(name: string, maxDepth: number): (string | undefined)[] {
   return [name.slice(0, open), ...inner.map((key) => key || undefined)];
 }
 
-function toValue(field: Field): Value {
+function toValue(field: FormField): Value {
   const { values, children } = field;
   if (children.size === 0) return values.length === 1 ? (values[0] ?? '') : values;
   const keys = [...children.keys()];
@@ -92,7 +92,7 @@ function toValue(field: Field): Value {
   return items.every((item) => item !== undefined) ? items.map(toValue) : toMap(field);
 }
 
-function toMap(field: Field): ValueMap {
+function toMap(field: FormField): ValueMap {
   const map: Record<string, Value> = {};
   for (const [key, child] of field.children) {
     if (typeof key === 'number') throw mixedUse();

@@ -2,9 +2,9 @@ import { Failure, toFailure } from '../../core/failure.ts';
 import { stopping } from '../../core/stopping.ts';
 import { describeType, member } from '../../core/value.ts';
 import { bodyFormats, readBody } from '../../formats/body.ts';
-import { createCsvReader, MAX_CELLS, parseCsv, type Row } from '../../formats/csv/read.ts';
-import { HEAD_LENGTH, HEAD_ROWS } from '../../formats/csv/readings.ts';
+import { type CsvRow, createCsvReader, MAX_CELLS, parseCsv } from '../../formats/csv/read.ts';
 import { MAX_REFUSALS_LISTED, reportOnRows } from '../../formats/csv/report.ts';
+import { HEAD_LENGTH, HEAD_ROWS } from '../../formats/csv/samples.ts';
 import { MAX_ROW_LENGTH } from '../../formats/csv/scan.ts';
 import { uploadedText } from '../../formats/csv/upload.ts';
 import { MAX_BRACKETS, MAX_FIELDS } from '../../formats/fields.ts';
@@ -115,7 +115,7 @@ function parseByRow(read: ParseOptions, { origin, sequence, signal }: StepContex
   const steps = sequence(read.eachRow ?? []);
   return {
     async each(exchange) {
-      function run({ line, value }: Row) {
+      function run({ line, value }: CsvRow) {
         if (signal.aborted) throw stopping();
         const piece = part(exchange, origin, line);
         piece.payload = value;

@@ -3,7 +3,7 @@ import { Failure } from '../../core/failure.ts';
 import { nearest } from '../../core/nearest.ts';
 import { type CsvRecord, filledWidth } from './scan.ts';
 
-export interface Column {
+export interface CsvColumn {
   /** What the header may call it. Earlier names win over later ones. */
   readonly names: readonly string[];
   readonly optional: boolean;
@@ -13,10 +13,10 @@ export interface Column {
   readonly all?: boolean;
 }
 
-export type Columns = ReadonlyMap<string, Column>;
+export type Columns = ReadonlyMap<string, CsvColumn>;
 
 /** Where a key's value stands in each row. The index of a column that the file lacks is -1. */
-export interface Field {
+export interface CsvField {
   readonly key: string;
   readonly index: number;
   readonly optional: boolean;
@@ -44,7 +44,7 @@ export function looksLikeData(cell: string): boolean {
 }
 
 /** The cells that bear the earliest of the column's names that any does. */
-function placesOf({ names }: Column, folded: readonly string[]): number[] {
+function placesOf({ names }: CsvColumn, folded: readonly string[]): number[] {
   const name = names.map(foldName).find((each) => folded.includes(each));
   return folded.flatMap((cell, index) => (cell === name ? [index] : []));
 }
@@ -71,8 +71,8 @@ function listed(names: readonly string[]): string {
 }
 
 /** The places, among these, whose cells fit the pattern: most of them if any do, or else some. */
-function holding(
-  { pattern }: Column,
+function placesMatching(
+  { pattern }: CsvColumn,
   places: readonly number[],
   rows: readonly CsvRecord[],
 ): number[] {
@@ -87,26 +87,27 @@ function holding(
 
 /** Names decide, unless they name no column, two, or one that is filled with something else. */
 function placesFor(
-  column: Column,
+  column: CsvColumn,
   folded: readonly string[],
   free: readonly number[],
   rows: readonly CsvRecord[],
 ) {
   const named = placesOf(column, folded);
-  const [only = -1, rival] = named;
+  const [only = -1, second] = named;
   const cells = rows.flatMap((row) => row.cells[only] || []);
   const isSettled =
-    only >= 0 && rival === undefined && (!cells[0] || cells.some(column.pattern ?? Boolean));
+    only >= 0 && second === undefined && (!cells[0] || cells.some(column.pattern ?? Boolean));
   if (isSettled || (column.optional && only < 0)) return named;
   const alsoNamed = allPlacesOf(column, folded);
-  const candidates = rival === undefined ? [alsoNamed, free] : [named];
+  const candidates = second === undefined ? [alsoNamed, free] : [named];
   return (
-    candidates.map((places) => holding(column, places, rows)).find((found) => found.length > 0) ??
-    named
+    candidates
+      .map((places) => placesMatching(column, places, rows))
+      .find((found) => found.length > 0) ?? named
   );
 }
 
-function allPlacesOf({ names }: Column, folded: readonly string[]): number[] {
+function allPlacesOf({ names }: CsvColumn, folded: readonly string[]): number[] {
   const wanted = names.map(foldName);
   return folded.flatMap((cell, index) => (wanted.includes(cell) ? [index] : []));
 }
@@ -116,7 +117,7 @@ export function fieldsOf(
   header: CsvRecord | undefined,
   columns: Columns,
   rows: readonly CsvRecord[] = [],
-): Field[] {
+): CsvField[] {
   const names = header?.cells ?? [];
   const folded = names.map(foldName);
   const width = rows.reduce((most, { cells }) => Math.max(most, cells.length), 0);
@@ -131,9 +132,9 @@ export function fieldsOf(
     const places = placesFor(column, folded, free, rows);
     if (places.length <= 1) return { key, index: places[0] ?? -1, optional };
     const isNamed = header && places.every((index) => allPlacesOf(column, folded).includes(index));
-    const rivals = places.map((index) => `${shown(names[index] ?? '')} (column ${index + 1})`);
+    const choices = places.map((index) => `${shown(names[index] ?? '')} (column ${index + 1})`);
     const cause = isNamed
-      ? `the header on line ${header.line} has ${listed(rivals)}. Remove or rename all but one.`
+      ? `the header on line ${header.line} has ${listed(choices)}. Remove or rename all but one.`
       : `columns ${listed(places.map((index) => `${index + 1}`))} all hold such values. ` +
         `Name the right one ${shown(column.names[0] ?? key)} in a header.`;
     throw new Failure('invalid', `The column for \`${key}\` is ambiguous: ${cause}`);
@@ -141,24 +142,24 @@ export function fieldsOf(
 }
 
 /** Every column that has a name, and the rest numbered. */
-export function allFields(header: CsvRecord): Field[] {
+export function allFields(header: CsvRecord): CsvField[] {
   const { cells, line } = header;
   const seen = new Map<string, number>();
   return cells.slice(0, filledWidth(header)).map((cell, index) => {
     const key = cell || `column${index + 1}`;
-    const twin = seen.get(key);
+    const earlier = seen.get(key);
     seen.set(key, index);
-    if (twin === undefined) return { key, index, optional: false };
+    if (earlier === undefined) return { key, index, optional: false };
     throw new Failure(
       'invalid',
-      `Columns ${twin + 1} and ${index + 1} of the header on line ${line} have the same name. ` +
+      `Columns ${earlier + 1} and ${index + 1} of the header on line ${line} have the same name. ` +
         'Rename one.',
     );
   });
 }
 
 /** Words stand above a column of data, which a first row of data would not have. */
-function headsData(header: CsvRecord, below: readonly CsvRecord[]): boolean {
+function isHeaderOfData(header: CsvRecord, below: readonly CsvRecord[]): boolean {
   if (header.cells.some(looksLikeData)) return false;
   return header.cells.some((name, index) => {
     const values = below.map(({ cells }) => cells[index] ?? '').filter(Boolean);
@@ -188,7 +189,7 @@ export function missingColumns(table: readonly CsvRecord[], columns: Columns): F
   const names = [...columns.values()].flatMap((column) => column.names.map(foldName));
   const similar = cells.filter((cell) => resembles(cell, names));
   let detail = 'It seems to have no header row. Add one that names the columns.';
-  if (first && headsData(first, below)) {
+  if (first && isHeaderOfData(first, below)) {
     detail = `The header on line ${first.line} has ${listed(cells.map(shown))}. Rename the right one.`;
   } else if (first && similar.length > 0 && !cells.some((cell) => NEVER_A_NAME.test(cell))) {
     detail = `The nearest on line ${first.line}: ${listed(similar.map(shown))}. Rename the right one.`;

@@ -1,13 +1,14 @@
 /** Chooses among the delimiters that cut a file. Where two fit, it says so and does not guess. */
+
+import { isHeaderOver } from './cell-types.ts';
 import type { Table } from './header.ts';
-import { followsBlankLine } from './readings.ts';
+import { followsBlankLine } from './samples.ts';
 import { type CsvRecord, filledWidth, NO_DELIMITER } from './scan.ts';
-import { headsValues } from './shapes.ts';
 
 export interface Choice {
   readonly table: Table;
   /** Another delimiter that fits as well. */
-  readonly rival?: string;
+  readonly alternative?: string;
 }
 
 const isCut = ({ cells }: CsvRecord) => cells.length > 1;
@@ -18,19 +19,22 @@ const mostRows = ({ records }: Table, test: (record: CsvRecord) => boolean) =>
 const isMostlyCut = (table: Table) => mostRows(table, isCut);
 const fitsHeader = (table: Table) =>
   mostRows(table, (row) => filledWidth(row) <= headerOf(table).cells.length);
-const headsItsRows = (table: Table) => headsValues(headerOf(table), table.records.slice(1));
+const hasClearHeader = (table: Table) => isHeaderOver(headerOf(table), table.records.slice(1));
 
 /** A few delimiters among many plain lines are only the text of a single column. */
 function isTable(table: Table): boolean {
-  const { records, above } = table;
+  const { records, preamble } = table;
   if (records.length === 0 || !isCut(headerOf(table))) return false;
-  return above.length === 0 || (records.length > 1 && isMostlyCut(table));
+  return preamble.length === 0 || (records.length > 1 && isMostlyCut(table));
 }
 
 /** Quotes stand right beside the true delimiter, so any other leaves them inside its cells. */
 function hasWholeQuotes(table: Table): boolean {
   const { line, cells } = headerOf(table);
-  return !(table.broken && table.broken.line < line) && !cells.some((cell) => /^"|"$/.test(cell));
+  return (
+    !(table.firstRefused && table.firstRefused.line < line) &&
+    !cells.some((cell) => /^"|"$/.test(cell))
+  );
 }
 
 /** In the first row it stands only as people write it: before a space, or as a decimal comma. */
@@ -54,25 +58,25 @@ function startsAtTitle(table: Table, other: Table): boolean {
   if (at < 1 || at > other.records.length) return false;
   return (
     !isCut(table.records[at] as CsvRecord) ||
-    (isPunctuation(table) && !isPunctuation(other) && headsItsRows(other))
+    (isPunctuation(table) && !isPunctuation(other) && hasClearHeader(other))
   );
 }
 
 /** `Name` above `Doe, Ann` and `Roe, Bo` is either one column, or a title above two. */
 function mayBeOneColumn(table: Table): boolean {
-  const { above, delimiter, lines, records } = table;
-  if (above.length === 0 || above.some(isCut) || delimiter === '\t') return false;
+  const { preamble, delimiter, lines, records } = table;
+  if (preamble.length === 0 || preamble.some(isCut) || delimiter === '\t') return false;
   const quotesCells = (record: CsvRecord) =>
     isCut(record) &&
     [`"${delimiter}`, `${delimiter}"`].some((edge) => lines[record.line - 1]?.includes(edge));
   if (records.some(quotesCells)) return false;
   const header = headerOf(table);
-  const isApart = [...above.slice(1), header].some((each) => followsBlankLine(table, each));
-  if (isPunctuation(table)) return !(isApart && headsItsRows(table));
+  const isApart = [...preamble.slice(1), header].some((each) => followsBlankLine(table, each));
+  if (isPunctuation(table)) return !(isApart && hasClearHeader(table));
   const width = header.cells.length;
   const isGrid =
     width > 2 && records.length > 2 && records.every(({ cells }) => cells.length === width);
-  return !(isApart || isGrid || headsItsRows(table));
+  return !(isApart || isGrid || hasClearHeader(table));
 }
 
 /** Each test keeps the tables that pass it, unless none does. */
@@ -93,5 +97,8 @@ export function chooseDelimiter([single, ...tables]: readonly Table[]): Choice {
     return passed.length > 0 ? passed : left;
   }, tables.filter(isTable));
   if (!table) return { table: single as Table };
-  return { table, rival: second?.delimiter ?? (mayBeOneColumn(table) ? NO_DELIMITER : undefined) };
+  return {
+    table,
+    alternative: second?.delimiter ?? (mayBeOneColumn(table) ? NO_DELIMITER : undefined),
+  };
 }

@@ -1,9 +1,10 @@
 /** Finds the delimiter and the header from the start of a file. */
 import { Failure } from '../../core/failure.ts';
+import { isData } from './cell-types.ts';
 import {
   allFields,
   type Columns,
-  type Field,
+  type CsvField,
   fieldsOf,
   isHeader,
   looksLikeData,
@@ -11,9 +12,8 @@ import {
 } from './columns.ts';
 import { chooseDelimiter } from './delimiter.ts';
 import { type Table, tableIn } from './header.ts';
-import { HEAD_LENGTH, type Reading, readingsOf } from './readings.ts';
+import { HEAD_LENGTH, type Sample, samplesOf } from './samples.ts';
 import { type CsvRecord, NO_DELIMITER, unreadable } from './scan.ts';
-import { isData } from './shapes.ts';
 
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
   [/^\s*<(?:[?!]|[a-z][\w:-]*[\s/>])/i, 'HTML or XML'],
@@ -31,21 +31,21 @@ export interface Wanted {
   readonly skipLines?: number;
 }
 
-export interface Layout {
+export interface CsvLayout {
   readonly delimiter: string;
   readonly header?: CsvRecord;
   /** The line of the header, or else of the first row. */
   readonly start: number;
   readonly width: number;
-  readonly fields: readonly Field[];
+  readonly fields: readonly CsvField[];
 }
 
-interface Headed extends Reading {
+interface HeaderCandidate extends Sample {
   readonly header: CsvRecord;
 }
 
 /** A title can hold a column's name too. It is then followed by a better header, and by no row. */
-function isTitle(layout: Headed, next: Headed, columns: Columns): boolean {
+function isTitle(layout: HeaderCandidate, next: HeaderCandidate, columns: Columns): boolean {
   const { header, records, delimiter } = layout;
   const wider = next.header.cells.filter(Boolean).length > header.cells.filter(Boolean).length;
   if (!wider && (next.delimiter === delimiter || next.header.cells.length === 1)) return false;
@@ -61,12 +61,12 @@ function isTitle(layout: Headed, next: Headed, columns: Columns): boolean {
   );
 }
 
-function headerNaming(columns: Columns, readings: readonly Reading[]): Headed | undefined {
-  const candidates = readings
-    .flatMap((reading) =>
-      reading.records
+function headerNaming(columns: Columns, samples: readonly Sample[]): HeaderCandidate | undefined {
+  const candidates = samples
+    .flatMap((sample) =>
+      sample.records
         .filter(({ cells }) => isHeader(cells, columns))
-        .map((header) => ({ ...reading, header })),
+        .map((header) => ({ ...sample, header })),
     )
     .sort((a, b) => a.header.line - b.header.line || b.header.cells.length - a.header.cells.length)
     .filter(({ header }, index, all) => header.line !== all[index - 1]?.header.line);
@@ -76,7 +76,7 @@ function headerNaming(columns: Columns, readings: readonly Reading[]): Headed | 
   });
 }
 
-function below(header: CsvRecord, delimiter: string, fields: readonly Field[]): Layout {
+function withHeader(header: CsvRecord, delimiter: string, fields: readonly CsvField[]): CsvLayout {
   return { delimiter, header, start: header.line, width: header.cells.length, fields };
 }
 
@@ -84,7 +84,11 @@ const widthOf = (records: readonly CsvRecord[]) =>
   Math.max(...records.map(({ cells }) => cells.length));
 
 /** Columns with no pattern are taken in the order in which they are wanted. */
-function withoutHeader({ delimiter, records }: Reading, start: number, columns?: Columns): Layout {
+function withoutHeader(
+  { delimiter, records }: Sample,
+  start: number,
+  columns?: Columns,
+): CsvLayout {
   const width = widthOf(records);
   const fields = columns
     ? fieldsOf(undefined, columns, records).map((field, at) =>
@@ -97,7 +101,7 @@ function withoutHeader({ delimiter, records }: Reading, start: number, columns?:
 }
 
 /** For a file whose names are unknown, far down or missing. */
-function byContents({ delimiter, records }: Reading, columns: Columns): Layout | undefined {
+function byContents({ delimiter, records }: Sample, columns: Columns): CsvLayout | undefined {
   const required = [...columns.values()].filter(({ optional }) => !optional);
   const first = records.findIndex(({ cells }) =>
     required.every(({ pattern }) => pattern && cells.some(pattern)),
@@ -113,14 +117,14 @@ function byContents({ delimiter, records }: Reading, columns: Columns): Layout |
 const shown = (delimiter: string) =>
   `\`delimiter: ${delimiter === NO_DELIMITER ? 'none' : JSON.stringify(delimiter)}\``;
 
-function twoDelimiters({ delimiter }: Reading, rival: string): Failure {
-  const readings =
-    rival === NO_DELIMITER
+function twoDelimiters({ delimiter }: Sample, alternative: string): Failure {
+  const choices =
+    alternative === NO_DELIMITER
       ? 'a title above a table, or as a single column'
       : 'a table with either of two delimiters';
   return new Failure(
     'invalid',
-    `The file can be read as ${readings}. Set ${shown(delimiter)} or ${shown(rival)}.`,
+    `The file can be read as ${choices}. Set ${shown(delimiter)} or ${shown(alternative)}.`,
   );
 }
 
@@ -133,47 +137,48 @@ function twoHeaders(first: CsvRecord, second: CsvRecord): Failure {
 }
 
 /** `whole` says that `head` is all of the file. Gives nothing for a file with nothing in it. */
-export function findLayout(head: string, whole: boolean, wanted: Wanted): Layout | undefined {
+export function findLayout(head: string, whole: boolean, wanted: Wanted): CsvLayout | undefined {
   const { columns, skipLines } = wanted;
-  const readings = readingsOf(head, whole, wanted.delimiter, (skipLines ?? 0) + 1);
-  const named = columns && wanted.header !== false && headerNaming(columns, readings);
+  const samples = samplesOf(head, whole, wanted.delimiter, (skipLines ?? 0) + 1);
+  const named = columns && wanted.header !== false && headerNaming(columns, samples);
   if (named) {
     const { header, delimiter, records } = named;
     const rows = records.filter(({ line }) => line > header.line);
-    return below(header, delimiter, fieldsOf(header, columns, rows));
+    return withHeader(header, delimiter, fieldsOf(header, columns, rows));
   }
 
   const format = OTHER_FORMATS.find(([sign]) => sign.test(head))?.[1];
   if (format) throw new Failure('unsupported', `This is ${format}, not CSV. Export it as CSV.`);
 
-  const [{ lines, start }] = readings as [Reading];
+  const [{ lines, start }] = samples as [Sample];
   if (whole && lines.slice(start - 1).every((line) => /^[\s,;|]*$/.test(line))) {
     if (columns) throw new Failure('malformed', 'The file is empty.');
     return undefined;
   }
-  const tables = readings.map(
-    (reading): Table => (skipLines === undefined ? tableIn(reading) : { ...reading, above: [] }),
+  const tables = samples.map(
+    (sample): Table => (skipLines === undefined ? tableIn(sample) : { ...sample, preamble: [] }),
   );
-  const { table, rival } = chooseDelimiter(tables);
-  const { delimiter, records, broken, rivalHeader } = table;
+  const { table, alternative } = chooseDelimiter(tables);
+  const { delimiter, records, firstRefused, otherHeader } = table;
   const [header, ...rows] = records;
   const found = header && columns && wanted.header !== false && byContents(table, columns);
   if (found) return found;
   if (header && wanted.header === false) {
     // With no header, no line is taken for a title and left out.
-    if (rival && rival !== NO_DELIMITER) throw twoDelimiters(table, rival);
+    if (alternative && alternative !== NO_DELIMITER) throw twoDelimiters(table, alternative);
     return withoutHeader(table, start, columns);
   }
   // That line may be the header, and the next one data.
-  if (broken && (!header || broken.line < header.line)) throw unreadable(broken);
+  if (firstRefused && (!header || firstRefused.line < header.line)) throw unreadable(firstRefused);
   if (!header) {
     const cause = `No whole row can be read in the first ${HEAD_LENGTH} characters of the file.`;
     throw new Failure('malformed', cause);
   }
   if (columns) throw missingColumns(records, columns);
-  if (rival) throw twoDelimiters(table, rival);
-  if (rivalHeader) throw twoHeaders(header, rivalHeader);
-  if (wanted.header || !isData(header, rows)) return below(header, delimiter, allFields(header));
+  if (alternative) throw twoDelimiters(table, alternative);
+  if (otherHeader) throw twoHeaders(header, otherHeader);
+  if (wanted.header || !isData(header, rows))
+    return withHeader(header, delimiter, allFields(header));
   throw new Failure(
     'invalid',
     `Line ${header.line} looks like data, and not like the names of the columns. ` +

@@ -1,10 +1,10 @@
 import { Failure } from '../../core/failure.ts';
 import { setMember, type Value, type ValueMap } from '../../core/value.ts';
-import { readAbove } from './above.ts';
-import { type Columns, type Field, fieldsOf, foldName, isHeader } from './columns.ts';
-import { findLayout, type Layout, type Wanted } from './layout.ts';
-import { HEAD_LENGTH } from './readings.ts';
-import { type CsvRecord, CsvScanner, filledWidth, type Refusal, unreadable } from './scan.ts';
+import { type Columns, type CsvField, fieldsOf, foldName, isHeader } from './columns.ts';
+import { type CsvLayout, findLayout, type Wanted } from './layout.ts';
+import { readPreamble } from './preamble.ts';
+import { HEAD_LENGTH } from './samples.ts';
+import { type CsvRecord, CsvScanner, filledWidth, type RefusedRow, unreadable } from './scan.ts';
 
 /** How much is read at one time. */
 export const PIECE_LENGTH = 65_536;
@@ -13,7 +13,7 @@ export const MAX_CELLS = 1_000_000;
 /** Every row repeats the header's names, so long ones count as several cells. */
 const NAME_LENGTH = 64;
 
-export interface Row {
+export interface CsvRow {
   readonly line: number;
   readonly value: ValueMap;
   /** In characters. */
@@ -22,12 +22,12 @@ export interface Row {
 
 export interface CsvReader {
   /** Takes the next piece of a file, cut anywhere, and gives the rows that are complete. */
-  (piece: string, last: boolean): (Row | Refusal)[];
+  (piece: string, last: boolean): (CsvRow | RefusedRow)[];
   /** How many lines so far were titles, headers or empty. */
   skipped(): number;
 }
 
-function rowOf({ line, cells, size }: CsvRecord, fields: readonly Field[]): Row {
+function rowOf({ line, cells, size }: CsvRecord, fields: readonly CsvField[]): CsvRow {
   const value: Record<string, Value> = {};
   for (const { key, index, indexes, optional } of fields) {
     const cell = indexes?.flatMap((each) => cells[each] || []) ?? (index >= 0 && cells[index]);
@@ -37,9 +37,9 @@ function rowOf({ line, cells, size }: CsvRecord, fields: readonly Field[]): Row 
 }
 
 /** Gives nothing for a repeat of the header. */
-type Mapper = (record: CsvRecord) => Row | Refusal | undefined;
+type Mapper = (record: CsvRecord) => CsvRow | RefusedRow | undefined;
 
-function mapNumbered({ width }: Layout): Mapper {
+function mapNumbered({ width }: CsvLayout): Mapper {
   return ({ line, cells, size }) => {
     const length = Math.max(width, cells.length);
     const entries = Array.from({ length }, (_, index) => [
@@ -50,7 +50,7 @@ function mapNumbered({ width }: Layout): Mapper {
   };
 }
 
-function mapAll(header: CsvRecord, { fields }: Layout): Mapper {
+function mapAll(header: CsvRecord, { fields }: CsvLayout): Mapper {
   return (record) => {
     const { line, cells } = record;
     if (filledWidth(record) > fields.length) {
@@ -62,7 +62,7 @@ function mapAll(header: CsvRecord, { fields }: Layout): Mapper {
 }
 
 /** Where files have been joined, a later header may have its columns in another order. */
-function mapWanted(layout: Layout, columns: Columns, scanner: CsvScanner): Mapper {
+function mapWanted(layout: CsvLayout, columns: Columns, scanner: CsvScanner): Mapper {
   const { header } = layout;
   const patterns = [...columns.values()].flatMap(({ pattern }) => pattern ?? []);
   const wanted = [...columns.values()].flatMap(({ names }) => names);
@@ -95,13 +95,13 @@ function startOfLine(text: string, line: number): number {
 }
 
 /** A short row gets every column of the header, so a small file can stand for a huge table. */
-function cellCounter(layout: Layout, keepsRows: boolean) {
+function cellCounter(layout: CsvLayout, keepsRows: boolean) {
   const names = layout.fields.map(({ key }) => key);
   const width = layout.header
     ? Math.max(names.length, names.join('').length / NAME_LENGTH)
     : layout.width;
   let [cells, characters] = [0, 0];
-  return (records: readonly (CsvRecord | Refusal)[]): void => {
+  return (records: readonly (CsvRecord | RefusedRow)[]): void => {
     if (!keepsRows) [cells, characters] = [0, 0];
     for (const record of records) {
       if (!('cells' in record)) continue;
@@ -121,7 +121,7 @@ export interface CsvOptions extends Wanted {
   readonly keepsRows?: boolean;
 }
 
-function mapperFor(layout: Layout, { columns, header }: Wanted, scanner: CsvScanner): Mapper {
+function mapperFor(layout: CsvLayout, { columns, header }: Wanted, scanner: CsvScanner): Mapper {
   if (!columns) return layout.header ? mapAll(layout.header, layout) : mapNumbered(layout);
   return header === false
     ? (record) => rowOf(record, layout.fields)
@@ -129,20 +129,20 @@ function mapperFor(layout: Layout, { columns, header }: Wanted, scanner: CsvScan
 }
 
 /** The text above the table is read apart, so that nothing in a title can disturb the rows. */
-function readerFrom(layout: Layout, above: string, options: CsvOptions): CsvReader {
+function readerFrom(layout: CsvLayout, preamble: string, options: CsvOptions): CsvReader {
   const { columns, keepsRows = false } = options;
   const scanner = new CsvScanner(layout.delimiter, layout.start);
   scanner.width = layout.width;
   const map = mapperFor(layout, options, scanner);
   const count = columns ? undefined : cellCounter(layout, keepsRows);
-  let { records: waiting, skipped } = readAbove(
-    above,
+  let { records: waiting, skipped } = readPreamble(
+    preamble,
     layout,
     options.skipLines === undefined ? columns : undefined,
   );
 
   function read(piece: string, last: boolean) {
-    const rows: (Row | Refusal)[] = [];
+    const rows: (CsvRow | RefusedRow)[] = [];
     const records = waiting.concat(scanner.push(piece, last));
     waiting = [];
     count?.(records);

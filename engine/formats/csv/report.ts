@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Failure, toFailure } from '../../core/failure.ts';
 import type { ValueMap } from '../../core/value.ts';
-import { type CsvReader, PIECE_LENGTH, type Row } from './read.ts';
-import type { Refusal } from './scan.ts';
+import { type CsvReader, type CsvRow, PIECE_LENGTH } from './read.ts';
+import type { RefusedRow } from './scan.ts';
 
 export const MAX_REFUSALS_LISTED = 1000;
 /** A full batch. */
@@ -14,18 +14,18 @@ const MAX_ROWS_AT_ONCE = 750;
 const MAX_CHARACTERS_AT_ONCE = 8_000_000;
 
 export interface RowWork {
-  run(row: Row): void | Promise<void>;
+  run(row: CsvRow): void | Promise<void>;
   /** Whether a failure is that row's alone. Any other ends the reading. */
   refuses(failure: Failure): boolean;
 }
 
 /** Rows finish in any order, and the report lists the earliest refusals. */
-class Report {
+class RowReport {
   taken = 0;
   refused = 0;
-  #refusals: Refusal[] = [];
+  #refusals: RefusedRow[] = [];
 
-  refuse(refusal: Refusal): void {
+  refuse(refusal: RefusedRow): void {
     this.refused++;
     if (this.#refusals.push(refusal) >= 2 * MAX_REFUSALS_LISTED) this.#trim();
   }
@@ -61,7 +61,7 @@ export async function reportOnRows(
   read: CsvReader,
   work: RowWork,
 ): Promise<ValueMap> {
-  const report = new Report();
+  const report = new RowReport();
   let running = 0;
   let characters = 0;
   let fatal: Failure | undefined;
@@ -71,7 +71,7 @@ export async function reportOnRows(
       wake = resolve;
     });
 
-  async function start(row: Row): Promise<void> {
+  async function start(row: CsvRow): Promise<void> {
     running++;
     characters += row.size;
     try {

@@ -13,15 +13,15 @@ const TOO_LONG = `The row is longer than ${MAX_ROW_LENGTH} characters.`;
 const STRAY_QUOTE = 'A quote opens a cell and is not closed where the cell ends.';
 const OPEN_TOO_LONG = `A quote is not closed within the ${MAX_ROW_LENGTH} characters that a row may have.`;
 /** Text after a stray quote is read twice. A file that needs this many readings is not CSV. */
-const MAX_READINGS = 16;
+const MAX_RESCANS = 16;
 
 /** Lines are numbered from 1, as in an editor. */
-export interface Refusal {
+export interface RefusedRow {
   readonly line: number;
   readonly reason: string;
 }
 
-export function unreadable({ line, reason }: Refusal): Failure {
+export function unreadable({ line, reason }: RefusedRow): Failure {
   return new Failure('malformed', `The CSV cannot be read at line ${line}. ${reason}`);
 }
 
@@ -91,10 +91,10 @@ export class CsvScanner {
   #line: number;
   #pending = '';
   /** An unfinished record is read again only when it has doubled, so small pieces cost no more. */
-  #awaited = 0;
+  #retryLength = 0;
   #afterReturn = false;
   #skipping = false;
-  #allowance = MAX_READINGS * MAX_ROW_LENGTH;
+  #rescanAllowance = MAX_RESCANS * MAX_ROW_LENGTH;
 
   constructor(delimiter: string, firstLine = 1) {
     this.#line = firstLine;
@@ -102,14 +102,14 @@ export class CsvScanner {
   }
 
   /** Takes the next piece of text, cut anywhere, and gives the records that are complete. */
-  push(piece: string, last: boolean): (CsvRecord | Refusal)[] {
+  push(piece: string, last: boolean): (CsvRecord | RefusedRow)[] {
     this.#append(piece);
-    if (!last && this.#pending.length < this.#awaited) return [];
+    if (!last && this.#pending.length < this.#retryLength) return [];
 
     const text =
       last && /[^\n]/.test(this.#pending.slice(-1)) ? `${this.#pending}\n` : this.#pending;
     const complete = text.slice(0, text.lastIndexOf('\n') + 1);
-    const records: (CsvRecord | Refusal)[] = [];
+    const records: (CsvRecord | RefusedRow)[] = [];
     let at = 0;
     while (at < complete.length) {
       const next = this.#read(complete, at, last || text.length - at > MAX_ROW_LENGTH, records);
@@ -122,7 +122,7 @@ export class CsvScanner {
       this.#pending = '';
       this.#skipping = true;
     }
-    this.#awaited = Math.min(2 * this.#pending.length, MAX_ROW_LENGTH + 1);
+    this.#retryLength = Math.min(2 * this.#pending.length, MAX_ROW_LENGTH + 1);
     return records;
   }
 
@@ -138,7 +138,7 @@ export class CsvScanner {
       text = text.slice(end);
     }
     this.#pending += text;
-    this.#allowance += MAX_READINGS * text.length;
+    this.#rescanAllowance += MAX_RESCANS * text.length;
   }
 
   /** Reads one record and gives where the next starts, or nothing if more text has to decide. */
@@ -146,7 +146,7 @@ export class CsvScanner {
     text: string,
     start: number,
     decide: boolean,
-    records: (CsvRecord | Refusal)[],
+    records: (CsvRecord | RefusedRow)[],
   ): number | undefined {
     const line = this.#line;
     const lineEnd = text.indexOf('\n', start);
@@ -166,8 +166,9 @@ export class CsvScanner {
     const size = (end < 0 ? Math.max(text.length, this.#pending.length) : end) - start;
     const lines = cells && end > lineEnd ? text.slice(start, end).split('\n') : undefined;
     if (!cells || size > MAX_ROW_LENGTH || (lines && this.#areRows(lines, cells))) {
-      this.#allowance -= size;
-      if (this.#allowance >= 0) return refuse(size > MAX_ROW_LENGTH ? OPEN_TOO_LONG : STRAY_QUOTE);
+      this.#rescanAllowance -= size;
+      if (this.#rescanAllowance >= 0)
+        return refuse(size > MAX_ROW_LENGTH ? OPEN_TOO_LONG : STRAY_QUOTE);
       throw new Failure('malformed', `The file has too many unclosed quotes, up to line ${line}.`);
     }
     if (cells.some((cell) => cell !== '')) records.push({ line, cells, size });

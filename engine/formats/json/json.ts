@@ -92,8 +92,8 @@ function restoreDigits(rounded: unknown, quoted: unknown): unknown {
   if (typeof quoted !== 'object' || quoted === null) return quoted;
   const members = quoted as Record<string, unknown>;
   for (const key of Object.keys(members)) {
-    const twin = (rounded as Record<string, unknown>)[key];
-    setMember(members, key, restoreDigits(twin, members[key]));
+    const parsed = (rounded as Record<string, unknown>)[key];
+    setMember(members, key, restoreDigits(parsed, members[key]));
   }
   return members;
 }

@@ -11,7 +11,7 @@ const escapeSequence = /\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})/y;
 const keyword = /true|false|null/y;
 const numeral = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 
-export interface Span {
+export interface TextRange {
   readonly start: number;
   readonly end: number;
 }
@@ -20,8 +20,8 @@ export interface Span {
  * The slow, exact reading of a JSON text, for what `JSON.parse` cannot tell: it returns where the
  * numbers are that no double holds, or throws with the place of the first fault. It does not recurse.
  */
-export function scanJson(text: string, maxDepth: number, firstLine = 1): Span[] {
-  const longNumbers: Span[] = [];
+export function scanJson(text: string, maxDepth: number, firstLine = 1): TextRange[] {
+  const longNumbers: TextRange[] = [];
   const closers: string[] = [];
   let at = 0;
 

@@ -6,12 +6,12 @@ export interface MediaType {
   readonly boundary?: string;
 }
 
-export type Format = 'json' | 'form' | 'csv' | 'text' | 'xml' | 'ndjson' | 'multipart';
+export type MediaFormat = 'json' | 'form' | 'csv' | 'text' | 'xml' | 'ndjson' | 'multipart';
 
 const essence = /^\s*([\w!#$%&'*+.^`|~-]+\/[\w!#$%&'*+.^`|~-]+)\s*(?:;|$)/;
 const parameter = /;\s*([^\s;=]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s;]*))/g;
 
-const formats = new Map<string, Format>([
+const formats = new Map<string, MediaFormat>([
   ['application/json', 'json'],
   ['text/json', 'json'],
   ['application/x-www-form-urlencoded', 'form'],
@@ -44,7 +44,7 @@ export function parseMediaType(header: string | undefined): MediaType | undefine
   };
 }
 
-export function formatOf(type: string): Format | undefined {
+export function formatOf(type: string): MediaFormat | undefined {
   const name = type.toLowerCase();
   if (name.endsWith('+json')) return 'json';
   if (name.endsWith('+xml')) return 'xml';

@@ -23,7 +23,7 @@ export class FineTime extends Date {
 export const nanosecondsPast = (time: Date) => (time instanceof FineTime ? time.nanoseconds : 0);
 
 /** What a text says of a time. Months count from 1, and weekdays from 0 for Sunday. */
-export interface Fields {
+export interface TimeFields {
   year: number;
   month: number;
   day: number;
@@ -49,14 +49,14 @@ export function dayOfYear(date: Date): number {
   return Math.floor((+date - new Date(date).setUTCMonth(0, 1)) / DAY);
 }
 
-function hourOf({ hour = 0, afternoon }: Fields): number {
+function hourOf({ hour = 0, afternoon }: TimeFields): number {
   if (afternoon === undefined) return hour;
   if (hour > 12) throw new Unfit('an hour with AM or PM is at most 12');
   return (hour % 12) + (afternoon ? 12 : 0);
 }
 
 /** Refuses what no calendar or clock shows. The zone counts if the fields have no offset. */
-export function timeFrom(fields: Fields, zone: Zone): Date {
+export function timeFrom(fields: TimeFields, zone: Zone): Date {
   const { year, month, day, weekday, minute = 0, second = 0, fraction = '', offset } = fields;
   const date = new Date(0);
   date.setUTCFullYear(year, month - 1, day);

@@ -1,16 +1,19 @@
 /** Reads a time by a `strftime` pattern. */
 import { Unfit } from '../../core/unfit.ts';
-import { type Fields, findName, MONTHS, timeFrom, WEEKDAYS } from './calendar.ts';
+import { findName, MONTHS, type TimeFields, timeFrom, WEEKDAYS } from './calendar.ts';
 import { takeOffset } from './read.ts';
 import { canWrite, DIRECTIVE, SHORTHANDS } from './write.ts';
 import type { Zone } from './zone.ts';
 
 /** Takes its part from the start of the text, and gives the rest, or nothing if it is not there. */
-type Take = (text: string, fields: Partial<Fields>) => string | undefined;
+type PartReader = (text: string, fields: Partial<TimeFields>) => string | undefined;
 
 const MAX_LENGTH = 200;
 
-function taking(form: RegExp, read: (found: string) => Partial<Fields> | undefined): Take {
+function taking(
+  form: RegExp,
+  read: (found: string) => Partial<TimeFields> | undefined,
+): PartReader {
   return (text, fields) => {
     const [found] = form.exec(text) ?? [];
     const said = found && read(found);
@@ -20,16 +23,17 @@ function taking(form: RegExp, read: (found: string) => Partial<Fields> | undefin
   };
 }
 
-const twoDigits = (key: keyof Fields) => taking(/^ ?\d\d?/, (found) => ({ [key]: Number(found) }));
+const twoDigits = (key: keyof TimeFields) =>
+  taking(/^ ?\d\d?/, (found) => ({ [key]: Number(found) }));
 
-function named(key: keyof Fields, names: readonly string[], first: number): Take {
+function named(key: keyof TimeFields, names: readonly string[], first: number): PartReader {
   return taking(/^[a-z]+/i, (found) => {
     const place = findName(names, found);
     return place < 0 ? undefined : { [key]: place + first };
   });
 }
 
-const offset: Take = (text, fields) => {
+const offset: PartReader = (text, fields) => {
   const { offset, rest } = takeOffset(text);
   fields.offset = offset;
   return offset === undefined ? undefined : rest;
@@ -54,8 +58,8 @@ const directives = Object.entries({
   '%': taking(/^%/, () => ({})),
 });
 
-function literal(written: string): Take[] {
-  return (written.match(/\s+|\S+/g) ?? []).map((part): Take => {
+function literal(written: string): PartReader[] {
+  return (written.match(/\s+|\S+/g) ?? []).map((part): PartReader => {
     if (!part.trim()) return taking(/^\s+/, () => ({}));
     return (text) => (text.startsWith(part) ? text.slice(part.length) : undefined);
   });

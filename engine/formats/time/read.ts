@@ -1,6 +1,6 @@
 /** Reads a time in any common form that can mean only one thing. */
 import { Unfit } from '../../core/unfit.ts';
-import { type Fields, findName, MONTHS, timeFrom, WEEKDAYS } from './calendar.ts';
+import { findName, MONTHS, type TimeFields, timeFrom, WEEKDAYS } from './calendar.ts';
 import { readOffset, UTC } from './zone.ts';
 
 const MAX_LENGTH = 100;
@@ -29,7 +29,7 @@ export function takeOffset(text: string): { offset?: number; rest: string } {
   throw new Unfit('its zone is no offset, and no name with only one meaning');
 }
 
-function takeClock(text: string): { clock?: Partial<Fields>; rest: string } {
+function takeClock(text: string): { clock?: Partial<TimeFields>; rest: string } {
   const found = CLOCK.exec(text);
   if (!found) return { rest: text };
   const [whole, hour, minute, second = 0, fraction, half] = found;
@@ -44,7 +44,7 @@ function takeClock(text: string): { clock?: Partial<Fields>; rest: string } {
   };
 }
 
-function readDate(text: string): Fields {
+function readDate(text: string): TimeFields {
   const parts = text.replace(/(?<=\d)(?:st|nd|rd|th)\b| at /gi, ' ').match(/[^\s,./-]+/g) ?? [];
   const weekday = findName(WEEKDAYS, parts[0] ?? '');
   const rest = parts.slice(weekday < 0 ? 0 : 1);
@@ -63,7 +63,7 @@ function readDate(text: string): Fields {
   throw new Unfit('its day and month could be in either order, so it needs a pattern');
 }
 
-function fieldsOf(text: string): Fields {
+function fieldsOf(text: string): TimeFields {
   const iso = ISO.exec(text);
   if (iso) {
     const [year = 0, month = 0, day = 0, hour, minute, second] = iso.slice(1, 7).map(Number);

@@ -30,15 +30,15 @@ interface Moment extends Showing {
   readonly wall: Date;
 }
 
-type Write = (moment: Moment, flags: string, width: number) => string | number;
+type Formatter = (moment: Moment, flags: string, width: number) => string | number;
 
 const month = ({ wall }: Moment) => MONTHS[wall.getUTCMonth()] as string;
 const weekday = ({ wall }: Moment) => WEEKDAYS[wall.getUTCDay()] as string;
-const hour12: Write = ({ wall }) => wall.getUTCHours() % 12 || 12;
-const shortMonth: Write = (moment) =>
+const hour12: Formatter = ({ wall }) => wall.getUTCHours() % 12 || 12;
+const shortMonth: Formatter = (moment) =>
   moment.shortMonth?.(moment.wall.getUTCMonth()) ?? month(moment).slice(0, 3);
 
-function weekFrom(firstDay: number): Write {
+function weekFrom(firstDay: number): Formatter {
   return ({ wall }) =>
     Math.floor((dayOfYear(wall) + 7 - ((wall.getUTCDay() + 7 - firstDay) % 7)) / 7);
 }
@@ -48,23 +48,23 @@ function thursdayOf({ wall }: Moment): Date {
   return new Date(+wall + (4 - (wall.getUTCDay() || 7)) * 86_400_000);
 }
 
-const offset: Write = ({ time, wall }, flags) => {
+const offset: Formatter = ({ time, wall }, flags) => {
   const clock = new Date(Math.abs(+wall - +time)).toISOString().slice(11, 16);
   return (wall < time ? '-' : '+') + (flags.includes(':') ? clock : clock.replace(':', ''));
 };
 
-const fraction: Write = ({ time }, _, width) => {
+const fraction: Formatter = ({ time }, _, width) => {
   const digits = String(time.getUTCMilliseconds() * 1e6 + nanosecondsPast(time)).padStart(9, '0');
   return digits.slice(0, width || 9).padEnd(width, '0');
 };
 
-const ordinal: Write = ({ wall }) => {
+const ordinal: Formatter = ({ wall }) => {
   const day = wall.getUTCDate();
   return (day < 11 || day > 13 ? ['th', 'st', 'nd', 'rd'][day % 10] : undefined) ?? 'th';
 };
 
 /** What each letter writes, with its usual width and filling. */
-const directives: Readonly<Record<string, readonly [Write, number?, string?]>> = {
+const directives: Readonly<Record<string, readonly [Formatter, number?, string?]>> = {
   Y: [({ wall }) => wall.getUTCFullYear(), 4],
   y: [({ wall }) => wall.getUTCFullYear() % 100, 2],
   C: [({ wall }) => Math.floor(wall.getUTCFullYear() / 100), 2],

@@ -16,7 +16,7 @@ export interface XmlOptions {
   readonly xmlLists?: readonly string[];
 }
 
-interface Open {
+interface OpenElement {
   readonly members: Record<string, Value>;
   /** Its own texts and its elements, in their order. */
   readonly parts: (string | { readonly element: string })[];
@@ -44,11 +44,11 @@ export function parseXml(text: string, options: XmlOptions = {}): ValueMap {
   const lists = new Set(options.xmlLists);
   library ??= createRequire(import.meta.url)('saxes') as typeof import('saxes');
   const parser = new library.SaxesParser();
-  const document: Open = { members: {}, parts: [], start: 0 };
+  const document: OpenElement = { members: {}, parts: [], start: 0 };
   const texts: string[] = [];
   let allowance = Math.max(1_000_000, MAX_REPEATS * text.length);
   const open = [document];
-  const innermost = () => open.at(-1) as Open;
+  const innermost = () => open.at(-1) as OpenElement;
   // A declaration has to come first, and templates often leave a blank line above it.
   const xml = text.trimStart();
   const linesAbove = text.slice(0, text.length - xml.length).match(/\r\n?|\n/g)?.length ?? 0;
@@ -64,7 +64,7 @@ export function parseXml(text: string, options: XmlOptions = {}): ValueMap {
     parts.push(typeof parts.at(-1) === 'string' ? parts.pop() + piece : piece);
   }
 
-  function contentOf({ members, parts, start }: Open): Value {
+  function contentOf({ members, parts, start }: OpenElement): Value {
     const [first = ''] = parts;
     if (parts.length <= 1 && typeof first === 'string') {
       if (Object.keys(members).length === 0) return first;
@@ -96,7 +96,7 @@ export function parseXml(text: string, options: XmlOptions = {}): ValueMap {
     open.push({ members, parts: [], start: texts.length });
   });
   parser.on('closetag', ({ name }) => {
-    const value = contentOf(open.pop() as Open);
+    const value = contentOf(open.pop() as OpenElement);
     const parent = innermost();
     parent.parts.push({ element: name });
     const earlier = Object.hasOwn(parent.members, name) ? parent.members[name] : undefined;

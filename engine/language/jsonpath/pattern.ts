@@ -14,27 +14,27 @@ const QUANTIFIER = String.raw`[*+?]|\{\d+(?:,\d*)?\}`;
 const PIECE = new RegExp(`[(|]|(${ATOM})(${QUANTIFIER})?`, 'uy');
 
 /** The pattern in RE2's syntax, or `undefined` where it uses what the standard does not have. */
-function respell(pattern: string): string | undefined {
-  let respelled = '';
+function toRe2(pattern: string): string | undefined {
+  let translated = '';
   PIECE.lastIndex = 0;
   while (PIECE.lastIndex < pattern.length) {
     const piece = PIECE.exec(pattern);
     if (!piece) return undefined;
-    respelled += piece[1] === '.' ? `[^\\n\\r]${piece[2] ?? ''}` : piece[0];
+    translated += piece[1] === '.' ? `[^\\n\\r]${piece[2] ?? ''}` : piece[0];
   }
-  return respelled;
+  return translated;
 }
 
 /** `whole` asks for the whole text to match. Gives `undefined` for a pattern that is not valid. */
 export function compilePathPattern(pattern: string, whole: boolean): Matcher | undefined {
-  const respelled = respell(pattern);
-  return respelled === undefined ? undefined : compilePattern(respelled, whole);
+  const translated = toRe2(pattern);
+  return translated === undefined ? undefined : compilePattern(translated, whole);
 }
 
 /** The same, for a pattern that is part of the document. */
 export function compileDataPathPattern(pattern: string, whole: boolean): Matcher | undefined {
   checkDataPattern(pattern);
   spend(pattern.length);
-  const respelled = respell(pattern);
-  return respelled === undefined ? undefined : compileDataPattern(respelled, whole);
+  const translated = toRe2(pattern);
+  return translated === undefined ? undefined : compileDataPattern(translated, whole);
 }

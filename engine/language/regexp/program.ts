@@ -1,16 +1,16 @@
 /** Turns a regular expression into states for `search.ts` to walk. */
 import { spend } from '../../core/work.ts';
-import type { Repeat, Syntax, Term } from './syntax.ts';
+import type { ParsedRegExp, RegExpTerm, Repeat } from './syntax.ts';
 
 const STEPS_PER_STATE = 100;
 
 export type State =
   | { kind: 'character'; native: RegExp; ascii: Int8Array; backwards: boolean; next: State }
-  | { kind: 'edge'; native: RegExp; next: State }
+  | { kind: 'assertion'; native: RegExp; next: State }
   | { kind: 'fork'; id: number; next: State; other: State }
-  | { kind: 'look'; start: State; not: boolean; next: State }
+  | { kind: 'lookaround'; start: State; not: boolean; next: State }
   /** A slot holds a position. Group `n` has the slots `2n` and `2n + 1`. */
-  | { kind: 'note' | 'forget' | 'moved'; slot: number; next: State }
+  | { kind: 'save' | 'clear' | 'progress'; slot: number; next: State }
   | { kind: 'reference'; slot: number; anyCase: boolean; backwards: boolean; next: State }
   | { kind: 'match' };
 
@@ -24,7 +24,10 @@ export interface Program {
 const MATCH: State = { kind: 'match' };
 
 /** For texts of up to `longest` characters, where a count beyond that is no bound at all. */
-export function compileProgram({ term, groups, hasReferences }: Syntax, longest: number): Program {
+export function compileProgram(
+  { term, groups, hasReferences }: ParsedRegExp,
+  longest: number,
+): Program {
   const answers = new Map<RegExp, Int8Array>();
   let forks = 0;
   let slots = hasReferences ? 2 * groups.length : 0;
@@ -36,30 +39,30 @@ export function compileProgram({ term, groups, hasReferences }: Syntax, longest:
       const body = build(written.term, next, backwards);
       return (hasReferences ? written.groups : [])
         .flatMap((group) => [2 * group, 2 * group + 1])
-        .reduce<State>((rest, slot) => ({ kind: 'forget', slot, next: rest }), body);
+        .reduce<State>((rest, slot) => ({ kind: 'clear', slot, next: rest }), body);
     }
     /** An optional round has to take something. */
-    function further(next: State): State {
+    function optionalRound(next: State): State {
       if (!hasReferences) return round(next);
       const slot = slots++;
-      return { kind: 'note', slot, next: round({ kind: 'moved', slot, next }) };
+      return { kind: 'save', slot, next: round({ kind: 'progress', slot, next }) };
     }
 
     let state = exit;
     if (max - min >= longest) {
       const loop = fork(exit, exit);
-      loop[lazy ? 'other' : 'next'] = further(loop);
+      loop[lazy ? 'other' : 'next'] = optionalRound(loop);
       state = loop;
     } else {
       for (let count = min; count < max; count++) {
-        state = lazy ? fork(exit, further(state)) : fork(further(state), exit);
+        state = lazy ? fork(exit, optionalRound(state)) : fork(optionalRound(state), exit);
       }
     }
     for (let count = 0; count < min; count++) state = round(state);
     return state;
   }
 
-  function build(part: Term, next: State, backwards: boolean): State {
+  function build(part: RegExpTerm, next: State, backwards: boolean): State {
     spend(STEPS_PER_STATE);
     switch (part.kind) {
       case 'character': {
@@ -67,8 +70,8 @@ export function compileProgram({ term, groups, hasReferences }: Syntax, longest:
         answers.set(part.native, ascii);
         return { kind: 'character', native: part.native, ascii, backwards, next };
       }
-      case 'edge':
-        return { kind: 'edge', native: part.native, next };
+      case 'assertion':
+        return { kind: 'assertion', native: part.native, next };
       case 'sequence':
         return (backwards ? part.terms : part.terms.toReversed()).reduce(
           (rest, each) => build(each, rest, backwards),
@@ -81,12 +84,17 @@ export function compileProgram({ term, groups, hasReferences }: Syntax, longest:
       case 'group': {
         if (!hasReferences) return build(part.term, next, backwards);
         const slot = 2 * part.index;
-        const close: State = { kind: 'note', slot: slot + Number(!backwards), next };
+        const close: State = { kind: 'save', slot: slot + Number(!backwards), next };
         const body = build(part.term, close, backwards);
-        return { kind: 'note', slot: slot + Number(backwards), next: body };
+        return { kind: 'save', slot: slot + Number(backwards), next: body };
       }
-      case 'look':
-        return { kind: 'look', start: build(part.term, MATCH, part.behind), not: part.not, next };
+      case 'lookaround':
+        return {
+          kind: 'lookaround',
+          start: build(part.term, MATCH, part.behind),
+          not: part.not,
+          next,
+        };
       case 'reference':
         return groups.reduce<State>(
           (rest, names, index) =>

@@ -15,7 +15,7 @@ type Tried = Map<number, number>;
 const widthAt = (text: string, at: number) => ((text.codePointAt(at) ?? 0) > 0xffff ? 2 : 1);
 
 /** Where it stands after one character, if that is one of those wanted. */
-function pass(state: State & { kind: 'character' }, text: string, at: number): number {
+function matchCharacter(state: State & { kind: 'character' }, text: string, at: number): number {
   const { native, ascii, backwards } = state;
   const from = backwards ? at - widthAt(text, at - 2) : at;
   if (from < 0 || from >= text.length) return UNSET;
@@ -43,7 +43,7 @@ export function search(program: Program, text: string, anchored: boolean): boole
     return (word & (1 << at)) === 0;
   }
 
-  function passSame(state: State & { kind: 'reference' }, at: number): number {
+  function matchReference(state: State & { kind: 'reference' }, at: number): number {
     const [start = UNSET, end = UNSET] = [slots[state.slot], slots[state.slot + 1]];
     if (start === UNSET || end === UNSET) return at;
     const length = end - start;
@@ -55,7 +55,7 @@ export function search(program: Program, text: string, anchored: boolean): boole
     return state.backwards ? from : from + length;
   }
 
-  function holds({ start, not }: State & { kind: 'look' }, at: number): boolean {
+  function holds({ start, not }: State & { kind: 'lookaround' }, at: number): boolean {
     spend(STEPS.look);
     failed ??= new Map();
     const tried = failed.get(start) ?? new Map();
@@ -74,23 +74,23 @@ export function search(program: Program, text: string, anchored: boolean): boole
       slots = saved.pop() ?? slots;
       for (; at !== UNSET; state = state.next) {
         spend(STEPS.state);
-        if (state.kind === 'character') at = pass(state, text, at);
+        if (state.kind === 'character') at = matchCharacter(state, text, at);
         else if (state.kind === 'fork') {
           if (slots.length === 0 && !isNew(tried, state.id, at)) break;
           states.push(state.other);
           positions.push(at);
           if (slots.length > 0) saved.push(slots);
         } else if (state.kind === 'match') return true;
-        else if (state.kind === 'edge') at = matchesAt(state.native, text, at) ? at : UNSET;
-        else if (state.kind === 'reference') at = passSame(state, at);
-        else if (state.kind === 'moved') at = slots[state.slot] === at ? UNSET : at;
-        else if (state.kind === 'look') {
+        else if (state.kind === 'assertion') at = matchesAt(state.native, text, at) ? at : UNSET;
+        else if (state.kind === 'reference') at = matchReference(state, at);
+        else if (state.kind === 'progress') at = slots[state.slot] === at ? UNSET : at;
+        else if (state.kind === 'lookaround') {
           const before = slots;
           if (!holds(state, at)) break;
           if (state.not) slots = before;
         } else {
           spend(STEPS.state * slots.length);
-          slots = slots.with(state.slot, state.kind === 'note' ? at : UNSET);
+          slots = slots.with(state.slot, state.kind === 'save' ? at : UNSET);
         }
       }
     }

@@ -1,18 +1,23 @@
 /** Reads the structure of a JavaScript regular expression that is valid with the `u` flag. */
 
-export type Term =
+export type RegExpTerm =
   /** `native` is sticky. It decides what one character, or `^`, `$`, `\b` or `\B`, means. */
   | { readonly kind: 'character'; readonly native: RegExp; readonly literal?: string }
-  | { readonly kind: 'edge'; readonly native: RegExp }
-  | { readonly kind: 'sequence' | 'choice'; readonly terms: readonly Term[] }
-  | { readonly kind: 'group'; readonly term: Term; readonly index: number }
-  | { readonly kind: 'look'; readonly term: Term; readonly behind: boolean; readonly not: boolean }
+  | { readonly kind: 'assertion'; readonly native: RegExp }
+  | { readonly kind: 'sequence' | 'choice'; readonly terms: readonly RegExpTerm[] }
+  | { readonly kind: 'group'; readonly term: RegExpTerm; readonly index: number }
+  | {
+      readonly kind: 'lookaround';
+      readonly term: RegExpTerm;
+      readonly behind: boolean;
+      readonly not: boolean;
+    }
   | { readonly kind: 'reference'; readonly name: string; readonly anyCase: boolean }
   | Repeat;
 
 export interface Repeat {
   readonly kind: 'repeat';
-  readonly term: Term;
+  readonly term: RegExpTerm;
   readonly min: number;
   readonly max: number;
   readonly lazy: boolean;
@@ -20,8 +25,8 @@ export interface Repeat {
   readonly groups: readonly number[];
 }
 
-export interface Syntax {
-  readonly term: Term;
+export interface ParsedRegExp {
+  readonly term: RegExpTerm;
   /** For each group, its number and any name. */
   readonly groups: readonly (readonly string[])[];
   readonly hasReferences: boolean;
@@ -30,14 +35,14 @@ export interface Syntax {
 const ESCAPE = String.raw`\\(?:[pPu]\{[^}]*\}|u[dD][89abAB]..\\u[dD][c-fC-F]..|u....|x..|c.|.)`;
 const CHARACTER = new RegExp(String.raw`\[(?:\\.|[^\\\]])*\]|${ESCAPE}|.`, 'suy');
 const LITERAL = /^(?:[^.]|\\\W)$/u;
-const EDGE = /[$^]|\\[bB]/y;
+const ASSERTION = /[$^]|\\[bB]/y;
 const REFERENCE = /\\(?:([1-9]\d*)|k<([^>]+)>)/y;
-const LOOK = /\(\?(<?)([=!])/y;
+const LOOKAROUND = /\(\?(<?)([=!])/y;
 const PLAIN_GROUP = /\(\?([ims]*)-?([ims]*):/y;
 const GROUP = /\((?:\?<([^>]+)>)?/y;
 const QUANTIFIER = /(?:([*+?])|\{(\d+)(?:,(\d*))?\})(\??)/y;
 
-export function parseRegExp(source: string, outerFlags: string): Syntax {
+export function parseRegExp(source: string, outerFlags: string): ParsedRegExp {
   const groups: string[][] = [];
   let hasReferences = false;
   let at = 0;
@@ -50,17 +55,17 @@ export function parseRegExp(source: string, outerFlags: string): Syntax {
   }
 
   /** Reads up to and including the bracket that closes it. */
-  function choice(flags: string): Term {
-    const terms: Term[] = [];
+  function choice(flags: string): RegExpTerm {
+    const terms: RegExpTerm[] = [];
     do {
-      const row: Term[] = [];
+      const row: RegExpTerm[] = [];
       while (at < source.length && source[at] !== '|' && source[at] !== ')') row.push(piece(flags));
       terms.push({ kind: 'sequence', terms: row });
     } while (source[at++] === '|');
     return { kind: 'choice', terms };
   }
 
-  function piece(flags: string): Term {
+  function piece(flags: string): RegExpTerm {
     const before = groups.length;
     const term = atom(flags);
     const quantifier = take(QUANTIFIER);
@@ -72,10 +77,15 @@ export function parseRegExp(source: string, outerFlags: string): Syntax {
     return { kind: 'repeat', term, min: Number(least), max, lazy: lazy === '?', groups: inside };
   }
 
-  function atom(flags: string): Term {
-    const look = take(LOOK);
+  function atom(flags: string): RegExpTerm {
+    const look = take(LOOKAROUND);
     if (look) {
-      return { kind: 'look', behind: look[1] === '<', not: look[2] === '!', term: choice(flags) };
+      return {
+        kind: 'lookaround',
+        behind: look[1] === '<',
+        not: look[2] === '!',
+        term: choice(flags),
+      };
     }
     const plain = take(PLAIN_GROUP);
     if (plain) {
@@ -93,10 +103,10 @@ export function parseRegExp(source: string, outerFlags: string): Syntax {
       hasReferences = true;
       return { kind: 'reference', name: reference[1] ?? reference[2] ?? '', anyCase };
     }
-    const edge = take(EDGE);
-    const written = (edge ?? take(CHARACTER))?.[0] ?? '';
+    const assertion = take(ASSERTION);
+    const written = (assertion ?? take(CHARACTER))?.[0] ?? '';
     const native = new RegExp(written, `${flags}y`);
-    if (edge) return { kind: 'edge', native };
+    if (assertion) return { kind: 'assertion', native };
     const literal = LITERAL.test(written) && !anyCase ? written.replace(/^\\/, '') : undefined;
     return { kind: 'character', native, literal };
   }
@@ -106,8 +116,8 @@ export function parseRegExp(source: string, outerFlags: string): Syntax {
 }
 
 /** Whether it can match only at the start of a text. */
-export function isAnchored(term: Term | undefined): boolean {
-  if (term?.kind === 'edge') return term.native.source === '^' && !term.native.multiline;
+export function isAnchored(term: RegExpTerm | undefined): boolean {
+  if (term?.kind === 'assertion') return term.native.source === '^' && !term.native.multiline;
   if (term?.kind === 'choice') return term.terms.every(isAnchored);
   if (term?.kind === 'sequence') return isAnchored(term.terms[0]);
   return term?.kind === 'group' && isAnchored(term.term);

@@ -1,6 +1,6 @@
-import { isAnchored, matchesAt, type Term } from './syntax.ts';
+import { isAnchored, matchesAt, type RegExpTerm } from './syntax.ts';
 
-interface Bound {
+interface Cost {
   /** How many times what follows can be tried. */
   readonly ways: number;
   /** For trying all of them. */
@@ -8,38 +8,38 @@ interface Bound {
 }
 
 /** As in `[a-z]+@`: giving a character back cannot help, so what follows is tried only once. */
-function isFenced(term: Term, next: Term | undefined): boolean {
+function endsAtLiteral(term: RegExpTerm, next: RegExpTerm | undefined): boolean {
   if (term.kind !== 'repeat' || term.term.kind !== 'character') return false;
   const literal = next?.kind === 'character' && next.literal;
   return Boolean(literal && !matchesAt(term.term.native, literal, 0));
 }
 
-function boundOf(term: Term, length: number): Bound {
+function costOf(term: RegExpTerm, length: number): Cost {
   switch (term.kind) {
     case 'character':
-    case 'edge':
+    case 'assertion':
       return { ways: 1, steps: 1 };
     case 'reference':
       return { ways: 1, steps: length };
     case 'group':
-      return boundOf(term.term, length);
-    case 'look':
-      return { ways: 1, steps: boundOf(term.term, length).steps };
+      return costOf(term.term, length);
+    case 'lookaround':
+      return { ways: 1, steps: costOf(term.term, length).steps };
     case 'choice':
       return term.terms
-        .map((each) => boundOf(each, length))
+        .map((each) => costOf(each, length))
         .reduce((a, b) => ({ ways: a.ways + b.ways, steps: a.steps + b.steps }));
     case 'sequence': {
       let [ways, steps] = [1, 1];
       for (const [index, each] of term.terms.entries()) {
-        const bound = boundOf(each, length);
-        steps += ways * bound.steps;
-        if (!isFenced(each, term.terms[index + 1])) ways *= bound.ways;
+        const cost = costOf(each, length);
+        steps += ways * cost.steps;
+        if (!endsAtLiteral(each, term.terms[index + 1])) ways *= cost.ways;
       }
       return { ways, steps };
     }
     case 'repeat': {
-      const { ways, steps } = boundOf(term.term, length);
+      const { ways, steps } = costOf(term.term, length);
       const rounds = Math.min(term.max, term.min + length);
       const paths = ways ** rounds;
       return { ways: (rounds - term.min + 1) * paths, steps: (rounds + 1) * paths * steps };
@@ -48,6 +48,6 @@ function boundOf(term: Term, length: number): Bound {
 }
 
 /** The most steps that plain backtracking can take on any text of this length. */
-export function worstCase(term: Term, length: number): number {
-  return boundOf(term, length).steps * (isAnchored(term) ? 1 : length + 1);
+export function worstCase(term: RegExpTerm, length: number): number {
+  return costOf(term, length).steps * (isAnchored(term) ? 1 : length + 1);
 }

@@ -1,14 +1,14 @@
 /** What stands above the header is mostly a title. In a file that was sorted whole, it is rows. */
 import { type Columns, looksLikeData } from './columns.ts';
-import type { Layout } from './layout.ts';
-import { type CsvRecord, CsvScanner, type Refusal } from './scan.ts';
+import type { CsvLayout } from './layout.ts';
+import { type CsvRecord, CsvScanner, type RefusedRow } from './scan.ts';
 
 const NO_ROW = 'The line is above the table, and holds a value that may belong in it.';
 
 const linesOf = ({ cells }: CsvRecord) => cells.join('').split('\n').length;
 
 /** Gives the rows, the lines that might be, and how many others there are. */
-export function readAbove(text: string, layout: Layout, columns: Columns | undefined) {
+export function readPreamble(text: string, layout: CsvLayout, columns: Columns | undefined) {
   const scanner = new CsvScanner(layout.delimiter);
   const scanned = scanner.push(text, true);
   const lines = text.split(/\r\n?|\n/);
@@ -30,7 +30,7 @@ export function readAbove(text: string, layout: Layout, columns: Columns | undef
     );
   }
 
-  const kept: (CsvRecord | Refusal)[] = [];
+  const kept: (CsvRecord | RefusedRow)[] = [];
   // An empty line parts a title from its table.
   let next = layout.start;
   let adjoins = true;

@@ -1,5 +1,5 @@
 /** The start of a file, as each delimiter that it may have would cut it. */
-import { type CsvRecord, CsvScanner, NO_DELIMITER, type Refusal } from './scan.ts';
+import { type CsvRecord, CsvScanner, NO_DELIMITER, type RefusedRow } from './scan.ts';
 
 /** The header is looked for in this many characters, and this many rows that are not empty. */
 export const HEAD_LENGTH = 65_536;
@@ -10,11 +10,11 @@ const DELIMITERS = [',', ';', '\t', '|'];
 /** Excel's way to name the delimiter, which it may have quoted or padded on saving. */
 const SEP_LINE = /^\s*"?sep=([^\r\n"])"?[,;\t ]*(?:[\r\n]|$)/i;
 
-export interface Reading {
+export interface Sample {
   readonly delimiter: string;
   readonly records: readonly CsvRecord[];
   /** The first line that cannot be read. */
-  readonly broken: Refusal | undefined;
+  readonly firstRefused: RefusedRow | undefined;
   /** The text of each line, which is the same for all readings. */
   readonly lines: readonly string[];
   /** The first line that was read. */
@@ -22,8 +22,8 @@ export interface Reading {
 }
 
 /** It stops early, since thousands of rows that stay alive would make V8 keep all later ones too. */
-function firstRows(scanner: CsvScanner, text: string): (CsvRecord | Refusal)[] {
-  const scanned: (CsvRecord | Refusal)[] = [];
+function firstRows(scanner: CsvScanner, text: string): (CsvRecord | RefusedRow)[] {
+  const scanned: (CsvRecord | RefusedRow)[] = [];
   for (let at = 0; at < text.length; at += SCANNED_AT_ONCE) {
     const end = at + SCANNED_AT_ONCE;
     scanned.push(...scanner.push(text.slice(at, end), end >= text.length));
@@ -33,12 +33,12 @@ function firstRows(scanner: CsvScanner, text: string): (CsvRecord | Refusal)[] {
 }
 
 /** Unless the delimiter is known, the first reading is that of one column. */
-export function readingsOf(
+export function samplesOf(
   head: string,
   whole: boolean,
   given: string | undefined,
   firstLine: number,
-): Reading[] {
+): Sample[] {
   const lastLineEnd = Math.max(head.lastIndexOf('\n'), head.lastIndexOf('\r'));
   const text = whole ? head : head.slice(0, lastLineEnd + 1);
   const lines = text.split(/\r\n?|\n/);
@@ -54,10 +54,10 @@ export function readingsOf(
       records,
       lines,
       start,
-      broken: scanned.find((record) => 'reason' in record),
+      firstRefused: scanned.find((record) => 'reason' in record),
     };
   });
 }
 
-export const followsBlankLine = ({ lines }: Reading, { line }: CsvRecord) =>
+export const followsBlankLine = ({ lines }: Sample, { line }: CsvRecord) =>
   /^[\s,;|"]*$/.test(lines[line - 2] ?? 'none');
