@@ -3,7 +3,7 @@ interface Limits {
   readonly maxSize: number;
 }
 
-/** Values in memory, by the caller's clock. Past a limit, the one used longest ago goes. */
+/** A cache whose entries expire by the caller's clock. It evicts the least recently used first. */
 export class Cache<T> {
   readonly #limits: Limits;
   readonly #entries = new Map<string, { value: T; size: number; until: number }>();

@@ -3,20 +3,23 @@ export interface Edge {
 }
 
 export interface Ordering<E extends Edge> {
-  /** Every key after those it depends on, as far as circles allow. */
+  /** Every key comes after those that it depends on, unless they form a cycle. */
   readonly order: readonly string[];
-  /** The edges of each circle, the last leading back to where the first starts. */
+  /** The edges of each cycle. The last edge leads back to where the first starts. */
   readonly circles: readonly (readonly E[])[];
 }
 
-/** Keys are taken in sorted order, so the result is the same however the graph was filled. */
+/**
+ * Sorts a graph topologically. Keys are visited in sorted order, so the result does not depend on
+ * the order in which the graph was filled.
+ */
 export function orderByDependency<E extends Edge>(
   graph: ReadonlyMap<string, readonly E[]>,
 ): Ordering<E> {
   const done = new Set<string>();
   const circles: E[][] = [];
   for (const root of [...graph.keys()].sort()) {
-    // A stack of its own, since a long chain of conditions would overflow the call stack.
+    // The search keeps its own stack, since a long chain would overflow the call stack.
     const path: { key: string; next: number; via?: E }[] = [{ key: root, next: 0 }];
     const depths = new Map([[root, 0]]);
     for (let top = path.at(-1); top && !done.has(root); top = path.at(-1)) {

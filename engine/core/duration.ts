@@ -1,4 +1,4 @@
-/** Largest first. */
+/** The size of each unit by its name, with the largest first. */
 type Units = ReadonlyMap<string, number>;
 
 const durationUnits: Units = new Map([

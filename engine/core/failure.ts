@@ -60,7 +60,7 @@ export interface FailureDetails {
   readonly retryAfter?: number;
   /** The status with which another service answered. */
   readonly status?: number;
-  /** The status for our own HTTP caller, who is then also shown the message. */
+  /** The status for our own HTTP caller, who is then also shown the failure's text. */
   readonly respondWith?: number;
   readonly origin?: Origin;
   /** What the other side said. It may hold data, so it is only ever kept sealed. */
@@ -86,7 +86,7 @@ export class Failure extends Error implements FailureDetails {
   readonly status?: number;
   readonly respondWith?: number;
   readonly origin?: Origin;
-  /** Private, so that no log or printed error shows it. */
+  /** These are private, so that no log or printed error shows them. */
   readonly #response?: FailedResponse;
   readonly #answer?: ValueMap;
 
@@ -116,7 +116,7 @@ export class Failure extends Error implements FailureDetails {
     return this.#answer;
   }
 
-  /** A changed copy: one failure may be shared by every message of a batch. */
+  /** Returns a changed copy, because one failure may be shared by every message of a batch. */
   with(changes: FailureDetails, message = this.message): Failure {
     const { response, answer } = this;
     return new Failure(this.code, message, { ...this, response, answer, ...changes });

@@ -1,6 +1,6 @@
 import type { Value, ValueMap } from './value.ts';
 
-/** Each keeps more than the one before. */
+/** Each level records more than the one before it. */
 export const historyLevels = ['off', 'steps', 'payloads'] as const;
 export type HistoryLevel = (typeof historyLevels)[number];
 
@@ -11,9 +11,9 @@ export const lowerOf = (a: HistoryLevel, b: HistoryLevel = a): HistoryLevel =>
 export const outcomeFilters = ['done', 'troubled', 'retry', 'deferred', 'dead', 'failed'];
 
 export interface CallRecord {
-  /** Null where the message chose it. */
+  /** It is null if the host came from the message's data. */
   readonly host: string | null;
-  /** Null if no answer came. */
+  /** It is null if no answer came. */
   readonly status: number | null;
 }
 
@@ -22,7 +22,7 @@ export interface StepRecord {
   readonly step: string;
   /** `file:line` */
   readonly source: string;
-  /** How many steps it stands inside. */
+  /** How many other steps it is nested in. */
   readonly depth: number;
   /** Milliseconds after the start of the run. */
   readonly after: number;
@@ -44,10 +44,10 @@ export interface RunRecord {
   /** Milliseconds since 1970. */
   readonly at: number;
   readonly milliseconds: number;
-  /** `retry` and `deferred` come again, with and without an attempt spent. */
+  /** The message comes again after `retry`, which spends an attempt, and after `deferred`. */
   readonly outcome: 'done' | 'retry' | 'deferred' | 'dead' | 'failed';
   readonly steps: readonly StepRecord[];
-  /** Steps beyond the limit. */
+  /** How many steps ran after the limit on recorded steps was reached. */
   readonly omitted: number;
   /** Hashes of the flow's `findBy`. */
   readonly keys?: readonly string[];
@@ -58,11 +58,11 @@ export interface RunRecord {
 export type Change = { readonly path: string; readonly before?: Value; readonly after?: Value };
 
 export type RunData = {
-  /** Null if it was too large to keep. */
+  /** It is null if the message was too large to keep. */
   readonly message: { readonly payload: Value; readonly headers: ValueMap } | null;
   readonly request: ValueMap | null;
   readonly status: number | null;
-  /** For each step. */
+  /** What each step changed, in the order of the steps. */
   readonly changes: readonly (readonly Change[])[];
   /** `method`, `path`, `status`, `headers` and `body` of each call that was answered. */
   readonly calls: readonly ValueMap[];

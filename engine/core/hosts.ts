@@ -1,6 +1,6 @@
 /**
- * One URL for each host of one such as `amqp://me@a,b:5673/vhost`. A broker's nodes may also be
- * given as a list of whole URLs.
+ * Splits a URL with several hosts, such as `amqp://me@a,b:5673/vhost`, into one URL for each host.
+ * A broker's nodes may also be given as a list of whole URLs.
  */
 export function splitHosts(text: string): string[] {
   return text.split(/,\s*(?=amqps?:\/\/)/i).flatMap((url) => {
@@ -9,7 +9,7 @@ export function splitHosts(text: string): string[] {
   });
 }
 
-/** Whether nobody on the network can read or change what goes to this URL. */
+/** Whether the URL uses TLS or stays on this machine, so that nobody can read or change a call. */
 export function isPrivateLine(text: string): boolean {
   if (!URL.canParse(text)) return false;
   const { protocol, hostname } = new URL(text);

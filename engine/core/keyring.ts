@@ -1,7 +1,7 @@
 export interface Keyring {
-  /** The same text always gives the same hash, and only to a holder of the first secret. */
+  /** A keyed hash. The same text always gives the same hash, which needs the secret to compute. */
   hash(text: string): string;
-  /** AES-256-GCM. */
+  /** Encrypts and authenticates with AES-256-GCM. */
   seal(plain: Uint8Array): Buffer;
   /** Throws `undecodable` if the bytes were altered or sealed under another secret. */
   unseal(sealed: Uint8Array): Buffer;
@@ -11,11 +11,14 @@ export interface Keyring {
   readonly fingerprint: string;
   /** One set of keys for each secret that the database has had. The last is in force. */
   readonly generations: readonly Keys[];
-  /** While stored hashes are being moved: settles once every process must know of it. */
+  /**
+   * It is set while stored hashes are being moved to a new secret, and resolves once every process
+   * has had time to learn of the move.
+   */
   readonly moving: Promise<void> | undefined;
   /** The database has a newer secret than any that this process was given. */
   readonly outdated: boolean;
 }
 
-/** What one secret gives. */
+/** The keys that are derived from one secret. */
 export type Keys = Pick<Keyring, 'hash' | 'seal' | 'unseal' | 'derive' | 'fingerprint'>;

@@ -16,7 +16,11 @@ const TIME_PART = 15;
 
 const UUID_V7 = /^[0-9a-f]{8}-[0-9a-f]{4}-7/;
 
-/** Under load many messages share a millisecond, so the last one of each direction is kept. */
+/**
+ * Under load many messages share a millisecond, and formatting a time is slow. So the time that was
+ * last put into an id is cached, and so is the one that was last read from an id. docs/libraries.md
+ * has the gain.
+ */
 let written = { at: Number.NaN, idPrefix: '', timestamp: '' };
 let read: { idPrefix: string; timestamp: string } | undefined;
 
@@ -40,7 +44,7 @@ export function timeOf(id: string): string | undefined {
   return timestamp;
 }
 
-/** A UUIDv7 with the parent's time, the same whenever the parent and the label are. */
+/** Derives a UUIDv7 with the parent's time. The same parent and label always give the same id. */
 export function deriveId(parentId: string, label: string): string {
   const hex = hash('sha256', `${parentId}/${label}`);
   const variant = '89ab'[Number.parseInt(hex.charAt(3), 16) & 3];

@@ -3,12 +3,14 @@ export const latencyBounds: readonly number[] = [
   0.1, 1, 5, 10, 25, 50, 100, 250, 500, 1000, 5000, 30_000,
 ];
 
-/** Counts and times the messages of one flow or step. Plain numbers: this is on the hot path. */
+/**
+ * Counts and times the messages of one flow or step. Every step updates one, so it is kept simple.
+ */
 export class Meter {
   count = 0;
   failures = 0;
   milliseconds = 0;
-  /** Not cumulative. The last one is for what exceeds every bound. */
+  /** The counts are not cumulative. The last bucket is for times that exceed every bound. */
   readonly buckets = new Float64Array(latencyBounds.length + 1);
 
   record(elapsed: number, failed = false): void {
@@ -52,12 +54,15 @@ export class Meters {
     return entry(ofFlow, step, () => new Meter());
   }
 
-  /** Only rises. Ask while building, and keep the result. Exported as `engine_<name>_total`. */
+  /**
+   * A count that only rises, which is exported as `engine_<name>_total`. Looking it up is slow, so
+   * do that while building a flow, and keep the result.
+   */
   counter(name: string, help: string, labels: Labels): Series {
     return series(this.counters, name, help, labels);
   }
 
-  /** A level, which its owner sets. Exported as `engine_<name>`. */
+  /** A level that its owner sets, which is exported as `engine_<name>`. */
   gauge(name: string, help: string, labels: Labels): Series {
     return series(this.gauges, name, help, labels);
   }

@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 
-/** The candidate that `word` is probably a slip for, or nothing if none is close. */
+/** Returns the candidate of which `word` is probably a misspelling, or nothing if none is close. */
 export function nearest(word: string, candidates: Iterable<string>): string | undefined {
   const written = fold(word);
   let best: string | undefined;
@@ -22,7 +22,7 @@ function fold(word: string): string {
   return word.toLowerCase().replace(/[-_]/g, '');
 }
 
-/** Two neighbours swapped are one slip, where the edit distance counts two. */
+/** Counts two swapped letters as one typo, whereas the edit distance counts them as two. */
 function countTypos(written: string, meant: string): number {
   let typos = distance(written, meant);
   for (let at = 0; typos > 1 && at < written.length - 1; at++) {

@@ -1,4 +1,4 @@
-/** Numbers as the decimal digits that people read, and not as the binary fractions behind them. */
+/** Works on numbers by the decimal digits that people write, and not by their binary fractions. */
 
 /** A number with more digits than a double holds. Arithmetic sees the nearest double. */
 export class Decimal extends Number {
@@ -47,7 +47,7 @@ function aligned(a: Numeric | string, b: Numeric | string): [bigint, bigint] {
 /** The number that a finite numeral stands for: a double, unless that would lose a digit. */
 export function readDecimal(numeral: string): number | Decimal {
   const double = Number(numeral);
-  // A zero could have any exponent, which `aligned` would write out.
+  // Zero is returned early, since it can have a huge exponent that `aligned` would write out.
   if (numeral.length <= SAFE_DIGITS || double === 0) return double;
   const [written, kept] = aligned(numeral, double);
   if (written === kept) return double;
@@ -61,7 +61,7 @@ function spell(number: Scaled): string {
   return `${units < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
 
-/** With no exponent. */
+/** Writes a number without an exponent. */
 export function plainDigits(number: Numeric): string {
   const text = String(number);
   return text.includes('e') ? spell(scaledOf(text)) : text;
@@ -71,7 +71,7 @@ export function significantDigits(number: Numeric): number {
   return String(scaledOf(number).units).replace(/^-|0+$/g, '').length;
 }
 
-/** With exactly so many decimal places. A half goes away from zero. */
+/** Writes a number with exactly so many decimal places. A half is rounded away from zero. */
 export function fixedDigits(number: Numeric, places: number): string {
   const given = scaledOf(number);
   if (given.scale <= places) return spell({ units: unitsAt(given, places), scale: places });
@@ -80,9 +80,12 @@ export function fixedDigits(number: Numeric, places: number): string {
   return spell({ units: (given.units + half) / step, scale: places });
 }
 
-/** Below, at or above zero, as `a` is less than, equal to or greater than `b`; else not a number. */
+/**
+ * Returns -1, 0 or 1 as `a` is less than, equal to or greater than `b`, and NaN if either is NaN.
+ */
 export function compareNumbers(a: Numeric, b: Numeric): number {
-  // Beside a double, a long decimal is one too: many programs write 19.99 as 19.989999999999998.
+  // A long decimal is rounded when it is compared with a double, because many programs write 19.99
+  // as 19.989999999999998.
   const areExact = typeof a !== 'number' && typeof b !== 'number';
   const isClose =
     areExact && (a instanceof Decimal || b instanceof Decimal) && Number(a) === Number(b);
@@ -92,7 +95,7 @@ export function compareNumbers(a: Numeric, b: Numeric): number {
   return a >= b ? 0 : Number.NaN;
 }
 
-/** Cut towards zero. */
+/** Divides exactly, and truncates the result towards zero. */
 export function wholeQuotient(dividend: Numeric, divisor: Numeric): bigint {
   const [first, second] = aligned(dividend, divisor);
   return first / second;

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 
-/** Where an optional package is installed: beside the project, or else beside the engine. */
+/** Finds an optional package, which is installed beside the project or else beside the engine. */
 export function findPackage(name: string, project: string): string | undefined {
   for (const base of [join(project, 'package.json'), import.meta.url]) {
     try {

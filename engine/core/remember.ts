@@ -1,4 +1,6 @@
-/** Makes each key's value once. Once it holds `most`, it forgets them all and begins again. */
+/**
+ * Caches the result of `create` for each key. The cache is emptied when it holds `most` results.
+ */
 export function remembering<Key, T>(
   create: (key: Key) => T,
   most = Number.POSITIVE_INFINITY,

@@ -17,7 +17,7 @@ export function registerSecret(value: string): void {
   secrets.add(encodeURIComponent(value.toWellFormed()));
 }
 
-/** For a process that goes on to run another project. */
+/** Clears the registered secrets, before the process goes on to run another project. */
 export function forgetSecrets(): void {
   secrets.clear();
 }

@@ -29,7 +29,7 @@ export interface Settings extends Network, StaffSettings {
   readonly adminHost: string;
   readonly adminPort: number;
   readonly adminToken: string | undefined;
-  /** Without a trailing slash. Absent unless set: the runtime then builds it from host and port. */
+  /** It has no trailing slash. If it is not set, the runtime builds it from the host and port. */
   readonly publicUrl: string | undefined;
   readonly consoleUrl: string | undefined;
   /** Addresses and ranges whose `X-Forwarded-For` is believed. */
@@ -45,9 +45,9 @@ export interface Settings extends Network, StaffSettings {
   readonly drainTimeout: number;
   /** The bytes of large bodies that flows may work on at once. */
   readonly bytesInFlight: number;
-  /** For flows that say nothing. Absent unless set. */
+  /** The history level of flows that do not set their own. */
   readonly history: HistoryLevel | undefined;
-  /** In milliseconds and bytes. */
+  /** How much history is kept: its age in milliseconds, and its size in bytes. */
   readonly historyAge: number;
   readonly historySize: number;
 }

@@ -1,7 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Failure } from './failure.ts';
 
-/** Waits, unless the engine runs out of time to stop. */
+/**
+ * Waits for so long. It throws `stopping` if the signal says that the engine cannot wait any more.
+ */
 export async function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
   await delay(milliseconds, undefined, { signal }).catch(() => {
     throw stopping();

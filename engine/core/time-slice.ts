@@ -1,7 +1,20 @@
+/**
+ * Lets long loops share the one thread with everything else. A loop over 100,000 parts whose steps
+ * never wait for I/O would otherwise hold up timers, acknowledgements and health checks until it
+ * had finished. The price is that such a loop takes longer while the process has other work.
+ *
+ * All loops share one slice of time, which is in one of three states:
+ * - Not started: the next call of `sliceIsOver` starts it.
+ * - Running: loops go on until its deadline.
+ * - Over: each loop awaits `giveWay`, and resumes in a later turn of the event loop.
+ *
+ * When the event loop turns, the slice goes back to not started.
+ */
+
 /** How long all long loops together may run in one turn of the event loop, in milliseconds. */
 const SLICE = 10;
 
-/** How long work waits for a stream of new connections, in milliseconds. */
+/** The longest that work waits while new connections keep coming, in milliseconds. */
 const LONGEST_WAIT = 500;
 
 let deadline: number | undefined;
@@ -9,13 +22,15 @@ let paused = 0;
 let accepted = 0;
 let lastTurn: Promise<void> = Promise.resolve();
 
+/** The HTTP server calls this for each connection that it accepts. */
 export function noteConnection(): void {
   accepted++;
 }
 
 /**
- * Node accepts one connection in each turn. If every turn were long, a new one, such as a health
- * check's, would wait a turn for each connection before it.
+ * Calls `resume` once a turn of the event loop has brought no new connection. Node accepts only one
+ * connection in each turn. If every turn were long, a health check would wait one long turn for
+ * each connection that is ahead of it.
  */
 function afterConnections(resume: () => void, until = performance.now() + LONGEST_WAIT): void {
   const seen = accepted;
@@ -30,7 +45,7 @@ export function connectionsLetIn(): Promise<void> {
   return new Promise((resolve) => setImmediate(afterConnections, resolve));
 }
 
-/** For long work that cannot be sliced: resolves for one caller at a time, each in its own turn. */
+/** Spaces out long work that cannot be sliced. Each caller resumes in a turn of its own. */
 export function ownTurn(): Promise<void> {
   lastTurn = lastTurn.then(connectionsLetIn);
   return lastTurn;
@@ -45,7 +60,9 @@ function startSlice(milliseconds: number): void {
   deadline = performance.now() + milliseconds;
 }
 
-/** A loop whose length the data decides asks this in each round, and if so awaits `giveWay`. */
+/**
+ * A loop whose length depends on data calls this in each round, and awaits `giveWay` if it is true.
+ */
 export function sliceIsOver(): boolean {
   if (deadline !== undefined) return performance.now() > deadline;
   startSlice(SLICE);

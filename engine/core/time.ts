@@ -10,7 +10,11 @@ const date = String.raw`(\d{4})-(\d\d)-(\d\d)`;
 const clock = String.raw`(\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?`;
 const zone = String.raw`Z|UTC|GMT|([+-])(\d\d)(?::?(\d\d))?`;
 const isoTime = new RegExp(`^${date}(?:[T ]${clock} ?(?:${zone})?)?$`, 'i');
-/** The commonest form, on a day that every month has, needs no calendar. */
+/**
+ * Matches a time such as `2026-03-03T10:20:31Z` on a day that every month has. Most webhooks write
+ * times so, and such a time is valid without a look at the calendar. docs/libraries.md has the
+ * gain.
+ */
 export const plainUtc =
   /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?Z$/;
 const decimal = /^-?\d{1,20}(?:\.\d{1,20})?$/;
@@ -26,7 +30,7 @@ export function parseTime(value: Value, format: TimeFormat): string | undefined 
     return undefined;
   }
   const count = Number(value);
-  // Through microseconds, because 1.001 * 1000 falls just short of 1001.
+  // Seconds are rounded to microseconds first, because 1.001 * 1000 falls just short of 1001.
   return formatTime(Math.floor(format === 'unixSeconds' ? Math.round(count * 1e6) / 1e3 : count));
 }
 
@@ -53,7 +57,7 @@ function isoMilliseconds(text: string): number {
   return time.setUTCHours(hour, minute - offset, Math.min(second, 59), fraction);
 }
 
-/** The digits of an ISO 8601 time that are finer than a millisecond, less the zeros at their end. */
+/** The digits of an ISO 8601 time that are finer than a millisecond, without trailing zeros. */
 export function finerDigits(text: string): string {
   return /[.,]\d{3}(\d{0,5}[1-9])/.exec(text)?.[1] ?? '';
 }

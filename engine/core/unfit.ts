@@ -1,7 +1,10 @@
-/** Why a value cannot be used. Its text is a clause for the caller's sentence, and quotes no data. */
+/**
+ * Says why a value cannot be used. Its message is a clause that the caller puts into a sentence of
+ * its own, and it quotes no data.
+ */
 export class Unfit extends Error {
   constructor(message: string) {
-    // A loop may pass over one for every item, and nothing shows its stack.
+    // A loop may catch one of these for every item, and nothing shows its stack.
     const { stackTraceLimit } = Error;
     Error.stackTraceLimit = 0;
     super(message);

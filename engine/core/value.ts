@@ -5,7 +5,7 @@ export type Value = Scalar | readonly Value[] | ValueMap;
 
 export type Scalar = null | boolean | Numeric | string | Uint8Array;
 
-/** Never changed in place: messages share structure, so a change makes a copy. */
+/** A map is never changed in place. Messages share their parts, so a change makes a copy. */
 export interface ValueMap {
   readonly [key: string]: Value;
 }
@@ -19,19 +19,19 @@ export function isScalar(value: unknown): value is Scalar {
   return value instanceof Uint8Array || value instanceof Decimal;
 }
 
-/** The same memory, with the methods of a `Buffer`. */
+/** Views the bytes as a `Buffer`, without copying them. */
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** Where text is needed, null is nothing, a number has no exponent, and bytes are Base64. */
+/** A scalar as text: null is empty, a number has no exponent, and bytes are Base64. */
 export function scalarText(value: Scalar): string {
   if (typeof value === 'string') return value;
   if (value instanceof Uint8Array) return asBuffer(value).toString('base64');
   return typeof value === 'boolean' ? String(value) : value === null ? '' : plainDigits(value);
 }
 
-/** With each scalar changed, in a fixed order. What has no change in it is not copied. */
+/** Applies `change` to each scalar, in a fixed order. Only the parts that change are copied. */
 export function mapScalars(value: Value, change: (scalar: Scalar) => Value): Value {
   if (isScalar(value)) return change(value);
   let copy: Record<string, Value> | undefined;
@@ -48,7 +48,7 @@ export function mapScalars(value: Value, change: (scalar: Scalar) => Value): Val
   return copy ?? value;
 }
 
-/** By code point, where `<` would go by UTF-16 unit. */
+/** Compares texts by code point, whereas `<` compares them by UTF-16 unit. */
 export function compareText(a: string, b: string): number {
   if (a === b) return 0;
   let index = 0;
@@ -62,7 +62,7 @@ export function isList(value: unknown): value is readonly Value[] {
 
 const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
 
-/** An integer as a message holds it: a `bigint` only beyond 2^53. */
+/** An integer as a message holds it, which is a `bigint` only beyond 2^53. */
 export function narrowed(integer: bigint): number | bigint {
   return integer >= -SAFE && integer <= SAFE ? Number(integer) : integer;
 }

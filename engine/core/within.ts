@@ -1,4 +1,4 @@
-/** Waits for `work` to end, well or badly, but for no more than `limit` milliseconds. */
+/** Waits until `work` succeeds or fails, but for no more than `limit` milliseconds. */
 export async function within(limit: number, work: Promise<unknown>): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   const elapsed = new Promise((resolve) => {
@@ -11,8 +11,9 @@ export async function within(limit: number, work: Promise<unknown>): Promise<voi
 const TICK = 100;
 
 /**
- * What `work` gives, or what `late` does once `limit` milliseconds have passed. Time in which this
- * process could not run hardly counts, since an answer may have been waiting to be read.
+ * Returns the result of `work`, or that of `late` once `limit` milliseconds have passed. It counts
+ * a timer's ticks and does not read the clock. So a stall of this process counts as one tick, and
+ * an answer that arrived during the stall is not taken for a timeout.
  */
 export async function inTime<T>(limit: number, work: Promise<T>, late: () => T): Promise<T> {
   let timer: NodeJS.Timeout | undefined;

@@ -1,7 +1,18 @@
 /**
- * Bounds synchronous work that data can multiply: loops in loops, patterns, recursive schemas. It
- * counts steps and not time, so that a message fares the same on a busy machine as on an idle one.
- * A step stands for about ten nanoseconds, or a byte or two that is kept.
+ * Limits synchronous work that a message's data can multiply, such as nested loops, regular
+ * expressions and recursive schemas. Such work cannot be interrupted, so without a limit one
+ * message could hold up the whole process.
+ *
+ * The work is counted in steps and is not timed, so a message gets the same result on a busy
+ * machine as on an idle one. A step stands for about ten nanoseconds, or for a byte or two that is
+ * kept. The price is that only code which calls `spend` is limited, and that its counts are
+ * estimates.
+ *
+ * One allowance serves the process, since the work is synchronous. It has three states:
+ * - Idle: no call of `limited` is running, and `spend` does nothing.
+ * - Counting: the outermost `limited` has granted `MAX_STEPS`, and nested calls share them.
+ * - Extended: those steps ran out, so the input was measured, and a large one was granted more.
+ *   When no steps are left after that, `spend` throws `TooMuchWork`.
  */
 import { Failure } from './failure.ts';
 
@@ -11,7 +22,7 @@ const STEPS_PER_CHARACTER = 25;
 /** V8 keeps a larger map as a hash table, and has to sort it to list its keys. */
 const SMALL_MAP = 100;
 
-/** No `catch` may pass over it: the work would go on. */
+/** Code that catches errors must throw this one again, or the work would go on past the limit. */
 export class TooMuchWork extends Failure {
   constructor(what = 'The work') {
     const cause = `${what} takes more steps for this data than the limit of ${MAX_STEPS}.`;
@@ -23,15 +34,15 @@ const allowance = {
   left: 0,
   depth: 0,
   input: undefined as unknown,
-  /** Unset once the data has been measured, which ordinary work never comes to. */
+  /** Picks the data out of the input. It is unset once the allowance has been extended. */
   dataOf: undefined as ((input: never) => unknown) | undefined,
 };
 
 const itself = (input: unknown) => input;
 
 /**
- * Runs `work` on `input`, with an allowance that suits the data in that. Within other such work, it
- * shares that allowance.
+ * Runs `work` on `input` and counts its steps. The allowance grows with the size of the data that
+ * `dataOf` finds in the input. A call inside another one shares the outer call's allowance.
  */
 export function limited<Input, T>(
   work: (input: Input) => T,
@@ -55,14 +66,14 @@ export function isRepeated(): boolean {
   return allowance.depth > 1;
 }
 
-/** Outside `limited`, it does nothing. */
+/** Counts steps against the allowance. Outside `limited`, it does nothing. */
 export function spend(steps: number): void {
   if (allowance.depth === 0) return;
   allowance.left -= Math.ceil(steps);
   if (allowance.left < 0) extend();
 }
 
-/** For each round of a loop that has a limit of its own, and is expected to do this much. */
+/** Grants more steps. A loop that has a limit of its own calls this once for each round. */
 export function allow(steps: number): void {
   allowance.left += steps;
 }
@@ -74,7 +85,7 @@ function extend(): void {
   if (allowance.left < 0) throw new TooMuchWork();
 }
 
-/** Roughly, and at most, its length as JSON. */
+/** Estimates the length of a value as JSON. */
 function lengthOf(value: unknown): number {
   if (typeof value === 'string' || value instanceof Uint8Array) return value.length + 2;
   if (typeof value !== 'object' || value === null) return 2;
@@ -105,17 +116,19 @@ function spendOn(value: unknown, each: number, character: number): void {
   }
 }
 
-/** For one pass over all of a value. */
+/** Counts the steps of one pass over the whole of a value. */
 export function spendReading(value: unknown): void {
   spendOn(value, 2, 1 / 16);
 }
 
-/** For a result. What it shares with others counts in full, since it will be written out so. */
+/**
+ * Counts the steps of keeping a result. Shared parts count in full, as they will be written out.
+ */
 export function spendKeeping(value: unknown): void {
   spendOn(value, 4, 1);
 }
 
-/** For the longest that it can take to look for one text in another. */
+/** Counts the steps that a search for one text in another takes in the worst case. */
 export function spendSearching(text: string, sought: string): void {
   if (sought.length < text.length) spend(((text.length - sought.length) * sought.length) / 32);
 }

@@ -23,7 +23,7 @@ export const mediaTypes = {
 export type BodyFormat = keyof typeof mediaTypes;
 export const bodyFormats = Object.keys(mediaTypes) as [BodyFormat, ...BodyFormat[]];
 
-/** Beside every `text/` type, `text` takes these. */
+/** A source that accepts `text` takes these formats as text, as well as every `text/` type. */
 const TEXT_TOO: readonly unknown[] = ['json', 'form', 'csv'];
 
 export interface BodyType {
@@ -33,11 +33,11 @@ export interface BodyType {
 }
 
 export interface BodyOptions extends XmlOptions {
-  /** For text that declares none. */
+  /** The charset of text that does not declare one. */
   readonly charset?: string;
 }
 
-/** Decided from the header alone, so that a body of the wrong type is never read. */
+/** Chooses the format from the header alone, so that a body of the wrong type is never read. */
 export function bodyType(contentType: string | undefined, accept: readonly BodyFormat[]): BodyType {
   const media = parseMediaType(contentType);
   const named = media && formatOf(media.type);
@@ -52,11 +52,13 @@ export function bodyType(contentType: string | undefined, accept: readonly BodyF
 
 export interface Body {
   readonly payload: Value;
-  /** Its text, if it is JSON. */
+  /** The body's text, if it is JSON. */
   readonly json?: string;
 }
 
-/** Text has been decoded already. An empty body is null. */
+/**
+ * Parses a body. If it is given as a string, it has been decoded already. An empty body is null.
+ */
 export function readBody(
   given: Uint8Array | string,
   type: BodyType,
@@ -88,7 +90,9 @@ export function readBody(
     : { payload: parseJson(text, options), json: content };
 }
 
-/** The same, for a body whose sender is to be told what is wrong with it. */
+/**
+ * Is like `readBody`, but its failures have an HTTP status, so the sender is told what is wrong.
+ */
 export function parseBody(...given: Parameters<typeof readBody>): Body {
   try {
     return readBody(...given);
@@ -105,7 +109,7 @@ export interface Written {
   readonly content: string | Buffer;
 }
 
-/** Text and bytes as they are, and anything else as JSON. */
+/** Text and bytes are sent as they are, and any other value is sent as JSON. */
 export function usualFormat(value: Value): BodyFormat {
   return typeof value === 'string' ? 'text' : value instanceof Uint8Array ? 'bytes' : 'json';
 }

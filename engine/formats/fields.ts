@@ -5,7 +5,7 @@ import { limited, spend } from '../core/work.ts';
 import { DEFAULT_MAX_DEPTH } from './json/json.ts';
 
 export const MAX_FIELDS = 10_000;
-/** Each can make a map or a list, which takes a hundred times the room of its two characters. */
+/** Each pair of brackets can make a map or a list, which takes far more memory than its text. */
 export const MAX_BRACKETS = 100_000;
 
 export type Pair = readonly [name: string, value: Value];
@@ -36,7 +36,7 @@ export function nestFields(pairs: Iterable<Pair>, maxDepth = DEFAULT_MAX_DEPTH):
   return toMap(root);
 }
 
-/** Nests with brackets, down to the values that are one field. An empty list or map has none. */
+/** Turns nested values into fields such as `a[b]`. An empty list or map gives no field. */
 export function flattenFields(
   map: ValueMap,
   isField: (value: Value) => boolean = isScalar,

@@ -10,7 +10,8 @@ export interface FormOptions {
 }
 
 function* pairsIn(text: string, charset: string | undefined): Generator<Pair> {
-  // A form that was saved as a file has gained a mark or a line end; a real one is encoded.
+  // A form that was saved as a file may have gained a byte-order mark or a line end. Trimming is
+  // safe, because white space that belongs to a value is percent-encoded.
   for (const [pair] of text.trim().matchAll(/[^&]+/g)) {
     const equals = pair.includes('=') ? pair.indexOf('=') : pair.length;
     yield [decode(pair.slice(0, equals), charset), decode(pair.slice(equals + 1), charset)];

@@ -18,14 +18,14 @@ import { decodeText } from './text/text.ts';
 
 const BYTES = 'application/octet-stream';
 const NO_LIMIT = Number.POSITIVE_INFINITY;
-/** The limits on a body and on a form hold instead. */
+/** The library's limits are off, because the engine's limits on a body and on a form apply. */
 const LIMITS = { maxFileSize: NO_LIMIT, maxTotalSize: NO_LIMIT, maxParts: NO_LIMIT };
 const FIRST_BOUNDARY = /^\s*--(\S(?:.{0,68}\S)?)[ \t]*\r?$/m;
 
 export interface MultipartOptions {
-  /** Without it, the first line that is one tells. */
+  /** If it is not given, it is taken from the first line that looks like a boundary. */
   readonly boundary?: string;
-  /** For the fields that declare none. */
+  /** The charset of the fields that do not declare one. */
   readonly charset?: string;
   readonly maxDepth?: number;
 }
@@ -38,7 +38,7 @@ function pairOf(part: MultipartPart, charset: string | undefined): Pair | undefi
   const type = part.headers['content-type'];
   const media = parseMediaType(type);
   const content = asBuffer(part.bytes);
-  // What a browser sends for a file that was not chosen.
+  // A browser sends such a part for a file input in which no file was chosen.
   if (!filename && media?.type === BYTES && content.length === 0) return undefined;
   if (!filename && media?.type !== BYTES)
     return [name, decodeText(content, media?.charset ?? charset)];
@@ -79,7 +79,7 @@ export function parseMultipart(bytes: Uint8Array, options: MultipartOptions = {}
 const isFile = (value: Value) =>
   member(value, 'filename') !== undefined && member(value, 'content') !== undefined;
 
-/** As browsers do it. */
+/** Quotes a name. Quotes and line ends in it are percent-encoded, as browsers do it. */
 const quoted = (name: string) =>
   `"${name.replace(/["\r\n]/g, encodeURIComponent).replaceAll('\\', '\\\\')}"`;
 

@@ -2,7 +2,7 @@ import type { Keyring } from '../core/keyring.ts';
 import type { Value } from '../core/value.ts';
 import { parseJson, stringifyJson } from './json/json.ts';
 
-/** A value, sealed, as text that is safe in a URL, a cookie or a column. */
+/** Seals a value, and returns text that is safe in a URL, a cookie or a column. */
 export function sealText(keyring: Keyring, value: Value): string {
   return keyring.seal(Buffer.from(stringifyJson(value))).toString('base64url');
 }

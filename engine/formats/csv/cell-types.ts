@@ -1,10 +1,10 @@
-/** Tells a row of data from a row of names, by what the rows around it look like. */
+/** Tells a row of data from a header, by comparing the types of its cells with the rows below. */
 import { NEVER_A_NAME } from './columns.ts';
 import type { CsvRecord } from './scan.ts';
 
 const YEAR = /^(?:19|20)\d\d$/;
 
-/** Nothing for words, which names are too. */
+/** Returns nothing for ordinary text, since that could be either a column's name or a value. */
 function typeOf(cell: string): string | undefined {
   if (NEVER_A_NAME.test(cell)) return 'address';
   if (cell.includes('://')) return 'link';
@@ -13,7 +13,7 @@ function typeOf(cell: string): string | undefined {
   return /^(?:true|false)$/i.test(cell) ? 'boolean' : undefined;
 }
 
-/** Columns are often named by year, or counted. */
+/** Whether these numbers could name columns, as years and consecutive numbers often do. */
 function areLabels(numbers: readonly string[]): boolean {
   const isCounted = (cell: string, at: number) => Number(cell) === Number(numbers[0]) + at;
   return (
@@ -21,7 +21,7 @@ function areLabels(numbers: readonly string[]): boolean {
   );
 }
 
-/** Whether it holds an address, or is like the rows below it in every column that is not words. */
+/** Whether a row holds a mail address, or has typed cells that match the rows below it. */
 export function isData({ cells }: CsvRecord, below: readonly CsvRecord[]): boolean {
   const types = cells.map(typeOf);
   if (types.includes('address')) return true;
@@ -34,7 +34,10 @@ export function isData({ cells }: CsvRecord, below: readonly CsvRecord[]): boole
   });
 }
 
-/** Whether it is all words, and stands above a column in which at least this `share` of the cells are not. */
+/**
+ * Whether a row is clearly a header: it holds only names, and in some column at least this `share`
+ * of the cells below it have a type, such as number or date.
+ */
 export function isHeaderOver(
   { cells }: CsvRecord,
   below: readonly CsvRecord[],

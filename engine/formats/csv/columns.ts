@@ -7,9 +7,9 @@ export interface CsvColumn {
   /** What the header may call it. Earlier names win over later ones. */
   readonly names: readonly string[];
   readonly optional: boolean;
-  /** Whether a cell is like those that it holds. */
+  /** Whether a cell looks like a value of this column. */
   readonly pattern?: (cell: string) => boolean;
-  /** It stands for every column that has one of the names. */
+  /** If it is set, the value is a list of the cells of every column that has one of the names. */
   readonly all?: boolean;
 }
 
@@ -20,13 +20,13 @@ export interface CsvField {
   readonly key: string;
   readonly index: number;
   readonly optional: boolean;
-  /** Set in place of the index, if the value is a list. */
+  /** It is set in place of the index if the value is a list. */
   readonly indexes?: readonly number[];
 }
 
 const MAX_NAMES_SHOWN = 20;
 const MAX_NAME_LENGTH = 40;
-/** No column is named like an account. */
+/** Matches a mail address, which is never the name of a column. */
 export const NEVER_A_NAME = /^[^\s@]+@\S+$|<[^\s<>@]+@[^\s<>]+>$/;
 
 /** Two names are the same if they differ only in case, accents, spaces and punctuation. */
@@ -43,7 +43,9 @@ export function looksLikeData(cell: string): boolean {
   return /@|:\/\/|\d{3}|^[^\p{L}\d]*\d[^\p{L}]*$/u.test(cell);
 }
 
-/** The cells that bear the earliest of the column's names that any does. */
+/**
+ * Returns the indexes of the cells that hold the column's name. Its earliest name that occurs wins.
+ */
 function placesOf({ names }: CsvColumn, folded: readonly string[]): number[] {
   const name = names.map(foldName).find((each) => folded.includes(each));
   return folded.flatMap((cell, index) => (cell === name ? [index] : []));
@@ -70,7 +72,10 @@ function listed(names: readonly string[]): string {
   return names.slice(0, MAX_NAMES_SHOWN).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-/** The places, among these, whose cells fit the pattern: most of them if any do, or else some. */
+/**
+ * Returns the places in which most cells fit the column's pattern. If there are none, it returns
+ * those in which any cell does.
+ */
 function placesMatching(
   { pattern }: CsvColumn,
   places: readonly number[],
@@ -85,7 +90,10 @@ function placesMatching(
   return most.length > 0 ? most : places.filter((_, at) => counts[at]);
 }
 
-/** Names decide, unless they name no column, two, or one that is filled with something else. */
+/**
+ * Finds a column by its name. The cells' contents decide only if no column has the name, if two
+ * have it, or if the one that has it holds values of another kind.
+ */
 function placesFor(
   column: CsvColumn,
   folded: readonly string[],
@@ -112,7 +120,7 @@ function allPlacesOf({ names }: CsvColumn, folded: readonly string[]): number[] 
   return folded.flatMap((cell, index) => (wanted.includes(cell) ? [index] : []));
 }
 
-/** `rows` are some of the file's, by whose contents a column with a pattern can be found. */
+/** Finds each wanted column. `rows` is a sample in which a column can be found by its pattern. */
 export function fieldsOf(
   header: CsvRecord | undefined,
   columns: Columns,
@@ -141,7 +149,7 @@ export function fieldsOf(
   });
 }
 
-/** Every column that has a name, and the rest numbered. */
+/** Returns a field for every column of the header. One without a name is called by its number. */
 export function allFields(header: CsvRecord): CsvField[] {
   const { cells, line } = header;
   const seen = new Map<string, number>();
@@ -158,7 +166,7 @@ export function allFields(header: CsvRecord): CsvField[] {
   });
 }
 
-/** Words stand above a column of data, which a first row of data would not have. */
+/** Whether the row has a word above a column of data, which a first row of data would not have. */
 function isHeaderOfData(header: CsvRecord, below: readonly CsvRecord[]): boolean {
   if (header.cells.some(looksLikeData)) return false;
   return header.cells.some((name, index) => {
@@ -173,7 +181,10 @@ function resembles(cell: string, names: readonly string[]): boolean {
   return names.some((name) => folded.includes(name)) || nearest(folded, names) !== undefined;
 }
 
-/** `table` starts at the likeliest header. That may be data, so its cells are shown with care. */
+/**
+ * Explains which columns are missing. `table` starts at the likeliest header. That row may be
+ * personal data, so its cells are quoted only if they look like names of columns.
+ */
 export function missingColumns(table: readonly CsvRecord[], columns: Columns): Failure {
   const [first, ...below] = table;
   const cells = first?.cells.filter(Boolean) ?? [];

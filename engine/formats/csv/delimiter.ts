@@ -1,4 +1,4 @@
-/** Chooses among the delimiters that cut a file. Where two fit, it says so and does not guess. */
+/** Chooses a file's delimiter. If two fit equally well, it returns both and does not guess. */
 
 import { isHeaderOver } from './cell-types.ts';
 import type { Table } from './header.ts';
@@ -21,7 +21,9 @@ const fitsHeader = (table: Table) =>
   mostRows(table, (row) => filledWidth(row) <= headerOf(table).cells.length);
 const hasClearHeader = (table: Table) => isHeaderOver(headerOf(table), table.records.slice(1));
 
-/** A few delimiters among many plain lines are only the text of a single column. */
+/**
+ * Whether the delimiter makes a table. A few among many plain lines are text in a single column.
+ */
 function isTable(table: Table): boolean {
   const { records, preamble } = table;
   if (records.length === 0 || !isCut(headerOf(table))) return false;
@@ -37,7 +39,7 @@ function hasWholeQuotes(table: Table): boolean {
   );
 }
 
-/** In the first row it stands only as people write it: before a space, or as a decimal comma. */
+/** Whether the first row uses the delimiter only as prose does: before a space, or in a decimal. */
 function isPunctuation(table: Table): boolean {
   const pieces = (table.lines[headerOf(table).line - 1] ?? '').split(table.delimiter);
   const isDecimal = (piece: string, at: number) =>
@@ -79,7 +81,7 @@ function mayBeOneColumn(table: Table): boolean {
   return !(isApart || isGrid || hasClearHeader(table));
 }
 
-/** Each test keeps the tables that pass it, unless none does. */
+/** The tests are applied in order. Each keeps the tables that pass it, or all if none passes. */
 const PREFERENCES: readonly ((table: Table, all: readonly Table[]) => boolean)[] = [
   hasWholeQuotes,
   isMostlyCut,
@@ -90,7 +92,9 @@ const PREFERENCES: readonly ((table: Table, all: readonly Table[]) => boolean)[]
   (table) => !isPunctuation(table),
 ];
 
-/** The first of the `tables` is that of one column, or of the only delimiter in question. */
+/**
+ * The first table is the fallback. It has a single column, or the delimiter that is already known.
+ */
 export function chooseDelimiter([single, ...tables]: readonly Table[]): Choice {
   const [table, second] = PREFERENCES.reduce((left, test) => {
     const passed = left.filter((each) => test(each, left));

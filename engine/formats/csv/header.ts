@@ -1,10 +1,10 @@
-/** Finds the header of a file whose columns nobody has named, below any titles. */
+/** Finds the header below any titles, for a flow that does not name its columns. */
 
 import { isData, isHeaderOver } from './cell-types.ts';
 import { followsBlankLine, type Sample } from './samples.ts';
 import { type CsvRecord, filledWidth } from './scan.ts';
 
-/** More lines than this are a table of their own. */
+/** A longer preamble is taken for a table of its own. */
 const MAX_PREAMBLE_LINES = 20;
 
 export interface Table extends Sample {
@@ -17,7 +17,10 @@ export interface Table extends Sample {
 const isLabelled = ({ cells: [name = '', value = ''] }: CsvRecord) =>
   name.endsWith(':') && !value.endsWith(':');
 
-/** Above a single column a title looks like a header, so only what follows can cast doubt on it. */
+/**
+ * Whether a later line could be the header of a single column. There a title looks just like a
+ * header, so only the lines that follow can show that the first line may be a title.
+ */
 function mayBeSingleHeader(
   sample: Sample,
   first: CsvRecord,
@@ -30,8 +33,9 @@ function mayBeSingleHeader(
 }
 
 /**
- * Banks and shops put names and values above the table, such as `Account,Everyday`. Gives where the
- * table below such lines starts, and whether those could be the start of a table themselves.
+ * Banks and shops put names and values above the table, such as `Account,Everyday`. This returns
+ * where the table below such lines starts. `isSure` is false if those lines could also be the start
+ * of the table.
  */
 function tableBelow(sample: Sample, records: readonly CsvRecord[]) {
   const [first] = records as [CsvRecord];

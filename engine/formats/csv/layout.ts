@@ -1,4 +1,18 @@
-/** Finds the delimiter and the header from the start of a file. */
+/**
+ * Finds the delimiter and the header of a CSV file. People upload files as their programs saved
+ * them, with any of four delimiters, with titles above the table, or with no header, and nothing in
+ * the file says which.
+ *
+ * Only the start of the file is examined, so that the rest can be streamed. Where two layouts fit,
+ * the file is refused with the option that would decide, since a wrong guess would misread every
+ * row in silence. The search has these stages, and the first that succeeds ends it:
+ * - If the flow names its columns, a line that holds those names is the header, whichever delimiter
+ *   cuts it.
+ * - Otherwise header.ts finds the table for each delimiter, and delimiter.ts chooses among them.
+ *   Columns that have a pattern are then looked for by their contents.
+ * - If the flow names no columns, the table's first row is the header, unless it looks like data or
+ *   the flow says that there is none.
+ */
 import { Failure } from '../../core/failure.ts';
 import { isData } from './cell-types.ts';
 import {
@@ -44,7 +58,10 @@ interface HeaderCandidate extends Sample {
   readonly header: CsvRecord;
 }
 
-/** A title can hold a column's name too. It is then followed by a better header, and by no row. */
+/**
+ * Whether a line that holds a column's name is only a title. It is if a better header follows, with
+ * no row of data between the two.
+ */
 function isTitle(layout: HeaderCandidate, next: HeaderCandidate, columns: Columns): boolean {
   const { header, records, delimiter } = layout;
   const wider = next.header.cells.filter(Boolean).length > header.cells.filter(Boolean).length;
@@ -100,7 +117,7 @@ function withoutHeader(
   return { delimiter, start, width, fields };
 }
 
-/** For a file whose names are unknown, far down or missing. */
+/** Finds the columns by their patterns, for a file whose header is unknown, far down or missing. */
 function byContents({ delimiter, records }: Sample, columns: Columns): CsvLayout | undefined {
   const required = [...columns.values()].filter(({ optional }) => !optional);
   const first = records.findIndex(({ cells }) =>
@@ -110,7 +127,7 @@ function byContents({ delimiter, records }: Sample, columns: Columns): CsvLayout
   if (!row || required.length === 0) return undefined;
   const fields = fieldsOf(above, columns, records.slice(first));
   if (fields.some(({ index, optional }) => index < 0 && !optional)) return undefined;
-  // What stands above is skipped, unless it holds such a value too.
+  // The table starts at the first matching row. The lines before it are left to preamble.ts.
   return { delimiter, start: row.line, width: widthOf(records), fields };
 }
 
@@ -168,7 +185,7 @@ export function findLayout(head: string, whole: boolean, wanted: Wanted): CsvLay
     if (alternative && alternative !== NO_DELIMITER) throw twoDelimiters(table, alternative);
     return withoutHeader(table, start, columns);
   }
-  // That line may be the header, and the next one data.
+  // The unreadable line may be the header, in which case the next line would be mistaken for it.
   if (firstRefused && (!header || firstRefused.line < header.line)) throw unreadable(firstRefused);
   if (!header) {
     const cause = `No whole row can be read in the first ${HEAD_LENGTH} characters of the file.`;

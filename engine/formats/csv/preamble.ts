@@ -1,4 +1,7 @@
-/** What stands above the header is mostly a title. In a file that was sorted whole, it is rows. */
+/**
+ * Reads the preamble, which is the lines before the header. They are usually titles. But if a sheet
+ * was sorted together with its header, they are rows, and must not be dropped in silence.
+ */
 import { type Columns, looksLikeData } from './columns.ts';
 import type { CsvLayout } from './layout.ts';
 import { type CsvRecord, CsvScanner, type RefusedRow } from './scan.ts';
@@ -7,7 +10,7 @@ const NO_ROW = 'The line is above the table, and holds a value that may belong i
 
 const linesOf = ({ cells }: CsvRecord) => cells.join('').split('\n').length;
 
-/** Gives the rows, the lines that might be, and how many others there are. */
+/** Returns the rows, a refusal for each line that might be a row, and the number of other lines. */
 export function readPreamble(text: string, layout: CsvLayout, columns: Columns | undefined) {
   const scanner = new CsvScanner(layout.delimiter);
   const scanned = scanner.push(text, true);
@@ -31,7 +34,7 @@ export function readPreamble(text: string, layout: CsvLayout, columns: Columns |
   }
 
   const kept: (CsvRecord | RefusedRow)[] = [];
-  // An empty line parts a title from its table.
+  // A line counts as a row only if no empty line separates it from the table.
   let next = layout.start;
   let adjoins = true;
   for (const record of scanned.toReversed()) {

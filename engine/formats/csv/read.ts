@@ -6,9 +6,9 @@ import { readPreamble } from './preamble.ts';
 import { HEAD_LENGTH } from './samples.ts';
 import { type CsvRecord, CsvScanner, filledWidth, type RefusedRow, unreadable } from './scan.ts';
 
-/** How much is read at one time. */
+/** How many characters are scanned at one time. */
 export const PIECE_LENGTH = 65_536;
-/** For the rows that are held at once. Longer text may have a cell for each of its characters. */
+/** The most cells that are held at once. A longer text may have one for each of its characters. */
 export const MAX_CELLS = 1_000_000;
 /** Every row repeats the header's names, so long ones count as several cells. */
 const NAME_LENGTH = 64;
@@ -16,7 +16,7 @@ const NAME_LENGTH = 64;
 export interface CsvRow {
   readonly line: number;
   readonly value: ValueMap;
-  /** In characters. */
+  /** The length of the row's text, in characters. */
   readonly size: number;
 }
 
@@ -36,7 +36,7 @@ function rowOf({ line, cells, size }: CsvRecord, fields: readonly CsvField[]): C
   return { line, value, size };
 }
 
-/** Gives nothing for a repeat of the header. */
+/** Turns a record into a row. It gives nothing for a repeat of the header. */
 type Mapper = (record: CsvRecord) => CsvRow | RefusedRow | undefined;
 
 function mapNumbered({ width }: CsvLayout): Mapper {
@@ -128,7 +128,7 @@ function mapperFor(layout: CsvLayout, { columns, header }: Wanted, scanner: CsvS
     : mapWanted(layout, columns, scanner);
 }
 
-/** The text above the table is read apart, so that nothing in a title can disturb the rows. */
+/** The preamble is scanned separately, so that a stray quote in a title cannot disturb the rows. */
 function readerFrom(layout: CsvLayout, preamble: string, options: CsvOptions): CsvReader {
   const { columns, keepsRows = false } = options;
   const scanner = new CsvScanner(layout.delimiter, layout.start);
@@ -178,7 +178,7 @@ export function createCsvReader(columns?: Columns, options: CsvOptions = {}): Cs
   return Object.assign(read, { skipped: () => reader?.skipped() ?? 0 });
 }
 
-/** All rows, or a failure at the first that cannot be read. */
+/** Returns all the rows, or throws at the first that cannot be read. */
 export function parseCsv(text: string, columns?: Columns, options: Wanted = {}): ValueMap[] {
   const read = createCsvReader(columns, { ...options, keepsRows: true });
   const values: ValueMap[] = [];

@@ -5,11 +5,18 @@ import { type CsvReader, type CsvRow, PIECE_LENGTH } from './read.ts';
 import type { RefusedRow } from './scan.ts';
 
 export const MAX_REFUSALS_LISTED = 1000;
-/** A full batch. */
+/**
+ * This many rows start in one turn of the event loop, which makes a full batch for the database.
+ */
 const ROWS_IN_A_TURN = 500;
-/** While earlier rows wait for a server, the loop turns often, so that both sides are at work. */
+/**
+ * While earlier rows wait for a server, turns are shorter, so that its answers are read promptly.
+ */
 const ROWS_BETWEEN_ANSWERS = 40;
-/** One batch is written while the next fills. More would reach V8's old generation, at a high cost. */
+/**
+ * This lets one batch be written while the next fills. With more, rows would live long enough to
+ * reach V8's old generation, which is costly to collect.
+ */
 const MAX_ROWS_AT_ONCE = 750;
 const MAX_CHARACTERS_AT_ONCE = 8_000_000;
 

@@ -1,4 +1,4 @@
-/** The start of a file, as each delimiter that it may have would cut it. */
+/** Scans the start of a file once with each possible delimiter, for layout.ts to choose from. */
 import { type CsvRecord, CsvScanner, NO_DELIMITER, type RefusedRow } from './scan.ts';
 
 /** The header is looked for in this many characters, and this many rows that are not empty. */
@@ -7,21 +7,27 @@ export const HEAD_ROWS = 100;
 
 const SCANNED_AT_ONCE = 4096;
 const DELIMITERS = [',', ';', '\t', '|'];
-/** Excel's way to name the delimiter, which it may have quoted or padded on saving. */
+/**
+ * Excel names the delimiter in a first line such as `sep=;`, which it may quote or pad on saving.
+ */
 const SEP_LINE = /^\s*"?sep=([^\r\n"])"?[,;\t ]*(?:[\r\n]|$)/i;
 
+/** The first records of a file, as one delimiter cuts them. */
 export interface Sample {
   readonly delimiter: string;
   readonly records: readonly CsvRecord[];
   /** The first line that cannot be read. */
   readonly firstRefused: RefusedRow | undefined;
-  /** The text of each line, which is the same for all readings. */
+  /** The text of each line, which is the same for all samples. */
   readonly lines: readonly string[];
   /** The first line that was read. */
   readonly start: number;
 }
 
-/** It stops early, since thousands of rows that stay alive would make V8 keep all later ones too. */
+/**
+ * Scans only as many rows as are needed. If thousands stayed alive here, V8 would allocate all
+ * later rows as long-lived objects too, and a large file would take more memory.
+ */
 function firstRows(scanner: CsvScanner, text: string): (CsvRecord | RefusedRow)[] {
   const scanned: (CsvRecord | RefusedRow)[] = [];
   for (let at = 0; at < text.length; at += SCANNED_AT_ONCE) {
@@ -32,7 +38,7 @@ function firstRows(scanner: CsvScanner, text: string): (CsvRecord | RefusedRow)[
   return scanned;
 }
 
-/** Unless the delimiter is known, the first reading is that of one column. */
+/** Unless the delimiter is known, the first sample treats the file as a single column. */
 export function samplesOf(
   head: string,
   whole: boolean,

@@ -1,10 +1,21 @@
 /**
- * Cuts CSV text into records. A CSV library would stop at a stray quote, or read the rest of the
- * file into one cell. This gives up on that line alone, and goes on with the next.
+ * Cuts CSV text into records. It is written by hand because of stray quotes, which are common in
+ * edited files. A CSV library stops at a quote that is never closed, or drops the rest of the file.
+ * This scanner refuses that one line, and goes on with the next.
+ *
+ * The price is that the text after a stray quote is scanned again, which has a limit, and that a
+ * cell of several lines that look like whole rows is taken for two stray quotes.
+ *
+ * Text arrives in pieces that are cut anywhere. Between two pieces the scanner is in one of three
+ * states:
+ * - Between records: no text is pending.
+ * - Inside a record: its line has not ended, or a quote is still open, so its text is pending. If
+ *   the file ends or the record grows too long with the quote open, its first line is refused.
+ * - Skipping: a line was too long and has been refused, so text is dropped until that line ends.
  */
 import { Failure } from '../../core/failure.ts';
 
-/** In characters, without the line end. */
+/** The longest row in characters, without its line end. */
 export const MAX_ROW_LENGTH = 1_000_000;
 /** Stands in for the delimiter of a file with one column: no line holds it. */
 export const NO_DELIMITER = '\n';
@@ -12,10 +23,10 @@ export const NO_DELIMITER = '\n';
 const TOO_LONG = `The row is longer than ${MAX_ROW_LENGTH} characters.`;
 const STRAY_QUOTE = 'A quote opens a cell and is not closed where the cell ends.';
 const OPEN_TOO_LONG = `A quote is not closed within the ${MAX_ROW_LENGTH} characters that a row may have.`;
-/** Text after a stray quote is read twice. A file that needs this many readings is not CSV. */
+/** Text after a stray quote is scanned again. A file that needs this many passes is not CSV. */
 const MAX_RESCANS = 16;
 
-/** Lines are numbered from 1, as in an editor. */
+/** A row that cannot be used, and why. Lines are numbered from 1, as in an editor. */
 export interface RefusedRow {
   readonly line: number;
   readonly reason: string;
@@ -27,13 +38,13 @@ export function unreadable({ line, reason }: RefusedRow): Failure {
 
 export interface CsvRecord {
   readonly line: number;
-  /** Trimmed. At least one is not empty. */
+  /** The cells are trimmed, and at least one is not empty. */
   readonly cells: readonly string[];
-  /** In characters. */
+  /** The length of the record's text, in characters. */
   readonly size: number;
 }
 
-/** How many cells it has, without the empty ones at its end. */
+/** How many cells a record has, without the empty ones at its end. */
 export const filledWidth = ({ cells }: CsvRecord) => cells.findLastIndex(Boolean) + 1;
 
 const PADDING = /[^\S\n]/;
@@ -57,7 +68,10 @@ function closingQuote(text: string, open: number): number {
   return at;
 }
 
-/** Without `cells`, a quote is astray. `end` is where reading stopped, or -1 at the text's end. */
+/**
+ * Reads a record that has quotes in it. It returns no `cells` if it finds a stray quote. `end` is
+ * where it stopped, or -1 if the text ended inside a quote.
+ */
 function readQuoted(
   text: string,
   start: number,
@@ -90,7 +104,7 @@ export class CsvScanner {
   readonly #delimiter: string;
   #line: number;
   #pending = '';
-  /** An unfinished record is read again only when it has doubled, so small pieces cost no more. */
+  /** Pending text is scanned again only once it has doubled, so tiny pieces take linear time. */
   #retryLength = 0;
   #afterReturn = false;
   #skipping = false;
@@ -183,7 +197,7 @@ export class CsvScanner {
     const whole = filled.filter((line) => line.split(this.#delimiter).length === this.width);
     const delimiters = (whole.length - 1) * (this.width - 1);
     if (cells.length !== this.width) return delimiters > 0 && whole.length * 2 > filled.length;
-    // The record is sound CSV, so prose with a few commas must not be enough.
+    // This record is valid CSV, so more evidence is needed: prose with a few commas must pass.
     return delimiters >= 6 && whole.length >= 3 && whole.length >= 0.9 * filled.length;
   }
 }

@@ -6,7 +6,7 @@ const SIGNATURE_LENGTH = 8;
 const SAVE_AS_CSV = 'Save the sheet as CSV, and send that.';
 const UNPACK = 'Unpack it, and send the CSV file inside.';
 
-/** How files start, in hexadecimal, that are sent in place of CSV. */
+/** The first bytes, in hexadecimal, of the kinds of file that people send in place of CSV. */
 const SIGNATURES = [
   [
     '504b0304',

@@ -15,7 +15,10 @@ import { stringifyJson } from '../json/json.ts';
  * quotes, and starts a new cell after a semicolon, a tab or a line end.
  */
 const FORMULA = /(^|[;\t\r\n])(?=(?:[^\S\t\r\n]|")*[=+\-@＝＋－＠])|^(?=[\t\r])/g;
-/** With a point or a comma. After a plus it is a phone number, which a spreadsheet would change. */
+/**
+ * A number needs no escaping. One that starts with a plus is left out, because it is a phone
+ * number, which a spreadsheet would change.
+ */
 const NUMBER = /^-?\d+(?:[.,]\d+)*(?:e[+-]?\d+)?$/i;
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$/;
 

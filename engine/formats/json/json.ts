@@ -1,3 +1,8 @@
+/**
+ * Reads and writes JSON without losing a digit. `JSON.parse` rounds long numbers, such as many
+ * providers' ids, and its errors quote the data. It still does the parsing, since it is fast. The
+ * scanner in scan.ts runs only if the text is invalid, is too deep, or may hold a long number.
+ */
 import { Decimal, readDecimal } from '../../core/numbers.ts';
 import {
   isList,
@@ -10,7 +15,7 @@ import {
 import { hasLongDecimal, nestsDeeper, scanJson } from './scan.ts';
 
 export const DEFAULT_MAX_DEPTH = 128;
-/** `JSON.parse` would spend much time and memory on a longer text that is nothing but nesting. */
+/** A longer text has its depth checked first, since `JSON.parse` is very slow on deep nesting. */
 const LONGEST_UNCHECKED = 65_536;
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: JSON escapes exactly these
@@ -22,7 +27,7 @@ export interface JsonLimits {
   readonly firstLine?: number;
 }
 
-/** Throws `malformed`, with a line and column and never an excerpt. */
+/** Throws `malformed` for invalid JSON. The failure gives a line and column, and quotes no data. */
 export function parseJson(text: string, limits?: JsonLimits): Value {
   const maxDepth = limits?.maxDepth ?? DEFAULT_MAX_DEPTH;
   const json = text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
@@ -40,7 +45,10 @@ export function parseJson(text: string, limits?: JsonLimits): Value {
   return restoreDigits(rounded, JSON.parse(quoted + json.slice(copied))) as Value;
 }
 
-/** What `parseJson` reads back as the same value, but that bytes become Base64. `indent` is a number of spaces. */
+/**
+ * Writes JSON that `parseJson` reads back as the same value, except that bytes become Base64.
+ * `indent` is a number of spaces.
+ */
 export function stringifyJson(value: Value, indent = 0): string {
   if (typeof value === 'string' && !NEEDS_ESCAPE.test(value)) return `"${value}"`;
   return suitsNativeJson(value, Number.POSITIVE_INFINITY)
@@ -48,12 +56,15 @@ export function stringifyJson(value: Value, indent = 0): string {
     : write(value, AS_IT_IS, ' '.repeat(indent), indent > 0 ? '\n' : '');
 }
 
-/** The same text for equal values, whatever the order of their keys, and another for any other. */
+/** Returns a text that is the same for equal values only, whatever the order of their keys. */
 export function identityOf(value: Value): string {
   return isTextual(value) ? stringifyJson(value) : write(value, IDENTITY, '', '');
 }
 
-/** As `identityOf`, but a long decimal counts as its nearest double. Hashes of it are stored. */
+/**
+ * Is like `identityOf`, but rounds a long decimal to the nearest double. Hashes of its result are
+ * stored, so the result must never change.
+ */
 export function canonicalJson(value: Value): string {
   return isTextual(value) ? stringifyJson(value) : write(value, CANONICAL, '', '');
 }
@@ -71,7 +82,10 @@ function parseNatively(json: string): Value | undefined {
   }
 }
 
-/** Looking at the value costs less than scanning the text, and ignores digits inside strings. */
+/**
+ * Whether the value is within the depth limit, and holds nothing that the built-in `JSON` would
+ * change. Walking the value costs less than scanning its text, and ignores digits inside strings.
+ */
 function suitsNativeJson(value: Value | undefined, levelsLeft: number): boolean {
   if (typeof value === 'number') return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
   if (typeof value !== 'object' || value === null) return typeof value !== 'bigint';
@@ -84,7 +98,10 @@ function suitsNativeJson(value: Value | undefined, levelsLeft: number): boolean 
   return true;
 }
 
-/** Two readings of one text differ only where a long number was put in quotes for the second. */
+/**
+ * Merges two parses of one text. Long numbers were put in quotes for the second, so a number in the
+ * first that is a string in the second is one whose digits have to be restored.
+ */
 function restoreDigits(rounded: unknown, quoted: unknown): unknown {
   if (typeof rounded === 'number' && typeof quoted === 'string') {
     return /[.e]/i.test(quoted) ? readDecimal(quoted) : BigInt(quoted);
@@ -114,7 +131,7 @@ const CANONICAL: Style = { keysOf: sortedKeys, decimal: (number) => writeScalar(
 function writeScalar(value: Scalar): string {
   if (typeof value === 'bigint') return String(value);
   if (typeof value === 'number' && Number.isInteger(value) && !Number.isSafeInteger(value)) {
-    // As plain digits, it would be read back as an exact integer, which it is not.
+    // Written as plain digits, this double would be read back as an exact integer.
     return value.toExponential();
   }
   return value instanceof Uint8Array ? `"${scalarText(value)}"` : JSON.stringify(value);

@@ -17,8 +17,9 @@ export interface TextRange {
 }
 
 /**
- * The slow, exact reading of a JSON text, for what `JSON.parse` cannot tell: it returns where the
- * numbers are that no double holds, or throws with the place of the first fault. It does not recurse.
+ * Scans a JSON text for what `JSON.parse` does not tell. It returns the places of the numbers that
+ * no double can hold, or throws with the place of the first fault. It does not recurse, so deep
+ * nesting cannot overflow the stack.
  */
 export function scanJson(text: string, maxDepth: number, firstLine = 1): TextRange[] {
   const longNumbers: TextRange[] = [];
@@ -108,7 +109,10 @@ const isLong = (written: string) => readDecimal(written) instanceof Decimal;
 const longFraction = /[\d.]{17,}(?:[eE][+-]?\d+)?/y;
 const isDigit = (code: number) => code >= 0x30 && code <= 0x39;
 
-/** A quick look at each decimal point, which may be wrong about digits inside a string. */
+/**
+ * Whether the text may hold a decimal that is too long for a double. It looks only around each
+ * decimal point, so digits inside a string can cause a false alarm, which costs one scan.
+ */
 export function hasLongDecimal(text: string): boolean {
   for (let point = text.indexOf('.'); point >= 0; point = text.indexOf('.', point + 1)) {
     let start = point;
@@ -122,7 +126,7 @@ export function hasLongDecimal(text: string): boolean {
   return false;
 }
 
-/** A quick count of the brackets outside strings. It checks nothing else. */
+/** Checks the depth by counting the brackets outside strings. It does not check the syntax. */
 export function nestsDeeper(text: string, maxDepth: number): boolean {
   let depth = 0;
   let inString = false;

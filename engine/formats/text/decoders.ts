@@ -5,7 +5,7 @@ import { Failure } from '../../core/failure.ts';
 /** How much of one line is kept back while its charset is undecided. */
 const LONGEST_HELD = 64 * 1024;
 const BEYOND_ASCII = /[\x80-\xff]+/g;
-/** `É’` and `ß–` in Windows-1252 happen to be rare letters in UTF-8, so they show nothing. */
+/** Pairs such as `É’` and `ß–` in Windows-1252 are also valid UTF-8, so they decide nothing. */
 const VALID_IN_BOTH = /^[\xc8-\xcb\xd2-\xd6\xda-\xdf][\x85\x91-\x97\xa0\xab\xbb]$/;
 const [LF, CR] = [0x0a, 0x0d];
 
@@ -70,9 +70,11 @@ export function countLineEnds(bytes: Buffer): number {
 }
 
 /**
- * For CSV, which spreadsheets save in either charset with no word of which. The first line that is
- * not ASCII decides for the whole file. If a later one disagrees, either reading would garble some
- * of it, so it is refused.
+ * Decodes CSV, which spreadsheets save as UTF-8 or as Windows-1252 without saying which.
+ *
+ * The decoder is undecided while the text is ASCII, and the first other line decides for the whole
+ * file. If a later line disagrees, either charset would garble a part of the file, so the file is
+ * refused. An unfinished line is held back, so that each line is judged whole.
  */
 export function utf8OrWindows1252(): Decoder {
   let held: Buffer[] = [];
@@ -124,7 +126,7 @@ export function utf8OrWindows1252(): Decoder {
     write(bytes) {
       let cut = Math.max(bytes.lastIndexOf('\n'), bytes.lastIndexOf('\r')) + 1;
       if (cut === 0 && heldLength > LONGEST_HELD) {
-        // Before the last byte that starts a character, so that none is cut in two.
+        // The cut comes before the last byte that starts a character, so that none is cut in two.
         const start = bytes.findLastIndex((byte) => (byte & 0xc0) !== 0x80);
         if (start >= 0) return release(bytes.subarray(0, start), bytes.subarray(start));
         if (heldLength > 2 * LONGEST_HELD) cut = bytes.length;

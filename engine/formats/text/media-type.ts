@@ -44,6 +44,7 @@ export function parseMediaType(header: string | undefined): MediaType | undefine
   };
 }
 
+/** The format in which a body of this media type is read, if the engine knows one. */
 export function formatOf(type: string): MediaFormat | undefined {
   const name = type.toLowerCase();
   if (name.endsWith('+json')) return 'json';

@@ -8,10 +8,10 @@ import {
   utf8OrWindows1252,
 } from './decoders.ts';
 
-/** Enough for a byte-order mark, and to see the zero bytes of UTF-16 that has none. */
+/** This many bytes are enough to see a byte-order mark, or the zero bytes of UTF-16 without one. */
 const HEAD_LENGTH = 1024;
 const utf8Names = new Set(['utf8', 'usascii', 'ascii']);
-/** As in browsers: what is labelled Latin-1 is in practice its superset, Windows-1252. */
+/** Text that is labelled Latin-1 is read as its superset Windows-1252, as browsers read it. */
 const latin1Names = new Set(['iso88591', 'latin1']);
 
 export interface DecodeOptions {
@@ -33,7 +33,7 @@ export function decodeText(bytes: Uint8Array, charset?: string): string {
   return decoder.write(buffer) + (decoder.end() ?? '');
 }
 
-/** `decodeText` for a stream, in bounded memory. Chunks may be cut anywhere. */
+/** Does what `decodeText` does for a stream, in bounded memory. Chunks may be cut anywhere. */
 export async function* decodeStream(
   chunks: AsyncIterable<Uint8Array>,
   options: DecodeOptions = {},
@@ -63,7 +63,9 @@ export async function* decodeStream(
   yield decoder.end() ?? '';
 }
 
-/** The valid start of a text survives decoding and encoding, and the first other byte does not. */
+/**
+ * Decodes the bytes and encodes them again. The first byte that differs is the first invalid one.
+ */
 function firstInvalidLine(bytes: Buffer): number {
   const mended = Buffer.from(bytes.toString());
   let valid = 0;
@@ -75,7 +77,7 @@ function hasUtf8Mark(bytes: Buffer): boolean {
   return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
 }
 
-/** Gives nothing if neither the bytes nor the sender say. */
+/** Gives nothing if neither the bytes nor the sender say what the encoding is. */
 function encodingOf(bytes: Buffer, charset: string | undefined): string | undefined {
   if (hasUtf8Mark(bytes)) return 'utf8';
   if (bytes[0] === 0xff && bytes[1] === 0xfe) {
@@ -100,7 +102,8 @@ function unmarkedUtf16(bytes: Buffer): string | undefined {
     if (bytes[2 * pair] === 0) lean--;
     if (bytes[2 * pair + 1] === 0) lean++;
   }
-  // In other scripts only spaces, digits and marks have one, but a stray NUL or two prove nothing.
+  // In other scripts only spaces, digits and punctuation have a zero byte, so a small share is
+  // enough. Fewer than four may be stray NULs, and count only in a very short text.
   const zeros = Math.abs(lean);
   if (zeros * (zeros < 4 ? 2 : 32) <= pairs) return undefined;
   return lean > 0 ? 'utf16le' : 'utf16be';

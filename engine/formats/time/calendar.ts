@@ -38,13 +38,13 @@ export interface TimeFields {
   offset?: number;
 }
 
-/** The place of the English name that starts with these three or more letters, or -1. */
+/** Returns the index of the English name that starts with these three or more letters, or -1. */
 export function findName(names: readonly string[], word: string): number {
   const start = word.toLowerCase();
   return start.length < 3 ? -1 : names.findIndex((name) => name.toLowerCase().startsWith(start));
 }
 
-/** From 0. */
+/** The first day of the year is day 0. */
 export function dayOfYear(date: Date): number {
   return Math.floor((+date - new Date(date).setUTCMonth(0, 1)) / DAY);
 }
@@ -55,7 +55,7 @@ function hourOf({ hour = 0, afternoon }: TimeFields): number {
   return (hour % 12) + (afternoon ? 12 : 0);
 }
 
-/** Refuses what no calendar or clock shows. The zone counts if the fields have no offset. */
+/** Throws for a date or time that does not exist. The zone applies if the fields have no offset. */
 export function timeFrom(fields: TimeFields, zone: Zone): Date {
   const { year, month, day, weekday, minute = 0, second = 0, fraction = '', offset } = fields;
   const date = new Date(0);

@@ -39,10 +39,10 @@ const offset: PartReader = (text, fields) => {
   return offset === undefined ? undefined : rest;
 };
 
-/** By the letters that mean the same when a time is read. */
+/** Each key lists the directive letters that mean the same when a time is read. */
 const directives = Object.entries({
   Y: taking(/^\d{4}/, (found) => ({ year: Number(found) })),
-  // As POSIX has it.
+  // As in POSIX, 69 to 99 are years of the 1900s, and the rest are years of the 2000s.
   y: taking(/^\d\d/, (found) => ({ year: Number(found) + (found < '69' ? 2000 : 1900) })),
   m: twoDigits('month'),
   Bbh: named('month', MONTHS, 1),
@@ -79,7 +79,10 @@ export function checkWritingPattern(pattern: string): string {
   throw new Unfit('the pattern has a `%` that starts no known directive');
 }
 
-/** Throws `Unfit` for a pattern that cannot settle a time, and the reader for text that does not fit. */
+/**
+ * Throws `Unfit` for a pattern that cannot identify a time. The function that it returns throws
+ * `Unfit` for a text that does not follow the pattern.
+ */
 export function compileTimePattern(written: string): (text: string, zone: Zone) => Date {
   lettersOf(written);
   const pattern = written.replace(DIRECTIVE, (all, _, __, letter) => SHORTHANDS.get(letter) ?? all);

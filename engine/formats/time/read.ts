@@ -73,14 +73,14 @@ function fieldsOf(text: string): TimeFields {
   return { ...readDate(rest), ...clock };
 }
 
-/** The zone counts if the text has none. Throws `Unfit` for what is impossible or ambiguous. */
+/** The zone applies if the text has none. Throws `Unfit` for an impossible or ambiguous time. */
 export function readTime(text: string, zone = UTC): Date {
   const trimmed = text.trim();
   if (trimmed.length > MAX_LENGTH) throw unknownForm();
   return timeFrom(fieldsOf(trimmed), zone);
 }
 
-/** The same, where other text is no mistake. */
+/** Is like `readTime`, but returns nothing for a text that is not a time. */
 export function timeIn(text: string): Date | undefined {
   try {
     return readTime(text);

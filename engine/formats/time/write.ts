@@ -18,7 +18,7 @@ export const SHORTHANDS = new Map([
 
 export interface Showing {
   readonly zone: Zone;
-  /** For `%Z`, which is the offset without it. */
+  /** The name that `%Z` writes. Without it, `%Z` writes the offset. */
   readonly zoneName?: string;
   /** Liquid's English has `Sept` for September. */
   readonly shortMonth?: (month: number) => string;
@@ -26,7 +26,7 @@ export interface Showing {
 
 interface Moment extends Showing {
   readonly time: Date;
-  /** What it reads in UTC is shown. */
+  /** The time shifted by the zone's offset, so that its UTC fields are the local ones. */
   readonly wall: Date;
 }
 

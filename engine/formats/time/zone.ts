@@ -8,13 +8,13 @@ export const UTC: Zone = () => 0;
 const DAY = 86_400_000;
 const OFFSET = /^(?:UTC|GMT)?([+\-−]?)(\d\d?)(?::?([0-5]\d)(?::([0-5]\d))?)?$/i;
 
-/** By name in lower case. Making one takes fifty times as long as using it. */
+/** Caches zones by their names in lower case, since an `Intl.DateTimeFormat` is slow to create. */
 const named = new Map([
   ['utc', UTC],
   ['z', UTC],
 ]);
 
-/** From text such as `+05:30`, `-0800` or `GMT+1`. */
+/** Reads an offset such as `+05:30`, `-0800` or `GMT+1`, and returns it in milliseconds. */
 export function readOffset(text: string): number | undefined {
   const [, sign, hours, minutes = 0, seconds = 0] = OFFSET.exec(text) ?? [];
   if (!hours || Number(hours) > 23) return undefined;
@@ -45,12 +45,12 @@ export function zoneOf(name: string): Zone {
   return zone;
 }
 
-/** The date that reads in UTC as this time does in the zone. */
+/** Shifts a time by the zone's offset, so that its UTC fields are the zone's local ones. */
 export function wallClock(time: Date, zone: Zone): Date {
   return new Date(+time + zone(+time));
 }
 
-/** The time at which the zone's clocks show what `wall` does in UTC. */
+/** Reverses `wallClock`. It throws if daylight saving skipped or repeated that local time. */
 export function whenClocksShow(wall: number, zone: Zone): number {
   const offsets = new Set([zone(wall - DAY), zone(wall + DAY)]);
   const [offset, other] = [...offsets].filter((each) => zone(wall - each) === each);

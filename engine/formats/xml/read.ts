@@ -4,9 +4,9 @@ import { asBuffer, setMember, type Value, type ValueMap } from '../../core/value
 import { DEFAULT_MAX_DEPTH } from '../json/json.ts';
 import { decodeText } from '../text/text.ts';
 
-/** An element can take two levels of a message, which a queue has to read back. */
+/** An element can become two levels of a message, and a queue must be able to read that back. */
 const DEEPEST = 400;
-/** Text counts once for each element with mixed content around it. */
+/** Each element with mixed content repeats the text inside it. This limits the total growth. */
 const MAX_REPEATS = 8;
 const DECLARED = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']/;
 
@@ -26,19 +26,19 @@ interface OpenElement {
 
 let library: typeof import('saxes') | undefined;
 
-/** As RFC 7303 has it: by a byte-order mark, else by the sender's charset, else by the declaration. */
+/** Takes the charset from a byte-order mark, else the sender, else the declaration (RFC 7303). */
 export function decodeXml(
   bytes: Uint8Array,
   charset: string | undefined,
   assumed?: string,
 ): string {
   const declared = DECLARED.exec(asBuffer(bytes).toString('latin1', 0, 200))?.[1];
-  // What could be read as ASCII is not UTF-16, though .NET often writes so.
+  // A declaration that was readable as ASCII is not in UTF-16, though .NET often says that it is.
   const own = /^utf-?(?:16|32)/i.test(declared ?? '') ? undefined : declared;
   return decodeText(bytes, charset ?? own ?? assumed);
 }
 
-/** Throws `malformed`, with a line and column and never an excerpt. DTDs are not processed. */
+/** Throws `malformed` with a line and column, and quotes no data. DTDs are not processed. */
 export function parseXml(text: string, options: XmlOptions = {}): ValueMap {
   const maxDepth = Math.min(options.maxDepth ?? DEFAULT_MAX_DEPTH, DEEPEST);
   const lists = new Set(options.xmlLists);
@@ -70,7 +70,7 @@ export function parseXml(text: string, options: XmlOptions = {}): ValueMap {
       if (Object.keys(members).length === 0) return first;
       if (first.trim()) members['#text'] = first;
     } else if (parts.some((part) => typeof part === 'string' && part.trim())) {
-      // Its own text alone would make `HO` of `H<sub>2</sub>O`.
+      // The text of child elements is included, or else `H<sub>2</sub>O` would become `HO`.
       const whole = texts.slice(start).join('');
       allowance -= whole.length;
       if (allowance < 0) refuse(`its mixed content is nested over ${MAX_REPEATS} levels deep`);

@@ -69,7 +69,7 @@ function element(name: string, value: Value): string {
   return `<${checked(name)}${attributes}${content ? `>${content}</${name}>` : '/>'}`;
 }
 
-/** From the form that `parseXml` gives. Null is an empty element, and no attribute. */
+/** Writes what `parseXml` reads. A null element is empty, and a null attribute is left out. */
 export function stringifyXml(document: Value): string {
   const [root, other] = isMap(document) ? Object.entries(document) : [];
   if (root && !other && !isList(root[1]))

@@ -4,9 +4,9 @@ import { isRepeated, spend } from '../../core/work.ts';
 
 export interface Matcher {
   (text: string): boolean;
-  /** The first match, or empty text. */
+  /** Returns the first match, or empty text if there is none. */
   find(text: string): string;
-  /** At most so many matches, or all if that is negative. */
+  /** Returns at most `limit` matches, or all of them if `limit` is negative. */
   findAll(text: string, limit: number): string[];
 }
 
@@ -26,8 +26,8 @@ const TOKEN = /\\[pPx]\{\w*\}|\\.|\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\\\]])*\]?|\{(\d
 let library: typeof import('re2js') | undefined;
 
 /**
- * A regular expression that takes linear time whatever the text, or `undefined` if it is not valid.
- * It may match anywhere in the text, unless `whole` is set.
+ * Compiles a regular expression with RE2, which takes linear time on any text. It returns
+ * `undefined` for an invalid pattern. A match may be anywhere in the text, unless `whole` is set.
  */
 export function compilePattern(source: string, whole = false): Matcher | undefined {
   library ??= createRequire(import.meta.url)('re2js') as typeof import('re2js');
@@ -50,7 +50,7 @@ export function compilePattern(source: string, whole = false): Matcher | undefin
         spend(STEPS.find + size * (text.length - from));
         if (!search.find()) break;
         const match = search.group() ?? '';
-        // As in Go, an empty match right after another is none.
+        // As in Go, an empty match directly after another match does not count.
         if (match || found.length === 0 || search.start() > from) found.push(match);
       }
       return found;
@@ -62,7 +62,7 @@ export function compilePattern(source: string, whole = false): Matcher | undefin
   }
 }
 
-/** About how many parts it has, once every count such as `{20}` is written out. */
+/** Estimates the size of the compiled pattern, in which a count such as `{20}` is written out. */
 function sizeOf(source: string): number {
   const opened: number[] = [];
   let size = 0;
@@ -86,7 +86,10 @@ export function checkDataPattern({ length }: string): void {
   throw new Failure('too-large', cause, { respondWith: 413 });
 }
 
-/** RE2's time is the product of pattern and text, and here the sender chooses both. */
+/**
+ * Compiles a pattern that comes from a message, and counts the work. RE2's time grows with the size
+ * of the pattern times that of the text, and here the sender chooses both.
+ */
 export function compileDataPattern(source: string, whole = false): Matcher | undefined {
   checkDataPattern(source);
   const size = sizeOf(source);
@@ -97,7 +100,7 @@ export function compileDataPattern(source: string, whole = false): Matcher | und
   spend(STEPS.unicodeClass * count(/\\p/gi) + STEPS.foldedRange * folded);
   const test = compilePattern(source, whole);
   if (!test) return undefined;
-  // A small pattern mostly settles into a table, with one move for each character.
+  // RE2 usually runs a small pattern as a lookup table, which takes one step for each character.
   const perCharacter = size * Math.min(STEPS.match, size / SMALL_PATTERN);
   const counted =
     <T>(search: (text: string) => T) =>

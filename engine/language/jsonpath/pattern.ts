@@ -13,7 +13,7 @@ const ATOM = String.raw`${ESCAPE}|${CLASS}|[^(*+?[\\\]{|}]`;
 const QUANTIFIER = String.raw`[*+?]|\{\d+(?:,\d*)?\}`;
 const PIECE = new RegExp(`[(|]|(${ATOM})(${QUANTIFIER})?`, 'uy');
 
-/** The pattern in RE2's syntax, or `undefined` where it uses what the standard does not have. */
+/** Translates a pattern into RE2's syntax. It returns `undefined` for one that RFC 9485 forbids. */
 function toRe2(pattern: string): string | undefined {
   let translated = '';
   PIECE.lastIndex = 0;
@@ -31,7 +31,7 @@ export function compilePathPattern(pattern: string, whole: boolean): Matcher | u
   return translated === undefined ? undefined : compilePattern(translated, whole);
 }
 
-/** The same, for a pattern that is part of the document. */
+/** Is like `compilePathPattern`, for a pattern that comes from the document. */
 export function compileDataPathPattern(pattern: string, whole: boolean): Matcher | undefined {
   checkDataPattern(pattern);
   spend(pattern.length);

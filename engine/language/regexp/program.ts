@@ -1,4 +1,4 @@
-/** Turns a regular expression into states for `search.ts` to walk. */
+/** Turns a parsed regular expression into a graph of states, which search.ts walks. */
 import { spend } from '../../core/work.ts';
 import type { ParsedRegExp, RegExpTerm, Repeat } from './syntax.ts';
 
@@ -9,7 +9,10 @@ export type State =
   | { kind: 'assertion'; native: RegExp; next: State }
   | { kind: 'fork'; id: number; next: State; other: State }
   | { kind: 'lookaround'; start: State; not: boolean; next: State }
-  /** A slot holds a position. Group `n` has the slots `2n` and `2n + 1`. */
+  /**
+   * `save` puts the position into a slot, `clear` empties a slot, and `progress` fails if the
+   * position is still the saved one. Group `n` has the slots `2n` and `2n + 1`.
+   */
   | { kind: 'save' | 'clear' | 'progress'; slot: number; next: State }
   | { kind: 'reference'; slot: number; anyCase: boolean; backwards: boolean; next: State }
   | { kind: 'match' };
@@ -17,13 +20,16 @@ export type State =
 export interface Program {
   readonly start: State;
   readonly forks: number;
-  /** None without back-references, since nothing else depends on what a group took. */
+  /** It is 0 without back-references, since nothing else depends on what a group has captured. */
   readonly slots: number;
 }
 
 const MATCH: State = { kind: 'match' };
 
-/** For texts of up to `longest` characters, where a count beyond that is no bound at all. */
+/**
+ * The program is for texts of up to `longest` characters. A repeat whose upper bound such a text
+ * cannot reach becomes a loop, so that `{1,1000000}` is not written out.
+ */
 export function compileProgram(
   { term, groups, hasReferences }: ParsedRegExp,
   longest: number,
@@ -41,7 +47,7 @@ export function compileProgram(
         .flatMap((group) => [2 * group, 2 * group + 1])
         .reduce<State>((rest, slot) => ({ kind: 'clear', slot, next: rest }), body);
     }
-    /** An optional round has to take something. */
+    /** As in JavaScript, an optional round of a repeat fails if it matches no characters. */
     function optionalRound(next: State): State {
       if (!hasReferences) return round(next);
       const slot = slots++;

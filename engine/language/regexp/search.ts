@@ -1,6 +1,16 @@
 /**
- * Backtracks as JavaScript does, but never tries a fork twice at one position, which makes it
- * linear. Back-references spoil that, so every step is counted as well.
+ * Matches a text by backtracking, as JavaScript does, but remembers each fork that it has tried at
+ * each position. A second try would fail as the first did, so it is skipped, and the search takes
+ * linear time. The price is a bit of memory for each fork and position.
+ *
+ * The search is always at one state and one position:
+ * - A `character`, `assertion` or `reference` goes on to the next state if it matches.
+ * - A `fork` goes on to its first branch, and pushes the other on a stack.
+ * - A `lookaround` runs a search of its own from this position.
+ * - `match` ends the search. If a state fails, the search resumes from the top of the stack.
+ *
+ * With back-references the result also depends on what the groups have captured, so no try can be
+ * skipped. Every step is therefore counted, and such a search ends at the limit on work.
  */
 import { spend } from '../../core/work.ts';
 import type { Program, State } from './program.ts';
@@ -14,7 +24,7 @@ type Tried = Map<number, number>;
 
 const widthAt = (text: string, at: number) => ((text.codePointAt(at) ?? 0) > 0xffff ? 2 : 1);
 
-/** Where it stands after one character, if that is one of those wanted. */
+/** Returns the position after one character, or `UNSET` if the character does not match. */
 function matchCharacter(state: State & { kind: 'character' }, text: string, at: number): number {
   const { native, ascii, backwards } = state;
   const from = backwards ? at - widthAt(text, at - 2) : at;
@@ -32,7 +42,7 @@ function matchCharacter(state: State & { kind: 'character' }, text: string, at: 
 
 export function search(program: Program, text: string, anchored: boolean): boolean {
   let slots: number[] = new Array(program.slots).fill(UNSET);
-  /** What a look-around tried in vain holds for its next use. */
+  /** The forks at which each lookaround has failed. They would fail at its next use too. */
   let failed: Map<State, Tried> | undefined;
 
   function isNew(tried: Tried, fork: number, at: number): boolean {

@@ -21,7 +21,7 @@ export interface Repeat {
   readonly min: number;
   readonly max: number;
   readonly lazy: boolean;
-  /** The groups inside it, which each round forgets. */
+  /** The groups inside the repeat, whose captures are cleared in each round. */
   readonly groups: readonly number[];
 }
 
@@ -54,7 +54,7 @@ export function parseRegExp(source: string, outerFlags: string): ParsedRegExp {
     return found;
   }
 
-  /** Reads up to and including the bracket that closes it. */
+  /** Reads alternatives, up to and including the bracket that closes them. */
   function choice(flags: string): RegExpTerm {
     const terms: RegExpTerm[] = [];
     do {
@@ -115,7 +115,7 @@ export function parseRegExp(source: string, outerFlags: string): ParsedRegExp {
   return { term, groups, hasReferences };
 }
 
-/** Whether it can match only at the start of a text. */
+/** Whether the term can match only at the start of a text. */
 export function isAnchored(term: RegExpTerm | undefined): boolean {
   if (term?.kind === 'assertion') return term.native.source === '^' && !term.native.multiline;
   if (term?.kind === 'choice') return term.terms.every(isAnchored);

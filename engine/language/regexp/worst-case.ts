@@ -1,13 +1,16 @@
 import { isAnchored, matchesAt, type RegExpTerm } from './syntax.ts';
 
 interface Cost {
-  /** How many times what follows can be tried. */
+  /** In how many ways the term can match, and so how often the terms after it may be tried. */
   readonly ways: number;
-  /** For trying all of them. */
+  /** The steps that it takes to try all of those ways. */
   readonly steps: number;
 }
 
-/** As in `[a-z]+@`: giving a character back cannot help, so what follows is tried only once. */
+/**
+ * Whether a repeat is followed by a literal that it cannot match, as in `[a-z]+@`. Giving a
+ * character back cannot help there, so the rest of the pattern is tried only once.
+ */
 function endsAtLiteral(term: RegExpTerm, next: RegExpTerm | undefined): boolean {
   if (term.kind !== 'repeat' || term.term.kind !== 'character') return false;
   const literal = next?.kind === 'character' && next.literal;
