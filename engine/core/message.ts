@@ -16,13 +16,8 @@ const TIME_PART = 15;
 
 const UUID_V7 = /^[0-9a-f]{8}-[0-9a-f]{4}-7/;
 
-/**
- * Under load many messages share a millisecond, and formatting a time is slow. So the time that was
- * last put into an id is cached, and so is the one that was last read from an id. docs/libraries.md
- * has the gain.
- */
+/** Formatting a time is slow, and under load many messages share a millisecond. */
 let written = { at: Number.NaN, idPrefix: '', timestamp: '' };
-let read: { idPrefix: string; timestamp: string } | undefined;
 
 export function createMessage(payload: Value, headers: ValueMap, now: number): Message {
   if (written.at !== now) {
@@ -36,12 +31,8 @@ export function createMessage(payload: Value, headers: ValueMap, now: number): M
 
 /** The time within a UUIDv7, which for a message from `createMessage` is its `timestamp`. */
 export function timeOf(id: string): string | undefined {
-  if (read && id.startsWith(read.idPrefix)) return read.timestamp;
-  if (written.idPrefix && id.startsWith(written.idPrefix)) return written.timestamp;
   if (!UUID_V7.test(id)) return undefined;
-  const timestamp = formatTime(Number.parseInt(id.slice(0, 8) + id.slice(9, 13), 16));
-  if (timestamp) read = { idPrefix: id.slice(0, TIME_PART), timestamp };
-  return timestamp;
+  return formatTime(Number.parseInt(id.slice(0, 8) + id.slice(9, 13), 16));
 }
 
 /** Derives a UUIDv7 with the parent's time. The same parent and label always give the same id. */

@@ -18,9 +18,6 @@ export const DEFAULT_MAX_DEPTH = 128;
 /** A longer text has its depth checked first, since `JSON.parse` is very slow on deep nesting. */
 const LONGEST_UNCHECKED = 65_536;
 
-// biome-ignore lint/suspicious/noControlCharactersInRegex: JSON escapes exactly these
-const NEEDS_ESCAPE = /["\\\u0000-\u001f\ud800-\udfff]/;
-
 export interface JsonLimits {
   readonly maxDepth?: number;
   /** The number of the text's first line, if it is part of a longer one. */
@@ -50,7 +47,6 @@ export function parseJson(text: string, limits?: JsonLimits): Value {
  * `indent` is a number of spaces.
  */
 export function stringifyJson(value: Value, indent = 0): string {
-  if (typeof value === 'string' && !NEEDS_ESCAPE.test(value)) return `"${value}"`;
   return suitsNativeJson(value, Number.POSITIVE_INFINITY)
     ? JSON.stringify(value, undefined, indent)
     : write(value, AS_IT_IS, ' '.repeat(indent), indent > 0 ? '\n' : '');
@@ -58,7 +54,7 @@ export function stringifyJson(value: Value, indent = 0): string {
 
 /** Returns a text that is the same for equal values only, whatever the order of their keys. */
 export function identityOf(value: Value): string {
-  return isTextual(value) ? stringifyJson(value) : write(value, IDENTITY, '', '');
+  return write(value, IDENTITY, '', '');
 }
 
 /**
@@ -66,12 +62,8 @@ export function identityOf(value: Value): string {
  * stored, so the result must never change.
  */
 export function canonicalJson(value: Value): string {
-  return isTextual(value) ? stringifyJson(value) : write(value, CANONICAL, '', '');
+  return write(value, CANONICAL, '', '');
 }
-
-const isText = (value: Value) => typeof value === 'string';
-/** The usual key, which every style writes alike. */
-const isTextual = (value: Value) => (isList(value) ? value.every(isText) : isText(value));
 
 function parseNatively(json: string): Value | undefined {
   try {

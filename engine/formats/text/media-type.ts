@@ -31,7 +31,6 @@ const formats = new Map<string, MediaFormat>([
 export function parseMediaType(header: string | undefined): MediaType | undefined {
   const type = essence.exec(header ?? '')?.[1]?.toLowerCase();
   if (header === undefined || type === undefined) return undefined;
-  if (!header.includes(';')) return { type, charset: undefined };
   const given = new Map(
     [...header.matchAll(parameter)]
       .map(([, name = '', quoted, bare]) => [name.toLowerCase(), quoted ?? bare] as const)

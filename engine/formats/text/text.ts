@@ -95,7 +95,6 @@ function encodingOf(bytes: Buffer, charset: string | undefined): string | undefi
 
 /** In UTF-16, ASCII characters have a zero byte, always on the same side. */
 function unmarkedUtf16(bytes: Buffer): string | undefined {
-  if (!bytes.includes(0)) return undefined;
   const pairs = Math.min(bytes.length, HEAD_LENGTH) >> 1;
   let lean = 0;
   for (let pair = 0; pair < pairs; pair++) {
