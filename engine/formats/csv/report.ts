@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Failure, toFailure } from '../../core/failure.ts';
+import { Semaphore } from '../../core/semaphore.ts';
 import type { ValueMap } from '../../core/value.ts';
 import { type CsvReader, type CsvRow, PIECE_LENGTH } from './read.ts';
 import type { RefusedRow } from './scan.ts';
@@ -19,6 +20,8 @@ const ROWS_BETWEEN_ANSWERS = 40;
  */
 const MAX_ROWS_AT_ONCE = 750;
 const MAX_CHARACTERS_AT_ONCE = 8_000_000;
+/** A short row counts as this many characters, so that one limit bounds both rows and text. */
+const LEAST_WEIGHT = Math.floor(MAX_CHARACTERS_AT_ONCE / MAX_ROWS_AT_ONCE);
 
 export interface RowWork {
   run(row: CsvRow): void | Promise<void>;
@@ -69,18 +72,10 @@ export async function reportOnRows(
   work: RowWork,
 ): Promise<ValueMap> {
   const report = new RowReport();
-  let running = 0;
-  let characters = 0;
+  const underWay = new Semaphore(MAX_CHARACTERS_AT_ONCE);
   let fatal: Failure | undefined;
-  let wake = () => {};
-  const oneFinishes = () =>
-    new Promise<void>((resolve) => {
-      wake = resolve;
-    });
 
-  async function start(row: CsvRow): Promise<void> {
-    running++;
-    characters += row.size;
+  async function start(row: CsvRow, weight: number): Promise<void> {
     try {
       await work.run(row);
       report.taken++;
@@ -89,9 +84,7 @@ export async function reportOnRows(
       if (work.refuses(failure)) report.refuse({ line: row.line, reason: failure.message });
       else fatal ??= failure;
     }
-    running--;
-    characters -= row.size;
-    wake();
+    underWay.release(weight);
   }
 
   try {
@@ -100,22 +93,28 @@ export async function reportOnRows(
       for (const row of rows) {
         if (left === 0) {
           await nextTurn();
-          left = running > 0 ? ROWS_BETWEEN_ANSWERS : ROWS_IN_A_TURN;
+          left = underWay.held > 0 ? ROWS_BETWEEN_ANSWERS : ROWS_IN_A_TURN;
         }
         left--;
-        while (running >= MAX_ROWS_AT_ONCE || characters >= MAX_CHARACTERS_AT_ONCE) {
-          await oneFinishes();
+        if (!('value' in row)) {
+          report.refuse(row);
+          continue;
         }
-        if (fatal) break;
-        if ('value' in row) void start(row);
-        else report.refuse(row);
+        const weight = Math.max(row.size, LEAST_WEIGHT);
+        if (!underWay.tryTake(weight)) await underWay.acquire(weight);
+        if (fatal) {
+          underWay.release(weight);
+          break;
+        }
+        void start(row, weight);
       }
       if (fatal) break;
     }
   } catch (error) {
     fatal ??= toFailure(error);
   }
-  while (running > 0) await oneFinishes();
+  // The whole limit is free only once every row has finished.
+  await underWay.acquire(MAX_CHARACTERS_AT_ONCE);
 
   if (!fatal) return report.toValue(read.skipped());
   if (report.taken === 0) throw fatal;
