@@ -3,9 +3,9 @@ export interface Edge {
 }
 
 export interface Ordering<E extends Edge> {
-  /** Every key comes after those that it depends on, unless they form a cycle. */
+  /** Every key comes after those that it depends on, unless they form a circle. */
   readonly order: readonly string[];
-  /** The edges of each cycle. The last edge leads back to where the first starts. */
+  /** The edges of each circle. The last edge leads back to where the first starts. */
   readonly circles: readonly (readonly E[])[];
 }
 

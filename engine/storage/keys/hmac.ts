@@ -2,12 +2,18 @@ import { createHmac, hash } from 'node:crypto';
 
 const BLOCK = 64;
 const DIGEST = 32;
-/** In UTF-16 units, each of which takes three bytes at most. */
+/**
+ * The longest text that fits the buffer, in UTF-16 units, each of which takes up to three bytes.
+ */
 const SHORT = 300;
 
 /**
- * HMAC-SHA256 in base64url, under a key of at most 64 bytes. `createHmac` spends most of its time
- * on setting up, so a short text is hashed twice by RFC 2104's own formula, with the pads kept.
+ * Returns HMAC-SHA256 in base64url, under a key of at most 64 bytes.
+ *
+ * `createHmac` sets up a native object for each text, which costs more than hashing an address
+ * does. So a short text is hashed with Node's one-shot SHA-256, by the formula of RFC 2104, from
+ * two buffers that already start with the padded key. A test compares the results with
+ * `createHmac`, and docs/libraries.md has the gain.
  */
 export function hmacUnder(key: Buffer): (text: string) => string {
   function padded(pad: number, room: number): Buffer {

@@ -8,7 +8,10 @@ interface Flags {
   readonly watch?: boolean;
 }
 
-/** SIGHUP ends a process that is not listening, so one that comes during start-up is kept. */
+/**
+ * SIGHUP ends a process that has no listener for it. This listens from the start, and passes on a
+ * signal that came during start-up once the engine can reload.
+ */
 function holdHangUps(): (action: () => void) => void {
   let missed = false;
   let act = () => {
@@ -29,8 +32,9 @@ export default function run(program: Command): void {
     .option('--only <flow...>', 'start the sources of these flows alone')
     .action(async ({ only: named, watch = false }: Flags, command: Command) => {
       const onHangUp = holdHangUps();
-      // On a machine with much memory, V8 would let garbage grow to four times what is in use.
-      // Each collection sets the limit for the next, so this comes before those of start-up.
+      // On a machine with much memory, V8 lets the heap grow to several times what is in use, which
+      // costs about 100 MB under large bodies. Each collection sets the limit for the next, so the
+      // flag is set before start-up causes any.
       setFlagsFromString('--heap-growing-percent=40');
       const only = named?.flatMap((names) => names.split(','));
       const options = { only, history: watch ? 'payloads' : undefined } as const;

@@ -1,24 +1,25 @@
-// Start-up is some hundreds of modules, and code that mostly runs once. Node's defaults suit neither.
+// Start-up loads hundreds of modules and runs most of their code only once. Node's defaults are
+// slow at both, so this file changes them. docs/libraries.md has the gain of each change.
 import { createRequire } from 'node:module';
 import { setFlagsFromString } from 'node:v8';
 
 const require = createRequire(import.meta.url);
 
 /**
- * Loads modules that are about to be imported, by their paths from the engine's folder. `import`
- * would go to the thread pool four times for each file.
+ * Loads modules that are about to be imported, by their paths from the engine's folder. `require`
+ * reads each file at once, whereas `import` waits for the thread pool several times for each.
  */
 export function loadAhead(...paths: string[]): void {
   if (!process.features.require_module) return;
   for (const path of paths) require(`../../../${path}.js`);
 }
 
-/** Whoever has chosen V8's compilers for the process keeps that choice. */
+/** If the process was started with a flag that chooses V8's compilers, that choice is kept. */
 const isChosen = [...process.execArgv, process.env.NODE_OPTIONS].some((flags) =>
   /--(?:no-?)?(?:jitless|lite-mode|turbofan|(?:max-)?opt)\b/.test(flags ?? ''),
 );
 
-/** V8 would spend as long on optimizing the reading of a project as the reading takes. */
+/** Runs `work` with V8's optimizer off, since its code ends before optimizing it could pay off. */
 export async function unoptimized<T>(work: () => Promise<T>): Promise<T> {
   if (isChosen) return work();
   setFlagsFromString('--no-opt');
