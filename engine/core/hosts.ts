@@ -10,7 +10,7 @@ export function splitHosts(text: string): string[] {
 }
 
 /** Whether the URL uses TLS or stays on this machine, so that nobody can read or change a call. */
-export function isPrivateLine(text: string): boolean {
+export function isSecureUrl(text: string): boolean {
   if (!URL.canParse(text)) return false;
   const { protocol, hostname } = new URL(text);
   const isLoopback = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/.test(hostname);

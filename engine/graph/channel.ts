@@ -36,7 +36,7 @@ const queue = option
     external: option.boolean('Something outside this project reads it.').default(false),
     orderedBy: option
       .computed(
-        'Messages with the same value are handled one at a time, [in the order accepted](../delivery.md#order). Null joins no line.',
+        'Messages with the same value are handled one at a time, [in the order accepted](../delivery.md#order). A message whose value is null is not ordered.',
       )
       .optional(),
     pack: option

@@ -1,4 +1,4 @@
-import { remembering } from '../core/remember.ts';
+import { memoize } from '../core/memoize.ts';
 import * as option from '../kit/options.ts';
 import type { StepDeclaration, StepPlan } from '../kit/step.ts';
 import { without } from '../language/options/collections.ts';
@@ -50,7 +50,7 @@ const isOption = ({ options }: StepDeclaration, key: string) =>
   Object.hasOwn(options.parts.fields ?? {}, key);
 
 /** Lists a step's own keys, and all the fields that its item in a list of steps may have. */
-const keysOfStep = remembering(({ name, inline, options }: StepDeclaration) => {
+const keysOfStep = memoize(({ name, inline, options }: StepDeclaration) => {
   const own = inline ? options.parts.fields : { [name]: options };
   return { own: Object.keys(own ?? {}), fields: { ...stepKeys.parts.fields, ...own } };
 }, 200);

@@ -87,13 +87,13 @@ async function spreadMany<Item>(
 }
 
 /** What came out of some steps. After a split there can be both outputs and a failure. */
-export interface Gathered {
+export interface BranchResult {
   readonly outputs: readonly Exchange[];
   readonly failure?: Failure;
 }
 
 /** Runs steps apart from the rest of the flow, so that only their own failure is seen. */
-export async function gather(handler: Handler, exchange: Exchange): Promise<Gathered> {
+export async function gather(handler: Handler, exchange: Exchange): Promise<BranchResult> {
   const outputs: Exchange[] = [];
   try {
     await handler(exchange, (output) => void outputs.push(output));
@@ -135,7 +135,7 @@ export async function resultOf(handler: Handler, exchange: Exchange): Promise<Va
 }
 
 /** Passes on the outputs that `gather` gave, and then throws its failure if there was one. */
-export async function proceed({ outputs, failure }: Gathered, next: Next): Promise<void> {
+export async function continueAfter({ outputs, failure }: BranchResult, next: Next): Promise<void> {
   try {
     await spread(outputs, next);
   } catch (error) {
@@ -145,7 +145,7 @@ export async function proceed({ outputs, failure }: Gathered, next: Next): Promi
 }
 
 /** Runs another flow as part of this step, with its own variables, and extends the trail. */
-export function descend(
+export function callFlow(
   flow: Handler,
   origin: Origin,
   exchange: Exchange,
@@ -168,6 +168,6 @@ export function descend(
  * meets null when the network is down, and that permanent failure would cost the message its
  * retries.
  */
-export function unjudged(failure: Failure, error: unknown): Failure {
+export function withConditionError(failure: Failure, error: unknown): Failure {
   return failure.with({}, `${failure.message} A condition on it failed: ${describeError(error)}`);
 }

@@ -130,13 +130,13 @@ export function arrivalOf(delivery: Delivery): string {
 }
 
 /** Identifies one pass through a step within a delivery. It holds data, so store only a hash. */
-export function occasionOf(exchange: Exchange, origin: Origin): string {
+export function executionKey(exchange: Exchange, origin: Origin): string {
   return canonicalJson([exchange.id, visit(exchange, origin), exchange.items ?? []]);
 }
 
 /** Gives a key that is the same on every attempt and replay of a call, and unique to that call. */
 export function idempotencyKey(exchange: Exchange, origin: Origin): string {
-  return deriveId(exchange.id, `${arrivalOf(exchange.delivery)}/${occasionOf(exchange, origin)}`);
+  return deriveId(exchange.id, `${arrivalOf(exchange.delivery)}/${executionKey(exchange, origin)}`);
 }
 
 /** Gives a failure in the form in which expressions see it, under `error`. */

@@ -4,7 +4,7 @@ import type { Network, StaffSettings } from '../core/settings.ts';
 import type { Value, ValueMap } from '../core/value.ts';
 import type { NamedConnection } from '../language/options/reader.ts';
 import type { Transport } from '../queues/contract/transport.ts';
-import type { Facilities } from '../storage/state/facilities.ts';
+import type { StateContext } from '../storage/state/context.ts';
 import type { Done, Exchange, Handler } from './exchange.ts';
 import type { Provider } from './provider.ts';
 import type { QueuePlan } from './queue.ts';
@@ -19,7 +19,7 @@ export interface Tracer {
 }
 
 /** What a process holds for its whole life, whichever graph it runs. */
-export interface Resources extends Omit<Facilities, 'every' | 'onStop'> {
+export interface Resources extends Omit<StateContext, 'every' | 'onStop'> {
   readonly transport: Transport;
   readonly meters: Meters;
   readonly tracer?: Tracer;
@@ -42,7 +42,7 @@ export interface Resources extends Omit<Facilities, 'every' | 'onStop'> {
 }
 
 /** What steps and sources are built with. */
-export interface Services extends Resources, Facilities {
+export interface Services extends Resources, StateContext {
   /** The active queue channels. */
   readonly queues: ReadonlyMap<string, QueuePlan>;
   /** Each provider by its name. An inactive definition is given only if there is no active one. */

@@ -1,7 +1,7 @@
 import type { Failure, Origin } from '../core/failure.ts';
 import { toFailure } from '../core/failure.ts';
 import { pause } from '../core/stopping.ts';
-import { gather, proceed, unjudged } from '../kit/branches.ts';
+import { continueAfter, gather, withConditionError } from '../kit/branches.ts';
 import { type Exchange, errorValue, fork, type Handler } from '../kit/exchange.ts';
 import type { Services } from '../kit/services.ts';
 import type { Behaviour, StepContext, StepPlan } from '../kit/step.ts';
@@ -36,7 +36,7 @@ function policyOf(
       if (permanentWhen?.(scope)) return failure.with({ kind: 'permanent' });
       return transientWhen?.(scope) ? failure.with({ kind: 'transient' }) : failure;
     } catch (error) {
-      return unjudged(failure, error);
+      return withConditionError(failure, error);
     }
   }
 
@@ -101,7 +101,7 @@ export function withRetry(
         const result = await gather(handler, fork(exchange));
         const failure = result.failure && classify(result.failure, exchange);
         const wait = failure && waitAfter(failure, attempt);
-        if (wait === undefined) return proceed({ outputs: result.outputs, failure }, next);
+        if (wait === undefined) return continueAfter({ outputs: result.outputs, failure }, next);
         await backOff(wait);
       }
     },

@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { describeError } from '../core/failure.ts';
 import { inFlight } from '../core/in-flight.ts';
-import { remembering } from '../core/remember.ts';
+import { memoize } from '../core/memoize.ts';
 import { repeat } from '../core/repeat.ts';
 import { endpointPaths } from '../graph/endpoint-route.ts';
 import type { ConnectionPlan, Graph } from '../graph/graph.ts';
@@ -80,7 +80,7 @@ export async function buildRuntime(
 
   const { history: fallback = 'off' } = graph.project.settings;
   const isRecorded = keepsHistory(graph, fallback);
-  const stepsOf = remembering((name: string): Handler => {
+  const stepsOf = memoize((name: string): Handler => {
     const flow = named(graph.flows, name);
     const history = isRecorded ? levelOf(flow, 'payloads') : undefined;
     return buildSequence(flow.steps, { name, history }, services);
@@ -92,10 +92,10 @@ export async function buildRuntime(
       resources,
       recorderOf(named(graph.flows, name), fallback, services),
     );
-  const spare = remembering((plan: ConnectionPlan) => openConnection(plan, services));
+  const spare = memoize((plan: ConnectionPlan) => openConnection(plan, services));
   const check = (plan: ConnectionPlan) =>
     checkConnection(plan, () => opened.get(plan.name) ?? spare(plan));
-  const shared = remembering((create: (services: Services) => unknown) => create(services));
+  const shared = memoize((create: (services: Services) => unknown) => create(services));
   const services: EngineServices = instrument({
     ...resources,
     graph,
@@ -107,8 +107,8 @@ export async function buildRuntime(
     queues: new Map(queuesOf(graph).map((queue) => [queue.name, queue])),
     providers: graph.providers,
     endpointPath: endpointPaths(graph),
-    flow: remembering((name) => instrumented(stepsOf(name), { meter: meters.flow(name) })),
-    channel: remembering((name) =>
+    flow: memoize((name) => instrumented(stepsOf(name), { meter: meters.flow(name) })),
+    channel: memoize((name) =>
       buildSender(named(graph.channels, name), topology.readers(name), services),
     ),
     every: (milliseconds, work) => void chores.push({ milliseconds, work }),

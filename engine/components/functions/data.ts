@@ -1,5 +1,5 @@
-import { Unfit } from '../../core/unfit.ts';
 import { member, type Value, type ValueMap } from '../../core/value.ts';
+import { ValueError } from '../../core/value-error.ts';
 import { checkCellsToWrite, stringifyCsv } from '../../formats/csv/write.ts';
 import { parseJson, stringifyJson } from '../../formats/json/json.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
@@ -14,7 +14,7 @@ import {
 function toCsv(rows: readonly Value[], columns: readonly Value[], options: ValueMap = {}): string {
   const { escapeFormulas = true, ...others } = options;
   if (typeof escapeFormulas !== 'boolean' || Object.keys(others).length > 0) {
-    throw new Unfit('the one option of `toCsv` is `escapeFormulas`, which is true or false');
+    throw new ValueError('the one option of `toCsv` is `escapeFormulas`, which is true or false');
   }
   checkCellsToWrite(rows, columns.length);
   const keys = columns.map(String);

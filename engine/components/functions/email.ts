@@ -1,6 +1,6 @@
 import { domainToASCII, domainToUnicode } from 'node:url';
-import { Unfit } from '../../core/unfit.ts';
 import type { Value } from '../../core/value.ts';
+import { ValueError } from '../../core/value-error.ts';
 import { isEmail } from '../../formats/email.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
 
@@ -10,7 +10,7 @@ function normalizeEmail(text: string): string {
   // Normalising sorts the combining marks on each letter, which takes quadratic time.
   const marks = text.length > MAX_MARKS ? (text.match(/\p{M}+/gu) ?? []) : [];
   if (marks.some(({ length }) => length > MAX_MARKS)) {
-    throw new Unfit(`the text has over ${MAX_MARKS} accents on one letter`);
+    throw new ValueError(`the text has over ${MAX_MARKS} accents on one letter`);
   }
   return text.trim().normalize('NFC').toLowerCase();
 }

@@ -1,17 +1,17 @@
 import { fixedDigits, type Numeric, readDecimal, wholeQuotient } from '../../core/numbers.ts';
-import { Unfit } from '../../core/unfit.ts';
+import { ValueError } from '../../core/value-error.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
 
 const MAX_PLACES = 100;
 
 function finite<T extends Numeric>(number: T): T {
   if (typeof number !== 'number' || Number.isFinite(number)) return number;
-  throw new Unfit('the number is not finite');
+  throw new ValueError('the number is not finite');
 }
 
 function fixed(number: Numeric, places: number): string {
   if (places >= -MAX_PLACES && places <= MAX_PLACES) return fixedDigits(finite(number), places);
-  throw new Unfit(`there are at most ${MAX_PLACES} places`);
+  throw new ValueError(`there are at most ${MAX_PLACES} places`);
 }
 
 function round(number: Numeric, places: number): Numeric {
@@ -21,7 +21,7 @@ function round(number: Numeric, places: number): Numeric {
 }
 
 function div(dividend: Numeric, divisor: Numeric): bigint {
-  if (Number(divisor) === 0) throw new Unfit('it divides by zero');
+  if (Number(divisor) === 0) throw new ValueError('it divides by zero');
   return wholeQuotient(finite(dividend), finite(divisor));
 }
 

@@ -1,10 +1,10 @@
-import { Unfit } from '../../core/unfit.ts';
+import { ValueError } from '../../core/value-error.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
 import { fromBase64, replace, toBase64 } from '../../language/expression/standard/strings.ts';
 
 function fromHex(text: string): Buffer {
   if (text.length % 2 === 0 && /^[0-9a-f]*$/i.test(text)) return Buffer.from(text, 'hex');
-  throw new Unfit('the text is not hexadecimal');
+  throw new ValueError('the text is not hexadecimal');
 }
 
 /** Also encodes `!'()*`, which `encodeURIComponent` leaves although a URL reserves them. */

@@ -1,9 +1,9 @@
 import type { compileTimePattern } from '../../formats/time/pattern.ts';
-import { type Showing, writeTime } from '../../formats/time/write.ts';
+import { type TimeDisplay, writeTime } from '../../formats/time/write.ts';
 import { UTC } from '../../formats/time/zone.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
 
-const IN_UTC: Showing = { zone: UTC, zoneName: 'UTC' };
+const IN_UTC: TimeDisplay = { zone: UTC, zoneName: 'UTC' };
 
 const parseTime = (text: string, read: ReturnType<typeof compileTimePattern>, { zone } = IN_UTC) =>
   read(text, zone);

@@ -6,7 +6,7 @@ const LONGEST_DEFERRAL = 5 * 60_000;
 /** The weight of the latest run in the average. */
 const SMOOTHING = 0.2;
 
-interface Waiter {
+interface ReturnedMessage {
   readonly timestamp: string;
   /** Ends the wait without a slot. */
   turnAway(): void;
@@ -31,7 +31,7 @@ export class Bulkhead {
   /** The oldest is first. */
   readonly #running = new Set<Slot>();
   /** The messages that were put back before, and now wait without a time limit. */
-  readonly #returned = new Set<Waiter>();
+  readonly #returned = new Set<ReturnedMessage>();
   /** How long a run takes, in milliseconds. */
   #average = 0;
   /** When the last message that was put back is due to return. */

@@ -29,7 +29,7 @@ export function overLimit(terms: string, { wait: retryAfter, neverFits }: OverLi
 /** How often each delivery has passed each window. */
 const passesOf = new WeakMap<Delivery, Map<string, number>>();
 
-interface Waiting {
+interface WaitPolicy {
   readonly maxWait: number;
   /** Set if a message that is refused ends there, and does not come again. */
   readonly otherwise?: unknown;
@@ -39,7 +39,7 @@ interface Waiting {
  * Gives the function that waits for a message's turn under a rate. That resolves to how long the
  * wait would be if it is too long.
  */
-export function rateGate(rate: Rate, waiting: Waiting, services: Services) {
+export function rateGate(rate: Rate, waiting: WaitPolicy, services: Services) {
   const { keyring, standIn, signal } = services;
   const apply = services.shared(openRates);
 

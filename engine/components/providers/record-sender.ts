@@ -1,5 +1,5 @@
 import type { Origin } from '../../core/failure.ts';
-import { proceed, spread } from '../../kit/branches.ts';
+import { continueAfter, spread } from '../../kit/branches.ts';
 import { type Done, type Exchange, type Next, part } from '../../kit/exchange.ts';
 import type { Extracted, Extraction } from '../../kit/provider.ts';
 import { failureOf } from './extraction.ts';
@@ -18,6 +18,6 @@ export function recordSender(
       return output;
     });
     const failure = failureOf(extraction)?.with({ origin });
-    return failure ? proceed({ outputs, failure }, next) : spread(outputs, next);
+    return failure ? continueAfter({ outputs, failure }, next) : spread(outputs, next);
   };
 }

@@ -6,7 +6,7 @@ import { defineSource } from '../../kit/source.ts';
 import { bodyFields } from '../../language/options/bodies.ts';
 import { brokerName, brokerUrl, chooseBroker } from '../../language/options/broker.ts';
 import type { Read } from '../../language/options/option.ts';
-import type { Labels } from '../../queues/foreign/bodies.ts';
+import type { BodyLabels } from '../../queues/foreign/bodies.ts';
 import { consuming } from './queue/attempts.ts';
 import { planQueue, queueFields } from './queue/options.ts';
 
@@ -35,7 +35,7 @@ const options = option
   }));
 
 /** `contentEncoding` names a compression, a charset, or both, as Spring's `gzip:UTF-8` does. */
-function parseLabelled(body: Buffer, labels: Labels, read: Read<typeof options>) {
+function parseLabelled(body: Buffer, labels: BodyLabels, read: Read<typeof options>) {
   const codings = labels.contentEncoding?.toLowerCase().match(/[^\s,:]+/g) ?? [];
   const [compression, second] = codings.filter(isCompression);
   if (second || codings.some((each) => UNREAD_COMPRESSION.test(each))) {
@@ -68,7 +68,7 @@ amqp:
   retry: { attempts: 5 }`,
   build(read, context) {
     if (context.standIn) return {};
-    const parse = (body: Buffer, labels: Labels) => parseLabelled(body, labels, read);
+    const parse = (body: Buffer, labels: BodyLabels) => parseLabelled(body, labels, read);
     return consuming(context.needs, async () => {
       const { readForeignQueue } = await import('./queue/foreign-queue.ts');
       return readForeignQueue({ ...read, parse }, context);

@@ -2,7 +2,7 @@ import { Failure, toFailure } from '../../core/failure.ts';
 import type { Message } from '../../core/message.ts';
 import type { Value } from '../../core/value.ts';
 import { identityOf } from '../../formats/json/json.ts';
-import { arrivalOf, occasionOf } from '../../kit/exchange.ts';
+import { arrivalOf, executionKey } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
 import { startExchange } from '../../kit/source.ts';
@@ -103,7 +103,7 @@ it, becomes a dead letter of that channel.`,
         const key = keyOf?.(exchange) ?? null;
         const wanted = count ? toCount(count(exchange)) : Number.POSITIVE_INFINITY;
         if (wanted === undefined) throw new Failure('mapping', NOT_A_COUNT);
-        const occasion = `${arrivalOf(exchange.delivery)}/${occasionOf(exchange, origin)}`;
+        const occasion = `${arrivalOf(exchange.delivery)}/${executionKey(exchange, origin)}`;
         const contribution = {
           key: keyring.hash(identityOf(['aggregate', origin.flow, origin.step, key])),
           receipt: keyring.hash(`aggregate/${occasion}`),

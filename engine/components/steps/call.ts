@@ -1,4 +1,4 @@
-import { descend } from '../../kit/branches.ts';
+import { callFlow } from '../../kit/branches.ts';
 import type { Exchange } from '../../kit/exchange.ts';
 import { fork } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
@@ -40,7 +40,7 @@ export default defineStep({
         const argument = fork(exchange);
         if (payload) argument.payload = payload(exchange);
         if (headers) argument.headers = headers(exchange);
-        function proceed(returned: Exchange) {
+        function continueAfter(returned: Exchange) {
           if (!into) return next(returned);
           const result = fork(exchange, returned.id);
           result.items = returned.items;
@@ -48,7 +48,7 @@ export default defineStep({
           into(result, returned.payload);
           return next(result);
         }
-        return descend(called, origin, argument, proceed, given?.(exchange));
+        return callFlow(called, origin, argument, continueAfter, given?.(exchange));
       },
     };
   },

@@ -1,4 +1,4 @@
-import { type Exchange, occasionOf } from '../../kit/exchange.ts';
+import { type Exchange, executionKey } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 import { openSavedMessages } from './checkpoint/saved.ts';
@@ -42,7 +42,7 @@ a checkpoint serves only the \`retry\` of an enclosing step.`,
     // An unnamed checkpoint's number shifts when the flow is edited. Restoring another checkpoint's
     // state would skip steps that never ran, so the earlier steps are part of its place.
     const position = UNNAMED.test(origin.step) ? earlier.join() : '';
-    const placeOf = (exchange: Exchange) => `${position}/${occasionOf(exchange, origin)}`;
+    const placeOf = (exchange: Exchange) => `${position}/${executionKey(exchange, origin)}`;
     return {
       each: (exchange) => checkpoints.save(exchange, placeOf(exchange), keep),
       async restore(exchange) {

@@ -1,7 +1,7 @@
 import { Failure } from '../../core/failure.ts';
 import { describeType } from '../../core/value.ts';
 import { identityOf } from '../../formats/json/json.ts';
-import { type Gathered, gather, proceed } from '../../kit/branches.ts';
+import { type BranchResult, continueAfter, gather } from '../../kit/branches.ts';
 import type { Exchange } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
@@ -62,7 +62,7 @@ back with no attempt spent, and an HTTP caller may get 429.`,
     }
 
     /** Gives nothing for a duplicate. */
-    async function once(key: string, exchange: Exchange): Promise<Gathered | undefined> {
+    async function once(key: string, exchange: Exchange): Promise<BranchResult | undefined> {
       const { transaction } = exchange;
       const permit = await (transaction ? keys.mark(key, keep, transaction) : keys.hold(key, keep));
       if (permit === 'busy') throw busy();
@@ -73,7 +73,7 @@ back with no attempt spent, and an HTTP caller may get 429.`,
     }
 
     /** Messages with one key take turns in a process or a transaction, since the first may fail. */
-    async function inTurn(key: string, exchange: Exchange): Promise<Gathered | undefined> {
+    async function inTurn(key: string, exchange: Exchange): Promise<BranchResult | undefined> {
       const { transaction } = exchange;
       const turns = transaction ? (inside.get(transaction) ?? new Map()) : outside;
       if (transaction) inside.set(transaction, turns);
@@ -90,7 +90,7 @@ back with no attempt spent, and an HTTP caller may get 429.`,
     return {
       async route(exchange, next) {
         const result = await inTurn(hashOf(exchange), exchange);
-        if (result) return proceed(result, next);
+        if (result) return continueAfter(result, next);
         if (exchange.transaction) exchange.transaction.afterCommit(() => duplicates.value++);
         else duplicates.value++;
         return instead(exchange, next);

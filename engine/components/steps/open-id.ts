@@ -1,5 +1,5 @@
 import { Failure } from '../../core/failure.ts';
-import { isPrivateLine } from '../../core/hosts.ts';
+import { isSecureUrl } from '../../core/hosts.ts';
 import { member, type ValueMap } from '../../core/value.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
@@ -11,7 +11,7 @@ import { ADMIN_SESSION, addCookie, sessionStore } from '../guards/sessions.ts';
 const ADMIN_LIFE = 8 * 3600_000;
 
 const issuer = option.text("The issuer's URL.").refine((url, { refuse }) => {
-  if (url === '' || isPrivateLine(url)) return url;
+  if (url === '' || isSecureUrl(url)) return url;
   const remedy = 'Start it with https://. Plain HTTP is taken only on this machine.';
   return refuse({ code: 'invalid-value', message: 'This cannot be an issuer.', remedy });
 });

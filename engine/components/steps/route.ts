@@ -1,6 +1,6 @@
 import { Failure } from '../../core/failure.ts';
 import { isScalar } from '../../core/value.ts';
-import { descend, spread } from '../../kit/branches.ts';
+import { callFlow, spread } from '../../kit/branches.ts';
 import { type Exchange, end, fork, type Handler } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep, type StepContext } from '../../kit/step.ts';
@@ -59,7 +59,7 @@ function byValue({ by, cases, operation }: RouteOptions, context: StepContext): 
     const flow = context.flow(`${provider}/${operation}`);
     handlers.set(
       provider,
-      named(provider, (exchange, next) => descend(flow, context.origin, exchange, next)),
+      named(provider, (exchange, next) => callFlow(flow, context.origin, exchange, next)),
     );
   }
   return (exchange) => {

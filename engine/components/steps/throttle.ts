@@ -1,6 +1,6 @@
 import { formatDuration } from '../../core/duration.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
-import { gather, proceed } from '../../kit/branches.ts';
+import { continueAfter, gather } from '../../kit/branches.ts';
 import { type Done, type Exchange, end } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
@@ -117,7 +117,7 @@ function limitConcurrency(read: Options, context: StepContext): Behaviour {
       if (!slot) return refuse(exchange, { wait: returns ? bulkhead.putBack(timestamp) : 1000 });
       const result = await gather(body, exchange);
       bulkhead.leave(slot);
-      return proceed(result, next);
+      return continueAfter(result, next);
     },
   };
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { batched } from '../../core/batcher.ts';
 import { Failure } from '../../core/failure.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
-import { type Gathered, gather, proceed } from '../../kit/branches.ts';
+import { type BranchResult, continueAfter, gather } from '../../kit/branches.ts';
 import { type Exchange, fork, type Handler } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
@@ -20,7 +20,7 @@ interface Entry {
   readonly exchange: Exchange;
   readonly lock: bigint | undefined;
   /** What its latest run gave. */
-  result: Gathered;
+  result: BranchResult;
   /** Its batch met the database's deadline, so it has yet to run by itself. */
   timedOut?: boolean;
 }
@@ -160,7 +160,7 @@ export default defineStep({
         await submit(entry);
         if (entry.timedOut) await submitAlone(entry);
         for (const output of entry.result.outputs) output.transaction = undefined;
-        return proceed(entry.result, next);
+        return continueAfter(entry.result, next);
       },
     };
   },

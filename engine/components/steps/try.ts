@@ -1,5 +1,5 @@
 import type { Failure } from '../../core/failure.ts';
-import { gather, proceed, unjudged } from '../../kit/branches.ts';
+import { continueAfter, gather, withConditionError } from '../../kit/branches.ts';
 import { type Exchange, errorValue, fork } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
@@ -42,13 +42,17 @@ export default defineStep({
       async route(exchange, next) {
         const { reply } = exchange.delivery;
         const tried = await gather(risky, fork(exchange));
-        if (!tried.failure || !catchable(tried.failure, exchange)) return proceed(tried, next);
+        if (!tried.failure || !catchable(tried.failure, exchange))
+          return continueAfter(tried, next);
         const failed = fork(exchange);
         failed.error = errorValue(tried.failure, exchange);
         try {
-          if (!catchWhen(failed)) return proceed(tried, next);
+          if (!catchWhen(failed)) return continueAfter(tried, next);
         } catch (error) {
-          return proceed({ ...tried, failure: unjudged(tried.failure, error) }, next);
+          return continueAfter(
+            { ...tried, failure: withConditionError(tried.failure, error) },
+            next,
+          );
         }
 
         exchange.recording?.branch('catch');
@@ -56,7 +60,7 @@ export default defineStep({
         exchange.delivery.reply = reply;
         const { outputs, failure } = await gather(recover, failed);
         for (const output of outputs) output.error = exchange.error;
-        return proceed({ outputs: [...tried.outputs, ...outputs], failure }, next);
+        return continueAfter({ outputs: [...tried.outputs, ...outputs], failure }, next);
       },
     };
   },

@@ -1,4 +1,4 @@
-import { Unfit } from '../../core/unfit.ts';
+import { ValueError } from '../../core/value-error.ts';
 import { whenClocksShow, type Zone } from './zone.ts';
 
 const words = (text: string) => text.split(' ');
@@ -51,7 +51,7 @@ export function dayOfYear(date: Date): number {
 
 function hourOf({ hour = 0, afternoon }: TimeFields): number {
   if (afternoon === undefined) return hour;
-  if (hour > 12) throw new Unfit('an hour with AM or PM is at most 12');
+  if (hour > 12) throw new ValueError('an hour with AM or PM is at most 12');
   return (hour % 12) + (afternoon ? 12 : 0);
 }
 
@@ -60,16 +60,16 @@ export function timeFrom(fields: TimeFields, zone: Zone): Date {
   const { year, month, day, weekday, minute = 0, second = 0, fraction = '', offset } = fields;
   const date = new Date(0);
   date.setUTCFullYear(year, month - 1, day);
-  if (month < 1 || month > 12) throw new Unfit('there is no such month');
-  if (date.getUTCDate() !== day) throw new Unfit('its month has no such day');
+  if (month < 1 || month > 12) throw new ValueError('there is no such month');
+  if (date.getUTCDate() !== day) throw new ValueError('its month has no such day');
   if (weekday !== undefined && weekday !== date.getUTCDay()) {
-    throw new Unfit('its date falls on another day of the week');
+    throw new ValueError('its date falls on another day of the week');
   }
   const hour = hourOf(fields);
   const nanoseconds = Number(fraction.slice(0, 9).padEnd(9, '0'));
   const endsDay = hour === 24 && minute + second + nanoseconds === 0;
   if ((hour > 23 && !endsDay) || minute > 59 || second > 60) {
-    throw new Unfit('there is no such time of day');
+    throw new ValueError('there is no such time of day');
   }
   // A leap second stays within its minute.
   const wall = date.setUTCHours(hour, minute, Math.min(second, 59), Math.floor(nanoseconds / 1e6));

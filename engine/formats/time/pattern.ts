@@ -1,5 +1,5 @@
 /** Reads a time by a `strftime` pattern. */
-import { Unfit } from '../../core/unfit.ts';
+import { ValueError } from '../../core/value-error.ts';
 import { findName, MONTHS, type TimeFields, timeFrom, WEEKDAYS } from './calendar.ts';
 import { takeOffset } from './read.ts';
 import { canWrite, DIRECTIVE, SHORTHANDS } from './write.ts';
@@ -68,30 +68,30 @@ function literal(written: string): PartReader[] {
 function lettersOf(pattern: string): string[] {
   const letters = [...pattern.matchAll(DIRECTIVE)].map(([, , , letter = '']) => letter);
   if (letters.length > 0 && pattern.length <= MAX_LENGTH) return letters;
-  throw new Unfit(
+  throw new ValueError(
     `a pattern is written like \`%d.%m.%Y %H:%M\`, in at most ${MAX_LENGTH} characters`,
   );
 }
 
-/** Throws `Unfit` for a pattern that would put anything but the time into the text. */
+/** Throws `ValueError` for a pattern that would put anything but the time into the text. */
 export function checkWritingPattern(pattern: string): string {
   if (lettersOf(pattern).every(canWrite)) return pattern;
-  throw new Unfit('the pattern has a `%` that starts no known directive');
+  throw new ValueError('the pattern has a `%` that starts no known directive');
 }
 
 /**
- * Throws `Unfit` for a pattern that cannot identify a time. The function that it returns throws
- * `Unfit` for a text that does not follow the pattern.
+ * Throws `ValueError` for a pattern that cannot identify a time. The function that it returns throws
+ * `ValueError` for a text that does not follow the pattern.
  */
 export function compileTimePattern(written: string): (text: string, zone: Zone) => Date {
   lettersOf(written);
   const pattern = written.replace(DIRECTIVE, (all, _, __, letter) => SHORTHANDS.get(letter) ?? all);
   const letters = lettersOf(pattern).join('');
   if (![/[Yy]/, /[mBbh]/, /[de]/].every((needed) => needed.test(letters))) {
-    throw new Unfit('the pattern needs a year, a month and a day');
+    throw new ValueError('the pattern needs a year, a month and a day');
   }
   if (/[Il]/.test(letters) && !/p/i.test(letters))
-    throw new Unfit('`%I` needs `%p` in the pattern');
+    throw new ValueError('`%I` needs `%p` in the pattern');
 
   // Each directive is cut into its flags, its width and its letter.
   const takes = pattern.split(DIRECTIVE).flatMap((part, index) => {
@@ -99,13 +99,13 @@ export function compileTimePattern(written: string): (text: string, zone: Zone) 
     if (index % 4 !== 3) return [];
     const [, take] = directives.find(([each]) => part && each.includes(part)) ?? [];
     if (take) return [take];
-    throw new Unfit('the pattern has a directive by which no time can be read');
+    throw new ValueError('the pattern has a directive by which no time can be read');
   });
   return (text, zone) => {
     const fields = { year: 0, month: 0, day: 0 };
     let rest: string | undefined = text.trim();
     for (const take of takes) rest = rest === undefined ? rest : take(rest, fields);
-    if (rest !== '') throw new Unfit('the text does not follow the pattern');
+    if (rest !== '') throw new ValueError('the text does not follow the pattern');
     return timeFrom(fields, zone);
   };
 }

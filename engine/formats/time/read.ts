@@ -1,5 +1,5 @@
 /** Reads a time in any common form that can mean only one thing. */
-import { Unfit } from '../../core/unfit.ts';
+import { ValueError } from '../../core/value-error.ts';
 import { findName, MONTHS, type TimeFields, timeFrom, WEEKDAYS } from './calendar.ts';
 import { readOffset, UTC } from './zone.ts';
 
@@ -17,7 +17,7 @@ const ZONE_NAMES = new Map(
   }),
 );
 
-const unknownForm = () => new Unfit('it is in no known form, such as ISO 8601');
+const unknownForm = () => new ValueError('it is in no known form, such as ISO 8601');
 
 /** Takes the zone from the start of the text. */
 export function takeOffset(text: string): { offset?: number; rest: string } {
@@ -26,7 +26,7 @@ export function takeOffset(text: string): { offset?: number; rest: string } {
   const hours = ZONE_NAMES.get(name.toUpperCase());
   const offset = digits ? readOffset(digits) : hours && hours * 3_600_000;
   if (offset !== undefined) return { offset, rest: text.slice(found.length) };
-  throw new Unfit('its zone is no offset, and no name with only one meaning');
+  throw new ValueError('its zone is no offset, and no name with only one meaning');
 }
 
 function takeClock(text: string): { clock?: Partial<TimeFields>; rest: string } {
@@ -54,13 +54,13 @@ function readDate(text: string): TimeFields {
 
   const yearFirst = numbers[0]?.length === 4;
   const year = yearFirst ? numbers.shift() : numbers.pop();
-  if (year?.length !== 4) throw new Unfit('its year needs four digits');
+  if (year?.length !== 4) throw new ValueError('its year needs four digits');
   const [first = 0, second = 0] = numbers.map(Number);
   const known = { year: Number(year), weekday: weekday < 0 ? undefined : weekday };
   if (month) return { ...known, month, day: first };
   if (yearFirst || second > 12 || first === second) return { ...known, month: first, day: second };
   if (first > 12) return { ...known, month: second, day: first };
-  throw new Unfit('its day and month could be in either order, so it needs a pattern');
+  throw new ValueError('its day and month could be in either order, so it needs a pattern');
 }
 
 function fieldsOf(text: string): TimeFields {
@@ -73,7 +73,7 @@ function fieldsOf(text: string): TimeFields {
   return { ...readDate(rest), ...clock };
 }
 
-/** The zone applies if the text has none. Throws `Unfit` for an impossible or ambiguous time. */
+/** The zone applies if the text has none. Throws `ValueError` for an impossible or ambiguous time. */
 export function readTime(text: string, zone = UTC): Date {
   const trimmed = text.trim();
   if (trimmed.length > MAX_LENGTH) throw unknownForm();
@@ -85,7 +85,7 @@ export function timeIn(text: string): Date | undefined {
   try {
     return readTime(text);
   } catch (error) {
-    if (error instanceof Unfit) return undefined;
+    if (error instanceof ValueError) return undefined;
     throw error;
   }
 }

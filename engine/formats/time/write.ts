@@ -16,7 +16,7 @@ export const SHORTHANDS = new Map([
   ['X', '%-I:%M:%S %p'],
 ]);
 
-export interface Showing {
+export interface TimeDisplay {
   readonly zone: Zone;
   /** The name that `%Z` writes. Without it, `%Z` writes the offset. */
   readonly zoneName?: string;
@@ -24,7 +24,7 @@ export interface Showing {
   readonly shortMonth?: (month: number) => string;
 }
 
-interface Moment extends Showing {
+interface Moment extends TimeDisplay {
   readonly time: Date;
   /** The time shifted by the zone's offset, so that its UTC fields are the local ones. */
   readonly wall: Date;
@@ -127,6 +127,6 @@ function fill(moment: Moment, pattern: string): string {
 }
 
 /** An unknown directive is left as it stands. */
-export function writeTime(time: Date, pattern: string, showing: Showing): string {
+export function writeTime(time: Date, pattern: string, showing: TimeDisplay): string {
   return fill({ ...showing, time, wall: wallClock(time, showing.zone) }, pattern);
 }

@@ -1,4 +1,4 @@
-import { Unfit } from '../../core/unfit.ts';
+import { ValueError } from '../../core/value-error.ts';
 
 /** How far a zone's clocks are ahead of UTC at a time. Both are in milliseconds. */
 export type Zone = (time: number) => number;
@@ -28,7 +28,7 @@ function lookUp(timeZone: string): Zone {
     return (time) => readOffset(clock.format(time).replace(/^.*GMT/, '')) ?? 0;
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
-    throw new Unfit(
+    throw new ValueError(
       'the zone is neither a name such as `Europe/Berlin` nor an offset such as `+05:30`',
     );
   }
@@ -54,7 +54,7 @@ export function wallClock(time: Date, zone: Zone): Date {
 export function whenClocksShow(wall: number, zone: Zone): number {
   const offsets = new Set([zone(wall - DAY), zone(wall + DAY)]);
   const [offset, other] = [...offsets].filter((each) => zone(wall - each) === each);
-  if (offset === undefined) throw new Unfit('the clocks of that zone skipped this time');
+  if (offset === undefined) throw new ValueError('the clocks of that zone skipped this time');
   if (other === undefined) return wall - offset;
-  throw new Unfit('the clocks of that zone showed this time twice, so it needs an offset');
+  throw new ValueError('the clocks of that zone showed this time twice, so it needs an offset');
 }

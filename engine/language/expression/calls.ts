@@ -1,5 +1,5 @@
 import { nearest } from '../../core/nearest.ts';
-import { Unfit } from '../../core/unfit.ts';
+import { ValueError } from '../../core/value-error.ts';
 import { isRepeated } from '../../core/work.ts';
 import { type Run, withCost } from './call-cost.ts';
 import type { Compiler, Evaluate, Functions, Overload } from './compiler.ts';
@@ -43,13 +43,13 @@ function dispatch(name: string, overloads: readonly Overload[]): Run {
       try {
         taken = convertArguments(overload, operands);
       } catch (error) {
-        if (!(error instanceof Unfit)) throw error;
+        if (!(error instanceof ValueError)) throw error;
         cause ||= `: ${error.message}`;
       }
       if (taken)
         return (taken.length === 1 ? overload.run(taken[0]) : overload.run(...taken)) ?? null;
     }
-    throw new Unfit(cannotTake(name, operands).message + cause);
+    throw new ValueError(cannotTake(name, operands).message + cause);
   };
 }
 
@@ -81,12 +81,12 @@ function checkLiterals(
   for (const [index, node] of args.entries()) {
     const literal = literalOf(node, compiler.syntax);
     if (typeof literal !== 'string') continue;
-    let problem: Unfit | undefined;
+    let problem: ValueError | undefined;
     const isTaken = overloads.some(({ parameters }) => {
       try {
         return parameters[index]?.take(literal) !== undefined;
       } catch (error) {
-        if (!(error instanceof Unfit)) throw error;
+        if (!(error instanceof ValueError)) throw error;
         problem ??= error;
         return false;
       }

@@ -9,7 +9,7 @@
  */
 import type { ASTNode } from '@marcbachmann/cel-js';
 import { nearest } from '../../core/nearest.ts';
-import { Unfit } from '../../core/unfit.ts';
+import { ValueError } from '../../core/value-error.ts';
 import { spend, TooMuchWork } from '../../core/work.ts';
 import { compileCall } from './calls.ts';
 import { compileCollection } from './collections.ts';
@@ -142,7 +142,7 @@ export function createCompiler(syntax: CelSyntax, names: Names): Compiler {
     const missing = `\`${syntax.source.slice(node.start, node.end)}\` is missing`;
     return (scope) => {
       const found = find(scope);
-      if (found === undefined) throw new Unfit(missing);
+      if (found === undefined) throw new ValueError(missing);
       return found;
     };
   }

@@ -1,6 +1,6 @@
 /** Turns declarations into the overloads that calls choose from. */
 import { groupBy } from '../../core/group.ts';
-import { remembering } from '../../core/remember.ts';
+import { memoize } from '../../core/memoize.ts';
 import type { Functions, Overload } from './compiler.ts';
 import type { FunctionDeclaration, Host } from './expression.ts';
 import {
@@ -19,7 +19,7 @@ function partsOf(signature: string) {
 }
 
 /** Parses `name(type, …): type`, and throws for another form or an unknown type. */
-export const parseSignature = remembering((signature: string) => {
+export const parseSignature = memoize((signature: string) => {
   const { prefix, name, types, result } = partsOf(signature);
   if (prefix || !name || ![...types, result].every((type) => Object.hasOwn(parameterTypes, type))) {
     const known = Object.keys(parameterTypes).join(', ');

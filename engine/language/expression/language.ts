@@ -1,6 +1,6 @@
 import { describeError, Failure, SetupError } from '../../core/failure.ts';
-import { Unfit } from '../../core/unfit.ts';
 import type { ValueMap } from '../../core/value.ts';
+import { ValueError } from '../../core/value-error.ts';
 import { limited, TooMuchWork } from '../../core/work.ts';
 import { createCompiler } from './compile.ts';
 import type { Cell, Names } from './compiler.ts';
@@ -104,7 +104,7 @@ function toExpressionFailure(error: unknown, source: string): Failure {
   const flat = source.replace(/\s+/g, ' ');
   const quoted = flat.length > QUOTED_LENGTH ? `${flat.slice(0, QUOTED_LENGTH)}…` : flat;
   if (error instanceof TooMuchWork) return new TooMuchWork(`\`${quoted}\``);
-  const known = error instanceof Unfit || error instanceof SetupError;
+  const known = error instanceof ValueError || error instanceof SetupError;
   const cause = (known ? error.message : describeError(error)).replace(/\.$/, '');
   const repeats = cause.startsWith(`\`${flat}\``);
   return new Failure('expression', repeats ? `${cause}.` : `In \`${quoted}\`, ${cause}.`);

@@ -1,7 +1,7 @@
 /** The macros that loop over a list or a map. Each item costs steps by the expression's size. */
 import type { ASTNode } from '@marcbachmann/cel-js';
-import { Unfit } from '../../core/unfit.ts';
 import { setMember, type Value } from '../../core/value.ts';
+import { ValueError } from '../../core/value-error.ts';
 import { keysOf, limited, spend, spendKeeping, TooMuchWork } from '../../core/work.ts';
 import type { Cell, Compiler, Evaluate } from './compiler.ts';
 import { type Scope, SyntaxProblem } from './expression.ts';
@@ -76,7 +76,7 @@ function toMap(entriesOf: (key: string, result: Value) => [string, Value][]): Lo
     for (const [index, item] of items.entries()) {
       if (!wanted(item, index)) continue;
       for (const [key, value] of entriesOf(toKey(ofMap ? item : index), kept(last(item, index)))) {
-        if (Object.hasOwn(map, key)) throw new Unfit('two items give the same key');
+        if (Object.hasOwn(map, key)) throw new ValueError('two items give the same key');
         setMember(map, key, value);
       }
     }
@@ -86,7 +86,7 @@ function toMap(entriesOf: (key: string, result: Value) => [string, Value][]): Lo
 
 function entriesIn(_: string, result: Value): [string, Value][] {
   if (isPlainMap(result)) return Object.entries(result);
-  throw new Unfit(`a map is needed, not ${describeOperand(result)}`);
+  throw new ValueError(`a map is needed, not ${describeOperand(result)}`);
 }
 
 const sortBy: Loop['run'] = (items, keyOf) => {
@@ -144,7 +144,8 @@ export function compileLoop(loop: Loop, args: readonly ASTNode[], compiler: Comp
   function run([holder, scope]: readonly [Operand, Scope]): Operand {
     const map = isPlainMap(holder) ? holder : undefined;
     const items = map ? keysOf(map) : holder;
-    if (!Array.isArray(items)) throw new Unfit(`a list is needed, not ${describeOperand(holder)}`);
+    if (!Array.isArray(items))
+      throw new ValueError(`a list is needed, not ${describeOperand(holder)}`);
     function evaluateItem(part: typeof last, item: Value, index: number): Operand {
       if (!part) return true;
       spend(part.steps);

@@ -1,7 +1,7 @@
 /** Macros are calls that control which of their arguments are evaluated, and how. */
 import type { ASTNode } from '@marcbachmann/cel-js';
-import { remembering } from '../../core/remember.ts';
-import { Unfit } from '../../core/unfit.ts';
+import { memoize } from '../../core/memoize.ts';
+import { ValueError } from '../../core/value-error.ts';
 import { keysOf, spend } from '../../core/work.ts';
 import type { Cell, Compiler, Evaluate } from './compiler.ts';
 import { SyntaxProblem } from './expression.ts';
@@ -53,7 +53,7 @@ function regexMacro(name: string, search: (matcher: Matcher, text: string) => Op
     const fromData = nodesOf(written).some(
       ({ op, args }) => op === 'id' && (variables.includes(args) || locals.has(args)),
     );
-    const patternFor = remembering(fromData ? compileDataPattern : compilePattern, 1);
+    const patternFor = memoize(fromData ? compileDataPattern : compilePattern, 1);
     if (written.op === 'value' && !patternFor(String(literalOf(written, compiler.syntax)))) {
       const remedy = 'Write it in RE2 syntax, which has no look-around and no back-references.';
       throw new SyntaxProblem('This regular expression is not valid.', written.start, remedy);
@@ -62,10 +62,12 @@ function regexMacro(name: string, search: (matcher: Matcher, text: string) => Op
       const [given, pattern] = [subject(scope), source(scope)];
       const text = textOf(given);
       if (text === undefined || typeof pattern !== 'string') {
-        throw new Unfit(`\`${name}\` needs text, not ${describeOperand(text ? pattern : given)}`);
+        throw new ValueError(
+          `\`${name}\` needs text, not ${describeOperand(text ? pattern : given)}`,
+        );
       }
       const matcher = patternFor(pattern);
-      if (!matcher) throw new Unfit('the regular expression is not valid');
+      if (!matcher) throw new ValueError('the regular expression is not valid');
       return search(matcher, text);
     };
   });
@@ -85,7 +87,7 @@ function isZero(operand: Operand): boolean {
 }
 
 function present(found: Operand): Operand {
-  if (found === undefined) throw new Unfit('the optional has no value');
+  if (found === undefined) throw new ValueError('the optional has no value');
   return found;
 }
 
@@ -145,7 +147,7 @@ const extremeMacro = (name: string, sign: number): Macro => ({
       spend(numbers.length);
       if (numbers.every((each) => numberOf(each) !== undefined))
         return extreme(name, sign)(numbers);
-      throw new Unfit(`\`${name}\` needs numbers`);
+      throw new ValueError(`\`${name}\` needs numbers`);
     };
   },
 });

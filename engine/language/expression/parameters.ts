@@ -1,7 +1,7 @@
 /** The types that a signature can name, and how an argument becomes one. */
-import { remembering } from '../../core/remember.ts';
-import { Unfit } from '../../core/unfit.ts';
+import { memoize } from '../../core/memoize.ts';
 import { asBuffer, narrowed } from '../../core/value.ts';
+import { ValueError } from '../../core/value-error.ts';
 import { checkWritingPattern, compileTimePattern } from '../../formats/time/pattern.ts';
 import { readTime } from '../../formats/time/read.ts';
 import { zoneOf } from '../../formats/time/zone.ts';
@@ -20,7 +20,7 @@ import { compileDataPattern, type Matcher } from './pattern.ts';
 export interface ParameterType {
   /** The types that the parameter accepts. If this is unset, it accepts any. */
   readonly types?: readonly TypeName[];
-  /** Converts an argument. It returns undefined for a wrong type, and may throw `Unfit`. */
+  /** Converts an argument. It returns undefined for a wrong type, and may throw `ValueError`. */
   take(operand: Operand): Operand;
 }
 
@@ -52,12 +52,12 @@ function wholeOf(operand: Operand): Operand {
 const bytesOf = (operand: Operand) =>
   operand instanceof Uint8Array ? asBuffer(operand) : undefined;
 
-const dataPattern = remembering(compileDataPattern, 1);
+const dataPattern = memoize(compileDataPattern, 1);
 
 function patternOf(source: string): Matcher {
   const matcher = dataPattern(source);
   if (matcher) return matcher;
-  throw new Unfit('it is no regular expression in RE2 syntax');
+  throw new ValueError('it is no regular expression in RE2 syntax');
 }
 
 export const unconverted: ParameterType = { take: (operand) => operand ?? null };

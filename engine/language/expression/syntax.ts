@@ -1,6 +1,6 @@
 /** Parses CEL with the library, and works around the few forms that it lacks or misreads. */
 import { type ASTNode, Environment, ParseError } from '@marcbachmann/cel-js';
-import { remembering } from '../../core/remember.ts';
+import { memoize } from '../../core/memoize.ts';
 import { SyntaxProblem } from './expression.ts';
 
 export interface CelSyntax {
@@ -95,7 +95,7 @@ function parse(source: string): CelSyntax {
 }
 
 /** Parsing is cached, since projects repeat expressions and a reload reads them all again. */
-export const parseExpression = remembering(parse, 10_000);
+export const parseExpression = memoize(parse, 10_000);
 
 export function literalOf(node: ASTNode, { literals }: CelSyntax): unknown {
   return node.op === 'value' ? (literals.get(node.start) ?? node.args) : undefined;

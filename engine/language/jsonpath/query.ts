@@ -97,12 +97,12 @@ function compileSegment(segment: jsonpath.JSONPathSegment, filter: CompileFilter
     for (const selector of selectors) selector(node, root, found);
   };
   if (segment.token.kind !== jsonpath.TokenKind.DDOT) return collect;
-  return function descend(node, root, found) {
+  return function callFlow(node, root, found) {
     if (typeof node !== 'object' || node === null) return;
     collect(node, root, found);
     const below = children(node);
     spend(STEPS_PER_MATCH + below.length);
-    for (const each of below) descend(each, root, found);
+    for (const each of below) callFlow(each, root, found);
   };
 }
 

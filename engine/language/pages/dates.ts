@@ -3,7 +3,7 @@ import type { Liquid } from 'liquidjs';
 import { isNumeric } from '../../core/numbers.ts';
 import { MONTHS } from '../../formats/time/calendar.ts';
 import { timeIn } from '../../formats/time/read.ts';
-import { type Showing, writeTime } from '../../formats/time/write.ts';
+import { type TimeDisplay, writeTime } from '../../formats/time/write.ts';
 import { UTC, zoneOf } from '../../formats/time/zone.ts';
 
 const DEFAULT_PATTERN = '%A, %B %-e, %Y at %-l:%M %P %z';
@@ -19,7 +19,7 @@ export function timeOf(value: unknown): Date | undefined {
 }
 
 /** A zone is a name, or the minutes by which it is behind UTC. */
-function showingIn(zone: unknown): Showing {
+function showingIn(zone: unknown): TimeDisplay {
   if (typeof zone === 'string') return { zone: zoneOf(zone), zoneName: zone, shortMonth };
   return { zone: () => -60_000 * (Number(zone) || 0), shortMonth };
 }

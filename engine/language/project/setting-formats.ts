@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { isPrivateLine, splitHosts } from '../../core/hosts.ts';
+import { isSecureUrl, splitHosts } from '../../core/hosts.ts';
 
 const MIN_SECRET_LENGTH = 32;
 
@@ -73,7 +73,7 @@ export const siteUrl: SettingFormat<string> = {
 
 export const issuerUrl: SettingFormat<string> = {
   expected: 'a URL that starts with https://, or with http:// on this machine',
-  parse: (text) => (isPrivateLine(text) ? text : undefined),
+  parse: (text) => (isSecureUrl(text) ? text : undefined),
 };
 
 export const people: SettingFormat<string[]> = {

@@ -53,7 +53,7 @@ export function explainErrors(errors: readonly ErrorObject[], root: Node): Diagn
   );
   return errors
     .filter((error) => !misspelt.has(`${error.instancePath}/${error.params.missingProperty}`))
-    .map((error) => explain(error, descend(root, error.instancePath)));
+    .map((error) => explain(error, callFlow(root, error.instancePath)));
 }
 
 function knownKeys(error: ErrorObject): string[] {
@@ -64,7 +64,7 @@ function nearestKey(error: ErrorObject): string | undefined {
   return nearest(error.params.additionalProperty, knownKeys(error));
 }
 
-function descend(root: Node, pointer: string): Node {
+function callFlow(root: Node, pointer: string): Node {
   let node = root;
   for (const key of pointerKeys(pointer)) {
     if (node.kind === 'map') node = node.entries.get(key)?.value ?? node;

@@ -1,7 +1,7 @@
 import { parseCookie, stringifySetCookie } from 'cookie';
 import type { ClientAuth, Configuration, CustomFetch } from 'openid-client';
 import { Failure } from '../../core/failure.ts';
-import { isPrivateLine } from '../../core/hosts.ts';
+import { isSecureUrl } from '../../core/hosts.ts';
 import type { Keyring } from '../../core/keyring.ts';
 import type { ValueMap } from '../../core/value.ts';
 import { sealText, unsealText } from '../../formats/sealed-text.ts';
@@ -82,7 +82,7 @@ export function openIdFlow(client: OpenIdClient, context: OpenIdContext) {
 
   const fetchFromIssuer: CustomFetch = (url, { method, headers, body }) =>
     withDeadline(TIMEOUT, context.signal, async (signal) => {
-      if (!isPrivateLine(url)) throw new Error('It names an address without TLS.');
+      if (!isSecureUrl(url)) throw new Error('It names an address without TLS.');
       const call = { method, url: new URL(url), headers, body: body ? String(body) : null };
       const answer = await sender(call, signal);
       const bytes = await answer.read(MAX_ANSWER);

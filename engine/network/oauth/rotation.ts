@@ -1,7 +1,7 @@
 import { describeError, Failure } from '../../core/failure.ts';
+import type { StateContext } from '../../storage/state/context.ts';
 import { openDoneKeys } from '../../storage/state/done-keys.ts';
 import { exclusively } from '../../storage/state/exclusive.ts';
-import type { Facilities } from '../../storage/state/facilities.ts';
 import { openValues } from '../../storage/state/values.ts';
 import type { Token, TokenSource } from './tokens.ts';
 
@@ -31,13 +31,13 @@ export function rotating(
   connection: string,
   first: string,
   refresh: (token: string) => Promise<Token>,
-  facilities: Facilities & { readonly signal: AbortSignal },
+  context: StateContext & { readonly signal: AbortSignal },
 ): TokenSource {
-  const { keyring, log, now, every, onStop, signal } = facilities;
-  const values = openValues(facilities);
+  const { keyring, log, now, every, onStop, signal } = context;
+  const values = openValues(context);
   // Not by the connection's name, which may change while the grant stays.
   const name = `oauth2/${keyring.hash(first)}`;
-  const usedTokens = openDoneKeys(facilities);
+  const usedTokens = openDoneKeys(context);
   let unsaved: StoredToken | undefined;
 
   async function save(): Promise<void> {
@@ -61,7 +61,7 @@ export function rotating(
   }
 
   return (refused) =>
-    exclusively(facilities, name, signal, async () => {
+    exclusively(context, name, signal, async () => {
       const known = unsaved ?? ((await values.get(name)) as StoredToken | null);
       if (known && known.access !== refused && known.until > now()) return known;
       const token = await refreshOnce(known?.refresh ?? first, known?.reusable);

@@ -13,7 +13,7 @@ import type { RowStore } from '../rows/store.ts';
 import type { AmqpContext } from './context.ts';
 import type { BrokerLetters } from './dead-letters.ts';
 import { toProperties } from './properties.ts';
-import { type ChannelAccess, type Run, readQueue } from './reader.ts';
+import { type ChannelAccess, type RunMessage, readQueue } from './reader.ts';
 
 const OUTAGE_PAUSE = 500;
 
@@ -29,7 +29,7 @@ export function consumeChannel(
   const guard = crashGuardOf(database, log);
   const running = new Semaphore(concurrency);
 
-  const run: Run = (envelope, redelivered, halted) => {
+  const run: RunMessage = (envelope, redelivered, halted) => {
     const suspect = redelivered ? suspectOf(queue(), envelope, parked) : undefined;
     return running.run(() => guard(() => handle(envelope), halted, suspect));
   };

@@ -13,7 +13,7 @@ const WRITE_INTERVAL = 500;
 type Row = QueueTables['engine_broker_queues'];
 type CounterRow = Selectable<Row>;
 
-interface Sample extends CounterRow {
+interface CounterSample extends CounterRow {
   readonly ready: number;
 }
 
@@ -42,7 +42,7 @@ export interface Counters {
  * Gives how many messages are missing, or as a negative number how many are too many. Counts arrive
  * late, so each figure is taken from the reading that makes a false alarm least likely.
  */
-function imbalance(earlier: readonly Sample[], now: CounterRow): number {
+function imbalance(earlier: readonly CounterSample[], now: CounterRow): number {
   const missing = Math.min(...earlier.map(({ sent, ready }) => sent - ready)) - now.taken;
   // A surplus comes from redeliveries, and from messages that other programs have published.
   const surplus = Math.min(...earlier.map(({ taken, ready }) => taken + ready)) - now.sent;
@@ -52,7 +52,7 @@ function imbalance(earlier: readonly Sample[], now: CounterRow): number {
 export function openCounters(database: Database, log: Logger): Counters {
   const queries = tables(database);
   const unwritten = new Map<string, { sent: number; taken: number; packed: number }>();
-  const samples = new Map<string, Sample[]>();
+  const samples = new Map<string, CounterSample[]>();
   const update = (queue: string) =>
     queries.updateTable('engine_broker_queues').where('queue', '=', queue);
   const writing = new Semaphore(1);
@@ -119,7 +119,7 @@ export function openCounters(database: Database, log: Logger): Counters {
         samples.set(queue, [...earlier.slice(-1), { ...now, ready }]);
         // A purge or a crash can leave the count of packed messages wrong. It is reset once the
         // queue has stood empty.
-        const isStill = ({ sent, ready }: Sample) => sent === now.sent && ready === 0;
+        const isStill = ({ sent, ready }: CounterSample) => sent === now.sent && ready === 0;
         if (now.packed !== 0 && ready === 0 && earlier.length > 0 && earlier.every(isStill)) {
           await update(queue).set({ packed: 0 }).where('sent', '=', now.sent).execute();
         }

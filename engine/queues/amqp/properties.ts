@@ -42,16 +42,7 @@ export function toProperties(envelope: Envelope, more?: Record<string, unknown>)
   return { persistent: true, mandatory: true, messageId: id, appId, timestamp: seconds, headers };
 }
 
-let lastSecond = { text: '?', seconds: 0 };
-
-function toSeconds(timestamp: string): number {
-  if (!timestamp.startsWith(lastSecond.text)) {
-    const seconds = Math.max(0, Math.floor(Date.parse(timestamp) / 1000));
-    if (Number.isNaN(seconds)) return 0;
-    lastSecond = { text: timestamp.slice(0, 'YYYY-MM-DDTHH:mm:ss'.length), seconds };
-  }
-  return lastSecond.seconds;
-}
+const toSeconds = (timestamp: string) => Math.max(0, Math.floor(Date.parse(timestamp) / 1000)) || 0;
 
 export function toLetterProperties(envelope: Envelope, cause: Cause): Properties {
   const failedAt = new Date().toISOString();

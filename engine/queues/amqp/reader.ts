@@ -21,7 +21,7 @@ const PACKED_PREFETCH = 256;
 const SPLIT_DELAY = 1000;
 
 /** Runs one message. It has been `redelivered` if its last holder never settled it. */
-export type Run = (
+export type RunMessage = (
   envelope: Envelope,
   redelivered: boolean,
   halted: () => boolean,
@@ -38,7 +38,7 @@ export interface ChannelAccess {
 
 interface ReaderOptions {
   readonly concurrency: number;
-  readonly run: Run;
+  readonly run: RunMessage;
   /** Stores a running message as a held row, which gets its outcome later. */
   adopt(envelope: Envelope, running: Promise<Outcome>): Promise<void>;
 }

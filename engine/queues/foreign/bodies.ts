@@ -9,16 +9,16 @@ import { isMap, type Value, type ValueMap } from '../../core/value.ts';
 const UNREAD = 'engine-unread';
 
 /** What its sender said of a body. */
-export interface Labels {
+export interface BodyLabels {
   readonly charset?: string;
   readonly boundary?: string;
   readonly contentEncoding?: string;
 }
 
-export type Parse = (body: Buffer, labels: Labels) => Value;
+export type Parse = (body: Buffer, labels: BodyLabels) => Value;
 
 /** A body that cannot be parsed is kept as it came, so that its dead letter loses nothing. */
-export function parseOrKeep(body: Buffer, labels: Labels, given: ValueMap, parse: Parse) {
+export function parseOrKeep(body: Buffer, labels: BodyLabels, given: ValueMap, parse: Parse) {
   const { [UNREAD]: _, ...headers } = given;
   try {
     return { payload: parse(body, labels), headers };
@@ -37,6 +37,6 @@ export function readable(message: Message, parse: Parse): Message {
   const { [UNREAD]: mark, ...headers } = message.headers;
   if (!isMap(mark)) return message;
   const body = Buffer.from(String(message.payload), mark.encoding === 'utf8' ? 'utf8' : 'base64');
-  const { charset, boundary, contentEncoding } = mark as Labels;
+  const { charset, boundary, contentEncoding } = mark as BodyLabels;
   return { ...message, headers, payload: parse(body, { charset, boundary, contentEncoding }) };
 }

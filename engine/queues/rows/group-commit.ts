@@ -50,7 +50,7 @@ type Adopt = {
   seq?: number;
   done(result: number | Failure): void;
 };
-export type Write = Insert | Settle | Adopt;
+export type RowWrite = Insert | Settle | Adopt;
 
 /** Asks for a commit that may have nothing to do but claim. */
 const CLAIM = { kind: 'claim' } as const;
@@ -63,7 +63,7 @@ export class GroupCommit {
   readonly owner: Owner;
   readonly #database: Database;
   readonly #log: Logger;
-  readonly #batcher = new Batcher<Write | typeof CLAIM>((batch) => this.#run(batch), {
+  readonly #batcher = new Batcher<RowWrite | typeof CLAIM>((batch) => this.#run(batch), {
     size: MAX_WRITES,
     weigh: (write) => ('row' in write ? write.row.body.length : 0),
   });
@@ -77,7 +77,7 @@ export class GroupCommit {
     this.#log = log;
   }
 
-  add(write: Write): void {
+  add(write: RowWrite): void {
     if (!this.#closed) this.#batcher.add(write);
     else if (write.kind === 'adopt') write.done(deferred('database', 'The queues are closed.'));
   }
@@ -110,7 +110,7 @@ export class GroupCommit {
   }
 
   /** Gives how many messages each consumer has room for, once these writes are committed. */
-  #planClaims(writes: readonly Write[]): Map<RowConsumer, number> {
+  #planClaims(writes: readonly RowWrite[]): Map<RowConsumer, number> {
     const claims = new Map<RowConsumer, number>();
     for (const consumer of this.consumers) {
       if (!consumer.wantsRows) continue;
@@ -123,7 +123,7 @@ export class GroupCommit {
     return claims;
   }
 
-  async #run(batch: (Write | typeof CLAIM)[]): Promise<void> {
+  async #run(batch: (RowWrite | typeof CLAIM)[]): Promise<void> {
     const writes = batch.filter((write) => write.kind !== 'claim');
     for (const queue of new Set(writes.flatMap(queueMadeReady))) this.#expect(queue);
     const claims = this.#planClaims(writes);
@@ -134,7 +134,7 @@ export class GroupCommit {
     this.claimSoon();
   }
 
-  async #commit(writes: Write[], claims: Map<RowConsumer, number>): Promise<void> {
+  async #commit(writes: RowWrite[], claims: Map<RowConsumer, number>): Promise<void> {
     const strays = this.#mayHaveStrays;
     this.#mayHaveStrays = false;
     const claimed = new Map<RowConsumer, Held[]>();
@@ -166,7 +166,7 @@ export class GroupCommit {
     }
   }
 
-  async #write(transaction: Executor, writes: readonly Write[]): Promise<void> {
+  async #write(transaction: Executor, writes: readonly RowWrite[]): Promise<void> {
     const rows: EnvelopeColumns[] = [];
     const settlements: Settlement[] = [];
     for (const write of writes) {
@@ -188,7 +188,7 @@ export class GroupCommit {
   }
 
   async #recover(
-    writes: Write[],
+    writes: RowWrite[],
     claims: Map<RowConsumer, number>,
     failure: Failure,
   ): Promise<void> {
@@ -207,7 +207,7 @@ export class GroupCommit {
     for (const write of writes) this.#finish(write, failures.get(write));
   }
 
-  #finish(write: Write, failure?: Failure): void {
+  #finish(write: RowWrite, failure?: Failure): void {
     if (write.kind === 'adopt') {
       if (!failure) this.owner.claimed();
       write.done(failure ?? (write.seq as number));
@@ -237,7 +237,7 @@ export class GroupCommit {
 }
 
 /** Gives the queue in which a write may make a message ready. */
-function queueMadeReady(write: Write): string | [] {
+function queueMadeReady(write: RowWrite): string | [] {
   if (write.kind !== 'settle') return write.row.queue;
   return write.outcome.kind === 'release' || write.held.envelope.orderKey ? write.held.queue : [];
 }

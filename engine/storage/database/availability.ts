@@ -40,9 +40,9 @@ export class Availability extends OutageMonitor {
 
   /**
    * Says what an error means for the message that met it. The connection must have been released.
-   * `blameless` says that the error came before any of the caller's statements was sent.
+   * `beforeStatements` says that the error came before any of the caller's statements was sent.
    */
-  async judge(error: unknown, { blameless = false } = {}): Promise<Failure> {
+  async judge(error: unknown, { beforeStatements = false } = {}): Promise<Failure> {
     if (error instanceof Failure && error.code === 'unknown-outcome') return error;
     const { cause, fault } = this.#driver.diagnose(error);
     const refusal = `The database refused a statement: ${cause}.`;
@@ -58,7 +58,7 @@ export class Availability extends OutageMonitor {
       case 'busy':
         return new Failure('overloaded', `The database is busy: ${cause}.`, { kind: 'deferred' });
       case 'doubt':
-        if ((await this.isDown(cause)) || blameless) return this.#outage(cause);
+        if ((await this.isDown(cause)) || beforeStatements) return this.#outage(cause);
         return new Failure('database', refusal, { kind: 'transient' });
     }
   }

@@ -61,7 +61,7 @@ function databaseOn(
       return connection;
     } catch (error) {
       await connection?.release();
-      const failure = await availability.judge(error, { blameless: true });
+      const failure = await availability.judge(error, { beforeStatements: true });
       if (connection && availability.available && tries > 1) return connect(begin, tries - 1);
       throw failure;
     }

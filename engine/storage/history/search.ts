@@ -78,7 +78,7 @@ export async function firstRuns(
 }
 
 /** The runs of a message, of its parts, and of what it was split from, in the order of their start. */
-export async function wayOf(database: Database, id: string): Promise<RunRecord[]> {
+export async function pathOf(database: Database, id: string): Promise<RunRecord[]> {
   const near = (
     await firstRuns(database, { timePart: timePartOf(id) }, Number.POSITIVE_INFINITY)
   ).reverse();

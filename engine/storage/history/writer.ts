@@ -3,7 +3,7 @@ import { describeError } from '../../core/failure.ts';
 import type { Meters } from '../../core/meters.ts';
 import { giveWay, sliceIsOver } from '../../core/time-slice.ts';
 import type { Database } from '../database/contract/database.ts';
-import type { Facilities } from '../state/facilities.ts';
+import type { StateContext } from '../state/context.ts';
 import type { HistoryTables } from '../tables/history.ts';
 import { RunBatch, type TakenRun, timePartOf } from './format.ts';
 
@@ -28,7 +28,7 @@ export function openHistoryWriter({
   log,
   every,
   onStop,
-}: Facilities & { readonly meters: Meters }): WriteRun {
+}: StateContext & { readonly meters: Meters }): WriteRun {
   const recorded = meters.counter('history_runs', 'Runs that were recorded.', {});
   const dropped = meters.counter('history_dropped', 'Runs that could not be recorded.', {});
   let batches: RunBatch[] = [];

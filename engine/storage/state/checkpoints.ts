@@ -1,7 +1,7 @@
 import { joined } from '../database/batch.ts';
 import type { Executor } from '../database/contract/database.ts';
 import type { StepTables } from '../tables/steps.ts';
-import type { Facilities } from './facilities.ts';
+import type { StateContext } from './context.ts';
 
 const RETIRING_INTERVAL = 2000;
 /** How long state outlives success, for a message whose acknowledgement was lost. */
@@ -9,7 +9,7 @@ const GRACE = 60_000;
 const CHUNK = 500;
 
 /** `transport.problem` says why messages cannot be acknowledged now. */
-type CheckpointContext = Facilities & {
+type CheckpointContext = StateContext & {
   readonly transport: { readonly problem: string | undefined };
 };
 type Row = StepTables['engine_checkpoints'];
@@ -65,9 +65,9 @@ function startRetiring({ database, transport, every, onStop, databaseNow }: Chec
 }
 
 /** Stores sealed messages by the delivery that they belong to. */
-export function openCheckpoints(facilities: CheckpointContext) {
-  const { database, databaseNow } = facilities;
-  const retire = startRetiring(facilities);
+export function openCheckpoints(context: CheckpointContext) {
+  const { database, databaseNow } = context;
+  const retire = startRetiring(context);
   const store = joined(database, write);
   const fetch = joined(
     database,

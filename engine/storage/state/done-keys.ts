@@ -4,7 +4,7 @@ import { complaint } from '../database/complaint.ts';
 import type { Transaction } from '../database/contract/database.ts';
 import { type Claim, removeClaims, takeClaims, writeClaims } from '../leases/claims.ts';
 import { leasesOf } from '../leases/leases.ts';
-import type { Facilities } from './facilities.ts';
+import type { StateContext } from './context.ts';
 
 /** How long the work of a process that has died stays blocked. */
 const LEASE_LIFE = 15_000;
@@ -19,7 +19,7 @@ export interface Permit {
 }
 
 /** Lets one caller at a time do the work that a key names, and remembers that it was done. */
-export function openDoneKeys({ database, databaseNow, onStop, log }: Facilities) {
+export function openDoneKeys({ database, databaseNow, onStop, log }: StateContext) {
   const leases = leasesOf(database, log);
   const take = joined(database, (executor, claims: Claim[]) =>
     takeClaims(executor, claims, databaseNow()),

@@ -1,8 +1,8 @@
 import { timingSafeEqual } from 'node:crypto';
 import { batched } from '../../core/batcher.ts';
 import { Failure } from '../../core/failure.ts';
+import type { StateContext } from './context.ts';
 import { hashKey, isEndpointId, liveEndpoints } from './endpoints.ts';
-import type { Facilities } from './facilities.ts';
 
 /** The cache is refreshed twice within the five seconds in which a revocation must take hold. */
 const REFRESH_INTERVAL = 2000;
@@ -30,7 +30,7 @@ export interface EndpointCache {
 }
 
 /** Holds every endpoint in memory, so that they are still served while the database is down. */
-export function createEndpointCache({ database, every }: Facilities): EndpointCache {
+export function createEndpointCache({ database, every }: StateContext): EndpointCache {
   let known = new Map<string, KnownEndpoint>();
   /**
    * A refusal is remembered by id and key, so that a new key for an old id is looked up at once.

@@ -1,6 +1,6 @@
 import { pause } from '../../core/stopping.ts';
 import { leasesOf } from '../leases/leases.ts';
-import type { Facilities } from './facilities.ts';
+import type { StateContext } from './context.ts';
 
 const LEASE_LIFE = 6000;
 const RETRY_INTERVAL = 300;
@@ -10,7 +10,7 @@ const RETRY_INTERVAL = 300;
  * `signal`, and also if this process has been silent for so long that another has taken over.
  */
 export async function exclusively<T>(
-  { database, keyring, log }: Facilities,
+  { database, keyring, log }: StateContext,
   name: string,
   signal: AbortSignal,
   work: (signal: AbortSignal) => Promise<T>,

@@ -11,7 +11,7 @@ import type { Executor, Transaction } from '../database/contract/database.ts';
 import { sealValue, unsealValue } from '../encoding/body.ts';
 import { takeClaims } from '../leases/claims.ts';
 import type { StepTables } from '../tables/steps.ts';
-import type { Facilities } from './facilities.ts';
+import type { StateContext } from './context.ts';
 
 const SWEEP_INTERVAL = 250;
 const SWEEP_SIZE = 100;
@@ -46,11 +46,11 @@ const tables = ({ queries }: Executor) => queries.withTables<StepTables>();
  * are complete are given to `send`, if their channel is among the `queues`.
  */
 export function openGroups(
-  facilities: Facilities,
+  context: StateContext,
   queues: readonly string[],
   send: (channel: string, message: Message, transaction: Transaction) => void | Promise<void>,
 ) {
-  const { database, keyring, databaseNow, log } = facilities;
+  const { database, keyring, databaseNow, log } = context;
 
   function seal({ content }: Contribution): Buffer {
     const body = sealValue(content, keyring);
@@ -189,7 +189,7 @@ export function openGroups(
   }
 
   // The sweep goes by channel and not by step, so that renaming a step strands no group.
-  facilities.every(SWEEP_INTERVAL, async () => {
+  context.every(SWEEP_INTERVAL, async () => {
     for (let locked = 0, more = true; more; ) {
       const due = await tables(database)
         .selectFrom('engine_groups')

@@ -1,5 +1,5 @@
 import type { EndpointTables } from '../tables/endpoints.ts';
-import type { Facilities } from './facilities.ts';
+import type { StateContext } from './context.ts';
 
 const SAVE_INTERVAL = 10_000;
 
@@ -9,7 +9,7 @@ type WebhookResult = EndpointTables['engine_webhook_marks']['outcome'];
  * Records when each provider was last heard from. The times are saved every few seconds, so a
  * webhook costs no write.
  */
-export function openLastWebhooks({ database, every, onStop, now }: Facilities) {
+export function openLastWebhooks({ database, every, onStop, now }: StateContext) {
   const tables = database.queries.withTables<EndpointTables>();
   const unsaved = { accepted: new Map<string, number>(), refused: new Map<string, number>() };
 

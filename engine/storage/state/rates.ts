@@ -1,6 +1,6 @@
 import { inLockOrder, joined } from '../database/batch.ts';
 import type { StepTables } from '../tables/steps.ts';
-import type { Facilities } from './facilities.ts';
+import type { StateContext } from './context.ts';
 import { emptyWindow, expiryOf, type Rate, type RateDecision, type Window } from './rate-window.ts';
 
 interface RateRequest {
@@ -11,7 +11,7 @@ interface RateRequest {
 }
 
 /** Keeps the window of every rate in the database, where all processes share it. */
-export function openRates({ database, databaseNow }: Facilities) {
+export function openRates({ database, databaseNow }: StateContext) {
   return joined<RateRequest, RateDecision>(database, async ({ queries }, requests) => {
     const upsert = (rows: StepTables['engine_rates'][]) =>
       queries.withTables<StepTables>().insertInto('engine_rates').values(rows);

@@ -3,7 +3,7 @@ import { inLockOrder, joined } from '../database/batch.ts';
 import type { Executor, Transaction } from '../database/contract/database.ts';
 import { sealValue, unsealValue } from '../encoding/body.ts';
 import type { StepTables } from '../tables/steps.ts';
-import type { Facilities } from './facilities.ts';
+import type { StateContext } from './context.ts';
 
 type Row = StepTables['engine_state'];
 
@@ -18,7 +18,7 @@ export interface StoredValues {
 
 const tables = ({ queries }: Executor) => queries.withTables<StepTables>();
 
-export function openValues({ database, keyring, databaseNow }: Facilities): StoredValues {
+export function openValues({ database, keyring, databaseNow }: StateContext): StoredValues {
   const keyOf = (name: string) => keyring.hash(`state/${name}`);
 
   async function readAll(executor: Executor, keys: string[]) {

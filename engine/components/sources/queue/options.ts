@@ -31,7 +31,10 @@ export const queueFields = {
     )
     .optional(),
   crashLimit: option
-    .integer('A message is parked once the process has died this often over it.', { minimum: 2 })
+    .integer(
+      'A message becomes a dead letter once the process has died this often while running it.',
+      { minimum: 2 },
+    )
     .default(5),
 };
 

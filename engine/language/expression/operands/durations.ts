@@ -1,5 +1,5 @@
 /** Arithmetic on durations and times, exact to the nanosecond. */
-import { Unfit } from '../../../core/unfit.ts';
+import { ValueError } from '../../../core/value-error.ts';
 import { FineTime, nanosecondsPast } from '../../../formats/time/calendar.ts';
 
 const MILLISECOND = 1_000_000n;
@@ -25,7 +25,7 @@ export class Duration {
 
   constructor(nanoseconds: bigint) {
     if (nanoseconds > LONGEST || nanoseconds < -LONGEST) {
-      throw new Unfit('a duration is at most 10,000 years');
+      throw new ValueError('a duration is at most 10,000 years');
     }
     this.nanoseconds = nanoseconds;
   }
@@ -54,13 +54,13 @@ export function durationIn(text: string): Duration | undefined {
 export function readDuration(text: string): Duration {
   const duration = durationIn(text);
   if (duration) return duration;
-  throw new Unfit(`a duration is written like \`1h30m\`, in at most ${MAX_LENGTH} characters`);
+  throw new ValueError(`a duration is written like \`1h30m\`, in at most ${MAX_LENGTH} characters`);
 }
 
 /** Returns the length of a duration, or a time's distance from the start of 1970. */
 export function nanosecondsOf(operand: Date | Duration): bigint {
   if (operand instanceof Duration) return operand.nanoseconds;
-  if (Number.isNaN(+operand)) throw new Unfit('the time is out of range');
+  if (Number.isNaN(+operand)) throw new ValueError('the time is out of range');
   return BigInt(+operand) * MILLISECOND + BigInt(nanosecondsPast(operand));
 }
 

@@ -1,8 +1,8 @@
 import { UnsignedInt } from '@marcbachmann/cel-js/evaluator';
 import { Decimal, isNumeric, type Numeric } from '../../../core/numbers.ts';
 import { formatTime } from '../../../core/time.ts';
-import { Unfit } from '../../../core/unfit.ts';
 import { narrowed, scalarText, type Value, type ValueMap } from '../../../core/value.ts';
+import { ValueError } from '../../../core/value-error.ts';
 import { Duration } from './durations.ts';
 
 /**
@@ -78,8 +78,8 @@ export const describeType = (name: TypeName) => descriptions[name];
 
 export const describeOperand = (operand: Operand) => descriptions[typeOf(operand)];
 
-export function cannotTake(name: string, operands: readonly Operand[]): Unfit {
-  return new Unfit(`\`${name}\` cannot take ${operands.map(describeOperand).join(' and ')}`);
+export function cannotTake(name: string, operands: readonly Operand[]): ValueError {
+  return new ValueError(`\`${name}\` cannot take ${operands.map(describeOperand).join(' and ')}`);
 }
 
 /** Returns the value of an `int`, a `uint` or a `double`, and undefined for any other type. */
@@ -96,7 +96,7 @@ export function textOf(operand: Operand): string | undefined {
 
 export function unsigned(integer: bigint): UnsignedInt {
   if (BigInt.asUintN(64, integer) === integer) return new UnsignedInt(integer);
-  throw new Unfit('the number is out of the range of a `uint`');
+  throw new ValueError('the number is out of the range of a `uint`');
 }
 
 /** Converts an operand to a message value. Lists and maps already hold only such values. */
@@ -105,7 +105,7 @@ export function toValue(operand: Operand): Value {
   if (typeof operand === 'bigint') return narrowed(operand);
   if (typeof operand === 'number') {
     if (Number.isFinite(operand)) return operand;
-    throw new Unfit('the result is not a finite number');
+    throw new ValueError('the result is not a finite number');
   }
   if (operand === null || operand === undefined) return null;
   if (Array.isArray(operand) || isPlainMap(operand)) return operand;
@@ -113,7 +113,7 @@ export function toValue(operand: Operand): Value {
   if (operand instanceof Date) {
     const time = formatTime(operand.getTime());
     if (time) return time;
-    throw new Unfit('the time is out of range');
+    throw new ValueError('the time is out of range');
   }
   return operand instanceof UnsignedInt ? narrowed(operand.value) : `${operand}`;
 }
@@ -125,7 +125,7 @@ export function toKey(operand: Operand): string {
 
 export function truth(operand: Operand): boolean {
   if (typeof operand === 'boolean') return operand;
-  throw new Unfit(`true or false is needed, not ${describeOperand(operand)}`);
+  throw new ValueError(`true or false is needed, not ${describeOperand(operand)}`);
 }
 
 /** Reads a map's member or a list's item, and returns undefined if it is not there. */

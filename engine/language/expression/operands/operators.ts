@@ -1,6 +1,6 @@
 import type { BinaryOperator } from '@marcbachmann/cel-js';
 import { Decimal, isNumeric, type Numeric } from '../../../core/numbers.ts';
-import { Unfit } from '../../../core/unfit.ts';
+import { ValueError } from '../../../core/value-error.ts';
 import { isRepeated, spend } from '../../../core/work.ts';
 import { asTemporal, compare, equal, isTemporal } from './compare.ts';
 import { Duration, nanosecondsOf, timeAt } from './durations.ts';
@@ -27,7 +27,7 @@ function arithmetic(operator: BinaryOperator, compute: (a: number, b: number) =>
   return (left, right) => {
     const [a, b] = [numberOf(left), numberOf(right)];
     if (a === undefined || b === undefined) return timeArithmetic(operator, left, right);
-    if (divides && Number(b) === 0) throw new Unfit('it divides by zero');
+    if (divides && Number(b) === 0) throw new ValueError('it divides by zero');
     if (typeof a === 'bigint' && typeof b === 'bigint') {
       const isUnsigned = typeOf(left) === 'uint' && typeOf(right) === 'uint';
       return isUnsigned ? unsigned(exact(a, b)) : exact(a, b);

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { type Numeric, plainDigits, wholeQuotient } from '../../../core/numbers.ts';
-import { Unfit } from '../../../core/unfit.ts';
+import { ValueError } from '../../../core/value-error.ts';
 import { type Operand, toValue, typeOf, types, unsigned } from '../operands/operand.ts';
 import type { StandardFunction } from './declaration.ts';
 
@@ -12,31 +12,33 @@ const same = (operand: Operand) => operand;
 
 function wholePart(number: Numeric): bigint {
   if (typeof number === 'bigint') return number;
-  if (!Number.isFinite(Number(number))) throw new Unfit('the number is not finite');
+  if (!Number.isFinite(Number(number))) throw new ValueError('the number is not finite');
   return typeof number === 'number' ? BigInt(Math.trunc(number)) : wholeQuotient(number, 1);
 }
 
 function readInteger(name: string, text: string): bigint {
   if (INTEGER.test(text)) return BigInt(text);
-  throw new Unfit(`\`${name}\` cannot take text other than a whole number of up to 100 digits`);
+  throw new ValueError(
+    `\`${name}\` cannot take text other than a whole number of up to 100 digits`,
+  );
 }
 
 function readDouble(text: string): number {
   if (DOUBLE.test(text)) return Number(text);
   const [found, sign, nan] = NOT_FINITE.exec(text) ?? [];
   if (found) return nan ? Number.NaN : Number(`${sign}Infinity`);
-  throw new Unfit('`double` cannot take text other than a number such as `-1.5`');
+  throw new ValueError('`double` cannot take text other than a number such as `-1.5`');
 }
 
 function readBool(text: string): boolean {
   if (['1', 't', 'true', 'TRUE', 'True'].includes(text)) return true;
   if (['0', 'f', 'false', 'FALSE', 'False'].includes(text)) return false;
-  throw new Unfit('`bool` cannot take text other than `true` or `false`');
+  throw new ValueError('`bool` cannot take text other than `true` or `false`');
 }
 
 export function fromUtf8(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
-  throw new Unfit('the bytes are not UTF-8');
+  throw new ValueError('the bytes are not UTF-8');
 }
 
 function numberText(number: Numeric): string {

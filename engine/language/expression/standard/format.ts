@@ -1,7 +1,7 @@
 /** `format`, as CEL's extension for strings defines it. */
 import { fixedDigits, type Numeric, plainDigits } from '../../../core/numbers.ts';
-import { Unfit } from '../../../core/unfit.ts';
 import { asBuffer, compareText } from '../../../core/value.ts';
+import { ValueError } from '../../../core/value-error.ts';
 import { spend } from '../../../core/work.ts';
 import {
   describeOperand,
@@ -62,14 +62,14 @@ export function format(pattern: string, operands: readonly Operand[]): string {
   let used = 0;
   return pattern.replace(CLAUSE, (_, precision = '6', verb: string) => {
     if (verb === '%') return '%';
-    if (!/[sdfebxXo]/.test(verb)) throw new Unfit('a `%` starts no known clause');
+    if (!/[sdfebxXo]/.test(verb)) throw new ValueError('a `%` starts no known clause');
     if (Number(precision) > MAX_PRECISION)
-      throw new Unfit(`a precision is at most ${MAX_PRECISION}`);
-    if (used === operands.length) throw new Unfit('there are more clauses than values');
+      throw new ValueError(`a precision is at most ${MAX_PRECISION}`);
+    if (used === operands.length) throw new ValueError('there are more clauses than values');
     const operand = operands[used++];
     const text = write(verb, Number(precision), operand);
     if (text === undefined)
-      throw new Unfit(`\`%${verb}\` cannot take ${describeOperand(operand)} such as this`);
+      throw new ValueError(`\`%${verb}\` cannot take ${describeOperand(operand)} such as this`);
     spend(10 + text.length / 8);
     return verb === 'X' ? text.toUpperCase() : text;
   });

@@ -1,6 +1,6 @@
 import { isNumeric } from '../../../core/numbers.ts';
-import { Unfit } from '../../../core/unfit.ts';
 import type { Value, ValueMap } from '../../../core/value.ts';
+import { ValueError } from '../../../core/value-error.ts';
 import { keysOf, spend } from '../../../core/work.ts';
 import { identityOf } from '../../../formats/json/json.ts';
 import { compare, equal } from '../operands/compare.ts';
@@ -21,24 +21,24 @@ export function distinct(items: List): List {
 
 export function extreme(name: string, sign: number) {
   return (items: readonly Operand[]) => {
-    if (items.length === 0) throw new Unfit('the list is empty');
+    if (items.length === 0) throw new ValueError('the list is empty');
     return items.reduce((best, item) => (sign * compare(name, item, best) > 0 ? item : best));
   };
 }
 
 export function sum(items: List): Value {
-  if (!items.every(isNumeric)) throw new Unfit('`sum` needs a list of numbers');
+  if (!items.every(isNumeric)) throw new ValueError('`sum` needs a list of numbers');
   return toValue(items.reduce<Operand>((total, item) => binaryOperators['+'](total, item), 0));
 }
 
 export function flatten(items: readonly unknown[], depth = 1): unknown[] {
-  if (depth < 0) throw new Unfit('the depth is below zero');
+  if (depth < 0) throw new ValueError('the depth is below zero');
   return items.flat(Number(depth));
 }
 
 function slice(items: List, start: number, end: number): List {
   if (start >= 0 && start <= end && end <= items.length) return items.slice(start, end);
-  throw new Unfit('the place is outside the list, or the end before the start');
+  throw new ValueError('the place is outside the list, or the end before the start');
 }
 
 function range(length: number): List {

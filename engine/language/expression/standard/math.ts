@@ -1,5 +1,5 @@
 import { compareNumbers, type Numeric } from '../../../core/numbers.ts';
-import { Unfit } from '../../../core/unfit.ts';
+import { ValueError } from '../../../core/value-error.ts';
 import { unsigned } from '../operands/operand.ts';
 import { negate } from '../operands/operators.ts';
 import type { StandardFunction } from './declaration.ts';
@@ -20,7 +20,7 @@ const bitwise = (combine: (a: bigint, b: bigint) => bigint) => (a: Whole, b: Who
 
 const shift = (move: (bits: bigint, by: bigint) => bigint) =>
   bitwise((number, by) => {
-    if (by < 0n) throw new Unfit('bits cannot be shifted by less than zero');
+    if (by < 0n) throw new ValueError('bits cannot be shifted by less than zero');
     return by >= 64n ? 0n : BigInt.asIntN(64, move(BigInt.asUintN(64, number), by));
   });
 

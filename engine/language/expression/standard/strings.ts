@@ -1,6 +1,6 @@
 /** CEL's functions on text and bytes. Indexes count code points, so no character is cut in two. */
 
-import { Unfit } from '../../../core/unfit.ts';
+import { ValueError } from '../../../core/value-error.ts';
 import { spend, spendSearching } from '../../../core/work.ts';
 import { parseJson } from '../../../formats/json/json.ts';
 import { textOf } from '../operands/operand.ts';
@@ -26,7 +26,7 @@ export function lengthOf(text: string): number {
 
 /** Converts an index in code points to an offset in UTF-16 units. */
 function offsetOf(text: string, index: number): number {
-  if (index < 0 || index > lengthOf(text)) throw new Unfit('the place is outside the text');
+  if (index < 0 || index > lengthOf(text)) throw new ValueError('the place is outside the text');
   if (!ASTRAL.test(text)) return index;
   let offset = 0;
   for (let passed = 0; passed < index; passed++) offset += unitsAt(text, offset);
@@ -34,7 +34,8 @@ function offsetOf(text: string, index: number): number {
 }
 
 function substring(text: string, start: number, end = lengthOf(text)): string {
-  if (end < start) throw new Unfit('the place is outside the text, or the end before the start');
+  if (end < start)
+    throw new ValueError('the place is outside the text, or the end before the start');
   return text.slice(offsetOf(text, start), offsetOf(text, end));
 }
 
@@ -61,7 +62,7 @@ function split(text: string, separator: string, limit = -1): string[] {
 
 function join(items: readonly unknown[], separator = ''): string {
   const texts = items.map(textOf);
-  if (texts.includes(undefined)) throw new Unfit('`join` needs a list of texts');
+  if (texts.includes(undefined)) throw new ValueError('`join` needs a list of texts');
   spend(items.length * separator.length);
   return texts.join(separator);
 }
@@ -82,12 +83,12 @@ function trim(text: string): string {
 
 export function fromBase64(text: string): Buffer {
   if (/^[\w+/-]*={0,2}$/.test(text)) return Buffer.from(text, 'base64');
-  throw new Unfit('the text is not Base64');
+  throw new ValueError('the text is not Base64');
 }
 
 function byteAt(bytes: Buffer, index: number): number {
   const byte = bytes[index];
-  if (byte === undefined) throw new Unfit('the place is outside the bytes');
+  if (byte === undefined) throw new ValueError('the place is outside the bytes');
   return byte;
 }
 

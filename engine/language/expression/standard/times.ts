@@ -1,8 +1,8 @@
 import { parseTime } from '../../../core/time.ts';
-import { Unfit } from '../../../core/unfit.ts';
+import { ValueError } from '../../../core/value-error.ts';
 import { dayOfYear } from '../../../formats/time/calendar.ts';
 import { readTime } from '../../../formats/time/read.ts';
-import type { Showing } from '../../../formats/time/write.ts';
+import type { TimeDisplay } from '../../../formats/time/write.ts';
 import { wallClock } from '../../../formats/time/zone.ts';
 import { type Duration, UNITS } from '../operands/durations.ts';
 import type { StandardFunction } from './declaration.ts';
@@ -12,7 +12,7 @@ const same = (operand: unknown) => operand;
 function fromSeconds(seconds: number): Date {
   const time = parseTime(seconds, 'unixSeconds');
   if (time) return new Date(time);
-  throw new Unfit('the time is out of range: `timestamp` counts seconds, up to the year 9999');
+  throw new ValueError('the time is out of range: `timestamp` counts seconds, up to the year 9999');
 }
 
 /** Declares two overloads for each getter: one in UTC, and one that takes a zone. */
@@ -22,7 +22,7 @@ function parts(readers: Readonly<Record<string, (wall: Date) => number>>) {
       [`timestamp.${name}(): int`, read],
       [
         `timestamp.${name}(zone): int`,
-        (time: Date, { zone }: Showing) => read(wallClock(time, zone)),
+        (time: Date, { zone }: TimeDisplay) => read(wallClock(time, zone)),
       ],
     ]),
   );
@@ -41,7 +41,7 @@ export const timeFunctions: readonly StandardFunction[] = [
     overloads: {
       'timestamp(timestamp): timestamp': same,
       'timestamp(int): timestamp': fromSeconds,
-      'timestamp(string, zone): timestamp': (text: string, { zone }: Showing) =>
+      'timestamp(string, zone): timestamp': (text: string, { zone }: TimeDisplay) =>
         readTime(text, zone),
     },
     description:

@@ -4,7 +4,7 @@ import type { Value } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
 import type { FlowPlan, Graph } from '../../../graph/graph.ts';
 import type { Request } from '../../../network/http-server/route.ts';
-import { wayOf } from '../../../storage/history/search.ts';
+import { pathOf } from '../../../storage/history/search.ts';
 import { type DiagramNode, diagramOf, nodeIdOf, subset } from '../../diagram/diagram.ts';
 import { type Fragment, markup } from '../../diagram/markup.ts';
 import {
@@ -114,7 +114,7 @@ export async function messagePage(
 ): Promise<ConsolePage> {
   const { database, keyring, graph, log } = services;
   const id = fields.get('id') ?? '';
-  const all = await wayOf(database, id.replace(/[^\w-]/g, ''));
+  const all = await pathOf(database, id.replace(/[^\w-]/g, ''));
   if (all.length === 0) throw new Failure('not-found', NOT_RECORDED, { respondWith: 404 });
   const isRevealed = method === 'POST';
   if (isRevealed) log.info({ id }, "A message's data was shown in the console");

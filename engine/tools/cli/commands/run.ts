@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
-import { loadAhead } from '../terminal/head-start.ts';
 import { compileFor, validGraphFor } from '../terminal/project.ts';
+import { preload } from '../terminal/start-up.ts';
 
 interface Flags {
   readonly only?: string[];
@@ -40,7 +40,7 @@ export default function run(program: Command): void {
       const options = { only, history: watch ? 'payloads' : undefined } as const;
       const graph = await validGraphFor(command, options);
       const compile = () => compileFor(command, options);
-      loadAhead('tools/cli/run/serve');
+      preload('tools/cli/run/serve');
       const { serve } = await import('../run/serve.ts');
       await serve(graph, { only, watch, compile, onHangUp });
     });

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { SetupError } from '../../../core/failure.ts';
-import { wayOf } from '../../../storage/history/search.ts';
+import { pathOf } from '../../../storage/history/search.ts';
 import { NOT_RECORDED, reveal, type ShownRun } from '../../history/runs.ts';
 import { auditCommand } from '../terminal/actor.ts';
 import { inspectStorage } from '../terminal/project.ts';
 
 export function readTrace(id: string, revealed: boolean, command: Command) {
   return inspectStorage(command, async ({ database, keyring }, graph) => {
-    const runs: ShownRun[] = await wayOf(database, id);
+    const runs: ShownRun[] = await pathOf(database, id);
     if (runs.length === 0) throw new SetupError(NOT_RECORDED);
     if (revealed) await auditCommand({ database, keyring }, 'history/reveal', { id });
     return { graph, runs: revealed ? reveal(runs, keyring) : runs };

@@ -4,12 +4,12 @@ import type { Graph } from '../../../graph/graph.ts';
 import type { LoadOptions, Project } from '../../../language/project/project.ts';
 import { isError } from '../../../language/yaml/diagnostic.ts';
 import type { Storage } from '../../../storage/open.ts';
-import { loadAhead, unoptimized } from './head-start.ts';
+import { preload, unoptimized } from './start-up.ts';
 
 /** Loads and compiles the project that the command line names. The graph may have errors. */
 export async function compileFor(command: Command, options: LoadOptions = {}): Promise<Graph> {
   const { project, profile } = command.optsWithGlobals<{ project: string; profile?: string[] }>();
-  loadAhead('graph/load', 'graph/compile');
+  preload('graph/load', 'graph/compile');
   const [{ loadProject }, { compileProject }] = await Promise.all([
     import('../../../graph/load.ts'),
     import('../../../graph/compile.ts'),

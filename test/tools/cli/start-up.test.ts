@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 
-const built = new URL('../../../dist/tools/cli/terminal/head-start.js', import.meta.url);
+const built = new URL('../../../dist/tools/cli/terminal/start-up.js', import.meta.url);
 const script = `
 const { unoptimized } = await import('${built}');
 const during = await unoptimized(async () => %IsTurbofanEnabled());

@@ -1,7 +1,7 @@
 /**
  * Caches the result of `create` for each key. The cache is emptied when it holds `most` results.
  */
-export function remembering<Key, T>(
+export function memoize<Key, T>(
   create: (key: Key) => T,
   most = Number.POSITIVE_INFINITY,
 ): (key: Key) => T {

@@ -9,7 +9,7 @@ const require = createRequire(import.meta.url);
  * Loads modules that are about to be imported, by their paths from the engine's folder. `require`
  * reads each file at once, whereas `import` waits for the thread pool several times for each.
  */
-export function loadAhead(...paths: string[]): void {
+export function preload(...paths: string[]): void {
   if (!process.features.require_module) return;
   for (const path of paths) require(`../../../${path}.js`);
 }

@@ -3,7 +3,7 @@ import type { Logger } from '../../core/logger.ts';
 import type { Database } from '../database/contract/database.ts';
 
 /** What stored state needs of the engine that keeps it. */
-export interface Facilities {
+export interface StateContext {
   readonly database: Database;
   readonly keyring: Keyring;
   readonly log: Logger;
