@@ -1,4 +1,4 @@
-type LogFields = Readonly<Record<string, string | number | boolean | null | undefined>>;
+export type LogFields = Readonly<Record<string, string | number | boolean | null | undefined>>;
 
 /** LogFields are scalars so that a body or an error object cannot slip into a log line. */
 export interface Logger {

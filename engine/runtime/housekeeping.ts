@@ -1,6 +1,6 @@
 import { formatDuration } from '../core/duration.ts';
 import { describeError } from '../core/failure.ts';
-import { repeat } from '../core/repeat.ts';
+import { Semaphore } from '../core/semaphore.ts';
 import { topologyOf } from '../graph/topology.ts';
 import type { Queue } from '../queues/contract/transport.ts';
 import { pruneHistory } from '../storage/history/writer.ts';
@@ -22,19 +22,27 @@ export function startHousekeeping(services: EngineServices): void {
   const { historyAge, historySize } = services.graph.project.settings;
   every(MINUTE, () => pruneHistory(database, databaseNow() - historyAge, historySize));
 
-  const stop = new AbortController();
-  const { signal } = stop;
-  onStop(() => stop.abort());
+  let stopped = false;
+  onStop(() => {
+    stopped = true;
+  });
   /** Neither a start nor a stop waits for such a chore, since the broker may have gone silent. */
-  function detach(
-    text: string,
-    pause: number,
-    work: () => Promise<void>,
-    immediately = false,
-  ): void {
-    const failed = (error: string, isNew: boolean) =>
-      void (isNew && !signal.aborted && log.warn({ error }, text));
-    void repeat(work, { pause, immediately, signal, background: true, failed });
+  function detach(text: string, pause: number, work: () => Promise<void>): () => void {
+    const running = new Semaphore(1);
+    let lastError: string | undefined;
+    function report(error?: string): void {
+      if (error && error !== lastError && !stopped) log.warn({ error }, text);
+      lastError = error;
+    }
+    function start(): void {
+      if (running.held > 0) return;
+      running.run(work).then(
+        () => report(),
+        (failure) => report(describeError(failure)),
+      );
+    }
+    every(pause, async () => start());
+    return start;
   }
 
   let starting = true;
@@ -48,12 +56,13 @@ export function startHousekeeping(services: EngineServices): void {
       for (const chore of chores) {
         await chore(queue, services).catch((error) => {
           const fields = { channel: queue.name, error: describeError(error) };
-          if (!signal.aborted) log.warn(fields, 'A queue could not be inspected');
+          if (!stopped) log.warn(fields, 'A queue could not be inspected');
         });
       }
     }
   }
-  detach('The queues could not be inspected', HOUR, inspectAll, true);
+  const inspectNow = detach('The queues could not be inspected', HOUR, inspectAll);
+  inspectNow();
 
   const { audit, tidy } = transport;
   if (tidy) detach('The broker could not be tidied', MINUTE, tidy);

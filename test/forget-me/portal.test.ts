@@ -196,8 +196,8 @@ test.each(['erasure_states', 'tasks', 'holdings'])(
 
     const { database } = app.engine.services;
     const { run } = database;
-    const spy = vi.spyOn(database, 'run').mockImplementation(async (statement, values) => {
-      const result = await run(statement, values);
+    const spy = vi.spyOn(database, 'run').mockImplementation(async (statement, ...rest) => {
+      const result = await run(statement, ...rest);
       if (statement.includes(`from "${table}"`)) {
         spy.mockRestore();
         answer.open();

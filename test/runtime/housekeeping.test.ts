@@ -44,14 +44,13 @@ describe.each(transports)('housekeeping on $name', (backend) => {
     const timers = vi.spyOn(globalThis, 'setTimeout');
     onTestFinished(() => timers.mockRestore());
     const engine = await start(shop('keepDeadLetters: 2d', record), { backend });
-    const [endPause] = await eventually(() => {
-      const hourly = timers.mock.calls.find(([, pause]) => pause === HOUR);
-      expect(hourly).toBeDefined();
-      return hourly;
-    });
+    await inspected(engine);
     await bury(engine, 3, 1);
-    endPause();
-    await eventually(async () => expect(await ages(engine)).toEqual([1]));
+    // A chore is passed over while its run at start-up is still under way.
+    await eventually(async () => {
+      for (const [endPause, pause] of timers.mock.calls) if (pause === HOUR) endPause();
+      expect(await ages(engine)).toEqual([1]);
+    });
   });
 
   test('sealed messages of a channel that has left become dead letters, but not those with a reader', async () => {

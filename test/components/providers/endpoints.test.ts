@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { revokeEndpoint, rotateEndpoint } from '../../../engine/storage/state/endpoints.ts';
 import { command } from '../../support/command.ts';
 import { backends, databases, folderOf, start } from '../../support/engine.ts';
@@ -35,17 +35,19 @@ test('every wrong address gets one and the same 404, whatever its body', async (
 });
 
 test('a revocation is noticed by a refresh that comes within five seconds', async () => {
-  const intervals = vi.spyOn(globalThis, 'setInterval');
+  const timers = vi.spyOn(globalThis, 'setTimeout');
+  onTestFinished(() => timers.mockRestore());
   const app = await receiving(project, 'acme');
-  const soon = intervals.mock.calls.filter(([, period]) => period <= 2500).map(([work]) => work);
-  intervals.mockRestore();
   expect(await statusOf(app, app.path)).toBe(202);
 
   await revokeEndpoint(app.database, app.id, Date.now());
-  // The first round is skipped if a timed one, which may have read too early, is under way.
+  // A refresh that is under way may have read too early, so two rounds are needed. Each begins when
+  // its pause is ended here, and no pause of over 2.5 s is.
   for (const _ of [1, 2]) {
-    await Promise.all(soon.map((work) => work()));
+    const pauses = timers.mock.calls.filter(([work, time]) => work.name === 'wake' && time <= 2500);
+    for (const [wake] of pauses) wake();
     await app.rows('select 1');
+    await new Promise(setImmediate);
   }
   expect(await statusOf(app, app.path)).toBe(404);
 });

@@ -55,7 +55,7 @@ describe.each(transports)('engine dlq on $name', (backend) => {
 describe('engine dlq', () => {
   test('chooses by channel, error and age', async () => {
     const { dlq, engine, transport, deadLetters } = await open('');
-    await placeDaysAgo(engine.engine.services, 'orders', 9);
+    await placeDaysAgo(engine.services, 'orders', 9);
     await transport.place('orders', envelopeOf(1), dead({ error: 'Too\nlate.' }));
     await transport.place('orders', envelopeOf(2), dead());
     const { stdout } = await dlq(

@@ -1,12 +1,11 @@
 import { styleText } from 'node:util';
 import pino from 'pino';
-import type { Logger } from '../../../core/logger.ts';
+import type { LogFields, Logger } from '../../../core/logger.ts';
 import { scrub } from '../../../core/scrub.ts';
 import type { Settings } from '../../../core/settings.ts';
 import { wantsColour } from './project.ts';
 
 type Level = Settings['logLevel'];
-type LogFields = Parameters<Logger['info']>[0];
 type WriteLine = (level: Level, fields: LogFields, message: string) => void;
 
 /** The levels are in order, from the least severe to the most. */
