@@ -45,6 +45,17 @@ test.each([
   expect(started).toHaveLength(group + 2);
 });
 
+test('a pack counts for its messages', async () => {
+  const { slots, started, arrive } = consumer(1000);
+  slots.take(() => {}, 11);
+  await vi.advanceTimersByTimeAsync(0);
+  await arrive(1);
+  await vi.advanceTimersByTimeAsync(9);
+  expect(started).toHaveLength(0);
+  await vi.advanceTimersByTimeAsync(1);
+  expect(started).toHaveLength(1);
+});
+
 test('a backlog takes no rest, and keeps its order and its limit', async () => {
   const { slots, started, arrive, finish } = consumer(4);
   await arrive(10);

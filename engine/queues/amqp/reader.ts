@@ -106,6 +106,7 @@ export function readQueue(
       concurrency: limit,
       renew: true,
       keepsRejected: true,
+      sizeOf: ({ content }) => membersIn(content) || 1,
       redeliveries,
       log,
       handle: handleDelivery,

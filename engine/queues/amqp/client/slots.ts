@@ -9,14 +9,17 @@ import { restAfter } from '../../delivery/pace.ts';
 export interface Slots {
   /** Whether any task is waiting or running. */
   readonly busy: boolean;
-  /** The task must lead to one call of `free`. */
-  take(task: () => void): void;
+  /**
+   * The task must lead to one call of `free`. It stands for several `messages` if it runs a pack.
+   */
+  take(task: () => void, messages?: number): void;
   free(): void;
 }
 
 export function createSlots(concurrency: number): Slots {
   const running = new Semaphore(concurrency);
   const arrivals = new Batcher(start, { size: Number.POSITIVE_INFINITY, gather: 'tick' });
+  let gathered = 0;
   let rest: AbortController | undefined;
 
   const inHand = () => running.held + running.waiting + arrivals.waiting;
@@ -24,11 +27,12 @@ export function createSlots(concurrency: number): Slots {
   const isCrowded = () => 2 * inHand() >= concurrency;
 
   async function start(tasks: (() => void)[]): Promise<void> {
+    const milliseconds = restAfter(gathered);
+    gathered = 0;
     for (const task of tasks) {
       if (running.tryTake()) task();
       else running.wait(1, task);
     }
-    const milliseconds = restAfter(tasks.length);
     if (milliseconds === 0) return;
     rest = new AbortController();
     await sleep(milliseconds, { signal: rest.signal });
@@ -38,7 +42,8 @@ export function createSlots(concurrency: number): Slots {
     get busy() {
       return inHand() > 0;
     },
-    take(task) {
+    take(task, messages = 1) {
+      gathered += messages;
       arrivals.add(task);
       if (isCrowded()) rest?.abort('crowded');
     },

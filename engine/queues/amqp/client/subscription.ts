@@ -44,6 +44,8 @@ export interface SubscriptionOptions {
   readonly renew?: boolean;
   /** Whether the queue is known to move what is rejected to a dead-letter queue. */
   readonly keepsRejected?: boolean;
+  /** Gives the number of messages in a delivery, where that can be more than one. */
+  readonly sizeOf?: (message: Message) => number;
   readonly redeliveries?: Redeliveries;
   readonly log: Logger;
 }
@@ -155,7 +157,7 @@ export function subscribe(broker: BrokerConnection, options: SubscriptionOptions
         acknowledgements.settle(message, acknowledgement);
         slots.free();
         if (weight > 0) working.release(weight);
-      });
+      }, options.sizeOf?.(message));
     }
 
     function onMessage(message: Message | null): void {
