@@ -59,6 +59,28 @@ describe.runIf(backends.production.available)('dead letters and RabbitMQ', () =>
     expect(await onBroker(queue)).toEqual([]);
   });
 
+  test("a retry that dies is its channel's letter, and the broker gets its copy even after an outage", async () => {
+    const proxy = await startProxy(settings.AMQP_URL);
+    const opened = await openQueue({ ...settings, AMQP_URL: proxy.url }, copying(queueOf()));
+    const { transport, queue, name, consume, letters } = opened;
+    consume(() => dead());
+    proxy.cut();
+    await eventually(() => expect(transport.problem).toBeDefined());
+    await transport.place(name, envelopeOf('late'), { kind: 'retry', delay: 0, attempts: 1 });
+    proxy.restore();
+    await eventually(async () => expect(payloads(await letters())).toEqual(['late']));
+    expect(await onBroker(queue)).toEqual(['late']);
+  });
+
+  test('the replay of an external channel goes back to the broker', async () => {
+    const { transport, queue, name } = await openQueue(settings, queueOf({ external: true }));
+    await transport.place(name, envelopeOf('theirs'), dead());
+    await transport.deadLetters.replay({ channel: name });
+    await eventually(async () =>
+      expect(await peek(settings.AMQP_URL, named(queue.amqp.queue))).toHaveLength(1),
+    );
+  });
+
   test('the first listing has them, also for a channel that has left the project', async () => {
     const queue = await stoppedWith(1, 2, 3);
     const { letters } = await openQueue(settings);

@@ -113,6 +113,24 @@ describe.each(stores)('queues on $name', (backend) => {
     slow.open();
   });
 
+  test('retries and new messages share one limit on concurrency', async () => {
+    const { transport, name, publish, consume } = await open();
+    let [inside, most] = [0, 0];
+    const retry = { kind: 'retry', delay: 0, attempts: 1 };
+    await Promise.all([
+      publish(...range(20)),
+      ...range(20).map((n) => transport.place(name, envelopeOf(n), retry)),
+    ]);
+    const { reach } = consume(async () => {
+      most = Math.max(most, ++inside);
+      await new Promise((resolve) => setTimeout(resolve, 10));
+      inside--;
+      return DONE;
+    }, 2);
+    await reach(40);
+    expect(most).toBe(2);
+  });
+
   test('a retry is never early, holds no slot, and waits behind no longer one', async () => {
     const { publish, consume, settle } = await open();
     const delays = { long: 3_600_000, beyond: 30 * 86_400_000, short: 300 };

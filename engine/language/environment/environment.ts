@@ -100,7 +100,7 @@ export function readVariable(environment: Environment, name: string): Environmen
 }
 
 /** The folder against which a relative `NAME_FILE` is resolved. */
-export const baseDirectory = Symbol('baseDirectory');
+const baseDirectory = Symbol('baseDirectory');
 
 /** Read variables with `readVariable`, which handles `NAME_FILE` and registers secrets. */
 export interface Environment {

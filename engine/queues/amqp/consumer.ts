@@ -23,7 +23,7 @@ export function consumeChannel(
   channel: ChannelAccess,
   { concurrency, handle, parked }: ConsumeOptions,
 ): Consumer {
-  const { database, broker, rows, letters, log } = context;
+  const { database, publishing, rows, letters, log } = context;
   const { queue, send } = channel;
   const { name, ordered } = queue();
   const guard = crashGuardOf(database, log);
@@ -52,9 +52,10 @@ export function consumeChannel(
   );
   const handleRow: HandleRow = async (row, halted) => {
     if (membersIn(row.envelope.body) > 0) return returnPack(row, halted);
-    // While the broker is away, a dead letter would get no copy there.
-    const mayRun = () =>
-      !queue().amqp.copyDeadLetters || !broker.problem || halted() ? 'done' : undefined;
+    // While the broker is away, a retry that died would get no copy there, so it waits. An ordered
+    // message does not wait, since its channel never depends on the broker.
+    const needsBroker = queue().amqp.copyDeadLetters && !row.envelope.orderKey;
+    const mayRun = () => (needsBroker && publishing.problem && !halted() ? undefined : 'done');
     if (!mayRun()) await repeat(mayRun, { pause: OUTAGE_PAUSE });
     return withCopy(row.envelope, run(row.envelope, row.abandoned, halted));
   };

@@ -12,6 +12,7 @@ export interface AmqpContext {
   readonly database: Database;
   /** The connection for everything but publishing. */
   readonly broker: BrokerConnection;
+  readonly publishing: BrokerConnection;
   readonly publish: Publish;
   readonly inspector: Inspector;
   readonly counters: Counters;

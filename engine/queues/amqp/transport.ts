@@ -55,6 +55,7 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
   const context: AmqpContext = {
     database,
     broker,
+    publishing,
     publish,
     inspector,
     counters,

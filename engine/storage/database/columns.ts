@@ -12,7 +12,7 @@ import { holdsJson, isTooLong } from './sqlite/types.ts';
 /** Gives a column's type in lower case, which is empty if it has none. */
 export type ColumnTypes = (column: string) => string;
 
-export const isText = (type: string) => /char|text|clob/.test(type) && !type.endsWith('[]');
+const isText = (type: string) => /char|text|clob/.test(type) && !type.endsWith('[]');
 export const isTime = (type: string) => /^(?:timestamp|datetime)/.test(type);
 
 export async function columnTypesOf(

@@ -36,7 +36,7 @@ function fits(
 /**
  * Yields runs, newest first. It skips the rows in `read`, and adds to `read` those that it reads.
  */
-export async function* findRuns(
+async function* findRuns(
   database: Database,
   filter: RunFilter,
   read?: Set<number>,

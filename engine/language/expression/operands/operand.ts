@@ -74,8 +74,6 @@ export function typeOf(operand: Operand): TypeName {
   return operand instanceof Type ? 'type' : 'map';
 }
 
-export const describeType = (name: TypeName) => descriptions[name];
-
 export const describeOperand = (operand: Operand) => descriptions[typeOf(operand)];
 
 export function cannotTake(name: string, operands: readonly Operand[]): ValueError {
