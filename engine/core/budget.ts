@@ -19,7 +19,10 @@ export class Budget {
   }
 }
 
-/** What one user holds of a budget: a semaphore whose limit depends on the others. */
+/**
+ * What one user holds of a budget: a semaphore whose limit depends on the others. `resize` gives it
+ * a limit of its own as well, as for a loop's `concurrency`.
+ */
 export class Share extends Semaphore {
   readonly #budget: Budget;
 

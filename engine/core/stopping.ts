@@ -1,13 +1,12 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import { Failure } from './failure.ts';
+import { sleep } from './repeat.ts';
 
 /**
  * Waits for so long. It throws `stopping` if the signal says that the engine cannot wait any more.
  */
 export async function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
-  await delay(milliseconds, undefined, { signal }).catch(() => {
-    throw stopping();
-  });
+  await sleep(milliseconds, { signal });
+  if (signal.aborted) throw stopping();
 }
 
 export function stopping(): Failure {

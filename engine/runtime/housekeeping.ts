@@ -2,6 +2,7 @@ import { formatDuration } from '../core/duration.ts';
 import { describeError } from '../core/failure.ts';
 import { Semaphore } from '../core/semaphore.ts';
 import { topologyOf } from '../graph/topology.ts';
+import { deadLetterCounter } from '../queues/contract/letters.ts';
 import type { Queue } from '../queues/contract/transport.ts';
 import { pruneHistory } from '../storage/history/writer.ts';
 import { prune } from '../storage/tables/prune.ts';
@@ -98,7 +99,7 @@ async function parkUnread(queue: Queue, { transport, meters, log }: EngineServic
   if (unreadLife === undefined) return;
   const count = await transport.parkUnread(channel, unreadLife);
   if (count === 0) return;
-  meters.counter('channel_dead_letters', 'Messages given up.', { channel }).value += count;
+  deadLetterCounter(meters, channel).value += count;
   const waited = formatDuration(unreadLife);
   log.error({ channel, count, waited }, 'Messages that nothing reads went to dead letters');
 }

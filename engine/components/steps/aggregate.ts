@@ -8,7 +8,7 @@ import type { Services } from '../../kit/services.ts';
 import { startExchange } from '../../kit/source.ts';
 import { defineStep } from '../../kit/step.ts';
 import { encodeMessage } from '../../queues/contract/envelope.ts';
-import { bareCause } from '../../queues/contract/letters.ts';
+import { bareCause, deadLetterCounter } from '../../queues/contract/letters.ts';
 import type { Transaction } from '../../storage/database/contract/database.ts';
 import { openGroups } from '../../storage/state/groups.ts';
 
@@ -31,7 +31,10 @@ const count = option
   })
   .labelled('whole number, or expression');
 
-/** No message is there to fail for a group that its channel cannot take, so it is a dead letter. */
+/**
+ * Opens the groups of this graph. A group that its channel cannot take becomes a dead letter, since
+ * the failure belongs to none of the messages that added to it.
+ */
 function groupsOf(services: Services) {
   const { queues, transport, keyring, meters, log } = services;
 
@@ -48,7 +51,7 @@ function groupsOf(services: Services) {
     });
     await transport.place(channel, envelope, { kind: 'dead', cause, attempts: 0 }, transaction);
     transaction.afterCommit(() => {
-      meters.counter('channel_dead_letters', 'Messages given up.', { channel }).value++;
+      deadLetterCounter(meters, channel).value++;
       log.error({ id: message.id, channel, ...cause }, 'A message went to dead letters');
     });
   }

@@ -137,7 +137,8 @@ function createCrashGuard(database: Database, log: Logger): CrashGuard {
       await removeCount(key).catch(uncounted);
       return outcome;
     }
-    // Such work may run for hours, so no suspect waits for it until it has crashed once itself.
+    // A schedule's tick may run for hours. Until it has crashed once it takes no place, so that a
+    // suspect that must run alone does not wait for it.
     if (crashes === 0) return run();
     if (deliveriesLeft === 1) return running.run(run, ALL_PLACES);
     return deliveriesLeft <= STAGGERED_DELIVERIES ? staggered(run) : running.run(run);

@@ -1,4 +1,5 @@
 import { formatDuration } from '../../core/duration.ts';
+import type { Meters } from '../../core/meters.ts';
 import { scrub } from '../../core/scrub.ts';
 import type { Cause, DeadLetter, DeadLetterFilter } from './transport.ts';
 
@@ -17,6 +18,10 @@ export function storableCause({ flow, step, source, code, error }: Cause): Cause
 /** Gives the cause for a message that is given up outside any flow. */
 export function bareCause(code: Cause['code'], error: string): Cause {
   return { flow: null, step: null, source: null, code, error };
+}
+
+export function deadLetterCounter(meters: Meters, channel: string) {
+  return meters.counter('channel_dead_letters', 'Messages given up.', { channel });
 }
 
 export function unreadCause(life: number): Cause {

@@ -99,7 +99,7 @@ export class GroupCommit {
     this.claimSoon();
   }
 
-  /** Gives what is waiting one try, and takes nothing more. */
+  /** Tries once to commit the writes that are waiting, and accepts no further ones. */
   close(): Promise<void> {
     this.#closed = true;
     return this.#batcher.idle();

@@ -4,7 +4,7 @@ import { type RawBuilder, sql } from 'kysely';
 import { inLockOrder } from '../database/batch.ts';
 import { sqlNow } from '../database/clock.ts';
 import type { Executor } from '../database/contract/database.ts';
-import type { StepTables } from '../tables/steps.ts';
+import { stepTables } from '../tables/steps.ts';
 
 /** No lease lasts this long, so one that seems to was written before a clock was set back. */
 const LONGEST_LEASE = 60_000;
@@ -15,8 +15,6 @@ export type Claim =
 
 /** `free` means that the caller has the key now. */
 export type ClaimState = 'free' | 'busy' | 'done';
-
-export const claimsTable = ({ queries }: Executor) => queries.withTables<StepTables>();
 
 /** The condition that a row is a lease which has not lapsed. */
 export function isLive(executor: Executor): RawBuilder<boolean> {
@@ -36,7 +34,7 @@ export async function writeClaims(
     expires_at:
       claim.holder === null ? claim.until : sql<number>`${sqlNow(executor)} + ${claim.life}`,
   }));
-  const written = await claimsTable(executor)
+  const written = await stepTables(executor)
     .insertInto('engine_claims')
     .values(rows)
     .onConflict((conflict) =>
@@ -70,7 +68,7 @@ export async function takeClaims(
   const free = claims.map(({ key }) => won.delete(key));
   const lost = claims.filter((_, index) => !free[index]).map(({ key }) => key);
   if (lost.length === 0) return claims.map(() => 'free');
-  const rows = await claimsTable(executor)
+  const rows = await stepTables(executor)
     .selectFrom('engine_claims')
     .select('key')
     .where('key', 'in', lost)
@@ -85,7 +83,7 @@ export async function removeClaims(
   keys: readonly string[],
   holder: string | null,
 ): Promise<void> {
-  await claimsTable(executor)
+  await stepTables(executor)
     .deleteFrom('engine_claims')
     .where('key', 'in', keys)
     .where('holder', holder === null ? 'is' : '=', holder)

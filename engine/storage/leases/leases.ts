@@ -13,13 +13,15 @@
 // Work that must never happen twice needs a record of its own, as a refresh token has.
 import { randomUUID } from 'node:crypto';
 import { sql } from 'kysely';
+import { groupBy } from '../../core/group.ts';
 import type { Logger } from '../../core/logger.ts';
 import { repeat } from '../../core/repeat.ts';
 import { joined } from '../database/batch.ts';
 import { sqlNow } from '../database/clock.ts';
 import { complaint } from '../database/complaint.ts';
 import type { Database, Executor } from '../database/contract/database.ts';
-import { type Claim, claimsTable, isLive, removeClaims, takeClaims } from './claims.ts';
+import { stepTables } from '../tables/steps.ts';
+import { type Claim, isLive, removeClaims, takeClaims } from './claims.ts';
 
 const ROUND_INTERVAL = 250;
 /** After an outage every lease has lapsed, so the holders get this long to renew theirs. */
@@ -63,6 +65,7 @@ export class Leases {
   readonly #holder = randomUUID();
   readonly #held = new Map<string, HeldLease>();
   readonly #statements;
+  readonly #renewOne;
   #renewing = false;
   #graceEnd = 0;
 
@@ -74,9 +77,11 @@ export class Leases {
       remove: joined(connections, (executor, keys: string[]) =>
         removeClaims(executor, keys, this.#holder),
       ),
-      renew: joined(connections, (executor, leases: HeldLease[]) => this.#renew(executor, leases)),
     });
     this.#statements = { work: statementsOn(database), reserved: statementsOn(database.reserved) };
+    this.#renewOne = joined(database.reserved, (executor, leases: HeldLease[]) =>
+      this.#renew(executor, leases),
+    );
     database.onAvailability(() => {
       this.#graceEnd = performance.now() + GRACE_AFTER_OUTAGE;
     });
@@ -107,7 +112,7 @@ export class Leases {
   async live(keys: readonly string[]): Promise<string[]> {
     if (keys.length === 0) return [];
     const { reserved } = this.#database;
-    const rows = await claimsTable(reserved)
+    const rows = await stepTables(reserved)
       .selectFrom('engine_claims')
       .select('key')
       .where('key', 'in', keys)
@@ -138,7 +143,7 @@ export class Leases {
     );
     await Promise.all(
       due.map(async (lease) => {
-        const state = await this.#statements.reserved.renew(lease);
+        const state = await this.#renewOne(lease);
         if (state === 'renewed') lease.renewedAt = started;
         if (state !== 'lost' || this.#held.get(lease.key) !== lease) return;
         this.#held.delete(lease.key);
@@ -149,7 +154,7 @@ export class Leases {
 
   /** A row that a slow transaction has locked is skipped, or it would hold up all the others. */
   async #renew(executor: Executor, leases: HeldLease[]) {
-    const queries = claimsTable(executor);
+    const queries = stepTables(executor);
     const ours = (some: HeldLease[]) =>
       queries
         .selectFrom('engine_claims')
@@ -161,10 +166,9 @@ export class Leases {
         )
         .where('holder', '=', this.#holder);
     const states = new Map<string, 'renewed' | 'locked'>();
-    for (const life of new Set(leases.map((lease) => lease.life))) {
-      const unlocked = ours(leases.filter((lease) => lease.life === life)).$if(
-        executor.dialect === 'postgres',
-        (query) => query.forUpdate().skipLocked(),
+    for (const [life, some] of groupBy(leases, (lease) => lease.life)) {
+      const unlocked = ours(some).$if(executor.dialect === 'postgres', (query) =>
+        query.forUpdate().skipLocked(),
       );
       const renewed = await queries
         .updateTable('engine_claims')

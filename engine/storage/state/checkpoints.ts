@@ -1,6 +1,6 @@
 import { joined } from '../database/batch.ts';
 import type { Executor } from '../database/contract/database.ts';
-import type { StepTables } from '../tables/steps.ts';
+import { type StepTables, stepTables } from '../tables/steps.ts';
 import type { StateContext } from './context.ts';
 
 const RETIRING_INTERVAL = 2000;
@@ -14,12 +14,10 @@ type CheckpointContext = StateContext & {
 };
 type Row = StepTables['engine_checkpoints'];
 
-const tables = ({ queries }: Executor) => queries.withTables<StepTables>();
-
 async function write(executor: Executor, rows: Row[]): Promise<void> {
   // Two copies of one message can be under way together.
   const distinct = new Map(rows.map((row) => [row.delivery + row.visit, row]));
-  await tables(executor)
+  await stepTables(executor)
     .insertInto('engine_checkpoints')
     .values([...distinct.values()])
     .onConflict((conflict) =>
@@ -44,7 +42,7 @@ function startRetiring({ database, transport, every, onStop, databaseNow }: Chec
     // While the transport is down, no acknowledgement can be counted on.
     while (due > 0 && !transport.problem) {
       const keys = finished.slice(0, Math.min(due, CHUNK));
-      await tables(database)
+      await stepTables(database)
         .updateTable('engine_checkpoints')
         .set({ expires_at: databaseNow() + GRACE })
         .where('delivery', 'in', keys)
@@ -73,7 +71,7 @@ export function openCheckpoints(context: CheckpointContext) {
     database,
     async (executor, keys: string[]) => {
       const found = new Map(keys.map((key): [string, Row[]] => [key, []]));
-      const rows = await tables(executor)
+      const rows = await stepTables(executor)
         .selectFrom('engine_checkpoints')
         .selectAll()
         .where('delivery', 'in', keys)

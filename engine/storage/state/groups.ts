@@ -10,7 +10,7 @@ import { inLockOrder, joined } from '../database/batch.ts';
 import type { Executor, Transaction } from '../database/contract/database.ts';
 import { sealValue, unsealValue } from '../encoding/body.ts';
 import { takeClaims } from '../leases/claims.ts';
-import type { StepTables } from '../tables/steps.ts';
+import { type StepTables, stepTables } from '../tables/steps.ts';
 import type { StateContext } from './context.ts';
 
 const SWEEP_INTERVAL = 250;
@@ -39,8 +39,6 @@ export interface Contribution {
 
 type Sealed = Contribution & { readonly body: Buffer };
 
-const tables = ({ queries }: Executor) => queries.withTables<StepTables>();
-
 /**
  * Gives the function that adds an item. A group changes only while its row is locked. Those that
  * are complete are given to `send`, if their channel is among the `queues`.
@@ -68,7 +66,7 @@ export function openGroups(
     const { key, id, channel } = group;
     const stored =
       group.items > fresh.length
-        ? await tables(transaction)
+        ? await stepTables(transaction)
             .deleteFrom('engine_group_items')
             .where('key', '=', key)
             .returningAll()
@@ -110,7 +108,7 @@ export function openGroups(
   }
 
   const upsert = (executor: Executor, groups: Group[], columns: readonly (keyof Group)[]) =>
-    tables(executor)
+    stepTables(executor)
       .insertInto('engine_groups')
       .values(groups)
       .onConflict((conflict) =>
@@ -142,10 +140,13 @@ export function openGroups(
     if (open.length > 0) {
       await upsert(transaction, open, ['id', 'channel', 'items', 'bytes', 'due_at']);
       const items = results.flatMap(({ fresh }) => fresh);
-      await tables(transaction).insertInto('engine_group_items').values(items).execute();
+      await stepTables(transaction).insertInto('engine_group_items').values(items).execute();
     }
     if (closed.length > 0) {
-      await tables(transaction).deleteFrom('engine_groups').where('key', 'in', closed).execute();
+      await stepTables(transaction)
+        .deleteFrom('engine_groups')
+        .where('key', 'in', closed)
+        .execute();
     }
   });
 
@@ -154,13 +155,13 @@ export function openGroups(
    * sent.
    */
   const expire = joined<string, boolean>(database, async (executor, keys) => {
-    const unlocked = tables(executor)
+    const unlocked = stepTables(executor)
       .selectFrom('engine_groups')
       .select('key')
       .where('key', 'in', keys)
       .where('due_at', '<=', databaseNow())
       .$if(executor.dialect === 'postgres', (query) => query.forUpdate().skipLocked());
-    const due = await tables(executor)
+    const due = await stepTables(executor)
       .deleteFrom('engine_groups')
       .where('key', 'in', unlocked)
       .returningAll()
@@ -179,7 +180,7 @@ export function openGroups(
       { id, channel, code: failure.code, error: failure.message },
       'A group cannot be sent yet',
     );
-    await tables(database)
+    await stepTables(database)
       .updateTable('engine_groups')
       .set({ due_at: databaseNow() + SET_ASIDE })
       .where('key', '=', key)
@@ -191,7 +192,7 @@ export function openGroups(
   // The sweep goes by channel and not by step, so that renaming a step strands no group.
   context.every(SWEEP_INTERVAL, async () => {
     for (let locked = 0, more = true; more; ) {
-      const due = await tables(database)
+      const due = await stepTables(database)
         .selectFrom('engine_groups')
         .select(['key', 'id', 'channel'])
         .where('due_at', '<=', databaseNow())

@@ -1,5 +1,5 @@
 import { inLockOrder, joined } from '../database/batch.ts';
-import type { StepTables } from '../tables/steps.ts';
+import { type StepTables, stepTables } from '../tables/steps.ts';
 import type { StateContext } from './context.ts';
 import { emptyWindow, expiryOf, type Rate, type RateDecision, type Window } from './rate-window.ts';
 
@@ -12,9 +12,9 @@ interface RateRequest {
 
 /** Keeps the window of every rate in the database, where all processes share it. */
 export function openRates({ database, databaseNow }: StateContext) {
-  return joined<RateRequest, RateDecision>(database, async ({ queries }, requests) => {
+  return joined<RateRequest, RateDecision>(database, async (executor, requests) => {
     const upsert = (rows: StepTables['engine_rates'][]) =>
-      queries.withTables<StepTables>().insertInto('engine_rates').values(rows);
+      stepTables(executor).insertInto('engine_rates').values(rows);
     const distinct = inLockOrder(requests);
     const state = JSON.stringify(emptyWindow());
     // The update changes nothing, but it locks the row and returns it.

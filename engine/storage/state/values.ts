@@ -2,7 +2,7 @@ import type { Value } from '../../core/value.ts';
 import { inLockOrder, joined } from '../database/batch.ts';
 import type { Executor, Transaction } from '../database/contract/database.ts';
 import { sealValue, unsealValue } from '../encoding/body.ts';
-import type { StepTables } from '../tables/steps.ts';
+import { type StepTables, stepTables } from '../tables/steps.ts';
 import type { StateContext } from './context.ts';
 
 type Row = StepTables['engine_state'];
@@ -16,13 +16,11 @@ export interface StoredValues {
   set(name: string, value: Value, life?: number, transaction?: Transaction): Promise<void>;
 }
 
-const tables = ({ queries }: Executor) => queries.withTables<StepTables>();
-
 export function openValues({ database, keyring, databaseNow }: StateContext): StoredValues {
   const keyOf = (name: string) => keyring.hash(`state/${name}`);
 
   async function readAll(executor: Executor, keys: string[]) {
-    const rows = await tables(executor)
+    const rows = await stepTables(executor)
       .selectFrom('engine_state')
       .select(['key', 'body'])
       .where('key', 'in', keys)
@@ -34,7 +32,7 @@ export function openValues({ database, keyring, databaseNow }: StateContext): St
 
   const read = joined(database, readAll, { reads: true });
   const write = joined<Row, void>(database, async (executor, rows) => {
-    await tables(executor)
+    await stepTables(executor)
       .insertInto('engine_state')
       // If two writes have one key, the later one stays.
       .values(inLockOrder(rows.toReversed()))

@@ -1,4 +1,4 @@
-import type { TableSet, Transaction } from '../database/contract/database.ts';
+import type { Executor, TableSet, Transaction } from '../database/contract/database.ts';
 
 /** What steps and sources remember. Keys are keyed hashes; times are milliseconds since 1970. */
 export type StepTables = {
@@ -67,3 +67,5 @@ export default {
   migrations: [createTables, createState],
   expiring: ['engine_claims', 'engine_rates', 'engine_checkpoints', 'engine_state'],
 } satisfies TableSet;
+
+export const stepTables = ({ queries }: Executor) => queries.withTables<StepTables>();

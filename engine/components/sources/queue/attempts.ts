@@ -6,6 +6,7 @@ import type { Source, SourceContext } from '../../../kit/source.ts';
 import { crashGuardOf } from '../../../queues/attempts/crash-guard.ts';
 import { causeOf, outcomeOf } from '../../../queues/attempts/outcome.ts';
 import { decodeMessage, encodeMessage } from '../../../queues/contract/envelope.ts';
+import { deadLetterCounter } from '../../../queues/contract/letters.ts';
 import type { Cause, Consumer, Envelope, Outcome } from '../../../queues/contract/transport.ts';
 import { type Parse, readable } from '../../../queues/foreign/bodies.ts';
 
@@ -30,7 +31,7 @@ export function attemptHandler<Queued extends QueuedFields>(
   const handled = counter('channel_handled', 'Messages whose flow succeeded.');
   const retried = counter('channel_retries', 'Messages that spent an attempt and will come again.');
   const deferred = counter('channel_deferrals', 'Messages put back with no attempt spent.');
-  const dead = counter('channel_dead_letters', 'Messages given up.');
+  const dead = deadLetterCounter(meters, channel);
 
   function parked({ id, attempts }: QueuedFields, cause: Cause): void {
     dead.value++;

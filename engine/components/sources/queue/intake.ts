@@ -40,7 +40,10 @@ export function openIntake(context: SourceContext, options: IntakeOptions, stopp
   const bytes = new Share(inFlight.working);
   const taken = new Set<Promise<void>>();
 
-  /** Nothing starts while what the flow needs is down. At a stop, all that wait learn of it. */
+  /**
+   * No message starts while what the flow needs is down. At a stop the limit is lifted, so that
+   * the messages that wait go on and fail as `stopping`.
+   */
   function adjustLimit(): void {
     if (stopping.aborted) running.resize(Number.POSITIVE_INFINITY);
     else running.resize(needs.available ? concurrency : 0);
@@ -61,7 +64,7 @@ export function openIntake(context: SourceContext, options: IntakeOptions, stopp
   /** The work has been done or given up, so its outcome is stored however long an outage lasts. */
   async function persist(store: () => Promise<void>): Promise<void> {
     let stored = false;
-    async function attempt(): Promise<'done' | undefined> {
+    async function tryToStore(): Promise<'done' | undefined> {
       try {
         await store();
         stored = true;
@@ -70,7 +73,8 @@ export function openIntake(context: SourceContext, options: IntakeOptions, stopp
         if (toFailure(error).kind === 'permanent') throw error;
       }
     }
-    await repeat(attempt, { pause: STORE_PAUSE, immediately: true, signal: stopping });
+    await repeat(tryToStore, { pause: STORE_PAUSE, immediately: true, signal: stopping });
+    // A stop ends the loop. The write then gets one last try, whose failure goes to the source.
     if (!stored) await store();
   }
 

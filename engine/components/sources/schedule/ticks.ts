@@ -10,7 +10,7 @@ import { causeOf } from '../../../queues/attempts/outcome.ts';
 import type { Outcome } from '../../../queues/contract/transport.ts';
 import { complaint } from '../../../storage/database/complaint.ts';
 import { leasesOf } from '../../../storage/leases/leases.ts';
-import type { StepTables } from '../../../storage/tables/steps.ts';
+import { stepTables } from '../../../storage/tables/steps.ts';
 
 /** The clock is read this often, since a long timer would miss a suspend or a change of time. */
 const CHECK_INTERVAL = 1000;
@@ -33,7 +33,7 @@ export function tickMessage(at: number, flow = ''): Message {
 
 export function runSchedule({ nextAfter, crashLimit }: Schedule, context: SourceContext): Source {
   const { flowName: flow, database, deliver, databaseNow: now, log } = context;
-  const queries = database.queries.withTables<StepTables>();
+  const queries = stepTables(database);
   const guard = crashGuardOf(database, log);
   const stop = new AbortController();
   const { signal } = stop;

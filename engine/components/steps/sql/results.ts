@@ -126,13 +126,12 @@ export function joinedWithRows<Item>(
 ): (item: Item, transaction: Transaction | undefined) => Promise<ValueMap[]> {
   type Call = { readonly item: Item; readonly rows: BoundedRows };
 
-  async function executeAll(executor: Executor, calls: Call[]): Promise<undefined[]> {
+  async function executeAll(executor: Executor, calls: Call[]): Promise<void> {
     const batch = { bytes: 0 };
     for (const { rows } of calls) rows.join(batch);
     const items = calls.map(({ item }) => item);
     const collectors = calls.map(({ rows }) => rows);
     await execute(executor, items, collectors);
-    return calls.map(() => undefined);
   }
 
   const together = joined(database, executeAll, { reads });
