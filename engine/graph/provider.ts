@@ -10,6 +10,7 @@ import { without } from '../language/options/collections.ts';
 import { correctKeys } from '../language/options/keys.ts';
 import { nodeOf, type Read } from '../language/options/option.ts';
 import { attempt, type Reader } from '../language/options/reader.ts';
+import { noUses } from '../language/options/variables.ts';
 import { checkName } from '../language/project/names.ts';
 import { type Component, makeOnce, type Project } from '../language/project/project.ts';
 import { providerProperties } from '../language/project/schemas.ts';
@@ -158,7 +159,17 @@ function readProvider(
       const read = webhookOptions.read(value, reader);
       const made = compileWebhook(read, schemas?.record, { node: value, reader });
       webhook = made;
-      return [{ id: 'extract', kind: 'shape', at, build: (on) => webhookStep(name, made, on) }];
+      const step: StepPlan = {
+        id: 'extract',
+        type: 'extract',
+        kind: 'shape',
+        at,
+        written: { kind: 'map', at, entries: new Map() },
+        lists: [],
+        variables: noUses(),
+        build: (on) => webhookStep(name, made, on),
+      };
+      return [step];
     });
     flows.push(flow);
   }

@@ -1,9 +1,10 @@
 import { memoize } from '../core/memoize.ts';
 import * as option from '../kit/options.ts';
-import type { StepDeclaration, StepPlan } from '../kit/step.ts';
+import type { StepDeclaration, StepList, StepPlan } from '../kit/step.ts';
 import { without } from '../language/options/collections.ts';
 import { correctKeys } from '../language/options/keys.ts';
 import { attempt, expectKind, type Reader, Refused, readAll } from '../language/options/reader.ts';
+import type { VariableUses } from '../language/options/variables.ts';
 import { didYouMean } from '../language/yaml/advice.ts';
 import { child, isEmpty, type MapNode, type Node, textOf } from '../language/yaml/node.ts';
 import { readTrackingPayload } from './payload-shape.ts';
@@ -55,6 +56,22 @@ const keysOfStep = memoize(({ name, inline, options }: StepDeclaration) => {
   return { own: Object.keys(own ?? {}), fields: { ...stepKeys.parts.fields, ...own } };
 }, 200);
 
+/**
+ * Gives the keys that lead to a list of steps, or nothing if the list is a default. A YAML alias can
+ * put one list in two places, so the paths of the lists that have been read are passed over.
+ */
+function pathTo(list: Node, node: Node, read: readonly StepList[], path = ''): string | undefined {
+  if (read.some(({ label }) => label !== '' && label === path)) return undefined;
+  if (node === list) return path;
+  if (node.kind === 'scalar') return undefined;
+  for (const [key, entry] of node.kind === 'map' ? node.entries : node.items.entries()) {
+    const inner = 'kind' in entry ? entry : entry.value;
+    const found = pathTo(list, inner, read, path ? `${path}.${key}` : `${key}`);
+    if (found) return found;
+  }
+  return undefined;
+}
+
 /** Reads the lists of steps of one flow, giving each step an id that is unique in it. */
 export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
   const seen = new Map<string, number>();
@@ -78,7 +95,7 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
     });
   }
 
-  function readStep(written: Node, reader: Reader): StepPlan {
+  function readStep(written: Node, reader: Reader, variables: VariableUses): StepPlan {
     const item = stepMap(written, reader);
     const declaration = declarationOf(item, reader);
     const { name: type, options: optionsOfType } = declaration;
@@ -96,17 +113,27 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
 
     const body = declaration.inline ? without(node, sharedKeys) : (child(node, type) as Node);
     if (isEmpty(body) && !isValid) throw new Refused();
+    const lists: StepList[] = [];
     const options = readTrackingPayload(declaration, node, body, reader, (inner) =>
       optionsOfType.read(body, {
         ...inner,
         link: (link, at) => inner.link({ stepId: id, ...link }, at),
+        steps(list, inside = 'branch', on) {
+          const steps = inner.steps(list, inside, on) as StepPlan[];
+          lists.push({ label: pathTo(list, body, lists) ?? '', inside, steps });
+          return steps;
+        },
       }),
     );
     if (!shared || !isValid || others.length > 0) throw new Refused();
     return {
       id,
+      type,
       kind: declaration.kind,
       at: node.at,
+      written: node,
+      lists,
+      variables,
       build: (context) => declaration.build(options, context),
       ...shared,
     };
@@ -184,6 +211,6 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
 
   return (node: Node, reader: Reader): StepPlan[] =>
     readAll(expectKind('list', node, reader).items, (item) =>
-      reader.variables.step(() => readStep(item, reader)),
+      reader.variables.step((uses) => readStep(item, reader, uses)),
     );
 }

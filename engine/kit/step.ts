@@ -1,9 +1,10 @@
 import type { Origin } from '../core/failure.ts';
 import type { Expression } from '../language/expression/expression.ts';
 import type { Option } from '../language/options/option.ts';
-import type { Need } from '../language/options/reader.ts';
+import type { Inside, Need } from '../language/options/reader.ts';
 import type { RetryPolicy } from '../language/options/retry.ts';
-import type { Position } from '../language/yaml/node.ts';
+import type { VariableUses } from '../language/options/variables.ts';
+import type { MapNode, Position } from '../language/yaml/node.ts';
 import type { Done, Exchange, Handler } from './exchange.ts';
 import type { Services } from './services.ts';
 
@@ -66,15 +67,34 @@ export function defineStep<Options>(declaration: StepDeclaration<Options>): Step
   return declaration;
 }
 
+/** A list of steps that stands inside a step. */
+export interface StepList {
+  /** The keys that lead to it within the step, such as `then`, `cases.IE` or `first.0.steps`. */
+  readonly label: string;
+  readonly inside: Inside;
+  readonly steps: readonly StepPlan[];
+}
+
 /** One step as written in a flow: checked, compiled and ready to be built. */
 export interface StepPlan {
   /** This is unique in the flow. It is the step's `name`, or else `http`, `http#2` and so on. */
   readonly id: string;
+  /** The name of its declaration. */
+  readonly type: string;
+  readonly name?: string;
   readonly kind: StepDeclaration['kind'];
   readonly at: Position;
+  readonly written: MapNode;
+  readonly lists: readonly StepList[];
+  readonly variables: VariableUses;
   readonly when?: Expression<boolean>;
   readonly retry?: RetryPolicy;
   readonly transientWhen?: Expression<boolean>;
   readonly permanentWhen?: Expression<boolean>;
   build(context: StepContext): Behaviour;
+}
+
+/** Lists the steps and all that stand inside them, in the order in which they were read. */
+export function allSteps(plans: readonly StepPlan[]): StepPlan[] {
+  return plans.flatMap((plan) => [plan, ...plan.lists.flatMap(({ steps }) => allSteps(steps))]);
 }

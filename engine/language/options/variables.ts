@@ -17,6 +17,14 @@ interface VariableUse {
   readonly at: Position;
 }
 
+/** The variables that one step sets and those that it needs, leaving out the steps inside it. */
+export interface VariableUses {
+  readonly sets: Set<string>;
+  readonly reads: Set<string>;
+}
+
+export const noUses = (): VariableUses => ({ sets: new Set(), reads: new Set() });
+
 /** Follows one flow as it is read, and reports a variable that nothing sets before its use. */
 export class Variables {
   readonly #report: Report;
@@ -31,6 +39,7 @@ export class Variables {
   /** The variables set in nested steps, which get another remedy if they are used out of scope. */
   readonly #ended = new Set<string>();
   #certain = true;
+  #uses = noUses();
 
   constructor(report: Report) {
     this.#report = report;
@@ -39,11 +48,13 @@ export class Variables {
   /** Makes a variable visible to everything that is read from here on. */
   define(name: string): void {
     this.#visible.add(name);
+    this.#uses.sets.add(name);
   }
 
   /** Notes that the step being read stores its result in this variable. */
   target(name: string): void {
     this.#pending.push(name);
+    this.#uses.sets.add(name);
   }
 
   /** Stops the reports, because a step that could not be read may have set any variable. */
@@ -56,6 +67,11 @@ export class Variables {
   }
 
   use(name: string, at: Position): void {
+    this.#uses.reads.add(name);
+    this.#check(name, at);
+  }
+
+  #check(name: string, at: Position): void {
     if (this.#visible.has(name) || !this.#certain) return;
     if (this.#early) {
       this.#early.push({ name, at });
@@ -72,15 +88,17 @@ export class Variables {
     });
   }
 
-  step<T>(read: () => T): T {
-    const outer = [this.#pending, this.#branched] as const;
+  /** Reads one step. `uses` is filled in as that goes on. */
+  step<T>(read: (uses: VariableUses) => T): T {
+    const outer = [this.#pending, this.#branched, this.#uses] as const;
+    this.#uses = noUses();
     this.#pending = [];
     this.#branched = [];
     try {
-      return read();
+      return read(this.#uses);
     } finally {
       for (const name of [...this.#pending, ...this.#branched]) this.#visible.add(name);
-      [this.#pending, this.#branched] = outer;
+      [this.#pending, this.#branched, this.#uses] = outer;
     }
   }
 
@@ -98,7 +116,7 @@ export class Variables {
       if (nesting === 'loop') {
         const waiting = this.#early ?? [];
         this.#early = early;
-        for (const { name, at } of waiting) this.use(name, at);
+        for (const { name, at } of waiting) this.#check(name, at);
       } else {
         this.#visible = before;
       }
