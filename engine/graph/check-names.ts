@@ -54,6 +54,7 @@ export function checkReferences({ project, flows, topology, report }: CheckConte
       const { at } = link;
       if (link.kind === 'calls' && !isSibling(link.flow, flow))
         checkName('flow', link.flow, flow, at);
+      if (link.kind === 'signals') checkName('flow', link.flow, flow, at);
       if (link.kind === 'sends' || link.kind === 'reads') {
         checkName('channel', link.channel, flow, at);
         if (link.queueOnly && !topology.isQueue(link.channel)) {

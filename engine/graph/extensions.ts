@@ -35,6 +35,7 @@ const STEP_KINDS: readonly unknown[] = ['shape', 'route', 'guard', 'adapter'];
 const OVERRIDABLE = [
   ...['choose', 'collect', 'if', 'let', 'return'],
   ...['cache', 'file', 'mqtt', 'nats', 'parallel', 'state'],
+  ...['cancel', 'signal', 'wait'],
   ...['div', 'emailSpellings', 'emailsIn', 'fixed', 'formatTime', 'parseTime', 'sameEmail'],
 ];
 const FORM = 'Write `export default ({ defineStep, defineFunction, option }) => [ … ]`.';

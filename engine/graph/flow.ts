@@ -9,6 +9,7 @@ import type { Option } from '../language/options/option.ts';
 import { attempt } from '../language/options/reader.ts';
 import { child } from '../language/yaml/node.ts';
 import type { ComponentReader } from './component-reader.ts';
+import { durableOption } from './durable.ts';
 import type { FlowPlan } from './graph.ts';
 
 function fromOptions(declarations: Iterable<SourceDeclaration>) {
@@ -54,6 +55,7 @@ export function flowOptions(
       description: option.text('What the flow is for.').optional(),
       from: fromOptions(sources).optional(),
       params: parameters('Variables that a `call` must give, under `with`.').optional(),
+      durable: durableOption,
       history: history.optional(),
       findBy: option
         .map(
@@ -93,6 +95,7 @@ export function flowReader([...sources]: Iterable<SourceDeclaration>) {
       description: read?.description,
       from: written && (written.kind === 'map' ? [...written.entries.keys()].join() : ''),
       source: read?.from,
+      durable: read?.durable,
       params: read?.params,
       history: read?.history,
       maxHistory: reader.project.maxHistory[reader.component.layer],

@@ -36,6 +36,7 @@ const KEEP_PAYLOAD = [
     'let',
     'log',
   ],
+  ...['cancel', 'signal', 'wait'],
   ...['mail', 'mqtt', 'nats', 'print', 'respond', 'return', 'send', 'sql', 'state', 'validate'],
 ];
 /** A schema with one of these keywords may allow fields that its `properties` do not list. */

@@ -163,6 +163,7 @@ function readProvider(
         id: 'extract',
         type: 'extract',
         kind: 'shape',
+        effect: 'none',
         at,
         written: { kind: 'map', at, entries: new Map() },
         lists: [],

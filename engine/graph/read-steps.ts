@@ -1,6 +1,8 @@
 import { memoize } from '../core/memoize.ts';
 import * as option from '../kit/options.ts';
 import type { StepDeclaration, StepList, StepPlan } from '../kit/step.ts';
+import { withMoments } from '../language/expression/moment.ts';
+import { isDurable } from './durable.ts';
 import { without } from '../language/options/collections.ts';
 import { correctKeys } from '../language/options/keys.ts';
 import { attempt, expectKind, type Reader, Refused, readAll } from '../language/options/reader.ts';
@@ -11,7 +13,7 @@ import { readTrackingPayload } from './payload-shape.ts';
 
 export const stepKeys = option.object('Keys that can stand beside any step.', {
   name: option
-    .text('Names the step in dead letters, metrics, checkpoints and idempotency keys.')
+    .text('Names the step in dead letters, metrics and history, and settles its [identity](../delivery.md#step-identity).')
     .optional(),
   when: option.condition('The step is skipped for a message unless this holds.').optional(),
   retry: option
@@ -33,6 +35,16 @@ export const stepKeys = option.object('Keys that can stand beside any step.', {
     .optional(),
 });
 
+/** This key is younger than modules, so one whose step or option has this name keeps its meaning. */
+export const undoKey = {
+  undo: option
+    .steps(
+      'In a [durable flow](../durable.md#undo): undoes the finished step if the instance fails for good or is cancelled.',
+      'copy',
+    )
+    .optional(),
+};
+
 export const sharedKeys = Object.keys(stepKeys.parts.fields ?? {});
 
 /** Other engines' names for our steps, which are used to suggest the right one. */
@@ -45,6 +57,7 @@ const foreignNames: Readonly<Record<string, readonly string[]>> = {
   http: ['request', 'fetch', 'rest', 'get', 'post'],
   respond: ['reply', 'response'],
   forEach: ['loop', 'for', 'each'],
+  wait: ['sleep', 'delay', 'pause', 'waitForEvent'],
 };
 
 const isOption = ({ options }: StepDeclaration, key: string) =>
@@ -53,7 +66,7 @@ const isOption = ({ options }: StepDeclaration, key: string) =>
 /** Lists a step's own keys, and all the fields that its item in a list of steps may have. */
 const keysOfStep = memoize(({ name, inline, options }: StepDeclaration) => {
   const own = inline ? options.parts.fields : { [name]: options };
-  return { own: Object.keys(own ?? {}), fields: { ...stepKeys.parts.fields, ...own } };
+  return { own: Object.keys(own ?? {}), fields: { ...stepKeys.parts.fields, ...undoKey, ...own } };
 }, 200);
 
 /**
@@ -101,7 +114,8 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
     const { name: type, options: optionsOfType } = declaration;
     const others = otherSteps(item, declaration, reader);
     const { own, fields } = keysOfStep(declaration);
-    const { map: node, isValid } = correctKeys(without(item, others), fields, reader.report);
+    const { map: whole, isValid } = correctKeys(without(item, others), fields, reader.report);
+    const node = own.includes('undo') ? whole : without(whole, ['undo']);
 
     const shared = attempt(() => stepKeys.read(without(node, own), reader));
     if (shared?.name) claimName(shared.name, child(node, 'name'), reader);
@@ -117,6 +131,7 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
     const options = readTrackingPayload(declaration, node, body, reader, (inner) =>
       optionsOfType.read(body, {
         ...inner,
+        language: isDurable(reader.component) ? withMoments(inner.language) : inner.language,
         link: (link, at) => inner.link({ stepId: id, ...link }, at),
         steps(list, inside = 'branch', on) {
           const steps = inner.steps(list, inside, on) as StepPlan[];
@@ -131,12 +146,27 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
       type,
       kind: declaration.kind,
       at: node.at,
-      written: node,
+      effect: declaration.effect?.(options) ?? (declaration.kind === 'adapter' ? 'write' : 'none'),
+      written: whole,
       lists,
       variables,
       build: (context) => declaration.build(options, context),
       ...shared,
     };
+  }
+
+  /** The `undo` is read after its step, since it sees the variables that the step has set. */
+  function withUndo(plan: StepPlan, reader: Reader): StepPlan {
+    const written = child(plan.written, 'undo');
+    if (!written || keysOfStep(declarations.get(plan.type) as StepDeclaration).own.includes('undo'))
+      return plan;
+    const { payload } = reader.known;
+    try {
+      const undo = reader.variables.step(() => undoKey.undo.read(written, reader)) ?? [];
+      return { ...plan, undo, lists: [...plan.lists, { label: 'undo', inside: 'copy', steps: undo }] };
+    } finally {
+      reader.known.payload = payload;
+    }
   }
 
   function stepMap(node: Node, reader: Reader): MapNode {
@@ -162,7 +192,7 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
     const declaration = found.find((step) => !isLone(step)) ?? found[0];
     if (declaration) return declaration;
     reader.variables.doubt();
-    const [first] = keys;
+    const [first] = keys.filter(([key]) => key !== 'undo');
     if (!first) {
       return reader.refuse({
         at: node.at,
@@ -211,6 +241,6 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
 
   return (node: Node, reader: Reader): StepPlan[] =>
     readAll(expectKind('list', node, reader).items, (item) =>
-      reader.variables.step((uses) => readStep(item, reader, uses)),
+      withUndo(reader.variables.step((uses) => readStep(item, reader, uses)), reader),
     );
 }

@@ -5,7 +5,8 @@ import type { Inside, Need } from '../language/options/reader.ts';
 import type { RetryPolicy } from '../language/options/retry.ts';
 import type { VariableUses } from '../language/options/variables.ts';
 import type { MapNode, Position } from '../language/yaml/node.ts';
-import type { Done, Exchange, Handler } from './exchange.ts';
+import type { Done, Exchange, Handler, Next } from './exchange.ts';
+import type { Place } from './place.ts';
 import type { Services } from './services.ts';
 
 /**
@@ -13,7 +14,10 @@ import type { Services } from './services.ts';
  * one that fails or waits holds back no other. A step that gains from batches joins the calls of
  * many chains with `batched`. To fail a message, throw a `Failure`.
  */
-export type Behaviour =
+export type Behaviour = {
+  /** Is used in a durable flow, in place of `each` or `route`, by a step that has a place to keep. */
+  durable?(exchange: Exchange, next: Next, place: Place): Done;
+} & (
   | {
       /** Acts on the message, which then goes on. Return no promise unless there is a wait. */
       each(exchange: Exchange): Done;
@@ -28,9 +32,29 @@ export type Behaviour =
   | {
       /** Decides what goes on: it calls `next` never, once, or once for each part. */
       readonly route: Handler;
+      /** A `transaction` has this. It gives the lock that must be taken before the step runs. */
+      lockOf?(exchange: Exchange): bigint | undefined;
       /** A limit has this. It waits until the next step may make a further call. */
       admitAgain?(exchange: Exchange): Promise<void>;
-    };
+    }
+);
+
+/**
+ * What a step does beside changing its message, from which a durable flow knows how to run it.
+ * - `none`: nothing, so it can run again at no cost.
+ * - `read`: it asks another system, or takes time.
+ * - `write`: it changes another system, so a call that gets no answer has an unknown outcome.
+ * - `database`: it works on the engine's database alone, and joins the message's transaction.
+ * - `steps`: it only leads the message through its own steps, where an instance can keep its place.
+ * - `wait`: it waits through `Place`.
+ */
+export type Effect = 'none' | 'read' | 'write' | 'database' | 'steps' | 'wait';
+
+/**
+ * One of a step's alternatives. A message that has taken it stays in it when it comes again, unless
+ * `holds` is false.
+ */
+export type Branch = (exchange: Exchange, next: Next, holds?: boolean) => Done;
 
 export interface StepContext extends Services {
   readonly origin: Origin;
@@ -42,6 +66,8 @@ export interface StepContext extends Services {
   retrying<T>(exchange: Exchange, call: () => Promise<T>): Promise<T>;
   /** Builds steps that stand inside this one. */
   sequence(plans: readonly StepPlan[]): Handler;
+  /** Does the same for an alternative, after which the step has nothing more to do. */
+  branch(plans: readonly StepPlan[]): Branch;
 }
 
 /** What the reference says of a step, a source or a guard. */
@@ -59,6 +85,8 @@ export interface StepDeclaration<Options = unknown> extends Documented {
   /** Whether the options stand beside the step's name, which is one of them, and not under it. */
   readonly inline?: boolean;
   readonly needs?: readonly Need[];
+  /** Without it, an adapter is taken to `write`, and any other step to have no effect of its own. */
+  effect?(options: Options): Effect;
   build(options: Options, context: StepContext): Behaviour;
 }
 
@@ -84,9 +112,12 @@ export interface StepPlan {
   readonly name?: string;
   readonly kind: StepDeclaration['kind'];
   readonly at: Position;
+  readonly effect: Effect;
   readonly written: MapNode;
+  /** Its `undo` is the last of these. */
   readonly lists: readonly StepList[];
   readonly variables: VariableUses;
+  readonly undo?: readonly StepPlan[];
   readonly when?: Expression<boolean>;
   readonly retry?: RetryPolicy;
   readonly transientWhen?: Expression<boolean>;

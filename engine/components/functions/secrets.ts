@@ -1,8 +1,9 @@
-import { createHash, createHmac, randomBytes, randomUUID } from 'node:crypto';
+import { createHash, createHmac } from 'node:crypto';
 import type { Value, ValueMap } from '../../core/value.ts';
 import { canonicalJson, stringifyJson } from '../../formats/json/json.ts';
 import { sealText, unsealText } from '../../formats/sealed-text.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
+import { drawBytes, drawUuid } from '../../language/expression/moment.ts';
 
 const digest = (algorithm: string) => () => (bytes: Buffer) =>
   createHash(algorithm).update(bytes).digest('hex');
@@ -66,14 +67,14 @@ export const secretFunctions: readonly FunctionDeclaration[] = [
   },
   {
     signature: 'uuid(): string',
-    description: 'A random UUID. It differs on each attempt, where `id` does not.',
+    description: 'A random UUID. Outside a durable flow it differs on each attempt, where `id` does not.',
     example: 'size(uuid()) == 36',
-    build: () => () => randomUUID(),
+    build: () => drawUuid,
   },
   {
     signature: 'randomToken(): string',
     description: '256 random bits, as text that is safe in a URL.',
     example: 'size(randomToken()) == 43',
-    build: () => () => randomBytes(32).toString('base64url'),
+    build: () => () => drawBytes().toString('base64url'),
   },
 ];

@@ -2,6 +2,7 @@ import type { compileTimePattern } from '../../formats/time/pattern.ts';
 import { type TimeDisplay, writeTime } from '../../formats/time/write.ts';
 import { UTC } from '../../formats/time/zone.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
+import { timeOfMoment } from '../../language/expression/moment.ts';
 
 const IN_UTC: TimeDisplay = { zone: UTC, zoneName: 'UTC' };
 
@@ -23,7 +24,7 @@ export const timeFunctions: readonly FunctionDeclaration[] = [
     signature: 'now(): timestamp',
     description: 'The time now. In a message it becomes ISO 8601 text in UTC.',
     example: "now() > now() - duration('1h')",
-    build: (host) => () => new Date(host.now()),
+    build: (host) => () => new Date(timeOfMoment() ?? host.now()),
   },
   {
     signature: 'addDays(timestamp, int): timestamp',

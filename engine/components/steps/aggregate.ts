@@ -73,6 +73,7 @@ export default defineStep({
   name: 'aggregate',
   needs: ['own-database'],
   kind: 'route',
+  effect: () => 'database',
   options: option.object('Adds the message to a durable group, then goes on.', {
     key: option
       .computed('Messages with the same value form a group. Without it, all do.')

@@ -24,6 +24,7 @@ const options = option
 export default defineStep({
   name: 'audit',
   kind: 'adapter',
+  effect: () => 'database',
   needs: ['own-database'],
   options,
   details:

@@ -9,6 +9,7 @@ export default defineStep({
   name: 'checkpoint',
   needs: ['own-database'],
   kind: 'guard',
+  effect: () => 'database',
   options: option.object('Saves the message, so that a later attempt resumes from here.', {
     keep: option.duration('How long it is kept if the flow never succeeds.').default('14d'),
   }),

@@ -9,7 +9,7 @@ import { didYouMean } from '../../language/yaml/advice.ts';
 import { child } from '../../language/yaml/node.ts';
 import { joined } from '../../storage/database/batch.ts';
 import type { Operation, OperationRunner } from '../../storage/database/contract/operation.ts';
-import { connection, databaseOf } from './sql/database.ts';
+import { connection, databaseOf, effectOn } from './sql/database.ts';
 import { joinedWithRows, maxResultSize } from './sql/results.ts';
 
 const DEFAULT_LIMIT = 1000;
@@ -160,6 +160,7 @@ export default defineStep({
   name: 'db',
   kind: 'adapter',
   options,
+  effect: ({ connection, operation }) => effectOn(connection, operation.kind !== 'select'),
   details:
     'Messages that are ready together share a statement and a commit, and one that the database ' +
     'refuses fails alone. Create tables in `migrations/`. For anything more, use `sql`.',

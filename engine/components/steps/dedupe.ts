@@ -21,6 +21,7 @@ export default defineStep({
   name: 'dedupe',
   needs: ['own-database'],
   kind: 'guard',
+  effect: () => 'read',
   options: option.object('Runs steps once for each key. A duplicate skips them and goes on.', {
     key: option.computed('What makes two messages the same.').default('${{ id }}'),
     keep: option.duration('How long a key is remembered.').default('24h'),

@@ -7,6 +7,7 @@ import { defineStep } from '../../kit/step.ts';
 export default defineStep({
   name: 'forEach',
   kind: 'route',
+  effect: () => 'steps',
   options: option.object('Runs steps for each item of a list, then goes on with the message.', {
     each: option.items('The list.'),
     as: option.target('Where the steps find the item.').default('payload'),
@@ -38,6 +39,17 @@ export default defineStep({
         }
         await spread(each(exchange), run, concurrency);
         into?.(exchange, results.list());
+      },
+      async durable(exchange, next, place) {
+        const items = place.noted(() => each(exchange));
+        function open(index: number) {
+          const piece = part(exchange, origin, index);
+          as(piece, items[index] as Value);
+          return [piece, body] as const;
+        }
+        const results = await place.run({ count: items.length, concurrency, collect: Boolean(into), open });
+        into?.(exchange, [...results.values()]);
+        return next(exchange);
       },
     };
   },

@@ -8,6 +8,7 @@ export default defineStep({
   kind: 'adapter',
   needs: ['no-transaction'],
   options,
+  effect: ({ method }) => (['GET', 'HEAD', 'OPTIONS'].includes(method) ? 'read' : 'write'),
   details: `The payload stays as it is. With \`into\`, a JSON or form body is parsed, and so is XML \
 in answer to \`xml\`. Any other is text, or bytes if it is not text, unless \`responseFormat\` says \
 how to [read it](../values.md#bodies). No body is null. Header names are in lower case.

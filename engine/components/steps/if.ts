@@ -4,6 +4,7 @@ import { defineStep } from '../../kit/step.ts';
 export default defineStep({
   name: 'if',
   kind: 'route',
+  effect: () => 'steps',
   inline: true,
   options: option.object('Takes one of two branches, and then goes on.', {
     if: option.condition('Decides between the branches.'),
@@ -18,8 +19,8 @@ export default defineStep({
     - let: { shipping: 0 }
   else:
     - let: { shipping: 5 }`,
-  build(read, { sequence }) {
-    const [yes, no] = [sequence(read.then), sequence(read.else)];
+  build(read, { branch }) {
+    const [yes, no] = [branch(read.then), branch(read.else)];
     return {
       route(exchange, next) {
         const holds = read.if(exchange);

@@ -8,6 +8,9 @@ import amqp from './amqp.ts';
 import audit from './audit.ts';
 import cache from './cache.ts';
 import call from './call.ts';
+import cancel from './cancel.ts';
+import signal from './signal.ts';
+import wait from './wait.ts';
 import checkpoint from './checkpoint.ts';
 import choose from './choose.ts';
 import collect from './collect.ts';
@@ -53,6 +56,7 @@ export const builtInSteps: readonly StepDeclaration[] = [
   audit,
   cache,
   call,
+  cancel,
   checkpoint,
   choose,
   collect,
@@ -84,6 +88,7 @@ export const builtInSteps: readonly StepDeclaration[] = [
   finish,
   route,
   send,
+  signal,
   signIn,
   signOut,
   split,
@@ -95,4 +100,5 @@ export const builtInSteps: readonly StepDeclaration[] = [
   transform,
   attempt,
   validate,
+  wait,
 ];

@@ -35,6 +35,7 @@ function providersOfLetters({ transport, keyring }: Services): () => Promise<Val
 export default defineStep({
   name: 'inspect',
   kind: 'adapter',
+  effect: () => 'read',
   needs: ['no-transaction'],
   options: option.object('Says how a provider is doing.', {
     provider: option.textTemplate('The name of an active provider.'),

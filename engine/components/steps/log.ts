@@ -5,6 +5,7 @@ import { defineStep } from '../../kit/step.ts';
 export default defineStep({
   name: 'log',
   kind: 'adapter',
+  effect: () => 'none',
   options: option.object("Writes a log line with the message's id.", {
     message: option.textTemplate('The text. Mail addresses and known secrets in it are masked.'),
     level: option.choice('The level.', ['debug', 'info', 'warn', 'error']).default('info'),

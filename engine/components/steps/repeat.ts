@@ -7,6 +7,7 @@ import { defineStep } from '../../kit/step.ts';
 export default defineStep({
   name: 'repeat',
   kind: 'route',
+  effect: () => 'steps',
   options: option.object('Runs steps again and again.', {
     steps: option.steps('Each round gets the message that the round before left.', 'loop'),
     until: option.condition('Tested after each round.'),

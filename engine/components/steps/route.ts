@@ -3,7 +3,7 @@ import { isScalar } from '../../core/value.ts';
 import { callFlow, spread } from '../../kit/branches.ts';
 import { type Exchange, end, fork, type Handler } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
-import { defineStep, type StepContext } from '../../kit/step.ts';
+import { type Behaviour, defineStep, type StepContext } from '../../kit/step.ts';
 import { toKey } from '../../language/expression/operands/operand.ts';
 import type { Read } from '../../language/options/option.ts';
 
@@ -53,7 +53,7 @@ const named =
 function byValue({ by, cases, operation }: RouteOptions, context: StepContext): Chooser {
   const handlers = new Map<string, Handler>();
   for (const [value, steps] of cases ?? [])
-    handlers.set(value, named(value, context.sequence(steps)));
+    handlers.set(value, named(value, context.branch(steps)));
   for (const { name: provider, active, operations } of context.providers.values()) {
     if (!active || operation === undefined || !operations.includes(operation)) continue;
     const flow = context.flow(`${provider}/${operation}`);
@@ -68,19 +68,44 @@ function byValue({ by, cases, operation }: RouteOptions, context: StepContext): 
   };
 }
 
-function byCondition({ first, every }: RouteOptions, { sequence }: StepContext): Chooser {
-  const branches = (first ?? every ?? []).map(({ when, steps }, index) => ({
+function byFirstMatch({ first = [] }: RouteOptions, { branch }: StepContext): Chooser {
+  const branches = first.map(({ when, steps }, index) => ({
     when,
-    run: named(`branch ${index + 1}`, sequence(steps)),
+    run: named(`branch ${index + 1}`, branch(steps)),
   }));
-  if (first) return (exchange) => branches.find(({ when }) => when(exchange))?.run;
-  return (exchange) => {
-    const taken = branches.filter(({ when }) => when(exchange));
-    if (taken.length === 0) return undefined;
-    return async (original, next) => {
-      await spread(taken, ({ run }) => run(fork(original), end));
-      await next(original);
-    };
+  return (exchange) => branches.find(({ when }) => when(exchange))?.run;
+}
+
+function toEveryMatch({ every = [] }: RouteOptions, context: StepContext, unmatched: Handler): Behaviour {
+  const branches = every.map(({ steps }, index) => named(`branch ${index + 1}`, context.sequence(steps)));
+  const matches = (exchange: Exchange) =>
+    every.flatMap(({ when }, index) => (when(exchange) ? index : []));
+  const stepsOf = (index: number | undefined) => branches[index as number] as Handler;
+  return {
+    async route(exchange, next) {
+      const taken = matches(exchange);
+      if (taken.length === 0) return unmatched(exchange, next);
+      await spread(taken, (index) => stepsOf(index)(fork(exchange), end));
+      await next(exchange);
+    },
+    async durable(exchange, next, place) {
+      const taken = place.noted(() => matches(exchange));
+      const { length: count } = taken;
+      if (count === 0) return unmatched(exchange, next);
+      const open = (index: number) => [fork(exchange), stepsOf(taken[index])] as const;
+      await place.run({ count, concurrency: count, collect: false, open });
+      await next(exchange);
+    },
+  };
+}
+
+function otherwise(read: RouteOptions, context: StepContext): Handler {
+  if (read.default) return named('default', context.branch(read.default));
+  const text = read.operation
+    ? `The message names no active provider with the operation \`${read.operation}\`.`
+    : 'No branch matches the message, and the router has no `default`.';
+  return () => {
+    throw new Failure('no-route', text);
   };
 }
 
@@ -88,6 +113,7 @@ export default defineStep({
   name: 'route',
   kind: 'route',
   options,
+  effect: ({ operation }) => (operation ? 'none' : 'steps'),
   details: 'After its branch the message goes on. `default: []` lets the unmatched pass.',
   example: `
 - route:
@@ -98,17 +124,13 @@ export default defineStep({
     default:
       - enrich: { headers: { carrier: courier } }`,
   build(read, context) {
-    const choose = read.by ? byValue(read, context) : byCondition(read, context);
-    const fallback = read.default && named('default', context.sequence(read.default));
-    const unmatched = read.operation
-      ? `The message names no active provider with the operation \`${read.operation}\`.`
-      : 'No branch matches the message, and the router has no `default`.';
-    return {
-      route(exchange, next) {
-        const handler = choose(exchange) ?? fallback;
-        if (!handler) throw new Failure('no-route', unmatched);
-        return handler(exchange, next);
-      },
-    };
+    // The `default` is built last, because meters are listed in the order in which they were made.
+    const unmatched: Handler = (exchange, next) => fallback(exchange, next);
+    const choose = read.by ? byValue(read, context) : byFirstMatch(read, context);
+    const behaviour: Behaviour = read.every
+      ? toEveryMatch(read, context, unmatched)
+      : { route: (exchange, next) => (choose(exchange) ?? fallback)(exchange, next) };
+    const fallback = otherwise(read, context);
+    return behaviour;
   },
 });

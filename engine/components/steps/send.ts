@@ -1,34 +1,16 @@
-import { parseDuration } from '../../core/duration.ts';
-import { Failure } from '../../core/failure.ts';
-import type { Value } from '../../core/value.ts';
-import { timeIn } from '../../formats/time/read.ts';
 import { fork, visit } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import { converted } from '../../language/options/converted.ts';
+import { computedDuration, computedTime } from '../../language/options/times.ts';
 import { child } from '../../language/yaml/node.ts';
-
-/** Gives milliseconds. An expression's duration arrives as text in seconds, maybe negative. */
-function toDelay(value: Value): number {
-  const text = typeof value === 'string' ? value : '';
-  const length = parseDuration(text.replace(/^-/, '').replace(/^0\.000\d+s$/, '0s'));
-  if (length !== undefined) return text.startsWith('-') ? 0 : length;
-  throw new Failure('mapping', '`delay` is not a duration, such as `90s` or `3d`.');
-}
-
-function toTime(value: Value): number {
-  const time = typeof value === 'string' ? timeIn(value) : undefined;
-  if (time) return time.getTime();
-  throw new Failure('mapping', '`at` is not a time, such as `2027-01-31T09:00:00Z`.');
-}
 
 const options = option
   .object('Gives a copy of the message to a channel, then goes on.', {
     to: option.channel('The channel.'),
     payload: option.value("The copy's payload, if not the message's own.").optional(),
     headers: option.valueMap("The copy's headers, if not the message's own.").optional(),
-    delay: converted('A duration for which the queue holds it back.', toDelay).optional(),
-    at: converted('The time until which the queue holds it back.', toTime).optional(),
+    delay: computedDuration('delay', 'A duration for which the queue holds it back.').optional(),
+    at: computedTime('at', 'The time until which the queue holds it back.').optional(),
   })
   .refine((read, place) => {
     option.exclude('delay', ['at'], place);
@@ -41,6 +23,7 @@ const options = option
 export default defineStep({
   name: 'send',
   kind: 'route',
+  effect: () => 'database',
   options,
   details:
     'It finishes when a queue holds the message durably, or when the readers of another channel ' +

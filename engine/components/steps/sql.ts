@@ -6,7 +6,7 @@ import { compiled } from '../../language/options/reader.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import type { Executor, RowCollector } from '../../storage/database/contract/database.ts';
 import { type Binding, binderFor, MAX_LISTED } from './sql/binding.ts';
-import { connection, databaseOf } from './sql/database.ts';
+import { connection, databaseOf, effectOn } from './sql/database.ts';
 import { joinedWithRows, maxResultSize } from './sql/results.ts';
 import { parseStatement } from './sql/statement.ts';
 
@@ -79,6 +79,8 @@ export default defineStep({
   name: 'sql',
   kind: 'adapter',
   options,
+  effect: ({ connection, statement }) =>
+ statement.standsAlone ? 'write' : effectOn(connection, statement.writes),
   details: `Messages that are ready together share a commit. PostgreSQL ends a statement after 30 \
 seconds. \`vacuum\`, \`reindex\`, \`cluster\` and a \`do\` that commits run there by themselves, with no deadline.
 

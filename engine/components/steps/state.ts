@@ -23,6 +23,7 @@ const options = option
 export default defineStep({
   name: 'state',
   kind: 'adapter',
+  effect: () => 'database',
   needs: ['own-database'],
   options,
   details:

@@ -7,6 +7,7 @@ import { formsOf, outdatedSecret } from '../../storage/keys/keyring.ts';
 export default defineStep({
   name: 'storedHash',
   kind: 'adapter',
+  effect: () => 'database',
   needs: ['own-database'],
   options: option
     .object('Gives a keyed hash that follows the secret when that is rotated.', {

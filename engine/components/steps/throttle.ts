@@ -125,6 +125,7 @@ function limitConcurrency(read: Options, context: StepContext): Behaviour {
 export default defineStep({
   name: 'throttle',
   kind: 'guard',
+  effect: () => 'read',
   needs: ['no-transaction'],
   options,
   details: `A message that would wait longer than \`maxWait\` fails as \`throttled\`. A queue then \

@@ -17,6 +17,7 @@ function catchable(failure: Failure, { transaction }: Exchange): boolean {
 export default defineStep({
   name: 'try',
   kind: 'guard',
+  effect: () => 'steps',
   options: option.object('Runs other steps if some steps fail, and then goes on.', {
     steps: option.steps('The steps that may fail.'),
     catchWhen: option.condition('Which failures to catch, judging by `error`.').default(true),
@@ -26,7 +27,8 @@ export default defineStep({
     '`error` has `code`, `message`, `status`, `flow`, `step`, `transient` and `final`. ' +
     '`catchWhen: error.final` lets the channel retry first, and catches only what would otherwise ' +
     "be dead-lettered. An outage of the engine's own database or broker is never caught, nor is a " +
-    'failed statement of an enclosing transaction.',
+    'failed statement of an enclosing transaction. In a durable flow a step uses up its attempts ' +
+    'before its failure is caught, and a write whose outcome is unknown is never caught.',
   example: `
 - try:
     steps:
@@ -35,9 +37,9 @@ export default defineStep({
       - transform:
           payload:
             problem: \${{ error.message }}`,
-  build({ steps, catchWhen, catch: recovery }, { sequence }) {
+  build({ steps, catchWhen, catch: recovery }, { sequence, branch }) {
     const risky = sequence(steps);
-    const recover = sequence(recovery);
+    const recover = branch(recovery);
     return {
       async route(exchange, next) {
         const { reply } = exchange.delivery;
@@ -58,7 +60,9 @@ export default defineStep({
         exchange.recording?.branch('catch');
         // Any reply that the failed steps set is withdrawn, because their work was not done.
         exchange.delivery.reply = reply;
-        const { outputs, failure } = await gather(recover, failed);
+        // If some parts of a split got through, a retry must pass `steps` again to have them too.
+        const holds = tried.outputs.length === 0;
+        const { outputs, failure } = await gather((copy, done) => recover(copy, done, holds), failed);
         for (const output of outputs) output.error = exchange.error;
         return continueAfter({ outputs: [...tried.outputs, ...outputs], failure }, next);
       },

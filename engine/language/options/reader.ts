@@ -21,6 +21,10 @@ export type Link =
       readonly flow: string;
       readonly names: ReadonlyMap<string, Position>;
     }
+  /** `event` is absent if it is worked out for each message. */
+  | { readonly kind: 'waits'; readonly event?: string }
+  /** A `signal` or a `cancel`. `event` is present if it is a signal whose event is written out. */
+  | { readonly kind: 'signals'; readonly flow: string; readonly event?: string }
   /** A router that can reach this operation of any provider. */
   | { readonly kind: 'routes'; readonly operation: string }
   | { readonly kind: 'serves'; readonly method: string; readonly path: string }

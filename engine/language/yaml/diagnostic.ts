@@ -31,6 +31,7 @@ export const diagnosticCodes = {
   'unknown-field': 'An expression reads a field, a header or a parameter that cannot be there.',
   'bad-sql': 'A `db` or `sql` step does not fit the tables that the migrations make.',
   'bad-call': "A call's `with` does not fit the `params` of its flow.",
+  'bad-signal': 'A `signal` or a `cancel` can reach no instance, or none that would take it.',
   'unknown-operation': 'No provider has the operation that a router asks for.',
   'unread-channel': 'No active flow reads a channel.',
   'contested-channel': 'Several flows read a channel that delivers to one.',

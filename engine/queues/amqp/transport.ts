@@ -11,6 +11,9 @@ import { openRegistry } from '../delivery/registry.ts';
 import { RELAY_CONCURRENCY, relay, untilRelayed } from '../outbox/relay.ts';
 import { joinPack, membersIn } from '../packs/format.ts';
 import { createPacker } from '../packs/packer.ts';
+import { crashGuardOf } from '../attempts/crash-guard.ts';
+import { guardedRows } from '../rows/guarded.ts';
+import { readState } from '../rows/statements.ts';
 import { retriesOf } from '../rows/retries.ts';
 import { openRowStore } from '../rows/store.ts';
 import { parseAddress } from './client/address.ts';
@@ -71,6 +74,9 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
   const plan = (queue: Queue): BrokerQueue => ({ ...queue, topology: planTopology(queue, prefix) });
   const queues = openRegistry(database, plan);
   const rows = openRowStore(database, queues.isOrdered, log);
+
+  const isInDatabase = (name: string) => queues.named(name).inDatabase;
+  const onBroker = (all: readonly BrokerQueue[]) => all.filter((queue) => !queue.inDatabase);
 
   const refusedAt = new Map<string, number>();
 
@@ -150,17 +156,17 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
   }
 
   broker.events.on('connect', async () => {
-    for (const queue of queues.declared()) {
+    for (const queue of onBroker(queues.declared())) {
       await declareOnBroker(queue).catch((error) => log.warn({}, describeError(error)));
     }
   });
 
   return {
     async declare(declared) {
-      const planned = declared.map(plan);
+      const planned = onBroker(declared.map(plan));
       for (const queue of planned) await hasVanished(queue);
       await Promise.all(planned.map(declareOnBroker));
-      await queues.declare(planned);
+      await queues.declare(declared.map(plan));
       for (const queue of planned) {
         letters.follow(queue);
         const [outbox, retries] = relays.get(queue.name) ?? startRelays(queue.name);
@@ -176,18 +182,25 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     postpone: rows.postpone,
     place,
     stage: rows.stage,
-    consume: (name, options) =>
-      consumeChannel(
+    consume(name, options) {
+      const queue = () => queues.named(name);
+      if (isInDatabase(name)) {
+        const guard = crashGuardOf(database, log);
+        return rows.consume(name, options.concurrency, guardedRows(guard, queue, options));
+      }
+      return consumeChannel(
         { ...context, rows, letters },
         {
           gauge,
-          queue: () => queues.named(name),
+          queue,
           send: (route, envelope, properties) => send(name, route, envelope, properties),
           place: (envelope, placement) => place(name, envelope, placement),
         },
         options,
-      ),
-    state: async (name) => gauge.read(queues.named(name)),
+      );
+    },
+    state: async (name) =>
+      isInDatabase(name) ? readState(database, name) : gauge.read(queues.named(name)),
     async parkUnread(name, life) {
       const staged = await parkUnreadRows(database, name, life);
       const returning = await parkUnreadRows(database, name, life, retriesOf(name));
@@ -196,7 +209,7 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     async audit() {
       const missing = new Map<string, number>();
       if (broker.problem || !database.available) return missing;
-      for (const queue of queues.declared()) {
+      for (const queue of onBroker(queues.declared())) {
         const { name, external, topology } = queue;
         if (await hasVanished(queue)) await declareOnBroker(queue);
         letters.follow(queue);
@@ -209,14 +222,14 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     },
     async tidy() {
       if (broker.problem) return;
-      for (const { topology } of await queues.known()) await delays.retire(topology.queue);
+      for (const { topology } of onBroker(await queues.known())) await delays.retire(topology.queue);
     },
     deadLetters: databaseDeadLetters(database, {
       named: queues.named,
-      returnTo: retriesOf,
+      returnTo: (name) => (isInDatabase(name) ? name : retriesOf(name)),
       wake: rows.wake,
       async collect(channel) {
-        for (const queue of await queues.known()) {
+        for (const queue of onBroker(await queues.known())) {
           // While the broker is away, the letters in the database are still worth having.
           if (!broker.problem && (channel ?? queue.name) === queue.name)
             await letters.catchUp(queue);

@@ -16,6 +16,8 @@ export interface Queue {
    * Its envelopes may have an `orderKey`. It is then kept in the database, even beside a broker.
    */
   readonly ordered?: boolean;
+  /** It is kept in the database alone, and a broker knows nothing of it. */
+  readonly inDatabase?: boolean;
   /** Messages that are sent together may share one message on a broker. */
   readonly packed?: boolean;
   /**
@@ -79,8 +81,13 @@ export type Placement = Extract<Outcome, { kind: 'retry' | 'dead' }>;
 export interface ConsumeOptions {
   /** The most messages held at once. A waiting retry is not held. */
   readonly concurrency: number;
-  /** Is called for each message, without waiting for earlier ones to finish. It never rejects. */
-  readonly handle: (envelope: Envelope) => Promise<Outcome>;
+  /**
+   * Is called for each message, without waiting for earlier ones to finish. It never rejects. A
+   * queue that is `inDatabase` also gives the number of the message's row, which no other ever has.
+   */
+  readonly handle: (envelope: Envelope, seq?: number) => Promise<Outcome>;
+  /** For a queue that is `inDatabase`: decides about a `crashed` message, in place of `parked`. */
+  readonly crashed?: (envelope: Envelope, seq: number, cause: Cause) => Promise<Outcome>;
   /** Hears of a message that is given up as `crashed`, which `handle` then does not see. */
   readonly parked?: (envelope: Envelope, cause: Cause) => void;
 }

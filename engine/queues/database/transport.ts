@@ -1,10 +1,11 @@
 import type { Logger } from '../../core/logger.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
-import { crashGuardOf, suspectOf } from '../attempts/crash-guard.ts';
+import { crashGuardOf } from '../attempts/crash-guard.ts';
 import type { Transport } from '../contract/transport.ts';
 import { databaseDeadLetters } from '../dead-letters/table.ts';
 import { parkUnreadRows } from '../dead-letters/unread.ts';
 import { openRegistry } from '../delivery/registry.ts';
+import { guardedRows } from '../rows/guarded.ts';
 import { mergeRetries } from '../rows/retries.ts';
 import { readState } from '../rows/statements.ts';
 import { openRowStore } from '../rows/store.ts';
@@ -25,11 +26,8 @@ export function openDatabaseTransport(database: Database, log: Logger): Transpor
     stage: rows.stage,
     place: rows.place,
     postpone: rows.postpone,
-    consume: (name, { concurrency, handle, parked }) =>
-      rows.consume(name, concurrency, ({ envelope, abandoned }, halted) => {
-        const suspect = abandoned ? suspectOf(queues.named(name), envelope, parked) : undefined;
-        return guard(() => handle(envelope), halted, suspect);
-      }),
+    consume: (name, options) =>
+      rows.consume(name, options.concurrency, guardedRows(guard, () => queues.named(name), options)),
     state: (name) => readState(database, name),
     parkUnread: (name, life) => parkUnreadRows(database, name, life),
     deadLetters: databaseDeadLetters(database, {

@@ -20,8 +20,10 @@ export interface Registry<Q extends Queue> {
   isOrdered(name: string): boolean;
 }
 
-function define({ name, sealed, deadLetterLife, unreadLife, crashLimit, amqp }: Queue): string {
-  return JSON.stringify({ v: VERSION, name, sealed, deadLetterLife, unreadLife, crashLimit, amqp });
+function define(queue: Queue): string {
+  const { name, sealed, deadLetterLife, unreadLife, crashLimit, inDatabase, amqp } = queue;
+  const kept = { name, sealed, deadLetterLife, unreadLife, crashLimit, inDatabase, amqp };
+  return JSON.stringify({ v: VERSION, ...kept });
 }
 
 /** `plan` adds what the transport needs to a queue that was read from the database. */

@@ -50,6 +50,15 @@ export function joined<Item, Result = void>(
     transaction ? inside(transaction, item) : (together(item) as Promise<Result>);
 }
 
+/** Is like `joined`, for work that needs to know its transaction. */
+export function joinedWrites<Item, Result = void>(
+  database: Database,
+  execute: (transaction: Transaction, items: Item[]) => Promise<Result[] | void>,
+): (item: Item, transaction?: Transaction) => Promise<Result> {
+  // Without `reads`, every batch runs in a transaction.
+  return joined(database, execute as BatchStatement<Item, Result>);
+}
+
 /** Joins the calls that are made in one transaction. They share its fate. */
 export function joinedByTransaction<Item, Result = void>(
   execute: (transaction: Transaction, items: Item[]) => Promise<Result[] | void>,

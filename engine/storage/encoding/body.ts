@@ -23,12 +23,10 @@ const MAX_BODY_MIB = 16;
 /** The part of a message that is stored as bytes. */
 export type Content = Pick<Message, 'headers' | 'payload'>;
 
-export interface Encoding {
-  readonly sealed: boolean;
-  readonly keyring: Keyring;
+export type Encoding = {
   /** The JSON text that the payload was read from, which saves writing it out again. */
   readonly json?: string;
-}
+} & ({ readonly sealed: boolean; readonly keyring: Keyring } | { readonly sealed: false });
 
 function holdsBytes(value: Value | undefined): boolean {
   if (isScalar(value)) return value instanceof Uint8Array;
@@ -57,14 +55,18 @@ function withBytes(value: Value, places: readonly Value[]): Value {
 }
 
 export function encodeBody({ headers, payload }: Content, options: Encoding): Buffer {
-  const { sealed, keyring, json = stringifyJson(payload) } = options;
+  const { json = stringifyJson(payload) } = options;
   const unread = options.json === undefined ? [headers, payload] : headers;
   const format = holdsBytes(unread) ? `"v":2,"bytes":[${placesOfBytes(unread)}]` : '"v":1';
   const plain = Buffer.from(`{${format},"headers":${stringifyJson(headers)},"payload":${json}}`);
-  const body = sealed ? keyring.seal(plain) : plain;
+  const body = options.sealed ? options.keyring.seal(plain) : plain;
   checkBodySize(body);
   return body;
 }
+
+/** Encodes one value that holds nothing secret. */
+export const encodePlain = (payload: Value): Buffer =>
+  encodeBody({ headers: {}, payload }, { sealed: false });
 
 /** Seals one value. Its bytes and long numbers come back unchanged. */
 export const sealValue = (payload: Value, keyring: Keyring): Buffer =>

@@ -16,6 +16,9 @@ export const engineSealed = [
   'engine_state.body',
   'engine_checkpoints.body',
   'engine_group_items.body',
+  'engine_instances.body',
+  'engine_instance_values.body',
+  'engine_signals.body',
   'engine_audit.body',
 ];
 

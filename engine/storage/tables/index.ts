@@ -3,12 +3,14 @@ import audit from './audit.ts';
 import commits from './commits.ts';
 import endpoints from './endpoints.ts';
 import history from './history.ts';
+import instances from './instances.ts';
 import queues from './queues.ts';
 import sessions from './sessions.ts';
 import steps from './steps.ts';
 
 export const tableSets: readonly TableSet[] = [
   commits,
+  instances,
   endpoints,
   queues,
   sessions,

@@ -1,3 +1,4 @@
+import { object } from '../../language/options/collections.ts';
 import type { Command } from 'commander';
 import { auth } from '../../components/connections/http/schemes.ts';
 import { builtInConnections } from '../../components/connections/index.ts';
@@ -11,7 +12,7 @@ import { failureCodes } from '../../core/failure.ts';
 import { channelOptions } from '../../graph/channel.ts';
 import { flowOptions } from '../../graph/flow.ts';
 import { providerOptions } from '../../graph/provider.ts';
-import { stepKeys } from '../../graph/read-steps.ts';
+import { stepKeys, undoKey } from '../../graph/read-steps.ts';
 import { standardSections } from '../../language/expression/standard/index.ts';
 import { Option } from '../../language/options/option.ts';
 import { conditionFunctions } from '../../language/project/condition-functions.ts';
@@ -65,7 +66,7 @@ function stepsPage(): string {
       groups.map(({ title, steps }) => [title, linksTo(steps)]),
     ),
     '## Keys beside any step',
-    optionTable(stepKeys),
+    optionTable(object('', { ...stepKeys.parts.fields, ...undoKey })),
     ...groups.flatMap(({ title, steps }) => [
       `## ${title}`,
       ...steps.flatMap((step) => declarationSection(step)),

@@ -5,7 +5,7 @@ import { connectionOptions } from '../../graph/connection.ts';
 import type { Extensions } from '../../graph/extensions.ts';
 import { flowOptions } from '../../graph/flow.ts';
 import { providerOptions } from '../../graph/provider.ts';
-import { stepKeys } from '../../graph/read-steps.ts';
+import { stepKeys, undoKey } from '../../graph/read-steps.ts';
 import type { StepDeclaration } from '../../kit/step.ts';
 import type { Project } from '../../language/project/project.ts';
 import {
@@ -35,7 +35,7 @@ function stepSchema(steps: readonly StepDeclaration[]): Schema {
   return {
     type: 'object',
     description: 'One step: its type as a key, and perhaps `name`, `when` or `retry` beside it.',
-    properties: { ...Object.fromEntries(types), ...propertiesOf(stepKeys.parts.schema) },
+    properties: { ...Object.fromEntries(types), ...propertiesOf(stepKeys.parts.schema), undo: undoKey.undo.parts.schema },
     dependencies: Object.fromEntries(needs),
     minProperties: 1,
     additionalProperties: false,

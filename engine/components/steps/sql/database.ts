@@ -1,5 +1,6 @@
 import * as option from '../../../kit/options.ts';
 import type { Services } from '../../../kit/services.ts';
+import type { Effect } from '../../../kit/step.ts';
 import { Option } from '../../../language/options/option.ts';
 import type { NamedConnection } from '../../../language/options/reader.ts';
 import type { Database } from '../../../storage/database/contract/database.ts';
@@ -20,3 +21,8 @@ export const connection = new Option<NamedConnection | undefined>({
 
 export const databaseOf = (chosen: NamedConnection | undefined, services: Services): Database =>
   chosen ? services.connection(chosen) : services.database;
+
+export function effectOn(chosen: NamedConnection | undefined, writes: boolean): Effect {
+  if (!chosen) return 'database';
+  return writes ? 'write' : 'read';
+}
