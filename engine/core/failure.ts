@@ -48,9 +48,17 @@ export type FailureKind = 'permanent' | 'transient' | 'deferred';
 /** The step at which a message failed. */
 export interface Origin {
   readonly flow: string;
+  /** The step's id, which is what people see. It may change when the flow is edited. */
   readonly step: string;
+  /** What stands for the step in keys, and lasts through edits. Read it with `stepIdentity`. */
+  readonly identity?: string;
   /** `file:line` */
   readonly source: string;
+}
+
+/** Names a step in whatever is stored or sent to others. */
+export function stepIdentity({ identity, step }: Origin): string {
+  return identity ?? step;
 }
 
 export interface FailureDetails {

@@ -35,6 +35,8 @@ export interface FlowPlan {
   readonly source?: SourcePlan;
   /** The variables that a caller must give. Absent if there are none, or they cannot be read. */
   readonly params?: readonly string[];
+  /** This is set only if the flow is durable. */
+  readonly durable?: object;
   readonly history?: HistoryLevel;
   /** The most history that the flow's project allows. */
   readonly maxHistory?: HistoryLevel;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Failure, Origin } from '../core/failure.ts';
+import { type Failure, type Origin, stepIdentity } from '../core/failure.ts';
 import type { CallRecord } from '../core/history.ts';
 import { deriveId, type Message } from '../core/message.ts';
 import type { Value, ValueMap } from '../core/value.ts';
@@ -110,7 +110,7 @@ export function part(exchange: Exchange, origin: Origin, index: number, item?: V
 
 /** Names this visit of a message to a step, in the same way on every attempt. */
 export function visit(exchange: Exchange, origin: Origin): string {
-  return `${exchange.trail}/${origin.flow}:${origin.step}`;
+  return `${exchange.trail}/${origin.flow}:${stepIdentity(origin)}`;
 }
 
 const arrivals = new WeakMap<Delivery, string>();

@@ -20,11 +20,14 @@ import { healthRoutes } from './health.ts';
 import { startHousekeeping } from './housekeeping.ts';
 import type { EngineServices } from './runtime.ts';
 import { buildRuntime, queuesOf, type Runtime } from './runtime.ts';
+import { previewVersions, recordVersions, settleVersions } from './versions/record.ts';
 
 /** This share of the drain deadline is kept for aborted work to hand its messages back. */
 const LAST_SHARE = 0.1;
 /** A message that was cut off between a write and its acknowledgement would exist twice. */
 const LEAST_TO_SETTLE = 2000;
+
+type Versions = EngineServices['versions'];
 
 export interface EngineOptions {
   /** The engine logs nothing unless this is given. */
@@ -34,6 +37,8 @@ export interface EngineOptions {
   /** Takes what `print` steps write: standard output unless given. */
   readonly print?: (text: string) => void;
   readonly tracer?: Tracer;
+  /** A command that is no deploy sets this, so that its flows are not recorded as the latest. */
+  readonly skipsRecordingVersions?: boolean;
   /** Stands in for this process's clock and for the database's, in tests. */
   readonly now?: () => number;
 }
@@ -99,9 +104,26 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
     await server.serve([...healthRoutes(resources, problems), ...runtime.routes]);
   }
 
-  async function build(next: Graph): Promise<Runtime> {
+  /** Runs a start or a reload with the versions of its flows, and notes whether it succeeded. */
+  async function deploy(next: Graph, launch: (versions: Versions) => Promise<void>): Promise<void> {
+    if (options.skipsRecordingVersions) return launch(await previewVersions(database, next));
+    const versions = await recordVersions(database, next, log);
+    const settle = (status: 'started' | 'refused') =>
+      settleVersions(database, versions, status).catch((error) => {
+        log.warn({ error: describeError(error) }, 'Cannot note which versions of the flows run');
+      });
+    try {
+      await launch(versions);
+    } catch (error) {
+      await settle('refused');
+      throw error;
+    }
+    await settle('started');
+  }
+
+  async function build(next: Graph, versions: Versions): Promise<Runtime> {
     await transport.declare(queuesOf(next));
-    const runtime = await buildRuntime(next, resources, only);
+    const runtime = await buildRuntime(next, resources, versions, only);
     startHousekeeping(runtime.services);
     runtime.services.every(WATCH_INTERVAL, secrets.refresh);
     running.add(runtime);
@@ -120,14 +142,18 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
     });
   }
 
-  /** The old graph is retired only once the new one runs, so that there is a way back. */
-  async function swap(next: Graph): Promise<void> {
+  async function reload(next: Graph): Promise<void> {
     if (stopped) throw new SetupError('The engine is stopping.');
     assertRunnable(next, only);
     await migrate(database, next.project.migrationFolders);
+    await deploy(next, (versions) => swap(next, versions));
+  }
+
+  /** The old graph is retired only once the new one runs, so that there is a way back. */
+  async function swap(next: Graph, versions: Versions): Promise<void> {
     let runtime: Runtime | undefined;
     try {
-      runtime = await build(next);
+      runtime = await build(next, versions);
       await route(runtime);
       await runtime.start();
     } catch (error) {
@@ -164,10 +190,12 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
   }
 
   try {
-    current = await build(graph);
-    await route(current);
-    await listen(server, 'PORT');
-    await current.start();
+    await deploy(graph, async (versions) => {
+      current = await build(graph, versions);
+      await route(current);
+      await listen(server, 'PORT');
+      await current.start();
+    });
   } catch (error) {
     await stop();
     throw error;
@@ -180,7 +208,7 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
       return current.services;
     },
     reload(next) {
-      const result = swapping.then(() => swap(next));
+      const result = swapping.then(() => reload(next));
       swapping = result.catch(() => {});
       return result;
     },

@@ -21,10 +21,13 @@ import { buildDeliver } from './deliver.ts';
 import { keepsHistory, levelOf, recorderOf } from './history/recorder.ts';
 import { buildSequence } from './sequence.ts';
 import { instrumented } from './step-execution.ts';
+import { type FlowVersion, identitiesIn } from './versions/version.ts';
 
 /** What the engine's own tools see, which is more than a component is given. */
 export interface EngineServices extends Services {
   readonly graph: Graph;
+  /** The version of each active flow, which holds the identities of its steps. */
+  readonly versions: ReadonlyMap<string, FlowVersion>;
   /** The connections that some flow uses. */
   readonly opened: ReadonlyMap<string, Opened>;
   /**
@@ -64,6 +67,7 @@ export function queuesOf(graph: Graph): QueuePlan[] {
 export async function buildRuntime(
   graph: Graph,
   resources: Resources,
+  versions: ReadonlyMap<string, FlowVersion>,
   only?: readonly string[],
   instrument = (services: EngineServices) => services,
 ): Promise<Runtime> {
@@ -83,7 +87,8 @@ export async function buildRuntime(
   const stepsOf = memoize((name: string): Handler => {
     const flow = named(graph.flows, name);
     const history = isRecorded ? levelOf(flow, 'payloads') : undefined;
-    return buildSequence(flow.steps, { name, history }, services);
+    const identities = identitiesIn(named(versions, name));
+    return buildSequence(flow.steps, { name, history, ...identities }, services);
   });
   const deliverTo = (name: string) =>
     buildDeliver(
@@ -99,6 +104,7 @@ export async function buildRuntime(
   const services: EngineServices = instrument({
     ...resources,
     graph,
+    versions,
     opened,
     deliverTo,
     connection: <Client>({ name }: { name: string }) => named(opened, name).client as Client,

@@ -23,6 +23,10 @@ interface OwningFlow {
   readonly name: string;
   /** The highest level of history that the flow allows, or undefined if no flow keeps any. */
   readonly history: HistoryLevel | undefined;
+  /** Gives the identity of the step with this id. */
+  identityOf(id: string): string;
+  /** Gives a text that changes with the step's identity, and with those of the steps inside it. */
+  outlineOf(id: string): string;
 }
 
 type Limit = (exchange: Exchange) => Done;
@@ -45,10 +49,10 @@ export function buildSequence(
   services: Services,
   before: readonly Limit[] = [],
 ): Handler {
-  const ids = plans.map(({ id }) => id);
+  const outlines = plans.map(({ id }) => flow.outlineOf(id));
   let limits = before;
   const stages = plans.map((plan, index) => {
-    const stage = buildStage(plan, { earlier: ids.slice(0, index), limits }, flow, services);
+    const stage = buildStage(plan, { earlier: outlines.slice(0, index), limits }, flow, services);
     limits = stage.admitAgain ? [...limits, stage.admitAgain] : [];
     return stage;
   });
@@ -132,7 +136,8 @@ function buildStage(
   services: Services,
 ): Stage {
   const flow = owner.name;
-  const origin = { flow, step: plan.id, source: where(plan.at) };
+  const identity = owner.identityOf(plan.id);
+  const origin = { flow, step: plan.id, identity, source: where(plan.at) };
   // Meters are listed in the order of creation, so this one is made before those of inner steps.
   const meter = services.meters.step(flow, plan.id);
   const built = plan.build({

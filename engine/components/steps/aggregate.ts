@@ -1,4 +1,4 @@
-import { Failure, toFailure } from '../../core/failure.ts';
+import { Failure, stepIdentity, toFailure } from '../../core/failure.ts';
 import type { Message } from '../../core/message.ts';
 import type { Value } from '../../core/value.ts';
 import { identityOf } from '../../formats/json/json.ts';
@@ -109,7 +109,7 @@ it, becomes a dead letter of that channel.`,
         if (wanted === undefined) throw new Failure('mapping', NOT_A_COUNT);
         const occasion = `${arrivalOf(exchange.delivery)}/${executionKey(exchange, origin)}`;
         const contribution = {
-          key: keyring.hash(identityOf(['aggregate', origin.flow, origin.step, key])),
+          key: keyring.hash(identityOf(['aggregate', origin.flow, stepIdentity(origin), key])),
           receipt: keyring.hash(`aggregate/${occasion}`),
           content: { key, value: value(exchange) },
           count: wanted,

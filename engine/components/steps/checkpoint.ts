@@ -1,3 +1,4 @@
+import { stepIdentity } from '../../core/failure.ts';
 import { type Exchange, executionKey } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
@@ -28,7 +29,7 @@ A checkpoint inside another step skips nothing outside that step, and it is foun
 its item, whatever the payload is by then. So put one after an earlier call whose answer could \
 change, too. A second message with the same id, payload and headers counts as the first coming again.
 
-If steps before a checkpoint are added, removed or renamed while a message waits, the message \
+If steps before a checkpoint are added, removed, moved or renamed while a message waits, the message \
 runs them again, unless the checkpoint has a \`name\`. An HTTP request never comes again, so for it \
 a checkpoint serves only the \`retry\` of an enclosing step.`,
   example: `
@@ -40,14 +41,20 @@ a checkpoint serves only the \`retry\` of an enclosing step.`,
 - send: { to: orders }`,
   build({ keep }, { origin, earlier, shared }) {
     const checkpoints = shared(openSavedMessages);
-    // An unnamed checkpoint's number shifts when the flow is edited. Restoring another checkpoint's
-    // state would skip steps that never ran, so the earlier steps are part of its place.
-    const position = UNNAMED.test(origin.step) ? earlier.join() : '';
-    const placeOf = (exchange: Exchange) => `${position}/${executionKey(exchange, origin)}`;
+    // Restoring would skip a step that was added before the checkpoint and never ran. Only a name
+    // asks for that, so the earlier steps are part of an unnamed checkpoint's place.
+    const isNamed = !UNNAMED.test(origin.step);
+    const position = isNamed ? '' : earlier.join();
+    // A checkpoint that was named later must still find what it saved before then.
+    const mayHaveBeenUnnamed = isNamed && stepIdentity(origin) !== origin.step;
+    const placeOf = (exchange: Exchange, at = position) =>
+      `${at}/${executionKey(exchange, origin)}`;
     return {
       each: (exchange) => checkpoints.save(exchange, placeOf(exchange), keep),
       async restore(exchange) {
-        const saved = await checkpoints.find(exchange, placeOf(exchange));
+        let saved = await checkpoints.find(exchange, placeOf(exchange));
+        if (mayHaveBeenUnnamed)
+          saved ??= await checkpoints.find(exchange, placeOf(exchange, earlier.join()));
         if (!saved) return false;
         exchange.payload = saved.payload;
         exchange.headers = saved.headers;

@@ -1,4 +1,4 @@
-import { Failure } from '../../core/failure.ts';
+import { Failure, stepIdentity } from '../../core/failure.ts';
 import { describeType } from '../../core/value.ts';
 import { identityOf } from '../../formats/json/json.ts';
 import { type BranchResult, continueAfter, gather } from '../../kit/branches.ts';
@@ -29,7 +29,8 @@ export default defineStep({
     otherwise: option.steps('Run for a duplicate instead.').default([]),
   }),
   details: `The key is stored as a keyed hash, and only if \`steps\` succeed, so a failure loses \
-nothing. Each \`dedupe\` has keys of its own, by its flow and its \`name\`; flows share them by \
+nothing. Each \`dedupe\` has keys of its own, by its flow and its \
+[identity](../delivery.md#step-identity); flows share them by \
 calling one sub-flow. A key that is null or empty fails the message.
 
 Inside a \`transaction\` the key commits with the work, which is then done exactly once. Elsewhere \
@@ -56,7 +57,7 @@ back with no attempt spent, and an HTTP caller may get 429.`,
     function hashOf(exchange: Exchange): string {
       const value = keyOf(exchange);
       if (value !== null && value !== '') {
-        return keyring.hash(identityOf(['dedupe', flow, step, value]));
+        return keyring.hash(identityOf(['dedupe', flow, stepIdentity(origin), value]));
       }
       const found = value === '' ? 'empty' : describeType(value);
       throw new Failure('mapping', `The key is ${found}, so it cannot tell messages apart.`);

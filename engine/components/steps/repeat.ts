@@ -1,4 +1,4 @@
-import { Failure, toFailure } from '../../core/failure.ts';
+import { Failure, stepIdentity, toFailure } from '../../core/failure.ts';
 import { giveWay, sliceIsOver } from '../../core/time-slice.ts';
 import type { Exchange, Next } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
@@ -41,7 +41,7 @@ export default defineStep({
       }
       // The `await` starts each round on a fresh stack, so that a long loop cannot overflow it.
       await (sliceIsOver() ? giveWay() : undefined);
-      exchange.trail = `${trail}/${origin.step}[${count}]`;
+      exchange.trail = `${trail}/${stepIdentity(origin)}[${count}]`;
       await body(exchange, (output): Promise<void> | void => {
         output.trail = trail;
         return output.returned || isDone(output)

@@ -1,4 +1,5 @@
 import { formatDuration } from '../../core/duration.ts';
+import { stepIdentity } from '../../core/failure.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
 import { continueAfter, gather } from '../../kit/branches.ts';
 import { type Done, type Exchange, end } from '../../kit/exchange.ts';
@@ -64,7 +65,7 @@ const options = option
 type Options = Read<typeof options>;
 
 function keyOf({ bucket, key }: Options, { origin }: StepContext, exchange: Exchange): string {
-  return canonicalJson([bucket ?? [origin.flow, origin.step], key?.(exchange) ?? null]);
+  return canonicalJson([bucket ?? [origin.flow, stepIdentity(origin)], key?.(exchange) ?? null]);
 }
 
 /** Gives the function that deals with a message which is over the limit. */

@@ -7,6 +7,16 @@ export interface RecordedStep {
   /** The step's id in that version, as people see it. */
   readonly id: string;
   readonly type: string;
+  readonly name?: string;
+  /** A hash of its options as written, without its name and the steps inside it. */
+  readonly options: string;
+  /** A hash of its options and of those of all the steps inside it. */
+  readonly content: string;
+  /**
+   * Its identity, with a hash of the identities inside it if those are not the ones of the flow's
+   * first version. It therefore changes when a step is added or removed at any depth.
+   */
+  readonly outline: string;
   /** The identity of the step that it stands in, or null at the top of the flow. */
   readonly parent: string | null;
   /** The label of its list within that step. It is empty at the top of the flow. */
@@ -24,4 +34,15 @@ export interface FlowVersion {
   readonly digest: string;
   /** In the order of `allSteps`. */
   readonly steps: readonly RecordedStep[];
+  /** Whether no process had yet finished starting with it when it was read. */
+  readonly tentative?: boolean;
+}
+
+/** Looks up what a version has recorded of its steps, by their ids. */
+export function identitiesIn({ steps }: FlowVersion) {
+  const byId = new Map(steps.map((step) => [step.id, step]));
+  return {
+    identityOf: (id: string) => byId.get(id)?.identity ?? id,
+    outlineOf: (id: string) => byId.get(id)?.outline ?? id,
+  };
 }

@@ -7,6 +7,7 @@ import instances from './instances.ts';
 import queues from './queues.ts';
 import sessions from './sessions.ts';
 import steps from './steps.ts';
+import versions from './versions.ts';
 
 export const tableSets: readonly TableSet[] = [
   commits,
@@ -17,4 +18,5 @@ export const tableSets: readonly TableSet[] = [
   steps,
   history,
   audit,
+  versions,
 ];

@@ -13,6 +13,7 @@ import { healthRoutes } from '../../runtime/health.ts';
 import { startHousekeeping } from '../../runtime/housekeeping.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
 import { buildRuntime, queuesOf } from '../../runtime/runtime.ts';
+import { firstVersions } from '../../runtime/versions/record.ts';
 import { createKeyring } from '../../storage/keys/keyring.ts';
 import { createClient, type TestClient } from './client.ts';
 import { freshDatabase } from './database.ts';
@@ -56,6 +57,15 @@ export interface Sandbox extends StepState {
   drain(): Promise<void>;
   advance(milliseconds: number): Promise<void>;
   close(): Promise<void>;
+}
+
+const knownVersions = new WeakMap<Graph, EngineServices['versions']>();
+
+/** A test's flows have no past, so their versions are worked out once and are not stored. */
+function versionsOf(graph: Graph): EngineServices['versions'] {
+  const versions = knownVersions.get(graph) ?? firstVersions(graph);
+  knownVersions.set(graph, versions);
+  return versions;
 }
 
 export async function openSandbox(graph: Graph, start: number): Promise<Sandbox> {
@@ -160,7 +170,13 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
     channels: new Map([...graph.channels].map(([name, plan]) => [name, withoutJitter(plan)])),
   };
   await queues.declare(queuesOf(graph));
-  const runtime = await buildRuntime(sandboxed, resources, undefined, instrument);
+  const runtime = await buildRuntime(
+    sandboxed,
+    resources,
+    versionsOf(graph),
+    undefined,
+    instrument,
+  );
   startHousekeeping(runtime.services);
   const routes = [...healthRoutes(resources, runtime.problems), ...runtime.routes];
 

@@ -71,7 +71,8 @@ export function buildHandler(
     const { code, origin, message: error } = failure;
     // Callers' mistakes and outages would flood the log. An outage is logged where it is found.
     const quiet = failure.kind === 'deferred' || (failure.respondWith ?? 500) < 500;
-    log[quiet ? 'debug' : 'error']({ id, flow, ...origin, code, error }, 'A request failed');
+    const place = origin && { flow: origin.flow, step: origin.step, source: origin.source };
+    log[quiet ? 'debug' : 'error']({ id, flow, ...place, code, error }, 'A request failed');
   }
 
   return async (request: Request): Promise<Reply> => {

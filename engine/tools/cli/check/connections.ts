@@ -36,6 +36,7 @@ export async function checkAll(
       adminToken: '',
       print() {},
     },
+    new Map(),
   );
   const findings = await Promise.all(
     plans.map((plan) => checkConnection(plan, () => openConnection(plan, runtime.services))),

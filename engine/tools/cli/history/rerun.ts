@@ -28,7 +28,11 @@ export async function replay(
   const project = { ...graph.project, settings, migrationFolders: [] };
   const engine = await startEngine(
     { ...graph, project },
-    { only: [], print: (text) => void process.stderr.write(`${text}\n`) },
+    {
+      only: [],
+      skipsRecordingVersions: true,
+      print: (text) => void process.stderr.write(`${text}\n`),
+    },
   );
   const { services } = engine;
   const fresh = createMessage(message.payload, message.headers, services.now());
