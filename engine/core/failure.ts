@@ -31,6 +31,9 @@ export const failureCodes = {
   crashed: 'The process died too many times while it held this message.',
   unread: 'The message waited too long in a queue that nothing reads.',
   stopping: 'The engine was stopped before the work was done.',
+  'flow-changed': 'A deploy has changed a durable flow so that an instance cannot go on.',
+  waiting: 'An instance of a durable flow has begun to wait. No flow can catch this.',
+  cancelled: 'An instance of a durable flow was stopped before a step. No flow can catch this.',
   internal: 'Code threw an error of no known kind.',
 } as const;
 
@@ -70,6 +73,11 @@ export interface FailureDetails {
   readonly status?: number;
   /** The status for our own HTTP caller, who is then also shown the failure's text. */
   readonly respondWith?: number;
+  /**
+   * Whether a write may have been done although it failed. If a step that writes does not say, a
+   * failure counts as unanswered when its code is one of `NO_ANSWER`.
+   */
+  readonly unanswered?: boolean;
   readonly origin?: Origin;
   /** What the other side said. It may hold data, so it is only ever kept sealed. */
   readonly response?: FailedResponse;
@@ -93,6 +101,7 @@ export class Failure extends Error implements FailureDetails {
   readonly retryAfter?: number;
   readonly status?: number;
   readonly respondWith?: number;
+  readonly unanswered?: boolean;
   readonly origin?: Origin;
   /** These are private, so that no log or printed error shows them. */
   readonly #response?: FailedResponse;
@@ -111,6 +120,7 @@ export class Failure extends Error implements FailureDetails {
     this.retryAfter = details.retryAfter;
     this.status = details.status;
     this.respondWith = details.respondWith;
+    this.unanswered = details.unanswered;
     this.origin = details.origin;
     this.#response = details.response;
     this.#answer = details.answer;
@@ -129,6 +139,19 @@ export class Failure extends Error implements FailureDetails {
     const { response, answer } = this;
     return new Failure(this.code, message, { ...this, response, answer, ...changes });
   }
+}
+
+const NO_ANSWER: readonly FailureCode[] = [
+  'timeout',
+  'network',
+  'broker',
+  'stopping',
+  'unknown-outcome',
+];
+
+/** `writes` is about the step that sees the failure. One with an origin was judged at that step. */
+export function isUnanswered({ origin, unanswered, code }: Failure, writes: boolean): boolean {
+  return origin ? unanswered === true : writes && (unanswered ?? NO_ANSWER.includes(code));
 }
 
 export function toFailure(error: unknown): Failure {

@@ -27,14 +27,23 @@ export interface StepRecord {
   /** Milliseconds after the start of the run. */
   readonly after: number;
   readonly milliseconds: number;
-  /** `stopped`: the message ended here. `undone`: its transaction was rolled back. */
-  readonly outcome: 'done' | 'skipped' | 'stopped' | 'failed' | 'undone';
+  /**
+   * `stopped`: the message ended here. `undone`: its transaction was rolled back. `waiting` and
+   * `cancelled`: a durable instance began to wait here, or was cancelled here.
+   */
+  readonly outcome: 'done' | 'skipped' | 'stopped' | 'failed' | 'undone' | 'waiting' | 'cancelled';
   /** The id of the part, if it is not the message itself. */
   readonly part?: string;
   readonly branch?: string;
   calls?: CallRecord[];
   error?: { readonly code: string; readonly message: string };
 }
+
+/**
+ * A durable flow's message has one run in which it has `started` an instance, or was dropped as a
+ * `duplicate`. Each stretch of the instance's work is a further run.
+ */
+export type InstanceOutcome = 'started' | 'duplicate' | 'waiting' | 'undone' | 'cancelled';
 
 /** One delivery of one message from a source. It holds none of the message's data. */
 export interface RunRecord {
@@ -45,7 +54,7 @@ export interface RunRecord {
   readonly at: number;
   readonly milliseconds: number;
   /** The message comes again after `retry`, which spends an attempt, and after `deferred`. */
-  readonly outcome: 'done' | 'retry' | 'deferred' | 'dead' | 'failed';
+  readonly outcome: 'done' | 'retry' | 'deferred' | 'dead' | 'failed' | InstanceOutcome;
   readonly steps: readonly StepRecord[];
   /** How many steps ran after the limit on recorded steps was reached. */
   readonly omitted: number;

@@ -72,7 +72,9 @@ function problemOf(plan: StepPlan, { hindrance, undoing }: Surroundings) {
     return {
       message: `A \`${type}\` like this one runs as one step, so \`${needsPlace}\` cannot work inside it.`,
       remedy:
-        needsPlace === 'undo' ? `Put the \`undo\` beside \`${type}\`.` : `Move it before or after \`${type}\`.`,
+        needsPlace === 'undo'
+          ? `Put the \`undo\` beside \`${type}\`.`
+          : `Move it before or after \`${type}\`.`,
     };
   }
   if (hindrance) return undefined;
@@ -115,7 +117,8 @@ function checkSignal(link: Extract<PlacedLink, { kind: 'signals' }>, context: Ch
   const events = target.links.flatMap((each) => (each.kind === 'waits' ? [each.event] : []));
   if (link.event === undefined || events.includes(link.event) || events.includes(undefined)) return;
   const known = [...new Set(events as string[])];
-  const otherwise = known.length > 0 ? `It waits for ${quoted(known)}.` : 'Add a `wait` for it there.';
+  const otherwise =
+    known.length > 0 ? `It waits for ${quoted(known)}.` : 'Add a `wait` for it there.';
   refuse(
     `\`${link.flow}\` never waits for \`${link.event}\`, so this signal would never be taken.`,
     suggest(link.event, known, otherwise),

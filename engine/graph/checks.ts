@@ -1,5 +1,6 @@
 import { checkCalls } from './check-calls.ts';
 import type { CheckInput } from './check-context.ts';
+import { checkDurable } from './check-durable.ts';
 import { checkReaders, checkReferences } from './check-names.ts';
 import { checkCycles, checkParameters, checkPlacement, checkReachability } from './check-paths.ts';
 import { checkRoutes } from './check-routes.ts';
@@ -24,6 +25,7 @@ export function checkGraph(input: CheckInput): void {
   checkRoutes(context);
   checkCycles(context);
   checkPlacement(context);
+  checkDurable(context);
   checkParameters(context);
   checkTransactions(context);
   checkReachability(context);

@@ -10,6 +10,7 @@ import type { Link, NamedConnection } from '../language/options/reader.ts';
 import type { Project } from '../language/project/project.ts';
 import type { Diagnostic } from '../language/yaml/diagnostic.ts';
 import type { Position } from '../language/yaml/node.ts';
+import type { DurablePlan } from './durable.ts';
 
 /** A link, with the place in its flow where it was recorded. */
 export type PlacedLink = Link & {
@@ -36,7 +37,7 @@ export interface FlowPlan {
   /** The variables that a caller must give. Absent if there are none, or they cannot be read. */
   readonly params?: readonly string[];
   /** This is set only if the flow is durable. */
-  readonly durable?: object;
+  readonly durable?: DurablePlan;
   readonly history?: HistoryLevel;
   /** The most history that the flow's project allows. */
   readonly maxHistory?: HistoryLevel;

@@ -20,6 +20,7 @@ export function wholeEffect(plan: StepPlan, flow: FlowPlan, topology: FlowTopolo
   if (plan.effect === 'database' && !sendsInProcess) return 'database';
   const inner = innerSteps(plan, flow, topology).map(({ effect }) => effect);
   // Work on the database that is part of a larger step commits by itself, like any other write.
-  if (plan.effect === 'write' || inner.includes('write') || inner.includes('database')) return 'write';
+  if (plan.effect === 'write' || inner.includes('write') || inner.includes('database'))
+    return 'write';
   return plan.effect === 'read' || inner.includes('read') ? 'read' : 'none';
 }

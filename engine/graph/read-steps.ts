@@ -2,18 +2,20 @@ import { memoize } from '../core/memoize.ts';
 import * as option from '../kit/options.ts';
 import type { StepDeclaration, StepList, StepPlan } from '../kit/step.ts';
 import { withMoments } from '../language/expression/moment.ts';
-import { isDurable } from './durable.ts';
 import { without } from '../language/options/collections.ts';
 import { correctKeys } from '../language/options/keys.ts';
 import { attempt, expectKind, type Reader, Refused, readAll } from '../language/options/reader.ts';
 import type { VariableUses } from '../language/options/variables.ts';
 import { didYouMean } from '../language/yaml/advice.ts';
 import { child, isEmpty, type MapNode, type Node, textOf } from '../language/yaml/node.ts';
+import { isDurable } from './durable.ts';
 import { readTrackingPayload } from './payload-shape.ts';
 
 export const stepKeys = option.object('Keys that can stand beside any step.', {
   name: option
-    .text('Names the step in dead letters, metrics and history, and settles its [identity](../delivery.md#step-identity).')
+    .text(
+      'Names the step in dead letters, metrics and history, and settles its [identity](../delivery.md#step-identity).',
+    )
     .optional(),
   when: option.condition('The step is skipped for a message unless this holds.').optional(),
   retry: option
@@ -163,7 +165,11 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
     const { payload } = reader.known;
     try {
       const undo = reader.variables.step(() => undoKey.undo.read(written, reader)) ?? [];
-      return { ...plan, undo, lists: [...plan.lists, { label: 'undo', inside: 'copy', steps: undo }] };
+      return {
+        ...plan,
+        undo,
+        lists: [...plan.lists, { label: 'undo', inside: 'copy', steps: undo }],
+      };
     } finally {
       reader.known.payload = payload;
     }
@@ -241,6 +247,9 @@ export function stepReader(declarations: ReadonlyMap<string, StepDeclaration>) {
 
   return (node: Node, reader: Reader): StepPlan[] =>
     readAll(expectKind('list', node, reader).items, (item) =>
-      withUndo(reader.variables.step((uses) => readStep(item, reader, uses)), reader),
+      withUndo(
+        reader.variables.step((uses) => readStep(item, reader, uses)),
+        reader,
+      ),
     );
 }

@@ -50,12 +50,14 @@ async function spreadMany<Item>(
   const running = new Share(inFlight.parts);
   running.resize(concurrency);
   let failed = 0;
+  let unanswered = false;
   let worst: { failure: Failure; index: number } | undefined;
   const finish = () => running.release();
 
   function fail(error: unknown, index: number): void {
     const failure = toFailure(error);
     failed++;
+    unanswered ||= failure.unanswered === true;
     if (!worst || outranks(failure, worst.failure)) worst = { failure, index };
     finish();
   }
@@ -83,7 +85,7 @@ async function spreadMany<Item>(
   if (!worst) return;
   const { failure, index } = worst;
   const tally = `(Part ${index + 1} of ${items.length}; ${failed} failed.)`;
-  throw failure.with({}, `${failure.message} ${tally}`);
+  throw failure.with(unanswered ? { unanswered } : {}, `${failure.message} ${tally}`);
 }
 
 /** What came out of some steps. After a split there can be both outputs and a failure. */

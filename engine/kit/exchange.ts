@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
 import { type Failure, type Origin, stepIdentity } from '../core/failure.ts';
-import type { CallRecord } from '../core/history.ts';
+import type { CallRecord, RunRecord } from '../core/history.ts';
 import { deriveId, type Message } from '../core/message.ts';
 import type { Value, ValueMap } from '../core/value.ts';
 import { canonicalJson } from '../formats/json/json.ts';
 import type { Scope } from '../language/expression/expression.ts';
+import type { Moment } from '../language/expression/moment.ts';
 import type { Reply } from '../network/http-server/route.ts';
 import type { Transaction } from '../storage/database/contract/database.ts';
 
@@ -21,6 +22,10 @@ export interface Delivery {
   readonly durable: boolean;
   /** The request's body, where the source leaves it to be read as a stream. */
   readonly stream?: AsyncIterable<Uint8Array>;
+  /** What `arrivalOf` gave when the message came. A durable instance keeps that, not the message. */
+  readonly arrival?: string;
+  /** How the run ended, where a durable flow knows more than that it did or did not fail. */
+  outcome?: RunRecord['outcome'];
   /** This is sent to the HTTP caller once the whole flow has succeeded. */
   reply?: Reply;
   /** These are called once the whole flow has succeeded. They must not throw. */
@@ -59,7 +64,18 @@ export interface Exchange extends Scope, Message {
   traceparent: string | undefined;
   /** This is set while the message's history is being recorded. */
   recording: Recording | undefined;
+  /** The branches that it is in, outermost first. Only those with a checkpoint inside are listed. */
+  branches?: readonly TakenBranch[];
+  /** This is set in a durable flow, whose runtime alone knows what else it holds. */
+  progress?: { readonly moment: Moment | undefined };
   readonly delivery: Delivery;
+}
+
+/** A branch that a message has taken. A checkpoint inside it stores this too. */
+export interface TakenBranch {
+  /** Names the message's visit to the step that chose the branch. */
+  readonly place: string;
+  readonly choice: Value;
 }
 
 /** Work that may have finished already. Most steps need no promise, and make none. */
@@ -93,6 +109,8 @@ export function fork(exchange: Exchange, id = exchange.id): Exchange {
     delivery: exchange.delivery,
     items: exchange.items,
     position: exchange.position,
+    branches: exchange.branches,
+    progress: exchange.progress,
   };
 }
 
@@ -120,7 +138,7 @@ const arrivals = new WeakMap<Delivery, string>();
  * has the same one.
  */
 export function arrivalOf(delivery: Delivery): string {
-  const known = arrivals.get(delivery);
+  const known = delivery.arrival ?? arrivals.get(delivery);
   if (known) return known;
   const { id, payload, headers } = delivery.message;
   const text = canonicalJson([delivery.flow, id, delivery.durable ? [payload, headers] : null]);

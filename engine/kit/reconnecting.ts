@@ -33,7 +33,10 @@ export class Reconnecting<Open extends ClientSession> extends OutageMonitor {
     } catch (error) {
       const cause = `The connection \`${this.#connection}\` is not available: ${describeError(error)}`;
       if (this.available) this.#reportOutage(cause);
-      throw new Failure('broker', cause.replace(/\.?$/, '.'), { kind: 'deferred' });
+      throw new Failure('broker', cause.replace(/\.?$/, '.'), {
+        kind: 'deferred',
+        unanswered: false,
+      });
     }
   }
 

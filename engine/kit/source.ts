@@ -137,5 +137,7 @@ export function startExchange(flow: string, message: Message, arrival: Arrival =
     delivery,
     items: undefined,
     position: undefined,
+    branches: undefined,
+    progress: undefined,
   };
 }

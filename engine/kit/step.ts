@@ -50,6 +50,8 @@ export type Behaviour = {
  */
 export type Effect = 'none' | 'read' | 'write' | 'database' | 'steps' | 'wait';
 
+export const writes = (effect: Effect) => effect === 'write' || effect === 'database';
+
 /**
  * One of a step's alternatives. A message that has taken it stays in it when it comes again, unless
  * `holds` is false.
@@ -58,7 +60,7 @@ export type Branch = (exchange: Exchange, next: Next, holds?: boolean) => Done;
 
 export interface StepContext extends Services {
   readonly origin: Origin;
-  /** The ids of the steps before this one in its list. */
+  /** A text for each step before this one in its list, which changes if that is another step. */
   readonly earlier: readonly string[];
   /** Waits for the limits that stand directly before this step, ahead of a further call. */
   pace(exchange: Exchange): Promise<void>;

@@ -2,25 +2,30 @@ import { setMaxListeners } from 'node:events';
 import { describeError } from '../core/failure.ts';
 import { inFlight } from '../core/in-flight.ts';
 import { memoize } from '../core/memoize.ts';
+import { Meter } from '../core/meters.ts';
 import { repeat } from '../core/repeat.ts';
 import { endpointPaths } from '../graph/endpoint-route.ts';
-import type { ConnectionPlan, Graph } from '../graph/graph.ts';
+import type { ConnectionPlan, FlowPlan, Graph } from '../graph/graph.ts';
+import { innerSteps } from '../graph/inner-steps.ts';
 import { topologyOf } from '../graph/topology.ts';
 import type { Opened } from '../kit/connection.ts';
 import type { Done, Handler } from '../kit/exchange.ts';
 import type { QueuePlan } from '../kit/queue.ts';
 import type { Resources, Services } from '../kit/services.ts';
 import type { Source, SourceContext } from '../kit/source.ts';
+import { allSteps, type StepPlan } from '../kit/step.ts';
 import type { Served } from '../network/http-server/route.ts';
 import { complaint } from '../storage/database/complaint.ts';
 import { Activity } from './activity.ts';
 import { buildSender } from './channels.ts';
 import { checkConnection } from './check.ts';
 import { connectionsInUse, needsOf, openConnection } from './connections.ts';
-import { buildDeliver } from './deliver.ts';
+import { buildDurableFlow, instanceQueueOf } from './durable/flow.ts';
 import { keepsHistory, levelOf, recorderOf } from './history/recorder.ts';
-import { buildSequence } from './sequence.ts';
-import { instrumented } from './step-execution.ts';
+import { buildDeliver } from './steps/deliver.ts';
+import { buildSequence } from './steps/sequence.ts';
+import type { OwningFlow } from './steps/stage.ts';
+import { instrumented } from './steps/step-execution.ts';
 import { type FlowVersion, identitiesIn } from './versions/version.ts';
 
 /** What the engine's own tools see, which is more than a component is given. */
@@ -56,8 +61,15 @@ export interface Runtime {
   problems(): string[];
 }
 
+const isCheckpoint = ({ type }: StepPlan) => type === 'checkpoint';
+
+const channelsOf = ({ channels }: Graph) =>
+  [...channels.values()].filter((channel) => channel.type === 'queue');
+
+/** Lists the queue channels, and the queue that each durable flow has for its instances. */
 export function queuesOf(graph: Graph): QueuePlan[] {
-  return [...graph.channels.values()].filter((channel) => channel.type === 'queue');
+  const durable = [...graph.flows.values()].filter((flow) => flow.durable);
+  return [...channelsOf(graph), ...durable.flatMap((flow) => instanceQueueOf(flow, graph))];
 }
 
 /**
@@ -84,19 +96,44 @@ export async function buildRuntime(
 
   const { history: fallback = 'off' } = graph.project.settings;
   const isRecorded = keepsHistory(graph, fallback);
+  const hasCheckpoints = [...graph.flows.values()].some(({ steps }) =>
+    allSteps(steps).some(isCheckpoint),
+  );
+  function ownerOf(flow: FlowPlan): OwningFlow {
+    return {
+      name: flow.name,
+      history: isRecorded ? levelOf(flow, 'payloads') : undefined,
+      ...identitiesIn(named(versions, flow.name)),
+      leadsToCheckpoint: (plan) =>
+        hasCheckpoints && innerSteps(plan, flow, topology).some(isCheckpoint),
+    };
+  }
+  const durableFlowOf = memoize((flow: FlowPlan) =>
+    buildDurableFlow(
+      flow,
+      { graph, topology, owner: ownerOf(flow), version: named(versions, flow.name) },
+      services,
+    ),
+  );
+  // All that a message does in a durable flow is to start an instance.
   const stepsOf = memoize((name: string): Handler => {
     const flow = named(graph.flows, name);
-    const history = isRecorded ? levelOf(flow, 'payloads') : undefined;
-    const identities = identitiesIn(named(versions, name));
-    return buildSequence(flow.steps, { name, history, ...identities }, services);
+    return flow.durable
+      ? durableFlowOf(flow).start
+      : buildSequence(flow.steps, ownerOf(flow), services);
   });
-  const deliverTo = (name: string) =>
-    buildDeliver(
+  function deliverTo(name: string): SourceContext['deliver'] {
+    const flow = named(graph.flows, name);
+    // A durable flow's own meter measures the work of its instances.
+    const meter = flow.durable ? new Meter() : meters.flow(name);
+    const { tracer } = resources;
+    return buildDeliver(
       name,
       stepsOf(name),
-      resources,
-      recorderOf(named(graph.flows, name), fallback, services),
+      { meter, tracer },
+      recorderOf(flow, fallback, services),
     );
+  }
   const spare = memoize((plan: ConnectionPlan) => openConnection(plan, services));
   const check = (plan: ConnectionPlan) =>
     checkConnection(plan, () => opened.get(plan.name) ?? spare(plan));
@@ -110,7 +147,7 @@ export async function buildRuntime(
     connection: <Client>({ name }: { name: string }) => named(opened, name).client as Client,
     checkConnections: (provider) =>
       Promise.all((graph.providers.get(provider)?.connections ?? []).map(check)),
-    queues: new Map(queuesOf(graph).map((queue) => [queue.name, queue])),
+    queues: new Map(channelsOf(graph).map((queue) => [queue.name, queue])),
     providers: graph.providers,
     endpointPath: endpointPaths(graph),
     flow: memoize((name) => instrumented(stepsOf(name), { meter: meters.flow(name) })),
@@ -134,6 +171,7 @@ export async function buildRuntime(
       const deliver = deliverTo(name);
       const needs = needsOf(flow, topology, opened, resources.database);
       sources.push(source.build({ flowName: name, needs, deliver, ...services }));
+      if (flow.durable) sources.push(durableFlowOf(flow).source(needs));
     }
   } catch (error) {
     void runAll(releases);

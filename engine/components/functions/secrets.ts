@@ -67,7 +67,8 @@ export const secretFunctions: readonly FunctionDeclaration[] = [
   },
   {
     signature: 'uuid(): string',
-    description: 'A random UUID. Outside a durable flow it differs on each attempt, where `id` does not.',
+    description:
+      'A random UUID. Outside a durable flow it differs on each attempt, where `id` does not.',
     example: 'size(uuid()) == 36',
     build: () => drawUuid,
   },

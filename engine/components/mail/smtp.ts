@@ -38,7 +38,7 @@ function failureOf(error: unknown, handedOver: boolean): Failure {
       return unknownOutcome(code === 'ETIMEDOUT' ? 'did not answer in time' : 'gave no answer');
     }
     const message = `The mail server cannot be reached: ${failures.describeError(error)}.`;
-    return new Failure('network', message, { kind: 'transient' });
+    return new Failure('network', message, { kind: 'transient', unanswered: false });
   }
   // A refused login or connection is the operator's to mend, so the message is retried.
   const aboutMail =

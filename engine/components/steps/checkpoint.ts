@@ -25,7 +25,11 @@ attempt call again, with the same \`idempotencyKey\`. After the last checkpoint,
 until the message is acknowledged. At the end of a \`transaction\` there is no window, since the \
 checkpoint commits with the work.
 
-A checkpoint inside another step skips nothing outside that step, and it is found by its place and \
+A checkpoint inside a branch of \`if\` or \`route\`, or inside a \`catch\`, holds the message in that \
+branch: the choice is not made again, and the \`steps\` of the \`try\` are not tried again. Only \
+\`route\` with \`every\` asks its conditions anew, since its branches exclude no other.
+
+A checkpoint inside another step skips nothing before that step, and it is found by its place and \
 its item, whatever the payload is by then. So put one after an earlier call whose answer could \
 change, too. A second message with the same id, payload and headers counts as the first coming again.
 

@@ -47,7 +47,12 @@ export default defineStep({
           as(piece, items[index] as Value);
           return [piece, body] as const;
         }
-        const results = await place.run({ count: items.length, concurrency, collect: Boolean(into), open });
+        const results = await place.run({
+          count: items.length,
+          concurrency,
+          collect: Boolean(into),
+          open,
+        });
         into?.(exchange, [...results.values()]);
         return next(exchange);
       },

@@ -1,3 +1,4 @@
+import { toFailure } from '../../core/failure.ts';
 import { defineStep } from '../../kit/step.ts';
 import { callerOf } from './http/caller.ts';
 import { paged } from './http/paged.ts';
@@ -68,7 +69,12 @@ a list is a list of one, and \`more\` reads \`true\`, \`false\`, \`1\` and \`0\`
     return {
       async each(exchange) {
         const { status, headers, body } = await call(exchange);
-        read.into?.(exchange, { status, headers, body });
+        try {
+          read.into?.(exchange, { status, headers, body });
+        } catch (error) {
+          // The call has been made, so a durable flow must not take this step for one that was not.
+          throw toFailure(error).with({ unanswered: true });
+        }
       },
     };
   },

@@ -9,8 +9,6 @@ import audit from './audit.ts';
 import cache from './cache.ts';
 import call from './call.ts';
 import cancel from './cancel.ts';
-import signal from './signal.ts';
-import wait from './wait.ts';
 import checkpoint from './checkpoint.ts';
 import choose from './choose.ts';
 import collect from './collect.ts';
@@ -40,6 +38,7 @@ import route from './route.ts';
 import send from './send.ts';
 import signIn from './sign-in.ts';
 import signOut from './sign-out.ts';
+import signal from './signal.ts';
 import split from './split.ts';
 import sql from './sql.ts';
 import state from './state.ts';
@@ -49,6 +48,7 @@ import transaction from './transaction.ts';
 import transform from './transform.ts';
 import attempt from './try.ts';
 import validate from './validate.ts';
+import wait from './wait.ts';
 
 export const builtInSteps: readonly StepDeclaration[] = [
   aggregate,

@@ -35,10 +35,17 @@ export default defineStep({
       async durable(exchange, next, place) {
         const names = place.noted(() => [...bodies.keys()]);
         const { length: count } = names;
-        const open = (index: number) => [fork(exchange), bodies.get(names[index] as string) as Handler] as const;
-        const payloads = await place.run({ count, concurrency: count, collect: Boolean(into), open });
+        const open = (index: number) =>
+          [fork(exchange), bodies.get(names[index] as string) as Handler] as const;
+        const payloads = await place.run({
+          count,
+          concurrency: count,
+          collect: Boolean(into),
+          open,
+        });
         const results = noResults();
-        for (const [index, payload] of payloads) setMember(results, names[index] as string, payload);
+        for (const [index, payload] of payloads)
+          setMember(results, names[index] as string, payload);
         into?.(exchange, results);
         return next(exchange);
       },

@@ -2,6 +2,7 @@ import { Failure, stepIdentity, toFailure } from '../../core/failure.ts';
 import { giveWay, sliceIsOver } from '../../core/time-slice.ts';
 import type { Exchange, Next } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
+import type { Place } from '../../kit/place.ts';
 import { defineStep } from '../../kit/step.ts';
 
 export default defineStep({
@@ -34,22 +35,39 @@ export default defineStep({
       }
     }
 
-    async function round(count: number, exchange: Exchange, trail: string, next: Next) {
+    async function round(
+      count: number,
+      exchange: Exchange,
+      trail: string,
+      next: Next,
+      place?: Place,
+    ) {
       if (count > maxRounds) {
         const text = `\`until\` was still false after ${maxRounds} rounds.`;
         throw new Failure('too-large', text, { origin });
       }
       // The `await` starts each round on a fresh stack, so that a long loop cannot overflow it.
       await (sliceIsOver() ? giveWay() : undefined);
+      place?.note(count);
       exchange.trail = `${trail}/${stepIdentity(origin)}[${count}]`;
       await body(exchange, (output): Promise<void> | void => {
         output.trail = trail;
         return output.returned || isDone(output)
           ? next(output)
-          : round(count + 1, output, trail, next);
+          : round(count + 1, output, trail, next, place);
       });
     }
 
-    return { route: (exchange, next) => round(1, exchange, exchange.trail, next) };
+    return {
+      route: (exchange, next) => round(1, exchange, exchange.trail, next),
+      durable: (exchange, next, place) =>
+        round(
+          place.noted(() => 1),
+          exchange,
+          exchange.trail,
+          next,
+          place,
+        ),
+    };
   },
 });

@@ -76,8 +76,14 @@ function byFirstMatch({ first = [] }: RouteOptions, { branch }: StepContext): Ch
   return (exchange) => branches.find(({ when }) => when(exchange))?.run;
 }
 
-function toEveryMatch({ every = [] }: RouteOptions, context: StepContext, unmatched: Handler): Behaviour {
-  const branches = every.map(({ steps }, index) => named(`branch ${index + 1}`, context.sequence(steps)));
+function toEveryMatch(
+  { every = [] }: RouteOptions,
+  context: StepContext,
+  unmatched: Handler,
+): Behaviour {
+  const branches = every.map(({ steps }, index) =>
+    named(`branch ${index + 1}`, context.sequence(steps)),
+  );
   const matches = (exchange: Exchange) =>
     every.flatMap(({ when }, index) => (when(exchange) ? index : []));
   const stepsOf = (index: number | undefined) => branches[index as number] as Handler;

@@ -34,7 +34,11 @@ export default defineStep({
     const send = senderOf(read, context);
     return {
       each: (exchange) =>
-        send(exchange, read.event.nameFor(exchange), sealValue(read.value(exchange), context.keyring)),
+        send(
+          exchange,
+          read.event.nameFor(exchange),
+          sealValue(read.value(exchange), context.keyring),
+        ),
     };
   },
 });

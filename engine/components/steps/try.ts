@@ -62,7 +62,10 @@ export default defineStep({
         exchange.delivery.reply = reply;
         // If some parts of a split got through, a retry must pass `steps` again to have them too.
         const holds = tried.outputs.length === 0;
-        const { outputs, failure } = await gather((copy, done) => recover(copy, done, holds), failed);
+        const { outputs, failure } = await gather(
+          (copy, done) => recover(copy, done, holds),
+          failed,
+        );
         for (const output of outputs) output.error = exchange.error;
         return continueAfter({ outputs: [...tried.outputs, ...outputs], failure }, next);
       },

@@ -8,10 +8,18 @@ import { event } from './instances/event.ts';
 const options = option
   .object('In a durable flow, waits for a signal or for a time.', {
     event: option.oneOrMore(event('Waits for the first `signal` of these events.')).optional(),
-    timeout: computedDuration('timeout', 'The duration after which it gives up on the `event`.').optional(),
+    timeout: computedDuration(
+      'timeout',
+      'The duration after which it gives up on the `event`.',
+    ).optional(),
     for: computedDuration('for', 'The duration to wait, with no `event`.').optional(),
-    until: computedTime('until', 'The time until which it waits, with or without an `event`.').optional(),
-    into: option.target('Takes the signal as `{event, value}`, or null if none came in time.').optional(),
+    until: computedTime(
+      'until',
+      'The time until which it waits, with or without an `event`.',
+    ).optional(),
+    into: option
+      .target('Takes the signal as `{event, value}`, or null if none came in time.')
+      .optional(),
   })
   .refine((read, place) => {
     option.exclude('for', ['event', 'timeout', 'until', 'into'], place);
@@ -23,7 +31,8 @@ const options = option
         remedy: 'Add `event`. To wait for a time alone, write `for` or `until` and no other key.',
       });
     }
-    for (const { fixed, at } of read.event ?? []) place.reader.link({ kind: 'waits', event: fixed }, at);
+    for (const { fixed, at } of read.event ?? [])
+      place.reader.link({ kind: 'waits', event: fixed }, at);
     return read;
   });
 

@@ -32,7 +32,7 @@ export function drawUuid(): string {
   return hex.replace(/^(.{8})(.{4})(.{3})(.{3})(.{12}).*/, `$1-$2-4$3-${variant}$4-$5`);
 }
 
-/** Makes the expressions of one step heed the `moment` of their scope. Only durable flows pay for that. */
+/** Makes the expressions of one step heed the moment of their message. Only durable flows pay for that. */
 export function withMoments(language: Language): Language {
   const seen = new Map<string, number>();
   function heeding<T>(source: string, evaluate: Expression<T>): Expression<T> {
@@ -40,7 +40,7 @@ export function withMoments(language: Language): Language {
     seen.set(source, count);
     const label = `${count}/${source}`;
     return (scope) => {
-      const { moment } = scope as Scope & { readonly moment?: Moment };
+      const moment = (scope as Scope & { progress?: { moment?: Moment } }).progress?.moment;
       current = moment && { moment, label, draws: 0 };
       try {
         return evaluate(scope);

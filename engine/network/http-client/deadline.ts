@@ -7,12 +7,19 @@ import { stopping } from '../../core/stopping.ts';
 /** These codes mean that the request itself is at fault, so a retry cannot help. */
 const UNSENDABLE = ['UND_ERR_INVALID_ARG', 'UND_ERR_NOT_SUPPORTED'];
 
+/** These codes mean that no connection was made, so nothing of the request was sent. */
+const UNCONNECTED =
+  /^(?:ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$|CERT|^UNABLE_TO_VERIFY/;
+
 /** Quotes only the error's code, because a library's own text may hold the URL. */
 function networkFailure(error: unknown): Failure {
-  const { code, name } = error as NodeJS.ErrnoException;
-  return code && UNSENDABLE.includes(code)
-    ? new Failure('unsupported', `The request cannot be sent as written (${code}).`)
-    : new Failure('network', `The connection failed (${code ?? name}).`, { kind: 'transient' });
+  const { code, name, syscall } = error as NodeJS.ErrnoException;
+  if (code && UNSENDABLE.includes(code)) {
+    return new Failure('unsupported', `The request cannot be sent as written (${code}).`);
+  }
+  const unanswered = syscall !== 'connect' && !UNCONNECTED.test(code ?? '');
+  const text = `The connection failed (${code ?? name}).`;
+  return new Failure('network', text, { kind: 'transient', unanswered });
 }
 
 /** The abort signal of one call. undici accepts an emitter, which is cheaper than `AbortSignal`. */
@@ -60,7 +67,7 @@ export async function withDeadline<T>(
   stop: AbortSignal,
   call: (deadline: Deadline) => Promise<T>,
 ): Promise<T> {
-  if (stop.aborted) throw stopping();
+  if (stop.aborted) throw stopping().with({ unanswered: false });
   const deadline = new Deadline();
   const timer = setTimeout(() => {
     const text = `There was no complete answer within ${formatDuration(timeout)}.`;

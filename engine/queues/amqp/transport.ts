@@ -3,6 +3,7 @@ import type { Keyring } from '../../core/keyring.ts';
 import type { Logger } from '../../core/logger.ts';
 import { within } from '../../core/within.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
+import { crashGuardOf } from '../attempts/crash-guard.ts';
 import type { Consumer, Envelope, Queue, Transport } from '../contract/transport.ts';
 import { letterStore } from '../dead-letters/from-broker.ts';
 import { databaseDeadLetters } from '../dead-letters/table.ts';
@@ -11,10 +12,9 @@ import { openRegistry } from '../delivery/registry.ts';
 import { RELAY_CONCURRENCY, relay, untilRelayed } from '../outbox/relay.ts';
 import { joinPack, membersIn } from '../packs/format.ts';
 import { createPacker } from '../packs/packer.ts';
-import { crashGuardOf } from '../attempts/crash-guard.ts';
 import { guardedRows } from '../rows/guarded.ts';
-import { readState } from '../rows/statements.ts';
 import { retriesOf } from '../rows/retries.ts';
+import { readState } from '../rows/statements.ts';
 import { openRowStore } from '../rows/store.ts';
 import { parseAddress } from './client/address.ts';
 import { openBrokerConnection } from './client/connection.ts';
@@ -222,7 +222,8 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     },
     async tidy() {
       if (broker.problem) return;
-      for (const { topology } of onBroker(await queues.known())) await delays.retire(topology.queue);
+      for (const { topology } of onBroker(await queues.known()))
+        await delays.retire(topology.queue);
     },
     deadLetters: databaseDeadLetters(database, {
       named: queues.named,

@@ -27,7 +27,11 @@ export function openDatabaseTransport(database: Database, log: Logger): Transpor
     place: rows.place,
     postpone: rows.postpone,
     consume: (name, options) =>
-      rows.consume(name, options.concurrency, guardedRows(guard, () => queues.named(name), options)),
+      rows.consume(
+        name,
+        options.concurrency,
+        guardedRows(guard, () => queues.named(name), options),
+      ),
     state: (name) => readState(database, name),
     parkUnread: (name, life) => parkUnreadRows(database, name, life),
     deadLetters: databaseDeadLetters(database, {

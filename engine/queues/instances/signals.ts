@@ -76,7 +76,14 @@ const findInstances = forAll<'key', { key: string; open: string | null; known: n
 );
 
 const insertSignals = forAll(
-  { key: 'text', instance: 'text', event: 'text', sent_at: 'float8', expires_at: 'float8', body: 'bytea' },
+  {
+    key: 'text',
+    instance: 'text',
+    event: 'text',
+    sent_at: 'float8',
+    expires_at: 'float8',
+    body: 'bytea',
+  },
   (given) => `
     insert into engine_signals (key, instance, event, sent_at, expires_at, body)
     select * from ${given}`,

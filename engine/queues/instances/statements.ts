@@ -28,7 +28,13 @@ type Changing = Pick<InstanceRow, keyof typeof changing>;
 type ValueChange = Omit<StateChange, 'body'> & { readonly id: string };
 export type NewInstance = Changing & ValueChange & Pick<InstanceRow, 'flow' | 'key' | 'message_id'>;
 
-const starting = { id: 'text', flow: 'text', key: 'text', message_id: 'text', ...changing } as const;
+const starting = {
+  id: 'text',
+  flow: 'text',
+  key: 'text',
+  message_id: 'text',
+  ...changing,
+} as const;
 const insertRows = forAll<keyof typeof starting, Pick<InstanceRow, 'revision'>>(
   starting,
   (given) => `
@@ -44,7 +50,8 @@ const insertValues = forAll(
 
 const deleteValues = forAll(
   { instance: 'text', number: 'int' },
-  (given) => `delete from engine_instance_values where (instance, number) in (select * from ${given})`,
+  (given) =>
+    `delete from engine_instance_values where (instance, number) in (select * from ${given})`,
 );
 
 async function changeValues(transaction: Transaction, changes: readonly ValueChange[]) {
@@ -88,6 +95,7 @@ export const readOpenInstances = forAll<'key' | 'now', OpenInstance>(
     from ${given} join engine_instances i on i.key = given.key and i.open = 1`,
 );
 
+/** If `body` is null and the instance does not end, the stored one stays. */
 export interface InstanceChange extends Changing, ValueChange {
   readonly key: string;
   readonly now: number;
@@ -114,11 +122,16 @@ const saving = {
   ...changing,
 } as const;
 const updateRows = forAll<keyof typeof saving, Pick<InstanceRow, 'revision'>>(saving, (given) => {
-  const columns = ['wake_up', 'expires_at', ...Object.keys(changing)];
+  const columns = [
+    'wake_up',
+    'expires_at',
+    ...Object.keys(changing).filter((column) => column !== 'body'),
+  ];
   return `
     update engine_instances
     set ${columns.map((column) => `${column} = given.${column}`).join(', ')},
-      open = case when given.expires_at is null then 1 end
+      open = case when given.expires_at is null then 1 end,
+      body = case when given.expires_at is null then coalesce(given.body, engine_instances.body) end
     from ${given}
     where engine_instances.id = given.id and engine_instances.revision = given.expected
       and (
@@ -136,7 +149,8 @@ const deleteSignals = forAll(
 
 const deleteSignalsOfKeys = forAll<'key', { key: string; event: string }>(
   { key: 'text' },
-  (given) => `delete from engine_signals where key in (select * from ${given}) returning key, event`,
+  (given) =>
+    `delete from engine_signals where key in (select * from ${given}) returning key, event`,
 );
 
 const deleteCancellations = forAll(

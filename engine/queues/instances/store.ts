@@ -41,7 +41,11 @@ export interface InstanceStore {
   save(change: Save, transaction?: Transaction): Promise<number | 'refused'>;
 }
 
-export function openInstances({ database, transport, databaseNow }: InstanceContext): InstanceStore {
+export function openInstances({
+  database,
+  transport,
+  databaseNow,
+}: InstanceContext): InstanceStore {
   const start = joinedWrites(database, async (transaction, rows: NewInstance[]) => {
     const inserted = await insertInstances(transaction, rows);
     await Promise.all(
@@ -81,11 +85,15 @@ export function openInstances({ database, transport, databaseNow }: InstanceCont
     const written = [...made.keys()];
     await deleteLetters(
       transaction,
-      written.flatMap(({ hadFailed, flow, id }) => (hadFailed ? { queue: instanceQueue(flow), id } : [])),
+      written.flatMap(({ hadFailed, flow, id }) =>
+        hadFailed ? { queue: instanceQueue(flow), id } : [],
+      ),
     );
     await Promise.all(
       written.flatMap(({ letter, flow, id, now }) =>
-        letter ? transport.place(instanceQueue(flow), letterFor(id, flow, now), letter, transaction) : [],
+        letter
+          ? transport.place(instanceQueue(flow), letterFor(id, flow, now), letter, transaction)
+          : [],
       ),
     );
     return saves.map((each) => made.get(each) ?? ('refused' as const));

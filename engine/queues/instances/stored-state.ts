@@ -69,7 +69,9 @@ export class StoredState {
       const links = (headers.links as [number, ...Path][]).map(([number, ...path]) => {
         const [value, piece] = known.get(number) ?? [];
         if (!piece) throw new Failure('undecodable', "A part of the instance's state is missing.");
-        const holder = path.slice(0, -1).reduce((at, key) => (at as Container)[key] ?? null, payload);
+        const holder = path
+          .slice(0, -1)
+          .reduce((at, key) => (at as Container)[key] ?? null, payload);
         setMember(holder as Container, path.at(-1) as string, value as Value);
         return { path, piece };
       });
@@ -112,7 +114,10 @@ export class StoredState {
   }
 
   #seal({ links, rest = null }: Piece): Buffer {
-    const headers = { state: FORMAT, links: links.map(({ piece, path }) => [piece.number, ...path]) };
+    const headers = {
+      state: FORMAT,
+      links: links.map(({ piece, path }) => [piece.number, ...path]),
+    };
     return encodeBody({ headers, payload: rest }, { sealed: true, keyring: this.#keyring });
   }
 

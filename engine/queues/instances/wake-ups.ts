@@ -4,8 +4,9 @@
 //
 // A start and a signal each queue a wake-up in their own commit. A timer is a wake-up that is put
 // back until its time. One too many does no harm, since the instance's state says what is to be done.
-import type { Envelope } from '../contract/transport.ts';
+
 import { encodePlain } from '../../storage/encoding/body.ts';
+import type { Envelope } from '../contract/transport.ts';
 
 const EMPTY = encodePlain(null);
 

@@ -29,8 +29,9 @@ export const keepsHistory = ({ flows }: Graph, fallback: HistoryLevel) =>
 
 function outcomeOf(
   failure: Failure | undefined,
-  { durable, willRetry }: Delivery,
+  { durable, willRetry, outcome }: Delivery,
 ): RunRecord['outcome'] {
+  if (outcome) return outcome;
   if (!failure) return 'done';
   if (!durable) return 'failed';
   if (failure.kind === 'deferred') return 'deferred';

@@ -54,6 +54,7 @@ export class Availability extends OutageMonitor {
       case 'timeout':
         return new Failure('timeout', `The database ended a statement: ${cause}.`, {
           kind: 'transient',
+          unanswered: false,
         });
       case 'busy':
         return new Failure('overloaded', `The database is busy: ${cause}.`, { kind: 'deferred' });

@@ -13,7 +13,15 @@ import { canonicalJson } from '../../formats/json/json.ts';
 import { sealValue, unsealValue } from '../encoding/body.ts';
 
 const VERSION = 1;
-const OUTCOMES = ['done', 'skipped', 'stopped', 'failed', 'undone'] as const;
+const OUTCOMES = [
+  'done',
+  'skipped',
+  'stopped',
+  'failed',
+  'undone',
+  'waiting',
+  'cancelled',
+] as const;
 
 type StepLocation = [flow: string, step: string, source: string, branch?: string | null];
 export type Extras = Pick<StepRecord, 'part' | 'calls' | 'error'>;

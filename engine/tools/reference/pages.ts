@@ -1,4 +1,3 @@
-import { object } from '../../language/options/collections.ts';
 import type { Command } from 'commander';
 import { auth } from '../../components/connections/http/schemes.ts';
 import { builtInConnections } from '../../components/connections/index.ts';
@@ -14,6 +13,7 @@ import { flowOptions } from '../../graph/flow.ts';
 import { providerOptions } from '../../graph/provider.ts';
 import { stepKeys, undoKey } from '../../graph/read-steps.ts';
 import { standardSections } from '../../language/expression/standard/index.ts';
+import { object } from '../../language/options/collections.ts';
 import { Option } from '../../language/options/option.ts';
 import { conditionFunctions } from '../../language/project/condition-functions.ts';
 import { configEntryProperties, projectProperties } from '../../language/project/schemas.ts';

@@ -35,7 +35,11 @@ function stepSchema(steps: readonly StepDeclaration[]): Schema {
   return {
     type: 'object',
     description: 'One step: its type as a key, and perhaps `name`, `when` or `retry` beside it.',
-    properties: { ...Object.fromEntries(types), ...propertiesOf(stepKeys.parts.schema), undo: undoKey.undo.parts.schema },
+    properties: {
+      ...Object.fromEntries(types),
+      ...propertiesOf(stepKeys.parts.schema),
+      undo: undoKey.undo.parts.schema,
+    },
     dependencies: Object.fromEntries(needs),
     minProperties: 1,
     additionalProperties: false,

@@ -60,6 +60,18 @@ export function openSavedMessages(services: Services) {
     progress.loaded = true;
   }
 
+  async function write(exchange: Exchange, place: string, content: Content, keep: number) {
+    const { delivery, transaction } = exchange;
+    const { key, bodies } = progressOf(delivery);
+    const visit = keyring.hash(place);
+    const body = encodeBody(content, { sealed: true, keyring });
+    if (delivery.durable) {
+      await store({ delivery: key, visit, body, expires_at: databaseNow() + keep }, transaction);
+    }
+    if (transaction) transaction.afterCommit(() => bodies.set(visit, body));
+    else bodies.set(visit, body);
+  }
+
   return {
     async find(exchange: Exchange, visit: string): Promise<Saved | undefined> {
       const progress = progressOf(exchange.delivery);
@@ -72,18 +84,18 @@ export function openSavedMessages(services: Services) {
       return body && fromContent(decodeBody(body, keyring));
     },
 
+    /** Saves the message, and the branches that it has taken on its way here. */
     async save(exchange: Exchange, place: string, keep: number): Promise<void> {
-      const { delivery, transaction } = exchange;
       // A stream may have millions of parts, and cannot be read twice.
-      if (delivery.stream) return;
-      const { key, bodies } = progressOf(delivery);
-      const visit = keyring.hash(place);
-      const body = encodeBody(toContent(exchange), { sealed: true, keyring });
-      if (delivery.durable) {
-        await store({ delivery: key, visit, body, expires_at: databaseNow() + keep }, transaction);
-      }
-      if (transaction) transaction.afterCommit(() => bodies.set(visit, body));
-      else bodies.set(visit, body);
+      if (exchange.delivery.stream) return;
+      const { bodies } = progressOf(exchange.delivery);
+      const branches = (exchange.branches ?? [])
+        .filter((branch) => !bodies.has(keyring.hash(branch.place)))
+        .map((branch) =>
+          write(exchange, branch.place, { payload: branch.choice, headers: {} }, keep),
+        );
+      // Rows are written in this order, so a checkpoint is never there without its branches.
+      await Promise.all([...branches, write(exchange, place, toContent(exchange), keep)]);
     },
   };
 }

@@ -23,6 +23,9 @@ import { nextPageUrl } from '../../http/url.ts';
 import type { Pointer } from './paginate.ts';
 import { type HttpOptions, prepare } from './request.ts';
 
+/** The usual answer to a write that has been done, which sends the caller on to its result. */
+const SEE_OTHER = 303;
+
 interface Response extends Pick<Answer, 'status' | 'headers'> {
   /** The body is null if the step has no use for it. */
   readonly body: Value;
@@ -65,10 +68,12 @@ export function callerOf(read: HttpOptions, context: StepContext) {
     first: HttpCall,
     signal: Deadline,
     scope: CallScope,
+    onAccepted: () => void,
   ): Promise<[Answer, URL]> {
     let [call, send] = [first, client?.send ?? sender];
     for (let left = read.maxRedirects; ; left--) {
       const answer = await send(call, signal, scope);
+      if (answer.status === SEE_OTHER || read.accept(answer.status)) onAccepted();
       const next = left > 0 && !read.accept(answer.status) && redirected(call, answer);
       if (!next) return [answer, call.url];
       await answer.discard();
@@ -122,6 +127,11 @@ export function callerOf(read: HttpOptions, context: StepContext) {
   return async (exchange: Exchange, page?: PageRequest): Promise<Response> => {
     let host = '';
     let unrecorded: HttpCall | undefined;
+    // Once the service has accepted a write, a failure to read its answer does not take it back.
+    let unanswered: true | undefined;
+    function onAccepted(): void {
+      unanswered = true;
+    }
     try {
       const keyed = new LazyKeyScope(() => {
         const key = idempotencyKey(exchange, origin);
@@ -138,11 +148,12 @@ export function callerOf(read: HttpOptions, context: StepContext) {
       unrecorded = call;
       const response = await withBreaker(call.url.origin, () =>
         withDeadline(read.timeout, stop, async (signal) =>
-          readResponse(await follow(call, signal, scope), exchange),
+          readResponse(await follow(call, signal, scope, onAccepted), exchange),
         ),
       );
       recordCall(exchange, call, response);
       unrecorded = undefined;
+      unanswered = undefined;
       applyFailWhen(response, exchange);
       return response;
     } catch (error) {
@@ -150,7 +161,10 @@ export function callerOf(read: HttpOptions, context: StepContext) {
       if (unrecorded && failure.code !== 'circuit-open')
         recordCall(exchange, unrecorded, failure.response);
       const call = `${read.method} ${read.url.written}${host}${page ? `, for page ${page.number}` : ''}`;
-      throw failure.with({}, `${failure.message} The call was ${call}.`);
+      throw failure.with(
+        unanswered ? { unanswered } : {},
+        `${failure.message} The call was ${call}.`,
+      );
     }
   };
 }

@@ -8,11 +8,16 @@ import { droppedSignals, hashOfKey, openSignals } from '../../../queues/instance
 export const addressFields = {
   flow: option.text('The durable flow.').labelled('flow'),
   key: option.computed('The key of its instance.'),
-  keep: option.duration('How long it is kept for an instance that is not ready for it.').default('14d'),
+  keep: option
+    .duration('How long it is kept for an instance that is not ready for it.')
+    .default('14d'),
 };
 
 /** Builds the function that sends an event to an instance, once however often the step is repeated. */
-export function senderOf({ flow, key, keep }: ReadFields<typeof addressFields>, context: StepContext) {
+export function senderOf(
+  { flow, key, keep }: ReadFields<typeof addressFields>,
+  context: StepContext,
+) {
   const { keyring, origin } = context;
   const { send } = context.shared(openSignals);
   const dropped = droppedSignals(context.meters, flow);
@@ -21,7 +26,14 @@ export function senderOf({ flow, key, keep }: ReadFields<typeof addressFields>, 
   return async (exchange: Exchange, event: string, body: Buffer | null): Promise<void> => {
     const { transaction } = exchange;
     const receipt = keyring.hash(`signal/${idempotencyKey(exchange, origin)}`);
-    const signal = { flow, key: hashOfKey(flow, key(exchange), keyring), event, body, keep, receipt };
+    const signal = {
+      flow,
+      key: hashOfKey(flow, key(exchange), keyring),
+      event,
+      body,
+      keep,
+      receipt,
+    };
     const fate = await send(signal, transaction);
     exchange.recording?.branch(fate);
     if (fate !== 'dropped') return;

@@ -1,18 +1,18 @@
-import { toFailure } from '../core/failure.ts';
-import { end, type Handler } from '../kit/exchange.ts';
-import type { Resources } from '../kit/services.ts';
-import type { SourceContext } from '../kit/source.ts';
-import { startExchange } from '../kit/source.ts';
-import type { BeginRun } from './history/recorder.ts';
+import { toFailure } from '../../core/failure.ts';
+import type { Meter } from '../../core/meters.ts';
+import { end, type Handler } from '../../kit/exchange.ts';
+import type { Tracer } from '../../kit/services.ts';
+import type { SourceContext } from '../../kit/source.ts';
+import { startExchange } from '../../kit/source.ts';
+import type { BeginRun } from '../history/recorder.ts';
 
 /** Takes a message from a flow's source through all of its steps. */
 export function buildDeliver(
   flow: string,
   steps: Handler,
-  { meters, tracer }: Resources,
+  { meter, tracer }: { readonly meter: Meter; readonly tracer?: Tracer },
   beginRun?: BeginRun,
 ): SourceContext['deliver'] {
-  const meter = meters.flow(flow);
   return async (message, arrival) => {
     const started = performance.now();
     const exchange = startExchange(flow, message, arrival);

@@ -1,14 +1,16 @@
-import { type Failure, type Origin, toFailure } from '../core/failure.ts';
-import type { HistoryLevel } from '../core/history.ts';
-import type { Meter } from '../core/meters.ts';
-import type { Done, Exchange, Handler, Next } from '../kit/exchange.ts';
-import type { HistoryEntry } from './history/entry.ts';
+import { type Failure, isUnanswered, type Origin, toFailure } from '../../core/failure.ts';
+import type { HistoryLevel } from '../../core/history.ts';
+import type { Meter } from '../../core/meters.ts';
+import type { Done, Exchange, Handler, Next } from '../../kit/exchange.ts';
+import type { HistoryEntry } from '../history/entry.ts';
 
 /** Where the executions of a step or a sub-flow are counted and recorded. */
 export interface Instruments {
   readonly meter?: Meter;
   /** A failure that has no origin yet is given this one. */
   readonly origin?: Origin;
+  /** Whether the step changes something, so that a failure may leave its outcome unknown. */
+  readonly writes?: boolean;
   /** `maxLevel` is the highest level of history that the step's flow allows. */
   readonly history?: { readonly origin: Origin; readonly maxLevel: HistoryLevel };
 }
@@ -50,11 +52,19 @@ export class StepExecution {
   /** Notes a failure. The innermost step that sees it becomes its origin. */
   fail(error: unknown): Failure {
     const failure = toFailure(error);
-    const { origin } = this.#instruments;
+    const { origin, writes = false } = this.#instruments;
+    if (failure.code === 'waiting' || failure.code === 'cancelled') {
+      // A durable instance has stopped here for now. The step has neither finished nor failed.
+      this.#open = false;
+      this.#entry?.end(failure.code, performance.now());
+      return failure;
+    }
     const wasOpen = this.#close(performance.now(), failure.kind !== 'deferred');
     if (wasOpen || !failure.origin) this.#entry?.fail(failure);
     if (wasOpen && this.#entry) this.#exchange.recording = this.#entry.parent;
-    return failure.origin || !origin ? failure : failure.with({ origin });
+    return failure.origin || !origin
+      ? failure
+      : failure.with({ origin, unanswered: isUnanswered(failure, writes) });
   }
 
   /** Runs a routing step, which calls `next` itself. */

@@ -1,10 +1,10 @@
-import type { Failure, Origin } from '../core/failure.ts';
-import { toFailure } from '../core/failure.ts';
-import { pause } from '../core/stopping.ts';
-import { continueAfter, gather, withConditionError } from '../kit/branches.ts';
-import { type Exchange, errorValue, fork, type Handler } from '../kit/exchange.ts';
-import type { Services } from '../kit/services.ts';
-import type { Behaviour, StepContext, StepPlan } from '../kit/step.ts';
+import type { Failure, Origin } from '../../core/failure.ts';
+import { isUnanswered, toFailure } from '../../core/failure.ts';
+import { pause } from '../../core/stopping.ts';
+import { continueAfter, gather, withConditionError } from '../../kit/branches.ts';
+import { type Exchange, errorValue, fork, type Handler } from '../../kit/exchange.ts';
+import type { Services } from '../../kit/services.ts';
+import { type Behaviour, type StepContext, type StepPlan, writes } from '../../kit/step.ts';
 
 /** A longer `Retry-After` would hold a consumer's slot, so the queue's retry takes over. */
 const LONGEST_WAIT = 30_000;
@@ -46,9 +46,11 @@ function policyOf(
     return Math.max(retry.delayAfter(attempt), failure.retryAfter ?? 0);
   }
 
-  function backOff(wait: number): Promise<void> {
+  function backOff(wait: number, unanswered: boolean): Promise<void> {
     retries.value++;
-    return pause(services.standIn ? 0 : wait, services.signal);
+    return pause(services.standIn ? 0 : wait, services.signal).catch((error) => {
+      throw toFailure(error).with({ unanswered });
+    });
   }
 
   return { classify, waitAfter, backOff };
@@ -63,15 +65,27 @@ export function retrier(
   if (!plan.retry) return (_, call) => call();
   const { classify, waitAfter, backOff } = policyOf(plan, origin, services);
   return async (exchange, call) => {
+    let unanswered = false;
     for (let attempt = 1; ; attempt++) {
       try {
         return await call();
       } catch (error) {
-        const wait = waitAfter(classify(toFailure(error), exchange), attempt);
-        if (wait === undefined) throw error;
-        await backOff(wait);
+        const failure = toFailure(error);
+        unanswered ||= isUnanswered(failure, writes(plan.effect));
+        const wait = waitAfter(classify(failure, exchange), attempt);
+        if (wait === undefined) throw failure.with({ unanswered });
+        await backOff(wait, unanswered);
       }
     }
+  };
+}
+
+/** Gives either kind of step as one that passes the message on itself. */
+export function handlerOf(behaviour: Behaviour): Handler {
+  if ('route' in behaviour) return behaviour.route;
+  return async (exchange, next) => {
+    await behaviour.each(exchange);
+    await next(exchange);
   };
 }
 
@@ -86,23 +100,19 @@ export function withRetry(
   const retry = 'each' in behaviour && behaviour.retriesItself ? undefined : plan.retry;
   if (!retry && !plan.transientWhen && !plan.permanentWhen) return behaviour;
   const { classify, waitAfter, backOff } = policyOf({ ...plan, retry }, origin, services);
-  const handler = observe(
-    'route' in behaviour
-      ? behaviour.route
-      : async (exchange, next) => {
-          await behaviour.each(exchange);
-          await next(exchange);
-        },
-  );
+  const handler = observe(handlerOf(behaviour));
 
   return {
     async route(exchange, next) {
+      // A write that got no answer may have been done, whatever the later tries are told.
+      let unanswered = false;
       for (let attempt = 1; ; attempt++) {
         const result = await gather(handler, fork(exchange));
-        const failure = result.failure && classify(result.failure, exchange);
+        if (result.failure) unanswered ||= isUnanswered(result.failure, writes(plan.effect));
+        const failure = result.failure && classify(result.failure, exchange).with({ unanswered });
         const wait = failure && waitAfter(failure, attempt);
         if (wait === undefined) return continueAfter({ outputs: result.outputs, failure }, next);
-        await backOff(wait);
+        await backOff(wait, unanswered);
       }
     },
   };
