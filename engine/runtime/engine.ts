@@ -21,13 +21,14 @@ import { startHousekeeping } from './housekeeping.ts';
 import type { EngineServices } from './runtime.ts';
 import { buildRuntime, queuesOf, type Runtime } from './runtime.ts';
 import { previewVersions, recordVersions, settleVersions } from './versions/record.ts';
+import type { FlowVersion } from './versions/version.ts';
 
 /** This share of the drain deadline is kept for aborted work to hand its messages back. */
 const LAST_SHARE = 0.1;
 /** A message that was cut off between a write and its acknowledgement would exist twice. */
 const LEAST_TO_SETTLE = 2000;
 
-type Versions = EngineServices['versions'];
+type Versions = ReadonlyMap<string, FlowVersion>;
 
 export interface EngineOptions {
   /** The engine logs nothing unless this is given. */
@@ -93,6 +94,7 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
 
   const running = new Set<Runtime>();
   let current: Runtime;
+  let started: Versions | undefined;
   let stopped: Promise<boolean> | undefined;
   let swapping = Promise.resolve();
 
@@ -108,16 +110,20 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
   async function deploy(next: Graph, launch: (versions: Versions) => Promise<void>): Promise<void> {
     if (options.skipsRecordingVersions) return launch(await previewVersions(database, next));
     const versions = await recordVersions(database, next, log);
-    const settle = (status: 'started' | 'refused') =>
-      settleVersions(database, versions, status).catch((error) => {
+    const settle = (status: 'started' | 'refused', which = versions) =>
+      settleVersions(database, which, status).catch((error) => {
         log.warn({ error: describeError(error) }, 'Cannot note which versions of the flows run');
       });
     try {
       await launch(versions);
     } catch (error) {
-      await settle('refused');
+      // A version that runs here has started, even if the database could not be told at the time.
+      const isNew = ([flow, { number }]: [string, FlowVersion]) =>
+        started?.get(flow)?.number !== number;
+      await settle('refused', new Map([...versions].filter(isNew)));
       throw error;
     }
+    started = versions;
     await settle('started');
   }
 
