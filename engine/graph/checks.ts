@@ -1,17 +1,19 @@
+import { checkAttempts } from './check-attempts.ts';
 import { checkCalls } from './check-calls.ts';
 import type { CheckInput } from './check-context.ts';
 import { checkDurable } from './check-durable.ts';
 import { checkReaders, checkReferences } from './check-names.ts';
 import { checkCycles, checkParameters, checkPlacement, checkReachability } from './check-paths.ts';
 import { checkRoutes } from './check-routes.ts';
+import { checkStepNames } from './check-step-names.ts';
 import { checkTransactions } from './check-transactions.ts';
 import { topologyOf } from './topology.ts';
 
 /**
  * Finds the mistakes that involve more than one component, such as a channel that no flow reads.
  *
- * The checks never look at steps. While a flow is read, its options record links: sends to this
- * channel, calls that flow, needs a request. Each check walks those links, so a module's steps are
+ * Most checks never look at steps. While a flow is read, its options record links: sends to this
+ * channel, calls that flow, needs a request. A check walks those links, so a module's steps are
  * checked like built-in ones. A check that reports something as unused stays silent while part of
  * the project is unreadable, so that one mistake gives one error.
  */
@@ -29,4 +31,6 @@ export function checkGraph(input: CheckInput): void {
   checkParameters(context);
   checkTransactions(context);
   checkReachability(context);
+  checkAttempts(context);
+  checkStepNames(context);
 }

@@ -40,6 +40,8 @@ export const diagnosticCodes = {
   'misplaced-step': 'A step cannot work where it stands.',
   'provider-schema': "A provider does not meet the project's provider schema.",
   'unreachable-flow': 'No message can ever reach a flow.',
+  'no-attempts-left': 'A call in a `catch` runs when the channel has no attempts left for it.',
+  'unnamed-step': 'Steps without a `name` could be confused when their flow is edited.',
   'literal-secret': 'A secret is written into a file.',
 } as const;
 
