@@ -87,7 +87,8 @@ export function receive(
   if (request.complete && !decompressor && request.readableLength > 0) {
     if (request.readableLength > limits.maxBodySize) throw tooLarge(limits);
     memory?.add(request.readableLength);
-    return request.read();
+    // Without the size, Node 26 gives only the first of the pieces in which the body came.
+    return request.read(request.readableLength);
   }
   return new Promise((resolve, reject) => {
     const source = decompressor ? decompress(request, decompressor, limits) : request;

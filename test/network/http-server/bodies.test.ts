@@ -2,6 +2,8 @@ import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:
 import iconv from 'iconv-lite';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { start } from '../../support/engine.ts';
+import { eventually } from '../../support/services.ts';
+import { dial } from './socket.ts';
 
 const flows = `
 flows:
@@ -35,6 +37,15 @@ beforeAll(async () => {
 });
 afterAll(async () => {
   for (const cleanUp of cleanUps.toReversed()) await cleanUp();
+});
+
+test('a body that has arrived whole, but in several pieces, is read to its end', async () => {
+  const client = await dial(engine.url);
+  client.socket.cork();
+  client.begin('/any', { ...typed('text/plain'), 'transfer-encoding': 'chunked' });
+  for (const piece of ['one,', 'two,', 'three', '']) client.chunk(piece);
+  client.socket.uncork();
+  await eventually(() => expect(client.received()).toContain('{"got":"one,two,three"}'));
 });
 
 describe('JSON gives the same payload', () => {
