@@ -1,8 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { checkAttempts } from '../../engine/graph/check-attempts.ts';
-import { checkStepNames } from '../../engine/graph/check-step-names.ts';
-import { topologyOf } from '../../engine/graph/topology.ts';
-import { compile, diagnose } from '../support/engine.ts';
+import { diagnose } from '../support/engine.ts';
 
 const flow = (steps, from = '{ channel: jobs }') => `
 channels: { jobs: { type: queue }, later: { type: queue } }
@@ -19,14 +16,7 @@ const dedupe = 'dedupe: { steps: [{ log: { message: once } }] }';
 const codesOf = async (project) =>
   (await diagnose(project)).map(({ code }) => code).filter((code) => code !== 'unread-channel');
 
-/** Runs one check as if the flows were durable. */
-async function whenDurable(check, steps) {
-  const { flows, channels } = await compile(flow(steps));
-  const active = [...flows.values()].map((each) => ({ ...each, durable: {} }));
-  const codes = [];
-  check({ active, topology: topologyOf(active, channels), report: ({ code }) => codes.push(code) });
-  return codes;
-}
+const whenDurable = (steps) => codesOf(flow(steps, '{ channel: jobs }, durable: true'));
 
 describe('no-attempts-left', () => {
   test.each([
@@ -54,7 +44,7 @@ describe('no-attempts-left', () => {
   test('is not given without a queue, or in a durable flow', async () => {
     const steps = [catching('error.final', post('refund'))];
     expect(await codesOf(flow(steps, '{ http: { method: POST, path: /in } }'))).toEqual([]);
-    expect(await whenDurable(checkAttempts, steps)).toEqual([]);
+    expect(await whenDurable(steps)).toEqual([]);
   });
 });
 
@@ -74,13 +64,13 @@ describe('unnamed-step', () => {
   );
 
   test('is given in a durable flow for any calls, but not for steps without an effect', async () => {
-    expect(await whenDurable(checkStepNames, [post('a'), post('b')])).toEqual(['unnamed-step']);
+    expect(await whenDurable([post('a'), post('b')])).toEqual(['unnamed-step']);
     const harmless = [
       'log: { message: a }',
       'log: { message: b }',
       'let: { a: 1 }',
       'let: { b: 1 }',
     ];
-    expect(await whenDurable(checkStepNames, harmless)).toEqual([]);
+    expect(await whenDurable(harmless)).toEqual([]);
   });
 });

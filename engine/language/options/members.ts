@@ -15,6 +15,7 @@ export function checkMember(
   const warn = (message: string, remedy: string) =>
     reader.report({ at: locate(), code: 'unknown-field', severity: 'warning', message, remedy });
 
+  if (root === 'vars' && keys.length === 0 && !optional) reader.variables.need(key);
   if (root === 'request' && `${keys}` === 'params')
     reader.link({ kind: 'parameter', name: key }, locate());
   if (root === 'request' && `${keys}` === 'headers' && key !== key.toLowerCase()) {

@@ -66,12 +66,12 @@ export class Variables {
     return this.#visible.has(name);
   }
 
-  use(name: string, at: Position): void {
+  /** Notes that the step being read would fail without this variable. */
+  need(name: string): void {
     this.#uses.reads.add(name);
-    this.#check(name, at);
   }
 
-  #check(name: string, at: Position): void {
+  use(name: string, at: Position): void {
     if (this.#visible.has(name) || !this.#certain) return;
     if (this.#early) {
       this.#early.push({ name, at });
@@ -116,7 +116,7 @@ export class Variables {
       if (nesting === 'loop') {
         const waiting = this.#early ?? [];
         this.#early = early;
-        for (const { name, at } of waiting) this.#check(name, at);
+        for (const { name, at } of waiting) this.use(name, at);
       } else {
         this.#visible = before;
       }

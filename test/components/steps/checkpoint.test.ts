@@ -61,6 +61,60 @@ describe.each(databases)('checkpoint on $name', (backend) => {
     expect((await printedBy(steps, [1, 2, 3], rest)).sort()).toEqual(['1', '2', '3']);
   });
 
+  const rest = `${say('refund')}, checkpoint: {}, ${failOnce()}, ${say('release')}`;
+  const ship = `[${say('ship')}]`;
+  const first = "${{ attempt == 1 ? 'yes' : 'no' }}";
+  test.each([
+    ['`then`', `{ if: attempt == 1, then: [${rest}], else: ${ship} }`],
+    ['`else`', `{ if: attempt > 1, then: ${ship}, else: [${rest}] }`],
+    ['a step with `when`', `{ when: attempt == 1, if: "true", then: [${rest}] }`],
+    ['a case', `route: { by: "${first}", cases: { "yes": [${rest}], "no": ${ship} } }`],
+    [
+      'a `default`',
+      `route: { first: [{ when: attempt > 1, steps: ${ship} }], default: [${rest}] }`,
+    ],
+    ['a `catch`', `try: { steps: [${failOnce()}, ${say('ship')}], catch: [${rest}] }`],
+    [
+      'a flow that a branch calls',
+      `{ if: attempt == 1, then: [call: { flow: part }], else: ${ship} }`,
+    ],
+    [
+      'an item, in a branch, in a `catch`',
+      `try: { steps: [${failOnce()}, ${say('ship')}], catch: [{ if: attempt == 1, then: [forEach: { each: [1], steps: [${rest}] }] }] }`,
+    ],
+  ])('inside %s, it holds the retry there', async (_, step) => {
+    const part = `  part: { steps: [${rest}] }`;
+    expect(await printedBy(`- ${step}\n- ${say('end')}`, null, part)).toEqual([
+      'refund',
+      'release',
+      'end',
+    ]);
+  });
+
+  test('a `catch` that it holds has its error again, which ends with the `catch`', async () => {
+    const steps = `
+- try:
+    steps: [${failOnce()}]
+    catch: [checkpoint: {}, ${failOnce()}, ${say('${{ error.message }}')}]
+- ${say('${{ error == null }}')}`;
+    expect(await printedBy(steps, null)).toEqual(['Not yet.', 'true']);
+  });
+
+  test('a branch whose checkpoint was not reached is chosen anew', async () => {
+    const steps = `- { if: attempt == 1, then: [${failOnce()}, checkpoint: {}], else: ${ship} }`;
+    expect(await printedBy(steps, null)).toEqual(['ship']);
+  });
+
+  test('the parts of a split that got past a `try` are not lost to its `catch`', async () => {
+    const steps = `
+- try:
+    steps: [split: {}, { when: payload == 2, fail: { reason: No. } }]
+    catch: [checkpoint: {}, filter: { when: "false" }]
+- ${failOnce()}
+- ${item}`;
+    expect(await printedBy(steps, [1, 2])).toEqual(['1']);
+  });
+
   test('an item is not taken for another that stood in its place before', async () => {
     const steps = `
 - forEach:
