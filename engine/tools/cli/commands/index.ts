@@ -8,6 +8,7 @@ import explain from './explain.ts';
 import extract from './extract.ts';
 import graph from './graph.ts';
 import init from './init.ts';
+import instances from './instances.ts';
 import messages from './messages.ts';
 import migrate from './migrate.ts';
 import providers from './providers.ts';
@@ -29,6 +30,7 @@ export const commands: readonly ((program: Command) => void)[] = [
   extract,
   graph,
   init,
+  instances,
   messages,
   migrate,
   providers,

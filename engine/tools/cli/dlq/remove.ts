@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { describeError, SetupError } from '../../../core/failure.ts';
 import type { DeadLetter } from '../../../queues/contract/transport.ts';
+import { isInstanceQueue } from '../../../queues/instances/queue-name.ts';
 import { counted, printJson, printLine } from '../terminal/output.ts';
 import { type DlqFlags, withDeadLetters } from './connect.ts';
 import { showProgress } from './progress.ts';
@@ -16,12 +17,14 @@ export async function remove(
   const verb = verbs[action];
   const missing = new Set(ids);
   let count = 0;
+  let instances = 0;
   const summary = () => `${counted(count, 'dead letter')} ${verb}.`;
 
   await withDeadLetters(ids, flags, command, async ({ deadLetters, filter }) => {
     const progress = showProgress(verb);
     function handled(letter: DeadLetter): void {
       count++;
+      if (isInstanceQueue(letter.channel)) instances++;
       missing.delete(letter.envelope.id);
       progress.handled(letter);
     }
@@ -36,5 +39,11 @@ export async function remove(
 
   if (flags.json) printJson({ [verb]: count });
   else printLine(summary());
+  if (action === 'purge' && instances > 0) {
+    process.stderr.write(
+      `That leaves ${counted(instances, 'instance')} failed, with no way on but a cancellation. ` +
+        'See `engine instances list --status failed`.\n',
+    );
+  }
   if (missing.size > 0) throw new SetupError(`No dead letter matches ${[...missing].join(', ')}.`);
 }

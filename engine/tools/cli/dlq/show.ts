@@ -4,6 +4,7 @@ import type { ValueMap } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
 import { decodeMessage } from '../../../queues/contract/envelope.ts';
 import type { DeadLetter } from '../../../queues/contract/transport.ts';
+import { isInstanceQueue } from '../../../queues/instances/queue-name.ts';
 import { isSealed, unsealValue } from '../../../storage/encoding/body.ts';
 import { printJson, printLine } from '../terminal/output.ts';
 import { type DlqContext, type DlqFlags, withDeadLetters } from './connect.ts';
@@ -62,6 +63,9 @@ export async function show(id: string, flags: DlqFlags, command: Command): Promi
   for (const letter of letters) {
     if (letter !== first) printLine('');
     print(letter);
+  }
+  if (letters.some(({ channel }) => isInstanceQueue(String(channel)))) {
+    process.stderr.write(`This stands for a failed instance: engine instances show ${id}\n`);
   }
   if (!flags.reveal && letters.some(({ sealed }) => sealed)) {
     process.stderr.write('The message is sealed. Add --reveal to see its headers and payload.\n');

@@ -1,0 +1,127 @@
+// What operators read of instances. Nothing here selects a body, so none of it can show a message.
+import type { Executor } from '../../storage/database/contract/database.ts';
+import { type InstanceStatus, instanceTables } from '../../storage/tables/instances.ts';
+import { tables } from '../../storage/tables/queues.ts';
+import type { InstanceRow } from './statements.ts';
+import type { Summary } from './summary.ts';
+import { instanceQueue } from './wake-ups.ts';
+
+const PAGE_SIZE = 1000;
+
+const listed = [
+  'id',
+  'flow',
+  'status',
+  'step',
+  'since',
+  'started_at',
+  'expires_at',
+  'message_id',
+] as const;
+
+export type ListedInstance = Pick<InstanceRow, (typeof listed)[number]>;
+
+export interface InspectedInstance extends ListedInstance {
+  /** The hash of its key. */
+  readonly key: string;
+  readonly isOpen: boolean;
+  readonly summary: Summary;
+}
+
+/** Every condition given must hold. */
+export interface InstanceFilter {
+  readonly flow?: string;
+  readonly status?: InstanceStatus;
+  /** Hashes, as `hashOfKey` gives them. The list must not be empty. */
+  readonly keys?: readonly string[];
+}
+
+/** Yields pages in the order of the ids, which begin with the time at which each message arrived. */
+export async function* listInstances(
+  executor: Executor,
+  { flow, status, keys }: InstanceFilter,
+): AsyncGenerator<ListedInstance[]> {
+  let query = instanceTables(executor)
+    .selectFrom('engine_instances')
+    .select(listed)
+    .orderBy('id')
+    .limit(PAGE_SIZE);
+  if (flow !== undefined) query = query.where('flow', '=', flow);
+  if (status !== undefined) query = query.where('status', '=', status);
+  if (keys !== undefined) query = query.where('key', 'in', keys);
+
+  for (let page = await query.execute(); page.length > 0; ) {
+    yield page;
+    if (page.length < PAGE_SIZE) return;
+    page = await query.where('id', '>', (page.at(-1) as ListedInstance).id).execute();
+  }
+}
+
+export async function inspectInstance(
+  executor: Executor,
+  id: string,
+): Promise<InspectedInstance | undefined> {
+  const row = await instanceTables(executor)
+    .selectFrom('engine_instances')
+    .select([...listed, 'key', 'open', 'summary'])
+    .where('id', '=', id)
+    .executeTakeFirst();
+  if (!row) return undefined;
+  const { open, summary, ...rest } = row;
+  return { ...rest, isOpen: open !== null, summary: JSON.parse(summary) };
+}
+
+export interface UntakenSignals {
+  /** It is `CANCEL` for cancellations. */
+  readonly event: string;
+  readonly count: number;
+  /** When the oldest of them was sent. */
+  readonly sentAt: number;
+  /** When the first of them expires. */
+  readonly expiresAt: number;
+}
+
+/** Counts, for each event, the signals that an instance could still take. */
+export async function untakenSignals(
+  executor: Executor,
+  { id, key, isOpen }: InspectedInstance,
+  now: number,
+): Promise<UntakenSignals[]> {
+  if (!isOpen) return [];
+  const rows = await instanceTables(executor)
+    .selectFrom('engine_signals')
+    .select(({ fn }) => [
+      'event',
+      fn.countAll().as('count'),
+      fn.min('sent_at').as('sentAt'),
+      fn.min('expires_at').as('expiresAt'),
+    ])
+    .where('key', '=', key)
+    .where((is) => is.or([is('instance', 'is', null), is('instance', '=', id)]))
+    .where('expires_at', '>', now)
+    .groupBy('event')
+    .orderBy(({ fn }) => fn.min('seq'))
+    .execute();
+  return rows.map((row) => ({ ...row, count: Number(row.count) }));
+}
+
+/** A letter that is `replayed` is a wake-up that no process has acted on yet. */
+export type LetterState = 'kept' | 'replayed' | 'purged';
+
+/** Says what has become of the dead letter of an instance. It is null unless that has failed. */
+export async function letterStateOf(
+  executor: Executor,
+  { id, flow, status }: ListedInstance,
+): Promise<LetterState | null> {
+  if (status !== 'failed') return null;
+  const isIn = (table: 'engine_dead_letters' | 'engine_queue_messages') =>
+    tables(executor)
+      .selectFrom(table)
+      .select('id')
+      .where('queue', '=', instanceQueue(flow))
+      .where('id', '=', id)
+      .limit(1)
+      .executeTakeFirst();
+  if (await isIn('engine_dead_letters')) return 'kept';
+  return (await isIn('engine_queue_messages')) ? 'replayed' : 'purged';
+}
