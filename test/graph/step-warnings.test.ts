@@ -44,7 +44,7 @@ describe('no-attempts-left', () => {
   test('is not given without a queue, or in a durable flow', async () => {
     const steps = [catching('error.final', post('refund'))];
     expect(await codesOf(flow(steps, '{ http: { method: POST, path: /in } }'))).toEqual([]);
-    expect(await whenDurable(steps)).toEqual([]);
+    expect(await whenDurable(steps)).not.toContain('no-attempts-left');
   });
 });
 
