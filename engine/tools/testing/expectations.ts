@@ -5,6 +5,7 @@ import type { Option } from '../../language/options/option.ts';
 import { decodeMessage } from '../../queues/contract/envelope.ts';
 import { condition } from './conditions.ts';
 import * as expected from './expected.ts';
+import { readInstances } from './instances.ts';
 import { byChannel, componentsOf, nameOf } from './names.ts';
 import { messageValue, type Observed } from './observed.ts';
 import type { Difference, Pattern } from './pattern.ts';
@@ -41,6 +42,12 @@ const deadLetter = expected.record('A dead letter.', {
   error: expected.value('The text of the failure.'),
   attempts: expected.value('How many attempts it had.'),
   ...messageFields,
+});
+
+const instance = expected.record('An instance of a durable flow.', {
+  flow: expected.value('Its flow.'),
+  status: expected.value('`running`, `waiting`, `failed`, `done`, `undone` or `cancelled`.'),
+  step: expected.value('The step at which it stands, or null once it has ended.'),
 });
 
 const reply = expected.record('The reply to a `request` or a `webhook`.', {
@@ -167,6 +174,14 @@ const checks = {
       ({ compare }): Assertion =>
         async (sandbox, scope) =>
           compare(await deadLettersOf(sandbox), scope, 'deadLetters'),
+    )
+    .optional(),
+  instances: expected
+    .list('All the instances that there now are, in the order in which they began.', instance)
+    .refine(
+      ({ compare }): Assertion =>
+        async ({ services }, scope) =>
+          compare(await readInstances(services.database), scope, 'instances'),
     )
     .optional(),
   active: activation(true, 'Components that must be active.'),

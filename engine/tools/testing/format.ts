@@ -10,6 +10,7 @@ import { child, keysOf, type Node, plain, textOf } from '../../language/yaml/nod
 import { expectations } from './expectations.ts';
 import * as expected from './expected.ts';
 import { inputFields } from './inputs.ts';
+import type { TestReader } from './names.ts';
 import { observedNames } from './observed.ts';
 import { standIn } from './stand-ins.ts';
 
@@ -71,6 +72,26 @@ const stepFields = {
   save: save.optional(),
 };
 
+/** A `call` of a durable flow only begins an instance, which gives nothing back and runs once. */
+function checkDurableCall({ node, reader, refuse }: Place): void {
+  const written = child(child(node, 'call'), 'flow');
+  const name = written?.kind === 'scalar' ? textOf(written) : '';
+  if (!(reader as TestReader).graph?.flows.get(name)?.durable) return;
+  const unusable = {
+    output: child(child(node, 'expect'), 'output'),
+    trials: child(node, 'trials'),
+  };
+  for (const [key, found] of Object.entries(unusable)) {
+    if (!found) continue;
+    refuse({
+      at: found.at,
+      code: 'conflicting-keys',
+      message: `\`${name}\` is durable, so a \`call\` only begins an instance, and has no \`${key}\`.`,
+      remedy: 'Expect its `instances` and `calls`, or test a flow that it calls.',
+    });
+  }
+}
+
 function toStep(read: ReadFields<typeof stepFields>, place: Place) {
   const { node, refuse } = place;
   const kind = inputNames.some((name) => child(node, name))
@@ -85,6 +106,7 @@ function toStep(read: ReadFields<typeof stepFields>, place: Place) {
     const message = `Only a step with \`${inputs.join('` or `')}\` has any \`${key}\`.`;
     refuse({ at, code: 'conflicting-keys', message, remedy: 'Move it to such a step.' });
   }
+  checkDurableCall(place);
   const at = child(node, 'trials')?.at ?? node.at;
   if (read.trials && kind !== 'call') {
     refuse({

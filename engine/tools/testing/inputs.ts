@@ -10,10 +10,12 @@ import { startExchange } from '../../kit/source.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import type { ReadFields } from '../../language/options/collections.ts';
 import { child, keysOf } from '../../language/yaml/node.ts';
+import { instanceQueue } from '../../queues/instances/wake-ups.ts';
 import { contentFields, contentOf } from './body.ts';
 import { nameOf, type TestReader } from './names.ts';
 import { bodyValue, failureValue } from './observed.ts';
 import type { Input, Sandbox } from './sandbox.ts';
+import { cancel, signal } from './signals.ts';
 import { webhook } from './webhook.ts';
 
 const request = option
@@ -66,7 +68,7 @@ const send = option
 
 const call = option
   .object("A message for the steps of a flow, or of a provider's operation.", {
-    flow: nameOf('flow', 'The flow, or `provider/operation`.'),
+    flow: nameOf('flow', 'The flow, or `provider/operation`. A durable flow begins an instance.'),
     with: option.valueMap('A value for each of its `params`.').default({}),
     request: option
       .valueMap('What it sees as `request`, with no route or guard passed.')
@@ -120,23 +122,33 @@ const tick = nameOf('flow', 'Fires the `schedule` or `start` source of this flow
 );
 
 const advance = option
-  .duration('Moves the clock on. Retries and timeouts that fall due on the way happen.')
+  .duration(
+    'Moves the clock on. Retries, timeouts and the ends of waits that fall due on the way happen.',
+  )
   .refine(
     (milliseconds): Input =>
       (sandbox) =>
         sandbox.advance(milliseconds),
   );
 
-const replay = nameOf(
-  'channel',
-  'Sends the dead letters of this channel back to it.',
-  'queue',
-).refine(
-  (channel): Input =>
-    async ({ queues }) => {
-      await queues.deadLetters.replay({ channel });
-    },
-);
+const replay = option
+  .text(
+    'Sends the dead letters of this channel back to it, or replays the failed instances of this durable flow.',
+  )
+  .refine((name, { node, reader }): Input => {
+    const flows = [...((reader as TestReader).graph?.flows.values() ?? [])];
+    const flow = flows.find(
+      (each) => each.durable && [each.name, instanceQueue(each.name)].includes(name),
+    );
+    // A flow may have the name of a channel, and the letters of both are then replayed.
+    const channels = flow
+      ? [name, instanceQueue(flow.name)]
+      : [nameOf('channel', '', 'queue').read(node, reader)];
+    return async ({ queues }) => {
+      for (const channel of channels) await queues.deadLetters.replay({ channel });
+    };
+  })
+  .labelled('channel or flow');
 
 export const inputFields = {
   request: request.optional(),
@@ -144,6 +156,8 @@ export const inputFields = {
   send: send.optional(),
   call: call.optional(),
   tick: tick.optional(),
+  signal: signal.optional(),
+  cancel: cancel.optional(),
   advance: advance.optional(),
   replay: replay.optional(),
 };

@@ -9,14 +9,17 @@ import type {
   Queue,
   Transport,
 } from '../../queues/contract/transport.ts';
+import { isInstanceQueue } from '../../queues/instances/queue-name.ts';
 
 interface QueuedMessage {
   readonly channel: string;
   readonly envelope: Envelope;
   readonly due: number;
-  /** The message's place in the order of publishing, which it keeps through retries. */
+  /** The message's place in the order of publishing, which it keeps through retries, as a row would. */
   readonly number: number;
 }
+
+type NewLetter = Cause & { readonly channel: string };
 
 /** Queues that deliver only when told to, one message at a time, by the test's own clock. */
 export interface TestQueues extends Transport {
@@ -26,8 +29,10 @@ export interface TestQueues extends Transport {
   nextDue(): number | undefined;
   /** Resolves to false if no message is due. */
   deliverNext(): Promise<boolean>;
+  /** Takes the message with this number out of its queue, if it is there. */
+  remove(number: number): void;
   /** Gives the causes of the dead letters that are new since the last call. */
-  takeNewLetters(): Cause[];
+  takeNewLetters(): NewLetter[];
 }
 
 export function createQueues(
@@ -37,11 +42,11 @@ export function createQueues(
   const declared = new Map<string, Queue>();
   const readers = new Map<string, ConsumeOptions['handle']>();
   const entries: QueuedMessage[] = [];
-  const newCauses: Cause[] = [];
+  const newCauses: NewLetter[] = [];
   let accepted = 0;
   let letters: DeadLetter[] = [];
 
-  function put(channel: string, envelope: Envelope, delay = 0, number = accepted++): void {
+  function put(channel: string, envelope: Envelope, delay = 0, number = ++accepted): void {
     const due = now() + delay;
     entries.splice(entries.findLastIndex((entry) => entry.due <= due) + 1, 0, {
       channel,
@@ -63,7 +68,9 @@ export function createQueues(
       return;
     }
     const failedAt = new Date(now()).toISOString();
-    newCauses.push(placement.cause);
+    newCauses.push({ ...placement.cause, channel });
+    // An instance has one letter, however often it fails.
+    if (isInstanceQueue(channel)) take({ channel, ids: [envelope.id] });
     letters.push({ ...storableCause(placement.cause), channel, envelope: spent, failedAt });
   }
 
@@ -89,13 +96,18 @@ export function createQueues(
   return {
     waiting: () => entries,
     takeNewLetters: () => newCauses.splice(0),
+    remove(number) {
+      const index = entries.findIndex((entry) => entry.number === number);
+      if (index >= 0) entries.splice(index, 1);
+    },
     nextDue: () => next()?.due,
     async deliverNext() {
       const entry = next();
       if (!entry || entry.due > now()) return false;
       entries.splice(entries.indexOf(entry), 1);
       const { channel, envelope, number } = entry;
-      const outcome = await readers.get(channel)?.(envelope);
+      const row = declared.get(channel)?.inDatabase ? number : undefined;
+      const outcome = await readers.get(channel)?.(envelope, row);
       if (outcome?.kind === 'release') put(channel, envelope, 0, number);
       else if (outcome && outcome.kind !== 'done') place(channel, envelope, outcome, number);
       return true;

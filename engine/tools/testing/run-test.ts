@@ -4,6 +4,7 @@ import { inTime } from '../../core/within.ts';
 import type { Graph } from '../../graph/graph.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import type { Position } from '../../language/yaml/node.ts';
+import { isInstanceQueue } from '../../queues/instances/queue-name.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
 import type { TestStep } from './format.ts';
 import { nothingObserved } from './observed.ts';
@@ -39,7 +40,7 @@ function describeFailure({ source, code, message }: ValueMap): string {
 /** Reports the failures that a step does not expect, so that no test passes on a broken flow. */
 function unexpectedFailures(
   { at, expects }: TestStep,
-  { queues, observed: { reply } }: Sandbox,
+  { queues, instanceFailures, observed: { reply } }: Sandbox,
   direct: readonly ValueMap[],
 ): Difference[] {
   const letters = queues.takeNewLetters();
@@ -56,8 +57,15 @@ function unexpectedFailures(
   else if (Number(reply.status) >= 400 && !expects('reply')) {
     add('reply', 'no error', `${reply.status} ${show(reply.body)}`);
   }
-  for (const { source, code, error: message } of expects('deadLetters') ? [] : letters) {
+  for (const { channel, source, code, error: message } of expects('deadLetters') ? [] : letters) {
+    if (isInstanceQueue(channel)) continue;
     add('deadLetters', 'none', describeFailure({ source, code, message }));
+  }
+  // An instance that is undone leaves no dead letter, so `deadLetters` does not speak for it.
+  const parked = expects('deadLetters') ? letters.filter((l) => isInstanceQueue(l.channel)) : [];
+  for (const failure of expects('instances') ? [] : instanceFailures) {
+    if (parked.some(({ error }) => error === failure.message)) continue;
+    add('instances', 'none that fails or is undone', describeFailure(failure));
   }
   return differences;
 }
@@ -82,6 +90,7 @@ async function runStep(
   Object.assign(sandbox, {
     observed,
     refusals: [],
+    instanceFailures: [],
     answerCall,
     outputFlow: undefined,
   });

@@ -9,6 +9,8 @@ import type { Resources } from '../../kit/services.ts';
 import type { SourceContext } from '../../kit/source.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import { decodeMessage } from '../../queues/contract/envelope.ts';
+import type { Transport } from '../../queues/contract/transport.ts';
+import { isInstanceQueue } from '../../queues/instances/queue-name.ts';
 import { healthRoutes } from '../../runtime/health.ts';
 import { startHousekeeping } from '../../runtime/housekeeping.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
@@ -17,6 +19,7 @@ import { firstVersions } from '../../runtime/versions/record.ts';
 import { createKeyring } from '../../storage/keys/keyring.ts';
 import { createClient, type TestClient } from './client.ts';
 import { freshDatabase } from './database.ts';
+import { failureInLog, tidyingAfter } from './instances.ts';
 import { failureValue, messageValue, nothingObserved, type Observed } from './observed.ts';
 import { createQueues, type TestQueues } from './queues.ts';
 
@@ -33,6 +36,8 @@ interface StepState {
   observed: Observed;
   /** The reasons for which guards refused requests. */
   refusals: string[];
+  /** The failures that no further attempt follows, and for which an instance was undone or failed. */
+  instanceFailures: ValueMap[];
   answerCall(adapter: string, call: ValueMap): Promise<Value>;
   /** The flow whose results are noted as `output`. */
   outputFlow?: string;
@@ -82,6 +87,7 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
   const state: StepState = {
     observed: nothingObserved(),
     refusals: [],
+    instanceFailures: [],
     answerCall: async () => null,
   };
 
@@ -97,15 +103,27 @@ export async function openSandbox(graph: Graph, start: number): Promise<Sandbox>
           `The guard of \`${Object(fields).flow}\` refused the request. ${Object(fields).reason}`,
         );
       const given = Object.entries(fields).filter(([, value]) => value !== undefined);
-      state.observed.logs.push({ ...(Object.fromEntries(given) as ValueMap), level, message });
+      const line = { ...(Object.fromEntries(given) as ValueMap), level, message };
+      state.observed.logs.push(line);
+      const failure = failureInLog(line);
+      if (failure) state.observed.failures.push(failure);
+      if (failure && !failure.transient) state.instanceFailures.push(failure);
     };
 
-  const queues = createQueues(now, (channel, envelope) =>
-    noteMessage(channel, messageValue(decodeMessage(envelope, keyring))),
-  );
+  const queues = createQueues(now, (channel, envelope) => {
+    if (isInstanceQueue(channel)) return;
+    noteMessage(channel, messageValue(decodeMessage(envelope, keyring)));
+  });
+  const consume: Transport['consume'] = (channel, options) => {
+    if (!isInstanceQueue(channel)) return queues.consume(channel, options);
+    return queues.consume(channel, {
+      ...options,
+      handle: (...wakeUp) => tidyingAfter(database, queues, () => options.handle(...wakeUp)),
+    });
+  };
   const resources: Resources = {
     database,
-    transport: queues,
+    transport: { ...queues, consume },
     keyring,
     log: {
       debug: noteLog('debug'),

@@ -14,7 +14,11 @@ import { type Difference, fewest, fits, type Pattern, show } from './pattern.ts'
 const PUBLISHERS = ['amqp', 'mqtt', 'nats', 'file', 'connection'];
 
 const faults = {
-  network: () => new Failure('network', 'The stand-in cannot be reached.', { kind: 'transient' }),
+  network: () =>
+    new Failure('network', 'The stand-in cannot be reached.', {
+      kind: 'transient',
+      unanswered: false,
+    }),
   timeout: () => new Failure('timeout', 'The stand-in did not answer.', { kind: 'transient' }),
 };
 
@@ -23,7 +27,10 @@ const answer = option
     status: option.integer('The status.', { minimum: 200, maximum: 599 }).default(200),
     ...contentFields,
     fail: option
-      .choice('Fails like this, in place of replying.', ['network', 'timeout'])
+      .choice(
+        'Fails in place of replying. With `network` the call never arrives, and with `timeout` it gets no answer.',
+        ['network', 'timeout'],
+      )
       .optional(),
   })
   .refine((read, place): Expression => {
