@@ -141,7 +141,10 @@ export async function continueAfter({ outputs, failure }: BranchResult, next: Ne
   try {
     await spread(outputs, next);
   } catch (error) {
-    if (!failure || outranks(toFailure(error), failure)) throw error;
+    if (!failure) throw error;
+    const later = toFailure(error);
+    const unanswered = failure.unanswered || later.unanswered;
+    throw (outranks(later, failure) ? later : failure).with({ unanswered });
   }
   if (failure) throw failure;
 }

@@ -124,7 +124,8 @@ export function openSignals({ database, transport, databaseNow }: InstanceContex
       const expires_at = instance && event === CANCEL ? Number.MAX_SAFE_INTEGER : now + keep;
       return { key, instance, event, sent_at: now, expires_at, body };
     });
-    await insertSignals(transaction, rows);
+    // An instance that cancels itself saves its progress in this commit, and must not see that yet.
+    transaction.beforeCommit(async () => void (await insertSignals(transaction, rows)));
     await Promise.all(
       [...new Map(kept.map(({ key, flow }) => [key, flow]))].map(([key, flow]) =>
         transport.stage(transaction, instanceQueue(flow), wakeUpFor(key, now)),

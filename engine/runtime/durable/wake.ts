@@ -64,6 +64,7 @@ export function wakeUpHandler(
     ['done', 'undone', 'cancelled', 'failed'].map((status) => [status, counter(status)]),
   );
   const starting = new Set<string>();
+  let hasHandedBack = false;
 
   /** Runs `work` as one recorded run of the instance's message. */
   async function recorded(
@@ -159,11 +160,22 @@ export function wakeUpHandler(
     const isOwn = row.wake_up === seq;
     if (row.status === 'failed' && row.cancellation === null && (!replay || isOwn)) return DONE;
     if (!isOwn && row.holder !== null) return WHEN_FREE;
-    if (await versions.isAhead(row.version)) return FOR_A_NEWER_PROCESS;
+    if (await versions.isAhead(row.version)) return handBack();
     const rest = await run(row, seq, known);
     return 'until' in rest && rest.until !== null
       ? later(Math.max(0, rest.until - databaseNow()))
       : DONE;
+  }
+
+  function handBack(): Outcome {
+    if (!hasHandedBack) {
+      const text =
+        'Another process has a newer version of this flow, so its instances are left to that one. ' +
+        'If none runs, reload or restart this process';
+      log.warn({ flow: host.flow }, text);
+    }
+    hasHandedBack = true;
+    return FOR_A_NEWER_PROCESS;
   }
 
   function putOff(error: unknown): Outcome {

@@ -160,6 +160,7 @@ describe.each(databases)('on $name', (backend) => {
       expect(dueTimes.size).toBeGreaterThan(2);
     });
     expect(old.calls()).toEqual([]);
+    expect(old.logs.filter(({ message }) => message.includes('newer version'))).toHaveLength(1);
 
     // After a rollback, the older flow is the newest again.
     await (await old.another()).engine.stop();

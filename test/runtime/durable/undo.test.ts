@@ -67,6 +67,14 @@ describe.each(databases)('on $name', (backend) => {
     expect(app.calls()).toEqual(['last', 'un-last']);
   });
 
+  test('an instance can cancel itself', async () => {
+    const steps = [undoable('a'), 'cancel: { flow: work, key: "${{ payload.order }}" }', call('b')];
+    const app = await startDurable(steps, { backend });
+    await app.begin();
+    await app.reaches('cancelled');
+    expect(app.calls()).toEqual(['a', 'un-a']);
+  });
+
   test('an early cancellation is kept, and the instance does nothing', async () => {
     const app = await startDurable([undoable('a')], { backend });
     await app.cancel();
