@@ -1,27 +1,25 @@
 # Reminds a customer three days after their order, unless it has been paid.
 channels:
-  reminders: { type: queue, sealed: true }
+  orders: { type: queue, sealed: true }
 
 x-guard: &guard { type: bearer, token: "${API_TOKEN}" }
 
 flows:
   ordered:
-    from:
-      http: { method: POST, path: /orders, auth: *guard }
-    steps:
-      - send: { to: reminders, delay: 3d }
+    from: { http: { method: POST, path: /orders, auth: *guard } }
+    steps: [{ send: { to: orders } }]
 
   paid:
-    from:
-      http: { method: POST, path: /payments, auth: *guard }
+    from: { http: { method: POST, path: /payments, auth: *guard } }
     steps:
-      - state: { set: "paid/${{ payload.order }}", value: true, for: 30d }
+      - signal: { flow: remind, key: "${{ payload.order }}", event: paid }
 
   remind:
-    from: { channel: reminders }
+    from: { channel: orders }
+    durable: { key: "${{ payload.id }}" }
     steps:
-      - state: { get: "paid/${{ payload.id }}", into: vars.paid }
-      - when: vars.paid != true
+      - wait: { event: paid, timeout: 3d, into: vars.payment }
+      - when: vars.payment == null
         mail:
           server: ${SMTP_URL}
           from: ${MAIL_FROM}
