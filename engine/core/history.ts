@@ -7,8 +7,16 @@ export type HistoryLevel = (typeof historyLevels)[number];
 export const lowerOf = (a: HistoryLevel, b: HistoryLevel = a): HistoryLevel =>
   b === 'off' || a === 'payloads' ? b : a;
 
-/** `troubled` stands for any outcome of a run but `done`. */
-export const outcomeFilters = ['done', 'troubled', 'retry', 'deferred', 'dead', 'failed'];
+/** The outcomes of a run that come of a failure. A duplicate or a cancellation is no such thing. */
+const troubles = ['retry', 'deferred', 'dead', 'failed', 'undone'];
+
+export const isTroubled = (outcome: string) => troubles.includes(outcome);
+
+/** `troubled` stands for any outcome that comes of a failure. */
+export const outcomeFilters = [
+  ...['done', 'troubled', ...troubles],
+  ...['started', 'duplicate', 'waiting', 'cancelled'],
+];
 
 export interface CallRecord {
   /** It is null if the host came from the message's data. */

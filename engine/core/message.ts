@@ -12,7 +12,7 @@ export interface Message {
 }
 
 /** The length of `xxxxxxxx-xxxx-7`: a UUIDv7's time and version. */
-const TIME_PART = 15;
+export const TIME_PART = 15;
 
 const UUID_V7 = /^[0-9a-f]{8}-[0-9a-f]{4}-7/;
 

@@ -35,7 +35,7 @@ export {
   type ListenerDeclaration,
   type SourceDeclaration,
 } from './source.ts';
-export { defineStep, type StepContext, type StepDeclaration } from './step.ts';
+export { defineStep, type Effect, type StepContext, type StepDeclaration } from './step.ts';
 
 /** Handles whatever was thrown. */
 export const failures = { describeError, stopping, toFailure };

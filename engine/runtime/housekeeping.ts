@@ -4,6 +4,7 @@ import { Semaphore } from '../core/semaphore.ts';
 import { topologyOf } from '../graph/topology.ts';
 import { deadLetterCounter } from '../queues/contract/letters.ts';
 import type { Queue } from '../queues/contract/transport.ts';
+import { countOpenInstances, flowsWithOpenInstances } from '../queues/instances/counts.ts';
 import { pruneHistory } from '../storage/history/writer.ts';
 import { prune } from '../storage/tables/prune.ts';
 import type { EngineServices } from './runtime.ts';
@@ -64,6 +65,10 @@ export function startHousekeeping(services: EngineServices): void {
   }
   const inspectNow = detach('The queues could not be inspected', HOUR, inspectAll);
   inspectNow();
+  const warnNow = detach('The instances could not be inspected', HOUR, () =>
+    warnOfStranded(services),
+  );
+  warnNow();
 
   const { audit, tidy } = transport;
   if (tidy) detach('The broker could not be tidied', MINUTE, tidy);
@@ -132,5 +137,20 @@ async function warnOfWaiting(
   const { depth, oldestAge } = await transport.state(channel);
   if (oldestAge > DAY) {
     log.warn({ channel, count: depth }, 'Messages have waited for a reader for over a day');
+  }
+}
+
+/** Open instances never expire, so those that nothing runs would otherwise wait unnoticed for ever. */
+async function warnOfStranded({ database, graph, log }: EngineServices): Promise<void> {
+  for (const flow of await flowsWithOpenInstances(database)) {
+    if (graph.flows.get(flow)?.durable) continue;
+    const isDefined = graph.project.components.some(
+      ({ kind, name }) => kind === 'flow' && name === flow,
+    );
+    const absence = isDefined ? 'switched off' : 'gone';
+    const state = graph.flows.has(flow) ? 'no longer durable' : absence;
+    const { running, waiting, failed } = await countOpenInstances(database, flow);
+    const fields = { flow, count: running + waiting + failed };
+    log.warn(fields, `Open instances stand still, because their flow is ${state}`);
   }
 }

@@ -73,6 +73,8 @@ describe('a YAML example in the documentation validates', () => {
 test.each([
   ['- respond: { staus: 202 }', undefined],
   ['- send: {}', undefined],
+  ['- wait: { four: 1h }', undefined],
+  ['- signal: { flow: a, key: 1 }', undefined],
   ['flows:\n  a: { from: { start: {} } }', undefined],
   ['provider:\n  name: a\n  webhook: { fields: { a: { path: "$[" } } }', undefined],
   ['tests:\n  - { name: a, request: { path: / }, expect: { replies: {} } }', undefined],

@@ -71,10 +71,20 @@ function embed(fragment, place) {
   return { file, text: `${lines.join('\n')}\n${body}${after}`, margin: 2 * keys.length };
 }
 
+/** Makes the flow of a list of steps durable, since `wait` and `undo` work in no other. */
+const DURABLE = `
+    from: { channel: example }
+    durable: true
+channels:
+  example: { type: queue }`;
+
 function locate(text, place) {
   if (place) return embed(text, place);
   const content = text.replace(/^\s*(?:#.*)?\n/gm, '');
-  if (content.startsWith('- ')) return embed(text, 'flow.steps');
+  if (content.startsWith('- ')) {
+    const steps = embed(text, 'flow.steps');
+    return /\b(?:wait|undo):/.test(content) ? { ...steps, text: steps.text + DURABLE } : steps;
+  }
   if (/^provider:/m.test(content)) return { file: 'providers/example.yaml', text };
   return { file: /^tests:/m.test(content) ? 'flows/main.test.yaml' : 'flows/main.yaml', text };
 }

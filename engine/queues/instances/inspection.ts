@@ -1,4 +1,5 @@
 // What operators read of instances. Nothing here selects a body, so none of it can show a message.
+import { TIME_PART } from '../../core/message.ts';
 import type { Executor } from '../../storage/database/contract/database.ts';
 import { type InstanceStatus, instanceTables } from '../../storage/tables/instances.ts';
 import { tables } from '../../storage/tables/queues.ts';
@@ -124,4 +125,23 @@ export async function letterStateOf(
       .executeTakeFirst();
   if (await isIn('engine_dead_letters')) return 'kept';
   return (await isIn('engine_queue_messages')) ? 'replayed' : 'purged';
+}
+
+/** Finds the instances that these messages began. The ids must have the same time in them. */
+export async function instancesOfMessages(
+  executor: Executor,
+  ids: ReadonlySet<string>,
+): Promise<ListedInstance[]> {
+  const [first] = ids;
+  if (first === undefined) return [];
+  // An instance's id begins like that of its message, so the primary key finds it.
+  const start = first.slice(0, TIME_PART);
+  const near = await instanceTables(executor)
+    .selectFrom('engine_instances')
+    .select(listed)
+    .where('id', '>=', start)
+    .where('id', '<', `${start}z`)
+    .orderBy('started_at')
+    .execute();
+  return near.filter(({ message_id }) => ids.has(message_id));
 }

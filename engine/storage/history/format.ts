@@ -6,7 +6,7 @@ import { endianness } from 'node:os';
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
 import type { Origin } from '../../core/failure.ts';
-import type { RunData, RunRecord, StepRecord } from '../../core/history.ts';
+import { isTroubled, type RunData, type RunRecord, type StepRecord } from '../../core/history.ts';
 import type { Keyring } from '../../core/keyring.ts';
 import { isScalar, scalarText, type Value } from '../../core/value.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
@@ -74,7 +74,7 @@ export const unsealData = (keyring: Keyring, text: string) =>
 export class RunBatch {
   runs = 0;
   steps = 0;
-  /** How many runs did not succeed. */
+  /** How many runs met a failure. */
   troubled = 0;
   /** When the latest run began. */
   lastAt = 0;
@@ -98,7 +98,7 @@ export class RunBatch {
     const { id, flow, attempt, at, outcome, omitted, keys, data } = run;
     this.#addSteps(run.steps);
     this.runs++;
-    if (outcome !== 'done') this.troubled++;
+    if (isTroubled(outcome)) this.troubled++;
     if (at > this.lastAt) this.lastAt = at;
     if (id < this.lowestId) this.lowestId = id;
     if (id > this.highestId) this.highestId = id;

@@ -1,4 +1,4 @@
-import type { RunRecord } from '../../core/history.ts';
+import { isTroubled, type RunRecord } from '../../core/history.ts';
 import type { Database } from '../database/contract/database.ts';
 import { decodeRuns, timePartOf } from './format.ts';
 import { historyTable } from './writer.ts';
@@ -8,7 +8,7 @@ const PAGE = 200;
 /** Every condition given must hold. */
 export interface RunFilter {
   readonly flow?: string;
-  /** `troubled` matches every outcome but `done`. */
+  /** `troubled` matches every outcome that comes of a failure. */
   readonly outcome?: string;
   /** Hashes, as `keyHash` gives them. */
   readonly keys?: readonly string[];
@@ -26,7 +26,7 @@ function fits(
 ): boolean {
   return (
     (!flow || run.flow === flow || run.steps.some((step) => step.flow === flow)) &&
-    (!outcome || run.outcome === outcome || (outcome === 'troubled' && run.outcome !== 'done')) &&
+    (!outcome || run.outcome === outcome || (outcome === 'troubled' && isTroubled(run.outcome))) &&
     keys.every((key) => run.keys?.includes(key)) &&
     run.at >= since &&
     (!timePart || timePartOf(run.id) === timePart)
@@ -44,7 +44,8 @@ async function* findRuns(
   const { outcome, keys = [], since = 0, timePart, afterRow = 0 } = filter;
   const rows = historyTable(database).selectFrom('engine_history').where('seq', '>', afterRow);
   let wanted = rows.select('seq').where('last_at', '>=', since).orderBy('seq', 'desc').limit(PAGE);
-  if (outcome && outcome !== 'done') wanted = wanted.where('troubled', '>', 0);
+  if (outcome && (outcome === 'troubled' || isTroubled(outcome)))
+    wanted = wanted.where('troubled', '>', 0);
   if (timePart) wanted = wanted.where('low', '<=', timePart).where('high', '>=', timePart);
   for (const key of keys) wanted = wanted.where('keys', 'like', `%${key}%`);
 

@@ -3,6 +3,7 @@ import { type Labels, latencyBounds, type Meter } from '../../core/meters.ts';
 import { version } from '../../core/version.ts';
 import type { Reply } from '../../network/http-server/route.ts';
 import type { EngineServices } from '../../runtime/runtime.ts';
+import type { InstanceCounts } from './instance-counts.ts';
 import type { QueueStates } from './queues/states.ts';
 
 type MetricType = 'counter' | 'gauge' | 'histogram';
@@ -91,8 +92,20 @@ function addQueues(scrape: Scrape, queues: QueueStates): void {
   }
 }
 
+function addInstances(scrape: Scrape, instances: InstanceCounts): void {
+  for (const [flow, counts] of instances) {
+    for (const [status, count] of Object.entries(counts)) {
+      scrape.gauge('instances_open', 'Instances that have not ended.', { flow, status }, count);
+    }
+  }
+}
+
 /** Builds the reply to a scrape from the plain numbers that the runtime keeps. */
-export async function metricsReply(services: EngineServices, queues: QueueStates): Promise<Reply> {
+export async function metricsReply(
+  services: EngineServices,
+  queues: QueueStates,
+  instances: InstanceCounts,
+): Promise<Reply> {
   const { database, transport } = services;
   const scrape = new Scrape();
   scrape.gauge('info', 'The version of the engine.', { version }, 1);
@@ -100,6 +113,7 @@ export async function metricsReply(services: EngineServices, queues: QueueStates
   scrape.gauge('transport_up', 'Whether queues take messages.', {}, Number(!transport.problem));
   addMeters(scrape, services);
   addQueues(scrape, queues);
+  addInstances(scrape, instances);
   const registry = AggregatorRegistry.aggregate([[...scrape.families.values()]]);
   return {
     status: 200,

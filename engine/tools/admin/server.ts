@@ -5,6 +5,7 @@ import type { Route } from '../../network/http-server/route.ts';
 import { createServer } from '../../network/http-server/server.ts';
 import { type Engine, listen } from '../../runtime/engine.ts';
 import { consoleRoutes } from './console/routes.ts';
+import { createInstanceCounter } from './instance-counts.ts';
 import { metricsReply } from './metrics.ts';
 import { createQueueReader } from './queues/states.ts';
 
@@ -34,10 +35,15 @@ export async function openAdmin(settings: Settings, log: Logger): Promise<Admin>
     url: server.url,
     show(engine) {
       const readQueues = createQueueReader();
+      const countInstances = createInstanceCounter();
       const metrics: Route = {
         methods: ['GET', 'HEAD'],
         path: '/metrics',
-        handle: async () => metricsReply(engine.services, await readQueues(engine.services)),
+        async handle() {
+          const { services } = engine;
+          const figures = await Promise.all([readQueues(services), countInstances(services)]);
+          return metricsReply(engine.services, ...figures);
+        },
       };
       return server.serve([metrics, ...consoleRoutes({ engine, readQueues }, server.url)]);
     },

@@ -11,12 +11,14 @@ export interface DiagramNode {
   readonly type: string;
   /** One line under the name: a route, parameters, a channel's type or a provider's operations. */
   readonly detail: string;
+  /** Only a durable flow has this. */
+  readonly durable?: true;
 }
 
 export interface DiagramEdge {
   readonly from: string;
   readonly to: string;
-  readonly kind: 'sends' | 'reads' | 'calls' | 'routes' | 'uses';
+  readonly kind: 'sends' | 'reads' | 'calls' | 'routes' | 'uses' | 'signals';
 }
 
 /** What is drawn of a graph. Edges point the way that messages go. */
@@ -29,7 +31,8 @@ function node(kind: NodeKind, name: string, type: string, detail: string): Diagr
   return { id: `${kind}:${name}`, kind, name, type, detail };
 }
 
-function flowNode({ name, from, params, links }: FlowPlan): DiagramNode {
+function flowNode({ name, from, params, links, durable }: FlowPlan): DiagramNode {
+  if (durable) return { ...node('flow', name, 'channel', 'durable'), durable: true };
   const routes = links.filter((link) => link.kind === 'serves');
   const methods = [...new Set(routes.map(({ method }) => method))];
   const named = methods.filter((method) => method !== 'HEAD' || !methods.includes('GET'));
@@ -80,6 +83,8 @@ export function diagramOf(graph: Graph): Diagram {
         return [{ from: `channel:${link.channel}`, to: self, kind: 'reads' }];
       case 'calls':
         return [{ from: self, to: `flow:${link.flow}`, kind: 'calls' }];
+      case 'signals':
+        return [{ from: self, to: `flow:${link.flow}`, kind: 'signals' }];
       case 'uses': {
         const other = `connection:${link.connection}`;
         if (link.isSource) return [{ from: other, to: self, kind: 'reads' }];
@@ -111,9 +116,10 @@ export function subset(diagram: Diagram, wanted: (id: string) => boolean): Diagr
   return { nodes, edges: diagram.edges.filter(({ from, to }) => ids.has(from) && ids.has(to)) };
 }
 
-/** Whether the edge is a call that returns to its sender. Such edges are drawn dashed. */
-export function returns({ kind }: DiagramEdge): boolean {
-  return kind === 'calls' || kind === 'routes' || kind === 'uses';
+/** A call, which returns to its sender, is dashed. A `signal` or a `cancel` is dotted. */
+export function lineOf({ kind }: DiagramEdge): 'solid' | 'dashed' | 'dotted' {
+  if (kind === 'signals') return 'dotted';
+  return kind === 'calls' || kind === 'routes' || kind === 'uses' ? 'dashed' : 'solid';
 }
 
 /** Chooses a node's colours. Flows by which messages enter the engine have their own. */

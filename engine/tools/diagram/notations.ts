@@ -1,7 +1,10 @@
-import { colours, type Diagram, type DiagramNode, palette, returns, roleOf } from './diagram.ts';
+import { colours, type Diagram, type DiagramNode, lineOf, palette, roleOf } from './diagram.ts';
 import type { Direction } from './positions.ts';
 
 const directions = { right: 'LR', down: 'TB' };
+
+/** Mermaid has only one kind of broken line, so a label tells the two apart. */
+const mermaidArrows = { solid: '-->', dashed: '-.->', dotted: '-. signal .->' };
 
 const linesOf = ({ name, detail }: DiagramNode) => (detail ? [name, detail] : [name]);
 
@@ -23,7 +26,7 @@ export function toMermaid({ nodes, edges }: Diagram, direction: Direction): stri
       return `${ids.get(node.id)}${open}"${label}"${close}:::${roleOf(node)}`;
     }),
     ...edges.map(
-      (edge) => `${ids.get(edge.from)} ${returns(edge) ? '-.->' : '-->'} ${ids.get(edge.to)}`,
+      (edge) => `${ids.get(edge.from)} ${mermaidArrows[lineOf(edge)]} ${ids.get(edge.to)}`,
     ),
     ...Object.entries(palette).map(
       ([role, { fill, stroke }]) =>
@@ -48,7 +51,7 @@ export function toDot({ nodes, edges }: Diagram, direction: Direction): string {
       return `"${plain(node.id)}" [label="${label}", ${look}];`;
     }),
     ...edges.map((edge) => {
-      const style = returns(edge) ? ' [style=dashed]' : '';
+      const style = lineOf(edge) === 'solid' ? '' : ` [style=${lineOf(edge)}]`;
       return `"${plain(edge.from)}" -> "${plain(edge.to)}"${style};`;
     }),
   ];

@@ -1,4 +1,4 @@
-import { colours, type Diagram, type DiagramNode, palette, returns, roleOf } from './diagram.ts';
+import { colours, type Diagram, type DiagramNode, lineOf, palette, roleOf } from './diagram.ts';
 import { type Box, type DiagramLayout, layOut } from './layout.ts';
 import { type Fragment, type Markup, markup } from './markup.ts';
 import type { Direction, EdgePath, Point, Rectangle, Size } from './positions.ts';
@@ -11,6 +11,7 @@ const DETAIL_SIZE = 11;
 const LINE_HEIGHT = 15;
 const PADDING = { x: 11, y: 7 };
 const LONGEST_DETAIL = 40;
+const DASHES = { solid: undefined, dashed: '5 3', dotted: '1.5 3' };
 const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]/gu;
 
 /** What the console adds to the picture. */
@@ -66,7 +67,8 @@ function drawEdge({ edge, points }: EdgePath, direction: Direction): Markup {
     const middle = { [axis]: (before[axis] + point[axis]) / 2 };
     return `C${[{ ...before, ...middle }, { ...point, ...middle }, point].map(pair).join(' ')}`;
   });
-  const dashes = returns(edge) && markup` stroke-dasharray="5 3"`;
+  const pattern = DASHES[lineOf(edge)];
+  const dashes = pattern && markup` stroke-dasharray="${pattern}"`;
   return markup`<path d="${path}"${dashes} marker-end="url(#arrow)"/>\n`;
 }
 

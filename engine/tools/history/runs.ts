@@ -1,6 +1,13 @@
-import type { Change, RunData, RunRecord, StepRecord } from '../../core/history.ts';
+import {
+  type Change,
+  isTroubled,
+  type RunData,
+  type RunRecord,
+  type StepRecord,
+} from '../../core/history.ts';
 import type { Keyring } from '../../core/keyring.ts';
 import type { ValueMap } from '../../core/value.ts';
+import type { Graph } from '../../graph/graph.ts';
 import { keyHash, unsealData } from '../../storage/history/format.ts';
 
 export const NOT_RECORDED =
@@ -39,11 +46,17 @@ export function remarksOn({ branch, calls = [], part, error }: StepRecord): stri
   ].flatMap((each) => each || []);
 }
 
-export const causeOf = ({ steps }: RunRecord) => steps.findLast(({ error }) => error);
+/** A run that ended well has no cause, even if a `try` caught a failure in it. */
+export const causeOf = ({ outcome, steps }: RunRecord) =>
+  isTroubled(outcome) ? steps.findLast(({ error }) => error) : undefined;
+
+/** Whether the run is a stretch of an instance's work, in which each step has its own attempts. */
+export const isOfInstance = ({ flow, steps }: RunRecord, { flows }: Graph) =>
+  flows.get(flow)?.durable !== undefined && steps.some(({ step }) => step !== 'from');
 
 export function summaryOf(run: RunRecord): ValueMap {
   const { id, flow, attempt, outcome, milliseconds } = run;
-  const { step = null, error } = (outcome !== 'done' && causeOf(run)) || {};
+  const { step = null, error } = causeOf(run) ?? {};
   return {
     id,
     flow,

@@ -32,15 +32,20 @@ function stepSchema(steps: readonly StepDeclaration[]): Schema {
       key === name ? parts.schema.required : [name],
     ]),
   );
+  // A module's step or option may be named `undo`, while other steps have the engine's own key.
+  const undos = [
+    undoKey.undo.parts.schema,
+    ...types.flatMap(([key, schema]) => (key === 'undo' ? [schema] : [])),
+  ];
   return {
     type: 'object',
     description: 'One step: its type as a key, and perhaps `name`, `when` or `retry` beside it.',
     properties: {
       ...Object.fromEntries(types),
       ...propertiesOf(stepKeys.parts.schema),
-      undo: undoKey.undo.parts.schema,
+      undo: undos.length === 1 ? undos[0] : { anyOf: undos },
     },
-    dependencies: Object.fromEntries(needs),
+    dependencies: Object.fromEntries(needs.filter(([key]) => key !== 'undo')),
     minProperties: 1,
     additionalProperties: false,
   };

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scrape, startWithAdmin } from '../../support/admin.ts';
+import { projectOf } from '../../support/durable.ts';
 import { repository } from '../../support/repository.ts';
 import { shop } from './shop.ts';
 
@@ -11,7 +12,8 @@ test('the manual names every metric, and no metric that does not exist', async (
   const { post, adminUrl, engine } = await startWithAdmin(shop);
   await post('/orders', {});
   engine.services.meters.flow('post/book').record(1);
-  const scraped = Object.keys(await scrape(adminUrl))
+  const durable = await startWithAdmin(projectOf(['wait: { event: paid }']));
+  const scraped = Object.keys({ ...(await scrape(adminUrl)), ...(await scrape(durable.adminUrl)) })
     .filter((name) => name.startsWith('engine_'))
     .map((name) => name.replace(/(_bucket|_sum|_count)?(\{.*)?$/, ''));
   // Most counters appear only in a project that uses their step.

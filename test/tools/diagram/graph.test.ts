@@ -6,6 +6,7 @@ import { toDot, toMermaid } from '../../../engine/tools/diagram/notations.ts';
 import { arrange, toSvg } from '../../../engine/tools/diagram/svg.ts';
 import { launchBrowser, openPage } from '../../support/browser.ts';
 import { command } from '../../support/command.ts';
+import { projectOf } from '../../support/durable.ts';
 import { compile, folderOf } from '../../support/engine.ts';
 import { services } from '../../support/services.ts';
 import { shop } from '../admin/shop.ts';
@@ -23,6 +24,16 @@ const odd = {
   nodes: [node('flow', 'end', '"a" <b>&amp; `c` \\ #1; ]'), node('provider', 'x-->y', '')],
   edges: [{ from: 'flow:end', to: 'provider:x-->y', kind: 'routes' }],
 };
+
+test('every format marks a durable flow, and draws the signals and cancellations to it', async () => {
+  const diagram = diagramOf(await compile(projectOf(['wait: { event: paid }'])));
+  expect(diagram.nodes.filter(({ durable }) => durable)).toMatchObject([{ name: 'work' }]);
+  const signals = diagram.edges.filter(({ kind }) => kind === 'signals');
+  expect(arrows({ edges: signals })).toEqual(['signal > work', 'cancel > work']);
+  expect(toMermaid(diagram, 'right')).toMatch(/n4\["work<br>durable"\].*n2 -\. signal \.-> n4/s);
+  expect(toDot(diagram, 'right')).toMatch(/work\\ndurable.*"flow:work" \[style=dotted\]/s);
+  expect(toSvg(arrange(diagram, 'right')).text).toMatch(/stroke-dasharray="1.5 3".*>durable</s);
+});
 
 describe('engine graph', () => {
   const graph = (...args) => command(['graph', ...args], { cwd: folderOf(shop) });

@@ -75,6 +75,14 @@ describe('the schemas', () => {
       'flows: { a: { steps: [{ respond: null }, { respond: { status: "${S}" } }] } }',
     ],
     ['flows/a.yaml', 'x-anchors: [1]'],
+    ['flows/a.yaml', 'flows: { a: { durable: true, steps: [{ wait: { for: 1h } }] } }'],
+    ['flows/a.yaml', 'flows: { a: { durable: { key: "${{ id }}", keep: 1d }, steps: [] } }'],
+    ['flows/a.yaml', 'flows: { a: { steps: [{ respond: null, undo: [{ respond: null }] }] } }'],
+    ['flows/a.yaml', 'flows: { a: { steps: [{ if: "true", then: [], undo: [] }] } }'],
+    [
+      'flows/a.test.yaml',
+      'tests: [{ name: a, signal: { flow: a, key: 1, event: b }, expect: { instances: [] } }]',
+    ],
     ['providers/a.yaml', 'provider: { name: a, override: true, when: false }'],
   ])('accept %s: %s', (name, text) => {
     expect(check(name, text)).toEqual([]);
@@ -82,6 +90,8 @@ describe('the schemas', () => {
 
   test.each([
     ['flows/a.yaml', 'flow: {}'],
+    ['flows/a.yaml', 'flows: { a: { durable: { kee: a }, steps: [] } }'],
+    ['flows/a.yaml', 'flows: { a: { steps: [{ respond: null, undo: [{ respnd: {} }] }] } }'],
     ['flows/a.yaml', 'flows: { a: { when: false } }'],
     ['flows/a.yaml', 'flows: { a: { steps: [{ respnd: {} }] } }'],
     ['flows/a.yaml', 'flows: { a: { steps: [{ try: { catch: [], steps: [{ send: {} }] } }] } }'],
@@ -90,6 +100,18 @@ describe('the schemas', () => {
     ['flows/a.test.yaml', 'tests: [{ name: a, expected: {} }]'],
   ])('refuse %s: %s', (name, text) => {
     expect(check(name, text)).toHaveLength(1);
+  });
+
+  test("of `engine schemas` let a project's own step be named `undo`", async () => {
+    const text = 'modules: [./own.mjs]\nflows: { a: { from: { start: {} }, steps: [undo: {}] } }';
+    const cwd = folderOf({
+      'flows/a.yaml': text,
+      'flows/own.mjs': `export default ({ option }) =>
+        [{ name: 'undo', kind: 'shape', options: option.object('Mine.', {}), build() {} }]`,
+    });
+    expect(await command(['schemas'], { cwd })).toMatchObject({ code: 0 });
+    const own = checker([['schemas/flows.json', read(cwd, 'schemas/flows.json')]]);
+    expect(own('flows/a.yaml', text)).toEqual([]);
   });
 
   test("of `engine schemas` know a project's own steps", async () => {

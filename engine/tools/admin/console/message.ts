@@ -1,15 +1,16 @@
 import { Failure } from '../../../core/failure.ts';
-import type { Change } from '../../../core/history.ts';
+import { type Change, isTroubled } from '../../../core/history.ts';
 import type { Value } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
 import type { FlowPlan, Graph } from '../../../graph/graph.ts';
 import type { Request } from '../../../network/http-server/route.ts';
-import { pathOf } from '../../../storage/history/search.ts';
+import type { ListedInstance } from '../../../queues/instances/inspection.ts';
 import { type DiagramNode, diagramOf, nodeIdOf, subset } from '../../diagram/diagram.ts';
 import { type Fragment, markup } from '../../diagram/markup.ts';
+import { findPath, standingOf, whyEmpty } from '../../history/path.ts';
 import {
+  isOfInstance,
   lastAttempts,
-  NOT_RECORDED,
   remarksOn,
   reveal,
   type ShownRun,
@@ -21,6 +22,12 @@ import { address, duration, instant, outcomeBadge, withCode } from './parts.ts';
 const MAX_RUNS = 50;
 const MAX_INDENT = 8;
 const STATUS_COLUMNS = 12;
+
+/** A run with one of these outcomes has no steps, so a sentence says what happened in it. */
+const withoutSteps: Partial<Record<ShownRun['outcome'], string>> = {
+  started: 'It began an instance.',
+  duplicate: 'It began no instance, since its key had an open one or it had come before.',
+};
 
 function targetsOf(flow: FlowPlan | undefined, step: string): string[] {
   return (flow?.links ?? []).flatMap((link) => {
@@ -42,8 +49,12 @@ async function drawTrace(runs: readonly ShownRun[], graph: Graph): Promise<Fragm
     for (const name of new Set([run.flow, ...run.steps.map(({ flow }) => flow)])) {
       const flow = graph.flows.get(name);
       const failed = run.steps.some((step) => step.flow === name && step.outcome === 'failed');
-      if (flow && (passed.get(nodeIdOf(flow)) ?? 'done') === 'done')
-        passed.set(nodeIdOf(flow), failed ? run.outcome : 'done');
+      // An instance can be waiting, undone or cancelled though no step of this run failed.
+      const isOwn = name === run.flow && flow?.durable !== undefined;
+      const before = (flow && passed.get(nodeIdOf(flow))) ?? 'done';
+      const state = isOwn || (failed && isTroubled(run.outcome)) ? run.outcome : 'done';
+      if (flow && !isTroubled(before) && (before === 'done' || state !== 'done'))
+        passed.set(nodeIdOf(flow), state);
       for (const link of flow?.links ?? [])
         if (link.kind === 'reads') passed.set(`channel:${link.channel}`, 'passed');
     }
@@ -61,11 +72,8 @@ async function drawTrace(runs: readonly ShownRun[], graph: Graph): Promise<Fragm
   );
   function classOf({ id }: DiagramNode): string {
     const state = passed.get(id);
-    return state === undefined
-      ? 'aside'
-      : state === 'done' || state === 'passed'
-        ? 'taken'
-        : 'failing';
+    if (state === undefined) return 'aside';
+    return isTroubled(state) ? 'failing' : 'taken';
   }
   return toSvg(layout, {
     status: ({ id }) => passed.get(id) ?? '–',
@@ -87,7 +95,8 @@ function changeList(changes: readonly Change[] = []): Fragment {
   );
 }
 
-function runSection(run: ShownRun, id: string): Fragment {
+function runSection(run: ShownRun, id: string, graph: Graph): Fragment {
+  const ofInstance = isOfInstance(run, graph);
   const steps = run.steps.map(
     (step, index) => markup`<li class="depth-${Math.min(step.depth, MAX_INDENT)}"><div class="line">
       <span class="name">${step.flow !== run.flow && `${step.flow} › `}${step.step}</span>${outcomeBadge(step.outcome)}
@@ -97,14 +106,22 @@ function runSection(run: ShownRun, id: string): Fragment {
   );
   const arrived =
     run.shown?.message &&
-    markup`<li><details><summary>The message as it arrived</summary>${valueBox(run.shown.message)}</details></li>`;
+    markup`<li><details><summary>The message as it ${ofInstance ? 'went on' : 'arrived'}</summary>${valueBox(run.shown.message)}</details></li>`;
   const rest =
     run.omitted > 0 && markup`<li class="faint">${run.omitted} more steps were not kept.</li>`;
-  const notes = [`attempt ${run.attempt}`, run.id !== id && `of …${run.id.slice(-6)}`]
+  const remark = withoutSteps[run.outcome];
+  const notes = [
+    ofInstance ? 'instance' : `attempt ${run.attempt}`,
+    run.id !== id && `of …${run.id.slice(-6)}`,
+  ]
     .filter(Boolean)
     .join(' ');
   return markup`<h2>${run.flow} ${outcomeBadge(run.outcome)} <small>${notes} · ${instant(timeOf(run.at))} · ${duration(run.milliseconds)}</small></h2>
-    <ol class="card way">${arrived}${steps}${rest}</ol>`;
+    <ol class="card way">${arrived}${steps}${rest}${remark && markup`<li class="faint">${remark}</li>`}</ol>`;
+}
+
+function instanceNote(instance: ListedInstance): Fragment {
+  return markup`<p class="hint">${standingOf(instance)}. See <code>engine instances show ${instance.id}</code>.</p>`;
 }
 
 /** Shows one message's history. Its data is shown only for a POST, which is audited. */
@@ -113,9 +130,9 @@ export async function messagePage(
   { method }: Request,
 ): Promise<ConsolePage> {
   const { database, keyring, graph, log } = services;
-  const id = fields.get('id') ?? '';
-  const all = await pathOf(database, id.replace(/[^\w-]/g, ''));
-  if (all.length === 0) throw new Failure('not-found', NOT_RECORDED, { respondWith: 404 });
+  const path = await findPath(database, (fields.get('id') ?? '').replace(/[^\w-]/g, ''));
+  const { id, runs: all, instances } = path;
+  if (all.length === 0) throw new Failure('not-found', whyEmpty(path), { respondWith: 404 });
   const isRevealed = method === 'POST';
   if (isRevealed) log.info({ id }, "A message's data was shown in the console");
   const listed = all.slice(0, MAX_RUNS);
@@ -129,7 +146,8 @@ export async function messagePage(
       <div class="toolbar"><span class="name id">${id}</span>${offer}</div>
       <div class="picture">${await drawTrace(all, graph)}</div>
     </section>
-    ${runs.map((run) => runSection(run, id))}
+    ${instances.slice(0, MAX_RUNS).map(instanceNote)}
+    ${runs.map((run) => runSection(run, id, graph))}
     ${all.length > MAX_RUNS && markup`<p class="hint">${withCode(`There are ${all.length} runs in all. \`engine trace\` shows them.`)}</p>`}`;
   return { title: 'Message', body };
 }

@@ -1,8 +1,9 @@
 import { outcomeFilters, type RunRecord } from '../../../core/history.ts';
+import type { Graph } from '../../../graph/graph.ts';
 import type { Reply } from '../../../network/http-server/route.ts';
 import { firstRuns } from '../../../storage/history/search.ts';
 import { type Fragment, markup } from '../../diagram/markup.ts';
-import { causeOf, hashOfKey, timeOf } from '../../history/runs.ts';
+import { causeOf, hashOfKey, isOfInstance, timeOf } from '../../history/runs.ts';
 import { type ConsolePage, type PageContext, redirect } from './page.ts';
 import {
   address,
@@ -18,7 +19,7 @@ import {
 const LIMIT = 100;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
-const columns: TableColumn<RunRecord>[] = [
+const columnsFor = (graph: Graph): TableColumn<RunRecord>[] => [
   {
     head: 'Message',
     cell: ({ id, at }) => markup`<a class="name id" href="${address('message', { id })}">${id}</a>
@@ -27,13 +28,9 @@ const columns: TableColumn<RunRecord>[] = [
   { head: 'Flow', cell: ({ flow }) => markup`<span class="name">${flow}</span>` },
   {
     head: 'Outcome',
-    cell: (run) => [
-      outcomeBadge(run.outcome),
-      ' ',
-      run.outcome !== 'done' && withCode(causeOf(run)?.error?.message ?? ''),
-    ],
+    cell: (run) => [outcomeBadge(run.outcome), ' ', withCode(causeOf(run)?.error?.message ?? '')],
   },
-  { head: 'Attempt', numeric: true, cell: ({ attempt }) => attempt },
+  { head: 'Attempt', numeric: true, cell: (run) => (isOfInstance(run, graph) ? '–' : run.attempt) },
   { head: 'Time', numeric: true, cell: ({ milliseconds }) => duration(milliseconds) },
 ];
 
@@ -81,13 +78,13 @@ export async function messagesPage({
           'Nothing is recorded yet. History is on for flows with `history: steps`, or for all with `ENGINE_HISTORY=steps`.',
         );
   const sources = flows.flatMap(({ name, source }) => (source ? name : [])).sort();
-  const body = markup`<p class="hint">The latest ${LIMIT} runs of every process. A message has one for each queue and attempt.</p>
+  const body = markup`<p class="hint">The latest ${LIMIT} runs of every process. A message has one for each queue and attempt, and in a durable flow one more after each wait.</p>
     <form class="filter" action="messages">
       <label>${['Id', ...names].join(' or ')} <input name="search" value="${search}" maxlength="500"></label>
       ${choices('Flow', 'flow', sources, flow)}${choices('Outcome', 'outcome', outcomeFilters, outcome)}
       <button class="quiet">Search</button>
     </form>
     <p id="link" role="status"></p>
-    <div${!(flow ?? outcome ?? search) && markup` id="live"`}>${runs.length > 0 ? table('Messages', runs, columns) : empty(none)}</div>`;
+    <div${!(flow ?? outcome ?? search) && markup` id="live"`}>${runs.length > 0 ? table('Messages', runs, columnsFor(graph)) : empty(none)}</div>`;
   return { title: 'Messages', body };
 }

@@ -1,6 +1,8 @@
 import { Failure } from '../../../core/failure.ts';
 import { Meter } from '../../../core/meters.ts';
 import { where } from '../../../language/yaml/format.ts';
+import { isInstanceQueue } from '../../../queues/instances/queue-name.ts';
+import { instanceQueue } from '../../../queues/instances/wake-ups.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
 import { type DiagramNode, diagramOf, nodeIdOf } from '../../diagram/diagram.ts';
 import { around, withoutSubFlows } from '../../diagram/focus.ts';
@@ -60,7 +62,10 @@ function queueTable(
         : '0';
     }),
   ];
-  return names.length > 0 && [markup`<h2>Queues</h2>`, table('Queues', names, columns)];
+  const hint =
+    names.some(isInstanceQueue) &&
+    markup`<p class="hint">A queue that ends in <code>:instances</code> holds the timers and the due work of a durable flow. Each of its dead letters is a failed instance.</p>`;
+  return names.length > 0 && [markup`<h2>Queues</h2>`, hint, table('Queues', names, columns)];
 }
 
 function everything(services: EngineServices, queues: QueueStates): Fragment {
@@ -82,13 +87,14 @@ function detailsOf(node: DiagramNode, services: EngineServices, queues: QueueSta
   if (about) return markup`<p class="hint">${withCode(about)}</p>`;
   if (node.type === 'queue') return queueTable([node.name], queues, services);
   const own = [...graph.flows.values()].filter((flow) => nodeIdOf(flow) === node.id);
-  return own.map(({ name, at, description }) => {
+  return own.map(({ name, at, description, durable }) => {
     const steps = [...(meters.steps.get(name) ?? [])].map(
       ([step, meter]): Metered => [markup`<span class="name">${step}</span>`, meter],
     );
     return markup`<h2>Steps of ${name} <small>${where(at)}</small></h2>
       ${description && markup`<p class="hint">${withCode(description)}</p>`}
-      ${meterTable(`Steps of ${name}`, 'Step', steps)}`;
+      ${meterTable(`Steps of ${name}`, 'Step', steps)}
+      ${durable && queueTable([instanceQueue(name)], queues, services)}`;
   });
 }
 
@@ -113,6 +119,7 @@ const legend = markup`<ul class="legend" aria-label="Legend">
   <li class="entry">flow with a source</li><li class="flow">inner flow</li>
   <li class="channel">channel</li><li class="provider">provider</li>
   <li class="connection">connection</li><li class="call">call</li>
+  <li class="signal">signal</li>
 </ul>`;
 
 /** Shows the whole graph or, with `around`, one node and its neighbours. */

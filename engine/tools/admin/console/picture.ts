@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { instanceQueue } from '../../../queues/instances/wake-ups.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
 import { type Diagram, type DiagramNode, nodeIdOf } from '../../diagram/diagram.ts';
 import type { DiagramLayout } from '../../diagram/layout.ts';
@@ -37,7 +38,12 @@ function statusOf(
   const own = [...graph.flows.values()].filter((flow) => nodeIdOf(flow) === node.id);
   const total = (field: 'count' | 'failures') =>
     own.reduce((sum, { name }) => sum + (meters.flows.get(name)?.[field] ?? 0), 0);
-  const failed = total('failures') > 0 ? `, ${shortCount(total('failures'))} failed` : '';
+  // A durable flow shows the dead letters of its instances, since those wait for a person.
+  const failures = node.durable
+    ? (queues.get(instanceQueue(node.name))?.deadLetters ?? 0)
+    : total('failures');
+  const failed =
+    failures > 0 ? `, ${shortCount(failures)} ${node.durable ? 'dead' : 'failed'}` : '';
   return { text: `${shortCount(total('count'))} run${failed}`, bad: failed !== '' };
 }
 

@@ -113,6 +113,7 @@ td { border-top: 1px solid var(--rule); }
 }
 .legend .channel::before { border-radius: 6px; }
 .legend .call::before { height: 4px; border: 0; border-top: 1px dashed var(--faint); }
+.legend .signal::before { height: 4px; border: 0; border-top: 2px dotted var(--faint); }
 .switch { display: flex; align-items: center; font-weight: 400; }
 .picture { overflow: auto; padding: 0 12px 12px; }
 .picture svg { display: block; max-width: 100%; height: auto; margin: 0 auto; }

@@ -12,7 +12,7 @@ export default function messages(program: Command): void {
   program
     .command('trace')
     .description('show the way of one recorded message')
-    .argument('<id>', "the message's id, as in `x-message-id`", normalId)
+    .argument('<id>', "the message's id, as in `x-message-id`, or that of its instance", normalId)
     .option('--reveal', 'show the message and what each step changed')
     .option('--json', 'print JSON')
     .action(async (id: string, flags: object, command: Command) =>
@@ -27,7 +27,7 @@ export default function messages(program: Command): void {
     .addOption(
       new Option(
         '--outcome <outcome>',
-        'only those that ended so; `troubled` is any but `done`',
+        'only those that ended so; `troubled` is any that comes of a failure',
       ).choices(outcomeFilters),
     )
     .option('--key <name=value>', "only those with this key of a flow's `findBy`", addKey)

@@ -3,9 +3,10 @@ import { SetupError } from '../../../core/failure.ts';
 import type { RunRecord } from '../../../core/history.ts';
 import { repeat } from '../../../core/repeat.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
+import type { Graph } from '../../../graph/graph.ts';
 import { didYouMean } from '../../../language/yaml/advice.ts';
 import { firstRuns } from '../../../storage/history/search.ts';
-import { hashOfKey, summaryOf } from '../../history/runs.ts';
+import { hashOfKey, isOfInstance, summaryOf } from '../../history/runs.ts';
 import { printJson, printLine, printTable } from '../terminal/output.ts';
 import { inspectStorage } from '../terminal/project.ts';
 
@@ -23,9 +24,10 @@ export interface ListFlags {
   readonly json?: boolean;
 }
 
-function cellsOf(run: RunRecord): string[] {
+function cellsOf(run: RunRecord, graph: Graph): string[] {
   const { id, at, flow, attempt, outcome, step, code } = summaryOf(run);
-  return [id, at, flow, attempt, outcome, code ? `${step}: ${code}` : ''].map(String);
+  const attempts = isOfInstance(run, graph) ? '-' : attempt;
+  return [id, at, flow, attempts, outcome, code ? `${step}: ${code}` : ''].map(String);
 }
 
 export function list(flags: ListFlags, command: Command): Promise<void> {
@@ -53,13 +55,16 @@ export function list(flags: ListFlags, command: Command): Promise<void> {
     if (!follow) {
       if (json) return printJson(runs.map(summaryOf));
       if (runs.length === 0) return printLine('No recorded message matches.');
-      return printTable(['ID', 'AT', 'FLOW', 'ATTEMPT', 'OUTCOME', 'FAILED AT'], runs.map(cellsOf));
+      return printTable(
+        ['ID', 'AT', 'FLOW', 'ATTEMPT', 'OUTCOME', 'FAILED AT'],
+        runs.map((run) => cellsOf(run, graph)),
+      );
     }
 
     const afterRow = runs.length < limit ? 0 : Math.min(...read);
     function print(found: RunRecord[]): void {
       for (const run of found.reverse())
-        printLine(json ? stringifyJson(summaryOf(run)) : cellsOf(run).join('  ').trimEnd());
+        printLine(json ? stringifyJson(summaryOf(run)) : cellsOf(run, graph).join('  ').trimEnd());
     }
     async function poll(): Promise<void> {
       const since = Math.max(filter.since ?? 0, Date.now() - LOOK_BACK);

@@ -1,22 +1,30 @@
 import type { Command } from 'commander';
 import { SetupError } from '../../../core/failure.ts';
-import { pathOf } from '../../../storage/history/search.ts';
-import { NOT_RECORDED, reveal, type ShownRun } from '../../history/runs.ts';
+import { findPath, whyEmpty } from '../../history/path.ts';
+import { reveal, type ShownRun } from '../../history/runs.ts';
 import { auditCommand } from '../terminal/actor.ts';
 import { inspectStorage } from '../terminal/project.ts';
 
-export function readTrace(id: string, revealed: boolean, command: Command) {
+export function readTrace(given: string, revealed: boolean, command: Command) {
   return inspectStorage(command, async ({ database, keyring }, graph) => {
-    const runs: ShownRun[] = await pathOf(database, id);
-    if (runs.length === 0) throw new SetupError(NOT_RECORDED);
+    const path = await findPath(database, given);
+    const { id, instances } = path;
+    const runs: ShownRun[] = path.runs;
+    if (runs.length === 0) throw new SetupError(whyEmpty(path));
     if (revealed) await auditCommand({ database, keyring }, 'history/reveal', { id });
-    return { graph, runs: revealed ? reveal(runs, keyring) : runs };
+    return { id, instances, graph, runs: revealed ? reveal(runs, keyring) : runs };
   });
 }
 
 /** Reads the message as it arrived at its first flow, or at the flow that is named. */
 export async function readArrival(id: string, flow: string | undefined, command: Command) {
-  const { graph, runs } = await readTrace(id, true, command);
+  const { id: messageId, graph, runs } = await readTrace(id, true, command);
+  if (messageId !== id) {
+    throw new SetupError(
+      `This is the id of an instance, whose message is ${messageId}. ` +
+        `To try a failed instance again from where it stands, see \`engine instances show ${id}\`.`,
+    );
+  }
   const run = runs.find((each) => each.id === id && (flow ?? each.flow) === each.flow);
   if (!run)
     throw new SetupError(

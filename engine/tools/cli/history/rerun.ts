@@ -48,6 +48,9 @@ export async function replay(
   }
   if (flags.json) return printJson({ id: fresh.id, flow: run.flow, queued: Boolean(queue) });
   printLine(`${queue ? `Queued it on ${queue}` : `Ran it through ${run.flow}`} as ${fresh.id}.`);
+  if (graph.flows.get(run.flow)?.durable) {
+    printLine('It begins a new instance at the first step, unless one is open for its key.');
+  }
 }
 
 export async function save(
@@ -57,6 +60,13 @@ export async function save(
   command: Command,
 ): Promise<void> {
   const { graph, runs, run } = await readArrival(id, flags.flow, command);
+  const durable = runs.find(({ flow, at }) => at >= run.at && graph.flows.get(flow)?.durable);
+  if (durable) {
+    throw new SetupError(
+      `The message reached the durable flow \`${durable.flow}\`. Its signals and waits cannot be ` +
+        'saved as a test. Write one with `send`, `signal`, `advance` and `expect.instances`.',
+    );
+  }
   const { directory, environment } = graph.project;
   const bare = await compileProject(loadProject(directory, { environment: {}, dotenv: false }));
   const needed = bare.diagnostics.flatMap(
