@@ -1,4 +1,5 @@
-// npm run bench [-- SCENARIO… --rounds N --count N --backlog N --bodies N]. See docs/performance.md.
+// npm run bench [-- SCENARIO… --rounds N --count N --backlog N --bodies N --instances N].
+// See docs/performance.md.
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 
@@ -14,6 +15,9 @@ const SCENARIOS = [
   'history',
   'rotation',
   'postgres',
+  'durable',
+  'dbos-settings',
+  'waiting',
 ];
 
 const { positionals, values } = parseArgs({
@@ -22,6 +26,7 @@ const { positionals, values } = parseArgs({
     rounds: { type: 'string', default: '5' },
     count: { type: 'string', default: '40000' },
     backlog: { type: 'string', default: '1000000' },
+    instances: { type: 'string', default: '1000000' },
     bodies: { type: 'string', default: '200' },
   },
 });

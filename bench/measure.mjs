@@ -11,21 +11,27 @@ export const percentile = (sorted, share) => sorted[Math.ceil(share * sorted.len
 export const rounded = (number, places = 0) => Number(number.toFixed(places));
 
 /** Milliseconds that all cores have worked so far, for the servers and the load generator too. */
-const machineTime = () => sum(cpus().map(({ times }) => times.user + times.sys + times.irq));
+export const machineTime = () => sum(cpus().map(({ times }) => times.user + times.sys + times.irq));
 
-/** Resolves with the time at which exactly so many rows were there. */
-export async function committed({ query, table = 'events' }, expected, interval = 25) {
+/** Resolves with the time at which `read` gave exactly the expected count. */
+export async function reached(read, expected, interval = 25) {
   let last = { count: -1, at: 0 };
   for (;;) {
     const at = performance.now();
-    const count = Number((await query(`select count(*) as n from ${table}`))[0].n);
+    const count = await read();
     if (count === expected) return at;
     if (count !== last.count) last = { count, at };
     if (count > expected || at - last.at > STALL) {
-      throw new Error(`Expected ${expected} rows, and found ${count}.`);
+      throw new Error(`Expected a count of ${expected}, and found ${count}.`);
     }
     await delay(interval);
   }
+}
+
+/** Resolves with the time at which exactly so many rows were there. */
+export function committed({ query, table = 'events' }, expected, interval) {
+  const count = async () => Number((await query(`select count(*) as n from ${table}`))[0].n);
+  return reached(count, expected, interval);
 }
 
 /** Times `count` webhooks from the first POST to the last commit. `first` rows are there already. */
@@ -36,11 +42,11 @@ export async function burst(contender, load) {
   return { times, seconds: (ended - started) / 1000 };
 }
 
-/** Warms a contender up, then times a burst and notes what it costs. */
-export async function measure(contender, { count, known = 0, ...load }) {
+/** Warms a contender up, then times a burst and notes what it costs. A job may have its own `run`. */
+export async function measure(contender, { count, known = 0, run = burst, ...load }) {
   const { processes } = contender;
   const warmUp = Math.round(count / 4);
-  await burst(contender, { ...load, first: known, count: warmUp });
+  await run(contender, { ...load, first: known, count: warmUp });
 
   let memory = 0;
   const sampler = setInterval(() => {
@@ -49,7 +55,7 @@ export async function measure(contender, { count, known = 0, ...load }) {
   const busyBefore = sum(processes.map(processorTimeOf));
   const machineBefore = machineTime();
   try {
-    const { times, seconds } = await burst(contender, { ...load, first: known + warmUp, count });
+    const { times, seconds } = await run(contender, { ...load, first: known + warmUp, count });
     const busy = sum(processes.map(processorTimeOf)) - busyBefore;
     return {
       rate: count / seconds,

@@ -8,7 +8,7 @@ export const COMMAND = join(repository, 'dist/cli/main.js');
 export const API_TOKEN = 'the-token-of-the-benchmark';
 export const READY = /"url":"([^"]+)".*"msg":"Ready"/;
 
-function embeddedStorage(stage) {
+export function embeddedStorage(stage) {
   let file;
   stage.cleanUp(() => file?.close());
   return {

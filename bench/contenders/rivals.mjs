@@ -15,7 +15,7 @@ const MAIN_JOB = {
 };
 
 /** Outside the project, which does not depend on its rivals. */
-function installed(name, version) {
+export function installed(name, version) {
   const home = join(tmpdir(), `forgetme-engine-bench-${name}`);
   if (!existsSync(join(home, 'node_modules', name))) {
     const args = ['install', '--no-audit', '--no-fund', '--prefix', home, `${name}@${version}`];

@@ -1,0 +1,2 @@
+connections:
+  service: { type: http, baseUrl: "${SERVICE_URL}" }
