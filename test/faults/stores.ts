@@ -46,6 +46,9 @@ export const countQueued = (environment) =>
     return rows[0].n;
   });
 
+export const readRows = (environment, statement) =>
+  withDatabase(environment, async (database) => (await database.run(statement, [[]]))[0].rows);
+
 export const listLetters = (environment) =>
   withDatabase(environment, async (database) => {
     const { AMQP_URL: amqpUrl, AMQP_PREFIX: amqpPrefix } = environment;

@@ -10,7 +10,7 @@ export const long = process.env.FAULTS === 'long';
 export const scale = (short, full) => (long ? full : short);
 
 export const TIMEOUT = scale(300_000, 1_800_000);
-const PATIENCE = 120_000;
+export const PATIENCE = 120_000;
 const SENDERS = scale(8, 16);
 /** Each sender rests so long between posts, in milliseconds. */
 const REST = scale(80, 20);
