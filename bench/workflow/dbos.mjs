@@ -6,8 +6,10 @@ import Fastify from 'fastify';
 import { Pool } from 'undici';
 
 const { DATABASE_URL, SERVICE_URL, LIBRARY_HOME, TUNING } = process.env;
-const { DBOS } = createRequire(`${LIBRARY_HOME}/`)('@dbos-inc/dbos-sdk');
-const { poolSize, pollers, queue, plainJson } = JSON.parse(TUNING);
+const library = createRequire(`${LIBRARY_HOME}/`);
+const { DBOS } = library('@dbos-inc/dbos-sdk');
+const pg = library('pg');
+const { poolSize, pollers, queue, plainJson, prepared } = JSON.parse(TUNING);
 
 const service = new Pool(SERVICE_URL);
 const headers = { 'content-type': 'application/json' };
@@ -51,6 +53,21 @@ app.post('/payments', async ({ body }, reply) => {
   return reply.code(202).send();
 });
 
+/** DBOS prepares no statement, but accepts a pool whose clients do, which spares the server planning. */
+function preparingPool() {
+  const names = new Map();
+  class Client extends pg.Client {
+    query(text, values, callback) {
+      if (typeof text !== 'string' || !Array.isArray(values) || values.length === 0) {
+        return super.query(text, values, callback);
+      }
+      if (!names.has(text)) names.set(text, `statement_${names.size}`);
+      return super.query({ name: names.get(text), text }, values, callback);
+    }
+  }
+  return new pg.Pool({ connectionString: DATABASE_URL, max: poolSize, Client });
+}
+
 const json = {
   name: () => 'plain-json',
   stringify: (value) => JSON.stringify(value ?? null),
@@ -60,6 +77,7 @@ DBOS.setConfig({
   name: 'bench',
   systemDatabaseUrl: DATABASE_URL,
   systemDatabasePoolSize: poolSize,
+  systemDatabasePool: prepared ? preparingPool() : undefined,
   systemDatabasePollingConcurrency: pollers,
   serializer: plainJson ? json : undefined,
   enableOTLP: false,
