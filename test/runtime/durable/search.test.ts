@@ -36,7 +36,10 @@ function checkerOf(seed) {
     writeFileSync(join(folder, 'flows/main.yaml'), text);
     const graph = await compile({ folder });
     const errors = graph.diagnostics.filter(({ severity }) => severity !== 'warning');
-    expect(errors.map(({ message }) => message), text).toEqual([]);
+    expect(
+      errors.map(({ message }) => message),
+      text,
+    ).toEqual([]);
     graphs.set(version, graph);
     return graph;
   }
@@ -46,13 +49,19 @@ function checkerOf(seed) {
     const calls = record.filter(({ key, site }) => key && !site.startsWith('new'));
     return calls.flatMap(({ site, key }) => {
       if (!keys.has(site) && !keys.has(key)) keys.set(site, key).set(key, site);
-      return keys.get(site) === key ? [] : `${site} has another key than in other runs, or shares it.`;
+      return keys.get(site) === key
+        ? []
+        : `${site} has another key than in other runs, or shares it.`;
     });
   }
 
   return async (schedule, trouble) => {
     const run = await runInstance({ seed, steps, compile: compileSteps }, schedule, trouble);
-    const problems = [violationIn(run.steps, run.record) ?? [], run.problems, keyProblems(run)].flat();
+    const problems = [
+      violationIn(run.steps, run.record) ?? [],
+      run.problems,
+      keyProblems(run),
+    ].flat();
     if (problems.length > 0) expect.fail(reportOf(seed, { schedule, ...trouble }, run, problems));
     count('runs');
     for (const { kind, name, code, status } of run.record)
@@ -62,7 +71,9 @@ function checkerOf(seed) {
 }
 
 // With `performance` still too, no loop gives way because the machine is slow.
-beforeEach(() => void vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date', 'performance'] }));
+beforeEach(
+  () => void vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date', 'performance'] }),
+);
 afterEach(() => void vi.useRealTimers());
 afterAll(() => {
   if (process.env.SEEDS) console.log(Object.fromEntries([...totals].sort()));
@@ -76,17 +87,20 @@ describe('a generated durable flow keeps the rules', { timeout: 600_000 }, () =>
       for (const side of ['before', 'after']) await check('plain', { crashAt: [commit, side] });
   });
 
-  test.each(seedsOr('1-20'))('with crashes, signals, cancels and deploys, seed %i', async (seed) => {
-    const check = checkerOf(seed);
-    const { statements } = await check('plain');
-    const { pick, between, happens } = chanceOf(`${seed}/trouble`);
-    for (let schedule = 1; schedule <= MIXED_RUNS; schedule++) {
-      await check(schedule, {
-        crashes: pick([0, 0.05, 0.15, 0.4]),
-        signals: pick([0, 0.05, 0.3]),
-        deploys: pick([0, 0.1, 0.3]),
-        cancelAt: happens(0.4) ? between(1, statements) : undefined,
-      });
-    }
-  });
+  test.each(seedsOr('1-20'))(
+    'with crashes, signals, cancels and deploys, seed %i',
+    async (seed) => {
+      const check = checkerOf(seed);
+      const { statements } = await check('plain');
+      const { pick, between, happens } = chanceOf(`${seed}/trouble`);
+      for (let schedule = 1; schedule <= MIXED_RUNS; schedule++) {
+        await check(schedule, {
+          crashes: pick([0, 0.05, 0.15, 0.4]),
+          signals: pick([0, 0.05, 0.3]),
+          deploys: pick([0, 0.1, 0.3]),
+          cancelAt: happens(0.4) ? between(1, statements) : undefined,
+        });
+      }
+    },
+  );
 });

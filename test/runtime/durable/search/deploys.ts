@@ -93,7 +93,12 @@ export const harmful = {
   },
   moveBehind(steps, { record }) {
     if (!goesForward(steps, record)) return false;
-    steps.unshift(...steps.splice(steps.findIndex(({ id }) => id === 'last'), 1));
+    steps.unshift(
+      ...steps.splice(
+        steps.findIndex(({ id }) => id === 'last'),
+        1,
+      ),
+    );
     return true;
   },
   needVariable(steps, { record }) {

@@ -67,9 +67,16 @@ export function standingOf(attempts, { writes, after, cancel, wasReplayed, crash
     const { site, index, replays, status, settledAt } = attempt;
     if (previous) {
       const isReplay = wasReplayed(previous.replays, replays);
-      const isOver = least >= ATTEMPTS || (previous.settledAt && [200, 400].includes(previous.status));
-      demand(!isOver || (isReplay && previous.status !== 200), `${site} was repeated after it was over.`);
-      demand(previous.answeredAt < index || crashedBetween(previous.index, index), `${site} ran twice at once.`);
+      const isOver =
+        least >= ATTEMPTS || (previous.settledAt && [200, 400].includes(previous.status));
+      demand(
+        !isOver || (isReplay && previous.status !== 200),
+        `${site} was repeated after it was over.`,
+      );
+      demand(
+        previous.answeredAt < index || crashedBetween(previous.index, index),
+        `${site} ran twice at once.`,
+      );
       if (replays > previous.replays) [least, most] = [0, 0];
       standing.isUnknown ||= writes && previous.status === 200;
     }

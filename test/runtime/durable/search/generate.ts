@@ -18,8 +18,7 @@ export function generateFlow(chance) {
   const several = (least, most, each) => Array.from({ length: between(least, most) }, each);
   const most = between(8, 22);
 
-  const known = ({ loops }) =>
-    weighted({ answer: 2, yes: 1, no: 1, index: loops > 0 ? 4 : 0 });
+  const known = ({ loops }) => weighted({ answer: 2, yes: 1, no: 1, index: loops > 0 ? 4 : 0 });
   const condition = (place) => (happens(0.5) ? 'coin' : known(place));
 
   function list(place, isMarked) {
@@ -49,7 +48,10 @@ export function generateFlow(chance) {
     return: () => ({}),
     if(place, isMarked) {
       const asked = condition(place);
-      return { condition: asked, lists: several(2, 2, () => list(place, isMarked || asked === 'coin')) };
+      return {
+        condition: asked,
+        lists: several(2, 2, () => list(place, isMarked || asked === 'coin')),
+      };
     },
     route(place, isMarked) {
       const mode = pick(['by', 'first', 'every']);
@@ -61,8 +63,12 @@ export function generateFlow(chance) {
     },
     try(place, isMarked) {
       const risky = list(place, isMarked);
-      if (happens(0.5)) risky.push(make('call', { method: 'POST', answers: pick(['down', 'refusing']) }));
-      return { catches: pick(['all', 'all', 'http-status', 'failed']), lists: [risky, list(place)] };
+      if (happens(0.5))
+        risky.push(make('call', { method: 'POST', answers: pick(['down', 'refusing']) }));
+      return {
+        catches: pick(['all', 'all', 'http-status', 'failed']),
+        lists: [risky, list(place)],
+      };
     },
     repeat(place, isMarked) {
       const until = weighted({ count: 4, coin: 4, never: 1 });

@@ -19,7 +19,12 @@ import { databaseOn, startProcess } from './process.ts';
 import { siteOf } from './tree.ts';
 
 export const PAYLOAD = 'order-1';
-const MESSAGE = { id: 'message-1', timestamp: '2030-01-01T00:00:00.000Z', headers: {}, payload: PAYLOAD };
+const MESSAGE = {
+  id: 'message-1',
+  timestamp: '2030-01-01T00:00:00.000Z',
+  headers: {},
+  payload: PAYLOAD,
+};
 const FORTNIGHT = 14 * 24 * 3600_000;
 /** Nothing here waits for I/O, so after so many turns without a statement or a call, all is still. */
 const QUIET_TURNS = 5;
@@ -93,7 +98,10 @@ export async function openInstallation({ now, crashes, meanwhile }) {
       const content = source === 'write' ? JSON.parse(body) : decodeBody(body, keyring).payload;
       noteWork('write', content, { version });
     }
-    const [row] = await rows('select revision, status, open, summary from engine_instances', connection);
+    const [row] = await rows(
+      'select revision, status, open, summary from engine_instances',
+      connection,
+    );
     if (row?.revision === self.instance?.revision) return;
     self.instance = { ...row, ...JSON.parse(row.summary) };
     if (row.status === 'failed') note('failed', { ...self.instance.cause });

@@ -25,11 +25,15 @@ function checkSignals(record, waits) {
     const takersOf = ({ value }) => waits.filter((wait) => wait.signal?.value === value);
     const own = sent.filter(({ event }) => events.includes(event));
     if (signal) {
-      const isSent = own.some(({ event, value }) => event === signal.event && value === signal.value);
+      const isSent = own.some(
+        ({ event, value }) => event === signal.event && value === signal.value,
+      );
       demand(isSent, `${report.site} has a signal that was not sent to it.`);
       demand(takersOf(signal).length === 1, `The signal ${signal.value} was taken twice.`);
     }
-    for (const older of own.filter(({ value, time }) => (signal ? value < signal.value : time < deadline))) {
+    for (const older of own.filter(({ value, time }) =>
+      signal ? value < signal.value : time < deadline,
+    )) {
       // A wait that was halted has had no chance to show what it took.
       const halted = waits.filter((wait) => !wait.report && wait.events.includes(older.event));
       const isTaken = [...takersOf(older), ...halted].some(({ after }) => after < report.index);
@@ -44,7 +48,9 @@ function inOrderOfUndoing(undos, { firstOf }, isCertain) {
   const begun = undos.filter(({ begunAt }) => begunAt < Number.MAX_VALUE);
   const due = undos.filter(
     (undo) =>
-      isCertain || undo.isCertain || begun.some((each) => each === undo || each.earlier.includes(undo)),
+      isCertain ||
+      undo.isCertain ||
+      begun.some((each) => each === undo || each.earlier.includes(undo)),
   );
   for (const undo of begun) {
     const isNewer = (other) => other.earlier.includes(undo) || other.after > undo.finishedBy;
@@ -63,10 +69,19 @@ function expectedOf(steps, record, { replayed, givenUp, decisions }, choose) {
   const isBroken = record.at(-1).code === 'flow-changed';
   const cancel = record.find((entry) => entry.kind === 'cancel' && !decisions.has(entry));
   const [undos, waits] = [[], []];
-  const replaysOf = (site) => replayed.flatMap(({ sites, count }) => (sites.includes(site) ? count : []));
+  const replaysOf = (site) =>
+    replayed.flatMap(({ sites, count }) => (sites.includes(site) ? count : []));
   function runPart(part, list, branch, rules) {
     const isCutShort = isBroken || givenUp.get(part)?.isBroken;
-    const run = interpreterOf(evidence, { record, replaysOf, choose, undos, waits, isCutShort, ...rules });
+    const run = interpreterOf(evidence, {
+      record,
+      replaysOf,
+      choose,
+      undos,
+      waits,
+      isCutShort,
+      ...rules,
+    });
     const stop = stopOf(() => run(list, branch));
     demand(!(branch.after > givenUp.get(part)?.index), `${part} went on after it was given up.`);
     return stop;
@@ -83,9 +98,11 @@ function expectedOf(steps, record, { replayed, givenUp, decisions }, choose) {
     const isCertain = !cancel && !stop?.isHalted;
     const due = inOrderOfUndoing(undos, evidence, isCertain);
     const hasBegun = due[0]?.begunAt < Number.MAX_VALUE;
-    if (isBroken && !hasBegun && !givenUp.has('forward')) return { statuses: ['failed'], part: 'forward', stop };
+    if (isBroken && !hasBegun && !givenUp.has('forward'))
+      return { statuses: ['failed'], part: 'forward', stop };
     // A cancellation changes nothing once the instance has begun to undo after a failure.
-    const mayBeUndone = givenUp.size === 0 && stop && !stop.isHalted && !(cancel?.index < branch.after);
+    const mayBeUndone =
+      givenUp.size === 0 && stop && !stop.isHalted && !(cancel?.index < branch.after);
     const statuses = [mayBeUndone && 'undone', (cancel || givenUp.size > 0) && 'cancelled'];
     for (const { site, steps, message, at, items } of due) {
       // A halted branch may have got past waits that it never sat through.
@@ -106,7 +123,9 @@ function expectedOf(steps, record, { replayed, givenUp, decisions }, choose) {
 
 function checkDeploys(record) {
   for (const deploy of record.filter(({ isBroken }) => isBroken)) {
-    const next = record.slice(deploy.index).find(({ site, kind }) => site || ['failed', 'ended'].includes(kind));
+    const next = record
+      .slice(deploy.index)
+      .find(({ site, kind }) => site || ['failed', 'ended'].includes(kind));
     const hasFailed = next?.code === 'flow-changed' && next.time < deploy.time + MINUTE;
     demand(hasFailed, `The deploy at ${deploy.index} should have failed the instance at once.`);
   }
@@ -123,11 +142,17 @@ function judgeWith(steps, record, choose) {
     const until = status === 'failed' ? record.slice(0, index + 1) : record;
     const { statuses, part, stop } = expectedOf(steps, until, past, choose);
     const isBroken = code === 'flow-changed';
-    demand(isBroken || statuses.includes(status), `At ${index} it is ${status}, and should be ${statuses}.`);
+    demand(
+      isBroken || statuses.includes(status),
+      `At ${index} it is ${status}, and should be ${statuses}.`,
+    );
     if (status !== 'failed') return;
     const failures = stop?.failures ?? [];
     const codes = stop?.isUnknown ? ['unknown-outcome'] : failures.map((failure) => failure.code);
-    demand(isBroken || codes.includes(code), `At ${index} the code is ${code}, and should be ${codes}.`);
+    demand(
+      isBroken || codes.includes(code),
+      `At ${index} the code is ${code}, and should be ${codes}.`,
+    );
 
     const decision = record.slice(index).find(({ kind }) => kind === 'replay' || kind === 'cancel');
     past.decisions.add(decision);

@@ -69,7 +69,8 @@ export async function startProcess(graph, versions, { driver, hooks, ...resource
       network: graph.project.settings,
       signal: life.signal,
       databaseNow: () => Date.now(),
-      standIn: (_, call) => (life.signal.aborted ? Promise.reject(life.signal.reason) : hooks.call(call)),
+      standIn: (_, call) =>
+        life.signal.aborted ? Promise.reject(life.signal.reason) : hooks.call(call),
     },
     versions,
   );

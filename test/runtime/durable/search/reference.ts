@@ -64,7 +64,10 @@ export function interpreterOf(evidence, rules) {
     const [first, last] = [works[0], works.at(-1)];
     const { id, stamp, ...actual } = first.body;
     const expected = { at: branch.at, items: branch.items, ...branch.message };
-    demand(matches(expected, actual), `${first.site} should have carried ${JSON.stringify(expected)}`);
+    demand(
+      matches(expected, actual),
+      `${first.site} should have carried ${JSON.stringify(expected)}`,
+    );
     demand(first.index > branch.after, `${first.site} came before the step ahead of it was over.`);
     demand(first.time >= branch.time, `${first.site} came before a wait was over.`);
     checkSameRequest(works);
@@ -136,7 +139,10 @@ export function interpreterOf(evidence, rules) {
     branch.isTimed = false;
     const stops = copies.flatMap(({ stop }) => stop ?? []);
     if (stops.length === 0) return copies;
-    throw new Stop(stops.flatMap(({ failures }) => failures), stops.some(({ isHalted }) => isHalted));
+    throw new Stop(
+      stops.flatMap(({ failures }) => failures),
+      stops.some(({ isHalted }) => isHalted),
+    );
   }
 
   /** Each gives the entry of the record that shows that the step has finished, if there is one. */
@@ -176,7 +182,8 @@ export function interpreterOf(evidence, rules) {
       waits.push({ events, after: branch.after, deadline, report, signal });
       if (!report) halt(siteOf(id, branch.at));
       const wokenAt = signal ? rules.record[signal.value]?.time : deadline;
-      const isLate = branch.isTimed && report.time > Math.max(branch.time, Math.min(wokenAt, deadline)) + LEEWAY;
+      const isLate =
+        branch.isTimed && report.time > Math.max(branch.time, Math.min(wokenAt, deadline)) + LEEWAY;
       demand(!isLate, `${report.site} came long after its wait was over.`);
       if (!signal) branch.time = deadline;
       change(branch, { value: signal });
@@ -185,9 +192,15 @@ export function interpreterOf(evidence, rules) {
     if: ({ condition, lists: [yes, no] }, branch) =>
       run(holds(condition, branch, yes) ? yes : no, branch),
     route({ mode, conditions, lists }, branch) {
-      const taken = lists.filter((list, index) => index < 2 && holds(conditions[index], branch, list));
+      const taken = lists.filter(
+        (list, index) => index < 2 && holds(conditions[index], branch, list),
+      );
       if (taken.length === 0) run(lists[2] ?? fail('no-route'), branch);
-      else if (mode === 'every') runCopies(branch, taken.map((steps) => ({ steps })));
+      else if (mode === 'every')
+        runCopies(
+          branch,
+          taken.map((steps) => ({ steps })),
+        );
       else run(taken[0], branch);
     },
     try({ id, catches, lists: [risky, recovery] }, branch) {
@@ -197,7 +210,10 @@ export function interpreterOf(evidence, rules) {
       if (stop.isHalted || stop.isUnknown) throw stop;
       // Where several copies have failed, any of their failures may be the one that is shown.
       const codes = [...new Set(stop.failures.map(({ code }) => code))];
-      const error = choose(`${siteOf(id, branch.at)}/${codes}/${stop.failures.map(({ site }) => replaysOf(site))}`, codes);
+      const error = choose(
+        `${siteOf(id, branch.at)}/${codes}/${stop.failures.map(({ site }) => replaysOf(site))}`,
+        codes,
+      );
       if (catches !== 'all' && catches !== error) throw stop;
       Object.assign(branch, { message: { ...message, error }, isTimed: false });
       run(recovery, branch);
@@ -229,9 +245,13 @@ export function interpreterOf(evidence, rules) {
       if (collects) change(branch, { value: kept.map(({ message }) => message.payload) });
     },
     parallel({ collects, lists }, branch) {
-      const results = runCopies(branch, lists.map((steps) => ({ steps }))).map(
-        ({ ending, message }, index) => [`b${index}`, ending === 'filtered' ? null : message.payload],
-      );
+      const results = runCopies(
+        branch,
+        lists.map((steps) => ({ steps })),
+      ).map(({ ending, message }, index) => [
+        `b${index}`,
+        ending === 'filtered' ? null : message.payload,
+      ]);
       if (collects) change(branch, { value: Object.fromEntries(results) });
     },
   };

@@ -79,8 +79,11 @@ export async function runInstance({ seed, steps: first, compile }, schedule, tro
   async function decide() {
     decided = engine.instance.revision;
     const letters = await engine.rows('select code from engine_dead_letters');
-    if (letters.length !== 1) run.problems.push(`It has failed with ${letters.length} dead letters.`);
-    const replays = isBroken ? chance.happens(0.7) : engine.replays < MAX_REPLAYS && chance.happens(0.6);
+    if (letters.length !== 1)
+      run.problems.push(`It has failed with ${letters.length} dead letters.`);
+    const replays = isBroken
+      ? chance.happens(0.7)
+      : engine.replays < MAX_REPLAYS && chance.happens(0.6);
     if (isBroken) {
       edit(() => true, 'rollBack');
       engine.crash();
@@ -101,14 +104,16 @@ export async function runInstance({ seed, steps: first, compile }, schedule, tro
     if (hasIdled) return vi.advanceTimersByTime(MOMENT);
     vi.advanceTimersByTime(Math.min(left, 25 * MINUTE));
     const events = engine.instance?.waits?.flatMap((wait) => wait.events ?? []) ?? [];
-    if (events.length > 0 && (!row || chance.happens(0.3))) await engine.signal(chance.pick(events));
+    if (events.length > 0 && (!row || chance.happens(0.3)))
+      await engine.signal(chance.pick(events));
     else if (!row) run.problems.push('It is stuck, since nothing is left that could wake it.');
   }
 
   async function move() {
     if (engine.consuming.length === 0) {
       hasIdled = false;
-      if (trouble.deploys && has('crash') && !isBroken && chance.happens(0.15)) editAtRandom(harmless);
+      if (trouble.deploys && has('crash') && !isBroken && chance.happens(0.15))
+        editAtRandom(harmless);
       return start();
     }
     const { instance } = engine;
@@ -118,7 +123,8 @@ export async function runInstance({ seed, steps: first, compile }, schedule, tro
     if (instance?.status === 'failed' && instance.revision !== decided) return decide();
     const mayDeploy = trouble.deploys && instance?.open && !isBroken && run.deployed.length < 6;
     if (mayDeploy && chance.happens(trouble.deploys)) return deploy();
-    if (calls.length > 0) return chance.happens(0.85) ? answerSome(calls) : vi.advanceTimersByTime(MOMENT);
+    if (calls.length > 0)
+      return chance.happens(0.85) ? answerSome(calls) : vi.advanceTimersByTime(MOMENT);
     return instance && !instance.open && !row ? 'over' : idle(row);
   }
 

@@ -143,7 +143,10 @@ export function yamlOf(steps) {
   const payload = expression('payload');
   const project = {
     channels: {
-      orders: { type: 'queue', retry: { attempts: ATTEMPTS, delay: '400ms', factor: 1, jitter: 0 } },
+      orders: {
+        type: 'queue',
+        retry: { attempts: ATTEMPTS, delay: '400ms', factor: 1, jitter: 0 },
+      },
       copies: { type: 'queue' },
     },
     flows: {
