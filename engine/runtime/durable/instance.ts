@@ -138,10 +138,12 @@ export class Instance {
 
   /** Gives false if the save was refused. Copies that ask together share one save. */
   save(): Promise<boolean> {
+    const wasHalted = this.isHalted;
     this.#nextSave ??= Promise.resolve().then(() =>
-      this.#inTurn.run(() => {
+      this.#inTurn.run(async () => {
         this.#nextSave = undefined;
-        return this.saveAs({});
+        // The save before this one may have found a cancellation, which the caller has yet to see.
+        return this.isHalted === wasHalted && this.saveAs({});
       }),
     );
     return this.#nextSave;
