@@ -2,12 +2,13 @@ import { inRounds } from '../measure.mjs';
 import { dbosWith } from '../workflow/contenders.mjs';
 import { timed } from '../workflow/job.mjs';
 
-const direct = (poolSize, more) => ({ poolSize, plainJson: true, ...more });
+const direct = (poolSize, more) => ({ poolSize, plainJson: true, prepared: true, ...more });
 const queued = (workerConcurrency) =>
   direct(20, { queue: { workerConcurrency, minPollingIntervalMs: 25 } });
 
 const SETTINGS = {
   defaults: {},
+  'pool of 20, statements not prepared': direct(20, { prepared: false }),
   'pool of 5': direct(5),
   'pool of 10': direct(10),
   'pool of 20': direct(20),

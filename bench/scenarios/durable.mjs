@@ -3,7 +3,7 @@ import { dbosWith, startFlows } from '../workflow/contenders.mjs';
 import { timed } from '../workflow/job.mjs';
 
 /** These were the fastest in the scenario `dbos-settings`. */
-const dbos = dbosWith({ poolSize: 20, plainJson: true });
+const dbos = dbosWith({ poolSize: 20, plainJson: true, prepared: true });
 
 /** A workflow of three calls, with and without a wait for a signal, against DBOS. */
 export default async function durable({ rounds, count }) {
