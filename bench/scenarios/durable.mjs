@@ -2,8 +2,14 @@ import { inRounds, printRatio } from '../measure.mjs';
 import { dbosWith, startFlows } from '../workflow/contenders.mjs';
 import { timed } from '../workflow/job.mjs';
 
-/** These were the fastest in the scenario `dbos-settings`. */
-const dbos = dbosWith({ poolSize: 20, plainJson: true, prepared: true });
+/** No settings were clearly faster than these in the scenario `dbos-settings`. */
+const tuned = { plainJson: true, prepared: true };
+const queued = dbosWith({
+  ...tuned,
+  poolSize: 20,
+  queue: { workerConcurrency: 64, minPollingIntervalMs: 25 },
+});
+const direct = dbosWith({ ...tuned, poolSize: 10 });
 
 /** A workflow of three calls, with and without a wait for a signal, against DBOS. */
 export default async function durable({ rounds, count }) {
@@ -11,9 +17,11 @@ export default async function durable({ rounds, count }) {
     {
       durable: timed(startFlows, 'durable', count),
       checkpoints: timed(startFlows, 'checkpoints', count),
-      DBOS: timed(dbos, 'durable', count),
+      DBOS: timed(queued, 'durable', count),
+      'DBOS, defaults': timed(dbosWith({}), 'durable', count),
       'durable, with a signal': timed(startFlows, 'signalled', count),
-      'DBOS, with a signal': timed(dbos, 'signalled', count),
+      'DBOS, with a signal': timed(direct, 'signalled', count),
+      'DBOS, defaults, with a signal': timed(dbosWith({}), 'signalled', count),
     },
     rounds,
   );

@@ -8,7 +8,9 @@ import { openPack } from '../../engine/queues/packs/format.ts';
 import { apiOf, bearer, mailerLiteEvent, startForgetMe, startWorld } from '../forget-me/support.ts';
 import { command } from '../support/command.ts';
 import { SECRET, start } from '../support/engine.ts';
+import { service } from '../support/service.ts';
 import { eventually, scratchFolder } from '../support/services.ts';
+import { orders } from './orders.ts';
 import { scans } from './scans.ts';
 
 const WRITTEN_AT = Date.parse('2026-12-20T09:01:51Z');
@@ -99,4 +101,56 @@ test('format 3: a rotated secret, the log, a copy, a job and a pack carry on', a
     { n: 1 },
     { n: 2 },
   ]);
+});
+
+/** Starts format 4's project four days after its database was written, with two steps added. */
+async function startOrders() {
+  const api = await service();
+  const environment = { ...restore('format-4.sql'), STAGE: 'second', API: api.url };
+  const now = Date.parse('2027-01-01T08:35:00Z') + 4 * 86_400_000;
+  vi.useFakeTimers({ toFake: ['Date'], now, shouldAdvanceTime: true });
+  onTestFinished(() => void vi.useRealTimers());
+  const added = '- print: { text: added }';
+  const edited = orders
+    .replace('- name: reserve', `${added}\n      - name: reserve`)
+    .replace('- checkpoint: {}', `${added}\n            - checkpoint: {}`);
+  const app = await start(edited, { environment });
+  const engine = (...words) => command(words, { cwd: app.folder, environment });
+  const statusOf = async (key) =>
+    (await engine('instances', 'list', '--flow', 'fulfil', '--key', key, '--json')).json.map(
+      ({ status }) => status,
+    );
+  const reaches = (key, status) =>
+    eventually(async () => expect(await statusOf(key)).toEqual([status]));
+  return { app, api, engine, reaches };
+}
+
+test('format 4: instances go on with their loops, large values, signals and timers', async () => {
+  const { app, api, reaches } = await startOrders();
+  await reaches('3', 'done');
+  // The queue goes by SQLite's clock, which a test cannot set.
+  await app.rows(`update engine_queue_messages set due_at = 0 where due_at <= ${Date.now()}`);
+  await reaches('5', 'undone');
+  expect(api.paths()).toEqual(['/release/5']);
+
+  await app.post('/signals', { order: 1, event: 'packed-b', value: null });
+  await reaches('1', 'done');
+  await app.post('/orders', { order: 4, items: [], note: '' });
+  await reaches('4', 'cancelled');
+  expect(app.printed).toEqual(['label 1 b', 'ship 1 card 4200']);
+});
+
+test('format 4: a failed undo and a checkpoint in a catch are replayed with their keys', async () => {
+  const { app, api, engine, reaches } = await startOrders();
+  await engine('dlq', 'replay', '--all');
+  await reaches('2', 'cancelled');
+  await eventually(() =>
+    expect(
+      Object.fromEntries(api.calls.map(({ url, headers }) => [url, headers.key])),
+    ).toMatchObject({
+      '/release/2': '01a2d063-479d-7eef-888d-d8ab8ea9ee38',
+      '/refund': '01a2d063-511f-7c48-8b85-3f3cf6e8c4fd',
+    }),
+  );
+  expect(app.printed).not.toContain('shipped');
 });
