@@ -6,7 +6,7 @@ import { sql } from 'kysely';
 import type { Logger } from '../../core/logger.ts';
 import { Semaphore } from '../../core/semaphore.ts';
 import { complaint } from '../../storage/database/complaint.ts';
-import type { Database } from '../../storage/database/contract/database.ts';
+import type { Database, Executor } from '../../storage/database/contract/database.ts';
 import { isLive } from '../../storage/leases/claims.ts';
 import { type Lease, leasesOf } from '../../storage/leases/leases.ts';
 import { tables } from '../../storage/tables/queues.ts';
@@ -84,6 +84,23 @@ async function takeBack(database: Database, owner: string): Promise<number> {
   return Number(numUpdatedRows);
 }
 
+/**
+ * Takes one look into the index for each owner. For `select distinct`, PostgreSQL would read every
+ * waiting row, unless it had fresh statistics of the table.
+ */
+export async function findOwners({ queries }: Executor): Promise<string[]> {
+  const { rows } = await sql<{ id: string }>`
+    with recursive owners (id) as (
+      select min(owner) from engine_queue_messages where owner is not null
+      union all
+      select (select min(owner) from engine_queue_messages where owner > owners.id)
+      from owners where id is not null
+    )
+    select id from owners where id is not null
+  `.execute(queries);
+  return rows.map(({ id }) => id);
+}
+
 /** Gives the check to run once an interval. It resolves to the ids of all owners that have rows. */
 export function watchOwners(database: Database, own: readonly Owner[], log: Logger) {
   const { reserved } = database;
@@ -93,14 +110,7 @@ export function watchOwners(database: Database, own: readonly Owner[], log: Logg
   return async (): Promise<string[]> => {
     const before = missed;
     missed = new Map();
-    const rows = await tables(reserved)
-      .selectFrom('engine_queue_messages')
-      .select('owner')
-      .distinct()
-      .where('owner', 'is not', null)
-      .$narrowType<{ owner: string }>()
-      .execute();
-    const owners = rows.map(({ owner }) => owner);
+    const owners = await findOwners(reserved);
     const others = owners.filter((owner) => !own.some(({ id }) => id === owner));
     const leased = await leasesOf(database, log).live(others);
     const unleased = others.filter((owner) => !leased.includes(owner));
