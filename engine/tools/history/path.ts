@@ -32,5 +32,5 @@ export function whyEmpty({ instances: [instance] }: Path): string {
 
 export function standingOf({ flow, status, step }: ListedInstance): string {
   const verb = status === 'failed' ? 'has' : 'is';
-  return `Its instance of ${flow} ${verb} ${status}${step ? ` at ${step}` : ''}`;
+  return `Its instance of the flow ${flow} ${verb} ${status}${step ? ` at ${step}` : ''}`;
 }

@@ -119,7 +119,7 @@ test.runIf(services.chromium)('the console shows instances, and replays a failed
   ]) {
     await page.goto(`${adminUrl}/message?id=${id}`);
     expect(await drawn(kind)).toContain(state);
-    await page.getByText(`Its instance of work is ${state}`).waitFor();
+    await page.getByText(`Its instance of the flow work is ${state}`).waitFor();
     await look(state);
   }
   await page.setViewportSize(phone);
@@ -128,7 +128,7 @@ test.runIf(services.chromium)('the console shows instances, and replays a failed
   await page.goto(`${adminUrl}/dead-letters?channel=work:instances`);
   await look('letters');
   await page.getByRole('table').getByRole('link').click();
-  await page.getByText('Its instance of work has failed at screen').waitFor();
+  await page.getByText('Its instance of the flow work has failed at screen').waitFor();
   await page.goBack();
   await page.getByRole('table').getByRole('button').click();
   await page.getByText('Replayed 1 message.').waitFor();

@@ -43,6 +43,7 @@ h2 { margin: 28px 0 8px; font-size: 17px; }
 h2 small { margin-left: 6px; font-size: 13px; font-weight: 400; }
 h2 small, .hint, .faint { color: var(--faint); }
 .hint { margin: 0 0 16px; }
+.card + .hint { margin-top: 12px; }
 .faint { font-size: 13px; }
 .below { display: block; }
 .bad { color: var(--bad); font-weight: 600; }
