@@ -69,8 +69,14 @@ export class Cursor {
     return this.position.open.find(({ step }) => step === identity);
   }
 
-  remember(identity: string, message: SavedMessage): void {
-    this.#open(identity, message, null);
+  /**
+   * Opens a step that a deploy has put around the position, and that has seen no message enter. It
+   * gets the message as it is now, but without the `error` of any `catch` inside it.
+   */
+  adopt({ identity, identities }: KnownStep): void {
+    const { message, open } = this.position;
+    const outermost = open.find((inner) => inner.message && identities.has(inner.step));
+    this.#open(identity, { ...message, error: (outermost?.message ?? message).error }, null);
   }
 
   note(identity: string, note: Value): void {

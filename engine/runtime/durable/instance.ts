@@ -85,6 +85,7 @@ export class Instance {
   #revision: number;
   #cancellation: number;
   #hasSaved = false;
+  #isUndoingSaved: boolean;
   #results = 0;
   #savedResults = 0;
   #nextSave: Promise<boolean> | undefined;
@@ -113,6 +114,7 @@ export class Instance {
     this.#stored = stored;
     this.#revision = row.revision;
     this.#cancellation = row.cancellation ?? 0;
+    this.#isUndoingSaved = state.undoing !== null;
   }
 
   /** Whether no further step may begin. Undoing is never stopped by a cancellation. */
@@ -227,6 +229,7 @@ export class Instance {
     const taken = keepsStored ? [] : [...this.inbox.taken];
     const results = this.#results;
     const isFirst = !this.#hasSaved;
+    const isUndoing = state.undoing !== null;
     const change: Save = {
       id: row.id,
       key: row.key,
@@ -251,6 +254,7 @@ export class Instance {
       prepared?.stored();
       this.#revision = change.revision;
       this.#hasSaved = true;
+      this.#isUndoingSaved = isUndoing;
       this.#savedResults = results;
       this.inbox.taken.splice(0, taken.length);
       host.countUntaken(untaken);
@@ -265,7 +269,11 @@ export class Instance {
     if (row?.revision !== this.#revision) throw this.#abandon('lost');
     if (row.cancellation !== null) {
       this.#cancellation = row.cancellation;
-      this.state.cancelled = true;
+      const { state } = this;
+      state.cancelled = true;
+      // It came before the failure was on record, so the instance ends as one that was cancelled.
+      if (state.undoing && !this.#isUndoingSaved)
+        state.undoing = { ...state.undoing, ending: 'cancelled' };
       this.sleepers.wakeAll();
     }
     return false;

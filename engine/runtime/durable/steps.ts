@@ -157,8 +157,7 @@ export function buildDurableSteps(
 
     function resumeInside(exchange: Exchange, cursor: Cursor): Promise<void> {
       const { position } = cursor;
-      // A step that a deploy has put around the position has seen no message enter.
-      if (needsMessage && !cursor.openStep(identity)) cursor.remember(identity, position.message);
+      if (needsMessage && !cursor.openStep(identity)) cursor.adopt(step);
       Object.assign(exchange, cursor.openStep(identity)?.message);
       const branch = step.branches.find(({ identities }) =>
         identities.has(position.step as string),

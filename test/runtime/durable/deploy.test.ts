@@ -68,6 +68,16 @@ describe('an instance keeps its place, and makes these calls,', () => {
     expect(app.calls()).toEqual(['a', 'a']);
   });
 
+  test('if it waits in a `catch` that is put into a loop, after which `error` is null again', async () => {
+    const caught = `name: risky, try: { steps: ${list('fail: { reason: No. }')}, catch: ${list(WAIT)} }`;
+    const after = `when: error == null, ${B}`;
+    const app = await waitingIn([caught, after]);
+    await app.deploy([`repeat: { steps: ${list(caught)}, until: "true" }`, after]);
+    await app.signal('go');
+    await app.reaches('done');
+    expect(app.calls()).toEqual(['b']);
+  });
+
   test('if an `undo` that it owes is edited', async () => {
     const app = await waitingIn([undoable('a'), WAIT]);
     await app.deploy([`${A}, undo: ${list(C)}`, WAIT]);

@@ -56,9 +56,13 @@ describe.each(databases)('on $name', (backend) => {
     expect(await app.rows('select * from engine_state')).toEqual([]);
   });
 
-  test('a cancellation during the last call is not too late', async () => {
+  test.each([
+    ['the flow ends', []],
+    ['a step fails', [FAIL]],
+  ])('a cancellation during the last call is not too late, if %s after it', async (_, rest) => {
     const held = latch();
-    const app = await startDurable([undoable('last')], { backend, answer: () => held.opened });
+    const steps = [undoable('last'), ...rest];
+    const app = await startDurable(steps, { backend, answer: () => held.opened });
     await app.begin();
     await eventually(() => expect(app.calls()).toEqual(['last']));
     await app.cancel();

@@ -57,10 +57,10 @@ export function checkSameRequest([first, ...repeats]) {
 /**
  * Checks that each attempt of a call had a reason, and says how the call stands after the last.
  * An answer that came just before a crash may or may not have been saved, so the spent attempts
- * are a range, and the outcome may be unknown without having to be.
+ * are a range. From each attempt in `afterCrash` on, the outcome may be unknown without having to be.
  */
 export function standingOf(attempts, { writes, after, cancel, wasReplayed, crashedBetween }) {
-  const standing = { isUnknown: false, mayBeUnknown: false };
+  const standing = { isUnknown: false, afterCrash: [] };
   let [least, most] = [0, 0];
   let previous;
   for (const attempt of attempts) {
@@ -80,9 +80,9 @@ export function standingOf(attempts, { writes, after, cancel, wasReplayed, crash
       if (replays > previous.replays) [least, most] = [0, 0];
       standing.isUnknown ||= writes && previous.status === 200;
     }
-    standing.mayBeUnknown ||= writes && crashedBetween(previous?.index ?? after, index);
+    if (writes && crashedBetween(previous?.index ?? after, index)) standing.afterCrash.push(index);
     const isLate = cancel && index > cancel.index && attempt.commits > cancel.commits;
-    const mayBeLate = standing.isUnknown || standing.mayBeUnknown;
+    const mayBeLate = standing.isUnknown || standing.afterCrash.length > 0;
     demand(!isLate || mayBeLate, `${site} was called after the cancellation.`);
     standing.isUnknown ||= writes && (status === undefined || status === 'none');
     if (status === 503 || status === 'none') {

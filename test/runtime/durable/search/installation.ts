@@ -6,6 +6,7 @@
 // - `failed` and `ended` are what the instance's row has said after a commit.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Failure } from '../../../../engine/core/failure.ts';
+import { Semaphore } from '../../../../engine/core/semaphore.ts';
 import { encodeMessage } from '../../../../engine/queues/contract/envelope.ts';
 import { databaseDeadLetters } from '../../../../engine/queues/dead-letters/table.ts';
 import { hashOfKey, openSignals } from '../../../../engine/queues/instances/signals.ts';
@@ -132,6 +133,8 @@ export async function openInstallation({ now, crashes, meanwhile }) {
     },
   });
 
+  /** Signals take turns, since the length of the record is each one's receipt and value. */
+  const sending = new Semaphore(1);
   function send(event, body) {
     const key = hashOfKey('work', PAYLOAD, keyring);
     const receipt = `receipt ${record.length}`;
@@ -176,15 +179,17 @@ export async function openInstallation({ now, crashes, meanwhile }) {
       if (status !== 'none') resolve({ status, body });
       else reject(new Failure('timeout', 'No answer came.', { kind: 'transient' }));
     },
-    async signal(event) {
-      const value = record.length;
-      await send(event, sealValue(value, keyring));
-      note('signal', { event, value });
-    },
-    async cancel() {
-      await send('', null);
-      note('cancel');
-    },
+    signal: (event) =>
+      sending.run(async () => {
+        const value = record.length;
+        await send(event, sealValue(value, keyring));
+        note('signal', { event, value });
+      }),
+    cancel: () =>
+      sending.run(async () => {
+        await send('', null);
+        note('cancel');
+      }),
     async replay() {
       await letters.replay({ channel: 'work:instances' });
       self.replays++;

@@ -97,8 +97,8 @@ export function interpreterOf(evidence, rules) {
     if (standing.hasSucceeded) return last;
     const isOwedAttempt = replays.some((count) => count > last?.replays);
     if (!standing.hasFailed || isOwedAttempt) halt(site, standing.isUnknown);
-    if (standing.isUnknown || (standing.mayBeUnknown && choose(site, [false, true])))
-      fail('unknown-outcome', site);
+    const isInDoubt = (index) => choose(`${site}/${index}`, [false, true]);
+    if (standing.isUnknown || standing.afterCrash.some(isInDoubt)) fail('unknown-outcome', site);
     return fail(last.status === 'none' ? 'timeout' : 'http-status', site);
   }
 
