@@ -2,6 +2,7 @@
 // so it can be part of any transaction. It queues a wake-up in the same commit instead, and since
 // that is delivered only afterwards, an instance that was just falling asleep cannot miss the signal.
 import { Failure } from '../../core/failure.ts';
+import { groupBy } from '../../core/group.ts';
 import type { Keyring } from '../../core/keyring.ts';
 import type { Meters } from '../../core/meters.ts';
 import { describeType, isScalar, scalarText, type Value } from '../../core/value.ts';
@@ -134,16 +135,17 @@ export function openSignals({ database, transport, databaseNow }: InstanceContex
     return fates;
   }
 
+  /** One caller's queries are never split between batches, since signals may come between two. */
   const oldest = joined(
     database,
-    async (executor, queries: SignalQuery[]): Promise<(KeptSignal | undefined)[]> => {
+    async (executor, callers: SignalQuery[][]): Promise<KeptSignal[][]> => {
       const now = databaseNow();
       const rows = await findOldest(
         executor,
-        queries.map((query, place) => ({ place, now, ...query })),
+        callers.flatMap((queries, place) => queries.map((query) => ({ place, now, ...query }))),
       );
-      const found = new Map(rows.map((row) => [row.place, row]));
-      return queries.map((_, place) => found.get(place));
+      const found = groupBy(rows, ({ place }) => place);
+      return callers.map((_, place) => found.get(place) ?? []);
     },
     { reads: true },
   );

@@ -4,22 +4,19 @@ import type { KeptSignal, SignalQuery } from '../../queues/instances/signals.ts'
 /** For so many milliseconds, the copies that wait for one event share the news that there is none. */
 const FRESH = 100;
 
+type FindOldest = (queries: Pick<SignalQuery, 'event' | 'after'>[]) => Promise<KeptSignal[]>;
+
 /** Takes the signals of one instance while it runs. They are removed by its next save. */
 export class Inbox {
   /** The signals that have been taken, and are still in the database. */
   readonly taken: number[] = [];
-  readonly #oldest: (
-    query: Pick<SignalQuery, 'event' | 'after'>,
-  ) => Promise<KeptSignal | undefined>;
+  readonly #oldest: FindOldest;
   readonly #now: () => number;
   readonly #inTurn = new Semaphore(1);
   readonly #lastTaken = new Map<string, number>();
   readonly #emptyAt = new Map<string, number>();
 
-  constructor(
-    oldest: (query: Pick<SignalQuery, 'event' | 'after'>) => Promise<KeptSignal | undefined>,
-    now: () => number,
-  ) {
+  constructor(oldest: FindOldest, now: () => number) {
     this.#oldest = oldest;
     this.#now = now;
   }
@@ -37,10 +34,7 @@ export class Inbox {
     return this.#inTurn.run(async () => {
       const now = this.#now();
       const isOver = deadline !== null && now >= deadline;
-      const found = await Promise.all(
-        events.map((event) => this.#find(event, isOver ? now : now - FRESH)),
-      );
-      const [first] = found.flatMap((signal) => signal ?? []).sort((a, b) => a.seq - b.seq);
+      const first = await this.#find(events, isOver ? now : now - FRESH);
       if (!first || (deadline !== null && first.sent_at > deadline)) return isOver;
       keep(first);
       this.taken.push(first.seq);
@@ -49,11 +43,17 @@ export class Inbox {
     });
   }
 
-  async #find(event: string, notBefore: number): Promise<KeptSignal | undefined> {
-    if ((this.#emptyAt.get(event) ?? Number.NEGATIVE_INFINITY) > notBefore) return undefined;
+  /** Gives the oldest signal. It looks for all the events or for none, so that none is passed over. */
+  async #find(events: readonly string[], notBefore: number): Promise<KeptSignal | undefined> {
+    const isEmpty = (event: string) =>
+      (this.#emptyAt.get(event) ?? Number.NEGATIVE_INFINITY) > notBefore;
+    if (events.every(isEmpty)) return undefined;
     const asked = this.#now();
-    const signal = await this.#oldest({ event, after: this.#lastTaken.get(event) ?? 0 });
-    if (!signal) this.#emptyAt.set(event, asked);
-    return signal;
+    const found = await this.#oldest(
+      events.map((event) => ({ event, after: this.#lastTaken.get(event) ?? 0 })),
+    );
+    for (const event of events) this.#emptyAt.set(event, asked);
+    for (const { event } of found) this.#emptyAt.delete(event);
+    return found.toSorted((a, b) => a.seq - b.seq)[0];
   }
 }

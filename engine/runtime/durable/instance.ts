@@ -106,7 +106,10 @@ export class Instance {
     this.latest = { step: row.step, since: row.since };
     this.sleepers = new Sleepers(host.databaseNow);
     this.inbox = new Inbox(
-      (query) => this.#throughOutage(() => host.signals.oldest({ id, key, ...query })),
+      (queries) =>
+        this.#throughOutage(() =>
+          host.signals.oldest(queries.map((query) => ({ id, key, ...query }))),
+        ),
       host.databaseNow,
     );
     this.#row = row;
