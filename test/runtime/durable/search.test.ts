@@ -9,6 +9,7 @@ import { generateFlow } from './search/generate.ts';
 import { violationIn } from './search/judge.ts';
 import { reportOf } from './search/report.ts';
 import { runInstance } from './search/run.ts';
+import { everyStep } from './search/tree.ts';
 import { yamlOf } from './search/yaml.ts';
 
 const MIXED_RUNS = 12;
@@ -23,12 +24,21 @@ function seedsOr(usual) {
 const totals = new Map();
 const count = (what) => totals.set(what, (totals.get(what) ?? 0) + 1);
 
+/** If a filter ends a loop, the keys of the undos around it hold the round, which differs between runs. */
+function undosAfterAnyRound(steps) {
+  const holds = (step, type) => everyStep([step]).some((inner) => inner.type === type);
+  return everyStep(steps)
+    .filter((step) => step.undo && holds(step, 'repeat') && holds(step, 'filter'))
+    .flatMap(({ undo }) => everyStep(undo).flatMap(({ id }) => [id, `${id}-opening`]));
+}
+
 /** Gives the function that runs the flow of this seed once, and fails the test if a rule is broken. */
 function checkerOf(seed) {
   const steps = generateFlow(chanceOf(seed));
   const folder = folderOf('');
   const graphs = new Map();
   const keys = new Map();
+  const varying = undosAfterAnyRound(steps);
 
   async function compileSteps(version) {
     if (graphs.has(version)) return graphs.get(version);
@@ -46,7 +56,9 @@ function checkerOf(seed) {
 
   /** The message is the same in every run, so each call must have the key that it had in the others. */
   function keyProblems({ record }) {
-    const calls = record.filter(({ key, site }) => key && !site.startsWith('new'));
+    const calls = record.filter(
+      ({ key, site, body }) => key && !site.startsWith('new') && !varying.includes(body.id),
+    );
     return calls.flatMap(({ site, key }) => {
       if (!keys.has(site) && !keys.has(key)) keys.set(site, key).set(key, site);
       return keys.get(site) === key
@@ -87,7 +99,7 @@ describe('a generated durable flow keeps the rules', { timeout: 600_000 }, () =>
       for (const side of ['before', 'after']) await check('plain', { crashAt: [commit, side] });
   });
 
-  test.each(seedsOr('1-20'))(
+  test.each(seedsOr('1-20,181,353,1068'))(
     'with crashes, signals, cancels and deploys, seed %i',
     async (seed) => {
       const check = checkerOf(seed);

@@ -95,7 +95,7 @@ function expectedOf(steps, record, { replayed, givenUp, decisions }, choose) {
     if (isStuck && !givenUp.has('forward')) return { statuses: ['failed'], part: 'forward', stop };
     if (!stop && !isCancelled) return { statuses: ['done'], part: 'forward' };
 
-    const isCertain = !cancel && !stop?.isHalted;
+    const isCertain = !cancel && !stop?.isHalted && !givenUp.get('forward')?.isBroken;
     const due = inOrderOfUndoing(undos, evidence, isCertain);
     const hasBegun = due[0]?.begunAt < Number.MAX_VALUE;
     if (isBroken && !hasBegun && !givenUp.has('forward'))
