@@ -77,6 +77,14 @@ test.each([
     ],
     '- 1 0',
   ],
+  [
+    'the first of two identical steps is put into another step, with the step between them',
+    [
+      [log, a, log, b],
+      [once('k', log, a), log, b],
+    ],
+    '- 0 1 2 3',
+  ],
   ['a step is renamed', [[named('x', a)], [named('y', a)]], '-'],
   [
     'a step is edited between its neighbours',

@@ -145,6 +145,7 @@ function rulesOf(pairing: Pairing, removed: readonly RecordedStep[]): Rule[] {
     // The identical steps that are left are paired in order, the nearest in place first.
     () => among(placed(byContent, 'before')).filter(isEven),
     () => among(placed(byContent, 'after')).filter(isEven),
+    () => among(byUnnamedContent).filter(isEven),
     () => among(placed(byUnnamedContent)),
     () => among(byUnnamedContent),
     () => among(byContent),
