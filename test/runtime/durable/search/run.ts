@@ -112,8 +112,10 @@ export async function runInstance({ seed, steps: first, compile }, schedule, tro
   async function move() {
     if (engine.consuming.length === 0) {
       hasIdled = false;
-      if (trouble.deploys && has('crash') && !isBroken && chance.happens(0.15))
-        editAtRandom(harmless);
+      const isEdited = trouble.deploys && has('crash') && !isBroken && chance.happens(0.15);
+      // An unnamed step that comes back is recognised only if it is unchanged.
+      const deploys = record.filter(({ kind }) => kind === 'deploy');
+      if (isEdited && deploys.at(-2)?.name !== 'removeCurrentStep') editAtRandom(harmless);
       return start();
     }
     const { instance } = engine;
