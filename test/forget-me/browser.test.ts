@@ -260,6 +260,8 @@ test.runIf(services.chromium)(
     await press(person, 'Afficher');
     await press(person, 'Demander une copie');
     await person.getByText('Nous rassemblons').waitFor();
+    // This page reloads itself every 3 s, which would abort a later `goto` at the same moment.
+    await person.goto('about:blank');
 
     const { page } = await openPage(browser, { locale: 'de' });
     await page.goto(`${app.url}/operator`);
