@@ -85,5 +85,11 @@ export async function serve({
     });
     exited.then((code) => reject(new Error(`The engine exited with ${code}:\n${output.stderr}`)));
   });
-  return { ...ready, child, output, exited, stop, ...clientOf(ready.url) };
+  const client = clientOf(ready.url);
+  /** The port of an engine that has gone may belong to another by now, whose answer would mislead. */
+  async function post(...request) {
+    if ((child.exitCode ?? child.signalCode) !== null) throw new Error('The engine has exited.');
+    return client.post(...request);
+  }
+  return { ...ready, child, output, exited, stop, ...client, post };
 }
