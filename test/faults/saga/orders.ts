@@ -43,7 +43,8 @@ const KINDS = [
     name: 'refused by the carrier',
     next: pays,
     trouble: { ship: 'refuses' },
-    endings: ['undone: reserve charge ship refund release'],
+    // An operator cancels it if a kill has left the shipment's outcome unknown.
+    endings: ['undone', 'cancelled'].map((end) => `${end}: reserve charge ship refund release`),
   },
   { name: 'shipped at the second try', next: pays, trouble: { ship: 'busy' }, endings: [SHIPPED] },
   { name: 'charged with no answer', next: pays, trouble: { charge: 'silent' }, endings: [SHIPPED] },

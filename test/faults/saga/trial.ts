@@ -55,7 +55,7 @@ export async function startSaga(settings, cleanUp) {
     release();
   }
 
-  /** Replays dead letters as an operator would, until every order has ended. */
+  /** Replays or cancels failed instances as an operator would, until every order has ended. */
   async function settle() {
     const replayed = new Map();
     // The silent service leaves some outcomes unknown, so every run has something to replay.
@@ -64,6 +64,9 @@ export async function startSaga(settings, cleanUp) {
     const orders = await patiently(async () => {
       const letters = await listLetters(environment);
       for (const letter of letters) replayed.set(letter.envelope.id, letter);
+      // If a kill cut off a shipment that the carrier always refuses, no replay can settle it.
+      for (const { envelope } of letters.filter(({ error }) => error.includes('answer was 422')))
+        await commandApart(['instances', 'cancel', envelope.id], { cwd, environment });
       for (const code of REPLAYED.filter((each) => letters.some(({ code }) => code === each))) {
         await commandApart(['dlq', 'replay', '--error', code], { cwd, environment });
       }
