@@ -274,7 +274,7 @@ export class Instance {
       this.#cancellation = row.cancellation;
       const { state } = this;
       state.cancelled = true;
-      // It came before the failure was on record, so the instance ends as one that was cancelled.
+      // A cancellation that came before the start of the undoing was saved decides the final status.
       if (state.undoing && !this.#isUndoingSaved)
         state.undoing = { ...state.undoing, ending: 'cancelled' };
       this.sleepers.wakeAll();

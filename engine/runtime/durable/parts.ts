@@ -79,7 +79,7 @@ export async function runParts(
       if (failure.code === 'waiting' || failure.code === 'cancelled') return;
       parts.failed = pushed(parts.failed, { ...part, failure: toSaved(failure) });
       close();
-      // A save may have come between the step's failure and this, and would have it tried again.
+      // The last save may show the failed step as still open, so that a crash would repeat it.
       instance.noteResult();
     }
   }

@@ -142,7 +142,8 @@ function rulesOf(pairing: Pairing, removed: readonly RecordedStep[]): Rule[] {
         (group) => isSingle(group) && !group.recorded.some(isDisputed),
       ),
 
-    // The identical steps that are left are paired in order, the nearest in place first.
+    // The identical steps that are left are paired in order. Groups that have kept their size go
+    // first, and of those the ones that have kept a neighbour.
     () => among(placed(byContent, 'before')).filter(isEven),
     () => among(placed(byContent, 'after')).filter(isEven),
     () => among(byUnnamedContent).filter(isEven),

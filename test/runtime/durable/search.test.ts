@@ -99,6 +99,7 @@ describe('a generated durable flow keeps the rules', { timeout: 600_000 }, () =>
       for (const side of ['before', 'after']) await check('plain', { crashAt: [commit, side] });
   });
 
+  // Each of the single seeds leads to a rare order of events that the first twenty do not reach.
   test.each(seedsOr('1-20,181,353,1068,2525,5021'))(
     'with crashes, signals, cancels and deploys, seed %i',
     async (seed) => {
