@@ -1,6 +1,6 @@
 import type { compileTimePattern } from '../../formats/time/pattern.ts';
 import { type TimeDisplay, writeTime } from '../../formats/time/write.ts';
-import { UTC } from '../../formats/time/zone.ts';
+import { UTC, wallClock, whenClocksReach } from '../../formats/time/zone.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
 import { timeOfMoment } from '../../language/expression/moment.ts';
 
@@ -12,12 +12,16 @@ const parseTime = (text: string, read: ReturnType<typeof compileTimePattern>, { 
 const formatTime = (time: Date, pattern: string, showing = IN_UTC) =>
   writeTime(time, pattern, showing);
 
-function addMonths(time: Date, months: number): Date {
-  const result = new Date(time);
-  result.setUTCMonth(time.getUTCMonth() + Number(months));
-  if (result.getUTCDate() !== time.getUTCDate()) result.setUTCDate(0);
-  return result;
+function addMonths(time: Date, months: number, { zone } = IN_UTC): Date {
+  const wall = wallClock(time, zone);
+  const day = wall.getUTCDate();
+  wall.setUTCMonth(wall.getUTCMonth() + Number(months));
+  if (wall.getUTCDate() !== day) wall.setUTCDate(0);
+  return new Date(whenClocksReach(+wall, zone));
 }
+
+const startOfDay = (time: Date, { zone }: TimeDisplay) =>
+  new Date(whenClocksReach(wallClock(time, zone).setUTCHours(0, 0, 0, 0), zone));
 
 export const timeFunctions: readonly FunctionDeclaration[] = [
   {
@@ -37,6 +41,20 @@ export const timeFunctions: readonly FunctionDeclaration[] = [
     description: 'So many calendar months later, in UTC; in a shorter month, on its last day.',
     example: "addMonths('2026-01-31T12:00:00Z', 1) == timestamp('2026-02-28T12:00:00Z')",
     build: () => addMonths,
+  },
+  {
+    signature: 'addMonths(timestamp, int, zone): timestamp',
+    description: 'The same, by the calendar and the clocks of a zone.',
+    example:
+      "addMonths('2026-02-28T23:30:00Z', 1, 'Europe/Berlin') == timestamp('2026-04-01T00:30:00+02:00')",
+    build: () => addMonths,
+  },
+  {
+    signature: 'startOfDay(timestamp, zone): timestamp',
+    description: 'When that day began in a zone, which is at midnight unless the clocks skip that.',
+    example:
+      "startOfDay('2026-09-06T15:00:00Z', 'America/Santiago') == timestamp('2026-09-06T01:00:00-03:00')",
+    build: () => startOfDay,
   },
   {
     signature: 'parseTime(string, timePattern): timestamp',

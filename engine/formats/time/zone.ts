@@ -45,15 +45,33 @@ export function zoneOf(name: string): Zone {
   return zone;
 }
 
+export function isZone(name: string): boolean {
+  try {
+    return Boolean(zoneOf(name));
+  } catch (error) {
+    if (error instanceof ValueError) return false;
+    throw error;
+  }
+}
+
 /** Shifts a time by the zone's offset, so that its UTC fields are the zone's local ones. */
 export function wallClock(time: Date, zone: Zone): Date {
   return new Date(+time + zone(+time));
 }
 
+function offsetsAt(wall: number, zone: Zone): number[] {
+  const offsets = new Set([zone(wall - DAY), zone(wall + DAY)]);
+  return [...offsets].filter((each) => zone(wall - each) === each);
+}
+
+/** Reverses `wallClock`. A repeated time is its first, and a skipped one moves on with the clocks. */
+export function whenClocksReach(wall: number, zone: Zone): number {
+  return wall - (offsetsAt(wall, zone)[0] ?? zone(wall - DAY));
+}
+
 /** Reverses `wallClock`. It throws if daylight saving skipped or repeated that local time. */
 export function whenClocksShow(wall: number, zone: Zone): number {
-  const offsets = new Set([zone(wall - DAY), zone(wall + DAY)]);
-  const [offset, other] = [...offsets].filter((each) => zone(wall - each) === each);
+  const [offset, other] = offsetsAt(wall, zone);
   if (offset === undefined) throw new ValueError('the clocks of that zone skipped this time');
   if (other === undefined) return wall - offset;
   throw new ValueError('the clocks of that zone showed this time twice, so it needs an offset');

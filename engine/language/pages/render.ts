@@ -5,7 +5,7 @@ import type { PageTemplate } from './template.ts';
 
 export const templateDetails =
   'A template sees `payload`, `headers`, `vars`, `request`, `config`, `providers` and the keys of `data`. ' +
-  'It can use `layout` and `render` on files beside it. Times are shown in UTC, and ' +
+  'It can use `layout` and `render` on files beside it. Times are shown in UTC unless a filter names a zone, and ' +
   '[texts can come in several languages](../language.md#pages-in-several-languages).';
 
 /** Adds `render` to options that include `templateFields`. Pass it to `refine`. */

@@ -1,4 +1,5 @@
 import type { Context, Liquid, Template } from 'liquidjs';
+import { wallClock, zoneOf } from '../../formats/time/zone.ts';
 import type { Reader } from '../options/reader.ts';
 import { suggest } from '../yaml/advice.ts';
 import type { SourceFile } from '../yaml/node.ts';
@@ -52,11 +53,13 @@ export function addLanguageFilters(
   });
 
   const formats = new Map<string, Intl.DateTimeFormat>();
-  liquid.registerFilter('local_date', function (value: unknown, style?: unknown) {
+  liquid.registerFilter('local_date', function (value: unknown, ...given: unknown[]) {
     const time = timeOf(value);
     if (!time) return value;
     const language = languageOf(this.context);
-    const month = style === 'short' ? 'short' : 'long';
+    const month = given[0] === 'short' ? 'short' : 'long';
+    // Liquid passes `zone: name` as a pair.
+    const { zone } = Object.fromEntries(given.filter(Array.isArray) as [string, unknown][]);
     const format =
       formats.get(language + month) ??
       // Plain `en` puts the day first, as most languages do. `en-US` still puts the month first.
@@ -64,6 +67,6 @@ export function addLanguageFilters(
         ...{ day: 'numeric', month, year: 'numeric', timeZone: 'UTC' },
       });
     formats.set(language + month, format);
-    return format.format(time);
+    return format.format(wallClock(time, zoneOf(String(zone ?? 'UTC'))));
   });
 }

@@ -1,6 +1,7 @@
 import { parseDuration } from '../../core/duration.ts';
 import { registerSecret } from '../../core/scrub.ts';
 import { parseTime } from '../../core/time.ts';
+import { isZone } from '../../formats/time/zone.ts';
 import type { Environment } from '../environment/environment.ts';
 import { readVariable } from '../environment/environment.ts';
 import { checkSecret, checkUrlSecrets } from '../environment/literal-secrets.ts';
@@ -19,6 +20,7 @@ const valueTypes = new Map<unknown, ValueType>([
   ['duration', { example: '90s or 3d', fits: (text) => parseDuration(text) !== undefined }],
   ['integer', { example: '30', fits: (text) => /^-?\d{1,15}$/.test(text) }],
   ['time', { example: '2026-01-31T09:00:00Z', fits: (text) => Boolean(parseTime(text, 'time')) }],
+  ['zone', { example: 'Europe/Berlin', fits: isZone }],
 ]);
 
 export interface ConfigEntry {

@@ -35,7 +35,7 @@ export const configEntryProperties = {
     description: 'Text, which may hold `${NAME}` and `${NAME:default}`.',
   },
   type: {
-    enum: ['boolean', 'duration', 'integer', 'time'],
+    enum: ['boolean', 'duration', 'integer', 'time', 'zone'],
     description: 'What the text must spell, unless it is blank. Start-up fails otherwise.',
   },
   secret: { type: 'boolean', description: 'Masks the value in logs, errors and reports.' },
