@@ -46,22 +46,3 @@ flows:
             erasure: ${{ vars.erasure }}
             details:
               { provider: "${{ vars.entry.?provider }}", decision: "${{ vars.logged.number }}" }
-
-  operator-log:
-    description: Every action and every sight of an address, with its actor.
-    from:
-      http:
-        { method: GET, path: /operator/log.csv, auth: { type: admin, signIn: /operator/sign-in } }
-    steps:
-      - call:
-          flow: log-action
-          with: { action: exported, erasure: null, details: { file: log.csv } }
-      - audit: { into: payload }
-      - respond:
-          headers:
-            content-type: text/csv; charset=utf-8
-            content-disposition: attachment; filename="log.csv"
-            cache-control: no-store
-          body: >-
-            ${{ toCsv(payload.map(entry, merge(entry, {'details': toJson(entry.details)})),
-              ['number', 'at', 'actor', 'action', 'subject', 'details', 'link']) }}

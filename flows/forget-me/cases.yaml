@@ -1,24 +1,5 @@
 # What can be done with a request as a whole.
 flows:
-  read-day-received:
-    description: Checks when a request is said to have come, and returns that as a time.
-    params: [day]
-    steps:
-      - when: vars.day == null
-        return: { value: "${{ timestamp }}" }
-      - validate:
-          value: "${{ {'receivedAt': vars.day} }}"
-          schema:
-            properties:
-              receivedAt: { type: string, anyOf: [{ format: date-time }, { format: date }] }
-      # Tomorrow in UTC is today in some places.
-      - when: timestamp(vars.day) > addDays(timestamp, 1) || vars.day < '2000'
-        fail:
-          status: 400
-          reason: "The day on which the request came is in the future, or before 2000."
-      - return:
-          value: ${{ min([string(timestamp(vars.day)), timestamp]) }}
-
   decide-erasure:
     description: Carries out an action if the erasure's state allows it, and returns whether it did.
     params: [erasure, action, reason]

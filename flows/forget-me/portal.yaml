@@ -140,11 +140,6 @@ flows:
     steps:
       - page: { template: pages/data-notice.html }
 
-  portal-error-page:
-    from: { errorPage: {} }
-    steps:
-      - page: { template: pages/problem.html }
-
   portal-style:
     from:
       http: { method: GET, path: /style.css }

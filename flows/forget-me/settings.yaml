@@ -26,6 +26,7 @@ secretColumns:
     - tasks.sealed_jobs
     - tasks.sealed_address
     - tasks.sealed_ground
+    - tasks.sealed_answer
     - erasure_log.sealed_note
     - erasure_notices.sealed_text
     - copy_parts.sealed_part
@@ -108,6 +109,10 @@ config:
     description: When a backup was restored. Tasks from before then wait for the operator.
     value: ${BACKUP_RESTORED_AT:}
     type: time
+  portalTimeZone:
+    description: The zone in which the days of new requests are counted and shown.
+    value: ${PORTAL_TIME_ZONE:UTC}
+    type: zone
   portalContact:
     description: How people reach you about their data, if not by the sender's address.
     value: ${PORTAL_CONTACT:}

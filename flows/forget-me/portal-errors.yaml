@@ -1,0 +1,5 @@
+flows:
+  portal-error-page:
+    from: { errorPage: {} }
+    steps:
+      - page: { template: pages/problem.html }
