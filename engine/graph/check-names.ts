@@ -1,3 +1,4 @@
+import { isVisible, writtenName } from '../language/project/internal.ts';
 import type { Component } from '../language/project/project.ts';
 import { didYouMean, suggest } from '../language/yaml/advice.ts';
 import { child, keysOf, type Node, type Position } from '../language/yaml/node.ts';
@@ -32,14 +33,16 @@ export function checkReferences({ project, flows, topology, report }: CheckConte
     const found = defined[kind].get(name);
     if (!found) {
       allFound = false;
-      const remedy = suggest(name, defined[kind].keys(), `Define it under \`${kind}s\`.`);
+      const visible = [...defined[kind].values()].filter((each) => isVisible(each, user.layer));
+      const names = visible.map((each) => writtenName(each.name));
+      const remedy = suggest(name, names, `Define it under \`${kind}s\`.`);
       report({ at, code, message: `There is no ${kind} \`${name}\`.`, remedy });
     } else if (user.active && !found.active && project.complete) {
       report({
         at,
         code,
         message: `The ${kind} \`${name}\` is not active (${found.reason}), but \`${user.name}\` is.`,
-        remedy: `Give \`${user.name}\` the condition \`active('${kind}:${name}')\`.`,
+        remedy: `Give \`${user.name}\` the condition \`active('${kind}:${writtenName(name)}')\`.`,
       });
     }
   }

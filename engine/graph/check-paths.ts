@@ -1,4 +1,5 @@
 import { orderByDependency } from '../core/circles.ts';
+import { deprecationOf } from '../language/project/deprecated.ts';
 import { suggest } from '../language/yaml/advice.ts';
 import type { CheckContext } from './check-context.ts';
 import type { FlowPlan, PlacedLink } from './graph.ts';
@@ -81,7 +82,7 @@ export function checkPlacement({ flows, active, topology, report }: CheckContext
 
 /** Warns of flows that no message can reach, under any conditions. */
 export function checkReachability(context: CheckContext): void {
-  const { flows, active, channels, complete, report } = context;
+  const { project, flows, active, channels, complete, report } = context;
   if (!complete) return;
   const { isQueue, targets } = topologyOf(flows, channels);
   // A flow that reads a queue is an entry point, since another process may fill the queue.
@@ -89,7 +90,12 @@ export function checkReachability(context: CheckContext): void {
     flow.from === 'channel'
       ? flow.links.some((link) => link.kind === 'reads' && isQueue(link.channel))
       : flow.from !== undefined;
-  const reached = reach(flows.filter(isEntry), targets);
+  // A deprecated flow is kept for other projects to call.
+  const isKept = ({ name }: FlowPlan) => deprecationOf(name, project.components) !== undefined;
+  const reached = reach(
+    flows.filter((flow) => isEntry(flow) || isKept(flow)),
+    targets,
+  );
   for (const flow of active) {
     if (reached.has(flow) || flow.operation) continue;
     report({

@@ -1,8 +1,7 @@
 import * as option from '../kit/options.ts';
 import type { Expression } from '../language/expression/expression.ts';
 import { nodeOf, Option } from '../language/options/option.ts';
-import type { Component } from '../language/project/project.ts';
-import { child, plain } from '../language/yaml/node.ts';
+import { plain } from '../language/yaml/node.ts';
 
 export interface DurablePlan {
   /** Without it, each message has an instance of its own. */
@@ -32,9 +31,3 @@ export const durableOption = new Option<DurablePlan | undefined>({
     return settings.read(written === true ? nodeOf({}, node.at) : node, reader);
   },
 });
-
-/** Says whether a flow is written as durable, even if it has mistakes. */
-export function isDurable({ kind, node }: Pick<Component, 'kind' | 'node'>): boolean {
-  const written = kind === 'flow' ? child(node, 'durable') : undefined;
-  return written !== undefined && plain(written) !== false;
-}

@@ -3,7 +3,7 @@ import { historyLevels, lowerOf } from '../core/history.ts';
 import * as option from '../kit/options.ts';
 import type { SourceDeclaration, SourcePlan } from '../kit/source.ts';
 import type { StepPlan } from '../kit/step.ts';
-import { activationFields } from '../language/options/activation.ts';
+import { activationFields, handledElsewhere } from '../language/options/activation.ts';
 import { parameters } from '../language/options/assignments.ts';
 import type { Option } from '../language/options/option.ts';
 import { attempt } from '../language/options/reader.ts';
@@ -42,7 +42,9 @@ const history = option
     return refuse({ code: 'conflicting-keys', message, remedy: 'Lower this, or raise that.' });
   });
 
-const steps = option.steps('What happens to each message, in order. Only `static` needs none.');
+const steps = option.steps(
+  'What happens to each message, in order. Only `static`, or a deprecated flow without a source, needs none.',
+);
 
 /** The default arguments give the options as the editor schema and the reference show them. */
 export function flowOptions(
@@ -53,6 +55,13 @@ export function flowOptions(
     .object('A source, and the steps that its messages pass.', {
       ...activationFields,
       description: option.text('What the flow is for.').optional(),
+      internal: handledElsewhere('boolean', {
+        type: 'boolean',
+        description: 'Keeps its name [private to its project](../language.md#internal-flows).',
+      }),
+      deprecated: option
+        .verbatim('Why its project [no longer relies on it](../language.md#deprecated-flows).')
+        .optional(),
       from: fromOptions(sources).optional(),
       params: parameters('Variables that a `call` must give, under `with`.').optional(),
       durable: durableOption,
@@ -84,13 +93,15 @@ export function flowOptions(
 export function flowReader([...sources]: Iterable<SourceDeclaration>) {
   const [lenient, withSteps] = [flowOptions(sources), flowOptions(sources, steps)];
   return ({ reader, links }: ComponentReader): FlowPlan => {
-    const { name, at, active, node } = reader.component;
+    const { name, at, layer, active, node } = reader.component;
     const written = child(node, 'from');
-    const options = child(written, 'static') ? lenient : withSteps;
+    const needsNoSteps = written ? child(written, 'static') : child(node, 'deprecated');
+    const options = needsNoSteps ? lenient : withSteps;
     const read = attempt(() => options.read(node, reader));
     return {
       name,
       at,
+      layer,
       active,
       description: read?.description,
       from: written && (written.kind === 'map' ? [...written.entries.keys()].join() : ''),
@@ -98,7 +109,7 @@ export function flowReader([...sources]: Iterable<SourceDeclaration>) {
       durable: read?.durable,
       params: read?.params,
       history: read?.history,
-      maxHistory: reader.project.maxHistory[reader.component.layer],
+      maxHistory: reader.project.maxHistory[layer],
       findBy: read?.findBy,
       steps: read?.steps ?? [],
       links,

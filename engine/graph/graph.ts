@@ -27,6 +27,8 @@ export interface FlowPlan {
   /** A provider's operation is named `provider/operation`. */
   readonly name: string;
   readonly at: Position;
+  /** 0 is the project itself, 1 what it extends, and so on. */
+  readonly layer: number;
   readonly active: boolean;
   readonly description?: string;
   /** This is set only if the flow is a provider's operation. */

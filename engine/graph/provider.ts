@@ -142,6 +142,7 @@ function readProvider(
     return {
       name: `${name}/${operation}`,
       at,
+      layer: component.layer,
       active,
       operation: { provider: name, name: operation },
       maxHistory: reader.project.maxHistory[component.layer],

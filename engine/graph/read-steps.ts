@@ -6,9 +6,9 @@ import { without } from '../language/options/collections.ts';
 import { correctKeys } from '../language/options/keys.ts';
 import { attempt, expectKind, type Reader, Refused, readAll } from '../language/options/reader.ts';
 import type { VariableUses } from '../language/options/variables.ts';
+import { isDurable } from '../language/project/project.ts';
 import { didYouMean } from '../language/yaml/advice.ts';
 import { child, isEmpty, type MapNode, type Node, textOf } from '../language/yaml/node.ts';
-import { isDurable } from './durable.ts';
 import { readTrackingPayload } from './payload-shape.ts';
 
 export const stepKeys = option.object('Keys that can stand beside any step.', {

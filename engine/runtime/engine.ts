@@ -5,6 +5,7 @@ import { Meters } from '../core/meters.ts';
 import { within } from '../core/within.ts';
 import type { Graph } from '../graph/graph.ts';
 import type { Resources, Tracer } from '../kit/services.ts';
+import { deprecationOf } from '../language/project/deprecated.ts';
 import { didYouMean } from '../language/yaml/advice.ts';
 import { isError } from '../language/yaml/diagnostic.ts';
 import { formatDiagnostics } from '../language/yaml/format.ts';
@@ -61,6 +62,7 @@ export interface Engine {
 export async function startEngine(graph: Graph, options: EngineOptions = {}): Promise<Engine> {
   const { log = silentLogger, only } = options;
   assertRunnable(graph, only);
+  warnOfNothingToStart(graph, only ?? [], log);
   const { settings } = graph.project;
   const { database, keyring, secrets, migrated } = await openStorage(graph.project, log);
   const deadline = new AbortController();
@@ -233,12 +235,22 @@ export async function listen(server: Server, variable: 'PORT' | 'ADMIN_PORT'): P
   });
 }
 
+/** Another flow may now do a deprecated one's work, and no process's `--only` may name that yet. */
+function warnOfNothingToStart(graph: Graph, only: readonly string[], log: Logger): void {
+  for (const flow of only) {
+    if (graph.flows.get(flow)?.source) continue;
+    const deprecated = deprecationOf(flow, graph.project.components);
+    log.warn({ flow, deprecated }, '`--only` names a deprecated flow that has no source to start');
+  }
+}
+
 function assertRunnable(graph: Graph, only: readonly string[] = []): void {
   const errors = graph.diagnostics.filter(isError);
   if (errors.length > 0) throw new SetupError(formatDiagnostics(errors, { colour: false }));
   const startable = [...graph.flows.values()].filter((flow) => flow.source).map(({ name }) => name);
   for (const name of only) {
-    if (startable.includes(name)) continue;
+    if (startable.includes(name) || deprecationOf(name, graph.project.components) !== undefined)
+      continue;
     const hint = didYouMean(name, startable, 'flows');
     throw new SetupError(`\`${name}\` is not an active flow with a source. ${hint}`);
   }

@@ -1,7 +1,9 @@
 import { formatDuration } from '../core/duration.ts';
 import { describeError } from '../core/failure.ts';
 import { Semaphore } from '../core/semaphore.ts';
+import type { Graph } from '../graph/graph.ts';
 import { topologyOf } from '../graph/topology.ts';
+import { writtenName } from '../language/project/internal.ts';
 import { deadLetterCounter } from '../queues/contract/letters.ts';
 import type { Queue } from '../queues/contract/transport.ts';
 import { countOpenInstances, flowsWithOpenInstances } from '../queues/instances/counts.ts';
@@ -140,15 +142,20 @@ async function warnOfWaiting(
   }
 }
 
+function whyStranded(flow: string, { flows, project }: Graph): string {
+  for (const { name, durable } of flows.values()) {
+    if (durable && writtenName(name) === writtenName(flow)) return `now named ${name}`;
+  }
+  if (flows.has(flow)) return 'no longer durable';
+  const isDefined = project.components.some(({ kind, name }) => kind === 'flow' && name === flow);
+  return isDefined ? 'switched off' : 'gone';
+}
+
 /** Open instances never expire, so those that nothing runs would otherwise wait unnoticed for ever. */
 async function warnOfStranded({ database, graph, log }: EngineServices): Promise<void> {
   for (const flow of await flowsWithOpenInstances(database)) {
     if (graph.flows.get(flow)?.durable) continue;
-    const isDefined = graph.project.components.some(
-      ({ kind, name }) => kind === 'flow' && name === flow,
-    );
-    const absence = isDefined ? 'switched off' : 'gone';
-    const state = graph.flows.has(flow) ? 'no longer durable' : absence;
+    const state = whyStranded(flow, graph);
     const { running, waiting, failed } = await countOpenInstances(database, flow);
     const fields = { flow, count: running + waiting + failed };
     log.warn(fields, `Open instances stand still, because their flow is ${state}`);

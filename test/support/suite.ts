@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { toJsonReport } from '../../engine/tools/testing/report.ts';
 import { runTests } from '../../engine/tools/testing/suite.ts';
 import { folderOf } from './engine.ts';
@@ -11,3 +12,6 @@ export async function testProject(project, filter = {}) {
 
 /** The tests that did not pass, with their reasons. */
 export const unsuccessful = (tests) => tests.filter(({ status }) => status !== 'passed');
+
+/** The project in the folder `top`, among others that it can extend. */
+export const topOf = (files) => ({ folder: join(folderOf(files), 'top') });

@@ -1,5 +1,6 @@
 import { join, sep } from 'node:path';
 import { findInLayers, isFolder, placesInLayers, suggestFile } from '../project/files.ts';
+import { resolveFlow } from '../project/internal.ts';
 import { suggest } from '../yaml/advice.ts';
 import { child, keysOf } from '../yaml/node.ts';
 import type { Option } from './option.ts';
@@ -28,7 +29,29 @@ export const queue = reference('queue channel', (name) => ({
 
 export const channelToRead = reference('channel', (name) => ({ kind: 'reads', channel: name }));
 
-export const flow = reference('flow', (name) => ({ kind: 'calls', flow: name }));
+/** Gives the name under which a flow runs, which for an internal one may not be the written one. */
+export function flowName(description: string): Option<string> {
+  return text(description)
+    .refine(
+      (written, { reader: { project, component }, refuse }) =>
+        resolveFlow(written, component.layer, project.components) ??
+        refuse({
+          code: 'internal-flow',
+          message: `The flow \`${written}\` is internal to another project, so this one cannot use it.`,
+          remedy:
+            'Use a flow, a route or a channel that leads to it, or define a flow of your own.',
+        }),
+    )
+    .labelled('flow');
+}
+
+/** A flow that the step calls. */
+export function flow(description: string): Option<string> {
+  return flowName(description).refine((name, { node, reader }) => {
+    reader.link({ kind: 'calls', flow: name }, node.at);
+    return name;
+  });
+}
 
 export const operation = reference('operation', (name) => ({ kind: 'routes', operation: name }));
 

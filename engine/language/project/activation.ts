@@ -21,7 +21,8 @@ import {
   type PendingCondition,
   planDecisions,
 } from './dependencies.ts';
-import type { Definition, NamedNode } from './documents.ts';
+import type { Definition, NamedCondition, NamedNode } from './documents.ts';
+import { resolveFlow } from './internal.ts';
 import { type ConditionResult, checkOverrides, resolveOverrides } from './overrides.ts';
 import type { Component } from './project.ts';
 
@@ -35,7 +36,7 @@ interface Inputs {
   readonly profiles: readonly string[];
   readonly only: readonly string[] | undefined;
   readonly definitions: readonly Definition[];
-  readonly conditions: readonly NamedNode[];
+  readonly conditions: readonly NamedCondition[];
   readonly complete: boolean;
 }
 
@@ -51,6 +52,23 @@ interface ActivationState {
   readonly byId: ReadonlyMap<string, readonly Definition[]>;
   readonly decisions: Map<Definition, ConditionResult>;
   readonly named: Map<string, ConditionResult>;
+  /** The layer of the condition that is being decided. */
+  layer: number;
+}
+
+/** Gives the id that a condition of `layer` means, or undefined for another's internal flow. */
+function resolveId(written: string, layer: number, { definitions }: Inputs): string | undefined {
+  if (!written.startsWith('flow:')) return written;
+  const name = resolveFlow(written.slice('flow:'.length), layer, definitions);
+  return name && `flow:${name}`;
+}
+
+function withResolvedReads(condition: Condition, layer: number, inputs: Inputs): Condition {
+  const reads = condition.reads.flatMap((read) => {
+    const name = read.kind === 'active' ? resolveId(read.name, layer, inputs) : read.name;
+    return name === undefined ? [] : { ...read, name };
+  });
+  return { ...condition, reads };
 }
 
 function activeOne(id: string, { byId, decisions }: ActivationState): Definition | undefined {
@@ -81,8 +99,13 @@ function createContext(
       return value;
     },
     isActive(reference) {
-      const isActive = activeOne(reference, state) !== undefined;
-      const status = state.byId.has(reference) ? 'not active' : 'not defined';
+      const id = resolveId(reference, state.layer, inputs);
+      if (!id) {
+        note(`${reference} is internal to another project`);
+        return false;
+      }
+      const isActive = activeOne(id, state) !== undefined;
+      const status = state.byId.has(id) ? 'not active' : 'not defined';
       note(`${reference} is ${isActive ? 'active' : status}`);
       return isActive;
     },
@@ -148,12 +171,17 @@ function toComponents(inputs: Inputs, { decisions }: ActivationState, report: Re
 export function activate(inputs: Inputs, report: Report): Activation {
   const { definitions, complete } = inputs;
   const byId = groupBy(definitions, ({ kind, name }) => `${kind}:${name}`);
-  const state: ActivationState = { byId, decisions: new Map(), named: new Map() };
+  const state: ActivationState = { byId, decisions: new Map(), named: new Map(), layer: 0 };
   const ids: DefinedIds = {
     all: [...byId.keys(), ...inputs.conditions.map(({ name }) => `condition:${name}`)],
     withRoutes: definitions
       .filter((each) => hasRoute(each, inputs.only))
       .map(({ name }) => `flow:${name}`),
+    internal: new Map(
+      definitions.flatMap(({ internal, name, layer }) =>
+        internal ? [[`flow:${name}`, layer]] : [],
+      ),
+    ),
     complete,
   };
   const compile = createConditionCompiler(
@@ -163,16 +191,21 @@ export function activate(inputs: Inputs, report: Report): Activation {
   );
 
   const pending = new Map<Definition | string, PendingCondition>();
-  const prepare = (id: string, node: NamedNode['node'] | undefined, definition?: Definition) => {
-    const condition = node && compile(node);
-    const entry = condition && { id, condition, definition };
-    if (entry && checkReads(entry, ids, report)) {
-      pending.set(definition ?? id, entry);
-    }
+  const prepare = (
+    id: string,
+    node: NamedNode['node'] | undefined,
+    layer: number,
+    definition?: Definition,
+  ) => {
+    const compiled = node && compile(node);
+    if (!compiled) return;
+    const entry = { id, condition: withResolvedReads(compiled, layer, inputs), layer, definition };
+    if (checkReads(entry, ids, report)) pending.set(definition ?? id, entry);
   };
-  for (const { name, node } of inputs.conditions) prepare(`condition:${name}`, node);
+  for (const { name, node, layer } of inputs.conditions) prepare(`condition:${name}`, node, layer);
   for (const [id, group] of byId) {
-    for (const definition of group) prepare(id, child(definition.node, 'when'), definition);
+    for (const definition of group)
+      prepare(id, child(definition.node, 'when'), definition.layer, definition);
     if (complete) checkOverrides(group, definitions, report);
   }
 
@@ -181,6 +214,7 @@ export function activate(inputs: Inputs, report: Report): Activation {
   const decide = (id: string, definition?: Definition): ConditionResult => {
     if (definition && !child(definition.node, 'when')) return unconditional;
     const entry = circular.has(id) ? undefined : pending.get(definition ?? id);
+    state.layer = entry?.layer ?? 0;
     const decision = entry?.condition.decide(viewConfig(definition, inputs, state, report));
     if (!decision) allDecided = false;
     return decision ?? undecidable;

@@ -11,6 +11,7 @@ import type { Definition } from './documents.ts';
 export interface PendingCondition {
   readonly id: string;
   readonly condition: Condition;
+  readonly layer: number;
   /** The definition whose `when` this is. It is absent for a named condition. */
   readonly definition?: Definition;
 }
@@ -20,6 +21,8 @@ export interface DefinedIds {
   readonly all: readonly string[];
   /** The flows that decide `servesHttp()`. */
   readonly withRoutes: readonly string[];
+  /** The layer of each internal flow, by its id. */
+  readonly internal: ReadonlyMap<string, number>;
   /** False if a name may be missing only because its file is unusable. */
   readonly complete: boolean;
 }
@@ -58,12 +61,14 @@ function oneTypoAway(reference: string, ids: readonly string[]): string | undefi
 
 /** Reports undefined names. Returns false if a `config` key or a named condition is missing. */
 export function checkReads(pending: PendingCondition, ids: DefinedIds, report: Report): boolean {
-  const { condition, definition } = pending;
+  const { condition, definition, layer } = pending;
   let isValid = true;
   for (const { kind, name, start } of condition.reads) {
     const at = () => condition.node.locate(start);
     if (kind === 'active' && !ids.all.includes(name)) {
-      const others = ids.all.filter((each) => each !== pending.id);
+      const others = ids.all.filter(
+        (each) => each !== pending.id && (ids.internal.get(each) ?? layer) === layer,
+      );
       const similar = oneTypoAway(name, others);
       if (!similar) continue;
       const message = `Nothing defines \`${name}\`, so it is never active.`;

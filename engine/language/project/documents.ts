@@ -35,11 +35,15 @@ export interface NamedNode<T extends Node = Node> {
   readonly node: T;
 }
 
+export interface NamedCondition extends NamedNode {
+  readonly layer: number;
+}
+
 /** What the files of one layer say. */
 export interface LayerContents {
   readonly layer: number;
   readonly definitions: Definition[];
-  readonly conditions: NamedNode[];
+  readonly conditions: NamedCondition[];
   readonly functions: NamedNode[];
   readonly defaultProfile: NamedNode<TextNode>[];
   readonly maxHistory: NamedNode<TextNode>[];
@@ -88,7 +92,8 @@ function define(
     entries.set(name, readConfigEntry(name, node, [...entryKeys, ...activationKeys], report));
   }
   const { layer } = contents;
-  contents.definitions.push({ kind, name, at, node, layer, override, bodiless, entries });
+  const internal = kind === 'flow' && readFlag(node, 'internal', report);
+  contents.definitions.push({ kind, name, at, node, layer, internal, override, bodiless, entries });
 }
 
 /** Finding one of these keys in place of a name shows that the author left the name out. */
@@ -155,7 +160,7 @@ function readModules(node: Node | undefined, contents: LayerContents, report: Re
 function readProjectKeys(document: MapNode, contents: LayerContents, report: Report): void {
   for (const [name, { keyAt: at, value: node }] of readSection(document, 'conditions', report)) {
     checkName('condition', name, at, report);
-    contents.conditions.push({ name, at, node });
+    contents.conditions.push({ name, at, node, layer: contents.layer });
   }
   for (const [name, { keyAt: at, value: node }] of readSection(document, 'functions', report)) {
     contents.functions.push({ name, at, node });

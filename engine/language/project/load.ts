@@ -13,8 +13,10 @@ import { sortDiagnostics } from '../yaml/format.ts';
 import { wholeFile } from '../yaml/source.ts';
 import { activate } from './activation.ts';
 import type { Condition } from './condition.ts';
+import { warnOfDeprecatedOverrides } from './deprecated.ts';
 import type { NamedNode } from './documents.ts';
 import { isFolder } from './files.ts';
+import { separateInternalFlows } from './internal.ts';
 import { type Layer, readLayers, withoutRepeats } from './layers.ts';
 import { checkName } from './names.ts';
 import type { LoadOptions, Project } from './project.ts';
@@ -101,13 +103,16 @@ export function readProject(
 
   const baseFirst = layers.toReversed();
   const complete = layers.every((layer) => layer.complete);
+  const written = baseFirst.flatMap((layer) => layer.definitions);
+  const definitions = separateInternalFlows(written, layers.length, report);
+  warnOfDeprecatedOverrides(definitions, report);
   const inputs = {
     directory,
     source,
     functions,
     profiles,
     only: options.only,
-    definitions: baseFirst.flatMap((layer) => layer.definitions),
+    definitions,
     conditions: merged((layer) => layer.conditions),
     complete,
   };

@@ -3,6 +3,7 @@ import type { Report } from '../yaml/diagnostic.ts';
 import { where } from '../yaml/format.ts';
 import { child } from '../yaml/node.ts';
 import type { Definition } from './documents.ts';
+import { isVisible } from './internal.ts';
 
 /** Whether a condition holds or a definition is active, and why. */
 export interface ConditionResult {
@@ -34,7 +35,9 @@ export function checkOverrides(
   for (const definition of sameName) {
     if (!definition.override || sameName.some((other) => canOverride(definition, other))) continue;
     const { kind, name, at } = definition;
-    const names = all.filter((other) => other.kind === kind && other.name !== name);
+    const names = all.filter(
+      (other) => other.kind === kind && other.name !== name && isVisible(other, definition.layer),
+    );
     report({
       at,
       code: 'invalid-value',

@@ -2,7 +2,14 @@ import type { HistoryLevel } from '../../core/history.ts';
 import type { Settings } from '../../core/settings.ts';
 import type { Environment } from '../environment/environment.ts';
 import type { Diagnostic } from '../yaml/diagnostic.ts';
-import type { MapNode, Node, Position, ScalarNode } from '../yaml/node.ts';
+import {
+  child,
+  type MapNode,
+  type Node,
+  type Position,
+  plain,
+  type ScalarNode,
+} from '../yaml/node.ts';
 
 export type ComponentKind = 'flow' | 'channel' | 'connection' | 'provider' | 'config';
 
@@ -16,6 +23,8 @@ export interface Component {
   readonly node: MapNode;
   /** 0 is the project itself, 1 what it extends, and so on. */
   readonly layer: number;
+  /** True for a flow that only its own layer can name. `internal.ts` may have changed its `name`. */
+  readonly internal?: boolean;
   readonly active: boolean;
   /** True for an override with only a `when`. It can switch another off, but is never active. */
   readonly bodiless: boolean;
@@ -23,6 +32,12 @@ export interface Component {
   readonly reason: string;
   /** What its expressions see as `config`: a provider's own, or else the project's. */
   readonly config: Readonly<Record<string, string>>;
+}
+
+/** Says whether a flow is written as durable, even if it has mistakes. */
+export function isDurable({ kind, node }: Pick<Component, 'kind' | 'node'>): boolean {
+  const written = kind === 'flow' ? child(node, 'durable') : undefined;
+  return written !== undefined && plain(written) !== false;
 }
 
 /** A project's files, merged, with every condition decided. */

@@ -27,6 +27,8 @@ export const diagnosticCodes = {
     'A connection is used that is not declared, not active, or of another type.',
   'missing-driver': 'A connection needs an optional package that is not installed.',
   'unknown-flow': 'A flow is called that does not exist, or is not active.',
+  'internal-flow': "A project uses a name that belongs to another project's internal flow.",
+  'deprecated-flow': 'A project overrides a flow on which its base no longer relies.',
   'unknown-variable': 'A variable is read that nothing sets before.',
   'unknown-field': 'An expression reads a field, a header or a parameter that cannot be there.',
   'bad-sql': 'A `db` or `sql` step does not fit the tables that the migrations make.',

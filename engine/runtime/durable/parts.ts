@@ -9,7 +9,8 @@ import { CANCELLED } from './instance.ts';
 import { EMPTY, itemsOf, popped, pushed } from './stack.ts';
 import { copyOf, type Part, type Parts, type SavedFailure, startingPosition } from './state.ts';
 
-function toSaved({ code, message, kind, status, origin, unanswered }: Failure): SavedFailure {
+function toSaved(failure: Failure, isFirst: boolean): SavedFailure {
+  const { code, message, kind, status, origin, unanswered, response } = failure;
   const at = origin ? { flow: origin.flow, step: origin.step, source: origin.source } : null;
   return {
     code,
@@ -18,6 +19,7 @@ function toSaved({ code, message, kind, status, origin, unanswered }: Failure): 
     status: status ?? null,
     origin: at,
     unanswered: unanswered === true,
+    ...(isFirst && response && { response }),
   };
 }
 
@@ -26,11 +28,12 @@ function failureOf({ failed }: Parts, count: number): Failure | undefined {
   const all = itemsOf(failed);
   const worst = all.find(({ failure }) => failure.unanswered) ?? all[0];
   if (!worst) return undefined;
-  const { code, message, kind, status, origin, unanswered } = worst.failure;
+  const { code, message, kind, status, origin, unanswered, response } = worst.failure;
   const tally = count > 1 ? ` (Part ${worst.index + 1} of ${count}; ${all.length} failed.)` : '';
   return new Failure(code, message + tally, {
     kind,
     unanswered,
+    response,
     status: status ?? undefined,
     origin: origin ?? undefined,
   });
@@ -77,7 +80,8 @@ export async function runParts(
       const failure = toFailure(error);
       if (failure.code === 'waiting') waiting = failure;
       if (failure.code === 'waiting' || failure.code === 'cancelled') return;
-      parts.failed = pushed(parts.failed, { ...part, failure: toSaved(failure) });
+      const saved = toSaved(failure, parts.failed.size === 0);
+      parts.failed = pushed(parts.failed, { ...part, failure: saved });
       close();
       // The last save may show the failed step as still open, so that a crash would repeat it.
       instance.noteResult();

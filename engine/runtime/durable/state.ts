@@ -2,7 +2,7 @@
 // ever replayed and a finished round of a loop leaves no trace. These types are a stored format.
 //
 // Steps are named by their identities. Only `State`, `Position` and `Parts` are changed in place.
-import type { FailureCode, FailureKind, Origin } from '../../core/failure.ts';
+import type { FailedResponse, FailureCode, FailureKind, Origin } from '../../core/failure.ts';
 import type { Value, ValueMap } from '../../core/value.ts';
 import type { Exchange } from '../../kit/exchange.ts';
 import type { ReceivedSignal } from '../../kit/place.ts';
@@ -63,6 +63,8 @@ export type SavedFailure = {
   readonly status: number | null;
   readonly origin: { readonly [Key in 'flow' | 'step' | 'source']: Origin[Key] } | null;
   readonly unanswered: boolean;
+  /** Only the first part that fails keeps this, so that many failures do not fill the state. */
+  readonly response?: FailedResponse;
 };
 
 /** The copies that the current step runs. */

@@ -61,8 +61,13 @@ function orSwitch(schema: Schema, ...identity: string[]): Schema {
   };
 }
 
-const STEPS_UNLESS_STATIC: Schema = {
-  if: { properties: { from: { required: ['static'] } }, required: ['from'] },
+const STEPS_WHERE_NEEDED: Schema = {
+  if: {
+    anyOf: [
+      { properties: { from: { required: ['static'] } }, required: ['from'] },
+      { required: ['deprecated'], not: { required: ['from'] } },
+    ],
+  },
   else: { required: ['steps'] },
 };
 
@@ -107,7 +112,7 @@ export function editorSchemas(
   const flows = {
     flows: section('Flows, by name.', {
       ...flowOptions(sources?.values()).parts.schema,
-      ...STEPS_UNLESS_STATIC,
+      ...STEPS_WHERE_NEEDED,
     }),
     channels: section('Channels, by name.', channelOptions.parts.schema),
     connections: section(

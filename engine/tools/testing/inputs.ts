@@ -9,6 +9,7 @@ import * as option from '../../kit/options.ts';
 import { startExchange } from '../../kit/source.ts';
 import type { Scope } from '../../language/expression/expression.ts';
 import type { ReadFields } from '../../language/options/collections.ts';
+import { deprecationOf } from '../../language/project/deprecated.ts';
 import { child, keysOf } from '../../language/yaml/node.ts';
 import { instanceQueue } from '../../queues/instances/wake-ups.ts';
 import { contentFields, contentOf } from './body.ts';
@@ -103,6 +104,8 @@ const tick = nameOf('flow', 'Fires the `schedule` or `start` source of this flow
   (flow, { reader, refuse }): Input => {
     const { graph } = reader as TestReader;
     const from = graph?.flows.get(flow)?.from;
+    const deprecated = deprecationOf(flow, graph?.project.components ?? []);
+    if (from === undefined && deprecated !== undefined) return async () => {};
     if (graph && from !== 'schedule' && from !== 'start') {
       refuse({
         code: 'invalid-value',

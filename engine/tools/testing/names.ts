@@ -2,6 +2,8 @@ import type { Graph } from '../../graph/graph.ts';
 import * as option from '../../kit/options.ts';
 import type { Option } from '../../language/options/option.ts';
 import { type Reader, readAll } from '../../language/options/reader.ts';
+import { flowName } from '../../language/options/references.ts';
+import { isVisible } from '../../language/project/internal.ts';
 import type { ComponentKind } from '../../language/project/project.ts';
 import { didYouMean } from '../../language/yaml/advice.ts';
 import type { Position } from '../../language/yaml/node.ts';
@@ -25,7 +27,7 @@ const codes = {
 export function componentsOf(graph: Graph, kind: NamedKind): Map<string, ActiveState> {
   const all = new Map<string, ActiveState>();
   for (const component of graph.project.components) {
-    if (component.kind === kind && !all.get(component.name)?.active) {
+    if (component.kind === kind && isVisible(component, 0) && !all.get(component.name)?.active) {
       all.set(component.name, component);
     }
   }
@@ -72,8 +74,7 @@ export function nameOf(
   description: string,
   rule: NameRule = 'active',
 ): Option<string> {
-  return option
-    .text(description)
+  return (kind === 'flow' ? flowName(description) : option.text(description))
     .refine((name, { node, reader }) => {
       check(kind, rule, name, node.at, reader);
       return name;

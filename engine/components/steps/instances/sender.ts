@@ -2,11 +2,12 @@ import { type Exchange, idempotencyKey } from '../../../kit/exchange.ts';
 import * as option from '../../../kit/options.ts';
 import type { StepContext } from '../../../kit/step.ts';
 import type { ReadFields } from '../../../language/options/collections.ts';
+import { flowName } from '../../../language/options/references.ts';
 import { droppedSignals, hashOfKey, openSignals } from '../../../queues/instances/signals.ts';
 
 /** The options that `signal` and `cancel` share. */
 export const addressFields = {
-  flow: option.text('The durable flow.').labelled('flow'),
+  flow: flowName('The durable flow.'),
   key: option.computed('The key of its instance.'),
   keep: option
     .duration('How long it is kept for an instance that is not ready for it.')
