@@ -108,7 +108,7 @@ flows:
       - call: { flow: describe-erasure, with: { erasure: "${{ request.params.id }}" } }
       - *must-exist
       - forEach:
-          each: ${{ payload.tasks }}
+          each: ${{ payload.latest }}
           as: vars.task
           steps:
             - transform:
@@ -124,7 +124,11 @@ flows:
                   verifiedAt: ${{ vars.task.verified_at }}
             - when: vars.task.status == 'retained'
               enrich:
-                payload: { ground: "${{ vars.task.ground }}", reviewAt: "${{ vars.task.look_at }}" }
+                payload:
+                  ground: ${{ vars.task.ground }}
+                  reviewAt: ${{ coalesce(vars.task.review_at, vars.task.look_at) }}
+            - when: vars.task.erasure != lower(request.params.id)
+              enrich: { payload: { followUp: "${{ vars.task.erasure }}" } }
           into: vars.providers
       - respond:
           body:
@@ -136,6 +140,10 @@ flows:
             cancellableUntil: ${{ payload.grace_until }}
             providers: ${{ vars.providers }}
             notAsked: ${{ payload.notAsked }}
+            follows: ${{ payload.follows }}
+            followUps: >-
+              ${{ payload.followUps.map(task, {'id': task.erasure, 'provider': task.provider, 'finding': task.finding,
+                'openedAt': task.requested_at, 'dueAt': task.due_at, 'endedAt': coalesce(task.completed_at, task.ended_at)}) }}
             notices: "${{ payload.notices.map(each, {'kind': each.kind, 'sentAt': each.sent_at}) }}"
 
   api-cancel-erasure:

@@ -117,6 +117,7 @@ tests:
       - *erase
       - request: { <<: *operator, path: "/operator/erasures/${{ erasure }}/dismiss" }
         expect:
+          reply: { status: 409 }
           rows:
             tasks: [{ status: forget_pending }]
 
@@ -163,7 +164,7 @@ tests:
           rows:
             erasure_states: [{ status: completed }]
             erasure_log: { $contains: { action: echoed } }
-      - advance: 60d
+      - { advance: 60d, standIns: [{ reply: { status: 404 } }] }
       - <<: *passed-on
         expect:
           rows:

@@ -1,21 +1,19 @@
+functions:
+  actorOf(request): >
+    request == null ? 'system'
+    : request.path.startsWith('/api/') ? 'API token'
+    : request.path.startsWith('/reports/') ? 'provider'
+    : request.?session.data.email != null ? 'the person'
+    : coalesce(request.session.data.name, 'admin token')
+
 flows:
   log-action:
     description: Adds an action to the chained log, under the name of whoever sent the request.
     params: [action, erasure, details]
     steps:
-      - choose:
-          first:
-            - { when: request == null, value: system }
-            - { when: "request.path.startsWith('/api/')", value: API token }
-            - { when: "request.path.startsWith('/reports/')", value: provider }
-            - { when: request.?session.data.email != null, value: the person }
-            - when: request.?session.data.name != null
-              value: "${{ request.session.data.name }}"
-          default: admin token
-          into: vars.actor
       - audit:
           action: ${{ vars.action }}
-          actor: ${{ vars.actor }}
+          actor: ${{ actorOf(request) }}
           subject: ${{ vars.erasure }}
           details: ${{ vars.details }}
 

@@ -1,41 +1,73 @@
-x-operator: &operator { type: admin, signIn: /operator/sign-in }
+x-case: &case
+  template: pages/operator-erasure.html
+  language: en
+  data:
+    erasure: ${{ payload }}
+    refused: ${{ vars.refused }}
+    address: ${{ unsealed(payload.sealed_address) }}
+    log: ${{ vars.log }}
+    sights: ${{ vars.entries.filter(each, each.?details.decision == null) }}
+    hasCopy: ${{ isAccess(payload) && isOpenCase(payload) || hasCopy(payload) }}
+    unsent: ${{ payload.notices.filter(each, each.sent_at == null).map(each, unseal(each.sealed_text)) }}
+    now: ${{ timestamp }}
 
 flows:
   operator-erasure:
     from:
-      http: { method: GET, path: /operator/erasures/:id, auth: *operator }
+      http:
+        method: GET
+        path: /operator/erasures/:id
+        auth: { type: admin, signIn: /operator/sign-in }
     steps:
-      - call:
-          flow: describe-erasure
-          with: { erasure: "${{ request.params.id }}" }
-          into: vars.erasure
-      - when: vars.erasure == null
+      - call: { flow: show-case, with: { erasure: "${{ request.params.id }}", refused: null } }
+
+  show-case:
+    description: Shows a request. If an action was `refused`, the page says so, and who came first.
+    internal: true
+    params: [erasure, refused]
+    steps:
+      - call: { flow: describe-erasure, with: { erasure: "${{ vars.erasure }}" } }
+      - when: payload == null
         fail: { status: 404, reason: There is no erasure with this id. }
       - sql:
           query: select * from erasure_log where erasure = :erasure order by number
-          params: { erasure: "${{ vars.erasure.id }}" }
-          into: vars.log
+          params: { erasure: "${{ payload.id }}" }
+          into: vars.rows
       - call:
           flow: log-action
-          with: { action: viewed, erasure: "${{ vars.erasure.id }}", details: null }
-      - audit: { subject: "${{ vars.erasure.id }}", into: vars.entries }
+          with: { action: viewed, erasure: "${{ payload.id }}", details: null }
+      - audit: { subject: "${{ payload.id }}", into: vars.entries }
+      - let:
+          log: >-
+            ${{ vars.rows.map(entry, merge(entry, {'note': unsealed(entry.sealed_note),
+              'actor': vars.entries.filter(each, each.?details.decision == entry.number)[?0].actor})) }}
       # Work by hand needs the address and the ids. They are gone once the erasure is complete.
       - forEach:
-          each: ${{ vars.erasure.tasks }}
+          each: ${{ payload.tasks }}
           steps:
             - when: needsOperator(payload)
               call: { flow: find-account-ids, with: { task: "${{ payload }}" }, into: payload.ids }
-          into: vars.erasure.tasks
-      - page:
-          template: pages/operator-erasure.html
-          language: en
-          data:
-            erasure: ${{ vars.erasure }}
-            address: ${{ unsealed(vars.erasure.sealed_address) }}
-            log: >-
-              ${{ vars.log.map(entry, merge(entry, {'note': unsealed(entry.sealed_note),
-                'actor': vars.entries.filter(each, each.?details.decision == entry.number)[?0].actor})) }}
-            sights: ${{ vars.entries.filter(each, each.?details.decision == null) }}
-            hasCopy: ${{ isAccess(vars.erasure) && isOpenCase(vars.erasure) || hasCopy(vars.erasure) }}
-            unsent: ${{ vars.erasure.notices.filter(each, each.sent_at == null).map(each, unseal(each.sealed_text)) }}
-            now: ${{ timestamp }}
+            # An answer may hold the person's data, which viewers do not see.
+            - when: request.?session.data.role != 'viewer'
+              enrich: { payload: { answer: "${{ unsealed(payload.sealed_answer) }}" } }
+          into: payload.tasks
+      - if: vars.refused == null
+        then:
+          - page: *case
+          - return: {}
+      - let:
+          last: >-
+            ${{ vars.log.filter(entry, !(entry.action in ['completed', 'requested'])
+              && entry.provider in [null, vars.refused.provider]).last() }}
+          refused: "${{ merge(vars.refused, {'after': vars.last}) }}"
+      # A second tap asks for what the same officer has just done.
+      - if: >
+          request.method == 'POST' && vars.refused.?typed == null && vars.?last.actor == actorOf(request)
+            && [vars.last.action, vars.last.note] == [vars.refused.action, vars.refused.note]
+        then:
+          - respond: { status: 303, headers: { location: "/operator/erasures/${{ payload.id }}" } }
+        else:
+          - when: vars.refused.?typed == null
+            page: { <<: *case, status: 409 }
+          - when: vars.refused.?typed != null
+            page: { <<: *case, status: 400 }

@@ -98,23 +98,20 @@ tests:
         expect:
           calls: []
           mail: [{ text: { $contains: Nothing is erased before 3 February 2026 } }]
-      - advance: 2d
-      - { tick: end-grace-periods, expect: { calls: [] } }
+      - { advance: 2d, expect: { calls: [] } }
       - { tick: revive-tasks, expect: { calls: [] } }
       - request: *cancel
         expect:
           mail: [{ subject: Your erasure request is cancelled }]
           rows: { holdings: [{ status: created }] }
       - { request: *cancel, expect: { reply: { body: { status: cancelled } }, mail: [] } }
-      - advance: 2d
-      - { tick: end-grace-periods, expect: { calls: [] } }
+      - { advance: 2d, expect: { calls: [] } }
 
   - name: after it the providers are asked, and it is too late
     settings: *grace
     steps:
       - *erase
       - advance: 3d
-      - tick: end-grace-periods
         expect:
           rows: { erasure_states: [{ status: completed }] }
       - { request: *cancel, expect: { reply: { status: 409 } } }
@@ -153,7 +150,13 @@ tests:
           mail:
             [{ to: one@example.com, text: { $contains: [30 April 2026, Many systems., complain] } }]
           rows: { erasures: [{ due_at: 2026-04-30T12:00:00.000Z }] }
-      - { <<: *extend, expect: { reply: { status: 409 }, mail: [] } }
+      # A second tap does no harm, and another reason is turned down.
+      - { <<: *extend, expect: { reply: { status: 303 }, mail: [] } }
+      - request:
+          <<: *operator
+          path: /operator/erasures/${{ erasure }}/decide/extend
+          form: { reason: More systems. }
+        expect: { reply: { status: 409 }, mail: [] }
 
   - name: a refusal gives the reason, what was done already, and how to complain
     settings: { STRIPE_API_KEY: key, COMPLAINT_AUTHORITY: the Commission }
@@ -166,16 +169,23 @@ tests:
         expect:
           mail:
             - text:
-                $contains: [A court order., "MailerLite: has accepted", complain to the Commission]
+                $contains:
+                  - A court order.
+                  - "MailerLite: has accepted"
+                  - "Stripe: was not asked"
+                  - complain to the Commission
           rows:
             erasure_states: [{ status: refused, sealed_address: null }]
             tasks: [{ status: forgotten }, { status: forget_cancelled }]
       # What was accepted before the refusal is still checked.
       - advance: 31d
-      - tick: queue-due-checks
       - request: { <<: *operator, path: "/operator/erasures/${{ erasure }}/tasks/mailerlite/done" }
         expect:
-          mail: [{ text: { $contains: ["MailerLite: erased", "Stripe: was not erased"] } }]
+          mail:
+            - subject: We have followed up your erasure request
+              text: { $contains: "MailerLite: erased by our staff" }
+          rows:
+            erasure_states: [{ status: refused }, { status: completed, finding: still-there }]
 
   - name: retained data is named as such, and comes up for review
     standIns: *refusing
@@ -199,11 +209,21 @@ tests:
           reply:
             { body: { status: completed, providers: [{ status: retained, ground: Tax law. }] } }
       - advance: 200d
-      - tick: queue-due-checks
         expect:
           rows:
-            tasks: [{ status: forget_manual, detail: review-due }]
-            erasures: [{ sealed_address: { $not: null } }]
+            tasks:
+              - { status: retained, review_at: 2032-01-01T00:00:00.000Z }
+              - { status: forget_manual, detail: review-due }
+            erasures:
+              - { completed_at: 2026-01-31T12:00:00.000Z, sealed_address: null }
+              - { due_at: 2032-02-01T00:00:00.000Z, sealed_address: { $not: null } }
+      # The request is proof for as long as its follow-up is.
+      - { tick: prune-rows, expect: { rows: { erasures: { $size: 2 } } } }
+      - request: { <<: *operator, path: "/operator/erasures/${{ erasure }}/tasks/mailerlite/done" }
+      - advance: 1094d
+      - { tick: prune-rows, expect: { rows: { erasures: { $size: 2 } } } }
+      - advance: 2d
+      - { tick: prune-rows, expect: { rows: { erasures: [], events: [] } } }
 
   - name: a receipt that cannot be mailed reaches the operator
     settings: { OPERATOR_EMAIL: staff@example.com }

@@ -1,4 +1,15 @@
-# What can be done with a request as a whole.
+# What can be decided about a request as a whole.
+x-apply: &apply
+  call:
+    flow: apply-change
+    with: { erasure: "${{ payload.id }}", change: "${{ vars.action }}", task: null, values: {} }
+    into: vars.applied
+
+x-notice: &notice
+  language: ${{ payload.language }}
+  data: { reason: "${{ vars.reason }}", due: "${{ extendedDue(payload) }}" }
+  into: vars.text
+
 flows:
   decide-erasure:
     description: Carries out an action if the erasure's state allows it, and returns whether it did.
@@ -27,135 +38,91 @@ flows:
                           kind: ${{ payload.kind }}
                           approved: true
                           again: true
-                  hold:
-                    - db:
-                        update: erasures
-                        values: { held_at: "${{ now() }}" }
-                        where: &this { id: "${{ vars.erasure.id }}" }
+                  hold: [*apply]
                   resume:
-                    - db: { update: erasures, values: { held_at: null }, where: *this }
+                    - *apply
                     - call: { flow: start-tasks, with: { erasure: "${{ payload.id }}" } }
                   extend:
-                    - let:
-                        due: ${{ addMonths(payload.requested_at, 3) }}
-                    - db:
-                        update: erasures
-                        values: { extended_at: "${{ now() }}", due_at: "${{ vars.due }}" }
-                        where: *this
-                    - render:
-                        template: pages/mail/extended.txt
-                        language: ${{ payload.language }}
-                        data: { due: "${{ vars.due }}", reason: "${{ vars.reason }}" }
-                        into: vars.text
-                    - call:
-                        flow: tell-person
-                        with:
-                          { erasure: "${{ payload }}", kind: extension, text: "${{ vars.text }}" }
+                    - *apply
+                    - render: { <<: *notice, template: pages/mail/extended.txt }
                   cancel:
-                    - render:
-                        template: pages/mail/cancelled.txt
-                        language: "${{ payload.language }}"
-                        into: vars.text
-                    - call:
-                        flow: tell-person
-                        with:
-                          erasure: "${{ payload }}"
-                          kind: cancellation
-                          text: "${{ vars.text }}"
-                    - call:
-                        flow: end-erasure
-                        with: { erasure: "${{ payload }}", outcome: cancelled }
+                    - render: { <<: *notice, template: pages/mail/cancelled.txt }
+                    - let: { outcome: cancelled }
                   refuse:
-                    - render:
-                        template: pages/mail/refused.txt
-                        language: ${{ payload.language }}
-                        data: { reason: "${{ vars.reason }}" }
-                        into: vars.text
-                    - call:
-                        flow: tell-person
-                        with: { erasure: "${{ payload }}", kind: refusal, text: "${{ vars.text }}" }
-                    - call:
-                        { flow: end-erasure, with: { erasure: "${{ payload }}", outcome: refused } }
+                    - render: { <<: *notice, template: pages/mail/refused.txt }
+                    - let: { outcome: refused }
                   # Nobody has shown that the person asked, so they hear and see nothing of it.
                   dismiss:
-                    - call:
-                        flow: end-erasure
-                        with: { erasure: "${{ payload }}", outcome: dismissed }
-                    - sql:
-                        query: |
-                          delete from events where person = :person and received_at >= :opened
-                            and event in ('erasure.unapproved-request', 'erasure.cancelled')
-                        params:
-                          { person: "${{ payload.person }}", opened: "${{ payload.requested_at }}" }
+                    - let: { outcome: dismissed }
                   close: &complete
                     - call: { flow: complete-erasure, with: { erasure: "${{ payload.id }}" } }
                   release: *complete
                   told:
                     - sql:
                         query: |
-                          update erasure_notices set sent_at = :now, sealed_text = null
+                          update erasure_notices set sent_at = :now, sealed_text = null, by_hand = 1
                           where erasure = :erasure and sent_at is null
                         params: { now: "${{ now() }}", erasure: "${{ payload.id }}" }
+            - when: has(vars.text)
+              call:
+                flow: tell-person
+                with:
+                  erasure: ${{ payload }}
+                  kind: "${{ {'extend': 'extension', 'cancel': 'cancellation', 'refuse': 'refusal'}[vars.action] }}"
+                  text: ${{ vars.text }}
+                into: vars.told
+            - when: has(vars.outcome)
+              call:
+                flow: end-erasure
+                with: { erasure: "${{ payload }}", outcome: "${{ vars.outcome }}" }
       - return: { value: true }
 
   end-erasure:
     description: Ends an erasure that was not completed. Its record stays, and its address goes.
     params: [erasure, outcome]
     steps:
+      - transform: { payload: "${{ vars.erasure }}" }
+      - choose:
+          first:
+            - { when: vars.outcome == 'refused', value: refuse }
+            - { when: vars.outcome == 'dismissed', value: dismiss }
+            - { when: payload.grace_until != null, value: cancel }
+          default: overtake
+          into: vars.action
+      - *apply
+      - when: "!vars.applied"
+        fail: { status: 409, reason: The request cannot end in this way now. }
       - forEach:
-          each: ${{ vars.erasure.tasks.filter(task, isUnfinished(task)) }}
+          each: ${{ payload.tasks.filter(task, isUnfinished(task)) }}
           steps:
-            - call:
-                flow: set-task
-                payload: "${{ merge(payload, {'status': 'forget_cancelled', 'detail': null}) }}"
-      - db:
-          update: erasures
-          values:
-            ended_as: ${{ vars.outcome }}
-            ended_at: ${{ now() }}
-            open_for: null
-            sealed_address: null
-            sealed_identifiers: null
-            grace_until: null
-            held_at: null
-          where: { id: "${{ vars.erasure.id }}" }
-      - db: { delete: copy_parts, where: { erasure: "${{ vars.erasure.id }}" } }
+            - enrich: { payload: { by: call-off, status: forget_cancelled, detail: null } }
+            - call: { flow: set-task }
+      - db: { delete: copy_parts, where: { erasure: "${{ payload.id }}" } }
+      - when: vars.outcome == 'dismissed'
+        sql:
+          query: |
+            delete from events where person = :person and received_at >= :opened
+              and event in ('erasure.unapproved-request', 'erasure.cancelled')
+          params: { person: "${{ payload.person }}", opened: "${{ payload.requested_at }}" }
 
-  end-grace-periods:
-    from:
-      schedule: { every: 2s }
+  backdate-request:
+    description: The first request sets the deadline, whichever is entered first. The Record keeps the old day.
+    internal: true
+    params: [erasure, received]
     steps:
-      - sql:
-          query: select id, person from erasures where grace_until <= :now
-          params: { now: "${{ now() }}" }
-          maxResultSize: 2GiB
-          into: payload
-      - split: { into: vars.erasure }
-      - transaction:
-          lock: ${{ vars.erasure.person }}
-          steps:
-            - sql:
-                query: update erasures set grace_until = null where id = :id and grace_until is not null returning id
-                params: { id: "${{ vars.erasure.id }}" }
-                into: vars.begun
-            - when: vars.begun != []
-              call: { flow: start-tasks, with: { erasure: "${{ vars.erasure.id }}" } }
-
-  start-tasks:
-    description: Sets going what waited for the end of a grace period or a hold.
-    params: [erasure]
-    steps:
-      - db:
-          select: tasks
-          where: { erasure: "${{ vars.erasure }}" }
-          into: vars.tasks
-      - forEach:
-          each: ${{ vars.tasks.filter(task, task.status == 'forget_pending' && !isWaiting(task)) }}
-          steps:
-            - send:
-                to: forgetme-erasure
-                headers: {}
-                payload: { erasure: "${{ vars.erasure }}", provider: "${{ payload.provider }}" }
       - call:
-          flow: attend-to-erasure
-          with: { erasure: "${{ vars.erasure }}", tasks: "${{ vars.tasks }}" }
+          flow: apply-change
+          with:
+            erasure: ${{ vars.erasure.id }}
+            change: backdate
+            task: null
+            values:
+              requested_at: ${{ vars.received }}
+              due_at: "${{ addMonths(vars.received, vars.erasure.extended_at == null ? 1 : 3, vars.erasure.zone) }}"
+      - call:
+          flow: log-decision
+          with:
+            erasure: ${{ vars.erasure.id }}
+            entry:
+              action: backdated
+              note: It had been recorded as received on ${{ formatTime(vars.erasure.requested_at, '%-d %B %Y', vars.erasure.zone) }}.

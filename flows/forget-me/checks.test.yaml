@@ -115,10 +115,8 @@ tests:
           mail:
             - {}
             - text: { $contains: [look again on 3 March 2026, "We keep your address, encrypted"] }
-      - advance: 30d
-      - { tick: queue-due-checks, expect: { calls: [] } }
+      - { advance: 30d, expect: { calls: [] } }
       - advance: 1d
-      - tick: queue-due-checks
         standIns: *unknown
         expect:
           mail: []
@@ -128,29 +126,37 @@ tests:
           reply:
             { body: { status: completed, providers: [{ verifiedAt: 2026-03-03T12:00:00.000Z }] } }
 
-  - name: a person who is still there reopens it, and is not erased unseen
+  - name: a person who is still there is told so, and is not erased unseen
     steps:
       - *erase
       - advance: 31d
-      - tick: queue-due-checks
         expect:
           calls: [{ method: GET }]
-          mail: [{ to: privacy@example.com, text: { $contains: it still has the person } }]
-          rows: { erasure_states: [{ status: pending, completed_at: null }] }
+          mail:
+            - { to: privacy@example.com, text: { $contains: it still has the person } }
+            - to: one@example.com
+              text: { $contains: [still had a record of you, outcome by 3 April 2026] }
+      - request: *progress
+        expect:
+          reply:
+            body:
+              status: completed
+              completedAt: 2026-01-31T12:00:00.000Z
+              providers: [{ status: forget_manual, detail: still-there }]
+              followUps: [{ finding: still-there, dueAt: 2026-04-03T12:00:00.000Z, endedAt: null }]
       - request:
           <<: *operator
           path: /operator/erasures/${{ erasure }}/tasks/mailerlite/retry
         expect:
-          mail: [{ to: one@example.com, subject: Your erasure request is complete }]
+          mail: [{ to: one@example.com, subject: We have followed up your erasure request }]
 
-  - name: so does a look that fails
+  - name: a look that fails is followed up too
     steps:
       - *erase
       - advance: 31d
-      - tick: queue-due-checks
         standIns: [{ reply: { status: 401 } }]
         expect:
-          rows: { tasks: [{ status: forget_manual, detail: unverified }] }
+          rows: { tasks: [{ status: forgotten }, { status: forget_manual, detail: unverified }] }
 
   - name: someone who has signed up again is not looked for
     steps:
@@ -159,12 +165,11 @@ tests:
       - webhook:
           { provider: mailerlite, body: { event: subscriber.created, email: one@example.com } }
       - advance: 30d
-      - tick: queue-due-checks
         expect:
           calls: []
           rows: { tasks: [{ status: forgotten, sealed_address: null, verified_at: null }] }
 
-  - name: the receipt names who was not asked, and a late webhook from there reopens it, once
+  - name: the receipt names who was not asked, and a late webhook from there is followed up, once
     settings: { KIT_ENABLED: "true" }
     steps:
       - <<: *erase
@@ -188,13 +193,13 @@ tests:
           mail: [{ to: one@example.com, text: { $not: { $contains: We did not ask } } }]
       - { webhook: *late, expect: { mail: [] } }
 
-  - name: so does an import, also for a provider that found nothing
+  - name: so is an import, also for a provider that found nothing
     standIns: *unknown
     steps:
       - *erase
       - request: { path: /api/imports/mailerlite, headers: *api, body: "email\none@example.com" }
         expect:
-          rows: { tasks: [{ status: forget_manual, detail: late-evidence }] }
+          rows: { tasks: [{ status: forgotten }, { status: forget_manual, detail: late-evidence }] }
 
   - name: but not a new sign-up where nobody was asked
     settings: { KIT_ENABLED: "true" }
@@ -216,7 +221,7 @@ tests:
       - webhook:
           { provider: mailerlite, body: { event: subscriber.updated, email: one@example.com } }
         expect:
-          rows: { tasks: [{ status: forget_manual, detail: activity }] }
+          rows: { tasks: [{ status: forgotten }, { status: forget_manual, detail: activity }] }
       - request:
           <<: *operator
           path: /operator/erasures/${{ erasure }}/tasks/mailerlite/returned
@@ -236,9 +241,8 @@ tests:
       - *erase
       - advance: 1m
       - webhook: { provider: hubspot, body: { <<: *change, objectId: 2 } }
-      - tick: queue-due-checks
         expect:
-          rows: { tasks: [{ status: forget_manual, detail: still-there }] }
+          rows: { tasks: [{ status: forgotten }, { status: forget_manual, detail: still-there }] }
 
   - name: both spellings of a domain are one person, whichever are on record, and both are erased
     steps:

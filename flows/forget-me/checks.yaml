@@ -1,11 +1,5 @@
-# A settled task is reopened, for the operator, by what we learn later.
-channels:
-  forgetme-check:
-    description: Settled tasks that are due for another look. It carries no address.
-    type: queue
-    sealed: true
-    concurrency: 8
-
+# What we learn after a task was settled. If its request has ended, the new work is a follow-up,
+# which has its own days and leaves the request as it was.
 flows:
   weigh-evidence:
     description: Decides what a new event means for a person who has asked to be erased.
@@ -19,8 +13,8 @@ flows:
                 where person = :person and provider = :provider and status = 'created'
                   and occurred_at >= substr(coalesce(changed_at, completed_at), 1, 19)) as sign_ups
             from erasures left join tasks on erasure = id and provider = :provider
-            where erasures.person = :person and ended_as is null
-            order by open_for is null, completed_at desc limit 1
+            where erasures.person = :person and ended_as is null and (follows is null or status is not null)
+            order by open_for is null, completed_at desc, follows is null limit 1
           params:
             person: ${{ vars.person }}
             provider: ${{ vars.event.provider }}
@@ -55,10 +49,13 @@ flows:
             provider: "${{ vars.event.provider }}"
           address: ${{ seal(normalizeEmail(vars.email)) }}
       - when: vars.finding == 'verify'
-        db:
-          update: tasks
-          values: { look_at: "${{ now() }}", sealed_address: "${{ vars.address }}" }
-          where: { erasure: "${{ vars.task.erasure }}", provider: "${{ vars.task.provider }}" }
+        call:
+          flow: apply-change
+          with:
+            erasure: ${{ vars.task.erasure }}
+            change: look-later
+            task: ${{ vars.task }}
+            values: { look_at: "${{ now() }}", sealed_address: "${{ vars.address }}" }
       - when: vars.finding != null && vars.finding != 'verify'
         call:
           flow: reopen-task
@@ -68,46 +65,25 @@ flows:
             address: "${{ vars.address }}"
       - call: { flow: wipe-account-ids, with: { person: "${{ vars.person }}" } }
 
-  queue-due-checks:
-    from:
-      schedule: { every: 10s }
-    steps:
-      - transaction:
-          steps:
-            # One that is lost on the way comes again tomorrow.
-            - sql:
-                query: update tasks set look_at = :tomorrow where look_at <= :now returning erasure, provider
-                params: { now: "${{ now() }}", tomorrow: "${{ addDays(now(), 1) }}" }
-                into: payload
-            - split: {}
-            - send: { to: forgetme-check }
-
-  check-task:
+  check-settled-task:
     description: Sees whether the provider has done what it accepted, or brings retained data up for review.
-    from: { channel: forgetme-check }
+    internal: true
+    params: [task]
     steps:
       - sql:
           query: |
-            select tasks.*,
-              exists (select 1 from holdings where person = tasks.person and provider = tasks.provider
-                and erasure is null)
-              or exists (select 1 from tasks as newer
-                where newer.person = tasks.person and newer.provider = tasks.provider
-                  and newer.changed_at > tasks.changed_at and newer.status <> 'forget_cancelled')
-              as overtaken
-            from tasks where erasure = :erasure and provider = :provider and look_at is not null
-          params: { erasure: "${{ payload.erasure }}", provider: "${{ payload.provider }}" }
-          one: true
-          into: vars.task
-      - filter: { when: vars.task != null }
-      - if: vars.task.detail == 'running'
-        then:
-          - call: { flow: poll-jobs, with: { task: "${{ vars.task }}" } }
-          - return: {}
+            select 1 from holdings where person = :person and provider = :provider and erasure is null
+            union select 1 from tasks where person = :person and provider = :provider
+              and changed_at > :since and status in ('forgotten', 'retained')
+          params:
+            person: ${{ vars.task.person }}
+            provider: ${{ vars.task.provider }}
+            since: ${{ vars.task.changed_at }}
+          into: vars.newer
       - choose:
           first:
-            # The person has come back, or has asked again.
-            - { when: "vars.task.overtaken in [true, 1]", value: overtaken }
+            # The person has come back, or a later request has been carried out there.
+            - { when: "vars.newer != []", value: overtaken }
             - { when: vars.task.status == 'retained', value: review-due }
           default: null
           into: vars.finding
@@ -116,18 +92,16 @@ flows:
       - transaction:
           lock: ${{ vars.task.person }}
           steps:
-            - db:
-                update: tasks
-                values:
-                  look_at: null
-                  sealed_address: null
-                  verified_at: "${{ vars.finding == 'gone' ? string(now()) : null }}"
-                where:
+            - call:
+                flow: apply-change
+                with:
                   erasure: ${{ vars.task.erasure }}
-                  provider: ${{ vars.task.provider }}
-                  changed_at: ${{ vars.task.changed_at }}
-                into: vars.updated
-            - when: vars.updated.count == 1 && !(vars.finding in ['gone', 'overtaken'])
+                  change: looked
+                  task: ${{ vars.task }}
+                  values:
+                    look_at: null
+                    verified_at: "${{ vars.finding == 'gone' ? string(now()) : null }}"
+            - when: payload && !(vars.finding in ['gone', 'overtaken'])
               call:
                 flow: reopen-task
                 with:
@@ -165,37 +139,72 @@ flows:
           into: payload
 
   reopen-task:
-    description: Gives a task to the operator, in the person's open erasure or else in its own.
+    description: Gives a task to the operator, in its request if that is open, and otherwise in a follow-up.
     params: [task, because, address]
     steps:
-      - sql:
-          query: |
-            update erasures set open_for = person, identified_at = null, completed_at = null, ended_as = null, ended_at = null
-            where id = :erasure and not exists (select 1 from erasures where open_for = :person)
-          params: { erasure: "${{ vars.task.erasure }}", person: "${{ vars.task.person }}" }
-      - sql:
-          query: |
-            update erasures set sealed_address = coalesce(:address, sealed_address), addressed_at = :now
-            where open_for = :person returning id
-          params:
-            address: "${{ vars.address }}"
-            now: "${{ now() }}"
-            person: "${{ vars.task.person }}"
-          one: true
-          into: vars.open
+      - call: { flow: find-erasure, payload: "${{ vars.task.erasure }}", into: vars.own }
+      - let: { first: "${{ coalesce(vars.own.follows, vars.own.id) }}" }
+      - storedHash: { of: "${{ ['follow-up', vars.first, vars.task.provider] }}", into: vars.key }
+      - call:
+          flow: add-request
+          payload:
+            id: ${{ uuid() }}
+            person: ${{ vars.own.person }}
+            openFor: ${{ coalesce(vars.own.open_for, vars.key) }}
+            address: ${{ vars.address }}
+            language: ${{ vars.own.language }}
+            origin: follow-up
+            follows: ${{ vars.first }}
+            finding: ${{ vars.because }}
       - let:
+          erasure: ${{ payload.id }}
           waiting:
-            erasure: ${{ vars.open.id }}
-            person: ${{ vars.task.person }}
+            erasure: ${{ payload.id }}
+            person: ${{ payload.person }}
             provider: ${{ vars.task.provider }}
             status: forget_manual
             detail: ${{ vars.because }}
+            by: question
       - call: { flow: set-task, payload: "${{ vars.waiting }}" }
+      - when: payload == false
+        return: {}
       - call:
           flow: log-decision
           with:
-            erasure: ${{ vars.open.id }}
+            erasure: ${{ vars.erasure }}
             entry: { action: "${{ vars.because }}", provider: "${{ vars.task.provider }}" }
       - call:
           flow: tell-operator
-          payload: { erasure: "${{ vars.open.id }}", tasks: "${{ [vars.waiting] }}" }
+          payload: { erasure: "${{ vars.erasure }}", tasks: "${{ [vars.waiting] }}" }
+      # The person has been told that the work was done, or that we would look.
+      - if: "!isOpenCase(vars.own) && vars.because in ['still-there', 'unverified']"
+        then:
+          - call: { flow: describe-erasure, with: { erasure: "${{ vars.erasure }}" } }
+          - render:
+              template: pages/mail/finding.txt
+              language: ${{ payload.language }}
+              into: vars.text
+          - call:
+              flow: tell-person
+              with: { erasure: "${{ payload }}", kind: finding, text: "${{ vars.text }}" }
+
+  end-follow-ups:
+    description: Takes a completed request, and ends the person's follow-ups at the providers that it covers.
+    internal: true
+    steps:
+      - sql:
+          query: |
+            select id from erasure_states join tasks on erasure = id
+            where tasks.person = :person and follows is not null and state = 'working'
+              and provider in (select provider from tasks where erasure = :request)
+          params: { person: "${{ payload.person }}", request: "${{ payload.id }}" }
+          into: payload
+      - forEach:
+          each: ${{ payload }}
+          steps:
+            - call: { flow: find-erasure, payload: "${{ payload.id }}", into: vars.erasure }
+            - call:
+                flow: log-decision
+                with: { erasure: "${{ payload.id }}", entry: { action: overtaken } }
+            - call:
+                { flow: end-erasure, with: { erasure: "${{ vars.erasure }}", outcome: cancelled } }

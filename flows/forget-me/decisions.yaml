@@ -9,21 +9,24 @@ x-must-exist: &must-exist
   when: vars.erasure == null
   fail: { status: 404, reason: There is no erasure with this id. }
 
-x-back: &back
-  respond:
-    status: 303
-    headers:
-      location: /operator/erasures/${{ vars.erasure.id }}
-
-x-moved-on: &moved-on
-  status: 409
-  reason: The erasure has moved on, and this can no longer be done.
+x-confirmation: &confirmation
+  template: pages/operator-confirm.html
+  language: en
+  data:
+    erasure: ${{ vars.erasure }}
+    task: ${{ vars.task }}
+    action: ${{ vars.action }}
+    problems: ${{ vars.problems }}
+    address: ${{ unsealed(vars.erasure.sealed_address) }}
+    extended: ${{ extendedDue(vars.erasure) }}
+    tomorrow: ${{ endOfDay(now(), vars.erasure.zone) }}
 
 functions:
-  taskAt(erasure, provider): erasure.tasks.filter(task, task.provider == provider)[?0]
+  latestAt(erasure, provider): erasure.latest.filter(task, task.provider == provider)[?0]
   isWorkable(erasure): erasure.grace_until == null && erasure.held_at == null
   actionsOn(erasure): >
     ['approve', 'retry', 'nothing-found'] + (isAccess(erasure) ? ['withhold'] : ['done', 'retain', 'returned'])
+  isSentence(text): hasText(text) && size(replace(text, '\r\n', '\n')) <= 2000
 
 flows:
   operator-confirm:
@@ -34,30 +37,52 @@ flows:
       - *must-exist
       - let:
           action: ${{ request.params.action }}
-          task: ${{ taskAt(vars.erasure, request.query.?provider) }}
-      - if: vars.task == null
+          task: ${{ latestAt(vars.erasure, request.query.?provider) }}
+          note: null
+          isAllowed: >-
+            ${{ vars.task == null ? vars.erasure.may[?vars.action] == true
+              : needsOperator(vars.task) && vars.action in actionsOn(vars.erasure)
+                && coalesce(vars.task.state, vars.erasure.state) == 'working' }}
+      - if: vars.isAllowed
         then:
-          - when: vars.erasure.may[?vars.action] != true
-            fail: *moved-on
+          - call:
+              flow: ask-to-confirm
+              with: &asked
+                erasure: ${{ vars.erasure }}
+                task: ${{ vars.task }}
+                action: ${{ vars.action }}
+                problems: []
         else:
-          - when: "!needsOperator(vars.task) || !(vars.action in actionsOn(vars.erasure))"
-            fail: *moved-on
+          - call: &too-late
+              flow: show-case
+              with:
+                erasure: ${{ coalesce(vars.task.erasure, vars.erasure.id) }}
+                refused:
+                  action: ${{ vars.action }}
+                  provider: ${{ vars.?task.provider }}
+                  note: ${{ vars.note }}
+
+  ask-to-confirm:
+    description: Shows the form of an action. `problems` names the fields that must be mended.
+    internal: true
+    params: [erasure, task, action, problems]
+    steps:
+      - when: vars.task != null && vars.task.erasure != vars.erasure.id
+        call:
+          flow: describe-erasure
+          with: { erasure: "${{ vars.task.erasure }}" }
+          into: vars.erasure
       - call:
           flow: log-action
           with: { action: viewed, erasure: "${{ vars.erasure.id }}", details: null }
-      - page:
-          template: pages/operator-confirm.html
-          language: en
-          data:
-            erasure: ${{ vars.erasure }}
-            task: ${{ vars.task }}
-            action: ${{ vars.action }}
-            address: ${{ unsealed(vars.erasure.sealed_address) }}
-            extended: ${{ addMonths(vars.erasure.requested_at, 3) }}
-            tomorrow: ${{ addDays(timestamp, 1) }}
+      - if: vars.problems == []
+        then:
+          - page: *confirmation
+        else:
+          - page: { <<: *confirmation, status: 400 }
 
   operator-task:
-    description: Has a provider asked, or says how its task ended.
+    description: Has a provider asked, or says how its task ended. `seen` is the task's time as it was shown.
     from:
       http:
         method: POST
@@ -68,24 +93,36 @@ flows:
       - *find-erasure
       - *must-exist
       - let:
-          task: ${{ taskAt(vars.erasure, request.params.provider) }}
+          task: ${{ latestAt(vars.erasure, request.params.provider) }}
           action: ${{ request.params.action }}
-      - when: "!(vars.action in actionsOn(vars.erasure))"
-        fail: { status: 404, reason: "The actions are ${{ actionsOn(vars.erasure).join(', ') }}." }
+          note: "${{ hasText(payload.ground) ? payload.ground.trim() : null }}"
+      - when: vars.task == null || !(vars.action in actionsOn(vars.erasure))
+        fail:
+          status: 404
+          reason: "There is no such task or action. The actions are ${{ actionsOn(vars.erasure).join(', ') }}."
       - if: vars.action == 'retain'
         then:
-          - validate:
-              schema:
-                type: object
-                required: [ground, review]
-                properties:
-                  ground: { type: string, pattern: \S, maxLength: 2000 }
-                  review: { type: string, format: date }
-          - when: timestamp(payload.review) <= now()
-            fail: { status: 400, reason: The day of the review must be in the future. }
+          - try:
+              steps:
+                - validate:
+                    schema: { required: [review], properties: { review: { format: date } } }
+                - let:
+                    review: ${{ startOfDay(timestamp(payload.review + 'T12:00', vars.task.zone), vars.task.zone) }}
+              catch:
+                - let: { review: null }
+          - let:
+              problems: >-
+                ${{ (isSentence(vars.note) ? [] : ['ground'])
+                  + (vars.review == null || hasPassed(vars.review) ? ['review'] : []) }}
+          - if: vars.problems != []
+            then:
+              - call: &ask-again
+                  flow: ask-to-confirm
+                  with: { <<: *asked, problems: "${{ vars.problems }}" }
+              - return: {}
       - choose:
           first:
-            - when: vars.action == 'approve' && vars.?task.detail == 'address-replaced'
+            - when: vars.action == 'approve' && vars.task.detail == 'address-replaced'
               value: { status: forget_pending, detail: reviewed }
             - when: vars.action in ['approve', 'retry']
               value: { status: forget_pending }
@@ -95,31 +132,37 @@ flows:
                 detail: "${{ vars.action == 'withhold' ? 'withheld' : vars.action }}"
             - when: vars.action == 'done'
               value: { status: forgotten, detail: by-hand }
-            - when: vars.action in ['nothing-found', 'returned']
-              value: { status: forgotten, detail: "${{ vars.action }}" }
             - when: vars.action == 'retain'
               value:
-                status: retained
-                ground: ${{ payload.ground.trim() }}
-                reviewAt: ${{ timestamp(payload.review) }}
-          default: null
+                { status: retained, ground: "${{ vars.note }}", reviewAt: "${{ vars.review }}" }
+          default: { status: forgotten, detail: "${{ vars.action }}" }
           into: vars.change
-      - *back
-      - filter: { when: vars.task != null && needsOperator(vars.task) }
-      - when: "!isWorkable(vars.erasure)"
-        fail: { status: 409, reason: "The erasure is on hold, or in its grace period." }
-      - call:
-          flow: decide-task
-          with:
-            { task: "${{ vars.task }}", action: "${{ vars.action }}", change: "${{ vars.change }}" }
+      - try:
+          steps:
+            - call:
+                flow: decide-task
+                with:
+                  task: "${{ merge(vars.task, {'changed_at': coalesce(payload.seen, vars.task.changed_at)}) }}"
+                  action: ${{ vars.action }}
+                  change: ${{ vars.change }}
+            - respond:
+                status: 303
+                headers: { location: "/operator/erasures/${{ vars.task.erasure }}" }
+          catchWhen: error.flow == 'decide-task' && error.code == 'failed'
+          catch:
+            - call: *too-late
 
   decide-task:
-    description: Records who moved a task, and moves it.
+    description: Records who moved a task, and moves it. It fails if the task has changed since it was read.
     params: [task, action, change]
     steps:
       - transaction:
           lock: ${{ vars.task.person }}
           steps:
+            - call: { flow: find-erasure, payload: "${{ vars.task.erasure }}" }
+            - let:
+                by: "${{ vars.action == 'reported' ? 'report' : 'decide' }}"
+                isCurrent: ${{ vars.task.?changed_at in [null, taskAt(payload, vars.task.provider).?changed_at] }}
             - call:
                 flow: log-decision
                 with:
@@ -128,9 +171,18 @@ flows:
                     action: ${{ vars.action }}
                     provider: ${{ vars.task.provider }}
                     note: ${{ vars.change.?ground }}
-            - call:
-                flow: move-task
-                payload: { task: "${{ vars.task }}", change: "${{ vars.change }}" }
+            - collect:
+                steps:
+                  - filter: { when: vars.isCurrent || vars.by == 'report' }
+                  - call:
+                      flow: move-task
+                      payload:
+                        task: ${{ vars.task }}
+                        by: ${{ vars.by }}
+                        change: ${{ vars.change }}
+                into: vars.moved
+            - when: vars.moved == []
+              fail: { status: 409, reason: "The task is over, or has changed meanwhile." }
 
   operator-decide:
     description: Holds, resumes, extends, refuses, cancels or closes an erasure.
@@ -138,45 +190,46 @@ flows:
       http:
         { method: POST, path: /operator/erasures/:id/decide/:action, accept: form, auth: *operator }
     steps:
-      - *find-erasure
-      - *must-exist
-      - when: request.params.action in ['hold', 'extend', 'refuse']
-        validate:
-          schema:
-            type: object
-            required: [reason]
-            properties:
-              reason: { type: string, pattern: \S, maxLength: 2000 }
-      - call:
-          flow: decide-erasure
-          with:
-            erasure: ${{ vars.erasure }}
-            action: ${{ request.params.action }}
-            reason: "${{ hasText(payload.reason) ? payload.reason.trim() : null }}"
-      - when: "!payload"
-        fail: *moved-on
-      - *back
+      - call: { flow: take-decision, with: { action: "${{ request.params.action }}" } }
 
   operator-approve-request:
     description: Approves a request that a provider passed on.
     from:
       http: { method: POST, path: /operator/erasures/:id/approve, accept: form, auth: *operator }
     steps:
-      - *find-erasure
-      - *must-exist
-      - call:
-          flow: decide-erasure
-          with: { erasure: "${{ vars.erasure }}", action: approve, reason: null }
-      - *back
+      - call: { flow: take-decision, with: { action: approve } }
 
   operator-dismiss-request:
     description: Ends a request that a provider passed on, unless it has been approved.
     from:
       http: { method: POST, path: /operator/erasures/:id/dismiss, accept: form, auth: *operator }
     steps:
+      - call: { flow: take-decision, with: { action: dismiss } }
+
+  take-decision:
+    description: Takes the form of an action on a whole request.
+    internal: true
+    params: [action]
+    steps:
       - *find-erasure
       - *must-exist
+      - let:
+          task: null
+          note: "${{ hasText(payload.reason) ? payload.reason.trim() : null }}"
+          problems: "${{ vars.action in ['hold', 'extend', 'refuse'] && !isSentence(vars.note) ? ['reason'] : [] }}"
+      - if: vars.problems != []
+        then:
+          - call: *ask-again
+          - return: {}
       - call:
           flow: decide-erasure
-          with: { erasure: "${{ vars.erasure }}", action: dismiss, reason: null }
-      - respond: { status: 303, headers: { location: /operator } }
+          with:
+            { erasure: "${{ vars.erasure }}", action: "${{ vars.action }}", reason: "${{ vars.note }}" }
+      - if: payload
+        then:
+          - respond:
+              status: 303
+              headers:
+                location: "${{ vars.action == 'dismiss' ? '/operator' : '/operator/erasures/' + vars.erasure.id }}"
+        else:
+          - call: *too-late

@@ -120,7 +120,7 @@ tests:
   - name: so is activity long after any echo could come
     steps:
       - *erase
-      - advance: 32d
+      - { advance: 32d, standIns: &gone [{ reply: { status: 404 } }] }
       - webhook:
           provider: mailerlite
           body: { event: subscriber.updated, email: one@example.com }
@@ -207,7 +207,7 @@ tests:
       - webhook:
           provider: mailerlite
           body: { event: subscriber.created, email: two@example.com }
-      - advance: 1094d
+      - { advance: 1094d, standIns: *gone }
       - tick: prune-rows
       - *forgotten
       - advance: 2d

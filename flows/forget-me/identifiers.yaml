@@ -83,18 +83,35 @@ flows:
       - call: { flow: find-erasure, payload: "${{ request.params.id }}", into: vars.erasure }
       - let:
           task: "${{ vars.erasure == null ? null : taskAt(vars.erasure, request.params.provider) }}"
-      - when: vars.?task.detail != 'no-identifier' || !isWorkable(vars.erasure)
-        fail: { status: 409, reason: This task is not waiting for an identifier. }
-      - call:
-          flow: read-identifiers
-          with:
-            given: ${{ without(payload, ['csrf']).transformMap(name, value, hasText(value), value) }}
+      - when: vars.task == null
+        fail: { status: 404, reason: There is no such task. }
+      - try:
+          steps:
+            - call:
+                flow: read-identifiers
+                with:
+                  given: ${{ without(payload, ['csrf']).transformMap(name, value, hasText(value), value) }}
+                into: vars.given
+          catch:
+            - let: { given: {} }
+      - if: vars.given == {} || vars.task.detail != 'no-identifier' || vars.erasure.state != 'working'
+        then:
+          - call:
+              flow: show-case
+              with:
+                erasure: ${{ vars.erasure.id }}
+                refused:
+                  action: identified
+                  provider: ${{ vars.task.provider }}
+                  note: null
+                  typed: "${{ vars.given == {} ? coalesce(payload, {}) : null }}"
+          - return: {}
       - transaction:
           lock: ${{ vars.erasure.person }}
           steps:
             - call:
                 flow: add-identifiers
-                with: { erasure: "${{ vars.erasure.id }}", identifiers: "${{ payload }}" }
+                with: { erasure: "${{ vars.erasure.id }}", identifiers: "${{ vars.given }}" }
             - call:
                 flow: decide-task
                 with:

@@ -90,7 +90,10 @@ flows:
           steps:
             - render:
                 template: pages/mail/team.txt
-                data: { link: "${{ vars.link }}", service: "${{ providers[vars.task.provider] }}" }
+                data:
+                  link: ${{ vars.link }}
+                  service: ${{ providers[vars.task.provider] }}
+                  isOverdue: ${{ isOverdue(vars.erasure) }}
                 into: vars.text
             - send:
                 to: forgetme-mail

@@ -27,12 +27,16 @@ flows:
               task.status == 'forget_pending' && task.changed_at > now() - duration('1m')) }}
           # It has ended while the page was being read.
           ending: ${{ vars.tasks != [] && vars.tasks.all(task, isSettled(task)) }}
+          refreshes: ${{ vars.collecting || vars.active && (vars.running || vars.ending) }}
       - page:
           template: pages/home.html
-          data: { copy: "${{ vars.copy }}", hasCopy: "${{ hasCopy(vars.copy) }}" }
+          data:
+            copy: ${{ vars.copy }}
+            hasCopy: ${{ hasCopy(vars.copy) }}
+            refreshes: ${{ vars.refreshes }}
           headers:
             # Shows progress without a script.
-            refresh: "${{ vars.collecting || vars.active && (vars.running || vars.ending) ? '3' : '' }}"
+            refresh: "${{ vars.refreshes ? '3' : '' }}"
 
   find-my-data:
     description: The subscriptions of the person who is signed in, and their latest erasure.
@@ -43,7 +47,8 @@ flows:
           into: vars.person
       - sql:
           query: |
-            select id from erasures where person = :person and coalesce(ended_as, '') <> 'dismissed'
+            select id from erasures
+            where person = :person and follows is null and coalesce(ended_as, '') <> 'dismissed'
             order by open_for is null, coalesce(ended_at, completed_at) desc limit 1
           params: { person: "${{ vars.person }}" }
           one: true
@@ -57,6 +62,22 @@ flows:
       - call:
           flow: find-subscriptions
           payload: ${{ vars.person }}
+          into: vars.subscriptions
+      - call: { flow: find-copied, with: { person: "${{ vars.person }}" }, into: vars.copied }
+      # A service that gave a record for a copy holds data, whatever its webhooks have said.
+      - let:
+          unheard: >-
+            ${{ keys(vars.copied).filter(name, !vars.subscriptions.exists(held, held.provider == name))
+              .map(name, {'provider': name, 'status': 'deleted', 'detail': null, 'history': []}) }}
+      - forEach:
+          each: ${{ (vars.subscriptions + vars.unheard).sortBy(held, held.provider) }}
+          steps:
+            - when: payload.provider in vars.copied && payload.status in ['deleted', 'forgotten']
+              enrich:
+                payload:
+                  status: updated
+                  detail: null
+                  foundAt: ${{ vars.copied[payload.provider] }}
           into: vars.subscriptions
       - return:
           value:

@@ -1,4 +1,14 @@
 # What the API and the pages read.
+functions:
+  taskAt(erasure, provider): erasure.tasks.filter(task, task.provider == provider)[?0]
+  isOverdue(erasure): erasure.state in ['unapproved', 'grace', 'working', 'held'] && erasure.overdue_at <= now()
+  hasPassed(time): time != null && time <= now()
+  # A task with what its sentences need.
+  describeTask(task, zone): >
+    merge(task, {'ground': unsealed(task.sealed_ground), 'zone': zone,
+      'isDue': hasPassed(coalesce(task.review_at, task.look_at)),
+      'isNew': task.changed_at >= startOfDay(now(), zone)})
+
 flows:
   find-subscriptions:
     description: From a person's hash to their subscriptions, each with its history.
@@ -48,7 +58,10 @@ flows:
           into: payload.tasks
 
   describe-erasure:
-    description: The erasure of `find-erasure`, with whom it leaves out and what may be done with it.
+    description: >
+      The erasure of `find-erasure`, with its mail, whom it leaves out and what may be done with it.
+      Each of its `followUps` is a task with that follow-up's days, and `latest` has the last task
+      at each provider.
     params: [erasure]
     steps:
       - call: { flow: find-erasure, payload: "${{ vars.erasure }}" }
@@ -59,24 +72,53 @@ flows:
           where: { erasure: "${{ payload.id }}" }
           orderBy: made_at
           into: payload.notices
+      - sql:
+          query: |
+            select tasks.*, finding, state, zone, requested_at, due_at, overdue_at, completed_at, ended_at
+            from erasure_states join tasks on erasure = id
+            where follows = :erasure order by requested_at, completed_at is null
+          params: { erasure: "${{ payload.id }}" }
+          into: vars.followUps
+      - when: payload.follows != null
+        call: { flow: find-erasure, payload: "${{ payload.follows }}", into: payload.original }
+      - call: { flow: list-allowed, into: vars.allowed }
       - let:
-          open: ${{ isOpenCase(payload) }}
-          asked: ${{ payload.tasks.map(task, task.provider) }}
-          leftOut: ${{ keys(providers).filter(name, providers[name].active && !(name in vars.asked)) }}
-          unapproved: ${{ payload.tasks.filter(task, task.detail == 'unapproved-request') }}
-          nameless: ${{ payload.tasks.map(task, task.detail) == ['no-address'] }}
+          tasks: ${{ payload.tasks.map(task, describeTask(task, payload.zone)) }}
+          followUps: >-
+            ${{ vars.followUps.map(task, merge(describeTask(task, task.zone), {'isOverdue': isOverdue(task)})) }}
+          all: ${{ vars.tasks + vars.followUps.filter(task, task.state != 'cancelled') }}
+          leftOut: >-
+            ${{ keys(providers).filter(name,
+              payload.follows == null && providers[name].active && taskAt(payload, name) == null) }}
       - enrich:
           payload:
-            tasks: "${{ payload.tasks.map(task, merge(task, {'ground': unsealed(task.sealed_ground)})) }}"
-            notAsked: "${{ vars.open ? vars.leftOut : fromJson(coalesce(payload.not_asked, '[]')) }}"
-            may:
-              approve: ${{ payload.sealed_address != null && (vars.unapproved != [] || vars.asked == []) }}
-              dismiss: ${{ vars.open && (payload.unapproved != null || vars.nameless) }}
-              cancel: ${{ payload.grace_until != null }}
-              hold: ${{ vars.open && payload.held_at == null }}
-              resume: ${{ payload.held_at != null }}
-              extend: ${{ vars.open && payload.extended_at == null }}
-              refuse: ${{ vars.open }}
-              close: ${{ vars.open && vars.asked == [] && payload.unapproved == null && payload.grace_until == null }}
-              release: ${{ vars.open && isAccess(payload) && vars.asked != [] && payload.tasks.all(task, isSettled(task)) }}
-              told: ${{ payload.notices.exists(notice, notice.sent_at == null) }}
+            tasks: ${{ vars.tasks }}
+            followUps: ${{ vars.followUps }}
+            latest: >-
+              ${{ sort(distinct(vars.all.map(task, task.provider)))
+                .map(name, vars.all.filter(task, task.provider == name).last().value()) }}
+            isOverdue: ${{ isOverdue(payload) }}
+            notAsked: "${{ isOpenCase(payload) ? vars.leftOut : fromJson(coalesce(payload.not_asked, '[]')) }}"
+            may: >-
+              ${{ merge(without(vars.allowed, ['accept', 'begin', 'backdate', 'complete', 'overtake', 'wipe-copy']),
+                {'told': payload.notices.exists(notice, notice.sent_at == null)}) }}
+
+  find-copied:
+    description: >
+      By provider, when a copy last showed that it has a record of the person. It leaves out those
+      that have deleted or erased them since.
+    internal: true
+    params: [person]
+    steps:
+      - sql:
+          query: |
+            select provider, max(changed_at) as found_at from tasks join erasures on id = erasure
+            where copy_of = :person and completed_at is not null and detail in ('found', 'by-hand')
+              and not exists (select 1 from events
+                where events.person = :person and events.provider = tasks.provider
+                  and events.status in ('deleted', 'forgotten', 'retained') and received_at >= changed_at)
+            group by provider
+          params: { person: "${{ vars.person }}" }
+          into: vars.rows
+      - return:
+          value: "${{ vars.rows.transformMapEntry(index, row, {row.provider: row.found_at}) }}"

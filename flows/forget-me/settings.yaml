@@ -39,6 +39,7 @@ functions:
   needsOperator(task): task.status in ['forget_manual', 'forget_failed']
   isUnfinished(task): task.status == 'forget_pending' || needsOperator(task)
   offers(provider, operation): provider.?active == true && operation in provider.operations
+  sealed(value): "value == null ? null : seal(value)"
   unsealed(text): "text == null ? null : unseal(text)"
 
 config:

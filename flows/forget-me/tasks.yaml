@@ -10,6 +10,10 @@ channels:
       maxDelay: 1h
 
 functions:
+  # A pending task waits if its detail is `after` for other providers, `awaiting-report` for its
+  # own provider's word, or `running` for its job.
+  isWaiting(task): task.?detail in ['after', 'awaiting-report', 'running']
+  canBeAsked(task): task.status == 'forget_pending' && !isWaiting(task)
   predatesRestore(task): >
     hasText(config.backupRestoredAt) && timestamp(task.changed_at) < timestamp(config.backupRestoredAt)
 
@@ -51,8 +55,13 @@ flows:
                           into: vars.change
               # Until then, the channel retries.
               catchWhen: error.final
+              answerInto: vars.answer
               catch:
-                - let: { change: { status: forget_failed, error: "${{ error.message }}" } }
+                - let:
+                    change:
+                      status: forget_failed
+                      error: ${{ error.message }}
+                      answer: ${{ vars.answer }}
       - call:
           flow: move-task
           payload:
@@ -73,6 +82,15 @@ flows:
           needs: ${{ coalesce(providers[?vars.task.provider].needs, []) }}
       - when: vars.needs != [] && vars.needs.all(name, coalesce(vars.task.identifiers[?name], []) == [])
         return: { value: { status: forget_manual, detail: no-identifier } }
+      # A hold or a refusal may have come since the task was read.
+      - call:
+          flow: apply-change
+          with:
+            erasure: ${{ vars.task.erasure }}
+            change: ask
+            task: { provider: "${{ vars.task.provider }}" }
+            values: { asked_at: "${{ now() }}" }
+      - filter: { when: payload }
       - if: vars.task.copy_of == null
         then:
           - call: { flow: forget-at-provider, headers: { task: "${{ vars.task }}" } }
@@ -93,74 +111,33 @@ flows:
                   provider: ${{ payload.task.provider }}
                 one: true
                 into: vars.current
-            # What a provider has done is recorded even if the request was refused meanwhile.
-            - filter:
-                when: >
-                  vars.?current.status == payload.task.status || (payload.task.status == 'forget_pending'
-                    && vars.?current.status == 'forget_cancelled' && payload.change.status == 'forgotten')
+            - choose:
+                first:
+                  - when: vars.?current.status == 'forget_cancelled' && !needsOperator(payload.task)
+                    value: answer-late
+                  - { when: "payload.?by == 'report'", value: report }
+                  - { when: vars.?current.status != payload.task.status, value: null }
+                  - { when: needsOperator(payload.task), value: decide }
+                default: ${{ coalesce(payload.by, 'answer') }}
+                into: vars.by
+            - filter: { when: vars.by != null }
             - let:
-                task: ${{ merge(vars.current, payload.change) }}
+                task: "${{ merge(merge(vars.current, payload.change), {'by': vars.by}) }}"
+            - call: { flow: set-task, payload: "${{ vars.task }}", into: vars.moved }
+            - filter: { when: vars.moved != false }
             - when: has(vars.task.parts)
               call: { flow: store-parts, with: { task: "${{ vars.task }}" }, into: vars.stored }
-            - call: { flow: set-task, payload: "${{ vars.task }}" }
             - call:
                 flow: attend-to-erasure
                 with: { erasure: "${{ vars.task.erasure }}", tasks: "${{ [vars.task] }}" }
 
   set-task:
-    description: Stores a task's status, adds it to the history, and queues the task if it can run.
+    description: Gives a task a new status, `by` a change of states.yaml. Returns whether it did.
     steps:
-      - let:
-          provider: ${{ providers[?payload.provider] }}
-      # When it is looked at again, in checks.yaml.
-      - choose:
-          first:
-            - when: payload.status == 'retained'
-              value: ${{ payload.reviewAt }}
-            - when: payload.?detail == 'running'
-              value: ${{ now() + duration(config.jobPoll) }}
-            - when: payload.?detail == 'queued' && offers(vars.provider, 'verify')
-              value: ${{ addDays(now(), int(coalesce(vars.provider.erasure.verifyAfterDays, 31))) }}
-          default: null
-          into: vars.lookAt
-      - db:
-          select: erasures
-          where: { id: "${{ payload.erasure }}" }
-          one: true
-          into: vars.erasure
-      - db:
-          upsert: tasks
-          key: [erasure, provider]
-          values:
+      - call:
+          flow: apply-change
+          with:
             erasure: ${{ payload.erasure }}
-            provider: ${{ payload.provider }}
-            person: ${{ payload.person }}
-            status: ${{ payload.status }}
-            detail: ${{ payload.?detail }}
-            error: ${{ payload.?error }}
-            changed_at: ${{ now() }}
-            echoes_until: ${{ addDays(now(), int(config.echoDays)) }}
-            look_at: ${{ vars.lookAt }}
-            verified_at: null
-            sealed_address: "${{ vars.lookAt == null ? null : vars.erasure.sealed_address }}"
-            sealed_jobs: "${{ has(payload.jobs) ? seal(payload.jobs) : null }}"
-            sealed_ground: "${{ hasText(payload.ground) ? seal(payload.ground) : null }}"
-      - when: vars.erasure.copy_of == null
-        db:
-          insert: events
-          values:
-            person: ${{ payload.person }}
-            fingerprint: ${{ uuid() }}
-            provider: ${{ payload.provider }}
-            status: ${{ payload.status }}
-            event: erasure.${{ coalesce(payload.detail, replace(payload.status, 'forget_', '')) }}
-            occurred_at: ${{ now() }}
-            precedence: "${{ isSettled(payload) || payload.status == 'forget_cancelled' ? 5 : 4 }}"
-            received_at: ${{ now() }}
-      - when: payload.status == 'forget_pending' && !isWaiting(payload)
-        send:
-          to: forgetme-erasure
-          headers: {}
-          payload:
-            erasure: ${{ payload.erasure }}
-            provider: ${{ payload.provider }}
+            change: ${{ coalesce(payload.by, 'any') }}
+            task: { provider: "${{ payload.provider }}" }
+            values: ${{ without(payload, ['changed_at']) }}

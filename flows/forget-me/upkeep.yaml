@@ -1,26 +1,54 @@
 flows:
   revive-tasks:
-    description: Queues a task again if its request has gone, as when a queue was deleted.
+    description: Sets work going again if its message has gone, as when a queue was deleted.
     from:
       schedule: { every: 1h }
     steps:
-      - transaction:
+      - call: { flow: revive-waits, with: { before: "${{ now() - duration('1h') }}" } }
+
+  take-over-waits:
+    description: Starts a durable flow for each wait that an earlier release began. It does so once.
+    internal: true
+    from: { start: {} }
+    steps:
+      - state: { get: forgetme-waits-taken-over, into: vars.done }
+      - filter: { when: vars.done == null }
+      - call: { flow: revive-waits, with: { before: "9999" } }
+      - state: { set: forgetme-waits-taken-over, value: true }
+
+  revive-waits:
+    description: Wakes what was due `before` a time, and tasks that have stood in the queue for a day.
+    internal: true
+    params: [before]
+    steps:
+      - sql:
+          query: select id, grace_until from erasures where grace_until < :before
+          params: { before: "${{ vars.before }}" }
+          maxResultSize: 2GiB
+          into: vars.requests
+      - forEach:
+          each: ${{ vars.requests }}
           steps:
-            - sql:
-                query: |
-                  update tasks
-                  -- One from before a restore keeps its time, by which `ask-provider` knows it.
-                  set changed_at = case when changed_at < :restored then changed_at else :now end
-                  where status = 'forget_pending' and (changed_at < :stale or changed_at < :restored)
-                    and coalesce(detail, '') not in ('after', 'awaiting-report', 'running')
-                  returning erasure, provider
-                params:
-                  now: ${{ now() }}
-                  stale: ${{ addDays(now(), -1) }}
-                  restored: "${{ hasText(config.backupRestoredAt) ? string(timestamp(config.backupRestoredAt)) : '' }}"
-                into: payload
-            - split: {}
-            - send: { to: forgetme-erasure }
+            - send: { to: forgetme-grace, headers: {} }
+      - sql:
+          query: |
+            select tasks.* from tasks join erasures on id = erasure
+            where held_at is null and grace_until is null and (look_at < :before
+              or status = 'forget_pending' and look_at is null and (detail = 'awaiting-report'
+                or coalesce(detail, '') <> 'after' and coalesce(queued_at, changed_at) < :stale))
+          params:
+            before: ${{ vars.before }}
+            # A task from before a restore is queued at once, and `ask-provider` gives it to the operator.
+            stale: >-
+              ${{ max([string(addDays(now(), -1)),
+                hasText(config.backupRestoredAt) ? string(timestamp(config.backupRestoredAt)) : '']) }}
+          maxResultSize: 2GiB
+          into: vars.tasks
+      - forEach:
+          each: ${{ vars.tasks }}
+          concurrency: 16
+          steps:
+            - call: { flow: wake-task }
 
   prune-rows:
     description: Removes spent links, old copies and addresses, and erasures that are no longer needed as proof.
@@ -47,6 +75,12 @@ flows:
                   update erasures set sealed_address = null, sealed_identifiers = null
                   where sealed_address is not null and coalesce(addressed_at, requested_at) < :addresses
                 params: { addresses: "${{ vars.addresses }}" }
+            # A provider's answer may quote the address.
+            - sql:
+                query: |
+                  update tasks set sealed_answer = null
+                  where sealed_answer is not null
+                    and erasure in (select id from erasures where sealed_address is null)
             - sql:
                 query: |
                   delete from events where (person, provider) in (
@@ -61,8 +95,14 @@ flows:
                 params: &audit { audit: "${{ vars.audit }}" }
             - sql:
                 query: |
-                  delete from erasures where coalesce(completed_at, ended_at) < :audit
-                    and not exists (select 1 from tasks where erasure = id and status = 'retained' and look_at is not null)
+                  -- A request and its follow-ups go together.
+                  delete from erasures where coalesce(completed_at, ended_at) < :audit and not exists (
+                    select 1 from erasures as kin
+                    where (kin.id = coalesce(erasures.follows, erasures.id)
+                        or kin.follows = coalesce(erasures.follows, erasures.id))
+                      and (coalesce(kin.completed_at, kin.ended_at, :audit) >= :audit or exists (
+                        select 1 from tasks where erasure = kin.id and status = 'retained' and look_at is not null))
+                  )
                 params: *audit
 
   prune-deleted-people:

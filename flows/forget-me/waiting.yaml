@@ -1,36 +1,75 @@
-# A pending task is not queued while its detail says what it waits for: `after` for other
-# providers, `awaiting-report` for its own provider's word, and `running` for its job.
+# A task with a `look_at` waits: for its provider's report or job, for the day on which an accepted
+# erasure is checked, or for the review of retained data.
+channels:
+  forgetme-watch:
+    description: Tasks that have begun to wait. It carries no address.
+    type: queue
+    concurrency: 8
+
 functions:
-  earlierThan(provider): coalesce(provider.?erasure.after, [])
   reportUrl(task): "publicUrl() + '/reports/' + seal({'report': [task.erasure, task.provider]})"
-  isWaiting(task): task.?detail in ['after', 'awaiting-report', 'running']
+  waitKey(task): "[task.erasure, task.provider, task.look_at].join(' ')"
+  nextPoll(): string(now() + duration(config.jobPoll))
+  daysOn(task, days, usual): string(addDays(task.changed_at, int(coalesce(days, usual))))
+  firstLook(task, provider, address): >
+    task.status == 'retained' ? task.?reviewAt
+    : task.?detail == 'running' ? nextPoll()
+    : task.?detail == 'awaiting-report' ? daysOn(task, provider.?reportsWithinDays, 7)
+    : task.?detail == 'queued' && offers(provider, 'verify') && address != null
+      ? daysOn(task, provider.?erasure.verifyAfterDays, 31)
+    : null
 
 flows:
-  release-tasks:
-    description: Starts the tasks whose turn has come, and returns them.
-    params: [erasure]
+  watch-task:
+    description: Waits for a task's `look_at`. If the request is on hold by then, resuming it wakes the task.
+    internal: true
+    from: { channel: forgetme-watch }
+    durable: { key: "${{ waitKey(payload) }}", keep: 1d }
+    steps:
+      - name: due
+        wait: { event: moved-on, until: "${{ payload.look_at }}" }
+      - name: find
+        sql:
+          query: |
+            select tasks.* from tasks join erasures on id = erasure
+            where erasure = :erasure and provider = :provider and look_at = :at and held_at is null
+          params:
+            erasure: ${{ payload.erasure }}
+            provider: ${{ payload.provider }}
+            at: ${{ payload.look_at }}
+          one: true
+          into: vars.task
+      - filter: { when: vars.task != null }
+      - name: poll
+        when: vars.task.detail == 'running'
+        call: { flow: poll-jobs, with: { task: "${{ vars.task }}" } }
+      - name: give-up
+        when: vars.task.detail == 'awaiting-report'
+        call:
+          flow: move-task
+          payload:
+            task: ${{ vars.task }}
+            by: give-up
+            change: { status: forget_manual, detail: no-report }
+      - name: check
+        when: isSettled(vars.task)
+        call: { flow: check-settled-task, with: { task: "${{ vars.task }}" } }
+
+  wake-task:
+    description: Takes a task. Queues it or sets its wait going again, which does no harm if it is under way.
+    internal: true
     steps:
       - let:
-          open: ${{ vars.erasure.tasks.filter(task, isUnfinished(task)) }}
-          waiting: ${{ vars.open.filter(task, task.detail == 'after') }}
-          due: ${{ vars.waiting.filter(task, !vars.open.exists(other, other.provider in earlierThan(providers[?task.provider]))) }}
-          circle: ${{ vars.due == [] && vars.waiting == vars.open }}
-      - forEach:
-          each: "${{ vars.circle ? vars.waiting : vars.due }}"
-          steps:
-            - choose:
-                first:
-                  - when: vars.circle || earlierThan(providers[?payload.provider]).exists(name, !(name in providers))
-                    value: bad-order
-                  # Starting it would give it a new time, and `ask-provider` would take it for new.
-                  - { when: predatesRestore(payload), value: restored }
-                default: ${{ obstacleAt(providers[?payload.provider], true) }}
-                into: payload.detail
-            - enrich:
-                payload:
-                  { status: "${{ payload.detail == null ? 'forget_pending' : 'forget_manual' }}" }
-            - call: { flow: set-task, into: vars.set }
-          into: payload
+          due: ${{ coalesce(payload.look_at, firstLook(payload, providers[?payload.provider], null)) }}
+      - call:
+          flow: apply-change
+          with:
+            erasure: ${{ payload.erasure }}
+            change: wake
+            task: ${{ payload }}
+            values:
+              queued_at: ${{ now() }}
+              look_at: "${{ vars.due == null ? null : max([vars.due, string(now())]) }}"
 
   take-report:
     description: A provider that answered `later` says how its task ended, at the `reportUrl` that it was given.
@@ -52,7 +91,7 @@ flows:
       - call: { flow: find-erasure, payload: "${{ vars.ticket[0] }}", into: vars.erasure }
       - let:
           task: "${{ vars.erasure == null ? null : taskAt(vars.erasure, vars.ticket[1]) }}"
-      - when: vars.task == null || !isUnfinished(vars.task)
+      - when: vars.task == null || isSettled(vars.task)
         fail: { status: 409, reason: The task is over. }
       - choose:
           first:
@@ -76,24 +115,6 @@ flows:
           flow: decide-task
           with: { task: "${{ vars.task }}", action: reported, change: "${{ vars.change }}" }
 
-  give-up-on-reports:
-    description: Gives the operator each task whose report is overdue.
-    from:
-      schedule: { every: 1h }
-    steps:
-      - sql:
-          query: select * from tasks where status = 'forget_pending' and detail = 'awaiting-report'
-          maxResultSize: 2GiB
-          into: payload
-      - split: { into: vars.task }
-      - let:
-          days: ${{ int(coalesce(providers[?vars.task.provider].reportsWithinDays, 7)) }}
-      - when: addDays(vars.task.changed_at, vars.days) < now()
-        call:
-          flow: move-task
-          payload:
-            { task: "${{ vars.task }}", change: { status: forget_manual, detail: no-report } }
-
   poll-jobs:
     description: Asks a provider how its jobs stand. The task is done only when it says that all are.
     params: [task]
@@ -112,8 +133,6 @@ flows:
           # The job runs on whether or not it can be asked about, so it is never started again.
           catch:
             - let: { outcomes: [running], error: "${{ error.message }}" }
-      - let:
-          days: ${{ int(coalesce(providers[?vars.task.provider].reportsWithinDays, 90)) }}
       - choose:
           first:
             - when: vars.outcomes != [] && vars.outcomes.all(each, each == 'erased')
@@ -122,20 +141,19 @@ flows:
               value: { status: forget_failed, error: It says that its job failed. }
             - when: "!('running' in vars.outcomes)"
               value: { status: forget_manual, detail: unconfirmed }
-            - when: addDays(vars.task.changed_at, vars.days) < now()
+            - when: daysOn(vars.task, providers[?vars.task.provider].reportsWithinDays, 90) < now()
               value: { status: forget_manual, detail: no-report }
           default: null
           into: vars.change
       - if: vars.change == null
         then:
-          - db:
-              update: tasks
-              values:
-                { look_at: "${{ now() + duration(config.jobPoll) }}", error: "${{ vars.?error }}" }
-              where:
-                erasure: "${{ vars.task.erasure }}"
-                provider: "${{ vars.task.provider }}"
-                detail: running
+          - call:
+              flow: apply-change
+              with:
+                erasure: ${{ vars.task.erasure }}
+                change: look-later
+                task: ${{ vars.task }}
+                values: { look_at: "${{ nextPoll() }}", error: "${{ vars.?error }}" }
         else:
           - call:
               flow: move-task

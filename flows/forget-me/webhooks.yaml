@@ -128,3 +128,22 @@ flows:
           into: vars.task
       - return:
           value: ${{ vars.?task.erasure }}
+
+  open-nameless-erasure:
+    description: For a request that a provider passed on with no address. Only a person can find out whose.
+    params: [person, provider, kind]
+    steps:
+      - call:
+          flow: add-request
+          payload:
+            id: ${{ id }}
+            person: ${{ vars.person }}
+            copyOf: "${{ vars.kind == 'access' ? vars.person : null }}"
+            origin: ${{ vars.provider }}
+            receivedAt: ${{ timestamp }}
+      - call:
+          flow: reopen-task
+          with:
+            task: { erasure: "${{ payload.id }}", provider: "${{ vars.provider }}" }
+            because: no-address
+            address: null

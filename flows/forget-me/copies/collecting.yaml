@@ -152,10 +152,13 @@ flows:
                   - when: isOpenCase(payload)
                     call:
                       { flow: end-erasure, with: { erasure: "${{ payload }}", outcome: cancelled } }
-                  - db:
-                      update: erasures
-                      values: { copy_until: null }
-                      where: { id: "${{ vars.request.id }}" }
+                  - call:
+                      flow: apply-change
+                      with:
+                        erasure: ${{ vars.request.id }}
+                        change: wipe-copy
+                        task: null
+                        values: {}
                   - call:
                       flow: log-decision
                       with: { erasure: "${{ vars.request.id }}", entry: { action: wiped } }

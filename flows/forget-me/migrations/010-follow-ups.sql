@@ -12,6 +12,8 @@ alter table erasures add column overdue_at text;
 
 -- When the provider was first asked. It is null if it never was.
 alter table tasks add column asked_at text;
+-- When it was last put into the queue, if that was after `changed_at`.
+alter table tasks add column queued_at text;
 -- The status with which the provider's call failed, and the start of its answer.
 alter table tasks add column answer_status integer;
 alter table tasks add column sealed_answer text;

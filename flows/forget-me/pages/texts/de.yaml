@@ -4,6 +4,8 @@
 signOut: Abmelden
 contact: "Kontakt: {{ contact }}"
 complain: Sie können sich bei {{ config.complaintAuthority | t }} beschweren und einen gerichtlichen Rechtsbehelf einlegen.
+zone: Tage und Uhrzeiten gelten in der Zeitzone {{ zone }}.
+late: Die Frist endete am {{ due }}, und wir bedauern die Verspätung. Wir schreiben Ihnen das Ergebnis.
 problem.missing: Diese Seite gibt es nicht
 problem.ours: Etwas ist schiefgegangen
 problem.other: Das hat nicht geklappt
@@ -42,6 +44,7 @@ home.copy: Kopie anfordern
 home.download: Diese Übersicht herunterladen
 service.kinds: Arten von Daten
 service.history: Verlauf
+service.copied: "Der Dienst hat uns am {{ held.foundAt | local_date: zone: config.portalTimeZone }} für die von Ihnen beantragte Kopie Daten über Sie gegeben."
 scope.account: Kontodaten
 scope.correspondence: Schriftverkehr
 scope.enquiry: Anfragen
@@ -75,19 +78,24 @@ confirm.effect: Ihre Konten und Abonnements dort enden, und Sie können den Zuga
 confirm.yes: Ja, meine Daten löschen
 confirm.no: Nein, zurück
 request.grace: Ihr Löschantrag liegt uns vor
-request.graceText: "Vor dem {{ erasure.grace_until | local_date }}, {{ erasure.grace_until | date: '%H:%M' }} UTC wird nichts gelöscht, und bis dahin können Sie es sich anders überlegen. Die Frist endet am {{ due }}."
+request.graceText: "Vor dem {{ erasure.grace_until | local_date: zone: erasure.zone }}, {{ erasure.grace_until | date: '%H:%M', erasure.zone }} ({{ erasure.zone }}) wird nichts gelöscht, und bis dahin können Sie es sich anders überlegen. Die Frist endet am {{ due }}."
+request.graceUntil: "Vor dem {{ erasure.grace_until | local_date: zone: erasure.zone }}, {{ erasure.grace_until | date: '%H:%M', erasure.zone }} ({{ erasure.zone }}) wird nichts gelöscht, und bis dahin können Sie es sich anders überlegen."
 request.cancel: Meinen Antrag zurückziehen
 request.running: Wir löschen Ihre Daten
+request.staff: Ihr Löschantrag liegt bei unserem Team
 request.runningText: "Die Frist endet am {{ due }}. Sie können diese Seite schließen: Wir senden Ihnen eine Bestätigung."
 request.again: Erneut prüfen
 request.failed: Der Dienst ist unserer Aufforderung nicht gefolgt. Unser Team kümmert sich darum.
+request.unconfirmed: Der Dienst hat nicht bestätigt, dass er unserer Aufforderung gefolgt ist. Unser Team kümmert sich darum.
 request.held: Ihr Löschantrag ist ausgesetzt
 request.heldText: Unser Team prüft ihn. Die Frist endet weiterhin am {{ due }}.
 request.complete: Ihr Löschantrag ist abgeschlossen
-request.completeText: Sie haben ihn am {{ asked }} gestellt, und er wurde am {{ erasure.completed_at | local_date }} abgeschlossen.
+request.completeText: "Sie haben ihn am {{ asked }} gestellt, und er wurde am {{ erasure.completed_at | local_date: zone: erasure.zone }} abgeschlossen."
 request.notAsked: Nicht gefragt haben wir {{ names | raw }}, wo Sie bei uns nicht verzeichnet sind.
+request.following: Wir gehen Ihrem Löschantrag weiter nach
+request.followingDue: Wir schreiben Ihnen das Ergebnis bis zum {{ due }}.
 request.back: Ihre Daten sind wieder gespeichert
-request.backText: Ihr Antrag vom {{ asked }} wurde am {{ erasure.completed_at | local_date }} abgeschlossen. Seitdem haben Sie wieder einen Dienst genutzt, wie unten zu sehen. Sie können die Löschung erneut beantragen.
+request.backText: "Ihr Antrag vom {{ asked }} wurde am {{ erasure.completed_at | local_date: zone: erasure.zone }} abgeschlossen. Seitdem haben Sie wieder einen Dienst genutzt, wie unten zu sehen. Sie können die Löschung erneut beantragen."
 request.cancelled: Ihr Löschantrag wurde zurückgezogen
 request.cancelledText: Auf Ihren Antrag vom {{ asked }} wurde nichts gelöscht.
 request.refused: Wir haben Ihren Löschantrag abgelehnt
@@ -102,20 +110,33 @@ outcome.by-hand: von unserem Team gelöscht.
 outcome.absent: hat unter Ihrer Adresse nichts gefunden.
 outcome.nothing-found: unser Team hat nachgesehen und nichts über Sie gefunden.
 outcome.returned: Sie haben ihn seit Ihrem Antrag wieder genutzt, daher hat er, was Sie ihm seitdem gegeben haben.
-outcome.retained: "hat noch Daten über Sie. Unser Grund für die Aufbewahrung: {{ task.ground }} Wir prüfen das am {{ task.look_at | local_date }} erneut."
+outcome.retained: "hat noch Daten über Sie. Unser Grund für die Aufbewahrung: {{ task.ground }} Wir prüfen das am {{ task.review_at | default: task.look_at | local_date: zone: task.zone }} erneut."
+outcome.retainedDue: "hat noch Daten über Sie. Unser Grund für die Aufbewahrung: {{ task.ground }} Die Prüfung war am {{ task.review_at | default: task.look_at | local_date: zone: task.zone }} fällig."
 outcome.refused: nicht gelöscht, da wir diesen Teil Ihres Antrags abgelehnt haben.
 outcome.unknown: wurde vielleicht schon aufgefordert, und wir kennen das Ergebnis nicht.
+outcome.notAsked: wurde nicht zur Löschung aufgefordert.
+outcome.error: hat uns mit einem Fehler geantwortet und keine Löschung bestätigt.
+outcome.underWay: hat den Antrag angenommen und den Abschluss nicht gemeldet. Ihre Daten können dort noch gelöscht werden.
+outcome.unconfirmed: hat keine Löschung bestätigt.
 outcome.queued: "hat den Antrag angenommen. Die Löschung erfolgt {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
+outcome.queuedEarlier: "hat den Antrag am {{ task.changed_at | local_date: zone: task.zone }} angenommen. Die Löschung sollte {{ service.erasure.delay | default: 'outcome.someTime' | t }} erfolgen."
 outcome.someTime: zu einem Zeitpunkt seiner Wahl
-outcome.verified: Wir haben am {{ task.verified_at | local_date }} nachgesehen, und er hat Sie nicht mehr gefunden.
-outcome.willVerify: Wir sehen am {{ task.look_at | local_date }} erneut nach.
+outcome.verified: "Wir haben am {{ task.verified_at | local_date: zone: task.zone }} nachgesehen, und er hat Sie nicht mehr gefunden."
+outcome.willVerify: "Wir sehen am {{ task.look_at | local_date: zone: task.zone }} erneut nach."
+outcome.verifying: Wir müssen noch erneut nachsehen.
 outcome.unverified: Wir haben nicht überprüft, ob das geschehen ist.
+finding.still-there: hatte noch Daten über Sie, als wir erneut nachgesehen haben.
+finding.unverified: gab keine klare Antwort, als wir erneut nachgesehen haben. Wir wissen daher nicht, ob Ihre Daten gelöscht sind.
+finding.activity: hat uns wieder von Ihnen berichtet. Er hat Ihre Daten vielleicht behalten, oder Sie haben ihn seitdem genutzt.
+finding.late-evidence: hatte Daten über Sie, wie wir inzwischen erfahren haben.
+finding.review-due: hat Daten über Sie aufbewahrt, und der Tag unserer Prüfung ist gekommen.
 
 # A copy
 copy.collecting: Wir tragen Ihre Daten zusammen
-copy.due: Die Frist endet am {{ copy.due_at | local_date }}. Wir schreiben Ihnen, sobald Ihre Kopie bereitsteht.
+copy.staff: Ihr Antrag auf eine Kopie liegt bei unserem Team
+copy.due: "Die Frist endet am {{ copy.due_at | local_date: zone: copy.zone }}. Wir schreiben Ihnen, sobald Ihre Kopie bereitsteht."
 copy.ready: Die Kopie Ihrer Daten steht bereit
-copy.until: Sie können sie bis zum {{ copy.copy_until | local_date }} lesen und herunterladen.
+copy.until: "Sie können sie bis zum {{ copy.copy_until | local_date: zone: copy.zone }} lesen und herunterladen."
 copy.open: Meine Kopie öffnen
 copy.refused: Wir haben Ihren Antrag auf eine Kopie abgelehnt
 copy.title: Eine Kopie Ihrer Daten
@@ -148,21 +169,28 @@ mail.linkText: "Öffnen Sie diesen Link, um zu sehen, welche unserer Dienste Ihr
 mail.linkOnce: Er gilt einmal, 15 Minuten lang. Haben Sie ihn nicht angefordert, müssen Sie nichts tun.
 mail.received: Wir haben Ihren Löschantrag erhalten
 mail.asked: Am {{ asked }} haben Sie bei {{ config.name }} die Löschung Ihrer Daten beantragt.
-mail.due: Wir teilen Ihnen das Ergebnis bis zum {{ payload.due_at | local_date }} mit.
-mail.grace: "Vor dem {{ payload.grace_until | local_date }}, {{ payload.grace_until | date: '%H:%M' }} UTC wird nichts gelöscht. Bis dahin können Sie den Antrag zurückziehen: Melden Sie sich in unserem Portal an oder schreiben Sie uns."
+mail.due: "Wir teilen Ihnen das Ergebnis bis zum {{ payload.due_at | local_date: zone: payload.zone }} mit."
+mail.late: "Wir hätten Ihnen das Ergebnis bis zum {{ payload.due_at | local_date: zone: payload.zone }} mitteilen müssen. Wir bedauern das und holen es so bald wie möglich nach."
+mail.grace: "Vor dem {{ payload.grace_until | local_date: zone: payload.zone }}, {{ payload.grace_until | date: '%H:%M', payload.zone }} ({{ payload.zone }}) wird nichts gelöscht. Bis dahin können Sie den Antrag zurückziehen: Melden Sie sich in unserem Portal an oder schreiben Sie uns."
 mail.notYou: Haben Sie das nicht beantragt, sagen Sie es uns bitte sofort.
 mail.cancelled: Ihr Löschantrag ist zurückgezogen
 mail.cancelledText: Ihr Antrag vom {{ asked }} wurde zurückgezogen, bevor ein Dienst aufgefordert wurde, und nichts wurde gelöscht. Sie können ihn jederzeit neu stellen.
 mail.extended: Ihr Löschantrag braucht mehr Zeit
-mail.extendedText: Wir haben die Frist für Ihren Antrag vom {{ asked }} um zwei Monate verlängert, bis zum {{ due | local_date }}.
+mail.extendedText: "Wir haben die Frist für Ihren Antrag vom {{ asked }} um zwei Monate verlängert, bis zum {{ due | local_date: zone: payload.zone }}."
 mail.reason: "Der Grund: {{ reason }}"
 mail.refused: Wir haben Ihren Löschantrag abgelehnt
 mail.refusedText: "{{ config.name }} wird Ihrem Antrag vom {{ asked }} nicht nachkommen."
 mail.begun: "Bei diesen Diensten hatte die Arbeit schon begonnen:"
+mail.standing: "Das ist der Stand bei den einzelnen Diensten:"
+mail.finding: Ein Dienst hat vielleicht noch Daten über Sie
+mail.lookedAgain: "Wir haben die Arbeit eines Dienstes überprüft:"
+mail.staff: Unser Team kümmert sich darum.
+mail.followedUp: Wir sind Ihrem Löschantrag weiter nachgegangen
+mail.followedUpText: "Das ist das Ergebnis unserer weiteren Arbeit bei einem Dienst:"
 mail.copyReceived: Wir haben Ihren Antrag auf eine Kopie erhalten
 mail.copyExtended: Ihr Antrag auf eine Kopie braucht mehr Zeit
 mail.copyAsked: Am {{ asked }} haben Sie bei {{ config.name }} eine Kopie Ihrer Daten angefordert.
-mail.copyFetch: "Melden Sie sich mit dieser Adresse an, um sie bis zum {{ until | local_date }} zu lesen und herunterzuladen:"
+mail.copyFetch: "Melden Sie sich mit dieser Adresse an, um sie bis zum {{ until | local_date: zone: payload.zone }} zu lesen und herunterzuladen:"
 receipt.stays: "Was dort bleiben kann:"
 receipt.unknown: Das wissen wir nicht.
 receipt.nobody: Wir haben keinen Dienst aufgefordert, und bei keinem ist verzeichnet, dass er Daten über Sie hat.

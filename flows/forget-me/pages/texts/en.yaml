@@ -4,6 +4,8 @@
 signOut: Sign out
 contact: "Contact: {{ contact }}"
 complain: You can complain to {{ config.complaintAuthority | t }}, and you can seek a remedy in court.
+zone: Days and times are in the time zone {{ zone }}.
+late: It was due by {{ due }}, and we are sorry that it is late. We will mail you the outcome.
 problem.missing: This page does not exist
 problem.ours: Something went wrong
 problem.other: That did not work
@@ -42,6 +44,7 @@ home.copy: Ask for a copy
 home.download: Download this record
 service.kinds: Kinds of data
 service.history: History
+service.copied: "It gave us a record of you on {{ held.foundAt | local_date: zone: config.portalTimeZone }}, for the copy that you asked for."
 scope.account: Account details
 scope.correspondence: Correspondence
 scope.enquiry: Enquiries
@@ -75,19 +78,24 @@ confirm.effect: Your accounts and subscriptions there will end, and you may lose
 confirm.yes: Yes, erase my data
 confirm.no: No, go back
 request.grace: We have your erasure request
-request.graceText: "Nothing is erased before {{ erasure.grace_until | local_date }}, {{ erasure.grace_until | date: '%H:%M' }} UTC, and until then you can change your mind. It is due by {{ due }}."
+request.graceText: "Nothing is erased before {{ erasure.grace_until | local_date: zone: erasure.zone }}, {{ erasure.grace_until | date: '%H:%M', erasure.zone }} ({{ erasure.zone }}), and until then you can change your mind. It is due by {{ due }}."
+request.graceUntil: "Nothing is erased before {{ erasure.grace_until | local_date: zone: erasure.zone }}, {{ erasure.grace_until | date: '%H:%M', erasure.zone }} ({{ erasure.zone }}), and until then you can change your mind."
 request.cancel: Cancel my request
 request.running: We are erasing your data
+request.staff: Your erasure request is with our staff
 request.runningText: "It is due by {{ due }}. You can close this page: we will mail you a receipt."
 request.again: Check again
 request.failed: The service did not do as we asked. Our staff will see to it.
+request.unconfirmed: The service has not confirmed that it did as we asked. Our staff will see to it.
 request.held: Your erasure request is on hold
 request.heldText: Our staff are looking into it. It is still due by {{ due }}.
 request.complete: Your erasure request is complete
-request.completeText: You asked on {{ asked }}, and it was completed on {{ erasure.completed_at | local_date }}.
+request.completeText: "You asked on {{ asked }}, and it was completed on {{ erasure.completed_at | local_date: zone: erasure.zone }}."
 request.notAsked: We did not ask {{ names | raw }}, where we have no record of you.
+request.following: We are following up your erasure request
+request.followingDue: We will mail you the outcome by {{ due }}.
 request.back: Your data is held again
-request.backText: Your request of {{ asked }} was completed on {{ erasure.completed_at | local_date }}. Since then you have used a service again, as shown below. You can ask to be forgotten once more.
+request.backText: "Your request of {{ asked }} was completed on {{ erasure.completed_at | local_date: zone: erasure.zone }}. Since then you have used a service again, as shown below. You can ask to be forgotten once more."
 request.cancelled: Your erasure request was cancelled
 request.cancelledText: Your request of {{ asked }} erased nothing.
 request.refused: We refused your erasure request
@@ -102,20 +110,33 @@ outcome.by-hand: erased by our staff.
 outcome.absent: found nothing under your address.
 outcome.nothing-found: our staff looked, and found nothing about you.
 outcome.returned: you have used it again since you asked, so it holds what you have given it since.
-outcome.retained: "still holds data about you. Our ground for keeping it is: {{ task.ground }} We will review this on {{ task.look_at | local_date }}."
+outcome.retained: "still holds data about you. Our ground for keeping it is: {{ task.ground }} We will review this on {{ task.review_at | default: task.look_at | local_date: zone: task.zone }}."
+outcome.retainedDue: "still holds data about you. Our ground for keeping it is: {{ task.ground }} Its review was due on {{ task.review_at | default: task.look_at | local_date: zone: task.zone }}."
 outcome.refused: was not erased, since we refused that part of your request.
 outcome.unknown: may have been asked, and we do not know the outcome.
+outcome.notAsked: was not asked to erase anything.
+outcome.error: answered us with an error, and has not confirmed that it erased anything.
+outcome.underWay: has taken the request, and has not said that it is done. It may still erase your data.
+outcome.unconfirmed: has not confirmed that it erased anything.
 outcome.queued: "has accepted the request. It will finish erasing {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
+outcome.queuedEarlier: "accepted the request on {{ task.changed_at | local_date: zone: task.zone }}, and was to finish erasing {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
 outcome.someTime: in its own time
-outcome.verified: We looked again on {{ task.verified_at | local_date }}, and it no longer found you.
-outcome.willVerify: We will look again on {{ task.look_at | local_date }}.
+outcome.verified: "We looked again on {{ task.verified_at | local_date: zone: task.zone }}, and it no longer found you."
+outcome.willVerify: "We will look again on {{ task.look_at | local_date: zone: task.zone }}."
+outcome.verifying: We have yet to look again.
 outcome.unverified: We have not confirmed that it has.
+finding.still-there: still had a record of you when we looked again.
+finding.unverified: gave no clear answer when we looked again, so we do not know whether your data is gone.
+finding.activity: has told us of you again. It may have kept your data, or you may have used it since.
+finding.late-evidence: held data about you, as we have since learnt.
+finding.review-due: kept data about you, and the day of our review has come.
 
 # A copy
 copy.collecting: We are collecting your data
-copy.due: It is due by {{ copy.due_at | local_date }}. We will mail you when your copy is ready.
+copy.staff: Your request for a copy is with our staff
+copy.due: "It is due by {{ copy.due_at | local_date: zone: copy.zone }}. We will mail you when your copy is ready."
 copy.ready: The copy of your data is ready
-copy.until: You can read and download it until {{ copy.copy_until | local_date }}.
+copy.until: "You can read and download it until {{ copy.copy_until | local_date: zone: copy.zone }}."
 copy.open: Open my copy
 copy.refused: We have refused your request for a copy
 copy.title: A copy of your data
@@ -148,21 +169,28 @@ mail.linkText: "Open this link to see which of our services hold your data, and 
 mail.linkOnce: It works once, within 15 minutes. If you did not ask for it, you need do nothing.
 mail.received: We have received your erasure request
 mail.asked: On {{ asked }} you asked {{ config.name }} to erase your data.
-mail.due: We will tell you the outcome by {{ payload.due_at | local_date }}.
-mail.grace: "Nothing is erased before {{ payload.grace_until | local_date }}, {{ payload.grace_until | date: '%H:%M' }} UTC. Until then you can cancel the request: sign in to our portal, or write to us."
+mail.due: "We will tell you the outcome by {{ payload.due_at | local_date: zone: payload.zone }}."
+mail.late: "We should have told you the outcome by {{ payload.due_at | local_date: zone: payload.zone }}. We are sorry, and will do so as soon as we can."
+mail.grace: "Nothing is erased before {{ payload.grace_until | local_date: zone: payload.zone }}, {{ payload.grace_until | date: '%H:%M', payload.zone }} ({{ payload.zone }}). Until then you can cancel the request: sign in to our portal, or write to us."
 mail.notYou: If you did not ask for this, tell us at once.
 mail.cancelled: Your erasure request is cancelled
 mail.cancelledText: Your request of {{ asked }} was cancelled before any service was asked, and nothing was erased. You can ask again at any time.
 mail.extended: Your erasure request needs more time
-mail.extendedText: We have extended the time for your request of {{ asked }} by two months, until {{ due | local_date }}.
+mail.extendedText: "We have extended the time for your request of {{ asked }} by two months, until {{ due | local_date: zone: payload.zone }}."
 mail.reason: "The reason is: {{ reason }}"
 mail.refused: We have refused your erasure request
 mail.refusedText: "{{ config.name }} will not carry out your request of {{ asked }}."
 mail.begun: "Work had already begun at these services:"
+mail.standing: "This is how things stand at each service:"
+mail.finding: A service may still hold your data
+mail.lookedAgain: "We have checked the work of one service:"
+mail.staff: Our staff will see to it.
+mail.followedUp: We have followed up your erasure request
+mail.followedUpText: "This is the outcome of our further work at one service:"
 mail.copyReceived: We have received your request for a copy
 mail.copyExtended: Your request for a copy needs more time
 mail.copyAsked: On {{ asked }} you asked {{ config.name }} for a copy of your data.
-mail.copyFetch: "Sign in with this address to read and download it, until {{ until | local_date }}:"
+mail.copyFetch: "Sign in with this address to read and download it, until {{ until | local_date: zone: payload.zone }}:"
 receipt.stays: "What can stay there:"
 receipt.unknown: We do not know.
 receipt.nobody: We asked no service, and none is on record as holding data about you.

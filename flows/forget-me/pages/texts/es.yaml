@@ -4,6 +4,8 @@
 signOut: Cerrar sesión
 contact: "Contacto: {{ contact }}"
 complain: Puede presentar una reclamación ante {{ config.complaintAuthority | t }} y acudir a los tribunales.
+zone: Las fechas y las horas son las de la zona horaria {{ zone }}.
+late: El plazo venció el {{ due }}, y lamentamos el retraso. Le enviaremos el resultado.
 problem.missing: Esta página no existe
 problem.ours: Algo ha salido mal
 problem.other: No ha funcionado
@@ -42,6 +44,7 @@ home.copy: Pedir una copia
 home.download: Descargar este registro
 service.kinds: Tipos de datos
 service.history: Historial
+service.copied: "Este servicio nos entregó datos suyos el {{ held.foundAt | local_date: zone: config.portalTimeZone }}, para la copia que usted pidió."
 scope.account: Datos de la cuenta
 scope.correspondence: Correspondencia
 scope.enquiry: Consultas
@@ -75,19 +78,24 @@ confirm.effect: Sus cuentas y suscripciones allí terminarán, y puede perder el
 confirm.yes: Sí, suprimir mis datos
 confirm.no: No, volver
 request.grace: Tenemos su solicitud de supresión
-request.graceText: "No se suprimirá nada antes del {{ erasure.grace_until | local_date }}, {{ erasure.grace_until | date: '%H:%M' }} UTC, y hasta entonces puede cambiar de opinión. El plazo vence el {{ due }}."
+request.graceText: "No se suprimirá nada antes del {{ erasure.grace_until | local_date: zone: erasure.zone }}, {{ erasure.grace_until | date: '%H:%M', erasure.zone }} ({{ erasure.zone }}), y hasta entonces puede cambiar de opinión. El plazo vence el {{ due }}."
+request.graceUntil: "No se suprimirá nada antes del {{ erasure.grace_until | local_date: zone: erasure.zone }}, {{ erasure.grace_until | date: '%H:%M', erasure.zone }} ({{ erasure.zone }}), y hasta entonces puede cambiar de opinión."
 request.cancel: Cancelar mi solicitud
 request.running: Estamos suprimiendo sus datos
+request.staff: Su solicitud de supresión está en manos de nuestro equipo
 request.runningText: "El plazo vence el {{ due }}. Puede cerrar esta página: le enviaremos un justificante."
 request.again: Volver a comprobar
 request.failed: El servicio no hizo lo que pedimos. Nuestro equipo se ocupará.
+request.unconfirmed: El servicio no ha confirmado que hiciera lo que le pedimos. Nuestro equipo se ocupará de ello.
 request.held: Su solicitud de supresión está en suspenso
 request.heldText: Nuestro equipo la está revisando. El plazo sigue venciendo el {{ due }}.
 request.complete: Su solicitud de supresión se ha completado
-request.completeText: La presentó el {{ asked }} y se completó el {{ erasure.completed_at | local_date }}.
+request.completeText: "La presentó el {{ asked }} y se completó el {{ erasure.completed_at | local_date: zone: erasure.zone }}."
 request.notAsked: No hemos preguntado a {{ names | raw }}, donde usted no nos consta.
+request.following: Estamos dando seguimiento a su solicitud de supresión
+request.followingDue: Le enviaremos el resultado a más tardar el {{ due }}.
 request.back: Vuelve a haber datos suyos
-request.backText: Su solicitud del {{ asked }} se completó el {{ erasure.completed_at | local_date }}. Desde entonces ha vuelto a usar un servicio, como se ve abajo. Puede pedir de nuevo la supresión.
+request.backText: "Su solicitud del {{ asked }} se completó el {{ erasure.completed_at | local_date: zone: erasure.zone }}. Desde entonces ha vuelto a usar un servicio, como se ve abajo. Puede pedir de nuevo la supresión."
 request.cancelled: Su solicitud de supresión se canceló
 request.cancelledText: Su solicitud del {{ asked }} no suprimió nada.
 request.refused: Denegamos su solicitud de supresión
@@ -102,20 +110,33 @@ outcome.by-hand: suprimido por nuestro equipo.
 outcome.absent: no encontró nada con su dirección.
 outcome.nothing-found: nuestro equipo buscó y no encontró nada sobre usted.
 outcome.returned: ha vuelto a usarlo desde su solicitud, así que tiene lo que le haya dado desde entonces.
-outcome.retained: "aún tiene datos sobre usted. Nuestro motivo para conservarlos: {{ task.ground }} Lo revisaremos el {{ task.look_at | local_date }}."
+outcome.retained: "aún tiene datos sobre usted. Nuestro motivo para conservarlos: {{ task.ground }} Lo revisaremos el {{ task.review_at | default: task.look_at | local_date: zone: task.zone }}."
+outcome.retainedDue: "aún tiene datos sobre usted. Nuestro motivo para conservarlos: {{ task.ground }} Su revisión estaba prevista para el {{ task.review_at | default: task.look_at | local_date: zone: task.zone }}."
 outcome.refused: no se suprimió, porque denegamos esa parte de su solicitud.
 outcome.unknown: puede haber recibido la petición, y desconocemos el resultado.
+outcome.notAsked: no recibió de nosotros ninguna petición de supresión.
+outcome.error: nos respondió con un error, y no ha confirmado ninguna supresión.
+outcome.underWay: ha aceptado la solicitud, y no ha dicho que haya terminado. Todavía puede suprimir sus datos.
+outcome.unconfirmed: no ha confirmado ninguna supresión.
 outcome.queued: "ha aceptado la solicitud. Terminará la supresión {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
+outcome.queuedEarlier: "aceptó la solicitud el {{ task.changed_at | local_date: zone: task.zone }}, y debía terminar la supresión {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
 outcome.someTime: a su propio ritmo
-outcome.verified: Lo comprobamos el {{ task.verified_at | local_date }} y ya no encontró sus datos.
-outcome.willVerify: Lo comprobaremos el {{ task.look_at | local_date }}.
+outcome.verified: "Lo comprobamos el {{ task.verified_at | local_date: zone: task.zone }} y ya no encontró sus datos."
+outcome.willVerify: "Lo comprobaremos el {{ task.look_at | local_date: zone: task.zone }}."
+outcome.verifying: Aún tenemos que comprobarlo.
 outcome.unverified: No hemos confirmado que lo haya hecho.
+finding.still-there: aún tenía datos suyos cuando lo comprobamos.
+finding.unverified: no dio una respuesta clara cuando lo comprobamos, así que no sabemos si sus datos se han suprimido.
+finding.activity: nos ha vuelto a informar sobre usted. Puede que conservara sus datos, o que usted lo haya usado desde entonces.
+finding.late-evidence: tenía datos sobre usted, según hemos sabido después.
+finding.review-due: conservó datos sobre usted, y ha llegado el día de nuestra revisión.
 
 # A copy
 copy.collecting: Estamos reuniendo sus datos
-copy.due: El plazo vence el {{ copy.due_at | local_date }}. Le escribiremos cuando su copia esté lista.
+copy.staff: Su solicitud de copia está en manos de nuestro equipo
+copy.due: "El plazo vence el {{ copy.due_at | local_date: zone: copy.zone }}. Le escribiremos cuando su copia esté lista."
 copy.ready: La copia de sus datos está lista
-copy.until: Puede leerla y descargarla hasta el {{ copy.copy_until | local_date }}.
+copy.until: "Puede leerla y descargarla hasta el {{ copy.copy_until | local_date: zone: copy.zone }}."
 copy.open: Abrir mi copia
 copy.refused: Hemos denegado su solicitud de copia
 copy.title: Una copia de sus datos
@@ -148,21 +169,28 @@ mail.linkText: "Abra este enlace para ver cuáles de nuestros servicios tienen s
 mail.linkOnce: Sirve una sola vez, durante 15 minutos. Si no lo pidió, no tiene que hacer nada.
 mail.received: Hemos recibido su solicitud de supresión
 mail.asked: El {{ asked }} pidió a {{ config.name }} que suprimiera sus datos.
-mail.due: Le comunicaremos el resultado a más tardar el {{ payload.due_at | local_date }}.
-mail.grace: "No se suprimirá nada antes del {{ payload.grace_until | local_date }}, {{ payload.grace_until | date: '%H:%M' }} UTC. Hasta entonces puede cancelar la solicitud: inicie sesión en nuestro portal o escríbanos."
+mail.due: "Le comunicaremos el resultado a más tardar el {{ payload.due_at | local_date: zone: payload.zone }}."
+mail.late: "Debíamos comunicarle el resultado a más tardar el {{ payload.due_at | local_date: zone: payload.zone }}. Lo lamentamos, y lo haremos lo antes posible."
+mail.grace: "No se suprimirá nada antes del {{ payload.grace_until | local_date: zone: payload.zone }}, {{ payload.grace_until | date: '%H:%M', payload.zone }} ({{ payload.zone }}). Hasta entonces puede cancelar la solicitud: inicie sesión en nuestro portal o escríbanos."
 mail.notYou: Si no lo pidió usted, avísenos de inmediato.
 mail.cancelled: Su solicitud de supresión está cancelada
 mail.cancelledText: Su solicitud del {{ asked }} se canceló antes de dirigirnos a ningún servicio, y no se suprimió nada. Puede volver a pedirlo cuando quiera.
 mail.extended: Su solicitud de supresión necesita más tiempo
-mail.extendedText: Hemos ampliado dos meses el plazo de su solicitud del {{ asked }}, hasta el {{ due | local_date }}.
+mail.extendedText: "Hemos ampliado dos meses el plazo de su solicitud del {{ asked }}, hasta el {{ due | local_date: zone: payload.zone }}."
 mail.reason: "El motivo es: {{ reason }}"
 mail.refused: Hemos denegado su solicitud de supresión
 mail.refusedText: "{{ config.name }} no atenderá su solicitud del {{ asked }}."
 mail.begun: "El trabajo ya había empezado en estos servicios:"
+mail.standing: "Esta es la situación en cada servicio:"
+mail.finding: Puede que un servicio aún tenga sus datos
+mail.lookedAgain: "Hemos comprobado el trabajo de un servicio:"
+mail.staff: Nuestro equipo se ocupará de ello.
+mail.followedUp: Hemos dado seguimiento a su solicitud de supresión
+mail.followedUpText: "Este es el resultado de ese seguimiento en un servicio:"
 mail.copyReceived: Hemos recibido su solicitud de copia
 mail.copyExtended: Su solicitud de copia necesita más tiempo
 mail.copyAsked: El {{ asked }} pidió a {{ config.name }} una copia de sus datos.
-mail.copyFetch: "Inicie sesión con esta dirección para leerla y descargarla, hasta el {{ until | local_date }}:"
+mail.copyFetch: "Inicie sesión con esta dirección para leerla y descargarla, hasta el {{ until | local_date: zone: payload.zone }}:"
 receipt.stays: "Lo que puede quedar allí:"
 receipt.unknown: No lo sabemos.
 receipt.nobody: No nos dirigimos a ningún servicio, y no nos consta que ninguno tenga datos sobre usted.

@@ -4,6 +4,8 @@
 signOut: Se déconnecter
 contact: "Contact : {{ contact }}"
 complain: Vous pouvez adresser une réclamation à {{ config.complaintAuthority | t }} et former un recours en justice.
+zone: Les dates et les heures sont celles du fuseau {{ zone }}.
+late: L’échéance était le {{ due }}, et nous regrettons ce retard. Nous vous enverrons le résultat.
 problem.missing: Cette page n’existe pas
 problem.ours: Une erreur est survenue
 problem.other: Cela n’a pas fonctionné
@@ -42,6 +44,7 @@ home.copy: Demander une copie
 home.download: Télécharger ce relevé
 service.kinds: Types de données
 service.history: Historique
+service.copied: "Ce service nous a remis des données sur vous le {{ held.foundAt | local_date: zone: config.portalTimeZone }}, pour la copie que vous avez demandée."
 scope.account: Données du compte
 scope.correspondence: Correspondance
 scope.enquiry: Demandes
@@ -75,19 +78,24 @@ confirm.effect: Vos comptes et abonnements y prendront fin, et vous pourriez per
 confirm.yes: Oui, effacer mes données
 confirm.no: Non, revenir
 request.grace: Nous avons votre demande d’effacement
-request.graceText: "Rien ne sera effacé avant le {{ erasure.grace_until | local_date }}, {{ erasure.grace_until | date: '%H:%M' }} UTC, et vous pouvez changer d’avis d’ici là. L’échéance est le {{ due }}."
+request.graceText: "Rien ne sera effacé avant le {{ erasure.grace_until | local_date: zone: erasure.zone }}, {{ erasure.grace_until | date: '%H:%M', erasure.zone }} ({{ erasure.zone }}), et vous pouvez changer d’avis d’ici là. L’échéance est le {{ due }}."
+request.graceUntil: "Rien ne sera effacé avant le {{ erasure.grace_until | local_date: zone: erasure.zone }}, {{ erasure.grace_until | date: '%H:%M', erasure.zone }} ({{ erasure.zone }}), et vous pouvez changer d’avis d’ici là."
 request.cancel: Annuler ma demande
 request.running: Nous effaçons vos données
+request.staff: Votre demande d’effacement est entre les mains de notre équipe
 request.runningText: "L’échéance est le {{ due }}. Vous pouvez fermer cette page : nous vous enverrons une confirmation."
 request.again: Actualiser
 request.failed: Le service n’a pas donné suite à notre demande. Notre équipe s’en occupera.
+request.unconfirmed: Le service n’a pas confirmé avoir suivi notre demande. Notre équipe s’en occupe.
 request.held: Votre demande d’effacement est suspendue
 request.heldText: Notre équipe l’examine. L’échéance reste le {{ due }}.
 request.complete: Votre demande d’effacement est traitée
-request.completeText: Vous l’avez faite le {{ asked }}, et elle a été traitée le {{ erasure.completed_at | local_date }}.
+request.completeText: "Vous l’avez faite le {{ asked }}, et elle a été traitée le {{ erasure.completed_at | local_date: zone: erasure.zone }}."
 request.notAsked: Nous n’avons pas interrogé {{ names | raw }}, où nous n’avons aucune trace de vous.
+request.following: Nous assurons le suivi de votre demande d’effacement
+request.followingDue: Nous vous enverrons le résultat d’ici le {{ due }}.
 request.back: Vos données sont de nouveau conservées
-request.backText: Votre demande du {{ asked }} a été traitée le {{ erasure.completed_at | local_date }}. Depuis, vous avez réutilisé un service, comme indiqué ci-dessous. Vous pouvez redemander l’effacement.
+request.backText: "Votre demande du {{ asked }} a été traitée le {{ erasure.completed_at | local_date: zone: erasure.zone }}. Depuis, vous avez réutilisé un service, comme indiqué ci-dessous. Vous pouvez redemander l’effacement."
 request.cancelled: Votre demande d’effacement a été annulée
 request.cancelledText: Votre demande du {{ asked }} n’a rien effacé.
 request.refused: Nous avons refusé votre demande d’effacement
@@ -102,20 +110,33 @@ outcome.by-hand: effacé par notre équipe.
 outcome.absent: n’a rien trouvé à votre adresse.
 outcome.nothing-found: notre équipe a cherché et n’a rien trouvé sur vous.
 outcome.returned: vous l’avez réutilisé depuis votre demande, et il détient donc ce que vous lui avez fourni depuis.
-outcome.retained: "détient encore des données sur vous. Notre motif de conservation : {{ task.ground }} Nous le réexaminerons le {{ task.look_at | local_date }}."
+outcome.retained: "détient encore des données sur vous. Notre motif de conservation : {{ task.ground }} Nous le réexaminerons le {{ task.review_at | default: task.look_at | local_date: zone: task.zone }}."
+outcome.retainedDue: "détient encore des données sur vous. Notre motif de conservation : {{ task.ground }} Son réexamen était prévu le {{ task.review_at | default: task.look_at | local_date: zone: task.zone }}."
 outcome.refused: non effacé, car nous avons refusé cette partie de votre demande.
 outcome.unknown: a peut-être été sollicité, et nous en ignorons le résultat.
+outcome.notAsked: n’a reçu aucune demande d’effacement de notre part.
+outcome.error: nous a répondu par une erreur, et n’a confirmé aucun effacement.
+outcome.underWay: a pris la demande en charge, et n’a pas dit avoir terminé. Il peut encore effacer vos données.
+outcome.unconfirmed: n’a confirmé aucun effacement.
 outcome.queued: "a accepté la demande. Il terminera l’effacement {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
+outcome.queuedEarlier: "a accepté la demande le {{ task.changed_at | local_date: zone: task.zone }}, et devait terminer l’effacement {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
 outcome.someTime: à son propre rythme
-outcome.verified: Nous avons vérifié le {{ task.verified_at | local_date }}, et il ne vous trouvait plus.
-outcome.willVerify: Nous vérifierons le {{ task.look_at | local_date }}.
+outcome.verified: "Nous avons vérifié le {{ task.verified_at | local_date: zone: task.zone }}, et il ne vous trouvait plus."
+outcome.willVerify: "Nous vérifierons le {{ task.look_at | local_date: zone: task.zone }}."
+outcome.verifying: Il nous reste à le vérifier.
 outcome.unverified: Nous n’avons pas vérifié que c’est fait.
+finding.still-there: avait encore des données sur vous lors de notre vérification.
+finding.unverified: n’a pas répondu clairement lors de notre vérification, et nous ignorons donc si vos données sont effacées.
+finding.activity: nous a de nouveau parlé de vous. Il a peut-être conservé vos données, ou vous l’avez utilisé depuis.
+finding.late-evidence: détenait des données sur vous, comme nous l’avons appris depuis.
+finding.review-due: a conservé des données sur vous, et le jour de notre réexamen est arrivé.
 
 # A copy
 copy.collecting: Nous rassemblons vos données
-copy.due: L’échéance est le {{ copy.due_at | local_date }}. Nous vous écrirons quand votre copie sera prête.
+copy.staff: Votre demande de copie est entre les mains de notre équipe
+copy.due: "L’échéance est le {{ copy.due_at | local_date: zone: copy.zone }}. Nous vous écrirons quand votre copie sera prête."
 copy.ready: La copie de vos données est prête
-copy.until: Vous pouvez la lire et la télécharger jusqu’au {{ copy.copy_until | local_date }}.
+copy.until: "Vous pouvez la lire et la télécharger jusqu’au {{ copy.copy_until | local_date: zone: copy.zone }}."
 copy.open: Ouvrir ma copie
 copy.refused: Nous avons refusé votre demande de copie
 copy.title: Une copie de vos données
@@ -148,21 +169,28 @@ mail.linkText: "Ouvrez ce lien pour voir lesquels de nos services détiennent vo
 mail.linkOnce: Il sert une seule fois, pendant 15 minutes. Si vous ne l’avez pas demandé, vous n’avez rien à faire.
 mail.received: Nous avons reçu votre demande d’effacement
 mail.asked: Le {{ asked }}, vous avez demandé à {{ config.name }} d’effacer vos données.
-mail.due: Nous vous en donnerons le résultat d’ici le {{ payload.due_at | local_date }}.
-mail.grace: "Rien ne sera effacé avant le {{ payload.grace_until | local_date }}, {{ payload.grace_until | date: '%H:%M' }} UTC. D’ici là, vous pouvez annuler la demande : connectez-vous à notre portail ou écrivez-nous."
+mail.due: "Nous vous en donnerons le résultat d’ici le {{ payload.due_at | local_date: zone: payload.zone }}."
+mail.late: "Nous aurions dû vous en donner le résultat au plus tard le {{ payload.due_at | local_date: zone: payload.zone }}. Nous le regrettons, et le ferons dès que possible."
+mail.grace: "Rien ne sera effacé avant le {{ payload.grace_until | local_date: zone: payload.zone }}, {{ payload.grace_until | date: '%H:%M', payload.zone }} ({{ payload.zone }}). D’ici là, vous pouvez annuler la demande : connectez-vous à notre portail ou écrivez-nous."
 mail.notYou: Si vous n’êtes pas à l’origine de cette demande, prévenez-nous immédiatement.
 mail.cancelled: Votre demande d’effacement est annulée
 mail.cancelledText: Votre demande du {{ asked }} a été annulée avant qu’un service soit sollicité, et rien n’a été effacé. Vous pouvez la refaire à tout moment.
 mail.extended: Votre demande d’effacement nécessite plus de temps
-mail.extendedText: Nous avons prolongé de deux mois le délai de votre demande du {{ asked }}, jusqu’au {{ due | local_date }}.
+mail.extendedText: "Nous avons prolongé de deux mois le délai de votre demande du {{ asked }}, jusqu’au {{ due | local_date: zone: payload.zone }}."
 mail.reason: "Le motif est le suivant : {{ reason }}"
 mail.refused: Nous avons refusé votre demande d’effacement
 mail.refusedText: "{{ config.name }} ne donnera pas suite à votre demande du {{ asked }}."
 mail.begun: "Le travail avait déjà commencé dans ces services :"
+mail.standing: "Voici où en est chaque service :"
+mail.finding: Un service détient peut-être encore vos données
+mail.lookedAgain: "Nous avons vérifié le travail d’un service :"
+mail.staff: Notre équipe s’en occupe.
+mail.followedUp: Nous avons assuré le suivi de votre demande d’effacement
+mail.followedUpText: "Voici le résultat de ce suivi auprès d’un service :"
 mail.copyReceived: Nous avons reçu votre demande de copie
 mail.copyExtended: Votre demande de copie nécessite plus de temps
 mail.copyAsked: Le {{ asked }}, vous avez demandé à {{ config.name }} une copie de vos données.
-mail.copyFetch: "Connectez-vous avec cette adresse pour la lire et la télécharger, jusqu’au {{ until | local_date }} :"
+mail.copyFetch: "Connectez-vous avec cette adresse pour la lire et la télécharger, jusqu’au {{ until | local_date: zone: payload.zone }} :"
 receipt.stays: "Ce qui peut y rester :"
 receipt.unknown: Nous l’ignorons.
 receipt.nobody: Nous n’avons sollicité aucun service, et aucun n’est répertorié comme détenant des données sur vous.
