@@ -3,8 +3,9 @@ import { defineGuard } from '../../kit/guard.ts';
 import * as option from '../../kit/options.ts';
 import { problemReply } from '../../network/http-server/reply.ts';
 import { bearerRefusal, bearsToken, refusalReason } from './bearer.ts';
-import { refusalFor, SAFE_METHODS, sessionGuard, signInPath } from './session.ts';
+import { sessionGuard } from './session.ts';
 import { ADMIN_SESSION } from './sessions.ts';
+import { checkSignIn, refusalFor, SAFE_METHODS, signInFields } from './sign-in-redirect.ts';
 
 const BEARER = { session: { data: null, csrf: '' } };
 const ONLY_VIEWS = {
@@ -14,19 +15,23 @@ const ONLY_VIEWS = {
 
 export default defineGuard({
   name: 'admin',
-  options: option.object('Admits holders of the admin token, and staff who have signed in.', {
-    signIn: signInPath,
-    viewers: option
-      .boolean('Whether viewers are admitted. Unless set, they are to `GET`, `HEAD` and `OPTIONS`.')
-      .optional(),
-  }),
+  options: option
+    .object('Admits holders of the admin token, and staff who have signed in.', {
+      ...signInFields,
+      viewers: option
+        .boolean(
+          'Whether viewers are admitted. Unless set, they are to `GET`, `HEAD` and `OPTIONS`.',
+        )
+        .optional(),
+    })
+    .refine(checkSignIn),
   details:
     'A program sends the token as `Authorization: Bearer`. A browser gives it once to a `signIn` ' +
     'step with `adminToken`, or passes an `openId` step with `staff`, and is then guarded as ' +
     'under `session`. `request.session.data` is `{name, role}` for staff, and null for the token.',
   example: 'auth: { type: admin, signIn: /staff/sign-in }',
-  build({ signIn, viewers }, context) {
-    const bySession = sessionGuard(ADMIN_SESSION, context, refusalFor(signIn, bearerRefusal));
+  build({ viewers, ...read }, context) {
+    const bySession = sessionGuard(ADMIN_SESSION, context, refusalFor(read, bearerRefusal));
     return async (request) => {
       if (/^Bearer /i.test(request.headers.authorization ?? '')) {
         return bearsToken(request, context.adminToken)

@@ -1,20 +1,21 @@
 import { Failure } from '../../core/failure.ts';
 import { member } from '../../core/value.ts';
-import { asciiUrl } from '../../formats/url-headers.ts';
 import { defineGuard, type Guard } from '../../kit/guard.ts';
 import * as option from '../../kit/options.ts';
 import type { Resources } from '../../kit/services.ts';
 import { problemReply } from '../../network/http-server/reply.ts';
-import type { Reply, Request } from '../../network/http-server/route.ts';
+import type { Request } from '../../network/http-server/route.ts';
 import { sameSecret } from '../../storage/keys/keyring.ts';
 import { sessionName, sessionStore } from './sessions.ts';
+import {
+  checkSignIn,
+  type Refuse,
+  refusalFor,
+  SAFE_METHODS,
+  signInFields,
+} from './sign-in-redirect.ts';
 
-export const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];
 const crossSite = problemReply(403, 'This form was sent from another site.');
-
-export const signInPath = option
-  .text('A caller with no session is sent to this path. Without it, they get 401.')
-  .optional();
 
 /** A request that names no origin passes: only a browser can carry someone else's cookies. */
 function isCrossSite({ headers }: Request, publicUrl: string): boolean {
@@ -25,12 +26,8 @@ function isCrossSite({ headers }: Request, publicUrl: string): boolean {
   return origin.replace(/^https?:\/\//, '') !== host;
 }
 
-export function refusalFor(signIn: string | undefined, otherwise: Reply): Reply {
-  return signIn ? { status: 303, headers: { location: asciiUrl(signIn) } } : otherwise;
-}
-
 /** Without a `refusal`, callers who have no session are admitted too. */
-export function sessionGuard(name: string, resources: Resources, refusal?: Reply): Guard {
+export function sessionGuard(name: string, resources: Resources, refusal?: Refuse): Guard {
   const store = sessionStore(name, resources);
   return async (request) => {
     const changes = !SAFE_METHODS.includes(request.method);
@@ -39,7 +36,7 @@ export function sessionGuard(name: string, resources: Resources, refusal?: Reply
     const session = await store.find(request.headers.cookie);
     if (!session)
       return {
-        reply: refusal,
+        reply: refusal?.(request),
         reason: refusal && `It has no cookie of a live \`${name}\` session.`,
       };
     if (!changes || !refusal) return { session };
@@ -60,22 +57,22 @@ export default defineGuard({
   options: option
     .object('Admits browsers that have passed a `signIn` step.', {
       name: sessionName,
-      signIn: signInPath,
+      ...signInFields,
       optional: option
         .boolean('Admits everyone, as a sign-in form must. `request.session` may then be null.')
         .default(false),
     })
     .refine((read, place) => {
       if (read.optional) option.exclude('optional', ['signIn'], place);
-      return read;
+      return checkSignIn(read, place);
     }),
   details:
     '`request.session.data` is what `signIn` stored. A request that changes anything is refused ' +
     'if the browser says that it comes from another site. Unless `optional`, it must also carry ' +
     '`request.session.csrf`, as the field `csrf` or the header `X-CSRF-Token`.',
   example: 'auth: { type: session, name: shop, signIn: /sign-in }',
-  build({ name, signIn, optional }, context) {
-    const refusal = refusalFor(signIn, problemReply(401, 'Sign in first.'));
+  build({ name, optional, ...read }, context) {
+    const refusal = refusalFor(read, problemReply(401, 'Sign in first.'));
     return sessionGuard(name, context, optional ? undefined : refusal);
   },
 });

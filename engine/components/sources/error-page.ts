@@ -18,7 +18,8 @@ export default defineSource({
       return read;
     }),
   details:
-    'The payload is the problem: `status`, `title` and `detail`. The reply keeps that status. If ' +
+    'The payload is the problem: `status`, `title` and `detail`. If the detail is the message of ' +
+    'a failure, it also has its `code`, which is `failed` for a `fail` step. The reply keeps the status. If ' +
     'the flow fails or sets no reply, the document is sent. A browser is a client that accepts ' +
     '`text/html`, and sends neither JSON nor an `Authorization` header.',
   example: 'errorPage: {}',

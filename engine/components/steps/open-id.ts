@@ -6,7 +6,7 @@ import { defineStep } from '../../kit/step.ts';
 import { openSender } from '../../network/http-client/sender.ts';
 import { openIdFlow, verifiedEmail } from '../../network/oauth/openid.ts';
 import { memberOf, staffClient } from '../../network/oauth/staff.ts';
-import { ADMIN_SESSION, addCookie, sessionStore } from '../guards/sessions.ts';
+import { ADMIN_SESSION, addCookie, MAX_COOKIE_LENGTH, sessionStore } from '../guards/sessions.ts';
 
 const ADMIN_LIFE = 8 * 3600_000;
 
@@ -25,6 +25,11 @@ const options = option
     staff: option
       .boolean(
         'In place of those: goes by [the settings for staff](../staff.md), and starts the session `admin` for 8 hours.',
+      )
+      .optional(),
+    keep: option
+      .value(
+        'Worked out at the first visit, such as the page to return to. The result has it as `kept`.',
       )
       .optional(),
     into: option
@@ -56,7 +61,7 @@ export default defineStep({
 - when: vars.visitor.email == null
   fail: { status: 403, reason: Verify your address first. }
 - signIn: { session: shop, data: "\${{ vars.visitor.email }}" }`,
-  build({ issuer, clientId = '', clientSecret, scope, into, ...read }, context) {
+  build({ issuer, clientId = '', clientSecret, scope, keep, into, ...read }, context) {
     const staff = read.staff ? context.staff : undefined;
     const client = issuer ? { issuer, clientId, clientSecret, scope } : staffClient(staff);
     const advance =
@@ -71,17 +76,21 @@ export default defineStep({
           `${context.publicUrl()}${path}`,
           new URLSearchParams(query as Record<string, string>),
           String(member(headers, 'cookie') ?? ''),
+          keep && (() => keep(exchange)),
         );
+        if (progress.cookie.length > MAX_COOKIE_LENGTH) {
+          throw new Failure('too-large', 'The value of `keep` does not fit in a cookie.');
+        }
         addCookie(exchange, progress.cookie);
         if ('location' in progress) {
           const headers = { location: progress.location, 'cache-control': 'no-store' };
           exchange.delivery.reply = { status: 303, headers };
           return;
         }
-        const { claims } = progress;
+        const { claims, kept } = progress;
         const person = staff ? memberOf(claims, staff) : { email: verifiedEmail(claims), claims };
         if (staff) await sessions.start(exchange, sessions.seal(person), ADMIN_LIFE);
-        into(exchange, person);
+        into(exchange, keep ? { ...person, kept } : person);
         return next(exchange);
       },
     };

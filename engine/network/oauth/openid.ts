@@ -3,7 +3,7 @@ import type { ClientAuth, Configuration, CustomFetch } from 'openid-client';
 import { Failure } from '../../core/failure.ts';
 import { isSecureUrl } from '../../core/hosts.ts';
 import type { Keyring } from '../../core/keyring.ts';
-import type { ValueMap } from '../../core/value.ts';
+import type { Value, ValueMap } from '../../core/value.ts';
 import { sealText, unsealText } from '../../formats/sealed-text.ts';
 import type { HttpSender } from '../http-client/call.ts';
 import { withDeadline } from '../http-client/deadline.ts';
@@ -32,12 +32,12 @@ interface OpenIdContext {
 }
 
 /** The state of a sign-in, which the browser keeps in a sealed cookie until it returns. */
-type PendingSignIn = { verifier: string; nonce: string; page: string; until: number };
+type PendingSignIn = { verifier: string; nonce: string; page: string; until: number; kept?: Value };
 
 /** Either the place to redirect the browser to, or the claims of the person who signed in. */
 type SignInProgress = { readonly cookie: string } & (
   | { readonly location: string }
-  | { readonly claims: ValueMap }
+  | { readonly claims: ValueMap; readonly kept: Value }
 );
 
 const unauthorized = (message: string) =>
@@ -156,8 +156,16 @@ export function openIdFlow(client: OpenIdClient, context: OpenIdContext) {
     throw stale;
   }
 
-  /** `page` is this page's public URL, and `query` is what came after it. */
-  return async (page: string, query: URLSearchParams, cookies: string): Promise<SignInProgress> => {
+  /**
+   * `page` is this page's public URL, and `query` is what came after it. `keep` is called at the
+   * first visit, and its value comes back with the claims.
+   */
+  return async (
+    page: string,
+    query: URLSearchParams,
+    cookies: string,
+    keep: () => Value = () => null,
+  ): Promise<SignInProgress> => {
     const oidc = await import('openid-client');
     discovery ??= discover();
     const [configuration, fallback] = await discovery;
@@ -183,11 +191,17 @@ export function openIdFlow(client: OpenIdClient, context: OpenIdContext) {
         ...{ redirect_uri: page, scope, state, nonce, code_challenge_method: 'S256' },
         code_challenge: await oidc.calculatePKCECodeChallenge(verifier),
       }).href;
-      const pending: PendingSignIn = { verifier, nonce, page, until: now() + SIGN_IN_LIFE };
+      const pending: PendingSignIn = {
+        verifier,
+        nonce,
+        page,
+        until: now() + SIGN_IN_LIFE,
+        kept: keep(),
+      };
       return { location, cookie: cookieOf(sealText(keyring, pending), SIGN_IN_LIFE) };
     }
 
-    const { verifier, nonce } = pendingIn(parseCookie(cookies)[name], page);
+    const { verifier, nonce, kept = null } = pendingIn(parseCookie(cookies)[name], page);
     try {
       const checks = { pkceCodeVerifier: verifier, expectedNonce: nonce, expectedState: state };
       const redeem = (chosen: Configuration) =>
@@ -200,7 +214,7 @@ export function openIdFlow(client: OpenIdClient, context: OpenIdContext) {
       });
       const signed = tokens.claims() as ValueMap;
       const claims = await claimsOf(configuration, signed, tokens.access_token);
-      return { claims, cookie: cookieOf('', 0) };
+      return { claims, kept, cookie: cookieOf('', 0) };
     } catch (error) {
       throw failureOf(error);
     }
