@@ -1,6 +1,15 @@
 import { expect } from 'vitest';
 
-/** A browser without a browser: it keeps its cookie, and the CSRF token of the last page. */
+export const asBrowser = { accept: 'text/html' };
+
+/** Gives the `Cookie` header after a reply. A cookie with no value has been removed. */
+function withCookies(header, setCookie = []) {
+  const given = [setCookie].flat().map((each) => each.split(';')[0]);
+  const jar = new Map([...header.split('; '), ...given].map((pair) => [pair.split('=')[0], pair]));
+  return [...jar.values()].filter((pair) => /=./.test(pair)).join('; ');
+}
+
+/** A browser without a browser: it keeps its cookies, and the CSRF token of the last page. */
 export function visitorOf(client, headers = {}) {
   const visitor = {
     cookie: '',
@@ -11,7 +20,7 @@ export function visitorOf(client, headers = {}) {
         ...headers,
         ...more,
       });
-      visitor.cookie = reply.headers['set-cookie']?.split(';')[0] ?? visitor.cookie;
+      visitor.cookie = withCookies(visitor.cookie, reply.headers['set-cookie']);
       visitor.csrf = /name="csrf" value="([^"]+)"/.exec(reply.text)?.[1] ?? visitor.csrf;
       return reply;
     },
