@@ -1,5 +1,7 @@
 x-any-staff: &any-staff { type: admin, signIn: /operator/sign-in, viewers: true }
 
+x-next: &next ${{ pathOnThisSite(request.query.?next.orValue(''), '/operator') }}
+
 flows:
   operator-sign-in-form:
     from:
@@ -29,7 +31,7 @@ flows:
                 adminToken: ${{ payload.?token }}
                 life: 8h
             - audit: { action: signed-in, actor: admin token }
-            - respond: { status: 303, headers: { location: /operator } }
+            - respond: { status: 303, headers: { location: *next } }
           catchWhen: error.code == 'unauthorized'
           catch:
             - page:
@@ -43,12 +45,12 @@ flows:
     from:
       http: { method: GET, path: /operator/openid }
     steps:
-      - openId: { staff: true }
+      - openId: { staff: true, keep: *next }
       - audit:
           action: signed-in
           actor: "${{ payload.name }}"
           details: { role: "${{ payload.role }}" }
-      - respond: { status: 303, headers: { location: /operator } }
+      - respond: { status: 303, headers: { location: "${{ coalesce(payload.kept, '/operator') }}" } }
 
   operator-sign-out:
     from:

@@ -25,7 +25,10 @@ describe.each(databases)('on $name', (backend) => {
     const [link, other] = [await askForLink(app), await askForLink(app)];
     for (const method of ['GET', 'HEAD']) {
       const { status, headers } = await app.request(method, link);
-      expect([status, headers['set-cookie']]).toEqual([200, undefined]);
+      expect([status, headers['set-cookie']]).toEqual([
+        200,
+        expect.stringMatching(/^sign-in-link=/),
+      ]);
     }
     const replies = await Promise.all([1, 2, 3].map(() => visitorOf(app).submit(link)));
     expect(replies.map(({ status }) => status).sort()).toEqual([303, 410, 410]);

@@ -3,7 +3,7 @@ import { command } from '../support/command.ts';
 import { CLIENT, startIssuer, travel } from '../support/issuer.ts';
 import { repository } from '../support/repository.ts';
 import { startForgetMe } from './support.ts';
-import { visitorOf } from './visitor.ts';
+import { asBrowser, visitorOf } from './visitor.ts';
 
 const verified = (email, more) => ({ email, email_verified: true, ...more });
 
@@ -103,6 +103,26 @@ test('a viewer sees and cannot act, and the case names who did each', async () =
     environment: app.environment,
   });
   expect(check).toMatchObject({ code: 0, stdout: expect.stringContaining('The log is whole') });
+});
+
+test.each([
+  ['/operator/openid', '/operator?show=failed', '/operator'],
+  ['/openid', '/forget', '/'],
+])('a sign-in at %s returns to %s, and never to another site', async (start, page, home) => {
+  const app = await open();
+  const end = async (query) =>
+    (await app.arrive(verified('kim@example.com'), start + query, stayHere)).url;
+  function stayHere(url) {
+    expect([app.url, app.issuer.url]).toContain(new URL(url).origin);
+    return url;
+  }
+  const browser = visitorOf(app, asBrowser);
+  const { text } = await browser.get((await browser.get(page)).headers.location);
+  const [, query] = new RegExp(`href="${start}(.*?)"`).exec(text);
+  expect(await end(query)).toBe(app.url + page);
+  for (const other of ['', '?next=//elsewhere.example', `?next=/${'a'.repeat(5000)}`]) {
+    expect(await end(other)).toBe(app.url + home);
+  }
 });
 
 test('a person signs in to the portal with a verified address only', async () => {
