@@ -17,7 +17,7 @@ flows:
       http:
         method: GET
         path: /operator/erasures/:id
-        auth: { type: admin, signIn: /operator/sign-in }
+        auth: { type: admin, signIn: /operator/sign-in, returnParam: next }
     steps:
       - call: { flow: show-case, with: { erasure: "${{ request.params.id }}", refused: null } }
 

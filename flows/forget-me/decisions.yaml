@@ -1,5 +1,5 @@
 # Each of the operator's buttons leads to a page that says what will happen, and asks again.
-x-operator: &operator { type: admin, signIn: /operator/sign-in, viewers: false }
+x-operator: &operator { type: admin, signIn: /operator/sign-in, returnParam: next, viewers: false }
 
 x-find-erasure: &find-erasure
   call:

@@ -1,4 +1,4 @@
-x-operator: &operator { type: admin, signIn: /operator/sign-in, viewers: false }
+x-operator: &operator { type: admin, signIn: /operator/sign-in, returnParam: next, viewers: false }
 
 x-back: &back
   respond:

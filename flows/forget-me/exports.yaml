@@ -1,4 +1,4 @@
-x-operator: &operator { type: admin, signIn: /operator/sign-in }
+x-operator: &operator { type: admin, signIn: /operator/sign-in, returnParam: next }
 
 flows:
   operator-audit:
@@ -34,7 +34,7 @@ flows:
     description: Every action and every sight of an address, with its actor.
     from:
       http:
-        { method: GET, path: /operator/log.csv, auth: { type: admin, signIn: /operator/sign-in } }
+        { method: GET, path: /operator/log.csv, auth: { type: admin, signIn: /operator/sign-in, returnParam: next } }
     steps:
       - call:
           flow: log-action

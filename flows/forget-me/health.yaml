@@ -1,5 +1,5 @@
 # Finds a provider that has gone silent or lost its key, before a request depends on it.
-x-operator: &operator { type: admin, signIn: /operator/sign-in }
+x-operator: &operator { type: admin, signIn: /operator/sign-in, returnParam: next }
 
 functions:
   isSilent(webhooks, watchedSince): >

@@ -78,7 +78,7 @@ flows:
         method: POST
         path: /operator/erasures/:id/identifiers/:provider
         accept: form
-        auth: { type: admin, signIn: /operator/sign-in }
+        auth: { type: admin, signIn: /operator/sign-in, returnParam: next }
     steps:
       - call: { flow: find-erasure, payload: "${{ request.params.id }}", into: vars.erasure }
       - let:

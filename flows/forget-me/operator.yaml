@@ -1,4 +1,4 @@
-x-operator: &operator { type: admin, signIn: /operator/sign-in }
+x-operator: &operator { type: admin, signIn: /operator/sign-in, returnParam: next }
 x-any-staff: &any-staff { <<: *operator, viewers: true }
 
 flows:

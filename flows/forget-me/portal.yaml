@@ -1,4 +1,4 @@
-x-signed-in: &signed-in { type: session, name: portal, signIn: / }
+x-signed-in: &signed-in { type: session, name: portal, signIn: /, returnParam: next }
 
 x-cached: &cached { cache-control: max-age=300 }
 

@@ -24,16 +24,21 @@ export function problemReply(status: number, detail: string, headers?: Reply['he
 
 export const notFound = problemReply(404, 'There is nothing here.');
 
+function explained({ message, code }: Failure, status: number, headers?: Reply['headers']): Reply {
+  const reply = problemReply(status, message, headers);
+  return { ...reply, problem: reply.problem && { ...reply.problem, code } };
+}
+
 /** The caller learns the cause only where the failure is meant for them. */
 export function failureReply(failure: Failure, retryStatus = 503): Reply {
   const { kind, respondWith, retryAfter = DEFAULT_RETRY_AFTER } = failure;
   if (kind === 'permanent') {
     return respondWith
-      ? problemReply(respondWith, failure.message)
+      ? explained(failure, respondWith)
       : problemReply(500, 'The request could not be handled. The log has the cause.');
   }
   const headers = { 'retry-after': String(Math.max(1, Math.ceil(retryAfter / 1000))) };
-  if (respondWith) return problemReply(respondWith, failure.message, headers);
+  if (respondWith) return explained(failure, respondWith, headers);
   const status = failure.code === 'throttled' ? 429 : retryStatus;
   return problemReply(status, 'The request was not accepted. Send it again later.', headers);
 }

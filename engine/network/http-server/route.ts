@@ -26,6 +26,8 @@ export interface Problem {
   readonly status: number;
   readonly title: string;
   readonly detail: string;
+  /** The code of the failure whose message is the `detail`. Only an error page sees it. */
+  readonly code?: string;
 }
 
 export interface Reply {

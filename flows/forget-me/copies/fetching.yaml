@@ -1,5 +1,5 @@
 # The person's side of a request for a copy.
-x-signed-in: &signed-in { type: session, name: portal, signIn: / }
+x-signed-in: &signed-in { type: session, name: portal, signIn: /, returnParam: next }
 
 flows:
   find-my-request:

@@ -1,5 +1,5 @@
 # The operator's side of a request for a copy. Viewers see the request, but never the data.
-x-operator: &operator { type: admin, signIn: /operator/sign-in, viewers: false }
+x-operator: &operator { type: admin, signIn: /operator/sign-in, returnParam: next, viewers: false }
 
 x-find: &find
   call:

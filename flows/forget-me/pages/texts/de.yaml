@@ -10,6 +10,25 @@ problem.missing: Diese Seite gibt es nicht
 problem.ours: Etwas ist schiefgegangen
 problem.other: Das hat nicht geklappt
 problem.back: Zurück zum Anfang
+problem.400: Wir konnten nicht lesen, was Ihr Browser gesendet hat. Öffnen Sie die Seite neu und versuchen Sie es noch einmal.
+problem.401: Wir konnten Sie nicht anmelden. Bitte beginnen Sie von vorn.
+problem.403: Das konnten wir nicht zulassen.
+problem.404: Prüfen Sie, ob der Link vollständig ist.
+problem.405: Diese Seite lässt sich so nicht aufrufen, daher wurde nichts ausgeführt.
+problem.413: Das war mehr, als wir auf einmal verarbeiten können.
+problem.429: Es gab zu viele Versuche. Bitte versuchen Sie es später noch einmal.
+problem.500: Der Fehler liegt bei uns. Bitte kommen Sie in einigen Minuten wieder. Wollten Sie einen Antrag stellen oder zurückziehen, prüfen Sie dann, ob es geklappt hat.
+unsent.erasure: Dieser Löschantrag wurde nicht gestellt
+unsent.copy: Dieser Antrag auf eine Kopie wurde nicht gestellt
+unsent.cancel: Ihr Antrag wurde damit nicht zurückgezogen
+unsent.stands: Ihr Löschantrag gilt weiter, sofern er nicht schon beendet war.
+unsent.signOut: Sie wurden damit nicht abgemeldet
+unsent.other: Es wurde nichts ausgeführt
+unsent.signIn: Anmelden und erneut versuchen
+unsent.back: Seite neu öffnen
+The session has ended, so nothing was done.: Sie waren nicht mehr angemeldet, daher wurde nichts ausgeführt.
+The form is out of date. Load its page again.: Die Seite war veraltet, daher wurde nichts ausgeführt. Öffnen Sie sie neu und versuchen Sie es noch einmal.
+This form was sent from another site.: Das Formular kam von einer anderen Website, daher wurde nichts ausgeführt.
 
 # Signing in
 signIn.title: Sehen Sie, wer Ihre Daten hat
@@ -22,13 +41,14 @@ signIn.with: Mit {{ config.portalIssuerName }} anmelden
 signIn.withAccount: Mit Ihrem Konto anmelden
 sent.title: Sehen Sie in Ihr Postfach
 sent.lead: Wir haben einen Anmeldelink an diese Adresse gesendet. Er gilt einmal, 15 Minuten lang.
-sent.again: Kommt er nicht in wenigen Minuten an, sehen Sie im Spam nach oder <a href="/">fordern Sie einen neuen an</a>.
+sent.again: Kommt er nicht in wenigen Minuten an, sehen Sie im Spam nach oder <a href="/{{ query }}">fordern Sie einen neuen an</a>.
 continue.title: Anmelden
 continue.lead: Noch ein Schritt, damit kein E-Mail-Scanner Ihren Link vor Ihnen verbraucht.
 continue.button: Meine Daten anzeigen
 spent.title: Dieser Link gilt nicht mehr
 spent.lead: Ein Link gilt einmal, 15 Minuten lang.
 spent.again: Neuen Link anfordern
+spent.signedIn: Sie sind bereits angemeldet als <strong>{{ request.session.data.email }}</strong>.
 noMail.title: Die Anmeldung ist nicht möglich
 noMail.lead: Diese Website kann noch keine E-Mails senden. Bitte wenden Sie sich wegen Ihrer Daten direkt an uns.
 tooMany.title: Zu viele Versuche
@@ -154,7 +174,7 @@ notice.hash: "Einen mit einem Schlüssel gebildeten Hashwert Ihrer Adresse, samt
 notice.request: Wenn Sie die Löschung beantragen, Ihre Adresse, verschlüsselt, bis die Arbeit erledigt und geprüft ist. Der Eintrag zu Ihrem Antrag und der Verlauf unter dem Hashwert bleiben als Nachweis {{ config.auditDays }} Tage.
 notice.copy: Wenn Sie eine Kopie anfordern, Ihre Adresse und Ihre Daten, verschlüsselt, solange wir sie zusammentragen, und die Daten weitere {{ config.accessDays }} Tage. Unser Team kann sie zur Prüfung lesen. Ein Protokoll darüber, wer welchen Antrag bearbeitet hat, bleibt dauerhaft und nennt Sie nicht.
 notice.messages: Die Nachrichten eines Dienstes an uns, verschlüsselt, bis sie verarbeitet sind, oder 14 Tage nach einem Fehlschlag.
-notice.cookie: Bei der Anmeldung ein Cookie für 30 Minuten und einen Hashwert Ihrer Netzwerkadresse, um Versuche zu begrenzen.
+notice.cookie: Bei der Anmeldung Cookies für bis zu 30 Minuten und einen Hashwert Ihrer Netzwerkadresse, um Versuche zu begrenzen.
 notice.receivers: Wer Ihre Adresse erhält
 notice.receiversText: Unser Mailserver, damit wir Ihnen schreiben können. Beantragen Sie eine Löschung oder Kopie, auch die Dienste, die wir fragen, selbst wenn sie Sie nicht kennen. Unser Team sieht sie, solange Ihr Antrag offen ist.
 notice.rights: Ihre Rechte
@@ -211,8 +231,8 @@ The copy is no longer kept. Ask for a new one.: Die Kopie ist nicht mehr gespeic
 You have not asked for a copy.: Sie haben keine Kopie angefordert.
 You can ask for three copies a day.: Sie können drei Kopien pro Tag anfordern.
 This account has no verified address. Ask for a sign-in link instead.: Dieses Konto hat keine bestätigte Adresse. Fordern Sie stattdessen einen Anmeldelink an.
-The form is out of date. Load its page again.: Das Formular ist veraltet. Laden Sie die Seite neu.
 There is nothing here.: Hier gibt es nichts.
+There is no such file.: Diese Datei gibt es nicht.
 A newsletter service that exists only in the demo: Ein Newsletter-Dienst, den es nur in der Demo gibt
 Customer relations, sales and marketing: Kundenbeziehungen, Vertrieb und Marketing
 Customer support and messaging: Kundendienst und Nachrichten

@@ -10,6 +10,25 @@ problem.missing: This page does not exist
 problem.ours: Something went wrong
 problem.other: That did not work
 problem.back: Back to the start
+problem.400: We could not read what your browser sent. Open the page again, and try once more.
+problem.401: We could not sign you in. Please start again.
+problem.403: We could not allow this.
+problem.404: Check that the link is complete.
+problem.405: This page cannot be opened in that way, so nothing was done.
+problem.413: That was more than we can handle at once.
+problem.429: There have been too many attempts. Please try again later.
+problem.500: The fault is on our side. Please come back in a few minutes. If you were making or cancelling a request, check then whether it went through.
+unsent.erasure: This erasure request was not made
+unsent.copy: This request for a copy was not made
+unsent.cancel: That did not cancel your request
+unsent.stands: Your erasure request still stands, unless it had already ended.
+unsent.signOut: That did not sign you out
+unsent.other: Nothing was done
+unsent.signIn: Sign in and try again
+unsent.back: Open the page again
+The session has ended, so nothing was done.: You were no longer signed in, so nothing was done.
+The form is out of date. Load its page again.: The page was out of date, so nothing was done. Open it again, and try once more.
+This form was sent from another site.: The form came from another site, so nothing was done.
 
 # Signing in
 signIn.title: See who holds your data
@@ -22,13 +41,14 @@ signIn.with: Sign in with {{ config.portalIssuerName }}
 signIn.withAccount: Sign in with your account
 sent.title: Check your mail
 sent.lead: We have sent a sign-in link to that address. It works once, within 15 minutes.
-sent.again: If it has not come in a few minutes, look among your spam, or <a href="/">ask for another</a>.
+sent.again: If it has not come in a few minutes, look among your spam, or <a href="/{{ query }}">ask for another</a>.
 continue.title: Sign in
 continue.lead: One more step, so that no mail scanner can use your link before you do.
 continue.button: Show my data
 spent.title: This link no longer works
 spent.lead: A link works once, within 15 minutes.
 spent.again: Ask for a new link
+spent.signedIn: You are already signed in as <strong>{{ request.session.data.email }}</strong>.
 noMail.title: Sign-in is not available
 noMail.lead: This site cannot send mail yet. Please contact us about your data instead.
 tooMany.title: Too many attempts
@@ -154,7 +174,7 @@ notice.hash: "A keyed hash of your address, with what each service has told us: 
 notice.request: If you ask for an erasure, your address, encrypted, until the work is done and checked. The record of your request, and the history under the hash, stay for {{ config.auditDays }} days as proof.
 notice.copy: If you ask for a copy, your address and your data, encrypted, while we collect it, and the data for {{ config.accessDays }} days more. Our staff can read it to check it. A log of who handled each request is kept for good, and does not name you.
 notice.messages: A service's messages to us, encrypted, until they are handled, or for 14 days after one has failed.
-notice.cookie: When you sign in, one cookie for 30 minutes, and a keyed hash of your network address to limit attempts.
+notice.cookie: When you sign in, cookies for up to 30 minutes, and a keyed hash of your network address to limit attempts.
 notice.receivers: Who receives your address
 notice.receiversText: Our mail server does, so that we can write to you. If you ask for an erasure or a copy, so do the services that we ask, also those that turn out not to know you. Our staff see it while your request is open.
 notice.rights: Your rights

@@ -10,6 +10,25 @@ problem.missing: Esta página no existe
 problem.ours: Algo ha salido mal
 problem.other: No ha funcionado
 problem.back: Volver al inicio
+problem.400: No hemos podido leer lo que envió su navegador. Abra de nuevo la página y vuelva a intentarlo.
+problem.401: No hemos podido iniciar su sesión. Empiece de nuevo.
+problem.403: No hemos podido permitir esta acción.
+problem.404: Compruebe que el enlace está completo.
+problem.405: Esta página no se puede abrir así, por lo que no se ha hecho nada.
+problem.413: Es más de lo que podemos procesar de una vez.
+problem.429: Ha habido demasiados intentos. Vuelva a intentarlo más tarde.
+problem.500: El fallo es nuestro. Vuelva dentro de unos minutos. Si estaba haciendo o cancelando una solicitud, compruebe entonces si se ha registrado.
+unsent.erasure: Esta solicitud de supresión no se ha registrado
+unsent.copy: Esta solicitud de copia no se ha registrado
+unsent.cancel: Con esto no se ha cancelado su solicitud
+unsent.stands: Su solicitud de supresión sigue en pie, salvo que ya hubiera finalizado.
+unsent.signOut: Con esto no se ha cerrado su sesión
+unsent.other: No se ha hecho nada
+unsent.signIn: Iniciar sesión y volver a intentarlo
+unsent.back: Abrir de nuevo la página
+The session has ended, so nothing was done.: Su sesión había terminado, por lo que no se ha hecho nada.
+The form is out of date. Load its page again.: La página estaba desactualizada, por lo que no se ha hecho nada. Ábrala de nuevo y vuelva a intentarlo.
+This form was sent from another site.: El formulario procedía de otro sitio, por lo que no se ha hecho nada.
 
 # Signing in
 signIn.title: Vea quién tiene sus datos
@@ -22,13 +41,14 @@ signIn.with: Iniciar sesión con {{ config.portalIssuerName }}
 signIn.withAccount: Iniciar sesión con su cuenta
 sent.title: Revise su correo
 sent.lead: Hemos enviado un enlace de acceso a esa dirección. Sirve una sola vez, durante 15 minutos.
-sent.again: Si no llega en unos minutos, mire en el correo no deseado o <a href="/">pida otro</a>.
+sent.again: Si no llega en unos minutos, mire en el correo no deseado o <a href="/{{ query }}">pida otro</a>.
 continue.title: Iniciar sesión
 continue.lead: Un paso más, para que ningún filtro de correo use su enlace antes que usted.
 continue.button: Mostrar mis datos
 spent.title: Este enlace ya no sirve
 spent.lead: Un enlace sirve una sola vez, durante 15 minutos.
 spent.again: Pedir un enlace nuevo
+spent.signedIn: Ya ha iniciado sesión como <strong>{{ request.session.data.email }}</strong>.
 noMail.title: No es posible iniciar sesión
 noMail.lead: Este sitio aún no puede enviar correo. Póngase en contacto con nosotros sobre sus datos.
 tooMany.title: Demasiados intentos
@@ -154,7 +174,7 @@ notice.hash: "Un hash con clave de su dirección, con lo que cada servicio nos h
 notice.request: Si pide una supresión, su dirección, cifrada, hasta que el trabajo esté hecho y comprobado. El registro de su solicitud y el historial ligado al hash quedan {{ config.auditDays }} días como prueba.
 notice.copy: Si pide una copia, su dirección y sus datos, cifrados, mientras los reunimos, y los datos {{ config.accessDays }} días más. Nuestro equipo puede leerlos para revisarlos. Un registro de quién tramitó cada solicitud se conserva sin plazo y no incluye su nombre.
 notice.messages: Los mensajes que nos envía un servicio, cifrados, hasta que se procesan, o 14 días tras un fallo.
-notice.cookie: Al iniciar sesión, una cookie durante 30 minutos y un hash con clave de su dirección de red, para limitar los intentos.
+notice.cookie: Al iniciar sesión, cookies durante un máximo de 30 minutos y un hash con clave de su dirección de red, para limitar los intentos.
 notice.receivers: Quién recibe su dirección
 notice.receiversText: Nuestro servidor de correo, para poder escribirle. Si pide una supresión o una copia, también los servicios a los que preguntamos, incluso los que no tengan datos suyos. Nuestro equipo la ve mientras su solicitud esté abierta.
 notice.rights: Sus derechos
@@ -211,8 +231,8 @@ The copy is no longer kept. Ask for a new one.: La copia ya no se conserva. Pida
 You have not asked for a copy.: No ha pedido ninguna copia.
 You can ask for three copies a day.: Puede pedir tres copias al día.
 This account has no verified address. Ask for a sign-in link instead.: Esta cuenta no tiene una dirección verificada. Pida un enlace de acceso.
-The form is out of date. Load its page again.: El formulario ha caducado. Vuelva a cargar la página.
 There is nothing here.: Aquí no hay nada.
+There is no such file.: Ese archivo no existe.
 A newsletter service that exists only in the demo: Un servicio de boletines que solo existe en la demostración
 Customer relations, sales and marketing: Relación con clientes, ventas y marketing
 Customer support and messaging: Atención al cliente y mensajería

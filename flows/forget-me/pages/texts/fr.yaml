@@ -10,6 +10,25 @@ problem.missing: Cette page n’existe pas
 problem.ours: Une erreur est survenue
 problem.other: Cela n’a pas fonctionné
 problem.back: Retour à l’accueil
+problem.400: Nous n’avons pas pu lire ce que votre navigateur a envoyé. Rouvrez la page et réessayez.
+problem.401: Nous n’avons pas pu vous connecter. Veuillez recommencer.
+problem.403: Nous n’avons pas pu autoriser cette action.
+problem.404: Vérifiez que le lien est complet.
+problem.405: Cette page ne peut pas être ouverte ainsi, donc rien n’a été fait.
+problem.413: C’est plus que ce que nous pouvons traiter en une fois.
+problem.429: Il y a eu trop de tentatives. Veuillez réessayer plus tard.
+problem.500: L’erreur vient de chez nous. Revenez dans quelques minutes. Si vous faisiez ou annuliez une demande, vérifiez alors si cela a abouti.
+unsent.erasure: Cette demande d’effacement n’a pas été enregistrée
+unsent.copy: Cette demande de copie n’a pas été enregistrée
+unsent.cancel: Cela n’a pas annulé votre demande
+unsent.stands: Votre demande d’effacement reste valable, sauf si elle était déjà close.
+unsent.signOut: Cela n’a pas fermé votre session
+unsent.other: Rien n’a été fait
+unsent.signIn: Se connecter et réessayer
+unsent.back: Rouvrir la page
+The session has ended, so nothing was done.: Votre session avait pris fin, donc rien n’a été fait.
+The form is out of date. Load its page again.: La page n’était plus à jour, donc rien n’a été fait. Rouvrez-la et réessayez.
+This form was sent from another site.: Le formulaire venait d’un autre site, donc rien n’a été fait.
 
 # Signing in
 signIn.title: Voyez qui détient vos données
@@ -22,13 +41,14 @@ signIn.with: Se connecter avec {{ config.portalIssuerName }}
 signIn.withAccount: Se connecter avec votre compte
 sent.title: Consultez votre messagerie
 sent.lead: Nous avons envoyé un lien de connexion à cette adresse. Il sert une seule fois, pendant 15 minutes.
-sent.again: S’il n’arrive pas d’ici quelques minutes, regardez dans vos indésirables ou <a href="/">demandez-en un autre</a>.
+sent.again: S’il n’arrive pas d’ici quelques minutes, regardez dans vos indésirables ou <a href="/{{ query }}">demandez-en un autre</a>.
 continue.title: Connexion
 continue.lead: Encore une étape, pour qu’aucun filtre de messagerie n’utilise votre lien avant vous.
 continue.button: Afficher mes données
 spent.title: Ce lien n’est plus valable
 spent.lead: Un lien sert une seule fois, pendant 15 minutes.
 spent.again: Demander un nouveau lien
+spent.signedIn: Une session est déjà ouverte pour <strong>{{ request.session.data.email }}</strong>.
 noMail.title: La connexion n’est pas disponible
 noMail.lead: Ce site ne peut pas encore envoyer d’e-mails. Veuillez nous contacter au sujet de vos données.
 tooMany.title: Trop de tentatives
@@ -154,7 +174,7 @@ notice.hash: "Une empreinte à clé de votre adresse, avec ce que chaque service
 notice.request: Si vous demandez un effacement, votre adresse, chiffrée, jusqu’à ce que le travail soit fait et vérifié. La trace de votre demande et l’historique lié à l’empreinte restent {{ config.auditDays }} jours, à titre de preuve.
 notice.copy: Si vous demandez une copie, votre adresse et vos données, chiffrées, pendant la collecte, puis les données {{ config.accessDays }} jours de plus. Notre équipe peut les lire pour les vérifier. Un journal indiquant qui a traité chaque demande est conservé sans limite et ne vous nomme pas.
 notice.messages: Les messages qu’un service nous envoie, chiffrés, jusqu’à leur traitement, ou 14 jours après un échec.
-notice.cookie: À la connexion, un cookie pendant 30 minutes et une empreinte à clé de votre adresse réseau, pour limiter les tentatives.
+notice.cookie: À la connexion, des cookies pendant 30 minutes au plus et une empreinte à clé de votre adresse réseau, pour limiter les tentatives.
 notice.receivers: Qui reçoit votre adresse
 notice.receiversText: Notre serveur de messagerie, pour que nous puissions vous écrire. Si vous demandez un effacement ou une copie, les services interrogés la reçoivent aussi, même ceux qui ne vous connaissent pas. Notre équipe la voit tant que votre demande est en cours.
 notice.rights: Vos droits
@@ -211,8 +231,8 @@ The copy is no longer kept. Ask for a new one.: La copie n’est plus conservée
 You have not asked for a copy.: Vous n’avez pas demandé de copie.
 You can ask for three copies a day.: Vous pouvez demander trois copies par jour.
 This account has no verified address. Ask for a sign-in link instead.: Ce compte n’a pas d’adresse vérifiée. Demandez plutôt un lien de connexion.
-The form is out of date. Load its page again.: Le formulaire a expiré. Rechargez la page.
 There is nothing here.: Il n’y a rien ici.
+There is no such file.: Ce fichier n’existe pas.
 A newsletter service that exists only in the demo: Un service de lettres d’information qui n’existe que dans la démo
 Customer relations, sales and marketing: Relation client, vente et marketing
 Customer support and messaging: Assistance client et messagerie
