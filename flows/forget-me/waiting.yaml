@@ -59,8 +59,6 @@ flows:
     description: Takes a task. Queues it or sets its wait going again, which does no harm if it is under way.
     internal: true
     steps:
-      - let:
-          due: ${{ coalesce(payload.look_at, firstLook(payload, providers[?payload.provider], null)) }}
       - call:
           flow: apply-change
           with:
@@ -69,7 +67,7 @@ flows:
             task: ${{ payload }}
             values:
               queued_at: ${{ now() }}
-              look_at: "${{ vars.due == null ? null : max([vars.due, string(now())]) }}"
+              look_at: ${{ coalesce(payload.look_at, firstLook(payload, providers[?payload.provider], null)) }}
 
   take-report:
     description: A provider that answered `later` says how its task ended, at the `reportUrl` that it was given.

@@ -7,6 +7,7 @@ import { latch } from '../support/service.ts';
 import { services } from '../support/services.ts';
 import {
   ADMIN_TOKEN,
+  endWaits,
   mailerLiteEvent,
   OPERATOR,
   startForgetMe,
@@ -128,7 +129,7 @@ test.runIf(services.chromium)(
     await press(page, 'Mark done');
     await press(page, 'Yes, go ahead');
     await app.shows(ADDRESS, { mailerlite: 'forgotten', teachable: 'forgotten' });
-    await page.getByText('You marked it done').waitFor();
+    await page.getByText('Erased by hand at Teachable').waitFor();
     await page.goto(app.url);
     await inspect(page, 'complete');
 
@@ -219,7 +220,7 @@ test.runIf(services.chromium)(
     await enter();
     await decide('Put on hold', { Reason: 'Asking the accountant.' });
     late = 11 * 60_000;
-    await app.run('end-grace-periods');
+    await endWaits(app);
     await personSees('is on hold', 'held');
     await decide('Resume');
     await decide(

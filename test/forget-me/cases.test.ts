@@ -7,6 +7,7 @@ import { range } from '../support/transport.ts';
 import {
   ADMIN_TOKEN,
   bearer,
+  endWaits,
   mailerLiteEvent,
   OPERATOR,
   startForgetMe,
@@ -43,7 +44,7 @@ describe.each(databases)('on $name', (backend) => {
     await app.act(id, 'decide/hold', { reason: 'A NUL \0 and <b>.' });
     await app.act(id, 'decide/extend', { reason: 'Many systems.' });
     app.pass(1);
-    await app.run('end-grace-periods');
+    await endWaits(app);
     await app.run('revive-tasks');
     expect(await app.erasure(id)).toMatchObject({ status: 'held', cancellableUntil: null });
     expect(app.mailerlite.calls).toBe(0);
@@ -54,17 +55,18 @@ describe.each(databases)('on $name', (backend) => {
     expect((await app.operator.get(`/operator/erasures/${id}`)).text).toContain('and &lt;b&gt;.');
 
     app.pass(40);
-    await app.run('queue-due-checks');
+    const { completedAt } = await app.erasure(id);
+    await endWaits(app);
     await app.tasks(id, ['still-there', 'review-due']);
     await app.act(id, 'tasks/mailerlite/returned');
     await app.act(id, 'tasks/teachable/done');
-    await app.reaches(id, 'completed');
+    const ended = { endedAt: expect.any(String) };
+    expect(await app.erasure(id)).toMatchObject({ completedAt, followUps: [ended, ended] });
     await eventually(async () => {
       const { notices } = await app.erasure(id);
       expect(notices.filter(({ sentAt }) => sentAt).map(({ kind }) => kind)).toEqual([
         'acknowledgement',
         'extension',
-        'receipt',
         'receipt',
       ]);
     });
@@ -74,19 +76,20 @@ describe.each(databases)('on $name', (backend) => {
     expect(await app.rows('select * from erasure_log')).toEqual([]);
   });
 
-  test('late evidence reopens an erasure, under either spelling of its domain', async () => {
+  test('late evidence is followed up, under either spelling of its domain', async () => {
     const app = await open();
     const id = await app.erase('ann@bücher.example');
     await app.reaches(id, 'completed');
     await app.webhook('teachable', teachableEvent('ann@xn--bcher-kva.example'));
     await app.tasks(id, ['queued', 'late-evidence']);
-    expect((await app.smtp.take(OPERATOR, /attention/)).text).toContain(id);
+    const [followUp] = (await app.erasure(id)).followUps;
+    expect((await app.smtp.take(OPERATOR, /attention/)).text).toContain(followUp.id);
     await app.run(
       'take-passed-on-request',
       { email: 'ann@bücher.example', event: 'redact' },
       { provider: 'mailerlite', eventId: 'a', signed: true },
     );
-    expect(await app.rows('select id from erasures')).toEqual([{ id }]);
+    expect(await app.rows('select id from erasures where follows is null')).toEqual([{ id }]);
   });
 
   test('what a provider does while the request is being refused is recorded', async () => {

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { databases } from '../support/engine.ts';
 import { service } from '../support/service.ts';
 import { eventually } from '../support/services.ts';
-import { ADMIN_TOKEN, bearer, startForgetMe } from './support.ts';
+import { ADMIN_TOKEN, bearer, endWaits, startForgetMe } from './support.ts';
 import { signIn, visitorOf } from './visitor.ts';
 
 const ADDRESS = 'member@example.com';
@@ -27,8 +27,8 @@ describe.each(databases)('on $name', (backend) => {
     async function poll(days, status) {
       const before = calls.length;
       Object.assign(world, { days, status });
-      await app.run('queue-due-checks');
-      await eventually(() => expect(calls.length).toBeGreaterThan(before));
+      await endWaits(app);
+      expect(calls.slice(before).map(({ method }) => method)).toEqual(['GET']);
     }
     const started = () =>
       calls

@@ -13,7 +13,7 @@ import {
   services,
 } from '../support/services.ts';
 import { unsuccessful } from '../support/suite.ts';
-import { apiOf, bearer, startWorld } from './support.ts';
+import { apiOf, bearer, endWaits, startWorld } from './support.ts';
 
 const template = `${repository}templates/own-systems`;
 const ANN = 'ann@example.com';
@@ -93,7 +93,7 @@ test('a service reports late, once, or never', async () => {
   await app.details(id, ['awaiting-report']);
   app.clock.days = 8;
   await app.run('revive-tasks');
-  await app.run('give-up-on-reports');
+  await endWaits(app);
   await app.details(id, ['no-report']);
   expect(await report(1, { outcome: 'erased' })).toBe(204);
   await app.reaches(id, 'completed');

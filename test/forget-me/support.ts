@@ -72,6 +72,19 @@ export function apiOf(client) {
   };
 }
 
+/** Queues go by the database's clock, so this wakes the waits that the test's clock has passed. */
+export function endWaits({ engine, rows }) {
+  const now = new Date(engine.services.now()).toISOString();
+  return eventually(async () => {
+    await rows(`update engine_queue_messages set due_at = 0
+      where queue like '%:instances' and owner is null`);
+    expect(
+      await rows(`select id from erasures left join tasks on erasure = id
+        where grace_until <= '${now}' or look_at <= '${now}' and held_at is null`),
+    ).toEqual([]);
+  });
+}
+
 /** The shipped forget-me in this process, with the world around it. */
 export async function startForgetMe({ environment, ...options } = {}) {
   const world = await startWorld();

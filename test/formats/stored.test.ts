@@ -75,7 +75,6 @@ test('format 2: bytes, saved variables and a request in its grace period carry o
 
   await command(['dlq', 'replay', '--all'], { cwd: app.folder, environment });
   await eventually(() => expect(app.printed).toEqual(['first 00ff10']));
-  await app.run('end-grace-periods');
   await eventually(() => expect(mailerlite.forgotten).toContain('leaving@example.com'));
   expect(await apiOf(app).lookUp('leaving@example.com')).toMatchObject([
     { provider: 'mailerlite' },

@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { compile, folderOf } from '../../support/engine.ts';
-import { chanceOf } from './search/chance.ts';
+import { chanceOf, seedsOr } from '../../support/chance.ts';
 import { generateFlow } from './search/generate.ts';
 import { violationIn } from './search/judge.ts';
 import { reportOf } from './search/report.ts';
@@ -13,13 +13,6 @@ import { everyStep } from './search/tree.ts';
 import { yamlOf } from './search/yaml.ts';
 
 const MIXED_RUNS = 12;
-
-function seedsOr(usual) {
-  return (process.env.SEEDS ?? usual).split(',').flatMap((range) => {
-    const [from, to = from] = range.split('-').map(Number);
-    return Array.from({ length: to - from + 1 }, (_, index) => from + index);
-  });
-}
 
 const totals = new Map();
 const count = (what) => totals.set(what, (totals.get(what) ?? 0) + 1);

@@ -1,7 +1,7 @@
 // Takes one instance from its start to its end. Whenever the engine has come to rest, one thing
 // happens: a row is delivered, a call is answered, time passes, a signal comes, or an operator acts.
 import { vi } from 'vitest';
-import { chanceOf } from './chance.ts';
+import { chanceOf } from '../../../support/chance.ts';
 import { harmful, harmless, moveAhead } from './deploys.ts';
 import { openInstallation } from './installation.ts';
 import { serviceOf } from './service.ts';

@@ -1,4 +1,4 @@
-import { chanceOf } from './chance.ts';
+import { chanceOf } from '../../../support/chance.ts';
 
 /** It is large enough to be stored in a row of its own. */
 const PADDING = 'x'.repeat(5000);

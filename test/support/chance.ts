@@ -21,3 +21,11 @@ export function chanceOf(seed) {
       pick(Object.entries(weights).flatMap(([key, weight]) => Array(weight).fill(key))),
   };
 }
+
+/** The seeds that `SEEDS` names, such as `1-200` or `7,12`, or else the usual ones. */
+export function seedsOr(usual) {
+  return (process.env.SEEDS ?? usual).split(',').flatMap((range) => {
+    const [from, to = from] = range.split('-').map(Number);
+    return Array.from({ length: to - from + 1 }, (_, index) => from + index);
+  });
+}
