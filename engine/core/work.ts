@@ -61,6 +61,23 @@ export function limited<Input, T>(
   }
 }
 
+/** Runs one piece of some work. The piece can ask how many steps it has taken. */
+export type RunPiece = <T>(piece: (stepsTaken: () => number) => T) => T;
+
+/** Is like `limited`, for work that pauses between its pieces. They share one allowance. */
+export function limitedInPieces(input: unknown): RunPiece {
+  let left = MAX_STEPS;
+  let dataOf: typeof allowance.dataOf = itself;
+  return (piece) =>
+    limited(() => {
+      Object.assign(allowance, { left, dataOf });
+      // An extension raises what is left, so the difference can have either sign.
+      const result = piece(() => Math.abs(left - allowance.left));
+      ({ left, dataOf } = allowance);
+      return result;
+    }, input);
+}
+
 /** Whether this is one round of a loop, where even linear work has to be counted. */
 export function isRepeated(): boolean {
   return allowance.depth > 1;
