@@ -114,10 +114,11 @@ export function usualFormat(value: Value): BodyFormat {
   return typeof value === 'string' ? 'text' : value instanceof Uint8Array ? 'bytes' : 'json';
 }
 
-export function writeBody(format: BodyFormat, value: Value): Written {
+/** `indent` is a number of spaces, and applies only to JSON. */
+export function writeBody(format: BodyFormat, value: Value, indent = 0): Written {
   const type = mediaTypes[format];
   const isText = typeof value === 'string' || value instanceof Uint8Array;
-  if (format === 'json') return { type, content: stringifyJson(value) };
+  if (format === 'json') return { type, content: stringifyJson(value, indent) };
   if (format === 'xml') return { type: `${type}; charset=utf-8`, content: stringifyXml(value) };
   if (format === 'text' && isText)
     return { type: `${type}; charset=utf-8`, content: scalarText(value) };

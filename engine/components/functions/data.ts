@@ -1,7 +1,8 @@
-import { member, type Value, type ValueMap } from '../../core/value.ts';
+import { isList, member, type Value, type ValueMap } from '../../core/value.ts';
 import { ValueError } from '../../core/value-error.ts';
 import { checkCellsToWrite, stringifyCsv } from '../../formats/csv/write.ts';
 import { parseJson, stringifyJson } from '../../formats/json/json.ts';
+import { countValues, outline, withoutPaths } from '../../formats/nested.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
 import {
   distinct,
@@ -24,9 +25,9 @@ function toCsv(rows: readonly Value[], columns: readonly Value[], options: Value
   );
 }
 
-function without(map: ValueMap, keys: readonly Value[]): ValueMap {
-  const unwanted = new Set(keys);
-  return Object.fromEntries(Object.entries(map).filter(([key]) => !unwanted.has(key)));
+function without(value: Value, keys: readonly Value[]): Value {
+  const paths = keys.map((key) => (isList(key) ? key : [key]));
+  return withoutPaths(value, paths);
 }
 
 export const dataFunctions: readonly FunctionDeclaration[] = [
@@ -62,9 +63,30 @@ export const dataFunctions: readonly FunctionDeclaration[] = [
   },
   {
     signature: 'without(map, list): map',
-    description: 'The map, less some keys.',
-    example: "without({'a': 1, 'b': 2}, ['b']) == {'a': 1}",
+    description: 'The map, less some keys. A list of keys and places leads to a nested value.',
+    example: "without({'a': [1, 2], 'b': 3}, ['b', ['a', 0]]) == {'a': [2]}",
     build: () => without,
+  },
+  {
+    signature: 'without(list, list): list',
+    description: 'The same for a list, less the items at some places.',
+    example: "without([1, {'a': 2, 'b': 3}], [0, [1, 'a']]) == [{'b': 3}]",
+    build: () => without,
+  },
+  {
+    signature: 'countValues(dyn): int',
+    description: 'How many values it holds at any depth, with the maps and lists among them.',
+    example: "countValues({'a': [1, 2]}) == 3",
+    build: () => (value: Value) => BigInt(countValues(value)),
+  },
+  {
+    signature: 'outline(dyn, int, int): list',
+    description:
+      'From a place among those values, so many of them as [rows](../values.md#nested-values).',
+    example:
+      "outline({'a': [7, 8]}, 0, 2) == [{'path': ['a'], 'inside': 2}, {'path': ['a', 0], 'value': 7}]",
+    build: () => (value: Value, start: number, count: number) =>
+      outline(value, Number(start), Number(count)),
   },
   {
     signature: 'keys(map): list',

@@ -1,7 +1,7 @@
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 import { replyHeaders } from '../../language/options/headers.ts';
-import { templateDetails, withRenderer } from '../../language/pages/render.ts';
+import { templateDetails, whenRendered, withRenderer } from '../../language/pages/render.ts';
 import { templateFields } from '../../language/pages/template.ts';
 
 const mediaTypes = new Map([
@@ -44,7 +44,9 @@ export default defineStep({
       each(exchange) {
         const all = { 'content-type': type, ...PROTECTION, ...headers?.(exchange) };
         const kept = Object.fromEntries(Object.entries(all).filter(([, value]) => value));
-        exchange.delivery.reply = { status, headers: kept, body: render(exchange) };
+        return whenRendered(render(exchange), (body) => {
+          exchange.delivery.reply = { status, headers: kept, body };
+        });
       },
     };
   },

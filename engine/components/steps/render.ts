@@ -1,6 +1,6 @@
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import { templateDetails, withRenderer } from '../../language/pages/render.ts';
+import { templateDetails, whenRendered, withRenderer } from '../../language/pages/render.ts';
 import { templateFields } from '../../language/pages/template.ts';
 
 export default defineStep({
@@ -14,5 +14,7 @@ export default defineStep({
     .refine(withRenderer),
   details: templateDetails,
   example: '- render: { template: pages/invoice.txt, into: payload.text }',
-  build: ({ render, into }) => ({ each: (exchange) => into(exchange, render(exchange)) }),
+  build: ({ render, into }) => ({
+    each: (exchange) => whenRendered(render(exchange), (text) => into(exchange, text)),
+  }),
 });

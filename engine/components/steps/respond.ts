@@ -16,6 +16,9 @@ export default defineStep({
     format: option
       .choice('How the body is [written](../values.md#bodies), if not so.', bodyFormats)
       .optional(),
+    indent: option
+      .integer('Indents JSON by so many spaces, for people to read.', { minimum: 0, maximum: 10 })
+      .default(0),
   }),
   details:
     'The reply is sent when the whole flow has succeeded, so a 202 never promises what a later ' +
@@ -25,7 +28,7 @@ export default defineStep({
     status: 202
     body:
       id: \${{ id }}`,
-  build: ({ status, headers, body, format }) => ({
+  build: ({ status, headers, body, format, indent }) => ({
     each(exchange) {
       const own = headers?.(exchange);
       if (!body) {
@@ -34,7 +37,7 @@ export default defineStep({
       }
       const value = body(exchange);
       const written = format ?? usualFormat(value);
-      const { type, content } = writeBody(written, value);
+      const { type, content } = writeBody(written, value, indent);
       exchange.delivery.reply = {
         status,
         headers: {

@@ -1,7 +1,8 @@
 /** Counts Liquid's work in steps. Its own limits use the clock, and do not cover its operators. */
 import type { Context, Liquid, Operators, Template } from 'liquidjs';
 import type { ValueMap } from '../../core/value.ts';
-import { limited, spend, spendReading } from '../../core/work.ts';
+import { limitedInPieces, spend, spendReading } from '../../core/work.ts';
+import { runInSlices } from './slices.ts';
 
 type Library = typeof import('liquidjs');
 type Limiters = NonNullable<ConstructorParameters<typeof Context>[3]>;
@@ -48,12 +49,12 @@ export function countFilters(liquid: Liquid): void {
 }
 
 export function limitedRenderer(library: Library, liquid: Liquid, parsed: Template[]) {
-  function render(globals: ValueMap): string {
+  function* render(globals: ValueMap): Generator<unknown, string, string> {
     const options = { sync: true, globals };
     const context = new library.Context({}, liquid.options, options, { ...limiters, liquid });
-    const text: string = liquid.renderSync(parsed, context);
+    const text = yield liquid.renderer.renderTemplates(parsed, context);
     spend(text.length);
     return text;
   }
-  return (variables: ValueMap) => limited(render, variables);
+  return (variables: ValueMap) => runInSlices(render(variables), limitedInPieces(variables));
 }

@@ -11,19 +11,24 @@ import { displayName, findInLayers } from '../project/files.ts';
 import { makeOnce } from '../project/project.ts';
 import type { SourceFile, TextNode } from '../yaml/node.ts';
 import { readSource } from '../yaml/source.ts';
+import { addDataFilters } from './data.ts';
 import { replaceDateFilters } from './dates.ts';
 import { countFilters, countingOperators, limitedRenderer } from './limits.ts';
+import { addLocalFilters } from './local.ts';
 import { negotiate, readTexts, type Texts, textFolders } from './texts.ts';
 import { addLanguageFilters, checkKeys } from './translate.ts';
 
 const MARKUP = /^\.(?:html?|svg|xml)$/i;
 const REFERENCE = /(?<=\{%-?\s*(?:layout|render|include)\s+["'])[^"']+/g;
 
+/** Only a long text is a promise, since its template lets other work run meanwhile. */
+export type Rendered = string | Promise<string>;
+
 export interface PageTemplate {
   /** The file's extension, in lower case and with its dot. */
   readonly extension: string;
   /** `preferences` are those of an `Accept-Language` header. */
-  render(variables: ValueMap, preferences?: unknown): string;
+  render(variables: ValueMap, preferences?: unknown): Rendered;
 }
 
 const loadLibrary = (): typeof import('liquidjs') => createRequire(import.meta.url)('liquidjs');
@@ -54,6 +59,8 @@ function createLiquid(extension: string, templates: Record<string, string>, text
   });
   replaceDateFilters(liquid);
   countFilters(liquid);
+  addDataFilters(liquid, library.toValue);
+  addLocalFilters(liquid);
   addLanguageFilters(liquid, texts, output);
   return liquid;
 }
@@ -93,6 +100,15 @@ function textsFor(path: string, reader: Reader): Texts {
   });
 }
 
+function failRendering(error: unknown): never {
+  const { originalError = error } = error as { originalError?: unknown };
+  if (originalError instanceof TooMuchWork) throw new TooMuchWork('The template');
+  // Liquid's own message is left out, since it may quote data.
+  const { token } = error as { token?: { getText(): string } };
+  const place = token?.getText().slice(0, 100) ?? 'its start';
+  throw new Failure('expression', `The template could not be rendered at ${place}.`);
+}
+
 /** Reads a template and all that it names, so that nothing is looked for once the engine runs. */
 function load(path: string, reader: Reader): PageTemplate {
   const extension = extname(path).toLowerCase();
@@ -128,14 +144,10 @@ function load(path: string, reader: Reader): PageTemplate {
     extension,
     render(variables, preferences) {
       try {
-        return render({ language: negotiate(preferences, texts), ...variables });
+        const text = render({ language: negotiate(preferences, texts), ...variables });
+        return typeof text === 'string' ? text : text.catch(failRendering);
       } catch (error) {
-        const { originalError = error } = error as { originalError?: unknown };
-        if (originalError instanceof TooMuchWork) throw new TooMuchWork('The template');
-        // Liquid's own message is left out, since it may quote data.
-        const { token } = error as { token?: { getText(): string } };
-        const place = token?.getText().slice(0, 100) ?? 'its start';
-        throw new Failure('expression', `The template could not be rendered at ${place}.`);
+        return failRendering(error);
       }
     },
   };

@@ -1,9 +1,7 @@
 import type { Context, Liquid, Template } from 'liquidjs';
-import { wallClock, zoneOf } from '../../formats/time/zone.ts';
 import type { Reader } from '../options/reader.ts';
 import { suggest } from '../yaml/advice.ts';
 import type { SourceFile } from '../yaml/node.ts';
-import { timeOf } from './dates.ts';
 import type { Texts } from './texts.ts';
 
 const USE = /(?<=\{\{-?\s*["'])[^"']+(?=["']\s*\|\s*t\b)/g;
@@ -26,9 +24,9 @@ export function checkKeys(file: SourceFile, texts: Texts, { report }: Reader): v
   }
 }
 
-const languageOf = (context: Context) => String(Object(context.globals).language);
+export const languageOf = (context: Context) => String(Object(context.globals).language);
 
-/** Adds the `t` and `local_date` filters. `output` escapes a value as the template would. */
+/** Adds the `t` filter. `output` escapes a value as the template would. */
 export function addLanguageFilters(
   liquid: Liquid,
   texts: Texts,
@@ -50,23 +48,5 @@ export function addLanguageFilters(
       context.pop();
       return written;
     },
-  });
-
-  const formats = new Map<string, Intl.DateTimeFormat>();
-  liquid.registerFilter('local_date', function (value: unknown, ...given: unknown[]) {
-    const time = timeOf(value);
-    if (!time) return value;
-    const language = languageOf(this.context);
-    const month = given[0] === 'short' ? 'short' : 'long';
-    // Liquid passes `zone: name` as a pair.
-    const { zone } = Object.fromEntries(given.filter(Array.isArray) as [string, unknown][]);
-    const format =
-      formats.get(language + month) ??
-      // Plain `en` puts the day first, as most languages do. `en-US` still puts the month first.
-      new Intl.DateTimeFormat(language === 'en' ? 'en-GB' : language, {
-        ...{ day: 'numeric', month, year: 'numeric', timeZone: 'UTC' },
-      });
-    formats.set(language + month, format);
-    return format.format(wallClock(time, zoneOf(String(zone ?? 'UTC'))));
   });
 }
