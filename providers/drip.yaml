@@ -59,6 +59,15 @@ provider:
       Drip's API cannot delete inactive people. In Drip, search People for the address, among the
       inactive too, and delete whoever is found. If nobody is, there is nothing to erase.
 
+  access:
+    fields:
+      email: { label: Email address }
+      status: { label: Status }
+      tags: { label: Tags }
+      ip_address: { label: IP address }
+      created_at: { label: Added }
+    plumbing: [id, href, links]
+
   operations:
     forget:
       - forEach:

@@ -31,6 +31,15 @@ provider:
       check:
         { url: "/projects/${{ config.projectId }}/accounts:lookup", json: { localId: [nobody] } }
 
+  access:
+    fields:
+      displayName: { label: Name }
+      email: { label: Email address }
+      phoneNumber: { label: Phone }
+      createdAt: { label: Added, type: unixMilliseconds }
+      lastLoginAt: { label: Last signed in, type: unixMilliseconds }
+    plumbing: [localId]
+
   operations:
     access:
       - http:

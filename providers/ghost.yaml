@@ -76,6 +76,18 @@ provider:
       In Ghost's admin, open the member under Members and delete them. Deleting a member leaves a
       paid subscription running in Stripe unless you choose to cancel it.
 
+  access:
+    fields:
+      name: { label: Name }
+      email: { label: Email address }
+      status: { label: Status }
+      newsletters.*.name: { label: Newsletters }
+      note: { label: Note }
+      last_seen_at: { label: Last seen }
+      created_at: { label: Added }
+      updated_at: { label: Last changed }
+    plumbing: [id, uuid, newsletters.*.id]
+
   operations:
     forget:
       - *search

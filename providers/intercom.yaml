@@ -85,6 +85,18 @@ provider:
       In Intercom, search Contacts for the address, and delete every user and lead that has it.
       Archiving is not enough.
 
+  access:
+    fields:
+      name: { label: Name }
+      email: { label: Email address }
+      phone: { label: Phone }
+      signed_up_at: { label: Signed up, type: unixSeconds }
+      last_seen_at: { label: Last seen, type: unixSeconds }
+      created_at: { label: Added, type: unixSeconds }
+      updated_at: { label: Last changed, type: unixSeconds }
+      unsubscribed_from_emails: { label: Unsubscribed }
+    plumbing: [type, id, workspace_id]
+
   operations:
     forget:
       - *search

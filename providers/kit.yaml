@@ -51,9 +51,15 @@ provider:
       Kit has no erasure API, and unsubscribing keeps the data. In Kit, search Subscribers for the
       address under every status, and delete whoever is found.
 
-  # With no key, each stranger would be a task for the operator.
   access:
+    # With no key, each stranger would be a task for the operator.
     askAboutStrangers: false
+    fields:
+      first_name: { label: First name }
+      email_address: { label: Email address }
+      state: { label: Status }
+      created_at: { label: Added }
+    plumbing: [id]
 
   operations:
     access:

@@ -62,6 +62,63 @@ provider:
       In Mailchimp, find the contact in every audience, among the archived too, and delete it
       permanently. Archiving is not enough.
 
+  access:
+    fields:
+      full_name: { label: Name }
+      merge_fields.FNAME: { label: First name }
+      merge_fields.LNAME: { label: Last name }
+      email_address: { label: Email address }
+      merge_fields.PHONE: { label: Phone }
+      merge_fields.ADDRESS:
+        label: Postal address
+        type: address
+        lines: [addr1, addr2, zip city, state, country]
+      merge_fields.BIRTHDAY: { label: Birthday }
+      status:
+        label: Status
+        values:
+          subscribed: Subscribed
+          unsubscribed: Unsubscribed
+          cleaned: Undeliverable
+          pending: Not yet confirmed
+          transactional: Not subscribed
+          archived: Archived
+      unsubscribe_reason: { label: Reason for unsubscribing }
+      timestamp_signup: { label: Signed up, type: time }
+      ip_signup: { label: IP address at sign-up }
+      timestamp_opt: { label: Confirmed, type: time }
+      ip_opt: { label: IP address at confirmation }
+      source: { label: Source }
+      last_changed: { label: Last changed, type: time }
+      language: { label: Language }
+      email_client: { label: Mail program }
+      tags.*.name: { label: Tags }
+      member_rating: { label: Rating from 1 to 5 }
+      stats.avg_open_rate: { label: Mails opened, type: fraction }
+      stats.avg_click_rate: { label: Mails clicked, type: fraction }
+      stats.ecommerce_data.number_of_orders: { label: Orders }
+      stats.ecommerce_data.total_revenue:
+        { label: Total spent, type: money, currency: stats.ecommerce_data.currency_code }
+      location: { label: Location }
+      marketing_permissions: { label: Marketing consent }
+      last_note.note: { label: Note }
+    plumbing:
+      - id
+      - unique_email_id
+      - contact_id
+      - web_id
+      - list_id
+      - email_type
+      - interests
+      - tags_count
+      - tags.*.id
+      - last_note.note_id
+      - stats.ecommerce_data.currency_code
+      - location.gmtoff
+      - location.dstoff
+      - marketing_permissions.*.marketing_permission_id
+      - _links
+
   operations:
     forget:
       # Mailchimp allows 10 connections for the whole account.

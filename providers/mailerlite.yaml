@@ -75,6 +75,23 @@ provider:
       In MailerLite, open the subscriber and choose Actions, then Forget. Delete is not enough,
       because it keeps their data.
 
+  access:
+    fields:
+      fields.name: { label: First name }
+      fields.last_name: { label: Last name }
+      email: { label: Email address }
+      fields.phone: { label: Phone }
+      status: { label: Status }
+      subscribed_at: { label: Signed up, type: time }
+      ip_address: { label: IP address }
+      opted_in_at: { label: Confirmed, type: time }
+      optin_ip: { label: IP address at confirmation }
+      unsubscribed_at: { label: Unsubscribed, type: time }
+      source: { label: Source }
+      created_at: { label: Added, type: time }
+      updated_at: { label: Last changed, type: time }
+    plumbing: [id]
+
   operations:
     forget:
       - *look-up

@@ -59,6 +59,15 @@ provider:
       In Resend, delete the contact. A suppression is left, so that they get no more mail; remove it
       there if they want that. Only Resend's support can erase sent mail.
 
+  access:
+    fields:
+      first_name: { label: First name }
+      last_name: { label: Last name }
+      email: { label: Email address }
+      unsubscribed: { label: Unsubscribed }
+      created_at: { label: Added, type: time }
+    plumbing: [object, id]
+
   operations:
     forget:
       - forEach:

@@ -116,6 +116,26 @@ provider:
     delay: within 10 days, or 180 days after the last order if that is later
     instructions: In Shopify's admin, open the customer and choose More actions, then Erase personal data.
 
+  access:
+    fields:
+      firstName: { label: First name }
+      lastName: { label: Last name }
+      email: { label: Email address }
+      phone: { label: Phone }
+      addresses:
+        label: Postal address
+        type: address
+        lines: [name, company, address1, address2, zip city, province, country, phone]
+      numberOfOrders: { label: Orders }
+      amountSpent.amount: { label: Total spent, type: money, currency: amountSpent.currencyCode }
+      emailMarketingConsent: { label: Marketing consent }
+      locale: { label: Language }
+      tags: { label: Tags }
+      note: { label: Note }
+      createdAt: { label: Added }
+      updatedAt: { label: Last changed }
+    plumbing: [id, amountSpent.currencyCode]
+
   operations:
     forget:
       - *look-up

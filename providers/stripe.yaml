@@ -108,6 +108,66 @@ provider:
       Deleting a Stripe customer cancels their subscriptions at once, so check that none should go
       on. Their payments and invoices stay; to remove the address from those, run a redaction job.
 
+  access:
+    fields:
+      name: { label: Name }
+      email: { label: Email address }
+      phone: { label: Phone }
+      address: &address
+        label: Billing address
+        type: address
+        lines: [line1, line2, postal_code city, state, country]
+      shipping.name: { label: Recipient }
+      shipping.phone: { label: Recipient's phone }
+      shipping.address: { <<: *address, label: Shipping address }
+      created: { label: Added, type: unixSeconds }
+      balance:
+        label: Balance (a minus is credit for you)
+        type: money
+        currency: currency
+        decimals: 2
+        # ISK and UGX have no decimals in use, but Stripe still counts them in hundredths.
+        decimalsByCurrency:
+          BIF: 0
+          CLP: 0
+          DJF: 0
+          GNF: 0
+          JPY: 0
+          KMF: 0
+          KRW: 0
+          MGA: 0
+          PYG: 0
+          RWF: 0
+          VND: 0
+          VUV: 0
+          XAF: 0
+          XOF: 0
+          XPF: 0
+          BHD: 3
+          JOD: 3
+          KWD: 3
+          OMR: 3
+          TND: 3
+      delinquent: { label: Payment failed or overdue }
+      tax_exempt:
+        label: Tax status
+        values: { none: Not exempt, exempt: Exempt, reverse: Reverse charge }
+      preferred_locales: { label: Language }
+      description: { label: Note }
+      discount.start: { label: Discount from, type: unixSeconds }
+      discount.end: { label: Discount until, type: unixSeconds }
+    plumbing:
+      - id
+      - object
+      - livemode
+      - currency
+      - default_source
+      - invoice_prefix
+      - invoice_settings.default_payment_method
+      - invoice_settings.rendering_options
+      - next_invoice_sequence
+      - test_clock
+
   operations:
     forget:
       - *search

@@ -55,6 +55,47 @@ providerSchema:
           askAboutStrangers:
             description: False if only people on record are to be asked about.
             type: boolean
+          fields:
+            description: What a record leads with, by paths such as `shipping.name` or `tags.*.name`.
+            type: object
+            additionalProperties:
+              type: object
+              additionalProperties: false
+              required: [label]
+              properties:
+                label: { type: string, pattern: \S }
+                type:
+                  enum: [time, unixSeconds, unixMilliseconds, money, address, yesNo, fraction]
+                values:
+                  description: Words for the codes that the field can hold.
+                  type: object
+                  additionalProperties: { type: string }
+                currency:
+                  description: The path of the field that holds the code of the money's currency.
+                  type: string
+                decimals:
+                  description: How many of the amount's digits are decimals, such as 2 for cents.
+                  type: integer
+                  minimum: 0
+                  maximum: 8
+                decimalsByCurrency:
+                  description: The currencies for which that number is another.
+                  type: object
+                  propertyNames: { pattern: "^[A-Z]{3}$" }
+                  additionalProperties: { type: integer, minimum: 0, maximum: 8 }
+                lines:
+                  description: The keys of an address, line by line. Spaces part those of one line.
+                  type: array
+                  items: { type: string }
+              allOf:
+                - if: { required: [type], properties: { type: { const: money } } }
+                  then: { required: [currency] }
+                - if: { required: [type], properties: { type: { const: address } } }
+                  then: { required: [lines] }
+          plumbing:
+            description: The paths of fields that only the service's own software has a use for.
+            type: array
+            items: { type: string }
       erasure:
         type: object
         additionalProperties: false
