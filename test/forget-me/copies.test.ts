@@ -62,9 +62,8 @@ describe.each(databases)('on $name', (backend) => {
     expect((await app.smtp.take(OPERATOR, /needs/)).text).toContain('when you release it');
     expect([(await app.data(id)).status, (await person.get('/copy')).status]).toEqual([409, 409]);
 
-    const review = (await app.operator.get(`${path}/copy`)).text;
-    const [, field] = /name="(field-\d)"\s*> referrer/.exec(review);
-    await app.operator.submit(`${path}/copy/mailerlite/0`, { [field]: 'on' });
+    // The fourth field is `referrer`, after `id`, `email` and `city`.
+    await app.operator.submit(`${path}/copy/mailerlite/0`, { 'field-3': 'on' });
     await app.operator.submit(`${path}/decide/release`);
     expect((await app.smtp.take(ADDRESS, /copy of your data is ready/)).text).toContain(
       `${app.url}/copy`,
@@ -141,7 +140,9 @@ test('a copy of nearly the largest size can be reviewed and read', async () => {
   const id = await app.askForCopy(ADDRESS);
   await app.stands(id, { status: 'completed' });
   const person = await signIn(app, ADDRESS);
-  expect((await person.get('/copy')).status).toBe(200);
+  for (const path of ['/copy', '/copy/my-data.html']) {
+    expect((await person.get(path)).text.match(/<dt>Paid<\/dt><dd>Yes/g)).toHaveLength(14_000);
+  }
   expect((await person.get('/copy/my-data.json')).body.providers.mailerlite[0].orders).toEqual(
     orders,
   );

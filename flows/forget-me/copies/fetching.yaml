@@ -45,7 +45,25 @@ flows:
       http: { method: GET, path: /copy, auth: *signed-in }
     steps:
       - call: { flow: read-my-copy }
-      - page: { template: ../pages/copy.html }
+      - page: { template: ../pages/copy.html, data: { zone: "${{ payload.request.zone }}" } }
+
+  portal-copy-to-save:
+    description: The same page as one file, which needs nothing from this site.
+    from:
+      http: { method: GET, path: /copy/my-data.html, auth: *signed-in }
+    steps:
+      - call: { flow: read-my-copy }
+      - page:
+          template: ../pages/copy-saved.html
+          data: { zone: "${{ payload.request.zone }}", saved: true }
+          headers:
+            content-disposition: attachment; filename="my-data.html"
+
+  portal-copy-style:
+    from:
+      http: { method: GET, path: /copy/records.css }
+    steps:
+      - page: { template: ../pages/copy-records.css, headers: { cache-control: max-age=300 } }
 
   portal-copy-download:
     from:
@@ -57,6 +75,7 @@ flows:
           headers:
             content-disposition: attachment; filename="my-data.json"
             cache-control: no-store
+          indent: 2
           body:
             email: ${{ request.session.data.email }}
             completedAt: ${{ vars.copy.request.completed_at }}
