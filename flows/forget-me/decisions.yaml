@@ -17,9 +17,18 @@ x-confirmation: &confirmation
     task: ${{ vars.task }}
     action: ${{ vars.action }}
     problems: ${{ vars.problems }}
+    leftOut: ${{ vars.?leftOut }}
+    seen: ${{ coalesce(payload.seen, coalesce(vars.task.changed_at, vars.record.entries)) }}
     address: ${{ unsealed(vars.erasure.sealed_address) }}
     extended: ${{ extendedDue(vars.erasure) }}
     tomorrow: ${{ endOfDay(now(), vars.erasure.zone) }}
+
+x-count-entries: &count-entries
+  sql:
+    query: select count(*) as entries from erasure_log where erasure = :erasure
+    params: { erasure: "${{ vars.erasure.id }}" }
+    one: true
+    into: vars.record
 
 functions:
   latestAt(erasure, provider): erasure.latest.filter(task, task.provider == provider)[?0]
@@ -75,6 +84,9 @@ flows:
       - call:
           flow: log-action
           with: { action: viewed, erasure: "${{ vars.erasure.id }}", details: null }
+      - *count-entries
+      - when: vars.action == 'release'
+        call: { flow: list-left-out, with: { erasure: "${{ vars.erasure.id }}" }, into: vars.leftOut }
       - if: vars.problems == []
         then:
           - page: *confirmation
@@ -221,11 +233,20 @@ flows:
         then:
           - call: *ask-again
           - return: {}
-      - call:
-          flow: decide-erasure
-          with:
-            { erasure: "${{ vars.erasure }}", action: "${{ vars.action }}", reason: "${{ vars.note }}" }
-      - if: payload
+      - transaction:
+          lock: ${{ vars.erasure.person }}
+          steps:
+            - *count-entries
+            # A copy is released only as the officer saw it, and each change of it is in the Record.
+            - when: vars.action != 'release' || payload.?seen in [null, string(vars.record.entries)]
+              call:
+                flow: decide-erasure
+                with:
+                  erasure: ${{ vars.erasure }}
+                  action: ${{ vars.action }}
+                  reason: ${{ vars.note }}
+                into: vars.done
+      - if: vars.?done == true
         then:
           - respond:
               status: 303

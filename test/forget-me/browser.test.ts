@@ -278,10 +278,10 @@ test.runIf(services.chromium)(
     await app.smtp.take(OPERATOR, /needs/);
     await press(page, 'Review it');
     await page.getByLabel('opens').check();
-    await page.getByRole('button', { name: 'Save this part' }).first().click();
     await inspect(page, 'operator-copy');
-    await press(page, 'Back to the request');
-    await press(page, 'Release the copy');
+    await press(page, 'Save and go on to the release');
+    await page.getByText('This is left out').waitFor();
+    await inspect(page, 'operator-release');
     await press(page, 'Yes, go ahead');
     await page.goto(`${app.url}/operator/providers`);
     await press(page, 'Check now');
@@ -292,7 +292,7 @@ test.runIf(services.chromium)(
     await press(person, 'Ouvrir ma copie');
     await inspect(person, 'copy');
     expect(await person.locator('main').innerText()).toMatch(
-      /omis[\s\S]*Lyon[\s\S]*News\s+Teachable\s+cours.csv/,
+      /omis[\s\S]*Lyon[\s\S]*News[\s\S]*Teachable\s+cours.csv/,
     );
     expect(problems).toEqual([]);
   },

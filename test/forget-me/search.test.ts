@@ -25,7 +25,7 @@ afterAll(() => {
   if (process.env.SEEDS) console.log(Object.fromEntries([...totals].sort()));
 });
 
-test.each(seedsOr('1-24'))('the record holds and the mail is true, seed %i', async (seed) => {
+test.each(seedsOr('1-26'))('the record holds and the mail is true, seed %i', async (seed) => {
   const chance = chanceOf(seed);
   const variant = seed % variants.length;
   const start = Date.parse('2026-01-01T00:00:00Z') + chance.between(0, 365 * 24) * 3_600_000;

@@ -21,6 +21,7 @@ flows:
     description: >
       One page of the form, with a row for each part and for each value in it. `partsVersion` changes
       with the parts, and `version` also with what is left out of them.
+    internal: true
     params: [parts, page]
     steps:
       - let:
@@ -57,6 +58,7 @@ flows:
 
   leave-out-of-copy:
     description: Changes what is left out of one part. Its caller holds the request's lock.
+    internal: true
     params: [erasure, part, leaveOut, putBack]
     steps:
       - when: vars.leaveOut == [] && vars.putBack == []
@@ -85,6 +87,7 @@ flows:
                 verb + ' ' + vars.name + ': ' + paths.map(path, copyPathInWords(path)).join(', ') + '.').join(' ') }}
 
   log-copy-change:
+    internal: true
     params: [erasure, provider, action, note]
     steps:
       - call:
@@ -98,6 +101,7 @@ flows:
 
   list-left-out:
     description: What the person will not get, for pages/left-out.html. It names fields, and reads no values.
+    internal: true
     params: [erasure]
     steps:
       - sql:

@@ -19,7 +19,7 @@ const RULES = [
   [/^answered us with an error/, ({ last }) => ERRORS.includes(last)],
   [/^has taken the request/, ({ answers }) => answers.some((a) => ['later', 'running'].includes(a))],
   [/^may have been asked/, ({ answers, last }) => answers.length > 0 && last !== '403'],
-  [/^has not confirmed that it erased/, ({ last }) => !['erased', 'queued'].includes(last)],
+  [/^may still hold data/, ({ answers }) => answers.length > 0],
   [/^still had a record/, ({ checks }) => checks.includes('present')],
   [/^gave no clear answer/, ({ checks }) => checks.some((each) => Number(each))],
   [/^kept data about you/, ({ decision }) => decision?.action === 'retain'],

@@ -135,9 +135,9 @@ outcome.retainedDue: "hat noch Daten über Sie. Unser Grund für die Aufbewahrun
 outcome.refused: nicht gelöscht, da wir diesen Teil Ihres Antrags abgelehnt haben.
 outcome.unknown: wurde vielleicht schon aufgefordert, und wir kennen das Ergebnis nicht.
 outcome.notAsked: wurde nicht zur Löschung aufgefordert.
-outcome.error: hat uns mit einem Fehler geantwortet und keine Löschung bestätigt.
+outcome.error: hat uns mit einem Fehler geantwortet und hat vielleicht noch Daten über Sie.
 outcome.underWay: hat den Antrag angenommen und den Abschluss nicht gemeldet. Ihre Daten können dort noch gelöscht werden.
-outcome.unconfirmed: hat keine Löschung bestätigt.
+outcome.unconfirmed: hat vielleicht noch Daten über Sie.
 outcome.queued: "hat den Antrag angenommen. Die Löschung erfolgt {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
 outcome.queuedEarlier: "hat den Antrag am {{ task.changed_at | local_date: zone: task.zone }} angenommen. Die Löschung sollte {{ service.erasure.delay | default: 'outcome.someTime' | t }} erfolgen."
 outcome.someTime: zu einem Zeitpunkt seiner Wahl
@@ -160,11 +160,21 @@ copy.until: "Sie können sie bis zum {{ copy.copy_until | local_date: zone: copy
 copy.open: Meine Kopie öffnen
 copy.refused: Wir haben Ihren Antrag auf eine Kopie abgelehnt
 copy.title: Eine Kopie Ihrer Daten
-copy.lead: Was unsere Dienste uns zu <strong>{{ request.session.data.email }}</strong> übermittelt haben. Es bleibt hier bis zum {{ payload.request.copy_until | local_date }}.
+copy.lead: "Was unsere Dienste uns zu <strong>{{ request.session.data.email }}</strong> übermittelt haben. Es bleibt hier bis zum {{ payload.request.copy_until | local_date: zone: zone }}."
 copy.download: Als JSON herunterladen
 copy.nothing: Unter Ihrer Adresse wurde nichts gefunden.
 copy.leftOut: Unser Team hat Teile davon ausgelassen. Sie können uns nach dem Grund fragen.
 copy.scope: Ein Dienst kann mehr haben als seinen Datensatz zu Ihnen, etwa Bestellungen, Nachrichten und Protokolle. Fragen Sie uns, wenn Sie auch diese möchten.
+copy.save: Als Seite speichern
+copy.savedLead: "Was die Dienste von {{ config.name }} über <strong>{{ request.session.data.email }}</strong> herausgegeben haben. Die Kopie wurde am {{ payload.request.completed_at | local_date: zone: zone }} fertiggestellt."
+copy.shown: Tage und Uhrzeiten geben wir in der Zeitzone {{ zone }} an. Leere Felder stehen nur im JSON-Download.
+copy.record: Datensatz {{ number }}
+copy.plumbing: Technische Felder
+copy.entries: "{{ count }} Einträge"
+copy.asJson: Dieser Teil ist sehr lang und wird daher vollständig als JSON gezeigt
+copy.smallestUnit: in der kleinsten Einheit der Währung
+copy.yes: Ja
+copy.no: Nein
 
 # How this site uses data
 notice.title: Wie diese Website Ihre Daten nutzt
@@ -267,3 +277,54 @@ Its log of sign-ins stays for a time.: Sein Protokoll der Anmeldungen bleibt ein
 Deals, notes and mail that mention you can stay.: Geschäfte, Notizen und E-Mails, die Sie erwähnen, können bleiben.
 within 15 days, when its recycle bin is emptied: innerhalb von 15 Tagen, wenn sein Papierkorb geleert wird
 within a few days: innerhalb weniger Tage
+
+# Labels and values from the providers' `access.fields`
+Name: Name
+First name: Vorname
+Last name: Nachname
+Email address: E-Mail-Adresse
+Phone: Telefon
+Postal address: Anschrift
+Billing address: Rechnungsadresse
+Shipping address: Lieferadresse
+Recipient: Empfänger
+Recipient's phone: Telefon des Empfängers
+Birthday: Geburtstag
+Language: Sprache
+Location: Standort
+Added: Angelegt
+Last changed: Zuletzt geändert
+Last seen: Zuletzt gesehen
+Last signed in: Zuletzt angemeldet
+Signed up: Angemeldet
+Confirmed: Bestätigt
+IP address: IP-Adresse
+IP address at sign-up: IP-Adresse bei der Anmeldung
+IP address at confirmation: IP-Adresse bei der Bestätigung
+Source: Quelle
+Status: Status
+Subscribed: Abonniert
+Unsubscribed: Abgemeldet
+Undeliverable: Unzustellbar
+Not yet confirmed: Noch nicht bestätigt
+Not subscribed: Nicht abonniert
+Archived: Archiviert
+Reason for unsubscribing: Grund der Abmeldung
+Newsletters: Newsletter
+Marketing consent: Einwilligung in Werbung
+Mail program: E-Mail-Programm
+Mails opened: Geöffnete E-Mails
+Mails clicked: Angeklickte E-Mails
+Rating from 1 to 5: Bewertung von 1 bis 5
+Tags: Schlagwörter
+Note: Notiz
+Orders: Bestellungen
+Total spent: Ausgaben insgesamt
+Balance (a minus is credit for you): Saldo (ein Minus ist Ihr Guthaben)
+Payment failed or overdue: Zahlung gescheitert oder überfällig
+Tax status: Steuerstatus
+Not exempt: Nicht befreit
+Exempt: Befreit
+Reverse charge: Umkehr der Steuerschuld
+Discount from: Rabatt ab
+Discount until: Rabatt bis

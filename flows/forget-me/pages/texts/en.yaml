@@ -135,9 +135,9 @@ outcome.retainedDue: "still holds data about you. Our ground for keeping it is: 
 outcome.refused: was not erased, since we refused that part of your request.
 outcome.unknown: may have been asked, and we do not know the outcome.
 outcome.notAsked: was not asked to erase anything.
-outcome.error: answered us with an error, and has not confirmed that it erased anything.
+outcome.error: answered us with an error, and may still hold data about you.
 outcome.underWay: has taken the request, and has not said that it is done. It may still erase your data.
-outcome.unconfirmed: has not confirmed that it erased anything.
+outcome.unconfirmed: may still hold data about you.
 outcome.queued: "has accepted the request. It will finish erasing {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
 outcome.queuedEarlier: "accepted the request on {{ task.changed_at | local_date: zone: task.zone }}, and was to finish erasing {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
 outcome.someTime: in its own time
@@ -160,11 +160,21 @@ copy.until: "You can read and download it until {{ copy.copy_until | local_date:
 copy.open: Open my copy
 copy.refused: We have refused your request for a copy
 copy.title: A copy of your data
-copy.lead: What our services gave us about <strong>{{ request.session.data.email }}</strong>. It is kept here until {{ payload.request.copy_until | local_date }}.
+copy.lead: "What our services gave us about <strong>{{ request.session.data.email }}</strong>. It is kept here until {{ payload.request.copy_until | local_date: zone: zone }}."
 copy.download: Download it as JSON
 copy.nothing: Nothing was found under your address.
 copy.leftOut: Our staff have left parts of this out. You can ask us why.
 copy.scope: A service may hold more than its record of you, such as orders, messages and logs. Ask us if you want those too.
+copy.save: Save it as a page
+copy.savedLead: "What the services of {{ config.name }} gave about <strong>{{ request.session.data.email }}</strong>. The copy was completed on {{ payload.request.completed_at | local_date: zone: zone }}."
+copy.shown: We give days and times in the time zone {{ zone }}. Empty fields are only in the JSON download.
+copy.record: Record {{ number }}
+copy.plumbing: Technical fields
+copy.entries: "{{ count }} entries"
+copy.asJson: This part is very long, so all of it is shown as JSON
+copy.smallestUnit: in the currency's smallest unit
+copy.yes: "Yes"
+copy.no: "No"
 
 # How this site uses data
 notice.title: How this site uses your data

@@ -135,9 +135,9 @@ outcome.retainedDue: "aún tiene datos sobre usted. Nuestro motivo para conserva
 outcome.refused: no se suprimió, porque denegamos esa parte de su solicitud.
 outcome.unknown: puede haber recibido la petición, y desconocemos el resultado.
 outcome.notAsked: no recibió de nosotros ninguna petición de supresión.
-outcome.error: nos respondió con un error, y no ha confirmado ninguna supresión.
+outcome.error: nos respondió con un error, y puede que aún tenga datos sobre usted.
 outcome.underWay: ha aceptado la solicitud, y no ha dicho que haya terminado. Todavía puede suprimir sus datos.
-outcome.unconfirmed: no ha confirmado ninguna supresión.
+outcome.unconfirmed: puede que aún tenga datos sobre usted.
 outcome.queued: "ha aceptado la solicitud. Terminará la supresión {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
 outcome.queuedEarlier: "aceptó la solicitud el {{ task.changed_at | local_date: zone: task.zone }}, y debía terminar la supresión {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
 outcome.someTime: a su propio ritmo
@@ -160,11 +160,21 @@ copy.until: "Puede leerla y descargarla hasta el {{ copy.copy_until | local_date
 copy.open: Abrir mi copia
 copy.refused: Hemos denegado su solicitud de copia
 copy.title: Una copia de sus datos
-copy.lead: Lo que nuestros servicios nos dieron sobre <strong>{{ request.session.data.email }}</strong>. Se guarda aquí hasta el {{ payload.request.copy_until | local_date }}.
+copy.lead: "Lo que nuestros servicios nos dieron sobre <strong>{{ request.session.data.email }}</strong>. Se guarda aquí hasta el {{ payload.request.copy_until | local_date: zone: zone }}."
 copy.download: Descargar como JSON
 copy.nothing: No se encontró nada con su dirección.
 copy.leftOut: Nuestro equipo ha omitido algunas partes. Puede preguntarnos por qué.
 copy.scope: Un servicio puede tener más que su ficha, como pedidos, mensajes y registros de actividad. Pídanoslos si también los quiere.
+copy.save: Guardar como página
+copy.savedLead: "Lo que los servicios de {{ config.name }} facilitaron sobre <strong>{{ request.session.data.email }}</strong>. La copia se completó el {{ payload.request.completed_at | local_date: zone: zone }}."
+copy.shown: Indicamos los días y las horas en la zona horaria {{ zone }}. Los campos vacíos solo figuran en la descarga JSON.
+copy.record: Registro {{ number }}
+copy.plumbing: Campos técnicos
+copy.entries: "{{ count }} entradas"
+copy.asJson: Esta parte es muy larga, por lo que se muestra entera en JSON
+copy.smallestUnit: en la unidad más pequeña de la moneda
+copy.yes: Sí
+copy.no: "No"
 
 # How this site uses data
 notice.title: Cómo usa este sitio sus datos
@@ -267,3 +277,54 @@ Its log of sign-ins stays for a time.: Su registro de accesos queda durante un t
 Deals, notes and mail that mention you can stay.: Pueden quedar tratos, notas y correos que mencionen su nombre.
 within 15 days, when its recycle bin is emptied: en un plazo de 15 días, cuando se vacíe su papelera
 within a few days: en unos días
+
+# Labels and values from the providers' `access.fields`
+Name: Nombre
+First name: Nombre de pila
+Last name: Apellidos
+Email address: Correo electrónico
+Phone: Teléfono
+Postal address: Dirección postal
+Billing address: Dirección de facturación
+Shipping address: Dirección de envío
+Recipient: Destinatario
+Recipient's phone: Teléfono del destinatario
+Birthday: Cumpleaños
+Language: Idioma
+Location: Ubicación
+Added: Alta
+Last changed: Último cambio
+Last seen: Última visita
+Last signed in: Último inicio de sesión
+Signed up: Registro
+Confirmed: Confirmación
+IP address: Dirección IP
+IP address at sign-up: Dirección IP al registrarse
+IP address at confirmation: Dirección IP al confirmar
+Source: Origen
+Status: Estado
+Subscribed: Suscripción activa
+Unsubscribed: Baja
+Undeliverable: No se puede entregar
+Not yet confirmed: Aún sin confirmar
+Not subscribed: Sin suscripción
+Archived: Archivado
+Reason for unsubscribing: Motivo de la baja
+Newsletters: Boletines
+Marketing consent: Consentimiento para publicidad
+Mail program: Programa de correo
+Mails opened: Correos abiertos
+Mails clicked: Correos con clic
+Rating from 1 to 5: Valoración de 1 a 5
+Tags: Etiquetas
+Note: Nota
+Orders: Pedidos
+Total spent: Gasto total
+Balance (a minus is credit for you): Saldo (negativo si es a su favor)
+Payment failed or overdue: Pago fallido o vencido
+Tax status: Situación fiscal
+Not exempt: Sin exención
+Exempt: Exención
+Reverse charge: Inversión del sujeto pasivo
+Discount from: Descuento desde
+Discount until: Descuento hasta

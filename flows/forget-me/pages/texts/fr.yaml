@@ -135,9 +135,9 @@ outcome.retainedDue: "détient encore des données sur vous. Notre motif de cons
 outcome.refused: non effacé, car nous avons refusé cette partie de votre demande.
 outcome.unknown: a peut-être été sollicité, et nous en ignorons le résultat.
 outcome.notAsked: n’a reçu aucune demande d’effacement de notre part.
-outcome.error: nous a répondu par une erreur, et n’a confirmé aucun effacement.
+outcome.error: nous a répondu par une erreur, et détient peut-être encore des données sur vous.
 outcome.underWay: a pris la demande en charge, et n’a pas dit avoir terminé. Il peut encore effacer vos données.
-outcome.unconfirmed: n’a confirmé aucun effacement.
+outcome.unconfirmed: détient peut-être encore des données sur vous.
 outcome.queued: "a accepté la demande. Il terminera l’effacement {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
 outcome.queuedEarlier: "a accepté la demande le {{ task.changed_at | local_date: zone: task.zone }}, et devait terminer l’effacement {{ service.erasure.delay | default: 'outcome.someTime' | t }}."
 outcome.someTime: à son propre rythme
@@ -160,11 +160,21 @@ copy.until: "Vous pouvez la lire et la télécharger jusqu’au {{ copy.copy_unt
 copy.open: Ouvrir ma copie
 copy.refused: Nous avons refusé votre demande de copie
 copy.title: Une copie de vos données
-copy.lead: Ce que nos services nous ont transmis sur <strong>{{ request.session.data.email }}</strong>. Nous le gardons ici jusqu’au {{ payload.request.copy_until | local_date }}.
+copy.lead: "Ce que nos services nous ont transmis sur <strong>{{ request.session.data.email }}</strong>. Nous le gardons ici jusqu’au {{ payload.request.copy_until | local_date: zone: zone }}."
 copy.download: Télécharger en JSON
 copy.nothing: Rien n’a été trouvé à votre adresse.
 copy.leftOut: Notre équipe en a omis certaines parties. Vous pouvez nous demander pourquoi.
 copy.scope: Un service peut détenir plus que votre fiche, par exemple des commandes, des messages et des journaux. Demandez-les-nous si vous les souhaitez aussi.
+copy.save: Enregistrer comme page
+copy.savedLead: "Ce que les services de {{ config.name }} ont fourni sur <strong>{{ request.session.data.email }}</strong>. La copie a été achevée le {{ payload.request.completed_at | local_date: zone: zone }}."
+copy.shown: Nous indiquons les jours et les heures dans le fuseau {{ zone }}. Les champs vides ne figurent que dans le fichier JSON.
+copy.record: Fiche {{ number }}
+copy.plumbing: Champs techniques
+copy.entries: "{{ count }} entrées"
+copy.asJson: Cette partie est très longue et s’affiche donc en entier en JSON
+copy.smallestUnit: dans la plus petite unité de la devise
+copy.yes: Oui
+copy.no: Non
 
 # How this site uses data
 notice.title: Comment ce site utilise vos données
@@ -267,3 +277,54 @@ Its log of sign-ins stays for a time.: Son journal des connexions reste un certa
 Deals, notes and mail that mention you can stay.: Les affaires, notes et e-mails qui vous mentionnent peuvent rester.
 within 15 days, when its recycle bin is emptied: sous 15 jours, quand sa corbeille sera vidée
 within a few days: sous quelques jours
+
+# Labels and values from the providers' `access.fields`
+Name: Nom
+First name: Prénom
+Last name: Nom de famille
+Email address: Adresse e-mail
+Phone: Téléphone
+Postal address: Adresse postale
+Billing address: Adresse de facturation
+Shipping address: Adresse de livraison
+Recipient: Destinataire
+Recipient's phone: Téléphone du destinataire
+Birthday: Anniversaire
+Language: Langue
+Location: Localisation
+Added: Création
+Last changed: Dernière modification
+Last seen: Dernière visite
+Last signed in: Dernière connexion
+Signed up: Inscription
+Confirmed: Confirmation
+IP address: Adresse IP
+IP address at sign-up: Adresse IP à l’inscription
+IP address at confirmation: Adresse IP à la confirmation
+Source: Source
+Status: Statut
+Subscribed: Abonnement actif
+Unsubscribed: Désabonnement
+Undeliverable: Adresse injoignable
+Not yet confirmed: Pas encore confirmé
+Not subscribed: Sans abonnement
+Archived: Archivé
+Reason for unsubscribing: Motif du désabonnement
+Newsletters: Newsletters
+Marketing consent: Consentement au marketing
+Mail program: Logiciel de messagerie
+Mails opened: E-mails ouverts
+Mails clicked: E-mails cliqués
+Rating from 1 to 5: Note de 1 à 5
+Tags: Étiquettes
+Note: Remarque
+Orders: Commandes
+Total spent: Total dépensé
+Balance (a minus is credit for you): Solde (négatif s’il est en votre faveur)
+Payment failed or overdue: Paiement échoué ou en retard
+Tax status: Statut fiscal
+Not exempt: Sans exonération
+Exempt: Exonération
+Reverse charge: Autoliquidation
+Discount from: Remise à partir du
+Discount until: Remise jusqu’au
