@@ -93,10 +93,15 @@ flows:
       - when: "!vars.applied"
         fail: { status: 409, reason: The request cannot end in this way now. }
       - forEach:
-          each: ${{ payload.tasks.filter(task, isUnfinished(task)) }}
+          each: ${{ payload.tasks }}
           steps:
-            - enrich: { payload: { by: call-off, status: forget_cancelled, detail: null } }
-            - call: { flow: set-task }
+            - if: isUnfinished(payload)
+              then:
+                - enrich: { payload: { by: call-off, status: forget_cancelled, detail: null } }
+                - call: { flow: set-task }
+              # A check or a review may have fallen due during a hold.
+              else:
+                - { when: payload.look_at != null, call: { flow: wake-task } }
       - db: { delete: copy_parts, where: { erasure: "${{ payload.id }}" } }
       - when: vars.outcome == 'dismissed'
         sql:

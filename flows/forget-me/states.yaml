@@ -1,5 +1,6 @@
 # Every change that a request or a task may undergo. docs/forget-me.md draws this table.
 x-open: &open [unapproved, grace, working, held]
+x-begun: &begun [working, held, completed, refused, cancelled]
 x-unfinished: &unfinished [forget_pending, forget_manual, forget_failed]
 x-watched: &watched [forget_pending, forgotten, retained]
 
@@ -75,9 +76,9 @@ x-task-changes: &task-changes
     from: *unfinished
     to: [forget_cancelled]
     while: [cancelled, refused, dismissed]
-  - { change: look-later, from: *watched, while: [working, held, completed, refused] }
-  - { change: looked, from: [forgotten, retained], while: [working, held, completed, refused] }
-  - { change: wake, from: *watched, while: [working, completed, refused] }
+  - { change: look-later, from: *watched, while: *begun }
+  - { change: looked, from: [forgotten, retained], while: *begun }
+  - { change: wake, from: *watched, while: [working, completed, refused, cancelled] }
 
 functions:
   extendedDue(erasure): addMonths(erasure.requested_at, 3, erasure.zone)

@@ -80,6 +80,7 @@ flows:
           into: vars.task.identifiers
       - let:
           needs: ${{ coalesce(providers[?vars.task.provider].needs, []) }}
+          hasApi: "${{ offers(providers[?vars.task.provider], vars.task.copy_of == null ? 'forget' : 'access') }}"
       - when: vars.needs != [] && vars.needs.all(name, coalesce(vars.task.identifiers[?name], []) == [])
         return: { value: { status: forget_manual, detail: no-identifier } }
       # A hold or a refusal may have come since the task was read.
@@ -89,7 +90,7 @@ flows:
             erasure: ${{ vars.task.erasure }}
             change: ask
             task: { provider: "${{ vars.task.provider }}" }
-            values: { asked_at: "${{ now() }}" }
+            values: { asked_at: "${{ vars.hasApi ? string(now()) : null }}" }
       - filter: { when: payload }
       - if: vars.task.copy_of == null
         then:

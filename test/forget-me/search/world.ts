@@ -178,7 +178,9 @@ export function worldOf(sandbox, chance, judge) {
       }
       await sandbox.advance(11 * DAY);
     }
-    throw new Error('Some request never ended.');
+    const left = await rows(`select state, tasks.status, detail, provider, look_at
+      from erasure_states left join tasks on erasure = id where ${OPEN} or look_at is not null`);
+    throw new Error(`Some work never ended: ${JSON.stringify(left)}`);
   }
 
   return { facts, rows, moves, finish };
