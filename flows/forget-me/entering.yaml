@@ -1,47 +1,61 @@
 x-operator: &operator { type: admin, signIn: /operator/sign-in, returnParam: next, viewers: false }
 
-x-back: &back
-  respond:
-    status: 303
-    headers:
-      location: /operator/erasures/${{ vars.erasure.id }}
+x-form: &form
+  template: pages/operator-request.html
+  language: en
+  data: { now: "${{ timestamp }}" }
 
 flows:
   operator-request-form:
     from:
       http: { method: GET, path: /operator/new-request, auth: *operator }
     steps:
-      - page:
-          { template: pages/operator-request.html, language: en, data: { now: "${{ timestamp }}" } }
+      - page: *form
 
   operator-enter-request:
     description: A request that came by post, by phone or in person.
     from:
       http: { method: POST, path: /operator/new-request, accept: form, auth: *operator }
     steps:
-      - when: "!isEmail(payload.?email) || !(payload.?origin in ['post', 'phone', 'email', 'person'])"
-        fail: { status: 400, reason: "Enter one mail address, and say how the request came." }
-      - call:
-          flow: read-day-received
-          with: { day: "${{ coalesce(payload.day, '') }}" }
-          into: vars.receivedAt
-      - when: "!(payload.?kind in [null, 'erasure', 'access'])"
-        fail: { status: 400, reason: The kinds of request are erasure and access. }
+      - if: has(payload.back)
+        then:
+          - page: *form
+          - return: {}
+      - try:
+          steps:
+            - call:
+                flow: read-day-received
+                with: { day: "${{ coalesce(payload.day, '') }}" }
+                into: vars.receivedAt
+          catch:
+            - let: { receivedAt: null }
+      - let:
+          today: ${{ formatTime(timestamp, '%F', config.portalTimeZone) }}
+          wrong:
+            email: ${{ !isEmail(payload.?email) }}
+            kind: ${{ !(payload.?kind in [null, 'erasure', 'access']) }}
+            origin: ${{ !(payload.?origin in ['post', 'phone', 'email', 'person']) }}
+            day: ${{ vars.receivedAt == null || payload.day.substring(0, 10) > vars.today }}
+      - if: true in values(vars.wrong)
+        then:
+          - page:
+              <<: *form
+              status: 400
+              data: { now: "${{ timestamp }}", wrong: "${{ vars.wrong }}" }
+          - return: {}
+      - if: payload.?confirmed != 'yes'
+        then:
+          - call:
+              flow: preview-entered-request
+              with:
+                email: ${{ payload.email }}
+                kind: ${{ coalesce(payload.kind, 'erasure') }}
+                receivedAt: ${{ vars.receivedAt }}
+          - return: {}
       - call:
           flow: choose-language
           with: { preferences: "${{ payload.?language }}" }
           into: vars.language
-      - if: payload.?confirmed != 'yes'
-        then:
-          - call:
-              flow: preview-erasure
-              with: { email: "${{ payload.email }}", kind: "${{ payload.?kind }}" }
-              into: vars.plan
-          - page:
-              template: pages/operator-request.html
-              language: en
-              data: { plan: "${{ vars.plan }}", due: "${{ addMonths(vars.receivedAt, 1) }}" }
-          - return: {}
       - call:
           flow: open-erasure
           payload:
@@ -52,10 +66,64 @@ flows:
             approved: true
             receivedAt: ${{ vars.receivedAt }}
           into: vars.erasure
-      - *back
+      - respond:
+          status: 303
+          headers:
+            location: /operator/erasures/${{ vars.erasure.id }}
+
+  preview-entered-request:
+    description: Shows what `open-erasure` would do. It adds to the person's open request of that kind, if they have one.
+    params: [email, kind, receivedAt]
+    steps:
+      - call:
+          flow: preview-erasure
+          with: { email: "${{ vars.email }}", kind: "${{ vars.kind }}" }
+          into: vars.plan
+      - call: { flow: identify-person, with: { email: "${{ vars.email }}" }, into: vars.person }
+      - sql:
+          query: |
+            select id from erasures
+            where :kind = 'erasure' and open_for = :person
+              or :kind = 'access' and copy_of = :person and open_for is not null
+          params: { kind: "${{ vars.kind }}", person: "${{ vars.person }}" }
+          one: true
+          into: vars.open
+      - if: vars.open == null
+        then:
+          - let:
+              zone: ${{ config.portalTimeZone }}
+              due: ${{ addMonths(vars.receivedAt, 1, vars.zone) }}
+        else:
+          - call: { flow: find-erasure, payload: "${{ vars.open.id }}", into: vars.open }
+          - call:
+              flow: plan-tasks
+              payload:
+                email: ${{ vars.email }}
+                approved: true
+                kind: ${{ vars.kind }}
+                person: ${{ vars.person }}
+                erasure: { id: "${{ vars.open.id }}" }
+              into: vars.starting
+          - let:
+              zone: ${{ vars.open.zone }}
+              due: ${{ vars.open.due_at }}
+          - when: vars.receivedAt < vars.open.requested_at
+            let:
+              due: "${{ addMonths(vars.receivedAt, vars.open.extended_at == null ? 1 : 3, vars.zone) }}"
+      - page:
+          template: pages/operator-request.html
+          language: en
+          data:
+            plan: ${{ vars.plan }}
+            open: ${{ vars.open }}
+            starting: ${{ vars.?starting }}
+            received: ${{ vars.receivedAt }}
+            due: ${{ vars.due }}
+            zone: ${{ vars.zone }}
+            now: ${{ timestamp }}
 
   read-day-received:
-    description: Checks when a request is said to have come, and returns that as a time.
+    description: Checks when a request is said to have come, and returns that as a time. A day counts from its start in the portal's zone.
     params: [day]
     steps:
       - when: vars.day == null
@@ -70,5 +138,12 @@ flows:
         fail:
           status: 400
           reason: "The day on which the request came is in the future, or before 2000."
+      - choose:
+          first:
+            # A day is found by its noon, because some clocks skip midnight.
+            - when: size(vars.day) == 10
+              value: ${{ startOfDay(timestamp(vars.day + ' 12:00', config.portalTimeZone), config.portalTimeZone) }}
+          default: ${{ timestamp(vars.day) }}
+          into: vars.time
       - return:
-          value: ${{ min([string(timestamp(vars.day)), timestamp]) }}
+          value: ${{ min([vars.time, timestamp]) }}

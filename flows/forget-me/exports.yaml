@@ -1,6 +1,12 @@
 x-operator: &operator { type: admin, signIn: /operator/sign-in, returnParam: next }
 
 flows:
+  forgetme-operator-exports:
+    from:
+      http: { method: GET, path: /operator/exports, auth: *operator }
+    steps:
+      - page: { template: pages/operator-exports.html, language: en }
+
   operator-audit:
     description: Every erasure and what each provider did, with no address.
     from:

@@ -78,8 +78,10 @@ flows:
                 into: payload.check
             - sql:
                 query: |
-                  select erasure, error, changed_at from tasks
-                  where provider = :provider and status = 'forget_failed' order by changed_at
+                  select erasure, error, changed_at, zone
+                  from tasks join erasure_states on id = erasure
+                  where provider = :provider and tasks.status = 'forget_failed' and open_for is not null
+                  order by changed_at
                 params: { provider: "${{ vars.name }}" }
                 into: payload.failed
             - enrich:

@@ -1,13 +1,14 @@
 flows:
   remind-operator:
-    description: Each morning, lists the open erasures that are due within a week, or overdue.
+    description: Each morning, lists every open request that is due within a week, or overdue.
     from:
       schedule: { cron: "${REMINDER_CRON:0 7 * * *}" }
     steps:
       - sql:
           query: |
-            select id, due_at, count(*) over () as total from erasures
-            where open_for is not null and due_at < :soon order by due_at limit 200
+            select id, kind, finding, due_at, overdue_at, zone, count(*) over () as total
+            from erasure_states
+            where open_for is not null and due_at < :soon order by overdue_at, id
           params:
             soon: ${{ addDays(now(), 7) }}
           into: payload

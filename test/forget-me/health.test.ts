@@ -38,7 +38,8 @@ describe.each(databases)('on $name', (backend) => {
 
     world.status = 401;
     expect(await check()).toMatch(/MailerLite Key Failed .*?401/);
-    expect(await mailed('MailerLite')).toContain('Its check failed');
+    expect(await check()).not.toContain('The call was');
+    expect(await mailed('MailerLite')).toMatch(/Its check failed.*401[^.]*\.\n/);
     await check();
     [world.status, world.days] = [200, 15];
     expect(await check()).toContain('Silent');

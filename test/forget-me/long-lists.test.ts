@@ -30,18 +30,14 @@ test('an overdue report is found behind a thousand that are not', async () => {
   ]);
 });
 
-test.each([
-  [200, false],
-  [203, 'And 3 more'],
-])('the reminder of %i erasures says whether it leaves some out', async (count, told) => {
-  const { run, smtp } = await withTasks(count, 'forget_manual', 'no-api');
+test('the reminder lists every one of over a thousand requests', async () => {
+  const { run, smtp } = await withTasks(1001, 'forget_manual', 'no-api');
   await run('remind-operator');
   const { text } = await eventually(() => {
     expect(smtp.mails).toHaveLength(1);
     return smtp.mails[0];
   });
-  expect(text.match(/^- Overdue/gm)).toHaveLength(200);
-  expect(/^And \d+ more/m.exec(text)?.[0] ?? false).toBe(told);
+  expect(new Set(text.match(/operator\/erasures\/\d+/g)).size).toBe(1001);
 });
 
 test('a copy of over a thousand parts is whole', async () => {
