@@ -20,10 +20,14 @@ flows:
           payload: "${{ vars.list.rows.map(row, merge(row, {'address': unsealed(row.sealed_address)})) }}"
       - let:
           addressed: ${{ payload.filter(row, row.address != null).map(row, row.id) }}
+      # The entry is about many requests, so its subject is the day, by which `find-list-views` reads it.
       - when: vars.addressed != []
         call:
           flow: log-action
-          with: { action: listed, erasure: list, details: { requests: "${{ vars.addressed }}" } }
+          with:
+            action: listed
+            erasure: list/${{ formatTime(timestamp, '%F') }}
+            details: { requests: "${{ vars.addressed }}" }
       - page:
           template: pages/operator-list.html
           language: en
@@ -105,6 +109,31 @@ flows:
                 .transformMapEntry(index, pair, {pair[0]: pair[1]}) }}
             skipped: ${{ vars.skipped }}
             stuck: ${{ vars.stuck.notices }}
+
+  find-list-views:
+    description: From a request's id to the audit log's entries for the views of the list that showed its address.
+    steps:
+      # The address is kept only while the request is open, so no other day is read.
+      - sql:
+          query: |
+            select id, coalesce(completed_at, ended_at, :now) as ended,
+              coalesce((select min(logged_at) from erasure_log where erasure = id), requested_at) as opened
+            from erasures where id = :id
+          params: { id: "${{ payload }}", now: "${{ now() }}" }
+          one: true
+          into: vars.erasure
+      - let:
+          days: ${{ div(unixSeconds(vars.erasure.ended) - unixSeconds(vars.erasure.opened), 86400) + 2 }}
+      - forEach:
+          each: ${{ lists.range(max([vars.days, 0])) }}
+          steps:
+            - audit:
+                subject: list/${{ formatTime(addDays(vars.erasure.opened, payload), '%F') }}
+                into: payload
+            - transform:
+                payload: ${{ payload.filter(entry, vars.erasure.id in entry.details.requests) }}
+          into: payload
+      - return: { value: "${{ flatten(payload) }}" }
 
   operator-search:
     description: An address is posted, so that only its hash comes into a URL.

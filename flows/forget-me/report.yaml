@@ -38,8 +38,6 @@ flows:
           columns:
             - Reference
             - Kind
-            - Follows request
-            - Reason for the follow-up
             - How it came
             - Time zone
             - Received on
@@ -56,6 +54,8 @@ flows:
             - Failure
             - Ground for keeping or withholding data
             - Review on
+            - Follows request
+            - Reason for the follow-up
             - Extended on
             - Reason for the extension
             - Reason for the refusal
@@ -77,20 +77,36 @@ flows:
       - let:
           zone: ${{ vars.erasure.zone }}
           ended: ${{ coalesce(vars.erasure.completed_at, vars.erasure.ended_at) }}
-      - db: { select: tasks, where: &own { erasure: "${{ vars.erasure.id }}" }, orderBy: provider, into: vars.tasks }
+      - db:
+          select: tasks
+          where: &own { erasure: "${{ vars.erasure.id }}" }
+          orderBy: provider
+          into: vars.tasks
       - db: { select: erasure_notices, where: *own, orderBy: made_at, into: vars.notices }
       - sql:
           query: select * from erasure_log where erasure = :erasure order by number
           params: *own
           into: vars.log
-      - render: { template: pages/kind.txt, data: { erasure: "${{ vars.erasure }}" }, into: vars.kind }
-      - render: { template: pages/finding.txt, data: { finding: "${{ vars.erasure.finding }}" }, into: vars.finding }
-      - render: { template: pages/origin.txt, data: { origin: "${{ vars.erasure.origin }}" }, into: vars.origin }
+      - render:
+          template: pages/kind.txt
+          data: { erasure: "${{ vars.erasure }}" }
+          into: vars.kind
+      - when: vars.erasure.finding != null
+        render:
+          template: pages/finding.txt
+          data: { finding: "${{ vars.erasure.finding }}" }
+          into: vars.finding
+      - render:
+          template: pages/origin.txt
+          data: { origin: "${{ vars.erasure.origin }}" }
+          into: vars.origin
       - render: { template: pages/report/state.txt, into: vars.state }
       - render: { template: pages/report/mails.txt, into: vars.mails }
-      - render:
+      - when: vars.log.exists(entry, entry.action == 'hold')
+        render:
           template: pages/report/holds.txt
-          data: { log: "${{ vars.log.map(entry, merge(entry, {'note': unsealed(entry.sealed_note)})) }}" }
+          data:
+            log: "${{ vars.log.map(entry, merge(entry, {'note': unsealed(entry.sealed_note)})) }}"
           into: vars.holds
       - choose:
           first:
@@ -103,7 +119,7 @@ flows:
             Reference: ${{ vars.erasure.id }}
             Kind: ${{ vars.kind }}
             Follows request: ${{ vars.erasure.follows }}
-            Reason for the follow-up: ${{ vars.finding }}
+            Reason for the follow-up: ${{ vars.?finding }}
             How it came: ${{ vars.origin }}
             Time zone: ${{ vars.zone }}
             Received on: ${{ reportDay(vars.erasure.requested_at, vars.zone) }}
@@ -114,7 +130,7 @@ flows:
             Extended on: ${{ reportDay(vars.erasure.extended_at, vars.zone) }}
             Reason for the extension: ${{ reportText(reportNotes(vars.log, ['extend'])) }}
             Reason for the refusal: ${{ reportText(reportNotes(vars.log, ['refuse'])) }}
-            Holds: ${{ reportText([vars.holds.trim()]) }}
+            Holds: ${{ reportText([coalesce(vars.holds, '').trim()]) }}
             Services left out: >-
               ${{ fromJson(coalesce(vars.erasure.not_asked, '[]'))
                 .map(name, coalesce(providers[?name].displayName, name)).join(', ') }}

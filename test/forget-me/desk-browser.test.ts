@@ -2,9 +2,10 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { desktop, expectAccessible, launchBrowser, openPage } from '../support/browser.ts';
 import { suiteCleanUp } from '../support/clean-up.ts';
-import { services } from '../support/services.ts';
+import { eventually, services } from '../support/services.ts';
 import { EVERY_STATE, openDesk, seedEveryState } from './desk.ts';
-import { ADMIN_TOKEN } from './support.ts';
+import { ADMIN_TOKEN, teachableEvent } from './support.ts';
+import { signIn as signInToPortal } from './visitor.ts';
 
 const phone = { width: 360, height: 740 };
 
@@ -26,8 +27,8 @@ async function inspect(page, name) {
   }
 }
 
-async function signIn(desk, options) {
-  const { page, problems } = await openPage(browser, options);
+async function signIn(desk) {
+  const { page, problems } = await openPage(browser);
   await page.goto(`${desk.url}/operator`);
   await page.getByLabel('Admin token').fill(ADMIN_TOKEN);
   await page.getByRole('button', { name: 'Sign in' }).click();
@@ -108,19 +109,28 @@ test.runIf(services.chromium)(
   120_000,
 );
 
-test.runIf(services.chromium)('on a phone, a long badge leaves a name on one line', async () => {
-  const { url } = await openDesk();
-  const { page } = await openPage(browser, { viewport: phone });
-  await page.goto(url);
-  await page.locator('main').evaluate((main) => {
-    const badge = '<span class="status">In seiner Personenliste gefunden</span>';
-    main.innerHTML = `<div class="card">
-      <div class="row"><h3 class="name">ActiveCampaign</h3>${badge}</div>
-      <div class="row"><span class="name">ActiveCampaign</span>${badge}</div>
-    </div>`;
-  });
-  const heights = await page
-    .locator('.name')
-    .evaluateAll((names) => names.map((name) => name.offsetHeight));
-  expect(heights.map((height) => height < 30)).toEqual([true, true]);
-});
+test.runIf(services.chromium)(
+  'on a phone, a German badge in the portal leaves a long name on one line',
+  async () => {
+    const desk = await openDesk();
+    const address = 'member@example.com';
+    await desk.webhook('teachable', teachableEvent(address));
+    await desk.shows(address, { teachable: 'created' });
+    await desk.rows("update events set provider = 'activecampaign'");
+    await desk.erase(address);
+    // The page reloads itself while a service is being asked.
+    await eventually(async () =>
+      expect(await desk.rows("select 1 from tasks where status = 'forget_pending'")).toEqual([]),
+    );
+    const [name, value] = (await signInToPortal(desk, address)).cookie.split('=');
+    const { page } = await openPage(browser, { viewport: phone, locale: 'de' });
+    await page.context().addCookies([{ name, value, url: desk.url }]);
+    await page.goto(desk.url);
+    const heights = await page
+      .locator('.row > :first-child', { hasText: 'ActiveCampaign' })
+      .evaluateAll((names) => names.map((each) => each.offsetHeight));
+    expect(heights.map((height) => height < 30)).toEqual([true, true]);
+    await inspect(page, 'portal');
+  },
+  120_000,
+);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { databases } from '../support/engine.ts';
 import { CLIENT, startIssuer, travel } from '../support/issuer.ts';
-import { EVERY_STATE, openDesk, seedEveryState, wordsOf } from './desk.ts';
+import { EVERY_STATE, NOW, openDesk, seedEveryState, wordsOf } from './desk.ts';
 import { OPERATOR } from './support.ts';
 import { visitorOf } from './visitor.ts';
 
@@ -96,6 +96,17 @@ describe.each(databases)('on $name', (backend) => {
     const entries = (await operator.get('/operator/log.csv')).text.match(/.*,listed,.*/g);
     expect(entries).toHaveLength(1);
     expect(entries[0].replaceAll('""', '"')).toContain(JSON.stringify({ requests: shown }));
+  });
+
+  test('the views that showed an address are found again by its request', async () => {
+    const { list, run, clock } = await open();
+    await list('show=held');
+    clock.now = '2026-03-12T00:00:01.000Z';
+    await list('show=open');
+    const views = async (id) => (await run('find-list-views', id))[0].payload.map(({ at }) => at);
+    expect(await views('held')).toEqual([NOW, clock.now]);
+    expect(await views('manual')).toEqual([clock.now]);
+    expect(await views('completed')).toEqual([]);
   });
 
   test('the reminder says what kind each request is, and which are overdue', async () => {
