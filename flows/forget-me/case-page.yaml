@@ -6,7 +6,7 @@ x-case: &case
     refused: ${{ vars.refused }}
     address: ${{ unsealed(payload.sealed_address) }}
     log: ${{ vars.log }}
-    sights: ${{ vars.entries.filter(each, each.?details.decision == null) }}
+    sights: ${{ (vars.entries.filter(each, each.?details.decision == null) + vars.views).sortBy(each, each.number) }}
     hasCopy: ${{ isAccess(payload) && isOpenCase(payload) || hasCopy(payload) }}
     unsent: ${{ payload.notices.filter(each, each.sent_at == null).map(each, unseal(each.sealed_text)) }}
     now: ${{ timestamp }}
@@ -37,6 +37,7 @@ flows:
           flow: log-action
           with: { action: viewed, erasure: "${{ payload.id }}", details: null }
       - audit: { subject: "${{ payload.id }}", into: vars.entries }
+      - call: { flow: find-list-views, payload: "${{ payload.id }}", into: vars.views }
       - let:
           log: >-
             ${{ vars.rows.map(entry, merge(entry, {'note': unsealed(entry.sealed_note),

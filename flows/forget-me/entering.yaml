@@ -73,6 +73,7 @@ flows:
 
   preview-entered-request:
     description: Shows what `open-erasure` would do. It adds to the person's open request of that kind, if they have one.
+    internal: true
     params: [email, kind, receivedAt]
     steps:
       - call:

@@ -44,6 +44,7 @@ flows:
 
   list-requests:
     description: One page of the tab `show`, and the size of every tab, among the requests that match `find`.
+    internal: true
     params: [show, find, page]
     steps:
       - let:
@@ -112,6 +113,7 @@ flows:
 
   find-list-views:
     description: From a request's id to the audit log's entries for the views of the list that showed its address.
+    internal: true
     steps:
       # The address is kept only while the request is open, so no other day is read.
       - sql:

@@ -16,7 +16,7 @@ flows:
       http:
         method: GET
         path: /operator/report.csv
-        auth: { type: admin, signIn: /operator/sign-in, viewers: false }
+        auth: { type: admin, signIn: /operator/sign-in, returnParam: next, viewers: false }
     steps:
       - call:
           flow: log-action
@@ -72,6 +72,7 @@ flows:
 
   report-on-request:
     description: Returns a row for each task of a request, or one row if it has no task.
+    internal: true
     params: [erasure]
     steps:
       - let:
@@ -151,6 +152,7 @@ flows:
 
   report-on-task:
     description: Returns the cells that are about one task.
+    internal: true
     params: [task, erasure, log]
     steps:
       - let:

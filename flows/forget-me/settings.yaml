@@ -1,16 +1,17 @@
 # Forget-me records which services hold a person's data, shows them, and erases it on request.
 #
-#   webhooks.yaml   what providers tell us        sign-in.yaml     into the portal
-#   imports.yaml    who was there before          portal.yaml      the person's pages
-#   records.yaml    one event about one person    operator.yaml    the operator's pages
-#   erasures.yaml   opening and closing a request decisions.yaml   the operator's buttons
-#   tasks.yaml      each provider's part of it    api.yaml         look-ups and erasures
-#   asking.yaml     how a provider is asked       queries.yaml     what is shown
-#   waiting.yaml    tasks that wait for others    mail.yaml        how mail leaves
-#   checks.yaml     what reopens a task           upkeep.yaml      reminders and pruning
-#   cases.yaml      holding, extending, ending    health.yaml      how providers are doing
-#   copies/         requests for a copy           demo.yaml        a start with no accounts
-#   audit.yaml      who did what                  identifiers.yaml  beside the address
+# To follow an erasure, read the first column from the top.
+#
+#   states.yaml    the changes that are allowed     webhooks.yaml   what providers tell us
+#   erasures.yaml  a request from start to end      imports.yaml    who was there before
+#   planning.yaml  which providers it goes to       records.yaml    one event about one person
+#   tasks.yaml     each provider's part of it       portal.yaml     the person's pages
+#   asking.yaml    how a provider is asked          api.yaml        look-ups and erasures
+#   waiting.yaml   reports, jobs and later looks    operator.yaml   the operator's list
+#   checks.yaml    what we learn afterwards         case-page.yaml  the page of one request
+#   cases.yaml     holding, extending, ending       decisions.yaml  the operator's buttons
+#   storing.yaml   how each change is stored        report.yaml     the report for a regulator
+#   copies/        requests for a copy              upkeep.yaml     reviving and pruning
 #
 # A request for a copy goes through the flows and tables of an erasure, with `kind: access`.
 

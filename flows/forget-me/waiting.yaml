@@ -28,8 +28,14 @@ flows:
     steps:
       - name: due
         wait: { event: moved-on, until: "${{ payload.look_at }}" }
-      - name: find
-        sql:
+      # One step, so that each further attempt sees a hold or a change that has come meanwhile.
+      - name: look
+        call: { flow: look-at-task }
+
+  look-at-task:
+    internal: true
+    steps:
+      - sql:
           query: |
             select tasks.* from tasks join erasures on id = erasure
             where erasure = :erasure and provider = :provider and look_at = :at and held_at is null
@@ -40,19 +46,16 @@ flows:
           one: true
           into: vars.task
       - filter: { when: vars.task != null }
-      - name: poll
-        when: vars.task.detail == 'running'
+      - when: vars.task.detail == 'running'
         call: { flow: poll-jobs, with: { task: "${{ vars.task }}" } }
-      - name: give-up
-        when: vars.task.detail == 'awaiting-report'
+      - when: vars.task.detail == 'awaiting-report'
         call:
           flow: move-task
           payload:
             task: ${{ vars.task }}
             by: give-up
             change: { status: forget_manual, detail: no-report }
-      - name: check
-        when: isSettled(vars.task)
+      - when: isSettled(vars.task)
         call: { flow: check-settled-task, with: { task: "${{ vars.task }}" } }
 
   wake-task:

@@ -105,6 +105,37 @@ describe.each(databases)('on $name', (backend) => {
     expect((await app.erasure(id)).status).toBe('refused');
   });
 
+  test('taps that come together open one erasure, and of two decisions one is turned down', async () => {
+    const app = await open();
+    await app.webhook('teachable', teachableEvent(ADDRESS));
+    await app.shows(ADDRESS, { teachable: 'created' });
+    const person = await signIn(app, ADDRESS);
+    await Promise.all(range(4).map(() => person.submit('/forget')));
+    const [{ id }, ...others] = await app.rows('select id from erasures');
+    expect(others).toEqual([]);
+    const replies = await Promise.all(
+      ['done', 'nothing-found', 'returned'].map((action) =>
+        app.operator.submit(`/operator/erasures/${id}/tasks/teachable/${action}`),
+      ),
+    );
+    expect(replies.map(({ status }) => status).sort()).toEqual([303, 409, 409]);
+    expect(await app.rows("select number from erasure_log where provider = 'teachable'")).toHaveLength(1);
+  });
+
+  test('an answer that comes during a hold is recorded, and completes nothing until it is lifted', async () => {
+    const app = await open();
+    const [asked, answer] = [latch(), latch()];
+    app.mailerlite.before = () => asked.open() ?? answer.opened;
+    const id = await app.erase(ADDRESS);
+    await asked.opened;
+    await app.act(id, 'decide/hold', { reason: 'A dispute.' });
+    answer.open();
+    await app.tasks(id, ['queued']);
+    expect((await app.erasure(id)).status).toBe('held');
+    await app.act(id, 'decide/resume');
+    expect((await app.erasure(id)).status).toBe('completed');
+  });
+
   test('a person cancels in the portal, and nobody else can', async () => {
     const app = await open({ ERASURE_GRACE: '1h' });
     const [visitor, other] = [await signIn(app, ADDRESS), await signIn(app, 'other@example.com')];

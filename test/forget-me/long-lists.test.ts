@@ -24,10 +24,12 @@ async function withTasks(count, status, detail) {
 test('an overdue report is found behind a thousand that are not', async () => {
   const { rows, run } = await withTasks(1001, 'forget_pending', 'awaiting-report');
   await rows(`update tasks set changed_at = '${new Date().toISOString()}' where rowid <= 1000`);
-  await run('give-up-on-reports');
-  expect(await rows("select detail from tasks where status = 'forget_manual'")).toEqual([
-    { detail: 'no-report' },
-  ]);
+  await run('revive-tasks');
+  await eventually(async () =>
+    expect(await rows("select detail from tasks where status = 'forget_manual'")).toEqual([
+      { detail: 'no-report' },
+    ]),
+  );
 });
 
 test('the reminder lists every one of over a thousand requests', async () => {

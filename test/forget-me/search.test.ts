@@ -26,7 +26,7 @@ afterAll(() => {
 });
 
 // Each of the single seeds leads to a rare order of events that the first twenty do not reach.
-test.each(seedsOr('1-20,26,29,171'))('the record holds and the mail is true, seed %i', async (seed) => {
+test.each(seedsOr('1-20,26,29,171,231'))('the record holds and the mail is true, seed %i', async (seed) => {
   const chance = chanceOf(seed);
   const variant = seed % variants.length;
   const start = Date.parse('2026-01-01T00:00:00Z') + chance.between(0, 365 * 24) * 3_600_000;

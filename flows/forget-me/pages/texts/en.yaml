@@ -5,7 +5,7 @@ signOut: Sign out
 contact: "Contact: {{ contact }}"
 complain: You can complain to {{ config.complaintAuthority | t }}, and you can seek a remedy in court.
 zone: Days and times are in the time zone {{ zone }}.
-late: It was due by {{ due }}, and we are sorry that it is late. We will mail you the outcome.
+late: Our answer was due on {{ due }}, and we are sorry that it is late. We will mail you the outcome.
 problem.missing: This page does not exist
 problem.ours: Something went wrong
 problem.other: That did not work
