@@ -113,8 +113,10 @@ flows:
   backdate-request:
     description: The first request sets the deadline, whichever is entered first. The Record keeps the old day.
     internal: true
-    params: [erasure, received]
     steps:
+      - let: { erasure: "${{ payload.erasure }}", received: "${{ payload.receivedAt }}" }
+      - when: vars.received >= startOfDay(vars.erasure.requested_at, vars.erasure.zone)
+        return: {}
       - call:
           flow: apply-change
           with:

@@ -86,7 +86,8 @@ flows:
           with: { action: viewed, erasure: "${{ vars.erasure.id }}", details: null }
       - *count-entries
       - when: vars.action == 'release'
-        call: { flow: list-left-out, with: { erasure: "${{ vars.erasure.id }}" }, into: vars.leftOut }
+        call:
+          { flow: list-left-out, with: { erasure: "${{ vars.erasure.id }}" }, into: vars.leftOut }
       - if: vars.problems == []
         then:
           - page: *confirmation

@@ -11,47 +11,36 @@ flows:
       and when it was received. Returns the id of the person's open request of that kind.
       Asking again adds what has become necessary since.
     steps:
-      - let:
-          asked: "${{ merge(payload, {'receivedAt': coalesce(payload.receivedAt, timestamp)}) }}"
       - call: { flow: identify-person, with: { email: "${{ payload.email }}" }, into: vars.holder }
-      - let: { person: "${{ vars.holder }}" }
-      - when: isAccess(vars.asked)
-        storedHash: { of: "${{ ['copy', min(emailSpellings(payload.email))] }}", into: vars.person }
+      - enrich:
+          payload:
+            holder: ${{ vars.holder }}
+            person: ${{ vars.holder }}
+            receivedAt: ${{ coalesce(payload.receivedAt, timestamp) }}
+      - when: isAccess(payload)
+        storedHash:
+          { of: "${{ ['copy', min(emailSpellings(payload.email))] }}", into: payload.person }
       - transaction:
-          lock: ${{ vars.person }}
+          lock: ${{ payload.person }}
           steps:
-            # A second tap on a button must not repeat a request that the first has just completed.
-            - sql:
-                query: |
-                  select id from erasures
-                  where person = :person and origin = :origin and completed_at > :justNow
-                    and origin in ('portal', 'post', 'phone', 'email', 'person')
-                    and substr(requested_at, 1, 10) <= :received and (copy_of is null or copy_until is not null)
-                    and not exists (select 1 from events
-                      where person = :holder and precedence < 4 and status <> 'deleted' and received_at > completed_at)
-                params:
-                  person: ${{ vars.person }}
-                  holder: ${{ vars.holder }}
-                  origin: ${{ payload.origin }}
-                  received: ${{ vars.asked.receivedAt }}
-                  justNow: ${{ now() - duration('1m') }}
-                one: true
-                into: vars.same
+            - call: { flow: find-first-tap, into: vars.same }
             - when: vars.same != null
               return: { value: "${{ vars.same }}" }
             - call:
                 flow: add-request
                 payload:
                   id: ${{ id }}
-                  person: ${{ vars.person }}
+                  person: ${{ payload.person }}
                   address: ${{ seal(normalizeEmail(payload.email)) }}
                   origin: ${{ payload.origin }}
-                  receivedAt: ${{ vars.asked.receivedAt }}
+                  receivedAt: ${{ payload.receivedAt }}
                   unapproved: "${{ payload.?signed == false ? 'unsigned' : 'signed' }}"
                   copyOf: "${{ isAccess(payload) ? vars.holder : null }}"
                   language: ${{ payload.?language }}
-                into: vars.erasure
-            - let: { id: "${{ vars.erasure.id }}" }
+                into: payload.erasure
+            - let:
+                asked: ${{ payload }}
+                id: ${{ payload.erasure.id }}
             - when: coalesce(payload.identifiers, {}) != {}
               call:
                 flow: add-identifiers
@@ -63,23 +52,12 @@ flows:
                 with:
                   erasure: ${{ vars.id }}
                   entry: { action: requested, provider: "${{ payload.origin }}" }
-            - when: vars.asked.receivedAt < startOfDay(vars.erasure.requested_at, vars.erasure.zone)
-              call:
-                flow: backdate-request
-                with: { erasure: "${{ vars.erasure }}", received: "${{ vars.asked.receivedAt }}" }
-            - when: vars.asked.approved && vars.erasure.unapproved != null
+            - call: { flow: backdate-request, payload: "${{ vars.asked }}" }
+            - when: vars.asked.approved && vars.asked.erasure.unapproved != null
               call: { flow: accept-erasure, with: { erasure: "${{ vars.id }}" } }
             - call:
                 flow: plan-tasks
-                payload:
-                  email: ${{ vars.asked.email }}
-                  origin: ${{ vars.asked.origin }}
-                  approved: ${{ vars.asked.approved }}
-                  kind: ${{ vars.asked.?kind }}
-                  holder: ${{ vars.holder }}
-                  identifiers: ${{ vars.?identifiers }}
-                  person: ${{ vars.person }}
-                  erasure: { id: "${{ vars.id }}" }
+                payload: "${{ merge(vars.asked, {'identifiers': vars.?identifiers}) }}"
                 into: vars.tasks
             - forEach:
                 each: ${{ vars.tasks }}

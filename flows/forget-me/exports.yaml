@@ -40,7 +40,11 @@ flows:
     description: Every action and every sight of an address, with its actor.
     from:
       http:
-        { method: GET, path: /operator/log.csv, auth: { type: admin, signIn: /operator/sign-in, returnParam: next } }
+        {
+          method: GET,
+          path: /operator/log.csv,
+          auth: { type: admin, signIn: /operator/sign-in, returnParam: next },
+        }
     steps:
       - call:
           flow: log-action

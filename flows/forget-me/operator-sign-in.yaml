@@ -50,7 +50,8 @@ flows:
           action: signed-in
           actor: "${{ payload.name }}"
           details: { role: "${{ payload.role }}" }
-      - respond: { status: 303, headers: { location: "${{ coalesce(payload.kept, '/operator') }}" } }
+      - respond:
+          { status: 303, headers: { location: "${{ coalesce(payload.kept, '/operator') }}" } }
 
   operator-sign-out:
     from:

@@ -122,3 +122,26 @@ flows:
           into: vars.rows
       - return:
           value: "${{ vars.rows.transformMapEntry(index, row, {row.provider: row.found_at}) }}"
+
+  find-first-tap:
+    description: >
+      From a request that someone has entered, to the id of the same one if that was completed in
+      the last minute and nothing has been heard since. A second tap must not repeat it.
+    internal: true
+    steps:
+      - sql:
+          query: |
+            select id from erasures
+            where person = :person and origin = :origin and completed_at > :justNow
+              and origin in ('portal', 'post', 'phone', 'email', 'person')
+              and substr(requested_at, 1, 10) <= :received and (copy_of is null or copy_until is not null)
+              and not exists (select 1 from events
+                where person = :holder and precedence < 4 and status <> 'deleted' and received_at > completed_at)
+          params:
+            person: ${{ payload.person }}
+            holder: ${{ payload.holder }}
+            origin: ${{ payload.origin }}
+            received: ${{ payload.receivedAt }}
+            justNow: ${{ now() - duration('1m') }}
+          one: true
+          into: payload

@@ -26,7 +26,10 @@ x-refuse: &refuse
   path: /operator/erasures/${{ erasure }}/decide/refuse
   form: { reason: A court order. }
 x-forbidden: &forbidden
-  - { method: POST, reply: { status: 403, body: { message: The key may not erase one@example.com } } }
+  - {
+      method: POST,
+      reply: { status: 403, body: { message: The key may not erase one@example.com } },
+    }
 x-unknown: &unknown [{ reply: { status: 404 } }]
 x-ask-for-link: &ask-for-link
   request: { path: /sign-in, form: { email: one@example.com } }
@@ -35,7 +38,7 @@ x-use-link: &use-link { request: { method: POST, path: "${{ link }}" } }
 x-home: &home { path: / }
 x-confirm: &confirm
   request: { path: /forget }
-  save: { csrf: "${{ reply.text.split('name=\"csrf\" value=\"')[1].split('\"')[0] }}" }
+  save: { csrf: '${{ reply.text.split(''name="csrf" value="'')[1].split(''"'')[0] }}' }
 
 tests:
   - name: days are counted in the zone, and a request is overdue only after its due day
@@ -147,7 +150,8 @@ tests:
       - <<: *erase
         request: { path: /api/access-requests, headers: *api, body: { email: one@example.com } }
       - *hold
-      - request: &release { <<: *operator, path: "/operator/erasures/${{ erasure }}/decide/release" }
+      - request:
+          &release { <<: *operator, path: "/operator/erasures/${{ erasure }}/decide/release" }
         expect: { reply: { status: 409 }, mail: [] }
       - request: *resume
       # The form was shown before the hold.
@@ -213,7 +217,8 @@ tests:
     steps:
       - webhook:
           provider: kit
-          body: { type: subscriber.created, data: { subscriber: { email_address: one@example.com } } }
+          body:
+            { type: subscriber.created, data: { subscriber: { email_address: one@example.com } } }
       - seed:
           events:
             - person: ${{ keyedHash('one@example.com') }}
@@ -228,7 +233,8 @@ tests:
       - *use-link
       - request: *home
         expect:
-          reply: { text: { $contains: [Deleted there, gave us a record of you on 31 January 2026] } }
+          reply:
+            { text: { $contains: [Deleted there, gave us a record of you on 31 January 2026] } }
       - request: { path: /forget }
         expect:
           reply: { text: { $matches: "<ul>\\s*<li>MailerLite</li>\\s*</ul>" } }
@@ -248,7 +254,11 @@ tests:
         expect:
           rows:
             erasure_states:
-              [{ status: completed }, { status: cancelled, origin: follow-up }, { status: completed }]
+              [
+                { status: completed },
+                { status: cancelled, origin: follow-up },
+                { status: completed },
+              ]
 
   - name: an unsent receipt does not ask the operator to use an address that is gone
     settings: { SMTP_URL: null }

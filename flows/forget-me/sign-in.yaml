@@ -113,7 +113,8 @@ flows:
           into: vars.links
       - if: vars.links == []
         then:
-          - page: { template: pages/link-spent.html, status: 410, data: { next: "${{ vars.next }}" } }
+          - page:
+              { template: pages/link-spent.html, status: 410, data: { next: "${{ vars.next }}" } }
           - return: {}
       - signIn:
           session: portal

@@ -1,11 +1,11 @@
-# Every change that a request or a task may undergo. docs/forget-me.md draws this table.
+# Every change that a request or a task may undergo. docs/states.md draws this table.
+# A request that is accepted or begun during a hold stays `held`.
 x-open: &open [unapproved, grace, working, held]
 x-begun: &begun [working, held, completed, refused, cancelled]
 x-unfinished: &unfinished [forget_pending, forget_manual, forget_failed]
 x-watched: &watched [forget_pending, forgotten, retained]
 
-x-request-changes: &request-changes
-  # The operator's word on a request that a provider passed on. `accept` follows it.
+x-request-changes: &request-changes # The operator's word on a request that a provider passed on. `accept` follows it.
   approve:
     from: [unapproved, working]
     if: >-

@@ -119,7 +119,9 @@ describe.each(databases)('on $name', (backend) => {
       ),
     );
     expect(replies.map(({ status }) => status).sort()).toEqual([303, 409, 409]);
-    expect(await app.rows("select number from erasure_log where provider = 'teachable'")).toHaveLength(1);
+    expect(
+      await app.rows("select number from erasure_log where provider = 'teachable'"),
+    ).toHaveLength(1);
   });
 
   test('an answer that comes during a hold is recorded, and completes nothing until it is lifted', async () => {

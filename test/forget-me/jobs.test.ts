@@ -25,10 +25,12 @@ describe.each(databases)('on $name', (backend) => {
     const stands = (id, detail) =>
       eventually(async () => expect((await app.erasure(id)).providers).toMatchObject([{ detail }]));
     async function poll(days, status) {
-      const before = calls.length;
+      // The daily check of the key is a call too.
+      const polls = () => calls.filter(({ url }) => url === '/regulations/r1').length;
+      const before = polls();
       Object.assign(world, { days, status });
       await endWaits(app);
-      expect(calls.slice(before).map(({ method }) => method)).toEqual(['GET']);
+      expect(polls()).toBe(before + 1);
     }
     const started = () =>
       calls

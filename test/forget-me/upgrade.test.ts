@@ -68,7 +68,9 @@ describe.each(databases)('on $name', (backend) => {
       { environment: old.environment, now: () => Date.now() + days * DAY },
     );
     await eventually(async () =>
-      expect(await app.rows("select id from engine_instances where status = 'waiting'")).toHaveLength(5),
+      expect(
+        await app.rows("select id from engine_instances where status = 'waiting'"),
+      ).toHaveLength(5),
     );
     expect(vendor.calls).toHaveLength(4);
 

@@ -41,7 +41,9 @@ export function judgeOf({ services }, zone, count) {
   }
 
   function checkTask(old, task, state) {
-    for (const day of ['asked_at', 'verified_at'].filter((each) => old[each] && ENDED.includes(state)))
+    for (const day of ['asked_at', 'verified_at'].filter(
+      (each) => old[each] && ENDED.includes(state),
+    ))
       check(old[day] === task[day], `${day} of ${keyOf(task)} has changed.`);
     const isLateAnswer = old.status === 'forget_cancelled' && task.status === 'forgotten';
     if (isLateAnswer) count('answers after a refusal');
@@ -61,7 +63,8 @@ export function judgeOf({ services }, zone, count) {
       for (const row of requests) {
         const old = before.requests.get(row.id);
         if (old) checkRequest(old, row, log.slice(before.log.length), facts.held);
-        if (old?.state !== row.state) count(`${row.follows ? 'follow-ups' : 'requests'} ${row.state}`);
+        if (old?.state !== row.state)
+          count(`${row.follows ? 'follow-ups' : 'requests'} ${row.state}`);
         if (ENDED.includes(row.state)) {
           facts.held.delete(row.id);
           check(row.sealed_address === null, `The ended request ${row.id} has an address.`);
@@ -111,7 +114,9 @@ export function judgeOf({ services }, zone, count) {
       checkPromises(text);
       if (!text.includes('We are erasing your data')) return;
       count('pages that say we are erasing');
-      const asked = facts.calls.filter((call) => call.operation === 'forget' && call.email === email);
+      const asked = facts.calls.filter(
+        (call) => call.operation === 'forget' && call.email === email,
+      );
       const open = await rows("select id from erasure_states where state = 'working'");
       check(
         asked.some(({ request }) => open.some(({ id }) => id === request)),

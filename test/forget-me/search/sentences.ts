@@ -17,7 +17,10 @@ const RULES = [
   ],
   [/^was not asked/, ({ answers }) => answers.length === 0],
   [/^answered us with an error/, ({ last }) => ERRORS.includes(last)],
-  [/^has taken the request/, ({ answers }) => answers.some((a) => ['later', 'running'].includes(a))],
+  [
+    /^has taken the request/,
+    ({ answers }) => answers.some((a) => ['later', 'running'].includes(a)),
+  ],
   [/^may have been asked/, ({ answers, last }) => answers.length > 0 && last !== '403'],
   [/^may still hold data/, ({ answers }) => answers.length > 0],
   [/^still had a record/, ({ checks }) => checks.includes('present')],

@@ -72,7 +72,8 @@ export function worldOf(sandbox, chance, judge) {
   /** The officer mostly picks a request that is open, and sometimes has an old page. */
   async function someRequest() {
     const open = await rows(`select id from erasure_states where ${OPEN}`);
-    const all = open.length > 0 && chance.happens(0.85) ? open : await rows('select id from erasures');
+    const all =
+      open.length > 0 && chance.happens(0.85) ? open : await rows('select id from erasures');
     return chance.pick(all)?.id;
   }
 

@@ -3,8 +3,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { compile, folderOf } from '../../support/engine.ts';
 import { chanceOf, seedsOr } from '../../support/chance.ts';
+import { compile, folderOf } from '../../support/engine.ts';
 import { generateFlow } from './search/generate.ts';
 import { violationIn } from './search/judge.ts';
 import { reportOf } from './search/report.ts';
