@@ -217,6 +217,10 @@ tests:
             erasures:
               - { completed_at: 2026-01-31T12:00:00.000Z, sealed_address: null }
               - { due_at: 2032-02-01T00:00:00.000Z, sealed_address: { $not: null } }
+      - request: *progress
+        save: { followUp: "${{ reply.body.followUps[0].id }}" }
+      - request: { <<: *operator, method: GET, path: "/operator/erasures/${{ followUp }}" }
+        expect: { reply: { text: { $contains: "came up for review: <q>Tax law." } } }
       # The request is proof for as long as its follow-up is.
       - { tick: prune-rows, expect: { rows: { erasures: { $size: 2 } } } }
       - request: { <<: *operator, path: "/operator/erasures/${{ erasure }}/tasks/mailerlite/done" }

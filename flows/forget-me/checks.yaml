@@ -172,7 +172,10 @@ flows:
           flow: log-decision
           with:
             erasure: ${{ vars.erasure }}
-            entry: { action: "${{ vars.because }}", provider: "${{ vars.task.provider }}" }
+            entry:
+              action: ${{ vars.because }}
+              provider: ${{ vars.task.provider }}
+              note: ${{ unsealed(vars.task.?sealed_ground) }}
       - call:
           flow: tell-operator
           payload: { erasure: "${{ vars.erasure }}", tasks: "${{ [vars.waiting] }}" }

@@ -164,7 +164,8 @@ flows:
               'awaiting-report', 'running', 'no-report'] }}
       - choose:
           first:
-            - { when: vars.askedAt != null || vars.answered, value: "Yes" }
+            - { when: vars.answered || vars.task.answer_status != null, value: "Yes" }
+            - { when: vars.askedAt != null, value: Tried }
             - { when: vars.task.asked_at != null, value: Not recorded }
           default: "No"
           into: vars.asked

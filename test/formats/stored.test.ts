@@ -5,7 +5,14 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { unsealText } from '../../engine/formats/sealed-text.ts';
 import { decodeMessage } from '../../engine/queues/contract/envelope.ts';
 import { openPack } from '../../engine/queues/packs/format.ts';
-import { apiOf, bearer, mailerLiteEvent, startForgetMe, startWorld } from '../forget-me/support.ts';
+import {
+  apiOf,
+  bearer,
+  endWaits,
+  mailerLiteEvent,
+  startForgetMe,
+  startWorld,
+} from '../forget-me/support.ts';
 import { command } from '../support/command.ts';
 import { SECRET, start } from '../support/engine.ts';
 import { service } from '../support/service.ts';
@@ -152,4 +159,25 @@ test('format 4: a failed undo and a checkpoint in a catch are replayed with thei
     }),
   );
   expect(app.printed).not.toContain('shipped');
+});
+
+test('format 5: waits go on, a follow-up leads to another, and a nested field stays left out', async () => {
+  const clock = { now: Date.parse('2027-01-03T00:00:00Z') };
+  const app = await startForgetMe({ environment: restore('format-5.sql'), now: () => clock.now });
+  const [copy] = await app.rows('select id from erasures where copy_of is not null');
+  const { body } = await app.get(`/api/access-requests/${copy.id}/data`, bearer);
+  expect(body.providers.mailerlite[0].fields).toEqual({ city: 'Cork' });
+
+  const [{ follows }] = await app.rows('select follows from erasures where follows is not null');
+  const { completedAt } = await app.erasure(follows);
+  clock.now = Date.parse('2027-03-02T00:00:00Z');
+  await endWaits(app);
+  await eventually(() => expect(app.mailerlite.forgotten).toEqual(['leaving@example.com']));
+  const erasure = await app.erasure(follows);
+  expect(erasure.completedAt).toBe(completedAt);
+  expect(erasure.followUps.map(({ finding }) => finding).sort()).toEqual([
+    'late-evidence',
+    'review-due',
+    'still-there',
+  ]);
 });

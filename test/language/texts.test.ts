@@ -41,3 +41,16 @@ test.each([
 ])('a mistake in %o is reported', async (files, problem) => {
   expect(await diagnose(project(files))).toMatchObject([problem]);
 });
+
+test('a day is that of UTC, or of a zone that a checked setting names', async () => {
+  const files = project({
+    'flows/zone.yaml': 'config: { zone: { value: "${ZONE}", type: zone } }',
+    'flows/pages/a.html':
+      "{% assign at = '2026-02-28T23:30:00Z' %}{{ at | local_date }}, {{ at | local_date: 'short', zone: config.zone }}",
+  });
+  const app = await start(files, { environment: { ZONE: 'Europe/Berlin' } });
+  expect((await app.get('/')).text).toBe('28 February 2026, 1 Mar 2026');
+  expect(await diagnose(files, { ZONE: 'Europe/Berlim' })).toMatchObject([
+    { message: expect.stringContaining('zone') },
+  ]);
+});
