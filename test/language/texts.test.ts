@@ -51,6 +51,6 @@ test('a day is that of UTC, or of a zone that a checked setting names', async ()
   const app = await start(files, { environment: { ZONE: 'Europe/Berlin' } });
   expect((await app.get('/')).text).toBe('28 February 2026, 1 Mar 2026');
   expect(await diagnose(files, { ZONE: 'Europe/Berlim' })).toMatchObject([
-    { message: expect.stringContaining('zone') },
+    { message: expect.stringContaining('such as Europe/Berlin') },
   ]);
 });

@@ -75,6 +75,23 @@ describe.each(databases)('transaction on $name', (backend) => {
     expect(await stored(first.rows)).toEqual(upTo(20));
   });
 
+  test("an item of a loop takes its own message's lock again, and no batch is run twice for that", async () => {
+    const { main, logs, rows } = await open(
+      project(`- let: { key: "\${{ payload }}" }
+- transaction:
+    lock: \${{ vars.key }}
+    steps:
+      - log: { message: Begun. }
+      - forEach:
+          each: ["\${{ payload }}"]
+          steps: [{ transaction: { lock: "\${{ vars.key }}", steps: [${insert}] } }]`),
+      { backend },
+    );
+    await Promise.all(upTo(8).map((n) => main(n)));
+    expect(await stored(rows)).toEqual(upTo(8));
+    expect(logs.filter(({ message }) => message === 'Begun.')).toHaveLength(8);
+  });
+
   test('a reply from a run that was rolled back is not sent', async () => {
     const { post } = await open(
       project(

@@ -17,18 +17,27 @@ interface Entry {
   timedOut?: boolean;
 }
 
-/** Who has each lock, in a transaction that several messages share. */
-const holders = new WeakMap<Transaction, Map<bigint, Exchange>>();
+/** The messages that share a transaction, and who has each lock. */
+const batches = new WeakMap<
+  Transaction,
+  { readonly entries: readonly Entry[]; readonly held: Map<bigint, Exchange> }
+>();
+
+/** An item of a `forEach` has an id of its own, so ids only tell apart the parts of one delivery. */
+function isSameMessage(one: Exchange, other: Exchange, entries: readonly Entry[]): boolean {
+  if (one.delivery !== other.delivery) return false;
+  if (one.id === other.id) return true;
+  return entries.filter(({ exchange }) => exchange.delivery === one.delivery).length === 1;
+}
 
 /** The database sees a batch as one holder, so a clash within the batch must be failed here. */
 function noteHolder(transaction: Transaction, { lock, exchange }: Entry): void {
-  const held = holders.get(transaction);
-  if (!held || lock === undefined) return;
-  const { id, delivery } = held.get(lock) ?? exchange;
-  if (id !== exchange.id || delivery !== exchange.delivery) {
+  const batch = batches.get(transaction);
+  if (!batch || lock === undefined) return;
+  if (!isSameMessage(batch.held.get(lock) ?? exchange, exchange, batch.entries)) {
     throw new Failure('database', 'Another message has the lock.', { kind: 'transient' });
   }
-  held.set(lock, exchange);
+  batch.held.set(lock, exchange);
 }
 
 /** A lock is held until the transaction ends. SQLite has one writer at a time, so it needs none. */
@@ -54,7 +63,7 @@ async function runTogether(entries: readonly Entry[], body: Handler, database: D
   const failures = new Map<Entry, Failure>();
   try {
     return await database.transaction(async (transaction) => {
-      if (entries.length > 1) holders.set(transaction, new Map());
+      if (entries.length > 1) batches.set(transaction, { entries, held: new Map() });
       await takeLocks(transaction, entries);
       await Promise.all(
         entries.map(async (entry) => {
