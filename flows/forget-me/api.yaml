@@ -108,7 +108,7 @@ flows:
       - call: { flow: describe-erasure, with: { erasure: "${{ request.params.id }}" } }
       - *must-exist
       - forEach:
-          each: ${{ payload.latest }}
+          each: ${{ latestTasks(payload) }}
           as: vars.task
           steps:
             - transform:
@@ -142,7 +142,7 @@ flows:
             notAsked: ${{ payload.notAsked }}
             follows: ${{ payload.follows }}
             followUps: >-
-              ${{ payload.followUps.map(task, {'id': task.erasure, 'provider': task.provider, 'finding': task.finding,
+              ${{ coalesce(payload.followUps, []).map(task, {'id': task.erasure, 'provider': task.provider, 'finding': task.finding,
                 'openedAt': task.requested_at, 'dueAt': task.due_at, 'endedAt': coalesce(task.completed_at, task.ended_at)}) }}
             notices: "${{ payload.notices.map(each, {'kind': each.kind, 'sentAt': each.sent_at}) }}"
 

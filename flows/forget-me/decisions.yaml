@@ -31,8 +31,7 @@ x-count-entries: &count-entries
     into: vars.record
 
 functions:
-  latestAt(erasure, provider): erasure.latest.filter(task, task.provider == provider)[?0]
-  isWorkable(erasure): erasure.grace_until == null && erasure.held_at == null
+  latestAt(erasure, provider): latestTasks(erasure).filter(task, task.provider == provider)[?0]
   actionsOn(erasure): >
     ['approve', 'retry', 'nothing-found'] + (isAccess(erasure) ? ['withhold'] : ['done', 'retain', 'returned'])
   isSentence(text): hasText(text) && size(replace(text, '\r\n', '\n')) <= 2000
@@ -120,7 +119,8 @@ flows:
                 - validate:
                     schema: { required: [review], properties: { review: { format: date } } }
                 - let:
-                    review: ${{ startOfDay(timestamp(payload.review + 'T12:00', vars.task.zone), vars.task.zone) }}
+                    zone: ${{ coalesce(vars.task.zone, vars.erasure.zone) }}
+                    review: ${{ startOfDay(timestamp(payload.review + 'T12:00', vars.zone), vars.zone) }}
               catch:
                 - let: { review: null }
           - let:

@@ -6,6 +6,9 @@ channels:
     sealed: true
     concurrency: 8
 
+functions:
+  isWorkable(erasure): erasure.grace_until == null && erasure.held_at == null
+
 flows:
   end-grace-periods:
     deprecated: The durable flow `wait-out-grace` waits for the end of each grace period.

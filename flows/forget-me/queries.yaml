@@ -1,6 +1,8 @@
 # What the API and the pages read.
 functions:
   taskAt(erasure, provider): erasure.tasks.filter(task, task.provider == provider)[?0]
+  # An override of `describe-erasure` may know nothing of follow-ups.
+  latestTasks(erasure): coalesce(erasure.latest, erasure.tasks)
   isOverdue(erasure): erasure.state in ['unapproved', 'grace', 'working', 'held'] && erasure.overdue_at <= now()
   hasPassed(time): time != null && time <= now()
   # A task with what its sentences need.

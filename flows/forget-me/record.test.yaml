@@ -212,6 +212,21 @@ tests:
       - advance: 2m
       - { <<: *tap, expect: { rows: { erasures: { $size: 2 } } } }
 
+  - name: a page that reloads itself has its history open, so a reload closes nothing
+    standIns: [{ reply: { status: 503 } }]
+    steps:
+      - webhook:
+          { provider: mailerlite, body: { event: subscriber.created, email: one@example.com } }
+      - *erase
+      - *ask-for-link
+      - *use-link
+      - request: *home
+        expect: { reply: { headers: { refresh: "3" }, text: { $contains: <details open> } } }
+      - advance: 2m
+      - request: *home
+        expect:
+          reply: { headers: { refresh: { $present: false } }, text: { $contains: <details> } }
+
   - name: a service that gave a record for a copy is shown, and one that deleted the person is not listed
     settings: { KIT_ENABLED: "true" }
     steps:

@@ -194,12 +194,15 @@ test('a form that is not one of ours changes nothing', async () => {
   form.ticked.add('stripe/0 phone');
   await form.save();
   const post = async (fields) => (await app.operator.submit(`${app.path}/copy`, fields)).status;
+  const { text } = await app.operator.get(`${app.path}/copy`);
+  const [, version] = /name="version" value="([^"]+)"/.exec(text);
   expect([
+    await post({ version, out: 'no such field' }),
     await post({}),
     await post({ version: 'old' }),
     await post({ version: 'old', 'out[a]': 'b' }),
     await post({ version: 'old', afterwards: 'https://elsewhere.example' }),
     (await app.upload('stripe/replacement', 'a.csv', 'a')).status,
-  ]).toEqual([400, 409, 400, 400, 404]);
+  ]).toEqual([409, 400, 409, 400, 400, 404]);
   expect(await app.changes()).toHaveLength(1);
 });

@@ -99,7 +99,7 @@ describe.each(databases)('on $name', (backend) => {
         Outcome: 'Refused',
         'On time': 'Yes',
         Service: 'MailerLite',
-        'Service was asked': 'Yes',
+        'Service was asked': 'Tried',
         'First asked on': '2026-03-02',
         'Outcome at the service': 'Data kept',
         'Outcome since': '2026-03-05',

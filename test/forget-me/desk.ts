@@ -69,6 +69,7 @@ export const failed = {
   status: 'forget_failed',
   asked_at: NOW,
   error: `It answered 403. The call was DELETE /subscribers/\${{ payload }} at api.example.com.`,
+  answer_status: 403,
   sealed_answer: 'The raw answer',
 };
 

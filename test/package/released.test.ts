@@ -1,12 +1,14 @@
 // `release-1.tar.gz` is `git archive 90e3112 flows providers examples`, and `release-2.tar.gz` is
 // `git archive 2575c9b flows providers examples templates`. Neither is ever made again.
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, cpSync, readdirSync } from 'node:fs';
+import { appendFileSync, cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { apiOf, bearer, startWorld } from '../forget-me/support.ts';
+import { signIn, visitorOf } from '../forget-me/visitor.ts';
 import { suiteCleanUp } from '../support/clean-up.ts';
 import { command } from '../support/command.ts';
-import { compile } from '../support/engine.ts';
+import { compile, start } from '../support/engine.ts';
 import { repository } from '../support/repository.ts';
 import { scratchFolder } from '../support/services.ts';
 
@@ -56,6 +58,7 @@ test.each([1, 2])(
       const links = [...flows.values()].flatMap((flow) => flow.links);
       return [
         ...project.components.map(({ kind, name }) => `${kind} ${name}`),
+        ...project.functions.flat().map(({ name }) => `function ${name}`),
         ...links.flatMap(({ kind, method, path }) =>
           kind === 'serves' ? `${method} ${path}` : [],
         ),
@@ -76,4 +79,32 @@ test('a project that was written for the released forget-me works on this one', 
   cpSync(join(released, SCHEMA), join(project, SCHEMA));
   appendFileSync(join(project, 'providers/mailerlite.yaml'), '  override: true\n');
   expect(await passed(project)).toBe(1);
+});
+
+test('a project with the pages of release 2, and its way to describe an erasure, still works', async () => {
+  const queries = readFileSync(join(releases[2], 'flows/forget-me/queries.yaml'), 'utf8');
+  const describe = queries.slice(queries.indexOf('  describe-erasure:'));
+  const folder = scratchFolder({
+    'flows/own.yaml': `extends: forget-me\nflows:\n${describe.replace('\n', '\n    override: true\n')}`,
+  });
+  cpSync(join(releases[2], PAGES), join(folder, PAGES), { recursive: true });
+  const { settings, smtp } = await startWorld();
+  const app = { ...(await start({ folder }, { environment: settings })), smtp };
+  const [api, email] = [apiOf(app), 'member@example.com'];
+  await app.post('/api/imports/teachable', `Email\n${email}`, {
+    ...bearer,
+    'content-type': 'text/csv',
+  });
+  const id = await api.erase(email);
+  const operator = visitorOf(app, { authorization: `Bearer ${settings.ADMIN_TOKEN}` });
+  const path = `/operator/erasures/${id}`;
+  for (const page of ['/operator', path, `${path}/confirm/retain?provider=teachable`])
+    expect((await operator.get(page)).text).toContain(email);
+  await operator.submit(`${path}/tasks/teachable/retain`, {
+    ground: 'Tax law.',
+    review: '2099-01-01',
+  });
+  expect((await smtp.take(email, /is complete/)).text).toContain('review this on 1 January 2099');
+  await api.reaches(id, 'completed');
+  expect((await (await signIn(app, email)).get('/')).text).toContain('is complete');
 });

@@ -93,7 +93,8 @@ flows:
                 changed: ${{ vars.review.rows.filter(row, (row.id in vars.ticks) != row.ticked) }}
                 # A second tap on the button sends an older version, but would change nothing.
                 repeated: ${{ vars.changed == [] && payload.?partsVersion == vars.review.partsVersion }}
-                stale: ${{ payload.version != vars.review.version && !vars.repeated }}
+                lost: ${{ size(vars.ticks) - size(vars.review.rows.filter(row, row.id in vars.ticks)) }}
+                stale: ${{ vars.lost > 0 || payload.version != vars.review.version && !vars.repeated }}
             - when: "!vars.stale"
               forEach:
                 each: ${{ distinct(vars.changed.map(row, row.part)) }}
@@ -119,7 +120,7 @@ flows:
               data:
                 <<: *review
                 unsaved: ${{ vars.ticks }}
-                lost: ${{ size(vars.ticks) - size(vars.review.rows.filter(row, row.id in vars.ticks)) }}
+                lost: ${{ vars.lost }}
           - return: {}
       - choose:
           first:
