@@ -3,7 +3,7 @@ x-case: &case
   language: en
   data:
     erasure: ${{ payload }}
-    refused: ${{ vars.refused }}
+    turnedDown: ${{ vars.turnedDown }}
     address: ${{ unsealed(payload.sealed_address) }}
     log: ${{ vars.log }}
     sights: ${{ (vars.entries.filter(each, each.?details.decision == null) + vars.views).sortBy(each, each.number) }}
@@ -19,12 +19,12 @@ flows:
         path: /operator/erasures/:id
         auth: { type: admin, signIn: /operator/sign-in, returnParam: next }
     steps:
-      - call: { flow: show-case, with: { erasure: "${{ request.params.id }}", refused: null } }
+      - call: { flow: show-case, with: { erasure: "${{ request.params.id }}", turnedDown: null } }
 
   show-case:
-    description: Shows a request. If an action was `refused`, the page says so, and who came first.
+    description: Shows a request. If an action was turned down, the page says so, and who came first.
     internal: true
-    params: [erasure, refused]
+    params: [erasure, turnedDown]
     steps:
       - call: { flow: describe-erasure, with: { erasure: "${{ vars.erasure }}" } }
       - when: payload == null
@@ -52,23 +52,23 @@ flows:
             - when: request.?session.data.role != 'viewer'
               enrich: { payload: { answer: "${{ unsealed(payload.sealed_answer) }}" } }
           into: payload.tasks
-      - if: vars.refused == null
+      - if: vars.turnedDown == null
         then:
           - page: *case
           - return: {}
       - let:
           last: >-
             ${{ vars.log.filter(entry, !(entry.action in ['completed', 'requested'])
-              && entry.provider in [null, vars.refused.provider]).last() }}
-          refused: "${{ merge(vars.refused, {'after': vars.last}) }}"
+              && entry.provider in [null, vars.turnedDown.provider]).last() }}
+          turnedDown: "${{ merge(vars.turnedDown, {'after': vars.last}) }}"
       # A second tap asks for what the same officer has just done.
       - if: >
-          request.method == 'POST' && vars.refused.?typed == null && vars.?last.actor == actorOf(request)
-            && [vars.last.action, vars.last.note] == [vars.refused.action, vars.refused.note]
+          request.method == 'POST' && vars.turnedDown.?typed == null && vars.?last.actor == actorOf(request)
+            && [vars.last.action, vars.last.note] == [vars.turnedDown.action, vars.turnedDown.note]
         then:
           - respond: { status: 303, headers: { location: "/operator/erasures/${{ payload.id }}" } }
         else:
-          - when: vars.refused.?typed == null
+          - when: vars.turnedDown.?typed == null
             page: { <<: *case, status: 409 }
-          - when: vars.refused.?typed != null
+          - when: vars.turnedDown.?typed != null
             page: { <<: *case, status: 400 }

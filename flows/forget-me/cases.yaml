@@ -87,7 +87,7 @@ flows:
             - { when: vars.outcome == 'refused', value: refuse }
             - { when: vars.outcome == 'dismissed', value: dismiss }
             - { when: payload.grace_until != null, value: cancel }
-          default: overtake
+          default: supersede
           into: vars.action
       - *apply
       - when: "!vars.applied"
@@ -125,7 +125,7 @@ flows:
             task: null
             values:
               requested_at: ${{ vars.received }}
-              due_at: "${{ addMonths(vars.received, vars.erasure.extended_at == null ? 1 : 3, vars.erasure.zone) }}"
+              due_at: ${{ backdatedDue(vars.erasure, vars.received) }}
       - call:
           flow: log-decision
           with:

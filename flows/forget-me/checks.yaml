@@ -164,7 +164,7 @@ flows:
             provider: ${{ vars.task.provider }}
             status: forget_manual
             detail: ${{ vars.because }}
-            by: question
+            by: reopen
       - call: { flow: set-task, payload: "${{ vars.waiting }}" }
       - when: payload == false
         return: {}

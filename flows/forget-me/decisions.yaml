@@ -23,7 +23,9 @@ x-confirmation: &confirmation
     extended: ${{ extendedDue(vars.erasure) }}
     tomorrow: ${{ endOfDay(now(), vars.erasure.zone) }}
 
+# A copy is released only as the officer saw it, and each change of it adds an entry to the Record.
 x-count-entries: &count-entries
+  when: vars.action == 'release'
   sql:
     query: select count(*) as entries from erasure_log where erasure = :erasure
     params: { erasure: "${{ vars.erasure.id }}" }
@@ -34,7 +36,7 @@ functions:
   latestAt(erasure, provider): latestTasks(erasure).filter(task, task.provider == provider)[?0]
   actionsOn(erasure): >
     ['approve', 'retry', 'nothing-found'] + (isAccess(erasure) ? ['withhold'] : ['done', 'retain', 'returned'])
-  isSentence(text): hasText(text) && size(replace(text, '\r\n', '\n')) <= 2000
+  isValidNote(text): hasText(text) && size(replace(text, '\r\n', '\n')) <= 2000
 
 flows:
   operator-confirm:
@@ -65,7 +67,7 @@ flows:
               flow: show-case
               with:
                 erasure: ${{ coalesce(vars.task.erasure, vars.erasure.id) }}
-                refused:
+                turnedDown:
                   action: ${{ vars.action }}
                   provider: ${{ vars.?task.provider }}
                   note: ${{ vars.note }}
@@ -119,13 +121,12 @@ flows:
                 - validate:
                     schema: { required: [review], properties: { review: { format: date } } }
                 - let:
-                    zone: ${{ coalesce(vars.task.zone, vars.erasure.zone) }}
-                    review: ${{ startOfDay(timestamp(payload.review + 'T12:00', vars.zone), vars.zone) }}
+                    review: ${{ startOfDate(payload.review, coalesce(vars.task.zone, vars.erasure.zone)) }}
               catch:
                 - let: { review: null }
           - let:
               problems: >-
-                ${{ (isSentence(vars.note) ? [] : ['ground'])
+                ${{ (isValidNote(vars.note) ? [] : ['ground'])
                   + (vars.review == null || hasPassed(vars.review) ? ['review'] : []) }}
           - if: vars.problems != []
             then:
@@ -229,7 +230,7 @@ flows:
       - let:
           task: null
           note: "${{ hasText(payload.reason) ? payload.reason.trim() : null }}"
-          problems: "${{ vars.action in ['hold', 'extend', 'refuse'] && !isSentence(vars.note) ? ['reason'] : [] }}"
+          problems: "${{ vars.action in ['hold', 'extend', 'refuse'] && !isValidNote(vars.note) ? ['reason'] : [] }}"
       - if: vars.problems != []
         then:
           - call: *ask-again
@@ -238,7 +239,6 @@ flows:
           lock: ${{ vars.erasure.person }}
           steps:
             - *count-entries
-            # A copy is released only as the officer saw it, and each change of it is in the Record.
             - when: vars.action != 'release' || payload.?seen in [null, string(vars.record.entries)]
               call:
                 flow: decide-erasure

@@ -110,7 +110,7 @@ flows:
               due: ${{ vars.open.due_at }}
           - when: vars.receivedAt < vars.open.requested_at
             let:
-              due: "${{ addMonths(vars.receivedAt, vars.open.extended_at == null ? 1 : 3, vars.zone) }}"
+              due: ${{ backdatedDue(vars.open, vars.receivedAt) }}
       - page:
           template: pages/operator-request.html
           language: en
@@ -141,9 +141,8 @@ flows:
           reason: "The day on which the request came is in the future, or before 2000."
       - choose:
           first:
-            # A day is found by its noon, because some clocks skip midnight.
             - when: size(vars.day) == 10
-              value: ${{ startOfDay(timestamp(vars.day + ' 12:00', config.portalTimeZone), config.portalTimeZone) }}
+              value: ${{ startOfDate(vars.day, config.portalTimeZone) }}
           default: ${{ timestamp(vars.day) }}
           into: vars.time
       - return:

@@ -39,12 +39,7 @@ flows:
   operator-log:
     description: Every action and every sight of an address, with its actor.
     from:
-      http:
-        {
-          method: GET,
-          path: /operator/log.csv,
-          auth: { type: admin, signIn: /operator/sign-in, returnParam: next },
-        }
+      http: { method: GET, path: /operator/log.csv, auth: *operator }
     steps:
       - call:
           flow: log-action

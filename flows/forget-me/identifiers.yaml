@@ -100,7 +100,7 @@ flows:
               flow: show-case
               with:
                 erasure: ${{ vars.erasure.id }}
-                refused:
+                turnedDown:
                   action: identified
                   provider: ${{ vars.task.provider }}
                   note: null

@@ -66,13 +66,13 @@ flows:
       - call: { flow: find-copied, with: { person: "${{ vars.person }}" }, into: vars.copied }
       # A service that gave a record for a copy holds data, whatever its webhooks have said.
       - let:
-          unheard: >-
+          withoutEvents: >-
             ${{ keys(vars.copied).filter(name, !vars.subscriptions.exists(held, held.provider == name))
-              .map(name, {'provider': name, 'status': 'deleted', 'detail': null, 'history': []}) }}
+              .map(name, {'provider': name, 'status': null, 'history': []}) }}
       - forEach:
-          each: ${{ (vars.subscriptions + vars.unheard).sortBy(held, held.provider) }}
+          each: ${{ (vars.subscriptions + vars.withoutEvents).sortBy(held, held.provider) }}
           steps:
-            - when: payload.provider in vars.copied && payload.status in ['deleted', 'forgotten']
+            - when: payload.provider in vars.copied && payload.status in [null, 'deleted', 'forgotten']
               enrich:
                 payload:
                   status: updated

@@ -3,13 +3,11 @@ functions:
   taskAt(erasure, provider): erasure.tasks.filter(task, task.provider == provider)[?0]
   # An override of `describe-erasure` may know nothing of follow-ups.
   latestTasks(erasure): coalesce(erasure.latest, erasure.tasks)
-  isOverdue(erasure): erasure.state in ['unapproved', 'grace', 'working', 'held'] && erasure.overdue_at <= now()
-  hasPassed(time): time != null && time <= now()
-  # A task with what its sentences need.
+  # Adds what outcome.txt needs to choose between past and future tense.
   describeTask(task, zone): >
     merge(task, {'ground': unsealed(task.sealed_ground), 'zone': zone,
       'isDue': hasPassed(coalesce(task.review_at, task.look_at)),
-      'isNew': task.changed_at >= startOfDay(now(), zone)})
+      'isFromToday': task.changed_at >= startOfDay(now(), zone)})
 
 flows:
   find-subscriptions:
@@ -76,7 +74,8 @@ flows:
           into: payload.notices
       - sql:
           query: |
-            select tasks.*, finding, state, zone, requested_at, due_at, overdue_at, completed_at, ended_at
+            select tasks.*, finding, state, open_for, zone,
+              requested_at, due_at, overdue_at, completed_at, ended_at
             from erasure_states join tasks on erasure = id
             where follows = :erasure order by requested_at, completed_at is null
           params: { erasure: "${{ payload.id }}" }
@@ -102,7 +101,7 @@ flows:
             isOverdue: ${{ isOverdue(payload) }}
             notAsked: "${{ isOpenCase(payload) ? vars.leftOut : fromJson(coalesce(payload.not_asked, '[]')) }}"
             may: >-
-              ${{ merge(without(vars.allowed, ['accept', 'begin', 'backdate', 'complete', 'overtake', 'wipe-copy']),
+              ${{ merge(without(vars.allowed, ['accept', 'begin', 'backdate', 'complete', 'supersede', 'wipe-copy']),
                 {'told': payload.notices.exists(notice, notice.sent_at == null)}) }}
 
   find-copied:

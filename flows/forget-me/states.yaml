@@ -5,7 +5,9 @@ x-begun: &begun [working, held, completed, refused, cancelled]
 x-unfinished: &unfinished [forget_pending, forget_manual, forget_failed]
 x-watched: &watched [forget_pending, forgotten, retained]
 
-x-request-changes: &request-changes # The operator's word on a request that a provider passed on. `accept` follows it.
+# `from` and `to` are states of the request, `if` is a further condition, and `set` names columns.
+# `approve`, `close` and `release` only allow an operator's action, which then accepts or completes it.
+x-request-changes: &request-changes
   approve:
     from: [unapproved, working]
     if: >-
@@ -28,7 +30,6 @@ x-request-changes: &request-changes # The operator's word on a request that a pr
     if: ${{ payload.extended_at == null && payload.follows == null && extendedDue(payload) > now() }}
     set: { extended_at: "${{ now() }}", due_at: "${{ extendedDue(payload) }}" }
   backdate: { from: *open }
-  # The operator's word on a request with no task, and on a copy. `complete` follows them.
   close: { from: [working], if: "${{ payload.tasks == [] }}" }
   release:
     from: [working]
@@ -44,11 +45,11 @@ x-request-changes: &request-changes # The operator's word on a request that a pr
     from: [unapproved, working, held]
     to: [dismissed]
     if: ${{ payload.unapproved != null || payload.tasks.map(task, task.detail) == ['no-address'] }}
-  # A completed erasure ends the person's request for a copy, and follow-ups that it has done anew.
-  overtake: { from: *open, to: [cancelled] }
+  # A completed erasure ends the person's request for a copy, and their follow-ups at its providers.
+  supersede: { from: *open, to: [cancelled] }
   wipe-copy: { from: [completed], set: { copy_until: null } }
 
-# `while` lists the states of the request. A change with no `to` leaves the status and its time.
+# `while` lists the states of the request. A change with no `to` keeps the task's status.
 x-task-changes: &task-changes
   - change: plan
     from: [none, forget_manual, forget_cancelled, forgotten, retained]
@@ -71,7 +72,7 @@ x-task-changes: &task-changes
     from: [forget_manual, forget_failed]
     to: [forget_pending, forgotten, retained, collected]
     while: [working]
-  - { change: question, from: [none, forgotten, retained], to: [forget_manual], while: *open }
+  - { change: reopen, from: [none, forgotten, retained], to: [forget_manual], while: *open }
   - change: call-off
     from: *unfinished
     to: [forget_cancelled]
@@ -81,13 +82,11 @@ x-task-changes: &task-changes
   - { change: wake, from: *watched, while: [working, completed, refused, cancelled] }
 
 functions:
-  extendedDue(erasure): addMonths(erasure.requested_at, 3, erasure.zone)
-  endOfDay(time, zone): startOfDay(startOfDay(time, zone) + duration('36h'), zone)
   allows(rule, erasure): erasure.state in rule.from && rule.?if != false
 
 flows:
   list-allowed:
-    description: From a request with its tasks, to whether each change of it is allowed now.
+    description: Takes a request with its tasks, and returns for each change whether it is allowed now.
     internal: true
     steps:
       - let: { rules: *request-changes }
@@ -96,7 +95,7 @@ flows:
   apply-change:
     description: >
       Changes a request, or its `task` if one is given, and returns whether the table allowed that.
-      Whatever `task` says of its status and times must still be so.
+      If `task` has a status, a detail or times, the stored task must still have the same.
     internal: true
     params: [erasure, change, task, values]
     steps:

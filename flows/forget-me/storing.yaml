@@ -1,7 +1,7 @@
-# The statements behind states.yaml, and the work that each sets going.
+# Stores the changes that states.yaml has allowed, and starts the work that follows from each.
 flows:
   add-request:
-    description: Opens a request and returns it. If one is open already, that takes the address.
+    description: Opens a request and returns it. If one is open already, it updates that one's address instead.
     internal: true
     steps:
       - let:
@@ -38,7 +38,7 @@ flows:
       - call: { flow: find-erasure, payload: "${{ payload.id }}" }
 
   store-request:
-    description: Takes the request as it was. One that ends loses its address.
+    description: Takes a request as it was, and stores it as `next`. A request that ends loses its address.
     internal: true
     params: [next, to]
     steps:
@@ -69,7 +69,7 @@ flows:
         signal: { flow: wait-out-grace, key: "${{ payload.id }}", event: moved-on }
 
   store-task:
-    description: Takes the task's request.
+    description: Takes a request, stores the new `values` of its task `old`, and queues the task or starts its wait.
     internal: true
     params: [old, change, values]
     steps:

@@ -10,13 +10,14 @@ functions:
   reportUrl(task): "publicUrl() + '/reports/' + seal({'report': [task.erasure, task.provider]})"
   waitKey(task): "[task.erasure, task.provider, task.look_at].join(' ')"
   nextPoll(): string(now() + duration(config.jobPoll))
-  daysOn(task, days, usual): string(addDays(task.changed_at, int(coalesce(days, usual))))
+  daysAfterChange(task, days, usual): string(addDays(task.changed_at, int(coalesce(days, usual))))
+  # The `look_at` of a task that has just got its status, or null if it has nothing to wait for.
   firstLook(task, provider, address): >
     task.status == 'retained' ? task.?reviewAt
     : task.?detail == 'running' ? nextPoll()
-    : task.?detail == 'awaiting-report' ? daysOn(task, provider.?reportsWithinDays, 7)
+    : task.?detail == 'awaiting-report' ? daysAfterChange(task, provider.?reportsWithinDays, 7)
     : task.?detail == 'queued' && offers(provider, 'verify') && address != null
-      ? daysOn(task, provider.?erasure.verifyAfterDays, 31)
+      ? daysAfterChange(task, provider.?erasure.verifyAfterDays, 31)
     : null
 
 flows:
@@ -33,6 +34,7 @@ flows:
         call: { flow: look-at-task }
 
   look-at-task:
+    description: Does what is due for a task, unless it has changed or its request is on hold.
     internal: true
     steps:
       - sql:
@@ -142,7 +144,7 @@ flows:
               value: { status: forget_failed, error: It says that its job failed. }
             - when: "!('running' in vars.outcomes)"
               value: { status: forget_manual, detail: unconfirmed }
-            - when: daysOn(vars.task, providers[?vars.task.provider].reportsWithinDays, 90) < now()
+            - when: daysAfterChange(vars.task, providers[?vars.task.provider].reportsWithinDays, 90) < now()
               value: { status: forget_manual, detail: no-report }
           default: null
           into: vars.change

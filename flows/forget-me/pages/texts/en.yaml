@@ -210,6 +210,7 @@ mail.extendedText: "We have extended the time for your request of {{ asked }} by
 mail.reason: "The reason is: {{ reason }}"
 mail.refused: We have refused your erasure request
 mail.refusedText: "{{ config.name }} will not carry out your request of {{ asked }}."
+# Only a project's copy of an earlier refused.txt uses this one.
 mail.begun: "Work had already begun at these services:"
 mail.standing: "This is how things stand at each service:"
 mail.finding: A service may still hold your data
