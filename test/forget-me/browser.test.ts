@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { desktop, expectAccessible, launchBrowser, openPage, phone } from '../support/browser.ts';
+import { inspect, launchBrowser, openPage } from '../support/browser.ts';
 import { suiteCleanUp } from '../support/clean-up.ts';
 import { latch } from '../support/service.ts';
 import { services } from '../support/services.ts';
@@ -22,18 +21,6 @@ let browser;
 beforeAll(async () => {
   if (services.chromium) browser = await launchBrowser(cleanUp);
 });
-
-/** Set SCREENSHOTS to a folder to keep a picture of every page. */
-async function inspect(page, name) {
-  for (const [width, viewport] of Object.entries({ phone, desktop })) {
-    await page.setViewportSize(viewport);
-    await page.emulateMedia({ colorScheme: width === 'phone' ? 'dark' : 'light' });
-    await expectAccessible(page);
-    const folder = process.env.SCREENSHOTS;
-    if (folder)
-      await page.screenshot({ path: join(folder, `${name}-${width}.png`), fullPage: true });
-  }
-}
 
 const press = (page, name) => page.locator('main').locator('button, a', { hasText: name }).click();
 

@@ -1,31 +1,16 @@
-import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { desktop, expectAccessible, launchBrowser, openPage } from '../support/browser.ts';
+import { inspect, launchBrowser, openPage, phone } from '../support/browser.ts';
 import { suiteCleanUp } from '../support/clean-up.ts';
 import { eventually, services } from '../support/services.ts';
 import { EVERY_STATE, openDesk, seedEveryState } from './desk.ts';
 import { ADMIN_TOKEN, teachableEvent } from './support.ts';
 import { signIn as signInToPortal } from './visitor.ts';
 
-const phone = { width: 360, height: 740 };
-
 const cleanUp = suiteCleanUp();
 let browser;
 beforeAll(async () => {
   if (services.chromium) browser = await launchBrowser(cleanUp);
 });
-
-/** Set SCREENSHOTS to a folder to keep a picture of every page. */
-async function inspect(page, name) {
-  for (const [width, viewport] of Object.entries({ phone, desktop })) {
-    await page.setViewportSize(viewport);
-    await page.emulateMedia({ colorScheme: width === 'phone' ? 'dark' : 'light' });
-    await expectAccessible(page);
-    const folder = process.env.SCREENSHOTS;
-    if (folder)
-      await page.screenshot({ path: join(folder, `desk-${name}-${width}.png`), fullPage: true });
-  }
-}
 
 async function signIn(desk) {
   const { page, problems } = await openPage(browser);
@@ -48,13 +33,13 @@ test.runIf(services.chromium)(
     });
     const { page, problems, go, press } = await signIn(desk);
     await page.getByRole('link', { name: 'All 16' }).click();
-    await inspect(page, 'list');
+    await inspect(page, 'desk-list');
     expect((await page.locator('table').boundingBox()).width).toBeGreaterThan(1100);
     await go('Providers');
     await press('Check now');
-    await inspect(page, 'providers');
+    await inspect(page, 'desk-providers');
     await go('Exports');
-    await inspect(page, 'exports');
+    await inspect(page, 'desk-exports');
     await page.goto(desk.url);
     expect((await page.locator('main').boundingBox()).width).toBeLessThan(720);
     expect(problems).toEqual([]);
@@ -76,14 +61,14 @@ test.runIf(services.chromium)(
     await page.getByLabel('The day it came').fill('2026-03-11');
     await press('Continue');
     await page.getByRole('alert').waitFor();
-    await inspect(page, 'mistake');
+    await inspect(page, 'desk-mistake');
     expect(await typed()).toEqual(['member', 'erasure', 'fr', 'person', '2026-03-11']);
 
     await page.getByLabel('email address').fill("o'member@example.com");
     await page.getByLabel('The day it came').fill('2026-03-02');
     await press('Continue');
     await page.getByText('Erase this person?').waitFor();
-    await inspect(page, 'preview');
+    await inspect(page, 'desk-preview');
     await press('No, go back');
     await page.getByLabel('email address').waitFor();
     expect(await typed()).toEqual([
@@ -103,7 +88,7 @@ test.runIf(services.chromium)(
     await page.getByLabel('The day it came').fill('2026-01-20');
     await press('Continue');
     await page.getByText('This joins').waitFor();
-    await inspect(page, 'joining');
+    await inspect(page, 'desk-joining');
     expect(problems).toEqual([]);
   },
   120_000,
@@ -130,7 +115,7 @@ test.runIf(services.chromium)(
       .locator('.row > :first-child', { hasText: 'ActiveCampaign' })
       .evaluateAll((names) => names.map((each) => each.offsetHeight));
     expect(heights.map((height) => height < 30)).toEqual([true, true]);
-    await inspect(page, 'portal');
+    await inspect(page, 'desk-portal');
   },
   120_000,
 );

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { expect, onTestFinished } from 'vitest';
 import { services } from './services.ts';
@@ -10,7 +11,7 @@ const axeSource = readFileSync(
 );
 
 export const desktop = { width: 1280, height: 800 };
-export const phone = { width: 375, height: 740 };
+export const phone = { width: 360, height: 740 };
 
 /** Headless Chromium, which makes no call of its own. Guard its suites with `services.chromium`. */
 export async function launchBrowser(cleanUp = onTestFinished) {
@@ -64,4 +65,16 @@ export async function expectAccessible(page) {
   expect(found).toEqual([]);
   const overflow = 'document.documentElement.scrollWidth - document.documentElement.clientWidth';
   expect(await page.evaluate(overflow), 'pixels of sideways scrolling').toBe(0);
+}
+
+/** Checks a page on a phone and on a desktop. Set SCREENSHOTS to a folder to keep the pictures. */
+export async function inspect(page, name) {
+  for (const [width, viewport] of Object.entries({ phone, desktop })) {
+    await page.setViewportSize(viewport);
+    await page.emulateMedia({ colorScheme: width === 'phone' ? 'dark' : 'light' });
+    await expectAccessible(page);
+    const folder = process.env.SCREENSHOTS;
+    if (folder)
+      await page.screenshot({ path: join(folder, `${name}-${width}.png`), fullPage: true });
+  }
 }
