@@ -23,11 +23,6 @@ flows:
           concurrency: 8
           steps:
             - inspect: { provider: "${{ vars.name }}", check: true, into: vars.health }
-            - db:
-                select: provider_checks
-                where: { provider: "${{ vars.name }}" }
-                one: true
-                into: vars.last
             - choose:
                 first:
                   - when: vars.health.connections.exists(each, each.status == 'failed')
@@ -36,15 +31,22 @@ flows:
                     value: ${{ vars.health.connections[0] }}
                 default: { status: untried, detail: It has no connection. }
                 into: vars.key
-            - let:
-                since: ${{ coalesce(vars.last.watched_since, timestamp) }}
-                found:
-                  key: ${{ vars.key.status == 'failed' }}
-                  silent: ${{ isSilent(vars.health.webhooks, vars.since) }}
-                  refused: ${{ isRefused(vars.health.webhooks) }}
-                troubles: ${{ keys(vars.found).filter(each, vars.found[each]) }}
             - transaction:
+                # The morning's check can meet an operator's, and only one of them may mail.
+                lock: check of ${{ vars.name }}
                 steps:
+                  - db:
+                      select: provider_checks
+                      where: { provider: "${{ vars.name }}" }
+                      one: true
+                      into: vars.last
+                  - let:
+                      since: ${{ coalesce(vars.last.watched_since, timestamp) }}
+                      found:
+                        key: ${{ vars.key.status == 'failed' }}
+                        silent: ${{ isSilent(vars.health.webhooks, vars.since) }}
+                        refused: ${{ isRefused(vars.health.webhooks) }}
+                      troubles: ${{ keys(vars.found).filter(each, vars.found[each]) }}
                   - db:
                       upsert: provider_checks
                       key: provider

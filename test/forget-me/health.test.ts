@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { databases } from '../support/engine.ts';
-import { service } from '../support/service.ts';
+import { latch, service } from '../support/service.ts';
 import { eventually } from '../support/services.ts';
 import { ADMIN_TOKEN, mailerLiteEvent, OPERATOR, startForgetMe } from './support.ts';
 import { visitorOf } from './visitor.ts';
@@ -49,5 +49,24 @@ describe.each(databases)('on $name', (backend) => {
     expect(await check()).toMatch(/Stripe .*? Signed Silent Wrong signature/);
     expect(await mailed('Stripe')).toContain('wrong signature');
     expect(app.smtp.mails).toEqual([]);
+  });
+
+  test('checks that run at the same time mail a trouble once', async () => {
+    const CHECKS = 6;
+    const allAsked = latch();
+    const { url, calls } = await service(async () => {
+      if (calls.length === CHECKS) allAsked.open();
+      await allAsked.opened;
+      return { status: 401 };
+    });
+    const app = await startForgetMe({ backend, environment: { MAILERLITE_BASE_URL: url } });
+
+    await Promise.all(Array.from({ length: CHECKS }, () => app.run('check-providers')));
+
+    const unsent = "select queue from engine_queue_messages where queue = 'forgetme-mail'";
+    await eventually(async () => expect(await app.rows(unsent)).toEqual([]));
+    expect(app.smtp.mails.map(({ subject }) => subject)).toEqual([
+      'MailerLite needs your attention',
+    ]);
   });
 });

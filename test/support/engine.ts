@@ -63,6 +63,17 @@ export async function diagnose(project, environment = {}) {
 }
 
 /**
+ * Forget-me's schedules would tick at any point of a test that moves the clock, or that runs on
+ * the hour. So they are not started, and a test that needs one runs its flow.
+ */
+function sourcesToStart({ flows }) {
+  if (!flows.has('watch-providers')) return undefined;
+  return [...flows.values()]
+    .filter(({ source }) => source && source.type !== 'schedule')
+    .map(({ name }) => name);
+}
+
+/**
  * Runs a project in this process until the test ends. Give the `folder` and `environment` of one
  * engine to another to start it on the same data. Further options go to `startEngine`.
  */
@@ -90,7 +101,8 @@ export async function start(project, options = {}) {
   const loaded = loadProject(folder, { environment, dotenv: false, only: options.only });
   const isShipped = folder === repository && !options.only;
   const graph = await (isShipped ? sharedGraph(loaded, cleanUp) : compileProject(loaded));
-  const engine = await startEngine(graph, { log, print: (text) => printed.push(text), ...options });
+  const print = (text) => printed.push(text);
+  const engine = await startEngine(graph, { log, print, only: sourcesToStart(graph), ...options });
   cleanUp(async () => void (await engine.stop()));
 
   return {
