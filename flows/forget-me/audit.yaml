@@ -17,6 +17,23 @@ flows:
           subject: ${{ vars.erasure }}
           details: ${{ vars.details }}
 
+  log-restart:
+    description: Takes a request, and records how its settled `task` stood before it begins again.
+    internal: true
+    params: [task]
+    steps:
+      - render: { template: pages/report/task.txt, into: vars.outcome }
+      - call:
+          flow: log-decision
+          with:
+            erasure: ${{ payload.id }}
+            entry:
+              action: restarted
+              provider: ${{ vars.task.provider }}
+              note: >-
+                Its outcome on ${{ formatTime(vars.task.changed_at, '%-d %B %Y', payload.zone) }}
+                was: ${{ vars.outcome.trim() }}.
+
   log-decision:
     description: >
       Adds an `action`, perhaps with a `provider` and a `note`, to a request's record. A note may

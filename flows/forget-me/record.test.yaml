@@ -144,6 +144,19 @@ tests:
             - text:
                 $contains: [accepted the request on 31 January 2026, looked again on 12 March 2026]
 
+  - name: a task that begins again leaves its earlier outcome in the Record, in words
+    settings: { STRIPE_API_KEY: key, STRIPE_BASE_URL: https://stripe.test }
+    steps:
+      - *erase
+      - advance: 40d
+      - request: *case
+        expect:
+          reply:
+            text:
+              $contains:
+                - The task at MailerLite began again
+                - "Its outcome on 31 January 2026 was: The service accepted the request, to erase the data later."
+
   - name: a hold stops the release of a copy
     settings: { ACCESS_REVIEW: "true" }
     steps:

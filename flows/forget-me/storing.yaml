@@ -101,17 +101,7 @@ flows:
                 sealed_jobs: ${{ sealed(vars.task.?jobs) }}
                 sealed_ground: ${{ sealed(vars.task.?ground) }}
           - when: isSettled(vars.old)
-            call:
-              flow: log-decision
-              with:
-                erasure: ${{ payload.id }}
-                entry:
-                  action: restarted
-                  provider: ${{ vars.old.provider }}
-                  note: >-
-                    It had been settled on ${{ formatTime(vars.old.changed_at, '%-d %B %Y', payload.zone) }},
-                    as ${{ coalesce(vars.old.detail, vars.old.status) }}.
-              into: vars.logged
+            call: { flow: log-restart, with: { task: "${{ vars.old }}" }, into: vars.logged }
           - when: "!isAccess(payload)"
             db:
               insert: events
