@@ -32,7 +32,7 @@ flows:
                 default: { status: untried, detail: It has no connection. }
                 into: vars.key
             - transaction:
-                # The morning's check can meet an operator's, and only one of them may mail.
+                # The daily check can run at the same time as an operator's, and only one may send the mail.
                 lock: check of ${{ vars.name }}
                 steps:
                   - db:

@@ -274,7 +274,7 @@ export class Instance {
       this.#cancellation = row.cancellation;
       const { state } = this;
       state.cancelled = true;
-      // A cancellation that came before the start of the undoing was saved decides the final status.
+      // The undoing has not been saved yet, so the instance still ends as cancelled.
       if (state.undoing && !this.#isUndoingSaved)
         state.undoing = { ...state.undoing, ending: 'cancelled' };
       this.sleepers.wakeAll();
