@@ -133,6 +133,15 @@ describe.each(databases)('on $name', (backend) => {
   });
 });
 
+test('an empty first file returns to its form, and settles nothing', async () => {
+  const app = await collect({ byHand: true });
+  const { status, text } = await app.upload('teachable', 'empty.csv', '');
+  expect(status).toBe(400);
+  expect(text).toContain('Choose one file that is not empty.');
+  expect(text).toContain(`action="${app.path}/files/teachable"`);
+  expect((await app.upload('teachable', 'a.csv', 'a')).status).toBe(303);
+});
+
 test('during a hold no file is added or replaced, and the form leads to no release', async () => {
   const app = await collect({ byHand: true });
   const hold = () => app.operator.submit(`${app.path}/decide/hold`, { reason: 'A doubt.' });

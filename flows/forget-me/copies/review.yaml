@@ -216,8 +216,15 @@ flows:
                 task: ${{ taskAt(vars.erasure, request.params.provider) }}
             - when: vars.task == null || !needsOperator(vars.task) || vars.erasure.state != 'working'
               fail: { status: 409, reason: This task is not waiting for a file. }
-            - when: *no-upload
-              fail: { status: 400, reason: Choose one file that is not empty. }
+            - if: *no-upload
+              then:
+                - call:
+                    flow: show-case
+                    with:
+                      erasure: ${{ vars.erasure.id }}
+                      turnedDown:
+                        { action: attached, provider: "${{ vars.task.provider }}", typed: {} }
+                - return: {}
             - call:
                 flow: decide-task
                 with:
