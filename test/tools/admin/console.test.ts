@@ -29,7 +29,7 @@ describe.runIf(services.chromium)('the console in Chromium', () => {
     await page.goto(running.adminUrl);
     await page.getByLabel('Admin token').fill(running.token);
     await page.getByRole('button', { name: 'Sign in' }).click();
-    await page.getByRole('heading', { name: 'Graph' }).waitFor();
+    await page.getByRole('heading', { name: 'Status' }).waitFor();
     async function go(name) {
       await page.getByRole('navigation', { name: 'Console' }).getByRole('link', { name }).click();
       await page.getByRole('heading', { name, level: 1 }).waitFor();

@@ -19,7 +19,8 @@ function update(shown, fresh) {
   const alike = shown.nodeName === fresh.nodeName && shown.nodeType === Node.ELEMENT_NODE;
   if (!alike) return shown.replaceWith(fresh);
   for (const { name } of [...shown.attributes]) {
-    if (!fresh.hasAttribute(name)) shown.removeAttribute(name);
+    // What the reader has unfolded stays open.
+    if (name !== 'open' && !fresh.hasAttribute(name)) shown.removeAttribute(name);
   }
   for (const { name, value } of fresh.attributes) shown.setAttribute(name, value);
   const [before, after] = [[...shown.childNodes], [...fresh.childNodes]];

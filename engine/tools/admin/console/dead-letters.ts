@@ -5,7 +5,13 @@ import { inTime } from '../../../core/within.ts';
 import type { Reply } from '../../../network/http-server/route.ts';
 import type { DeadLetter, DeadLetterFilter } from '../../../queues/contract/transport.ts';
 import { type Fragment, markup } from '../../diagram/markup.ts';
-import { type ConsolePage, csrfField, type PageContext, redirect } from './page.ts';
+import {
+  actionForm,
+  type ConsolePage,
+  type ConsoleRoute,
+  type PageContext,
+  redirect,
+} from './page.ts';
 import { address, count, empty, instant, table, withCode } from './parts.ts';
 
 const PAGE_SIZE = 25;
@@ -40,13 +46,6 @@ async function readPage(letters: AsyncIterable<DeadLetter>, page: number): Promi
   return rows;
 }
 
-function replayForm({ user }: PageContext, fields: object, button: Fragment): Fragment {
-  const hidden = Object.entries(fields).map(
-    ([name, value]) => value && markup`<input type="hidden" name="${name}" value="${value}">`,
-  );
-  return markup`<form method="post" action="${PATH}">${csrfField(user)}${hidden}${button}</form>`;
-}
-
 function letterTable(rows: readonly LetterRow[], view: View, context: PageContext): Fragment {
   return table('Dead letters', rows, [
     {
@@ -74,7 +73,7 @@ function letterTable(rows: readonly LetterRow[], view: View, context: PageContex
       numeric: true,
       cell({ id, channel }) {
         const button = markup`<button class="quiet" aria-label="Replay ${id}">Replay</button>`;
-        return replayForm(context, { ...view, id, of: channel }, button);
+        return actionForm(context.user, PATH, { ...view, id, of: channel }, button);
       },
     },
   ]);
@@ -114,7 +113,7 @@ function replayNotice(replayed: string | null): Fragment {
   return markup`<p class="notice" role="status">${text}</p>`;
 }
 
-export function deadLetterPages() {
+export function deadLetterRoutes(): ConsoleRoute[] {
   const slot = new Semaphore(1);
 
   function waitForSlot(): Promise<void> {
@@ -156,7 +155,12 @@ export function deadLetterPages() {
     }
 
     const filtered = view.channel ?? view.error;
-    const all = replayForm(context, { ...view, before }, markup`<button>Yes, replay them</button>`);
+    const all = actionForm(
+      context.user,
+      PATH,
+      { ...view, before },
+      markup`<button>Yes, replay them</button>`,
+    );
     const listing = markup`${letterTable(rows.slice(0, PAGE_SIZE), view, context)}
       <div class="toolbar">${pager(view, page, rows.length > PAGE_SIZE)}
         <details><summary>Replay all${filtered && ' that match'}</summary>
@@ -191,5 +195,8 @@ export function deadLetterPages() {
     return redirect(address(PATH, { ...view, replayed: replayed ?? 'later' }));
   }
 
-  return { list, replay };
+  return [
+    { method: 'GET', path: '/dead-letters', answer: list },
+    { method: 'POST', path: '/dead-letters', answer: replay },
+  ];
 }

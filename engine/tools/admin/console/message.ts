@@ -16,7 +16,7 @@ import {
   type ShownRun,
   timeOf,
 } from '../../history/runs.ts';
-import { type ConsolePage, csrfField, type PageContext } from './page.ts';
+import { actionForm, type ConsolePage, type PageContext } from './page.ts';
 import { address, duration, instant, outcomeBadge, withCode } from './parts.ts';
 
 const MAX_RUNS = 50;
@@ -140,8 +140,12 @@ export async function messagePage(
   const offer =
     !isRevealed &&
     runs.some(({ data }) => data) &&
-    markup`<form method="post" action="message">${csrfField(user)}<input type="hidden" name="id" value="${id}">
-      <button class="quiet">Show what each step changed</button></form>`;
+    actionForm(
+      user,
+      'message',
+      { id },
+      markup`<button class="quiet">Show what each step changed</button>`,
+    );
   const body = markup`<section class="card" aria-label="Its way">
       <div class="toolbar"><span class="name id">${id}</span>${offer}</div>
       <div class="picture">${await drawTrace(all, graph)}</div>

@@ -1,19 +1,23 @@
-import { Failure } from '../../../core/failure.ts';
 import { Meter } from '../../../core/meters.ts';
 import { where } from '../../../language/yaml/format.ts';
 import { isInstanceQueue } from '../../../queues/instances/queue-name.ts';
 import { instanceQueue } from '../../../queues/instances/wake-ups.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
-import { type DiagramNode, diagramOf, nodeIdOf } from '../../diagram/diagram.ts';
-import { around, withoutSubFlows } from '../../diagram/focus.ts';
+import { type DiagramNode, nodeIdOf } from '../../diagram/diagram.ts';
 import { type Fragment, markup } from '../../diagram/markup.ts';
 import type { QueueStates } from '../queues/states.ts';
+import { chosenNode, graphSection } from './graph.ts';
 import type { ConsolePage, PageContext } from './page.ts';
-import { address, count, duration, nodeLink, type TableColumn, table, withCode } from './parts.ts';
-import { drawLive } from './picture.ts';
-
-/** The picture of one node shows its neighbours up to this many edges away. */
-const DEPTH = 2;
+import {
+  address,
+  count,
+  duration,
+  nodeLink,
+  shortCount,
+  type TableColumn,
+  table,
+  withCode,
+} from './parts.ts';
 
 type Metered = readonly [label: Fragment, meter: Meter];
 
@@ -115,47 +119,55 @@ function problemsOf({ database, transport, meters }: EngineServices): Fragment {
   return problems.map((problem) => problem && markup`<p class="notice bad">${problem}</p>`);
 }
 
-const legend = markup`<ul class="legend" aria-label="Legend">
-  <li class="entry">flow with a source</li><li class="flow">inner flow</li>
-  <li class="channel">channel</li><li class="provider">provider</li>
-  <li class="connection">connection</li><li class="call">call</li>
-  <li class="signal">signal</li>
-</ul>`;
+function statusOf(
+  node: DiagramNode,
+  { graph, meters, opened }: EngineServices,
+  queues: QueueStates,
+) {
+  if (node.kind === 'connection') {
+    const bad = opened.get(node.name)?.availability?.available === false;
+    return { text: bad ? 'down' : opened.has(node.name) ? 'in use' : 'unused', bad };
+  }
+  if (node.type === 'queue') {
+    const state = queues.get(node.name);
+    if (!state) return { text: 'cannot be read', bad: true };
+    const dead = state.deadLetters > 0 ? `, ${shortCount(state.deadLetters)} dead` : '';
+    return { text: `${shortCount(state.depth)} waiting${dead}`, bad: dead !== '' };
+  }
+  if (node.kind === 'channel') {
+    const sent = [...meters.counters.values()].find(
+      ({ name, labels }) => name === 'channel_sent' && labels.channel === node.name,
+    );
+    return { text: `${shortCount(sent?.value ?? 0)} sent`, bad: false };
+  }
+  const own = [...graph.flows.values()].filter((flow) => nodeIdOf(flow) === node.id);
+  const total = (field: 'count' | 'failures') =>
+    own.reduce((sum, { name }) => sum + (meters.flows.get(name)?.[field] ?? 0), 0);
+  // A durable flow shows the dead letters of its instances, since those wait for a person.
+  const failures = node.durable
+    ? (queues.get(instanceQueue(node.name))?.deadLetters ?? 0)
+    : total('failures');
+  const failed =
+    failures > 0 ? `, ${shortCount(failures)} ${node.durable ? 'dead' : 'failed'}` : '';
+  return { text: `${shortCount(total('count'))} run${failed}`, bad: failed !== '' };
+}
 
-/** Shows the whole graph or, with `around`, one node and its neighbours. */
 export async function overviewPage({
   services,
   fields,
   queues: read,
 }: PageContext): Promise<ConsolePage> {
-  const whole = diagramOf(services.graph);
-  const id = fields.get('around') ?? undefined;
-  const node = whole.nodes.find((each) => each.id === id);
-  if (id !== undefined && !node) {
-    const message = 'No active flow, channel or provider has this name.';
-    throw new Failure('not-found', message, { respondWith: 404 });
-  }
+  const node = chosenNode(services.graph, fields);
   const queues = await read();
-  const unfolded = fields.get('sub-flows') === 'shown';
-  const overview = unfolded ? whole : withoutSubFlows(whole);
-  const shown = node ? around(whole, [node.id], DEPTH) : overview;
-  const picture = await drawLive(shown, id, services, queues);
-  const other = unfolded
-    ? markup`<a href="./">fold the sub-flows</a>`
-    : markup`<a href="./?sub-flows=shown">show the sub-flows</a>`;
-  const scope = node
-    ? markup`This ${node.kind} and its neighbours. <a href="./">Show the whole graph.</a>`
-    : markup`Choose a node to see its steps, or ${other}.`;
-
-  const body = markup`<p class="hint">${scope} Counts are this process's since it started; queues are shared.</p>
-    <p id="link" role="status"></p>
+  const picture = await graphSection(services.graph, fields, (each) => {
+    const { text, bad } = statusOf(each, services, queues);
+    return { text, state: bad ? 'failing' : 'well' };
+  });
+  const body = markup`<p id="link" role="status"></p>
     <div id="live">
       <div>${problemsOf(services)}</div>
-      <section class="card" aria-label="Graph">
-        <div class="toolbar">${legend}<label class="switch"><input type="checkbox" id="zoom"> Full size</label></div>
-        <div class="picture">${picture}</div>
-      </section>
+      ${picture}
       ${node ? detailsOf(node, services, queues) : everything(services, queues)}
     </div>`;
-  return { title: node?.name ?? 'Graph', body };
+  return { title: node?.name ?? 'Status', body };
 }

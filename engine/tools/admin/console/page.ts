@@ -1,4 +1,5 @@
-import type { Reply } from '../../../network/http-server/route.ts';
+import { randomUUID } from 'node:crypto';
+import type { Reply, Request } from '../../../network/http-server/route.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
 import { type Fragment, type Markup, markup } from '../../diagram/markup.ts';
 import type { QueueStates } from '../queues/states.ts';
@@ -18,11 +19,23 @@ export interface ConsolePage {
   readonly status?: number;
 }
 
+/** One address of the console. Every POST needs an operator, and goes into the audit log. */
+export interface ConsoleRoute {
+  readonly method: 'GET' | 'POST';
+  readonly path: string;
+  answer(
+    context: PageContext,
+    request: Request,
+  ): Promise<ConsolePage | Reply> | ConsolePage | Reply;
+}
+
 const sections = {
-  '/': 'Graph',
+  '/': 'Status',
+  '/queues': 'Queues',
   '/messages': 'Messages',
-  '/components': 'Components',
+  '/instances': 'Instances',
   '/dead-letters': 'Dead letters',
+  '/components': 'Components',
   '/endpoints': 'Endpoints',
 };
 
@@ -36,8 +49,28 @@ const protections = {
   'cache-control': 'no-store',
 };
 
-export function csrfField({ csrf }: ConsoleUser): Fragment {
+function csrfField({ csrf }: ConsoleUser): Fragment {
   return csrf && markup`<input type="hidden" name="csrf" value="${csrf}">`;
+}
+
+export const mayAct = ({ member }: ConsoleUser) => member?.role !== 'viewer';
+
+/**
+ * Draws a form that changes or reveals something, and nothing for a viewer. The field `once` tells
+ * a second click on this form from a new request.
+ */
+export function actionForm(
+  user: ConsoleUser,
+  path: string,
+  fields: Readonly<Record<string, string | number | undefined>>,
+  controls: Fragment,
+): Fragment {
+  if (!mayAct(user)) return undefined;
+  const hidden = Object.entries({ ...fields, once: randomUUID() }).map(
+    ([name, value]) =>
+      value !== undefined && markup`<input type="hidden" name="${name}" value="${value}">`,
+  );
+  return markup`<form method="post" action="${path}">${csrfField(user)}${hidden}${controls}</form>`;
 }
 
 function navigation(place: ConsoleUser & { path: string }): Markup {

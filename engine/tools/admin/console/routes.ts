@@ -14,13 +14,16 @@ import {
   LOCKOUT_WINDOW,
 } from './access.ts';
 import { assetRoutes } from './assets.ts';
-import { componentsPage } from './components.ts';
-import { deadLetterPages } from './dead-letters.ts';
-import { endpointsPage } from './endpoints.ts';
-import { messagePage } from './message.ts';
-import { messagesPage } from './messages.ts';
-import { overviewPage } from './overview.ts';
-import { type ConsolePage, type PageContext, pageReply, redirect, signInPage } from './page.ts';
+import { createOnce } from './once.ts';
+import {
+  type ConsolePage,
+  type ConsoleRoute,
+  mayAct,
+  pageReply,
+  redirect,
+  signInPage,
+} from './page.ts';
+import { consolePages } from './pages.ts';
 import { withCode } from './parts.ts';
 import { staffSignIn } from './staff.ts';
 
@@ -30,11 +33,6 @@ interface ConsoleOptions {
   readonly engine: Engine;
   readQueues(services: EngineServices): Promise<QueueStates>;
 }
-
-type Action = (
-  context: PageContext,
-  request: Request,
-) => Promise<ConsolePage | Reply> | ConsolePage | Reply;
 
 function refuse(denial: Denial, tried: boolean, hasStaff: boolean): Reply {
   if (denial === 'too-many') {
@@ -70,29 +68,33 @@ export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: strin
   const { settings } = engine.services.graph.project;
   const hasStaff = settings.staffIssuer !== undefined;
   const access = new ConsoleAccess(adminToken, url, now);
-  const deadLetters = deadLetterPages();
+  const once = createOnce();
 
   /** Every form changes or reveals something, so it needs an operator and an audit entry. */
-  async function authorizeAndAudit({ member }: ConsoleUser, path: string, fields: URLSearchParams) {
-    if (member?.role === 'viewer') {
+  async function authorizeAndAudit(user: ConsoleUser, path: string, fields: URLSearchParams) {
+    if (!mayAct(user)) {
       const message = 'You are signed in as a viewer, and only an operator may do this.';
       throw new Failure('forbidden', message, { respondWith: 403 });
     }
-    const details = Object.fromEntries([...fields].filter(([name]) => name !== 'csrf'));
-    const event = { actor: member?.name ?? 'admin token', action: `console${path}` };
+    const details = Object.fromEntries(
+      [...fields].filter(([name]) => name !== 'csrf' && name !== 'once'),
+    );
+    const event = { actor: user.member?.name ?? 'admin token', action: `console${path}` };
     await appendEntry(database, keyring, { ...event, subject: null, details }, now());
   }
 
-  function guarded(method: 'GET' | 'POST', path: string, action: Action): Route {
+  function guarded({ method, path, answer }: ConsoleRoute): Route {
     async function handle(request: Request): Promise<Reply> {
       const user = access.identify(request);
       if (typeof user === 'string') return refuse(user, false, hasStaff);
       const { services } = engine;
       try {
         const fields = await readFields(request, user);
-        if (method === 'POST' && path !== '/sign-out') await authorizeAndAudit(user, path, fields);
-        const queues = () => readQueues(services);
-        const result = await action({ services, fields, user, queues }, request);
+        const context = { services, fields, user, queues: () => readQueues(services) };
+        const isAction = method === 'POST' && path !== '/sign-out';
+        const act = () =>
+          authorizeAndAudit(user, path, fields).then(() => answer(context, request));
+        const result = await (isAction ? once(path, fields, act) : answer(context, request));
         return 'title' in result ? pageReply(result, { ...user, path }) : result;
       } catch (error) {
         return pageReply(failurePage(error), { ...user, path });
@@ -123,16 +125,11 @@ export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: strin
       path: '/openid',
       handle: (request) => signInByName(request).catch((error) => pageReply(failurePage(error))),
     },
-    guarded('POST', '/sign-out', (_, request) =>
-      redirect('./', { 'set-cookie': access.signOut(request) }),
-    ),
-    guarded('GET', '/', overviewPage),
-    guarded('GET', '/components', componentsPage),
-    guarded('GET', '/messages', messagesPage),
-    guarded('GET', '/message', messagePage),
-    guarded('POST', '/message', messagePage),
-    guarded('GET', '/dead-letters', deadLetters.list),
-    guarded('POST', '/dead-letters', deadLetters.replay),
-    guarded('GET', '/endpoints', endpointsPage),
+    guarded({
+      method: 'POST',
+      path: '/sign-out',
+      answer: (_, request) => redirect('./', { 'set-cookie': access.signOut(request) }),
+    }),
+    ...consolePages().map(guarded),
   ];
 }

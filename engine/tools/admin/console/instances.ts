@@ -1,0 +1,3 @@
+import type { ConsoleRoute } from './page.ts';
+
+export const instanceRoutes = (): ConsoleRoute[] => [];
