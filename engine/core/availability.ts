@@ -6,6 +6,8 @@ export const PROBE_INTERVAL = 500;
 /** Says whether something that work depends on, such as a database, can be reached. */
 export interface Watched {
   readonly available: boolean;
+  /** Why it is not available, if it says. */
+  readonly outage?: string;
   /** Returns the function that ends the subscription. */
   onAvailability(listener: (available: boolean) => void): () => void;
 }
@@ -20,6 +22,7 @@ export interface Watched {
  */
 export class OutageMonitor implements Watched {
   available = true;
+  outage: string | undefined;
   closed = false;
   readonly #listeners = new Set<(available: boolean) => void>();
 
@@ -30,9 +33,11 @@ export class OutageMonitor implements Watched {
 
   /** Announces an outage, and then its end. `probe` must not reject. */
   protected async waitForRecovery(
+    cause: string,
     probe: () => Promise<boolean>,
     recovered: () => void,
   ): Promise<void> {
+    this.outage = cause;
     this.#announce(false);
     await repeat(async () => (this.closed || (await probe()) ? 'done' : undefined), {
       pause: PROBE_INTERVAL,
@@ -40,6 +45,7 @@ export class OutageMonitor implements Watched {
     });
     if (this.closed) return;
     recovered();
+    this.outage = undefined;
     this.#announce(true);
   }
 

@@ -1,3 +1,5 @@
+import { Streak, type StreakKind } from './streak.ts';
+
 /** The upper bounds of the latency buckets, in milliseconds. */
 export const latencyBounds: readonly number[] = [
   0.1, 1, 5, 10, 25, 50, 100, 250, 500, 1000, 5000, 30_000,
@@ -37,6 +39,14 @@ type Measured = Readonly<
   Record<'flows' | 'channels' | 'connections', ReadonlyMap<string, unknown>>
 >;
 
+const subjects = {
+  connection: 'connections',
+  route: 'flows',
+  step: 'flows',
+  retries: 'channels',
+  missing: 'channels',
+} as const;
+
 /** Every meter of a process. They outlive a reload, and are read only when someone asks. */
 export class Meters {
   readonly flows = new Map<string, Meter>();
@@ -44,6 +54,7 @@ export class Meters {
   readonly steps = new Map<string, Map<string, Meter>>();
   readonly counters = new Map<string, Series>();
   readonly gauges = new Map<string, Series>();
+  readonly streaks = new Map<string, Streak>();
 
   flow(name: string): Meter {
     return entry(this.flows, name, () => new Meter());
@@ -67,6 +78,11 @@ export class Meters {
     return series(this.gauges, name, help, labels);
   }
 
+  /** `part` tells apart the streaks of one flow. */
+  streak(kind: StreakKind, name: string, part = ''): Streak {
+    return entry(this.streaks, `${kind} ${name} ${part}`.trim(), () => new Streak(kind, name));
+  }
+
   /** Drops the flows and channels that only a retired graph had, so that no stale level is shown. */
   forget(retired: Measured, running: readonly Measured[]): void {
     const gone = (kind: 'flows' | 'channels' | 'connections', name: string | undefined) =>
@@ -75,6 +91,9 @@ export class Meters {
       !running.some((graph) => graph[kind].has(name));
     for (const byFlow of [this.flows, this.steps]) {
       for (const flow of byFlow.keys()) if (gone('flows', flow)) byFlow.delete(flow);
+    }
+    for (const [key, { kind, name }] of this.streaks) {
+      if (gone(subjects[kind], name)) this.streaks.delete(key);
     }
     for (const known of [this.counters, this.gauges]) {
       for (const [key, { labels }] of known) {

@@ -18,6 +18,7 @@ function fromOptions(declarations: Iterable<SourceDeclaration>) {
       (options): SourcePlan => ({
         type: declaration.name,
         options,
+        pausedAs: (flow) => declaration.pausedAs?.(options, flow),
         build: (context) => declaration.build(options, context),
       }),
     );

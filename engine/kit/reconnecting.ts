@@ -63,6 +63,7 @@ export class Reconnecting<Open extends ClientSession> extends OutageMonitor {
     const connection = this.#connection;
     this.#log.error({ connection, error }, 'A connection is down');
     void this.waitForRecovery(
+      error.replace(/\.?$/, '.'),
       () => this.#connect().then(Boolean, () => false),
       () => this.#log.info({ connection }, 'A connection is back'),
     );

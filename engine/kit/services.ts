@@ -6,6 +6,7 @@ import type { NamedConnection } from '../language/options/reader.ts';
 import type { Transport } from '../queues/contract/transport.ts';
 import type { StateContext } from '../storage/state/context.ts';
 import type { Done, Exchange, Handler } from './exchange.ts';
+import type { Orders } from './orders.ts';
 import type { Provider } from './provider.ts';
 import type { QueuePlan } from './queue.ts';
 
@@ -23,6 +24,8 @@ export interface Resources extends Omit<StateContext, 'every' | 'onStop'> {
   readonly transport: Transport;
   readonly meters: Meters;
   readonly tracer?: Tracer;
+  /** It is absent where no operator can give any, as in `engine test`. */
+  readonly orders?: Orders;
   readonly network: Network;
   /** Aborts when a stop has run out of time. A wait that it ends fails as `stopping`. */
   readonly signal: AbortSignal;

@@ -21,7 +21,7 @@ export interface Arrival
 
 export interface SourceContext extends Services {
   readonly flowName: string;
-  /** The engine's database, and the connections that the flow's steps need. */
+  /** The engine's database and the connections that the flow's steps need, unless it is paused. */
   readonly needs: Watched;
   /** Runs the flow for one message. It rejects with a `Failure`, which the source must handle. */
   deliver(message: Message, arrival?: Arrival): Promise<Delivery>;
@@ -35,10 +35,14 @@ export interface Source {
   stop?(): Promise<void>;
   /** Why it cannot take messages now, for `/readyz`. */
   problem?(): string | undefined;
+  /** What is wrong with it now, for `engine status`, though the process stays ready. */
+  fault?(): string | undefined;
 }
 
 export interface SourceDeclaration<Options = unknown> extends Documented {
   readonly options: Option<Options>;
+  /** The name under which an operator pauses it. `needs` is then not available. */
+  pausedAs?(options: Options, flow: string): string;
   build(options: Options, context: SourceContext): Source;
 }
 
@@ -97,6 +101,7 @@ export interface SourcePlan {
   readonly type: string;
   /** What the declaration's `options` gave. */
   readonly options: unknown;
+  pausedAs?(flow: string): string | undefined;
   build(context: SourceContext): Source;
 }
 

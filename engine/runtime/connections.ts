@@ -1,6 +1,6 @@
 import { allOf, type Watched } from '../core/availability.ts';
 import { describeError, SetupError } from '../core/failure.ts';
-import type { ConnectionPlan, FlowPlan, PlacedLink } from '../graph/graph.ts';
+import type { ConnectionPlan, FlowPlan } from '../graph/graph.ts';
 import { type FlowTopology, reach } from '../graph/topology.ts';
 import type { Opened } from '../kit/connection.ts';
 import type { Services } from '../kit/services.ts';
@@ -18,14 +18,6 @@ export async function openConnection(plan: ConnectionPlan, services: Services): 
   try {
     const opened = await plan.open({ ...services, name });
     if (opened.close) services.onStop(() => opened.close?.());
-    if (opened.availability) {
-      const help = '0 while the connection is known to be down.';
-      const gauge = services.meters.gauge('connection_up', help, { connection: name });
-      gauge.value = 1;
-      opened.availability.onAvailability((available) => {
-        gauge.value = Number(available);
-      });
-    }
     return opened;
   } catch (error) {
     throw new SetupError(`The connection \`${name}\` cannot be opened. ${describeError(error)}`);
@@ -41,16 +33,28 @@ export function connectionsInUse(
 }
 
 /**
- * Watches the database and the connections without which the flow cannot run. Providers that it
- * reaches through a router are left out, because one that is down must not stop the others.
+ * Lists the flow and those that run in its stack. Providers that it reaches through a router are
+ * left out, because one that is down must not stop the others.
  */
+function stackOf(flow: FlowPlan, topology: FlowTopology): Set<FlowPlan> {
+  return reach([flow], (link) => (link.kind === 'routes' ? [] : topology.inStack(link)));
+}
+
+/** Watches the database and the connections without which the flow cannot run. */
 export function needsOf(
   flow: FlowPlan,
   topology: FlowTopology,
   opened: ReadonlyMap<string, Opened>,
   database: Watched,
 ): Watched {
-  const follow = (link: PlacedLink) => (link.kind === 'routes' ? [] : topology.inStack(link));
-  const names = [...usedBy(reach([flow], follow), false)];
+  const names = [...usedBy(stackOf(flow, topology), false)];
   return allOf([database, ...names.flatMap((name) => opened.get(name)?.availability ?? [])]);
+}
+
+/** Names the flows with a source, and the providers' operations, that cannot run without a connection. */
+export function usersOf(connection: string, flows: Iterable<FlowPlan>, topology: FlowTopology) {
+  return [...flows]
+    .filter((flow) => flow.source ?? flow.operation)
+    .filter((flow) => usedBy(stackOf(flow, topology), false).has(connection))
+    .map(({ name }) => name);
 }

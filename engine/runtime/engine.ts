@@ -19,6 +19,8 @@ import { openStorage } from '../storage/open.ts';
 import { migrate } from '../storage/tables/migrate.ts';
 import { healthRoutes } from './health.ts';
 import { startHousekeeping } from './housekeeping.ts';
+import { StoredOrders } from './operating/orders.ts';
+import { createReporter, type Reporter } from './operating/reporter.ts';
 import type { EngineServices } from './runtime.ts';
 import { buildRuntime, queuesOf, type Runtime } from './runtime.ts';
 import { previewVersions, recordVersions, settleVersions } from './versions/record.ts';
@@ -52,6 +54,8 @@ export interface Engine {
   readonly services: EngineServices;
   /** The migrations that this start applied. */
   readonly migrated: readonly string[];
+  /** What this process tells operators about itself. */
+  readonly reporter: Pick<Reporter, 'id' | 'report' | 'noteReload'>;
   /** Swaps the graph and drops nothing. If it rejects, the old graph runs on. Settings stay. */
   reload(graph: Graph): Promise<void>;
   /** Resolves to false if work was cut short by the deadline. Such work is delivered again. */
@@ -77,7 +81,9 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
   const transport = await openTransport({ ...settings, database, keyring, log }).catch(abandon);
 
   const server = createServer(settings, log);
+  const orders = new StoredOrders();
   const resources: Resources = {
+    orders,
     database,
     transport,
     keyring,
@@ -99,6 +105,7 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
   let started: Versions | undefined;
   let stopped: Promise<boolean> | undefined;
   let swapping = Promise.resolve();
+  const reporter = createReporter(resources, orders, () => current);
 
   async function route(runtime: Runtime): Promise<void> {
     function problems(): string[] {
@@ -188,6 +195,7 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
     deadline.abort();
     await within(Math.max(settings.drainTimeout * LAST_SHARE, LEAST_TO_SETTLE), drained);
     server.closeAllConnections();
+    await reporter.stop();
     await transport.close().finally(() => database.close());
     return clean;
   }
@@ -202,6 +210,8 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
       current = await build(graph, versions);
       await route(current);
       await listen(server, 'PORT');
+      // A command that runs one flow and takes no messages is no process to an operator.
+      if (only?.length !== 0) await reporter.start();
       await current.start();
     });
   } catch (error) {
@@ -212,6 +222,7 @@ export async function startEngine(graph: Graph, options: EngineOptions = {}): Pr
   return {
     url: server.url,
     migrated,
+    reporter,
     get services() {
       return current.services;
     },

@@ -8,6 +8,7 @@ import { deadLetterCounter } from '../queues/contract/letters.ts';
 import type { Queue } from '../queues/contract/transport.ts';
 import { countOpenInstances, flowsWithOpenInstances } from '../queues/instances/counts.ts';
 import { pruneHistory } from '../storage/history/writer.ts';
+import { pausedSince, readPauses } from '../storage/operating/pauses.ts';
 import { prune } from '../storage/tables/prune.ts';
 import type { EngineServices } from './runtime.ts';
 
@@ -54,9 +55,10 @@ export function startHousekeeping(services: EngineServices): void {
     const first = starting;
     starting = false;
     for (const queue of await transport.known()) {
-      const chores = [expireLetters, warnOfWaiting];
+      const isHeld = pausedSince(queue, await readPauses(database)) !== undefined;
+      const chores = isHeld ? [expireLetters] : [expireLetters, warnOfWaiting];
       // After a long stop a backlog looks unread, until its reader has had time to start.
-      if (!first || !hasReader(queue, services)) chores.unshift(parkUnread);
+      if (!isHeld && (!first || !hasReader(queue, services))) chores.unshift(parkUnread);
       for (const chore of chores) {
         await chore(queue, services).catch((error) => {
           const fields = { channel: queue.name, error: describeError(error) };
@@ -81,12 +83,14 @@ export function startHousekeeping(services: EngineServices): void {
 
 function reportMissing(
   missing: ReadonlyMap<string, number>,
-  { meters, log }: EngineServices,
+  { meters, log, databaseNow }: EngineServices,
 ): void {
   for (const [channel, count] of missing) {
     const help = 'Messages that the broker confirmed, and then neither held nor delivered.';
     meters.counter('channel_missing', help, { channel }).value += count;
     if (count === 0) continue;
+    const text = `The broker confirmed ${count} of its messages, and then neither held nor delivered them.`;
+    meters.streak('missing', channel).failed(text, databaseNow());
     log.error(
       { channel, count },
       'Messages are missing from the broker. They are lost to a policy, a purge or a deletion, ' +

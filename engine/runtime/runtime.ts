@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { allOf, type Watched } from '../core/availability.ts';
 import { describeError } from '../core/failure.ts';
 import { inFlight } from '../core/in-flight.ts';
 import { memoize } from '../core/memoize.ts';
@@ -7,6 +8,7 @@ import { repeat } from '../core/repeat.ts';
 import { endpointPaths } from '../graph/endpoint-route.ts';
 import type { ConnectionPlan, FlowPlan, Graph } from '../graph/graph.ts';
 import { innerSteps } from '../graph/inner-steps.ts';
+import { pauseOf } from '../graph/pausable.ts';
 import { topologyOf } from '../graph/topology.ts';
 import type { Opened } from '../kit/connection.ts';
 import type { Done, Handler } from '../kit/exchange.ts';
@@ -15,11 +17,12 @@ import type { Resources, Services } from '../kit/services.ts';
 import type { Source, SourceContext } from '../kit/source.ts';
 import { allSteps, type StepPlan } from '../kit/step.ts';
 import type { Served } from '../network/http-server/route.ts';
+import { instanceQueue } from '../queues/instances/wake-ups.ts';
 import { complaint } from '../storage/database/complaint.ts';
 import { Activity } from './activity.ts';
 import { buildSender } from './channels.ts';
 import { checkConnection } from './check.ts';
-import { connectionsInUse, needsOf, openConnection } from './connections.ts';
+import { connectionsInUse, needsOf, openConnection, usersOf } from './connections.ts';
 import { buildDurableFlow, instanceQueueOf } from './durable/flow.ts';
 import { keepsHistory, levelOf, recorderOf } from './history/recorder.ts';
 import { buildDeliver } from './steps/deliver.ts';
@@ -50,6 +53,10 @@ export interface Runtime {
   readonly graph: Graph;
   readonly services: EngineServices;
   readonly routes: readonly Served[];
+  /** The sources that run in this process, each with its flow. */
+  readonly sources: readonly (readonly [flow: string, source: Source])[];
+  /** Lists the flows that cannot run without a connection. */
+  usersOf(connection: string): string[];
   /** Starts the sources and the background work. */
   start(): Promise<void>;
   /**
@@ -159,7 +166,12 @@ export async function buildRuntime(
     shared: shared as Services['shared'],
   });
 
-  const sources: Source[] = [];
+  function unlessPaused(needs: Watched, name: string | undefined): Watched {
+    const { orders } = resources;
+    return orders && name ? allOf([needs, orders.unpaused(name)]) : needs;
+  }
+
+  const byFlow: [flow: string, source: Source][] = [];
   try {
     for (const plan of connectionsInUse(graph.flows.values(), graph.connections)) {
       opened.set(plan.name, await openConnection(plan, services));
@@ -169,14 +181,18 @@ export async function buildRuntime(
       stepsOf(name);
       if (!source || (only && !only.includes(name))) continue;
       const deliver = deliverTo(name);
-      const needs = needsOf(flow, topology, opened, resources.database);
-      sources.push(source.build({ flowName: name, needs, deliver, ...services }));
-      if (flow.durable) sources.push(durableFlowOf(flow).source(needs));
+      const used = needsOf(flow, topology, opened, resources.database);
+      const needs = unlessPaused(used, pauseOf(flow, graph));
+      byFlow.push([name, source.build({ flowName: name, needs, deliver, ...services })]);
+      if (!flow.durable) continue;
+      byFlow.push([name, durableFlowOf(flow).source(unlessPaused(needs, instanceQueue(name)))]);
     }
   } catch (error) {
     void runAll(releases);
     throw error;
   }
+
+  const sources = byFlow.map(([, source]) => source);
 
   /** A task that fails keeps no other from running. */
   async function runAll(tasks: readonly (() => Done | undefined)[]): Promise<void> {
@@ -208,6 +224,8 @@ export async function buildRuntime(
   return {
     graph,
     services,
+    sources: byFlow,
+    usersOf: memoize((connection: string) => usersOf(connection, graph.flows.values(), topology)),
     routes: sources.flatMap((source) => source.routes ?? []).map(tracked),
     async start() {
       chores.forEach(startChore);

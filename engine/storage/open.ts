@@ -15,6 +15,9 @@ const WRONG_SECRET =
   'sealed data would be unreadable. Restore ENGINE_SECRET, or the file `secret` in the data ' +
   'folder. To change it, give the old one as ENGINE_PREVIOUS_SECRET.';
 
+/** The database cannot be reached or read, as opposed to a setting or a migration being wrong. */
+export class UnopenedDatabase extends SetupError {}
+
 export interface Storage {
   readonly database: Database;
   readonly keyring: Keyring;
@@ -47,7 +50,7 @@ export async function openStorage(
     await database?.close();
     if (error instanceof SetupError) throw error;
     const place = settings.databaseUrl ? 'at DATABASE_URL' : `in ${settings.dataDirectory}`;
-    throw new SetupError(`The database ${place} cannot be opened. ${describeError(error)}`);
+    throw new UnopenedDatabase(`The database ${place} cannot be opened. ${describeError(error)}`);
   }
 }
 

@@ -66,6 +66,7 @@ amqp:
   url: \${SHOP_AMQP_URL}
   queue: shop.orders
   retry: { attempts: 5 }`,
+  pausedAs: ({ retries }) => retries.name,
   build(read, context) {
     if (context.standIn) return {};
     const parse = (body: Buffer, labels: BodyLabels) => parseLabelled(body, labels, read);

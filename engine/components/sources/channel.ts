@@ -11,6 +11,7 @@ export default defineSource({
     'A message from a queue is acknowledged once the flow has finished with it, or once it is ' +
     'safe among the retries or the dead letters. Consumers pause while the database, or a connection that the flow needs, is down.',
   example: 'channel: orders',
+  pausedAs: (name) => name,
   build(name, context) {
     const { queues, transport, needs, keyring } = context;
     const channel = queues.get(name);

@@ -4,6 +4,7 @@ import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
 import type { Place } from '../../language/options/option.ts';
 import { child } from '../../language/yaml/node.ts';
+import { schedulePause } from '../../storage/operating/pauses.ts';
 import { runSchedule, type Schedule } from './schedule/ticks.ts';
 
 type Timetable = Schedule['nextAfter'];
@@ -66,10 +67,12 @@ export default defineSource({
     'The payload is `{scheduledAt}`. Each tick runs in one of the processes that share the ' +
     'database, and runs never overlap. Ticks that are missed, because nothing was running or a ' +
     'run was long, are made up by a single run, as is a run that a crash cut short. A failure is ' +
-    'logged and not retried: `send` the work to a queue if it must not wait for the next tick. ' +
+    'logged, shown by `engine status` until a tick succeeds, and not retried: `send` the work to a queue if it must not wait for the next tick. ' +
     'A process that dies or loses the database in a run gives up its turn after 15 seconds. ' +
+    '`engine trigger` runs a tick now, and `engine queues pause` holds the ticks back. ' +
     "Ticks go by the database's clock. If that is set back by more than a minute, the schedule " +
     'warns and goes on from the new time, so a tick can run a second time with the same `id`.',
   example: 'schedule: { cron: 30 2 * * *, timeZone: Europe/Dublin }',
+  pausedAs: (_, flow) => schedulePause(flow),
   build: runSchedule,
 });

@@ -7,15 +7,19 @@ import { causeOf } from '../../queues/attempts/outcome.ts';
 export default defineSource({
   name: 'start',
   options: option.object('Runs the flow once in each process, at start-up and after a reload.', {}),
-  details: 'The payload is `null`. A failure is logged, and the engine runs on.',
+  details:
+    'The payload is `null`. A failure is logged and shown by `engine status`, and the engine runs on.',
   example: 'start: {}',
   build(_, { deliver, now, log, flowName }) {
     let running: Promise<unknown> | undefined;
+    let fault: string | undefined;
     return {
+      fault: () => fault,
       start() {
         const message = createMessage(null, {}, now());
         running = deliver(message).catch((error) => {
           const cause = causeOf(toFailure(error), flowName);
+          fault = `Its run at start-up failed. ${cause.error}`;
           log.error({ id: message.id, ...cause }, 'A start-up flow failed');
         });
       },

@@ -13,6 +13,7 @@ export interface QueueGauge {
   /** Records the time of a message that has just left the head of a channel's queue. */
   noteTaken(channel: string, timestamp: string): void;
   read(queue: BrokerQueue): Promise<QueueState>;
+  onBroker(queue: BrokerQueue): Promise<QueueState>;
 }
 
 export function createGauge(
@@ -36,19 +37,29 @@ export function createGauge(
     return ready === 0 ? 0 : Math.max(0, Date.now() - since);
   }
 
+  async function onBroker({ name, topology }: BrokerQueue): Promise<QueueState> {
+    const delayed = await delays.length(topology.queue);
+    const ready = await length(topology.queue);
+    const { packed } = await counters.read(topology.queue);
+    const inPacks = Math.min(Math.max(packed, 0), ready * (MAX_MEMBERS - 1));
+    return {
+      depth: delayed + ready + inPacks,
+      oldestAge: estimateAge(name, ready),
+      deadLetters: await length(topology.intake),
+    };
+  }
+
   return {
     noteTaken: (channel, timestamp) => void lastTaken.set(channel, timestamp),
-    async read({ name, topology }) {
-      const outbox = await readState(database, name);
-      const returns = await readState(database, retriesOf(name));
-      const delayed = await delays.length(topology.queue);
-      const ready = await length(topology.queue);
-      const { packed } = await counters.read(topology.queue);
-      const inPacks = Math.min(Math.max(packed, 0), ready * (MAX_MEMBERS - 1));
+    onBroker,
+    async read(queue) {
+      const outbox = await readState(database, queue.name);
+      const returns = await readState(database, retriesOf(queue.name));
+      const broker = await onBroker(queue);
       return {
-        depth: outbox.depth + returns.depth + delayed + ready + inPacks,
-        oldestAge: Math.max(outbox.oldestAge, returns.oldestAge, estimateAge(name, ready)),
-        deadLetters: outbox.deadLetters + (await length(topology.intake)),
+        depth: outbox.depth + returns.depth + broker.depth,
+        oldestAge: Math.max(outbox.oldestAge, returns.oldestAge, broker.oldestAge),
+        deadLetters: outbox.deadLetters + broker.deadLetters,
       };
     },
   };

@@ -18,6 +18,8 @@ export interface Queue {
   readonly ordered?: boolean;
   /** It is kept in the database alone, and a broker knows nothing of it. */
   readonly inDatabase?: boolean;
+  /** The queue of a durable flow's instances is paused with this channel, which the flow reads. */
+  readonly pausedWith?: string;
   /** Messages that are sent together may share one message on a broker. */
   readonly packed?: boolean;
   /**
@@ -199,6 +201,8 @@ export interface Transport {
   /** Keeps consuming through every fault until it is stopped. */
   consume(queue: string, options: ConsumeOptions): Consumer;
   state(queue: string): Promise<QueueState>;
+  /** Gives the part of `state` that is on the broker. Only a transport with a broker has it. */
+  onBroker?(queue: string): Promise<QueueState | undefined>;
   /**
    * Makes dead letters of the messages that have waited for longer than `life`, unless something is
    * reading the queue now. Returns their number.

@@ -23,7 +23,7 @@ export interface Registry<Q extends Queue> {
 function define(queue: Queue): string {
   const { name, sealed, deadLetterLife, unreadLife, crashLimit, inDatabase, amqp } = queue;
   const kept = { name, sealed, deadLetterLife, unreadLife, crashLimit, inDatabase, amqp };
-  return JSON.stringify({ v: VERSION, ...kept });
+  return JSON.stringify({ v: VERSION, ...kept, pausedWith: queue.pausedWith });
 }
 
 /** `plan` adds what the transport needs to a queue that was read from the database. */

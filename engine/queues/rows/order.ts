@@ -15,7 +15,7 @@ export const behind = (queue: string) => queue + SUFFIX;
  * would see the other. One lock serves all keys, so that two commits cannot wait for each other.
  * It must therefore be taken only just before a commit.
  */
-async function lockOrder({ dialect, run }: Executor): Promise<void> {
+export async function lockOrder({ dialect, run }: Executor): Promise<void> {
   if (dialect === 'postgres') await run('select pg_advisory_xact_lock(7310305785198503010)', [[]]);
 }
 

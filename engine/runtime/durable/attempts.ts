@@ -64,6 +64,7 @@ export function attemptsOf(
     'Steps of instances that spent an attempt and will be tried again.',
     { flow },
   );
+  const streak = meters.streak('step', flow, origin.step);
   const writes = step.effect === 'write';
   const isCall = writes || step.effect === 'read';
 
@@ -119,6 +120,7 @@ export function attemptsOf(
       throw unanswered ? unknownOutcome(failure) : failure.with({ unanswered });
     if (attempts === spent) return;
     retries.value++;
+    streak.failed(`Its step \`${origin.step}\` keeps failing. ${failure.message}`, databaseNow());
     const fields = {
       id,
       instance: instance.id,
@@ -138,6 +140,7 @@ export function attemptsOf(
         // Work on the database has been finished by its commit.
         if (step.effect !== 'database') cursor.finish(step, exchange.id, output);
         if (isCall) cursor.instance.noteResult();
+        streak.succeeded();
         return;
       } catch (error) {
         if ((error as Failure).code === 'cancelled') throw error;

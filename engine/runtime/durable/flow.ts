@@ -61,7 +61,7 @@ export function instanceQueueOf({ name, links }: FlowPlan, { channels }: Graph):
       keepDeadLetters: undefined,
       keepUnread: undefined,
     });
-    return { ...plan, inDatabase: true };
+    return { ...plan, inDatabase: true, pausedWith: channel.name };
   });
 }
 

@@ -122,11 +122,10 @@ export class Availability extends OutageMonitor {
 
   #reportOutage(cause: string): void {
     const fields = this.#connection ? { connection: this.#connection } : {};
-    this.#log.error(
-      { ...fields, error: this.#outage(cause).message },
-      'The database is down or cannot write',
-    );
+    const error = this.#outage(cause).message;
+    this.#log.error({ ...fields, error }, 'The database is down or cannot write');
     void this.waitForRecovery(
+      error,
       () => this.#answers(),
       () => this.#log.info(fields, 'The database is back'),
     );

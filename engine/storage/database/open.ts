@@ -157,6 +157,9 @@ function databaseOn(
     get available() {
       return availability.available;
     },
+    get outage() {
+      return availability.outage;
+    },
     onAvailability: (listener) => availability.onAvailability(listener),
     async close() {
       if (availability.closed) return;

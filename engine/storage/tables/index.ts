@@ -4,6 +4,7 @@ import commits from './commits.ts';
 import endpoints from './endpoints.ts';
 import history from './history.ts';
 import instances from './instances.ts';
+import operating from './operating.ts';
 import queues from './queues.ts';
 import sessions from './sessions.ts';
 import steps from './steps.ts';
@@ -19,4 +20,5 @@ export const tableSets: readonly TableSet[] = [
   history,
   audit,
   versions,
+  operating,
 ];

@@ -150,9 +150,21 @@ const addResponses = ({ dialect, script }: Transaction) =>
 const addPacked = ({ script }: Transaction) =>
   script('alter table engine_broker_queues add column packed double precision not null default 0');
 
+const indexRetries = ({ script }: Transaction) =>
+  script(`
+    create index engine_queue_messages_failed
+      on engine_queue_messages (queue, attempts, "timestamp") where attempts > 0`);
+
 export default {
   name: 'queues',
-  migrations: [createTables, createBrokerTables, addOrderKeys, addResponses, addPacked],
+  migrations: [
+    createTables,
+    createBrokerTables,
+    addOrderKeys,
+    addResponses,
+    addPacked,
+    indexRetries,
+  ],
   expiring: ['engine_letter_receipts'],
 } satisfies TableSet;
 

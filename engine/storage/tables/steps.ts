@@ -6,7 +6,13 @@ export type StepTables = {
   engine_claims: { key: string; holder: string | null; expires_at: number };
   engine_rates: { key: string; state: string; expires_at: number };
   engine_state: { key: string; expires_at: number; body: Buffer };
-  engine_schedules: { flow: string; done_until: number };
+  engine_schedules: {
+    flow: string;
+    done_until: number;
+    /** While the last tick is one that failed: its error, and when the first of such ticks ended. */
+    error?: string | null;
+    failed_since?: number | null;
+  };
   engine_checkpoints: { delivery: string; visit: string; expires_at: number; body: Buffer };
   engine_groups: {
     key: string;
@@ -62,9 +68,14 @@ function createState({ dialect, script }: Transaction): Promise<void> {
     create index engine_state_expiry on engine_state (expires_at)`);
 }
 
+const addTickFailures = ({ script }: Transaction) =>
+  script(`
+    alter table engine_schedules add column error text;
+    alter table engine_schedules add column failed_since double precision`);
+
 export default {
   name: 'steps',
-  migrations: [createTables, createState],
+  migrations: [createTables, createState, addTickFailures],
   expiring: ['engine_claims', 'engine_rates', 'engine_checkpoints', 'engine_state'],
 } satisfies TableSet;
 

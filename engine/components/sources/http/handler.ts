@@ -42,7 +42,8 @@ export function buildHandler(
   context: SourceContext,
   otherwise?: Route['handle'],
 ) {
-  const { flowName: flow, deliver, log, now, meters } = context;
+  const { flowName: flow, deliver, log, now, meters, databaseNow } = context;
+  const streak = meters.streak('route', flow);
   const guard = read.auth?.(context);
   const routeMemory = new RouteMemory();
   const counters = new Map<number, { value: number }>();
@@ -67,10 +68,17 @@ export function buildHandler(
     return { status, body, problem, headers: { ...headers, 'x-message-id': id } };
   }
 
-  function logFailure(failure: Failure, id: string | undefined): void {
+  function answered(reply: Reply, id: string): Reply {
+    if (reply.status < 500) streak.succeeded();
+    else streak.failed(`The flow answers with ${reply.status}.`, databaseNow());
+    return counted(reply, id);
+  }
+
+  function noteFailure(failure: Failure, id: string | undefined): void {
     const { code, origin, message: error } = failure;
     // Callers' mistakes and outages would flood the log. An outage is logged where it is found.
     const quiet = failure.kind === 'deferred' || (failure.respondWith ?? 500) < 500;
+    if (!quiet || code === 'overloaded') streak.failed(error, databaseNow());
     const place = origin && { flow: origin.flow, step: origin.step, source: origin.source };
     log[quiet ? 'debug' : 'error']({ id, flow, ...place, code, error }, 'A request failed');
   }
@@ -114,10 +122,10 @@ export function buildHandler(
         traceparent: request.headers.traceparent as string | undefined,
         stream: read.stream ? receiveStream(request.raw, read, memory) : undefined,
       });
-      return counted(reply ?? (otherwise ? await otherwise(request) : NO_CONTENT), id);
+      return answered(reply ?? (otherwise ? await otherwise(request) : NO_CONTENT), id);
     } catch (error) {
       const failure = toFailure(error);
-      logFailure(failure, anyId());
+      noteFailure(failure, anyId());
       return counted(failureReply(failure, admission.retryStatus), anyId());
     } finally {
       memory.leave();

@@ -31,6 +31,7 @@ export function attemptHandler<Queued extends QueuedFields>(
   const handled = counter('channel_handled', 'Messages whose flow succeeded.');
   const retried = counter('channel_retries', 'Messages that spent an attempt and will come again.');
   const deferred = counter('channel_deferrals', 'Messages put back with no attempt spent.');
+  const streak = meters.streak('retries', channel);
   const dead = deadLetterCounter(meters, channel);
 
   function parked({ id, attempts }: QueuedFields, cause: Cause): void {
@@ -51,6 +52,7 @@ export function attemptHandler<Queued extends QueuedFields>(
       parked(queued, outcome.cause);
     } else if (outcome.kind === 'retry' && outcome.attempts > attempts) {
       retried.value++;
+      streak.failed(failure.message, context.databaseNow());
       log.warn({ ...fields, delay: outcome.delay }, 'A message failed and will be retried');
     } else {
       deferred.value++;

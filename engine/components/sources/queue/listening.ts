@@ -46,14 +46,9 @@ function listenerOf(declaration: ListenerDeclaration, plan: Plan, context: Sourc
       { attempts, parse, concurrency: retries.concurrency, crashLimit: retries.crashLimit },
       ended.signal,
     );
-    const steady = setTimeout(() => {
-      if (problem) log.info({ flow }, 'The source reads again');
-      [problem, up.value] = [undefined, 1];
-    }, STEADY);
     try {
       if (!signal.aborted) await declaration.listen(options, intake);
     } finally {
-      clearTimeout(steady);
       signal.removeEventListener('abort', end);
       end();
       await idle();
@@ -64,9 +59,15 @@ function listenerOf(declaration: ListenerDeclaration, plan: Plan, context: Sourc
     const { signal } = stop;
     up.value = 1;
     async function round(): Promise<void> {
-      await (declaration.shared
+      // Waiting for a turn counts too, since another process then reads the source.
+      const steady = setTimeout(() => {
+        if (problem) log.info({ flow }, 'The source reads again');
+        [problem, up.value] = [undefined, 1];
+      }, STEADY);
+      const listening = declaration.shared
         ? listen(signal)
-        : exclusively(context, `listen/${flow}`, signal, listen));
+        : exclusively(context, `listen/${flow}`, signal, listen);
+      await listening.finally(() => clearTimeout(steady));
     }
     function failed(error: string): void {
       if (!signal.aborted && error !== problem)
@@ -78,6 +79,7 @@ function listenerOf(declaration: ListenerDeclaration, plan: Plan, context: Sourc
   }
 
   return {
+    fault: () => problem && `Its source cannot read. ${problem}`,
     async start() {
       await transport.declare([retries]);
       await retrying.start?.();
@@ -101,6 +103,7 @@ export function listening(declaration: ListenerDeclaration): SourceDeclaration<P
       options,
       retries: planQueue(`${reader.component.name}:retries`, queue),
     })),
+    pausedAs: ({ retries }) => retries.name,
     build: (plan, context) => listenerOf(declaration, plan, context),
   };
 }

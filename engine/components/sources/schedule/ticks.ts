@@ -1,6 +1,8 @@
 // A schedule's row says up to what time its ticks are done. Every process waits for the next tick
 // after that time, and the one that gets the schedule's lease runs it and moves the time on. So a
-// tick whose process dies is still due, and another process runs it again.
+// tick whose process dies is still due, and another process runs it again. A tick that an
+// operator has asked for runs under the same lease, and leaves the time as it is.
+import { sql } from 'kysely';
 import { type Failure, toFailure } from '../../../core/failure.ts';
 import { createMessage, deriveId, type Message } from '../../../core/message.ts';
 import { repeat } from '../../../core/repeat.ts';
@@ -10,6 +12,8 @@ import { causeOf } from '../../../queues/attempts/outcome.ts';
 import type { Outcome } from '../../../queues/contract/transport.ts';
 import { complaint } from '../../../storage/database/complaint.ts';
 import { leasesOf } from '../../../storage/leases/leases.ts';
+import { schedulePause } from '../../../storage/operating/pauses.ts';
+import { endTrigger, readTrigger } from '../../../storage/operating/triggers.ts';
 import { stepTables } from '../../../storage/tables/steps.ts';
 
 /** The clock is read this often, since a long timer would miss a suspend or a change of time. */
@@ -32,7 +36,9 @@ export function tickMessage(at: number, flow = ''): Message {
 }
 
 export function runSchedule({ nextAfter, crashLimit }: Schedule, context: SourceContext): Source {
-  const { flowName: flow, database, deliver, databaseNow: now, log } = context;
+  const { flowName: flow, database, deliver, databaseNow: now, log, orders } = context;
+  const unpaused = orders?.unpaused(schedulePause(flow));
+  const isPaused = () => unpaused?.available === false;
   const queries = stepTables(database);
   const guard = crashGuardOf(database, log);
   const stop = new AbortController();
@@ -69,7 +75,32 @@ export function runSchedule({ nextAfter, crashLimit }: Schedule, context: Source
     return { kind: 'retry', delay: failure.retryAfter ?? CHECK_INTERVAL, attempts: 0 };
   }
 
-  /** Runs the tick that is due, if one is. It gives the pause before the next try of that tick. */
+  /** Runs a tick, and calls `ended` unless it must be tried again. It gives the pause before that. */
+  async function run(message: Message, ended: (error: string | null) => Promise<void>) {
+    const attempt = () =>
+      deliver(message, { durable: true }).then(
+        (): Outcome => ({ kind: 'done' }),
+        (error) => outcomeOf(toFailure(error)),
+      );
+    const suspect = { key: `schedule/${message.id}`, crashLimit, attempts: 0, crashes: 0 };
+    const outcome = await guard(attempt, () => signal.aborted, suspect);
+    if (outcome.kind === 'release') return 0;
+    if (outcome.kind === 'retry') return outcome.delay;
+    const cause = outcome.kind === 'dead' ? outcome.cause : undefined;
+    if (cause)
+      log.error({ id: message.id, ...cause, flow: cause.flow ?? flow }, 'A scheduled flow failed');
+    const error = cause?.error ?? null;
+    await ended(error);
+    await queries
+      .updateTable('engine_schedules')
+      .set({ error, failed_since: cause ? sql`coalesce(failed_since, ${now()})` : null })
+      .where('flow', '=', flow)
+      .$if(!cause, (query) => query.where('error', 'is not', null))
+      .execute();
+    return 0;
+  }
+
+  /** Runs the tick that was asked for or is due, if there is one. It gives the pause before the next look. */
   async function tick(): Promise<number> {
     await read();
     const started = now();
@@ -78,29 +109,22 @@ export function runSchedule({ nextAfter, crashLimit }: Schedule, context: Source
       log.warn({ flow, lastTick }, 'The clock has been set back, so the schedule goes on from now');
       await write(started);
     }
-    if (known.due > started) return 0;
-    const message = tickMessage(known.due, flow);
-    const run = () =>
-      deliver(message, { durable: true }).then(
-        (): Outcome => ({ kind: 'done' }),
-        (error) => outcomeOf(toFailure(error)),
-      );
-    const suspect = { key: `schedule/${message.id}`, crashLimit, attempts: 0, crashes: 0 };
-    const outcome = await guard(run, () => signal.aborted, suspect);
-    if (outcome.kind === 'release') return 0;
-    if (outcome.kind === 'retry') return outcome.delay;
-    if (outcome.kind === 'dead')
-      log.error(
-        { id: message.id, ...outcome.cause, flow: outcome.cause.flow ?? flow },
-        'A scheduled flow failed',
-      );
-    await write(started);
-    return 0;
+    const trigger = orders?.isTriggered(flow) ? await readTrigger(database, flow) : undefined;
+    if (trigger && !trigger.ended) {
+      const { id, asked_at: askedAt } = trigger;
+      return run({ ...tickMessage(askedAt), id }, (error) => endTrigger(database, id, error));
+    }
+    if (known.due > started || isPaused()) return Math.max(pauseBeforeDue(), 0);
+    return run(tickMessage(known.due, flow), () => write(started));
+  }
+
+  function pauseBeforeDue(): number {
+    return isPaused() ? CHECK_INTERVAL : Math.min(known.due - now(), CHECK_INTERVAL);
   }
 
   async function round(): Promise<number> {
-    const wait = known.due - now();
-    if (wait > 0 && !isAhead()) return Math.min(wait, CHECK_INTERVAL);
+    const pause = pauseBeforeDue();
+    if (pause > 0 && !isAhead() && !orders?.isTriggered(flow)) return pause;
     const lease = await leasesOf(database, log).take(`schedule/${flow}`, {
       life: LEASE_LIFE,
       reserved: true,

@@ -62,6 +62,7 @@ export function callerOf(read: HttpOptions, context: StepContext) {
   const sender = context.shared(openSender);
   const client = read.connection && context.connection<HttpClient>(read.connection);
   const withBreaker = createBreaker(read.circuitBreaker, now);
+  const streak = read.connection && context.meters.streak('connection', read.connection.name);
   const wantsBody = Boolean(read.into ?? read.paginate ?? read.failWhen);
   const mayPageXml = read.paginate !== undefined && read.answers === 'anything';
   const format = read.answers === 'anything' ? (read.responseFormat ?? null) : 'json';
@@ -127,6 +128,12 @@ export function callerOf(read: HttpOptions, context: StepContext) {
     calls?.push(typeof body === 'string' ? { ...details, body: maskSecrets(body) } : details);
   }
 
+  /** A service that refuses one call, or asks for a pause, is up. */
+  function noteFailedCall({ kind, status, message }: Failure): void {
+    if (kind === 'transient' && status !== 429) streak?.failed(message, context.databaseNow());
+    else if (status !== undefined) streak?.succeeded();
+  }
+
   return async (exchange: Exchange, page?: PageRequest): Promise<Response> => {
     let host = '';
     let unrecorded: HttpCall | undefined;
@@ -161,6 +168,7 @@ export function callerOf(read: HttpOptions, context: StepContext) {
           return readResponse([noting, from], exchange);
         }),
       );
+      streak?.succeeded();
       recordCall(exchange, call, response);
       unrecorded = undefined;
       unanswered = undefined;
@@ -168,8 +176,10 @@ export function callerOf(read: HttpOptions, context: StepContext) {
       return response;
     } catch (error) {
       const failure = toFailure(error);
-      if (unrecorded && failure.code !== 'circuit-open')
+      if (unrecorded && failure.code !== 'circuit-open') {
         recordCall(exchange, unrecorded, failure.response ?? start);
+        noteFailedCall(failure);
+      }
       const call = `${read.method} ${read.url.written}${host}${page ? `, for page ${page.number}` : ''}`;
       throw failure.with(
         unanswered ? { unanswered } : {},

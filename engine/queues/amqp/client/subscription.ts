@@ -225,6 +225,7 @@ export function subscribe(broker: BrokerConnection, options: SubscriptionOptions
     pause() {
       active?.abort();
       active = undefined;
+      lastProblem = undefined;
     },
     resume() {
       if (active || stopped) return;

@@ -67,6 +67,8 @@ export interface Database extends Executor {
   readonly reserved: Database;
   /** It is false from when a new connection could not write, until one can again. */
   readonly available: boolean;
+  /** Why it is not available. */
+  readonly outage?: string;
   /** Returns the function that ends the subscription. */
   onAvailability(listener: (available: boolean) => void): () => void;
   close(): Promise<void>;

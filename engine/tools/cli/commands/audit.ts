@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { stringifyJson } from '../../../formats/json/json.ts';
 import { counted, printJson, printLine } from '../terminal/output.ts';
-import { inspectStorage } from '../terminal/project.ts';
+import { operateOn } from '../terminal/project.ts';
 
 export default function audit(program: Command): void {
   const group = program.command('audit').description('check or export the log of who did what');
@@ -13,7 +13,7 @@ export default function audit(program: Command): void {
     .option('--json', 'print JSON')
     .action(async ({ expect, json }: { expect?: string; json?: boolean }, command: Command) => {
       const { verifyLog } = await import('../../../storage/audit/verify.ts');
-      const result = await inspectStorage(command, ({ database, keyring }) =>
+      const result = await operateOn(command, ({ database, keyring }) =>
         verifyLog(database, keyring, expect),
       );
       const { entries, head, problems } = result;
@@ -30,7 +30,7 @@ export default function audit(program: Command): void {
     .description('print every entry as a line of JSON')
     .action(async (_: unknown, command: Command) => {
       const { entryOf, rowsOf } = await import('../../../storage/audit/log.ts');
-      await inspectStorage(command, async ({ database, keyring }) => {
+      await operateOn(command, async ({ database, keyring }) => {
         for await (const row of rowsOf(database)) printLine(stringifyJson(entryOf(row, keyring)));
       });
     });

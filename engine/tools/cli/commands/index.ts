@@ -13,11 +13,14 @@ import instances from './instances.ts';
 import messages from './messages.ts';
 import migrate from './migrate.ts';
 import providers from './providers.ts';
+import queues from './queues.ts';
 import run from './run.ts';
 import schemas from './schemas.ts';
 import secret from './secret.ts';
+import status from './status.ts';
 import test from './test.ts';
 import token from './token.ts';
+import trigger from './trigger.ts';
 import validate from './validate.ts';
 
 /** Each of these adds one command, and imports lazily so that the other commands start fast. */
@@ -36,10 +39,13 @@ export const commands: readonly ((program: Command) => void)[] = [
   messages,
   migrate,
   providers,
+  queues,
   run,
   schemas,
   secret,
+  status,
   test,
   token,
+  trigger,
   validate,
 ];

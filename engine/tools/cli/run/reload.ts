@@ -12,6 +12,9 @@ import { queuesOf } from '../../../runtime/runtime.ts';
 import { counted } from '../terminal/output.ts';
 import { wantsColour } from '../terminal/project.ts';
 
+/** `engine status` and the console show so many of the errors that refused a reload. */
+const MAX_SHOWN = 10;
+
 /** Reports diagnostics with their excerpts on a terminal, and otherwise as one log line each. */
 export function logDiagnostics({ diagnostics }: Graph, log: Logger): void {
   if (diagnostics.length === 0) return;
@@ -69,21 +72,30 @@ export function createReloader(engine: Engine, compile: () => Promise<Graph>): (
     const previous = engine.services.graph;
     const graph = await compile();
     logDiagnostics(graph, log);
-    const errors = graph.diagnostics.filter(isError).length;
-    if (errors > 0) throw new Error(`The project has ${counted(errors, 'error')}.`);
+    const errors = graph.diagnostics.filter(isError);
+    if (errors.length > 0) {
+      const details = formatDiagnostics(errors.slice(0, MAX_SHOWN));
+      const cut = errors.length > MAX_SHOWN ? ` These are the first ${MAX_SHOWN}.` : '';
+      return refuse(`The project has ${counted(errors.length, 'error')}.${cut}`, details);
+    }
     await engine.reload(graph);
     reloads.value++;
     refused.value = 0;
+    engine.reporter.noteReload();
     warnOfSettings(settings, graph.project.settings, log);
     log.info({ flows: graph.flows.size, channels: graph.channels.size }, 'Reloaded');
     await warnOfRemovedQueues(previous, engine);
   }
 
-  function refuse(error: unknown): void {
+  function refuse(error: string, details?: string): void {
     refused.value = 1;
-    log.error({ error: describeError(error) }, 'Not reloaded; the old graph runs on');
+    const text = `The last reload was refused, so the flows from before it run on. ${error}`;
+    engine.reporter.noteReload({ text, details });
+    log.error({ error }, 'Not reloaded; the old graph runs on');
   }
 
-  const requests = new Batcher<void>(() => swap().catch(refuse), { size: Infinity });
+  const requests = new Batcher<void>(() => swap().catch((error) => refuse(describeError(error))), {
+    size: Infinity,
+  });
   return () => requests.add();
 }

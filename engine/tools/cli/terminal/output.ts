@@ -5,6 +5,11 @@ export function printLine(text: string): void {
   process.stdout.write(`${text}\n`);
 }
 
+/** Writes a remark to standard error, so that it does not spoil what a program reads. */
+export function printNote(text: string): void {
+  process.stderr.write(`${text}\n`);
+}
+
 export function printJson(value: Value): void {
   printLine(stringifyJson(value, 2));
 }

@@ -2,8 +2,9 @@ import type { Command } from 'commander';
 import { SetupError } from '../../../core/failure.ts';
 import type { Graph } from '../../../graph/graph.ts';
 import type { LoadOptions, Project } from '../../../language/project/project.ts';
-import { isError } from '../../../language/yaml/diagnostic.ts';
+import { type Diagnostic, isError } from '../../../language/yaml/diagnostic.ts';
 import type { Storage } from '../../../storage/open.ts';
+import { counted, printNote } from './output.ts';
 import { preload, unoptimized } from './start-up.ts';
 
 /** Loads and compiles the project that the command line names. The graph may have errors. */
@@ -20,8 +21,31 @@ export async function compileFor(command: Command, options: LoadOptions = {}): P
 /** Does the same, but fails with a report if the project has errors. */
 export async function validGraphFor(command: Command, options: LoadOptions = {}): Promise<Graph> {
   const graph = await compileFor(command, options);
+  await refuse(graph.diagnostics.filter(isError));
+  return graph;
+}
+
+/** Without a project, or with a setting that is unusable, a command might open the wrong database. */
+function hidesStorage({ code, message }: Diagnostic): boolean {
+  const [, variable] = /^(\w+) must be /.exec(message) ?? [];
+  const isOfStorage = !variable || /^(?:DATABASE_|AMQP_|ENGINE_DATA)|_SECRET$/.test(variable);
+  return code === 'empty-project' || (code === 'bad-setting' && isOfStorage);
+}
+
+/** Loads a project for a command that an operator may need while its files have a mistake. */
+export async function operableGraphFor(command: Command): Promise<Graph> {
+  const graph = await compileFor(command);
   const errors = graph.diagnostics.filter(isError);
-  if (errors.length === 0) return graph;
+  await refuse(errors.filter(hidesStorage));
+  if (errors.length > 0) {
+    const count = counted(errors.length, 'error');
+    printNote(`The project's files have ${count}, which \`engine validate\` shows.`);
+  }
+  return graph;
+}
+
+async function refuse(errors: readonly Diagnostic[]): Promise<void> {
+  if (errors.length === 0) return;
   const { formatDiagnostics } = await import('../../../language/yaml/format.ts');
   const report = formatDiagnostics(errors, { colour: wantsColour(process.stderr) });
   throw new SetupError(`${report.trimEnd()}\n\nThe project does not validate.`);
@@ -42,11 +66,19 @@ export async function withStorage<T>(project: Project, work: (storage: Storage) 
   }
 }
 
-/** Does the same without the project's migrations, which could disturb a running engine. */
-export async function inspectStorage<T>(
-  command: Command,
-  work: (storage: Storage, graph: Graph) => Promise<T>,
-) {
-  const graph = await validGraphFor(command);
+type Inspection<T> = (storage: Storage, graph: Graph) => Promise<T>;
+
+/** Leaves out the project's migrations, which could disturb a running engine. */
+function inspect<T>(graph: Graph, work: Inspection<T>): Promise<T> {
   return withStorage({ ...graph.project, migrationFolders: [] }, (storage) => work(storage, graph));
+}
+
+/** Opens the storage beside a running engine, for work that needs the project's flows. */
+export async function inspectStorage<T>(command: Command, work: Inspection<T>): Promise<T> {
+  return inspect(await validGraphFor(command), work);
+}
+
+/** Does the same for work that can do with a graph that has errors. */
+export async function operateOn<T>(command: Command, work: Inspection<T>): Promise<T> {
+  return inspect(await operableGraphFor(command), work);
 }

@@ -1,0 +1,78 @@
+import { repeat } from '../../core/repeat.ts';
+import type { Database } from '../../storage/database/contract/database.ts';
+import { readPauses, setPaused } from '../../storage/operating/pauses.ts';
+import {
+  isRunning,
+  nameOf,
+  type ReportingProcess,
+  readProcesses,
+} from '../../storage/operating/processes.ts';
+import { describePause, type Names } from './names.ts';
+import { amount } from './words.ts';
+
+/** Processes look each second. One that has not answered by now has died or is stalled. */
+const PATIENCE = 5000;
+const LOOK_INTERVAL = 100;
+
+export type PauseResult = {
+  readonly name: string;
+  /** Whether it is paused now. After a resume it still is, if its channel is. */
+  readonly paused: boolean;
+  readonly changed: boolean;
+  /** Of the processes that read it, those that have confirmed the change and those that have not. */
+  readonly confirmed: string[];
+  readonly unconfirmed: string[];
+  readonly text: string;
+};
+
+function sentences(result: Omit<PauseResult, 'text'>, heldBy: string | undefined): string[] {
+  const { name, paused, changed, confirmed, unconfirmed } = result;
+  const what = describePause(name);
+  if (heldBy) return [`Resume \`${heldBy}\` too, because its pause still holds ${what}.`];
+  const verb = paused ? 'Paused' : 'Resumed';
+  const said = [
+    changed ? `${verb} ${what}.` : `There was ${paused ? 'already a' : 'no'} pause on ${what}.`,
+  ];
+  if (confirmed.length > 0) {
+    const processes = amount(confirmed.length, 'process has', 'processes have');
+    said.push(`${processes} confirmed it.${paused ? ' Work that is under way will finish.' : ''}`);
+  }
+  if (unconfirmed.length > 0)
+    said.push(`No confirmation has come from ${unconfirmed.join(', ')}, which may have died.`);
+  if (confirmed.length + unconfirmed.length === 0) {
+    const holds = ' The pause holds for any that starts, but not for a reader outside the engine.';
+    said.push(`No running process reads it.${paused ? holds : ''}`);
+  }
+  return said;
+}
+
+/** Pauses or resumes, and waits until every process that reads the name has heard. */
+export async function changePause(
+  database: Database,
+  name: string,
+  paused: boolean,
+  { queues }: Names,
+): Promise<PauseResult> {
+  const changed = await setPaused(database, name, paused);
+  const channel = queues.find((queue) => queue.name === name)?.pausedWith ?? name;
+  const heeds = (process: ReportingProcess) => process.paused.includes(name) === paused;
+  const deadline = performance.now() + PATIENCE;
+  let readers: ReportingProcess[] = [];
+  async function look(): Promise<'done' | undefined> {
+    readers = (await readProcesses(database))
+      .filter(isRunning)
+      .filter(({ sources }) => sources.some(({ pause, runs }) => runs && pause === channel));
+    return readers.every(heeds) || performance.now() > deadline ? 'done' : undefined;
+  }
+  await repeat(look, { pause: LOOK_INTERVAL, immediately: true });
+
+  const isHeld = !paused && channel !== name && (await readPauses(database)).has(channel);
+  const result = {
+    name,
+    paused: paused || isHeld,
+    changed,
+    confirmed: readers.filter(heeds).map(nameOf),
+    unconfirmed: readers.filter((process) => !heeds(process)).map(nameOf),
+  };
+  return { ...result, text: sentences(result, isHeld ? channel : undefined).join(' ') };
+}
