@@ -117,4 +117,8 @@ export async function readProcesses(executor: Executor): Promise<ReportingProces
 
 export const isRunning = ({ state }: ReportingProcess) => state === 'running';
 
+/** Whether the process has started the source that is paused under this name. */
+export const runs = ({ sources }: Report, pause: string) =>
+  sources.some((source) => source.runs && source.pause === pause);
+
 export const nameOf = ({ host, pid }: Report) => `${host} (pid ${pid})`;

@@ -1,8 +1,9 @@
 import { AggregatorRegistry, collectDefaultMetrics, Registry } from 'prom-client';
 import { type Labels, latencyBounds, type Meter } from '../../core/meters.ts';
 import { version } from '../../core/version.ts';
+import { pausableSources } from '../../graph/pausable.ts';
 import type { Reply } from '../../network/http-server/route.ts';
-import type { EngineServices } from '../../runtime/runtime.ts';
+import { type EngineServices, queuesOf } from '../../runtime/runtime.ts';
 import type { InstanceCounts } from './instance-counts.ts';
 import type { QueueStates } from './queues/states.ts';
 
@@ -80,6 +81,29 @@ function addMeters(scrape: Scrape, { meters, graph }: EngineServices): void {
   }
 }
 
+/** A connection that cannot tell whether it is down, and whose calls are not counted, has no figure. */
+function addConnections(scrape: Scrape, { opened, meters, databaseNow }: EngineServices): void {
+  const streaks = [...meters.streaks.values()].filter(({ kind }) => kind === 'connection');
+  for (const [connection, { availability }] of opened) {
+    const streak = streaks.find(({ name }) => name === connection);
+    const isUp = streak ? !streak.isFailing(databaseNow()) : availability?.available;
+    if (isUp === undefined) continue;
+    const help = '0 while the connection is known to be down.';
+    scrape.gauge('connection_up', help, { connection }, Number(isUp));
+  }
+}
+
+/** A schedule has no queue, and is listed under the name of its pause. */
+function addPauses(scrape: Scrape, { graph, orders }: EngineServices, queues: QueueStates): void {
+  const isPaused = (name: string) => orders?.unpaused(name).available === false;
+  const pausedWith = new Map(queuesOf(graph).map((queue) => [queue.name, queue.pausedWith]));
+  const sources = pausableSources(graph).map(({ pause }) => pause);
+  for (const channel of new Set([...queues.keys(), ...sources])) {
+    const paused = isPaused(channel) || isPaused(pausedWith.get(channel) ?? channel);
+    scrape.gauge('queue_paused', 'Whether an operator has paused it.', { channel }, Number(paused));
+  }
+}
+
 function addQueues(scrape: Scrape, queues: QueueStates): void {
   for (const [channel, state] of queues) {
     const add = (name: string, help: string, value: number) =>
@@ -112,7 +136,9 @@ export async function metricsReply(
   scrape.gauge('database_up', 'Whether the database works.', {}, Number(database.available));
   scrape.gauge('transport_up', 'Whether queues take messages.', {}, Number(!transport.problem));
   addMeters(scrape, services);
+  addConnections(scrape, services);
   addQueues(scrape, queues);
+  addPauses(scrape, services, queues);
   addInstances(scrape, instances);
   const registry = AggregatorRegistry.aggregate([[...scrape.families.values()]]);
   return {

@@ -6,6 +6,7 @@ import {
   nameOf,
   type ReportingProcess,
   readProcesses,
+  runs,
 } from '../../storage/operating/processes.ts';
 import { describePause, type Names } from './names.ts';
 import { amount } from './words.ts';
@@ -24,6 +25,17 @@ export type PauseResult = {
   readonly unconfirmed: string[];
   readonly text: string;
 };
+
+/** `channel` is the name itself or, for a durable flow's instances, the channel that the flow reads. */
+type Order = { readonly name: string; readonly channel: string; readonly paused: boolean };
+
+/** Lists the processes that read the name, and have not yet heard that it is paused or resumed. */
+export function unconfirmedBy(
+  running: readonly ReportingProcess[],
+  { name, channel, paused }: Order,
+) {
+  return running.filter((each) => runs(each, channel) && each.paused.includes(name) !== paused);
+}
 
 function sentences(result: Omit<PauseResult, 'text'>, heldBy: string | undefined): string[] {
   const { name, paused, changed, confirmed, unconfirmed } = result;
@@ -55,24 +67,25 @@ export async function changePause(
 ): Promise<PauseResult> {
   const changed = await setPaused(database, name, paused);
   const channel = queues.find((queue) => queue.name === name)?.pausedWith ?? name;
-  const heeds = (process: ReportingProcess) => process.paused.includes(name) === paused;
+  const order = { name, channel, paused };
   const deadline = performance.now() + PATIENCE;
-  let readers: ReportingProcess[] = [];
+  let running: ReportingProcess[] = [];
   async function look(): Promise<'done' | undefined> {
-    readers = (await readProcesses(database))
-      .filter(isRunning)
-      .filter(({ sources }) => sources.some(({ pause, runs }) => runs && pause === channel));
-    return readers.every(heeds) || performance.now() > deadline ? 'done' : undefined;
+    running = (await readProcesses(database)).filter(isRunning);
+    const isOver = unconfirmedBy(running, order).length === 0 || performance.now() > deadline;
+    return isOver ? 'done' : undefined;
   }
   await repeat(look, { pause: LOOK_INTERVAL, immediately: true });
 
+  const unconfirmed = unconfirmedBy(running, order);
+  const confirmed = running.filter((each) => runs(each, channel) && !unconfirmed.includes(each));
   const isHeld = !paused && channel !== name && (await readPauses(database)).has(channel);
   const result = {
     name,
     paused: paused || isHeld,
     changed,
-    confirmed: readers.filter(heeds).map(nameOf),
-    unconfirmed: readers.filter((process) => !heeds(process)).map(nameOf),
+    confirmed: confirmed.map(nameOf),
+    unconfirmed: unconfirmed.map(nameOf),
   };
   return { ...result, text: sentences(result, isHeld ? channel : undefined).join(' ') };
 }

@@ -4,6 +4,7 @@ import {
   isRunning,
   nameOf,
   type ReportingProcess,
+  runs,
 } from '../../storage/operating/processes.ts';
 
 /** A process that has not failed for this long may just have had nothing to try. */
@@ -67,18 +68,16 @@ export function absences(all: readonly ReportingProcess[], isPaused: (name: stri
       since: process.reportedAt,
     }),
   );
-  const runs = (flow: string) => (process: ReportingProcess) =>
-    process.sources.some((source) => source.flow === flow && source.runs);
-  const wanted = running.flatMap(({ sources }) => sources).filter(({ pause }) => !isPaused(pause));
-  const idle = [...new Set(wanted.map(({ flow }) => flow))]
-    .filter((flow) => !running.some(runs(flow)))
-    .map(
-      (flow): Finding => ({
-        code: 'not-running',
-        subject: flow,
-        text: 'No running process has started its source.',
-        since: lastOf(all.filter(runs(flow))),
-      }),
-    );
-  return [...silent, ...idle];
+  const idle = running
+    .flatMap(({ sources }) => sources)
+    .filter(({ pause }) => !isPaused(pause) && !running.some((process) => runs(process, pause)));
+  const unread = [...new Map(idle.map(({ flow, pause }) => [flow, pause]))].map(
+    ([flow, pause]): Finding => ({
+      code: 'not-running',
+      subject: flow,
+      text: 'No running process has started its source.',
+      since: lastOf(all.filter((process) => runs(process, pause))),
+    }),
+  );
+  return [...silent, ...unread];
 }

@@ -6,7 +6,7 @@ import { countDead, countFailing } from '../../queues/operating/counts.ts';
 import { channelOf } from '../../queues/rows/retries.ts';
 import type { Executor } from '../../storage/database/contract/database.ts';
 import { schedulePause } from '../../storage/operating/pauses.ts';
-import type { Finding, ReportingProcess } from '../../storage/operating/processes.ts';
+import { type Finding, type ReportingProcess, runs } from '../../storage/operating/processes.ts';
 import { stepTables } from '../../storage/tables/steps.ts';
 import { flowOfQueue } from './problem.ts';
 import { amount, utc } from './words.ts';
@@ -72,9 +72,8 @@ async function retrying({ database, running }: Surroundings): Promise<Finding[]>
 /** On a broker the age is an estimate, which the processes that read the queue make best. */
 function backlogs({ running, queues, isPaused }: Surroundings): Finding[] {
   return queues.flatMap(({ name, pausedWith = name }) => {
-    const reads = ({ sources }: ReportingProcess) =>
-      sources.some(({ pause, runs }) => runs && pause === pausedWith);
-    const judges = running.some(reads) ? running.filter(reads) : running;
+    const readers = running.filter((process) => runs(process, pausedWith));
+    const judges = readers.length > 0 ? readers : running;
     const times = judges.map(({ late }) => (Object.hasOwn(late, name) ? late[name] : undefined));
     if (times.length === 0 || times.includes(undefined) || isPaused(name)) return [];
     const text = 'Messages that are ready have waited for over 5 minutes.';

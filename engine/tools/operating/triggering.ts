@@ -2,7 +2,7 @@ import { createMessage } from '../../core/message.ts';
 import { readClock } from '../../storage/database/clock.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
 import { schedulePause } from '../../storage/operating/pauses.ts';
-import { isRunning, readProcesses } from '../../storage/operating/processes.ts';
+import { isRunning, readProcesses, runs } from '../../storage/operating/processes.ts';
 import { addTrigger, readTrigger, type Trigger } from '../../storage/operating/triggers.ts';
 
 export type TickOutcome = {
@@ -30,11 +30,8 @@ export async function outcomeOfTick(
   if (trigger?.id !== id) return { flow, id, status: 'unknown', error: null };
   const { ended, error } = trigger;
   if (ended) return { flow, id, status: error === null ? 'done' : 'failed', error };
-  const isRun = (await readProcesses(database))
-    .filter(isRunning)
-    .some(({ sources }) =>
-      sources.some(({ pause, runs }) => runs && pause === schedulePause(flow)),
-    );
+  const running = (await readProcesses(database)).filter(isRunning);
+  const isRun = running.some((process) => runs(process, schedulePause(flow)));
   return { flow, id, status: isRun ? 'pending' : 'waiting', error };
 }
 

@@ -277,9 +277,13 @@ flows:
   note: { from: { channel: notes }, steps: [print: { text: noted }] }
   store: { from: { channel: rows }, steps: [call: { flow: insert }] }
   insert: { steps: [db: { connection: shop, insert: plain, values: { n: 1 } }] }`);
-    const { counters, gauges } = app.engine.services.meters;
+    const { counters } = app.engine.services.meters;
     await app.post('/', {});
-    await eventually(() => expect(gauges.get('connection_up{"connection":"shop"}').value).toBe(0));
+    await eventually(() =>
+      expect(app.engine.reporter.report().findings).toMatchObject([
+        { code: 'connection-down', subject: 'shop', holdsUp: ['store'] },
+      ]),
+    );
     await app.post('/', {});
     await eventually(() => expect(app.printed).toHaveLength(2));
     expect((await app.get('/readyz')).status).toBe(200);

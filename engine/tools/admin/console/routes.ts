@@ -130,6 +130,6 @@ export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: strin
       path: '/sign-out',
       answer: (_, request) => redirect('./', { 'set-cookie': access.signOut(request) }),
     }),
-    ...consolePages().map(guarded),
+    ...consolePages(engine).map(guarded),
   ];
 }

@@ -3,11 +3,12 @@ import { SetupError } from '../../../core/failure.ts';
 import type { Keyring } from '../../../core/keyring.ts';
 import { silentLogger } from '../../../core/logger.ts';
 import { didYouMean } from '../../../language/yaml/advice.ts';
+import { isError } from '../../../language/yaml/diagnostic.ts';
 import type { DeadLetterFilter, DeadLetters, Queue } from '../../../queues/contract/transport.ts';
 import { openTransport } from '../../../queues/open.ts';
 import { queuesOf } from '../../../runtime/runtime.ts';
 import { auditCommand } from '../terminal/actor.ts';
-import { inspectStorage } from '../terminal/project.ts';
+import { operateOn } from '../terminal/project.ts';
 
 export interface DlqFlags {
   readonly channel?: string;
@@ -43,11 +44,12 @@ export async function withDeadLetters<T>(
     failedBefore: ago(olderThan),
     failedAfter: ago(newerThan),
   };
-  return inspectStorage(command, async ({ database, keyring }, graph) => {
+  return operateOn(command, async ({ database, keyring }, graph) => {
     const { settings } = graph.project;
     const transport = await openTransport({ ...settings, database, keyring, log: silentLogger });
     try {
-      await transport.declare(queuesOf(graph));
+      // Files with a mistake may describe a queue wrongly, so then the stored description holds.
+      if (!graph.diagnostics.some(isError)) await transport.declare(queuesOf(graph));
       const queues = await transport.known();
       const names = queues.map(({ name }) => name);
       if (channel !== undefined && !names.includes(channel)) {
