@@ -3,6 +3,7 @@ import type { Finding, ProblemCode } from '../../storage/operating/processes.ts'
 export interface Problem extends Finding {
   /** What `subject` names. */
   readonly kind: 'database' | 'broker' | 'engine' | 'connection' | 'flow' | 'channel';
+  readonly title: string;
   readonly holdsUp: readonly string[];
   /** What an operator can do about it. */
   readonly action: string;
@@ -10,74 +11,125 @@ export interface Problem extends Finding {
   readonly processes: readonly string[];
 }
 
-type Advice = readonly [kind: Problem['kind'], action: (subject: string) => string];
+type Wording = Pick<Problem, 'kind' | 'title' | 'action'>;
 
-/** Causes come before their effects here, and problems are listed in this order. */
-const advice: Record<ProblemCode, Advice> = {
-  'database-down': [
-    'database',
-    () =>
+/**
+ * `NAME` stands for the subject. Causes come before their effects here, and problems are listed in
+ * this order.
+ */
+const wordings: Record<ProblemCode, Wording> = {
+  'database-down': {
+    kind: 'database',
+    title: "The engine's database is down",
+    action:
       'Bring the database back. Queued messages wait for it, and callers are told to try again.',
-  ],
-  'broker-down': [
-    'broker',
-    () => 'Bring the broker back, or clear its alarm. The engine reconnects by itself.',
-  ],
-  'no-process': ['engine', () => 'Start one with `engine run`.'],
-  'process-silent': [
-    'engine',
-    () => 'Read its log, and start it again. The other processes take over its queued messages.',
-  ],
-  'secret-outdated': ['engine', () => 'Restart these processes with the new secret.'],
-  'reload-refused': ['engine', () => 'Mend the cause, run `engine validate`, and reload again.'],
-  'connection-down': [
-    'connection',
-    () => 'Mend the service, or the address of the connection. `engine check` tries it.',
-  ],
-  'source-failing': ['flow', () => "Mend the cause. The process's log has more."],
-  'route-failing': ['flow', () => 'Mend the cause. The log has each failure with its step.'],
-  'step-failing': [
-    'flow',
-    (flow) =>
-      `Mend the cause. \`engine queues pause ${flow}:instances\` saves the attempts meanwhile.`,
-  ],
-  'tick-failed': ['flow', (flow) => `Mend the cause, and run \`engine trigger ${flow}\`.`],
-  'not-running': ['flow', () => 'Start a process that has it in `--only`, or pause it.'],
-  retrying: [
-    'channel',
-    (name) => `Mend the cause. \`engine queues pause ${name}\` saves their attempts meanwhile.`,
-  ],
-  backlog: [
-    'channel',
-    () => 'Mend what holds its reader up. If nothing does, raise `concurrency` or add a process.',
-  ],
-  'messages-missing': [
-    'channel',
-    () => 'Look for a policy, a purge or another reader on the broker, and have them sent again.',
-  ],
-  'instances-failed': [
-    'flow',
-    (flow) =>
-      `Replay or cancel each. \`engine instances list --flow ${flow} --status failed\` lists them.`,
-  ],
-  'instances-stranded': [
-    'flow',
-    () => 'Bring the flow back under its name, until its instances have ended.',
-  ],
-  'dead-letters': [
-    'channel',
-    (name) =>
-      `Mend the cause, and replay or purge them. \`engine dlq causes --channel ${name}\` groups them.`,
-  ],
+  },
+  'broker-down': {
+    kind: 'broker',
+    title: 'The broker takes no messages',
+    action: 'Bring the broker back, or clear its alarm. The engine reconnects by itself.',
+  },
+  'no-process': {
+    kind: 'engine',
+    title: 'The engine is not running',
+    action: 'Start it with `engine run`.',
+  },
+  'process-silent': {
+    kind: 'engine',
+    title: 'A process has gone silent',
+    action: 'Read its log, and start it again. The other processes take over its queued messages.',
+  },
+  'secret-outdated': {
+    kind: 'engine',
+    title: 'A process has an outdated secret',
+    action: 'Restart it with the new secret.',
+  },
+  'reload-refused': {
+    kind: 'engine',
+    title: 'A reload was refused',
+    action: 'Mend the cause, run `engine validate`, and reload again.',
+  },
+  'connection-down': {
+    kind: 'connection',
+    title: 'The connection `NAME` is down',
+    action: "Mend the service, or the connection's settings. `engine check` tries it.",
+  },
+  'source-failing': {
+    kind: 'flow',
+    title: 'The source of `NAME` has failed',
+    action: "Mend the cause. The process's log has more.",
+  },
+  'route-failing': {
+    kind: 'flow',
+    title: 'Requests to `NAME` fail',
+    action: 'Mend the cause. The log has each failure with its step.',
+  },
+  'step-failing': {
+    kind: 'flow',
+    title: 'A step of `NAME` keeps failing',
+    action: 'Mend the cause. `engine queues pause NAME:instances` saves the attempts meanwhile.',
+  },
+  'tick-failed': {
+    kind: 'flow',
+    title: 'The last tick of `NAME` failed',
+    action: 'Mend the cause, and run `engine trigger NAME`.',
+  },
+  'not-running': {
+    kind: 'flow',
+    title: 'No process runs `NAME`',
+    action: 'Start a process that has it in `--only`, or pause it.',
+  },
+  retrying: {
+    kind: 'channel',
+    title: 'Messages in `NAME` keep failing',
+    action: 'Mend the cause. `engine queues pause NAME` saves their attempts meanwhile.',
+  },
+  backlog: {
+    kind: 'channel',
+    title: 'The queue `NAME` has a backlog',
+    action: 'Mend what holds its reader up. If nothing does, raise `concurrency` or add a process.',
+  },
+  'messages-missing': {
+    kind: 'channel',
+    title: 'Messages are missing from `NAME`',
+    action: 'Look for a policy, a purge or another reader on the broker, and have them sent again.',
+  },
+  'instances-failed': {
+    kind: 'flow',
+    title: 'Instances of `NAME` have failed',
+    action:
+      'Replay or cancel each. `engine instances list --flow NAME --status failed` lists them.',
+  },
+  'instances-stranded': {
+    kind: 'flow',
+    title: 'Instances of `NAME` have lost their flow',
+    action: 'Bring the flow back under its name, until its instances have ended.',
+  },
+  'dead-letters': {
+    kind: 'channel',
+    title: 'The queue `NAME` has dead letters',
+    action:
+      'Mend the cause, and replay or purge them. `engine dlq causes --channel NAME` groups them.',
+  },
 };
 
-const order = Object.keys(advice);
+/** During an upgrade, a process of a later release may report a code that this one lacks. */
+const unknown: Wording = { kind: 'engine', title: 'Something is wrong', action: 'Read the log.' };
+const order = Object.keys(wordings);
 
-/** Completes findings, and sorts them. A later release may report a code that this one lacks. */
+/** Completes findings, and sorts them. */
 export function toProblems(findings: readonly (Finding & Partial<Problem>)[]): Problem[] {
   const problems = findings.map((finding): Problem => {
-    const [kind, action] = advice[finding.code] ?? ['engine', () => 'Read the log.'];
-    return { holdsUp: [], processes: [], ...finding, kind, action: action(finding.subject) };
+    const { kind, title, action } = wordings[finding.code] ?? unknown;
+    const named = (text: string) => text.replace('NAME', () => finding.subject);
+    return {
+      holdsUp: [],
+      processes: [],
+      ...finding,
+      kind,
+      title: named(title),
+      action: named(action),
+    };
   });
   return problems.sort(
     (a, b) =>
@@ -86,9 +138,3 @@ export function toProblems(findings: readonly (Finding & Partial<Problem>)[]): P
 }
 
 export const flowOfQueue = (queue: string) => queue.slice(0, queue.lastIndexOf(':'));
-
-/** Says what a problem is about, as in "The connection `billing`". */
-export function titleOf({ kind, subject }: Problem): string {
-  const hasName = kind === 'connection' || kind === 'flow' || kind === 'channel';
-  return hasName ? `The ${kind === 'channel' ? 'queue' : kind} \`${subject}\`` : `The ${kind}`;
-}

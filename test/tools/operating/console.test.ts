@@ -67,7 +67,7 @@ describe.runIf(services.chromium && services.postgres)('operating from the conso
     expect(await problem('The connection ledger').textContent()).toMatch(
       /not available.*Holds upbook/s,
     );
-    expect(await problem('The engine').locator('pre').textContent()).toMatch(
+    expect(await problem('A reload was refused').locator('pre').textContent()).toMatch(
       /main\.yaml:\d+.*<b>entries/s,
     );
     await node('book').getByText('held up').waitFor();

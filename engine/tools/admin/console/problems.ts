@@ -3,7 +3,7 @@ import { nameOf } from '../../../storage/operating/processes.ts';
 import { nodeIdOf } from '../../diagram/diagram.ts';
 import { type Fragment, markup } from '../../diagram/markup.ts';
 import { describePause } from '../../operating/names.ts';
-import { type Problem, titleOf } from '../../operating/problem.ts';
+import type { Problem } from '../../operating/problem.ts';
 import type { Status } from '../../operating/status.ts';
 import { amount, iso } from '../../operating/words.ts';
 import type { PageContext } from './page.ts';
@@ -59,8 +59,8 @@ function card(problem: Problem, status: Status, context: PageContext): Fragment 
     processes.length > 0 && status.processes.length > 1 && row('Found by', processes.join(', ')),
     row('What to do', withCode(action)),
   ];
-  return markup`<li class="card problem"><h3>${withCode(titleOf(problem))}</h3>
-    <p>${withCode(text)}</p>${details && markup`<pre tabindex="0">${details}</pre>`}
+  return markup`<li class="card problem"><h3>${withCode(problem.title)}</h3>
+    <p>${withCode(text)}</p>${details && markup`<pre>${details}</pre>`}
     <dl>${rows}</dl><div class="controls">${controlsFor(problem, status, context)}</div></li>`;
 }
 

@@ -97,7 +97,7 @@ async function scheduleTable(facts: Facts, { services, user }: PageContext): Pro
       cell: (flow) =>
         markup`<span class="name">${flow}</span> ${pauseState(schedulePause(flow), facts)}`,
     },
-    { head: 'Last run by hand', cell: (flow) => asked.get(flow) ?? '–' },
+    { head: 'By hand', cell: (flow) => asked.get(flow) ?? '–' },
   ];
   const buttons = (flow: string) =>
     markup`<div class="controls">${triggerButton(user, flow)}${pauseButton(user, schedulePause(flow), status.pauses.has(schedulePause(flow)), 'queues')}</div>`;

@@ -6,7 +6,7 @@ import {
 } from '../../../queues/instances/counts.ts';
 import { type Storage, UnopenedDatabase } from '../../../storage/open.ts';
 import { describePause } from '../../operating/names.ts';
-import { type Problem, titleOf } from '../../operating/problem.ts';
+import type { Problem } from '../../operating/problem.ts';
 import { readStatus, type Status, statusWithoutDatabase } from '../../operating/status.ts';
 import { amount, iso, utc } from '../../operating/words.ts';
 import { printJson, printLine } from '../terminal/output.ts';
@@ -23,10 +23,10 @@ async function read({ database }: Storage): Promise<Status> {
 function toJson({ problems, pauses, processes }: Status) {
   return {
     problems: problems.map((problem) => {
-      const { subject, text, since, kind, code, holdsUp, action, details = null } = problem;
+      const { subject, text, since, kind, code, title, holdsUp, action, details = null } = problem;
       const time = since === null ? null : iso(since);
       const lists = { holdsUp: [...holdsUp], processes: [...problem.processes] };
-      return { subject, text, since: time, kind, code, action, details, ...lists };
+      return { subject, text, since: time, kind, code, title, action, details, ...lists };
     }),
     paused: [...pauses].map(([name, since]) => ({ name, since: iso(since) })),
     processes: processes.map(({ host, pid, version, startedAt }) => ({
@@ -51,7 +51,7 @@ function paragraphOf(problem: Problem, processCount: number): string {
     .filter(Boolean)
     .join('\n')
     .replace(/^(?=.)/gm, '  ');
-  return `${titleOf(problem)}${since === null ? '' : `, since ${utc(since)}`}\n${body}\n`;
+  return `${problem.title}${since === null ? '' : `, since ${utc(since)}`}\n${body}\n`;
 }
 
 export async function status({ json }: { json?: boolean }, command: Command): Promise<void> {

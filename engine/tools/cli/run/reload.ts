@@ -2,10 +2,11 @@ import { isDeepStrictEqual } from 'node:util';
 import { Batcher } from '../../../core/batcher.ts';
 import { describeError } from '../../../core/failure.ts';
 import type { Logger } from '../../../core/logger.ts';
+import { scrub } from '../../../core/scrub.ts';
 import type { Settings } from '../../../core/settings.ts';
 import type { Graph } from '../../../graph/graph.ts';
 import { settingDeclarations } from '../../../language/project/settings.ts';
-import { isError } from '../../../language/yaml/diagnostic.ts';
+import { type Diagnostic, isError } from '../../../language/yaml/diagnostic.ts';
 import { formatDiagnostics, sortDiagnostics, toJson } from '../../../language/yaml/format.ts';
 import type { Engine } from '../../../runtime/engine.ts';
 import { queuesOf } from '../../../runtime/runtime.ts';
@@ -28,6 +29,12 @@ export function logDiagnostics({ diagnostics }: Graph, log: Logger): void {
     const level = isError(diagnostic) ? 'error' : 'warn';
     log[level]({ code, source: `${file}:${line}:${column}` }, message);
   }
+}
+
+/** Leaves out the excerpt, because this is stored and a line that cannot be read may hold a secret. */
+function lineOf(diagnostic: Diagnostic): string {
+  const { file, line, column, message } = toJson(diagnostic);
+  return scrub(`${file}:${line}:${column}: ${message}`);
 }
 
 function warnOfSettings(inForce: Settings, written: Settings, log: Logger): void {
@@ -74,7 +81,7 @@ export function createReloader(engine: Engine, compile: () => Promise<Graph>): (
     logDiagnostics(graph, log);
     const errors = graph.diagnostics.filter(isError);
     if (errors.length > 0) {
-      const details = formatDiagnostics(errors.slice(0, MAX_SHOWN));
+      const details = errors.slice(0, MAX_SHOWN).map(lineOf).join('\n');
       const cut = errors.length > MAX_SHOWN ? ` These are the first ${MAX_SHOWN}.` : '';
       return refuse(`The project has ${counted(errors.length, 'error')}.${cut}`, details);
     }

@@ -10,8 +10,8 @@ td .controls { flex-wrap: nowrap; justify-content: end; gap: 8px; }
 .problem h3, .problem h3 code { margin: 0; font-size: 16px; }
 .problem p { margin: 2px 0 8px; }
 .problem pre {
-  overflow-x: auto; margin-bottom: 8px; padding: 10px 12px; border-radius: 6px;
-  background: var(--page); font-family: var(--mono); white-space: pre;
+  margin-bottom: 8px; padding: 10px 12px; border-radius: 6px;
+  background: var(--page); font-family: var(--mono);
 }
 .problem dl { display: grid; grid-template-columns: 6.5em minmax(0, 1fr); gap: 2px 12px; margin: 0; font-size: 14px; }
 .problem dt { color: var(--faint); }
