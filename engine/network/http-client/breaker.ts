@@ -15,6 +15,8 @@ interface BreakerLimits {
 interface Circuit {
   failures: number;
   openUntil: number;
+  /** The text of the failure that opened it. */
+  cause?: string;
   probe?: Promise<unknown>;
 }
 
@@ -31,11 +33,14 @@ interface Circuit {
 export function createBreaker({ failures, pause }: BreakerLimits, now: () => number) {
   const circuits = new Map<string, Circuit>();
 
-  function noteFailure(origin: string): void {
+  function noteFailure(origin: string, cause: string): void {
     const circuit = circuits.get(origin) ?? { failures: 0, openUntil: 0 };
     if (circuits.size >= MAX_CIRCUITS) circuits.clear();
     circuits.set(origin, circuit);
-    if (++circuit.failures >= failures) circuit.openUntil = now() + pause;
+    if (++circuit.failures < failures) return;
+    // A call that was already under way did not open it, so the held-back calls all say the same.
+    if (now() >= circuit.openUntil) circuit.cause = cause;
+    circuit.openUntil = now() + pause;
   }
 
   async function callAndCount<T>(origin: string, call: () => Promise<T>): Promise<T> {
@@ -44,8 +49,8 @@ export function createBreaker({ failures, pause }: BreakerLimits, now: () => num
       circuits.delete(origin);
       return result;
     } catch (error) {
-      const { kind, status } = toFailure(error);
-      if (kind === 'transient' && status !== 429) noteFailure(origin);
+      const { kind, status, message } = toFailure(error);
+      if (kind === 'transient' && status !== 429) noteFailure(origin, message);
       else circuits.delete(origin);
       throw error;
     }
@@ -58,7 +63,8 @@ export function createBreaker({ failures, pause }: BreakerLimits, now: () => num
     const circuit = circuits.get(origin);
     if (!circuit || circuit.failures < failures) return callAndCount(origin, call);
     if (circuit.probe || now() < circuit.openUntil) {
-      throw new Failure('circuit-open', `It is held back after ${failures} failures in a row.`, {
+      const text = `It is held back after ${failures} failures in a row, of which the last was: ${circuit.cause}`;
+      throw new Failure('circuit-open', text, {
         kind: 'transient',
         retryAfter: circuit.probe ? pause : circuit.openUntil - now(),
       });
