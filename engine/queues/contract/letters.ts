@@ -1,7 +1,8 @@
 import { formatDuration } from '../../core/duration.ts';
 import type { Meters } from '../../core/meters.ts';
 import { scrub } from '../../core/scrub.ts';
-import type { Cause, DeadLetter, DeadLetterFilter } from './transport.ts';
+import { createCauseIds } from './cause-id.ts';
+import type { Cause, DeadLetter, DeadLetterFilter, LetterSummary } from './transport.ts';
 
 /** Cleans the texts of a cause, so that every store accepts it. */
 export function storableCause({ flow, step, source, code, error }: Cause): Cause {
@@ -28,20 +29,21 @@ export function unreadCause(life: number): Cause {
   return bareCause('unread', `Nothing read the message for ${formatDuration(life)}.`);
 }
 
-type Summary = Pick<DeadLetter, 'channel' | 'code' | 'error'> & {
-  readonly id: string;
-  readonly failedAt: number;
-};
+export function summaryOf({ envelope, response: _, failedAt, ...rest }: DeadLetter): LetterSummary {
+  return { ...rest, id: envelope.id, attempts: envelope.attempts, failedAt: Date.parse(failedAt) };
+}
 
-export function compileFilter(filter: DeadLetterFilter): (letter: Summary) => boolean {
+export function compileFilter(filter: DeadLetterFilter): (letter: LetterSummary) => boolean {
   const ids = filter.ids && new Set(filter.ids);
   const text = filter.error?.toLowerCase();
   const before = filter.failedBefore?.getTime() ?? Number.POSITIVE_INFINITY;
   const after = filter.failedAfter?.getTime() ?? Number.NEGATIVE_INFINITY;
-  return ({ id, channel, code, error, failedAt }) =>
-    (!ids || ids.has(id)) &&
-    (filter.channel === undefined || filter.channel === channel) &&
-    (text === undefined || code === text || error.toLowerCase().includes(text)) &&
-    failedAt < before &&
-    failedAt > after;
+  const causeOf = createCauseIds();
+  return (letter) =>
+    (!ids || ids.has(letter.id)) &&
+    (filter.channel === undefined || filter.channel === letter.channel) &&
+    (text === undefined || letter.code === text || letter.error.toLowerCase().includes(text)) &&
+    letter.failedAt < before &&
+    letter.failedAt > after &&
+    (filter.cause === undefined || filter.cause === causeOf(letter));
 }

@@ -113,12 +113,23 @@ export interface DeadLetter extends Cause {
   readonly response?: Buffer;
 }
 
+/** A dead letter without its body. */
+export interface LetterSummary extends Cause {
+  readonly id: string;
+  readonly channel: string;
+  readonly attempts: number;
+  /** Milliseconds since 1970. */
+  readonly failedAt: number;
+}
+
 /** Every condition given must hold. */
 export interface DeadLetterFilter {
   readonly ids?: readonly string[];
   readonly channel?: string;
   /** Part of the error's text, or its code. Letter case does not matter. */
   readonly error?: string;
+  /** The id of a cause, as `createCauseIds` gives it. */
+  readonly cause?: string;
   readonly failedBefore?: Date;
   readonly failedAfter?: Date;
 }
@@ -143,6 +154,8 @@ export interface DeadLetters {
    * Lists the oldest first within a channel. It changes nothing, even if it is abandoned half way.
    */
   list(filter: DeadLetterFilter, progress?: Progress): AsyncIterable<DeadLetter>;
+  /** Lists the same letters in pages, and reads none of their bodies. */
+  summaries(filter: DeadLetterFilter, progress?: Progress): AsyncIterable<readonly LetterSummary[]>;
   /** Sends letters back to their channel with no attempts spent, and returns their number. */
   replay(filter: DeadLetterFilter, progress?: Progress): Promise<number>;
   purge(filter: DeadLetterFilter, progress?: Progress): Promise<number>;

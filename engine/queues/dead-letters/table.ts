@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Selectable } from 'kysely';
 import { sql } from 'kysely';
 import { readClock } from '../../storage/database/clock.ts';
@@ -25,12 +26,8 @@ function toLetter(row: Selectable<QueueTables['engine_dead_letters']>): DeadLett
   return row.response ? { ...letter, response: row.response } : letter;
 }
 
-/** Gives the numbers of the matching letters, oldest first, in pages of bounded count and size. */
-async function* findPages(
-  executor: Executor,
-  filter: DeadLetterFilter,
-  progress?: Progress,
-): AsyncGenerator<number[]> {
+/** Gives the matching letters without their bodies, oldest first. A page may be empty. */
+async function* scan(executor: Executor, filter: DeadLetterFilter, progress?: Progress) {
   const letters = tables(executor).selectFrom('engine_dead_letters');
   const matches = compileFilter(filter);
   // A replayed letter that fails again gets a higher number, and must not be met a second time.
@@ -38,17 +35,34 @@ async function* findPages(
 
   for (let after: number | undefined = 0; newest && after !== undefined; ) {
     const rows = await letters
-      .select(['seq', 'id', 'queue as channel', 'code', 'error', 'failed_at as failedAt'])
+      .select(['seq', 'id', 'queue as channel', 'attempts', 'failed_at as failedAt'])
+      .select(['flow', 'step', 'source', 'code', 'error'])
       .select(sql<number>`length(body)`.as('bytes'))
       .where('seq', '>', after)
-      .where('seq', '<=', newest.seq)
       .orderBy('seq')
       .limit(PAGE_SIZE)
       .execute();
-    progress?.examined?.(rows.length);
+    // This bound is not in the statement, where it could make a PostgreSQL that has no statistics
+    // expect few rows, and sort all the rest for each page.
+    const known = rows.filter(({ seq }) => seq <= newest.seq);
+    progress?.examined?.(known.length);
+    yield known.filter(matches);
+    after = known.length === PAGE_SIZE ? (known.at(-1)?.seq as number) : undefined;
+    // SQLite's statements wait for no I/O, so without this nothing else would get a turn.
+    await nextTurn();
+  }
+}
+
+/** Gives the numbers of the matching letters, oldest first, in pages of bounded count and size. */
+async function* findPages(
+  executor: Executor,
+  filter: DeadLetterFilter,
+  progress?: Progress,
+): AsyncGenerator<number[]> {
+  for await (const rows of scan(executor, filter, progress)) {
     let page: number[] = [];
     let bytes = 0;
-    for (const row of rows.filter(matches)) {
+    for (const row of rows) {
       page.push(row.seq);
       bytes += row.bytes;
       if (bytes < PAGE_BYTES) continue;
@@ -57,7 +71,6 @@ async function* findPages(
       bytes = 0;
     }
     if (page.length > 0) yield page;
-    after = rows.at(-1)?.seq as number | undefined;
   }
 }
 
@@ -112,6 +125,10 @@ export function databaseDeadLetters(database: Database, sources: LetterSources):
           .execute();
         yield* rows.map(toLetter);
       }
+    },
+    async *summaries(filter, progress) {
+      await collect?.(filter.channel);
+      yield* scan(database, filter, progress);
     },
     async replay(filter, progress) {
       const count = await remove(filter, progress, (transaction, letters) => {

@@ -79,7 +79,34 @@ describe('engine dlq', () => {
     });
   });
 
+  test('counts by cause, and lists and replays exactly one group', async () => {
+    const { dlq, transport, deadLetters, folder: cwd, environment } = await open('');
+    const errors = ['Order 7 is late.', 'Order 1,200 is late.', 'Order 9 is late. Very.', 'No.'];
+    for (const error of errors)
+      await transport.place('orders', envelopeOf({ n: 1 }), dead({ error }));
+    const { json } = await dlq('causes', '--json', '--limit', '2');
+    expect(json).toMatchObject({
+      total: 4,
+      unlisted: 1,
+      causes: [{ count: 2, channel: 'orders', step: 's', error: 'Order … is late.' }, { count: 1 }],
+    });
+    const [{ cause }] = json.causes;
+    const { stdout } = await dlq('causes', '--limit', '1');
+    expect(stdout).toContain(`${cause}  2 letters of orders at f/s, `);
+    expect(stdout).toContain('  [failed] Order … is late.\n');
+    expect(stdout).toContain('The list is cut: it leaves out the causes of 2 of them.');
+
+    const listed = (...more) => dlq('list', '--cause', cause, '--json', ...more);
+    expect(await listed('--limit', '2')).toMatchObject({ json: { length: 2 }, stderr: '' });
+    expect((await listed('--limit', '1')).stderr).toContain('There are more');
+    expect((await dlq('replay', '--cause', cause, '--json')).json).toEqual({ replayed: 2 });
+    expect((await deadLetters()).map(({ error }) => error)).toEqual(errors.slice(2));
+    expect((await command(['audit', 'export'], { cwd, environment })).stdout).toContain(cause);
+  });
+
   test.each([
+    [['replay', '--cause', 'timeout'], 2, 'engine dlq causes'],
+    [['purge', '--cause', '0123456789ab'], 1, 'No dead letter matches the cause'],
     [['replay'], 2, '--all'],
     [['purge', '--error', ''], 2, 'must not be empty'],
     [['purge', '--older-than', '7'], 2, 'like 30m'],

@@ -13,6 +13,7 @@ import { operateOn } from '../terminal/project.ts';
 export interface DlqFlags {
   readonly channel?: string;
   readonly error?: string;
+  readonly cause?: string;
   /** Both ages are in milliseconds. */
   readonly olderThan?: number;
   readonly newerThan?: number;
@@ -32,7 +33,7 @@ export interface DlqContext {
 /** Connects to the project's queues for the length of `work`, and consumes none of them. */
 export async function withDeadLetters<T>(
   ids: readonly string[],
-  { channel, error, olderThan, newerThan, reveal }: DlqFlags,
+  { channel, error, cause, olderThan, newerThan, reveal }: DlqFlags,
   command: Command,
   work: (context: DlqContext) => Promise<T>,
 ): Promise<T> {
@@ -41,6 +42,7 @@ export async function withDeadLetters<T>(
     ids: ids.length > 0 ? ids : undefined,
     channel,
     error,
+    cause,
     failedBefore: ago(olderThan),
     failedAfter: ago(newerThan),
   };
@@ -57,7 +59,7 @@ export async function withDeadLetters<T>(
         throw new SetupError(`There is no queue channel \`${channel}\`. ${hint}`);
       }
       if (reveal || ['replay', 'purge'].includes(command.name())) {
-        const details = { ids, channel: channel ?? null };
+        const details = { ids, channel: channel ?? null, ...(cause && { cause }) };
         await auditCommand({ database, keyring }, `dlq/${command.name()}`, details);
       }
       return await work({ deadLetters: transport.deadLetters, filter, queues, keyring });

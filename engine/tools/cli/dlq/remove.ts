@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import { describeError, SetupError } from '../../../core/failure.ts';
+import { SetupError } from '../../../core/failure.ts';
 import type { DeadLetter } from '../../../queues/contract/transport.ts';
+import { whyInterrupted } from '../../../queues/dead-letters/interrupted.ts';
 import { isInstanceQueue } from '../../../queues/instances/queue-name.ts';
 import { counted, printJson, printLine } from '../terminal/output.ts';
 import { type DlqFlags, withDeadLetters } from './connect.ts';
@@ -31,7 +32,7 @@ export async function remove(
     try {
       await deadLetters[action](filter, { examined: progress.examined, handled });
     } catch (error) {
-      throw new SetupError(`${describeError(error)}\n${summary()} Run it again for the rest.`);
+      throw new SetupError(`${whyInterrupted(error)}\n${summary()} Run it again for the rest.`);
     } finally {
       progress.end();
     }
@@ -46,4 +47,9 @@ export async function remove(
     );
   }
   if (missing.size > 0) throw new SetupError(`No dead letter matches ${[...missing].join(', ')}.`);
+  if (flags.cause && count === 0) {
+    throw new SetupError(
+      `No dead letter matches the cause ${flags.cause}. See \`engine dlq causes\`.`,
+    );
+  }
 }

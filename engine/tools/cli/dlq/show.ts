@@ -3,6 +3,7 @@ import { describeError, SetupError } from '../../../core/failure.ts';
 import type { ValueMap } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
 import { decodeMessage } from '../../../queues/contract/envelope.ts';
+import { summaryOf } from '../../../queues/contract/letters.ts';
 import type { DeadLetter } from '../../../queues/contract/transport.ts';
 import { isInstanceQueue } from '../../../queues/instances/queue-name.ts';
 import { isSealed, unsealValue } from '../../../storage/encoding/body.ts';
@@ -17,7 +18,7 @@ function describe(letter: DeadLetter, reveal: boolean, { queues, keyring }: DlqC
   const life = queue?.deadLetterLife;
   const sealed = isSealed(envelope.body) || queue?.sealed === true;
   const facts = {
-    ...summarise(letter),
+    ...summarise(summaryOf(letter)),
     timestamp: envelope.timestamp,
     expiresAt: life === undefined ? null : new Date(Date.parse(failedAt) + life).toISOString(),
     sealed,
