@@ -10,6 +10,11 @@ const PAGE_SIZE = 5000;
 
 export type OpenCounts = Record<Extract<InstanceStatus, 'running' | 'waiting' | 'failed'>, number>;
 
+/** The step is null for an instance that has not reached one. */
+export type StepCounts = ReadonlyMap<string | null, OpenCounts>;
+
+const none = (): OpenCounts => ({ running: 0, waiting: 0, failed: 0 });
+
 const openIn = (executor: Executor) =>
   instanceTables(executor).selectFrom('engine_instances').where(sql<SqlBool>`open is not null`);
 
@@ -28,26 +33,46 @@ export async function flowsWithOpenInstances(executor: Executor): Promise<string
   }
 }
 
-export async function countOpenInstances(executor: Executor, flow: string): Promise<OpenCounts> {
-  const counts: OpenCounts = { running: 0, waiting: 0, failed: 0 };
+export async function countBySteps(executor: Executor, flow: string): Promise<StepCounts> {
+  const steps = new Map<string | null, OpenCounts>();
   for (let after = { version: -1, id: '' }; ; await nextTurn()) {
+    // The last page runs on into the next flow. Asked for one flow, a PostgreSQL that has no
+    // statistics expects few rows, and sorts all of them for each page.
     const rest = openIn(executor)
-      .where('flow', '=', flow)
-      .where(sql<SqlBool>`(version, id) > (${after.version}, ${after.id})`)
+      .where(sql<SqlBool>`(flow, version, id) > (${flow}, ${after.version}, ${after.id})`)
+      .orderBy('flow')
       .orderBy('version')
       .orderBy('id');
     const rows = await executor.queries
-      .selectFrom(rest.select('status').limit(PAGE_SIZE).as('page'))
-      .select(({ fn }) => ['status', fn.countAll().as('count')])
-      .groupBy('status')
+      .selectFrom(rest.select(['flow', 'step', 'status']).limit(PAGE_SIZE).as('page'))
+      .select(({ fn }) => ['step', 'status', fn.countAll().as('count')])
+      .where('flow', '=', flow)
+      .groupBy(['step', 'status'])
       .execute();
-    for (const { status, count } of rows) counts[status as keyof OpenCounts] += Number(count);
+    for (const { step, status, count } of rows) {
+      const counts = steps.get(step) ?? none();
+      counts[status as keyof OpenCounts] += Number(count);
+      steps.set(step, counts);
+    }
     const last = await rest
-      .select(['version', 'id'])
+      .select(['flow', 'version', 'id'])
       .limit(1)
       .offset(PAGE_SIZE - 1)
       .executeTakeFirst();
-    if (!last) return counts;
+    if (last?.flow !== flow) return steps;
     after = last;
   }
 }
+
+export function sumOfSteps(steps: StepCounts): OpenCounts {
+  const sum = none();
+  for (const { running, waiting, failed } of steps.values()) {
+    sum.running += running;
+    sum.waiting += waiting;
+    sum.failed += failed;
+  }
+  return sum;
+}
+
+export const countOpenInstances = async (executor: Executor, flow: string) =>
+  sumOfSteps(await countBySteps(executor, flow));

@@ -1,4 +1,5 @@
 // What operators read of instances. Nothing here selects a body, so none of it can show a message.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { TIME_PART } from '../../core/message.ts';
 import type { Executor } from '../../storage/database/contract/database.ts';
 import { type InstanceStatus, instanceTables } from '../../storage/tables/instances.ts';
@@ -33,28 +34,41 @@ export interface InspectedInstance extends ListedInstance {
 export interface InstanceFilter {
   readonly flow?: string;
   readonly status?: InstanceStatus;
+  readonly step?: string;
+  /** Only those with a higher id than this. */
+  readonly after?: string;
   /** Hashes, as `hashOfKey` gives them. The list must not be empty. */
   readonly keys?: readonly string[];
 }
 
-/** Yields pages in the order of the ids, which begin with the time at which each message arrived. */
+/**
+ * Yields pages in the order of the ids, which begin with the time at which each message arrived.
+ * Only keys have an index. So each statement looks at no more than a page of instances, since one
+ * that sought a rare status among a million would hold up the process on SQLite.
+ */
 export async function* listInstances(
   executor: Executor,
-  { flow, status, keys }: InstanceFilter,
+  { flow, status, step, keys, after: start = '' }: InstanceFilter,
 ): AsyncGenerator<ListedInstance[]> {
-  let query = instanceTables(executor)
-    .selectFrom('engine_instances')
-    .select(listed)
-    .orderBy('id')
-    .limit(PAGE_SIZE);
-  if (flow !== undefined) query = query.where('flow', '=', flow);
-  if (status !== undefined) query = query.where('status', '=', status);
-  if (keys !== undefined) query = query.where('key', 'in', keys);
+  let all = instanceTables(executor).selectFrom('engine_instances');
+  if (keys !== undefined) all = all.where('key', 'in', keys);
 
-  for (let page = await query.execute(); page.length > 0; ) {
-    yield page;
-    if (page.length < PAGE_SIZE) return;
-    page = await query.where('id', '>', (page.at(-1) as ListedInstance).id).execute();
+  for (let after = start; ; await nextTurn()) {
+    const rest = all.where('id', '>', after).orderBy('id');
+    const last = await rest
+      .select('id')
+      .limit(1)
+      .offset(PAGE_SIZE - 1)
+      .executeTakeFirst();
+    let query = rest.select(listed).limit(PAGE_SIZE);
+    if (last) query = query.where('id', '<=', last.id);
+    if (flow !== undefined) query = query.where('flow', '=', flow);
+    if (status !== undefined) query = query.where('status', '=', status);
+    if (step !== undefined) query = query.where('step', '=', step);
+    const page = await query.execute();
+    if (page.length > 0) yield page;
+    if (!last) return;
+    after = last.id;
   }
 }
 

@@ -28,6 +28,8 @@ describe.each(transports)('engine instances on $name', (backend) => {
     const find = async (...filter) => (await cli('instances', 'list', '--json', ...filter)).json;
     expect(await find('--key', '7')).toMatchObject([listed]);
     expect(await find('--key', '7', '--flow', 'work', '--status', 'waiting')).toHaveLength(1);
+    expect(await find('--step', 'payment')).toHaveLength(1);
+    expect(await find('--step', 'ship')).toEqual([]);
     expect(await find('--key', '8')).toEqual([]);
     expect(await find('--status', 'failed')).toEqual([]);
     expect((await cli('instances', 'show', id, '--json')).json).toMatchObject({

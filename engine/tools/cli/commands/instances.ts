@@ -16,6 +16,7 @@ export default function instances(program: Command): void {
     .addOption(
       new Option('--status <status>', 'only those with this status').choices(instanceStatuses),
     )
+    .option('--step <id>', 'only those that stand at this step', text)
     .option('--limit <count>', 'stop after so many', count)
     .option('--json', 'print JSON')
     .action(async (flags: ListFlags, command: Command) =>

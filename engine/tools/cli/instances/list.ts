@@ -1,38 +1,24 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
 import { describeError, SetupError } from '../../../core/failure.ts';
-import type { Keyring } from '../../../core/keyring.ts';
-import type { Graph } from '../../../graph/graph.ts';
-import { didYouMean } from '../../../language/yaml/advice.ts';
 import { type ListedInstance, listInstances } from '../../../queues/instances/inspection.ts';
-import { hashOfKey } from '../../../queues/instances/signals.ts';
 import type { InstanceStatus } from '../../../storage/tables/instances.ts';
 import { timeOf } from '../../history/runs.ts';
+import { summarise } from '../../instances/describe.ts';
+import { hashesOf, type InstanceSearch, whyNoneFound } from '../../instances/find.ts';
 import { counted, printLine } from '../terminal/output.ts';
 import { inspectStorage } from '../terminal/project.ts';
 
+/** `engine trace` describes an instance in the same way. */
+export { summarise };
+
 const HEAD = ['ID', 'FLOW', 'STATUS', 'SINCE', 'STEP'];
 
-export interface ListFlags {
-  readonly flow?: string;
-  readonly key?: string;
+export interface ListFlags extends InstanceSearch {
+  readonly step?: string;
   readonly status?: InstanceStatus;
   readonly limit?: number;
   readonly json?: boolean;
-}
-
-export function summarise(instance: ListedInstance) {
-  const { id, flow, status, step, since, started_at, expires_at, message_id } = instance;
-  return {
-    id,
-    flow,
-    status,
-    step,
-    since: timeOf(since),
-    startedAt: timeOf(started_at),
-    expiresAt: expires_at === null ? null : timeOf(expires_at),
-    messageId: message_id,
-  };
 }
 
 /** Turns pages into text one at a time, so that a long list is never held in memory. */
@@ -69,36 +55,11 @@ function asTable(): Format {
   };
 }
 
-/** A key is hashed together with the name of its flow, so it has one hash for each flow. */
-function hashesOf({ key, flow }: ListFlags, { flows }: Graph, keyring: Keyring) {
-  if (key === undefined) return undefined;
-  const keyed = [...flows.values()].flatMap(({ name, durable }) => (durable?.key ? name : []));
-  const names = flow === undefined ? keyed : [flow];
-  if (names.length > 0) return names.map((name) => hashOfKey(name, key, keyring));
-  throw new SetupError(
-    'No active flow has a `durable.key`. If one had it earlier, name it with --flow.',
-  );
-}
-
-/** A flow that is gone may have left instances, so its name is doubted only if none was found. */
-function checkFlow({ flow, key }: ListFlags, { flows }: Graph): void {
-  if (flow === undefined) return;
-  const durable = flows.get(flow)?.durable;
-  if (!durable) {
-    const names = [...flows.values()].flatMap((each) => (each.durable ? each.name : []));
-    const hint = didYouMean(flow, names, 'durable flows');
-    throw new SetupError(`\`${flow}\` is not an active durable flow. ${hint}`);
-  }
-  if (key !== undefined && !durable.key) {
-    throw new SetupError(`\`${flow}\` has no \`durable.key\`, so --key can find nothing in it.`);
-  }
-}
-
 export function list(flags: ListFlags, command: Command): Promise<void> {
-  const { flow, status, limit = Number.POSITIVE_INFINITY } = flags;
+  const { flow, status, step, limit = Number.POSITIVE_INFINITY } = flags;
   const format = flags.json ? asJson : asTable();
   return inspectStorage(command, async ({ database, keyring }, graph) => {
-    const filter = { flow, status, keys: hashesOf(flags, graph, keyring) };
+    const filter = { flow, status, step, keys: hashesOf(flags, graph, keyring) };
     let count = 0;
     let hasMore = false;
     try {
@@ -114,7 +75,8 @@ export function list(flags: ListFlags, command: Command): Promise<void> {
       const extent = `The list is incomplete. It broke off after ${counted(count, 'instance')}.`;
       throw new SetupError(`${describeError(error)}\n${extent}`);
     }
-    if (count === 0) checkFlow(flags, graph);
+    const mistake = count === 0 && whyNoneFound(flags, graph);
+    if (mistake) throw new SetupError(mistake);
     printLine(format.end(count));
     if (hasMore) process.stderr.write('There are more. Raise --limit, or leave it out.\n');
   });
