@@ -4,7 +4,7 @@ import { version } from '../../core/version.ts';
 import { pausableSources } from '../../graph/pausable.ts';
 import type { Reply } from '../../network/http-server/route.ts';
 import { type EngineServices, queuesOf } from '../../runtime/runtime.ts';
-import type { InstanceCounts } from './instance-counts.ts';
+import type { InstanceCounts } from './queues/instance-counts.ts';
 import type { QueueStates } from './queues/states.ts';
 
 type MetricType = 'counter' | 'gauge' | 'histogram';

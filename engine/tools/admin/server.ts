@@ -5,8 +5,8 @@ import type { Route } from '../../network/http-server/route.ts';
 import { createServer } from '../../network/http-server/server.ts';
 import { type Engine, listen } from '../../runtime/engine.ts';
 import { consoleRoutes } from './console/routes.ts';
-import { createInstanceCounter } from './instance-counts.ts';
 import { metricsReply } from './metrics.ts';
+import { createInstanceCounter } from './queues/instance-counts.ts';
 import { createQueueReader } from './queues/states.ts';
 
 /** The server on the admin port: `/metrics` and the console. */

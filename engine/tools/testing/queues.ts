@@ -1,4 +1,4 @@
-import { compileFilter, storableCause } from '../../queues/contract/letters.ts';
+import { compileFilter, storableCause, summaryOf } from '../../queues/contract/letters.ts';
 import type {
   Cause,
   ConsumeOptions,
@@ -76,9 +76,7 @@ export function createQueues(
 
   function select(filter: DeadLetterFilter): DeadLetter[] {
     const wanted = compileFilter(filter);
-    return letters.filter((letter) =>
-      wanted({ ...letter, id: letter.envelope.id, failedAt: Date.parse(letter.failedAt) }),
-    );
+    return letters.filter((letter) => wanted(summaryOf(letter)));
   }
 
   function take(filter: DeadLetterFilter, each?: (letter: DeadLetter) => void): number {
@@ -142,6 +140,9 @@ export function createQueues(
     deadLetters: {
       async *list(filter) {
         yield* select(filter);
+      },
+      async *summaries(filter) {
+        yield select(filter).map(summaryOf);
       },
       replay: async (filter, progress) =>
         take(filter, (letter) => {

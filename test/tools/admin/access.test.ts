@@ -92,8 +92,8 @@ test('ten wrong tokens bar a client for a minute, and leave sessions alone', asy
 test('bad input is refused with its cause', async () => {
   const { admin, bearer, submit } = await open();
   const answers = [
-    [await admin.get('/dead-letters?page=41', bearer), 400, 'from 1 to 40'],
-    [await admin.get('/dead-letters?page=x', bearer), 400, 'from 1 to 40'],
+    [await admin.get('/dead-letters?page=0', bearer), 400, '1 or more'],
+    [await admin.get('/dead-letters?page=x', bearer), 400, '1 or more'],
     [await admin.get('/?around=flow:audit', bearer), 404, 'No active flow'],
     [await submit('/dead-letters', {}, bearer), 400, 'a time in'],
     [await submit('/sign-in', { token: 'x'.repeat(20_000) }), 413, 'larger than 16KiB'],

@@ -7,7 +7,7 @@ import type { ReportingProcess } from '../../../storage/operating/processes.ts';
 import { readNames } from '../../operating/names.ts';
 import { listQueues } from '../../operating/queues.ts';
 import { readStatus, type Status, statusWithoutDatabase } from '../../operating/status.ts';
-import { createInstanceCounter } from '../instance-counts.ts';
+import { createInstanceCounter } from '../queues/instance-counts.ts';
 
 const BROKER_DEADLINE = 1500;
 /** This is above the others here, and well below the ten seconds that a page waits to be refreshed. */

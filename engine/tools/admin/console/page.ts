@@ -23,6 +23,8 @@ export interface ConsolePage {
 export interface ConsoleRoute {
   readonly method: 'GET' | 'POST';
   readonly path: string;
+  /** The fields that may hold a message's data, and are therefore left out of the audit log. */
+  readonly unaudited?: readonly string[];
   answer(
     context: PageContext,
     request: Request,

@@ -71,19 +71,24 @@ export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: strin
   const once = createOnce();
 
   /** Every form changes or reveals something, so it needs an operator and an audit entry. */
-  async function authorizeAndAudit(user: ConsoleUser, path: string, fields: URLSearchParams) {
+  async function authorizeAndAudit(
+    user: ConsoleUser,
+    { path, unaudited = [] }: ConsoleRoute,
+    fields: URLSearchParams,
+  ) {
     if (!mayAct(user)) {
       const message = 'You are signed in as a viewer, and only an operator may do this.';
       throw new Failure('forbidden', message, { respondWith: 403 });
     }
     const details = Object.fromEntries(
-      [...fields].filter(([name]) => name !== 'csrf' && name !== 'once'),
+      [...fields].filter(([name]) => !['csrf', 'once', ...unaudited].includes(name)),
     );
     const event = { actor: user.member?.name ?? 'admin token', action: `console${path}` };
     await appendEntry(database, keyring, { ...event, subject: null, details }, now());
   }
 
-  function guarded({ method, path, answer }: ConsoleRoute): Route {
+  function guarded(route: ConsoleRoute): Route {
+    const { method, path, answer } = route;
     async function handle(request: Request): Promise<Reply> {
       const user = access.identify(request);
       if (typeof user === 'string') return refuse(user, false, hasStaff);
@@ -93,7 +98,7 @@ export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: strin
         const context = { services, fields, user, queues: () => readQueues(services) };
         const isAction = method === 'POST' && path !== '/sign-out';
         const act = () =>
-          authorizeAndAudit(user, path, fields).then(() => answer(context, request));
+          authorizeAndAudit(user, route, fields).then(() => answer(context, request));
         const result = await (isAction ? once(path, fields, act) : answer(context, request));
         return 'title' in result ? pageReply(result, { ...user, path }) : result;
       } catch (error) {

@@ -1,6 +1,6 @@
-import { type OpenCounts, sumOfSteps } from '../../queues/instances/counts.ts';
-import type { EngineServices } from '../../runtime/runtime.ts';
-import { createStepCounter } from '../instances/step-counts.ts';
+import { type OpenCounts, sumOfSteps } from '../../../queues/instances/counts.ts';
+import type { EngineServices } from '../../../runtime/runtime.ts';
+import { createStepCounter } from '../../instances/step-counts.ts';
 
 /** Scrapes never stop, so counting for them may take only about 1% of the time. */
 const CACHE_FACTOR = 100;
