@@ -20,7 +20,7 @@ type Wording = Pick<Problem, 'kind' | 'title' | 'action'>;
 const wordings: Record<ProblemCode, Wording> = {
   'database-down': {
     kind: 'database',
-    title: "The engine's database is down",
+    title: "The engine's database is not available",
     action:
       'Bring the database back. Queued messages wait for it, and callers are told to try again.',
   },

@@ -4,7 +4,7 @@ import { inTime } from '../../../core/within.ts';
 import type { Engine } from '../../../runtime/engine.ts';
 import { type Minute, readLastHour } from '../../../storage/operating/minutes.ts';
 import type { ReportingProcess } from '../../../storage/operating/processes.ts';
-import { readNames } from '../../operating/names.ts';
+import { type Names, readNames } from '../../operating/names.ts';
 import { listQueues } from '../../operating/queues.ts';
 import { readStatus, type Status, statusWithoutDatabase } from '../../operating/status.ts';
 import { createInstanceCounter } from '../queues/instance-counts.ts';
@@ -13,21 +13,33 @@ const BROKER_DEADLINE = 1500;
 /** This is above the others here, and well below the ten seconds that a page waits to be refreshed. */
 const DEADLINE = 6000;
 
+type StoredFacts = Awaited<ReturnType<typeof listQueues>> & {
+  readonly names: Names;
+  readonly hour: readonly Minute[];
+};
+
 /** What the first screen and the queues are drawn from. */
 export interface Facts {
   readonly status: Status;
-  /** It is absent while the database cannot be read. */
-  readonly stored?: Awaited<ReturnType<typeof listQueues>> & {
-    readonly names: Awaited<ReturnType<typeof readNames>>;
-    readonly hour: readonly Minute[];
-  };
+  /** It is absent if it could not be read, and `unread` then says why. */
+  readonly stored?: StoredFacts;
+  readonly unread?: string;
 }
 
 const late = (what: string) => (): never => {
   throw new Error(`The ${what} does not answer in time.`);
 };
 
-/** Gives a function that reads the facts in bounded time. Pages that ask together share one reading. */
+/** Pages that ask together share one reading, so a database that hangs is not asked again. */
+function sharedReading<T>(read: () => Promise<T>): () => Promise<T> {
+  const next = batched<void, T>(async (askers) => {
+    const result = await read();
+    return askers.map(() => result);
+  });
+  return () => inTime(DEADLINE, next(), late('database'));
+}
+
+/** Gives a function that reads the facts in bounded time. */
 export function createFactReader(engine: Engine): () => Promise<Facts> {
   const countInstances = createInstanceCounter();
 
@@ -43,24 +55,30 @@ export function createFactReader(engine: Engine): () => Promise<Facts> {
     return inTime(BROKER_DEADLINE, transport.onBroker(queue), late('broker'));
   }
 
-  const read = batched<void, Facts>(async (askers) => {
+  // The status is read on a connection that flows cannot use up, since it matters most when they do.
+  const status = sharedReading(async () => {
     const { services } = engine;
-    const database = services.database.reserved;
-    const status = await readStatus(database, await countInstances(services), own());
-    const names = await readNames({ database, graph: services.graph });
+    return readStatus(services.database.reserved, await countInstances(services), own());
+  });
+  const stored = sharedReading(async (): Promise<StoredFacts> => {
+    const { database, databaseNow } = engine.services;
+    const names = await readNames(engine.services);
     const listing = await listQueues(database, names.queues, onBroker);
-    const stored = { ...listing, names, hour: await readLastHour(database, status.now) };
-    return askers.map(() => ({ status, stored }));
+    return { ...listing, names, hour: await readLastHour(database, databaseNow()) };
   });
 
   return async () => {
     const { database, databaseNow } = engine.services;
-    const without = (cause: string) => ({
-      status: statusWithoutDatabase(cause, databaseNow(), own()),
-    });
-    if (!database.available) return without('It is down.');
-    return inTime(DEADLINE, read(), late('database')).catch((error) =>
-      without(describeError(error)),
-    );
+    const without = (cause: string) => statusWithoutDatabase(cause, databaseNow(), own());
+    const { available, outage = 'The database is down.' } = database;
+    if (!available) return { status: without(outage), unread: outage };
+    const [now, rest] = await Promise.all([
+      status().catch((error) => without(describeError(error))),
+      stored().then(
+        (facts) => ({ stored: facts }),
+        (error) => ({ unread: describeError(error) }),
+      ),
+    ]);
+    return { status: now, ...rest };
   };
 }

@@ -32,9 +32,15 @@ function stepTable(name: string, { graph, meters }: EngineServices): Fragment {
     ${steps}<p class="hint">These counts are of this process alone, since it started.</p>`;
 }
 
-function lastHour({ stored }: Facts, flows: readonly string[], queues: readonly ListedQueue[]) {
+function lastHour(
+  { stored, unread }: Facts,
+  flows: readonly string[],
+  queues: readonly ListedQueue[],
+) {
+  if (!stored)
+    return markup`<p class="hint">The last hour and the queues cannot be read. ${unread}</p>`;
   const names = queues.map(({ channel }) => channel);
-  return stored && charts(stored.hour, { flows, queues: names, backlog: backlogOf(queues) });
+  return charts(stored.hour, { flows, queues: names, backlog: backlogOf(queues) });
 }
 
 function ofEverything(context: PageContext, facts: Facts, picture: Fragment): Fragment[] {

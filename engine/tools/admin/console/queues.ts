@@ -13,9 +13,9 @@ import { address, count, duration, empty, type TableColumn, table, withCode } fr
 import { timeAndAge } from './problems.ts';
 import { pauseButton, triggerButton } from './queue-actions.ts';
 
-export function storedOf({ stored, status }: Facts): NonNullable<Facts['stored']> {
+export function storedOf({ stored, unread }: Facts): NonNullable<Facts['stored']> {
   if (stored) return stored;
-  throw new Failure('database', status.problems[0]?.text ?? '', { kind: 'deferred' });
+  throw new Failure('database', `The queues cannot be counted. ${unread}`, { kind: 'deferred' });
 }
 
 function pauseState(name: string, { status }: Facts, channel = name): Fragment {
