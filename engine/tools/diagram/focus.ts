@@ -21,6 +21,17 @@ export function around(diagram: Diagram, ids: readonly string[], depth = Infinit
   return subset(diagram, (id) => before.has(id) || after.has(id));
 }
 
+/** The given nodes, the edges that have one of them at one of `ends`, and what those edges join. */
+export function withNeighbours(
+  diagram: Diagram,
+  ids: readonly string[],
+  ends: readonly End[] = ['from', 'to'],
+): Diagram {
+  const edges = diagram.edges.filter((edge) => ends.some((end) => ids.includes(edge[end])));
+  const kept = new Set([...ids, ...edges.flatMap(({ from, to }) => [from, to])]);
+  return { nodes: diagram.nodes.filter(({ id }) => kept.has(id)), edges };
+}
+
 /** Leaves the sub-flows out, and gives their edges to the flows that call them. */
 export function withoutSubFlows(diagram: Diagram): Diagram {
   const inner = new Set(diagram.nodes.flatMap(({ id, type }) => (type === 'sub-flow' ? id : [])));

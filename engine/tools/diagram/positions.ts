@@ -64,15 +64,22 @@ function placeRightwards(
   for (const { from, to } of edges) graph.setEdge(from, to, {});
   layout(graph);
 
+  // Dagre puts the highest node at 0, and may lead an edge above it.
+  const top = edges
+    .flatMap(({ from, to }): Point[] => graph.edge(from, to).points)
+    .reduce((least, { y }) => Math.min(least, y), 0);
   const places = new Map<string, Rectangle>();
   for (const id of sizes.keys()) {
     const { x, y, width, height } = graph.node(id);
-    places.set(id, { width, height, x: x - width / 2, y: y - height / 2 });
+    places.set(id, { width, height, x: x - width / 2, y: y - height / 2 - top });
   }
   const all = [...places.values()];
   const paths = edges.map((edge): EdgePath => {
     const [from, to] = [places.get(edge.from), places.get(edge.to)] as [Rectangle, Rectangle];
-    return { edge, points: route(from, to, graph.edge(edge.from, edge.to).points, all) };
+    const given = graph
+      .edge(edge.from, edge.to)
+      .points.map(({ x, y }: Point) => ({ x, y: y - top }));
+    return { edge, points: route(from, to, given, all) };
   });
   return { places, paths };
 }

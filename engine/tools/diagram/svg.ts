@@ -1,5 +1,6 @@
-import { colours, type Diagram, type DiagramNode, lineOf, palette, roleOf } from './diagram.ts';
+import { colours, type Diagram, type DiagramNode, palette, roleOf } from './diagram.ts';
 import { type Box, type DiagramLayout, layOut } from './layout.ts';
+import { drawLine } from './line.ts';
 import { type Fragment, type Markup, markup } from './markup.ts';
 import type { Direction, EdgePath, Point, Rectangle, Size } from './positions.ts';
 
@@ -11,7 +12,6 @@ const DETAIL_SIZE = 11;
 const LINE_HEIGHT = 15;
 const PADDING = { x: 11, y: 7 };
 const LONGEST_DETAIL = 40;
-const DASHES = { solid: undefined, dashed: '5 3', dotted: '1.5 3' };
 const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]/gu;
 
 /** What the console adds to the picture. */
@@ -19,6 +19,8 @@ interface Overlay {
   /** Gives one more line of text for the node. */
   status(node: DiagramNode): Fragment;
   wrap(node: DiagramNode, drawn: Markup): Markup;
+  /** The id of the arrowhead. Pictures that share a page each need their own. */
+  readonly arrow?: string;
 }
 
 const round = (number: number) => Math.round(number * 10) / 10;
@@ -59,7 +61,7 @@ ${lines}</g>\n`;
 const pair = ({ x, y }: Point) => `${round(x)} ${round(y)}`;
 
 /** Draws a curve that runs in the picture's direction at each of its points. */
-function drawEdge({ edge, points }: EdgePath, direction: Direction): Markup {
+function drawEdge({ edge, points }: EdgePath, direction: Direction, arrow: string): Markup {
   const axis = direction === 'right' ? 'x' : 'y';
   const path = points.map((point, index) => {
     const before = points[index - 1];
@@ -67,9 +69,7 @@ function drawEdge({ edge, points }: EdgePath, direction: Direction): Markup {
     const middle = { [axis]: (before[axis] + point[axis]) / 2 };
     return `C${[{ ...before, ...middle }, { ...point, ...middle }, point].map(pair).join(' ')}`;
   });
-  const pattern = DASHES[lineOf(edge)];
-  const dashes = pattern && markup` stroke-dasharray="${pattern}"`;
-  return markup`<path d="${path}"${dashes} marker-end="url(#arrow)"/>\n`;
+  return drawLine(path.join(''), edge, arrow);
 }
 
 function drawFrame({ x, y, width, height }: Rectangle): Markup {
@@ -79,9 +79,10 @@ function drawFrame({ x, y, width, height }: Rectangle): Markup {
 /** Draws the SVG without a style sheet, so that a strict content security policy allows it. */
 export function toSvg(layout: DiagramLayout, overlay?: Overlay): Markup {
   const { width, height, boxes, frames, paths, direction } = layout;
+  const arrow = overlay?.arrow ?? 'arrow';
   return markup`<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="${overlay ? 'group' : 'img'}" aria-label="Flows, channels and providers" font-family="${FONT}" text-anchor="middle">
-<defs><marker id="arrow" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="7" markerHeight="7" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z" fill="${colours.line}"/></marker></defs>
+<defs><marker id="${arrow}" viewBox="0 0 8 8" refX="7" refY="4" markerWidth="7" markerHeight="7" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z" fill="${colours.line}"/></marker></defs>
 <g fill="none" stroke="${colours.line}" stroke-width="1.25">
-${frames.map(drawFrame)}${paths.map((path) => drawEdge(path, direction))}</g>
+${frames.map(drawFrame)}${paths.map((path) => drawEdge(path, direction, arrow))}</g>
 ${boxes.map((box) => drawNode(box, overlay))}</svg>`;
 }

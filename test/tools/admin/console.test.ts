@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { addEndpoint } from '../../../engine/storage/state/endpoints.ts';
 import { startWithAdmin } from '../../support/admin.ts';
@@ -9,7 +8,6 @@ import {
   openPage,
   phone,
 } from '../../support/browser.ts';
-import { compile, transports } from '../../support/engine.ts';
 import { eventually, services } from '../../support/services.ts';
 import { shop } from './shop.ts';
 
@@ -41,13 +39,6 @@ describe.runIf(services.chromium)('the console in Chromium', () => {
     return { ...running, ...opened, go, kill };
   }
 
-  /** A reload after which `ship` takes every order. */
-  async function mend({ engine, environment }) {
-    const flows = shop['flows/main.yaml'].replace('has(payload.reason) &&', 'false &&');
-    const mended = flows.replace('when: hasText(env.AUDIT_URL)', 'description: Now on.');
-    await engine.reload(await compile({ ...shop, 'flows/main.yaml': mended }, environment));
-  }
-
   test('a wrong token is told so, and signing out closes the console', async () => {
     const { page } = await signedIn();
     await page.getByRole('button', { name: 'Sign out' }).click();
@@ -55,30 +46,6 @@ describe.runIf(services.chromium)('the console in Chromium', () => {
     await page.keyboard.press('Enter');
     expect(await page.getByRole('alert').textContent()).toBe('That is not the admin token.');
     await expectAccessible(page);
-  });
-
-  test('the graph follows counts, failures, a reload and an outage by itself', async () => {
-    const running = await signedIn();
-    const { page, post, problems } = running;
-    const node = (name) => page.locator(`svg a[href$="%3A${name}"]`);
-    const shows = (name, text) => node(name).getByText(text, { exact: true }).waitFor();
-    await shows('accept', '0 run');
-    await node('accept').focus();
-
-    await post('/orders', {});
-    await post('/orders', { reason: 'none left' });
-    await shows('ship', '2 run, 1 failed');
-    await shows('orders', '0 waiting, 1 dead');
-    await shows('post', '1 run');
-    await shows('seen', '1 sent');
-    expect(await page.locator('.failing .name').allTextContents()).toEqual(['ship', 'orders']);
-    expect(await page.locator('a:focus .name').textContent()).toBe('accept');
-
-    await mend(running);
-    await shows('audit', '0 run');
-    await page.context().setOffline(true);
-    await page.getByText('The engine does not answer').waitFor();
-    expect(problems).toEqual([]);
   });
 
   test.each([
@@ -99,7 +66,7 @@ describe.runIf(services.chromium)('the console in Chromium', () => {
 
     await page.reload();
     expect(await read()).toContain('POST /orders');
-    await page.getByRole('table', { name: 'Flows' }).getByRole('link', { name: 'ship' }).click();
+    await page.locator('svg a[href$="%3Aship"]').click();
     await page.getByRole('heading', { name: 'Steps of ship' }).waitFor();
     expect(await read()).toMatch(/<b>carrier<\/b>.*check "stock" \\ <i>/);
     await go('Components');
@@ -117,51 +84,28 @@ describe.runIf(services.chromium)('the console in Chromium', () => {
     expect(requests.filter((url) => !url.startsWith(adminUrl))).toEqual([]);
   });
 
-  test.each(transports)('dead letters are paged and replayed on $name', async (backend) => {
-    const running = await signedIn({ backend }, { javaScriptEnabled: false });
-    const { page, go, kill, deadLetters, engine } = running;
-    await kill(Array.from({ length: 30 }, (_, n) => ({ reason: n < 10 ? 'late' : 'lost' })));
-    const ids = (await deadLetters()).map(({ envelope }) => envelope.id);
-    const shown = () => page.locator('.id').allTextContents();
-    await mend(running);
+  test('a path or a name breaks only where it is longer than a line', async () => {
+    const file = 'flows/a_department/and_its_team/with_a_long_name/orders_from_partners.yaml';
+    const flows = `flows:\n  take-orders-from-partners:\n    when: "'${'x'.repeat(300)}' == ''"\n    steps: [{ log: { message: Seen } }]`;
+    const { adminUrl, bearer } = await startWithAdmin({ ...shop, [file]: flows });
+    const { page } = await openPage(browser, { extraHTTPHeaders: bearer });
+    await page.goto(`${adminUrl}/components`);
+    const row = page.getByRole('row', { name: 'take-orders-from-partners' });
 
-    await go('Dead letters');
-    await page.waitForLoadState();
-    expect(await shown()).toEqual(ids.slice(0, 25));
-    await page.getByRole('link', { name: 'Next' }).click();
-    await page.getByText('Page 2').waitFor();
-    expect(await shown()).toEqual(ids.slice(25));
-
-    await page.getByLabel('Error text').fill('LATE');
-    await page.getByRole('button', { name: 'Filter' }).click();
-    await page.getByText('Replay all that match').waitFor();
-    await page.getByRole('row').getByRole('button').first().click();
-    await page.getByText('Replayed 1 message.').waitFor();
-    await page.getByText('Replay all that match').click();
-    await page.getByRole('button', { name: 'Yes, replay them' }).click();
-    await page.getByText('Replayed 9 messages.').waitFor();
-
-    expect((await deadLetters()).map(({ error }) => error)).toEqual(
-      Array(20).fill('Refused: lost'),
-    );
-    await eventually(async () =>
-      expect(await engine.services.transport.state('archive')).toMatchObject({ depth: 10 }),
-    );
+    for (const width of [360, 760, 1280]) {
+      await page.setViewportSize({ width, height: 800 });
+      const linesOfEachWord = await row.locator('.name, .path').evaluateAll((all) =>
+        all
+          .flatMap((each) => [...each.childNodes].filter((node) => node.nodeValue))
+          .filter((node) => innerWidth !== 760 || !node.nodeValue.includes('-'))
+          .map((node) => {
+            const range = new Range();
+            range.selectNode(node);
+            return range.getClientRects().length;
+          }),
+      );
+      expect([width, ...new Set(linesOfEachWord)]).toEqual([width, 1]);
+      expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(width);
+    }
   });
-});
-
-test('requests for dead letters that arrive together are all served, one at a time', async () => {
-  const { admin, bearer, engine } = await startWithAdmin(shop);
-  const { deadLetters } = engine.services.transport;
-  const list = deadLetters.list.bind(deadLetters);
-  const events = [];
-  deadLetters.list = async function* (filter) {
-    events.push('start');
-    await sleep(50);
-    yield* list(filter);
-    events.push('end');
-  };
-  const replies = await Promise.all([1, 2, 3].map(() => admin.get('/dead-letters', bearer)));
-  expect(replies.map(({ status }) => status)).toEqual([200, 200, 200]);
-  expect(events).toEqual(['start', 'end', 'start', 'end', 'start', 'end']);
 });

@@ -2,7 +2,7 @@ import { maskSecrets } from '../../../core/scrub.ts';
 import { type Explanation, explainProject } from '../../../language/project/explain.ts';
 import { markup } from '../../diagram/markup.ts';
 import type { ConsolePage, PageContext } from './page.ts';
-import { nodeLink, type TableColumn, table, withCode } from './parts.ts';
+import { nodeLink, pathText, type TableColumn, table, withCode } from './parts.ts';
 
 const headings = {
   provider: 'Providers',
@@ -28,7 +28,7 @@ const columns: TableColumn<Explanation>[] = [
   { head: 'Why', cell: ({ reason }) => withCode(maskSecrets(reason)) },
   {
     head: 'Defined at',
-    cell: ({ file, line }) => markup`<span class="faint">${file}:${line}</span>`,
+    cell: ({ file, line }) => markup`<span class="faint">${pathText(`${file}:${line}`)}</span>`,
   },
 ];
 

@@ -4,7 +4,7 @@ import { endpointPaths } from '../../../graph/endpoint-route.ts';
 import { type Endpoint, listEndpoints } from '../../../storage/state/endpoints.ts';
 import { markup } from '../../diagram/markup.ts';
 import type { ConsolePage, PageContext } from './page.ts';
-import { empty, instant, nodeLink, table } from './parts.ts';
+import { empty, instant, nodeLink, pathText, table } from './parts.ts';
 
 const DEADLINE = 5000;
 
@@ -28,7 +28,10 @@ export async function endpointsPage({
           ? nodeLink(`provider:${provider}`, provider)
           : markup`<span class="name">${provider}</span> <span class="badge bad">off: gets 404</span>`,
     },
-    { head: 'Path', cell: ({ id }) => markup`<code>${pathOf({ id, key: '<key>' })}</code>` },
+    {
+      head: 'Path',
+      cell: ({ id }) => markup`<code>${pathText(pathOf({ id, key: '<key>' }))}</code>`,
+    },
     { head: 'Created', cell: ({ createdAt }) => instant(createdAt) },
     { head: 'Key rotated', cell: ({ rotatedAt }) => (rotatedAt ? instant(rotatedAt) : 'never') },
   ]);

@@ -43,6 +43,16 @@ export function nodeLink(id: string, text: string): Markup {
   return markup`<a class="name" href="${address('./', { around: id })}">${text}</a>`;
 }
 
+/**
+ * Shows a path, a URL or a dotted name. One that is too long for its line breaks after a slash or
+ * before a dot, where a browser would not break it by itself.
+ */
+export function pathText(text: string): Markup {
+  const pieces = text.split(/(?<=[^/]\/+)(?!\/)|(?=\.(?!\w{1,4}(?::\d+)?$))/);
+  const joined = pieces.map((piece, index) => [index > 0 && markup`<wbr>`, piece]);
+  return markup`<span class="path">${joined}</span>`;
+}
+
 /** Turns the backticks in the engine's texts into `<code>`. */
 export function withCode(text: string): Fragment {
   return text

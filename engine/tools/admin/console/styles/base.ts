@@ -14,10 +14,15 @@ export default `
   }
 }
 
-* { box-sizing: border-box; }
+/* Without min-width, a word that is longer than a line would widen a flex or grid item. */
+* { box-sizing: border-box; min-width: 0; }
+main :is(button, .badge) { min-width: auto; }
 body { margin: 0; background: var(--page); color: var(--text); font: 15px/1.5 system-ui, sans-serif; }
 a { color: var(--accent); }
 code, .name { font-family: var(--mono); font-size: 13px; }
+/* These move to the next line whole, and break only if they are longer than a line. */
+code, .name, .path, time { display: inline-block; max-width: 100%; }
+a > :is(code, .name, .path, time) { text-decoration: inherit; }
 a.name { text-decoration: none; }
 a.name:hover { text-decoration: underline; }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
@@ -37,15 +42,15 @@ header {
 }
 .brand { display: flex; align-items: center; gap: 8px; font-weight: 700; }
 .brand img { width: 22px; height: 22px; }
-header nav { display: flex; gap: 22px; }
+header nav { display: flex; flex-wrap: wrap; gap: 0 22px; }
 header nav a {
   padding: 14px 0 12px; border-bottom: 2px solid transparent; color: var(--faint);
   text-decoration: none; white-space: nowrap;
 }
 header nav a:hover, header nav [aria-current] { color: var(--text); }
 header nav [aria-current] { border-color: var(--accent); font-weight: 600; }
-header form { margin-left: auto; }
-main { margin: 0 auto; padding: 24px 24px 48px; max-width: 1680px; overflow-wrap: anywhere; }
+header form { display: flex; align-items: center; gap: 12px; margin-left: auto; }
+main { margin: 0 auto; padding: 24px 24px 48px; max-width: 1680px; overflow-wrap: break-word; }
 main.narrow { max-width: 440px; padding-top: 12vh; }
 .narrow .card { margin: 12px 0; padding: 20px; }
 
@@ -57,7 +62,11 @@ main.narrow { max-width: 440px; padding-top: 12vh; }
 .notice, .badge.on { background: var(--good-fill); color: var(--good); }
 .notice.bad, .badge.bad, #link { margin-top: 0; background: var(--bad-fill); color: var(--bad); }
 .notice.warn, .badge.warn { background: var(--warn-fill); color: var(--warn); }
+#link { position: sticky; top: 8px; z-index: 1; }
 #link:empty { margin: 0; }
+#link:not(:empty) { border: 1px solid; }
+/* Old figures lose their colours, so that nothing looks well which may not be. */
+#live.stale { filter: grayscale(1); }
 .badge {
   padding: 1px 8px; border-radius: 10px; background: var(--rule); font-size: 13px;
   font-weight: 600; white-space: nowrap;
@@ -92,22 +101,35 @@ td { border-top: 1px solid var(--rule); }
 
 pre { margin: 0; font-size: 13px; white-space: pre-wrap; }
 
+@media (min-width: 721px) {
+  /* A column is as wide as its longest word, up to a limit, so that the table fits the page. */
+  td.text { max-width: 34vw; }
+  .card:has(> table) { overflow-x: auto; }
+}
 @media (min-width: 1100px) {
-  td .name, time { white-space: nowrap; }
+  td :is(.name, .path, time) { width: max-content; max-width: calc(34vw - 32px); }
 }
 @media (max-width: 720px) {
-  header { padding: 8px 16px 0; }
-  header nav { order: 1; width: 100%; flex-wrap: wrap; justify-content: space-between; gap: 0 8px; font-size: 14px; }
+  header { gap: 8px 12px; padding: 8px 16px 10px; }
+  header .extra { display: none; }
+  header nav { order: 1; width: 100%; gap: 4px; font-size: 14px; }
+  header nav a {
+    flex: 1 1 auto; padding: 7px 6px; border: 0; border-radius: 6px; background: var(--page);
+    text-align: center;
+  }
+  header nav a[aria-current] { background: var(--accent); color: var(--on-accent); font-weight: 400; }
   main { padding: 16px 16px 32px; }
   .filter label { flex: 1 1 100%; }
+  table, tbody { display: block; }
   thead { display: none; }
   tr { display: flex; flex-wrap: wrap; gap: 4px 16px; padding: 10px 16px; }
   tr + tr { border-top: 1px solid var(--rule); }
   td { flex: 1 1 100%; padding: 0; border: 0; }
-  td.number { flex: 1 1 0; width: auto; text-align: left; }
+  td.number { flex: 1 1 0; width: auto; min-width: max-content; text-align: left; }
   td + td::before { content: attr(data-head); color: var(--faint); font-size: 12px; }
   td.text + td.text::before { display: inline-block; min-width: 6.5em; }
   td.number::before { display: block; }
+  td:empty { display: none; }
   h2 small { display: block; margin: 0; }
 }
 `;
