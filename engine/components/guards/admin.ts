@@ -2,9 +2,10 @@ import { member } from '../../core/value.ts';
 import { defineGuard } from '../../kit/guard.ts';
 import * as option from '../../kit/options.ts';
 import { problemReply } from '../../network/http-server/reply.ts';
+import { openRefusalLog } from '../../storage/audit/refusals.ts';
 import { bearerRefusal, bearsToken, refusalReason } from './bearer.ts';
 import { sessionGuard } from './session.ts';
-import { ADMIN_SESSION } from './sessions.ts';
+import { ADMIN_SESSION, staffName } from './sessions.ts';
 import { checkSignIn, refusalFor, SAFE_METHODS, signInFields } from './sign-in-redirect.ts';
 
 const BEARER = { session: { data: null, csrf: '' } };
@@ -32,17 +33,19 @@ export default defineGuard({
   example: 'auth: { type: admin, signIn: /staff/sign-in }',
   build({ viewers, ...read }, context) {
     const bySession = sessionGuard(ADMIN_SESSION, context, refusalFor(read, bearerRefusal));
+    const refusals = context.shared(openRefusalLog);
+    const place = context.flowName;
     return async (request) => {
       if (/^Bearer /i.test(request.headers.authorization ?? '')) {
-        return bearsToken(request, context.adminToken)
-          ? BEARER
-          : { reply: bearerRefusal, reason: refusalReason(request, [context.adminToken]) };
+        if (bearsToken(request, context.adminToken)) return BEARER;
+        refusals.record({ reason: 'wrong-token', place });
+        return { reply: bearerRefusal, reason: refusalReason(request, [context.adminToken]) };
       }
       const admission = await bySession(request);
       const isViewer = member(member(admission.session, 'data'), 'role') === 'viewer';
-      return isViewer && !(viewers ?? SAFE_METHODS.includes(request.method))
-        ? ONLY_VIEWS
-        : admission;
+      if (!isViewer || (viewers ?? SAFE_METHODS.includes(request.method))) return admission;
+      refusals.record({ reason: 'viewer', place, actor: staffName(admission.session) });
+      return ONLY_VIEWS;
     };
   },
 });

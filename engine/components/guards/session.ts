@@ -1,12 +1,20 @@
 import { Failure } from '../../core/failure.ts';
 import { member } from '../../core/value.ts';
+import { inTime } from '../../core/within.ts';
 import { defineGuard, type Guard } from '../../kit/guard.ts';
 import * as option from '../../kit/options.ts';
-import type { Resources } from '../../kit/services.ts';
+import type { SourceContext } from '../../kit/source.ts';
 import { problemReply } from '../../network/http-server/reply.ts';
 import type { Request } from '../../network/http-server/route.ts';
+import { openRefusalLog } from '../../storage/audit/refusals.ts';
 import { sameSecret } from '../../storage/keys/keyring.ts';
-import { sessionName, sessionStore } from './sessions.ts';
+import {
+  ADMIN_SESSION,
+  type BrowserSession,
+  sessionName,
+  sessionStore,
+  staffName,
+} from './sessions.ts';
 import {
   checkSignIn,
   type Refuse,
@@ -15,6 +23,8 @@ import {
   signInFields,
 } from './sign-in-redirect.ts';
 
+/** A refusal waits this long at most to learn whose session it concerns. */
+const LOOKUP_LIMIT = 1000;
 const crossSite = problemReply(403, 'This form was sent from another site.');
 
 /** A request that names no origin passes: only a browser can carry someone else's cookies. */
@@ -27,12 +37,25 @@ function isCrossSite({ headers }: Request, publicUrl: string): boolean {
 }
 
 /** Without a `refusal`, callers who have no session are admitted too. */
-export function sessionGuard(name: string, resources: Resources, refusal?: Refuse): Guard {
-  const store = sessionStore(name, resources);
+export function sessionGuard(name: string, context: SourceContext, refusal?: Refuse): Guard {
+  const store = sessionStore(name, context);
+  // The audit log is about staff, so a visitor's forms are not recorded.
+  const refusals = name === ADMIN_SESSION ? context.shared(openRefusalLog) : undefined;
+  function noteForgery(session: BrowserSession | undefined): void {
+    const actor = session && staffName(session);
+    refusals?.record({ reason: 'forged-form', place: context.flowName, actor });
+  }
+
   return async (request) => {
     const changes = !SAFE_METHODS.includes(request.method);
-    if (changes && isCrossSite(request, resources.publicUrl()))
+    if (changes && isCrossSite(request, context.publicUrl())) {
+      if (refusals) {
+        // If the database is down, the form is still refused, and its sender is recorded as unknown.
+        const finding = store.find(request.headers.cookie).catch(() => undefined);
+        noteForgery(await inTime(LOOKUP_LIMIT, finding, () => undefined));
+      }
       return { reply: crossSite, reason: 'Its `Origin` or `Sec-Fetch-Site` names another site.' };
+    }
     const session = await store.find(request.headers.cookie);
     if (!session)
       return {
@@ -45,6 +68,7 @@ export function sessionGuard(name: string, resources: Resources, refusal?: Refus
       verifyPayload(payload) {
         const given = member(payload, 'csrf') ?? request.headers['x-csrf-token'];
         if (typeof given === 'string' && sameSecret(given, session.csrf)) return;
+        noteForgery(session);
         const message = 'The form is out of date. Load its page again.';
         throw new Failure('forbidden', message, { respondWith: 403 });
       },

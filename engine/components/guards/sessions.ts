@@ -1,5 +1,5 @@
 import { parseCookie, stringifySetCookie } from 'cookie';
-import type { Value } from '../../core/value.ts';
+import { member, type Value } from '../../core/value.ts';
 import { sealText, unsealText } from '../../formats/sealed-text.ts';
 import type { Exchange } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
@@ -21,6 +21,11 @@ export const sessionName = option
 
 /** What expressions see as `request.session`. */
 export type BrowserSession = { readonly data: Value; readonly csrf: string };
+
+/** Gives the name under which the audit log knows the holder of an `admin` session. */
+export function staffName(session: Value | undefined): string {
+  return String(member(member(session, 'data'), 'name') ?? 'admin token');
+}
 
 /** Adds a cookie to whatever the reply is, once the flow has succeeded. */
 export function addCookie({ delivery }: Exchange, cookie: string): void {

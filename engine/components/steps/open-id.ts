@@ -5,7 +5,8 @@ import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
 import { openSender } from '../../network/http-client/sender.ts';
 import { openIdFlow, verifiedEmail } from '../../network/oauth/openid.ts';
-import { memberOf, staffClient } from '../../network/oauth/staff.ts';
+import { admitStaff, noteFailedSignIn, staffClient } from '../../network/oauth/staff.ts';
+import { openRefusalLog } from '../../storage/audit/refusals.ts';
 import { ADMIN_SESSION, addCookie, MAX_COOKIE_LENGTH, sessionStore } from '../guards/sessions.ts';
 
 const ADMIN_LIFE = 8 * 3600_000;
@@ -67,17 +68,20 @@ export default defineStep({
     const advance =
       client && openIdFlow(client, { ...context, sender: context.shared(openSender) });
     const sessions = sessionStore(ADMIN_SESSION, context);
+    // The audit log is about staff, so a visitor's sign-in is not recorded.
+    const refusals = staff && context.shared(openRefusalLog);
 
     return {
       async route(exchange, next) {
         if (!advance) throw new Failure('no-route', 'No issuer is set.', { respondWith: 404 });
         const { path, query, headers } = exchange.request as ValueMap;
+        const place = exchange.delivery.flow;
         const progress = await advance(
           `${context.publicUrl()}${path}`,
           new URLSearchParams(query as Record<string, string>),
           String(member(headers, 'cookie') ?? ''),
           keep && (() => keep(exchange)),
-        );
+        ).catch(noteFailedSignIn(refusals, place));
         if (progress.cookie.length > MAX_COOKIE_LENGTH) {
           throw new Failure('too-large', 'The value of `keep` does not fit in a cookie.');
         }
@@ -88,7 +92,9 @@ export default defineStep({
           return;
         }
         const { claims, kept } = progress;
-        const person = staff ? memberOf(claims, staff) : { email: verifiedEmail(claims), claims };
+        const person = staff
+          ? admitStaff(claims, staff, refusals, place)
+          : { email: verifiedEmail(claims), claims };
         if (staff) await sessions.start(exchange, sessions.seal(person), ADMIN_LIFE);
         into(exchange, keep ? { ...person, kept } : person);
         return next(exchange);

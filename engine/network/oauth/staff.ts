@@ -1,6 +1,7 @@
-import { Failure } from '../../core/failure.ts';
+import { Failure, toFailure } from '../../core/failure.ts';
 import type { StaffSettings } from '../../core/settings.ts';
 import { member, type ValueMap } from '../../core/value.ts';
+import type { RefusalLog } from '../../storage/audit/refusals.ts';
 import { type OpenIdClient, verificationOf, verifiedEmail } from './openid.ts';
 
 export type StaffMember = { readonly name: string; readonly role: 'operator' | 'viewer' };
@@ -18,8 +19,22 @@ export function staffClient(staff: StaffSettings | undefined): OpenIdClient | un
 /** Folds only ASCII letters, because Unicode's rules can make two different addresses equal. */
 const lower = (text: string) => text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 
-/** Finds the person's role by the rules for staff, and fails with 403 if none names them. */
-export function memberOf(claims: ValueMap, staff: StaffSettings): StaffMember {
+/** Gives a handler that records a failed sign-in and throws it on. An outage is no refusal. */
+export function noteFailedSignIn(refusals: RefusalLog | undefined, place: string) {
+  return (error: unknown): never => {
+    if (toFailure(error).code === 'unauthorized')
+      refusals?.record({ reason: 'openid-failed', place });
+    throw error;
+  };
+}
+
+/** Finds the person's role by the rules for staff. If none names them, it records that and fails. */
+export function admitStaff(
+  claims: ValueMap,
+  staff: StaffSettings,
+  refusals: RefusalLog | undefined,
+  place: string,
+): StaffMember {
   const email = verifiedEmail(claims);
   const address = lower(email ?? '');
   const groups = [claims[staff.staffGroupsClaim]].flat();
@@ -30,6 +45,7 @@ export function memberOf(claims: ValueMap, staff: StaffSettings): StaffMember {
   const name = email ?? `subject ${claims.sub}`;
   if (staff.operators.some(names)) return { name, role: 'operator' };
   if (staff.viewers.some(names)) return { name, role: 'viewer' };
+  refusals?.record({ reason: 'not-staff', place, actor: name });
   const isSilent = claims.email !== undefined && verificationOf(claims) === undefined;
   const causes = [
     'This account is not among the staff.',

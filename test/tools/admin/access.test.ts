@@ -46,6 +46,36 @@ test('the cookie is strict, holds no token, and is Secure behind HTTPS', async (
   expect(secure.reply.headers['set-cookie']).toContain('; Secure');
 });
 
+test('a sign-in returns to the link that was opened, and never to another site', async () => {
+  const { admin, submit, token } = await open();
+  const nextIn = ({ text }) => /name="next" value="([^"]*)"/.exec(text)[1].replaceAll('&#38;', '&');
+  const link = './dead-letters?channel=orders&error=a%2Fb';
+  expect(nextIn(await admin.get(link.slice(1)))).toBe(link);
+  expect(nextIn(await submit('/sign-in', { token: 'wrong', next: link }))).toBe(link);
+  const lapsed = await submit('/dead-letters', {}, { referer: `http://localhost/engine/${link}` });
+  expect(nextIn(lapsed)).toBe(link);
+  expect(lapsed.text).toContain('nothing was done');
+
+  const arrival = async (next) => (await submit('/sign-in', { token, next })).headers.location;
+  expect(await arrival(link)).toBe(link);
+  const elsewhere = ['//a.example', 'https://a.example', './/a.example', './\\a.example', './../x'];
+  for (const next of [...elsewhere, './sign-out', './?a\r\nb: c', `./?${'x'.repeat(2000)}`]) {
+    expect([next, await arrival(next)]).toEqual([next, './']);
+  }
+});
+
+test('an unknown address gives a browser a page, and a program a problem document', async () => {
+  const { admin, signIn } = await open();
+  const browser = { accept: 'text/html', cookie: (await signIn()).cookie };
+  const { status, text, headers } = await admin.get('/no/such/page?a=/b', browser);
+  expect([status, headers['content-type']]).toEqual([404, 'text/html; charset=utf-8']);
+  expect(text).toMatch(/href="..\/..\/console.css".*Sign out.*no page at this address/s);
+  expect((await admin.get('/nothing', { accept: 'text/html' })).text).not.toContain('<nav');
+  expect((await admin.get('/sign-out', browser)).text).toContain('<h1>Method Not Allowed');
+  expect((await admin.get('/nothing')).body).toMatchObject({ status: 404 });
+  expect((await admin.get('/messages/?flow=a')).headers.location).toBe('../messages?flow=a');
+});
+
 test('a session ends at sign-out, and after 12 hours', async () => {
   let ahead = 0;
   const { admin, submit, signIn } = await open({ now: () => Date.now() + ahead });

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { startWithAdmin } from '../../support/admin.ts';
-import { launchBrowser, openPage } from '../../support/browser.ts';
+import { inspect, launchBrowser, openPage } from '../../support/browser.ts';
 import { diagnose } from '../../support/engine.ts';
 import { CLIENT, startIssuer } from '../../support/issuer.ts';
 import { eventually, services } from '../../support/services.ts';
 import { shop } from './shop.ts';
 
 test.runIf(services.chromium)(
-  'staff sign in to the console, where a viewer cannot replay',
+  'staff sign in and reach the link that they opened, where a viewer is offered no action',
   async () => {
     const issuer = await startIssuer();
     const app = await startWithAdmin(shop, {
@@ -27,19 +27,31 @@ test.runIf(services.chromium)(
     async function replayAs(email) {
       issuer.person = { email, email_verified: true };
       const { page } = await openPage(browser);
-      await page.goto(app.adminUrl);
+      const link = `${app.adminUrl}/dead-letters?channel=orders`;
+      await page.goto(link);
       await page.getByRole('link', { name: 'work account' }).click();
       await page.getByRole('button', { name: `Sign out ${email}` }).waitFor();
+      await page.waitForLoadState();
+      expect(page.url()).toBe(link);
+      const isViewer = await page.getByText('Viewer: read only').isVisible();
+      const hasActions = (await page.locator('main form[method=post]').count()) > 0;
+      if (isViewer) await inspect(page, 'viewer');
       const csrf = await page.locator('[name=csrf]').first().inputValue();
       const [{ envelope }] = await app.deadLetters();
       const form = { csrf, id: envelope.id };
-      return (await page.request.post(`${app.adminUrl}/dead-letters`, { form })).status();
+      const reply = await page.request.post(`${app.adminUrl}/dead-letters`, { form });
+      return { isViewer, hasActions, isRefused: reply.status() === 403 };
     }
-    expect(await replayAs('lee@example.com')).toBe(403);
-    expect(await replayAs('kim@example.com')).not.toBe(403);
-    expect(
-      (await app.rows('select action from engine_audit order by seq')).map((row) => row.action),
-    ).toEqual(['console/sign-in', 'console/sign-in', 'console/dead-letters']);
+    const actions = async () =>
+      (await app.rows('select action from engine_audit order by seq')).map((row) => row.action);
+    const asViewer = { isViewer: true, hasActions: false, isRefused: true };
+    expect(await replayAs('lee@example.com')).toEqual(asViewer);
+    await eventually(async () =>
+      expect(await actions()).toEqual(['console/sign-in', 'refused/action']),
+    );
+    const asOperator = { isViewer: false, hasActions: true, isRefused: false };
+    expect(await replayAs('kim@example.com')).toEqual(asOperator);
+    expect((await actions()).slice(2)).toEqual(['console/sign-in', 'console/dead-letters']);
   },
 );
 

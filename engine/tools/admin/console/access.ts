@@ -19,7 +19,10 @@ export interface ConsoleUser {
   readonly member?: StaffMember;
 }
 
-export type Denial = 'unknown' | 'too-many';
+export type Denial = 'no-session' | 'wrong-token' | 'too-many-tries';
+
+/** Gives the name under which the audit log knows somebody. */
+export const actorOf = ({ member }: ConsoleUser) => member?.name ?? 'admin token';
 
 const random = () => randomBytes(32).toString('base64url');
 
@@ -45,7 +48,7 @@ export class ConsoleAccess {
       return this.#denial(request, bearsToken(request, this.#token)) ?? {};
     }
     const session = this.#sessions.get(this.#sessionId(request));
-    return session && session.expiresAt > this.#now() ? session : 'unknown';
+    return session && session.expiresAt > this.#now() ? session : 'no-session';
   }
 
   signIn(request: Request, given: string): { readonly cookie: string } | Denial {
@@ -84,10 +87,11 @@ export class ConsoleAccess {
       this.#windowEnds = this.#now() + LOCKOUT_WINDOW;
     }
     const wrongTokens = this.#wrongTokens.get(ip) ?? 0;
-    if (wrongTokens >= MAX_WRONG_TOKENS || this.#wrongTokens.size >= MAX_CLIENTS) return 'too-many';
+    if (wrongTokens >= MAX_WRONG_TOKENS || this.#wrongTokens.size >= MAX_CLIENTS)
+      return 'too-many-tries';
     if (right) return undefined;
     this.#wrongTokens.set(ip, wrongTokens + 1);
-    return 'unknown';
+    return 'wrong-token';
   }
 }
 

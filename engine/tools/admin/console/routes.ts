@@ -1,12 +1,13 @@
-import { Failure, toFailure } from '../../../core/failure.ts';
+import { Failure } from '../../../core/failure.ts';
 import { receive } from '../../../network/http-server/receive.ts';
-import type { Reply, Request, Route } from '../../../network/http-server/route.ts';
+import type { Reply, Request, Route, Served } from '../../../network/http-server/route.ts';
 import type { Engine } from '../../../runtime/engine.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
 import { appendEntry } from '../../../storage/audit/log.ts';
-import { markup } from '../../diagram/markup.ts';
+import { openRefusalLog, type RefusedRequest } from '../../../storage/audit/refusals.ts';
 import type { QueueStates } from '../queues/states.ts';
 import {
+  actorOf,
   ConsoleAccess,
   type ConsoleUser,
   type Denial,
@@ -14,61 +15,65 @@ import {
   LOCKOUT_WINDOW,
 } from './access.ts';
 import { assetRoutes } from './assets.ts';
+import { errorPages, failurePage } from './error-pages.ts';
 import { createOnce } from './once.ts';
-import {
-  type ConsolePage,
-  type ConsoleRoute,
-  mayAct,
-  pageReply,
-  redirect,
-  signInPage,
-} from './page.ts';
+import { type ConsoleRoute, mayAct, pageReply, redirect, signInPage } from './page.ts';
 import { consolePages } from './pages.ts';
-import { withCode } from './parts.ts';
+import { pageOf, returnAddress } from './return-address.ts';
 import { staffSignIn } from './staff.ts';
 
 const FORM_LIMITS = { maxBodySize: 16 * 1024, bodyTimeout: 10_000 };
+
+const denials = {
+  'no-session': 'You are not signed in, so nothing was done. Sign in, and send the form again.',
+  'wrong-token': 'That is not the admin token.',
+  'too-many-tries': 'Too many wrong tokens. Wait a minute and try again.',
+};
+
+const prohibitions = {
+  'forged-form': 'The form is out of date, or came from another site. Load its page again.',
+  viewer: 'You are signed in as a viewer, and only an operator may do this.',
+};
 
 interface ConsoleOptions {
   readonly engine: Engine;
   readQueues(services: EngineServices): Promise<QueueStates>;
 }
 
-function refuse(denial: Denial, tried: boolean, hasStaff: boolean): Reply {
-  if (denial === 'too-many') {
-    const page = signInPage('Too many wrong tokens. Wait a minute and try again.', hasStaff);
-    return pageReply({ ...page, status: 429 }, undefined, {
-      'retry-after': `${LOCKOUT_WINDOW / 1000}`,
-    });
-  }
-  const page = signInPage(tried ? 'That is not the admin token.' : undefined, hasStaff);
-  return pageReply({ ...page, status: 401 }, undefined, { 'www-authenticate': 'Bearer' });
-}
-
-function failurePage(error: unknown): ConsolePage {
-  const { message, respondWith, kind } = toFailure(error);
-  return {
-    title: 'That did not work',
-    status: respondWith ?? (kind === 'permanent' ? 500 : 503),
-    body: markup`<p class="notice bad" role="alert">${withCode(message)}</p>`,
-  };
-}
-
-/** Reads the query of a GET or the form of a POST, and refuses a forged form. */
-async function readFields(request: Request, user: ConsoleUser): Promise<URLSearchParams> {
-  if (request.method !== 'POST') return new URLSearchParams(/\?.*/.exec(request.url)?.[0]);
-  const form = new URLSearchParams(String(await receive(request.raw, FORM_LIMITS)));
-  if (!isForged(request, user, form)) return form;
-  const message = 'The form is out of date, or came from another site. Load its page again.';
-  throw new Failure('forbidden', message, { respondWith: 403 });
-}
-
-export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: string): Route[] {
+export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: string): Served[] {
   const { adminToken, now, log, database, keyring } = engine.services;
   const { settings } = engine.services.graph.project;
   const hasStaff = settings.staffIssuer !== undefined;
   const access = new ConsoleAccess(adminToken, url, now);
   const once = createOnce();
+
+  function record(reason: RefusedRequest['reason'], path: string, actor?: string): void {
+    engine.services.shared(openRefusalLog).record({ reason, place: `console${path}`, actor });
+  }
+
+  /** Gives the sign-in page, which leads on to `next`. */
+  function deny(denial: Denial, { method }: Request, path: string, next: string): Reply {
+    if (denial !== 'no-session') record(denial, path);
+    const isExpected = denial === 'no-session' && (method === 'GET' || path === '/sign-out');
+    const page = signInPage(isExpected ? undefined : denials[denial], hasStaff, next);
+    return denial === 'too-many-tries'
+      ? pageReply({ ...page, status: 429 }, undefined, {
+          'retry-after': `${LOCKOUT_WINDOW / 1000}`,
+        })
+      : pageReply({ ...page, status: 401 }, undefined, { 'www-authenticate': 'Bearer' });
+  }
+
+  function forbid(reason: keyof typeof prohibitions, path: string, user?: ConsoleUser): never {
+    record(reason, path, user && actorOf(user));
+    throw new Failure('forbidden', prohibitions[reason], { respondWith: 403 });
+  }
+
+  /** Reads the query of a GET or the form of a POST, and refuses a forged form. */
+  async function readFields(request: Request, path: string, user?: ConsoleUser) {
+    if (request.method !== 'POST') return new URLSearchParams(/\?.*/.exec(request.url)?.[0]);
+    const form = new URLSearchParams(String(await receive(request.raw, FORM_LIMITS)));
+    return isForged(request, user ?? {}, form) ? forbid('forged-form', path, user) : form;
+  }
 
   /** Every form changes or reveals something, so it needs an operator and an audit entry. */
   async function authorizeAndAudit(
@@ -76,43 +81,50 @@ export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: strin
     { path, unaudited = [] }: ConsoleRoute,
     fields: URLSearchParams,
   ) {
-    if (!mayAct(user)) {
-      const message = 'You are signed in as a viewer, and only an operator may do this.';
-      throw new Failure('forbidden', message, { respondWith: 403 });
-    }
+    if (!mayAct(user)) forbid('viewer', path, user);
     const details = Object.fromEntries(
       [...fields].filter(([name]) => !['csrf', 'once', ...unaudited].includes(name)),
     );
-    const event = { actor: user.member?.name ?? 'admin token', action: `console${path}` };
+    const event = { actor: actorOf(user), action: `console${path}` };
     await appendEntry(database, keyring, { ...event, subject: null, details }, now());
   }
 
   function guarded(route: ConsoleRoute): Route {
     const { method, path, answer } = route;
     async function handle(request: Request): Promise<Reply> {
+      // The router ignores a slash at the end, but the page's relative links would not.
+      if (method === 'GET' && /^[^?]+\/(\?|$)/.test(request.url))
+        return redirect(`.${returnAddress(`.${request.url.replace(/\/(?=\?|$)/, '')}`)}`);
       const user = access.identify(request);
-      if (typeof user === 'string') return refuse(user, false, hasStaff);
+      if (typeof user === 'string') {
+        // A form is not sent again after the sign-in, so that leads back to the form's page.
+        const wanted = method === 'GET' ? request.url : request.headers.referer;
+        return deny(user, request, path, pageOf(wanted));
+      }
       const { services } = engine;
+      const place = { ...user, path, method };
       try {
-        const fields = await readFields(request, user);
+        const fields = await readFields(request, path, user);
         const context = { services, fields, user, queues: () => readQueues(services) };
         const isAction = method === 'POST' && path !== '/sign-out';
         const act = () =>
           authorizeAndAudit(user, route, fields).then(() => answer(context, request));
         const result = await (isAction ? once(path, fields, act) : answer(context, request));
-        return 'title' in result ? pageReply(result, { ...user, path }) : result;
+        return 'title' in result ? pageReply(result, place) : result;
       } catch (error) {
-        return pageReply(failurePage(error), { ...user, path });
+        return pageReply(failurePage(error), place);
       }
     }
     return { methods: [method], path, handle };
   }
 
   async function signIn(request: Request): Promise<Reply> {
-    const result = access.signIn(request, (await readFields(request, {})).get('token') ?? '');
-    if (typeof result !== 'string') return redirect('./', { 'set-cookie': result.cookie });
-    if (result === 'unknown') log.warn({}, 'A sign-in to the console was refused');
-    return refuse(result, true, hasStaff);
+    const form = await readFields(request, '/sign-in');
+    const next = returnAddress(form.get('next'));
+    const result = access.signIn(request, form.get('token') ?? '');
+    if (typeof result !== 'string') return redirect(next, { 'set-cookie': result.cookie });
+    if (result === 'wrong-token') log.warn({}, 'A sign-in to the console was refused');
+    return deny(result, request, '/sign-in', next);
   }
 
   const signInByName = staffSignIn(engine, access, settings.consoleUrl ?? url);
@@ -135,6 +147,10 @@ export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: strin
       path: '/sign-out',
       answer: (_, request) => redirect('./', { 'set-cookie': access.signOut(request) }),
     }),
-    ...consolePages(engine).map(guarded),
+    ...consolePages().map(guarded),
+    errorPages((request) => {
+      const user = access.identify(request);
+      return typeof user === 'string' ? undefined : user;
+    }),
   ];
 }
