@@ -17,6 +17,7 @@ COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY package.json ./
 COPY flows flows
+COPY monitoring monitoring
 COPY providers providers
 COPY schemas schemas
 COPY templates templates
