@@ -2,10 +2,11 @@ import { describe, expect, test } from 'vitest';
 import { entryOf, rowsOf } from '../../../engine/storage/audit/log.ts';
 import { startWithAdmin } from '../../support/admin.ts';
 import { backends, SECRET, start } from '../../support/engine.ts';
-import { CLIENT, startIssuer, travel } from '../../support/issuer.ts';
+import { travel } from '../../support/issuer.ts';
 import { migratedDatabase } from '../../support/migrated-database.ts';
 import { startProxy } from '../../support/proxy.ts';
 import { eventually } from '../../support/services.ts';
+import { startWithStaff } from './staff.ts';
 
 const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
 const WRONG = 'nearly-the-token';
@@ -59,18 +60,8 @@ const surfaces = [
 ];
 
 test.each(surfaces)('$name record each kind of refusal', async ({ reach, action, places }) => {
-  const issuer = await startIssuer();
-  const app = await startWithAdmin(desk, {
-    environment: {
-      ADMIN_OIDC_ISSUER: issuer.url,
-      ADMIN_OIDC_CLIENT_ID: CLIENT.id,
-      ADMIN_OIDC_CLIENT_SECRET: CLIENT.secret,
-      ADMIN_OPERATORS: 'kim@example.com',
-      ADMIN_VIEWERS: '@example.com',
-    },
-  });
+  const { issuer, app } = await startWithStaff(desk);
   const { client, url, page } = reach(app);
-  issuer.allow(`${url}/openid`);
   async function arrive(email) {
     issuer.person = email && { email, email_verified: true };
     const { status, jar } = await travel(`${url}/openid`);

@@ -1,25 +1,14 @@
 import { expect, test } from 'vitest';
-import { startWithAdmin } from '../../support/admin.ts';
 import { inspect, launchBrowser, openPage } from '../../support/browser.ts';
 import { diagnose } from '../../support/engine.ts';
-import { CLIENT, startIssuer } from '../../support/issuer.ts';
 import { eventually, services } from '../../support/services.ts';
 import { shop } from './shop.ts';
+import { startWithStaff } from './staff.ts';
 
 test.runIf(services.chromium)(
   'staff sign in and reach the link that they opened, where a viewer is offered no action',
   async () => {
-    const issuer = await startIssuer();
-    const app = await startWithAdmin(shop, {
-      environment: {
-        ADMIN_OIDC_ISSUER: issuer.url,
-        ADMIN_OIDC_CLIENT_ID: CLIENT.id,
-        ADMIN_OIDC_CLIENT_SECRET: CLIENT.secret,
-        ADMIN_OPERATORS: 'kim@example.com',
-        ADMIN_VIEWERS: '@example.com',
-      },
-    });
-    issuer.allow(`${app.adminUrl}/openid`);
+    const { issuer, app } = await startWithStaff(shop);
     await app.post('/orders', { reason: 'No stock.' });
     await eventually(async () => expect(await app.deadLetters()).toHaveLength(1));
     const browser = await launchBrowser();
