@@ -78,6 +78,10 @@ const probes = {
     what: 'the suite that runs behind a pooler: no pgbouncer on PATH',
     find: () => findProgram(['pgbouncer'], ['/usr/sbin']),
   },
+  promtool: {
+    what: 'the suite of the alert rules: no promtool on PATH',
+    find: () => findProgram(['promtool']),
+  },
   mysql: listening('mysql', 'MySQL'),
   mqtt: listening('mqtt', 'MQTT'),
   nats: listening('nats', 'NATS'),

@@ -1,6 +1,7 @@
 import { Failure } from '../../core/failure.ts';
 import * as option from '../../kit/options.ts';
 import { defineStep } from '../../kit/step.ts';
+import { openRefusalLog } from '../../storage/audit/refusals.ts';
 import { sameSecret } from '../../storage/keys/keyring.ts';
 import { ADMIN_SESSION, MAX_COOKIE_LENGTH, sessionName, sessionStore } from '../guards/sessions.ts';
 
@@ -36,6 +37,8 @@ export default defineStep({
     return {
       each(exchange) {
         if (adminToken && !sameSecret(String(adminToken(exchange)).trim(), context.adminToken)) {
+          const place = exchange.delivery.flow;
+          context.shared(openRefusalLog).record({ reason: 'wrong-token', place });
           throw new Failure('unauthorized', 'That is not the admin token.', { respondWith: 401 });
         }
         const cookie = store.seal(data(exchange));

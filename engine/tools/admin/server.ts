@@ -4,6 +4,7 @@ import { problemReply } from '../../network/http-server/reply.ts';
 import type { Route } from '../../network/http-server/route.ts';
 import { createServer } from '../../network/http-server/server.ts';
 import { type Engine, listen } from '../../runtime/engine.ts';
+import { errorPages } from './console/error-pages.ts';
 import { consoleRoutes } from './console/routes.ts';
 import { metricsReply } from './metrics.ts';
 import { createInstanceCounter } from './queues/instance-counts.ts';
@@ -28,7 +29,7 @@ export async function openAdmin(settings: Settings, log: Logger): Promise<Admin>
     { ...settings, host: settings.adminHost, port: settings.adminPort },
     log,
   );
-  await server.serve([starting]);
+  await server.serve([starting, errorPages()]);
   await listen(server, 'ADMIN_PORT');
 
   return {

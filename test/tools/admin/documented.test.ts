@@ -12,7 +12,11 @@ test('the manual names every metric, and no metric that does not exist', async (
   const { post, adminUrl, engine } = await startWithAdmin(shop);
   await post('/orders', {});
   engine.services.meters.flow('post/book').record(1);
-  const durable = await startWithAdmin(projectOf(['wait: { event: paid }']));
+  const durable = await startWithAdmin(
+    projectOf(['wait: { event: paid }', 'http: { connection: api, url: /ship }'], {
+      flows: 'connections: { api: { type: http, baseUrl: "http://127.0.0.1:9" } }',
+    }),
+  );
   const scraped = Object.keys({ ...(await scrape(adminUrl)), ...(await scrape(durable.adminUrl)) })
     .filter((name) => name.startsWith('engine_'))
     .map((name) => name.replace(/(_bucket|_sum|_count)?(\{.*)?$/, ''));

@@ -24,7 +24,10 @@ describe.each(transports)('on $name', (backend) => {
     const third = await app.another();
     await third.post('/invoices', { n: 2 });
 
-    expect(await app.counts()).toMatchObject({ paused: true, ready: 2, delayed: 0, dead: 0 });
+    // A broker's count can lag behind its confirmation.
+    await eventually(async () =>
+      expect(await app.counts()).toMatchObject({ paused: true, ready: 2, delayed: 0, dead: 0 }),
+    );
     expect((await scrape(third.adminUrl))['engine_queue_paused{channel="invoices"}']).toBe(1);
     const status = await app.cli('status');
     expect(status).toMatchObject({

@@ -2,8 +2,7 @@ import { groupBy } from '../../../core/group.ts';
 import type { Graph } from '../../../graph/graph.ts';
 import { instanceQueue } from '../../../queues/instances/wake-ups.ts';
 import { type DiagramNode, nodeIdOf } from '../../diagram/diagram.ts';
-import type { Problem } from '../../operating/problem.ts';
-import { flowOfQueue } from '../../operating/problem.ts';
+import { flowOfQueue, type Problem } from '../../operating/problem.ts';
 import type { ListedQueue } from '../../operating/queues.ts';
 import { runsIn } from './charts.ts';
 import type { Facts } from './facts.ts';
@@ -16,7 +15,15 @@ export function backlogOf(queues: readonly ListedQueue[]): number | undefined {
   return queues.reduce((sum, each) => sum + (each.ready ?? 0) + each.retrying + each.behind, 0);
 }
 
-/** Gives the node that shows a problem. What is a flow's own or a provider's own has no node of its own. */
+function textOfQueue(queue: ListedQueue | undefined): string {
+  const backlog = queue && backlogOf([queue]);
+  if (!queue || backlog === undefined) return 'cannot be read';
+  const waiting = `${shortCount(backlog + queue.delayed)} waiting`;
+  if (queue.dead > 0) return `${waiting}, ${shortCount(queue.dead)} dead`;
+  return queue.paused ? `${waiting}, paused` : waiting;
+}
+
+/** Gives the node that shows a problem. A flow stands for its own queues, and a provider for its connections. */
 function nodeOf({ kind, subject }: Problem): string {
   if (kind === 'channel' && subject.includes(':')) return `flow:${flowOfQueue(subject)}`;
   if (kind === 'connection' && subject.includes('/')) return `provider:${subject.split('/')[0]}`;
@@ -51,17 +58,11 @@ export function factsByNode(graph: Graph, { status, stored }: Facts) {
   function textOf(node: DiagramNode): string {
     if (node.kind === 'connection') return ownProblems(node).length > 0 ? 'down' : 'no fault seen';
     if (node.kind === 'channel' && node.type !== 'queue') return 'holds nothing';
-    if (!stored) return 'unknown';
-    if (node.kind === 'channel') {
-      const queues = queuesOf(node);
-      const [backlog, dead = 0] = [backlogOf(queues), queues[0]?.dead];
-      const waiting =
-        backlog === undefined
-          ? 'unknown'
-          : `${shortCount(backlog + (queues[0]?.delayed ?? 0))} waiting`;
-      const note = dead > 0 ? `${shortCount(dead)} dead` : isPaused(node) && 'paused';
-      return note ? `${waiting}, ${note}` : waiting;
-    }
+    if (!stored) return 'cannot be read';
+    const [queue] = queuesOf(node);
+    if (node.kind === 'channel') return textOfQueue(queue);
+    // A listener's dead letters and a durable flow's failed instances have no other node.
+    if (queue && queue.dead > 0) return `${shortCount(queue.dead)} dead`;
     if (isPaused(node)) return 'paused';
     if (hindrances(node).length > 0) return 'held up';
     const { runs, failures } = runsIn(stored.hour, flowsOf(node));

@@ -147,7 +147,7 @@ export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: strin
       path: '/sign-out',
       answer: (_, request) => redirect('./', { 'set-cookie': access.signOut(request) }),
     }),
-    ...consolePages().map(guarded),
+    ...consolePages(engine).map(guarded),
     errorPages((request) => {
       const user = access.identify(request);
       return typeof user === 'string' ? undefined : user;
