@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { serve } from '../../support/command.ts';
+import { command, serve } from '../../support/command.ts';
 import { compile, folderOf, start } from '../../support/engine.ts';
 import { mysqlQuery, ownMariadb, scratchMysql } from '../../support/other-systems.ts';
 import { latch, service } from '../../support/service.ts';
@@ -41,6 +41,20 @@ describe.each(listeners)('the $name source', ({ name, url, prepare }) => {
       error: 'http-status',
     });
     await eventually(() => expect(seenBy(api)).toEqual([1, 1, 1, 2, 2]));
+  });
+
+  test('what comes during a pause runs once, after it', async () => {
+    const other = await prepare(url);
+    const pausedAtCall = [];
+    const api = await service(() => void pausedAtCall.push(...app.engine.reporter.report().paused));
+    const app = await start(project(name, other, [callTo(api)]), other);
+    const queues = (verb) =>
+      command(['queues', verb, 'read'], { cwd: app.folder, environment: app.environment });
+    expect((await queues('pause')).stdout).toContain('1 process has confirmed it.');
+    await other.put(bodies(3));
+    await queues('resume');
+    await eventually(() => expect(seenBy(api)).toEqual(numbers(3)));
+    expect(pausedAtCall).toEqual([]);
   });
 
   test('it holds no more than its concurrency, and a reload or a stop doubles nothing', async () => {
