@@ -1,3 +1,4 @@
+import type { FailedResponse } from './failure.ts';
 import type { Value, ValueMap } from './value.ts';
 
 /** Each level records more than the one before it. */
@@ -15,7 +16,7 @@ export const isTroubled = (outcome: string) => troubles.includes(outcome);
 /** `troubled` stands for any outcome that comes of a failure. */
 export const outcomeFilters = [
   ...['done', 'troubled', ...troubles],
-  ...['started', 'duplicate', 'waiting', 'cancelled'],
+  ...['started', 'duplicate', 'waiting', 'running', 'unknown', 'cancelled'],
 ];
 
 export interface CallRecord {
@@ -42,7 +43,13 @@ export interface StepRecord {
   readonly outcome: 'done' | 'skipped' | 'stopped' | 'failed' | 'undone' | 'waiting' | 'cancelled';
   /** The id of the part, if it is not the message itself. */
   readonly part?: string;
+  /** That part's index in each list that led to it, outermost first. */
+  readonly position?: readonly number[];
+  /** How many parts the step passed on. */
+  parts?: number;
   readonly branch?: string;
+  /** The channel that the step sent to, or tried to. */
+  readonly channel?: string;
   calls?: CallRecord[];
   error?: { readonly code: string; readonly message: string };
 }
@@ -57,6 +64,8 @@ export type InstanceOutcome = 'started' | 'duplicate' | 'waiting' | 'undone' | '
 export interface RunRecord {
   readonly id: string;
   readonly flow: string;
+  /** The queue channel that the flow read, if it read one. */
+  readonly queue?: string;
   readonly attempt: number;
   /** Milliseconds since 1970. */
   readonly at: number;
@@ -66,13 +75,37 @@ export interface RunRecord {
   readonly steps: readonly StepRecord[];
   /** How many steps ran after the limit on recorded steps was reached. */
   readonly omitted: number;
+  /** How many of those were sends, whose messages can therefore not be followed. */
+  readonly omittedSends?: number;
+  /**
+   * This is set if the record is no run, but the note that `engine messages replay` has made this
+   * message from the one with this id.
+   */
+  readonly replayOf?: string;
   /** Hashes of the flow's `findBy`. */
   readonly keys?: readonly string[];
   /** Its `RunData`, sealed, in Base64. */
   readonly data?: string;
 }
 
-export type Change = { readonly path: string; readonly before?: Value; readonly after?: Value };
+export type Change = {
+  readonly path: string;
+  readonly before?: Value;
+  readonly after?: Value;
+  /** If this is what a new part began with, its number. There is then no `before`. */
+  readonly part?: string;
+};
+
+/** Numbers a part from 1, as failures do. The first part of the second part is `2.1`. */
+export const partNumber = (position: readonly number[]) =>
+  position.map((index) => index + 1).join('.');
+
+export type FailureData = {
+  /** The payload, headers and variables with which the step began. */
+  readonly input: Value;
+  /** What the service answered, if that is why the step failed. */
+  readonly response?: FailedResponse;
+};
 
 export type RunData = {
   /** It is null if the message was too large to keep. */
@@ -81,6 +114,8 @@ export type RunData = {
   readonly status: number | null;
   /** What each step changed, in the order of the steps. */
   readonly changes: readonly (readonly Change[])[];
+  /** By the index of each step that has an error. Earlier releases did not keep this. */
+  readonly failures?: Readonly<Record<number, FailureData>>;
   /** `method`, `path`, `status`, `headers` and `body` of each call that was answered. */
   readonly calls: readonly ValueMap[];
 };

@@ -1,10 +1,10 @@
 import { bytesOf } from '../../core/batcher.ts';
 import { formatSize } from '../../core/duration.ts';
-import type { Change, RunData } from '../../core/history.ts';
+import { type Change, type FailureData, partNumber, type RunData } from '../../core/history.ts';
 import { isMap, member, type Value, type ValueMap } from '../../core/value.ts';
 import { canonicalJson } from '../../formats/json/json.ts';
 import type { Delivery } from '../../kit/exchange.ts';
-import type { HistoryEntry, RunState } from './entry.ts';
+import type { HistoryEntry, NewPart, RunState } from './entry.ts';
 
 const MAX_MESSAGE = 256 * 1024;
 /** The most bytes that a run keeps of its changes and calls together. */
@@ -42,36 +42,65 @@ function withoutCredentials({ headers, session: _, ...request }: ValueMap): Valu
   return { ...request, headers: Object.fromEntries(kept) };
 }
 
+const PLACES = ['payload', 'headers', 'vars'] as const;
+
+/** Lists what a part has that its message had not. A payload that lost a field is given whole. */
+function startOf(part: NewPart): Change[] {
+  return PLACES.flatMap((place) => {
+    const found = differences(place, part.maker.before?.[place], part[place]);
+    const isReplaced = found.some(({ after }) => after === undefined);
+    const changes = isReplaced ? [{ path: place, after: part[place] }] : found;
+    return changes.map(({ path, after }) => ({ part: partNumber(part.position), path, after }));
+  });
+}
+
 /** Builds the data that `history: payloads` keeps of a run, within the size limits. */
 export function dataOf(
-  { entries, calls }: RunState,
+  { calls, parts }: RunState,
+  entries: readonly HistoryEntry[],
   { message, reply }: Delivery,
   request: ValueMap | null,
 ): RunData {
-  let room = MAX_DETAILS;
-  function fitting(value: Value): Value {
-    const size = room > 0 ? bytesOf(value) : 1;
-    if (size > room) return `(not kept: a run keeps ${formatSize(MAX_DETAILS)} of changes)`;
-    room -= size;
-    return value;
+  /** Gives a function that lets values through until they have filled this many bytes. */
+  function budgetOf(size: number, what: string) {
+    let room = size;
+    return (value: Value): Value => {
+      const needed = room > 0 ? bytesOf(value) : 1;
+      if (needed > room) return `(not kept: a run keeps ${formatSize(size)} of ${what})`;
+      room -= needed;
+      return value;
+    };
   }
-  const changesOf = ({ before, after }: HistoryEntry): Change[] =>
-    (['payload', 'headers', 'vars'] as const)
-      .flatMap((place) => (before && after ? differences(place, before[place], after[place]) : []))
-      .map(
-        (change) =>
-          Object.fromEntries(
-            Object.entries(change).map(([key, value]) => [
-              key,
-              key === 'path' ? value : fitting(value),
-            ]),
-          ) as Change,
-      );
+  const fitting = budgetOf(MAX_DETAILS, 'changes');
+  // Failures have room of their own, so that the parts that succeeded cannot crowd them out.
+  const fittingFailure = budgetOf(MAX_DETAILS, 'data about failures');
+
+  const parents = new Set(entries.map(({ parent }) => parent));
+  const newParts = [...(parts?.values() ?? [])];
+  function changesOf(entry: HistoryEntry): Change[] {
+    const { before, after, way } = entry;
+    // A step that only chose a branch would show the changes of the steps inside it again.
+    const repeats = parents.has(entry) && way !== undefined;
+    const own = PLACES.flatMap((place) =>
+      before && after && !repeats ? differences(place, before[place], after[place]) : [],
+    );
+    const made = newParts.filter(({ maker }) => maker === entry).flatMap(startOf);
+    return [...made, ...own].map((change) => ({
+      ...change,
+      ...(change.before !== undefined && { before: fitting(change.before) }),
+      ...(change.after !== undefined && { after: fitting(change.after) }),
+    }));
+  }
+
+  const failures: Record<number, FailureData> = {};
+  for (const [index, { before, extras, response }] of entries.entries()) {
+    if (!before || !extras?.error) continue;
+    const answer = response && { ...response, body: String(fittingFailure(response.body)) };
+    const input = Object.fromEntries(PLACES.map((place) => [place, fittingFailure(before[place])]));
+    failures[index] = { input, ...(answer && { response: answer }) };
+  }
 
   const { payload, headers } = message;
-  const parents = new Set(entries.map(({ parent }) => parent));
-  // A step that only chose a branch would show the changes of the steps inside it again.
-  const repeats = (entry: HistoryEntry) => parents.has(entry) && entry.way !== undefined;
   return {
     message: bytesOf([payload, headers]) > MAX_MESSAGE ? null : { payload, headers },
     request: request && withoutCredentials(request),
@@ -81,6 +110,7 @@ export function dataOf(
       body: fitting(call.body ?? null),
       headers: fitting(call.headers ?? null),
     })),
-    changes: entries.map((entry) => (repeats(entry) ? [] : changesOf(entry))),
+    changes: entries.map(changesOf),
+    failures,
   };
 }

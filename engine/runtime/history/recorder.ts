@@ -9,6 +9,7 @@ import { keyHash, sealData } from '../../storage/history/format.ts';
 import { openHistoryWriter } from '../../storage/history/writer.ts';
 import { dataOf } from './changes.ts';
 import { HistoryEntry, type RunState } from './entry.ts';
+import { inTreeOrder } from './order.ts';
 
 const MAX_KEYS = 100;
 
@@ -58,6 +59,9 @@ export function recorderOf(
   const { keyring, meters, now } = services;
   const write = services.shared(openHistoryWriter);
   const origin = { flow, step: 'from', source: where(plan.at) };
+  const [queue] = plan.links.flatMap((link) =>
+    link.kind === 'reads' && services.queues.has(link.channel) ? link.channel : [],
+  );
   const missingKeys = meters.counter(
     'history_missing_keys',
     'Keys of `findBy` that a message did not have.',
@@ -83,28 +87,40 @@ export function recorderOf(
 
   return (exchange, started, unreadable) => {
     const { id, attempt, delivery, request } = exchange;
-    const run: RunState = { id, started, entries: [], calls: [], omitted: 0 };
+    const run: RunState = {
+      id,
+      started,
+      entries: [],
+      calls: [],
+      omitted: 0,
+      omittedSends: 0,
+      lateFailures: 0,
+      parts: undefined,
+    };
     const [at, keys] = [now(), unreadable ? undefined : keysOf(exchange)];
     const root = new HistoryEntry(run, level, origin, started);
     exchange.recording = root;
     if (unreadable) root.enter(origin, exchange, 'steps', started).fail(unreadable);
     return (failure) => {
       const milliseconds = performance.now() - run.started;
+      const steps = inTreeOrder(root);
       const record = {
         id,
         flow,
+        queue,
         attempt,
         at,
         milliseconds,
         outcome: outcomeOf(failure, delivery),
-        steps: run.entries,
+        steps,
         omitted: run.omitted,
+        omittedSends: run.omittedSends || undefined,
         keys,
       };
       write(
         record,
         level === 'payloads' && !unreadable
-          ? () => sealData(keyring, dataOf(run, delivery, request))
+          ? () => sealData(keyring, dataOf(run, steps, delivery, request))
           : undefined,
       );
     };

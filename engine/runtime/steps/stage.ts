@@ -4,6 +4,7 @@ import type { Done, Exchange, Handler } from '../../kit/exchange.ts';
 import type { Services, Tracer } from '../../kit/services.ts';
 import { type Behaviour, type StepContext, type StepPlan, writes } from '../../kit/step.ts';
 import { where } from '../../language/yaml/format.ts';
+import type { HistoryEntry } from '../history/entry.ts';
 import { retrier, withRetry } from './retry.ts';
 import { entryFor, type Instruments, instrumented, StepExecution } from './step-execution.ts';
 
@@ -99,7 +100,7 @@ function buildStage(
       for (const limit of limits) await limit(exchange);
     },
     // The spread comes last, because Node 20 takes ten times as long to add keys after one.
-    ...services,
+    ...(owner.history ? recordingSends(services) : services),
   });
   const { tracer } = services;
   const { behaviour: observed, when } = adapt(
@@ -124,6 +125,20 @@ function buildStage(
     restore: 'restore' in built ? built.restore : undefined,
     admitAgain:
       admitAgain && ((exchange) => (when?.(exchange) === false ? undefined : admitAgain(exchange))),
+  };
+}
+
+/** Makes a step's sends name their channel in its history entry. */
+function recordingSends(services: Services): Services {
+  return {
+    ...services,
+    channel(name) {
+      const send = services.channel(name);
+      return (exchange, delay) => {
+        (exchange.recording as HistoryEntry | undefined)?.send(name);
+        return send(exchange, delay);
+      };
+    },
   };
 }
 

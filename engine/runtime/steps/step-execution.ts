@@ -44,7 +44,8 @@ export class StepExecution {
   /** Notes that the step has passed a message on, and gives the next step's start time. */
   pass(output: Exchange): number {
     const now = performance.now();
-    if (this.#close(now)) this.#entry?.end('done', now, output);
+    if (this.#close(now)) this.#entry?.end('done', now);
+    this.#entry?.pass(output);
     if (this.#entry) output.recording = this.#entry.parent;
     return now;
   }

@@ -1,7 +1,7 @@
 // Format 1 of a row's body, deflated: the length of a JSON text in four bytes, that text, and five
-// floats for each step. The text is `[1, places, runs, extras]`. A step names its flow, line and
-// branch by a place in `places`, since writing out names would cost most of the time. Times are in
-// microseconds.
+// floats for each step. The text is `[1, places, runs, extras]`. A step names its flow, line,
+// branch and channel by a place in `places`, since writing out names would cost most of the time.
+// Times are in microseconds.
 import { endianness } from 'node:os';
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
@@ -23,8 +23,14 @@ const OUTCOMES = [
   'cancelled',
 ] as const;
 
-type StepLocation = [flow: string, step: string, source: string, branch?: string | null];
-export type Extras = Pick<StepRecord, 'part' | 'calls' | 'error'>;
+type StepLocation = [
+  flow: string,
+  step: string,
+  source: string,
+  branch?: string | null,
+  channel?: string | null,
+];
+export type Extras = Pick<StepRecord, 'part' | 'position' | 'parts' | 'calls' | 'error'>;
 /** A run, with the number of its steps in place of the steps. */
 type RunHeader = Omit<RunRecord, 'steps'> & { steps: number };
 /** The JSON text of a row. `extras` is keyed by a step's index among all the steps of the row. */
@@ -47,6 +53,7 @@ export interface TakenStep extends Pick<StepRecord, 'depth' | 'outcome'> {
   readonly took: number;
   /** The name of the branch that the step took. */
   readonly way: string | undefined;
+  readonly channel: string | undefined;
   readonly extras: Extras | undefined;
 }
 
@@ -87,25 +94,43 @@ export class RunBatch {
   readonly #extras: RowJson[3] = {};
   #numbers = new Float32Array(256 * WIDTH);
 
-  #placeOf({ origin, way }: TakenStep): number {
+  #placeOf({ origin, way, channel }: TakenStep): number {
     const known = this.#byOrigin.get(origin);
-    if (known) for (const index of known) if (this.#places[index]?.[3] === way) return index;
+    for (const index of known ?? []) {
+      const place = this.#places[index] as StepLocation;
+      if (place[3] === way && place[4] === channel) return index;
+    }
     this.#byOrigin.set(origin, [...(known ?? []), this.#places.length]);
-    return this.#places.push([origin.flow, origin.step, origin.source, way]) - 1;
+    return this.#places.push([origin.flow, origin.step, origin.source, way, channel]) - 1;
   }
 
   add(run: TakenRun): void {
-    const { id, flow, attempt, at, outcome, omitted, keys, data } = run;
+    const { id, flow, queue, attempt, at, outcome, omitted, omittedSends, replayOf, keys, data } =
+      run;
     this.#addSteps(run.steps);
     this.runs++;
     if (isTroubled(outcome)) this.troubled++;
     if (at > this.lastAt) this.lastAt = at;
     if (id < this.lowestId) this.lowestId = id;
     if (id > this.highestId) this.highestId = id;
+    // The note of a replay must be found by the id of the original too, which is the older one.
+    if (replayOf && replayOf < this.lowestId) this.lowestId = replayOf;
     if (keys) this.keys.push(...keys);
-    const milliseconds = micro(run.milliseconds);
-    const steps = run.steps.length;
-    this.#heads.push({ id, flow, attempt, at, milliseconds, outcome, omitted, keys, data, steps });
+    this.#heads.push({
+      id,
+      flow,
+      queue,
+      attempt,
+      at,
+      milliseconds: micro(run.milliseconds),
+      outcome,
+      omitted,
+      omittedSends,
+      replayOf,
+      keys,
+      data,
+      steps: run.steps.length,
+    });
   }
 
   #addSteps(steps: readonly TakenStep[]): void {
@@ -150,7 +175,7 @@ export async function decodeRuns(deflated: Buffer): Promise<RunRecord[]> {
   function nextStep(): StepRecord {
     const index = count++;
     const number = (at: number) => body.readFloatLE(end + 4 * (index * WIDTH + at));
-    const [flow, step, source, branch] = places[number(0)] as StepLocation;
+    const [flow, step, source, branch, channel] = places[number(0)] as StepLocation;
     return {
       flow,
       step,
@@ -160,6 +185,7 @@ export async function decodeRuns(deflated: Buffer): Promise<RunRecord[]> {
       milliseconds: number(3) / 1000,
       outcome: OUTCOMES[number(4)] ?? 'done',
       ...(typeof branch === 'string' && { branch }),
+      ...(typeof channel === 'string' && { channel }),
       ...extras[index],
     };
   }

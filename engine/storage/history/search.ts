@@ -16,41 +16,53 @@ export interface RunFilter {
   readonly since?: number;
   /** Only what was written after this row. */
   readonly afterRow?: number;
-  /** Only the runs whose id has this time. */
-  readonly timePart?: string;
+  /** Only the runs whose id has one of these times. The notes of replays are then given too. */
+  readonly timeParts?: ReadonlySet<string>;
 }
 
-function fits(
+/** Says whether an outcome is what a filter asks for. */
+export const isWanted = (outcome: string, wanted: string | undefined) =>
+  !wanted || outcome === wanted || (wanted === 'troubled' && isTroubled(outcome));
+
+export function fits(
   run: RunRecord,
-  { flow, outcome, keys = [], since = 0, timePart }: RunFilter,
+  { flow, outcome, keys = [], since = 0, timeParts }: RunFilter,
 ): boolean {
+  const isNear = (id?: string) => id !== undefined && timeParts?.has(timePartOf(id)) === true;
   return (
     (!flow || run.flow === flow || run.steps.some((step) => step.flow === flow)) &&
-    (!outcome || run.outcome === outcome || (outcome === 'troubled' && isTroubled(run.outcome))) &&
+    isWanted(run.outcome, outcome) &&
     keys.every((key) => run.keys?.includes(key)) &&
     run.at >= since &&
-    (!timePart || timePartOf(run.id) === timePart)
+    (timeParts ? isNear(run.id) || isNear(run.replayOf) : run.replayOf === undefined)
   );
 }
 
 /**
  * Yields runs, newest first. It skips the rows in `read`, and adds to `read` those that it reads.
  */
-async function* findRuns(
+export async function* findRuns(
   database: Database,
   filter: RunFilter,
   read?: Set<number>,
 ): AsyncGenerator<RunRecord> {
-  const { outcome, keys = [], since = 0, timePart, afterRow = 0 } = filter;
+  const { outcome, keys = [], since = 0, timeParts, afterRow = 0 } = filter;
+  const times = timeParts && [...timeParts].sort();
   const rows = historyTable(database).selectFrom('engine_history').where('seq', '>', afterRow);
-  let wanted = rows.select('seq').where('last_at', '>=', since).orderBy('seq', 'desc').limit(PAGE);
+  let wanted = rows
+    .select(['seq', 'low', 'high'])
+    .where('last_at', '>=', since)
+    .orderBy('seq', 'desc')
+    .limit(PAGE);
   if (outcome && (outcome === 'troubled' || isTroubled(outcome)))
     wanted = wanted.where('troubled', '>', 0);
-  if (timePart) wanted = wanted.where('low', '<=', timePart).where('high', '>=', timePart);
+  if (times)
+    wanted = wanted.where('low', '<=', times.at(-1) ?? '').where('high', '>=', times[0] ?? '');
   for (const key of keys) wanted = wanted.where('keys', 'like', `%${key}%`);
 
   for (let page = await wanted.execute(); page.length > 0; ) {
-    for (const { seq } of page) {
+    for (const { seq, low, high } of page) {
+      if (times && !times.some((time) => low <= time && time <= high)) continue;
       if (read?.has(seq)) continue;
       read?.add(seq);
       const row = await rows.select('body').where('seq', '=', seq).executeTakeFirst();
@@ -76,20 +88,4 @@ export async function firstRuns(
     .reverse()
     .sort((a, b) => a.at - b.at)
     .reverse();
-}
-
-/** The runs of a message, of its parts, and of what it was split from, in the order of their start. */
-export async function pathOf(database: Database, id: string): Promise<RunRecord[]> {
-  const near = (
-    await firstRuns(database, { timePart: timePartOf(id) }, Number.POSITIVE_INFINITY)
-  ).reverse();
-  const partsOf = ({ steps }: RunRecord) => steps.flatMap(({ part }) => part ?? []);
-  const [below, above] = [new Set([id]), new Set([id])];
-  for (const each of below) {
-    for (const part of near.filter((run) => run.id === each).flatMap(partsOf)) below.add(part);
-  }
-  for (const each of above) {
-    for (const run of near) if (partsOf(run).includes(each)) above.add(run.id);
-  }
-  return near.filter((run) => below.has(run.id) || above.has(run.id));
 }

@@ -18,7 +18,7 @@ test.runIf(services.chromium)(
     await app.post('/orders', { ...order(1042, 'late'), note: MARKUP });
     await eventually(async () => {
       await page.goto(`${app.adminUrl}/messages`);
-      expect(await page.getByRole('row').count()).toBe(6);
+      expect(await page.locator('td.number').allTextContents()).toEqual(['3', '2']);
     });
     await expectAccessible(page);
 

@@ -20,7 +20,7 @@ async function open(history = 'payloads', backend = undefined) {
   const app = await startWithAdmin(projectOf(steps), { environment, backend });
   const cli = (...args) => command(args, { cwd: app.folder, environment: app.environment });
   const outcomes = async (...filter) =>
-    (await cli('messages', '--flow', 'work', '--json', ...filter)).json
+    (await cli('messages', '--runs', '--flow', 'work', '--json', ...filter)).json
       .map(({ outcome }) => outcome)
       .sort();
   /** Begins an instance, and gives its id and that of its message once it has this status. */
@@ -113,7 +113,7 @@ test.runIf(services.chromium)('the console shows instances, and replays a failed
   await page.goto(`${adminUrl}/messages`);
   await look('messages');
   for (const [{ id }, state, kind] of [
-    [waiting, 'waiting', 'taken'],
+    [waiting, 'waiting', 'open'],
     [cancelled, 'cancelled', 'taken'],
     [undone, 'undone', 'failing'],
   ]) {

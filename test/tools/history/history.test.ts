@@ -64,7 +64,10 @@ describe.each(transports)('on $name', (backend) => {
       /^│ {2}└─ weigh › return +done +[\d.]+ ms {2}flows\/main.yaml:29$/m,
     );
     expect((await app.cli('messages', '--key', 'order=7', '--json')).json).toMatchObject([{ id }]);
-    expect((await app.cli('messages', '--outcome', 'troubled', '--json')).json).toMatchObject([
+    // One run failed, but its retry has mended that.
+    const troubled = ['messages', '--outcome', 'troubled', '--json'];
+    expect((await app.cli(...troubled)).json).toEqual([]);
+    expect((await app.cli(...troubled, '--runs')).json).toMatchObject([
       { step: 'ship', code: 'http-status' },
     ]);
   });

@@ -1,157 +1,143 @@
-import { Failure } from '../../../core/failure.ts';
-import { type Change, isTroubled } from '../../../core/history.ts';
-import type { Value } from '../../../core/value.ts';
-import { stringifyJson } from '../../../formats/json/json.ts';
-import type { FlowPlan, Graph } from '../../../graph/graph.ts';
+import { type FailedResponse, Failure } from '../../../core/failure.ts';
 import type { Request } from '../../../network/http-server/route.ts';
-import type { ListedInstance } from '../../../queues/instances/inspection.ts';
-import { type DiagramNode, diagramOf, nodeIdOf, subset } from '../../diagram/diagram.ts';
 import { type Fragment, markup } from '../../diagram/markup.ts';
-import { findPath, standingOf, whyEmpty } from '../../history/path.ts';
-import {
-  isOfInstance,
-  lastAttempts,
-  remarksOn,
-  reveal,
-  type ShownRun,
-  timeOf,
-} from '../../history/runs.ts';
+import { whyNotRecorded } from '../../history/coverage.ts';
+import { type End, groupEnds } from '../../history/ends.ts';
+import { reveal, revealAnswers } from '../../history/reveal.ts';
+import { timeOf } from '../../history/runs.ts';
+import { findWay, partNamer, troubleFirst, type Way } from '../../history/way.ts';
+import { drawWay } from './message-picture.ts';
+import { answerBox, runSection } from './message-run.ts';
 import { actionForm, type ConsolePage, type PageContext } from './page.ts';
-import { address, duration, instant, outcomeBadge, withCode } from './parts.ts';
+import { address, count, instant, outcomeBadge, withCode } from './parts.ts';
 
-const MAX_RUNS = 50;
-const MAX_INDENT = 8;
-const STATUS_COLUMNS = 12;
+const RUNS_A_PAGE = 50;
+const MAX_GROUPS = 50;
+/** So many parts with the same end are linked. The others are counted. */
+const MAX_NAMED = 10;
 
-/** A run with one of these outcomes has no steps, so a sentence says what happened in it. */
-const withoutSteps: Partial<Record<ShownRun['outcome'], string>> = {
-  started: 'It began an instance.',
-  duplicate: 'It began no instance, since its key had an open one or it had come before.',
-};
+type PartLink = (id: string) => Fragment;
 
-function targetsOf(flow: FlowPlan | undefined, step: string): string[] {
-  return (flow?.links ?? []).flatMap((link) => {
-    if (link.stepId !== step) return [];
-    return link.kind === 'sends'
-      ? `channel:${link.channel}`
-      : link.kind === 'uses'
-        ? `connection:${link.connection}`
-        : [];
+const messageLink = (id: string, text: string) =>
+  markup`<a href="${address('message', { id })}">${text}</a>`;
+
+function whoOf(group: readonly End[], linkTo: PartLink): Fragment {
+  const ids = [...new Set(group.map(({ id }) => id))];
+  const [{ id, outcome }] = group as [End];
+  if (ids.length === 1) return [linkTo(id), group.length > 1 && ` ${count(group.length)} copies`];
+  if (outcome === 'done') return `${count(ids.length)} parts`;
+  const named = ids
+    .slice(0, MAX_NAMED)
+    .map((each, index) => [index > 0 && ', ', linkTo(each) ?? 'the message']);
+  return [named, ids.length > MAX_NAMED && ` and ${count(ids.length - MAX_NAMED)} more`];
+}
+
+function endItem(
+  group: readonly [End, ...End[]],
+  linkTo: PartLink,
+  answer?: FailedResponse,
+): Fragment {
+  const [{ id, outcome, text, time, cause, letter, instance }] = group;
+  const place = [cause?.flow, cause?.step].filter(Boolean).join(' › ');
+  const facts = [
+    time && group.length === 1 && markup`<span>${time.label} ${instant(timeOf(time.at))}</span>`,
+    cause?.source && markup`<span>${place} · ${cause.source}</span>`,
+    instance && markup`<a href="${address('instance', { id: instance.id })}">See the instance</a>`,
+    letter &&
+      markup`<a href="${address('dead-letters', { channel: letter.queue })}">See the dead letters of ${letter.queue}</a>`,
+  ];
+  const whose =
+    answer &&
+    group.length > 1 &&
+    markup`<p class="faint">This is the answer to ${linkTo(id) ?? 'one copy'}.</p>`;
+  return markup`<li><div class="line">${outcomeBadge(outcome)}<span class="part">${whoOf(group, linkTo)}</span>
+    <span class="remarks">${withCode(text)}</span></div>
+    ${cause && markup`<p class="cause"><code>${cause.code}</code> ${withCode(cause.error)}</p>`}
+    ${facts.some(Boolean) && markup`<p class="line faint">${facts}</p>`}${answer && answerBox(answer)}${whose}</li>`;
+}
+
+function relations({ id, partOf, replays }: Way, linkTo: PartLink): Fragment {
+  const lines = replays.map(({ id: fresh, replayOf = '', at }) =>
+    fresh === id
+      ? markup`It is a replay of ${messageLink(replayOf, replayOf)}, made ${instant(timeOf(at))}.`
+      : markup`${(replayOf !== id && linkTo(replayOf)) || 'It'} was replayed as ${messageLink(fresh, fresh)}, ${instant(timeOf(at))}.`,
+  );
+  const whole = partOf && markup`It is a part of ${messageLink(partOf, partOf)}.`;
+  return [whole, ...lines].map((line) => line && markup`<li>${line}</li>`);
+}
+
+function pager({ id, runs }: Way, page: number): Fragment {
+  if (runs.length <= RUNS_A_PAGE) return undefined;
+  const last = Math.min(page * RUNS_A_PAGE, runs.length);
+  const link = (to: number, text: string) =>
+    markup`<a href="${address('message', { id, page: to })}">${text}</a>`;
+  return markup`<p class="pager runs">${page > 1 && link(page - 1, 'Previous')}
+    <span>Runs ${count((page - 1) * RUNS_A_PAGE + 1)} to ${count(last)} of ${count(runs.length)}</span>
+    ${last < runs.length && link(page + 1, 'Next')}</p>`;
+}
+
+function pageNumber(written: string | null, { runs }: Way): number {
+  const [page, last] = [Number(written ?? 1), Math.max(1, Math.ceil(runs.length / RUNS_A_PAGE))];
+  if (Number.isInteger(page) && page >= 1 && page <= last) return page;
+  throw new Failure('invalid', `The page must be a number from 1 to ${last}.`, {
+    respondWith: 400,
   });
 }
 
-/** Draws the nodes that the message passed, with the nodes that they lead to. */
-async function drawTrace(runs: readonly ShownRun[], graph: Graph): Promise<Fragment> {
-  const { arrange, toSvg } = await import('../../diagram/svg.ts');
-  const passed = new Map<string, string>();
-  // Only each part's last attempt counts. A node shows a failure if any part failed there.
-  for (const run of lastAttempts(runs)) {
-    for (const name of new Set([run.flow, ...run.steps.map(({ flow }) => flow)])) {
-      const flow = graph.flows.get(name);
-      const failed = run.steps.some((step) => step.flow === name && step.outcome === 'failed');
-      // An instance can be waiting, undone or cancelled though no step of this run failed.
-      const isOwn = name === run.flow && flow?.durable !== undefined;
-      const before = (flow && passed.get(nodeIdOf(flow))) ?? 'done';
-      const state = isOwn || (failed && isTroubled(run.outcome)) ? run.outcome : 'done';
-      if (flow && !isTroubled(before) && (before === 'done' || state !== 'done'))
-        passed.set(nodeIdOf(flow), state);
-      for (const link of flow?.links ?? [])
-        if (link.kind === 'reads') passed.set(`channel:${link.channel}`, 'passed');
-    }
-  }
-  for (const { flow, step, outcome } of runs.flatMap(({ steps }) => steps)) {
-    if (outcome === 'skipped') continue;
-    for (const id of targetsOf(graph.flows.get(flow), step)) passed.set(id, 'passed');
-  }
-  const whole = diagramOf(graph);
-  const next = new Set(whole.edges.flatMap(({ from, to }) => (passed.has(from) ? to : [])));
-  const layout = arrange(
-    subset(whole, (id) => passed.has(id) || next.has(id)),
-    'right',
-    STATUS_COLUMNS,
-  );
-  function classOf({ id }: DiagramNode): string {
-    const state = passed.get(id);
-    if (state === undefined) return 'aside';
-    return isTroubled(state) ? 'failing' : 'taken';
-  }
-  return toSvg(layout, {
-    status: ({ id }) => passed.get(id) ?? '–',
-    wrap: (node, drawn) =>
-      markup`<a href="${address('./', { around: node.id })}" class="${classOf(node)}">${drawn}</a>`,
-  });
-}
-
-const valueBox = (value: Value | undefined) =>
-  value === undefined
-    ? markup`<span class="faint">none</span>`
-    : markup`<pre>${stringifyJson(value, 2)}</pre>`;
-
-function changeList(changes: readonly Change[] = []): Fragment {
-  return changes.map(
-    ({ path, before, after }) => markup`<div class="change"><code>${path}</code>
-      <div class="before"><small>Before</small>${valueBox(before)}</div>
-      <div class="after"><small>After</small>${valueBox(after)}</div></div>`,
-  );
-}
-
-function runSection(run: ShownRun, id: string, graph: Graph): Fragment {
-  const ofInstance = isOfInstance(run, graph);
-  const steps = run.steps.map(
-    (step, index) => markup`<li class="depth-${Math.min(step.depth, MAX_INDENT)}"><div class="line">
-      <span class="name">${step.flow !== run.flow && `${step.flow} › `}${step.step}</span>${outcomeBadge(step.outcome)}
-      <span class="remarks">${withCode(remarksOn(step).join(' · '))}</span>
-      <span class="faint">${duration(step.milliseconds)} · ${step.source}</span></div>
-      ${changeList(run.shown?.changes[index])}</li>`,
-  );
-  const arrived =
-    run.shown?.message &&
-    markup`<li><details><summary>The message as it ${ofInstance ? 'went on' : 'arrived'}</summary>${valueBox(run.shown.message)}</details></li>`;
-  const rest =
-    run.omitted > 0 && markup`<li class="faint">${run.omitted} more steps were not kept.</li>`;
-  const remark = withoutSteps[run.outcome];
-  const notes = [
-    ofInstance ? 'instance' : `attempt ${run.attempt}`,
-    run.id !== id && `of …${run.id.slice(-6)}`,
-  ]
-    .filter(Boolean)
-    .join(' ');
-  return markup`<h2>${run.flow} ${outcomeBadge(run.outcome)} <small>${notes} · ${instant(timeOf(run.at))} · ${duration(run.milliseconds)}</small></h2>
-    <ol class="card way">${arrived}${steps}${rest}${remark && markup`<li class="faint">${remark}</li>`}</ol>`;
-}
-
-function instanceNote(instance: ListedInstance): Fragment {
-  return markup`<p class="hint">${standingOf(instance)}. See <code>engine instances show ${instance.id}</code>.</p>`;
-}
-
-/** Shows one message's history. Its data is shown only for a POST, which is audited. */
+/** Shows one message's way. Its data is shown only for a POST, which is audited. */
 export async function messagePage(
   { services, fields, user }: PageContext,
   { method }: Request,
 ): Promise<ConsolePage> {
-  const { database, keyring, graph, log } = services;
-  const path = await findPath(database, (fields.get('id') ?? '').replace(/[^\w-]/g, ''));
-  const { id, runs: all, instances } = path;
-  if (all.length === 0) throw new Failure('not-found', whyEmpty(path), { respondWith: 404 });
+  const { keyring, graph, log } = services;
+  const way = await findWay(services, (fields.get('id') ?? '').replace(/\p{Cc}/gu, '').trim());
+  const { id, ends, outcome } = way;
+  if (ends.length + way.replays.length === 0) {
+    const text = `${whyNotRecorded(graph)} No dead letter and no message that waits in the database has this id.`;
+    throw new Failure('not-found', text, { respondWith: 404 });
+  }
+  const page = pageNumber(fields.get('page'), way);
+  const runs = troubleFirst(way, way.runs).slice((page - 1) * RUNS_A_PAGE, page * RUNS_A_PAGE);
+  const allGroups = groupEnds(ends);
+  const groups = allGroups.slice(0, MAX_GROUPS);
+  const firsts = groups.map(([first]) => first);
+
   const isRevealed = method === 'POST';
   if (isRevealed) log.info({ id }, "A message's data was shown in the console");
-  const listed = all.slice(0, MAX_RUNS);
-  const runs = isRevealed ? reveal(listed, keyring) : listed;
+  const answers = await revealAnswers(isRevealed ? firsts : [], services);
+  const label = runs.some(({ data }) => data)
+    ? 'Show what each step changed'
+    : firsts.some(({ letter }) => letter?.answer) && 'Show what the service answered';
   const offer =
     !isRevealed &&
-    runs.some(({ data }) => data) &&
+    label &&
     actionForm(
       user,
       'message',
-      { id },
-      markup`<button class="quiet">Show what each step changed</button>`,
+      { id, page: page > 1 ? page : undefined },
+      markup`<button class="quiet">${label}</button>`,
     );
-  const body = markup`<section class="card" aria-label="Its way">
-      <div class="toolbar"><span class="name id">${id}</span>${offer}</div>
-      <div class="picture">${await drawTrace(all, graph)}</div>
+
+  const nameOf = partNamer(way);
+  function linkTo(part: string): Fragment {
+    const name = nameOf(part);
+    return name && part !== id ? messageLink(part, name) : name;
+  }
+  const more = allGroups.length - groups.length;
+  const sections = runs.map((run) =>
+    runSection(
+      isRevealed ? reveal(run, keyring) : run,
+      { part: linkTo(run.id), isReplay: way.replayed.has(run) },
+      graph,
+    ),
+  );
+  const body = markup`<section class="card standing" aria-label="Where it is now">
+      <div class="toolbar"><span><span class="name id">${id}</span> ${outcomeBadge(outcome)}</span>${offer}</div>
+      <ul class="way">${groups.map((group) => endItem(group, linkTo, answers.get(group[0])))}
+      ${more > 0 && markup`<li class="faint">${count(more)} more are not listed. <code>engine trace ${id}</code> has them all.</li>`}
+      ${relations(way, linkTo)}</ul>
     </section>
-    ${instances.slice(0, MAX_RUNS).map(instanceNote)}
-    ${runs.map((run) => runSection(run, id, graph))}
-    ${all.length > MAX_RUNS && markup`<p class="hint">${withCode(`There are ${all.length} runs in all. \`engine trace\` shows them.`)}</p>`}`;
+    ${runs.length > 0 ? await drawWay(way, graph) : markup`<p class="notice warn">${withCode(whyNotRecorded(graph))}</p>`}
+    ${pager(way, page)}${sections}${pager(way, page)}`;
   return { title: 'Message', body };
 }

@@ -1,13 +1,13 @@
-import { outcomeFilters, type RunRecord } from '../../../core/history.ts';
-import type { Graph } from '../../../graph/graph.ts';
+import { isTroubled, outcomeFilters } from '../../../core/history.ts';
 import type { Reply } from '../../../network/http-server/route.ts';
-import { firstRuns } from '../../../storage/history/search.ts';
 import { type Fragment, markup } from '../../diagram/markup.ts';
-import { causeOf, hashOfKey, isOfInstance, timeOf } from '../../history/runs.ts';
+import { historyGap, keyNames } from '../../history/coverage.ts';
+import { hashOfKey, timeOf } from '../../history/runs.ts';
+import { type FoundMessage, findMessages } from '../../history/search.ts';
 import { type ConsolePage, type PageContext, redirect } from './page.ts';
 import {
   address,
-  duration,
+  count,
   empty,
   instant,
   outcomeBadge,
@@ -18,20 +18,34 @@ import {
 
 const LIMIT = 100;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+/** Only a run ends as `started`. */
+const outcomes = outcomeFilters.filter((outcome) => outcome !== 'started');
 
-const columnsFor = (graph: Graph): TableColumn<RunRecord>[] => [
+function outcomeCell({ outcome, end, part, alike, replayOf, isReplayed }: FoundMessage): Fragment {
+  const marks = [replayOf && 'a replay', isReplayed && 'replayed'].map(
+    (mark) => mark && markup` <span class="badge warn">${mark}</span>`,
+  );
+  if (outcome === 'done') return [outcomeBadge(outcome), marks];
+  const who =
+    part &&
+    markup`<span class="part">${part}${alike > 1 && ` and ${count(alike - 1)} more`}:</span> `;
+  const cause = isTroubled(outcome) && end.cause;
+  return markup`${outcomeBadge(outcome)}${marks} ${who}${withCode(end.text)}
+    ${cause && markup`<span class="faint below">${withCode(cause.error)}</span>`}`;
+}
+
+const columns: TableColumn<FoundMessage>[] = [
   {
     head: 'Message',
-    cell: ({ id, at }) => markup`<a class="name id" href="${address('message', { id })}">${id}</a>
-      <span class="faint below">${instant(timeOf(at))}</span>`,
+    cell: ({
+      id,
+      first,
+    }) => markup`<a class="name id" href="${address('message', { id })}">${id}</a>
+      <span class="faint below">${instant(timeOf(first.at))}</span>`,
   },
-  { head: 'Flow', cell: ({ flow }) => markup`<span class="name">${flow}</span>` },
-  {
-    head: 'Outcome',
-    cell: (run) => [outcomeBadge(run.outcome), ' ', withCode(causeOf(run)?.error?.message ?? '')],
-  },
-  { head: 'Attempt', numeric: true, cell: (run) => (isOfInstance(run, graph) ? '–' : run.attempt) },
-  { head: 'Time', numeric: true, cell: ({ milliseconds }) => duration(milliseconds) },
+  { head: 'First flow', cell: ({ first }) => markup`<span class="name">${first.flow}</span>` },
+  { head: 'Outcome', cell: outcomeCell },
+  { head: 'Runs', numeric: true, cell: ({ runs }) => count(runs) },
 ];
 
 function choices(
@@ -50,41 +64,41 @@ export async function messagesPage({
   services,
   fields,
 }: PageContext): Promise<ConsolePage | Reply> {
-  const { graph, database, keyring } = services;
+  const { graph, keyring } = services;
   const [flow, outcome, search] = ['flow', 'outcome', 'search'].map(
     (name) => fields.get(name)?.trim() || undefined,
   );
-  const flows = [...graph.flows.values()];
-  const names = [...new Set(flows.flatMap(({ findBy }) => [...(findBy?.keys() ?? [])]))];
+  const names = keyNames(graph);
 
   // The search may be a value without `name=`, so it is also tried under every name.
-  const keys = search
-    ? [search, ...names.map((name) => `${name}=${search}`)].map((key) => [hashOfKey(key, keyring)])
-    : [[]];
-  const found = await Promise.all(
-    keys.map((each) => firstRuns(database, { flow, outcome, keys: each }, LIMIT)),
-  );
-  const runs = found
-    .flat()
-    .sort((a, b) => b.at - a.at)
-    .slice(0, LIMIT);
-  if (search && runs.length === 0 && UUID.test(search))
-    return redirect(address('message', { id: search.toLowerCase() }));
+  const written = search && [search, ...names.map((name) => `${name}=${search}`)];
+  const keys = written ? written.map((key) => [hashOfKey(key, keyring)]) : undefined;
+  const { messages, cut } = await findMessages(services, { flow, outcome, keys }, LIMIT);
+  if (search && messages.length === 0 && UUID.test(search)) {
+    // A key's value can be a UUID too, whose message the other filters have left out.
+    const { messages: byKey } = await findMessages(services, { keys }, 1);
+    if (byKey.length === 0) return redirect(address('message', { id: search.toLowerCase() }));
+  }
 
+  const isFiltered = (flow ?? outcome ?? search) !== undefined;
+  const gap = historyGap(graph);
   const none =
-    (flow ?? outcome ?? search)
-      ? 'No recorded message matches.'
-      : withCode(
-          'Nothing is recorded yet. History is on for flows with `history: steps`, or for all with `ENGINE_HISTORY=steps`.',
-        );
-  const sources = flows.flatMap(({ name, source }) => (source ? name : [])).sort();
-  const body = markup`<p class="hint">The latest ${LIMIT} runs of every process. A message has one for each queue and attempt, and in a durable flow one more after each wait.</p>
+    search && names.length === 0
+      ? "This is no message's id, and no flow has `findBy`, which finds a message by a value of your own."
+      : isFiltered
+        ? 'No recorded message matches.'
+        : 'Nothing is recorded yet.';
+  const sources = [...graph.flows.values()]
+    .flatMap(({ name, source }) => (source ? name : []))
+    .sort();
+  const body = markup`<p class="hint">The messages of every process, newest first. The outcome is that of a message's whole way: all its parts, queues, retries and replays.</p>
     <form class="filter" action="messages">
       <label>${['Id', ...names].join(' or ')} <input name="search" value="${search}" maxlength="500"></label>
-      ${choices('Flow', 'flow', sources, flow)}${choices('Outcome', 'outcome', outcomeFilters, outcome)}
+      ${choices('Flow', 'flow', sources, flow)}${choices('Outcome', 'outcome', outcomes, outcome)}
       <button class="quiet">Search</button>
     </form>
+    ${gap && markup`<p class="notice warn">${withCode(gap)} A dead letter, or a message that waits in the database, is still found by its id.</p>`}
     <p id="link" role="status"></p>
-    <div${!(flow ?? outcome ?? search) && markup` id="live"`}>${runs.length > 0 ? table('Messages', runs, columnsFor(graph)) : empty(none)}</div>`;
+    <div${!isFiltered && markup` id="live"`}>${cut && markup`<p class="hint">${cut}</p>`}${messages.length > 0 ? table('Messages', messages, columns) : empty(withCode(none))}</div>`;
   return { title: 'Messages', body };
 }

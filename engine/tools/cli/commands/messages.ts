@@ -11,9 +11,9 @@ function addKey(written: string, keys: string[] = []): string[] {
 export default function messages(program: Command): void {
   program
     .command('trace')
-    .description('show the way of one recorded message')
+    .description('show the way of one message, and where it is now')
     .argument('<id>', "the message's id, as in `x-message-id`, or that of its instance", normalId)
-    .option('--reveal', 'show the message and what each step changed')
+    .option('--reveal', 'show the message, what each step changed, and the answers to failed calls')
     .option('--json', 'print JSON')
     .action(async (id: string, flags: object, command: Command) =>
       (await import('../history/trace.ts')).trace(id, flags, command),
@@ -22,18 +22,19 @@ export default function messages(program: Command): void {
   const group = program.command('messages').description('find, replay and save recorded messages');
   group
     .command('list', { isDefault: true })
-    .description('list their runs, newest first')
+    .description('list them with the outcome of their whole way, newest first')
     .option('--flow <name>', 'only those that passed this flow', text)
     .addOption(
       new Option(
         '--outcome <outcome>',
-        'only those that ended so; `troubled` is any that comes of a failure',
+        'only those with this outcome; `troubled` is any that comes of a failure',
       ).choices(outcomeFilters),
     )
     .option('--key <name=value>', "only those with this key of a flow's `findBy`", addKey)
     .option('--newer-than <age>', 'only those since, such as 2h', age)
     .option('--limit <count>', 'the most to show', count, 50)
-    .option('--follow', 'go on to print new ones, oldest first')
+    .option('--runs', 'list each run, with its own outcome')
+    .option('--follow', 'list runs, and go on to print new ones, oldest first')
     .option('--json', 'print JSON, with --follow one object a line')
     .action(async (flags: ListFlags, command: Command) =>
       (await import('../history/list.ts')).list(flags, command),

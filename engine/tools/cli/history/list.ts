@@ -2,11 +2,15 @@ import type { Command } from 'commander';
 import { SetupError } from '../../../core/failure.ts';
 import type { RunRecord } from '../../../core/history.ts';
 import { repeat } from '../../../core/repeat.ts';
+import type { ValueMap } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
 import type { Graph } from '../../../graph/graph.ts';
 import { didYouMean } from '../../../language/yaml/advice.ts';
-import { firstRuns } from '../../../storage/history/search.ts';
+import { firstRuns, type RunFilter } from '../../../storage/history/search.ts';
+import { historyGap, keyNames } from '../../history/coverage.ts';
 import { hashOfKey, isOfInstance, summaryOf } from '../../history/runs.ts';
+import { type FoundMessage, findMessages, messageValue } from '../../history/search.ts';
+import type { Reader } from '../../history/way.ts';
 import { printJson, printLine, printTable } from '../terminal/output.ts';
 import { inspectStorage } from '../terminal/project.ts';
 
@@ -20,57 +24,114 @@ export interface ListFlags {
   readonly key?: string[];
   readonly newerThan?: number;
   readonly limit: number;
+  readonly runs?: boolean;
   readonly follow?: boolean;
   readonly json?: boolean;
 }
 
-function cellsOf(run: RunRecord, graph: Graph): string[] {
-  const { id, at, flow, attempt, outcome, step, code } = summaryOf(run);
+const HEAD = ['ID', 'AT', 'FLOW', 'ATTEMPT', 'OUTCOME', 'FAILED AT'];
+
+function cellsOf(summary: ValueMap, run: RunRecord, graph: Graph): string[] {
+  const { id, at, flow, attempt, outcome, step, code } = summary;
   const attempts = isOfInstance(run, graph) ? '-' : attempt;
-  return [id, at, flow, attempts, outcome, code ? `${step}: ${code}` : ''].map(String);
+  const cause = [step, code].filter(Boolean).join(': ');
+  return [id, at, flow, attempts, outcome, cause].map(String);
+}
+
+function messageCells(message: FoundMessage, graph: Graph): string[] {
+  const { first, end, part, alike, replayOf, isReplayed, outcome } = message;
+  const notes = [
+    outcome !== 'done' && part && (alike > 1 ? `${part} and ${alike - 1} more` : part),
+    replayOf && `a replay of ${replayOf}`,
+    isReplayed && 'replayed',
+  ];
+  return [
+    ...cellsOf(messageValue(message), end.run ?? first, graph),
+    notes.filter(Boolean).join(', '),
+  ];
+}
+
+function checkNames({ flow, key = [] }: ListFlags, graph: Graph): void {
+  const names = keyNames(graph);
+  for (const name of key.map((each) => each.split('=')[0]?.trim() ?? '')) {
+    if (!names.includes(name))
+      throw new SetupError(
+        `No flow has \`${name}\` under \`findBy\`. ${didYouMean(name, names, 'keys')}`,
+      );
+  }
+  if (flow && !graph.flows.has(flow))
+    throw new SetupError(
+      `There is no flow \`${flow}\`. ${didYouMean(flow, graph.flows.keys(), 'flows')}`,
+    );
+}
+
+const printNote = (text: string | undefined) => void (text && process.stderr.write(`${text}\n`));
+
+async function listMessages(reader: Reader, filter: RunFilter, { limit, json }: ListFlags) {
+  const keys = filter.keys?.length ? [filter.keys] : undefined;
+  const { messages, cut } = await findMessages(reader, { ...filter, keys }, limit);
+  if (json) printJson(messages.map(messageValue));
+  else if (messages.length === 0) printLine('No recorded message matches.');
+  else
+    printTable(
+      [...HEAD, 'NOTES'],
+      messages.map((each) => messageCells(each, reader.graph)),
+    );
+  printNote(cut);
+}
+
+async function listRuns(
+  { database, graph }: Reader,
+  filter: RunFilter,
+  { limit, json }: ListFlags,
+) {
+  const found = await firstRuns(database, filter, limit + 1);
+  const runs = found.slice(0, limit);
+  if (json) printJson(runs.map(summaryOf));
+  else if (runs.length === 0) printLine('No recorded run matches.');
+  else
+    printTable(
+      HEAD,
+      runs.map((run) => cellsOf(summaryOf(run), run, graph)),
+    );
+  if (found.length > limit) printNote(`More than ${limit} runs match. Raise --limit to see them.`);
+}
+
+async function followRuns(
+  { database, graph }: Reader,
+  filter: RunFilter,
+  { limit, json }: ListFlags,
+) {
+  const read = new Set<number>();
+  const runs = await firstRuns(database, filter, limit, read);
+  const afterRow = runs.length < limit ? 0 : Math.min(...read);
+  function print(found: RunRecord[]): void {
+    for (const run of found.reverse()) {
+      const summary = summaryOf(run);
+      printLine(json ? stringifyJson(summary) : cellsOf(summary, run, graph).join('  ').trimEnd());
+    }
+  }
+  async function poll(): Promise<void> {
+    const since = Math.max(filter.since ?? 0, Date.now() - LOOK_BACK);
+    print(await firstRuns(database, { ...filter, since, afterRow }, Infinity, read));
+  }
+  print(runs);
+  await repeat(poll, { pause: POLL_INTERVAL });
 }
 
 export function list(flags: ListFlags, command: Command): Promise<void> {
-  const { flow, outcome, key = [], newerThan, limit, follow, json } = flags;
+  const { flow, outcome, key = [], newerThan, follow } = flags;
   return inspectStorage(command, async ({ database, keyring }, graph) => {
-    const names = [...graph.flows.values()].flatMap(({ findBy }) => [...(findBy?.keys() ?? [])]);
-    for (const name of key.map((each) => each.split('=')[0]?.trim() ?? '')) {
-      if (!names.includes(name))
-        throw new SetupError(
-          `No flow has \`${name}\` under \`findBy\`. ${didYouMean(name, names, 'keys')}`,
-        );
-    }
-    if (flow && !graph.flows.has(flow))
-      throw new SetupError(
-        `There is no flow \`${flow}\`. ${didYouMean(flow, graph.flows.keys(), 'flows')}`,
-      );
-    const filter = {
-      flow,
-      outcome,
-      keys: key.map((each) => hashOfKey(each, keyring)),
-      since: newerThan && Date.now() - newerThan,
-    };
-    const read = new Set<number>();
-    const runs = await firstRuns(database, filter, limit, read);
-    if (!follow) {
-      if (json) return printJson(runs.map(summaryOf));
-      if (runs.length === 0) return printLine('No recorded message matches.');
-      return printTable(
-        ['ID', 'AT', 'FLOW', 'ATTEMPT', 'OUTCOME', 'FAILED AT'],
-        runs.map((run) => cellsOf(run, graph)),
-      );
-    }
-
-    const afterRow = runs.length < limit ? 0 : Math.min(...read);
-    function print(found: RunRecord[]): void {
-      for (const run of found.reverse())
-        printLine(json ? stringifyJson(summaryOf(run)) : cellsOf(run, graph).join('  ').trimEnd());
-    }
-    async function poll(): Promise<void> {
-      const since = Math.max(filter.since ?? 0, Date.now() - LOOK_BACK);
-      print(await firstRuns(database, { ...filter, since, afterRow }, Infinity, read));
-    }
-    print(runs);
-    await repeat(poll, { pause: POLL_INTERVAL });
+    checkNames(flags, graph);
+    printNote(historyGap(graph));
+    const keys = key.map((each) => hashOfKey(each, keyring));
+    const filter = { flow, outcome, keys, since: newerThan && Date.now() - newerThan };
+    // Only a run ends as `started`.
+    const show = follow
+      ? followRuns
+      : flags.runs || outcome === 'started'
+        ? listRuns
+        : listMessages;
+    await show({ database, graph }, filter, flags);
   });
 }

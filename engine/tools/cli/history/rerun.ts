@@ -7,6 +7,7 @@ import { loadProject } from '../../../graph/load.ts';
 import { startExchange } from '../../../kit/source.ts';
 import { readVariable } from '../../../language/environment/environment.ts';
 import { describeFileError } from '../../../language/yaml/source.ts';
+import { openHistoryWriter } from '../../../storage/history/writer.ts';
 import { testCaseOf } from '../../history/test-case.ts';
 import { startWithoutSources } from '../terminal/engine.ts';
 import { printJson, printLine } from '../terminal/output.ts';
@@ -26,9 +27,20 @@ export async function replay(
   const fresh = createMessage(message.payload, message.headers, services.now());
   const link = graph.flows.get(run.flow)?.links.find((each) => each.kind === 'reads');
   const queue = link?.kind === 'reads' && services.queues.has(link.channel) && link.channel;
+  const note = { id: fresh.id, replayOf: id, flow: run.flow, at: services.now(), attempt: 1 };
+  const noteReplay = () =>
+    services.shared(openHistoryWriter)({
+      ...note,
+      outcome: 'done',
+      milliseconds: 0,
+      steps: [],
+      omitted: 0,
+    });
   try {
     if (queue) await services.channel(queue)(startExchange(run.flow, fresh));
-    else await services.deliverTo(run.flow)(fresh, { request: run.shown?.request ?? undefined });
+    noteReplay();
+    if (!queue)
+      await services.deliverTo(run.flow)(fresh, { request: run.shown?.request ?? undefined });
   } catch (error) {
     throw new SetupError(`It failed, as ${fresh.id}: ${describeError(error)}`);
   } finally {

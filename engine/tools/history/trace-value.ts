@@ -1,0 +1,64 @@
+import type { FailedResponse } from '../../core/failure.ts';
+import type { ValueMap } from '../../core/value.ts';
+import type { End } from './ends.ts';
+import { type ShownRun, summaryOf, timeOf } from './runs.ts';
+import type { Way } from './way.ts';
+
+function stepValues(run: ShownRun, number: number): ValueMap[] {
+  return run.steps.map(({ after, part, error, calls = [], branch = null, ...step }, index) => ({
+    ...step,
+    at: timeOf(run.at + after),
+    id: part ?? run.id,
+    attempt: run.attempt,
+    run: number,
+    branch,
+    calls: calls.map((call) => ({ ...call })),
+    error: error ?? null,
+    ...(run.shown && { changes: run.shown.changes[index] ?? [] }),
+    ...run.shown?.failures?.[index],
+  }));
+}
+
+function endValue({ id, outcome, text, channel, time, cause, instance }: End): ValueMap {
+  return {
+    id,
+    outcome,
+    text,
+    channel: channel ?? null,
+    instance: instance?.id ?? null,
+    dueAt: time?.label === 'Due' ? timeOf(time.at) : null,
+    step: cause?.step ?? null,
+    code: cause?.code ?? null,
+    error: cause?.error ?? null,
+  };
+}
+
+/** Builds the output of `engine trace --json`. `show` adds a run's data, if that was asked for. */
+export function traceValue(
+  way: Way,
+  show: (run: ShownRun) => ShownRun,
+  answers: ReadonlyMap<End, FailedResponse>,
+): ValueMap {
+  const runs = way.runs.map(show);
+  return {
+    id: way.id,
+    outcome: way.outcome,
+    ends: way.ends.map((end) => ({
+      ...endValue(end),
+      ...(answers.has(end) && { response: answers.get(end) as FailedResponse }),
+    })),
+    replays: way.replays.map(({ id, replayOf = null, at }) => ({
+      id,
+      of: replayOf,
+      at: timeOf(at),
+    })),
+    steps: runs.flatMap(stepValues),
+    runs: runs.map((run, index) => ({
+      ...summaryOf(run),
+      replay: way.replayed.has(way.runs[index] as ShownRun),
+      omitted: run.omitted,
+      hasPayloads: run.data !== undefined,
+      ...run.shown?.message,
+    })),
+  };
+}
