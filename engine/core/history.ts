@@ -51,6 +51,8 @@ export interface StepRecord {
   /** The channel that the step sent to, or tried to. */
   readonly channel?: string;
   calls?: CallRecord[];
+  /** How many more calls it made before the last of those. */
+  omittedCalls?: number;
   error?: { readonly code: string; readonly message: string };
 }
 

@@ -92,11 +92,11 @@ export class HistoryEntry implements Recording, TakenStep {
     const { run } = this;
     const entry = new HistoryEntry(run, lowerOf(this.level, maxLevel), origin, started, this);
     if (entry.level === 'off') return entry;
-    if (exchange.id !== run.id) {
-      entry.extras = { part: exchange.id, position: exchange.position };
+    if (exchange.id !== run.id) entry.extras = { part: exchange.id, position: exchange.position };
+    if (entry.level === 'payloads') {
+      entry.before = snapshotOf(exchange);
       if (exchange.id !== this.id) this.#notePart(exchange);
     }
-    if (entry.level === 'payloads') entry.before = snapshotOf(exchange);
     run.omitted++;
     if (run.entries.length < MAX_STEPS) entry.#keep();
     return entry;
@@ -161,7 +161,12 @@ export class HistoryEntry implements Recording, TakenStep {
   call(call: CallRecord, details?: ValueMap): void {
     this.extras ??= {};
     this.extras.calls ??= [];
-    if (this.extras.calls.length < MAX_CALLS) this.extras.calls.push(call);
+    // The last call is always kept, since it is the one that failed if any did.
+    if (this.extras.calls.length >= MAX_CALLS) {
+      this.extras.calls.pop();
+      this.extras.omittedCalls = (this.extras.omittedCalls ?? 0) + 1;
+    }
+    this.extras.calls.push(call);
     const { calls } = this.run;
     if (details && this.level === 'payloads' && calls.length < MAX_CALLS) calls.push(details);
   }

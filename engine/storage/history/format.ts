@@ -30,7 +30,10 @@ type StepLocation = [
   branch?: string | null,
   channel?: string | null,
 ];
-export type Extras = Pick<StepRecord, 'part' | 'position' | 'parts' | 'calls' | 'error'>;
+export type Extras = Pick<
+  StepRecord,
+  'part' | 'position' | 'parts' | 'calls' | 'omittedCalls' | 'error'
+>;
 /** A run, with the number of its steps in place of the steps. */
 type RunHeader = Omit<RunRecord, 'steps'> & { steps: number };
 /** The JSON text of a row. `extras` is keyed by a step's index among all the steps of the row. */

@@ -1,9 +1,12 @@
+import { sql } from 'kysely';
 import { isTroubled, type RunRecord } from '../../core/history.ts';
+import { giveWay } from '../../core/time-slice.ts';
 import type { Database } from '../database/contract/database.ts';
 import { decodeRuns, timePartOf } from './format.ts';
 import { historyTable } from './writer.ts';
 
 const PAGE = 200;
+const INDEX_PAGE = 5000;
 
 /** Every condition given must hold. */
 export interface RunFilter {
@@ -38,6 +41,50 @@ export function fits(
   );
 }
 
+/** Yields the numbers of the rows that may hold a matching run, newest first. */
+async function* rowsThatFit(database: Database, filter: RunFilter): AsyncGenerator<number> {
+  const { outcome, keys = [], since = 0, afterRow = 0 } = filter;
+  let wanted = historyTable(database)
+    .selectFrom('engine_history')
+    .select('seq')
+    .where('seq', '>', afterRow)
+    .where('last_at', '>=', since)
+    .orderBy('seq', 'desc')
+    .limit(PAGE);
+  if (outcome && (outcome === 'troubled' || isTroubled(outcome)))
+    wanted = wanted.where('troubled', '>', 0);
+  for (const key of keys) wanted = wanted.where('keys', 'like', `%${key}%`);
+
+  for (let page = await wanted.execute(); page.length > 0; ) {
+    for (const { seq } of page) yield seq;
+    if (page.length < PAGE) return;
+    page = await wanted.where('seq', '<', page.at(-1)?.seq ?? 0).execute();
+  }
+}
+
+/** Does the same for ids with these times. It reads the index from the oldest of them on. */
+async function rowsOfTimes(database: Database, timeParts: ReadonlySet<string>): Promise<number[]> {
+  const times = [...timeParts].sort();
+  const found: number[] = [];
+  for (let after = { high: times[0] ?? '', seq: 0 }; ; ) {
+    const page = await historyTable(database)
+      .selectFrom('engine_history')
+      .select(['seq', 'low', 'high'])
+      .where(sql<boolean>`(high, seq) > (${after.high}, ${after.seq})`)
+      .where('low', '<=', times.at(-1) ?? '')
+      .orderBy('high')
+      .orderBy('seq')
+      .limit(INDEX_PAGE)
+      .execute();
+    for (const { seq, low, high } of page)
+      if (times.some((time) => low <= time && time <= high)) found.push(seq);
+    const last = page[INDEX_PAGE - 1];
+    if (!last) return found.sort((a, b) => b - a);
+    after = last;
+    await giveWay();
+  }
+}
+
 /**
  * Yields runs, newest first. It skips the rows in `read`, and adds to `read` those that it reads.
  */
@@ -46,33 +93,18 @@ export async function* findRuns(
   filter: RunFilter,
   read?: Set<number>,
 ): AsyncGenerator<RunRecord> {
-  const { outcome, keys = [], since = 0, timeParts, afterRow = 0 } = filter;
-  const times = timeParts && [...timeParts].sort();
-  const rows = historyTable(database).selectFrom('engine_history').where('seq', '>', afterRow);
-  let wanted = rows
-    .select(['seq', 'low', 'high'])
-    .where('last_at', '>=', since)
-    .orderBy('seq', 'desc')
-    .limit(PAGE);
-  if (outcome && (outcome === 'troubled' || isTroubled(outcome)))
-    wanted = wanted.where('troubled', '>', 0);
-  if (times)
-    wanted = wanted.where('low', '<=', times.at(-1) ?? '').where('high', '>=', times[0] ?? '');
-  for (const key of keys) wanted = wanted.where('keys', 'like', `%${key}%`);
-
-  for (let page = await wanted.execute(); page.length > 0; ) {
-    for (const { seq, low, high } of page) {
-      if (times && !times.some((time) => low <= time && time <= high)) continue;
-      if (read?.has(seq)) continue;
-      read?.add(seq);
-      const row = await rows.select('body').where('seq', '=', seq).executeTakeFirst();
-      const runs = row ? await decodeRuns(row.body) : [];
-      yield* runs
-        .filter((run) => fits(run, filter))
-        .sort((a, b) => a.at - b.at)
-        .reverse();
-    }
-    page = await wanted.where('seq', '<', page.at(-1)?.seq ?? 0).execute();
+  const bodies = historyTable(database).selectFrom('engine_history').select('body');
+  const { timeParts } = filter;
+  const rows = timeParts ? await rowsOfTimes(database, timeParts) : rowsThatFit(database, filter);
+  for await (const seq of rows) {
+    if (read?.has(seq)) continue;
+    read?.add(seq);
+    const row = await bodies.where('seq', '=', seq).executeTakeFirst();
+    const runs = row ? await decodeRuns(row.body) : [];
+    yield* runs
+      .filter((run) => fits(run, filter))
+      .sort((a, b) => a.at - b.at)
+      .reverse();
   }
 }
 

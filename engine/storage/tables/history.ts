@@ -33,5 +33,7 @@ export default {
           bytes integer not null,
           keys text not null,
           body ${dialect === 'sqlite' ? 'blob' : 'bytea'} not null)`),
+    // The list of messages finds each one's runs by the time in its id, every two seconds.
+    ({ script }) => script('create index engine_history_times on engine_history (high, seq, low)'),
   ],
 } satisfies TableSet;

@@ -214,3 +214,7 @@ export const groupEnds = (ends: readonly End[]) =>
       JSON.stringify([outcome, text, cause?.step, cause?.error, instance?.id]),
     ).values(),
   ] as [End, ...End[]][];
+
+/** Gives the sentence for a whole group. */
+export const textOfGroup = ([{ text }, second]: readonly [End, ...End[]]) =>
+  second ? text.replace(/^It /, 'Each ') : text;

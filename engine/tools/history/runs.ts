@@ -20,13 +20,16 @@ export function hashOfKey(written: string, keyring: Keyring): string {
 export const timeOf = (milliseconds: number) => new Date(milliseconds).toISOString();
 
 /** Lists a step's branch, channel, calls, parts and error, to be shown beside its outcome. */
-export function remarksOn({ branch, channel, calls = [], parts, error }: StepRecord): string[] {
+export function remarksOn(step: StepRecord): string[] {
+  const { branch, channel, calls = [], omittedCalls = 0, parts, error } = step;
   const all = calls.map(
     ({ host, status }) => `${host ?? 'a host of its own'} ${status ?? 'no answer'}`,
   );
   // The last call is the one that failed, if any did.
   const called =
-    all.length > 3 ? [...all.slice(0, 2), `${all.length - 3} more`, ...all.slice(-1)] : all;
+    all.length > 3
+      ? [...all.slice(0, 2), `${all.length - 3 + omittedCalls} more calls`, ...all.slice(-1)]
+      : all;
   return [
     branch && `→ ${branch}`,
     channel && `to ${channel}`,

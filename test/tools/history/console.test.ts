@@ -37,7 +37,7 @@ test.runIf(services.chromium)(
     expect(await page.locator('.aside .name').allTextContents()).toEqual(['review']);
     expect(await page.content()).not.toMatch(/standard|L-late/);
 
-    await page.getByRole('button', { name: 'Show what each step changed' }).click();
+    await page.getByRole('button', { name: 'Show the data and the answers' }).click();
     await page
       .locator('.change', { hasText: 'payload.tier' })
       .first()

@@ -49,8 +49,17 @@ async function open(history = 'payloads', backend = undefined) {
 
 describe.each(databases)('the history of instances on $name', (backend) => {
   test('is filtered by each outcome, and only a failure is trouble', async () => {
-    const { outcomes, beginEach } = await open('steps', backend);
-    await beginEach();
+    const { outcomes, beginEach, cli } = await open('steps', backend);
+    const begun = await beginEach();
+    const listed = (await cli('messages', '--flow', 'work', '--json')).json;
+    expect(listed.map(({ outcome }) => outcome)).toEqual([
+      'duplicate',
+      'dead',
+      'cancelled',
+      'undone',
+      'waiting',
+    ]);
+    expect(listed[1]).toMatchObject({ id: begun.failed.message, step: 'screen' });
     expect(await outcomes('--outcome', 'troubled')).toEqual(['dead', 'undone']);
     const counts = { started: 4, waiting: 3, duplicate: 1, undone: 1, cancelled: 1, done: 0 };
     for (const [outcome, count] of Object.entries(counts)) {
@@ -97,8 +106,8 @@ test('a replay of the message begins a new instance, and it cannot be saved as a
 });
 
 test.runIf(services.chromium)('the console shows instances, and replays a failed one', async () => {
-  const { adminUrl, bearer, beginEach, outcomes } = await open();
-  const { waiting, undone, cancelled } = await beginEach();
+  const { adminUrl, bearer, beginEach, outcomes, cli } = await open();
+  const { waiting, undone, cancelled, failed } = await beginEach();
   const { page, problems } = await openPage(await launchBrowser(), { extraHTTPHeaders: bearer });
   async function look(name) {
     await expectAccessible(page);
@@ -120,6 +129,8 @@ test.runIf(services.chromium)('the console shows instances, and replays a failed
     await page.goto(`${adminUrl}/message?id=${id}`);
     expect(await drawn(kind)).toContain(state);
     await page.getByText(`Its instance of the flow work is ${state}`).waitFor();
+    const link = page.getByRole('link', { name: 'See the instance' });
+    expect(await link.getAttribute('href')).toBe(`instance?id=${id}`);
     await look(state);
   }
   await page.setViewportSize(phone);
@@ -133,5 +144,8 @@ test.runIf(services.chromium)('the console shows instances, and replays a failed
   await page.getByRole('table').getByRole('button').click();
   await page.getByText('Replayed 1 message.').waitFor();
   await eventually(async () => expect(await outcomes('--outcome', 'dead')).toHaveLength(2));
+  const { runs, ends } = (await cli('trace', failed.id, '--json')).json;
+  expect(runs.filter(({ replay }) => replay)).toEqual([runs.at(-1)]);
+  expect(ends).toMatchObject([{ outcome: 'dead', instance: failed.id }]);
   expect(problems).toEqual([]);
 });

@@ -207,7 +207,7 @@ flows:
 });
 
 test('a flow and a project can keep less than the setting says', async () => {
-  const base = `maxHistory: steps\nflows:\n  private: { steps: [let: { a: hidden }] }\n  theirs: { from: { http: { method: POST, path: /theirs } }, steps: [call: { flow: private }] }`;
+  const base = `maxHistory: steps\nflows:\n  private: { steps: [let: { a: hidden }, split: { each: [1], into: vars.n }, let: { b: 1 }] }\n  theirs: { from: { http: { method: POST, path: /theirs } }, steps: [call: { flow: private }] }`;
   const app = await open('payloads', {
     project: {
       'base/flows/main.yaml': base,
@@ -228,7 +228,12 @@ flows:
     await app.cli('trace', ids[0], '--reveal', '--json'),
     await app.cli('trace', ids[1], '--reveal'),
   ];
-  expect(mine.json.steps.map(({ flow }) => flow)).toEqual(['mine', 'private', 'mine', 'mine']);
+  expect(mine.json.steps.map(({ flow }) => flow)).toEqual([
+    'mine',
+    ...Array(3).fill('private'),
+    'mine',
+    'mine',
+  ]);
   expect(mine.stdout).toContain('shown');
   expect(mine.stdout + theirs.stdout).not.toContain('hidden');
   expect((await app.cli('messages', 'replay', ids[1])).stderr).toContain('was not kept');

@@ -237,7 +237,7 @@ test.runIf(services.chromium)('trouble is found and read on a phone', async () =
   await inspect(page, 'message-dead-part');
 
   await page.goto(`${app.adminUrl}/message?id=${quote}`);
-  await page.getByRole('button', { name: 'Show what each step changed' }).click();
+  await page.getByRole('button', { name: 'Show the data and the answers' }).click();
   await page.getByText('Back at <b>noon</b>.').waitFor();
   await inspect(page, 'message-split');
   expect(problems).toEqual([]);

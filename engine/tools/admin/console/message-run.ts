@@ -17,6 +17,7 @@ import { count, duration, instant, outcomeBadge, withCode } from './parts.ts';
 
 /** More parts than this are folded away, except for those that failed. */
 const MAX_UNFOLDED = 5;
+const MAX_FOLDED = 200;
 
 /** A run with one of these outcomes has no steps, so a sentence says what happened in it. */
 const withoutSteps: Partial<Record<ShownRun['outcome'], string>> = {
@@ -98,20 +99,23 @@ function partItem({ name, hasFailed, inside }: PartNode, run: ShownRun): Fragmen
     <ol>${itemsOf(inside, run)}</ol></li>`;
 }
 
+function wellParts(parts: readonly PartNode[], run: ShownRun): Fragment {
+  const items = parts.slice(0, MAX_FOLDED).map((part) => partItem(part, run));
+  if (parts.length <= MAX_UNFOLDED) return items;
+  const more = parts.length - items.length;
+  const rest =
+    more > 0 &&
+    markup`<li class="faint">${count(more)} more are not listed. <code>engine trace</code> has them all.</li>`;
+  return markup`<li><details><summary>${count(parts.length)} parts with no failure in this run</summary>
+    <ol>${items}${rest}</ol></details></li>`;
+}
+
 function itemsOf(nodes: readonly OutlineNode[], run: ShownRun): Fragment {
   const items: Fragment[] = [];
-  let well: Fragment[] = [];
-  function addWell(): void {
-    const summary = `${count(well.length)} parts in which no step failed`;
-    items.push(
-      well.length > MAX_UNFOLDED
-        ? markup`<li><details><summary>${summary}</summary><ol>${well}</ol></details></li>`
-        : well,
-    );
-    well = [];
-  }
+  const well: PartNode[] = [];
+  const addWell = () => items.push(wellParts(well.splice(0), run));
   for (const node of nodes) {
-    if (node.kind === 'part' && !node.hasFailed) well.push(partItem(node, run));
+    if (node.kind === 'part' && !node.hasFailed) well.push(node);
     else {
       addWell();
       items.push(node.kind === 'part' ? partItem(node, run) : stepItem(node, run));
@@ -139,6 +143,6 @@ export function runSection(
     withoutSteps[run.outcome] ?? (run.steps.length === 0 && 'No step is recorded.'),
   ].map((text) => text && markup`<li class="faint">${text}</li>`);
   const replay = isReplay && markup` <span class="badge warn">replay</span>`;
-  return markup`<h2>${run.flow} ${outcomeBadge(run.outcome)}${replay} <small>${part && [part, ' · ']}${ofInstance ? 'instance' : `attempt ${run.attempt}`} · ${instant(timeOf(run.at))} · ${duration(run.milliseconds)}</small></h2>
+  return markup`<h2>${run.flow} ${outcomeBadge(run.outcome)}${replay} <small>${part && [part, ' · ']}${ofInstance ? 'instance' : `attempt ${run.attempt}`} · ${instant(timeOf(run.at))} · <span class="took">${duration(run.milliseconds)}</span></small></h2>
     <ol class="card way">${arrived}${itemsOf(outlineOf(run), run)}${remarks}</ol>`;
 }

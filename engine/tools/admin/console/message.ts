@@ -1,8 +1,9 @@
 import { type FailedResponse, Failure } from '../../../core/failure.ts';
+import type { RunRecord } from '../../../core/history.ts';
 import type { Request } from '../../../network/http-server/route.ts';
 import { type Fragment, markup } from '../../diagram/markup.ts';
 import { whyNotRecorded } from '../../history/coverage.ts';
-import { type End, groupEnds } from '../../history/ends.ts';
+import { type End, groupEnds, textOfGroup } from '../../history/ends.ts';
 import { reveal, revealAnswers } from '../../history/reveal.ts';
 import { timeOf } from '../../history/runs.ts';
 import { findWay, partNamer, troubleFirst, type Way } from '../../history/way.ts';
@@ -37,7 +38,7 @@ function endItem(
   linkTo: PartLink,
   answer?: FailedResponse,
 ): Fragment {
-  const [{ id, outcome, text, time, cause, letter, instance }] = group;
+  const [{ id, outcome, time, cause, letter, instance }] = group;
   const place = [cause?.flow, cause?.step].filter(Boolean).join(' › ');
   const facts = [
     time && group.length === 1 && markup`<span>${time.label} ${instant(timeOf(time.at))}</span>`,
@@ -51,7 +52,7 @@ function endItem(
     group.length > 1 &&
     markup`<p class="faint">This is the answer to ${linkTo(id) ?? 'one copy'}.</p>`;
   return markup`<li><div class="line">${outcomeBadge(outcome)}<span class="part">${whoOf(group, linkTo)}</span>
-    <span class="remarks">${withCode(text)}</span></div>
+    <span class="remarks">${withCode(textOfGroup(group))}</span></div>
     ${cause && markup`<p class="cause"><code>${cause.code}</code> ${withCode(cause.error)}</p>`}
     ${facts.some(Boolean) && markup`<p class="line faint">${facts}</p>`}${answer && answerBox(answer)}${whose}</li>`;
 }
@@ -84,6 +85,16 @@ function pageNumber(written: string | null, { runs }: Way): number {
   });
 }
 
+/** Names what a click would reveal, if anything. */
+function revealLabel(runs: readonly RunRecord[], ends: readonly End[]): string | undefined {
+  const withData = runs.filter(({ data }) => data);
+  const hasAnswer =
+    ends.some(({ letter }) => letter?.answer) ||
+    withData.some(({ steps }) => steps.some(({ error, calls }) => error && calls?.at(-1)?.status));
+  if (withData.length === 0) return hasAnswer ? 'Show what the service answered' : undefined;
+  return hasAnswer ? 'Show the data and the answers' : 'Show what each step changed';
+}
+
 /** Shows one message's way. Its data is shown only for a POST, which is audited. */
 export async function messagePage(
   { services, fields, user }: PageContext,
@@ -105,9 +116,7 @@ export async function messagePage(
   const isRevealed = method === 'POST';
   if (isRevealed) log.info({ id }, "A message's data was shown in the console");
   const answers = await revealAnswers(isRevealed ? firsts : [], services);
-  const label = runs.some(({ data }) => data)
-    ? 'Show what each step changed'
-    : firsts.some(({ letter }) => letter?.answer) && 'Show what the service answered';
+  const label = revealLabel(runs, firsts);
   const offer =
     !isRevealed &&
     label &&

@@ -5,7 +5,7 @@ import type { Value } from '../../../core/value.ts';
 import { stringifyJson } from '../../../formats/json/json.ts';
 import type { Graph } from '../../../graph/graph.ts';
 import { whyNotRecorded } from '../../history/coverage.ts';
-import { type End, groupEnds, standingOf } from '../../history/ends.ts';
+import { type End, groupEnds, standingOf, textOfGroup } from '../../history/ends.ts';
 import { type OutlineNode, outlineOf } from '../../history/outline.ts';
 import { answerText } from '../../history/reveal.ts';
 import { isOfInstance, remarksOn, type ShownRun, timeOf } from '../../history/runs.ts';
@@ -83,7 +83,7 @@ function printEnds(way: Way, answers: ReadonlyMap<End, FailedResponse>): void {
     // Each part that is in trouble is named. The others are counted.
     const each = isTroubled(first.outcome) || group.length === 1 ? group : [];
     if (each.length === 0)
-      printLine(`  ${first.outcome}, ${group.length} times: ${sentenceOf(first)}`);
+      printLine(`  ${first.outcome}, ${group.length} times: ${textOfGroup(group)}`);
     for (const end of each) {
       const { id, outcome, time, cause, letter, instance } = end;
       const when = time ? ` ${time.label} at ${timeOf(time.at)}.` : '';

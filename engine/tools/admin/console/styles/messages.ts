@@ -9,6 +9,7 @@ export default `
 .remarks { flex: 1 1 200px; }
 .remarks:empty { flex-basis: 0; }
 .part { font-weight: 600; }
+.took { white-space: nowrap; }
 .part:empty { display: none; }
 .cause > code:first-child { color: var(--bad); font-weight: 600; }
 .change { display: grid; grid-template-columns: 1fr 1fr; gap: 2px 8px; margin-top: 6px; }
