@@ -1,11 +1,9 @@
-// Works out where each copy and part of a message is now. What was found in the database counts
-// first. History adds what has finished, and what it leaves open is unknown.
-import type { RunRecord } from '../../core/history.ts';
+// Puts into words the last that is known of one copy or part of a message.
+import { isTroubled, type RunRecord } from '../../core/history.ts';
 import type { Graph } from '../../graph/graph.ts';
 import type { ListedInstance } from '../../queues/instances/inspection.ts';
 import { channelOf } from '../../queues/rows/retries.ts';
 import { keepsNoHistory } from './coverage.ts';
-import { type Deliveries, queuedBy } from './deliveries.ts';
 import { groupBy } from './family.ts';
 import type { LetterRow, Look, QueuedRow } from './look.ts';
 import { causeOf } from './runs.ts';
@@ -39,7 +37,7 @@ function lastRun(run: RunRecord): Pick<End, 'id' | 'run' | 'cause'> {
   return { id: run.id, run, cause };
 }
 
-function ofLetter(letter: LetterRow, run: RunRecord | undefined): End {
+export function ofLetter(letter: LetterRow, run: RunRecord | undefined): End {
   const { id, queue: channel, attempts, failed_at: at } = letter;
   const after = attempts > 1 ? `, after ${attempts} attempts` : '';
   const text = `It is a dead letter of \`${channel}\`${after}.`;
@@ -55,7 +53,10 @@ function ofLetter(letter: LetterRow, run: RunRecord | undefined): End {
   };
 }
 
-function ofQueued({ id, queue, attempts, owner, due_at: at }: QueuedRow, run?: RunRecord): End {
+export function ofQueued(
+  { id, queue, attempts, owner, due_at: at }: QueuedRow,
+  run?: RunRecord,
+): End {
   const channel = channelOf(queue);
   if (owner !== null)
     return { id, channel, outcome: 'running', text: `A process has taken it from \`${channel}\`.` };
@@ -77,12 +78,12 @@ export function standingOf({ flow, status, step }: ListedInstance): string {
   return `Its instance of the flow ${flow} ${verb} ${status}${step ? ` at ${step}` : ''}`;
 }
 
-function ofInstance(instance: ListedInstance, run?: RunRecord, letter?: LetterRow): End {
+export function ofInstance(instance: ListedInstance, run?: RunRecord, letter?: LetterRow): End {
   const { message_id: id, status } = instance;
-  const end = { ...(run && lastRun(run)), id, instance, text: `${standingOf(instance)}.` };
-  if (status === 'failed')
-    return { ...end, ...(letter && { letter, cause: letter }), outcome: 'dead' };
-  return { ...end, outcome: status === 'running' && run?.outcome === 'retry' ? 'retry' : status };
+  const isRetried = status === 'running' && run?.outcome === 'retry';
+  const outcome = status === 'failed' ? 'dead' : isRetried ? 'retry' : status;
+  const cause = isTroubled(outcome) ? (letter ?? (run && lastRun(run).cause)) : undefined;
+  return { id, outcome, text: `${standingOf(instance)}.`, cause, run, letter, instance };
 }
 
 /** Says why a message that history leaves in a queue was not found there. */
@@ -103,7 +104,7 @@ function whyNotFound(queue: string | undefined, { isWhole }: Look, graph: Graph)
   return `${looked}, and no later run is recorded. It may ${reasons.join(', or ')}.`;
 }
 
-function ofRun(run: RunRecord, channel: string | undefined, look: Look, graph: Graph): End {
+export function ofRun(run: RunRecord, channel: string | undefined, look: Look, graph: Graph): End {
   const { outcome, flow } = run;
   const end = { ...lastRun(run), channel };
   switch (outcome) {
@@ -136,7 +137,7 @@ function ofRun(run: RunRecord, channel: string | undefined, look: Look, graph: G
   }
 }
 
-function ofSend(id: string, channel: string, look: Look, graph: Graph): End {
+export function ofSend(id: string, channel: string, look: Look, graph: Graph): End {
   const plan = graph.channels.get(channel);
   if (plan?.type === 'queue' && plan.external && look.isWhole)
     return {
@@ -147,64 +148,6 @@ function ofSend(id: string, channel: string, look: Look, graph: Graph): End {
     };
   const text = `It was sent to \`${channel}\`. ${whyNotFound(channel, look, graph)}`;
   return { id, channel, outcome: 'unknown', text };
-}
-
-function take<Item>(items: Item[], isWanted: (item: Item) => boolean): Item[] {
-  const taken = items.filter(isWanted);
-  items.splice(0, items.length, ...items.filter((item) => !isWanted(item)));
-  return taken;
-}
-
-/** Gives the ends of one id. `look` and `instances` hold only what has that id. */
-export function endsOf(
-  all: readonly Deliveries[],
-  look: Look,
-  instances: readonly ListedInstance[],
-  graph: Graph,
-): End[] {
-  const ends: End[] = [];
-  const [queued, letters, open] = [[...look.queued], [...look.letters], [...instances]];
-  const withLetter = (instance: ListedInstance, run?: RunRecord) =>
-    ofInstance(instance, run, take(letters, ({ id }) => id === instance.id)[0]);
-
-  for (const { id, queue, flow, unanswered, lasts } of all) {
-    const [runs, sends] = [[...lasts], [...unanswered]];
-    /** Takes the run or the send that explains a row, so that neither is told twice. */
-    function explain(...outcomes: (RunRecord['outcome'] | 'sent')[]): RunRecord | undefined {
-      for (const outcome of outcomes) {
-        if (outcome === 'sent' && sends.shift() !== undefined) return undefined;
-        const index = runs.findIndex((run) => run.outcome === outcome);
-        if (index >= 0) return runs.splice(index, 1)[0];
-      }
-      return undefined;
-    }
-    for (const instance of take(open, (each) => each.flow === flow))
-      ends.push(withLetter(instance, runs.shift()));
-    // A source that listens to another system keeps its retries in a queue of its own.
-    const isHere = (row: { queue: string }) =>
-      channelOf(row.queue) === (queue ?? `${flow}:retries`);
-    for (const letter of take(letters, isHere))
-      ends.push(ofLetter(letter, explain('dead', 'retry', 'deferred', 'sent')));
-    for (const row of take(queued, isHere)) {
-      const run =
-        row.attempts > 0
-          ? explain('retry', 'deferred', 'sent', 'dead')
-          : explain('deferred', 'sent', 'dead');
-      ends.push(ofQueued(row, run));
-    }
-    // A run that has handed the message on to a queue is not where its way ends.
-    const stopped = runs.filter(
-      (run) => run.outcome !== 'done' || queuedBy(run, graph).length === 0,
-    );
-    for (const run of stopped) ends.push(ofRun(run, queue, look, graph));
-    if (queue) for (const _ of sends) ends.push(ofSend(id, queue, look, graph));
-  }
-  ends.push(...open.map((instance) => withLetter(instance)));
-  return [
-    ...ends,
-    ...letters.map((letter) => ofLetter(letter, undefined)),
-    ...queued.map((row) => ofQueued(row)),
-  ];
 }
 
 /** Gathers the ends that say the same, and keeps their order. */

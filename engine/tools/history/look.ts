@@ -1,6 +1,7 @@
 // History says what has run. Whether a message still waits, or still is a dead letter, only the
 // queues can say. Nothing here selects a message's body.
 import { sql } from 'kysely';
+import { scrub } from '../../core/scrub.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
 import { tables } from '../../storage/tables/queues.ts';
 
@@ -96,7 +97,8 @@ export async function lookFor(
     .limit(MAX_FOUND)
     .execute();
   const isFull = Math.max(queued.length, letters.length) === MAX_FOUND;
-  return { queued, letters, isWhole: !isFull && queuedFrom + lettersFrom === 0 };
+  const scrubbed = letters.map((letter) => ({ ...letter, error: scrub(letter.error) }));
+  return { queued, letters: scrubbed, isWhole: !isFull && queuedFrom + lettersFrom === 0 };
 }
 
 export async function newestLetterIds(database: Database, limit: number): Promise<string[]> {

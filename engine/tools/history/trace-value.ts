@@ -1,8 +1,16 @@
 import type { FailedResponse } from '../../core/failure.ts';
+import type { FailureData } from '../../core/history.ts';
 import type { ValueMap } from '../../core/value.ts';
 import type { End } from './ends.ts';
+import { answerText } from './reveal.ts';
 import { type ShownRun, summaryOf, timeOf } from './runs.ts';
 import type { Way } from './way.ts';
+
+const answerValue = (answer: FailedResponse | undefined) =>
+  answer && { response: { ...answer, body: answerText(answer) } };
+
+const failureValue = (failure: FailureData | undefined) =>
+  failure && { input: failure.input, ...answerValue(failure.response) };
 
 function stepValues(run: ShownRun, number: number): ValueMap[] {
   return run.steps.map(({ after, part, error, calls = [], branch = null, ...step }, index) => ({
@@ -15,7 +23,7 @@ function stepValues(run: ShownRun, number: number): ValueMap[] {
     calls: calls.map((call) => ({ ...call })),
     error: error ?? null,
     ...(run.shown && { changes: run.shown.changes[index] ?? [] }),
-    ...run.shown?.failures?.[index],
+    ...failureValue(run.shown?.failures?.[index]),
   }));
 }
 
@@ -45,7 +53,7 @@ export function traceValue(
     outcome: way.outcome,
     ends: way.ends.map((end) => ({
       ...endValue(end),
-      ...(answers.has(end) && { response: answers.get(end) as FailedResponse }),
+      ...answerValue(answers.get(end)),
     })),
     replays: way.replays.map(({ id, replayOf = null, at }) => ({
       id,

@@ -9,8 +9,9 @@ import {
 } from '../../queues/instances/inspection.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
 import { deliveriesOf } from './deliveries.ts';
-import { byUrgency, type End, endsOf, type WayOutcome } from './ends.ts';
+import { byUrgency, type End, type WayOutcome } from './ends.ts';
 import { type Family, findFamilies, groupBy } from './family.ts';
+import { endsOf } from './find-ends.ts';
 import { type Look, lookFor } from './look.ts';
 
 export interface Way extends Family {
