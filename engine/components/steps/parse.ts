@@ -118,6 +118,8 @@ function parseByRow(read: ParseOptions, { origin, sequence, signal }: StepContex
       function run({ line, value }: CsvRow) {
         if (signal.aborted) throw stopping();
         const piece = part(exchange, origin, line);
+        // History counts parts from 1, so this gives a row the number of its line.
+        piece.position = [...(exchange.position ?? []), line - 1];
         piece.payload = value;
         return steps(piece, end);
       }

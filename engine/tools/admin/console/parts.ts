@@ -1,3 +1,4 @@
+import { isTroubled } from '../../../core/history.ts';
 import { type Fragment, type Markup, markup } from '../../diagram/markup.ts';
 
 export interface TableColumn<Row> {
@@ -61,7 +62,8 @@ export function withCode(text: string): Fragment {
 }
 
 export function outcomeBadge(outcome: string): Markup {
-  const tone = outcome === 'done' ? 'on' : ['failed', 'dead', 'retry'].includes(outcome) && 'bad';
+  const isOpen = ['waiting', 'running', 'unknown'].includes(outcome);
+  const tone = outcome === 'done' ? 'on' : isTroubled(outcome) ? 'bad' : isOpen && 'warn';
   return markup`<span class="badge ${tone}">${outcome}</span>`;
 }
 
