@@ -5,6 +5,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { unsealText } from '../../engine/formats/sealed-text.ts';
 import { decodeMessage } from '../../engine/queues/contract/envelope.ts';
 import { openPack } from '../../engine/queues/packs/format.ts';
+import { readLastHour } from '../../engine/storage/operating/minutes.ts';
 import { settingsOf } from '../components/providers/project.ts';
 import {
   ADMIN_TOKEN,
@@ -21,6 +22,7 @@ import { SECRET, start } from '../support/engine.ts';
 import { service } from '../support/service.ts';
 import { eventually, scratchFolder } from '../support/services.ts';
 import { orders } from './orders.ts';
+import { paused } from './paused.ts';
 import { scans } from './scans.ts';
 
 const WRITTEN_AT = Date.parse('2026-12-20T09:01:51Z');
@@ -217,4 +219,20 @@ test('format 6: a rehearsal waits on, a failed one keeps its test, and doubtful 
       'It passed on 3 Feb 2027',
     );
   });
+});
+
+test('format 7: a pause holds, a trigger runs, and the figures and the parts of a split are read', async () => {
+  const app = await start(paused, { environment: restore('format-7.sql') });
+  const engine = (...args) => command(args, { cwd: app.folder, environment: app.environment });
+  const hour = await readLastHour(app.engine.services.database, Date.parse('2027-01-02T15:19:30Z'));
+  expect(hour.at(-1).flows.get('ship')).toEqual({ runs: 2, failures: 1 });
+  await eventually(() => expect(app.printed).toEqual(['tick 2027-01-02T15:19:04.020Z']));
+  expect((await engine('status', '--json')).json).toMatchObject({
+    problems: [{ code: 'tick-failed', subject: 'weekly' }, { code: 'dead-letters' }],
+    paused: [{ name: 'orders' }],
+  });
+  const { stdout } = await engine('trace', '01a2d6fb-8ea9-7404-b257-2482807cc8b8', '--reveal');
+  expect(stdout).toMatch(/part 1.*book.*part 2.*glass/s);
+  await engine('queues', 'resume', 'orders');
+  await eventually(() => expect(app.printed).toContain('shipped lamp'));
 });

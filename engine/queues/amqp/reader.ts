@@ -1,6 +1,6 @@
-import { once } from 'node:events';
 import type { Channel, Message } from 'amqplib';
 import { batched } from '../../core/batcher.ts';
+import { repeat, sleep } from '../../core/repeat.ts';
 import type { Consumer, Envelope, Outcome, Placement } from '../contract/transport.ts';
 import { membersIn, openPack, type Pack } from '../packs/format.ts';
 import { runPack, type Unfinished } from '../packs/unpacker.ts';
@@ -15,6 +15,8 @@ import type { BrokerQueue } from './topology.ts';
 
 /** How long a pause lasts before the queue is kept from expiring, in milliseconds. */
 const BRIEF_PAUSE = 500;
+/** The broker takes a message back after 30 minutes, and gives it up after 100 deliveries. */
+const LONGEST_HOLD = 5 * 60_000;
 /** Each delivery may be a pack, so fewer are held than messages can be worked on. */
 const PACKED_PREFETCH = 256;
 /** A pack must be acknowledged before one of its members can kill the process again. */
@@ -119,22 +121,32 @@ export function readQueue(
     });
   }
 
+  /** Holds one message without running it. It then goes back as a copy, which counts as no delivery. */
+  async function holdOne(signal: AbortSignal): Promise<void> {
+    const isOver = sleep(LONGEST_HOLD, { signal, background: true });
+    const holder = open(1, async (message) => {
+      const size = membersIn(message.content) || 1;
+      gauge.noteHeld(name, size);
+      await isOver;
+      gauge.noteHeld(name, -size);
+      return handle(message, () => true);
+    });
+    await isOver;
+    await holder.stop();
+  }
+
   /**
    * An `expires` policy deletes a queue that has no consumer. So during a pause a second consumer
-   * holds one message without running it. This gives the function that ends that consumer.
+   * holds one message. This gives the function that ends that consumer.
    */
   function keepAlive(): () => Promise<void> {
     const ending = new AbortController();
-    const ended = once(ending.signal, 'abort');
-    let holder: Consumer | undefined;
-    const timer = setTimeout(() => {
-      if (!broker.closed)
-        holder = open(1, (message) => ended.then(() => handle(message, () => true)));
-    }, BRIEF_PAUSE).unref();
-    return async () => {
-      clearTimeout(timer);
+    const { signal } = ending;
+    const round = () => (broker.closed ? 'done' : holdOne(signal).then(() => 0));
+    const holding = repeat(round, { pause: BRIEF_PAUSE, signal, background: true });
+    return () => {
       ending.abort();
-      await holder?.stop();
+      return holding;
     };
   }
 

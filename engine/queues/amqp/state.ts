@@ -12,6 +12,9 @@ import type { BrokerQueue } from './topology.ts';
 export interface QueueGauge {
   /** Records the time of a message that has just left the head of a channel's queue. */
   noteTaken(channel: string, timestamp: string): void;
+  /** The messages that this process holds during a pause, by channel. The broker does not count them. */
+  readonly held: ReadonlyMap<string, number>;
+  noteHeld(channel: string, more: number): void;
   read(queue: BrokerQueue): Promise<QueueState>;
   onBroker(queue: BrokerQueue): Promise<QueueState>;
 }
@@ -24,6 +27,7 @@ export function createGauge(
 ): QueueGauge {
   const lastTaken = new Map<string, string>();
   const lastEmpty = new Map<string, number>();
+  const held = new Map<string, number>();
   const startedAt = Date.now();
 
   /**
@@ -51,6 +55,8 @@ export function createGauge(
 
   return {
     noteTaken: (channel, timestamp) => void lastTaken.set(channel, timestamp),
+    held,
+    noteHeld: (channel, more) => void held.set(channel, (held.get(channel) ?? 0) + more),
     onBroker,
     async read(queue) {
       const outbox = await readState(database, queue.name);

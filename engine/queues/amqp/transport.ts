@@ -201,6 +201,7 @@ export async function openAmqpTransport(options: AmqpOptions): Promise<Transport
     },
     state: async (name) =>
       isInDatabase(name) ? readState(database, name) : gauge.read(queues.named(name)),
+    held: gauge.held,
     onBroker: async (name) => (isInDatabase(name) ? undefined : gauge.onBroker(queues.named(name))),
     async parkUnread(name, life) {
       const staged = await parkUnreadRows(database, name, life);

@@ -216,6 +216,8 @@ export interface Transport {
   state(queue: string): Promise<QueueState>;
   /** Gives the part of `state` that is on the broker. Only a transport with a broker has it. */
   onBroker?(queue: string): Promise<QueueState | undefined>;
+  /** How many messages this process holds for each paused consumer. They wait, but `state` lacks them. */
+  readonly held?: ReadonlyMap<string, number>;
   /**
    * Makes dead letters of the messages that have waited for longer than `life`, unless something is
    * reading the queue now. Returns their number.

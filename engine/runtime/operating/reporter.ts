@@ -73,6 +73,7 @@ export function createReporter(
       paused: [...orders.paused],
       findings: dated(findingsOf(runtime).concat(refusedReload ?? [])),
       ...readStreaks(runtime.services),
+      held: [...(resources.transport.held ?? [])],
       late: figures.late,
     };
   }

@@ -69,6 +69,8 @@ export interface Report {
   readonly succeeded: Readonly<Record<string, number>>;
   /** The last failure that led to a retry, by channel. */
   readonly retried: Readonly<Record<string, { readonly cause: string; readonly at: number }>>;
+  /** The messages that it holds during a pause, by channel, which the broker does not count. */
+  readonly held: readonly (readonly [channel: string, count: number])[];
   /** Since when the oldest ready message has waited, for each queue in which that is long. */
   readonly late: Readonly<Record<string, number>>;
 }

@@ -5,6 +5,7 @@ import { countRows, withBroker } from '../../queues/operating/counts.ts';
 import { removeWaiting } from '../../queues/operating/waiting.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
 import { pausedSince, readPauses } from '../../storage/operating/pauses.ts';
+import { isRunning, readProcesses } from '../../storage/operating/processes.ts';
 import { type Installation, type Names, refusal } from './names.ts';
 import { amount, iso } from './words.ts';
 
@@ -28,13 +29,16 @@ export async function listQueues(
   onBroker: (queue: string) => Promise<QueueState | undefined> | undefined,
 ) {
   const pauses = await readPauses(database);
+  const held = (await readProcesses(database)).filter(isRunning).flatMap((process) => process.held);
   const listed: ListedQueue[] = [];
   let brokerError: string | undefined;
   for (const queue of queues) {
     const { name: channel } = queue;
     const since = pausedSince(queue, pauses);
     const pause = { paused: since !== undefined, pausedSince: since ? iso(since) : null };
-    const rows = await countRows(database, channel);
+    const stored = await countRows(database, channel);
+    const inHand = held.reduce((sum, [name, count]) => sum + (name === channel ? count : 0), 0);
+    const rows = { ...stored, ready: stored.ready + inHand };
     const unknown = { ...rows, ready: null, oldestAge: null };
     try {
       // A broker that is silent would make each queue wait, so it is given up after one failure.

@@ -20,7 +20,7 @@ async function open(history = 'payloads', backend = undefined) {
   const app = await startWithAdmin(projectOf(steps), { environment, backend });
   const cli = (...args) => command(args, { cwd: app.folder, environment: app.environment });
   const outcomes = async (...filter) =>
-    (await cli('messages', '--runs', '--flow', 'work', '--json', ...filter)).json
+    (await cli('messages', '--flow', 'work', '--json', ...filter)).json
       .map(({ outcome }) => outcome)
       .sort();
   /** Begins an instance, and gives its id and that of its message once it has this status. */
@@ -51,7 +51,7 @@ describe.each(databases)('the history of instances on $name', (backend) => {
   test('is filtered by each outcome, and only a failure is trouble', async () => {
     const { outcomes, beginEach, cli } = await open('steps', backend);
     const begun = await beginEach();
-    const listed = (await cli('messages', '--flow', 'work', '--json')).json;
+    const listed = (await cli('messages', '--whole', '--flow', 'work', '--json')).json;
     expect(listed.map(({ outcome }) => outcome)).toEqual([
       'duplicate',
       'dead',

@@ -66,8 +66,8 @@ describe.each(transports)('on $name', (backend) => {
     expect((await app.cli('messages', '--key', 'order=7', '--json')).json).toMatchObject([{ id }]);
     // One run failed, but its retry has mended that.
     const troubled = ['messages', '--outcome', 'troubled', '--json'];
-    expect((await app.cli(...troubled)).json).toEqual([]);
-    expect((await app.cli(...troubled, '--runs')).json).toMatchObject([
+    expect((await app.cli(...troubled, '--whole')).json).toEqual([]);
+    expect((await app.cli(...troubled)).json).toMatchObject([
       { step: 'ship', code: 'http-status' },
     ]);
   });

@@ -13,9 +13,10 @@ describe.each(transports)('on $name', (backend) => {
     const worker = await start(app, { ...app, only: ['ship-line'] });
     const id = await app.order(7, articles(120, 100));
     const well = await app.order(8, ['a']);
-    const search = async (...filter) => (await app.cli('messages', '--json', ...filter)).json;
+    const search = async (...filter) =>
+      (await app.cli('messages', '--whole', '--json', ...filter)).json;
     await eventually(async () =>
-      expect(await search('--runs', '--limit', '200')).toHaveLength(123),
+      expect((await app.cli('messages', '--json', '--limit', '200')).json).toHaveLength(123),
     );
 
     const dead = { id, outcome: 'dead', step: 'ship', code: 'http-status', runs: 121 };
@@ -24,7 +25,7 @@ describe.each(transports)('on $name', (backend) => {
     expect(await search('--outcome', 'troubled')).toMatchObject([dead]);
     expect(await search('--outcome', 'done')).toMatchObject([{ id: well }]);
     expect(await search()).toMatchObject([{ id: well }, dead]);
-    expect((await app.cli('messages', '--limit', '1')).stderr).toContain('More than 1');
+    expect((await app.cli('messages', '--whole', '--limit', '1')).stderr).toContain('More than 1');
     expect(textOf(await app.page('/messages?search=7&outcome=troubled'))).toContain(
       'dead part 100: It is a dead letter of lines',
     );
@@ -85,9 +86,9 @@ describe.each(transports)('on $name', (backend) => {
         carrier: 'call failed',
       }),
     );
-    expect((await app.cli('messages', '--outcome', 'retry', '--json')).json).toMatchObject([
-      { id: retried, step: 'price' },
-    ]);
+    expect(
+      (await app.cli('messages', '--whole', '--outcome', 'retry', '--json')).json,
+    ).toMatchObject([{ id: retried, step: 'price' }]);
 
     await app.rows('delete from engine_queue_messages');
     for (const id of [postponed, retried]) {
@@ -163,11 +164,11 @@ test('`engine messages replay` links the new message and the original', async ()
   await app.recorded(1);
   app.carrier.isMended = true;
   const fresh = (await app.cli('messages', 'replay', id, '--json')).json.id;
-  expect((await app.cli('messages', '--json')).json).toMatchObject([
+  expect((await app.cli('messages', '--whole', '--json')).json).toMatchObject([
     { id: fresh, outcome: 'done', replayOf: id, runs: 1 },
     { id, outcome: 'failed', replayed: true, runs: 1 },
   ]);
-  expect((await app.cli('messages', '--runs', '--json')).json).toHaveLength(2);
+  expect((await app.cli('messages', '--json')).json).toHaveLength(2);
   expect(textOf(await app.page(`/message?id=${fresh}`))).toContain(`It is a replay of ${id}`);
   expect((await app.cli('trace', id)).stdout).toContain(`It was replayed as ${fresh}`);
 });
@@ -176,12 +177,12 @@ test('behind a flow without history, a dead letter is found and a success is not
   const app = await openShop('steps', { shipping: 'history: "off"' });
   const [dead, shipped] = [await app.order(1, ['bad']), await app.order(2, ['a'])];
   await eventually(async () =>
-    expect((await app.cli('messages', '--json')).json).toMatchObject([
+    expect((await app.cli('messages', '--whole', '--json')).json).toMatchObject([
       { id: shipped, outcome: 'unknown' },
       { id: dead, outcome: 'dead' },
     ]),
   );
-  const troubled = await app.cli('messages', '--outcome', 'troubled', '--json');
+  const troubled = await app.cli('messages', '--whole', '--outcome', 'troubled', '--json');
   expect(troubled.json).toMatchObject([{ id: dead }]);
   expect(troubled.stderr).toContain('History is off for `ship-line`');
   expect((await app.cli('trace', shipped)).stdout).toContain('which keeps no history');

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { scrape } from '../../support/admin.ts';
 import { command } from '../../support/command.ts';
 import { call, startDurable } from '../../support/durable.ts';
@@ -24,7 +24,6 @@ describe.each(transports)('on $name', (backend) => {
     const third = await app.another();
     await third.post('/invoices', { n: 2 });
 
-    // A broker's count can lag behind its confirmation.
     await eventually(async () =>
       expect(await app.counts()).toMatchObject({ paused: true, ready: 2, delayed: 0, dead: 0 }),
     );
@@ -224,5 +223,36 @@ test.runIf(backends.production.available)(
     );
     proxy.restore();
     await app.hasProblems();
+  },
+);
+
+test.runIf(backends.production.available)(
+  'the message that a long pause holds on the broker is counted, and put back in time',
+  async () => {
+    const holds = [];
+    const real = setTimeout;
+    const spy = vi.spyOn(globalThis, 'setTimeout').mockImplementation((action, delay, ...rest) => {
+      if (delay === 5 * 60_000) holds.push(action);
+      return real(action, delay, ...rest);
+    });
+    onTestFinished(() => spy.mockRestore());
+    const app = await operate(billing(), { backend: backends.production });
+    const { transport } = app.engine.services;
+    await app.cli('queues', 'pause', 'invoices');
+    await app.send({ n: 1 });
+    await eventually(async () => {
+      expect(transport.held.get('invoices')).toBe(1);
+      expect(await transport.onBroker('invoices')).toMatchObject({ depth: 0 });
+      expect(await app.counts()).toMatchObject({ ready: 1 });
+    });
+
+    for (const end of holds.splice(0)) end();
+    await eventually(async () => {
+      expect((await app.rows('select sent from engine_broker_queues'))[0].sent).toBeGreaterThan(1);
+      expect([holds.length, transport.held.get('invoices')]).toEqual([1, 1]);
+    });
+    expect(app.billed()).toEqual([]);
+    await app.cli('queues', 'resume', 'invoices');
+    await eventually(() => expect(app.billed()).toEqual([1]));
   },
 );

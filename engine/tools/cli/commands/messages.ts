@@ -22,7 +22,7 @@ export default function messages(program: Command): void {
   const group = program.command('messages').description('find, replay and save recorded messages');
   group
     .command('list', { isDefault: true })
-    .description('list them with the outcome of their whole way, newest first')
+    .description('list their runs, newest first')
     .option('--flow <name>', 'only those that passed this flow', text)
     .addOption(
       new Option(
@@ -33,8 +33,12 @@ export default function messages(program: Command): void {
     .option('--key <name=value>', "only those with this key of a flow's `findBy`", addKey)
     .option('--newer-than <age>', 'only those since, such as 2h', age)
     .option('--limit <count>', 'the most to show', count, 50)
-    .option('--runs', 'list each run, with its own outcome')
-    .option('--follow', 'list runs, and go on to print new ones, oldest first')
+    .addOption(
+      new Option('--whole', 'list each message once, with the outcome of its whole way').conflicts(
+        'follow',
+      ),
+    )
+    .option('--follow', 'go on to print new runs, oldest first')
     .option('--json', 'print JSON, with --follow one object a line')
     .action(async (flags: ListFlags, command: Command) =>
       (await import('../history/list.ts')).list(flags, command),

@@ -11,7 +11,7 @@ import { historyGap, keyNames } from '../../history/coverage.ts';
 import { hashOfKey, isOfInstance, summaryOf } from '../../history/runs.ts';
 import { type FoundMessage, findMessages, messageValue } from '../../history/search.ts';
 import type { Reader } from '../../history/way.ts';
-import { printJson, printLine, printTable } from '../terminal/output.ts';
+import { printJson, printLine, printNote, printTable } from '../terminal/output.ts';
 import { inspectStorage } from '../terminal/project.ts';
 
 const POLL_INTERVAL = 300;
@@ -24,7 +24,7 @@ export interface ListFlags {
   readonly key?: string[];
   readonly newerThan?: number;
   readonly limit: number;
-  readonly runs?: boolean;
+  readonly whole?: boolean;
   readonly follow?: boolean;
   readonly json?: boolean;
 }
@@ -65,8 +65,6 @@ function checkNames({ flow, key = [] }: ListFlags, graph: Graph): void {
     );
 }
 
-const printNote = (text: string | undefined) => void (text && process.stderr.write(`${text}\n`));
-
 async function listMessages(reader: Reader, filter: RunFilter, { limit, json }: ListFlags) {
   const keys = filter.keys?.length ? [filter.keys] : undefined;
   const { messages, cut } = await findMessages(reader, { ...filter, keys }, limit);
@@ -77,7 +75,7 @@ async function listMessages(reader: Reader, filter: RunFilter, { limit, json }: 
       [...HEAD, 'NOTES'],
       messages.map((each) => messageCells(each, reader.graph)),
     );
-  printNote(cut);
+  if (cut) printNote(cut);
 }
 
 async function listRuns(
@@ -94,6 +92,8 @@ async function listRuns(
       HEAD,
       runs.map((run) => cellsOf(summaryOf(run), run, graph)),
     );
+  if (!json && runs.length > 0)
+    printNote("Each row is one run. Add --whole for the outcome of each message's whole way.");
   if (found.length > limit) printNote(`More than ${limit} runs match. Raise --limit to see them.`);
 }
 
@@ -123,15 +123,13 @@ export function list(flags: ListFlags, command: Command): Promise<void> {
   const { flow, outcome, key = [], newerThan, follow } = flags;
   return inspectStorage(command, async ({ database, keyring }, graph) => {
     checkNames(flags, graph);
-    printNote(historyGap(graph));
+    if (flags.whole && outcome === 'started')
+      throw new SetupError('Only a run ends as `started`, so leave out --whole.');
+    const gap = historyGap(graph);
+    if (gap) printNote(gap);
     const keys = key.map((each) => hashOfKey(each, keyring));
     const filter = { flow, outcome, keys, since: newerThan && Date.now() - newerThan };
-    // Only a run ends as `started`.
-    const show = follow
-      ? followRuns
-      : flags.runs || outcome === 'started'
-        ? listRuns
-        : listMessages;
+    const show = follow ? followRuns : flags.whole ? listMessages : listRuns;
     await show({ database, graph }, filter, flags);
   });
 }
