@@ -4,6 +4,6 @@ const whole = new Intl.NumberFormat('en');
 export const amount = (count: number, one: string, many: string) =>
   `${whole.format(count)} ${count === 1 ? one : many}`;
 
-export const iso = (time: number) => new Date(time).toISOString();
+export const iso = (time: number | string) => new Date(time).toISOString();
 
-export const utc = (time: number) => `${iso(time).slice(0, 19).replace('T', ' ')} UTC`;
+export const utc = (time: number | string) => `${iso(time).slice(0, 19).replace('T', ' ')} UTC`;

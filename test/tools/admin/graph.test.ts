@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { graphSection } from '../../../engine/tools/admin/console/graph.ts';
+import { graphSection } from '../../../engine/tools/admin/console/graph/graph.ts';
 import { diagramOf } from '../../../engine/tools/diagram/diagram.ts';
 import { startWithAdmin } from '../../support/admin.ts';
 import { inspect, launchBrowser, openPage, phone } from '../../support/browser.ts';

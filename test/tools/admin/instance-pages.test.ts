@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { deadLetterRoutes } from '../../../engine/tools/admin/console/dead-letters.ts';
-import { instanceRoutes } from '../../../engine/tools/admin/console/instances.ts';
+import { deadLetterRoutes } from '../../../engine/tools/admin/console/dead-letters/dead-letters.ts';
+import { instanceRoutes } from '../../../engine/tools/admin/console/instances/instances.ts';
 import { startWithAdmin } from '../../support/admin.ts';
 import { inspect, launchBrowser, openPage } from '../../support/browser.ts';
 import { command } from '../../support/command.ts';

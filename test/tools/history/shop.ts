@@ -52,7 +52,7 @@ flows:
 `;
 
 /** A shop whose carrier refuses the article `bad` until it is mended, and is down for `down`. */
-export async function openShop(history, { shipping = '', ...options } = {}) {
+export async function openShop(history, { shipping = '', top = '', ...options } = {}) {
   const carrier = { isMended: false };
   const { url } = await service(({ body }) => {
     const { sku } = JSON.parse(body);
@@ -60,7 +60,7 @@ export async function openShop(history, { shipping = '', ...options } = {}) {
     return sku === 'bad' && !carrier.isMended ? { status: 422, body: 'No such article.' } : {};
   });
   const environment = { ENGINE_HISTORY: history, CARRIER_URL: url };
-  const app = await startWithAdmin(shop(shipping), { ...options, environment });
+  const app = await startWithAdmin(top + shop(shipping), { ...options, environment });
   const cli = (...args) => command(args, { cwd: app.folder, environment: app.environment });
   const place = async (path, body) => (await app.post(path, body)).headers['x-message-id'];
   return {

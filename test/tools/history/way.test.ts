@@ -243,3 +243,12 @@ test.runIf(services.chromium)('trouble is found and read on a phone', async () =
   await inspect(page, 'message-split');
   expect(problems).toEqual([]);
 });
+
+test("a project that caps its history keeps a dead letter's answer out of the console", async () => {
+  const app = await openShop('off', { top: 'maxHistory: steps\n' });
+  await app.order(1, ['bad']);
+  const { id } = await eventually(async () => (await app.deadLetters())[0].envelope);
+  const page = await app.reveal(id);
+  expect(page).toContain('422');
+  expect(page).not.toContain('No such article');
+});

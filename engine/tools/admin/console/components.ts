@@ -1,8 +1,8 @@
 import { maskSecrets } from '../../../core/scrub.ts';
 import { type Explanation, explainProject } from '../../../language/project/explain.ts';
 import { markup } from '../../diagram/markup.ts';
-import type { ConsolePage, PageContext } from './page.ts';
-import { nodeLink, pathText, type TableColumn, table, withCode } from './parts.ts';
+import type { ConsolePage, PageContext } from './frame/page.ts';
+import { nodeLink, pathText, type TableColumn, table, withCode } from './frame/parts.ts';
 
 const headings = {
   provider: 'Providers',

@@ -3,8 +3,8 @@ import { within } from '../../../core/within.ts';
 import { endpointPaths } from '../../../graph/endpoint-route.ts';
 import { type Endpoint, listEndpoints } from '../../../storage/state/endpoints.ts';
 import { markup } from '../../diagram/markup.ts';
-import type { ConsolePage, PageContext } from './page.ts';
-import { empty, instant, nodeLink, pathText, table } from './parts.ts';
+import type { ConsolePage, PageContext } from './frame/page.ts';
+import { empty, instant, nodeLink, pathText, table } from './frame/parts.ts';
 
 const DEADLINE = 5000;
 

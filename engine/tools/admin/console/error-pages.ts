@@ -1,9 +1,9 @@
 import { toFailure } from '../../../core/failure.ts';
 import type { ErrorPage, Request } from '../../../network/http-server/route.ts';
 import { markup } from '../../diagram/markup.ts';
-import type { ConsoleUser } from './access.ts';
-import { type ConsolePage, pageReply } from './page.ts';
-import { withCode } from './parts.ts';
+import type { ConsoleUser } from './frame/access.ts';
+import { type ConsolePage, pageReply } from './frame/page.ts';
+import { withCode } from './frame/parts.ts';
 
 export function failurePage(error: unknown): ConsolePage {
   const { message, respondWith, kind } = toFailure(error);

@@ -1,5 +1,5 @@
 import type { Reply } from '../../../network/http-server/route.ts';
-import type { ConsolePage } from './page.ts';
+import type { ConsolePage } from './frame/page.ts';
 
 const MAX_FORMS = 1000;
 

@@ -1,16 +1,16 @@
 import type { Engine } from '../../../runtime/engine.ts';
 import { componentsPage } from './components.ts';
-import { deadLetterRoutes } from './dead-letters.ts';
+import { deadLetterRoutes } from './dead-letters/dead-letters.ts';
 import { endpointsPage } from './endpoints.ts';
-import { createFactReader } from './facts.ts';
-import { instanceRoutes } from './instances.ts';
-import { messagePage } from './message.ts';
-import { messagesPage } from './messages.ts';
-import { overviewPage } from './overview.ts';
-import type { ConsoleRoute } from './page.ts';
-import { queuePage } from './queue.ts';
-import { queueActions } from './queue-actions.ts';
-import { queuesPage } from './queues.ts';
+import type { ConsoleRoute } from './frame/page.ts';
+import { instanceRoutes } from './instances/instances.ts';
+import { messagePage } from './messages/message.ts';
+import { messagesPage } from './messages/messages.ts';
+import { createFactReader } from './status/facts.ts';
+import { overviewPage } from './status/overview.ts';
+import { queuePage } from './status/queue.ts';
+import { queueActions } from './status/queue-actions.ts';
+import { queuesPage } from './status/queues.ts';
 
 /** Lists what the console serves to somebody who has signed in. */
 export function consolePages(engine: Engine): ConsoleRoute[] {

@@ -6,6 +6,8 @@ import type { EngineServices } from '../../../runtime/runtime.ts';
 import { appendEntry } from '../../../storage/audit/log.ts';
 import { openRefusalLog, type RefusedRequest } from '../../../storage/audit/refusals.ts';
 import type { QueueStates } from '../queues/states.ts';
+import { assetRoutes } from './assets.ts';
+import { errorPages, failurePage } from './error-pages.ts';
 import {
   actorOf,
   ConsoleAccess,
@@ -13,13 +15,11 @@ import {
   type Denial,
   isForged,
   LOCKOUT_WINDOW,
-} from './access.ts';
-import { assetRoutes } from './assets.ts';
-import { errorPages, failurePage } from './error-pages.ts';
+} from './frame/access.ts';
+import { type ConsoleRoute, mayAct, pageReply, redirect, signInPage } from './frame/page.ts';
+import { pageOf, returnAddress } from './frame/return-address.ts';
 import { createOnce } from './once.ts';
-import { type ConsoleRoute, mayAct, pageReply, redirect, signInPage } from './page.ts';
 import { consolePages } from './pages.ts';
-import { pageOf, returnAddress } from './return-address.ts';
 import { staffSignIn } from './staff.ts';
 
 const FORM_LIMITS = { maxBodySize: 16 * 1024, bodyTimeout: 10_000 };

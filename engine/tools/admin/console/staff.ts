@@ -7,9 +7,9 @@ import type { Engine } from '../../../runtime/engine.ts';
 import { appendEntry } from '../../../storage/audit/log.ts';
 import { openRefusalLog } from '../../../storage/audit/refusals.ts';
 import { markup } from '../../diagram/markup.ts';
-import type { ConsoleAccess } from './access.ts';
-import { pageReply, redirect } from './page.ts';
-import { returnAddress } from './return-address.ts';
+import type { ConsoleAccess } from './frame/access.ts';
+import { pageReply, redirect } from './frame/page.ts';
+import { returnAddress } from './frame/return-address.ts';
 
 const PLACE = 'console/openid';
 

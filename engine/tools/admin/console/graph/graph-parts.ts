@@ -1,7 +1,7 @@
-import type { DiagramNode } from '../../diagram/diagram.ts';
-import { type Fragment, type Markup, markup } from '../../diagram/markup.ts';
-import { type DiagramPart, partId } from '../../diagram/parts.ts';
-import { address, pathText } from './parts.ts';
+import type { DiagramNode } from '../../../diagram/diagram.ts';
+import { type Fragment, type Markup, markup } from '../../../diagram/markup.ts';
+import { type DiagramPart, partId } from '../../../diagram/parts.ts';
+import { address, pathText } from '../frame/parts.ts';
 import { rankOf, type StatusOf } from './picture.ts';
 
 const MAX_NAMED = 3;

@@ -1,13 +1,13 @@
-import type { Graph } from '../../../graph/graph.ts';
-import { nameOf } from '../../../storage/operating/processes.ts';
-import { nodeIdOf } from '../../diagram/diagram.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { describePause } from '../../operating/names.ts';
-import type { Problem } from '../../operating/problem.ts';
-import type { Status } from '../../operating/status.ts';
-import { amount, iso } from '../../operating/words.ts';
-import type { PageContext } from './page.ts';
-import { address, duration, instant, nodeLink, withCode } from './parts.ts';
+import type { Graph } from '../../../../graph/graph.ts';
+import { nameOf } from '../../../../storage/operating/processes.ts';
+import { nodeIdOf } from '../../../diagram/diagram.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { describePause } from '../../../operating/names.ts';
+import type { Problem } from '../../../operating/problem.ts';
+import type { Status } from '../../../operating/status.ts';
+import { amount, iso } from '../../../operating/words.ts';
+import type { PageContext } from '../frame/page.ts';
+import { address, duration, instant, nodeLink, withCode } from '../frame/parts.ts';
 import { pauseButton, triggerButton } from './queue-actions.ts';
 
 export function timeAndAge(time: number, now: number): Fragment {

@@ -1,6 +1,6 @@
-import type { Minute } from '../../../storage/operating/minutes.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { count } from './parts.ts';
+import type { Minute } from '../../../../storage/operating/minutes.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { count } from '../frame/parts.ts';
 
 const HEIGHT = 40;
 const STEP = 5;

@@ -1,13 +1,13 @@
-import { batched } from '../../../core/batcher.ts';
-import { describeError } from '../../../core/failure.ts';
-import { inTime } from '../../../core/within.ts';
-import type { Engine } from '../../../runtime/engine.ts';
-import { type Minute, readLastHour } from '../../../storage/operating/minutes.ts';
-import type { ReportingProcess } from '../../../storage/operating/processes.ts';
-import { type Names, readNames } from '../../operating/names.ts';
-import { listQueues } from '../../operating/queues.ts';
-import { readStatus, type Status, statusWithoutDatabase } from '../../operating/status.ts';
-import { createInstanceCounter } from '../queues/instance-counts.ts';
+import { batched } from '../../../../core/batcher.ts';
+import { describeError } from '../../../../core/failure.ts';
+import { inTime } from '../../../../core/within.ts';
+import type { Engine } from '../../../../runtime/engine.ts';
+import { type Minute, readLastHour } from '../../../../storage/operating/minutes.ts';
+import type { ReportingProcess } from '../../../../storage/operating/processes.ts';
+import { type Names, readNames } from '../../../operating/names.ts';
+import { listQueues } from '../../../operating/queues.ts';
+import { readStatus, type Status, statusWithoutDatabase } from '../../../operating/status.ts';
+import { createInstanceCounter } from '../../queues/instance-counts.ts';
 
 const BROKER_DEADLINE = 1500;
 /** This is above the others here, and well below the ten seconds that a page waits to be refreshed. */

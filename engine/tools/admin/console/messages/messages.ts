@@ -1,10 +1,10 @@
-import { isTroubled, outcomeFilters } from '../../../core/history.ts';
-import type { Reply } from '../../../network/http-server/route.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { historyGap, keyNames } from '../../history/coverage.ts';
-import { hashOfKey, timeOf } from '../../history/runs.ts';
-import { type FoundMessage, findMessages } from '../../history/search.ts';
-import { type ConsolePage, type PageContext, redirect } from './page.ts';
+import { isTroubled, outcomeFilters } from '../../../../core/history.ts';
+import type { Reply } from '../../../../network/http-server/route.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { historyGap, keyNames } from '../../../history/coverage.ts';
+import { hashOfKey, timeOf } from '../../../history/runs.ts';
+import { type FoundMessage, findMessages } from '../../../history/search.ts';
+import { type ConsolePage, type PageContext, redirect } from '../frame/page.ts';
 import {
   address,
   count,
@@ -14,7 +14,7 @@ import {
   type TableColumn,
   table,
   withCode,
-} from './parts.ts';
+} from '../frame/parts.ts';
 
 const LIMIT = 100;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;

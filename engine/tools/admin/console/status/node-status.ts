@@ -1,13 +1,13 @@
-import { groupBy } from '../../../core/group.ts';
-import type { Graph } from '../../../graph/graph.ts';
-import { instanceQueue } from '../../../queues/instances/wake-ups.ts';
-import { type DiagramNode, nodeIdOf } from '../../diagram/diagram.ts';
-import { flowOfQueue, type Problem } from '../../operating/problem.ts';
-import type { ListedQueue } from '../../operating/queues.ts';
+import { groupBy } from '../../../../core/group.ts';
+import type { Graph } from '../../../../graph/graph.ts';
+import { instanceQueue } from '../../../../queues/instances/wake-ups.ts';
+import { type DiagramNode, nodeIdOf } from '../../../diagram/diagram.ts';
+import { flowOfQueue, type Problem } from '../../../operating/problem.ts';
+import type { ListedQueue } from '../../../operating/queues.ts';
+import { shortCount } from '../frame/parts.ts';
+import type { NodeStatus } from '../graph/picture.ts';
 import { runsIn } from './charts.ts';
 import type { Facts } from './facts.ts';
-import { shortCount } from './parts.ts';
-import type { NodeStatus } from './picture.ts';
 
 /** The messages that should have run by now, if that is known. */
 export function backlogOf(queues: readonly ListedQueue[]): number | undefined {

@@ -1,5 +1,5 @@
-import type { InstanceStatus } from '../../../storage/tables/instances.ts';
-import { markup } from '../../diagram/markup.ts';
+import type { InstanceStatus } from '../../../../storage/tables/instances.ts';
+import { markup } from '../../../diagram/markup.ts';
 
 const tones: Partial<Record<InstanceStatus, string>> = {
   done: 'on',

@@ -1,5 +1,6 @@
-import { isTroubled } from '../../../core/history.ts';
-import { type Fragment, type Markup, markup } from '../../diagram/markup.ts';
+import { isTroubled } from '../../../../core/history.ts';
+import { type Fragment, type Markup, markup } from '../../../diagram/markup.ts';
+import { utc } from '../../../operating/words.ts';
 
 export interface TableColumn<Row> {
   readonly head: string;
@@ -68,7 +69,7 @@ export function outcomeBadge(outcome: string): Markup {
 }
 
 export function instant(iso: string): Markup {
-  return markup`<time datetime="${iso}">${iso.slice(0, 19).replace('T', ' ')} UTC</time>`;
+  return markup`<time datetime="${iso}">${utc(iso)}</time>`;
 }
 
 const whole = new Intl.NumberFormat('en');

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
-import { drawGutter, inColumn, MAX_ROWS } from '../../diagram/column.ts';
-import { type Diagram, type DiagramNode, distinct } from '../../diagram/diagram.ts';
-import { connectedSubgraphs } from '../../diagram/focus.ts';
-import type { DiagramLayout } from '../../diagram/layout.ts';
-import { type Markup, markup } from '../../diagram/markup.ts';
-import { address } from './parts.ts';
+import { drawGutter, inColumn, MAX_ROWS } from '../../../diagram/column.ts';
+import { type Diagram, type DiagramNode, distinct } from '../../../diagram/diagram.ts';
+import { connectedSubgraphs } from '../../../diagram/focus.ts';
+import type { DiagramLayout } from '../../../diagram/layout.ts';
+import { type Markup, markup } from '../../../diagram/markup.ts';
+import { address } from '../frame/parts.ts';
 
 /** A node has room for a status such as `999K waiting, 999K dead`, and widens for a longer one. */
 const STATUS_COLUMNS = 21;
@@ -41,7 +41,7 @@ export function rankOf(nodes: readonly DiagramNode[], statusOf: StatusOf): numbe
 
 /** Lays out from left to right, or downwards if only that fits the page or comes nearer to it. */
 async function layoutOf(piece: Diagram, columns: number): Promise<DiagramLayout> {
-  const { arrange } = await import('../../diagram/svg.ts');
+  const { arrange } = await import('../../../diagram/svg.ts');
   const key = createHash('sha256')
     .update(JSON.stringify([piece, columns]))
     .digest('hex');
@@ -87,7 +87,7 @@ export async function drawLive(
   statusOf: StatusOf,
   { name = 'piece', chosen, own }: PictureOptions = {},
 ): Promise<Markup> {
-  const { toSvg } = await import('../../diagram/svg.ts');
+  const { toSvg } = await import('../../../diagram/svg.ts');
   const status = (node: DiagramNode) => statusOf(node).text;
 
   async function drawPiece(piece: Diagram): Promise<Markup> {

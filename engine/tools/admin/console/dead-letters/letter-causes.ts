@@ -1,14 +1,14 @@
-import { scrub } from '../../../core/scrub.ts';
-import type { Cause } from '../../../queues/contract/transport.ts';
-import type { CauseGroup, Causes } from '../../../queues/dead-letters/causes.ts';
-import { isInstanceQueue } from '../../../queues/instances/queue-name.ts';
-import { instanceQueue } from '../../../queues/instances/wake-ups.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { timeOf } from '../../history/runs.ts';
-import type { ConsoleUser } from './access.ts';
+import { scrub } from '../../../../core/scrub.ts';
+import type { Cause } from '../../../../queues/contract/transport.ts';
+import type { CauseGroup, Causes } from '../../../../queues/dead-letters/causes.ts';
+import { isInstanceQueue } from '../../../../queues/instances/queue-name.ts';
+import { instanceQueue } from '../../../../queues/instances/wake-ups.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { timeOf } from '../../../history/runs.ts';
+import type { ConsoleUser } from '../frame/access.ts';
+import { actionForm } from '../frame/page.ts';
+import { address, count, instant, withCode } from '../frame/parts.ts';
 import { amount, LETTERS_PATH, type LetterView } from './letter-view.ts';
-import { actionForm } from './page.ts';
-import { address, count, instant, withCode } from './parts.ts';
 
 export const errorOf = ({ code, error }: Cause) =>
   markup`<span class="badge bad">${code}</span> ${withCode(scrub(error))}`;

@@ -2,20 +2,20 @@ import {
   type InstanceFilter,
   type ListedInstance,
   listInstances,
-} from '../../../queues/instances/inspection.ts';
-import type { Executor } from '../../../storage/database/contract/database.ts';
-import { instanceStatuses } from '../../../storage/tables/instances.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { timeOf } from '../../history/runs.ts';
-import { durableFlowsOf, hashesOf, whyNoneFound } from '../../instances/find.ts';
-import { createStepCounter } from '../../instances/step-counts.ts';
+} from '../../../../queues/instances/inspection.ts';
+import type { Executor } from '../../../../storage/database/contract/database.ts';
+import { instanceStatuses } from '../../../../storage/tables/instances.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { timeOf } from '../../../history/runs.ts';
+import { durableFlowsOf, hashesOf, whyNoneFound } from '../../../instances/find.ts';
+import { createStepCounter } from '../../../instances/step-counts.ts';
+import { badRequest } from '../dead-letters/letter-view.ts';
+import type { ConsolePage, ConsoleRoute, PageContext } from '../frame/page.ts';
+import { address, empty, instant, type TableColumn, table, withCode } from '../frame/parts.ts';
 import { instancePage } from './instance.ts';
 import { instanceActionRoutes } from './instance-actions.ts';
 import { statusBadge, textOf } from './instance-parts.ts';
 import { stepTables } from './instance-steps.ts';
-import { badRequest } from './letter-view.ts';
-import type { ConsolePage, ConsoleRoute, PageContext } from './page.ts';
-import { address, empty, instant, type TableColumn, table, withCode } from './parts.ts';
 
 const PAGE_SIZE = 50;
 /** The page is not refreshed by itself, so its counts can be fresher than those of a scrape. */

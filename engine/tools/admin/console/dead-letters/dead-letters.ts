@@ -1,19 +1,19 @@
-import type { LetterSummary } from '../../../queues/contract/transport.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { timeOf } from '../../history/runs.ts';
-import type { ConsoleUser } from './access.ts';
-import { causeList, errorOf, placeOf } from './letter-causes.ts';
-import { replayNotice, replayRoutes } from './letter-replays.ts';
-import { createLetterSearch, PAGE_SIZE } from './letter-search.ts';
-import { badRequest, LETTERS_PATH, type LetterView, viewOf } from './letter-view.ts';
+import type { LetterSummary } from '../../../../queues/contract/transport.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { timeOf } from '../../../history/runs.ts';
+import type { ConsoleUser } from '../frame/access.ts';
 import {
   actionForm,
   type ConsolePage,
   type ConsoleRoute,
   mayAct,
   type PageContext,
-} from './page.ts';
-import { address, count, empty, instant, type TableColumn, table } from './parts.ts';
+} from '../frame/page.ts';
+import { address, count, empty, instant, type TableColumn, table } from '../frame/parts.ts';
+import { causeList, errorOf, placeOf } from './letter-causes.ts';
+import { replayNotice, replayRoutes } from './letter-replays.ts';
+import { createLetterSearch, PAGE_SIZE } from './letter-search.ts';
+import { badRequest, LETTERS_PATH, type LetterView, viewOf } from './letter-view.ts';
 
 const columns: TableColumn<LetterSummary>[] = [
   {

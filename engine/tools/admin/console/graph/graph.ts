@@ -3,14 +3,14 @@
  * one is drawn. No picture is ever scaled down: a view that would be too crowded leaves out the
  * more distant nodes, and says so.
  */
-import { Failure } from '../../../core/failure.ts';
-import type { Graph } from '../../../graph/graph.ts';
-import { type Diagram, type DiagramNode, diagramOf, subset } from '../../diagram/diagram.ts';
-import { around, withNeighbours, withoutSubFlows } from '../../diagram/focus.ts';
-import { type Fragment, type Markup, markup } from '../../diagram/markup.ts';
-import { type DiagramPart, partId, partsOf } from '../../diagram/parts.ts';
+import { Failure } from '../../../../core/failure.ts';
+import type { Graph } from '../../../../graph/graph.ts';
+import { type Diagram, type DiagramNode, diagramOf, subset } from '../../../diagram/diagram.ts';
+import { around, withNeighbours, withoutSubFlows } from '../../../diagram/focus.ts';
+import { type Fragment, type Markup, markup } from '../../../diagram/markup.ts';
+import { type DiagramPart, partId, partsOf } from '../../../diagram/parts.ts';
+import { nodeLink, pathText } from '../frame/parts.ts';
 import { listParts, partAddress } from './graph-parts.ts';
-import { nodeLink, pathText } from './parts.ts';
 import { bestOf, drawLive, isReadable, type StatusOf } from './picture.ts';
 
 const legend = markup`<ul class="legend" aria-label="Legend">

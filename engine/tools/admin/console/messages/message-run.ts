@@ -1,19 +1,19 @@
-import type { FailedResponse } from '../../../core/failure.ts';
-import type { Change } from '../../../core/history.ts';
-import type { Value } from '../../../core/value.ts';
-import { stringifyJson } from '../../../formats/json/json.ts';
-import type { Graph } from '../../../graph/graph.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { groupBy } from '../../history/family.ts';
+import type { FailedResponse } from '../../../../core/failure.ts';
+import type { Change } from '../../../../core/history.ts';
+import type { Value } from '../../../../core/value.ts';
+import { stringifyJson } from '../../../../formats/json/json.ts';
+import type { Graph } from '../../../../graph/graph.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { groupBy } from '../../../history/family.ts';
 import {
   type OutlineNode,
   outlineOf,
   type PartNode,
   type StepNode,
-} from '../../history/outline.ts';
-import { answerText } from '../../history/reveal.ts';
-import { isOfInstance, remarksOn, type ShownRun, timeOf } from '../../history/runs.ts';
-import { count, duration, instant, outcomeBadge, withCode } from './parts.ts';
+} from '../../../history/outline.ts';
+import { answerText } from '../../../history/reveal.ts';
+import { isOfInstance, remarksOn, type ShownRun, timeOf } from '../../../history/runs.ts';
+import { count, duration, instant, outcomeBadge, withCode } from '../frame/parts.ts';
 
 /** More parts than this are folded away, except for those that failed. */
 const MAX_UNFOLDED = 5;

@@ -1,11 +1,15 @@
-import type { FlowPlan, Graph } from '../../../graph/graph.ts';
-import { allSteps } from '../../../kit/step.ts';
-import { type OpenCounts, type StepCounts, sumOfSteps } from '../../../queues/instances/counts.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { timeOf } from '../../history/runs.ts';
-import type { LatestCount } from '../../instances/step-counts.ts';
-import { amount } from './letter-view.ts';
-import { address, count, instant, type TableColumn, table, withCode } from './parts.ts';
+import type { FlowPlan, Graph } from '../../../../graph/graph.ts';
+import { allSteps } from '../../../../kit/step.ts';
+import {
+  type OpenCounts,
+  type StepCounts,
+  sumOfSteps,
+} from '../../../../queues/instances/counts.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { timeOf } from '../../../history/runs.ts';
+import type { LatestCount } from '../../../instances/step-counts.ts';
+import { amount } from '../dead-letters/letter-view.ts';
+import { address, count, instant, type TableColumn, table, withCode } from '../frame/parts.ts';
 
 type Row = [step: string | null, counts: OpenCounts];
 

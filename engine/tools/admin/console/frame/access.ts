@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { parse as parseCookies, serialize as serializeCookie } from 'cookie';
-import { bearsToken } from '../../../components/guards/bearer.ts';
-import type { Request } from '../../../network/http-server/route.ts';
-import type { StaffMember } from '../../../network/oauth/staff.ts';
-import { sameSecret } from '../../../storage/keys/keyring.ts';
+import { bearsToken } from '../../../../components/guards/bearer.ts';
+import type { Request } from '../../../../network/http-server/route.ts';
+import type { StaffMember } from '../../../../network/oauth/staff.ts';
+import { sameSecret } from '../../../../storage/keys/keyring.ts';
 
 const SESSION_LIFE = 12 * 3600 * 1000;
 const MAX_SESSIONS = 100;

@@ -1,6 +1,6 @@
-import { Failure } from '../../../core/failure.ts';
-import { isCauseId } from '../../../queues/contract/cause-id.ts';
-import { count } from './parts.ts';
+import { Failure } from '../../../../core/failure.ts';
+import { isCauseId } from '../../../../queues/contract/cause-id.ts';
+import { count } from '../frame/parts.ts';
 
 export const LETTERS_PATH = 'dead-letters';
 

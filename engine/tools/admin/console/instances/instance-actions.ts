@@ -1,12 +1,12 @@
 // Each action on an instance has a page of its own, which says what will happen and has the form.
-import { Failure } from '../../../core/failure.ts';
-import type { FlowPlan } from '../../../graph/graph.ts';
-import type { Reply } from '../../../network/http-server/route.ts';
-import type { InspectedInstance } from '../../../queues/instances/inspection.ts';
-import { instanceQueue } from '../../../queues/instances/wake-ups.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { choicesOf, describe, outlookOf, undosText } from '../../instances/describe.ts';
-import { notRunning } from '../../instances/find.ts';
+import { Failure } from '../../../../core/failure.ts';
+import type { FlowPlan } from '../../../../graph/graph.ts';
+import type { Reply } from '../../../../network/http-server/route.ts';
+import type { InspectedInstance } from '../../../../queues/instances/inspection.ts';
+import { instanceQueue } from '../../../../queues/instances/wake-ups.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { choicesOf, describe, outlookOf, undosText } from '../../../instances/describe.ts';
+import { notRunning } from '../../../instances/find.ts';
 import {
   cancellationEffect,
   findOpen,
@@ -14,9 +14,8 @@ import {
   sendCancellation,
   sendSignal,
   signalSentText,
-} from '../../instances/send.ts';
-import { idOf, plainTime, statusBadge, textOf } from './instance-parts.ts';
-import { LETTERS_PATH } from './letter-view.ts';
+} from '../../../instances/send.ts';
+import { LETTERS_PATH } from '../dead-letters/letter-view.ts';
 import {
   actionForm,
   type ConsolePage,
@@ -24,8 +23,9 @@ import {
   mayAct,
   type PageContext,
   redirect,
-} from './page.ts';
-import { address, withCode } from './parts.ts';
+} from '../frame/page.ts';
+import { address, withCode } from '../frame/parts.ts';
+import { idOf, plainTime, statusBadge, textOf } from './instance-parts.ts';
 
 /** Lists the events that an instance could take, and first those for which it waits now. */
 export function eventsOf({ summary }: InspectedInstance, plan: FlowPlan | undefined) {

@@ -1,4 +1,4 @@
-import { type Fragment, markup } from '../../diagram/markup.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
 import {
   choicesOf,
   choiceTexts,
@@ -9,14 +9,14 @@ import {
   timesOf,
   undosText,
   waitText,
-} from '../../instances/describe.ts';
-import { findInstance, notRunning } from '../../instances/find.ts';
+} from '../../../instances/describe.ts';
+import { findInstance, notRunning } from '../../../instances/find.ts';
+import { errorOf, placeOf } from '../dead-letters/letter-causes.ts';
+import { replayNotice } from '../dead-letters/letter-replays.ts';
+import { type ConsolePage, mayAct, type PageContext } from '../frame/page.ts';
+import { address, instant, withCode } from '../frame/parts.ts';
 import { eventsOf, sentNotice } from './instance-actions.ts';
 import { idOf, plainTime, statusBadge } from './instance-parts.ts';
-import { errorOf, placeOf } from './letter-causes.ts';
-import { replayNotice } from './letter-replays.ts';
-import { type ConsolePage, mayAct, type PageContext } from './page.ts';
-import { address, instant, withCode } from './parts.ts';
 
 const labels = { signal: 'Send a signal…', replay: 'Replay…', cancel: 'Cancel…' };
 

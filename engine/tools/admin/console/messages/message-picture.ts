@@ -1,9 +1,9 @@
-import type { Graph } from '../../../graph/graph.ts';
-import { type DiagramNode, diagramOf, roleOf, subset } from '../../diagram/diagram.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { marksOf } from '../../history/marks.ts';
-import type { Way } from '../../history/way.ts';
-import { address } from './parts.ts';
+import type { Graph } from '../../../../graph/graph.ts';
+import { type DiagramNode, diagramOf, roleOf, subset } from '../../../diagram/diagram.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { marksOf } from '../../../history/marks.ts';
+import type { Way } from '../../../history/way.ts';
+import { address } from '../frame/parts.ts';
 
 const nodePage = ({ id }: DiagramNode) => address('./', { around: id });
 
@@ -12,7 +12,7 @@ const nodePage = ({ id }: DiagramNode) => address('./', { around: id });
  * for that, and gets the first as a list.
  */
 export async function drawWay(way: Way, graph: Graph): Promise<Fragment> {
-  const { arrange, toSvg } = await import('../../diagram/svg.ts');
+  const { arrange, toSvg } = await import('../../../diagram/svg.ts');
   const marks = marksOf(way, graph);
   const whole = diagramOf(graph);
   const reached = [...marks].flatMap(([id, mark]) =>

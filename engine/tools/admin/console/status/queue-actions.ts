@@ -1,12 +1,12 @@
-import type { Reply } from '../../../network/http-server/route.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { pauseNamed, queueNamed, readNames, scheduleNamed } from '../../operating/names.ts';
-import { changePause } from '../../operating/pausing.ts';
-import { removeMessage } from '../../operating/queues.ts';
-import { askForTick } from '../../operating/triggering.ts';
-import type { ConsoleUser } from './access.ts';
-import { actionForm, type ConsoleRoute, type PageContext, redirect } from './page.ts';
-import { address } from './parts.ts';
+import type { Reply } from '../../../../network/http-server/route.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { pauseNamed, queueNamed, readNames, scheduleNamed } from '../../../operating/names.ts';
+import { changePause } from '../../../operating/pausing.ts';
+import { removeMessage } from '../../../operating/queues.ts';
+import { askForTick } from '../../../operating/triggering.ts';
+import type { ConsoleUser } from '../frame/access.ts';
+import { actionForm, type ConsoleRoute, type PageContext, redirect } from '../frame/page.ts';
+import { address } from '../frame/parts.ts';
 
 /** `back` is the page on which the button stands. */
 export function pauseButton(

@@ -2,16 +2,16 @@
 // it runs apart from its request. If it does not end well at once, the browser is sent to a page
 // that follows it, and that needs no database.
 import { randomUUID } from 'node:crypto';
-import { Failure } from '../../../core/failure.ts';
-import { within } from '../../../core/within.ts';
-import type { Reply } from '../../../network/http-server/route.ts';
-import type { DeadLetterFilter } from '../../../queues/contract/transport.ts';
-import { whyInterrupted } from '../../../queues/dead-letters/interrupted.ts';
-import type { EngineServices } from '../../../runtime/runtime.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
+import { Failure } from '../../../../core/failure.ts';
+import { within } from '../../../../core/within.ts';
+import type { Reply } from '../../../../network/http-server/route.ts';
+import type { DeadLetterFilter } from '../../../../queues/contract/transport.ts';
+import { whyInterrupted } from '../../../../queues/dead-letters/interrupted.ts';
+import type { EngineServices } from '../../../../runtime/runtime.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { type ConsolePage, type ConsoleRoute, type PageContext, redirect } from '../frame/page.ts';
+import { address, count, withCode } from '../frame/parts.ts';
 import { amount, badRequest, LETTERS_PATH, viewOf } from './letter-view.ts';
-import { type ConsolePage, type ConsoleRoute, type PageContext, redirect } from './page.ts';
-import { address, count, withCode } from './parts.ts';
 
 const PATIENCE = 2000;
 const MAX_REMEMBERED = 100;

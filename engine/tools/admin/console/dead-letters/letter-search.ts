@@ -1,12 +1,12 @@
-import { Failure } from '../../../core/failure.ts';
-import { Semaphore } from '../../../core/semaphore.ts';
-import { inTime } from '../../../core/within.ts';
+import { Failure } from '../../../../core/failure.ts';
+import { Semaphore } from '../../../../core/semaphore.ts';
+import { inTime } from '../../../../core/within.ts';
 import type {
   DeadLetterFilter,
   DeadLetters,
   LetterSummary,
-} from '../../../queues/contract/transport.ts';
-import { type Causes, countCauses } from '../../../queues/dead-letters/causes.ts';
+} from '../../../../queues/contract/transport.ts';
+import { type Causes, countCauses } from '../../../../queues/dead-letters/causes.ts';
 
 export const PAGE_SIZE = 25;
 const MAX_SHOWN_CAUSES = 20;

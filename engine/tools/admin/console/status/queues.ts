@@ -1,15 +1,23 @@
-import { Failure } from '../../../core/failure.ts';
-import { isInstanceQueue } from '../../../queues/instances/queue-name.ts';
-import { schedulePause } from '../../../storage/operating/pauses.ts';
-import { nameOf } from '../../../storage/operating/processes.ts';
-import { readTriggers } from '../../../storage/operating/triggers.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { unconfirmedBy } from '../../operating/pausing.ts';
-import type { ListedQueue } from '../../operating/queues.ts';
-import { describeTick, outcomeOfTick } from '../../operating/triggering.ts';
+import { Failure } from '../../../../core/failure.ts';
+import { isInstanceQueue } from '../../../../queues/instances/queue-name.ts';
+import { schedulePause } from '../../../../storage/operating/pauses.ts';
+import { nameOf } from '../../../../storage/operating/processes.ts';
+import { readTriggers } from '../../../../storage/operating/triggers.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { unconfirmedBy } from '../../../operating/pausing.ts';
+import type { ListedQueue } from '../../../operating/queues.ts';
+import { describeTick, outcomeOfTick } from '../../../operating/triggering.ts';
+import { type ConsolePage, mayAct, type PageContext } from '../frame/page.ts';
+import {
+  address,
+  count,
+  duration,
+  empty,
+  type TableColumn,
+  table,
+  withCode,
+} from '../frame/parts.ts';
 import type { Facts } from './facts.ts';
-import { type ConsolePage, mayAct, type PageContext } from './page.ts';
-import { address, count, duration, empty, type TableColumn, table, withCode } from './parts.ts';
 import { timeAndAge } from './problems.ts';
 import { pauseButton, triggerButton } from './queue-actions.ts';
 

@@ -1,13 +1,13 @@
-import { isInstanceQueue } from '../../../queues/instances/queue-name.ts';
-import { listWaiting, type WaitingMessage } from '../../../queues/operating/waiting.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { queueNamed } from '../../operating/names.ts';
-import { flowOfQueue } from '../../operating/problem.ts';
-import { NOT_ON_BROKER } from '../../operating/queues.ts';
-import { amount } from '../../operating/words.ts';
+import { isInstanceQueue } from '../../../../queues/instances/queue-name.ts';
+import { listWaiting, type WaitingMessage } from '../../../../queues/operating/waiting.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { queueNamed } from '../../../operating/names.ts';
+import { flowOfQueue } from '../../../operating/problem.ts';
+import { NOT_ON_BROKER } from '../../../operating/queues.ts';
+import { amount } from '../../../operating/words.ts';
+import { type ConsolePage, mayAct, type PageContext } from '../frame/page.ts';
+import { address, empty, instant, type TableColumn, table } from '../frame/parts.ts';
 import type { Facts } from './facts.ts';
-import { type ConsolePage, mayAct, type PageContext } from './page.ts';
-import { address, empty, instant, type TableColumn, table } from './parts.ts';
 import { removeButton } from './queue-actions.ts';
 import { queueTable, storedOf } from './queues.ts';
 

@@ -1,15 +1,15 @@
-import type { Meter } from '../../../core/meters.ts';
-import { where } from '../../../language/yaml/format.ts';
-import type { EngineServices } from '../../../runtime/runtime.ts';
-import type { DiagramNode } from '../../diagram/diagram.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import type { ListedQueue } from '../../operating/queues.ts';
+import type { Meter } from '../../../../core/meters.ts';
+import { where } from '../../../../language/yaml/format.ts';
+import type { EngineServices } from '../../../../runtime/runtime.ts';
+import type { DiagramNode } from '../../../diagram/diagram.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import type { ListedQueue } from '../../../operating/queues.ts';
+import type { ConsolePage, PageContext } from '../frame/page.ts';
+import { count, duration, table, withCode } from '../frame/parts.ts';
+import { chosenNode, graphSection } from '../graph/graph.ts';
 import { charts } from './charts.ts';
 import type { Facts } from './facts.ts';
-import { chosenNode, graphSection } from './graph.ts';
 import { backlogOf, factsByNode } from './node-status.ts';
-import type { ConsolePage, PageContext } from './page.ts';
-import { count, duration, table, withCode } from './parts.ts';
 import { problemList, processList, statusSection } from './problems.ts';
 import { queueTable } from './queues.ts';
 

@@ -1,16 +1,16 @@
-import { type FailedResponse, Failure } from '../../../core/failure.ts';
-import type { RunRecord } from '../../../core/history.ts';
-import type { Request } from '../../../network/http-server/route.ts';
-import { type Fragment, markup } from '../../diagram/markup.ts';
-import { whyNotRecorded } from '../../history/coverage.ts';
-import { type End, groupEnds, textOfGroup } from '../../history/ends.ts';
-import { reveal, revealAnswers } from '../../history/reveal.ts';
-import { timeOf } from '../../history/runs.ts';
-import { findWay, partNamer, troubleFirst, type Way } from '../../history/way.ts';
+import { type FailedResponse, Failure } from '../../../../core/failure.ts';
+import type { RunRecord } from '../../../../core/history.ts';
+import type { Request } from '../../../../network/http-server/route.ts';
+import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { whyNotRecorded } from '../../../history/coverage.ts';
+import { type End, groupEnds, textOfGroup } from '../../../history/ends.ts';
+import { reveal, revealAnswers } from '../../../history/reveal.ts';
+import { timeOf } from '../../../history/runs.ts';
+import { findWay, partNamer, troubleFirst, type Way } from '../../../history/way.ts';
+import { actionForm, type ConsolePage, type PageContext } from '../frame/page.ts';
+import { address, count, instant, outcomeBadge, withCode } from '../frame/parts.ts';
 import { drawWay } from './message-picture.ts';
 import { answerBox, runSection } from './message-run.ts';
-import { actionForm, type ConsolePage, type PageContext } from './page.ts';
-import { address, count, instant, outcomeBadge, withCode } from './parts.ts';
 
 const RUNS_A_PAGE = 50;
 const MAX_GROUPS = 50;
@@ -111,7 +111,9 @@ export async function messagePage(
   const runs = troubleFirst(way, way.runs).slice((page - 1) * RUNS_A_PAGE, page * RUNS_A_PAGE);
   const allGroups = groupEnds(ends);
   const groups = allGroups.slice(0, MAX_GROUPS);
-  const firsts = groups.map(([first]) => first);
+  // A project that keeps data out of its history keeps the answers in its letters off this page too.
+  const isCapped = graph.project.maxHistory.some((level) => level && level !== 'payloads');
+  const firsts = isCapped ? [] : groups.map(([first]) => first);
 
   const isRevealed = method === 'POST';
   if (isRevealed) log.info({ id }, "A message's data was shown in the console");

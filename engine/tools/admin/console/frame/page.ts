@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { Reply, Request } from '../../../network/http-server/route.ts';
-import type { EngineServices } from '../../../runtime/runtime.ts';
-import { type Fragment, type Markup, markup } from '../../diagram/markup.ts';
-import type { QueueStates } from '../queues/states.ts';
+import type { Reply, Request } from '../../../../network/http-server/route.ts';
+import type { EngineServices } from '../../../../runtime/runtime.ts';
+import { type Fragment, type Markup, markup } from '../../../diagram/markup.ts';
+import type { QueueStates } from '../../queues/states.ts';
 import type { ConsoleUser } from './access.ts';
 import { address } from './parts.ts';
 
