@@ -1,4 +1,4 @@
-import { sql } from 'kysely';
+import { type RawBuilder, sql } from 'kysely';
 import { sqlNow } from '../../storage/database/clock.ts';
 import type { Executor } from '../../storage/database/contract/database.ts';
 import { tables } from '../../storage/tables/queues.ts';
@@ -24,45 +24,57 @@ export interface QueueCounts {
 /** The names under which the database holds the messages of a queue. */
 export const rowsOf = (queue: string) => [queue, retriesOf(queue), behind(queue)];
 
-/** Counts what the database holds of a queue. It reads only indexes, and the rows of retries. */
-export async function countRows(executor: Executor, queue: string): Promise<QueueCounts> {
+export type Backlog = Omit<QueueCounts, 'delayed' | 'dead'>;
+
+const countOf = (name: string, condition: RawBuilder<unknown>) =>
+  sql`(select count(*) from engine_queue_messages
+    where queue = ${name} and owner is null and ${condition})`;
+
+const countBoth = (queue: string, condition: RawBuilder<unknown>) =>
+  sql`${countOf(queue, condition)} + ${countOf(retriesOf(queue), condition)}`;
+
+/** `+ 0` keeps the planner on the small index of retries, and off that of all waiting messages. */
+const isRetrying = (executor: Executor) => sql`attempts > 0 and due_at + 0 > ${sqlNow(executor)}`;
+
+/** Counts the rows that should have run by now. It costs nothing for delayed messages and timers. */
+export async function countBacklog(executor: Executor, queue: string): Promise<Backlog> {
   const now = sqlNow(executor);
-  const countOf = (name: string, condition = sql`true`) =>
-    sql`(select count(*) from engine_queue_messages
-      where queue = ${name} and owner is null and ${condition})`;
-  const inBoth = (condition: ReturnType<typeof sql>) =>
-    sql`${countOf(queue, condition)} + ${countOf(retriesOf(queue), condition)}`;
   const ageOf = (name: string) =>
     sql`${now} - (select min(due_at) from engine_queue_messages where queue = ${name} and owner is null)`;
-  // `+ 0` keeps the planner on the small index of retries, and off that of all waiting messages.
   const { rows } = await sql<Record<string, number | null>>`
-    select ${inBoth(sql`due_at <= ${now}`)} as ready,
-      ${inBoth(sql`due_at > ${now}`)} as later,
-      ${inBoth(sql`attempts > 0 and due_at + 0 > ${now}`)} as retrying,
-      ${countOf(behind(queue))} as behind,
-      (select count(*) from engine_dead_letters where queue = ${queue}) as dead,
+    select ${countBoth(queue, sql`due_at <= ${now}`)} as ready,
+      ${countBoth(queue, isRetrying(executor))} as retrying,
+      ${countOf(behind(queue), sql`true`)} as behind,
       ${ageOf(queue)} as age, ${ageOf(retriesOf(queue))} as retry_age
   `.execute(executor.queries);
   const figure = (name: string) => Number(rows[0]?.[name]);
   return {
     ready: figure('ready'),
-    delayed: figure('later') - figure('retrying'),
     retrying: figure('retrying'),
     behind: figure('behind'),
-    dead: figure('dead'),
     oldestAge: Math.max(0, figure('age'), figure('retry_age')),
   };
 }
 
-/** Adds what the broker holds of the queue, if there is a broker. */
-export function withBroker(rows: QueueCounts, broker: QueueState | undefined): QueueCounts {
+/** Counts all that the database holds of a queue. */
+export async function countRows(executor: Executor, queue: string): Promise<QueueCounts> {
+  const isLater = sql`due_at > ${sqlNow(executor)}`;
+  const { rows } = await sql<{ delayed: number; dead: number }>`
+    select ${countBoth(queue, isLater)} - (${countBoth(queue, isRetrying(executor))}) as delayed,
+      (select count(*) from engine_dead_letters where queue = ${queue}) as dead
+  `.execute(executor.queries);
+  const { delayed, dead } = rows[0] ?? {};
+  return { ...(await countBacklog(executor, queue)), delayed: Number(delayed), dead: Number(dead) };
+}
+
+/** Adds the messages that are ready on the broker, if there is one. */
+export function withBroker<Counts extends Backlog>(
+  rows: Counts,
+  broker: QueueState | undefined,
+): Counts {
   if (!broker) return rows;
-  return {
-    ...rows,
-    ready: rows.ready + broker.depth,
-    dead: rows.dead + broker.deadLetters,
-    oldestAge: Math.max(rows.oldestAge, broker.oldestAge),
-  };
+  const oldestAge = Math.max(rows.oldestAge, broker.oldestAge);
+  return { ...rows, ready: rows.ready + broker.depth, oldestAge };
 }
 
 /** Counts the messages that have failed at least `times` and are not given up, by the name of their rows. */

@@ -1,6 +1,6 @@
 import type { Meter } from '../../core/meters.ts';
 import type { Resources } from '../../kit/services.ts';
-import { countRows, withBroker } from '../../queues/operating/counts.ts';
+import { countBacklog, withBroker } from '../../queues/operating/counts.ts';
 import {
   addBacklog,
   addRuns,
@@ -71,7 +71,7 @@ export class MinuteFigures {
     const late: [string, number][] = [];
     try {
       for (const { name } of await transport.known()) {
-        const rows = await countRows(database, name);
+        const rows = await countBacklog(database, name);
         const { ready, retrying, behind, oldestAge } = withBroker(
           rows,
           await transport.onBroker?.(name),
