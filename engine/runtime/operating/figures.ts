@@ -11,7 +11,7 @@ import {
 } from '../../storage/operating/minutes.ts';
 
 /** A ready message that has waited for this long is late. */
-export const LATE_AFTER = 5 * 60_000;
+const LATE_AFTER = 5 * 60_000;
 const MEASURE_INTERVAL = 10_000;
 /** Measuring long queues is slow, so it is made to take about 1% of the time. */
 const PAUSE_FACTOR = 100;

@@ -46,7 +46,10 @@ export async function openAdmin(settings: Settings, log: Logger): Promise<Admin>
           return metricsReply(engine.services, ...figures);
         },
       };
-      return server.serve([metrics, ...consoleRoutes({ engine, readQueues }, server.url)]);
+      return server.serve([
+        metrics,
+        ...consoleRoutes({ engine, readQueues, countInstances }, server.url),
+      ]);
     },
     async close() {
       const closed = server.close();

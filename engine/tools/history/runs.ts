@@ -3,6 +3,7 @@ import type { Keyring } from '../../core/keyring.ts';
 import type { ValueMap } from '../../core/value.ts';
 import type { Graph } from '../../graph/graph.ts';
 import { keyHash } from '../../storage/history/format.ts';
+import { iso } from '../text/words.ts';
 
 /** A run, with its data if that was asked for and kept. */
 export type ShownRun = RunRecord & { readonly shown?: RunData };
@@ -16,8 +17,6 @@ export function hashOfKey(written: string, keyring: Keyring): string {
   const cut = written.indexOf('=');
   return keyHash(keyring, written.slice(0, cut).trim(), written.slice(cut + 1).trim());
 }
-
-export const timeOf = (milliseconds: number) => new Date(milliseconds).toISOString();
 
 /** Lists a step's branch, channel, calls, parts and error, to be shown beside its outcome. */
 export function remarksOn(step: StepRecord): string[] {
@@ -68,7 +67,7 @@ export function summaryOf(run: RunRecord): ValueMap {
     flow,
     attempt,
     outcome,
-    at: timeOf(run.at),
+    at: iso(run.at),
     milliseconds,
     step,
     code: error?.code ?? null,

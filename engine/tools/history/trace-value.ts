@@ -1,9 +1,10 @@
 import type { FailedResponse } from '../../core/failure.ts';
 import type { FailureData } from '../../core/history.ts';
 import type { ValueMap } from '../../core/value.ts';
+import { iso } from '../text/words.ts';
 import type { End } from './ends.ts';
 import { answerText } from './reveal.ts';
-import { type ShownRun, summaryOf, timeOf } from './runs.ts';
+import { type ShownRun, summaryOf } from './runs.ts';
 import type { Way } from './way.ts';
 
 const answerValue = (answer: FailedResponse | undefined) =>
@@ -15,7 +16,7 @@ const failureValue = (failure: FailureData | undefined) =>
 function stepValues(run: ShownRun, number: number): ValueMap[] {
   return run.steps.map(({ after, part, error, calls = [], branch = null, ...step }, index) => ({
     ...step,
-    at: timeOf(run.at + after),
+    at: iso(run.at + after),
     id: part ?? run.id,
     attempt: run.attempt,
     run: number,
@@ -34,7 +35,7 @@ function endValue({ id, outcome, text, channel, time, cause, instance }: End): V
     text,
     channel: channel ?? null,
     instance: instance?.id ?? null,
-    dueAt: time?.label === 'Due' ? timeOf(time.at) : null,
+    dueAt: time?.label === 'Due' ? iso(time.at) : null,
     step: cause?.step ?? null,
     code: cause?.code ?? null,
     error: cause?.error ?? null,
@@ -58,7 +59,7 @@ export function traceValue(
     replays: way.replays.map(({ id, replayOf = null, at }) => ({
       id,
       of: replayOf,
-      at: timeOf(at),
+      at: iso(at),
     })),
     steps: runs.flatMap(stepValues),
     runs: runs.map((run, index) => ({

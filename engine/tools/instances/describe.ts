@@ -1,4 +1,5 @@
 // What `engine instances` and the console both say of an instance.
+
 import {
   type InspectedInstance,
   type ListedInstance,
@@ -8,7 +9,7 @@ import {
 import { CANCEL } from '../../queues/instances/statements.ts';
 import { readClock } from '../../storage/database/clock.ts';
 import type { Executor } from '../../storage/database/contract/database.ts';
-import { timeOf } from '../history/runs.ts';
+import { amount, iso } from '../text/words.ts';
 
 export function summarise(instance: ListedInstance) {
   const { id, flow, status, step, since, started_at, expires_at, message_id } = instance;
@@ -17,9 +18,9 @@ export function summarise(instance: ListedInstance) {
     flow,
     status,
     step,
-    since: timeOf(since),
-    startedAt: timeOf(started_at),
-    expiresAt: expires_at === null ? null : timeOf(expires_at),
+    since: iso(since),
+    startedAt: iso(started_at),
+    expiresAt: expires_at === null ? null : iso(expires_at),
     messageId: message_id,
   };
 }
@@ -30,18 +31,18 @@ export async function describe(executor: Executor, instance: InspectedInstance) 
   const cancellation = signals.find(({ event }) => event === CANCEL);
   return {
     ...summarise(instance),
-    way: way.map((step) => ({ ...step, at: timeOf(step.at) })),
+    way: way.map((step) => ({ ...step, at: iso(step.at) })),
     waits: waits.map((wait) => ({
       ...wait,
-      until: wait.until === null ? null : timeOf(wait.until),
+      until: wait.until === null ? null : iso(wait.until),
     })),
     // An instance that is done owes nothing, whatever it could have undone before.
     undos: instance.isOpen ? undos : 0,
     cause: cause && { ...cause },
     signals: signals
       .filter((each) => each !== cancellation)
-      .map((each) => ({ ...each, sentAt: timeOf(each.sentAt), expiresAt: timeOf(each.expiresAt) })),
-    cancellationSentAt: cancellation ? timeOf(cancellation.sentAt) : null,
+      .map((each) => ({ ...each, sentAt: iso(each.sentAt), expiresAt: iso(each.expiresAt) })),
+    cancellationSentAt: cancellation ? iso(cancellation.sentAt) : null,
     deadLetter: await letterStateOf(executor, instance),
   };
 }
@@ -68,7 +69,7 @@ export function signalText(signal: Description['signals'][number], time: TimeFor
 }
 
 export const undosText = (undos: number) =>
-  `${undos} finished step${undos === 1 ? '' : 's'} would have to be undone`;
+  `${amount(undos, 'finished step')} would have to be undone`;
 
 /** Says what is about to happen, or what a person must know before deciding. */
 export function outlookOf(facts: Description, time: TimeFormat): string[] {

@@ -8,8 +8,8 @@ import {
   readProcesses,
   runs,
 } from '../../storage/operating/processes.ts';
+import { amount } from '../text/words.ts';
 import { describePause, type Names } from './names.ts';
-import { amount } from './words.ts';
 
 /** Processes look each second. One that has not answered by now has died or is stalled. */
 const PATIENCE = 5000;

@@ -6,8 +6,8 @@ import { removeWaiting } from '../../queues/operating/waiting.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
 import { pausedSince, readPauses } from '../../storage/operating/pauses.ts';
 import { isRunning, readProcesses } from '../../storage/operating/processes.ts';
+import { amount, iso } from '../text/words.ts';
 import { type Installation, type Names, refusal } from './names.ts';
-import { amount, iso } from './words.ts';
 
 export type ListedQueue = {
   readonly channel: string;
@@ -67,7 +67,7 @@ export async function removeMessage({ database, graph }: Installation, queue: st
   const { removed, kept } = await removeWaiting(database, queue, id);
   if (removed > 0) {
     const rest = kept > 0 ? ` ${amount(kept, 'copy is', 'copies are')} under way, and stayed.` : '';
-    return { removed, text: `Removed ${amount(removed, 'message', 'messages')}.${rest}` };
+    return { removed, text: `Removed ${amount(removed, 'message')}.${rest}` };
   }
   if (kept > 0) throw refusal('The message is under way, so it was not removed.', 409);
   const broker = graph.project.settings.amqpUrl ? ` ${NOT_ON_BROKER}` : '';

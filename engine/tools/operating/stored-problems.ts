@@ -8,8 +8,8 @@ import type { Executor } from '../../storage/database/contract/database.ts';
 import { schedulePause } from '../../storage/operating/pauses.ts';
 import { type Finding, type ReportingProcess, runs } from '../../storage/operating/processes.ts';
 import { stepTables } from '../../storage/tables/steps.ts';
+import { amount, utc } from '../text/words.ts';
 import { flowOfQueue } from './problem.ts';
-import { amount, utc } from './words.ts';
 
 /** A message that has failed once or twice is most likely through on its next attempt. */
 const LEAST_FAILURES = 3;
@@ -40,7 +40,7 @@ async function deadLetters({ database, queues, instances }: Surroundings): Promi
     }
     const life = queues.find(({ name }) => name === queue)?.deadLetterLife;
     const expiry = life === undefined ? '' : ` The oldest expires at ${utc(since + life)}.`;
-    const text = `It has ${amount(count, 'dead letter', 'dead letters')}.${expiry} ${latest}`;
+    const text = `It has ${amount(count, 'dead letter')}.${expiry} ${latest}`;
     return { code: 'dead-letters', subject: queue, text, since };
   });
   // An instance stays failed when its dead letter is purged.

@@ -2,7 +2,7 @@ import { createMessage } from '../../core/message.ts';
 import { readClock } from '../../storage/database/clock.ts';
 import type { Database } from '../../storage/database/contract/database.ts';
 import { schedulePause } from '../../storage/operating/pauses.ts';
-import { isRunning, readProcesses, runs } from '../../storage/operating/processes.ts';
+import { isRunning, type Report, readProcesses, runs } from '../../storage/operating/processes.ts';
 import { addTrigger, readTrigger, type Trigger } from '../../storage/operating/triggers.ts';
 
 export type TickOutcome = {
@@ -22,17 +22,20 @@ export async function askForTick(database: Database, flow: string) {
   return { trigger, isNew: trigger.id === id };
 }
 
-export async function outcomeOfTick(
-  database: Database,
-  { flow, id }: Pick<Trigger, 'flow' | 'id'>,
-): Promise<TickOutcome> {
-  const trigger = await readTrigger(database, flow);
-  if (trigger?.id !== id) return { flow, id, status: 'unknown', error: null };
-  const { ended, error } = trigger;
+export function outcomeOfTick(
+  { flow, id, ended, error }: Trigger,
+  running: readonly Report[],
+): TickOutcome {
   if (ended) return { flow, id, status: error === null ? 'done' : 'failed', error };
-  const running = (await readProcesses(database)).filter(isRunning);
   const isRun = running.some((process) => runs(process, schedulePause(flow)));
   return { flow, id, status: isRun ? 'pending' : 'waiting', error };
+}
+
+/** Reads what has become of a tick since it was asked for. */
+export async function followTick(database: Database, { flow, id }: Trigger): Promise<TickOutcome> {
+  const trigger = await readTrigger(database, flow);
+  if (trigger?.id !== id) return { flow, id, status: 'unknown', error: null };
+  return outcomeOfTick(trigger, (await readProcesses(database)).filter(isRunning));
 }
 
 export function describeTick({ status, error }: TickOutcome): string {

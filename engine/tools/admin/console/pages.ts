@@ -1,4 +1,5 @@
 import type { Engine } from '../../../runtime/engine.ts';
+import type { InstanceCounter } from '../queues/instance-counts.ts';
 import { componentsPage } from './components.ts';
 import { deadLetterRoutes } from './dead-letters/dead-letters.ts';
 import { endpointsPage } from './endpoints.ts';
@@ -13,8 +14,8 @@ import { queueActions } from './status/queue-actions.ts';
 import { queuesPage } from './status/queues.ts';
 
 /** Lists what the console serves to somebody who has signed in. */
-export function consolePages(engine: Engine): ConsoleRoute[] {
-  const readFacts = createFactReader(engine);
+export function consolePages(engine: Engine, countInstances: InstanceCounter): ConsoleRoute[] {
+  const readFacts = createFactReader(engine, countInstances);
   const withFacts = (path: string, page: typeof overviewPage): ConsoleRoute => ({
     method: 'GET',
     path,

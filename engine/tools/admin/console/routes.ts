@@ -5,6 +5,7 @@ import type { Engine } from '../../../runtime/engine.ts';
 import type { EngineServices } from '../../../runtime/runtime.ts';
 import { appendEntry } from '../../../storage/audit/log.ts';
 import { openRefusalLog, type RefusedRequest } from '../../../storage/audit/refusals.ts';
+import type { InstanceCounter } from '../queues/instance-counts.ts';
 import type { QueueStates } from '../queues/states.ts';
 import { assetRoutes } from './assets.ts';
 import { errorPages, failurePage } from './error-pages.ts';
@@ -37,10 +38,14 @@ const prohibitions = {
 
 interface ConsoleOptions {
   readonly engine: Engine;
+  readonly countInstances: InstanceCounter;
   readQueues(services: EngineServices): Promise<QueueStates>;
 }
 
-export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: string): Served[] {
+export function consoleRoutes(
+  { engine, readQueues, countInstances }: ConsoleOptions,
+  url: string,
+): Served[] {
   const { adminToken, now, log, database, keyring } = engine.services;
   const { settings } = engine.services.graph.project;
   const hasStaff = settings.staffIssuer !== undefined;
@@ -147,7 +152,7 @@ export function consoleRoutes({ engine, readQueues }: ConsoleOptions, url: strin
       path: '/sign-out',
       answer: (_, request) => redirect('./', { 'set-cookie': access.signOut(request) }),
     }),
-    ...consolePages(engine).map(guarded),
+    ...consolePages(engine, countInstances).map(guarded),
     errorPages((request) => {
       const user = access.identify(request);
       return typeof user === 'string' ? undefined : user;

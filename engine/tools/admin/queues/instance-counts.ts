@@ -8,8 +8,10 @@ const CACHE_FACTOR = 100;
 /** The open instances of each flow that is durable, or that still has some. */
 export type InstanceCounts = ReadonlyMap<string, OpenCounts>;
 
-/** Counts for scrapes, in bounded time however many instances there are. */
-export function createInstanceCounter(): (services: EngineServices) => Promise<InstanceCounts> {
+export type InstanceCounter = (services: EngineServices) => Promise<InstanceCounts>;
+
+/** Counts for scrapes and the console's status, in bounded time however many instances there are. */
+export function createInstanceCounter(): InstanceCounter {
   const countSteps = createStepCounter(CACHE_FACTOR);
   return async (services) => {
     const { flows } = await countSteps(services);

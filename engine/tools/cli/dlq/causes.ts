@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { scrub } from '../../../core/scrub.ts';
 import { type CauseGroup, countCauses, MAX_CAUSES } from '../../../queues/dead-letters/causes.ts';
-import { timeOf } from '../../history/runs.ts';
+import { iso } from '../../text/words.ts';
 import { counted, printJson, printLine } from '../terminal/output.ts';
 import { type DlqFlags, withDeadLetters } from './connect.ts';
 import { showProgress } from './progress.ts';
@@ -13,15 +13,15 @@ function describe({ id, count, firstAt, lastAt, ...cause }: CauseGroup) {
     cause: id,
     count,
     ...cause,
-    firstFailedAt: timeOf(firstAt),
-    lastFailedAt: timeOf(lastAt),
+    firstFailedAt: iso(firstAt),
+    lastFailedAt: iso(lastAt),
   };
 }
 
 /** The error is the point of this list, so it has a line of its own and is never cut. */
 function print({ id, count, channel, flow, step, code, error, firstAt, lastAt }: CauseGroup): void {
   const place = [flow, step].filter(Boolean).join('/');
-  const when = count > 1 ? `${timeOf(firstAt)} to ${timeOf(lastAt)}` : timeOf(lastAt);
+  const when = count > 1 ? `${iso(firstAt)} to ${iso(lastAt)}` : iso(lastAt);
   printLine(`${id}  ${counted(count, 'letter')} of ${channel}${place && ` at ${place}`}, ${when}`);
   printLine(`  [${code}] ${scrub(error).replace(/\s+/g, ' ')}\n`);
 }

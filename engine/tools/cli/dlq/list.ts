@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { scrub } from '../../../core/scrub.ts';
 import type { LetterSummary } from '../../../queues/contract/transport.ts';
-import { timeOf } from '../../history/runs.ts';
-import { counted, printLine, printTable } from '../terminal/output.ts';
+import { iso } from '../../text/words.ts';
+import { counted, printLine, printNote, printTable } from '../terminal/output.ts';
 import { type DlqFlags, withDeadLetters } from './connect.ts';
 import { showProgress } from './progress.ts';
 
@@ -10,7 +10,7 @@ const ERROR_WIDTH = 100;
 
 export function summarise(letter: LetterSummary) {
   const { id, channel, flow, step, source, code, error, attempts, failedAt } = letter;
-  return { id, channel, flow, step, source, code, error, attempts, failedAt: timeOf(failedAt) };
+  return { id, channel, flow, step, source, code, error, attempts, failedAt: iso(failedAt) };
 }
 
 function toRow({ id, channel, flow, step, error, attempts, failedAt }: LetterSummary): string[] {
@@ -18,7 +18,7 @@ function toRow({ id, channel, flow, step, error, attempts, failedAt }: LetterSum
   return [
     // The id is scrubbed, because another program can give a message any id.
     scrub(id),
-    timeOf(failedAt),
+    iso(failedAt),
     channel,
     [flow, step].filter(Boolean).join('/') || '-',
     String(attempts),
@@ -47,7 +47,7 @@ export async function list(ids: string[], flags: DlqFlags, command: Command): Pr
     }
   });
 
-  if (room < 0) process.stderr.write('There are more. Raise --limit, or leave it out.\n');
+  if (room < 0) printNote('There are more. Raise --limit, or leave it out.');
   if (flags.json) return printLine(entries.length > 0 ? `[\n  ${entries.join(',\n  ')}\n]` : '[]');
   if (rows.length > 0) printTable(['ID', 'FAILED', 'CHANNEL', 'AT', 'ATTEMPTS', 'ERROR'], rows);
   printLine(`${counted(rows.length, 'dead letter')}.`);

@@ -7,7 +7,7 @@ import { summaryOf } from '../../../queues/contract/letters.ts';
 import type { DeadLetter } from '../../../queues/contract/transport.ts';
 import { isInstanceQueue } from '../../../queues/instances/queue-name.ts';
 import { isSealed, unsealValue } from '../../../storage/encoding/body.ts';
-import { printJson, printLine } from '../terminal/output.ts';
+import { printJson, printLine, printNote } from '../terminal/output.ts';
 import { type DlqContext, type DlqFlags, withDeadLetters } from './connect.ts';
 import { summarise } from './list.ts';
 import { showProgress } from './progress.ts';
@@ -66,11 +66,11 @@ export async function show(id: string, flags: DlqFlags, command: Command): Promi
     print(letter);
   }
   if (letters.some(({ channel }) => isInstanceQueue(String(channel)))) {
-    process.stderr.write(`This stands for a failed instance: engine instances show ${id}\n`);
+    printNote(`This stands for a failed instance: engine instances show ${id}`);
   }
   if (!flags.reveal && letters.some(({ sealed }) => sealed)) {
-    process.stderr.write('The message is sealed. Add --reveal to see its headers and payload.\n');
+    printNote('The message is sealed. Add --reveal to see its headers and payload.');
   } else if (letters.some(({ response }) => response === 'sealed')) {
-    process.stderr.write('Add --reveal to see what the service answered.\n');
+    printNote('Add --reveal to see what the service answered.');
   }
 }

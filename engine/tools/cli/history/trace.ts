@@ -8,11 +8,12 @@ import { whyNotRecorded } from '../../history/coverage.ts';
 import { type End, groupEnds, standingOf, textOfGroup } from '../../history/ends.ts';
 import { type OutlineNode, outlineOf } from '../../history/outline.ts';
 import { answerText } from '../../history/reveal.ts';
-import { isOfInstance, remarksOn, type ShownRun, timeOf } from '../../history/runs.ts';
+import { isOfInstance, remarksOn, type ShownRun } from '../../history/runs.ts';
 import { traceValue } from '../../history/trace-value.ts';
 import { partNamer, troubleFirst, type Way } from '../../history/way.ts';
+import { iso } from '../../text/words.ts';
 import { summarise } from '../instances/list.ts';
-import { printJson, printLine } from '../terminal/output.ts';
+import { printJson, printLine, printNote } from '../terminal/output.ts';
 import { readTrace } from './read.ts';
 
 const shown = (value: Value | undefined) => (value === undefined ? '(none)' : stringifyJson(value));
@@ -55,7 +56,7 @@ function printRun(
   notes: readonly (string | false | undefined)[],
   graph: Graph,
 ): void {
-  const head = [run.flow, run.outcome, timeOf(run.at), `${run.milliseconds.toFixed(1)} ms`];
+  const head = [run.flow, run.outcome, iso(run.at), `${run.milliseconds.toFixed(1)} ms`];
   printLine([...head, ...notes.filter(Boolean)].join('  '));
   const label = isOfInstance(run, graph) ? 'went on with' : 'arrived';
   if (run.shown?.message) printLine(`   ${label}: ${shown(run.shown.message)}`);
@@ -86,7 +87,7 @@ function printEnds(way: Way, answers: ReadonlyMap<End, FailedResponse>): void {
       printLine(`  ${first.outcome}, ${group.length} times: ${textOfGroup(group)}`);
     for (const end of each) {
       const { id, outcome, time, cause, letter, instance } = end;
-      const when = time ? ` ${time.label} at ${timeOf(time.at)}.` : '';
+      const when = time ? ` ${time.label} at ${iso(time.at)}.` : '';
       printLine(`  ${[outcome, nameOf(id)].filter(Boolean).join(', ')}: ${sentenceOf(end)}${when}`);
       const place = [cause?.flow, cause?.step].filter(Boolean).join(' › ');
       if (cause) printLine(`    ${place && `${place}: `}[${cause.code}] ${cause.error}`);
@@ -97,7 +98,7 @@ function printEnds(way: Way, answers: ReadonlyMap<End, FailedResponse>): void {
   }
   for (const { id, replayOf = '', at } of way.replays) {
     const what = id === way.id ? `It is a replay of ${replayOf}, made` : `It was replayed as ${id}`;
-    printLine(`${what} at ${timeOf(at)}.`);
+    printLine(`${what} at ${iso(at)}.`);
   }
 }
 
@@ -123,8 +124,7 @@ export async function trace(
     }
     printEnds(way, answers);
     const hasData = runs.some(({ data }) => data) || ends.some(({ letter }) => letter?.answer);
-    if (!flags.reveal && hasData)
-      process.stderr.write('Add --reveal to see the data that was kept.\n');
+    if (!flags.reveal && hasData) printNote('Add --reveal to see the data that was kept.');
   }
   if (runs.length > 0) return;
   // A script can tell from the exit code that no steps are recorded.

@@ -3,10 +3,10 @@ import type { Command } from 'commander';
 import { describeError, SetupError } from '../../../core/failure.ts';
 import { type ListedInstance, listInstances } from '../../../queues/instances/inspection.ts';
 import type { InstanceStatus } from '../../../storage/tables/instances.ts';
-import { timeOf } from '../../history/runs.ts';
 import { summarise } from '../../instances/describe.ts';
 import { hashesOf, type InstanceSearch, whyNoneFound } from '../../instances/find.ts';
-import { counted, printLine } from '../terminal/output.ts';
+import { iso } from '../../text/words.ts';
+import { counted, printLine, printNote } from '../terminal/output.ts';
 import { inspectStorage } from '../terminal/project.ts';
 
 /** `engine trace` describes an instance in the same way. */
@@ -43,7 +43,7 @@ function asTable(): Format {
         id,
         flow,
         status,
-        timeOf(since),
+        iso(since),
         step ?? '-',
       ]);
       if (isFirst) rows.unshift(HEAD);
@@ -78,6 +78,6 @@ export function list(flags: ListFlags, command: Command): Promise<void> {
     const mistake = count === 0 && whyNoneFound(flags, graph);
     if (mistake) throw new SetupError(mistake);
     printLine(format.end(count));
-    if (hasMore) process.stderr.write('There are more. Raise --limit, or leave it out.\n');
+    if (hasMore) printNote('There are more. Raise --limit, or leave it out.');
   });
 }

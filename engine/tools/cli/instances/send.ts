@@ -13,7 +13,7 @@ import {
   signalSentText,
 } from '../../instances/send.ts';
 import { commandActor } from '../terminal/actor.ts';
-import { printJson, printLine } from '../terminal/output.ts';
+import { printJson, printLine, printNote } from '../terminal/output.ts';
 import { inspectStorage } from '../terminal/project.ts';
 
 function audited({ database, keyring }: Storage, action: string, details: Value) {
@@ -48,7 +48,7 @@ export function cancel(id: string, flags: { json?: boolean }, command: Command):
     const { flow, status } = instance;
     await sendCancellation(audited(storage, 'instances/cancel', { id, flow }), instance);
 
-    if (!flows.get(flow)?.durable) process.stderr.write(`${notRunning(flow)}\n`);
+    if (!flows.get(flow)?.durable) printNote(notRunning(flow));
     if (flags.json) return printJson({ id, flow, statusBefore: status });
     printLine(`Sent the cancellation. ${cancellationEffect(status)}`);
     printLine(`To see how it ends: engine instances show ${id}`);

@@ -8,7 +8,7 @@ import { type Storage, UnopenedDatabase } from '../../../storage/open.ts';
 import { describePause } from '../../operating/names.ts';
 import type { Problem } from '../../operating/problem.ts';
 import { readStatus, type Status, statusWithoutDatabase } from '../../operating/status.ts';
-import { amount, iso, utc } from '../../operating/words.ts';
+import { amount, iso, utc } from '../../text/words.ts';
 import { printJson, printLine } from '../terminal/output.ts';
 import { operateOn } from '../terminal/project.ts';
 
@@ -66,8 +66,7 @@ export async function status({ json }: { json?: boolean }, command: Command): Pr
   for (const [name, since] of pauses) {
     printLine(`There has been a pause on ${describePause(name)} since ${utc(since)}.`);
   }
-  const summary =
-    problems.length > 0 ? amount(problems.length, 'problem', 'problems') : 'All is well';
+  const summary = problems.length > 0 ? amount(problems.length, 'problem') : 'All is well';
   const running = amount(processes.length, 'process is', 'processes are');
   printLine(`${summary}.${processes.length > 0 ? ` ${running} running.` : ''}`);
   if (problems.length > 0) process.exitCode = 1;

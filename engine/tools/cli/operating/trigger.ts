@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { sleep } from '../../../core/repeat.ts';
 import { readNames, scheduleNamed } from '../../operating/names.ts';
-import { askForTick, describeTick, outcomeOfTick } from '../../operating/triggering.ts';
-import { utc } from '../../operating/words.ts';
+import { askForTick, describeTick, followTick } from '../../operating/triggering.ts';
+import { utc } from '../../text/words.ts';
 import { auditCommand } from '../terminal/actor.ts';
 import { printJson, printLine, printNote } from '../terminal/output.ts';
 import { operateOn } from '../terminal/project.ts';
@@ -24,12 +24,12 @@ export function trigger(
       printNote(`The tick that was asked for at ${time} has not ended, so no other was added.`);
     }
 
-    let outcome = await outcomeOfTick(database, asked);
+    let outcome = await followTick(database, asked);
     if (wait && outcome.status === 'pending')
       printNote(`Waiting for the tick ${asked.id}. It goes on if you stop this command.`);
     while (wait && outcome.status === 'pending') {
       await sleep(LOOK_INTERVAL);
-      outcome = await outcomeOfTick(database, asked);
+      outcome = await followTick(database, asked);
     }
     if (json) printJson(outcome);
     else printLine(describeTick(outcome));

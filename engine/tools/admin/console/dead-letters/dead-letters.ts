@@ -1,6 +1,6 @@
 import type { LetterSummary } from '../../../../queues/contract/transport.ts';
 import { type Fragment, markup } from '../../../diagram/markup.ts';
-import { timeOf } from '../../../history/runs.ts';
+import { iso } from '../../../text/words.ts';
 import type { ConsoleUser } from '../frame/access.ts';
 import {
   actionForm,
@@ -20,7 +20,7 @@ const columns: TableColumn<LetterSummary>[] = [
     head: 'Message',
     cell: ({ id, failedAt }) =>
       markup`<a class="name id" href="${address('message', { id })}">${id}</a>
-      <span class="faint below">${instant(timeOf(failedAt))}</span>`,
+      <span class="faint below">${instant(iso(failedAt))}</span>`,
   },
   { head: 'Channel', cell: ({ channel }) => markup`<span class="name">${channel}</span>` },
   {

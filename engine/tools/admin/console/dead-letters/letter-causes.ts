@@ -4,11 +4,11 @@ import type { CauseGroup, Causes } from '../../../../queues/dead-letters/causes.
 import { isInstanceQueue } from '../../../../queues/instances/queue-name.ts';
 import { instanceQueue } from '../../../../queues/instances/wake-ups.ts';
 import { type Fragment, markup } from '../../../diagram/markup.ts';
-import { timeOf } from '../../../history/runs.ts';
+import { amount, iso } from '../../../text/words.ts';
 import type { ConsoleUser } from '../frame/access.ts';
 import { actionForm } from '../frame/page.ts';
 import { address, count, instant, withCode } from '../frame/parts.ts';
-import { amount, LETTERS_PATH, type LetterView } from './letter-view.ts';
+import { LETTERS_PATH, type LetterView } from './letter-view.ts';
 
 export const errorOf = ({ code, error }: Cause) =>
   markup`<span class="badge bad">${code}</span> ${withCode(scrub(error))}`;
@@ -31,7 +31,7 @@ function replayOffer(
   const form = actionForm(
     user,
     LETTERS_PATH,
-    { ...fields, before: timeOf(Math.floor(lastAt) + 1), expected: total },
+    { ...fields, before: iso(Math.floor(lastAt) + 1), expected: total },
     markup`<p>A replayed message goes back to its channel, with no attempts spent. ${doubt}</p>
       <button>Yes, replay ${amount(total, 'letter')}</button>`,
   );
@@ -55,7 +55,7 @@ function causeItem(group: CauseGroup, view: LetterView, user: ConsoleUser): Frag
     <div>
       <p>${errorOf(group)}</p>
       <p class="faint">In <span class="name">${channel}</span>${place && `, at ${place}`}${source && ` (${source})`},
-        ${!isBrief && markup`from ${instant(timeOf(firstAt))} to `}${instant(timeOf(lastAt))}</p>
+        ${!isBrief && markup`from ${instant(iso(firstAt))} to `}${instant(iso(lastAt))}</p>
       <div class="choices">${!view.cause && markup`<a href="${open}">Show the letters</a>`}
         ${failedInstancesLink(group)}${replayOffer(user, 'Replay this group', { ...view, only: id }, counted)}</div>
     </div>

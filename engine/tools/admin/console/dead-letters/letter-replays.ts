@@ -1,6 +1,7 @@
 // A replay can take minutes, and can fail when some letters have gone back and others have not. So
 // it runs apart from its request. If it does not end well at once, the browser is sent to a page
 // that follows it, and that needs no database.
+
 import { randomUUID } from 'node:crypto';
 import { Failure } from '../../../../core/failure.ts';
 import { within } from '../../../../core/within.ts';
@@ -9,9 +10,10 @@ import type { DeadLetterFilter } from '../../../../queues/contract/transport.ts'
 import { whyInterrupted } from '../../../../queues/dead-letters/interrupted.ts';
 import type { EngineServices } from '../../../../runtime/runtime.ts';
 import { type Fragment, markup } from '../../../diagram/markup.ts';
+import { amount } from '../../../text/words.ts';
 import { type ConsolePage, type ConsoleRoute, type PageContext, redirect } from '../frame/page.ts';
 import { address, count, withCode } from '../frame/parts.ts';
-import { amount, badRequest, LETTERS_PATH, viewOf } from './letter-view.ts';
+import { badRequest, LETTERS_PATH, viewOf } from './letter-view.ts';
 
 const PATIENCE = 2000;
 const MAX_REMEMBERED = 100;

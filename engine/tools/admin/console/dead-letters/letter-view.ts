@@ -1,6 +1,5 @@
 import { Failure } from '../../../../core/failure.ts';
 import { isCauseId } from '../../../../queues/contract/cause-id.ts';
-import { count } from '../frame/parts.ts';
 
 export const LETTERS_PATH = 'dead-letters';
 
@@ -21,7 +20,3 @@ export function viewOf(fields: URLSearchParams): LetterView {
   if (cause && !isCauseId(cause)) throw badRequest('That is not the id of a cause.');
   return { channel, error, cause };
 }
-
-/** Writes a number with its noun, such as "1,500 letters". */
-export const amount = (number: number, noun: string) =>
-  `${count(number)} ${noun}${number === 1 ? '' : 's'}`;

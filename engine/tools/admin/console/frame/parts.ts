@@ -1,6 +1,6 @@
 import { isTroubled } from '../../../../core/history.ts';
 import { type Fragment, type Markup, markup } from '../../../diagram/markup.ts';
-import { utc } from '../../../operating/words.ts';
+import { utc } from '../../../text/words.ts';
 
 export interface TableColumn<Row> {
   readonly head: string;

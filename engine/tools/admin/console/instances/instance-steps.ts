@@ -6,9 +6,8 @@ import {
   sumOfSteps,
 } from '../../../../queues/instances/counts.ts';
 import { type Fragment, markup } from '../../../diagram/markup.ts';
-import { timeOf } from '../../../history/runs.ts';
 import type { LatestCount } from '../../../instances/step-counts.ts';
-import { amount } from '../dead-letters/letter-view.ts';
+import { amount, iso } from '../../../text/words.ts';
 import { address, count, instant, type TableColumn, table, withCode } from '../frame/parts.ts';
 
 type Row = [step: string | null, counts: OpenCounts];
@@ -63,5 +62,5 @@ export function stepTables({ flows, at, problem }: LatestCount, graph: Graph, on
     .map(([flow, steps]) => flowSection(flow, steps, graph.flows.get(flow)));
   if (sections.length === 0) return undefined;
   return markup`<div class="step-counts">${sections}</div>
-    <p class="faint">Counted at ${instant(timeOf(at))}.</p>`;
+    <p class="faint">Counted at ${instant(iso(at))}.</p>`;
 }

@@ -6,9 +6,9 @@ import {
 import type { Executor } from '../../../../storage/database/contract/database.ts';
 import { instanceStatuses } from '../../../../storage/tables/instances.ts';
 import { type Fragment, markup } from '../../../diagram/markup.ts';
-import { timeOf } from '../../../history/runs.ts';
 import { durableFlowsOf, hashesOf, whyNoneFound } from '../../../instances/find.ts';
 import { createStepCounter } from '../../../instances/step-counts.ts';
+import { iso } from '../../../text/words.ts';
 import { badRequest } from '../dead-letters/letter-view.ts';
 import type { ConsolePage, ConsoleRoute, PageContext } from '../frame/page.ts';
 import { address, empty, instant, type TableColumn, table, withCode } from '../frame/parts.ts';
@@ -26,12 +26,12 @@ const columns: TableColumn<ListedInstance>[] = [
     head: 'Instance',
     cell: ({ id, started_at }) =>
       markup`<a class="name id" href="${address('instance', { id })}">${id}</a>
-      <span class="faint below">started ${instant(timeOf(started_at))}</span>`,
+      <span class="faint below">started ${instant(iso(started_at))}</span>`,
   },
   { head: 'Flow', cell: ({ flow }) => markup`<span class="name">${flow}</span>` },
   { head: 'Status', cell: ({ status }) => statusBadge(status) },
   { head: 'Step', cell: ({ step }) => markup`<span class="name">${step ?? '–'}</span>` },
-  { head: 'Since', cell: ({ since }) => instant(timeOf(since)) },
+  { head: 'Since', cell: ({ since }) => instant(iso(since)) },
 ];
 
 function searchOf(fields: URLSearchParams) {

@@ -12,7 +12,8 @@ import {
   type StepNode,
 } from '../../../history/outline.ts';
 import { answerText } from '../../../history/reveal.ts';
-import { isOfInstance, remarksOn, type ShownRun, timeOf } from '../../../history/runs.ts';
+import { isOfInstance, remarksOn, type ShownRun } from '../../../history/runs.ts';
+import { iso } from '../../../text/words.ts';
 import { count, duration, instant, outcomeBadge, withCode } from '../frame/parts.ts';
 
 /** More parts than this are folded away, except for those that failed. */
@@ -143,6 +144,6 @@ export function runSection(
     withoutSteps[run.outcome] ?? (run.steps.length === 0 && 'No step is recorded.'),
   ].map((text) => text && markup`<li class="faint">${text}</li>`);
   const replay = isReplay && markup` <span class="badge warn">replay</span>`;
-  return markup`<h2>${run.flow} ${outcomeBadge(run.outcome)}${replay} <small>${part && [part, ' · ']}${ofInstance ? 'instance' : `attempt ${run.attempt}`} · ${instant(timeOf(run.at))} · <span class="took">${duration(run.milliseconds)}</span></small></h2>
+  return markup`<h2>${run.flow} ${outcomeBadge(run.outcome)}${replay} <small>${part && [part, ' · ']}${ofInstance ? 'instance' : `attempt ${run.attempt}`} · ${instant(iso(run.at))} · <span class="took">${duration(run.milliseconds)}</span></small></h2>
     <ol class="card way">${arrived}${itemsOf(outlineOf(run), run)}${remarks}</ol>`;
 }

@@ -5,8 +5,8 @@ import { type Fragment, markup } from '../../../diagram/markup.ts';
 import { whyNotRecorded } from '../../../history/coverage.ts';
 import { type End, groupEnds, textOfGroup } from '../../../history/ends.ts';
 import { reveal, revealAnswers } from '../../../history/reveal.ts';
-import { timeOf } from '../../../history/runs.ts';
 import { findWay, partNamer, troubleFirst, type Way } from '../../../history/way.ts';
+import { iso } from '../../../text/words.ts';
 import { actionForm, type ConsolePage, type PageContext } from '../frame/page.ts';
 import { address, count, instant, outcomeBadge, withCode } from '../frame/parts.ts';
 import { drawWay } from './message-picture.ts';
@@ -41,7 +41,7 @@ function endItem(
   const [{ id, outcome, time, cause, letter, instance }] = group;
   const place = [cause?.flow, cause?.step].filter(Boolean).join(' › ');
   const facts = [
-    time && group.length === 1 && markup`<span>${time.label} ${instant(timeOf(time.at))}</span>`,
+    time && group.length === 1 && markup`<span>${time.label} ${instant(iso(time.at))}</span>`,
     cause?.source && markup`<span>${place} · ${cause.source}</span>`,
     instance && markup`<a href="${address('instance', { id: instance.id })}">See the instance</a>`,
     letter &&
@@ -60,8 +60,8 @@ function endItem(
 function relations({ id, partOf, replays }: Way, linkTo: PartLink): Fragment {
   const lines = replays.map(({ id: fresh, replayOf = '', at }) =>
     fresh === id
-      ? markup`It is a replay of ${messageLink(replayOf, replayOf)}, made ${instant(timeOf(at))}.`
-      : markup`${(replayOf !== id && linkTo(replayOf)) || 'It'} was replayed as ${messageLink(fresh, fresh)}, ${instant(timeOf(at))}.`,
+      ? markup`It is a replay of ${messageLink(replayOf, replayOf)}, made ${instant(iso(at))}.`
+      : markup`${(replayOf !== id && linkTo(replayOf)) || 'It'} was replayed as ${messageLink(fresh, fresh)}, ${instant(iso(at))}.`,
   );
   const whole = partOf && markup`It is a part of ${messageLink(partOf, partOf)}.`;
   return [whole, ...lines].map((line) => line && markup`<li>${line}</li>`);

@@ -2,8 +2,9 @@ import { isTroubled, outcomeFilters } from '../../../../core/history.ts';
 import type { Reply } from '../../../../network/http-server/route.ts';
 import { type Fragment, markup } from '../../../diagram/markup.ts';
 import { historyGap, keyNames } from '../../../history/coverage.ts';
-import { hashOfKey, timeOf } from '../../../history/runs.ts';
+import { hashOfKey } from '../../../history/runs.ts';
 import { type FoundMessage, findMessages } from '../../../history/search.ts';
+import { iso } from '../../../text/words.ts';
 import { type ConsolePage, type PageContext, redirect } from '../frame/page.ts';
 import {
   address,
@@ -41,7 +42,7 @@ const columns: TableColumn<FoundMessage>[] = [
       id,
       first,
     }) => markup`<a class="name id" href="${address('message', { id })}">${id}</a>
-      <span class="faint below">${instant(timeOf(first.at))}</span>`,
+      <span class="faint below">${instant(iso(first.at))}</span>`,
   },
   { head: 'First flow', cell: ({ first }) => markup`<span class="name">${first.flow}</span>` },
   { head: 'Outcome', cell: outcomeCell },

@@ -7,10 +7,10 @@ import type { ReportingProcess } from '../../../../storage/operating/processes.t
 import { type Names, readNames } from '../../../operating/names.ts';
 import { listQueues } from '../../../operating/queues.ts';
 import { readStatus, type Status, statusWithoutDatabase } from '../../../operating/status.ts';
-import { createInstanceCounter } from '../../queues/instance-counts.ts';
+import type { InstanceCounter } from '../../queues/instance-counts.ts';
 
 const BROKER_DEADLINE = 1500;
-/** This is above the others here, and well below the ten seconds that a page waits to be refreshed. */
+/** This is above the deadlines for the broker and for counting instances, and below the ten seconds that a page waits to be refreshed. */
 const DEADLINE = 6000;
 
 type StoredFacts = Awaited<ReturnType<typeof listQueues>> & {
@@ -40,19 +40,13 @@ function sharedReading<T>(read: () => Promise<T>): () => Promise<T> {
 }
 
 /** Gives a function that reads the facts in bounded time. */
-export function createFactReader(engine: Engine): () => Promise<Facts> {
-  const countInstances = createInstanceCounter();
-
+export function createFactReader(
+  engine: Engine,
+  countInstances: InstanceCounter,
+): () => Promise<Facts> {
   function own(): ReportingProcess {
     const { id, report } = engine.reporter;
     return { ...report(), id, reportedAt: engine.services.databaseNow(), state: 'running' };
-  }
-
-  async function onBroker(queue: string) {
-    const { transport } = engine.services;
-    if (!transport.onBroker) return undefined;
-    if (!(await transport.known()).some(({ name }) => name === queue)) return undefined;
-    return inTime(BROKER_DEADLINE, transport.onBroker(queue), late('broker'));
   }
 
   // The status is read on a connection that flows cannot use up, since it matters most when they do.
@@ -61,8 +55,13 @@ export function createFactReader(engine: Engine): () => Promise<Facts> {
     return readStatus(services.database.reserved, await countInstances(services), own());
   });
   const stored = sharedReading(async (): Promise<StoredFacts> => {
-    const { database, databaseNow } = engine.services;
+    const { database, databaseNow, transport } = engine.services;
     const names = await readNames(engine.services);
+    const known = transport.onBroker ? (await transport.known()).map(({ name }) => name) : [];
+    const onBroker = (queue: string) =>
+      transport.onBroker && known.includes(queue)
+        ? inTime(BROKER_DEADLINE, transport.onBroker(queue), late('broker'))
+        : undefined;
     const listing = await listQueues(database, names.queues, onBroker);
     return { ...listing, names, hour: await readLastHour(database, databaseNow()) };
   });

@@ -59,10 +59,10 @@ function ofNode(
   node: DiagramNode,
   context: PageContext,
   facts: Facts,
+  byNode: ReturnType<typeof factsByNode>,
   picture: Fragment,
 ): Fragment[] {
   const { services } = context;
-  const byNode = factsByNode(services.graph, facts);
   const [flows, queues] = [byNode.flowsOf(node), byNode.queuesOf(node)];
   const ofAll = facts.status.problems.filter(
     ({ kind }) => kind === 'database' || kind === 'broker',
@@ -84,9 +84,10 @@ function ofNode(
 export async function overviewPage(context: PageContext, facts: Facts): Promise<ConsolePage> {
   const { graph } = context.services;
   const node = chosenNode(graph, context.fields);
-  const picture = await graphSection(graph, context.fields, factsByNode(graph, facts).statusOf);
+  const byNode = factsByNode(graph, facts);
+  const picture = await graphSection(graph, context.fields, byNode.statusOf);
   const parts = node
-    ? ofNode(node, context, facts, picture)
+    ? ofNode(node, context, facts, byNode, picture)
     : ofEverything(context, facts, picture);
   // Each part has an element of its own, so that a change in one leaves the others as they are.
   const body = markup`<p id="link" role="status"></p>

@@ -5,7 +5,7 @@ import { type Fragment, markup } from '../../../diagram/markup.ts';
 import { describePause } from '../../../operating/names.ts';
 import type { Problem } from '../../../operating/problem.ts';
 import type { Status } from '../../../operating/status.ts';
-import { amount, iso } from '../../../operating/words.ts';
+import { amount, iso } from '../../../text/words.ts';
 import type { PageContext } from '../frame/page.ts';
 import { address, duration, instant, nodeLink, withCode } from '../frame/parts.ts';
 import { pauseButton, triggerButton } from './queue-actions.ts';
@@ -75,7 +75,7 @@ export function statusSection(status: Status, context: PageContext): Fragment {
   const verdict =
     problems.length === 0
       ? markup`<h2 class="verdict notice">All is well.</h2>`
-      : markup`<h2 class="verdict notice bad">There ${problems.length === 1 ? 'is' : 'are'} ${amount(problems.length, 'problem', 'problems')}.</h2>`;
+      : markup`<h2 class="verdict notice bad">There ${problems.length === 1 ? 'is' : 'are'} ${amount(problems.length, 'problem')}.</h2>`;
   const paused = [...pauses].map(
     ([name, since]) => markup`<div class="notice warn controls">
       <span>There has been a pause on ${withCode(describePause(name))} since ${timeAndAge(since, now)}.</span>

@@ -4,7 +4,7 @@ import { type Fragment, markup } from '../../../diagram/markup.ts';
 import { queueNamed } from '../../../operating/names.ts';
 import { flowOfQueue } from '../../../operating/problem.ts';
 import { NOT_ON_BROKER } from '../../../operating/queues.ts';
-import { amount } from '../../../operating/words.ts';
+import { amount } from '../../../text/words.ts';
 import { type ConsolePage, mayAct, type PageContext } from '../frame/page.ts';
 import { address, empty, instant, type TableColumn, table } from '../frame/parts.ts';
 import type { Facts } from './facts.ts';
@@ -54,7 +54,7 @@ export async function queuePage(context: PageContext, facts: Facts): Promise<Con
   const removed = Number(context.fields.get('removed'));
   const own = queues.filter(({ channel }) => channel === name);
   const body = markup`<p class="hint"><a href="queues">Show all queues.</a></p>
-    ${removed > 0 && markup`<p class="notice" role="status">Removed ${amount(removed, 'message', 'messages')}.</p>`}
+    ${removed > 0 && markup`<p class="notice" role="status">Removed ${amount(removed, 'message')}.</p>`}
     ${queueTable(own, facts, context, 'queue')}
     ${isInstanceQueue(name) ? markup`<p><a href="${address('instances', { flow: flowOfQueue(name) })}">See the instances.</a></p>` : await waitingList(name, context)}`;
   return { title: name, body };

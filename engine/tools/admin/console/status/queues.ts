@@ -88,10 +88,9 @@ async function scheduleTable(facts: Facts, { services, user }: PageContext): Pro
   const { schedules } = storedOf(facts).names;
   if (schedules.length === 0) return undefined;
   const { status } = facts;
-  const database = services.database.reserved;
   const asked = new Map<string, Fragment>();
-  for (const trigger of await readTriggers(database)) {
-    const outcome = await outcomeOfTick(database, trigger);
+  for (const trigger of await readTriggers(services.database.reserved)) {
+    const outcome = outcomeOfTick(trigger, status.processes);
     const tone = outcome.status === 'failed' && 'bad';
     asked.set(
       trigger.flow,
