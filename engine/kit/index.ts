@@ -23,6 +23,7 @@ export type { Reply, Request } from '../network/http-server/route.ts';
 export { type ConnectionDeclaration, defineConnection, type Opened } from './connection.ts';
 export * as drivers from './drivers.ts';
 export type { Exchange } from './exchange.ts';
+export type { FileStore, FileToWrite } from './file-store.ts';
 export * as formats from './formats.ts';
 export { defineFunction } from './function.ts';
 export { type Admission, defineGuard, type GuardDeclaration } from './guard.ts';
