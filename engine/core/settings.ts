@@ -5,6 +5,8 @@ export interface Network {
   readonly httpProxy: string | undefined;
   readonly httpsProxy: string | undefined;
   readonly noProxy: string | undefined;
+  /** The addresses and ranges that `allow: publicHost` may call although they are not public. */
+  readonly allowedRanges: readonly string[];
   /** In milliseconds. */
   readonly connectTimeout: number;
 }

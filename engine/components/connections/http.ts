@@ -1,4 +1,3 @@
-import { formatDuration } from '../../core/duration.ts';
 import { createMessage } from '../../core/message.ts';
 import { writeBody } from '../../formats/body.ts';
 import { type ConnectionContext, defineConnection, type Opened } from '../../kit/connection.ts';
@@ -13,7 +12,7 @@ import { type AuthSender, type HttpClient, METHODS, VARIABLES } from '../http/cl
 import { accept, answers, retryAfter, statusFailure } from '../http/status.ts';
 import { assemble } from '../http/url.ts';
 import { checkBase, checkUrl, urlTemplate } from '../http/url-options.ts';
-import { overLimit, rateGate } from '../limits/rate.ts';
+import { overLimit, rateGate, termsOf } from '../limits/rate.ts';
 import { auth } from './http/schemes.ts';
 
 const CHECK_TIMEOUT = 20_000;
@@ -110,7 +109,7 @@ function open(read: ServiceOptions, context: ConnectionContext): Opened<HttpClie
   );
   const authenticated = read.auth?.open(sender, context);
   const send = authenticated ?? sender;
-  const gate = rate && rateGate(rate, rate, context);
+  const gate = rate && rateGate(rate, context);
 
   const isChecked = read.check ? read.check.when(checkExchange(context)) : authenticated?.prepare;
 
@@ -124,9 +123,9 @@ function open(read: ServiceOptions, context: ConnectionContext): Opened<HttpClie
     client: {
       send,
       async pace(exchange, isFurtherCall) {
-        const refused = await gate?.(`connection/${context.name}`, exchange, isFurtherCall);
-        if (rate && refused)
-          throw overLimit(`${rate.limit} in ${formatDuration(rate.per)}`, refused);
+        if (!gate) return;
+        const refused = await gate(`connection/${context.name}`, rate, exchange, isFurtherCall);
+        if (refused) throw overLimit(termsOf(rate), refused);
       },
     },
     check: isChecked ? check : undefined,

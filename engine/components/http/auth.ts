@@ -5,6 +5,7 @@ import type { Expression } from '../../language/expression/expression.ts';
 import { headerTemplate, textTemplate } from '../../language/expression/template.ts';
 import type { Option } from '../../language/options/option.ts';
 import { warnOfLiteralSecret } from '../../language/options/scalars.ts';
+import { type Signer, standardWebhooks } from './standard-webhooks.ts';
 
 function credential(description: string) {
   return option.template(description).refine((parts, { node, reader }) => {
@@ -35,4 +36,13 @@ export const plainSchemes = {
     .refine(({ token }) => headerTemplate(['Bearer ', ...token])),
 } satisfies Record<string, Option<Expression<string>>>;
 
-export const auth = option.variant('Sets the `Authorization` header.', plainSchemes);
+export interface StepAuth {
+  readonly authorization?: Expression<string>;
+  readonly sign?: Signer;
+}
+
+export const auth = option.variant<StepAuth>('How the call proves who is calling.', {
+  basic: plainSchemes.basic.refine((authorization) => ({ authorization })),
+  bearer: plainSchemes.bearer.refine((authorization) => ({ authorization })),
+  standardWebhooks: standardWebhooks.refine((sign) => ({ sign })),
+});

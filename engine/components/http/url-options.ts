@@ -3,7 +3,14 @@ import * as option from '../../kit/options.ts';
 import type { Expression, Scope } from '../../language/expression/expression.ts';
 import type { Option, Place } from '../../language/options/option.ts';
 import { child, plain } from '../../language/yaml/node.ts';
-import { assemble, NO_MESSAGE, type UrlOptions, type UrlPart, type UrlTemplate } from './url.ts';
+import {
+  assemble,
+  NO_MESSAGE,
+  type UrlOptions,
+  type UrlPart,
+  type UrlTemplate,
+  urlPermissions,
+} from './url.ts';
 
 /** Runs the expression once, on a scope that notes whether the message is read. */
 function classify(evaluate: Expression): UrlPart {
@@ -29,6 +36,21 @@ export function urlTemplate(description: string, variables: string[]): Option<Ur
   }));
 }
 
+/** In building the URL, `publicHost` is `anyHost`. They differ in the addresses that are dialled. */
+export const permissions = option
+  .oneOrMore(option.choice('What a message may do to the URL.', urlPermissions))
+  .refine((allow, { refuse }): UrlOptions['allow'] => {
+    if (!allow.includes('publicHost')) return allow;
+    if (allow.includes('anyHost')) {
+      refuse({
+        code: 'invalid-value',
+        message: '`anyHost` allows the private addresses that `publicHost` refuses.',
+        remedy: 'Keep one of them. HTTP_ALLOWED_RANGES adds ranges to `publicHost`.',
+      });
+    }
+    return [...allow, 'wholeUrl', 'anyHost'];
+  });
+
 /** Reports at compile time a URL that would be refused for every message. */
 export function checkUrl(address: UrlOptions, { node, reader, refuse }: Place): void {
   const { baseUrl, url, allow } = address;
@@ -42,7 +64,7 @@ export function checkUrl(address: UrlOptions, { node, reader, refuse }: Place): 
       message: 'The message would choose the whole URL, and so who gets the call.',
       remedy: baseUrl
         ? 'Start with `/`, or add `allow: wholeUrl` to take any URL under `baseUrl`.'
-        : 'Add `baseUrl` and `allow: wholeUrl`, or for any host `allow: [wholeUrl, anyHost]`.',
+        : 'Add `baseUrl` and `allow: wholeUrl`, or for any host on the internet `allow: publicHost`.',
     });
   }
   const { active } = reader.component;

@@ -4,7 +4,7 @@ import { limited, spend } from '../../core/work.ts';
 import type { Expression, Scope } from '../../language/expression/expression.ts';
 import { toText } from '../../language/expression/template.ts';
 
-export const urlPermissions = ['wholeUrl', 'anyHost', 'anyPath'] as const;
+export const urlPermissions = ['wholeUrl', 'publicHost', 'anyHost', 'anyPath'] as const;
 type UrlPermission = (typeof urlPermissions)[number];
 
 /** An expression in a URL. It is trusted like literal text unless it reads the message. */
@@ -52,7 +52,8 @@ function notCallable(): Failure {
 
 function inHost(value: Value, allow: readonly UrlPermission[]): string {
   if (!allow.includes('anyHost')) {
-    const remedy = 'Put a `/` before the expression, or add `allow: anyHost`.';
+    const remedy =
+      'Put a `/` before the expression, or add `allow: publicHost` or `allow: anyHost`.';
     throw new Failure('unsafe', `The message would choose the host. ${remedy}`);
   }
   if (HOST_LABELS.test(toText(value))) return toText(value);

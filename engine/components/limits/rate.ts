@@ -1,3 +1,4 @@
+import { formatDuration } from '../../core/duration.ts';
 import { Failure } from '../../core/failure.ts';
 import { pause } from '../../core/stopping.ts';
 import type { Delivery, Exchange } from '../../kit/exchange.ts';
@@ -19,6 +20,8 @@ export interface OverLimit {
   readonly neverFits?: boolean;
 }
 
+export const termsOf = ({ limit, per }: Rate) => `${limit} in ${formatDuration(per)}`;
+
 export function overLimit(terms: string, { wait: retryAfter, neverFits }: OverLimit): Failure {
   const hint = ' This one message used all of it: `split` it and `send` the parts to a queue.';
   const text = `The limit of ${terms} has been reached.${neverFits ? hint : ''}`;
@@ -39,12 +42,13 @@ interface WaitPolicy {
  * Gives the function that waits for a message's turn under a rate. That resolves to how long the
  * wait would be if it is too long.
  */
-export function rateGate(rate: Rate, waiting: WaitPolicy, services: Services) {
+export function rateGate(waiting: WaitPolicy, services: Services) {
   const { keyring, standIn, signal } = services;
   const apply = services.shared(openRates);
 
   return async (
     name: string,
+    rate: Rate,
     exchange: Exchange,
     isFurtherCall: boolean,
   ): Promise<OverLimit | undefined> => {

@@ -85,10 +85,13 @@ const ecdsa = option
     return signature(read.publicKey, place, verifier(checkScheme(read, place), match));
   });
 
-function toStandardKey(text: string, place: Place): Buffer {
+export function standardKey(text: string): Buffer | undefined {
   const encoded = text.replace(/^whsec_/, '');
-  if (/^[\w+/-]{2,}={0,2}$/.test(encoded)) return Buffer.from(encoded, 'base64');
-  return unusableKey('`whsec_` followed by Base64', place);
+  return /^[\w+/-]{2,}={0,2}$/.test(encoded) ? Buffer.from(encoded, 'base64') : undefined;
+}
+
+function toStandardKey(text: string, place: Place): Buffer {
+  return standardKey(text) ?? unusableKey('`whsec_` followed by Base64', place);
 }
 
 export const standardSecrets = signingKeys(

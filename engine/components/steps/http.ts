@@ -16,7 +16,7 @@ how to [read it](../values.md#bodies). No body is null. Header names are in lowe
 
 A network failure, a timeout, 408, 429, 5xx and an open circuit are transient, and \`Retry-After\` \
 is honoured. Any other status that is not accepted is permanent. Each step has its own circuit for \
-each host, in each process.
+each host and \`circuitBreaker.key\`, in each process.
 
 Some services report an error inside a 200. \`failWhen: has(answer.body.errors)\` makes that a \
 permanent failure with the code \`http-answer\`, unless the step's \`transientWhen\` holds.
@@ -30,7 +30,8 @@ a part of it empty, unless \`allow\` says so:
 | \`allow\` | A message may |
 |---|---|
 | \`wholeUrl\` | give a ready-made URL, such as a link to the next page, under \`baseUrl\` |
-| \`anyHost\` | choose the host, which then gets the call's credentials |
+| \`publicHost\` | give the whole URL, if its host has [only public addresses](../webhooks.md#which-addresses-are-called). That host gets the call's credentials. |
+| \`anyHost\` | choose any host, on your own network too. That host gets the call's credentials. |
 | \`anyPath\` | put \`/\`, \`..\` or nothing into the path |
 
 A redirect to another origin is followed only as a GET or HEAD, without credentials or the flow's \

@@ -7,10 +7,10 @@ import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
 import { type Behaviour, defineStep, type StepContext } from '../../kit/step.ts';
 import type { Place, Read } from '../../language/options/option.ts';
+import { computedInteger, type PerMessage } from '../../language/options/per-message.ts';
 import type { Project } from '../../language/project/project.ts';
-import type { Rate } from '../../storage/state/rate-window.ts';
 import { Bulkhead } from '../limits/bulkhead.ts';
-import { type OverLimit, overLimit, rateGate } from '../limits/rate.ts';
+import { type OverLimit, overLimit, rateGate, termsOf } from '../limits/rate.ts';
 
 const SWEEP_INTERVAL = 10_000;
 
@@ -32,7 +32,9 @@ function checkBucket(bucket: string, terms: string, { reader, refuse }: Place): 
 
 const options = option
   .object('Limits how often messages pass, or how many are inside some steps at once.', {
-    limit: option.integer('How many may pass in any span of `per`.', { minimum: 1 }).optional(),
+    limit: computedInteger('limit', 'How many may pass in any span of `per`.', {
+      minimum: 1,
+    }).optional(),
     per: option.duration('The span.').optional(),
     concurrency: option
       .integer('How many may be inside `steps` at once, in each process.', { minimum: 1 })
@@ -57,9 +59,10 @@ const options = option
         remedy: isRate ? 'Add one, such as `per: 1m`.' : 'Add the steps that it guards.',
       });
     }
-    const terms = isRate ? `${limit} in ${formatDuration(per)}` : `${concurrency} at once`;
+    const amount = limit?.fixed ?? 'a computed number';
+    const terms = isRate ? `${amount} in ${formatDuration(per)}` : `${concurrency} at once`;
     if (bucket !== undefined) checkBucket(bucket, terms, place);
-    return { ...read, terms, rate: limit === undefined ? undefined : { limit, per } };
+    return { ...read, per };
   });
 
 type Options = Read<typeof options>;
@@ -69,27 +72,35 @@ function keyOf({ bucket, key }: Options, { origin }: StepContext, exchange: Exch
 }
 
 /** Gives the function that deals with a message which is over the limit. */
-function turnAway({ terms, otherwise }: Options, { sequence }: StepContext) {
+function turnAway({ otherwise }: Options, { sequence }: StepContext) {
   const instead = otherwise && sequence(otherwise);
-  return (exchange: Exchange, over: OverLimit): Done => {
+  return (exchange: Exchange, terms: string, over: OverLimit): Done => {
     if (instead) return instead(exchange, end);
     throw overLimit(terms, over);
   };
 }
 
-function limitRate(rate: Rate, read: Options, context: StepContext): Behaviour {
-  const gate = rateGate(rate, read, context);
+function limitRate(limit: PerMessage<number>, read: Options, context: StepContext): Behaviour {
+  const gate = rateGate(read, context);
   const refuse = turnAway(read, context);
-  const admit = (exchange: Exchange, isFurtherCall: boolean) =>
-    gate(keyOf(read, context, exchange), exchange, isFurtherCall);
+
+  async function admit(exchange: Exchange, isFurtherCall: boolean) {
+    const rate = { limit: limit.of(exchange), per: read.per };
+    const key = keyOf(read, context, exchange);
+    // A limit that is raised gets a new count, or new messages would wait behind a backlog that
+    // was spaced out for the old one.
+    const name = limit.fixed ? key : `${key}/${rate.limit}`;
+    return { rate, over: await gate(name, rate, exchange, isFurtherCall) };
+  }
+
   return {
     async route(exchange, next) {
-      const over = await admit(exchange, false);
-      return over ? refuse(exchange, over) : next(exchange);
+      const { rate, over } = await admit(exchange, false);
+      return over ? refuse(exchange, termsOf(rate), over) : next(exchange);
     },
     async admitAgain(exchange) {
-      const over = await admit(exchange, true);
-      if (over) throw overLimit(read.terms, over);
+      const { rate, over } = await admit(exchange, true);
+      if (over) throw overLimit(termsOf(rate), over);
     },
   };
 }
@@ -115,7 +126,10 @@ function limitConcurrency(read: Options, context: StepContext): Behaviour {
       const { timestamp, delivery } = exchange;
       const slot = await bulkhead.enter(timestamp, maxWait);
       const returns = delivery.durable && !read.otherwise;
-      if (!slot) return refuse(exchange, { wait: returns ? bulkhead.putBack(timestamp) : 1000 });
+      if (!slot) {
+        const wait = returns ? bulkhead.putBack(timestamp) : 1000;
+        return refuse(exchange, `${concurrency} at once`, { wait });
+      }
       const result = await gather(body, exchange);
       bulkhead.leave(slot);
       return continueAfter(result, next);
@@ -137,6 +151,9 @@ A rate is shared by all processes through the database, and allows a burst of \`
 message that has already passed the same limit once, as in a loop, waits up to two minutes rather \
 than start again. So does each further page of an \`http\` step that stands directly after it.
 
+\`limit\` may be an expression, such as a column of a customer's row. When its value for a \`key\` \
+changes, the count starts afresh, and the messages that were put back before keep their times.
+
 \`concurrency\` is a bulkhead: with a \`key\` for each service, a slow one cannot fill the slots of \
 a queue's consumer. Up to \`concurrency\` messages that were put back before wait until their turn.`,
   example: `
@@ -148,5 +165,5 @@ a queue's consumer. Up to \`concurrency\` messages that were put back before wai
       - http:
           url: https://carrier.example/shipments/\${{ payload.id }}`,
   build: (read, context) =>
-    read.rate ? limitRate(read.rate, read, context) : limitConcurrency(read, context),
+    read.limit ? limitRate(read.limit, read, context) : limitConcurrency(read, context),
 });

@@ -91,7 +91,7 @@ export function text(description: string): Option<string> {
   });
 }
 
-interface Range {
+export interface Range {
   readonly minimum?: number;
   readonly maximum?: number;
 }

@@ -18,10 +18,15 @@ export function listOf(isItem: (item: string) => boolean): SettingFormat<string[
   return (text) => (splitList(text).every(isItem) ? splitList(text) : undefined);
 }
 
-export function isAddressOrRange(text: string): boolean {
+function isAddressOrRange(text: string): boolean {
   const [, address = '', bits = '0'] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
   return isIP(address) !== 0 && Number(bits) <= (isIP(address) === 4 ? 32 : 128);
 }
+
+export const ranges: SettingFormat<string[]> = {
+  expected: 'IP addresses or ranges such as 10.0.0.0/8, separated by commas',
+  parse: listOf(isAddressOrRange),
+};
 
 function parseUrl(text: string, schemes: readonly string[]): URL | undefined {
   const hasScheme = schemes.some((scheme) => text.toLowerCase().startsWith(`${scheme}://`));

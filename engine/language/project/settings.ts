@@ -8,11 +8,11 @@ import { isName } from './names.ts';
 import {
   anyText,
   host,
-  isAddressOrRange,
   issuerUrl,
   listOf,
   people,
   port,
+  ranges,
   type SettingFormat,
   secret,
   serviceUrl,
@@ -118,8 +118,7 @@ export const settingDeclarations: { readonly [K in keyof Values]: SettingDeclara
       variable: 'TRUSTED_PROXIES',
       default: '',
       description: 'Comma-separated addresses and ranges whose `X-Forwarded-For` is believed.',
-      expected: 'IP addresses or ranges such as 10.0.0.0/8, separated by commas',
-      parse: listOf(isAddressOrRange),
+      ...ranges,
     },
     databaseUrl: {
       variable: 'DATABASE_URL',
@@ -213,6 +212,13 @@ export const settingDeclarations: { readonly [K in keyof Values]: SettingDeclara
       description:
         'What is called directly, with commas between: hosts with their subdomains, addresses, ranges such as `192.0.2.0/24`, or `*`. Loopback always is, unless this is set and empty.',
       ...anyText,
+    },
+    allowedRanges: {
+      variable: 'HTTP_ALLOWED_RANGES',
+      default: '',
+      description:
+        'Comma-separated addresses and ranges that `allow: publicHost` may call although they are not public.',
+      ...ranges,
     },
     connectTimeout: {
       variable: 'HTTP_CONNECT_TIMEOUT',

@@ -7,6 +7,8 @@ export interface HttpCall {
   readonly url: URL;
   readonly headers: Readonly<Record<string, string>>;
   readonly body: string | Buffer | null;
+  /** The call fails if its host has an address that is not public. */
+  readonly onlyPublic?: boolean;
 }
 
 export interface Answer {

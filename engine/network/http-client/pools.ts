@@ -1,5 +1,5 @@
 /** The connection pools for outbound calls, which go directly or through a proxy. */
-import { BlockList, isIP } from 'node:net';
+import { BlockList, isIP, type LookupFunction } from 'node:net';
 import type { Dispatcher } from 'undici';
 import { Failure } from '../../core/failure.ts';
 import type { Network } from '../../core/settings.ts';
@@ -17,6 +17,7 @@ export interface Tls {
 
 export interface Pools {
   dispatcherFor(url: URL): Dispatcher;
+  isProxied(url: URL): boolean;
   destroy(): Promise<void>;
 }
 
@@ -67,12 +68,19 @@ export function bypassesProxy(noProxy: string | undefined): (url: URL) => boolea
   };
 }
 
-export async function openPools(network: Network, tls: Tls): Promise<Pools> {
+/** `lookup` takes the place of the system's resolver for the calls that use no proxy. */
+export async function openPools(
+  network: Network,
+  tls: Tls,
+  lookup?: LookupFunction,
+): Promise<Pools> {
   const { Agent, ProxyAgent } = await import('undici');
   const { httpProxy, httpsProxy = httpProxy, noProxy, connectTimeout: timeout } = network;
   // A step's `timeout` covers the whole call, so undici's own timeouts are off.
   const options = { headersTimeout: 0, bodyTimeout: 0, connect: { ...tls, timeout } };
-  const direct = new Agent(options);
+  // With `autoSelectFamily` a socket asks for all of a name's addresses, whatever Node's flags say.
+  const resolving = lookup && { lookup, autoSelectFamily: true };
+  const direct = new Agent({ ...options, connect: { ...options.connect, ...resolving } });
   const [plain, secure] = [httpProxy, httpsProxy].map((proxy) =>
     proxy
       ? // Many proxies allow a tunnel only to the port of HTTPS.
@@ -86,11 +94,13 @@ export async function openPools(network: Network, tls: Tls): Promise<Pools> {
       : undefined,
   );
   const isDirect = secure && bypassesProxy(noProxy);
+  function dispatcherFor(url: URL): Dispatcher {
+    const proxy = url.protocol === 'https:' ? secure : plain;
+    return proxy && !isDirect?.(url) ? proxy : direct;
+  }
   return {
-    dispatcherFor(url) {
-      const proxy = url.protocol === 'https:' ? secure : plain;
-      return proxy && !isDirect?.(url) ? proxy : direct;
-    },
+    dispatcherFor,
+    isProxied: (url) => dispatcherFor(url) !== direct,
     destroy: async () =>
       void (await Promise.all([direct, plain, secure].map((each) => each?.destroy()))),
   };

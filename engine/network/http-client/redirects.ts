@@ -22,6 +22,7 @@ export function redirected(call: HttpCall, answer: Answer): HttpCall | undefined
   const next: HttpCall =
     status === 303 && call.method !== 'HEAD'
       ? {
+          ...call,
           method: 'GET',
           url,
           headers: keep(call.headers, (name) => !name.startsWith('content-')),

@@ -1,3 +1,4 @@
+import type { Dispatcher } from 'undici';
 import { Failure } from '../../core/failure.ts';
 import type { Network } from '../../core/settings.ts';
 import type { ValueMap } from '../../core/value.ts';
@@ -8,6 +9,7 @@ import { asciiUrl, URL_HEADERS } from '../../formats/url-headers.ts';
 import { tooLarge } from './body.ts';
 import type { Answer, HttpSender } from './call.ts';
 import { openPools, type Pools, type Tls } from './pools.ts';
+import { addressCheck, evidentAddress, publicResolver } from './public-hosts.ts';
 
 const PEEK_TIME = 1000;
 
@@ -21,7 +23,14 @@ interface SenderContext {
 
 /** Opens a sender with pools of its own. Under `engine test`, the stand-ins answer instead. */
 export function openSender({ standIn, network, onStop }: SenderContext, tls: Tls = {}): HttpSender {
-  return standIn ? standInSender(standIn) : networkSender(network, tls, onStop);
+  const check = addressCheck(network.allowedRanges);
+  const send = standIn ? standInSender(standIn) : networkSender(network, tls, check, onStop);
+  return (call, signal) => {
+    // A socket looks up no host that is an address already, so that is checked here.
+    const address = call.onlyPublic && evidentAddress(call.url.hostname);
+    if (address) check(address);
+    return send(call, signal);
+  };
 }
 
 function normalizeHeaders(
@@ -39,15 +48,40 @@ function normalizeHeaders(
   return headers;
 }
 
-function networkSender(network: Network, tls: Tls, onStop: SenderContext['onStop']): HttpSender {
+function networkSender(
+  network: Network,
+  tls: Tls,
+  check: (address: string) => void,
+  onStop: SenderContext['onStop'],
+): HttpSender {
   let pools: Promise<Pools> | undefined;
-  onStop(async () => (await pools)?.destroy());
+  /** These are apart, or such a call could reuse a connection whose address was never checked. */
+  let publicPools: Promise<Pools> | undefined;
+  let resolver: ReturnType<typeof publicResolver> | undefined;
+  onStop(async () => {
+    resolver?.cancel();
+    await Promise.all([pools, publicPools].map(async (each) => (await each)?.destroy()));
+  });
 
-  return async ({ method, url, headers, body }, signal) => {
+  async function anyDispatcher(url: URL): Promise<Dispatcher> {
     pools ??= openPools(network, tls);
+    return (await pools).dispatcherFor(url);
+  }
+
+  async function publicDispatcher(url: URL): Promise<Dispatcher> {
+    resolver ??= publicResolver(check);
+    publicPools ??= openPools(network, tls, resolver.lookup);
+    const { dispatcherFor, isProxied } = await publicPools;
+    // A proxy resolves the name again and dials by itself, so only this first answer is checked.
+    if (isProxied(url)) await resolver.resolve(url.hostname);
+    return dispatcherFor(url);
+  }
+
+  return async ({ method, url, headers, body, onlyPublic }, signal) => {
+    const dispatcher = await (onlyPublic ? publicDispatcher(url) : anyDispatcher(url));
     const path = url.pathname + url.search;
     const request = { origin: url.origin, path, method, headers, body, signal };
-    const response = await (await pools).dispatcherFor(url).request(request);
+    const response = await dispatcher.request(request);
     return {
       status: response.statusCode,
       headers: normalizeHeaders(response.headers, 'latin1'),
@@ -83,7 +117,7 @@ function networkSender(network: Network, tls: Tls, onStop: SenderContext['onStop
 }
 
 function standInSender(standIn: StandInHandler): HttpSender {
-  return async (call) => {
+  return async ({ onlyPublic: _, ...call }) => {
     const answer = await standIn('http', { ...call, url: call.url.href });
     const status = member(answer, 'status');
     if (typeof status !== 'number') throw new Failure('internal', 'The stand-in gave no status.');

@@ -1,12 +1,11 @@
-import { createHmac } from 'node:crypto';
 import type { ConnectionContext } from '../../../kit/connection.ts';
 import * as option from '../../../kit/options.ts';
 import type { Expression } from '../../../language/expression/expression.ts';
 import type { Option } from '../../../language/options/option.ts';
 import type { HttpSender } from '../../../network/http-client/call.ts';
 import { plainSchemes } from '../../http/auth.ts';
-import { type AuthSender, withHeaders } from '../../http/client.ts';
-import { standardSecrets } from '../../providers/signature.ts';
+import type { AuthSender } from '../../http/client.ts';
+import { standardWebhooks } from '../../http/standard-webhooks.ts';
 import { oauth2, withTokens } from './oauth2.ts';
 
 /** A kind of `auth`. It wraps a sender so that each call carries credentials. */
@@ -57,40 +56,6 @@ const awsV4 = option
     }),
   );
 
-const standardWebhooks = option
-  .object("Signs each call by Standard Webhooks. Its id is the call's `idempotencyKey`.", {
-    secret: standardSecrets,
-  })
-  .refine(({ secret: keys }, { reader, refuse }): AuthScheme => {
-    if (keys.length === 0 && reader.component.active) {
-      const message = 'The secret is blank, so calls would go unsigned.';
-      refuse({
-        code: 'bad-setting',
-        message,
-        remedy: 'Set it to `whsec_` and 32 random bytes in Base64.',
-      });
-    }
-    return {
-      open:
-        (sender, { now }) =>
-        (call, signal, { idempotencyKey: id }) => {
-          const time = String(Math.floor(now() / 1000));
-          const sign = (key: Buffer) =>
-            createHmac('sha256', key)
-              .update(`${id}.${time}.`)
-              .update(call.body ?? '')
-              .digest('base64');
-          const signature = keys.map((key) => `v1,${sign(key)}`).join(' ');
-          const headers = {
-            'webhook-id': id,
-            'webhook-timestamp': time,
-            'webhook-signature': signature,
-          };
-          return sender(withHeaders(call, headers), signal);
-        },
-    };
-  });
-
 export const auth: Option<AuthScheme> = option.variant('How each call proves who is calling.', {
   ...Object.fromEntries(plain),
   oauth2: oauth2.refine((read): AuthScheme => {
@@ -101,5 +66,12 @@ export const auth: Option<AuthScheme> = option.variant('How each call proves who
     };
   }),
   awsV4,
-  standardWebhooks,
+  standardWebhooks: standardWebhooks.refine(
+    (sign): AuthScheme => ({
+      open:
+        (sender, { now }) =>
+        (call, signal, scope) =>
+          sender(sign(call, scope, now()), signal),
+    }),
+  ),
 });

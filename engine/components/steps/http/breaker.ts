@@ -7,4 +7,13 @@ export const circuitBreaker = option.object('Holds calls back from a host that k
     })
     .default(20),
   pause: option.duration('How long it stays open before one call is tried.').default('5s'),
+  key: option
+    .computed('Each value has a circuit of its own, such as each customer on one host.')
+    .optional(),
+  whileOpen: option
+    .choice(
+      'With `defer`, a queued message that is held back spends no attempt, and `try` does not catch it.',
+      ['fail', 'defer'],
+    )
+    .default('fail'),
 });

@@ -1,7 +1,9 @@
+import { hash } from 'node:crypto';
 import { Failure, toFailure } from '../../../core/failure.ts';
 import { deriveId } from '../../../core/message.ts';
 import { maskSecrets } from '../../../core/scrub.ts';
 import type { Value } from '../../../core/value.ts';
+import { canonicalJson } from '../../../formats/json/json.ts';
 import { type Exchange, idempotencyKey } from '../../../kit/exchange.ts';
 import type { StepContext } from '../../../kit/step.ts';
 import { toText } from '../../../language/expression/template.ts';
@@ -61,11 +63,16 @@ export function callerOf(read: HttpOptions, context: StepContext) {
   const { origin, now, signal: stop } = context;
   const sender = context.shared(openSender);
   const client = read.connection && context.connection<HttpClient>(read.connection);
-  const withBreaker = createBreaker(read.circuitBreaker, now);
+  const breaker = createBreaker(read.circuitBreaker, now);
   const streak = read.connection && context.meters.streak('connection', read.connection.name);
   const wantsBody = Boolean(read.into ?? read.paginate ?? read.failWhen);
   const mayPageXml = read.paginate !== undefined && read.answers === 'anything';
   const format = read.answers === 'anything' ? (read.responseFormat ?? null) : 'json';
+
+  function circuitOf({ url }: HttpCall, exchange: Exchange): string {
+    const { key } = read.circuitBreaker;
+    return key ? hash('sha256', canonicalJson([url.origin, key(exchange)])) : url.origin;
+  }
 
   async function follow(
     first: HttpCall,
@@ -154,11 +161,15 @@ export function callerOf(read: HttpOptions, context: StepContext) {
         page?.link !== undefined && page.from
           ? nextPageUrl(page.link, page.from, read, scope)
           : undefined;
-      const call = prepare(read, scope, exchange.traceparent, { url, parameter: page?.parameter });
+      const made = prepare(read, scope, exchange.traceparent, { url, parameter: page?.parameter });
+      const call = read.auth?.sign?.(made, scope, now()) ?? made;
       if (!read.allow.includes('anyHost')) host = ` at ${call.url.host}`;
+      const circuit = circuitOf(call, exchange);
+      // A call that is held back must not use up the rate that the connection's other calls need.
+      breaker.refuseIfOpen(circuit);
       await client?.pace(exchange, (page?.number ?? 1) > 1);
       unrecorded = call;
-      const response = await withBreaker(call.url.origin, () =>
+      const response = await breaker.run(circuit, () =>
         withDeadline(read.timeout, stop, async (signal) => {
           const [answer, from] = await follow(call, signal, scope, onAccepted);
           if (!exchange.calls) return readResponse([answer, from], exchange);

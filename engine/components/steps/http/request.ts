@@ -25,10 +25,9 @@ import {
   baseParameters,
   keepingQuery,
   replacingInQuery,
-  urlPermissions,
   withQuery,
 } from '../../http/url.ts';
-import { checkUrl, urlTemplate } from '../../http/url-options.ts';
+import { checkUrl, permissions, urlTemplate } from '../../http/url-options.ts';
 import { circuitBreaker } from './breaker.ts';
 import { type PageParameter, type Paging, paginate } from './paginate.ts';
 
@@ -112,9 +111,7 @@ export const options = option
     maxRedirects: option.integer('How many to follow.', { minimum: 0, maximum: 20 }).default(5),
     retryAfter: retryAfter.default({}),
     circuitBreaker: circuitBreaker.default({}),
-    allow: option
-      .oneOrMore(option.choice('What a message may do to the URL.', urlPermissions))
-      .optional(),
+    allow: permissions.optional(),
   })
   .refine(({ allow = [], ...read }, place) => {
     const defaults = read.connection?.options;
@@ -185,7 +182,7 @@ export function prepare(
   const { type, content: body = null } = bodyOf(read, scope, parameter);
   const { username, password } = own;
   const inUrl = (username || password) && basic(percentDecode(username), percentDecode(password));
-  const authorization = read.auth?.(scope) ?? inUrl;
+  const authorization = read.auth?.authorization?.(scope) ?? inUrl;
   // The test comes first because setting each of these properties parses the URL again.
   if (/[@#]/.test(url.href)) Object.assign(url, { username: '', password: '', hash: '' });
   const headers: Record<string, string> = {
@@ -199,5 +196,5 @@ export function prepare(
     ...read.headers?.(scope),
   };
   if (type) headers['content-type'] = contentTypeOf(type, headers['content-type']);
-  return { method: read.method, url, headers, body };
+  return { method: read.method, url, headers, body, onlyPublic: read.allow.includes('publicHost') };
 }
