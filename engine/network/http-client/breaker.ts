@@ -4,9 +4,9 @@ import { within } from '../../core/within.ts';
 /** The longest that other calls wait for a probe, where failing at once would cost an attempt. */
 const PROBE_WAIT = 1000;
 /** Messages may choose hosts and keys, so the number of circuits in memory needs a limit. */
-export const MAX_CIRCUITS = 10_000;
+const MAX_CIRCUITS = 10_000;
 /** A host may recover at any time, so a backlog is never spread further than this. */
-export const LONGEST_SPREAD = 5 * 60_000;
+const LONGEST_SPREAD = 5 * 60_000;
 
 interface BreakerOptions {
   /** The circuit opens after this many failures in a row. With 0 it never opens. */

@@ -43,6 +43,5 @@ flows:
                 auth:
                   type: standardWebhooks
                   secret: ["${{ vars.customer.secret }}", "${{ vars.customer.old_secret }}"]
-                timeout: 15s
                 maxRedirects: 0
                 circuitBreaker: { key: "${{ payload.customer }}", failures: 5, whileOpen: defer }
