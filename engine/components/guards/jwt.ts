@@ -1,5 +1,5 @@
 import { describeError, Failure } from '../../core/failure.ts';
-import type { ValueMap } from '../../core/value.ts';
+import { member, type ValueMap } from '../../core/value.ts';
 import { defineGuard } from '../../kit/guard.ts';
 import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
@@ -34,12 +34,30 @@ async function keysAt(url: URL, services: Services) {
   return createRemoteJWKSet(url, { [customFetch]: load });
 }
 
+/** Whether a claim, or one item of a list, is among the wanted values. A blank one never is. */
+function holds(claims: ValueMap, name: string, wanted: readonly string[]): boolean {
+  return [member(claims, name) ?? null]
+    .flat()
+    .some((each) => typeof each !== 'object' && each !== '' && wanted.includes(String(each)));
+}
+
 export default defineGuard({
   name: 'jwt',
   options: option.object("Admits requests that carry a JWT, signed with one of an issuer's keys.", {
     jwksUrl: urlTemplate('Where the issuer publishes its keys.', []).refine(checkBase),
     issuer: option.text('What `iss` must be.'),
-    audience: option.oneOrMore(option.text('What `aud` must hold.')),
+    audience: option.oneOrMore(
+      option.text('What `aud` must hold. For tokens with no `aud`, see `audienceClaim`.'),
+    ),
+    audienceClaim: option
+      .text('The claim that must hold `audience`, such as `client_id` or `azp`.')
+      .default('aud'),
+    claims: option
+      .map(
+        'Further claims that the token must have.',
+        option.oneOrMore(option.text('What the claim must be or hold. Of a list, one will do.')),
+      )
+      .optional(),
     scope: option
       .oneOrMore(option.text('Scopes that `scope` or `scp` must all hold, or it gets 403.'))
       .optional(),
@@ -56,7 +74,9 @@ auth:
   jwksUrl: https://login.example/.well-known/jwks.json
   issuer: https://login.example/
   audience: orders`,
-  build({ jwksUrl, issuer, audience, scope = [], tolerance }, context) {
+  build(read, context) {
+    const { jwksUrl, issuer, audience, audienceClaim, scope = [], tolerance } = read;
+    const required = [[audienceClaim, audience] as const, ...(read.claims ?? [])];
     let keys: ReturnType<typeof keysAt> | undefined;
     const forbidden = problemReply(403, `The token needs the scope ${scope.join(' ')}.`);
 
@@ -70,12 +90,13 @@ auth:
       try {
         const { payload } = await jwtVerify(token, await keys, {
           issuer,
-          audience: [...audience],
           requiredClaims: ['exp'],
           clockTolerance: tolerance / 1000,
           currentDate: new Date(context.now()),
         });
-        return payload as ValueMap;
+        const claims = payload as ValueMap;
+        const [unmet] = required.filter(([name, wanted]) => !holds(claims, name, wanted));
+        return unmet ? `The token's \`${unmet[0]}\` is missing, or has another value.` : claims;
       } catch (error) {
         if (error instanceof KeysUnavailable) {
           const cause = `The issuer's keys cannot be fetched. ${error.message}`;

@@ -56,6 +56,10 @@ export const signatureGuards = [
   basic,
   signed('ecdsa', 'auth: { type: ecdsa, publicKey: "${SENDER_KEY}", header: X-Signature }'),
   signed(
+    'ed25519',
+    'auth: { type: ed25519, publicKey: "${SENDER_KEY}", header: X-Signature, encoding: hex }',
+  ),
+  signed(
     'hmac',
     'auth: { type: hmac, secret: "${HOOK_SECRET}", header: X-Signature, prefix: sha256= }',
   ),

@@ -4,17 +4,18 @@
  * `verifier.ts` reads the headers, `signed-text.ts` rebuilds the signed text, and this file does
  * the cryptography. Each scheme takes several keys, so that one can be rotated.
  */
-import { createHmac, createPublicKey, createVerify, timingSafeEqual } from 'node:crypto';
+import { createHmac, createVerify, type KeyObject, timingSafeEqual, verify } from 'node:crypto';
 import * as option from '../../kit/options.ts';
 import type { Signature, SignedRequest, Verify } from '../../kit/provider.ts';
 import type { Option, Place } from '../../language/options/option.ts';
 import { sameSecret } from '../../storage/keys/keyring.ts';
-import { compileSignedText, headerOf, signedTextOption } from './signed-text.ts';
-import { keySetting, signingKeys, variableOf } from './signing-keys.ts';
+import { toEcdsaKey, toEd25519Key } from './public-keys.ts';
+import { compileSignedText, headerOf } from './signed-text.ts';
+import { keySetting, signingKeys, unusableKey, variableOf } from './signing-keys.ts';
 import { checkScheme, type SignatureCheck, schemeFields, verifier } from './verifier.ts';
 
-function signature(keys: readonly unknown[], place: Place, verify: Verify): Signature {
-  return { ...keySetting(place), verify: keys.length > 0 ? verify : undefined };
+function signature(keys: readonly unknown[], place: Place, check: Verify): Signature {
+  return { ...keySetting(place), verify: keys.length > 0 ? check : undefined };
 }
 
 const hash = option.choice('The hash.', ['sha1', 'sha256', 'sha384', 'sha512']).default('sha256');
@@ -32,20 +33,17 @@ function hmacMatch(algorithm: string, keys: readonly Buffer[]): SignatureCheck {
     });
 }
 
-function unusableKey(wanted: string, place: Place): never {
-  const message = `${variableOf(place) ?? 'This'} is not ${wanted}, so every webhook would be refused.`;
-  return place.refuse({
-    code: 'bad-setting',
-    message,
-    remedy: 'Copy it again from the sender, whole.',
-  });
+function ed25519Match(keys: readonly KeyObject[]): SignatureCheck {
+  return (signed, candidates) => {
+    const whole = Buffer.concat(signed.map((piece) => Buffer.from(piece)));
+    return keys.some((key) => candidates.some((each) => verify(null, whole, key, each)));
+  };
 }
 
 const hmac = option
   .object('An HMAC of the body, or of a text that holds it.', {
     secret: signingKeys(option.secret('The shared secret, as text.'), (text) => Buffer.from(text)),
     ...schemeFields,
-    signed: signedTextOption,
     hash,
     encoding: encoding.default('hex'),
   })
@@ -54,22 +52,10 @@ const hmac = option
     return signature(read.secret, place, verifier(checkScheme(read, place), match));
   });
 
-function toPublicKey(text: string, place: Place) {
-  const der = Buffer.from(text.replace(/-----[A-Z ]+-----|\\n/g, ''), 'base64');
-  try {
-    const key = createPublicKey({ key: der, format: 'der', type: 'spki' });
-    if (key.asymmetricKeyType === 'ec') return key;
-  } catch {
-    // The error is reported below, since Node's own message names only its internals.
-  }
-  return unusableKey('an elliptic-curve public key in Base64 or PEM', place);
-}
-
 const ecdsa = option
   .object('An ECDSA signature in DER.', {
-    publicKey: signingKeys(option.text("The sender's key: SPKI, in Base64 or PEM."), toPublicKey),
+    publicKey: signingKeys(option.text("The sender's key: SPKI, in Base64 or PEM."), toEcdsaKey),
     ...schemeFields,
-    signed: signedTextOption,
     hash,
     encoding: encoding.default('base64'),
   })
@@ -85,12 +71,34 @@ const ecdsa = option
     return signature(read.publicKey, place, verifier(checkScheme(read, place), match));
   });
 
+const ed25519 = option
+  .object('An Ed25519 signature.', {
+    publicKey: signingKeys(
+      option.text("The sender's key: 32 bytes in hex or Base64, or SPKI in Base64 or PEM."),
+      toEd25519Key,
+    ),
+    ...schemeFields,
+    encoding,
+  })
+  .refine((read, place) => {
+    const match = ed25519Match(read.publicKey);
+    return signature(read.publicKey, place, verifier(checkScheme(read, place), match));
+  });
+
 export function standardKey(text: string): Buffer | undefined {
+  if (text.startsWith('whpk_')) return undefined;
   const encoded = text.replace(/^whsec_/, '');
   return /^[\w+/-]{2,}={0,2}$/.test(encoded) ? Buffer.from(encoded, 'base64') : undefined;
 }
 
 function toStandardKey(text: string, place: Place): Buffer {
+  if (text.startsWith('whpk_')) {
+    place.refuse({
+      code: 'bad-setting',
+      message: `${variableOf(place) ?? 'This'} is a public key, so anyone could sign with it as a secret.`,
+      remedy: 'Give a `whsec_` secret here. To check signatures with this key, write `publicKey`.',
+    });
+  }
   return standardKey(text) ?? unusableKey('`whsec_` followed by Base64', place);
 }
 
@@ -102,28 +110,41 @@ export const standardSecrets = signingKeys(
 );
 
 const standardWebhooks = option
-  .object('The Standard Webhooks scheme, with a shared secret.', {
-    secret: standardSecrets,
+  .object('The Standard Webhooks scheme, with a shared secret or a public key.', {
+    secret: standardSecrets.optional(),
+    publicKey: signingKeys(
+      option.text("The sender's Ed25519 key, which starts with `whpk_`, for `v1a` signatures."),
+      toEd25519Key,
+    ).optional(),
     headerPrefix: option
       .oneOrMore(option.text('What stands before `-id`, `-timestamp` and `-signature`.'))
       .default('webhook'),
     tolerance: option.duration('How far its time may be from ours.').default('5m'),
   })
-  .refine(({ secret, headerPrefix, tolerance }, place) => {
+  .refine((read, place) => {
+    if (!read.secret && !read.publicKey) option.exactlyOne(['secret', 'publicKey'], place);
+    const { secret = [], publicKey = [], headerPrefix, tolerance } = read;
+    const versions = [
+      { prefix: 'v1,', keys: secret, match: hmacMatch('sha256', secret) },
+      { prefix: 'v1a,', keys: publicKey, match: ed25519Match(publicKey) },
+    ].filter(({ keys }) => keys.length > 0);
     const ways = headerPrefix.map((written) => {
       const start = written.toLowerCase();
       const scheme = {
         header: `${start}-signature`,
-        prefix: 'v1,',
         encoding: 'base64',
         signed: compileSignedText(`{header:${start}-id}.{timestamp}.{body}`),
         timestamp: { header: `${start}-timestamp`, prefix: '', unit: 'seconds', tolerance },
+        bodyHash: undefined,
+        looseUrl: false,
       } as const;
-      return { header: scheme.header, verify: verifier(scheme, hmacMatch('sha256', secret)) };
+      const checks = versions.map(({ prefix, match }) => verifier({ ...scheme, prefix }, match));
+      return { header: scheme.header, checks };
     });
-    return signature(secret, place, (request) => {
+    return signature([...secret, ...publicKey], place, (request) => {
       const way = ways.find(({ header }) => headerOf(request, header)) ?? ways[0];
-      return (way as (typeof ways)[number]).verify(request);
+      const reasons = (way as (typeof ways)[number]).checks.map((check) => check(request));
+      return reasons.includes(undefined) ? undefined : reasons[0];
     });
   });
 
@@ -165,5 +186,5 @@ const bearer = option
 
 export const signatureOptions: Option<Signature> = option.variant(
   'How a request proves its sender. It is checked whenever a key is set.',
-  { hmac, ecdsa, standardWebhooks, basic, bearer },
+  { hmac, ecdsa, ed25519, standardWebhooks, basic, bearer },
 );

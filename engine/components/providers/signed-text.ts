@@ -6,18 +6,29 @@ export function headerOf({ headers }: SignedRequest, name: string): string {
   return String(headers[name] ?? '');
 }
 
-type Piece = (request: SignedRequest, timestamp: string) => string | Buffer;
+/** The parts of a signed text that are worked out from the request, and not simply read. */
+interface Derived {
+  readonly timestamp: string;
+  readonly form: string;
+  readonly url: string;
+}
+
+type Piece = (request: SignedRequest, derived: Derived) => string | Buffer;
 
 export interface SignedText {
   readonly hasTimestamp: boolean;
+  readonly hasBody: boolean;
+  readonly hasForm: boolean;
+  readonly hasUrl: boolean;
   readonly pieces: readonly Piece[];
 }
 
 const named = new Map<string, Piece>([
   ['{body}', ({ body }) => body],
-  ['{timestamp}', (_, timestamp) => timestamp],
+  ['{form}', (_, { form }) => form],
+  ['{timestamp}', (_, { timestamp }) => timestamp],
   ['{method}', ({ method }) => method],
-  ['{url}', ({ url }) => url],
+  ['{url}', (_, { url }) => url],
 ]);
 
 const isName = (part: string) => /^\{[^{}]*\}$/.test(part);
@@ -31,12 +42,19 @@ function pieceOf(part: string): Piece | undefined {
 
 export function compileSignedText(text: string): SignedText {
   const pieces = partsOf(text).flatMap((part) => pieceOf(part) ?? []);
-  return { pieces, hasTimestamp: text.includes('{timestamp}') };
+  return {
+    pieces,
+    hasTimestamp: text.includes('{timestamp}'),
+    hasBody: text.includes('{body}'),
+    hasForm: text.includes('{form}'),
+    hasUrl: text.includes('{url}'),
+  };
 }
 
 export const signedTextOption = option
   .verbatim(
-    'What is signed: text with `{body}`, `{timestamp}`, `{method}`, `{url}`, `{header:name}`.',
+    'What is signed: text with `{body}`, `{timestamp}`, `{method}`, `{url}`, `{header:name}`, and ' +
+      "`{form}`, which is a form's [sorted names and values](../signatures.md#a-url-and-a-form).",
   )
   .refine((node, { refuse }) => {
     const { value: text } = node;
@@ -53,10 +71,6 @@ export const signedTextOption = option
         message: `\`${unknown}\` is not a part of a request.`,
         remedy: didYouMean(unknown, [...named.keys(), '{header:name}'], 'parts'),
       });
-    }
-    if (!text.includes('{body}')) {
-      const message = 'The body is not signed, so anyone could replace it.';
-      refuse({ code, message, remedy: 'Put `{body}` where the sender puts the body.' });
     }
     return compileSignedText(text);
   })

@@ -20,6 +20,15 @@ export function variableOf({ node, reader }: Place): string | undefined {
   return /\$\{(\w+)/.exec(entry ? String(plain(entry)) : text)?.[1];
 }
 
+export function unusableKey(wanted: string, place: Place): never {
+  const message = `${variableOf(place) ?? 'This'} is not ${wanted}, so every webhook would be refused.`;
+  return place.refuse({
+    code: 'bad-setting',
+    message,
+    remedy: 'Copy it again from the sender, whole.',
+  });
+}
+
 export function keySetting(place: Place): KeySetting {
   const node = child(place.node, 'secret') ?? child(place.node, 'publicKey') ?? place.node;
   return { at: node.at, variable: variableOf({ ...place, node }) };

@@ -5,7 +5,9 @@ import type { Verify } from '../../kit/provider.ts';
 import type { ReadFields } from '../../language/options/collections.ts';
 import type { Place } from '../../language/options/option.ts';
 import { child } from '../../language/yaml/node.ts';
-import { headerOf, type SignedText } from './signed-text.ts';
+import { bodyHashOption, signedForm } from './signed-form.ts';
+import { headerOf, signedTextOption } from './signed-text.ts';
+import { isListeningAddress, spellingsOf } from './signed-url.ts';
 
 /** Limits the signatures tried for one request, since each can cost a pass over the body. */
 const MAX_CANDIDATES = 8;
@@ -19,7 +21,7 @@ export type SignatureCheck = (
 const headerName = (description: string) =>
   option.text(description).refine((name) => name.toLowerCase());
 
-/** The options that say where a request holds its signature and its time of signing. */
+/** The options that say where a request holds its signature, and what is signed. */
 export const schemeFields = {
   header: headerName('The header that holds one signature or more, between commas or spaces.'),
   prefix: option.text('What stands before each signature, such as `v1=`.').default(''),
@@ -33,14 +35,42 @@ export const schemeFields = {
       tolerance: option.duration('How far it may be from our time: any, unless set.').optional(),
     })
     .optional(),
+  signed: signedTextOption,
+  bodyHash: bodyHashOption.optional(),
+  looseUrl: option
+    .boolean('Also takes `{url}` with or without its port, and with its query encoded again.')
+    .default(false),
 };
 
-type SignatureScheme = ReadFields<typeof schemeFields> & {
-  readonly signed: SignedText;
-  readonly encoding: 'hex' | 'base64';
-};
+type SignatureScheme = ReadFields<typeof schemeFields> & { readonly encoding: 'hex' | 'base64' };
 
-export function checkScheme(scheme: SignatureScheme, { node, refuse }: Place): SignatureScheme {
+function checkCoverage({ signed, bodyHash, looseUrl }: SignatureScheme, { node, refuse }: Place) {
+  const code = 'invalid-value';
+  const at = (key: string) => (child(node, key) ?? node).at;
+  if (!signed.hasBody && !signed.hasForm && !bodyHash) {
+    const message = 'The body is not signed, so anyone could replace it.';
+    const remedy = 'Put `{body}` where the sender puts the body.';
+    refuse({ at: at('signed'), code, message, remedy });
+  }
+  if (signed.hasUrl) return;
+  if (bodyHash) {
+    const message = 'The URL is not signed, so anyone could change the hash in it.';
+    refuse({ at: at('bodyHash'), code, message, remedy: 'Put `{url}` in `signed`.' });
+  }
+  if (looseUrl) {
+    const message = 'The URL is not signed, so this has no effect.';
+    refuse({
+      at: at('looseUrl'),
+      code,
+      message,
+      remedy: 'Put `{url}` in `signed`, or remove this.',
+    });
+  }
+}
+
+export function checkScheme(scheme: SignatureScheme, place: Place): SignatureScheme {
+  checkCoverage(scheme, place);
+  const { node, refuse } = place;
   const { timestamp, signed } = scheme;
   const at = (child(node, 'timestamp') ?? node).at;
   if (signed.hasTimestamp && !timestamp) {
@@ -77,10 +107,16 @@ function instantOf(text: string, unit: 'seconds' | 'milliseconds' | 'iso'): numb
   return /^\d{1,16}$/.test(text) ? Number(text) * (unit === 'seconds' ? 1000 : 1) : Number.NaN;
 }
 
+function mismatch({ hasUrl }: SignatureScheme['signed'], url: string): string {
+  const advice = ' It covers the URL, so set PUBLIC_URL to the address that the sender calls.';
+  return `The signature does not match.${hasUrl && isListeningAddress(url) ? advice : ''}`;
+}
+
 /** The verifier returns the reason to reject a request, or undefined if its signature is good. */
 export function verifier(scheme: SignatureScheme, match: SignatureCheck): Verify {
-  const { header, prefix, encoding, signed, timestamp } = scheme;
+  const { header, prefix, encoding, signed, timestamp, bodyHash, looseUrl } = scheme;
   const tolerance = timestamp?.tolerance;
+  const coverage = { ...signed, bodyHash };
 
   return (request) => {
     const written = headerOf(request, header);
@@ -95,8 +131,15 @@ export function verifier(scheme: SignatureScheme, match: SignatureCheck): Verify
       .filter((item) => wellFormed[encoding].test(item))
       .slice(0, MAX_CANDIDATES)
       .map((item) => Buffer.from(item, encoding));
-    const pieces = signed.pieces.map((piece) => piece(request, time));
-    if (!match(pieces, candidates)) return 'The signature does not match.';
+    const covered = signedForm(request, coverage);
+    if ('reason' in covered) return covered.reason;
+    const matchesWith = (url: string) => {
+      const derived = { timestamp: time, form: covered.form, url };
+      const pieces = signed.pieces.map((piece) => piece(request, derived));
+      return match(pieces, candidates);
+    };
+    const urls = looseUrl ? spellingsOf(request.url) : [request.url];
+    if (!urls.some(matchesWith)) return mismatch(signed, request.url);
     if (tolerance !== undefined && Math.abs(request.now - signedAt) > tolerance) {
       return `The signature's time is more than ${formatDuration(tolerance)} from ours.`;
     }
