@@ -37,6 +37,7 @@ const OVERRIDABLE = [
   ...['cache', 'file', 'mqtt', 'nats', 'parallel', 'state'],
   ...['cancel', 'signal', 'wait'],
   ...['div', 'emailSpellings', 'emailsIn', 'fixed', 'formatTime', 'parseTime', 'sameEmail'],
+  'withoutNulls',
 ];
 const FORM = 'Write `export default ({ defineStep, defineFunction, option }) => [ … ]`.';
 

@@ -2,7 +2,7 @@ import { isList, member, type Value, type ValueMap } from '../../core/value.ts';
 import { ValueError } from '../../core/value-error.ts';
 import { checkCellsToWrite, stringifyCsv } from '../../formats/csv/write.ts';
 import { parseJson, stringifyJson } from '../../formats/json/json.ts';
-import { countValues, outline, withoutPaths } from '../../formats/nested.ts';
+import { countValues, outline, withoutNulls, withoutPaths } from '../../formats/nested.ts';
 import type { FunctionDeclaration } from '../../language/expression/expression.ts';
 import {
   distinct,
@@ -74,6 +74,18 @@ export const dataFunctions: readonly FunctionDeclaration[] = [
     build: () => without,
   },
   {
+    signature: 'withoutNulls(map): map',
+    description: 'The map, less the nulls at any depth. Maps and lists that become empty stay.',
+    example: "withoutNulls({'a': null, 'b': {'c': null, 'd': ''}}) == {'b': {'d': ''}}",
+    build: () => withoutNulls,
+  },
+  {
+    signature: 'withoutNulls(list): list',
+    description: 'The same for a list. In any list, the items after a null move up.',
+    example: "withoutNulls([null, 0, {'a': null}]) == [0, {}]",
+    build: () => withoutNulls,
+  },
+  {
     signature: 'countValues(dyn): int',
     description: 'How many values it holds at any depth, with the maps and lists among them.',
     example: "countValues({'a': [1, 2]}) == 3",
@@ -114,19 +126,19 @@ export const dataFunctions: readonly FunctionDeclaration[] = [
   },
   {
     signature: 'sort(list): list',
-    description: 'Numbers or texts in rising order.',
+    description: 'Numbers, durations or texts in rising order.',
     example: 'sort([10, 9]) == [9, 10]',
     build: () => sorted,
   },
   {
     signature: 'min(list): dyn',
-    description: 'The least of some numbers or texts.',
+    description: 'The least of some numbers, durations or texts.',
     example: 'min([3, 1]) == 1',
     build: () => extreme('min', -1),
   },
   {
     signature: 'max(list): dyn',
-    description: 'The greatest of some numbers or texts.',
+    description: 'The greatest of some numbers, durations or texts.',
     example: 'max([3, 1]) == 3',
     build: () => extreme('max', 1),
   },

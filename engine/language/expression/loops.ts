@@ -13,13 +13,18 @@ import {
   toKey,
   toValue,
   truth,
+  typeOf,
 } from './operands/operand.ts';
 import { nodesOf } from './syntax.ts';
 
 const STEPS_PER_ITEM = 5;
 const STEPS_PER_SORTED_ITEM = 20;
+const STEPS_PER_GROUPED_ITEM = 10;
 /** The cost of throwing an error and ignoring it. */
 export const STEPS_PER_ERROR = 200;
+
+/** As text, values of these types would fall into one group with others that differ. */
+export const UNFIT_FOR_KEY: readonly string[] = ['null_type', 'list', 'map'];
 
 /** A function of a list's item or a map's key, and of its index. */
 type PerItem<T> = (item: Value, index: number) => T;
@@ -97,6 +102,26 @@ const sortBy: Loop['run'] = (items, keyOf) => {
     .map(({ item }) => item);
 };
 
+function groupKey(operand: Operand): string {
+  if (!UNFIT_FOR_KEY.includes(typeOf(operand))) {
+    const key = toKey(operand);
+    spend(STEPS_PER_GROUPED_ITEM + key.length / 8);
+    return key;
+  }
+  const advice = operand === null ? '. Give such items a key with `coalesce`' : '';
+  throw new ValueError(`the key of a group cannot be ${describeOperand(operand)}${advice}`);
+}
+
+const groupBy: Loop['run'] = (items, keyOf) => {
+  const groups: Record<string, Value[]> = {};
+  for (const [index, item] of items.entries()) {
+    const key = groupKey(keyOf(item, index));
+    if (Object.hasOwn(groups, key)) groups[key]?.push(item);
+    else setMember(groups, key, [item]);
+  }
+  return groups;
+};
+
 const existsOne: Loop = {
   variables: [1, 2],
   run: (items, test) => matching(items, test).length === 1,
@@ -108,6 +133,7 @@ export const loops: Readonly<Record<string, Loop>> = {
   '.exists_one': existsOne,
   '.existsOne': existsOne,
   '.filter': { variables: [1], run: matching },
+  '.groupBy': { variables: [1], run: groupBy },
   '.map': { variables: [1], filters: true, run: toList },
   '.sortBy': { variables: [1], run: sortBy },
   '.transformList': { variables: [2], filters: true, run: toList },

@@ -8,7 +8,7 @@ import type { ASTNode, BinaryOperator } from '@marcbachmann/cel-js';
 import { overloadsFor } from './calls.ts';
 import type { Names } from './compiler.ts';
 import { SyntaxProblem } from './expression.ts';
-import { loops } from './loops.ts';
+import { loops, UNFIT_FOR_KEY } from './loops.ts';
 import { macros } from './macros.ts';
 import { type TypeName, typeOf } from './operands/operand.ts';
 import { type CelCall, type CelSyntax, callOf, literalOf } from './syntax.ts';
@@ -92,6 +92,16 @@ export function checkTypes(syntax: CelSyntax, { functions, locals: given }: Name
     throw mismatch(`true or false is needed, not ${type}`, node);
   }
 
+  function ofGroups(key: ASTNode): StaticType {
+    const type = infer(key);
+    if (!UNFIT_FOR_KEY.includes(type)) return 'map';
+    throw new SyntaxProblem(
+      `The key of a group cannot be ${type === 'null_type' ? 'null' : `a ${type}`}.`,
+      key.start,
+      'Give text, a number or a boolean. To group by several values, write `toJson([a, b])`.',
+    );
+  }
+
   function ofMacro({ name, args }: CelCall): StaticType {
     const outer = locals;
     const binds = name in loops || BINDING_MACROS.test(name);
@@ -104,6 +114,7 @@ export function checkTypes(syntax: CelSyntax, { functions, locals: given }: Name
     if (name in loops && !['dyn', 'list', 'map'].includes(first)) {
       throw mismatch(`${first}${name}(…)`, args[0] as ASTNode);
     }
+    if (name === '.groupBy') return ofGroups(args.at(-1) as ASTNode);
     if (name === '.map' || name === '.filter') return 'list';
     return BOOLEAN_MACROS.test(name) ? 'bool' : 'dyn';
   }

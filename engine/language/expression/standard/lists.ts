@@ -1,4 +1,4 @@
-import { isNumeric } from '../../../core/numbers.ts';
+import { isNumeric, readDecimal } from '../../../core/numbers.ts';
 import type { Value, ValueMap } from '../../../core/value.ts';
 import { ValueError } from '../../../core/value-error.ts';
 import { keysOf, spend } from '../../../core/work.ts';
@@ -13,7 +13,30 @@ type List = readonly Value[];
 
 const STEPS_PER_NUMBER = 10;
 
-export const sorted = (items: List) => items.toSorted((a, b) => compare('sort', a, b));
+/** The one form that a duration takes once it is in a list or a message. */
+const STORED_DURATION = /^-?(?:0|[1-9]\d{0,11})(?:\.\d{0,8}[1-9])?s$/;
+
+const isStoredDuration = (item: Operand): item is string =>
+  typeof item === 'string' && STORED_DURATION.test(item);
+
+/** Gives what each item is ordered by. A list holds durations as text, where `9s` follows `10s`. */
+function orderKeys(items: readonly Operand[]): readonly Operand[] {
+  if (!items.every(isStoredDuration)) return items;
+  spend(STEPS_PER_NUMBER * items.length);
+  return items.map((item) => readDecimal(item.slice(0, -1)));
+}
+
+export function sorted(items: List): List {
+  const keys = orderKeys(items);
+  if (keys === items) return items.toSorted((a, b) => compare('sort', a, b));
+  const places = [...items.keys()].sort((a, b) => compare('sort', keys[a], keys[b]));
+  return places.map((at) => items[at] as Value);
+}
+
+function isSorted(items: List): boolean {
+  const keys = orderKeys(items);
+  return keys.every((key, at) => at === 0 || compare('isSorted', keys[at - 1], key) <= 0);
+}
 
 export function distinct(items: List): List {
   return [...new Map(items.map((item) => [identityOf(item), item])).values()];
@@ -22,7 +45,9 @@ export function distinct(items: List): List {
 export function extreme(name: string, sign: number) {
   return (items: readonly Operand[]) => {
     if (items.length === 0) throw new ValueError('the list is empty');
-    return items.reduce((best, item) => (sign * compare(name, item, best) > 0 ? item : best));
+    const keys = orderKeys(items);
+    const best = keys.reduce((best, key) => (sign * compare(name, key, best) > 0 ? key : best));
+    return keys === items ? best : items[keys.indexOf(best)];
   };
 }
 
@@ -99,10 +124,9 @@ export const listFunctions: readonly StandardFunction[] = [
   {
     overloads: {
       'list.sort(): list': sorted,
-      'list.isSorted(): bool': (items: List) =>
-        items.every((item, at) => at === 0 || compare('isSorted', items[at - 1], item) <= 0),
+      'list.isSorted(): bool': isSorted,
     },
-    description: 'Numbers or texts in rising order.',
+    description: 'Numbers, durations or texts in rising order.',
     example: '[10, 9].sort() == [9, 10] && [9, 10].isSorted()',
   },
   {
