@@ -7,18 +7,20 @@ import type { FlowPlan } from './graph.ts';
 
 /** Reports how the names under a `with` differ from the flow's `params`. */
 export function checkArguments(
-  { name: flow, params = [] }: FlowPlan,
+  { name: flow, params = [], defaults }: FlowPlan,
   given: ReadonlyMap<string, Position>,
   at: Position,
   report: Report,
 ): void {
-  const missing = params.filter((name) => !given.has(name));
+  const required = params.filter((name) => !defaults?.has(name));
+  const left = params.filter((name) => !given.has(name));
+  const missing = required.filter((name) => !given.has(name));
   const unknown = [...given].filter(([name]) => !params.includes(name));
   for (const [name, keyAt] of unknown) {
     const takes =
       params.length > 0 ? `It takes ${quoted(params)}.` : 'List it under `params` there.';
     const message = `\`${flow}\` has no parameter \`${name}\`, so it would never see this.`;
-    report({ at: keyAt, code: 'bad-call', message, remedy: suggest(name, missing, takes) });
+    report({ at: keyAt, code: 'bad-call', message, remedy: suggest(name, left, takes) });
   }
   // An unknown name is most likely the missing one misspelt, and has been reported already.
   if (missing.length <= unknown.length) return;
@@ -26,7 +28,7 @@ export function checkArguments(
     at,
     code: 'bad-call',
     message: `\`${flow}\` needs ${quoted(missing)}, which this call does not give.`,
-    remedy: `Write \`with: { ${params.map((name) => `${name}: …`).join(', ')} }\`.`,
+    remedy: `Write \`with: { ${required.map((name) => `${name}: …`).join(', ')} }\`.`,
   });
 }
 

@@ -4,8 +4,8 @@ import * as option from '../kit/options.ts';
 import type { SourceDeclaration, SourcePlan } from '../kit/source.ts';
 import type { StepPlan } from '../kit/step.ts';
 import { activationFields, handledElsewhere } from '../language/options/activation.ts';
-import { parameters } from '../language/options/assignments.ts';
 import type { Option } from '../language/options/option.ts';
+import { parameters } from '../language/options/parameters.ts';
 import { attempt } from '../language/options/reader.ts';
 import { child } from '../language/yaml/node.ts';
 import type { ComponentReader } from './component-reader.ts';
@@ -65,7 +65,9 @@ export function flowOptions(
         .verbatim('Why its project [no longer relies on it](../language.md#deprecated-flows).')
         .optional(),
       from: fromOptions(sources).optional(),
-      params: parameters('Variables that a `call` must give, under `with`.').optional(),
+      params: parameters(
+        'Variables that a `call` gives under `with`. One with a [default](../language.md#parameters) may be left out.',
+      ).optional(),
       durable: durableOption,
       history: history.optional(),
       findBy: option
@@ -109,7 +111,10 @@ export function flowReader([...sources]: Iterable<SourceDeclaration>) {
       from: written && (written.kind === 'map' ? [...written.entries.keys()].join() : ''),
       source: read?.from,
       durable: read?.durable,
-      params: read?.params,
+      params: read?.params?.map(({ name }) => name),
+      defaults: new Map(
+        read?.params?.flatMap(({ name, fallback }) => (fallback ? [[name, fallback]] : [])),
+      ),
       history: read?.history,
       maxHistory: reader.project.maxHistory[layer],
       findBy: read?.findBy,

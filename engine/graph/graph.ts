@@ -28,7 +28,7 @@ export interface FlowPlan {
   /** A provider's operation is named `provider/operation`. */
   readonly name: string;
   readonly at: Position;
-  /** 0 is the project itself, 1 what it extends, and so on. */
+  /** The place of its project in `Project.layers`. */
   readonly layer: number;
   readonly active: boolean;
   readonly description?: string;
@@ -39,6 +39,8 @@ export interface FlowPlan {
   readonly source?: SourcePlan;
   /** The variables that a caller must give. Absent if there are none, or they cannot be read. */
   readonly params?: readonly string[];
+  /** The defaults of those `params` that have one, in the order written. */
+  readonly defaults?: ReadonlyMap<string, Expression>;
   /** This is set only if the flow is durable. */
   readonly durable?: DurablePlan;
   readonly history?: HistoryLevel;

@@ -8,7 +8,9 @@ import { child, keysOf } from '../../language/yaml/node.ts';
 const options = option
   .object('Runs a sub-flow, and goes on with what it returns.', {
     flow: option.flow('The sub-flow.'),
-    with: option.valueMap('A value for each of its `params`.').optional(),
+    with: option
+      .valueMap('Values for its `params`. One that has a default may be left out.')
+      .optional(),
     payload: option.value("The payload that it gets, if not the message's own.").optional(),
     headers: option.valueMap("The headers that it gets, if not the message's own.").optional(),
     into: option

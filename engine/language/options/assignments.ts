@@ -1,13 +1,11 @@
 import type { Expression } from '../expression/expression.ts';
 import type { Position } from '../yaml/node.ts';
-import { list } from './collections.ts';
 import { value } from './expressions.ts';
 import { Option } from './option.ts';
 import { expectKind, type Reader, readAll } from './reader.ts';
-import { verbatim } from './scalars.ts';
 import { VARIABLE_NAME } from './variables.ts';
 
-function define(name: string, at: Position, reader: Reader): string {
+export function defineVariable(name: string, at: Position, reader: Reader): string {
   const bare = name.replace(/^vars\./, '');
   reader.variables.define(bare);
   if (VARIABLE_NAME.test(name)) return name;
@@ -34,16 +32,8 @@ export function assignments(description: string): Option<(readonly [string, Expr
         } finally {
           // The name is defined after its value, which must not see it, even if the value has a
           // mistake.
-          define(name, keyAt, reader);
+          defineVariable(name, keyAt, reader);
         }
       }),
   });
-}
-
-/** Reads the names of a flow's parameters, which are variables from its first step on. */
-export function parameters(description: string): Option<readonly string[]> {
-  const name = verbatim('A name.').refine((node, { reader }) =>
-    define(node.value, node.at, reader),
-  );
-  return list(description, name.labelled('name', { pattern: VARIABLE_NAME.source }));
 }
