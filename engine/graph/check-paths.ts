@@ -90,8 +90,12 @@ export function checkReachability(context: CheckContext): void {
     flow.from === 'channel'
       ? flow.links.some((link) => link.kind === 'reads' && isQueue(link.channel))
       : flow.from !== undefined;
-  // A deprecated flow is kept for other projects to call.
-  const isKept = ({ name }: FlowPlan) => deprecationOf(name, project.components) !== undefined;
+  // A deprecated flow is kept for other projects to call, and so are the flows of a package.
+  const packaged = project.layers.flatMap(({ installedAt, layer, bases }) =>
+    installedAt ? [layer, ...bases] : [],
+  );
+  const isKept = ({ name, layer }: FlowPlan) =>
+    packaged.includes(layer) || deprecationOf(name, project.components) !== undefined;
   const reached = reach(
     flows.filter((flow) => isEntry(flow) || isKept(flow)),
     targets,

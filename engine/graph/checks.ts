@@ -2,6 +2,7 @@ import { checkAttempts } from './check-attempts.ts';
 import { checkCalls } from './check-calls.ts';
 import type { CheckInput } from './check-context.ts';
 import { checkDurable } from './check-durable.ts';
+import { checkMigrations } from './check-migrations.ts';
 import { checkReaders, checkReferences } from './check-names.ts';
 import { checkCycles, checkParameters, checkPlacement, checkReachability } from './check-paths.ts';
 import { checkRoutes } from './check-routes.ts';
@@ -33,4 +34,5 @@ export function checkGraph(input: CheckInput): void {
   checkReachability(context);
   checkAttempts(context);
   checkStepNames(context);
+  checkMigrations(context);
 }

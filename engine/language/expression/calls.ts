@@ -100,6 +100,11 @@ function checkLiterals(
 export function compileCall(call: CelCall, compiler: Compiler): Evaluate {
   const { name, args, at } = call;
   const { functions, listener } = compiler.names;
+  const definedBy = functions.get(name)?.[0]?.definedBy;
+  if (definedBy) {
+    const message = `\`${name}\` is defined by ${definedBy.join(' and by ')}, so it is unclear which is meant.`;
+    throw new SyntaxProblem(message, at, 'Define it under `functions` in this project.');
+  }
   const overloads = overloadsFor(call, functions);
   if (overloads.length === 0) throw unknownCall(call, functions);
   checkLiterals(call, overloads, compiler);

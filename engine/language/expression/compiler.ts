@@ -46,5 +46,7 @@ export interface Overload {
   readonly parameters: readonly ParameterType[];
   /** The name of a type, or `dyn`. */
   readonly result: string;
+  /** The projects that define it, if it is unclear which of them is meant. */
+  readonly definedBy?: readonly string[];
   readonly run: (...operands: Operand[]) => Operand;
 }

@@ -53,6 +53,12 @@ export interface DefinedFunction extends FunctionDeclaration {
   readonly defined: true;
 }
 
+/** Stands for a name that two extended projects define. It is a mistake only to call it. */
+export interface AmbiguousFunction extends FunctionDeclaration {
+  /** The names of those projects. */
+  readonly definedBy: readonly string[];
+}
+
 /** What the compiler tells a listener about an expression. `index` is the place in its text. */
 export type CompileEvent = { readonly index: number } & (
   | { readonly kind: 'variable' | 'function'; readonly name: string }

@@ -2,7 +2,7 @@
 import { groupBy } from '../../core/group.ts';
 import { memoize } from '../../core/memoize.ts';
 import type { Functions, Overload } from './compiler.ts';
-import type { FunctionDeclaration, Host } from './expression.ts';
+import type { AmbiguousFunction, FunctionDeclaration, Host } from './expression.ts';
 import {
   type ParameterType,
   parameterTypes,
@@ -48,6 +48,7 @@ export function bindFunctions(declarations: readonly FunctionDeclaration[], host
         signature,
         parameters,
         run,
+        definedBy: (declaration as Partial<AmbiguousFunction>).definedBy,
         result: RELIABLE.includes(result) ? result : 'dyn',
       };
     }),

@@ -106,7 +106,7 @@ function schemaLoader(reader: Reader): SchemaLoader {
     open(name, written, needed) {
       const path = needed
         ? file('').read(nodeOf(name, written.at), reader)
-        : findInLayers(name, written.at.file.path, reader.project.roots);
+        : findInLayers(name, written.at.file.path, reader.project);
       if (path && !opened.has(path)) opened.set(path, read(path));
       return path ? opened.get(path) : undefined;
     },

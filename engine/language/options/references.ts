@@ -94,7 +94,7 @@ export function connection<Options = unknown>(
 export function file(description: string): Option<string> {
   return text(description)
     .refine((name, { node, reader, refuse }) => {
-      const found = findInLayers(name, node.at.file.path, reader.project.roots);
+      const found = findInLayers(name, node.at.file.path, reader.project);
       if (found) return found;
       const remedy = suggestFile(name, node.at.file);
       return refuse({ code: 'unknown-file', message: `There is no file \`${name}\`.`, remedy });
@@ -106,8 +106,8 @@ export function file(description: string): Option<string> {
 export function folder(description: string): Option<string[]> {
   return text(description)
     .refine((name, { node, reader, refuse }) => {
-      const { roots, settings } = reader.project;
-      const found = placesInLayers(name, node.at.file.path, roots).filter(isFolder);
+      const { settings } = reader.project;
+      const found = placesInLayers(name, node.at.file.path, reader.project).filter(isFolder);
       if (found.length === 0) {
         const remedy = suggestFile(name, node.at.file);
         return refuse({ code: 'unknown-file', message: `There is no folder \`${name}\`.`, remedy });

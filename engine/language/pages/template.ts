@@ -130,7 +130,7 @@ function load(path: string, reader: Reader): PageTemplate {
       const message = `There is no template \`${named}\`.`;
       const remedy = 'Name it with its extension, relative to the template that the step names.';
       const found =
-        findInLayers(named, path, project.roots) ??
+        findInLayers(named, path, project) ??
         reader.refuse({ at: { file, offset }, code: 'unknown-file', message, remedy });
       read(found, named);
     }

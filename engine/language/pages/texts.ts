@@ -17,7 +17,7 @@ export type Texts = ReadonlyMap<string, ReadonlyMap<string, TextNode>>;
 /** The nearest `texts` folder, beside the template or one level up, in every layer that has it. */
 export function textFolders(template: string, { project }: Reader): string[] {
   const found = ['texts', '../texts'].map((name) =>
-    placesInLayers(name, template, project.roots).filter(isFolder),
+    placesInLayers(name, template, project).filter(isFolder),
   );
   return found.find((folders) => folders.length > 0) ?? [];
 }

@@ -162,7 +162,7 @@ function toComponents(inputs: Inputs, { decisions }: ActivationState, report: Re
   }
   const config = Object.fromEntries(shared);
   return inputs.definitions.map((definition) => {
-    const { override, entries, ...written } = definition;
+    const { override, entries, bases, ...written } = definition;
     const { holds: active, reason } = decisions.get(definition) ?? undecidable;
     return { ...written, active, reason, config: own.get(definition) ?? config };
   });

@@ -15,10 +15,10 @@ export function deprecationOf(name: string, all: readonly Written[]): string | u
 }
 
 export function warnOfDeprecatedOverrides(all: readonly Definition[], report: Report): void {
-  for (const { kind, name, at, layer, override, bodiless, node } of all) {
+  for (const { kind, name, at, bases, override, bodiless, node } of all) {
     if (kind !== 'flow' || !override) continue;
-    const bases = all.filter((each) => each.layer > layer);
-    const text = deprecationOf(name, bases);
+    const inherited = all.filter(({ layer }) => bases.has(layer));
+    const text = deprecationOf(name, inherited);
     if (text === undefined) continue;
     const stillRuns = !bodiless && child(node, 'from');
     report({

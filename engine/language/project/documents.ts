@@ -24,6 +24,8 @@ const entryKeys = Object.keys(configEntryProperties);
 /** A component before its condition is decided. */
 export interface Definition extends Omit<Component, 'active' | 'reason' | 'config'> {
   readonly override: boolean;
+  /** The layers that its own layer extends. */
+  readonly bases: ReadonlySet<number>;
   /** A provider's own entries, or the one that a definition of kind `config` makes. */
   readonly entries: ReadonlyMap<string, ConfigEntry>;
 }
@@ -41,22 +43,20 @@ export interface NamedCondition extends NamedNode {
 
 /** What the files of one layer say. */
 export interface LayerContents {
-  readonly layer: number;
-  readonly definitions: Definition[];
-  readonly conditions: NamedCondition[];
+  readonly definitions: Omit<Definition, 'layer' | 'bases'>[];
+  readonly conditions: NamedNode[];
   readonly functions: NamedNode[];
   readonly defaultProfile: NamedNode<TextNode>[];
   readonly maxHistory: NamedNode<TextNode>[];
   readonly secretColumns: Partial<SecretColumns>[];
-  readonly extends: NamedNode<TextNode>[];
+  readonly extends: (NamedNode & { readonly entries: readonly TextNode[] })[];
   readonly providerSchema: NamedNode[];
   readonly modules: TextNode[];
 }
 
-export function emptyContents(layer: number): LayerContents {
+export function emptyContents(): LayerContents {
   const lists = { conditions: [], defaultProfile: [], extends: [], providerSchema: [] };
   return {
-    layer,
     definitions: [],
     functions: [],
     modules: [],
@@ -91,9 +91,8 @@ function define(
   if (kind === 'config' && !bodiless) {
     entries.set(name, readConfigEntry(name, node, [...entryKeys, ...activationKeys], report));
   }
-  const { layer } = contents;
   const internal = kind === 'flow' && readFlag(node, 'internal', report);
-  contents.definitions.push({ kind, name, at, node, layer, internal, override, bodiless, entries });
+  contents.definitions.push({ kind, name, at, node, internal, override, bodiless, entries });
 }
 
 /** Finding one of these keys in place of a name shows that the author left the name out. */
@@ -157,21 +156,29 @@ function readModules(node: Node | undefined, contents: LayerContents, report: Re
   }
 }
 
+function readBases(node: Node, report: Report): TextNode[] {
+  return (node.kind === 'list' ? node.items : [node]).flatMap((item) => {
+    if (isText(item)) return item;
+    report(wrongType(item, ['string'], 'Write `extends: NAME`, or `extends: [NAME, NAME]`.'));
+    return [];
+  });
+}
+
 function readProjectKeys(document: MapNode, contents: LayerContents, report: Report): void {
   for (const [name, { keyAt: at, value: node }] of readSection(document, 'conditions', report)) {
     checkName('condition', name, at, report);
-    contents.conditions.push({ name, at, node, layer: contents.layer });
+    contents.conditions.push({ name, at, node });
   }
   for (const [name, { keyAt: at, value: node }] of readSection(document, 'functions', report)) {
     contents.functions.push({ name, at, node });
   }
   for (const [name, { keyAt: at, value: node }] of document.entries) {
-    if (name === 'defaultProfile' || name === 'extends') {
+    if (name === 'extends') {
+      contents[name].push({ name, at, node, entries: readBases(node, report) });
+    } else if (name === 'defaultProfile') {
       if (isText(node)) contents[name].push({ name, at, node });
-      else report(wrongType(node, ['string'], `Write \`${name}: NAME\`.`));
-      if (isText(node) && name === 'defaultProfile') {
-        checkName('profile', node.value, node.at, report);
-      }
+      else report(wrongType(node, ['string'], 'Write `defaultProfile: NAME`.'));
+      if (isText(node)) checkName('profile', node.value, node.at, report);
     } else if (name === 'maxHistory') {
       if (checkValue(projectProperties.maxHistory, plain(node), node, report) && isText(node)) {
         contents[name].push({ name, at, node });

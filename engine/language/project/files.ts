@@ -5,6 +5,7 @@ import { nearest } from '../../core/nearest.ts';
 import type { Report } from '../yaml/diagnostic.ts';
 import type { SourceFile } from '../yaml/node.ts';
 import { describeFileError, wholeFile } from '../yaml/source.ts';
+import { areRelated, type Project } from './project.ts';
 
 /** Where the engine is installed, with the applications that it ships. */
 export const packageRoot = resolve(fileURLToPath(new URL('../../..', import.meta.url)));
@@ -40,12 +41,15 @@ export function isFolder(path: string): boolean {
 
 /**
  * The places that `name` may mean when it is written in the file at `from`. A project's own comes
- * before that of the project it extends.
+ * before that of a project it extends. A project that is only listed beside the file's own is left
+ * out, since two packages may well have a file at the same path.
  */
-export function placesInLayers(name: string, from: string, roots: readonly string[]): string[] {
+export function placesInLayers(name: string, from: string, { layers }: Project): string[] {
   const path = resolve(dirname(from), name);
-  const home = roots.find((root) => from.startsWith(join(root, 'flows', sep)));
-  return home ? roots.map((root) => join(root, relative(home, path))) : [path];
+  const home = layers.find(({ root }) => from.startsWith(join(root, 'flows', sep)));
+  if (!home) return [path];
+  const related = layers.filter((layer) => areRelated(layer, home));
+  return [...new Set(related.map(({ root }) => join(root, relative(home.root, path))))];
 }
 
 export function findInLayers(...where: Parameters<typeof placesInLayers>): string | undefined {

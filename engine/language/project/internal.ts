@@ -1,7 +1,7 @@
 /**
  * Keeps the name of a flow with `internal: true` private to its project.
  *
- * The rest of the engine knows a flow by one name. So if an extending project uses the same name,
+ * The rest of the engine knows a flow by one name. So if another project uses the same name,
  * the internal flow is renamed here, to `NAME@base1` or the like, and each name that a file writes
  * is looked up from that file's layer. Without such a clash nothing is renamed, since stored data
  * and idempotency keys depend on the names of flows.
@@ -10,7 +10,7 @@ import { groupBy } from '../../core/group.ts';
 import type { Report } from '../yaml/diagnostic.ts';
 import { where } from '../yaml/format.ts';
 import type { Definition } from './documents.ts';
-import { type Component, isDurable } from './project.ts';
+import { areRelated, type Component, isDurable } from './project.ts';
 
 type Named = Pick<Component, 'kind' | 'name' | 'layer' | 'internal'>;
 
@@ -50,11 +50,13 @@ function warnOfInstances(own: Definition, hidden: Definition, renamed: string, r
 
 function separate(sameName: readonly Definition[], layerCount: number, report: Report) {
   const changed = new Map<Definition, Definition[]>();
+  const isPublic = ({ layer }: Definition) =>
+    !sameName.some((each) => each.internal && each.layer === layer);
   for (const [layer, own] of groupBy(sameName, (each) => each.layer)) {
     const marked = own.find(({ internal }) => internal);
     if (!marked) continue;
     const { name } = marked;
-    const shared = sameName.find((each) => each.layer > layer && !changed.has(each));
+    const shared = sameName.find((each) => marked.bases.has(each.layer) && !changed.has(each));
     if (shared) {
       report({
         at: marked.at,
@@ -65,10 +67,17 @@ function separate(sameName: readonly Definition[], layerCount: number, report: R
       for (const each of own) changed.set(each, []);
       continue;
     }
-    const above = sameName.filter((each) => each.layer < layer);
-    const rival = above.find(({ override }) => !override);
+    const above = sameName.filter(({ bases }) => bases.has(layer));
+    const beside = sameName.filter((each) => !areRelated(each, marked));
+    const namesakes = [...above, ...beside.filter(isPublic)].filter(({ override }) => !override);
+    // Of two internal flows side by side, the one listed first keeps the name, so that a base which
+    // is added at the end of a list renames nothing that has already run.
+    const rival = namesakes[0] ?? beside.find((each) => !isPublic(each) && each.layer > layer);
     for (const each of above) {
-      if (changed.has(each) || each.layer <= (rival?.layer ?? -1)) continue;
+      const meansAnother = namesakes.some(
+        (other) => other.layer === each.layer || each.bases.has(other.layer),
+      );
+      if (changed.has(each) || meansAnother) continue;
       report({
         at: each.at,
         code: 'internal-flow',

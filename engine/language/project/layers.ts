@@ -1,37 +1,39 @@
 /**
- * Reads a project and the projects that it `extends`. Each is a layer: 0 is the project itself, 1
- * is its base, and so on. A user can thus change parts of an application and still get its
- * upgrades. Layers are only read here, and not merged, so each definition keeps its layer. Which
- * one wins depends on conditions, and is decided in `activation.ts`.
+ * Reads a project and the projects that it `extends`, so that a user can change parts of an
+ * application and still get its upgrades. Each is a layer, and is read once, however many others
+ * extend it. Layers are not merged here, so each definition keeps its layer. Which one wins depends
+ * on conditions, and is decided in `activation.ts`.
+ *
+ * Layer 0 is the project itself. Every layer comes before its bases, and a later entry of a list
+ * comes before an earlier one. But a lower number alone gives no right to replace anything, since
+ * two bases may know nothing of each other. Ask `bases` whether one layer extends another.
  */
-import { readdirSync, realpathSync } from 'node:fs';
-import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { quoted, suggest } from '../yaml/advice.ts';
+import { realpathSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import type { Report } from '../yaml/diagnostic.ts';
 import { where } from '../yaml/format.ts';
 import type { TextNode } from '../yaml/node.ts';
 import { parseYaml } from '../yaml/parse.ts';
 import { readSource } from '../yaml/source.ts';
 import {
+  type Definition,
   emptyContents,
   type LayerContents,
+  type NamedCondition,
   type NamedNode,
   readFlowsDocument,
   readProviderDocument,
 } from './documents.ts';
-import { displayName, isFolder, listFiles, packageRoot, type Walk } from './files.ts';
-
-interface Location {
-  readonly root: string;
-  readonly flows: string;
-}
+import { displayName, isFolder, listFiles, type Walk } from './files.ts';
+import { type Location, locateBase, locationOf } from './locate-base.ts';
+import type { ProjectLayer } from './project.ts';
 
 /** One project's own files. */
-export interface Layer extends LayerContents {
-  readonly root: string;
-  readonly migrationFolders: readonly string[];
-  /** False if a file, a part of one, or the project that this one extends, could not be read. */
-  complete: boolean;
+export interface Layer extends LayerContents, ProjectLayer {
+  readonly definitions: Definition[];
+  readonly conditions: NamedCondition[];
+  /** False if a file, a part of one, or a project that this one extends, could not be read. */
+  readonly complete: boolean;
 }
 
 /** Keeps the first entry of each name, and reports the others. */
@@ -66,8 +68,8 @@ function warnOfNestedProvider(path: string, { project, report }: Walk): void {
   });
 }
 
-function readLayer({ root, flows }: Location, index: number, walk: Walk): Layer {
-  const contents = emptyContents(index);
+function readLayer({ root, flows }: Location, walk: Walk) {
+  const contents = emptyContents();
   let complete = true;
   const noteFailure: Report = (diagnostic) => {
     if (diagnostic.code === 'unreadable-file') complete = false;
@@ -94,70 +96,86 @@ function readLayer({ root, flows }: Location, index: number, walk: Walk): Layer 
     if (dirname(path) === providers) read(path, readProviderDocument);
     else warnOfNestedProvider(path, walk);
   }
-  return { ...contents, root, migrationFolders, complete };
+  return { ...contents, migrationFolders, complete };
 }
 
-function shippedApplications(): string[] {
-  const flows = join(packageRoot, 'flows');
-  return isFolder(flows) ? readdirSync(flows).filter((name) => isFolder(join(flows, name))) : [];
+/** A project that has been read, with those that it names under `extends`. */
+interface Found {
+  readonly location: Location;
+  readonly contents: ReturnType<typeof readLayer>;
+  readonly direct: Found[];
 }
 
-function locateBase({ value, at }: TextNode, from: string, report: Report): Location | undefined {
-  if (value.startsWith('.') || isAbsolute(value)) {
-    const root = resolve(from, value);
-    if (isFolder(join(root, 'flows')) || isFolder(join(root, 'providers'))) {
-      return { root, flows: join(root, 'flows') };
+const identify = ({ flows, root }: Location) => realpathSync(isFolder(flows) ? flows : root);
+
+/** Lists each project after all those that it extends. */
+function findProjects(project: string, report: Report): Found[] {
+  const walk: Walk = { project, seen: new Set(), report };
+  const show = ({ name, root }: Location) => name ?? displayName(project, root);
+  const finished: Found[] = [];
+
+  function follow(entry: TextNode, path: readonly Found[]): Found | undefined {
+    const from = path.at(-1) as Found;
+    const location = locateBase(entry, from.location, report);
+    if (!location) {
+      from.contents.complete = false;
+      return undefined;
     }
-    const besideFile = resolve(dirname(at.file.path), value);
-    const rule = "The path starts from the project's folder, the one that holds flows/";
+    const isSame = (other: Found) => identify(other.location) === identify(location);
+    if (path.some(isSame)) {
+      const circle = [...path.map((each) => each.location), location].map(show);
+      const message = `Projects extend each other in a circle: ${circle.join(' -> ')}.`;
+      report({ at: entry.at, code: 'cycle', message, remedy: 'Remove this `extends`.' });
+      return undefined;
+    }
+    const known = finished.find(isSame);
+    if (known) return known;
+    const copy = [...path, ...finished].find((each) => each.location.name === location.name);
+    if (!location.installedAt || !copy) return visit(location, path);
+    const places = [copy.location, location].map(({ root }) => displayName(project, root));
     report({
-      at,
-      code: 'unknown-file',
-      message: `There is no project to extend at \`${value}\`.`,
-      remedy: isFolder(join(besideFile, 'flows'))
-        ? `${rule}: write \`${displayName(from, besideFile).replace(/^(?!\.)/, './')}\`.`
-        : `${rule}.`,
+      at: entry.at,
+      code: 'duplicate-name',
+      message: `\`${location.name}\` is installed twice, at ${places.join(' and at ')}, so all that it defines would clash.`,
+      remedy: 'Install one version that suits all who extend it. `npm dedupe` may do that.',
     });
-    return undefined;
+    return path.includes(copy) ? undefined : copy;
   }
-  const shipped = shippedApplications();
-  if (shipped.includes(value))
-    return { root: packageRoot, flows: join(packageRoot, 'flows', value) };
-  const choice = shipped.length > 0 ? `Name one of ${quoted(shipped)}, or write` : 'Write';
-  report({
-    at,
-    code: 'invalid-value',
-    message: `No application named \`${value}\` is shipped with the engine.`,
-    remedy: suggest(value, shipped, `${choice} a path that starts with \`./\` or \`../\`.`),
-  });
-  return undefined;
+
+  function visit(location: Location, path: readonly Found[]): Found {
+    const found: Found = { location, contents: readLayer(location, walk), direct: [] };
+    const [written] = withoutRepeats(found.contents.extends, report);
+    for (const entry of written?.entries ?? []) {
+      const base = follow(entry, [...path, found]);
+      if (base) found.direct.push(base);
+    }
+    finished.push(found);
+    return found;
+  }
+
+  visit(locationOf(project), []);
+  return finished;
 }
 
 export function readLayers(project: string, report: Report): Layer[] {
-  const walk: Walk = { project, seen: new Set(), report };
-  const layers: Layer[] = [];
-  const identify = ({ flows, root }: Location) => realpathSync(isFolder(flows) ? flows : root);
-  const visited: Location[] = [];
-  let location: Location | undefined = { root: project, flows: join(project, 'flows') };
-  while (location) {
-    const layer = readLayer(location, layers.length, walk);
-    layers.push(layer);
-    visited.push(location);
-    const [entry] = withoutRepeats(layer.extends, report);
-    if (!entry) break;
-    location = locateBase(entry.node, layer.root, report);
-    if (!location) {
-      layer.complete = false;
-    } else if (visited.map(identify).includes(identify(location))) {
-      const circle = [...visited, location].map(({ root }) => displayName(project, root));
-      report({
-        at: entry.node.at,
-        code: 'cycle',
-        message: `Projects extend each other in a circle: ${circle.join(' -> ')}.`,
-        remedy: 'Remove this `extends`.',
-      });
-      break;
-    }
+  const baseFirst = findProjects(project, report);
+  const layers = new Map<Found, Layer>();
+  for (const [index, found] of baseFirst.entries()) {
+    const { location, contents } = found;
+    const { root, name = displayName(project, root), installedAt } = location;
+    const layer = baseFirst.length - 1 - index;
+    const direct = found.direct.map((each) => layers.get(each) as Layer);
+    const bases = new Set(direct.flatMap((base) => [base.layer, ...base.bases]));
+    layers.set(found, {
+      ...contents,
+      name,
+      root,
+      installedAt,
+      layer,
+      bases,
+      definitions: contents.definitions.map((each) => ({ ...each, layer, bases })),
+      conditions: contents.conditions.map((each) => ({ ...each, layer })),
+    });
   }
-  return layers;
+  return [...layers.values()].reverse();
 }

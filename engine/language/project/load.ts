@@ -18,18 +18,11 @@ import type { NamedNode } from './documents.ts';
 import { isFolder } from './files.ts';
 import { separateInternalFlows } from './internal.ts';
 import { type Layer, readLayers, withoutRepeats } from './layers.ts';
+import { mergeLayers } from './merge-layers.ts';
 import { checkName } from './names.ts';
 import type { LoadOptions, Project } from './project.ts';
 import { splitList } from './setting-formats.ts';
 import { readSettings } from './settings.ts';
-
-/** Keeps one entry of each name. A project's entry hides that of a project which it extends. */
-function mergeLayers<T extends NamedNode>(byLayer: readonly T[][], report: Report): T[] {
-  return withoutRepeats(
-    byLayer.flatMap((entries) => withoutRepeats(entries, report)),
-    () => {},
-  );
-}
 
 function checkNotEmpty(directory: string, layers: readonly Layer[], report: Report): void {
   if (layers.some(({ definitions }) => definitions.some(({ kind }) => kind === 'flow'))) return;
@@ -91,7 +84,7 @@ export function readProject(
   const layers = readLayers(directory, report);
   if (!diagnostics.some(isError)) checkNotEmpty(directory, layers, report);
   const merged = <T extends NamedNode>(pick: (layer: Layer) => T[]) =>
-    mergeLayers(layers.map(pick), report);
+    mergeLayers(layers, pick, report);
 
   const source = loadEnvironment(directory, options, report);
   const { profiles: fromEnvironment, ...settings } = readSettings(directory, source, report);
@@ -140,7 +133,9 @@ export function readProject(
     functions: layers.map((layer) => layer.functions),
     config: components.find(({ kind }) => kind !== 'provider')?.config ?? {},
     migrationFolders: baseFirst.flatMap((layer) => layer.migrationFolders),
-    roots: [...new Set(layers.map((layer) => layer.root))],
+    layers: layers.map(({ layer, name, root, installedAt, bases, migrationFolders }) => {
+      return { layer, name, root, installedAt, bases, migrationFolders };
+    }),
     complete: complete && allDecided,
     diagnostics: sortDiagnostics(diagnostics),
     made: new Map(),

@@ -4,6 +4,7 @@ import { where } from '../yaml/format.ts';
 import { child } from '../yaml/node.ts';
 import type { Definition } from './documents.ts';
 import { isVisible } from './internal.ts';
+import { areRelated } from './project.ts';
 
 /** Whether a condition holds or a definition is active, and why. */
 export interface ConditionResult {
@@ -17,7 +18,11 @@ function describeKind({ kind }: Definition): string {
 
 function canOverride(upper: Definition, lower: Definition): boolean {
   if (!upper.override) return false;
-  return upper.layer < lower.layer || (upper.layer === lower.layer && !lower.override);
+  return upper.bases.has(lower.layer) || (upper.layer === lower.layer && !lower.override);
+}
+
+function overridesNothing(definition: Definition, sameName: readonly Definition[]): boolean {
+  return definition.override && !sameName.some((other) => canOverride(definition, other));
 }
 
 function switchesOff(definition: Definition, { holds }: ConditionResult): boolean {
@@ -33,8 +38,18 @@ export function checkOverrides(
   report: Report,
 ): void {
   for (const definition of sameName) {
-    if (!definition.override || sameName.some((other) => canOverride(definition, other))) continue;
+    if (!overridesNothing(definition, sameName)) continue;
     const { kind, name, at } = definition;
+    const beside = sameName.find((other) => !other.override && !areRelated(other, definition));
+    if (beside) {
+      report({
+        at,
+        code: 'invalid-value',
+        message: `This project does not extend the one at ${where(beside.at)}, so it cannot override \`${name}\`.`,
+        remedy: "Name that project in this one's own `extends`.",
+      });
+      continue;
+    }
     const names = all.filter(
       (other) => other.kind === kind && other.name !== name && isVisible(other, definition.layer),
     );
@@ -54,6 +69,16 @@ export function checkOverrides(
 function reportClash(kept: Definition, other: Definition, report: Report): void {
   // The mistake is shown in the upper layer, whose files are the user's own.
   const [here, there] = kept.layer < other.layer ? [kept, other] : [other, kept];
+  if (!areRelated(here, there)) {
+    const verb = here.override && there.override ? 'overridden' : 'defined';
+    report({
+      at: here.at,
+      code: 'duplicate-name',
+      message: `The ${describeKind(here)} \`${here.name}\` is also ${verb} at ${where(there.at)}, and neither project extends the other.`,
+      remedy: `Rename one, or define \`${here.name}\` in your own project with \`override: true\`, which replaces both.`,
+    });
+    return;
+  }
   const verb = here.override ? 'overridden' : 'defined';
   report({
     at: here.at,
@@ -81,6 +106,7 @@ export function resolveOverrides(
   const winners = candidates.filter(
     ([lower]) => !candidates.some(([upper]) => canOverride(upper, lower)),
   );
+  const matchesNothing = (each: Definition) => overridesNothing(each, [...own.keys()]);
   const resolved = new Map<Definition, ConditionResult>();
   for (const [definition, decision] of own) {
     const [upper, upperDecision] = winners.find(([each]) => canOverride(each, definition)) ?? [];
@@ -92,7 +118,9 @@ export function resolveOverrides(
         ? `overridden at ${where(upper.at)}`
         : `switched off at ${where(upper.at)}: ${upperDecision.reason}`;
     } else if (isWinner && first !== definition && (decision.holds || firstDecision.holds)) {
-      reportClash(first, definition, report);
+      // `checkOverrides` reports an override that is aimed at a project beside its own.
+      const isMisaimed = !areRelated(first, definition) && [first, definition].some(matchesNothing);
+      if (!isMisaimed) reportClash(first, definition, report);
       reason = `also defined at ${where(first.at)}`;
     } else if (definition.bodiless && decision.holds) {
       reason = `switches nothing off: ${decision.reason}`;

@@ -21,7 +21,7 @@ export interface Component {
   readonly at: Position;
   /** The definition as written, including `when` and `override`. */
   readonly node: MapNode;
-  /** 0 is the project itself, 1 what it extends, and so on. */
+  /** The place of its project in `Project.layers`. */
   readonly layer: number;
   /** True for a flow that only its own layer can name. `internal.ts` may have changed its `name`. */
   readonly internal?: boolean;
@@ -38,6 +38,33 @@ export interface Component {
 export function isDurable({ kind, node }: Pick<Component, 'kind' | 'node'>): boolean {
   const written = kind === 'flow' ? child(node, 'durable') : undefined;
   return written !== undefined && plain(written) !== false;
+}
+
+/** The project itself, or one that it extends. */
+export interface ProjectLayer {
+  /** Its place in `Project.layers`. */
+  readonly layer: number;
+  /** The name of the package or the shipped application, or else the path from the project. */
+  readonly name: string;
+  /** The absolute path of the folder that holds `flows/`. */
+  readonly root: string;
+  /** A package's path under `node_modules`, which may be a link to `root`. */
+  readonly installedAt: string | undefined;
+  /** The layers that it extends, directly or through others. */
+  readonly bases: ReadonlySet<number>;
+  readonly migrationFolders: readonly string[];
+}
+
+type Lineage = Pick<ProjectLayer, 'layer' | 'bases'>;
+
+/** Takes the layers that define one name, and keeps those that no other of them extends. */
+export function uppermost<T extends Lineage>(all: readonly T[]): T[] {
+  return all.filter(({ layer }) => !all.some(({ bases }) => bases.has(layer)));
+}
+
+/** Whether two layers are the same, or one of them extends the other. */
+export function areRelated(a: Lineage, b: Lineage): boolean {
+  return a.layer === b.layer || a.bases.has(b.layer) || b.bases.has(a.layer);
 }
 
 /** A project's files, merged, with every condition decided. */
@@ -63,8 +90,8 @@ export interface Project {
   readonly config: Component['config'];
   /** Absolute paths of the `migrations` folders, those of an extended project first. */
   readonly migrationFolders: readonly string[];
-  /** Absolute paths of the project's folder, then of those it extends. */
-  readonly roots: readonly string[];
+  /** The project itself, and then those that it extends. Each comes before its own bases. */
+  readonly layers: readonly ProjectLayer[];
   /** False if a file or a condition is unusable, so that a name which seems missing may not be. */
   readonly complete: boolean;
   readonly diagnostics: readonly Diagnostic[];

@@ -109,9 +109,9 @@ export const projectProperties = {
     properties: { hashed: columnList, sealed: columnList },
   },
   extends: {
-    type: 'string',
+    anyOf: [{ type: 'string' }, { type: 'array', items: { type: 'string' } }],
     description:
-      "What this project builds on: an application shipped with the engine, or a path starting with a dot from this project's folder to another's.",
+      "What this project [builds on](../language.md#overriding-and-extending), or a list: an application shipped with the engine, an installed package, or a path starting with a dot from this project's folder to another's.",
   },
   modules: {
     type: 'array',
