@@ -93,6 +93,11 @@ export function withoutEmpty(value: Value): Value | undefined {
   return (isList(rest) ? rest : Object.keys(rest)).length > 0 ? rest : undefined;
 }
 
+/** Drops nulls at any depth, and nothing else. */
+export function withoutNulls(value: Value): Value | undefined {
+  return isScalar(value) ? (value ?? undefined) : rebuild(value, withoutNulls);
+}
+
 /** How many values there are inside one, at any depth. A map or a list counts as one too. */
 export function countValues(value: Value): number {
   if (isScalar(value)) return 0;

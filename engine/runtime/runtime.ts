@@ -25,6 +25,7 @@ import { checkConnection } from './check.ts';
 import { connectionsInUse, needsOf, openConnection, usersOf } from './connections.ts';
 import { buildDurableFlow, instanceQueueOf } from './durable/flow.ts';
 import { keepsHistory, levelOf, recorderOf } from './history/recorder.ts';
+import { withDefaults } from './steps/defaults.ts';
 import { buildDeliver } from './steps/deliver.ts';
 import { buildSequence } from './steps/sequence.ts';
 import type { OwningFlow } from './steps/stage.ts';
@@ -127,7 +128,7 @@ export async function buildRuntime(
     const flow = named(graph.flows, name);
     return flow.durable
       ? durableFlowOf(flow).start
-      : buildSequence(flow.steps, ownerOf(flow), services);
+      : withDefaults(flow, buildSequence(flow.steps, ownerOf(flow), services));
   });
   function deliverTo(name: string): SourceContext['deliver'] {
     const flow = named(graph.flows, name);

@@ -116,6 +116,11 @@ export const macros: readonly Omit<FunctionDeclaration, 'build'>[] = [
     example: '[1, 2].map(n, n * 2) == [2, 4]',
   },
   {
+    signature: 'list.groupBy(x, expression): map',
+    description: 'A list of the items for each key that the expression gives.',
+    example: "['ab', 'c', 'de'].groupBy(s, size(s)) == {'1': ['c'], '2': ['ab', 'de']}",
+  },
+  {
     signature: 'list.sortBy(x, expression): list',
     description: 'In the rising order of what the expression gives.',
     example: "['bb', 'a'].sortBy(s, size(s)) == ['a', 'bb']",

@@ -30,9 +30,18 @@ export default function explain(program: Command): void {
       }
 
       const { profiles } = project;
+      const bases = project.layers
+        .slice(1)
+        .map(({ name, root }) => ({ name, folder: root }))
+        .reverse();
       if (flags.json) {
-        printJson({ profiles, components: components.map((each) => ({ ...each })) });
+        printJson({
+          profiles,
+          ...(bases.length > 0 && { extends: bases }),
+          components: components.map((each) => ({ ...each })),
+        });
       } else {
+        if (bases.length > 0) printLine(`Extends: ${bases.map((base) => base.name).join(', ')}`);
         printLine(`Profiles: ${profiles.join(', ') || 'none'}\n`);
         const rows = components.map(({ kind, name, active, reason }) => [
           kind,

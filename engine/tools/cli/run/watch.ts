@@ -7,7 +7,9 @@ const INTERVAL = 200;
 /** Matches dot-files, editors' backups and swap files, packages and tests. */
 const IGNORED = /^[.#]|~$|\.(?:sw.|tmp|bak)$|^node_modules$|\.test\.ya?ml$/i;
 
-function placesOf({ directory, roots, modules }: Project): string[] {
+function placesOf({ directory, layers, modules }: Project): string[] {
+  // A package is watched through its link, which an upgrade may point at another folder.
+  const roots = layers.map(({ root, installedAt }) => installedAt ?? root);
   return [
     join(directory, '.env'),
     ...roots.flatMap((root) => [join(root, 'flows'), join(root, 'providers')]),
