@@ -36,6 +36,8 @@ export type Guard = (request: Request) => Admission | Promise<Admission>;
 export interface GuardDeclaration<Options = unknown> extends Documented {
   readonly declares: 'guard';
   readonly options: Option<Options>;
+  /** Names the caller of a request that it has admitted, for `quota` and `idempotency`. */
+  callerOf?(options: Options, request: Request): string;
   build(options: Options, context: SourceContext): Guard;
 }
 
@@ -43,4 +45,28 @@ export function defineGuard<Options>(
   declaration: Omit<GuardDeclaration<Options>, 'declares'>,
 ): GuardDeclaration {
   return { ...declaration, declares: 'guard' };
+}
+
+/** Some proxies add the client's port, with which every connection would seem another client. */
+function bareAddress(ip: string): string {
+  const [, v4, v6] = /^(?:(?:::ffff:)?([\d.]+)|\[(.*)\])(?::\d+)?$/i.exec(ip) ?? [];
+  return v4 ?? v6 ?? ip;
+}
+
+/** Gives what expressions see as `request`. */
+export function describeRequest(request: Request, { session = null }: Admission = {}): ValueMap {
+  const { method, url, params, query, headers, ip } = request;
+  const end = url.indexOf('?');
+  const path = end < 0 ? url : url.slice(0, end);
+  // The router's objects have a prototype that expressions do not accept for a map.
+  const copy = (map: unknown) => ({ ...(map as ValueMap) });
+  return {
+    method,
+    path,
+    params: copy(params),
+    query: copy(query),
+    headers: headers as ValueMap,
+    ip: ip?.includes(':') ? bareAddress(ip) : ip,
+    session,
+  };
 }

@@ -8,9 +8,12 @@ export const bearerRefusal = problemReply(401, 'Send `Authorization: Bearer` and
   'www-authenticate': 'Bearer',
 });
 
+export const tokenIn = ({ headers }: Request) =>
+  /^Bearer +(\S.*)$/i.exec(headers.authorization ?? '')?.[1];
+
 /** A blank token matches nothing. */
-export function bearsToken({ headers }: Request, token: string): boolean {
-  const given = /^Bearer +(\S.*)$/i.exec(headers.authorization ?? '')?.[1];
+export function bearsToken(request: Request, token: string): boolean {
+  const given = tokenIn(request);
   return given !== undefined && sameSecret(given, token.trim());
 }
 
@@ -36,6 +39,7 @@ export default defineGuard({
       return secret;
     }),
   example: 'auth: { type: bearer, token: "${API_TOKEN}" }',
+  callerOf: (_, request) => tokenIn(request) ?? '',
   build: (tokens) => (request) =>
     tokens.some((token) => bearsToken(request, token))
       ? {}

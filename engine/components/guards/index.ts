@@ -1,5 +1,6 @@
 import type { GuardDeclaration } from '../../kit/guard.ts';
 import admin from './admin.ts';
+import apiKey from './api-key.ts';
 import bearer from './bearer.ts';
 import endpoint from './endpoint.ts';
 import jwt from './jwt.ts';
@@ -8,6 +9,7 @@ import { signatureGuards } from './signatures.ts';
 
 export const builtInGuards: readonly GuardDeclaration[] = [
   admin,
+  apiKey,
   bearer,
   endpoint,
   jwt,

@@ -27,6 +27,9 @@ export function staffName(session: Value | undefined): string {
   return String(member(member(session, 'data'), 'name') ?? 'admin token');
 }
 
+export const cookieNameOf = (name: string, publicUrl: string) =>
+  `${publicUrl.startsWith('https:') ? '__Host-' : ''}session-${name}`;
+
 /** Adds a cookie to whatever the reply is, once the flow has succeeded. */
 export function addCookie({ delivery }: Exchange, cookie: string): void {
   delivery.onSuccess ??= [];
@@ -44,7 +47,7 @@ export function addCookie({ delivery }: Exchange, cookie: string): void {
 export function sessionStore(name: string, resources: Resources) {
   const { database, keyring, databaseNow, publicUrl, adminToken, staff } = resources;
   const isSecure = () => publicUrl().startsWith('https:');
-  const cookieName = () => `${isSecure() ? '__Host-' : ''}session-${name}`;
+  const cookieName = () => cookieNameOf(name, publicUrl());
   const cookieIn = (header: unknown) => parseCookie(String(header ?? ''))[cookieName()];
   // A new admin token ends the sessions that the old one opened, as does a change of the staff.
   const rules = staff?.staffIssuer

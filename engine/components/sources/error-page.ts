@@ -1,10 +1,10 @@
 import { toFailure } from '../../core/failure.ts';
 import { createMessage } from '../../core/message.ts';
+import { describeRequest } from '../../kit/guard.ts';
 import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
 import type { ErrorPage } from '../../network/http-server/route.ts';
 import { causeOf } from '../../queues/attempts/outcome.ts';
-import { describeRequest } from './http/handler.ts';
 import { routePath, serves } from './http/route.ts';
 
 export default defineSource({

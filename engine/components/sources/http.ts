@@ -1,8 +1,13 @@
 import { bodyFormats } from '../../formats/body.ts';
 import * as option from '../../kit/options.ts';
 import { defineSource } from '../../kit/source.ts';
+import type { Read } from '../../language/options/option.ts';
+import { callerOption, checkCaller } from './http/caller.ts';
+import { corsOption } from './http/cors.ts';
 import { buildHandler } from './http/handler.ts';
-import { type AuthOption, routePath, serves } from './http/route.ts';
+import { idempotencyOption } from './http/idempotency.ts';
+import { quotaOption } from './http/quota.ts';
+import { type AuthOption, fixedHeaders, routePath, serves } from './http/route.ts';
 
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
 
@@ -12,6 +17,11 @@ const optionsWith = (auth: AuthOption) =>
       method: option.oneOrMore(option.choice('The method.', METHODS)),
       path: routePath('The path, with `:name` for a parameter.'),
       auth,
+      caller: callerOption,
+      quota: quotaOption,
+      idempotency: idempotencyOption,
+      cors: corsOption,
+      headers: fixedHeaders,
       accept: option
         .oneOrMore(option.choice('The formats of body taken. Any other gets 415.', bodyFormats))
         .default('json'),
@@ -27,10 +37,17 @@ const optionsWith = (auth: AuthOption) =>
     })
     .refine((read, place) => {
       if (read.stream)
-        option.exclude('stream', ['accept', 'maxDepth', 'charset', 'xmlLists'], place);
+        option.exclude(
+          'stream',
+          ['accept', 'maxDepth', 'charset', 'xmlLists', 'idempotency'],
+          place,
+        );
+      checkCaller(read, place);
       serves(read.method, read.path, place);
       return read;
     });
+
+export type HttpSourceOptions = Read<ReturnType<typeof optionsWith>>;
 
 export default (auth: AuthOption) =>
   defineSource({
@@ -48,6 +65,13 @@ export default (auth: AuthOption) =>
       '`X-Forwarded-For` only as far as `TRUSTED_PROXIES` allows.',
     example: 'http: { method: POST, path: /orders/:region }',
     build: (read, context) => ({
-      routes: [{ methods: read.method, path: read.path, handle: buildHandler(read, context) }],
+      routes: [
+        {
+          methods: read.method,
+          path: read.path,
+          cors: read.cors,
+          handle: buildHandler(read, context),
+        },
+      ],
     }),
   });

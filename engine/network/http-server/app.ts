@@ -1,9 +1,10 @@
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyReply } from 'fastify';
 import { describeError } from '../../core/failure.ts';
 import type { Logger } from '../../core/logger.ts';
+import { corsOf, withCors } from './cors.ts';
 import { withErrorPages } from './error-pages.ts';
 import { notFound, problemReply } from './reply.ts';
-import type { Reply, Request, Served } from './route.ts';
+import type { CorsPolicy, Reply, Request, Served } from './route.ts';
 
 /** How long a client may go on sending a body that has been answered already. */
 const LINGER = 5000;
@@ -26,16 +27,26 @@ export async function buildApp(
   const routes = served.filter((each) => 'handle' in each);
   const toPage = withErrorPages(served.filter((each) => 'draw' in each));
 
-  function send(answer: Reply, reply: FastifyReply): void {
-    if (!answer.problem) write(answer, reply);
-    else void toPage(answer, reply.request as Request).then((page) => write(page, reply));
+  const cors = corsOf(routes);
+
+  function send(answer: Reply, reply: FastifyReply, policy?: CorsPolicy): void {
+    if (!answer.problem) write(answer, reply, policy);
+    else void toPage(answer, reply.request as Request).then((page) => write(page, reply, policy));
+  }
+
+  /** Sends an answer that is the router's own. A preflight for it must pass, or no page sees it. */
+  function sendOwn(answer: Reply, reply: FastifyReply): void {
+    const request = reply.request as Request;
+    const preflight = cors?.answerPreflight(request);
+    if (preflight) write(preflight, reply);
+    else send(answer, reply, cors?.policyFor(request, request.method));
   }
 
   // Fastify's own texts quote the URL, which may hold a key.
   function refuse(error: FastifyError, reply: FastifyReply): void {
     const status = error.statusCode ?? 500;
     if (status >= 500) log.error({ error: describeError(error) }, 'A reply could not be sent');
-    send(problemReply(status, 'The request cannot be handled.'), reply);
+    sendOwn(problemReply(status, 'The request cannot be handled.'), reply);
   }
 
   const app = Fastify({
@@ -54,7 +65,7 @@ export async function buildApp(
   app.setNotFoundHandler(({ url }, reply) => {
     const allowed = methods.filter((method) => app.findRoute({ method, url }));
     const allow = allowed.join(', ');
-    send(allow ? problemReply(405, `Use ${allow}.`, { allow }) : notFound, reply);
+    sendOwn(allow ? problemReply(405, `Use ${allow}.`, { allow }) : notFound, reply);
   });
 
   for (const route of routes) {
@@ -62,8 +73,10 @@ export async function buildApp(
       method: [...route.methods],
       url: route.path,
       handler(request, reply) {
+        const preflight = request.method === 'OPTIONS' && cors?.answerPreflight(request as Request);
+        if (preflight) return write(preflight, reply);
         route.handle(request as Request).then(
-          (answer) => send(answer, reply),
+          (answer) => send(answer, reply, route.cors),
           (error) => refuse(error, reply),
         );
       },
@@ -73,7 +86,10 @@ export async function buildApp(
   return app;
 }
 
-function write({ status, headers, body }: Reply, reply: FastifyReply): void {
+function write(answer: Reply, reply: FastifyReply, policy?: CorsPolicy): void {
+  const { status, headers, body } = policy
+    ? withCors(answer, policy, reply.request as Request)
+    : answer;
   if (headers) reply.headers(headers as Record<string, string | string[]>);
   reply.code(status).send(body);
 

@@ -39,10 +39,20 @@ export interface Reply {
   readonly problem?: Problem;
 }
 
+/** Which pages of other origins may call a route. */
+export interface CorsPolicy {
+  /** Each is an origin, one with `*.` for its subdomains, or `*` alone. */
+  readonly origins: readonly string[];
+  readonly credentials: boolean;
+  /** How long a browser may remember a preflight, in milliseconds. */
+  readonly maxAge: number;
+}
+
 export interface Route {
   readonly methods: readonly string[];
   /** `:name` stands for a parameter, and a `*` at the end for the rest of the path. */
   readonly path: string;
+  readonly cors?: CorsPolicy;
   /** Answers a request whose body is still unread, in `request.raw`. It must not reject. */
   handle(request: Request): Promise<Reply>;
 }

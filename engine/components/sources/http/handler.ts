@@ -1,7 +1,6 @@
 import { endOfTurn } from '../../../core/batcher.ts';
 import { Failure, toFailure } from '../../../core/failure.ts';
-import { createMessage } from '../../../core/message.ts';
-import type { ValueMap } from '../../../core/value.ts';
+import { createMessage, type Message } from '../../../core/message.ts';
 import {
   type Body,
   type BodyFormat,
@@ -10,15 +9,15 @@ import {
   bodyType,
   parseBody,
 } from '../../../formats/body.ts';
-import { type Admission, REFUSED } from '../../../kit/guard.ts';
-import type { SourceContext } from '../../../kit/source.ts';
-import type { Read } from '../../../language/options/option.ts';
+import { type Admission, describeRequest, REFUSED } from '../../../kit/guard.ts';
+import type { Arrival, SourceContext } from '../../../kit/source.ts';
 import { RequestMemory, RouteMemory } from '../../../network/http-server/memory.ts';
 import type { BodyLimits } from '../../../network/http-server/receive.ts';
 import { hasBody, receive, receiveStream } from '../../../network/http-server/receive.ts';
 import { failureReply } from '../../../network/http-server/reply.ts';
 import type { Reply, Request, Route } from '../../../network/http-server/route.ts';
-import type { AuthOption } from './route.ts';
+import type { Outcome } from './idempotency.ts';
+import { buildTerms, type Terms, type TermsOptions } from './terms.ts';
 
 const NO_CONTENT: Reply = { status: 204 };
 const NO_BODY: Body = { payload: null };
@@ -30,8 +29,8 @@ const unverifiable = new Failure(
 );
 const OPEN: Admission = {};
 
-interface HandlerOptions extends BodyLimits, BodyOptions {
-  readonly auth?: Read<AuthOption>;
+interface HandlerOptions extends BodyLimits, BodyOptions, TermsOptions {
+  readonly headers?: Reply['headers'];
   readonly accept: readonly BodyFormat[];
   readonly stream: boolean;
 }
@@ -44,7 +43,8 @@ export function buildHandler(
 ) {
   const { flowName: flow, deliver, log, now, meters, databaseNow } = context;
   const streak = meters.streak('route', flow);
-  const guard = read.auth?.(context);
+  const guard = read.auth?.declaration.build(read.auth.options, context);
+  const termsFor = buildTerms(read, context);
   const routeMemory = new RouteMemory();
   const counters = new Map<number, { value: number }>();
 
@@ -65,13 +65,7 @@ export function buildHandler(
       counters.set(status, counter);
     }
     counter.value++;
-    return { status, body, problem, headers: { ...headers, 'x-message-id': id } };
-  }
-
-  function answered(reply: Reply, id: string): Reply {
-    if (reply.status < 500) streak.succeeded();
-    else streak.failed(`The flow answers with ${reply.status}.`, databaseNow());
-    return counted(reply, id);
+    return { status, body, problem, headers: { ...read.headers, ...headers, 'x-message-id': id } };
   }
 
   function noteFailure(failure: Failure, id: string | undefined): void {
@@ -83,12 +77,59 @@ export function buildHandler(
     log[quiet ? 'debug' : 'error']({ id, flow, ...place, code, error }, 'A request failed');
   }
 
+  function failed(error: unknown, id: string, { retryStatus }: Admission): Outcome {
+    const failure = toFailure(error);
+    noteFailure(failure, id);
+    const reply = failureReply(failure, retryStatus);
+    return { id, reply, invitesRetry: failure.kind !== 'permanent' };
+  }
+
+  async function run(
+    request: Request,
+    admission: Admission,
+    message: Message,
+    arrival: Arrival,
+  ): Promise<Outcome> {
+    try {
+      const delivery = await deliver(message, arrival);
+      const reply = delivery.reply ?? (otherwise ? await otherwise(request) : NO_CONTENT);
+      if (reply.status < 500) streak.succeeded();
+      else streak.failed(`The flow answers with ${reply.status}.`, databaseNow());
+      return { id: message.id, reply };
+    } catch (error) {
+      return failed(error, message.id, admission);
+    }
+  }
+
+  async function readBody(request: Request, admission: Admission, memory: RequestMemory) {
+    let body = NO_BODY;
+    if (!read.stream && (admission.accept || hasBody(request.raw))) {
+      const type = typeOf(request.headers['content-type'], admission.accept ?? read.accept);
+      const bytes = await receive(request.raw, read, memory);
+      const verifying = admission.verifyBytes?.(bytes);
+      if (verifying) await verifying;
+      if (admission.accept && bytes.length === 0) throw emptyBody;
+      const turn = memory.turn();
+      if (turn) await turn;
+      const { charset = read.charset, xmlLists = read.xmlLists } = admission;
+      body = await parseBody(bytes, type, { maxDepth: read.maxDepth, charset, xmlLists });
+    } else if (admission.verifyBytes) {
+      if (hasBody(request.raw)) throw unverifiable;
+      await admission.verifyBytes(NO_BYTES);
+    }
+    const verifying = admission.verifyPayload?.(body.payload);
+    if (verifying) await verifying;
+    return body;
+  }
+
   return async (request: Request): Promise<Reply> => {
     let admission = OPEN;
     const memory = new RequestMemory(routeMemory);
     let id: string | undefined;
     // A request that is turned away never becomes a message, but can be found in the log.
     const anyId = () => (id ??= createMessage(null, {}, now()).id);
+    let terms: Terms | undefined;
+    let outcome: Outcome;
     try {
       memory.enter();
       await endOfTurn();
@@ -96,62 +137,30 @@ export function buildHandler(
       if (admission.reason) log.debug({ id: anyId(), flow, reason: admission.reason }, REFUSED);
       if (admission.reply) return counted(admission.reply, anyId());
 
-      let body = NO_BODY;
-      if (!read.stream && (admission.accept || hasBody(request.raw))) {
-        const type = typeOf(request.headers['content-type'], admission.accept ?? read.accept);
-        const bytes = await receive(request.raw, read, memory);
-        const verifying = admission.verifyBytes?.(bytes);
-        if (verifying) await verifying;
-        if (admission.accept && bytes.length === 0) throw emptyBody;
-        const turn = memory.turn();
-        if (turn) await turn;
-        const { charset = read.charset, xmlLists = read.xmlLists } = admission;
-        body = await parseBody(bytes, type, { maxDepth: read.maxDepth, charset, xmlLists });
-      } else if (admission.verifyBytes) {
-        if (hasBody(request.raw)) throw unverifiable;
-        await admission.verifyBytes(NO_BYTES);
-      }
-      const verifying = admission.verifyPayload?.(body.payload);
-      if (verifying) await verifying;
+      // Where the guard has yet to check the body, the caller is not known until it has.
+      if (!admission.verifyBytes && !admission.verifyPayload)
+        terms = termsFor?.(request, admission);
+      const body = await readBody(request, admission, memory);
+      terms ??= termsFor?.(request, admission);
 
       const message = createMessage(body.payload, admission.headers ?? {}, now());
       id = message.id;
-      const { reply } = await deliver(message, {
-        json: body.json,
-        request: describeRequest(request, admission),
-        traceparent: request.headers.traceparent as string | undefined,
-        stream: read.stream ? receiveStream(request.raw, read, memory) : undefined,
-      });
-      return answered(reply ?? (otherwise ? await otherwise(request) : NO_CONTENT), id);
+      const stream = read.stream ? receiveStream(request.raw, read, memory) : undefined;
+      const start = (onWrite?: () => void) =>
+        run(request, admission, message, {
+          json: body.json,
+          request: describeRequest(request, admission),
+          traceparent: request.headers.traceparent as string | undefined,
+          stream,
+          onWrite,
+        });
+      outcome = await (terms ? terms.apply(message, start) : start());
     } catch (error) {
-      const failure = toFailure(error);
-      noteFailure(failure, anyId());
-      return counted(failureReply(failure, admission.retryStatus), anyId());
+      outcome = failed(error, anyId(), admission);
     } finally {
       memory.leave();
     }
-  };
-}
-
-/** Some proxies add the client's port, with which every connection would seem another client. */
-function bareAddress(ip: string): string {
-  const [, v4, v6] = /^(?:(?:::ffff:)?([\d.]+)|\[(.*)\])(?::\d+)?$/i.exec(ip) ?? [];
-  return v4 ?? v6 ?? ip;
-}
-
-export function describeRequest(request: Request, { session = null }: Admission = OPEN): ValueMap {
-  const { method, url, params, query, headers, ip } = request;
-  const end = url.indexOf('?');
-  const path = end < 0 ? url : url.slice(0, end);
-  // The router's objects have a prototype that expressions do not accept for a map.
-  const copy = (map: unknown) => ({ ...(map as ValueMap) });
-  return {
-    method,
-    path,
-    params: copy(params),
-    query: copy(query),
-    headers: headers as ValueMap,
-    ip: ip?.includes(':') ? bareAddress(ip) : ip,
-    session,
+    const { reply } = outcome;
+    return counted(terms?.allowance ? await terms.allowance.report(reply) : reply, outcome.id);
   };
 }

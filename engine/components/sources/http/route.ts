@@ -1,8 +1,8 @@
 import type { GuardDeclaration } from '../../../kit/guard.ts';
 import * as option from '../../../kit/options.ts';
-import type { SourceContext } from '../../../kit/source.ts';
+import { replyHeaders } from '../../../language/options/headers.ts';
 import type { Place } from '../../../language/options/option.ts';
-import { child } from '../../../language/yaml/node.ts';
+import { child, type Node } from '../../../language/yaml/node.ts';
 
 const PATH = /^(\/(:[A-Za-z_]\w*|[\w.~@+=,-]+))*\/?$/;
 
@@ -16,13 +16,38 @@ export const routePath = (description: string) =>
     });
   });
 
+export const fixedHeaders = option
+  .map(
+    'Headers for each reply of the route, errors included. Those of `respond` win.',
+    option.text('The value.'),
+  )
+  .refine((written, { node, reader, refuse }) => {
+    // Reading them as any reply's headers checks their names.
+    replyHeaders('').read(node, reader);
+    const headers = [...written].map(([name, value]) => {
+      if (/^[\t -~]*$/.test(value)) return [name.toLowerCase(), value] as const;
+      const message = 'A header cannot hold a line break, or a character outside ASCII.';
+      const remedy = 'Remove it, or encode it.';
+      return refuse({ at: child(node, name)?.at, code: 'invalid-value', message, remedy });
+    });
+    return Object.fromEntries(headers);
+  })
+  .optional();
+
+/** A route's guard, as it was read. */
+export interface Auth {
+  readonly declaration: GuardDeclaration;
+  readonly options: unknown;
+  readonly written: Node;
+}
+
 /** The `auth` key, whose `type` is one of these guards. */
 export function authOption(guards: readonly GuardDeclaration[]) {
   const types = guards.map((guard) => {
-    const built = guard.options.refine(
-      (read) => (context: SourceContext) => guard.build(read, context),
+    const read = guard.options.refine(
+      (options, { node }): Auth => ({ declaration: guard, options, written: node }),
     );
-    return [guard.name, built] as const;
+    return [guard.name, read] as const;
   });
   return option
     .variant('Who may call. Decided before the body is parsed.', Object.fromEntries(types))
