@@ -12,11 +12,14 @@ x-must-exist: &must-exist
 
 flows:
   api-lookup:
+    description: Lists what each provider is known to hold for an address.
     when: condition('api')
     from:
       http: { method: POST, path: /api/lookups, auth: *auth }
     steps:
       - *needs-address
+      - validate:
+          schema: { type: object, required: [email], properties: { email: { type: string } } }
       - call: { flow: identify-person, with: { email: "${{ payload.email }}" } }
       - call: { flow: find-subscriptions }
       - respond:
@@ -24,6 +27,7 @@ flows:
             subscriptions: ${{ payload.map(each, without(each, ['detail'])) }}
 
   api-open-erasure:
+    description: Opens an erasure, or with `dryRun` says what one would do.
     when: condition('api')
     from:
       http: { method: POST, path: /api/erasures, auth: *auth }
@@ -31,7 +35,13 @@ flows:
       - *needs-address
       - validate:
           schema:
+            type: object
+            required: [email]
             properties:
+              email: { type: string }
+              receivedAt: { description: "When the person asked, if not now." }
+              language: { description: The language of the mails to the person. }
+              identifiers: { description: "What providers know the person by, such as `userId`." }
               dryRun: { type: [boolean, "null"] }
       - call:
           flow: read-day-received
@@ -43,7 +53,7 @@ flows:
       - if: payload.?dryRun == true
         then:
           - call: { flow: preview-erasure, with: { email: "${{ payload.email }}", kind: erasure } }
-          - respond: { body: "${{ merge(payload, vars.remarks) }}" }
+          - respond: { format: json, body: "${{ merge(payload, vars.remarks) }}" }
           - return: {}
       - call:
           flow: choose-language
@@ -66,6 +76,7 @@ flows:
           status: 202
           headers:
             location: /api/erasures/${{ payload.id }}
+          format: json
           body: "${{ merge({'id': payload.id}, vars.remarks) }}"
 
   preview-erasure:
@@ -101,6 +112,7 @@ flows:
                 providers[name].active && !vars.tasks.exists(task, task.provider == name)) }}
 
   api-erasure:
+    description: Says how an erasure stands.
     when: condition('api')
     from:
       http: { method: GET, path: /api/erasures/:id, auth: *auth }
@@ -147,6 +159,7 @@ flows:
             notices: "${{ payload.notices.map(each, {'kind': each.kind, 'sentAt': each.sent_at}) }}"
 
   api-cancel-erasure:
+    description: Cancels an erasure during its grace period.
     when: condition('api')
     from:
       http: { method: POST, path: /api/erasures/:id/cancel, auth: *auth, stream: true }

@@ -111,6 +111,7 @@ flows:
                   further: ${{ payload.further.filter(cell, cell.contains('@')).map(cell, emailsIn(cell)) }}
                   event: ${{ vars.event }}
       - respond:
+          format: json
           body: ${{ payload }}
 
   import-addresses:

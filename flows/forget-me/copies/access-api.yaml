@@ -16,6 +16,7 @@ functions:
 
 flows:
   api-open-access-request:
+    description: Opens a request for a copy of a person's data.
     when: condition('api')
     from:
       http: { method: POST, path: /api/access-requests, auth: *auth }
@@ -26,6 +27,12 @@ flows:
         fail:
           status: 400
           reason: 'The body takes only "email", "receivedAt", "language" and "identifiers".'
+      - validate:
+          schema:
+            type: object
+            required: [email]
+            properties: { email: { type: string }, receivedAt: {}, language: {}, identifiers: {} }
+            additionalProperties: false
       - call:
           flow: read-day-received
           with: { day: "${{ payload.?receivedAt }}" }
@@ -55,6 +62,7 @@ flows:
           body: { id: "${{ payload.id }}" }
 
   api-access-request:
+    description: Says how a request for a copy stands.
     when: condition('api')
     from:
       http: { method: GET, path: /api/access-requests/:id, auth: *auth }
@@ -82,6 +90,7 @@ flows:
             notAsked: ${{ payload.notAsked }}
 
   api-access-data:
+    description: Gives the copy.
     when: condition('api')
     from:
       http: { method: GET, path: /api/access-requests/:id/data, auth: *auth }
@@ -89,4 +98,4 @@ flows:
       - *find
       - *must-exist
       - call: { flow: read-copy, with: { erasure: "${{ payload }}" } }
-      - respond: { headers: { cache-control: no-store }, body: "${{ payload }}" }
+      - respond: { headers: { cache-control: no-store }, format: json, body: "${{ payload }}" }

@@ -12,6 +12,7 @@ import init from './init.ts';
 import instances from './instances.ts';
 import messages from './messages.ts';
 import migrate from './migrate.ts';
+import openapi from './openapi.ts';
 import providers from './providers.ts';
 import queues from './queues.ts';
 import run from './run.ts';
@@ -38,6 +39,7 @@ export const commands: readonly ((program: Command) => void)[] = [
   instances,
   messages,
   migrate,
+  openapi,
   providers,
   queues,
   run,
