@@ -39,6 +39,8 @@ const OVERRIDABLE = [
   ...['div', 'emailSpellings', 'emailsIn', 'fixed', 'formatTime', 'parseTime', 'sameEmail'],
   'withoutNulls',
 ];
+/** The same goes for these guards. */
+const OVERRIDABLE_GUARDS = ['apiKey', 'ed25519'];
 const FORM = 'Write `export default ({ defineStep, defineFunction, option }) => [ … ]`.';
 
 export interface Extensions {
@@ -163,7 +165,9 @@ function add(declared: unknown, into: Extensions): ModuleProblem | undefined {
     return problem;
   }
   if (declares === 'guard') {
-    const problem = checkNamed(declares, declared as Declared, ['build'], into.guards);
+    const isBuiltIn = builtInGuards.some((guard) => guard === into.guards.get(name));
+    const taken = isBuiltIn && OVERRIDABLE_GUARDS.includes(name) ? new Map() : into.guards;
+    const problem = checkNamed(declares, declared as Declared, ['build'], taken);
     if (!problem) into.guards.set(name, failingClosed(declared as GuardDeclaration));
     return problem;
   }
@@ -238,7 +242,7 @@ export async function loadExtensions(project: Project, report: Report): Promise<
     if (path) loaded.add(path);
     if (!path || problems.length > 0) extensions.complete = false;
   }
-  if (extensions.guards.size > builtInGuards.length) {
+  if ([...extensions.guards.values()].some((guard) => !builtInGuards.includes(guard))) {
     const guarded = guardedSources([...extensions.guards.values()]);
     for (const source of guarded) extensions.sources.set(source.name, source);
   }

@@ -28,6 +28,8 @@ export interface Delivery {
   outcome?: RunRecord['outcome'];
   /** This is sent to the HTTP caller once the whole flow has succeeded. */
   reply?: Reply;
+  /** Is called when a step has changed something outside the message, or may have. */
+  readonly onWrite?: () => void;
   /** These are called once the whole flow has succeeded. They must not throw. */
   onSuccess?: (() => void)[];
 }

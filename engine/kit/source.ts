@@ -11,7 +11,7 @@ import type { Documented } from './step.ts';
 
 /** How a message came. The defaults describe a first attempt that will not be retried. */
 export interface Arrival
-  extends Partial<Pick<Delivery, 'willRetry' | 'durable' | 'stream' | 'json'>> {
+  extends Partial<Pick<Delivery, 'willRetry' | 'durable' | 'stream' | 'json' | 'onWrite'>> {
   readonly attempt?: number;
   readonly request?: ValueMap;
   readonly traceparent?: string;
@@ -123,6 +123,7 @@ export function startExchange(flow: string, message: Message, arrival: Arrival =
     willRetry: arrival.willRetry ?? false,
     durable: arrival.durable ?? false,
     stream: arrival.stream,
+    onWrite: arrival.onWrite,
     reply: undefined,
     onSuccess: undefined,
   };

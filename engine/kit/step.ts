@@ -89,6 +89,8 @@ export interface StepDeclaration<Options = unknown> extends Documented {
   readonly needs?: readonly Need[];
   /** Without it, an adapter is taken to `write`, and any other step to have no effect of its own. */
   effect?(options: Options): Effect;
+  /** Whether a step whose effect is `database` is certain to change nothing there. */
+  onlyReads?(options: Options): boolean;
   build(options: Options, context: StepContext): Behaviour;
 }
 
@@ -115,7 +117,10 @@ export interface StepPlan {
   readonly kind: StepDeclaration['kind'];
   readonly at: Position;
   readonly effect: Effect;
+  readonly onlyReads?: boolean;
   readonly written: MapNode;
+  /** What the declaration's `options` gave. */
+  readonly options?: unknown;
   /** Its `undo` is the last of these. */
   readonly lists: readonly StepList[];
   readonly variables: VariableUses;

@@ -161,6 +161,7 @@ export default defineStep({
   kind: 'adapter',
   options,
   effect: ({ connection, operation }) => effectOn(connection, operation.kind !== 'select'),
+  onlyReads: ({ operation }) => operation.kind === 'select',
   details:
     'Messages that are ready together share a statement and a commit, and one that the database ' +
     'refuses fails alone. Create tables in `migrations/`. For anything more, use `sql`.',

@@ -26,6 +26,7 @@ const PROTECTION = {
 export default defineStep({
   name: 'page',
   kind: 'adapter',
+  effect: () => 'none',
   needs: ['request'],
   options: option
     .object('Fills in a template file, and sets it as the reply to the HTTP request.', {

@@ -81,6 +81,7 @@ export default defineStep({
   options,
   effect: ({ connection, statement }) =>
     statement.standsAlone ? 'write' : effectOn(connection, statement.writes),
+  onlyReads: ({ statement }) => !statement.standsAlone && !statement.writes,
   details: `Messages that are ready together share a commit. PostgreSQL ends a statement after 30 \
 seconds. \`vacuum\`, \`reindex\`, \`cluster\` and a \`do\` that commits run there by themselves, with no deadline.
 

@@ -24,6 +24,7 @@ export default defineStep({
   name: 'state',
   kind: 'adapter',
   effect: () => 'database',
+  onlyReads: ({ get }) => get !== undefined,
   needs: ['own-database'],
   options,
   details:

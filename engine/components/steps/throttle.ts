@@ -6,8 +6,9 @@ import { type Done, type Exchange, end } from '../../kit/exchange.ts';
 import * as option from '../../kit/options.ts';
 import type { Services } from '../../kit/services.ts';
 import { type Behaviour, defineStep, type StepContext } from '../../kit/step.ts';
+import { computedInteger } from '../../language/options/computed-integer.ts';
 import type { Place, Read } from '../../language/options/option.ts';
-import { computedInteger, type PerMessage } from '../../language/options/per-message.ts';
+import type { PerMessage } from '../../language/options/per-message.ts';
 import type { Project } from '../../language/project/project.ts';
 import { Bulkhead } from '../limits/bulkhead.ts';
 import { type OverLimit, overLimit, rateGate, termsOf } from '../limits/rate.ts';
@@ -32,7 +33,7 @@ function checkBucket(bucket: string, terms: string, { reader, refuse }: Place): 
 
 const options = option
   .object('Limits how often messages pass, or how many are inside some steps at once.', {
-    limit: computedInteger('limit', 'How many may pass in any span of `per`.', {
+    limit: computedInteger('How many may pass in any span of `per`.', '`limit`', {
       minimum: 1,
     }).optional(),
     per: option.duration('The span.').optional(),

@@ -25,6 +25,8 @@ import { file } from './references.ts';
 
 export interface JsonSchema {
   readonly written: Value;
+  /** The schema and the files that it refers to, as they are checked. */
+  readonly resolved: ResolvedSchema;
   /** Stops at the first error, so that hostile data cannot make it gather millions. */
   readonly validate: ValidateFunction;
   /** Finds every error, for the project's own files and for small data. */
@@ -157,7 +159,7 @@ export function jsonSchema(description: string): Option<JsonSchema> {
           ? text
           : `${text}; the check stopped at this first fault, since the data is too large or too complex`;
       }
-      return { written: plain(resolved.root), validate, thorough, fits, problem };
+      return { written: plain(resolved.root), resolved, validate, thorough, fits, problem };
     },
   });
 }

@@ -1,10 +1,8 @@
-import { Failure } from '../../core/failure.ts';
-import { describeType, type Value } from '../../core/value.ts';
+import type { Value } from '../../core/value.ts';
 import type { Expression } from '../expression/expression.ts';
 import { isText, type Node } from '../yaml/node.ts';
 import { value } from './expressions.ts';
 import { Option } from './option.ts';
-import { integer, type Range } from './scalars.ts';
 
 /** Any expression but `${{ config.key }}`, which is known at start-up. */
 const EXPRESSION = /\$\{\{(?!\s*config\.\w+\s*\}\})/;
@@ -40,23 +38,5 @@ export function perMessage<T>(
       const read = fixed.read(node, reader);
       return { of: () => read, fixed: read };
     },
-  });
-}
-
-/** A whole number, which may differ for each message. `key` names it in a failure. */
-export function computedInteger(
-  key: string,
-  description: string,
-  range: Range & { readonly minimum: number },
-): Option<PerMessage<number>> {
-  const { minimum, maximum = Number.MAX_SAFE_INTEGER } = range;
-  const span = range.maximum ? `from ${minimum} to ${maximum}` : `of at least ${minimum}`;
-  return perMessage(integer(description, range), (given) => {
-    const number = typeof given === 'string' && /^\d+$/.test(given) ? Number(given) : given;
-    const isNumber = typeof number === 'number';
-    if (isNumber && Number.isInteger(number) && number >= minimum && number <= maximum)
-      return number;
-    const found = isNumber ? 'another number' : describeType(given);
-    throw new Failure('mapping', `\`${key}\` must be a whole number ${span}, and is ${found}.`);
   });
 }

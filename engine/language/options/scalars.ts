@@ -91,7 +91,7 @@ export function text(description: string): Option<string> {
   });
 }
 
-export interface Range {
+interface Range {
   readonly minimum?: number;
   readonly maximum?: number;
 }

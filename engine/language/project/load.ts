@@ -133,6 +133,7 @@ export function readProject(
     functions: layers.map((layer) => layer.functions),
     config: components.find(({ kind }) => kind !== 'provider')?.config ?? {},
     migrationFolders: baseFirst.flatMap((layer) => layer.migrationFolders),
+    roots: layers.map(({ root }) => root),
     layers: layers.map(({ layer, name, root, installedAt, bases, migrationFolders }) => {
       return { layer, name, root, installedAt, bases, migrationFolders };
     }),

@@ -92,6 +92,8 @@ export interface Project {
   readonly migrationFolders: readonly string[];
   /** The project itself, and then those that it extends. Each comes before its own bases. */
   readonly layers: readonly ProjectLayer[];
+  /** The folder of each layer. Programs that embed the engine read this. */
+  readonly roots: readonly string[];
   /** False if a file or a condition is unusable, so that a name which seems missing may not be. */
   readonly complete: boolean;
   readonly diagnostics: readonly Diagnostic[];

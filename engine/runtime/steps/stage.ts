@@ -117,6 +117,7 @@ function buildStage(
       meter,
       origin,
       writes: writes(plan.effect),
+      onlyReads: plan.onlyReads,
       history: behaviour === observed ? history : undefined,
     },
     when,

@@ -11,9 +11,14 @@ export interface Instruments {
   readonly origin?: Origin;
   /** Whether the step changes something, so that a failure may leave its outcome unknown. */
   readonly writes?: boolean;
+  /** Whether it is certain to change nothing, although it works on the engine's database. */
+  readonly onlyReads?: boolean;
   /** `maxLevel` is the highest level of history that the step's flow allows. */
   readonly history?: { readonly origin: Origin; readonly maxLevel: HistoryLevel };
 }
+
+/** A service that answers in this way may have done the work. With 503 it says that it has not. */
+const isServerError = ({ status = 0 }: Failure) => status >= 500 && status !== 503;
 
 /** Begins the step's history entry, if this message is being recorded. */
 export function entryFor({ history }: Instruments, exchange: Exchange, started: number) {
@@ -44,6 +49,7 @@ export class StepExecution {
   /** Notes that the step has passed a message on, and gives the next step's start time. */
   pass(output: Exchange): number {
     const now = performance.now();
+    this.#noteWrite();
     if (this.#close(now)) this.#entry?.end('done', now);
     this.#entry?.pass(output);
     if (this.#entry) output.recording = this.#entry.parent;
@@ -60,6 +66,7 @@ export class StepExecution {
       this.#entry?.end(failure.code, performance.now());
       return failure;
     }
+    if (isUnanswered(failure, writes) || isServerError(failure)) this.#noteWrite();
     const wasOpen = this.#close(performance.now(), failure.kind !== 'deferred');
     if (wasOpen || !failure.origin) this.#entry?.fail(failure);
     if (wasOpen && this.#entry) this.#exchange.recording = this.#entry.parent;
@@ -91,9 +98,16 @@ export class StepExecution {
 
   #stop(): void {
     if (!this.#open) return;
+    this.#noteWrite();
     const now = performance.now();
     this.#close(now);
     this.#entry?.end('stopped', now);
+  }
+
+  /** A write inside a transaction may yet be undone. The `transaction` step counts once it commits. */
+  #noteWrite(): void {
+    const { writes, onlyReads } = this.#instruments;
+    if (writes && !onlyReads && !this.#exchange.transaction) this.#exchange.delivery.onWrite?.();
   }
 
   #close(now: number, failed = false): boolean {

@@ -208,7 +208,7 @@ describe('a rate for each message', () => {
     for (const limit of [null, 0, -1, 1.5, 'many', [1]]) {
       expect(await failure({ id: 'a', limit })).toMatchObject({
         code: 'mapping',
-        message: expect.stringContaining('`limit` must be a whole number of at least 1'),
+        message: expect.stringContaining('`limit` must be a whole number of 1 or more'),
       });
     }
   });
