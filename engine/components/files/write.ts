@@ -1,19 +1,21 @@
-import { randomUUID } from 'node:crypto';
-import { copyFile, link, mkdir, open, readFile, realpath, rename, rm } from 'node:fs/promises';
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { copyFile, link, mkdir, open, realpath, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
 import { Failure } from '../../kit/index.ts';
+import { withDraft } from './drafts.ts';
+
+type Content = Buffer | AsyncIterable<Uint8Array>;
 
 /** Ignores the error that a file is missing, because someone else may take it away at any time. */
 export function unlessGone(error: NodeJS.ErrnoException): undefined {
   if (error.code !== 'ENOENT') throw error;
 }
 
-const draftFor = (path: string) => join(dirname(path), `.${randomUUID()}.tmp`);
-
-async function flush(path: string, content?: Buffer): Promise<void> {
+async function flush(path: string, content?: Content): Promise<void> {
   const handle = await open(path, content === undefined ? 'r' : 'wx');
   try {
-    if (content !== undefined) await handle.writeFile(content);
+    if (content !== undefined) await writeFile(handle, content);
     await handle.sync();
   } finally {
     await handle.close();
@@ -22,6 +24,12 @@ async function flush(path: string, content?: Buffer): Promise<void> {
 
 async function flushFolderOf(path: string): Promise<void> {
   if (process.platform !== 'win32') await flush(dirname(path));
+}
+
+async function digestOf(path: string): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const piece of createReadStream(path)) hash.update(piece);
+  return hash.digest('hex');
 }
 
 /** Makes each folder on the way, and fails at a link that leads out of the root. */
@@ -43,23 +51,22 @@ async function enter(root: string, folders: readonly string[]): Promise<string> 
 export async function writeWhole(
   root: string,
   name: string,
-  content: Buffer,
+  content: Content,
   replaces = true,
 ): Promise<void> {
   const levels = name.split('/');
   const path = join(await enter(root, levels.slice(0, -1)), levels.at(-1) as string);
-  const draft = draftFor(path);
-  try {
+  await withDraft(path, async (draft) => {
     await flush(draft, content);
-    await (replaces ? rename : link)(draft, path);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-    // An earlier attempt may have written it.
-    const isSame = content.equals(await readFile(path));
-    if (!isSame) throw new Failure('failed', 'Another file has this name.');
-  } finally {
-    await rm(draft, { force: true });
-  }
+    try {
+      await (replaces ? rename : link)(draft, path);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+      // An earlier attempt may have written it.
+      const isSame = (await digestOf(draft)) === (await digestOf(path));
+      if (!isSame) throw new Failure('failed', 'Another file has this name.');
+    }
+  });
   await flushFolderOf(path);
 }
 
@@ -70,14 +77,11 @@ export async function moveFile(path: string, target: string): Promise<void> {
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EXDEV') throw error;
   }
-  const draft = draftFor(target);
-  try {
+  await withDraft(target, async (draft) => {
     await copyFile(path, draft);
     await flush(draft);
     await rename(draft, target);
-  } finally {
-    await rm(draft, { force: true });
-  }
+  });
   await flushFolderOf(target);
   await rm(path);
 }

@@ -1,66 +1,26 @@
-import type { Value } from '../../core/value.ts';
 import * as option from '../../kit/options.ts';
+import { type Binding, binderFor, MAX_LISTED } from '../../kit/sql/binding.ts';
+import { checkStatement, statementFields } from '../../kit/sql/options.ts';
 import { defineStep } from '../../kit/step.ts';
-import type { Expression } from '../../language/expression/expression.ts';
-import { compiled } from '../../language/options/reader.ts';
-import { didYouMean } from '../../language/yaml/advice.ts';
 import type { Executor, RowCollector } from '../../storage/database/contract/database.ts';
-import { type Binding, binderFor, MAX_LISTED } from './sql/binding.ts';
 import { connection, databaseOf, effectOn } from './sql/database.ts';
 import { joinedWithRows, maxResultSize } from './sql/results.ts';
-import { parseStatement } from './sql/statement.ts';
-
-const query = option
-  .verbatim('One statement, with `:name` for a parameter.')
-  .refine((node, place) => {
-    const slip = node.value.indexOf('${');
-    if (slip >= 0) {
-      place.refuse({
-        at: node.locate(slip),
-        code: 'bad-expression',
-        message: 'Nothing is substituted in SQL, so that no value can change the statement.',
-        remedy: 'Write `:name` here, and give its value under `params`.',
-      });
-    }
-    const statement = compiled({ node, reader: place.reader }, 'invalid-value', () =>
-      parseStatement(node.value),
-    );
-    return { node, statement };
-  });
 
 const options = option
   .object('Runs one SQL statement, with its parameters bound.', {
     connection,
-    query,
-    params: option.map('The value of each parameter.', option.value('A value.')).default({}),
+    ...statementFields,
     one: option.boolean('Gives the first row, or null, in place of a list.').default(false),
     maxResultSize,
     into: option
       .target('Takes the rows returned. A write needs `returning` to have any.')
       .optional(),
   })
-  .refine(({ query: { node, statement }, params, ...rest }, { reader, refuse }) => {
-    const sqlite = binderFor(statement, 'sqlite').text;
-    const postgres = binderFor(statement, 'postgres').text;
-    reader.link(
-      { kind: 'queries', connection: rest.connection?.name ?? '', node, sqlite, postgres },
-      node.at,
-    );
-    const parameters = new Map<string, Expression>();
-    for (const { parameter: name, index } of statement.tokens) {
-      if (name === undefined) continue;
-      const expression =
-        params.get(name) ??
-        refuse({
-          at: node.locate(index),
-          code: 'missing-key',
-          message: `\`params\` gives no value for \`:${name}\`.`,
-          remedy: didYouMean(name, params.keys(), 'parameters'),
-        });
-      parameters.set(name, expression);
-    }
-    return { ...rest, statement, parameters };
-  });
+  .refine(({ query, params, ...rest }, place) => ({
+    ...rest,
+    statement: query.statement,
+    parameters: checkStatement({ query, params }, rest.connection, place),
+  }));
 
 /**
  * Runs the statements in order. Neighbours with the same text go to the driver together, and texts
@@ -116,9 +76,7 @@ text, or a list as an array where PostgreSQL expects one.`,
           await database.script(binder.text);
           return into?.(exchange, one ? null : []);
         }
-        const values = new Map<string, Value>();
-        for (const [name, parameter] of parameters) values.set(name, parameter(exchange));
-        const rows = await run(binder.bind(values), exchange.transaction);
+        const rows = await run(binder.bind(parameters(exchange)), exchange.transaction);
         into?.(exchange, one ? (rows[0] ?? null) : rows);
       },
     };

@@ -43,15 +43,18 @@ function writeCell(value: Value | undefined, escapeFormulas: boolean): string {
   return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+/** A row of one empty cell is quoted, so that it is not an empty line. */
+export function csvLine(cells: readonly (Value | undefined)[], escapeFormulas: boolean): string {
+  return `${cells.map((cell) => writeCell(cell, escapeFormulas)).join(',') || '""'}\r\n`;
+}
+
 /**
  * RFC 4180 text. With `escapeFormulas` it is safe to open in a spreadsheet: text that would run as a
  * formula gets an apostrophe before it. Maps get a header with every key that any has, and lists are
  * written as they are.
  */
 export function stringifyCsv(rows: readonly Value[], escapeFormulas = true): string {
-  // A row of one empty cell is quoted, so that it is not an empty line.
-  const writeRow = (cells: readonly (Value | undefined)[]) =>
-    `${cells.map((cell) => writeCell(cell, escapeFormulas)).join(',') || '""'}\r\n`;
+  const writeRow = (cells: readonly (Value | undefined)[]) => csvLine(cells, escapeFormulas);
   if (rows.every(isList)) return rows.map(writeRow).join('');
   if (!rows.every(isMap)) {
     const found = describeType(rows.find((row) => !isMap(row)));

@@ -17,6 +17,7 @@ import { Availability } from './availability.ts';
 import type { Database, Executor, Transaction } from './contract/database.ts';
 import { type Connection, type Driver, type Purpose, Unanswered } from './contract/driver.ts';
 import { createQueries } from './queries.ts';
+import { streamer } from './stream.ts';
 
 /**
  * `location` is a PostgreSQL URL, or else the path of a SQLite file, or `:memory:`. In `folder`
@@ -151,6 +152,7 @@ function databaseOn(
       outsideTransaction((connection) => connection.script(text), throwScriptFailure),
     queries: createQueries(dialect, run),
     transaction: transact,
+    stream: streamer(() => connect(dialect !== 'sqlite'), availability),
     get reserved() {
       return reserved();
     },

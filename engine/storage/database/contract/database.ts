@@ -1,4 +1,5 @@
 import type { Kysely } from 'kysely';
+import type { Value } from '../../../core/value.ts';
 
 export type Dialect = 'sqlite' | 'postgres' | 'mysql';
 
@@ -25,6 +26,19 @@ export interface RowCollector {
   add(row: Row): void;
   /** Is told how many bytes have arrived of a row that is not yet whole. It throws as `add` does. */
   checkPartialRow(bytes: number): void;
+}
+
+/** Some of a query's rows. Each has a value for each column, and no two columns have one name. */
+export interface RowBatch {
+  readonly columns: readonly string[];
+  readonly rows: readonly (readonly Value[])[];
+}
+
+export interface StreamedQuery {
+  readonly text: string;
+  readonly values: readonly unknown[];
+  /** The milliseconds in which all rows must have been read, from when it has a connection. */
+  readonly timeout: number;
 }
 
 /** Where statements run: the database itself, or one transaction. */
@@ -63,6 +77,11 @@ export interface Database extends Executor {
    * inside `work` use only the transaction, and wait for nothing slow.
    */
   transaction<T>(work: (transaction: Transaction) => Promise<T>): Promise<T>;
+  /**
+   * Gives the rows of one query as fast as they are taken, in bounded memory and from one snapshot.
+   * There is at least one batch. It fails if the query writes, and as `stopping` at the signal.
+   */
+  stream(query: StreamedQuery, signal: AbortSignal): AsyncGenerator<RowBatch>;
   /** The same database, on connections that flows cannot use up. It is for brief work alone. */
   readonly reserved: Database;
   /** It is false from when a new connection could not write, until one can again. */

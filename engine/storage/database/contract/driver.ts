@@ -1,5 +1,6 @@
 import type { Value } from '../../../core/value.ts';
-import type { Dialect, Executor } from './database.ts';
+import type { Dialect, Executor, StreamedQuery } from './database.ts';
+import type { RowStream } from './row-stream.ts';
 
 /** A parameter from a message, which a driver sends in the form that suits its database. */
 export class Bound {
@@ -13,6 +14,11 @@ export class Bound {
 export interface Connection {
   run: Executor['run'];
   script(statements: string): Promise<void>;
+  /**
+   * Feeds `rows` and resolves after the last one, or rejects as soon as `rows` has failed. On a
+   * server it follows `begin`. Only `release` may follow it.
+   */
+  stream(query: StreamedQuery, rows: RowStream): Promise<void>;
   begin(): Promise<void>;
   /** Rejects with `Unanswered` if the commit may have happened. */
   commit(): Promise<void>;

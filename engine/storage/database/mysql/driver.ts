@@ -10,6 +10,7 @@ import type { MysqlAddress } from './address.ts';
 import { diagnose, isConnectionLimit, StatementTimeout } from './errors.ts';
 import { withinLimit } from './pool.ts';
 import { readResult } from './rows.ts';
+import { streamRows } from './stream.ts';
 import { toMysql } from './types.ts';
 
 const POOL_SIZE = 8;
@@ -114,6 +115,10 @@ export function openMysql({ url, tls }: MysqlAddress, library: typeof Mysql): Dr
         return results;
       },
       script: async (text) => void (await query(text)),
+      stream: (statement, rows) =>
+        streamRows(core, query, statement, rows).finally(() => {
+          broken = true;
+        }),
       async begin() {
         if (!prepared.has(session.connection)) for (const text of SESSION) await query(text, GRACE);
         prepared.add(session.connection);

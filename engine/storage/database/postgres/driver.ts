@@ -10,6 +10,7 @@ import { Pool } from './pool.ts';
 import { byReceipts } from './receipts.ts';
 import { collectRows } from './rows.ts';
 import { isClosed, sessionOpener } from './session.ts';
+import { streamRows } from './stream.ts';
 
 /** The server ends a statement after so many milliseconds. */
 const DEADLINES = { work: 30_000, reserved: 30_000, probe: 2000 };
@@ -105,6 +106,7 @@ export function openPostgres(
         await query(statements);
         if (open) await query(`set local statement_timeout = ${deadline}`);
       },
+      stream: (statement, rows) => streamRows(session.client, queryInTime, statement, rows),
       async begin() {
         open = true;
         // Behind a pooler, `begin` is what waits for a free connection to the server.

@@ -9,11 +9,10 @@ import { within } from '../../../core/within.ts';
 import type { Result, Row, RowCollector } from '../contract/database.ts';
 import type { Connection, Diagnosis, Driver } from '../contract/driver.ts';
 import { startCheckpointer } from './checkpoints.ts';
+import { LOCK_DEADLINE, streamFile, streamMemory } from './stream.ts';
 import { readerOf, timeKey, toSqlite } from './types.ts';
 
 const MAX_PREPARED = 400;
-/** How long another process may keep the file locked, in milliseconds. */
-const LOCK_DEADLINE = 10_000;
 const CLOSE_DEADLINE = 1000;
 const OUTAGE = /^SQLITE_(?:BUSY|LOCKED|FULL|IOERR|READONLY|CANTOPEN|NOMEM|CORRUPT|NOTADB|PROTOCOL)/;
 
@@ -152,7 +151,7 @@ function driverOf(
   async function connect(): Promise<Connection> {
     await turn.acquire();
     let released = false;
-    return {
+    const connection: Connection = {
       async run(text, parameterSets, collectors) {
         if (file.inTransaction) {
           const execute = prepare(text);
@@ -167,6 +166,11 @@ function driverOf(
       async script(statements) {
         file.exec(statements);
         prepared.clear();
+      },
+      async stream(query, rows) {
+        if (file.memory) return streamMemory(file, query, rows);
+        await connection.release();
+        await streamFile(file.name, query, rows);
       },
       begin: () => whenUnlocked(() => void prepare('begin immediate')([])),
       // Outside WAL mode, a commit waits for readers.
@@ -183,6 +187,7 @@ function driverOf(
         turn.release();
       },
     };
+    return connection;
   }
 
   return {

@@ -1,8 +1,9 @@
-import { SyntaxProblem } from '../../../language/expression/expression.ts';
+import { SyntaxProblem } from '../../language/expression/expression.ts';
 import { partsOf, type SqlPart } from './parts.ts';
 import { type SqlToken, tokensOf } from './tokens.ts';
 
 const WRITING = /^(?:insert|update|delete|merge|replace|create|drop|alter|truncate|call)$/;
+const READING = /^(?:select|with|values|table)$/;
 const UPKEEP = /^(?:vacuum|reindex|cluster)$/;
 const CONTROL = /^(?:begin|start|commit|end|rollback|savepoint|release)$/;
 
@@ -38,4 +39,20 @@ export function parseStatement(text: string): SqlStatement {
     writes: words.some((word) => WRITING.test(word)),
     standsAlone: UPKEEP.test(verb) || (verb === 'do' && /\b(?:commit|rollback)\s*;/i.test(text)),
   };
+}
+
+/**
+ * Finds the place that shows a statement to be more than a query. It passes over the function
+ * `replace`, which `writes` does not. What a function does is left for the database to refuse.
+ */
+export function firstWriteIn({ tokens }: SqlStatement): number | undefined {
+  const written = tokens.filter(({ isBlank }) => !isBlank);
+  const verb = written.find(({ text }) => text !== '(');
+  if (!READING.test(verb?.word ?? '')) return verb?.index ?? 0;
+  return written.find(({ word }, at) => {
+    const before = written[at - 1];
+    if (before?.text === '.' || before?.word === 'as') return false;
+    if (word === 'update') return before?.word === 'for' || /^[()]$/.test(before?.text ?? '');
+    return word === 'into' || (word === 'delete' && written[at + 1]?.word === 'from');
+  })?.index;
 }

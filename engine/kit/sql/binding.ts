@@ -1,8 +1,8 @@
 /** Gives a statement its markers and values. The lengths of its lists decide how many it has. */
-import { Failure } from '../../../core/failure.ts';
-import { describeType, isList, isMap, isScalar, type Value } from '../../../core/value.ts';
-import type { Dialect } from '../../../storage/database/contract/database.ts';
-import { toParameter } from '../../../storage/database/values.ts';
+import { Failure } from '../../core/failure.ts';
+import { describeType, isList, isMap, isScalar, type Value } from '../../core/value.ts';
+import type { Dialect } from '../../storage/database/contract/database.ts';
+import { toParameter } from '../../storage/database/values.ts';
 import { type InList, isInList, type SqlPart } from './parts.ts';
 import type { SqlStatement } from './statement.ts';
 
