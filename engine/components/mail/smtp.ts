@@ -23,7 +23,27 @@ interface Lifetime {
   onStop(release: () => void): void;
 }
 
-export type SendMail = (mail: SendMailOptions) => Promise<void>;
+export interface RefusedRecipient {
+  readonly address: string;
+  readonly status: number;
+  readonly isTransient: boolean;
+}
+
+/**
+ * Gives those of several recipients whom the server refused. All others have the mail. `compose` is
+ * called when it is the mail's turn, so that those that wait do not hold their attachments.
+ */
+export type SendMail = (compose: () => Promise<SendMailOptions>) => Promise<RefusedRecipient[]>;
+
+type Rejections = { rejectedErrors?: { recipient?: string; responseCode?: number }[] };
+
+function refusedIn({ rejectedErrors = [] }: Rejections): RefusedRecipient[] {
+  return rejectedErrors.map(({ recipient: address = '', responseCode: status = 0 }) => ({
+    address,
+    status,
+    isTransient: status < 500 || ABOUT_THE_CONNECTION.includes(status),
+  }));
+}
 
 function unknownOutcome(cause: string): Failure {
   const text = `The mail may have been sent: the server got all of it, but ${cause}.`;
@@ -79,22 +99,27 @@ export async function openSmtp(url: string, { onStop, signal }: Lifetime): Promi
     done();
   });
 
-  return async (mail) => {
-    const release = await acquireUntilSlow(slots);
+  async function send(mail: SendMailOptions): Promise<RefusedRecipient[]> {
     let handedOver = false;
     const onEnd = () => {
       handedOver = true;
     };
     const watched = { ...mail, signal, onEnd };
     try {
-      await transport.sendMail(watched);
+      return refusedIn(await transport.sendMail(watched));
     } catch (error) {
+      const refused = refusedIn(error as Rejections);
+      const recipients = [mail.envelope?.to].flat().length;
+      if (recipients > 1 && refused.length === recipients) return refused;
       if (!signal.aborted) throw failureOf(error, handedOver);
       throw handedOver
         ? unknownOutcome('the engine stopped before its answer')
         : failures.stopping();
-    } finally {
-      release();
     }
+  }
+
+  return async (compose) => {
+    const release = await acquireUntilSlow(slots);
+    return compose().then(send).finally(release);
   };
 }

@@ -1,15 +1,8 @@
-import {
-  defineStep,
-  type Exchange,
-  Failure,
-  formats,
-  ids,
-  option,
-  type ValueMap,
-} from '../../kit/index.ts';
+import { defineStep, type Exchange, Failure, formats, ids, option } from '../../kit/index.ts';
+import { addresses, addressIn, MAX_RECIPIENTS, mailboxOf } from './addresses.ts';
+import { attachment, attachmentFor, loadAttachments } from './attachments.ts';
+import { deliver, REMEMBERED_DAYS, recipientsOf } from './delivery.ts';
 import { openSmtp, type SendMail } from './smtp.ts';
-
-type Mail = { from: string; to: string; subject: string; text: string; html: string | null };
 
 const server = option
   .text('The SMTP server, as `smtp://user:password@host:587` or `smtps://…`.')
@@ -31,37 +24,41 @@ const from = option
     return refuse({ code: 'invalid-value', message: 'The sender is not a mail address.', remedy });
   });
 
-function addressIn(mailbox: string): string {
-  return (/<([^<>]*)>\s*$/.exec(mailbox)?.[1] ?? mailbox).trim();
-}
-
-/** The library would read the name as a header does, where brackets and a colon have a meaning. */
-function mailboxOf(sender: string): { name: string; address: string } {
-  const written = /^(.*)<[^<>]*>\s*$/s.exec(sender)?.[1]?.trim() ?? '';
-  const quoted = /^"((?:[^"\\]|\\.)*)"$/s.exec(written)?.[1];
-  return { name: quoted?.replace(/\\(.)/gs, '$1') ?? written, address: addressIn(sender) };
-}
+/** A test sees one address as text, several as a list, and none as null. */
+const shown = (list: string[]) => (list.length > 1 ? list : (list[0] ?? null));
 
 export default defineStep({
   name: 'mail',
   kind: 'adapter',
   needs: ['no-transaction'],
-  options: option.object('Sends a mail to one recipient.', {
+  options: option.object('Sends a mail.', {
     server,
     from,
-    to: option.textTemplate('The recipient. A list of addresses fails the message.'),
+    to: addresses('to', 'The recipients. Text with an expression in it must give one address.'),
+    cc: addresses('cc', 'Those who get a copy. One that is null or blank is left out.').optional(),
+    bcc: addresses('bcc', 'Those who get a copy, and whom no header names.').optional(),
+    replyTo: addresses('replyTo', 'Where replies go.').optional(),
     subject: option.textTemplate('The subject. Without it, the first line of `text`.').optional(),
     text: option.textTemplate('The body.'),
     html: option.computed('The body as HTML, from a `render` step.').optional(),
+    attachments: option.list('Files to attach.', attachment).default([]),
+    maxAttachmentSize: option
+      .size('The most that the attachments may have together. Encoding adds over a third to that.')
+      .default('16MiB'),
   }),
   details: `The \`Message-ID\` is the same on every attempt, so mail programs can show a repeat \
 only once. The waits are at least those of RFC 5321: 5 minutes for the greeting, and 10 for any \
 later reply. Five mails are sent at once, not counting those that have taken over two seconds, on \
 at most 50 connections.
 
+A mail has up to ${MAX_RECIPIENTS} [recipients](../exports.md#recipients). Commas part addresses only in \
+text with no expression, such as a setting, so a message cannot add one. If the server takes the mail \
+for some and refuses others, the step fails. For ${REMEMBERED_DAYS} days, a retry or a replay of that \
+message then goes only to those who do not have it.
+
 | What happens | The failure |
 |---|---|
-| A 5xx reply to the sender, the recipient or the text | \`mail\`, permanent |
+| A 5xx reply to the sender, a recipient or the text | \`mail\`, permanent |
 | A 4xx reply; a refused greeting, \`EHLO\`, \`STARTTLS\` or login; 530, 534, 535 or 538 | \`mail\`, transient |
 | Silence or a lost connection before the final dot | \`network\`, transient |
 | Silence, a lost connection or the end of a stop's drain after the final dot | \`unknown-outcome\`, permanent: the mail may have been sent |`,
@@ -76,39 +73,60 @@ at most 50 connections.
     const sender = mailboxOf(read.from);
     let opened: Promise<SendMail> | undefined;
 
-    function compose(exchange: Exchange): Mail {
-      const written = read.to(exchange);
-      const to = addressIn(written);
-      if (!formats.isEmail(to) || /@[^@\n]*</.test(written)) {
-        throw new Failure('unsafe', '`to` is not one mail address.');
+    function compose(exchange: Exchange) {
+      const [to = [], cc = [], bcc = [], replyTo = []] = [
+        read.to,
+        read.cc,
+        read.bcc,
+        read.replyTo,
+      ].map((list) => list?.(exchange));
+      const recipients = recipientsOf({ to, cc, bcc });
+      if (recipients.length > MAX_RECIPIENTS) {
+        const text = `A mail may have ${MAX_RECIPIENTS} recipients, and this has ${recipients.length}.`;
+        throw new Failure('too-large', `${text} Send one to each with \`forEach\`.`);
       }
       const whole = read.text(exchange);
       const [firstLine = ''] = whole.split('\n', 1);
       const subject = (read.subject?.(exchange) ?? firstLine).replace(/\s+/g, ' ').trim();
       const text = read.subject ? whole : whole.slice(firstLine.length).replace(/^\n+/, '');
+      const html = read.html && `${read.html(exchange)}`;
+      const files = read.attachments.map((each) => attachmentFor(each, exchange));
+      return { recipients, bcc, files, mail: { to, cc, replyTo, subject, text, html } };
+    }
+
+    /** The `file` step writes nothing in a test, so an attachment from a folder is not read. */
+    async function describe({ bcc, files, mail }: ReturnType<typeof compose>) {
+      const given = files.filter((_, at) => !read.attachments[at]?.folder);
+      await loadAttachments(given, read.maxAttachmentSize);
       return {
+        ...mail,
         from: read.from,
-        to,
-        subject,
-        text,
-        html: read.html ? `${read.html(exchange)}` : null,
+        to: shown(mail.to),
+        cc: shown(mail.cc),
+        bcc: shown(bcc),
+        replyTo: shown(mail.replyTo),
+        html: mail.html ?? null,
+        attachments: files.map(({ name, payload, type = null }) => ({ name, payload, type })),
       };
     }
 
     return {
       async each(exchange) {
-        const mail = compose(exchange);
-        if (context.standIn) return void (await context.standIn('mail', mail as ValueMap));
+        const composed = compose(exchange);
+        if (context.standIn) return void (await context.standIn('mail', await describe(composed)));
         opened ??= openSmtp(read.server, context);
         const send = await opened;
-        const domain = sender.address.split('@')[1];
-        await send({
-          ...mail,
-          from: sender,
-          html: mail.html ?? undefined,
-          messageId: `<${ids.idempotencyKey(exchange, context.origin)}@${domain}>`,
-          headers: { 'auto-submitted': 'auto-generated' },
-        });
+        const key = ids.idempotencyKey(exchange, context.origin);
+        const sendTo = (to: string[]) =>
+          send(async () => ({
+            ...composed.mail,
+            from: sender,
+            envelope: { from: sender.address, to },
+            attachments: await loadAttachments(composed.files, read.maxAttachmentSize),
+            messageId: `<${key}@${sender.address.split('@')[1]}>`,
+            headers: { 'auto-submitted': 'auto-generated' },
+          }));
+        await deliver(key, composed.recipients, sendTo, context);
       },
     };
   },
