@@ -1,4 +1,4 @@
-// npm run bench [-- SCENARIO… --rounds N --count N --backlog N --bodies N --instances N].
+// npm run bench [-- SCENARIO… --rounds N --count N --backlog N --bodies N --instances N --rows N].
 // See docs/performance.md.
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -9,6 +9,7 @@ const SCENARIOS = [
   'latency',
   'backlog',
   'import',
+  'export',
   'processes',
   'startup',
   'large',
@@ -27,6 +28,7 @@ const { positionals, values } = parseArgs({
     count: { type: 'string', default: '40000' },
     backlog: { type: 'string', default: '1000000' },
     instances: { type: 'string', default: '1000000' },
+    rows: { type: 'string', default: '10000000' },
     bodies: { type: 'string', default: '200' },
   },
 });

@@ -7,6 +7,8 @@ import { binderFor } from './sql/binding.ts';
 import { checkStatement, statementFields } from './sql/options.ts';
 import { firstWriteIn } from './sql/statement.ts';
 
+export type { RowBatch };
+
 const DAY = 24 * 60 * 60 * 1000;
 
 /**
