@@ -8,7 +8,7 @@
  * and the message is retried.
  */
 import { randomUUID } from 'node:crypto';
-import { lstat, opendir, rm, utimes } from 'node:fs/promises';
+import { lstat, opendir, rm, unlink, utimes } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { type StepContext, tasks } from '../../kit/index.ts';
 
@@ -33,11 +33,19 @@ export async function withDraft(
   }
 }
 
+/** Steps that write to one folder share its sweep. */
+const sweptDepths = () => new Map<string, number>();
+
 /**
  * Removes the abandoned drafts in a folder and in those up to `depth` levels below it. It does so at
  * the start, again when a draft from just before the start counts as abandoned, and then hourly.
  */
-export function sweepDrafts(root: string, depth: number, { log, onStop }: StepContext): void {
+export function sweepDrafts(root: string, depth: number, context: StepContext): void {
+  const { log, onStop } = context;
+  const swept = context.shared(sweptDepths);
+  if ((swept.get(root) ?? -1) >= depth) return;
+  swept.set(root, depth);
+
   const stop = new AbortController();
   const { signal } = stop;
   let rounds = 0;
@@ -45,7 +53,7 @@ export function sweepDrafts(root: string, depth: number, { log, onStop }: StepCo
   async function removeIfAbandoned(draft: string): Promise<void> {
     const { mtimeMs, size } = await lstat(draft);
     if (Date.now() - mtimeMs < ABANDONED_AFTER) return;
-    await rm(draft);
+    await unlink(draft);
     log.info({ bytes: size }, 'An unfinished file from a process that died was removed');
   }
 

@@ -43,6 +43,8 @@ type ReaderReport =
 function readOnRequest(Library: typeof Sqlite): void {
   function* reports(request: ReadRequest): Generator<ReaderReport> {
     const file = new Library(request.path, { readonly: true, timeout: request.lockDeadline });
+    // A scan reads each page once, and a sort spills to a temporary file beyond this many KiB.
+    file.pragma('cache_size = -2000');
     const statement = file.prepare<unknown[], unknown[]>(request.text);
     if (!statement.readonly || !statement.reader) return yield { refused: 'writes' };
     yield { columns: statement.columns() };
@@ -80,13 +82,16 @@ const WATCH_PARENT = `
     if (process.ppid !== require('node:worker_threads').workerData) process.kill(process.pid, 'SIGKILL');
   }, 1000)`;
 
+/** The reader keeps nothing, and runs too little JavaScript to gain from the optimiser. */
+const SMALL_HEAP = ['--max-semi-space-size=1', '--no-opt', '--single-threaded'];
+
 function startReader() {
   const library = createRequire(import.meta.url).resolve('better-sqlite3');
   const program = `
     const { Worker } = require('node:worker_threads');
     new Worker(${JSON.stringify(WATCH_PARENT)}, { eval: true, execArgv: [], workerData: ${process.pid} }).unref();
     (${readOnRequest})(require(${JSON.stringify(library)}));`;
-  return spawn(process.execPath, ['--max-semi-space-size=2', '--eval', program], {
+  return spawn(process.execPath, [...SMALL_HEAP, '--eval', program], {
     // What the engine preloads, such as a tracing agent, has no place in the reader.
     env: { ...process.env, NODE_OPTIONS: '' },
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
