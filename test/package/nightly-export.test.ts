@@ -3,11 +3,13 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { scratchBucket } from '../support/buckets.ts';
-import { start } from '../support/engine.ts';
+import { diagnose, start } from '../support/engine.ts';
 import { startMailServer } from '../support/mail-server.ts';
 import { repository } from '../support/repository.ts';
 import { query, scratchDatabase, services } from '../support/services.ts';
 
+const ENDLESS = `with recursive up (n) as (select 1 union all select n + 1 from up)
+  select hex(zeroblob(50000)) as cell from up`;
 const folder = join(repository, 'templates/recipes/nightly-export');
 
 test.runIf(services.postgres && services.s3)(
@@ -53,3 +55,35 @@ test.runIf(services.postgres && services.s3)(
     ]);
   },
 );
+
+const exportTo = (store, folder) =>
+  JSON.stringify({
+    connections: { store },
+    flows: {
+      all: {
+        steps: [
+          {
+            file: {
+              connection: 'store',
+              folder,
+              name: 'a',
+              format: 'csv',
+              rows: { query: ENDLESS },
+            },
+          },
+        ],
+      },
+    },
+  });
+
+test.runIf(services.s3)('an upload that fails ends its query, and so frees its turn', async () => {
+  const { connection } = await scratchBucket();
+  const { run } = await start(
+    exportTo({ ...connection, secretAccessKey: 'wrong', partSize: '5MiB' }),
+  );
+  // Two queries that were left running would keep the third waiting.
+  for (const _ of [1, 2, 3]) await expect(run('all')).rejects.toThrow(/SignatureDoesNotMatch/);
+  expect(await diagnose(exportTo(connection, 'a/../b'))).toContainEqual(
+    expect.objectContaining({ message: expect.stringContaining('cannot be a prefix') }),
+  );
+});

@@ -88,6 +88,17 @@ test('a retry and a replay go only to those who do not have the mail', async () 
   expect(new Set(mails.map(({ messageId, to }) => messageId + to.text)).size).toBe(1);
 });
 
+test('if who has the mail cannot be stored, it is not retried', async () => {
+  const { send, rows } = await open('to: "${TEAM}"', { refuse: ([first]) => first === 'b' && 451 });
+  await rows(
+    `create trigger refuse before insert on engine_state begin select raise(abort, 'No'); end`,
+  );
+  await expect(send()).rejects.toMatchObject({
+    kind: 'permanent',
+    message: expect.stringContaining('1 of 2 recipients, but that could not be stored'),
+  });
+});
+
 test('a refusal of all recipients is transient if one of them may pass later', async () => {
   const refuse = (address) => (address[0] === 'a' ? 452 : 550);
   const { send } = await open('to: "${TEAM}"', { refuse });
