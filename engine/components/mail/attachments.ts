@@ -10,6 +10,10 @@ const type = option
     return refuse({ code: 'invalid-value', message, remedy: 'Write one such as `text/csv`.' });
   });
 
+const FOLDER = "The folder that holds the file. A relative path starts at the project's folder.";
+/** The usual description says that the folder is made, and this one is only read. */
+const folder = option.workFolder(FOLDER).labelled('text', { description: FOLDER });
+
 export const attachment = option
   .object('A file to attach. It has a `payload`, or is read from a `folder`.', {
     name: option.levelledName(
@@ -28,7 +32,7 @@ export const attachment = option
         'csv',
       ])
       .optional(),
-    folder: option.workFolder('The folder that holds the file.').optional(),
+    folder: folder.optional(),
     type: type.optional(),
   })
   .refine((read, place) => {

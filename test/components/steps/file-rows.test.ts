@@ -60,7 +60,7 @@ const kinds = [sqlite, ...servers, services.postgres && services.pgbouncer && po
 
 const NUMBERS = `create table numbers (n integer primary key);
   insert into numbers values ${range(1000).map((n) => `(${n})`)}`;
-const ENDLESS = 'select a.n from numbers a, numbers b, numbers c, numbers d';
+const ENDLESS = 'select a.n from numbers a, numbers b, numbers c';
 const SILENT = `with recursive up (n) as (select 1 union all select n + 1 from up) select count(*) from up`;
 
 const exporting = (query, { rows, ...file } = {}) => ({
