@@ -29,6 +29,7 @@ export { defineFunction } from './function.ts';
 export { type Admission, defineGuard, type GuardDeclaration } from './guard.ts';
 export * as option from './options.ts';
 export type { ClientSession } from './reconnecting.ts';
+export type { RowBatch } from './rows-option.ts';
 export {
   defineSource,
   type Incoming,

@@ -8,6 +8,8 @@ export * from '../language/options/index.ts';
 export { levelledName } from '../language/options/names.ts';
 export { brokerUrl } from './broker-options.ts';
 export { csvFields, onlyForCsv } from './csv-options.ts';
+export { rows } from './rows-option.ts';
+export { textOrMap } from './text-or-map.ts';
 export { pem, tls } from './tls-options.ts';
 
 export function steps(description: string, inside?: Inside): Option<readonly StepPlan[]> {

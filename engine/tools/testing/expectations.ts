@@ -59,11 +59,15 @@ const reply = expected.record('The reply to a `request` or a `webhook`.', {
 
 const mail = expected.record('A mail.', {
   from: expected.value('The sender.'),
-  to: expected.value('The recipient.'),
+  to: expected.value('The recipient, or a list if there are several.'),
+  cc: expected.value('Who gets a copy: one address, a list of several, or null.'),
+  bcc: expected.value('The same for blind copies.'),
+  replyTo: expected.value('The same for where replies go.'),
   subject: expected.value('The subject.'),
   text: expected.value('The plain text.'),
   html: expected.value('The HTML.'),
   links: expected.value('The links in the plain text.'),
+  attachments: expected.value('A list, in which each has `name`, `payload` and `type`.'),
 });
 
 function seen(name: keyof Observed, pattern: Option<Pattern>) {
