@@ -14,7 +14,7 @@ const wings = [
 ];
 
 /** The folders in `components/` that each hold one outside system. */
-const systems = ['files', 'mail', 'mqtt', 'nats'];
+const systems = ['files', 'mail', 'mqtt', 'nats', 's3'];
 
 const forbid = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
 

@@ -13,6 +13,7 @@ const otherUrls = {
   mysql: process.env.TEST_MYSQL_URL ?? 'mysql://root@127.0.0.1:3306',
   mqtt: process.env.TEST_MQTT_URL ?? 'mqtt://127.0.0.1:1883',
   nats: process.env.TEST_NATS_URL ?? 'nats://127.0.0.1:4222',
+  s3: process.env.TEST_S3_URL ?? 'http://engine:engine-secret@127.0.0.1:8333',
 };
 
 const listening = (name, title) => ({
@@ -85,6 +86,7 @@ const probes = {
   mysql: listening('mysql', 'MySQL'),
   mqtt: listening('mqtt', 'MQTT'),
   nats: listening('nats', 'NATS'),
+  s3: listening('s3', 'S3'),
   rabbitmqServer: program('rabbitmq-server', 'RabbitMQ'),
   mariadbServer: program('mariadbd', 'MariaDB'),
   mosquitto: program('mosquitto', 'Mosquitto'),
