@@ -19,19 +19,24 @@ export interface StoredFile {
   /** The whole name, with `/` between its folders. */
   readonly name: string;
   readonly size: number;
+  /** When it was written, in milliseconds since 1970. */
+  readonly modified: number;
   /** A text that changes when the file is replaced. */
   readonly version: string;
 }
 
-/** Each method fails with a `Failure`, and ends early if its signal aborts. */
 export interface FileStore {
-  /** Names the place where the files are, alike for all connections to it. It holds no secret. */
-  readonly location: string;
   /**
    * Readers see the whole file or none of it, and a write that fails leaves nothing behind. An error
    * that `content` throws is passed on as it is, and any other is a `Failure`.
    */
   write(file: FileToWrite): Promise<void>;
+}
+
+/** What the source needs. Each method fails with a `Failure`, and ends if its signal aborts. */
+export interface ReadableFileStore extends FileStore {
+  /** Names the place where the files are. It holds no secret. */
+  readonly location: string;
   /**
    * Gives every file whose name starts with `folder`, which is empty or ends in `/`. Those in
    * further folders are given only with `deep`.

@@ -1,6 +1,6 @@
-import { createReadStream } from 'node:fs';
-import { readFile, stat } from 'node:fs/promises';
+import { Readable } from 'node:stream';
 import { Failure, formats, type Intake, ids, type Value } from '../../kit/index.ts';
+import { contentOf } from './content.ts';
 import type { WorkingFile } from './working-file.ts';
 
 /** Progress is saved after so many rows or bytes, which is the most that a crash can repeat. */
@@ -8,17 +8,53 @@ const BATCH = { rows: 500, size: 4 * 1024 * 1024 };
 
 export interface ReadOptions {
   readonly format: (typeof formats.bodyFormats)[number] | 'csv';
+  readonly compress?: 'gzip';
   readonly eachRow: boolean;
   readonly maxSize: number;
 }
 
-function rowsOf({ path }: WorkingFile, reading: ReadOptions) {
+function rowsOf(content: AsyncIterable<Uint8Array>, reading: ReadOptions) {
   const format = reading.format === 'csv' ? 'csv' : 'ndjson';
-  return formats.readRows(createReadStream(path), {
-    ...reading,
-    format,
-    keepsRows: !reading.eachRow,
-  });
+  return formats.readRows(content, { ...reading, format, keepsRows: !reading.eachRow });
+}
+
+async function wholeContent(file: WorkingFile, reading: ReadOptions): Promise<Uint8Array[]> {
+  const { format, maxSize, compress } = reading;
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of contentOf(file.bytes(), reading)) {
+    chunks.push(chunk);
+    size += chunk.length;
+    if (size <= maxSize) continue;
+    const limit = `\`maxSize\`, ${formats.formatSize(maxSize)}${compress ? ', once it is decompressed' : ''}`;
+    const remedy = format === 'csv' || format === 'ndjson' ? ' Read it with `eachRow: true`.' : '';
+    throw new Failure('too-large', `The file is over ${limit}.${remedy}`);
+  }
+  return chunks;
+}
+
+async function parseWhole(file: WorkingFile, reading: ReadOptions): Promise<Value> {
+  const { format } = reading;
+  const chunks = await wholeContent(file, reading);
+  if (format !== 'csv') return formats.read(Buffer.concat(chunks), { ...reading, format });
+  const rows: Value[] = [];
+  for await (const { value } of rowsOf(Readable.from(chunks), reading)) rows.push(value);
+  return rows;
+}
+
+/** Parses every row and keeps none. It ends early if `signal` aborts. */
+async function checkRows(file: WorkingFile, reading: ReadOptions, signal: AbortSignal) {
+  const content = contentOf(file.bytes(), reading)[Symbol.asyncIterator]();
+  const leftOpen = { [Symbol.asyncIterator]: () => ({ next: () => content.next() }) };
+  try {
+    for await (const _ of rowsOf(leftOpen, reading)) if (signal.aborted) return;
+  } catch (error) {
+    // Damage to gzip shows only at its end. If there is any, that is the cause, and not the row.
+    if (reading.compress) while (!signal.aborted && !(await content.next()).done);
+    if (!signal.aborted) throw error;
+  } finally {
+    await content.return?.();
+  }
 }
 
 export async function takeWhole(
@@ -26,24 +62,13 @@ export async function takeWhole(
   reading: ReadOptions,
   { take }: Intake,
 ): Promise<void> {
-  const { format, maxSize } = reading;
-  if ((await stat(file.path)).size > maxSize) {
-    const remedy = format === 'csv' || format === 'ndjson' ? ' Read it with `eachRow: true`.' : '';
-    throw new Failure(
-      'too-large',
-      `The file is over \`maxSize\`, ${formats.formatSize(maxSize)}.${remedy}`,
-    );
-  }
-  const rows: Value[] = [];
-  if (format === 'csv') for await (const { value } of rowsOf(file, reading)) rows.push(value);
-  const payload =
-    format === 'csv' ? rows : formats.read(await readFile(file.path), { ...reading, format });
+  const payload = await parseWhole(file, reading);
   const redelivered = file.crashes > 0;
   await take({ id: file.id, payload, headers: { file: file.name }, redelivered });
   if (!redelivered) return;
   // The message is in a queue now, and may kill the process before the file has been moved.
   file.result = { place: 'done' };
-  file.saveResult();
+  await file.saveResult();
 }
 
 /**
@@ -61,8 +86,8 @@ export async function takeRows(
 ): Promise<boolean> {
   // The file is checked first, so that a bad one gives no message and can be mended and dropped
   // again.
-  if (!file.hasProgress)
-    for await (const _ of rowsOf(file, reading)) if (signal.aborted) return false;
+  if (!file.hasProgress) await checkRows(file, reading, signal);
+  if (signal.aborted) return false;
 
   const redelivered = file.crashes > 0;
   const batch: Promise<unknown>[] = [];
@@ -73,11 +98,11 @@ export async function takeRows(
     const id = ids.deriveId(file.id, `${line}`);
     await take({ id, payload, headers: { file: file.name, line }, redelivered });
     file.finishRow(row);
-    if (redelivered) file.saveProgress('running');
+    if (redelivered) await file.saveProgress('running');
   }
 
   async function takeAll(): Promise<boolean> {
-    for await (const { line, value } of rowsOf(file, reading)) {
+    for await (const { line, value } of rowsOf(contentOf(file.bytes(), reading), reading)) {
       const isFinished = file.isFinished(++count);
       // Each file waits for room row by row, so that a long one does not keep the others waiting.
       if (!isFinished) await room();
@@ -88,7 +113,7 @@ export async function takeRows(
       if (batch.length < BATCH.rows && size < BATCH.size) continue;
       await Promise.all(batch.splice(0));
       if (redelivered) return false;
-      file.saveProgress('running');
+      await file.saveProgress('running');
       size = 0;
     }
     return true;

@@ -1,6 +1,7 @@
 import { defineSource, formats, option } from '../../kit/index.ts';
-import { SILENT_SEARCHES } from './drop-folder.ts';
-import { FILES_AT_ONCE, HEARTBEAT, watch } from './watch.ts';
+import { HEARTBEAT, SILENT_SEARCHES } from './inbox.ts';
+import { placeFields } from './place.ts';
+import { FILES_AT_ONCE, watch } from './watch.ts';
 import { fileFailure } from './write.ts';
 
 const WILDCARDS: Readonly<Record<string, string>> = { '*': '.*', '?': '.' };
@@ -23,19 +24,24 @@ const match = option
   });
 
 const options = option
-  .object('Takes each finished file that appears in a folder.', {
-    folder: option.workFolder('The folder.'),
+  .object('Takes each finished file that appears in a folder, on a disk or in a bucket.', {
+    ...placeFields,
     match: match.default('*'),
     format: option
       .choice('How the file is parsed.', [...formats.bodyFormats, 'csv'])
       .default('json'),
+    compress: option.choice('How every file is compressed, if it is.', ['gzip']).optional(),
     ...option.bodyFields,
     ...option.csvFields,
     eachRow: option
       .boolean('For CSV and NDJSON of any size: one message for each row.')
       .default(false),
-    maxSize: option.size('The largest file that becomes one message.').default('8MiB'),
-    settle: option.duration('For how long a file must have stayed the same.').default('2s'),
+    maxSize: option
+      .size('The largest file that becomes one message, once it is decompressed.')
+      .default('8MiB'),
+    settle: option
+      .duration('For how long a file must have stayed the same. A bucket is listed this often.')
+      .default('2s'),
     afterwards: option
       .choice('Moves it to `done/`, or deletes it.', ['move', 'delete'])
       .default('move'),
@@ -47,7 +53,13 @@ const options = option
       const message = '`eachRow` is only for csv and ndjson.';
       place.refuse({ at, code: 'conflicting-keys', message, remedy: 'Set `format`.' });
     }
-    return read;
+    if (read.connection) return { ...read, folder: read.folder?.asPrefix() ?? '' };
+    if (read.folder) return { ...read, folder: read.folder.onDisk() };
+    return place.refuse({
+      code: 'missing-key',
+      message: 'Nothing says where the files are.',
+      remedy: 'Add `folder`, or a `connection` to a bucket.',
+    });
   });
 
 export default defineSource({
@@ -67,7 +79,9 @@ ${(SILENT_SEARCHES * HEARTBEAT) / 1000} s.
 A file that cannot be parsed gives no message. It moves to \`failed/\`, with the cause beside it in \
 \`NAME.error.txt\`. So does a file if the process has died \`crashLimit\` times before its first message was safe. \
 A message whose flow fails or kills the process is retried or kept as a dead letter, and its file is done. \
-If a file cannot be moved or deleted, that is logged and tried again, and the file is not read again.`,
+If a file cannot be moved or deleted, that is logged and tried again, and the file is not read again.
+
+With \`connection\` it reads a [bucket](../connections.md#buckets) in the same way.`,
   example: 'file: { folder: inbox, match: "*.csv", format: csv, eachRow: true }',
   listen: (read, intake) =>
     watch(read, intake).catch((error) => {

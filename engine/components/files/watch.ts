@@ -1,20 +1,19 @@
-// Works through a drop folder. Each file has a loop of its own, which reads it and then moves it
-// out, and tries again after an error. So a file that is slow or stuck holds up no other, and an
-// error in the move never repeats the reading.
+// Works through a folder, on a disk or in a bucket. Each file has a loop of its own, which reads it
+// and then moves it out, and tries again after an error. So a file that is slow or stuck holds up
+// no other, and an error in the move never repeats the reading.
 import { setMaxListeners } from 'node:events';
-import { join } from 'node:path';
-import { Failure, type Intake, tasks } from '../../kit/index.ts';
-import { dropFolder, stampOf } from './drop-folder.ts';
+import { Failure, type Intake, type ReadableFileStore, tasks } from '../../kit/index.ts';
+import { dropBucket } from './drop-bucket.ts';
+import { dropFolder } from './drop-folder.ts';
 import { type ReadOptions, takeRows, takeWhole } from './reading.ts';
-import type { WorkingFile } from './working-file.ts';
+import type { FileResult, WorkingFile } from './working-file.ts';
 import { fileFailure } from './write.ts';
 
 export const FILES_AT_ONCE = 4;
-/** How often working files are touched, and abandoned ones are searched for, in milliseconds. */
-export const HEARTBEAT = 3000;
 const RETRY = { pause: 500, longestPause: 10_000 };
 
 interface WatchOptions extends ReadOptions {
+  readonly connection?: { readonly name: string };
   readonly folder: string;
   readonly match: RegExp;
   readonly settle: number;
@@ -37,7 +36,7 @@ function fileWorker(options: WatchOptions, intake: Intake, signal: AbortSignal) 
   const slotCount = Math.min(intake.concurrency, FILES_AT_ONCE);
   const slots = new tasks.Semaphore(slotCount);
   // Two files of one name must not both find that name free in `done/`.
-  const moving = new tasks.Semaphore(1);
+  const moving = new Set<string>();
 
   /**
    * A file that has given rows has been parsed whole without a crash. Later deaths are then a row's
@@ -54,11 +53,11 @@ function fileWorker(options: WatchOptions, intake: Intake, signal: AbortSignal) 
         `The process died ${file.crashes} times while it was reading this file.`,
       );
     }
-    const stamp = await stampOf(file.path);
-    file.saveProgress('running');
+    const stamp = await file.stamp();
+    await file.saveProgress('running');
     if (!options.eachRow) await takeWhole(file, options, intake);
     else if (!(await takeRows(file, options, intake, signal))) return;
-    if (stamp !== (await stampOf(file.path))) {
+    if (stamp !== (await file.stamp())) {
       throw new Failure(
         'file',
         'It was still being written, and only its start was taken. Raise `settle`.',
@@ -76,25 +75,32 @@ function fileWorker(options: WatchOptions, intake: Intake, signal: AbortSignal) 
     log.error({ flow, id: file.id, code, error: message }, 'A file was set aside');
   }
 
-  async function moveOut(file: WorkingFile, place: string): Promise<void> {
+  async function moveTo(file: WorkingFile, place: FileResult['place']): Promise<void> {
+    // Some disks take names that differ only in letter case for the same.
+    const name = file.name.normalize().toLowerCase();
+    if (moving.has(name)) return file.moveTo(place, true);
+    moving.add(name);
+    await file.moveTo(place, false).finally(() => moving.delete(name));
+  }
+
+  async function moveOut(file: WorkingFile, place: FileResult['place']): Promise<void> {
     const isKept = place === 'failed' || options.afterwards === 'move';
     try {
-      if (isKept) await moving.run(() => file.moveTo(join(options.folder, place)));
+      if (isKept) await moveTo(file, place);
       await file.remove();
     } catch (error) {
-      save(file);
-      throw fileFailure(
-        isKept ? `The file cannot be moved to \`${place}/\`` : 'The file cannot be deleted',
-        error,
-      );
+      await save(file);
+      const doing = `The file cannot be ${isKept ? `moved to \`${place}/\`` : 'deleted'}`;
+      throw error instanceof Failure
+        ? error.with({}, `${doing}. ${error.message}`)
+        : fileFailure(doing, error);
     }
   }
 
   /** Notes how far the file has come, so that the next run repeats nothing. */
-  function save(file: WorkingFile): void {
+  async function save(file: WorkingFile): Promise<void> {
     try {
-      if (file.result) file.saveResult();
-      else file.saveProgress('stopped');
+      await (file.result ? file.saveResult() : file.saveProgress('stopped'));
     } catch (cause) {
       const error = fileFailure('A restart may repeat its work', cause).message;
       log.error({ flow, id: file.id, error }, "A file's progress cannot be saved");
@@ -121,7 +127,8 @@ function fileWorker(options: WatchOptions, intake: Intake, signal: AbortSignal) 
           log.error({ flow, id: file.id, error }, 'A file is stuck, and will be tried again');
       },
     });
-    if (!file.result) save(file);
+    if (!file.result) await save(file);
+    await file.release();
   }
 
   return { work, freeSlot: () => slots.run(() => {}) };
@@ -133,22 +140,29 @@ function fileWorker(options: WatchOptions, intake: Intake, signal: AbortSignal) 
 export async function watch(options: WatchOptions, intake: Intake): Promise<void> {
   const { flowName: flow, log, room, stopping } = intake;
   const [ending, ended] = [new AbortController(), new AbortController()];
-  const signal = AbortSignal.any([stopping, ending.signal]);
+  const { signal } = ending;
   setMaxListeners(0, signal);
-  const folder = dropFolder({ ...options, flow, log });
+  if (stopping.aborted) return;
+  stopping.addEventListener('abort', () => ending.abort());
+  const store = options.connection && intake.connection<ReadableFileStore>(options.connection);
+  const inbox = store
+    ? dropBucket(store, { ...options, flow, log }, intake, ending)
+    : dropFolder({ ...options, flow, log });
   const { work, freeSlot } = fileWorker(options, intake, signal);
   const held = new Map<string, { file: WorkingFile; working: Promise<unknown> }>();
+
+  const settleHeld = () => Promise.all([...held.values()].map(({ working }) => working));
 
   function start(file: WorkingFile): void {
     held.set(file.id, { file, working: work(file).then(() => held.delete(file.id)) });
   }
 
   async function takeNewFiles(): Promise<void> {
-    for (const entry of await folder.settled()) {
+    for (const entry of await inbox.settled()) {
       await freeSlot();
       await room();
       if (signal.aborted) return;
-      const file = await folder.claim(entry);
+      const file = await inbox.claim(entry);
       if (file) start(file);
     }
   }
@@ -156,27 +170,28 @@ export async function watch(options: WatchOptions, intake: Intake): Promise<void
   async function heartbeat(): Promise<void> {
     try {
       await Promise.all([...held.values()].map(({ file }) => file.touch()));
-      if (!signal.aborted) (await folder.abandoned((id) => held.has(id))).forEach(start);
+      if (!signal.aborted) (await inbox.abandoned((id) => held.has(id))).forEach(start);
     } catch (error) {
       throw fileFailure('`.working` cannot be used', error);
     }
   }
 
   // A file that must be read alone goes first, so that it does not wait for a long one.
-  (await folder.leftOver()).sort((one, other) => other.crashes - one.crashes).forEach(start);
+  (await inbox.leftOver()).sort((one, other) => other.crashes - one.crashes).forEach(start);
   const beating = tasks.repeat(heartbeat, {
-    pause: HEARTBEAT,
+    pause: inbox.pauses.abandoned,
     signal: ended.signal,
     failed: (error, isNew) =>
-      isNew && log.error({ flow, error }, 'Abandoned files cannot be found'),
+      isNew && !signal.aborted && log.error({ flow, error }, 'Abandoned files cannot be found'),
   });
   try {
-    const pause = Math.min(Math.max(options.settle / 4, 50), 1000);
-    await tasks.repeat(takeNewFiles, { pause, immediately: true, signal });
+    await tasks.repeat(takeNewFiles, { pause: inbox.pauses.settled, immediately: true, signal });
   } finally {
     ending.abort();
-    await Promise.all([...held.values()].map(({ working }) => working));
+    await settleHeld();
     ended.abort();
     await beating;
+    // A search that was under way may have taken further files, which are let go at once.
+    await settleHeld();
   }
 }

@@ -1,11 +1,11 @@
 import { isIP } from 'node:net';
 import {
   defineConnection,
-  type FileStore,
   http,
   type Opened,
   option,
   type Pools,
+  type ReadableFileStore,
   tasks,
 } from '../../kit/index.ts';
 import { copy } from './copy.ts';
@@ -117,7 +117,7 @@ export default defineConnection({
   open(
     { tls, partSize, ...address },
     { name: connection, network, log, signal },
-  ): Opened<FileStore> {
+  ): Opened<ReadableFileStore> {
     let pools: Promise<Pools> | undefined;
     const send = sender(address, () => {
       pools ??= http.openPools(network, tls);

@@ -1,7 +1,7 @@
 import type { StoredFile } from '../../kit/index.ts';
-import { gone, isGone } from './errors.ts';
+import { gone } from './errors.ts';
 import { type Bucket, inParts, MAX_PARTS } from './multipart.ts';
-import { etagOf } from './objects.ts';
+import { etagOf, hasGone } from './objects.ts';
 import { encodeName } from './requests.ts';
 
 /** One request can copy 5 GiB at most, and some storage says nothing until it has finished. */
@@ -48,6 +48,6 @@ export async function copy(
       }
     });
   } catch (error) {
-    throw isGone(error) ? gone() : error;
+    throw (await hasGone(bucket.send, file, error, signal)) ? gone() : error;
   }
 }

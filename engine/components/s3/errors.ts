@@ -52,7 +52,7 @@ export class Refusal extends Failure {
       PASSING.includes(reason ?? '') ||
       [200, 408, 429].includes(status) ||
       (status >= 500 && status !== 501);
-    const isTransient = isPassing || advice || [401, 403, 404].includes(status);
+    const isTransient = isPassing || advice || [401, 403, 404, 412].includes(status);
     const text = `The storage answered ${status}${reason ? ` (${reason})` : ''}. ${advice ?? ''}`;
     super('file', text.trim(), { kind: isTransient ? 'transient' : 'permanent', status });
     this.reason = reason;

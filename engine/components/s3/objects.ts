@@ -18,7 +18,12 @@ function storedFile(name: string, size: unknown, etag: unknown, modified: unknow
   if (typeof etag !== 'string' || Number.isNaN(seconds + Number(size))) {
     throw strangeAnswer('an object has no ETag, size or time');
   }
-  return { name, size: Number(size), version: `${seconds} ${bare(etag)}` };
+  return {
+    name,
+    size: Number(size),
+    modified: seconds * 1000,
+    version: `${seconds} ${bare(etag)}`,
+  };
 }
 
 const bare = (etag: string) => etag.replace(/^(?:W\/)?"|"$/g, '');
@@ -71,6 +76,14 @@ export async function find(
   }
 }
 
+/**
+ * Whether a request was refused because the object has been replaced or removed. It looks again,
+ * since storage that misreads a name or an ETag gives the same answer, and that must be reported.
+ */
+export async function hasGone(send: Send, file: StoredFile, error: unknown, signal: AbortSignal) {
+  return isGone(error) && (await find(send, file.name, signal))?.version !== file.version;
+}
+
 export async function* read(
   send: Send,
   file: StoredFile,
@@ -79,9 +92,14 @@ export async function* read(
   const { name, size } = file;
   for (let start = 0; start < size; start += RANGE) {
     const end = Math.min(start + RANGE, size);
-    const asked = { range: `bytes=${start}-${end - 1}`, 'if-match': etagOf(file) };
+    const asked = {
+      range: `bytes=${start}-${end - 1}`,
+      'if-match': etagOf(file),
+      // Otherwise some storage unpacks an object that has `Content-Encoding: gzip`, and sends it all.
+      'accept-encoding': 'gzip',
+    };
     const { headers, chunks } = await send({ method: 'GET', name, headers: asked, signal }).catch(
-      (error) => Promise.reject(isGone(error) ? gone() : error),
+      async (error) => Promise.reject((await hasGone(send, file, error, signal)) ? gone() : error),
     );
     // Not all storage heeds `If-Match`.
     if (headers.etag && `"${bare(String(headers.etag))}"` !== etagOf(file)) throw gone();
@@ -101,6 +119,6 @@ export async function remove(send: Send, file: StoredFile, signal: AbortSignal):
   } catch (error) {
     if (error instanceof Refusal && error.status === 501)
       await send({ method: 'DELETE', name, signal });
-    else if (!isGone(error)) throw error;
+    else if (!(await hasGone(send, file, error, signal))) throw error;
   }
 }

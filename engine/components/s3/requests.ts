@@ -102,10 +102,10 @@ export function sender(address: BucketAddress, pools: () => Promise<Pools>): Sen
     // A bucket with Object Lock refuses an upload that has no checksum.
     const checksum = body && { 'content-md5': createHash('md5').update(body).digest('base64') };
     const unsigned = { ...request.headers, ...checksum };
-    const signed = aws4.sign(
-      { service: 's3', region, host: url.host, method, path, headers: unsigned, body },
-      address,
-    );
+    const described = { service: 's3', region, host: url.host, method, path, body };
+    // Proxies change this header, which would break a signature that covered it.
+    const ignored = { extraHeadersToIgnore: { 'accept-encoding': true } };
+    const signed = aws4.sign({ ...described, ...ignored, headers: unsigned }, address);
     const response = await (await pools()).dispatcherFor(url).request({
       origin: url.origin,
       path,

@@ -1,5 +1,5 @@
 import { buffer } from 'node:stream/consumers';
-import type { ConnectionDeclaration, FileStore } from '../../kit/index.ts';
+import type { ConnectionDeclaration, ReadableFileStore } from '../../kit/index.ts';
 import { gone } from './errors.ts';
 
 type Context = Parameters<ConnectionDeclaration['open']>[1];
@@ -8,7 +8,7 @@ type Context = Parameters<ConnectionDeclaration['open']>[1];
  * The bucket of `engine test`, which is always empty. The `file` step describes its own writes to
  * the test, so only those of a module come here.
  */
-export function standInStore({ name: connection, standIn }: Context): FileStore {
+export function standInStore({ name: connection, standIn }: Context): ReadableFileStore {
   return {
     location: connection,
     async write({ name, content }) {

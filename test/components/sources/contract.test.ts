@@ -11,28 +11,28 @@ const bodies = (count) => numbers(count).map((n) => JSON.stringify({ n }));
 const seenBy = ({ calls }) => calls.map(({ body }) => JSON.parse(body).n).sort((a, b) => a - b);
 const callTo = ({ url }) => ({ http: { url, json: '${{ payload }}' } });
 
-function project(name, { connections, source, step }, steps, keys = {}) {
+function project(key, { connections, source, step }, steps, keys = {}) {
   const flows = {
-    read: { from: { [name]: { ...source, retry: { delay: '50ms' }, ...keys } }, steps },
-    write: { from: { http: { method: 'POST', path: '/' } }, steps: [{ [name]: step }] },
+    read: { from: { [key]: { ...source, retry: { delay: '50ms' }, ...keys } }, steps },
+    write: { from: { http: { method: 'POST', path: '/' } }, steps: [{ [key]: step }] },
   };
   return JSON.stringify({ connections, flows }, null, 1);
 }
 
-describe.each(listeners)('the $name source', ({ name, url, prepare }) => {
+describe.each(listeners)('the $name source', ({ key, url, prepare }) => {
   test('it reads what its step writes, retries what fails, and keeps what cannot be handled', async () => {
     const other = await prepare(url);
     let refusals = 2;
     const api = await service(({ body }) => ({
       status: { 1: refusals-- > 0 ? 503 : 200, 2: 400 }[JSON.parse(body).n],
     }));
-    const app = await start(project(name, other, [callTo(api)]), other);
+    const app = await start(project(key, other, [callTo(api)]), other);
     expect((await app.post('/', { n: 1, text: 'Zoë' })).status).toBe(204);
     await eventually(() => expect(api.calls).toHaveLength(3));
     expect(JSON.parse(api.calls[2].body)).toEqual({ n: 1, text: 'Zoë' });
 
     await other.put(['{"n":2}', '{"n":']);
-    const codes = name === 'file' ? ['http-status'] : ['http-status', 'malformed'];
+    const codes = key === 'file' ? ['http-status'] : ['http-status', 'malformed'];
     await eventually(async () =>
       expect((await app.deadLetters()).map(({ code }) => code).sort()).toEqual(codes),
     );
@@ -47,7 +47,7 @@ describe.each(listeners)('the $name source', ({ name, url, prepare }) => {
     const other = await prepare(url);
     const pausedAtCall = [];
     const api = await service(() => void pausedAtCall.push(...app.engine.reporter.report().paused));
-    const app = await start(project(name, other, [callTo(api)]), other);
+    const app = await start(project(key, other, [callTo(api)]), other);
     const queues = (verb) =>
       command(['queues', verb, 'read'], { cwd: app.folder, environment: app.environment });
     expect((await queues('pause')).stdout).toContain('1 process has confirmed it.');
@@ -66,7 +66,7 @@ describe.each(listeners)('the $name source', ({ name, url, prepare }) => {
       await gate.opened;
       inside--;
     });
-    const app = await start(project(name, other, [callTo(api)], { concurrency: 3 }), other);
+    const app = await start(project(key, other, [callTo(api)], { concurrency: 3 }), other);
     await other.put(bodies(12));
     await eventually(() => expect(inside).toBe(3));
     expect(most).toBe(3);
@@ -86,14 +86,14 @@ describe.each(listeners)('the $name source', ({ name, url, prepare }) => {
  * causes so many messages. Each message has a payload of its own.
  */
 const everySource = [
-  ...listeners.map(({ name, url, prepare }) => ({
+  ...listeners.map(({ name, key, url, prepare }) => ({
     name,
     async prepare() {
       const other = await prepare(url);
       let count = 0;
       return {
         environment: other.environment,
-        project: (steps, keys) => JSON.parse(project(name, other, steps, keys)),
+        project: (steps, keys) => JSON.parse(project(key, other, steps, keys)),
         put: (_, more) => other.put(numbers(more).map(() => JSON.stringify({ n: count++ }))),
       };
     },
@@ -223,13 +223,13 @@ describe.runIf(services.mariadbServer)('killed in mid-stream', () => {
 
     const connections = { shop: { type: 'database', url: shop } };
     const flows = {};
-    for (const [at, { name }] of listeners.entries()) {
+    for (const [at, { name, key }] of listeners.entries()) {
       const { source, connections: own } = others[at];
       if (own) connections[name] = own.other;
       const values = { source: name, n: '${{ payload.n }}' };
       flows[name] = {
         from: {
-          [name]: {
+          [key]: {
             ...source,
             ...(own && { connection: name }),
             concurrency: 4,

@@ -3,6 +3,7 @@ import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { withChannel } from '../../support/broker.ts';
+import { scratchBucket } from '../../support/buckets.ts';
 import {
   ownMosquitto,
   ownNats,
@@ -13,7 +14,10 @@ import {
 } from '../../support/other-systems.ts';
 import { eventually, scratchFolder, services, uniqueName } from '../../support/services.ts';
 
-/** `prepare(url)` gives the `connections`, the keys of the source and the step, and `put(bodies)`. */
+/**
+ * `prepare(url)` gives the `connections`, the keys of the source and the step, and `put(bodies)`.
+ * `key` is what the source and the step are called, if not by the system's `name`.
+ */
 const all = [
   {
     name: 'file',
@@ -30,6 +34,21 @@ const all = [
             renameSync(join(folder, 'next.part'), join(folder, `${count++}.json`));
           }
         },
+      };
+    },
+  },
+  {
+    name: 's3',
+    key: 'file',
+    url: services.s3,
+    async prepare(url) {
+      const { connection, put } = await scratchBucket(url);
+      let count = 0;
+      return {
+        connections: { other: connection },
+        source: { connection: 'other', folder: 'inbox', settle: '100ms' },
+        step: { connection: 'other', folder: 'inbox', name: '${{ id }}.json' },
+        put: (bodies) => Promise.all(bodies.map((body) => put(`inbox/${count++}.json`, body))),
       };
     },
   },
@@ -91,4 +110,4 @@ const all = [
   },
 ];
 
-export const listeners = all.filter(({ url }) => url);
+export const listeners = all.filter(({ url }) => url).map((each) => ({ key: each.name, ...each }));
