@@ -1,6 +1,7 @@
 /** The rows of a CSV or an NDJSON file, read in bounded memory. */
 import { Failure } from '../core/failure.ts';
 import type { Value } from '../core/value.ts';
+import { exactCsvRows } from './csv/exact.ts';
 import { type CsvOptions, createCsvReader, PIECE_LENGTH } from './csv/read.ts';
 import { unreadable } from './csv/scan.ts';
 import { uploadedText } from './csv/upload.ts';
@@ -17,8 +18,17 @@ export interface NumberedRow {
 type Bytes = AsyncIterable<Uint8Array>;
 type Decoding = { readonly charset?: string };
 
-/** Fails at the first row that cannot be read. */
-export async function* csvRows(
+/** Fails at the first row that cannot be read. With `exact`, nothing is guessed or trimmed. */
+export function csvRows(
+  bytes: Bytes,
+  options: CsvOptions & Decoding & { readonly exact?: boolean },
+): AsyncGenerator<NumberedRow> {
+  return options.exact
+    ? exactCsvRows(decodeStream(bytes, { charset: options.charset }), options)
+    : forgivingCsvRows(bytes, options);
+}
+
+async function* forgivingCsvRows(
   bytes: Bytes,
   options: CsvOptions & Decoding,
 ): AsyncGenerator<NumberedRow> {

@@ -1,7 +1,10 @@
 // Scratch buckets on the S3 storage of the tests. These requests are signed by another library than
 // the engine's, so that neither can hide a fault of the other.
+import { once } from 'node:events';
+import { request as httpRequest } from 'node:http';
 import { AwsClient } from 'aws4fetch';
 import { onTestFinished } from 'vitest';
+import { service } from './service.ts';
 import { services, uniqueName } from './services.ts';
 
 const textsOf = (xml, tag) =>
@@ -47,3 +50,32 @@ export async function scratchBucket(url = services.s3) {
       textsOf(String((await call('GET', '', { query: '?uploads' })).body), 'UploadId'),
   };
 }
+
+/**
+ * A server in front of the storage. `meddle(call, pass, response)` may answer a call as `service`
+ * does, and `pass()` gives the storage's own answer. If `meddle` gives nothing, the call is passed on.
+ */
+export async function inFrontOf(connection, meddle = () => {}) {
+  const bodies = [];
+  const front = await service(
+    async (call, response) => {
+      const body = bodies.pop();
+      async function pass() {
+        const { method, url: path, headers } = call;
+        const request = httpRequest(connection.endpoint, { method, path, headers }).end(body);
+        const [answer] = await once(request, 'response');
+        const content = Buffer.concat(await answer.toArray());
+        return { status: answer.statusCode, headers: answer.headers, body: content };
+      }
+      return (await meddle(call, pass, response)) ?? pass();
+    },
+    { bodies },
+  );
+  return { ...front, connection: { ...connection, endpoint: front.url } };
+}
+
+/** An answer in which the storage refuses a request. Its text names an object, as real ones do. */
+export const refusal = (status, code) => ({
+  status,
+  body: `<?xml version="1.0"?>\n<Error><Code>${code}</Code><Message>private.csv</Message></Error>`,
+});

@@ -16,7 +16,7 @@ const folder = option.text(FOLDER).refine((written, { node, reader, refuse }) =>
       const message = 'This is blank, so the files at the top of the bucket would be taken.';
       refuse({ code: 'invalid-value', message, remedy: 'Name a folder, or write `/`.' });
     }
-    if (prefix && prefix.split('/').some((level) => /^\.{0,2}$/.test(level))) {
+    if (prefix !== '' && /(?:^|\/)\.{0,2}(?:\/|$)/.test(prefix)) {
       refuse({
         code: 'invalid-value',
         message: 'A bucket takes a prefix letter for letter, so no file would be found under this.',

@@ -9,6 +9,7 @@ const BATCH = { rows: 500, size: 4 * 1024 * 1024 };
 export interface ReadOptions {
   readonly format: (typeof formats.bodyFormats)[number] | 'csv';
   readonly compress?: 'gzip';
+  readonly exact: boolean;
   readonly eachRow: boolean;
   readonly maxSize: number;
 }

@@ -33,6 +33,11 @@ const options = option
     compress: option.choice('How every file is compressed, if it is.', ['gzip']).optional(),
     ...option.bodyFields,
     ...option.csvFields,
+    exact: option
+      .boolean(
+        'For CSV that a program wrote: reads it by RFC 4180, and trims, skips and guesses nothing.',
+      )
+      .default(false),
     eachRow: option
       .boolean('For CSV and NDJSON of any size: one message for each row.')
       .default(false),
@@ -47,7 +52,12 @@ const options = option
       .default('move'),
   })
   .refine((read, place) => {
-    option.onlyForCsv(Object.keys(option.csvFields), read.format, place);
+    option.onlyForCsv([...Object.keys(option.csvFields), 'exact'], read.format, place);
+    if (read.exact) option.exclude('exact', ['columns', 'skipLines'], place);
+    if (read.exact && read.delimiter === '\n') {
+      const message = 'With `exact`, a file of one column has its commas in quotes.';
+      place.refuse({ code: 'conflicting-keys', message, remedy: 'Remove `delimiter`.' });
+    }
     const at = place.node.kind === 'map' && place.node.entries.get('eachRow')?.value.at;
     if (at && read.format !== 'csv' && read.format !== 'ndjson') {
       const message = '`eachRow` is only for csv and ndjson.';
@@ -66,7 +76,7 @@ export default defineSource({
   name: 'file',
   options,
   details: `It is a [listener](../connections.md#listeners). \`headers.file\` is the name, and with \
-\`eachRow\` \`headers.line\` is the line. A name that is not UTF-8 is read as Latin-1. [CSV](../values.md#csv) is read as by \`parse\`. Up to ${FILES_AT_ONCE} files are read at once, in the order of their names.
+\`eachRow\` \`headers.line\` is the line. A name that is not UTF-8 is read as Latin-1. [CSV](../values.md#csv) is read as by \`parse\`, unless it is [\`exact\`](../connections.md#reading-an-export-back). Up to ${FILES_AT_ONCE} files are read at once, in the order of their names.
 
 Links, folders, empty files and names such as \`.a\`, \`a.part\` or \`a.tmp\` are left alone. A writer that \
 may pause for longer than \`settle\` should use such a name, and rename the file when it is whole.

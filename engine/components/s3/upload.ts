@@ -2,7 +2,7 @@
 // sent, and one that is being filled. A file that fits one part is sent in one request.
 import { createHash } from 'node:crypto';
 import { Failure, type FileToWrite, formats } from '../../kit/index.ts';
-import { Refusal } from './errors.ts';
+import { Refusal, strangeAnswer } from './errors.ts';
 import { type Bucket, inParts, MAX_PARTS } from './multipart.ts';
 import { find, read } from './objects.ts';
 
@@ -72,7 +72,10 @@ export async function upload(bucket: Bucket, file: FileToWrite, partSize: number
   try {
     let body = await nextPart();
     if (isAllRead) {
-      await send({ method: 'PUT', name, headers: { ...headers, ...conditions }, body, signal });
+      const request = { name, headers: { ...headers, ...conditions }, body, signal };
+      const answer = await send({ method: 'PUT', ...request });
+      // A web server at a wrong address may answer 200 to anything.
+      if (!answer.headers.etag) throw strangeAnswer('it gives the object no ETag');
       return;
     }
     await inParts(bucket, { name, headers, conditions, signal }, async (add) => {
