@@ -8,6 +8,7 @@
 // The price is two copies inside the storage for each file, and that all the readers of a folder
 // must share the engine's database, which has the leases.
 import {
+  Failure,
   type Intake,
   ids,
   type Lease,
@@ -55,7 +56,9 @@ export function dropBucket(
 
   async function noteOf(id: string): Promise<BucketNote | undefined> {
     const note = (await notes.get(noteName(id))) as BucketNote | null;
-    if (note && note.version !== 1) throw new Error('A later release has begun this file.');
+    if (note && note.version !== 1) {
+      throw new Failure('undecodable', 'A later release of the engine has begun this file.');
+    }
     return note ?? undefined;
   }
 

@@ -186,6 +186,9 @@ export async function watch(options: WatchOptions, intake: Intake): Promise<void
   });
   try {
     await tasks.repeat(takeNewFiles, { pause: inbox.pauses.settled, immediately: true, signal });
+  } catch (error) {
+    // A request to a bucket fails when the signal cuts it short.
+    if (!signal.aborted) throw error;
   } finally {
     ending.abort();
     await settleHeld();

@@ -287,7 +287,7 @@ test('engine test runs the flow, and sends nothing to the storage', async () => 
     'flows/main.test.yaml': `tests:
   - name: It prints the file
     call: { flow: read, payload: 7 }
-    expect: { printed: "7\\n" }`,
+    expect: { printed: "7" }`,
   });
   expect((await command(['test'], { cwd })).stdout).toContain('1 passed, 0 failed');
   expect(storage.calls).toEqual([]);
