@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
 import {
   Failure,
@@ -16,8 +17,6 @@ export type BucketNote = {
   readonly flow: string;
   readonly progress: FileProgress;
   readonly result?: FileResult;
-  /** Whether its copy in `done/` or `failed/` has been made. */
-  readonly isCopied?: boolean;
 };
 
 export interface BucketFolder {
@@ -47,6 +46,7 @@ export class BucketFile extends WorkingFile {
   readonly #writing = new tasks.Semaphore(1);
   #note: BucketNote;
   #saved: BucketNote | undefined;
+  #isCopied = false;
 
   constructor(
     place: BucketFolder,
@@ -87,19 +87,36 @@ export class BucketFile extends WorkingFile {
   }
 
   async saveResult(): Promise<void> {
-    if (this.result) await this.#save({ result: this.result });
+    if (!this.result || this.#saved?.result) return;
+    await this.#save({ result: this.result });
   }
 
   /** Its lease is renewed with all the others of the process. */
   async touch(): Promise<void> {}
 
+  async #hasSameContent(other: StoredFile): Promise<boolean> {
+    const { store, signal } = this.#place;
+    async function digestOf(file: StoredFile): Promise<string> {
+      const hash = createHash('sha256');
+      for await (const chunk of store.read(file, signal)) hash.update(chunk);
+      return hash.digest('hex');
+    }
+    if (other.size !== this.#object.size) return false;
+    return (await digestOf(other)) === (await digestOf(this.#object));
+  }
+
   async moveTo(place: FileResult['place'], isNameShared: boolean): Promise<void> {
-    if (this.#note.isCopied) return;
+    if (this.#isCopied) return;
     const { store, folder, signal } = this.#place;
+    const wasNoted = this.#note.result !== undefined;
     // A copy can take minutes, and a crash in that time must not have the file read again.
     await this.saveResult();
     const own = `${folder}${place}/${this.name}`;
-    const isTaken = isNameShared || (await store.find(own, signal));
+    const earlier = await store.find(own, signal);
+    // An earlier try may have made the copy, and then have met a crash or lost its answer.
+    this.#isCopied = wasNoted && earlier !== undefined && (await this.#hasSameContent(earlier));
+    if (this.#isCopied) return;
+    const isTaken = isNameShared || earlier;
     const name = isTaken ? `${folder}${place}/${this.uniqueName}` : own;
     const cause = this.result?.cause;
     if (cause) {
@@ -111,7 +128,7 @@ export class BucketFile extends WorkingFile {
       // Someone who deletes a working file leaves nothing to move.
       if (error.code !== 'not-found') throw error;
     });
-    this.#note = { ...this.#note, isCopied: true };
+    this.#isCopied = true;
   }
 
   async remove(): Promise<void> {
