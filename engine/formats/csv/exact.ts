@@ -81,7 +81,8 @@ export async function* exactCsvRows(
         // An empty line can be a row only where there is one column.
         if (cells.length === 1 && cells[0] === '') continue;
         const counts = `${cells.length}, and that of the first line is ${keys.length}`;
-        throw unreadable({ line, reason: `Its number of cells is ${counts}.` });
+        const remedy = keys.length === 1 ? ' Check `delimiter`.' : '';
+        throw unreadable({ line, reason: `Its number of cells is ${counts}.${remedy}` });
       }
       allowance += cells.length * NAME_LENGTH - namesLength;
       if (keepsRows && allowance < 0) {
