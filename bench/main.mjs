@@ -19,6 +19,7 @@ const SCENARIOS = [
   'durable',
   'dbos-settings',
   'waiting',
+  'read-back',
 ];
 
 const { positionals, values } = parseArgs({

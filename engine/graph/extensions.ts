@@ -41,6 +41,8 @@ const OVERRIDABLE = [
 ];
 /** The same goes for these guards. */
 const OVERRIDABLE_GUARDS = ['apiKey', 'ed25519'];
+/** The same holds for these types of connection. */
+const OVERRIDABLE_CONNECTIONS = ['s3'];
 const FORM = 'Write `export default ({ defineStep, defineFunction, option }) => [ … ]`.';
 
 export interface Extensions {
@@ -160,6 +162,10 @@ function add(declared: unknown, into: Extensions): ModuleProblem | undefined {
     return problem;
   }
   if (declares === 'connection') {
+    const known = into.connections.get(name);
+    if (known && builtInConnections.includes(known) && OVERRIDABLE_CONNECTIONS.includes(name)) {
+      into.connections.delete(name);
+    }
     const problem = checkNamed(declares, declared as Declared, ['open'], into.connections);
     if (!problem) into.connections.set(name, declared as ConnectionDeclaration);
     return problem;

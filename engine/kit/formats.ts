@@ -31,7 +31,7 @@ export function read(body: Uint8Array, options: BodyOptions & { format: BodyForm
  */
 export function readRows(
   bytes: AsyncIterable<Uint8Array>,
-  options: CsvOptions & { format: 'csv' | 'ndjson'; charset?: string },
+  options: CsvOptions & { format: 'csv' | 'ndjson'; charset?: string; exact?: boolean },
 ): AsyncIterable<NumberedRow> {
   return options.format === 'csv' ? csvRows(bytes, options) : jsonRows(bytes, options);
 }

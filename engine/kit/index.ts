@@ -6,6 +6,7 @@ import { repeat } from '../core/repeat.ts';
 import { Semaphore } from '../core/semaphore.ts';
 import { stopping } from '../core/stopping.ts';
 import { inTime, within } from '../core/within.ts';
+import { openPools } from '../network/http-client/pools.ts';
 import { problemReply } from '../network/http-server/reply.ts';
 import { sameSecret } from '../storage/keys/keyring.ts';
 import { openValues, type StoredValues } from '../storage/state/values.ts';
@@ -18,15 +19,17 @@ export type { Logger } from '../core/logger.ts';
 export type { Value, ValueMap } from '../core/value.ts';
 export type { FunctionDeclaration } from '../language/expression/expression.ts';
 export type { Read } from '../language/options/option.ts';
-export type { Tls } from '../network/http-client/pools.ts';
+export type { Pools, Tls } from '../network/http-client/pools.ts';
 export type { Reply, Request } from '../network/http-server/route.ts';
+export type { StoredValues } from '../storage/state/values.ts';
 export { type ConnectionDeclaration, defineConnection, type Opened } from './connection.ts';
 export * as drivers from './drivers.ts';
 export type { Exchange } from './exchange.ts';
-export type { FileStore, FileToWrite } from './file-store.ts';
+export type { FileStore, FileToWrite, ReadableFileStore, StoredFile } from './file-store.ts';
 export * as formats from './formats.ts';
 export { defineFunction } from './function.ts';
 export { type Admission, defineGuard, type GuardDeclaration } from './guard.ts';
+export { type Lease, takeLease } from './lease.ts';
 export * as option from './options.ts';
 export type { ClientSession } from './reconnecting.ts';
 export type { RowBatch } from './rows-option.ts';
@@ -42,8 +45,8 @@ export { defineStep, type Effect, type StepContext, type StepDeclaration } from 
 /** Handles whatever was thrown. */
 export const failures = { describeError, stopping, toFailure };
 
-/** Serves guards and routes. */
-export const http = { problemReply, sameSecret };
+/** Serves guards and routes, and clients that must obey the engine's proxy settings. */
+export const http = { openPools, problemReply, sameSecret };
 
 /** Names messages and calls. */
 export const ids = {

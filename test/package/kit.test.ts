@@ -5,10 +5,11 @@ import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import * as kit from '../../engine/kit/index.ts';
 import { listeners } from '../components/sources/listeners.ts';
+import { scratchBucket } from '../support/buckets.ts';
 import { start } from '../support/engine.ts';
 import { startMailServer } from '../support/mail-server.ts';
 import { repository } from '../support/repository.ts';
-import { eventually, scratchFolder } from '../support/services.ts';
+import { eventually, scratchFolder, services } from '../support/services.ts';
 import { blocksIn, modulesIn } from './snippets.ts';
 
 /**
@@ -44,7 +45,7 @@ function liftedOut(system, name) {
 const withModule = (project) =>
   JSON.stringify({ modules: ['./own/index.js'], ...project }, null, 1);
 
-test.each(listeners.filter(({ name }) => name !== 'amqp'))(
+test.each(listeners.filter(({ name }) => name !== 'amqp' && name !== 's3'))(
   'the folder of $name works as a module',
   async ({ name, url, prepare }) => {
     const { connections, source, step } = await prepare(url);
@@ -59,6 +60,31 @@ test.each(listeners.filter(({ name }) => name !== 'amqp'))(
       }),
     });
     await run('write', { n: 7 });
+    await eventually(() => expect(printed).toEqual(['7']));
+  },
+);
+
+test.runIf(services.s3)(
+  "the folder of s3 works as a module, whose type keeps its meaning beside the engine's",
+  async () => {
+    const { connection, put } = await scratchBucket();
+    await put('a', '7');
+    const files = liftedOut('s3', 'none');
+    // Only the module's own type knows this key.
+    files['flows/own/connection.js'] = files['flows/own/connection.js'].replace(
+      'tls: option.tls,',
+      "$& mark: option.text('A mark.'),",
+    );
+    const from = { file: { connection: 'other', folder: '/', settle: '50ms' } };
+    const folder = scratchFolder({
+      ...files,
+      'flows/main.yaml': withModule({
+        connections: { other: { ...connection, mark: 'own' } },
+        flows: { read: { from, steps: [{ print: { text: '${{ payload }}' } }] } },
+      }),
+    });
+    symlinkSync(join(repository, 'node_modules'), join(folder, 'node_modules'));
+    const { printed } = await start({ folder });
     await eventually(() => expect(printed).toEqual(['7']));
   },
 );
