@@ -39,10 +39,11 @@ const OVERRIDABLE = [
   ...['div', 'emailSpellings', 'emailsIn', 'fixed', 'formatTime', 'parseTime', 'sameEmail'],
   'withoutNulls',
 ];
-/** The same goes for these guards. */
-const OVERRIDABLE_GUARDS = ['apiKey', 'ed25519'];
-/** The same holds for these types of connection. */
-const OVERRIDABLE_CONNECTIONS = ['s3'];
+/** The same goes for these guards and types of connection. */
+const OVERRIDABLE_DECLARATIONS: readonly unknown[] = [
+  ...builtInGuards.filter(({ name }) => ['apiKey', 'ed25519'].includes(name)),
+  ...builtInConnections.filter(({ name }) => name === 's3'),
+];
 const FORM = 'Write `export default ({ defineStep, defineFunction, option }) => [ … ]`.';
 
 export interface Extensions {
@@ -104,7 +105,7 @@ function checkNamed(
   if (!/^[a-z][A-Za-z\d]*$/.test(name ?? '')) {
     return { message: `\`${name}\` cannot name a ${kind}.`, remedy: 'Name it in camelCase.' };
   }
-  if (taken.has(name)) {
+  if (taken.has(name) && !OVERRIDABLE_DECLARATIONS.includes(taken.get(name))) {
     return { message: `There is a ${kind} \`${name}\` already.`, remedy: 'Rename it.' };
   }
   if (!methods.some((method) => typeof Object(declared)[method] === 'function')) {
@@ -162,18 +163,12 @@ function add(declared: unknown, into: Extensions): ModuleProblem | undefined {
     return problem;
   }
   if (declares === 'connection') {
-    const known = into.connections.get(name);
-    if (known && builtInConnections.includes(known) && OVERRIDABLE_CONNECTIONS.includes(name)) {
-      into.connections.delete(name);
-    }
     const problem = checkNamed(declares, declared as Declared, ['open'], into.connections);
     if (!problem) into.connections.set(name, declared as ConnectionDeclaration);
     return problem;
   }
   if (declares === 'guard') {
-    const isBuiltIn = builtInGuards.some((guard) => guard === into.guards.get(name));
-    const taken = isBuiltIn && OVERRIDABLE_GUARDS.includes(name) ? new Map() : into.guards;
-    const problem = checkNamed(declares, declared as Declared, ['build'], taken);
+    const problem = checkNamed(declares, declared as Declared, ['build'], into.guards);
     if (!problem) into.guards.set(name, failingClosed(declared as GuardDeclaration));
     return problem;
   }

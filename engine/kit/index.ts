@@ -18,7 +18,7 @@ export { Failure } from '../core/failure.ts';
 export type { Logger } from '../core/logger.ts';
 export type { Value, ValueMap } from '../core/value.ts';
 export type { FunctionDeclaration } from '../language/expression/expression.ts';
-export type { Read } from '../language/options/option.ts';
+export type { Place, Read } from '../language/options/option.ts';
 export type { Pools, Tls } from '../network/http-client/pools.ts';
 export type { Reply, Request } from '../network/http-server/route.ts';
 export type { StoredValues } from '../storage/state/values.ts';

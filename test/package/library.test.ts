@@ -21,15 +21,15 @@ test('the surface is small, and changes only on purpose', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
     'Failure SetupError batched compilePath compileProject defineConnection defineFunction ' +
       'defineGuard defineSource defineStep drivers explainProject failures formatDiagnostics ' +
-      'formats http ids isError loadProject option startEngine storedValues tasks toJson',
+      'formats http ids isError loadProject option startEngine storedValues takeLease tasks toJson',
   );
   const { drivers, failures, formats, http, ids, tasks } = library;
   const groups = [drivers, failures, formats, http, ids, tasks];
   expect(groups.map((group) => Object.keys(group).sort().join(' '))).toEqual([
     'Reconnecting loadPackage locatePackages splitHosts',
     'describeError stopping toFailure',
-    'bodyFormats bytesOf formatSize isEmail read readRows write',
-    'problemReply sameSecret',
+    'bodyFormats bytesOf formatSize isEmail mediaTypeOf read readRows templateText write writeRows',
+    'openPools problemReply sameSecret',
     'createId deriveId idempotencyKey',
     'Semaphore inTime repeat within',
   ]);

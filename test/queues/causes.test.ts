@@ -53,7 +53,7 @@ test('an outage is found and counted exactly behind thousands of other causes', 
 
 test('held-back calls name what opened the circuit, and then what opened it again', async () => {
   let now = 0;
-  const call = createBreaker({ failures: 1, pause: 1000 }, () => now);
+  const call = createBreaker({ failures: 1, pause: 1000, whileOpen: 'fail' }, () => now).run;
   const failWith = (text, wait) =>
     call('a', async () => {
       await wait;

@@ -1,6 +1,6 @@
 import { defineSource, formats, option } from '../../kit/index.ts';
 import { HEARTBEAT, SILENT_SEARCHES } from './inbox.ts';
-import { placeFields } from './place.ts';
+import { folderOf, placeFields } from './place.ts';
 import { FILES_AT_ONCE, watch } from './watch.ts';
 import { fileFailure } from './write.ts';
 
@@ -63,13 +63,7 @@ const options = option
       const message = '`eachRow` is only for csv and ndjson.';
       place.refuse({ at, code: 'conflicting-keys', message, remedy: 'Set `format`.' });
     }
-    if (read.connection) return { ...read, folder: read.folder?.asPrefix() ?? '' };
-    if (read.folder) return { ...read, folder: read.folder.onDisk() };
-    return place.refuse({
-      code: 'missing-key',
-      message: 'Nothing says where the files are.',
-      remedy: 'Add `folder`, or a `connection` to a bucket.',
-    });
+    return { ...read, folder: folderOf(read, place) };
   });
 
 export default defineSource({

@@ -1,23 +1,8 @@
 import { formats, option, type Read } from '../../kit/index.ts';
+import { folderOf, placeFields } from './place.ts';
 
 const BAD_LEVEL = /(?:^|\/)(?:[./]|$)|[\\\p{Cc}]/u;
 const RULE = 'No part of it may be empty, start with a dot, or hold `\\` or a control character.';
-
-const FOLDER =
-  "The folder that it stays inside. A relative path starts at the project's folder. It is made if " +
-  'it is missing. With `connection`, it is a prefix in the bucket, and may be left out.';
-
-/** What `folder` means depends on `connection`, so it is read in full only once that is known. */
-const folder = option.text(FOLDER).refine((written, { node, reader, refuse }) => ({
-  onDisk: () => option.workFolder(FOLDER).read(node, reader),
-  asPrefix(): string {
-    const levels = written.trim().replace(/^\/|\/$/g, '');
-    if (levels === '') return '';
-    if (!BAD_LEVEL.test(levels)) return `${levels}/`;
-    const message = 'This cannot be a prefix in a bucket.';
-    return refuse({ code: 'invalid-value', message, remedy: RULE });
-  },
-}));
 
 const name = option
   .levelledName(
@@ -40,8 +25,7 @@ const format = option
 
 export const options = option
   .object('Writes a file, then goes on.', {
-    connection: option.connection('s3', 'The bucket, if the file is not for a disk.').optional(),
-    folder: folder.optional(),
+    ...placeFields,
     name,
     payload: option.value("The content, if not the message's payload.").optional(),
     rows: option.rows('A query whose rows are the content, however many there are.').optional(),
@@ -81,18 +65,11 @@ export const options = option
         remedy: 'Add `compress: gzip`.',
       });
     }
-    const target = connection
-      ? { connection, prefix: folder?.asPrefix() ?? '' }
-      : {
-          depth: name.depth,
-          folder:
-            folder?.onDisk() ??
-            refuse({
-              code: 'missing-key',
-              message: 'Nothing says where the file goes.',
-              remedy: 'Add `folder`, or a `connection` to a bucket.',
-            }),
-        };
+    const target = {
+      connection,
+      folder: folderOf({ connection, folder }, place),
+      depth: name.depth,
+    };
     return { ...read, rows, target, name: name.nameFor };
   });
 

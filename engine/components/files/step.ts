@@ -69,7 +69,7 @@ of rows. Its parameters and values are those of the \`sql\` step, and it may onl
     return {
       async each(exchange) {
         const written = { name: read.name(exchange), size: 0, rows: null };
-        const name = (target.prefix ?? '') + written.name;
+        const name = target.connection ? target.folder + written.name : written.name;
         const { payload, bytes } = contentOf(exchange, written);
         const content = watched(compress ? gzipped(bytes) : bytes, ({ length }) => {
           written.size += length;

@@ -12,6 +12,9 @@ export const REMEMBERED_DAYS = 30;
 const LIFE = REMEMBERED_DAYS * 24 * 60 * 60 * 1000;
 const MAX_NAMED = 5;
 
+/** Who has a mail that others were refused. Its shape is a stored format. */
+type DeliveryNote = { readonly v: 1; readonly reached: string[] };
+
 export interface Recipient {
   readonly address: string;
   /** Where the flow names it, in words, since an error may not show the address. */
@@ -54,8 +57,11 @@ export async function deliver(
   const name = `engine/mail/${key}`;
   // What is stored holds no address, so there is none to erase.
   const mark = ({ address }: { address: string }) => ids.deriveId(key, addressKey(address));
-  const stored = all.length > 1 ? ((await store.get(name)) as string[] | null) : null;
-  const reached = new Set(stored);
+  const stored = all.length > 1 ? ((await store.get(name)) as DeliveryNote | null) : null;
+  if (stored && stored.v !== 1) {
+    throw new Failure('undecodable', 'A later release of the engine has begun to send this mail.');
+  }
+  const reached = new Set(stored?.reached);
   const waiting = () => all.filter((each) => !reached.has(mark(each)));
   const soFar = () =>
     `It has been sent to ${all.length - waiting().length} of ${all.length} recipients`;
@@ -80,7 +86,7 @@ export async function deliver(
   }
   for (const each of taken) reached.add(each);
   try {
-    await store.set(name, [...reached], LIFE);
+    await store.set(name, { v: 1, reached: [...reached] } satisfies DeliveryNote, LIFE);
   } catch (error) {
     const cause = failures.describeError(error);
     if (!refusal) return context.log.warn({ error: cause }, 'Who has a mail cannot be stored');

@@ -1,8 +1,10 @@
 // Mail to several recipients, and with attachments.
-import { symlinkSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { diagnose, start } from '../../support/engine.ts';
+import { createMessage } from '../../../engine/core/message.ts';
+import { startExchange } from '../../../engine/kit/source.ts';
+import { diagnose, SECRET, start } from '../../support/engine.ts';
 import { startMailServer } from '../../support/mail-server.ts';
 import { eventually } from '../../support/services.ts';
 import { testProject, unsuccessful } from '../../support/suite.ts';
@@ -86,6 +88,18 @@ test('a retry and a replay go only to those who do not have the mail', async () 
   const initials = ({ recipients }) => recipients.map((each) => each.replace('"', '')[0]);
   expect(mails.map(initials)).toEqual([['a'], ['b'], ['c']]);
   expect(new Set(mails.map(({ messageId, to }) => messageId + to.text)).size).toBe(1);
+});
+
+test('a note of who has a mail is still heeded in format 1', async () => {
+  const smtp = await startMailServer();
+  const environment = { SMTP_URL: smtp.url, ENGINE_SECRET: SECRET };
+  const { rows, engine } = await start(projectWith('to: "a@example.com, b@example.com"'), {
+    environment,
+  });
+  await rows(readFileSync(new URL('../../formats/mail-note-1.sql', import.meta.url), 'utf8'));
+  const message = { ...createMessage(null, {}, 0), id: '01900000-0000-7000-8000-000000000000' };
+  await engine.services.channel('outgoing')(startExchange('send', message));
+  await eventually(() => expect(smtp.mails).toMatchObject([{ recipients: at('b') }]));
 });
 
 test('if who has the mail cannot be stored, it is not retried', async () => {
