@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
 import {
   Failure,
@@ -10,6 +9,7 @@ import {
   tasks,
 } from '../../kit/index.ts';
 import { type FileProgress, type FileResult, WorkingFile } from './working-file.ts';
+import { haveSameContent } from './write.ts';
 
 /** What the engine's database holds about a working file. Its shape is a stored format. */
 export type BucketNote = {
@@ -96,13 +96,8 @@ export class BucketFile extends WorkingFile {
 
   async #hasSameContent(other: StoredFile): Promise<boolean> {
     const { store, signal } = this.#place;
-    async function digestOf(file: StoredFile): Promise<string> {
-      const hash = createHash('sha256');
-      for await (const chunk of store.read(file, signal)) hash.update(chunk);
-      return hash.digest('hex');
-    }
     if (other.size !== this.#object.size) return false;
-    return (await digestOf(other)) === (await digestOf(this.#object));
+    return haveSameContent([other, this.#object], (file) => store.read(file, signal));
   }
 
   async moveTo(place: FileResult['place'], isNameShared: boolean): Promise<void> {

@@ -26,10 +26,18 @@ async function flushFolderOf(path: string): Promise<void> {
   if (process.platform !== 'win32') await flush(dirname(path));
 }
 
-async function digestOf(path: string): Promise<string> {
+async function digestOf(content: AsyncIterable<Uint8Array>): Promise<string> {
   const hash = createHash('sha256');
-  for await (const piece of createReadStream(path)) hash.update(piece);
+  for await (const piece of content) hash.update(piece);
   return hash.digest('hex');
+}
+
+/** Compares two files of any size, of which it opens one at a time. */
+export async function haveSameContent<File>(
+  [one, other]: readonly [File, File],
+  read: (file: File) => AsyncIterable<Uint8Array>,
+): Promise<boolean> {
+  return (await digestOf(read(one))) === (await digestOf(read(other)));
 }
 
 /** Makes each folder on the way, and fails at a link that leads out of the root. */
@@ -63,7 +71,7 @@ export async function writeWhole(
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
       // An earlier attempt may have written it.
-      const isSame = (await digestOf(draft)) === (await digestOf(path));
+      const isSame = await haveSameContent([draft, path], createReadStream);
       if (!isSame) throw new Failure('failed', 'Another file has this name.');
     }
   });

@@ -11,7 +11,7 @@ import type { Database, StreamedQuery } from './contract/database.ts';
 import type { Connection } from './contract/driver.ts';
 import { RowStream } from './contract/row-stream.ts';
 
-export const STREAMS_AT_ONCE = 2;
+const STREAMS_AT_ONCE = 2;
 
 function tooSlow(timeout: number): Failure {
   const text = `The rows were not all read within the query's \`timeout\`, ${formatDuration(timeout)}.`;

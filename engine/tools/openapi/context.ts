@@ -23,6 +23,10 @@ export interface Operation {
   readonly method: string;
 }
 
+/** Whether a route's path is `start`, or goes on from it with further segments. */
+export const isUnder = (path: string, start: string) =>
+  `${path}/`.startsWith(start.replace(/\/?$/, '/'));
+
 const builtInNames = new Set(builtInSteps.map(({ name }) => name));
 
 /** What a module's step does to the message or the reply cannot be known. */

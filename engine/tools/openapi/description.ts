@@ -4,7 +4,7 @@ import type { HttpSourceOptions } from '../../components/sources/http.ts';
 import type { Value, ValueMap } from '../../core/value.ts';
 import type { FlowPlan, Graph } from '../../graph/graph.ts';
 import { topologyOf } from '../../graph/topology.ts';
-import type { Context, Operation } from './context.ts';
+import { type Context, isUnder, type Operation } from './context.ts';
 import { parametersIn, requestOf } from './requests.ts';
 import { PROBLEM, responsesOf } from './responses.ts';
 import { Schemas } from './schemas.ts';
@@ -23,12 +23,10 @@ export interface Description {
   readonly notes: readonly string[];
 }
 
-const asFolder = (path: string) => path.replace(/\/?$/, '/');
-
 function operationsOf(flow: FlowPlan, under: readonly string[]): Operation[] {
   if (flow.source?.type !== 'http') return [];
   const route = flow.source.options as HttpSourceOptions;
-  if (!under.some((path) => asFolder(route.path).startsWith(asFolder(path)))) return [];
+  if (!under.some((path) => isUnder(route.path, path))) return [];
   return route.method.map((method) => ({ flow, route, method }));
 }
 

@@ -5,7 +5,7 @@ import { formatSize } from '../../core/duration.ts';
 import { groupBy } from '../../core/group.ts';
 import type { ValueMap } from '../../core/value.ts';
 import { identityOf } from '../../formats/json/json.ts';
-import type { Context, Operation } from './context.ts';
+import { type Context, isUnder, type Operation } from './context.ts';
 import { type PossibleReply, repliesOf } from './replies.ts';
 import { type Access, isHandshake } from './security.ts';
 
@@ -81,7 +81,7 @@ function contentOf(replies: readonly PossibleReply[], problems: ValueMap): Value
 function hasErrorPage({ route }: Operation, { graph }: Context): boolean {
   return [...graph.flows.values()].some(({ source }) => {
     const { path = '' } = source?.type === 'errorPage' ? (source.options as { path: string }) : {};
-    return path !== '' && `${route.path}/`.startsWith(path.replace(/\/?$/, '/'));
+    return path !== '' && isUnder(route.path, path);
   });
 }
 

@@ -16,8 +16,8 @@ import type { BodyLimits } from '../../../network/http-server/receive.ts';
 import { hasBody, receive, receiveStream } from '../../../network/http-server/receive.ts';
 import { failureReply } from '../../../network/http-server/reply.ts';
 import type { Reply, Request, Route } from '../../../network/http-server/route.ts';
-import type { Outcome } from './idempotency.ts';
-import { buildTerms, type Terms, type TermsOptions } from './terms.ts';
+import { buildCallerPolicy, type CallerPolicy, type CallerPolicyOptions } from './caller-policy.ts';
+import type { RequestOutcome } from './idempotency.ts';
 
 const NO_CONTENT: Reply = { status: 204 };
 const NO_BODY: Body = { payload: null };
@@ -29,7 +29,7 @@ const unverifiable = new Failure(
 );
 const OPEN: Admission = {};
 
-interface HandlerOptions extends BodyLimits, BodyOptions, TermsOptions {
+interface HandlerOptions extends BodyLimits, BodyOptions, CallerPolicyOptions {
   readonly headers?: Reply['headers'];
   readonly accept: readonly BodyFormat[];
   readonly stream: boolean;
@@ -44,7 +44,7 @@ export function buildHandler(
   const { flowName: flow, deliver, log, now, meters, databaseNow } = context;
   const streak = meters.streak('route', flow);
   const guard = read.auth?.declaration.build(read.auth.options, context);
-  const termsFor = buildTerms(read, context);
+  const policyFor = buildCallerPolicy(read, context);
   const routeMemory = new RouteMemory();
   const counters = new Map<number, { value: number }>();
 
@@ -77,7 +77,7 @@ export function buildHandler(
     log[quiet ? 'debug' : 'error']({ id, flow, ...place, code, error }, 'A request failed');
   }
 
-  function failed(error: unknown, id: string, { retryStatus }: Admission): Outcome {
+  function failed(error: unknown, id: string, { retryStatus }: Admission): RequestOutcome {
     const failure = toFailure(error);
     noteFailure(failure, id);
     const reply = failureReply(failure, retryStatus);
@@ -89,7 +89,7 @@ export function buildHandler(
     admission: Admission,
     message: Message,
     arrival: Arrival,
-  ): Promise<Outcome> {
+  ): Promise<RequestOutcome> {
     try {
       const delivery = await deliver(message, arrival);
       const reply = delivery.reply ?? (otherwise ? await otherwise(request) : NO_CONTENT);
@@ -128,8 +128,8 @@ export function buildHandler(
     let id: string | undefined;
     // A request that is turned away never becomes a message, but can be found in the log.
     const anyId = () => (id ??= createMessage(null, {}, now()).id);
-    let terms: Terms | undefined;
-    let outcome: Outcome;
+    let policy: CallerPolicy | undefined;
+    let outcome: RequestOutcome;
     try {
       memory.enter();
       await endOfTurn();
@@ -139,9 +139,9 @@ export function buildHandler(
 
       // Where the guard has yet to check the body, the caller is not known until it has.
       if (!admission.verifyBytes && !admission.verifyPayload)
-        terms = termsFor?.(request, admission);
+        policy = policyFor?.(request, admission);
       const body = await readBody(request, admission, memory);
-      terms ??= termsFor?.(request, admission);
+      policy ??= policyFor?.(request, admission);
 
       const message = createMessage(body.payload, admission.headers ?? {}, now());
       id = message.id;
@@ -154,13 +154,13 @@ export function buildHandler(
           stream,
           onWrite,
         });
-      outcome = await (terms ? terms.apply(message, start) : start());
+      outcome = await (policy ? policy.apply(message, start) : start());
     } catch (error) {
       outcome = failed(error, anyId(), admission);
     } finally {
       memory.leave();
     }
     const { reply } = outcome;
-    return counted(terms?.allowance ? await terms.allowance.report(reply) : reply, outcome.id);
+    return counted(policy?.allowance ? await policy.allowance.report(reply) : reply, outcome.id);
   };
 }

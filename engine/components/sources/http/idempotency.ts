@@ -56,7 +56,7 @@ const partlyDone = problemReply(
 );
 
 /** How a request ended. */
-export interface Outcome {
+export interface RequestOutcome {
   /** The id of the message that the reply is about. */
   readonly id: string;
   readonly reply: Reply;
@@ -65,7 +65,7 @@ export interface Outcome {
 }
 
 /** Runs the flow, and calls `onWrite` if a step may have changed something. It never rejects. */
-export type Run = (onWrite?: () => void) => Promise<Outcome>;
+export type Run = (onWrite?: () => void) => Promise<RequestOutcome>;
 
 export interface KeyedRequest {
   /** The caller and their key. */
@@ -77,7 +77,7 @@ export interface KeyedRequest {
   readonly run: Run;
 }
 
-function toStored({ id, reply }: Outcome): ValueMap {
+function toStored({ id, reply }: RequestOutcome): ValueMap {
   const { status, headers = {}, body, problem } = reply;
   const isWhole = body === undefined || typeof body === 'string' || Buffer.isBuffer(body);
   if (isWhole && Buffer.byteLength(body ?? '') <= MAX_KEPT_BODY)
@@ -87,7 +87,7 @@ function toStored({ id, reply }: Outcome): ValueMap {
   return toStored({ id, reply: problemReply(500, detail) });
 }
 
-function fromStored(stored: Value): Outcome {
+function fromStored(stored: Value): RequestOutcome {
   const { id, status, headers, body, problem } = stored as unknown as Reply & { id: string };
   const marked = { ...headers, 'idempotent-replayed': 'true' };
   return {
@@ -96,7 +96,11 @@ function fromStored(stored: Value): Outcome {
   };
 }
 
-function answerRepeat({ record, running }: UsedKey, fingerprint: string, id: string): Outcome {
+function answerRepeat(
+  { record, running }: UsedKey,
+  fingerprint: string,
+  id: string,
+): RequestOutcome {
   if (record && record.fingerprint !== fingerprint) return { id, reply: reused };
   if (record?.reply) return fromStored(record.reply);
   return running ? { id, reply: stillRunning } : { id: record?.id ?? id, reply: interrupted };
@@ -124,7 +128,7 @@ export function buildIdempotency(read: IdempotencyOptions, context: SourceContex
   }
 
   /** The caller is told to check what was done, and may well ask the operator. */
-  function logged(outcome: Outcome): Outcome {
+  function logged(outcome: RequestOutcome): RequestOutcome {
     if (outcome.reply === interrupted || outcome.reply === partlyDone) {
       const fields = { id: outcome.id, flow: context.flowName, code: 'unknown-outcome' };
       context.log.warn(fields, 'A request with an idempotency key may be partly done');
@@ -132,7 +136,13 @@ export function buildIdempotency(read: IdempotencyOptions, context: SourceContex
     return outcome;
   }
 
-  async function once({ name, request, message, admit, run }: KeyedRequest): Promise<Outcome> {
+  async function once({
+    name,
+    request,
+    message,
+    admit,
+    run,
+  }: KeyedRequest): Promise<RequestOutcome> {
     const { id, payload } = message;
     const fingerprint = fingerprintOf(request, payload);
     const key = await claim(name, { id, fingerprint }, keep);

@@ -13,6 +13,8 @@ import type { RowBatch } from './database.ts';
 const BATCH_BYTES = 64 * 1024;
 /** The libraries read a row whole before they report it, and one row can hold a gigabyte. */
 export const MAX_ROW_BYTES = 64 * 1024 * 1024;
+/** A server's time limits come this much later than the engine's, which gives the clearer error. */
+export const SERVER_GRACE = 5000;
 
 export interface StreamedColumn {
   readonly name: string;

@@ -1,19 +1,17 @@
 import type { Socket } from 'node:net';
 import type { Connection, FieldPacket } from 'mysql2';
 import type { StreamedQuery } from '../contract/database.ts';
-import { queryWrites, type RowStream, untilFailed } from '../contract/row-stream.ts';
+import { queryWrites, type RowStream, SERVER_GRACE, untilFailed } from '../contract/row-stream.ts';
 import { readerOf, toMysql } from './types.ts';
 
 const READ_ONLY = 1792;
-/** The server's limits come this much later than the engine's own, which gives the clearer error. */
-const GRACE = 5000;
 
 /**
  * By default the server drops a reader who pauses for a minute. MariaDB and MySQL each have a name
  * of their own for a statement's time limit, and each reads only its own kind of comment.
  */
 function settings(timeout: number): string {
-  const seconds = Math.ceil((timeout + GRACE) / 1000);
+  const seconds = Math.ceil((timeout + SERVER_GRACE) / 1000);
   return `set net_write_timeout = ${seconds}
     /*M! , max_statement_time = ${seconds} */ /*!50708 , max_execution_time = ${seconds * 1000} */`;
 }

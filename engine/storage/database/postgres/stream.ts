@@ -1,13 +1,11 @@
 import pg from 'pg';
 import type { StreamedQuery } from '../contract/database.ts';
-import { queryWrites, type RowStream, untilFailed } from '../contract/row-stream.ts';
+import { queryWrites, type RowStream, SERVER_GRACE, untilFailed } from '../contract/row-stream.ts';
 import { codeOf } from './errors.ts';
 import { bindParameters, type SendQuery } from './parameters.ts';
 import { types } from './types.ts';
 
 const READ_ONLY = '25006';
-/** The server's limits come this much later than the engine's own, which gives the clearer error. */
-const GRACE = 5000;
 /** Cells are read when they are taken. After a reader's error, the library would go on in silence. */
 const AS_TEXT = { getTypeParser: () => String } as pg.CustomTypesConfig;
 
@@ -18,7 +16,7 @@ const AS_TEXT = { getTypeParser: () => String } as pg.CustomTypesConfig;
  */
 const settings = (timeout: number) => `
   set transaction read only;
-  select set_config(name, '${timeout + GRACE}', true) from pg_settings
+  select set_config(name, '${timeout + SERVER_GRACE}', true) from pg_settings
   where name in ('statement_timeout', 'idle_in_transaction_session_timeout', 'transaction_timeout');
   select set_config(name, '1000', true) from pg_settings
   where name = 'client_connection_check_interval' and version() like '%linux%'`;

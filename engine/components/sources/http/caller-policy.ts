@@ -6,29 +6,29 @@ import { type CallerOptions, identify } from './caller.ts';
 import {
   buildIdempotency,
   type IdempotencyOptions,
-  type Outcome,
+  type RequestOutcome,
   type Run,
 } from './idempotency.ts';
 import { type Allowance, buildQuota, type QuotaOptions } from './quota.ts';
 
-export interface TermsOptions extends CallerOptions {
+export interface CallerPolicyOptions extends CallerOptions {
   readonly quota?: QuotaOptions;
   readonly idempotency?: IdempotencyOptions;
 }
 
-/** The terms on which one caller's request runs: within their quota, and once for each key. */
-export interface Terms {
+/** Runs one caller's request within their quota, and only once for each idempotency key. */
+export interface CallerPolicy {
   readonly allowance: Allowance | undefined;
-  apply(message: Message, run: Run): Promise<Outcome>;
+  apply(message: Message, run: Run): Promise<RequestOutcome>;
 }
 
 /** Gives nothing for a route that has neither a quota nor idempotency keys. */
-export function buildTerms(read: TermsOptions, context: SourceContext) {
+export function buildCallerPolicy(read: CallerPolicyOptions, context: SourceContext) {
   const quota = read.quota && buildQuota(read.quota, context);
   const keys = read.idempotency && buildIdempotency(read.idempotency, context);
   if (!quota && !keys) return undefined;
 
-  return (request: Request, admission: Admission): Terms => {
+  return (request: Request, admission: Admission): CallerPolicy => {
     const described = describeRequest(request, admission);
     const bodiless = createMessage(null, admission.headers ?? {}, context.now());
     const scope = startExchange(context.flowName, bodiless, { request: described });
